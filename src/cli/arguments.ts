@@ -1,0 +1,85 @@
+import { parseArgs } from "@std/cli";
+import { parseDecimal, show } from "../common/text.ts";
+
+/** A mistake in the command line, after which the way to the help is shown. */
+export class UsageError extends Error {}
+
+/** A command's own flags. Any other flag is left for the library's parser of training options. */
+export interface FlagSpec {
+  /** Long flags that take a value, and those that do not, without their dashes. */
+  strings?: readonly string[];
+  booleans?: readonly string[];
+  /** One-dash flags, each with its number of values. */
+  short?: Readonly<Record<string, number>>;
+}
+
+export class Arguments {
+  /** The words that are not the command's own flags, in order. */
+  readonly rest: string[] = [];
+  readonly #long: Record<string, unknown>;
+  readonly #short = new Map<string, string[]>();
+
+  constructor(words: readonly string[], { strings = [], booleans = [], short = {} }: FlagSpec) {
+    // parseArgs would take LIBSVM's "-w-1 5" or "-r -1" apart, so it gets only the long flags.
+    const long: string[] = [];
+    for (let k = 0; k < words.length; k++) {
+      const word = words[k], name = /^--([^=]+)/.exec(word)?.[1] ?? "";
+      const take = (count: number): string[] => {
+        const values = words.slice(k + 1, (k += count) + 1);
+        if (values.length === count) return values;
+        throw new UsageError(
+          `The option ${word} needs ${count > 1 ? `${count} values` : "a value"}`,
+        );
+      };
+      if (strings.includes(name)) long.push(word.includes("=") ? word : `${word}=${take(1)[0]}`);
+      else if (booleans.includes(name)) long.push(word);
+      else if (Object.hasOwn(short, word)) this.#short.set(word, take(short[word]));
+      else this.rest.push(word);
+    }
+    this.#long = long.length > 0
+      ? parseArgs(long, { string: [...strings], boolean: [...booleans] })
+      : {};
+  }
+
+  /** The value of "--name" or of "-x". */
+  text(flag: string, position: number = 0): string | undefined {
+    return flag.startsWith("--")
+      ? this.#long[flag.slice(2)] as string | undefined
+      : this.#short.get(flag)?.[position];
+  }
+
+  number(flag: string, position: number = 0): number | undefined {
+    const text = this.text(flag, position);
+    return text === undefined ? undefined : numberArgument(text, flag);
+  }
+
+  has(flag: string): boolean {
+    return flag.startsWith("--") ? Boolean(this.#long[flag.slice(2)]) : this.#short.has(flag);
+  }
+}
+
+export function numberArgument(text: string, what: string): number {
+  const value = parseDecimal(text);
+  if (Number.isNaN(value)) throw new UsageError(`${what} needs a number, not ${show(text)}`);
+  return value;
+}
+
+/** Checks the words that are left: `required` names those that must be there. */
+export function operands(
+  words: readonly string[],
+  required: readonly string[],
+  optional: number = 0,
+): string[] {
+  const unknown = words.find((word) => /^-[^\d]/.test(word));
+  if (unknown) throw new UsageError(`Unknown option ${show(unknown)}`);
+  if (words.length < required.length) {
+    throw new UsageError(`The ${required[words.length]} is missing`);
+  }
+  const most = required.length + optional;
+  if (words.length <= most) return [...words];
+  throw new UsageError(
+    `There is a stray word: at most ${most} can follow the options, not ${
+      words.map(show).join(", ")
+    }`,
+  );
+}

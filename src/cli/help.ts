@@ -1,0 +1,26 @@
+/** The parts of the help that several commands share. @module */
+
+export const TRAINING_HELP =
+  `  -s TYPE      0 C-SVC (default), 1 nu-SVC, 2 one-class, 3 epsilon-SVR, 4 nu-SVR
+  -t KERNEL    0 linear        u.v
+               1 polynomial    (gamma u.v + coef0)^degree
+               2 RBF (default) exp(-gamma |u - v|^2)
+               3 sigmoid       tanh(gamma u.v + coef0)
+               4 precomputed   the file holds the kernel values
+  -d DEGREE    default 3
+  -g GAMMA     default 1 / the largest feature index
+  -r COEF0     default 0
+  -c COST      for C-SVC and regression; default 1
+  -n NU        for nu-SVC, one-class and nu-SVR; default 0.5
+  -p EPSILON   half the width of epsilon-SVR's tube; default 0.1
+  -m MB        cap on the kernel cache, over all threads; default 1000
+  -e GAP       the solver's tolerance; default 0.001
+  -h 0|1       shrinking; default 1
+  -b 0|1       fit probability estimates; default 0
+  -wLABEL W    multiply the cost of one class by W, as in -w1 5
+  -v FOLDS     cross-validate
+  -q           print no reports
+  --balanced          weight each class by the inverse of its size
+  --threads N         default: all cores; the result does not depend on it
+  --seed N            for the folds; the default, 1, gives LIBSVM's on Linux
+  --max-iterations N  for each class pair`;

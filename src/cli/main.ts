@@ -1,0 +1,51 @@
+import { messageOf, show } from "../common/text.ts";
+import { setWarningHandler } from "../common/warnings.ts";
+import { promiseToExit } from "../compute/spawn.ts";
+import { errorCode } from "../io/paths.ts";
+import { UsageError } from "./arguments.ts";
+import { clearBar, notice, print } from "./terminal.ts";
+
+/** What each command's file exports. `run` resolves to the exit code, by default 0. */
+interface Command {
+  HELP: string;
+  run(words: string[]): Promise<number | void>;
+}
+
+const COMMANDS: Record<string, [summary: string, load: () => Promise<Command>]> = {
+  train: ["train a model or cross-validate, as svm-train", () => import("./train.ts")],
+  predict: ["predict with a model or pipeline, as svm-predict", () => import("./predict.ts")],
+};
+
+const HELP = `Usage: svm COMMAND [options] files
+
+${Object.entries(COMMANDS).map(([name, [summary]]) => `  ${name.padEnd(9)}${summary}`).join("\n")}
+
+"svm COMMAND --help" lists a command's options.`;
+
+/** Runs a command line and returns its exit code. The caller must then exit. */
+export async function main([name, ...words]: string[]): Promise<number> {
+  promiseToExit();
+  setWarningHandler((message) => notice(`Warning: ${message}`));
+  const isKnown = Object.hasOwn(COMMANDS, name);
+  try {
+    if (["--help", "-h", "help"].includes(name)) print(HELP);
+    else if (!isKnown) {
+      throw new UsageError(
+        `${name ? `Unknown command ${show(name)}` : "The command is missing"}\n${HELP}`,
+      );
+    } else {
+      const command = await COMMANDS[name][1]();
+      if (!words.includes("--help")) return await command.run(words) ?? 0;
+      print(command.HELP);
+    }
+    return 0;
+  } catch (error) {
+    // The reader of a pipe has what it wanted, as with `| head`.
+    if (errorCode((error as Error)?.cause) === "EPIPE") return 0;
+    notice(`Error: ${messageOf(error)}`);
+    if (isKnown && error instanceof UsageError) notice(`"svm ${name} --help" lists the options.`);
+    return 1;
+  } finally {
+    clearBar();
+  }
+}

@@ -1,0 +1,69 @@
+// Dense tiles of 4 rows by 2 vectors of columns, held in eight registers.
+//   rows:    [feature][4 rows]
+//   columns: [tile][feature][TILE_BYTES]
+// Every load is bounds-checked, so the rows are loaded as vectors and spread by shuffles.
+import { TILE_BYTES, TILE_ROWS } from "../records";
+import { broadcast, madd } from "./lanes";
+
+/** Type tags, so that each use compiles to a loop of its own with no test inside. */
+export type Product = i32;
+export type Difference = i64;
+
+function step<T, Op>(a: v128, b: v128, total: v128): v128 {
+  if (sizeof<Op>() == sizeof<Product>()) return madd<T>(a, b, total);
+  const difference = v128.sub<T>(a, b);
+  return madd<T>(difference, difference, total);
+}
+
+/** Writes `bytes` of each of four output rows. */
+export function denseTiles<T, Op>(
+  rows: usize,
+  columns: usize,
+  features: usize,
+  bytes: usize,
+  out0: usize,
+  out1: usize,
+  out2: usize,
+  out3: usize,
+): void {
+  const rowsEnd = rows + features * TILE_ROWS * sizeof<T>();
+  for (let at: usize = 0; at < bytes; at += TILE_BYTES) {
+    const zero = broadcast<T>(0);
+    let l0 = zero, l1 = zero, l2 = zero, l3 = zero, r0 = zero, r1 = zero, r2 = zero, r3 = zero;
+    for (let row = rows; row < rowsEnd; row += TILE_ROWS * sizeof<T>()) {
+      const right = v128.load(columns, 16);
+      const left = v128.load(columns);
+      columns += TILE_BYTES;
+      let all = v128.load(row);
+      let a = sizeof<T>() == 4
+        ? v128.shuffle<f32>(all, all, 0, 0, 0, 0)
+        : v128.shuffle<f64>(all, all, 0, 0);
+      l0 = step<T, Op>(a, left, l0);
+      r0 = step<T, Op>(a, right, r0);
+      a = sizeof<T>() == 4
+        ? v128.shuffle<f32>(all, all, 1, 1, 1, 1)
+        : v128.shuffle<f64>(all, all, 1, 1);
+      l1 = step<T, Op>(a, left, l1);
+      r1 = step<T, Op>(a, right, r1);
+      if (sizeof<T>() == 8) all = v128.load(row, 16);
+      a = sizeof<T>() == 4
+        ? v128.shuffle<f32>(all, all, 2, 2, 2, 2)
+        : v128.shuffle<f64>(all, all, 0, 0);
+      l2 = step<T, Op>(a, left, l2);
+      r2 = step<T, Op>(a, right, r2);
+      a = sizeof<T>() == 4
+        ? v128.shuffle<f32>(all, all, 3, 3, 3, 3)
+        : v128.shuffle<f64>(all, all, 1, 1);
+      l3 = step<T, Op>(a, left, l3);
+      r3 = step<T, Op>(a, right, r3);
+    }
+    v128.store(out0 + at, r0, 16);
+    v128.store(out0 + at, l0);
+    v128.store(out1 + at, r1, 16);
+    v128.store(out1 + at, l1);
+    v128.store(out2 + at, r2, 16);
+    v128.store(out2 + at, l2);
+    v128.store(out3 + at, r3, 16);
+    v128.store(out3 + at, l3);
+  }
+}

@@ -1,0 +1,170 @@
+// One strip of a job: a run of columns, for all of the job's rows and terms.
+// `from` and `bytes` measure the run along a kernel row; `bytes` is a multiple of TILE_BYTES.
+import * as R from "../records";
+import { addFourRows, addRow } from "./accumulate";
+import { denseTiles, Difference, Product } from "./dense";
+import { field, smaller, word } from "./lanes";
+import { applyShape } from "./shapes";
+import { invertedRow, mergedDistance, narrowPanelRow, panelRow, weightedSum } from "./sparse";
+
+/** Packed columns that stay in the first-level cache while all rows pass over them. */
+const RESIDENT_BYTES: usize = 24576;
+
+// Each thread has an instance of its own, so these are not shared.
+let from: usize = 0;
+let bytes: usize = 0;
+let scratch: usize = 0;
+let scratchStride: usize = 0;
+
+/** The address of the strip's first column in the row at `place`. */
+function locate(place: usize): usize {
+  return place <= <usize> R.LAST_SCRATCH_ROW ? scratch + place * scratchStride : place + from;
+}
+
+function denseBlock<T, Op>(rows: usize, columns: usize, places: usize, features: usize): void {
+  const count = field(rows, R.SIDE_COUNT);
+  const width = (RESIDENT_BYTES / (features * R.TILE_BYTES + 1) + 1) * R.TILE_BYTES;
+  for (let at: usize = 0; at < bytes; at += width) {
+    for (let row: usize = 0; row < count; row += R.TILE_ROWS) {
+      denseTiles<T, Op>(
+        field(rows, R.SIDE_PACKED) + row * sizeof<T>() * features,
+        field(columns, R.SIDE_PACKED) + (from + at) * features,
+        features,
+        smaller(width, bytes - at),
+        locate(word(places, row)) + at,
+        locate(word(places, row + 1)) + at,
+        locate(word(places, row + 2)) + at,
+        locate(word(places, row + 3)) + at,
+      );
+    }
+  }
+}
+
+function panelBlock<T>(rows: usize, columns: usize, places: usize, features: usize): void {
+  const count = field(rows, R.SIDE_COUNT), ids = field(rows, R.SIDE_IDS);
+  const indptr = field(rows, R.SIDE_INDPTR);
+  const indices = field(rows, R.SIDE_INDICES), values = field(rows, R.SIDE_VALUES);
+  for (let at: usize = 0; at < bytes; at += R.PANEL_BYTES) {
+    const panel = field(columns, R.SIDE_PACKED) + (from + at) * features;
+    const narrow = bytes - at == <usize> R.TILE_BYTES;
+    for (let row: usize = 0; row < count; row++) {
+      const id = word(ids, row);
+      const first = word(indptr, id), end = word(indptr, id + 1);
+      const out = locate(word(places, row)) + at;
+      if (narrow) narrowPanelRow<T>(indices, values, first, end, panel, out);
+      else panelRow<T>(indices, values, first, end, panel, out);
+    }
+  }
+}
+
+/** For the methods that work a row at a time. */
+function singleRow<T>(kernel: usize, rows: usize, id: usize, columns: usize, out: usize): void {
+  const method = <i32> field(kernel, R.KERNEL_METHOD);
+  if (method == R.INVERTED) {
+    const indptr = field(rows, R.SIDE_INDPTR);
+    return invertedRow<T>(
+      field(rows, R.SIDE_INDICES),
+      field(rows, R.SIDE_VALUES),
+      word(indptr, id),
+      word(indptr, id + 1),
+      field(columns, R.SIDE_PACKED),
+      from,
+      from + bytes,
+      out,
+    );
+  }
+  const table = field(kernel, R.KERNEL_DATA) + (id * field(kernel, R.KERNEL_FEATURES) << 3);
+  const ids = field(columns, R.SIDE_IDS) + (from / sizeof<T>() << 2);
+  const count = smaller(bytes, field(columns, R.SIDE_COUNT) * sizeof<T>() - from) / sizeof<T>();
+  for (let k: usize = 0; k < count; k++) {
+    const value = method == R.TABLE
+      ? load<f64>(table + (word(ids, k) << 3))
+      : mergedDistance(rows, id, columns, word(ids, k));
+    store<T>(out + k * sizeof<T>(), <T> value);
+  }
+  for (let at = count * sizeof<T>(); at < bytes; at += sizeof<T>()) store<T>(out + at, <T> 0);
+}
+
+function computeRows<T>(job: usize): void {
+  const kernel = field(job, R.JOB_KERNEL), places = field(job, R.JOB_PLACES);
+  const rows = field(job, R.JOB_ROWS), columns = field(job, R.JOB_COLUMNS);
+  const method = <i32> field(kernel, R.KERNEL_METHOD);
+  const features = field(kernel, R.KERNEL_FEATURES);
+  if (method == R.DENSE) denseBlock<T, Product>(rows, columns, places, features);
+  else if (method == R.DIFFERENCE) denseBlock<T, Difference>(rows, columns, places, features);
+  else if (method == R.PANEL) panelBlock<T>(rows, columns, places, features);
+  const norms = field(columns, R.SIDE_NORMS) + from;
+  for (let row: usize = 0, count = field(rows, R.SIDE_COUNT); row < count; row++) {
+    const out = locate(word(places, row));
+    if (method > R.PANEL) {
+      singleRow<T>(kernel, rows, word(field(rows, R.SIDE_IDS), row), columns, out);
+    }
+    applyShape<T>(
+      kernel,
+      out,
+      bytes,
+      load<T>(field(rows, R.SIDE_NORMS) + row * sizeof<T>()),
+      norms,
+    );
+  }
+}
+
+function termRow(term: usize, index: usize): usize {
+  return locate(field(term + index * R.TERM_SIZE, R.TERM_PLACE));
+}
+
+function termCoefficient(term: usize, index: usize): f64 {
+  return load<f64>(term + index * R.TERM_SIZE + R.TERM_COEFFICIENT);
+}
+
+/** Terms with the same output stand together, so four of them can share its loads and stores. */
+function addTerms<T>(job: usize): void {
+  let term = field(job, R.JOB_TERMS);
+  const end = term + field(job, R.JOB_TERM_COUNT) * R.TERM_SIZE;
+  while (term < end) {
+    const output = field(term, R.TERM_OUTPUT);
+    const out = output + (from / sizeof<T>() << 3);
+    const fourth = term + 3 * R.TERM_SIZE;
+    if (fourth < end && field(fourth, R.TERM_OUTPUT) == output) {
+      addFourRows<T>(
+        out,
+        bytes,
+        termRow(term, 0),
+        termRow(term, 1),
+        termRow(term, 2),
+        termRow(term, 3),
+        termCoefficient(term, 0),
+        termCoefficient(term, 1),
+        termCoefficient(term, 2),
+        termCoefficient(term, 3),
+      );
+      term = fourth;
+    } else addRow<T>(out, bytes, termRow(term, 0), termCoefficient(term, 0));
+    term += R.TERM_SIZE;
+  }
+}
+
+function addWeightedSums(job: usize, first: usize, end: usize): void {
+  const columns = field(job, R.JOB_COLUMNS), weights = field(job, R.JOB_WEIGHTS);
+  const indptr = field(columns, R.SIDE_INDPTR), ids = field(columns, R.SIDE_IDS);
+  const indices = field(columns, R.SIDE_INDICES), values = field(columns, R.SIDE_VALUES);
+  for (let column = first; column < end; column++) {
+    const id = word(ids, column);
+    const out = field(job, R.JOB_OUTPUT) + (column << 3);
+    const sum = weightedSum(indices, values, word(indptr, id), word(indptr, id + 1), weights);
+    store<f64>(out, load<f64>(out) + sum);
+  }
+}
+
+export function runStripAs<T>(job: usize, strip: usize, threadScratch: usize): void {
+  const width = field(job, R.JOB_STRIP_WIDTH);
+  const first = strip * width;
+  const end = smaller(first + width, field(field(job, R.JOB_COLUMNS), R.SIDE_COUNT));
+  if (field(job, R.JOB_WEIGHTS) != 0) return addWeightedSums(job, first, end);
+  from = first * sizeof<T>();
+  bytes = ((end - first) * sizeof<T>() + R.TILE_BYTES - 1) / R.TILE_BYTES * R.TILE_BYTES;
+  scratch = threadScratch;
+  scratchStride = width * sizeof<T>() + R.SCRATCH_SKEW;
+  computeRows<T>(job);
+  addTerms<T>(job);
+}

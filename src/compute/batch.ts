@@ -1,0 +1,186 @@
+/**
+ * Independent tasks, run side by side. Each thread that takes part is a lane. The plan travels as
+ * JSON, and a worker's results come back through a ring of records, all in the heap: a thread that
+ * blocks cannot receive messages.
+ * @module
+ */
+import type { Steps } from "../common/steps.ts";
+import * as C from "./control.ts";
+import type { Space } from "./heap.ts";
+import type { Thread } from "./thread.ts";
+
+/**
+ * Does the tasks of one lane. `run` pauses now and then, and yields a function for each result,
+ * which writes it into a record.
+ */
+export interface Lane {
+  run(task: number): Generator<((record: Float64Array) => void) | void, void, void>;
+}
+
+/** Sets up a lane, on its own thread. */
+export type LaneFactory<Plan> = (thread: Thread, plan: Plan) => Lane;
+
+/** A batch's contents and size. */
+export interface BatchOptions<Plan> {
+  plan: Plan;
+  tasks: number;
+  lanes: number;
+  /** The float64 values in a record. */
+  recordLength: number;
+  makeLane: LaneFactory<Plan>;
+  /** Takes each result, on the main thread, in no fixed order. */
+  receive(record: Float64Array): Steps;
+}
+
+// The words at the start of a batch. Two more for each lane follow: records written, records read.
+const NEXT_TASK = 0;
+const TASKS = 1;
+const LANES = 2;
+const FINISHED_TASKS = 3;
+const CANCELLED = 4;
+const PLAN = 5;
+const PLAN_BYTES = 6;
+const RINGS = 7;
+const RING_RECORDS = 8;
+const RECORD_LENGTH = 9;
+const COUNTERS = 10;
+const HEADER_WORDS = COUNTERS + 2 * C.MAX_THREADS;
+
+const RING_BYTES = 1 << 20;
+
+function recordAt(thread: Thread, header: Int32Array, lane: number, serial: number): Float64Array {
+  const slot = lane * header[RING_RECORDS] + serial % header[RING_RECORDS];
+  const length = header[RECORD_LENGTH];
+  return thread.heap.doubles((header[RINGS] >>> 0) + 8 * slot * length, length);
+}
+
+function claimTask(header: Int32Array): number | undefined {
+  if (Atomics.load(header, NEXT_TASK) >= header[TASKS]) return undefined;
+  const task = Atomics.add(header, NEXT_TASK, 1);
+  return task < header[TASKS] ? task : undefined;
+}
+
+/** Runs a batch from the main thread, which is lane 0 and could do all of it alone. */
+export function* runBatch<Plan>(thread: Thread, space: Space, options: BatchOptions<Plan>): Steps {
+  const { control } = thread, { tasks, lanes, recordLength } = options;
+  const header = storeBatch(space, options);
+  const own = new Float64Array(recordLength);
+  const hasMail = (lane: number): boolean =>
+    Atomics.load(header, COUNTERS + 2 * lane) > header[COUNTERS + 2 * lane + 1];
+  let isOffered = false;
+
+  function* collect(): Steps {
+    // Another training in this process may hold the workers for now.
+    if (!isOffered && lanes > 1 && control[C.BATCH] === 0) {
+      isOffered = true;
+      thread.showGrowth();
+      Atomics.store(control, C.BATCH, header.byteOffset);
+      thread.signal();
+    }
+    for (let lane = 1; lane < lanes; lane++) {
+      while (hasMail(lane)) {
+        yield* options.receive(recordAt(thread, header, lane, header[COUNTERS + 2 * lane + 1]));
+        Atomics.add(header, COUNTERS + 2 * lane + 1, 1);
+        thread.signal();
+      }
+    }
+  }
+
+  try {
+    yield* collect();
+    const lane = options.makeLane(thread, options.plan);
+    for (let task; (task = claimTask(header)) !== undefined;) {
+      for (const write of lane.run(task)) {
+        if (write) {
+          write(own);
+          yield* options.receive(own);
+        }
+        yield* collect();
+        yield;
+      }
+      Atomics.add(header, FINISHED_TASKS, 1);
+    }
+    for (let isOver = false; !isOver;) {
+      const seen = Atomics.load(control, C.SIGNAL);
+      isOver = Atomics.load(header, FINISHED_TASKS) === tasks;
+      yield* collect();
+      if (!isOver && !thread.help()) thread.nap(seen);
+      yield;
+    }
+  } finally {
+    if (isOffered) withdraw(thread, header);
+  }
+}
+
+function storeBatch<Plan>(space: Space, options: BatchOptions<Plan>): Int32Array {
+  const { lanes, recordLength } = options;
+  const plan = new TextEncoder().encode(lanes > 1 ? JSON.stringify(options.plan) : "");
+  const header = space.heap.ints(space.allocate(4 * HEADER_WORDS), HEADER_WORDS).fill(0);
+  header[TASKS] = options.tasks;
+  header[LANES] = lanes;
+  header[RECORD_LENGTH] = recordLength;
+  header[RING_RECORDS] = Math.max(2, Math.floor(RING_BYTES / (8 * recordLength)));
+  if (lanes > 1) header[RINGS] = space.allocate(8 * recordLength * header[RING_RECORDS] * lanes);
+  header[PLAN] = space.allocate(plan.length);
+  header[PLAN_BYTES] = plan.length;
+  space.heap.bytes(header[PLAN] >>> 0, plan.length).set(plan);
+  return header;
+}
+
+/** Returns once no worker can touch the batch's memory. */
+function withdraw(thread: Thread, header: Int32Array): void {
+  const { control } = thread;
+  Atomics.store(header, CANCELLED, 1);
+  Atomics.store(control, C.BATCH, 0);
+  thread.signal();
+  for (let worker = 1; worker < control[C.THREADS]; worker++) {
+    thread.waitUntil(() => Atomics.load(control, C.boardOf(worker) + C.VISITING) === 0);
+  }
+}
+
+/** A worker's part: does tasks of the batch on offer until there are none. */
+export function joinBatch<Plan>(thread: Thread, makeLane: LaneFactory<Plan>): void {
+  const { control, heap } = thread, visiting = C.boardOf(thread.index) + C.VISITING;
+  if (Atomics.load(control, C.BATCH) === 0) return;
+  // The flag goes up before the address is read, so `withdraw` sees the one or prevents the other.
+  Atomics.store(control, visiting, 1);
+  const address = Atomics.load(control, C.BATCH) >>> 0;
+  thread.seeGrowth();
+  const header = heap.ints(address, HEADER_WORDS);
+  if (address !== 0 && thread.index < header[LANES] && header[NEXT_TASK] < header[TASKS]) {
+    const text = new TextDecoder().decode(
+      heap.bytes(header[PLAN] >>> 0, header[PLAN_BYTES]).slice(),
+    );
+    Atomics.sub(control, C.IDLE, 1);
+    workOnTasks(thread, header, makeLane(thread, JSON.parse(text)));
+    Atomics.add(control, C.IDLE, 1);
+  }
+  Atomics.store(control, visiting, 0);
+  if (Atomics.load(control, C.BATCH) >>> 0 !== address || address === 0) thread.signal();
+}
+
+function workOnTasks(thread: Thread, header: Int32Array, lane: Lane): void {
+  const written = COUNTERS + 2 * thread.index, read = written + 1;
+  const isCancelled = (): boolean => Atomics.load(header, CANCELLED) === 1;
+  const hasRoom = (): boolean =>
+    header[written] - Atomics.load(header, read) < header[RING_RECORDS];
+  for (let task; !isCancelled() && (task = claimTask(header)) !== undefined;) {
+    for (const write of lane.run(task)) {
+      thread.beat();
+      thread.checkAlive();
+      if (write) {
+        thread.waitUntil(() => {
+          while (!hasRoom() && thread.help());
+          return hasRoom() || isCancelled();
+        });
+      }
+      if (isCancelled()) return;
+      if (!write) continue;
+      write(recordAt(thread, header, thread.index, header[written]));
+      Atomics.add(header, written, 1);
+      thread.signal();
+    }
+    Atomics.add(header, FINISHED_TASKS, 1);
+    thread.signal();
+  }
+}

@@ -1,0 +1,187 @@
+import { roundUp } from "../common/arrays.ts";
+
+const PAGE_BYTES = 65536;
+/** A 32-bit memory, less a margin that keeps sums of an address and a length from wrapping. */
+export const MAX_PAGES = 65536 - 256;
+/** Addresses below this are never handed out: 0 means "none", and small places mean scratch rows. */
+const RESERVED_BYTES = 4096;
+/** One cache line. */
+const ALIGNMENT = 64;
+
+/** What the heap needs of a `WebAssembly.Memory`. Views of it must stay valid as it grows. */
+export interface Memory {
+  readonly buffer: ArrayBufferLike;
+  grow(pages: number): number;
+}
+
+/** Typed access to the memory that all threads share. Addresses are in bytes. */
+export class Heap {
+  readonly memory: Memory;
+  u32!: Uint32Array;
+  f64!: Float64Array;
+
+  constructor(memory: Memory) {
+    this.memory = memory;
+    this.grow(0);
+  }
+
+  get byteLength(): number {
+    return this.u32.byteLength;
+  }
+
+  /** Growing by 0 pages makes a thread see what another one has added. */
+  grow(pages: number): void {
+    this.memory.grow(pages);
+    const { buffer } = this.memory;
+    this.u32 = new Uint32Array(buffer, 0, buffer.byteLength / 4);
+    this.f64 = new Float64Array(buffer, 0, buffer.byteLength / 8);
+  }
+
+  ints(address: number, count: number): Int32Array {
+    return new Int32Array(this.u32.buffer, address, count);
+  }
+
+  doubles(address: number, count: number): Float64Array {
+    return new Float64Array(this.u32.buffer, address, count);
+  }
+
+  bytes(address: number, count: number): Uint8Array {
+    return new Uint8Array(this.u32.buffer, address, count);
+  }
+
+  getWord(address: number): number {
+    return this.u32[address >>> 2];
+  }
+
+  setWord(address: number, value: number): void {
+    this.u32[address >>> 2] = value;
+  }
+
+  getDouble(address: number): number {
+    return this.f64[address >>> 3];
+  }
+
+  setDouble(address: number, value: number): void {
+    this.f64[address >>> 3] = value;
+  }
+}
+
+/** Hands out blocks of the heap. Their contents are whatever was there before. */
+export interface Space {
+  readonly heap: Heap;
+  allocate(bytes: number): number;
+}
+
+/** The size that a block of `bytes` takes up. */
+export function aligned(bytes: number): number {
+  return roundUp(Math.max(bytes, 1), ALIGNMENT);
+}
+
+/** First-fit allocation over the whole heap, for the main thread alone. */
+export class Allocator {
+  readonly heap: Heap;
+  /** Free ranges as [start, end], rising. */
+  readonly #free: [number, number][] = [[RESERVED_BYTES, MAX_PAGES * PAGE_BYTES]];
+
+  constructor(heap: Heap) {
+    this.heap = heap;
+  }
+
+  /** The largest block that the address space still has room for. */
+  get largestFree(): number {
+    return this.#free.reduce((most, [start, end]) => Math.max(most, end - start), 0);
+  }
+
+  /** Returns the block's address, or undefined if there is no room. */
+  take(bytes: number): number | undefined {
+    const range = this.#free.find(([start, end]) => end - start >= bytes);
+    if (!range) return undefined;
+    const missing = range[0] + bytes - this.heap.byteLength;
+    try {
+      if (missing > 0) this.heap.grow(Math.ceil(missing / PAGE_BYTES));
+    } catch {
+      return undefined;
+    }
+    range[0] += bytes;
+    return range[0] - bytes;
+  }
+
+  give(address: number, bytes: number): void {
+    const free = this.#free;
+    free.push([address, address + bytes]);
+    free.sort((a, b) => a[0] - b[0] || a[1] - b[1]);
+    for (let k = free.length - 1; k > 0; k--) {
+      if (free[k - 1][1] === free[k][0]) free[k - 1][1] = free.splice(k, 1)[0][1];
+    }
+  }
+}
+
+/** Blocks that are released together. */
+export class Arena implements Space {
+  readonly heap: Heap;
+  readonly #allocator: Allocator;
+  readonly #blocks: [address: number, bytes: number][] = [];
+
+  constructor(allocator: Allocator) {
+    this.#allocator = allocator;
+    this.heap = allocator.heap;
+  }
+
+  /** The size of all its blocks. */
+  get byteLength(): number {
+    return this.#blocks.reduce((total, [, bytes]) => total + bytes, 0);
+  }
+
+  tryAllocate(bytes: number): number | undefined {
+    const address = this.#allocator.take(aligned(bytes));
+    if (address !== undefined) this.#blocks.push([address, aligned(bytes)]);
+    return address;
+  }
+
+  allocate(bytes: number): number {
+    const address = this.tryAllocate(bytes);
+    if (address !== undefined) return address;
+    throw new RangeError(
+      `The data does not fit in WebAssembly's 4 GB of memory: another ` +
+        `${Math.ceil(bytes / 2 ** 20)} MB is needed. Use fewer rows or features`,
+    );
+  }
+
+  release(): void {
+    for (const [address, bytes] of this.#blocks.splice(0)) this.#allocator.give(address, bytes);
+  }
+}
+
+/** Last-in, first-out allocation inside one block, for any thread. Reset `top` to release. */
+export class Stack implements Space {
+  readonly heap: Heap;
+  top: number;
+  readonly #end: number;
+
+  constructor(heap: Heap, address: number, bytes: number) {
+    this.heap = heap;
+    this.top = address;
+    this.#end = address + bytes;
+  }
+
+  allocate(bytes: number): number {
+    const address = this.top;
+    this.top += aligned(bytes);
+    if (this.top > this.#end) throw new Error("Internal error: a thread's work space is too small");
+    return address;
+  }
+}
+
+/** Copies integers into a new block. */
+export function storeInts(space: Space, values: ArrayLike<number>): number {
+  const address = space.allocate(4 * values.length);
+  space.heap.u32.set(values, address / 4);
+  return address;
+}
+
+/** Copies float64 values into a new block. */
+export function storeDoubles(space: Space, values: ArrayLike<number>): number {
+  const address = space.allocate(8 * values.length);
+  space.heap.f64.set(values, address / 8);
+  return address;
+}

@@ -1,0 +1,106 @@
+import { roundUp } from "../common/arrays.ts";
+import type { Steps } from "../common/steps.ts";
+import { aligned, type Heap, type Space } from "./heap.ts";
+import * as R from "./records.ts";
+import type { BoundKernel, Side } from "./side.ts";
+import { MAX_STRIP_BYTES, type Thread } from "./thread.ts";
+
+/** Short enough for a batch of strips to stay in the second-level cache. */
+const STRIP_BYTES = 2048;
+/** Nanoseconds to add one kernel value to an output. */
+const TERM_COST = 0.25;
+/** A job with fewer nanoseconds of work is not worth sharing. */
+const WORTH_SHARING = 40_000;
+/** A job pauses after about this many nanoseconds of work a thread. */
+const WORK_BETWEEN_PAUSES = 10e6;
+
+/** The thread that runs a job, and how many threads in all may share it. */
+export interface Crew {
+  thread: Thread;
+  size: number;
+}
+
+/** Kernel rows to compute, and sums of kernel rows to add up. See JOB_SIZE in `records.ts`. */
+export class Job {
+  readonly #heap: Heap;
+  readonly #kernel: BoundKernel;
+  readonly #address: number;
+  readonly #places: number;
+  readonly #terms: number;
+  #termCount = 0;
+
+  constructor(space: Space, kernel: BoundKernel, maxTerms: number) {
+    [this.#address, this.#places, this.#terms] = Job.#sizes(maxTerms).map((n) => space.allocate(n));
+    const heap = this.#heap = space.heap;
+    this.#kernel = kernel;
+    heap.setWord(this.#address + R.JOB_KERNEL, kernel.address);
+    heap.setWord(this.#address + R.JOB_PLACES, this.#places);
+    heap.setWord(this.#address + R.JOB_TERMS, this.#terms);
+  }
+
+  static #sizes(maxTerms: number): number[] {
+    return [R.JOB_SIZE, 4 * (R.BATCH_ROWS + R.TILE_ROWS), R.TERM_SIZE * maxTerms];
+  }
+
+  /** What a job takes of its space. */
+  static byteLength(maxTerms: number): number {
+    return Job.#sizes(maxTerms).reduce((all, size) => all + aligned(size), 0);
+  }
+
+  /** Says where the job's `row`-th kernel row goes: an address, or a scratch row. */
+  place(row: number, place: number): void {
+    this.#heap.setWord(this.#places + 4 * row, place);
+  }
+
+  /** output += coefficient * the row at `place`. Terms with the same output must stand together. */
+  addTerm(place: number, coefficient: number, output: number): void {
+    const term = this.#terms + R.TERM_SIZE * this.#termCount++;
+    this.#heap.setDouble(term + R.TERM_COEFFICIENT, coefficient);
+    this.#heap.setWord(term + R.TERM_PLACE, place);
+    this.#heap.setWord(term + R.TERM_OUTPUT, output);
+  }
+
+  clearTerms(): void {
+    this.#termCount = 0;
+  }
+
+  /** Computes `rows` against `columns`, and adds up the terms. */
+  run(crew: Crew, rows: Side, columns: Side): Steps {
+    const heap = this.#heap, { cost, bytes, method } = this.#kernel;
+    for (let k = 0; k < R.TILE_ROWS; k++) this.place(rows.count + k, R.LAST_SCRATCH_ROW);
+    heap.setWord(this.#address + R.JOB_ROWS, rows.address);
+    heap.setWord(this.#address + R.JOB_TERM_COUNT, this.#termCount);
+    heap.setWord(this.#address + R.JOB_WEIGHTS, 0);
+    // An inverted index is searched once a strip, and cached rows read best in long runs.
+    const prefersLong = method === R.INVERTED || rows.count <= R.BATCH_ROWS / 8;
+    const columnCost = rows.count * cost * bytes / 4 + this.#termCount * TERM_COST;
+    const width = (prefersLong ? MAX_STRIP_BYTES : STRIP_BYTES) / bytes;
+    return this.#runStrips(crew, columns, width, columnCost);
+  }
+
+  /** output[column] += the column's dot product with `weights`; a column has `length` values. */
+  runWeights(crew: Crew, weights: number, columns: Side, length: number, output: number): Steps {
+    this.#heap.setWord(this.#address + R.JOB_WEIGHTS, weights);
+    this.#heap.setWord(this.#address + R.JOB_OUTPUT, output);
+    return this.#runStrips(crew, columns, 1024, length + 2);
+  }
+
+  *#runStrips(crew: Crew, columns: Side, widest: number, columnCost: number): Steps {
+    const threads = columnCost * columns.count > WORTH_SHARING
+      ? crew.thread.available(crew.size)
+      : 1;
+    // Several strips a thread, so that all of them finish at about the same time.
+    const even = threads > 1 ? columns.count / (4 * threads) : Infinity;
+    const brief = WORK_BETWEEN_PAUSES / 8 / columnCost;
+    const width = roundUp(Math.max(1, Math.min(widest, even, brief)), R.COLUMN_PADDING);
+    this.#heap.setWord(this.#address + R.JOB_COLUMNS, columns.address);
+    this.#heap.setWord(this.#address + R.JOB_STRIP_WIDTH, width);
+    const strips = Math.ceil(columns.count / width);
+    const atOnce = threads * Math.ceil(WORK_BETWEEN_PAUSES / (width * columnCost + 1));
+    for (let first = 0; first < strips; first += atOnce) {
+      if (first > 0) yield;
+      const count = Math.min(atOnce, strips - first);
+      crew.thread.runStrips(this.#address, first, count, threads > 1 ? crew.size : 1);
+    }
+  }
+}

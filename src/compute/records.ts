@@ -1,0 +1,110 @@
+/**
+ * The records that TypeScript writes into the heap and the routines read. This file is compiled
+ * both as TypeScript and as AssemblyScript, so it holds nothing but integer constants.
+ *
+ * A field is a byte offset. It holds a 32-bit count or address unless marked f64. "Real" is float32
+ * or float64, as KERNEL_BYTES says.
+ * @module
+ */
+
+// What turns the dot product or squared distance of two rows into a kernel value.
+export const IDENTITY = 0;
+export const POLYNOMIAL = 1;
+export const GAUSSIAN = 2;
+export const SIGMOID = 3;
+/** The squared distance itself. */
+export const DISTANCE = 4;
+
+// How the dot products or distances of a block are computed.
+/** Dense rows times dense columns. */
+export const DENSE = 0;
+/** The same tiles with sums of (u - v)^2, which do not cancel. */
+export const DIFFERENCE = 1;
+/** Sparse rows times dense columns. */
+export const PANEL = 2;
+/** Sparse rows times an index from each feature to the columns that have it. */
+export const INVERTED = 3;
+/** Sums of (u - v)^2 over two sparse rows: slow, but free of cancellation. */
+export const MERGE = 4;
+/** Looked up in a float64 table, at row id * KERNEL_FEATURES + column id. */
+export const TABLE = 5;
+
+export const KERNEL_GAMMA = 0; // f64
+export const KERNEL_COEF0 = 8; // f64
+export const KERNEL_SHAPE = 16;
+export const KERNEL_DEGREE = 20;
+export const KERNEL_METHOD = 24;
+export const KERNEL_BYTES = 28;
+export const KERNEL_FEATURES = 32;
+/** f64[features], taken off every row by DENSE and DIFFERENCE; or the table of TABLE. */
+export const KERNEL_DATA = 36;
+export const KERNEL_SIZE = 40;
+
+// A side is a list of rows of one CSR matrix, serving as the rows or as the columns of a block.
+export const SIDE_INDPTR = 0;
+export const SIDE_INDICES = 4;
+export const SIDE_VALUES = 8;
+/** f64 per matrix row, or 0: the squared length of the features that the other side lacks. */
+export const SIDE_OUTSIDE = 12;
+export const SIDE_IDS = 16;
+export const SIDE_COUNT = 20;
+/** Real per entry: what it adds to every squared distance. Filled by packing. */
+export const SIDE_NORMS = 24;
+/** The method's own arrangement of the values. Filled by packing. */
+export const SIDE_PACKED = 28;
+export const SIDE_SIZE = 32;
+
+// A job computes kernel rows, then adds coefficient * row to an output for each of its terms.
+// It is cut into strips of columns, which threads take one at a time.
+export const JOB_KERNEL = 0;
+export const JOB_ROWS = 4;
+export const JOB_COLUMNS = 8;
+/** A place for each row, padded to a whole tile. */
+export const JOB_PLACES = 12;
+export const JOB_TERMS = 16;
+export const JOB_TERM_COUNT = 20;
+export const JOB_STRIP_WIDTH = 24;
+/** If not 0, f64[features]: the job adds each column's dot product with it to JOB_OUTPUT instead. */
+export const JOB_WEIGHTS = 28;
+export const JOB_OUTPUT = 32;
+export const JOB_SIZE = 40;
+
+export const TERM_COEFFICIENT = 0; // f64
+export const TERM_PLACE = 8;
+/** f64 per column. */
+export const TERM_OUTPUT = 12;
+export const TERM_SIZE = 16;
+
+/** The most rows in one job. */
+export const BATCH_ROWS = 256;
+/** A place up to this number is a row of the thread's scratch; a larger one is an address. */
+export const LAST_SCRATCH_ROW = 256;
+/** Added to a scratch row's length, so that rows do not share cache sets. */
+export const SCRATCH_SKEW = 64;
+/** Rows in a dense tile. */
+export const TILE_ROWS = 4;
+/** Bytes of one feature across a dense tile's columns: two vectors. */
+export const TILE_BYTES = 32;
+/** Bytes of one feature across a panel's columns: eight vectors. */
+export const PANEL_BYTES = 128;
+/** Every array with an entry a column has room for a multiple of this many. */
+export const COLUMN_PADDING = 32;
+
+// A subproblem is a small quadratic program with its whole kernel block.
+export const SUB_TOLERANCE = 0; // f64
+/** The number of variables, a multiple of SUB_PADDING, and at most 2^SUB_INDEX_BITS. */
+export const SUB_COUNT = 8;
+/** Variables before and from this one, a multiple of SUB_PADDING, keep their own sums. */
+export const SUB_SPLIT = 12;
+export const SUB_BYTES = 16;
+export const SUB_BLOCK = 20;
+/** Bytes from one row of the block to the next. */
+export const SUB_STRIDE = 24;
+/** f64[4][count]: gradient, value, lower bound, upper bound. The values are updated. */
+export const SUB_VARIABLES = 28;
+/** Room for 4 * count reals. */
+export const SUB_WORK = 32;
+export const SUB_MAX_STEPS = 36;
+export const SUB_SIZE = 40;
+export const SUB_PADDING = 8;
+export const SUB_INDEX_BITS = 10;

@@ -1,0 +1,33 @@
+import { messageOf } from "../common/text.ts";
+import { joinBatch, type LaneFactory } from "./batch.ts";
+import * as C from "./control.ts";
+import { Heap } from "./heap.ts";
+import { simdRoutines } from "./routines.ts";
+import { Thread } from "./thread.ts";
+
+/** All that a worker is told; the rest goes through the memory. */
+export interface WorkerStart {
+  module: WebAssembly.Module;
+  memory: WebAssembly.Memory;
+  index: number;
+  control: number;
+  scratch: number;
+}
+
+/** A worker's life: it takes tasks, else helps with strips, else sleeps, until the pool stops. */
+export function serve<Plan>(start: WorkerStart, makeLane: LaneFactory<Plan>): void {
+  const heap = new Heap(start.memory), routines = simdRoutines(start.module, start.memory);
+  const thread = new Thread(start.index, heap, routines, start.control, start.scratch);
+  const { control } = thread;
+  Atomics.add(control, C.IDLE, 1);
+  try {
+    for (;;) {
+      const seen = Atomics.load(control, C.SIGNAL);
+      if (Atomics.load(control, C.STOPPED)) return;
+      joinBatch(thread, makeLane);
+      if (!thread.help()) thread.awaitSignal(seen, Infinity);
+    }
+  } catch (error) {
+    thread.stopAll(messageOf(error));
+  }
+}

@@ -1,0 +1,107 @@
+import { roundUp } from "../common/arrays.ts";
+import { aligned, type Space } from "./heap.ts";
+import type { Kernel } from "./kernel.ts";
+import * as R from "./records.ts";
+import type { Routines } from "./routines.ts";
+import type { StoredRows } from "./stored_rows.ts";
+
+/** The size of a real: float32 or float64. */
+export type Precision = 4 | 8;
+
+/** What a side is packed for. A list has only its row ids. */
+export type Role = "rows" | "columns" | "list";
+
+/** A kernel at one precision, with its record in the heap. */
+export interface BoundKernel extends Kernel {
+  bytes: Precision;
+  address: number;
+}
+
+/** Writes the kernel's record. */
+export function bindKernel(space: Space, kernel: Kernel, bytes: Precision): BoundKernel {
+  const { heap } = space, address = space.allocate(R.KERNEL_SIZE);
+  heap.setDouble(address + R.KERNEL_GAMMA, kernel.gamma);
+  heap.setDouble(address + R.KERNEL_COEF0, kernel.coef0);
+  heap.setWord(address + R.KERNEL_SHAPE, kernel.shape);
+  heap.setWord(address + R.KERNEL_DEGREE, kernel.degree);
+  heap.setWord(address + R.KERNEL_METHOD, kernel.method);
+  heap.setWord(address + R.KERNEL_BYTES, bytes);
+  heap.setWord(address + R.KERNEL_FEATURES, kernel.features);
+  heap.setWord(address + R.KERNEL_DATA, kernel.data);
+  return { ...kernel, bytes, address };
+}
+
+/** The length of an array that has an entry for each of `count` columns. */
+export function padded(count: number): number {
+  return roundUp(count, R.COLUMN_PADDING);
+}
+
+/** The sizes of a side's record, ids, norms and packed values. */
+function partSizes(
+  { method, features }: Kernel,
+  bytes: Precision,
+  rows: StoredRows,
+  capacity: number,
+  role: Role,
+): number[] {
+  const isTiled = method === R.DENSE || method === R.DIFFERENCE;
+  let packed = 0;
+  if (isTiled ? role !== "list" : method === R.PANEL && role === "columns") {
+    packed = padded(capacity) * features * bytes;
+  } else if (method === R.INVERTED && role === "columns") {
+    // A side may list a row twice: once for each of its variables in regression.
+    packed = 8 * features +
+      2 * bytes *
+        Math.min(2 * rows.nnz + R.SUB_PADDING * 2 * rows.longestRow, capacity * rows.longestRow);
+  }
+  return [R.SIDE_SIZE, 4 * capacity, bytes * padded(capacity), packed];
+}
+
+/** Some rows of a stored matrix, packed to be the rows or the columns of jobs. */
+export class Side {
+  readonly address: number;
+  /** The rows, by their number in the stored matrix. Fill in the first `count`, then `pack`. */
+  readonly ids: Int32Array;
+  count = 0;
+  readonly #kernel: BoundKernel;
+  readonly #role: Role;
+  readonly #space: Space;
+
+  constructor(space: Space, kernel: BoundKernel, rows: StoredRows, capacity: number, role: Role) {
+    const sizes = partSizes(kernel, kernel.bytes, rows, capacity, role);
+    const [address, ids, norms, packed] = sizes.map((size) => space.allocate(size));
+    const { heap } = space;
+    heap.setWord(address + R.SIDE_INDPTR, rows.indptr);
+    heap.setWord(address + R.SIDE_INDICES, rows.indices);
+    heap.setWord(address + R.SIDE_VALUES, rows.values);
+    heap.setWord(address + R.SIDE_OUTSIDE, rows.outside);
+    heap.setWord(address + R.SIDE_IDS, ids);
+    heap.setWord(address + R.SIDE_NORMS, norms);
+    heap.setWord(address + R.SIDE_PACKED, packed);
+    this.address = address;
+    this.ids = heap.ints(ids, capacity);
+    this.#kernel = kernel;
+    this.#role = role;
+    this.#space = space;
+  }
+
+  /** The most that a side takes of its space, at either precision. */
+  static byteLength(kernel: Kernel, rows: StoredRows, capacity: number, role: Role): number {
+    return partSizes(kernel, 8, rows, capacity, role).reduce((all, size) => all + aligned(size), 0);
+  }
+
+  /** Packs the first `count` of `ids`. */
+  pack(routines: Routines, count: number): this {
+    this.count = count;
+    this.#space.heap.setWord(this.address + R.SIDE_COUNT, count);
+    if (this.#role === "list") return this;
+    routines.pack(this.#kernel.address, this.address, this.#role === "columns");
+    return this;
+  }
+
+  /** Packs the given rows. */
+  load(routines: Routines, ids: ArrayLike<number>): this {
+    this.ids.set(ids);
+    return this.pack(routines, ids.length);
+  }
+}

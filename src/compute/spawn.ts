@@ -1,0 +1,54 @@
+import type { WorkerStart } from "./serve.ts";
+
+/** The part of `node:worker_threads` that is used. */
+interface WorkerThreads {
+  Worker: new (source: string, options: object) => {
+    on(event: "error", listener: () => void): void;
+    unref(): void;
+  };
+}
+
+/** The globals that differ between Deno, Node and browsers. */
+interface Host {
+  process?: { getBuiltinModule?(name: string): unknown };
+  navigator?: { hardwareConcurrency?: number };
+}
+
+const host = globalThis as Host;
+let exitsExplicitly = false;
+
+/**
+ * For a program that ends with an exit call. It can use Web Workers, which start three times as
+ * fast as Node's but would keep a script alive.
+ */
+export function promiseToExit(): void {
+  exitsExplicitly = true;
+}
+
+/** The number of cores. */
+export function coreCount(): number {
+  type Os = { availableParallelism(): number } | undefined;
+  return host.navigator?.hardwareConcurrency ??
+    (host.process?.getBuiltinModule?.("node:os") as Os)?.availableParallelism() ?? 1;
+}
+
+/**
+ * Starts a worker from text, which needs no permission. `source` declares `svmWorker.main`.
+ * A worker that fails to start has taken no work, so its errors are only silenced.
+ */
+export function spawnWorker(source: string, start: WorkerStart): void {
+  const hasWebWorkers = typeof Worker === "function";
+  if (host.process?.getBuiltinModule && !(hasWebWorkers && exitsExplicitly)) {
+    const threads = host.process.getBuiltinModule("node:worker_threads") as WorkerThreads;
+    const script = `${source}\nsvmWorker.main(require("node:worker_threads").workerData)`;
+    const worker = new threads.Worker(script, { eval: true, workerData: start, execArgv: [] });
+    worker.on("error", () => {});
+    worker.unref();
+  } else {
+    const script = `${source}\nonmessage = (event) => { svmWorker.main(event.data); close(); }`;
+    const url = URL.createObjectURL(new Blob([script], { type: "text/javascript" }));
+    const worker = new Worker(url, { type: "module" });
+    worker.onerror = (event) => event.preventDefault();
+    worker.postMessage(start);
+  }
+}

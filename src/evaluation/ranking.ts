@@ -1,0 +1,100 @@
+/** Measures of how well scores rank a positive class above the rest. @module */
+import { extent, sequence } from "../common/arrays.ts";
+import { checkLabel, type EvaluatorClass, Metric } from "./evaluator.ts";
+
+/** For each distinct score from the highest down, the rows at or above it. */
+export interface ThresholdCounts {
+  thresholds: number[];
+  positives: number[];
+  negatives: number[];
+}
+
+export function thresholdCounts(
+  actual: ArrayLike<number>,
+  scores: ArrayLike<number>,
+  positiveLabel: number,
+): ThresholdCounts {
+  const order = sequence(actual.length).sort((a, b) => scores[b] - scores[a]);
+  const counts: ThresholdCounts = { thresholds: [], positives: [], negatives: [] };
+  let positives = 0;
+  order.forEach((row, rank) => {
+    if (actual[row] === positiveLabel) positives++;
+    if (scores[row] === scores[order[rank + 1]]) return;
+    counts.thresholds.push(scores[row]);
+    counts.positives.push(positives);
+    counts.negatives.push(rank + 1 - positives);
+  });
+  return counts;
+}
+
+/** The area under the ROC curve, by trapezoids. */
+export function rocArea({ positives, negatives }: ThresholdCounts): number {
+  let area = 0;
+  positives.forEach((count, k) => {
+    area += (negatives[k] - (negatives[k - 1] ?? 0)) * (count + (positives[k - 1] ?? 0)) / 2;
+  });
+  return area / ((positives.at(-1) ?? 0) * (negatives.at(-1) ?? 0));
+}
+
+/**
+ * The area under the ROC curve of two classes, from 0 to 1: the chance that a row of the larger
+ * label scores above one of the other, with ties as half. It is NaN if a class has no rows.
+ *
+ * @example
+ * ```ts
+ * import { RocAuc, SvmProblem, svmTrain } from "@svmkit/svm";
+ *
+ * const problem = new SvmProblem([1, 1, -1, -1], [[2], [1], [-1], [-2]]);
+ * svmTrain(problem).evaluateDataset(problem, { evaluator: RocAuc }).value;
+ * ```
+ */
+export class RocAuc extends Metric {
+  /** "ROC AUC". */
+  override readonly name: string = "ROC AUC";
+  /** The positive class, if it is not the largest label. */
+  readonly positiveLabel?: number;
+  readonly #actual: number[] = [];
+  readonly #scores: number[] = [];
+  #value?: number;
+
+  /** Takes one row's result, which must have a score. */
+  override addResult(actual: number, _prediction: number, score?: number): void {
+    if (typeof score !== "number") {
+      throw new TypeError("ROC AUC needs a score as the third argument");
+    }
+    this.#actual.push(actual);
+    this.#scores.push(score);
+    this.#value = undefined;
+  }
+
+  /** The measure over the results so far. */
+  override get value(): number {
+    return this.#value ??= rocArea(thresholdCounts(this.#actual, this.#scores, this.#positive()));
+  }
+
+  #positive(): number {
+    if (this.positiveLabel !== undefined) return this.positiveLabel;
+    if (new Set(this.#actual).size <= 2) return extent(this.#actual)[1];
+    throw new RangeError("RocAuc is for two classes. For one of many, use ClassRocAuc(label)");
+  }
+}
+
+/**
+ * The area under the ROC curve of one class against all others, from 0 to 1. A row's score is the
+ * least of the class's decision values against the others. It is NaN if a side has no rows.
+ *
+ * @example
+ * ```ts
+ * import { ClassRocAuc, SvmProblem, svmTrain } from "@svmkit/svm";
+ *
+ * const problem = new SvmProblem([1, 1, -1, -1], [[2], [1], [-1], [-2]]);
+ * svmTrain(problem).evaluateDataset(problem, { evaluator: ClassRocAuc(-1) }).value;
+ * ```
+ */
+export function ClassRocAuc(label: number): EvaluatorClass<Metric> {
+  checkLabel(label, "ClassRocAuc");
+  return class extends RocAuc {
+    override readonly name = `ROC AUC of class ${label}`;
+    override readonly positiveLabel = label;
+  };
+}

@@ -1,0 +1,118 @@
+import { parseDecimal, show } from "../common/text.ts";
+import { type Input, joinBytes } from "../io/source.ts";
+import { sniffEncoding } from "./encoding.ts";
+import { FormatError } from "./format_error.ts";
+
+export const LF = 10;
+export const CR = 13;
+const MAX_LINE_BYTES = 1 << 28;
+
+const utf8 = new TextDecoder("utf-8", { ignoreBOM: true });
+
+/**
+ * The base of the readers of LIBSVM's text files. It takes bytes in chunks of any size, in UTF-8
+ * or UTF-16, and hands whole lines to `parseLine`.
+ */
+export abstract class LineParser<Result> {
+  readonly name: string;
+  /** The number of the line being read, from 1. */
+  line = 0;
+  #pending: Uint8Array[] = [];
+  #pendingBytes = 0;
+  #head: Uint8Array | undefined = new Uint8Array(0);
+  #decoder?: TextDecoder;
+
+  constructor(name: string) {
+    this.name = name;
+  }
+
+  /** Reads the line at `start`, and returns the position of the CR or LF that ends it. */
+  protected abstract parseLine(bytes: Uint8Array, start: number): number;
+
+  protected abstract finish(): Result;
+
+  /** Reads all of an input. */
+  async read({ chunks }: Input): Promise<Result> {
+    for await (const chunk of chunks) this.#push(chunk, false);
+    return this.parse(new Uint8Array(0));
+  }
+
+  /** Reads text or bytes up to the end of the file. */
+  parse(contents: string | Uint8Array): Result {
+    const bytes = typeof contents === "string" ? new TextEncoder().encode(contents) : contents;
+    if (!(bytes instanceof Uint8Array)) throw new TypeError(`Expected text, not ${show(contents)}`);
+    this.#push(bytes, true);
+    this.#parseLines(joinBytes([...this.#pending, Uint8Array.of(LF)]));
+    return this.finish();
+  }
+
+  /** The error for a fault in the current line. */
+  error(reason: string): FormatError {
+    return new FormatError(this.name, this.line, reason);
+  }
+
+  /** The value of `text`, which is `token` or a part of it. */
+  number(text: string, what: string, token: string = text): number {
+    const value = parseDecimal(text);
+    if (!Number.isNaN(value)) return value;
+    const hasComma = !Number.isNaN(parseDecimal(text.replace(",", ".")));
+    const cause = hasComma ? "has a decimal comma; write a point" : "is not a finite number";
+    throw this.error(`${what} ${show(token)} ${cause}`);
+  }
+
+  #push(chunk: Uint8Array, isLast: boolean): void {
+    if (this.#head) {
+      const head = this.#head.length > 0 ? joinBytes([this.#head, chunk]) : chunk;
+      if (head.length < 4 && !isLast) return void (this.#head = head.slice());
+      const { encoding, mark } = sniffEncoding(head);
+      if (encoding && encoding !== "utf-8") this.#decoder = new TextDecoder(encoding);
+      this.#head = undefined;
+      chunk = head.subarray(mark);
+    }
+    if (this.#decoder) {
+      chunk = new TextEncoder().encode(this.#decoder.decode(chunk, { stream: !isLast }));
+    }
+    // A CR at the very end may be half of a CRLF, so it waits for the next chunk.
+    let end = chunk.length - (chunk.at(-1) === CR ? 1 : 0);
+    while (end > 0 && chunk[end - 1] !== LF && chunk[end - 1] !== CR) end--;
+    if (end > 0) {
+      let first = lineEnd(chunk, 0) + 1;
+      if (chunk[first - 1] === CR && chunk[first] === LF) first++;
+      this.#parseLines(joinBytes([...this.#pending.splice(0), chunk.subarray(0, first)]));
+      this.#parseLines(chunk.subarray(first, end));
+      this.#pendingBytes = 0;
+    }
+    this.#pending.push(new Uint8Array(chunk.subarray(end)));
+    if ((this.#pendingBytes += chunk.length - end) > MAX_LINE_BYTES) {
+      throw new FormatError(this.name, this.line + 1, "the line is over the limit of 256 MiB");
+    }
+  }
+
+  #parseLines(bytes: Uint8Array): void {
+    for (let at = 0; at < bytes.length; at++) {
+      this.line++;
+      at = this.parseLine(bytes, at);
+      if (bytes[at] === CR && at + 1 < bytes.length && bytes[at + 1] === LF) at++;
+    }
+  }
+}
+
+/** The position of the first CR or LF from `at`. There must be one. */
+export function lineEnd(bytes: Uint8Array, at: number): number {
+  while (bytes[at] !== LF && bytes[at] !== CR) at++;
+  return at;
+}
+
+/** Some bytes of a line as text. */
+export function textOf(bytes: Uint8Array, start: number, end: number): string {
+  return utf8.decode(bytes.subarray(start, end));
+}
+
+/**
+ * The words of a line, without its comment. A stray byte-order mark counts as a space, and so does
+ * the end-of-file mark of DOS; a typographic minus counts as a minus.
+ */
+export function wordsOf(line: string): string[] {
+  const text = line.replace(/#.*/s, "").replaceAll("\u2212", "-").replaceAll("\x1a", " ").trim();
+  return text === "" ? [] : text.split(/\s+/);
+}

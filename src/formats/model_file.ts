@@ -1,0 +1,184 @@
+/** LIBSVM's model format: header lines, the line `SV`, then a support vector a line. @module */
+import { sum } from "../common/arrays.ts";
+import { plural, show } from "../common/text.ts";
+import { warn } from "../common/warnings.ts";
+import { ByteWriter } from "./byte_writer.ts";
+import { kindOfLine, wrongKind } from "./file_kind.ts";
+import { FormatError } from "./format_error.ts";
+import { lineEnd, LineParser, textOf, wordsOf } from "./line_parser.ts";
+import {
+  classCount,
+  DENSITY_MARKS,
+  isClassification,
+  isRegression,
+  KERNEL_TYPES,
+  kernelParameters,
+  MAX_CLASSES,
+  type ModelRecord,
+  SVM_TYPES,
+} from "./model_record.ts";
+import { RowReader, unsortedWarning } from "./row_reader.ts";
+
+const KEYS = (
+  "svm_type kernel_type degree gamma coef0 nr_class total_sv rho label probA probB " +
+  "prob_density_marks nr_sv"
+).split(" ");
+
+type Header = Omit<ModelRecord, "coefficients" | "vectors">;
+
+/** Reads a model file. No count in the header decides an allocation. */
+export class ModelParser extends LineParser<ModelRecord> {
+  readonly #lines = new Map<string, { line: number; words: string[] }>();
+  #body?: { header: Header; total: number; reader: RowReader };
+
+  protected override parseLine(bytes: Uint8Array, start: number): number {
+    if (this.#body) {
+      const { reader, total } = this.#body, end = reader.read(bytes, start);
+      if (reader.rows > total) throw this.error(`there are more vectors than "total_sv ${total}"`);
+      return end;
+    }
+    const end = lineEnd(bytes, start), text = textOf(bytes, start, end);
+    const [key, ...words] = wordsOf(text);
+    if (key === "SV") this.#startBody(words);
+    else if (key !== undefined) this.#addHeaderLine(key, words, text);
+    return end;
+  }
+
+  #addHeaderLine(key: string, words: string[], text: string): void {
+    if (this.#lines.has(key)) throw this.error(`${show(key)} is repeated`);
+    if (KEYS.includes(key)) return void this.#lines.set(key, { line: this.line, words });
+    if (key === "solver_type") {
+      throw this.error(`${show(key)} shows a model of LIBLINEAR, not LIBSVM`);
+    }
+    const kind = kindOfLine(text.slice(0, 200));
+    if (this.#lines.size === 0 && kind) {
+      throw this.error(`${show(key)} does not start a model: ${wrongKind(kind, "model")}`);
+    }
+    if (!/^[a-z_]/i.test(key)) throw this.error(`${show(key)} comes before the line "SV"`);
+    warn(`${this.name}, line ${this.line}: the unknown header line ${show(key)} is ignored`);
+  }
+
+  #startBody(rest: string[]): void {
+    if (rest.length > 0) throw this.error(`${show(rest[0])} follows "SV" on its line`);
+    const line = this.line;
+    const svmType = this.#name("svm_type", SVM_TYPES),
+      kernelType = this.#name("kernel_type", KERNEL_TYPES);
+    const header: Header = {
+      svmType,
+      kernelType,
+      degree: 3,
+      gamma: 0,
+      coef0: 0,
+      labels: [],
+      svCounts: [],
+      rho: [],
+    };
+    for (const key of kernelParameters(kernelType)) {
+      [header[key]] = key === "degree" ? this.#counts(key, 1) : this.#numbers(key, 1);
+      if (key === "gamma" && header.gamma < 0) throw this.error('"gamma" is negative');
+    }
+    const [total] = this.#counts("total_sv", 1);
+    const [classes] = isClassification(svmType) ? this.#counts("nr_class", 1) : [2];
+    if (classes < 1 || classes > MAX_CLASSES) {
+      throw this.error(`"nr_class ${classes}" is outside the limits of 1 to ${MAX_CLASSES}`);
+    }
+    const pairs = classes * (classes - 1) / 2;
+    const optional = (key: string, count: number): number[] | undefined =>
+      this.#lines.has(key) ? this.#numbers(key, count) : undefined;
+    if (pairs > 0) header.rho = this.#numbers("rho", pairs);
+    if (isClassification(svmType)) {
+      header.labels = this.#numbers("label", classes);
+      if (new Set(header.labels).size < classes) throw this.error('a "label" is repeated');
+      header.svCounts = this.#counts("nr_sv", classes);
+      if (sum(header.svCounts) !== total) {
+        throw this.error(`"nr_sv" adds up to ${sum(header.svCounts)}, but total_sv is ${total}`);
+      }
+      header.probA = optional("probA", pairs);
+      header.probB = header.probA && this.#numbers("probB", pairs);
+    } else if (isRegression(svmType)) header.probA = optional("probA", 1);
+    else header.densityMarks = optional("prob_density_marks", DENSITY_MARKS);
+    this.line = line;
+    this.#body = {
+      header,
+      total,
+      reader: new RowReader(this, "coefficient", Math.max(1, classes - 1)),
+    };
+  }
+
+  /** A header line's values. Errors that follow are placed at that line. */
+  #words(key: string, count: number): string[] {
+    const found = this.#lines.get(key);
+    if (!found) throw new FormatError(this.name, undefined, `the header has no "${key}" line`);
+    this.line = found.line;
+    if (found.words.length === count) return found.words;
+    throw this.error(`"${key}" needs ${plural(count, "value")}, but has ${found.words.length}`);
+  }
+
+  #name<Name extends string>(key: string, names: readonly Name[]): Name {
+    const [word] = this.#words(key, 1), name = names.find((each) => each === word.toLowerCase());
+    if (!name) throw this.error(`the ${key} ${show(word)} is not one of ${names.join(", ")}`);
+    return name;
+  }
+
+  #numbers(key: string, count: number): number[] {
+    return this.#words(key, count).map((word) => this.number(word, `the ${key}`));
+  }
+
+  #counts(key: string, count: number): number[] {
+    const values = this.#numbers(key, count);
+    const bad = values.find((value) => !Number.isInteger(value) || value < 0 || value > 2 ** 31);
+    if (bad !== undefined) throw this.error(`the ${key} "${bad}" is not a count up to 2^31`);
+    return values;
+  }
+
+  protected override finish(): ModelRecord {
+    if (!this.#body) {
+      const reason = this.#lines.size > 0
+        ? 'it is cut off before the line "SV"'
+        : "it holds no model";
+      throw new FormatError(this.name, undefined, reason);
+    }
+    const { header, total, reader } = this.#body;
+    if (reader.rows < total) {
+      const reason = `it is cut off: "total_sv ${total}", but ${plural(reader.rows, "vector")}`;
+      throw new FormatError(this.name, this.#lines.get("total_sv")!.line, reason);
+    }
+    if (reader.unsortedLines.length > 0) warn(unsortedWarning(this.name, reader.unsortedLines));
+    const vectors = reader.matrix();
+    for (let row = 0; row < total && header.kernelType === "precomputed"; row++) {
+      const serial = vectors.firstIndex === 0 ? vectors.get(row, 0) : 0;
+      if (Number.isInteger(serial) && serial > 0) continue;
+      throw new FormatError(this.name, undefined, `vector ${row + 1} lacks its 0:serial number`);
+    }
+    return { ...header, coefficients: new Float64Array(reader.leading), vectors };
+  }
+}
+
+/** A model file's bytes, in pieces. */
+export function* modelPieces(model: ModelRecord): Generator<Uint8Array> {
+  const { vectors, coefficients } = model, writer = new ByteWriter();
+  const classes = classCount(model), isClassifier = isClassification(model.svmType);
+  const lines: [string, (number | string)[] | undefined][] = [
+    ["svm_type", [model.svmType]],
+    ["kernel_type", [model.kernelType]],
+    ...kernelParameters(model.kernelType).map((key): [string, number[]] => [key, [model[key]]]),
+    ["nr_class", [classes]],
+    ["total_sv", [vectors.length]],
+    ["rho", model.rho],
+    ["label", isClassifier ? model.labels : undefined],
+    ["probA", model.probA],
+    ["probB", model.probB],
+    ["prob_density_marks", model.densityMarks],
+    ["nr_sv", isClassifier ? model.svCounts : undefined],
+    ["SV", []],
+  ];
+  for (const [key, values] of lines) if (values) writer.text(`${[key, ...values].join(" ")}\n`);
+  const width = Math.max(1, classes - 1);
+  for (let row = 0; row < vectors.length; row++) {
+    writer.number(coefficients[row * width]);
+    for (let k = 1; k < width; k++) writer.text(" ").number(coefficients[row * width + k]);
+    writer.row(vectors, row);
+    if (writer.isFull) yield writer.take();
+  }
+  yield writer.take();
+}

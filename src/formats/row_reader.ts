@@ -1,0 +1,168 @@
+import { plural, show } from "../common/text.ts";
+import { CsrBuilder } from "../matrix/csr_builder.ts";
+import { CsrMatrix } from "../matrix/csr_matrix.ts";
+import { MAX_INDEX } from "../matrix/shape.ts";
+import { DecimalScanner } from "./decimal.ts";
+import { CR, LF, lineEnd, type LineParser, textOf, wordsOf } from "./line_parser.ts";
+
+const SPACE = 32;
+const TAB = 9;
+const HASH = 35;
+const COLON = 58;
+
+/**
+ * Reads lines of the form `number ... index:value ...`, for data files (one label) and model files
+ * (coefficients). A quick pass on bytes takes ordinary lines. Any other line goes to a careful
+ * pass on words, which reads it or says what is wrong with it.
+ */
+export class RowReader {
+  /** The leading numbers of all rows, one row after the other. */
+  readonly leading: number[] = [];
+  rows = 0;
+  /** The lines whose indices had to be sorted. */
+  readonly unsortedLines: number[] = [];
+  readonly #parser: LineParser<unknown>;
+  readonly #leadingCount: number;
+  readonly #what: "label" | "coefficient";
+  readonly #builder = new CsrBuilder();
+  readonly #scanner = new DecimalScanner();
+
+  constructor(parser: LineParser<unknown>, what: "label" | "coefficient", leadingCount: number) {
+    this.#parser = parser;
+    this.#what = what;
+    this.#leadingCount = leadingCount;
+  }
+
+  /** Reads the line at `start` and returns its end. A line that throws leaves nothing behind. */
+  read(bytes: Uint8Array, start: number): number {
+    let end = this.#readQuickly(bytes, start);
+    if (end < 0) {
+      this.#dropRow();
+      end = lineEnd(bytes, start);
+      const words = wordsOf(textOf(bytes, start, end));
+      if (words.length === 0) return end;
+      try {
+        this.#readCarefully(words);
+      } catch (error) {
+        this.#dropRow();
+        throw error;
+      }
+    }
+    this.#builder.endRow();
+    this.rows++;
+    return end;
+  }
+
+  matrix(): CsrMatrix {
+    const { data, indices, indptr, columns, firstIndex } = this.#builder.finish();
+    return new CsrMatrix(data, indices, indptr, [this.rows, columns], { firstIndex });
+  }
+
+  #dropRow(): void {
+    this.#builder.dropRow();
+    this.leading.length = this.rows * this.#leadingCount;
+  }
+
+  /** Returns the line's end, or -1 to give up. */
+  #readQuickly(bytes: Uint8Array, at: number): number {
+    const scanner = this.#scanner, builder = this.#builder;
+    for (let k = 0; k < this.#leadingCount; k++) {
+      while (bytes[at] === SPACE || bytes[at] === TAB) at++;
+      const value = scanner.scan(bytes, at);
+      if (Number.isNaN(value) || bytes[at = scanner.end] > SPACE) return -1;
+      this.leading.push(value);
+    }
+    for (let previous = -1;;) {
+      let byte = bytes[at];
+      while (byte === SPACE || byte === TAB) byte = bytes[++at];
+      if (byte === LF || byte === CR) return at;
+      const first = at;
+      let index = 0;
+      for (; byte >= 48 && byte <= 57; byte = bytes[++at]) index = index * 10 + (byte - 48);
+      if (at === first) {
+        if (byte === HASH) return lineEnd(bytes, at);
+        if ((at = afterQueryId(bytes, at)) < 0) return -1;
+        continue;
+      }
+      if (byte !== COLON || index <= previous || index > MAX_INDEX) return -1;
+      const value = scanner.scan(bytes, at + 1);
+      if (Number.isNaN(value) || bytes[at = scanner.end] > SPACE) return -1;
+      builder.add(previous = index, value);
+    }
+  }
+
+  #readCarefully(words: string[]): void {
+    const parser = this.#parser, count = this.#leadingCount;
+    for (let k = 0; k < count; k++) this.leading.push(this.#leadingNumber(words, k));
+    let previous = -1, isSorted = true;
+    for (const word of words.slice(count)) {
+      if (/^qid:\d+$/.test(word)) continue;
+      const colon = word.indexOf(":"), digits = word.slice(0, colon);
+      if (colon < 0) throw parser.error(this.#notAPair(word, words));
+      if (!/^\+?\d+$/.test(digits)) {
+        throw parser.error(`the index in ${show(word)} is not a whole number from 0 up`);
+      }
+      const index = Number(digits);
+      if (index > MAX_INDEX) {
+        throw parser.error(`the index in ${show(word)} is above the limit of ${MAX_INDEX}`);
+      }
+      this.#builder.add(index, parser.number(word.slice(colon + 1), "the value in", word));
+      isSorted &&= index > previous;
+      previous = index;
+    }
+    if (isSorted) return;
+    const repeated = this.#builder.sortRow();
+    if (repeated !== undefined) {
+      const word = words.findLast((each) => each.includes(":") && parseInt(each) === repeated);
+      throw parser.error(`index ${repeated} is repeated, in ${show(word)}`);
+    }
+    this.unsortedLines.push(parser.line);
+  }
+
+  #leadingNumber(words: string[], k: number): number {
+    const parser = this.#parser, word = words[k], isLabel = this.#what === "label";
+    if (word === undefined || word.includes(":")) {
+      const wanted = isLabel ? "a label" : plural(this.#leadingCount, "coefficient");
+      const found = word === undefined ? "it is cut off" : `it has ${show(word)}`;
+      throw parser.error(`the line must start with ${wanted}, but ${found}`);
+    }
+    if (isLabel && /[,;]/.test(word) && !words.some((each) => each.includes(":"))) {
+      throw parser.error(`${show(word)} looks like a row of a CSV table. ${TABLE_HINT}`);
+    }
+    if (isLabel && /^[-+]?\d+(,[-+]?\d+)+$/.test(word)) {
+      throw parser.error(
+        `the label ${show(word)} looks multi-label (or has a decimal comma). A row takes one ` +
+          "label: train one model for each",
+      );
+    }
+    if (isLabel && /^\p{L}/u.test(word) && !/^(nan|inf|infinity)$/i.test(word)) {
+      throw parser.error(`the label ${show(word)} is not a finite number. ${TABLE_HINT}`);
+    }
+    return parser.number(word, `the ${this.#what}`);
+  }
+
+  #notAPair(word: string, words: string[]): string {
+    return this.#what === "label" && !words.some((each) => each.includes(":"))
+      ? `the line has no index:value pairs, but ${show(word)}. ${TABLE_HINT}`
+      : `${show(word)} is not an index:value pair`;
+  }
+}
+
+/** How to read a file that is a table. */
+export const TABLE_HINT: string =
+  "To read it as a table, give --label COLUMN (a name, or a number from 1), or use readCsv";
+
+/** The position after `qid:7`, or -1. */
+function afterQueryId(bytes: Uint8Array, at: number): number {
+  if (bytes[at] !== 113 || bytes[at + 1] !== 105 || bytes[at + 2] !== 100) return -1;
+  if (bytes[at + 3] !== COLON) return -1;
+  const first = at += 4;
+  while (bytes[at] >= 48 && bytes[at] <= 57) at++;
+  return at > first && bytes[at] <= SPACE ? at : -1;
+}
+
+/** The warning for lines whose indices were out of order. */
+export function unsortedWarning(name: string, lines: readonly number[]): string {
+  return `${name}, line ${lines[0]}: the indices are out of order and were sorted ` +
+    `(${plural(lines.length, "line")} in all)`;
+}

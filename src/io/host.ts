@@ -1,0 +1,163 @@
+/**
+ * The few system calls that the package makes, on Deno and on Node. Deno has Node's modules too,
+ * but loading them would double the start-up time.
+ * @module
+ */
+
+export interface Handle {
+  /** Returns the number of bytes read; 0 at the end. */
+  read(buffer: Uint8Array): number;
+  /** May write only some of the bytes, and returns how many. */
+  write(bytes: Uint8Array): number;
+}
+
+export interface OpenFile extends Handle {
+  sync(): void;
+  close(): void;
+}
+
+export interface FileInfo {
+  isFile: boolean;
+  isDirectory: boolean;
+  mode: number | null;
+  /** The path with links resolved. */
+  realPath: string;
+}
+
+export interface Host {
+  open(path: string, purpose: "read" | "write" | "append", mode?: number): OpenFile;
+  /** Undefined if there is no such file, or no permission to look. */
+  inspect(path: string): FileInfo | undefined;
+  rename(from: string, to: string): void;
+  remove(path: string): void;
+  /** 0, 1 and 2 are standard input, output and error. */
+  standard(descriptor: 0 | 1 | 2): Handle;
+  isTerminal(descriptor: 1 | 2): boolean;
+  args(): string[];
+  exit(code: number): never;
+  /** Calls `listener` on Ctrl-C in place of exiting, until the returned function is called. */
+  onInterrupt(listener: () => void): () => void;
+}
+
+function denoHost(): Host {
+  const streams = [Deno.stdin, Deno.stdout, Deno.stderr] as const;
+  return {
+    open(path, purpose, mode): OpenFile {
+      const append = purpose === "append";
+      const file = purpose === "read"
+        ? Deno.openSync(path)
+        : Deno.openSync(path, { write: true, create: true, append, truncate: !append, mode });
+      return {
+        read: (buffer) => file.readSync(buffer) ?? 0,
+        write: (bytes) => file.writeSync(bytes),
+        sync: () => file.syncDataSync(),
+        close: () => file.close(),
+      };
+    },
+    inspect(path): FileInfo | undefined {
+      try {
+        if (Deno.permissions.querySync({ name: "read", path }).state !== "granted") return;
+        const { isFile, isDirectory, mode } = Deno.statSync(path);
+        return { isFile, isDirectory, mode, realPath: isFile ? Deno.realPathSync(path) : path };
+      } catch {
+        return undefined;
+      }
+    },
+    rename: (from, to) => Deno.renameSync(from, to),
+    remove: (path) => Deno.removeSync(path),
+    standard: (descriptor) => ({
+      read: (buffer) => Deno.stdin.readSync(buffer) ?? 0,
+      write: (bytes) => (descriptor === 1 ? Deno.stdout : Deno.stderr).writeSync(bytes),
+    }),
+    isTerminal: (descriptor) => streams[descriptor].isTerminal(),
+    args: () => Deno.args,
+    exit: (code) => Deno.exit(code),
+    onInterrupt(listener): () => void {
+      Deno.addSignalListener("SIGINT", listener);
+      return () => Deno.removeSignalListener("SIGINT", listener);
+    },
+  };
+}
+
+interface NodeProcess {
+  getBuiltinModule(name: "node:fs"): NodeFs;
+  getBuiltinModule(name: "node:tty"): { isatty(descriptor: number): boolean };
+  argv: string[];
+  exit(code: number): never;
+  on(signal: "SIGINT", listener: () => void): void;
+  off(signal: "SIGINT", listener: () => void): void;
+}
+
+interface NodeFs {
+  openSync(path: string, flags: string, mode?: number): number;
+  readSync(descriptor: number, buffer: Uint8Array): number;
+  writeSync(descriptor: number, bytes: Uint8Array): number;
+  fdatasyncSync(descriptor: number): void;
+  closeSync(descriptor: number): void;
+  statSync(path: string): { isFile(): boolean; isDirectory(): boolean; mode: number };
+  realpathSync(path: string): string;
+  renameSync(from: string, to: string): void;
+  unlinkSync(path: string): void;
+}
+
+/** Node's pipes and terminals may be non-blocking. */
+function whenReady(call: () => number): number {
+  for (;;) {
+    try {
+      return call();
+    } catch (error) {
+      if ((error as { code?: string }).code !== "EAGAIN") throw error;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
+    }
+  }
+}
+
+function nodeHost(node: NodeProcess): Host {
+  const fs = node.getBuiltinModule("node:fs");
+  const standard = (descriptor: number): Handle => ({
+    read: (buffer) => whenReady(() => fs.readSync(descriptor, buffer)),
+    write: (bytes) => whenReady(() => fs.writeSync(descriptor, bytes)),
+  });
+  return {
+    open(path, purpose, mode): OpenFile {
+      const descriptor = fs.openSync(path, purpose[0], mode);
+      const sync = (): void => fs.fdatasyncSync(descriptor);
+      return { ...standard(descriptor), sync, close: () => fs.closeSync(descriptor) };
+    },
+    inspect(path): FileInfo | undefined {
+      try {
+        const info = fs.statSync(path), isFile = info.isFile();
+        const realPath = isFile ? fs.realpathSync(path) : path;
+        return { isFile, isDirectory: info.isDirectory(), mode: info.mode, realPath };
+      } catch {
+        return undefined;
+      }
+    },
+    rename: fs.renameSync,
+    remove: fs.unlinkSync,
+    standard,
+    isTerminal: (descriptor) => node.getBuiltinModule("node:tty").isatty(descriptor),
+    args: () => node.argv.slice(2),
+    exit: (code) => node.exit(code),
+    onInterrupt(listener): () => void {
+      node.on("SIGINT", listener);
+      return () => node.off("SIGINT", listener);
+    },
+  };
+}
+
+let current: Host | undefined;
+
+/** The system that the program runs on. A browser has none. */
+export function host(): Host {
+  if (current) return current;
+  if (typeof Deno === "object") return current = denoHost();
+  const node = (globalThis as { process?: unknown }).process as NodeProcess | undefined;
+  if (node?.getBuiltinModule) return current = nodeHost(node);
+  throw new Error("There is no file system here. Use a URL, a Blob, bytes or text");
+}
+
+/** Writes all of `bytes`. */
+export function writeAll(handle: Handle, bytes: Uint8Array): void {
+  for (let at = 0; at < bytes.length;) at += handle.write(bytes.subarray(at));
+}

@@ -1,0 +1,40 @@
+import { messageOf, show } from "../common/text.ts";
+
+const REASONS: Record<string, string> = {
+  ENOENT: "no such file or folder",
+  EACCES: "permission denied",
+  EPERM: "permission denied",
+  EISDIR: "it is a folder",
+  ENOTDIR: "a part of the path is not a folder",
+  ENOSPC: "the disk is full",
+  EROFS: "the file system is read-only",
+};
+
+/** A path as the system takes it, from a path or a `file:` URL. */
+export function toPath(path: string | URL): string {
+  if (typeof path === "string" && path !== "" && !path.startsWith("file://")) return path;
+  if (!String(path).startsWith("file://")) {
+    throw new TypeError(
+      `Expected a file path, not ${show(path instanceof URL ? path.href : path)}`,
+    );
+  }
+  const { hostname, pathname } = new URL(path);
+  return (hostname && `//${hostname}`) + decodeURIComponent(pathname).replace(/^\/(?=[a-z]:)/i, "");
+}
+
+/** The last part of a path or URL, without a query. */
+export function baseName(path: string): string {
+  const bare = /^https?:/i.test(path) ? path.replace(/[?#].*/, "") : path;
+  return bare.split(/[\\/]/).pop() ?? bare;
+}
+
+/** The system's code for an error, such as "EPIPE". */
+export function errorCode(error: unknown): string | undefined {
+  return (error as { code?: string } | undefined)?.code;
+}
+
+/** Says which file could not be used, and why. */
+export function fileError(action: "read" | "write", name: string, cause: unknown): Error {
+  const reason = REASONS[errorCode(cause) ?? ""] ?? messageOf(cause);
+  return new Error(`Cannot ${action} ${name}: ${reason}`, { cause });
+}

@@ -1,0 +1,212 @@
+import { extent, sequence } from "../common/arrays.ts";
+import { Displayable, type Summary } from "../display/summary.ts";
+import { DenseMatrix } from "./dense_matrix.ts";
+import { readRows, type Row } from "./rows.ts";
+import {
+  badValue,
+  checkPosition,
+  checkShape,
+  type FloatArray,
+  type MatrixOptions,
+  previewTable,
+  type Shape,
+  sliceRows,
+} from "./shape.ts";
+
+/** 8 GiB of float64. */
+const MAX_DENSE_CELLS = 2 ** 30;
+
+/**
+ * A sparse matrix in compressed sparse row form, laid out as SciPy's `csr_matrix`.
+ * Rows and columns count from 0; column 0 is feature index 1.
+ *
+ * @example
+ * ```ts
+ * import { CsrMatrix } from "@svmkit/svm";
+ *
+ * const x = CsrMatrix.fromTriplets([1, 1, -1, -1], [0, 0, 1, 1], [0, 2, 0, 2]);
+ * console.log(x.shape, x.row(1)); // [ 2, 3 ] { "1": -1, "3": -1 }
+ * ```
+ */
+export class CsrMatrix extends Displayable {
+  /** The stored values, row after row. */
+  readonly data: FloatArray;
+  /** The column of each stored value; rising within a row. */
+  readonly indices: Int32Array;
+  /** Row r has the stored values from `indptr[r]` up to `indptr[r + 1]`. */
+  readonly indptr: Int32Array;
+  /** `[rows, columns]`. */
+  readonly shape: Shape;
+  /** The feature index of column 0. */
+  readonly firstIndex: 0 | 1;
+
+  /** Uses the given arrays without a copy. */
+  constructor(
+    data: FloatArray,
+    indices: Int32Array,
+    indptr: Int32Array,
+    shape: Shape,
+    options: MatrixOptions = {},
+  ) {
+    super();
+    this.data = data;
+    this.indices = indices;
+    this.indptr = indptr;
+    this.shape = checkShape(shape, options);
+    this.firstIndex = options.firstIndex ?? 1;
+    checkArrays(this);
+  }
+
+  /** Copies rows given as arrays, typed arrays, `{ index: value }` objects, Maps or nodes. */
+  static fromRows(rows: readonly Row[], options: MatrixOptions = {}): CsrMatrix {
+    const { data, indices, indptr, columns, firstIndex } = readRows(rows, options.firstIndex ?? 1);
+    return new CsrMatrix(data, indices, indptr, [rows.length, columns], { firstIndex });
+  }
+
+  /** Puts `data[k]` at `rows[k]`, `columns[k]`. Entries at one position are added, as in SciPy. */
+  static fromTriplets(
+    data: ArrayLike<number>,
+    rows: ArrayLike<number>,
+    columns: ArrayLike<number>,
+    shape?: Shape,
+  ): CsrMatrix {
+    if (rows.length !== data.length || columns.length !== data.length) {
+      throw new RangeError(
+        `The triplets differ in length: ${data.length} values, ${rows.length} rows ` +
+          `and ${columns.length} columns`,
+      );
+    }
+    const fit = (at: ArrayLike<number>): number => Math.max(0, Math.floor(extent(at)[1]) + 1);
+    const size = checkShape(shape ?? [fit(rows), fit(columns)], {});
+    for (let k = 0; k < data.length; k++) {
+      checkPosition(rows[k], size[0], "Row");
+      checkPosition(columns[k], size[1], "Column");
+      if (!Number.isFinite(data[k])) throw badValue(data[k], rows[k], `column ${columns[k]}`);
+    }
+    const values = new Float64Array(data.length), indices = new Int32Array(data.length);
+    const indptr = new Int32Array(size[0] + 1);
+    let count = 0, row = -1;
+    for (
+      const k of sequence(data.length).sort((a, b) => rows[a] - rows[b] || columns[a] - columns[b])
+    ) {
+      if (rows[k] !== row || columns[k] !== indices[count - 1]) {
+        row = rows[k];
+        indices[count++] = columns[k];
+        indptr[row + 1]++;
+      }
+      values[count - 1] += data[k];
+    }
+    for (let r = 0; r < size[0]; r++) indptr[r + 1] += indptr[r];
+    return new CsrMatrix(values.subarray(0, count), indices.subarray(0, count), indptr, size);
+  }
+
+  /** The number of rows. */
+  get length(): number {
+    return this.shape[0];
+  }
+
+  /** The number of stored values. */
+  get nnz(): number {
+    return this.data.length;
+  }
+
+  /** The value at a position; 0 where none is stored. */
+  get(row: number, column: number): number {
+    checkPosition(row, this.shape[0], "Row");
+    checkPosition(column, this.shape[1], "Column");
+    let low = this.indptr[row], high = this.indptr[row + 1];
+    while (low < high) {
+      const middle = (low + high) >>> 1;
+      if (this.indices[middle] === column) return this.data[middle];
+      if (this.indices[middle] < column) low = middle + 1;
+      else high = middle;
+    }
+    return 0;
+  }
+
+  /** One row as `{ featureIndex: value }`. */
+  row(row: number): Record<number, number> {
+    checkPosition(row, this.shape[0], "Row");
+    const entries: Record<number, number> = {};
+    for (let k = this.indptr[row]; k < this.indptr[row + 1]; k++) {
+      entries[this.indices[k] + this.firstIndex] = this.data[k];
+    }
+    return entries;
+  }
+
+  /** A copy of the rows from `start` up to `end`; negative numbers count from the last row. */
+  slice(start?: number, end?: number): CsrMatrix {
+    return this.selectRows(sliceRows(this.length, start, end));
+  }
+
+  /** A copy of the given rows, in the given order. */
+  selectRows(rows: ArrayLike<number>): CsrMatrix {
+    const indptr = new Int32Array(rows.length + 1);
+    for (let r = 0; r < rows.length; r++) {
+      checkPosition(rows[r], this.shape[0], "Row");
+      indptr[r + 1] = indptr[r] + this.indptr[rows[r] + 1] - this.indptr[rows[r]];
+    }
+    const data = new Float64Array(indptr[rows.length]), indices = new Int32Array(data.length);
+    for (let r = 0; r < rows.length; r++) {
+      const from = this.indptr[rows[r]], to = this.indptr[rows[r] + 1];
+      data.set(this.data.subarray(from, to), indptr[r]);
+      indices.set(this.indices.subarray(from, to), indptr[r]);
+    }
+    return new CsrMatrix(data, indices, indptr, [rows.length, this.shape[1]], this);
+  }
+
+  /** The same matrix with every zero written out. */
+  toDense(): DenseMatrix {
+    const [rows, columns] = this.shape;
+    if (rows * columns > MAX_DENSE_CELLS) {
+      throw new RangeError(`A ${rows} x ${columns} matrix is too large to make dense`);
+    }
+    const cells = new Float64Array(rows * columns);
+    for (let row = 0; row < rows; row++) {
+      for (let k = this.indptr[row]; k < this.indptr[row + 1]; k++) {
+        cells[row * columns + this.indices[k]] = this.data[k];
+      }
+    }
+    return new DenseMatrix(cells, this.shape, this);
+  }
+
+  /** The rows, each as `{ featureIndex: value }`. */
+  *[Symbol.iterator](): IterableIterator<Record<number, number>> {
+    for (let row = 0; row < this.length; row++) yield this.row(row);
+  }
+
+  /** The size and the top left corner. */
+  protected override summarize(): Summary {
+    return {
+      title: `CsrMatrix ${this.shape.join(" x ")}, ${this.nnz} stored values`,
+      tables: [previewTable(this.shape, this.firstIndex, (row, column) => this.get(row, column))],
+    };
+  }
+}
+
+function checkArrays({ data, indices, indptr, shape: [rows, columns] }: CsrMatrix): void {
+  const floats = data instanceof Float64Array || data instanceof Float32Array;
+  if (!floats || !(indices instanceof Int32Array) || !(indptr instanceof Int32Array)) {
+    throw new TypeError(
+      "A CsrMatrix takes a Float64Array or Float32Array and two Int32Arrays. " +
+        "For plain arrays use CsrMatrix.fromRows or CsrMatrix.fromTriplets",
+    );
+  }
+  if (indices.length !== data.length) {
+    throw new RangeError(`There are ${data.length} values but ${indices.length} indices`);
+  }
+  if (indptr.length !== rows + 1 || indptr[0] !== 0 || indptr[rows] !== data.length) {
+    throw new RangeError(`indptr must have ${rows + 1} entries that run from 0 to ${data.length}`);
+  }
+  for (let row = 0; row < rows; row++) {
+    const end = indptr[row + 1];
+    if (end < indptr[row]) throw new RangeError(`indptr falls at row ${row}`);
+    for (let k = indptr[row], previous = -1; k < end; previous = indices[k++]) {
+      if (!(indices[k] > previous && indices[k] < columns)) {
+        checkPosition(indices[k], columns, "Column");
+        throw new RangeError(`The columns of row ${row} must rise; fromTriplets takes any order`);
+      }
+      if (!Number.isFinite(data[k])) throw badValue(data[k], row, `column ${indices[k]}`);
+    }
+  }
+}

@@ -1,0 +1,133 @@
+import { Displayable, type Summary } from "../display/summary.ts";
+import { CsrMatrix } from "./csr_matrix.ts";
+import type { Row } from "./rows.ts";
+import {
+  badValue,
+  checkPosition,
+  checkShape,
+  type FloatArray,
+  type MatrixOptions,
+  previewTable,
+  type Shape,
+  sliceRows,
+} from "./shape.ts";
+
+/**
+ * A matrix stored row after row in one typed array.
+ * Rows and columns count from 0; column 0 is feature index 1.
+ *
+ * @example
+ * ```ts
+ * import { DenseMatrix } from "@svmkit/svm";
+ *
+ * const x = new DenseMatrix(new Float64Array([1, 0, 1, -1, 0, -1]), [2, 3]);
+ * console.log(x.get(1, 2), x.toCsr().nnz); // -1 4
+ * ```
+ */
+export class DenseMatrix extends Displayable {
+  /** The value at row r and column c is `data[r * columns + c]`. */
+  readonly data: FloatArray;
+  /** `[rows, columns]`. */
+  readonly shape: Shape;
+  /** The feature index of column 0. */
+  readonly firstIndex: 0 | 1;
+
+  /** Uses `data` without a copy. */
+  constructor(data: FloatArray, shape: Shape, options: MatrixOptions = {}) {
+    super();
+    if (!(data instanceof Float64Array || data instanceof Float32Array)) {
+      throw new TypeError(
+        "A DenseMatrix takes a Float64Array or Float32Array. For plain arrays use DenseMatrix.fromRows",
+      );
+    }
+    this.data = data;
+    this.shape = checkShape(shape, options);
+    this.firstIndex = options.firstIndex ?? 1;
+    const [rows, columns] = this.shape;
+    if (data.length !== rows * columns) {
+      throw new RangeError(
+        `A ${rows} x ${columns} matrix has ${rows * columns} values, not ${data.length}`,
+      );
+    }
+    for (let k = 0; k < data.length; k++) {
+      if (Number.isFinite(data[k])) continue;
+      throw badValue(data[k], Math.floor(k / columns), `column ${k % columns}`);
+    }
+  }
+
+  /** Copies rows given as arrays, typed arrays, `{ index: value }` objects, Maps or nodes. */
+  static fromRows(rows: readonly Row[], options: MatrixOptions = {}): DenseMatrix {
+    return CsrMatrix.fromRows(rows, options).toDense();
+  }
+
+  /** Puts `data[k]` at `rows[k]`, `columns[k]`. Entries at one position are added. */
+  static fromTriplets(
+    data: ArrayLike<number>,
+    rows: ArrayLike<number>,
+    columns: ArrayLike<number>,
+    shape?: Shape,
+  ): DenseMatrix {
+    return CsrMatrix.fromTriplets(data, rows, columns, shape).toDense();
+  }
+
+  /** The number of rows. */
+  get length(): number {
+    return this.shape[0];
+  }
+
+  /** The value at a position. */
+  get(row: number, column: number): number {
+    checkPosition(column, this.shape[1], "Column");
+    return this.row(row)[column];
+  }
+
+  /** One row, as a view of `data`. */
+  row(row: number): FloatArray {
+    checkPosition(row, this.shape[0], "Row");
+    return this.data.subarray(row * this.shape[1], (row + 1) * this.shape[1]);
+  }
+
+  /** A copy of the rows from `start` up to `end`; negative numbers count from the last row. */
+  slice(start?: number, end?: number): DenseMatrix {
+    return this.selectRows(sliceRows(this.length, start, end));
+  }
+
+  /** A copy of the given rows, in the given order. */
+  selectRows(rows: ArrayLike<number>): DenseMatrix {
+    const columns = this.shape[1];
+    const data = new Float64Array(rows.length * columns);
+    for (let r = 0; r < rows.length; r++) data.set(this.row(rows[r]), r * columns);
+    return new DenseMatrix(data, [rows.length, columns], this);
+  }
+
+  /** The same matrix without its zeros. */
+  toCsr(): CsrMatrix {
+    const [rows, columns] = this.shape, cells = this.data;
+    let count = 0;
+    for (let k = 0; k < cells.length; k++) if (cells[k] !== 0) count++;
+    const data = new Float64Array(count), indices = new Int32Array(count);
+    const indptr = new Int32Array(rows + 1);
+    for (let row = 0, k = 0, at = 0; row < rows; row++) {
+      for (let column = 0; column < columns; column++, k++) {
+        if (cells[k] === 0) continue;
+        data[at] = cells[k];
+        indices[at++] = column;
+      }
+      indptr[row + 1] = at;
+    }
+    return new CsrMatrix(data, indices, indptr, this.shape, this);
+  }
+
+  /** The rows, each as a view of `data`. */
+  *[Symbol.iterator](): IterableIterator<FloatArray> {
+    for (let row = 0; row < this.length; row++) yield this.row(row);
+  }
+
+  /** The size and the top left corner. */
+  protected override summarize(): Summary {
+    return {
+      title: `DenseMatrix ${this.shape.join(" x ")}`,
+      tables: [previewTable(this.shape, this.firstIndex, (row, column) => this.get(row, column))],
+    };
+  }
+}

@@ -1,0 +1,50 @@
+import { CsrMatrix } from "./csr_matrix.ts";
+import { DenseMatrix } from "./dense_matrix.ts";
+import { isNode, type Row } from "./rows.ts";
+
+/** Rows of features in any form that the library takes. */
+export type Features = CsrMatrix | DenseMatrix | readonly Row[];
+
+/** Every form as CSR. In rows of a precomputed kernel, column 0 is index 0: the serial number. */
+export function toCsr(x: Features, isKernel: boolean = false): CsrMatrix {
+  if (!(x instanceof CsrMatrix || x instanceof DenseMatrix)) {
+    return CsrMatrix.fromRows(x, { firstIndex: isKernel ? 0 : 1 });
+  }
+  const csr = x instanceof DenseMatrix ? x.toCsr() : x;
+  if (!isKernel || csr.firstIndex === 0) return csr;
+  return new CsrMatrix(csr.data, csr.indices, csr.indptr, csr.shape, { firstIndex: 0 });
+}
+
+/** Tells many rows from one. An empty array counts as no rows. */
+export function isManyRows(x: Features | Row): x is Features {
+  if (x instanceof CsrMatrix || x instanceof DenseMatrix) return true;
+  if (!Array.isArray(x)) return false;
+  return x.length === 0 || (typeof x[0] === "object" && x[0] !== null && !isNode(x[0]));
+}
+
+/** The largest feature index that has a stored value; 0 if there is none. */
+export function largestIndex({ indices, indptr, firstIndex, length }: CsrMatrix): number {
+  let largest = 0;
+  for (let row = 0; row < length; row++) {
+    if (indptr[row + 1] === indptr[row]) continue;
+    largest = Math.max(largest, indices[indptr[row + 1] - 1] + firstIndex);
+  }
+  return largest;
+}
+
+/** The rows of all the matrices, one under the other. */
+export function stackRows(parts: readonly CsrMatrix[]): CsrMatrix {
+  const firstIndex = parts.some((part) => part.firstIndex === 0) ? 0 : 1;
+  const data = new Float64Array(parts.reduce((total, part) => total + part.nnz, 0));
+  const indices = new Int32Array(data.length);
+  const indptr = new Int32Array(parts.reduce((total, part) => total + part.length, 1));
+  let row = 0, columns = 0;
+  for (const part of parts) {
+    const at = indptr[row], shift = part.firstIndex - firstIndex;
+    data.set(part.data, at);
+    for (let k = 0; k < part.nnz; k++) indices[at + k] = part.indices[k] + shift;
+    for (let r = 1; r <= part.length; r++) indptr[++row] = at + part.indptr[r];
+    columns = Math.max(columns, part.shape[1] + shift);
+  }
+  return new CsrMatrix(data, indices, indptr, [row, columns], { firstIndex });
+}

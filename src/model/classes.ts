@@ -1,0 +1,114 @@
+/** Classes, their pairs and their weights. @module */
+import { formatG, listed } from "../common/text.ts";
+import { warn } from "../common/warnings.ts";
+import { MAX_CLASSES } from "../formats/model_record.ts";
+import type { Settings } from "./options.ts";
+
+/** Rows by class, in LIBSVM's order: as first seen, but +1 before -1 when those are the only two. */
+export interface Classes {
+  labels: number[];
+  rows: Int32Array[];
+}
+
+/** Groups the given rows, keeping their order within a class. */
+export function groupClasses(y: Float64Array, rows: Int32Array): Classes {
+  const groups = new Map<number, number[]>();
+  for (let k = 0; k < rows.length; k++) {
+    const row = rows[k], label = y[row], group = groups.get(label);
+    if (group) group.push(row);
+    else groups.set(label, [row]);
+  }
+  const labels = [...groups.keys()];
+  if (labels.length === 2 && labels[0] === -1 && labels[1] === 1) labels.reverse();
+  return { labels, rows: labels.map((label) => new Int32Array(groups.get(label)!)) };
+}
+
+/** Refuses labels that cannot be classes. */
+export function checkClassLabels(y: Float64Array): void {
+  const hint = "For regression use -s 3 (epsilon_svr)";
+  const labels = new Set(y);
+  for (const label of labels) {
+    if (label === (label | 0)) continue;
+    const fault = Number.isInteger(label)
+      ? "beyond the 32 bits of a class label"
+      : "not an integer";
+    throw new RangeError(
+      `The label of row ${y.indexOf(label)} is ${label}, which is ${fault}. ${hint}`,
+    );
+  }
+  if (labels.size > MAX_CLASSES) {
+    throw new RangeError(
+      `There are ${labels.size} classes, above the limit of ${MAX_CLASSES}. ${hint}`,
+    );
+  }
+}
+
+/** All pairs of `count` classes, in the order of a model's decision functions. */
+export function classPairs(count: number): [number, number][] {
+  const pairs: [number, number][] = [];
+  for (let a = 0; a < count; a++) for (let b = a + 1; b < count; b++) pairs.push([a, b]);
+  return pairs;
+}
+
+/** The position of (a, b), with a < b, in `classPairs(count)`. */
+export function pairIndex(a: number, b: number, count: number): number {
+  return a * (2 * count - a - 1) / 2 + b - a - 1;
+}
+
+/** Each class's number of rows, or their total weight. */
+export function classSizes({ rows }: Classes, weights: Float64Array | undefined): number[] {
+  return rows.map((own) =>
+    weights ? own.reduce((total, row) => total + weights[row], 0) : own.length
+  );
+}
+
+/** Each class's factor on the cost. */
+export function classFactors(settings: Settings, labels: number[], sizes: number[]): number[] {
+  const { svmType, classWeights } = settings;
+  if (svmType !== "c_svc") return labels.map(() => 1);
+  if (classWeights !== "balanced") return labels.map((label) => classWeights.get(label) ?? 1);
+  const total = sizes.reduce((all, size) => all + size, 0);
+  return sizes.map((size) => total / (sizes.length * size));
+}
+
+/** Warns of class weights that will have no effect. */
+export function checkClassWeights({ svmType, classWeights }: Settings, y: Float64Array): void {
+  if (classWeights !== "balanced" && classWeights.size === 0) return;
+  if (svmType !== "c_svc") {
+    return warn(`Class weights apply to C-SVC only, and ${svmType} ignores them`);
+  }
+  const unknown = classWeights === "balanced"
+    ? []
+    : [...classWeights.keys()].filter((l) => !y.includes(l));
+  if (unknown.length > 0) {
+    warn(`No row has the label ${listed(unknown)}, so its weight is not used`);
+  }
+}
+
+/** Finds the largest nu that nu-SVC can have on some pairs of classes. */
+export class NuLimit {
+  #limit = 1;
+  #reason = "";
+
+  /** Takes in all pairs of these classes. `where` says in which fold they stand. */
+  add(labels: readonly number[], sizes: readonly number[], where: string = ""): void {
+    if (labels.length < 2) return;
+    const small = sizes.indexOf(Math.min(...sizes)), large = sizes.lastIndexOf(Math.max(...sizes));
+    const limit = 2 * sizes[small] / (sizes[small] + sizes[large]);
+    if (limit >= this.#limit) return;
+    const [a, b] = [small, large].sort((p, q) => p - q);
+    this.#limit = limit;
+    this.#reason = `${where}classes ${labels[a]} and ${labels[b]} have ` +
+      `${formatG(sizes[a], 9)} and ${formatG(sizes[b], 9)} rows`;
+  }
+
+  /** The error for a nu that is too large. The limit that it names is rounded down, so it works. */
+  errorFor(nu: number): RangeError | undefined {
+    if (nu <= this.#limit * (1 + 1e-15)) return undefined;
+    let shown = Number(this.#limit.toPrecision(6));
+    if (shown > this.#limit) shown -= 10 ** (Math.floor(Math.log10(this.#limit)) - 5);
+    return new RangeError(
+      `Cannot train with nu = ${nu}: ${this.#reason}, so nu can be at most ${formatG(shown)}`,
+    );
+  }
+}

@@ -1,0 +1,78 @@
+/** The option strings of `svm-train`, to and from options objects. @module */
+import { parseDecimal, show } from "../common/text.ts";
+import { KERNEL_TYPES, SVM_TYPES } from "../formats/model_record.ts";
+import { DEFAULTS, type RuleName, RULES, type Settings, type TrainOptions } from "./options.ts";
+
+const NAMES = Object.keys(RULES) as RuleName[];
+
+/** An option string's words. */
+export function splitFlags(flags: string | readonly string[]): readonly string[] {
+  return typeof flags === "string" ? flags.split(/\s+/).filter((word) => word !== "") : flags;
+}
+
+/** Reads flags into an options object, unchecked. `rest` has the words that belong to no flag. */
+export function readFlags(words: readonly string[]): { options: TrainOptions; rest: string[] } {
+  const options: Record<string, unknown> = {},
+    weights = new Map<number, number>(),
+    rest: string[] = [];
+  for (let k = 0; k < words.length; k++) {
+    const word = String(words[k]);
+    const [flag, attached] = word.startsWith("--") ? word.split(/=(.*)/s) : [word];
+    const value = (): number | string => {
+      const text = attached ?? words[++k];
+      if (text === undefined) throw new TypeError(`The option ${flag} needs a value`);
+      const number = parseDecimal(text);
+      return Number.isNaN(number) ? text : number;
+    };
+    const name = NAMES.find((each) => RULES[each].flag === flag);
+    if (flag === "-" || !flag.startsWith("-")) rest.push(flag);
+    else if (name === "quiet") options.quiet = true;
+    else if (name) options[name] = value();
+    else if (word === "--balanced") options.classWeights = "balanced";
+    else if (/^-w[-+]?\d+$/.test(flag)) {
+      // As in LIBSVM, weights given for one label multiply.
+      const label = Number(flag.slice(2)), weight = value();
+      if (typeof weight === "string") {
+        throw new RangeError(`${flag} needs a number, not ${show(weight)}`);
+      }
+      weights.set(label, (weights.get(label) ?? 1) * weight);
+    } else throw new TypeError(`Unknown option ${show(word)}${hintFor(word)}`);
+  }
+  if (weights.size > 0) {
+    if (options.classWeights) throw new TypeError("Give either -w weights or --balanced, not both");
+    options.classWeights = weights;
+  }
+  return { options, rest };
+}
+
+function hintFor(word: string): string {
+  if (word.startsWith("-w")) return ". Put an integer label right after -w, as in -w1 5 or -w-1 5";
+  if (/^-[a-z][-\d.]/.test(word)) return `. Put a space between ${word.slice(0, 2)} and its value`;
+  return `. The training options are ${
+    NAMES.map((name) => RULES[name].flag).join(" ")
+  } -wi --balanced`;
+}
+
+/** Reads an option string, which must hold nothing else. */
+export function parseFlags(flags: string | readonly string[]): TrainOptions {
+  const { options, rest } = readFlags(splitFlags(flags));
+  if (rest.length > 0) throw new TypeError(`Stray word ${show(rest[0])} among the options`);
+  return options;
+}
+
+/** The flags for the settings that differ from the defaults. */
+export function formatFlags(settings: Settings): string {
+  const words: string[] = [];
+  for (const name of NAMES) {
+    const value = settings[name], { flag } = RULES[name];
+    if (value === DEFAULTS[name] || value === undefined) continue;
+    if (name === "quiet") words.push(flag);
+    else if (name === "svmType") words.push(`${flag} ${SVM_TYPES.indexOf(settings.svmType)}`);
+    else if (name === "kernelType") {
+      words.push(`${flag} ${KERNEL_TYPES.indexOf(settings.kernelType)}`);
+    } else words.push(`${flag} ${Number(value)}`);
+  }
+  if (settings.classWeights === "balanced") words.push("--balanced");
+  else for (const [label, weight] of settings.classWeights) words.push(`-w${label} ${weight}`);
+  return words.join(" ");
+}

@@ -1,0 +1,42 @@
+import type { ModelRecord } from "../formats/model_record.ts";
+import { CsrBuilder } from "../matrix/csr_builder.ts";
+import { CsrMatrix } from "../matrix/csr_matrix.ts";
+import { FeatureSet } from "../matrix/feature_set.ts";
+import { forEachCoefficient } from "./decisions.ts";
+
+/** The decision functions of a linear model: value k of a row x is `w.row(k) . x + b[k]`. */
+export interface Hyperplanes {
+  /** A row for each decision function, a column for each feature. */
+  w: CsrMatrix;
+  /** The offsets: minus LIBSVM's rho. */
+  b: number[];
+}
+
+/** Adds up the support vectors of each decision function. */
+export function hyperplanesOf(model: ModelRecord): Hyperplanes {
+  if (model.kernelType !== "linear") {
+    throw new TypeError(
+      `Only a linear model (-t 0) has w and b; this one's kernel is ${model.kernelType}`,
+    );
+  }
+  const { data, indices, indptr, firstIndex, shape } = model.vectors;
+  const terms = model.rho.map((): [number, number][] => []);
+  forEachCoefficient(model, (vector, pair, coefficient) => terms[pair].push([vector, coefficient]));
+  const set = FeatureSet.of(model.vectors), sums = new Float64Array(set.features.length);
+  const builder = new CsrBuilder();
+  for (const own of terms) {
+    for (const [vector, coefficient] of own) {
+      for (let k = indptr[vector]; k < indptr[vector + 1]; k++) {
+        if (data[k] !== 0) sums[set.positionOf(indices[k] + firstIndex)] += coefficient * data[k];
+      }
+    }
+    sums.forEach((value, position) => value !== 0 && builder.add(set.features[position], value));
+    sums.fill(0);
+    builder.endRow();
+  }
+  const w = builder.finish(firstIndex);
+  return {
+    w: new CsrMatrix(w.data, w.indices, w.indptr, [terms.length, shape[1]], { firstIndex }),
+    b: model.rho.map((rho) => -rho),
+  };
+}

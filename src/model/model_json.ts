@@ -1,0 +1,85 @@
+import { piecesText } from "../formats/byte_writer.ts";
+import {
+  isCount,
+  isNumber,
+  isObject,
+  isString,
+  type JsonFields,
+  listOf,
+} from "../formats/json_file.ts";
+import { ModelParser, modelPieces } from "../formats/model_file.ts";
+import type { ModelRecord } from "../formats/model_record.ts";
+
+/** How the training of one decision function went. */
+export interface SolveReport {
+  /** The dual objective: LIBSVM's `obj`. */
+  objective: number;
+  /** What the decision function subtracts from its sum. */
+  rho: number;
+  /** The steps that moved a pair of variables. The count differs from LIBSVM's. */
+  iterations: number;
+  /** Whether the gap fell under the tolerance. */
+  converged: boolean;
+  /** LIBSVM's `nSV`. */
+  supportVectors: number;
+  /** LIBSVM's `nBSV`: the support vectors whose coefficient is at its bound. */
+  boundedSupportVectors: number;
+  /** For C-SVC and epsilon-SVR, the nu that gives the same solution. */
+  nu?: number;
+  /** For nu-SVC, the cost that gives the same solution. */
+  cost?: number;
+  /** For nu-SVR, the half width of the tube that was found. */
+  epsilon?: number;
+}
+
+/**
+ * What training knows and LIBSVM's files do not hold.
+ * @internal
+ */
+export interface TrainingFacts {
+  svIndices: number[];
+  solves: SolveReport[];
+}
+
+/** A model as JSON. */
+export interface ModelJson {
+  /** Names the kind of file. */
+  format: "svmkit-model";
+  /** The format's version. */
+  version: 1;
+  /** The text of a LIBSVM model file. */
+  libsvm: string;
+  /** The training rows behind the support vectors, from 1. Empty if they are not known. */
+  svIndices: number[];
+  /** A report for each decision function. Empty if they are not known. */
+  solves: SolveReport[];
+  /** For a precomputed kernel, the values in a row. */
+  kernelWidth?: number;
+}
+
+export function modelToJson(record: ModelRecord, facts: TrainingFacts): ModelJson {
+  const libsvm = piecesText(modelPieces(record)), { kernelWidth } = record;
+  return {
+    format: "svmkit-model",
+    version: 1,
+    libsvm,
+    ...structuredClone(facts),
+    ...kernelWidth && { kernelWidth },
+  };
+}
+
+function isSolveReport(value: unknown): value is SolveReport {
+  return isObject(value) && isNumber(value.objective) && isCount(value.iterations) &&
+    typeof value.converged === "boolean";
+}
+
+export function modelFromJson(fields: JsonFields): [ModelRecord, TrainingFacts] {
+  fields.expect("svmkit-model", 1);
+  const record = new ModelParser(fields.name).parse(fields.get("libsvm", isString));
+  record.kernelWidth = fields.optional("kernelWidth", isCount);
+  const svIndices = fields.get("svIndices", listOf(isCount));
+  return [
+    record,
+    structuredClone({ svIndices, solves: fields.get("solves", listOf(isSolveReport)) }),
+  ];
+}

@@ -1,0 +1,47 @@
+import { formatG, listed } from "../common/text.ts";
+import type { Cell } from "../display/summary.ts";
+import { isClassification, kernelParameters, type ModelRecord } from "../formats/model_record.ts";
+import type { SolveReport } from "./model_json.ts";
+import { hasProbabilities } from "./predict.ts";
+
+const TYPE_NAMES = {
+  c_svc: "C-SVC",
+  nu_svc: "nu-SVC",
+  one_class: "one-class",
+  epsilon_svr: "epsilon-SVR",
+  nu_svr: "nu-SVR",
+};
+
+/** The facts that a model shows of itself. `nameOf` gives a label's text. */
+export function modelFacts(
+  model: ModelRecord,
+  solves: readonly SolveReport[],
+  nameOf: (label: number) => string = String,
+): Cell[][] {
+  const parameters = kernelParameters(model.kernelType).map((key) =>
+    `${key} = ${formatG(model[key])}`
+  );
+  const facts: Cell[][] = [
+    ["type", TYPE_NAMES[model.svmType]],
+    ["kernel", [model.kernelType, ...parameters].join(", ")],
+  ];
+  let vectors = String(model.vectors.length);
+  if (isClassification(model.svmType)) {
+    facts.push(["classes", listed(model.labels.map(nameOf))]);
+    vectors += ` (${listed(model.svCounts)})`;
+  }
+  facts.push(["support vectors", vectors], [
+    "probabilities",
+    hasProbabilities(model) ? "yes" : "no",
+  ]);
+  if (solves.length === 0) return facts;
+  const iterations = solves.reduce((total, solve) => total + solve.iterations, 0);
+  return [
+    ...facts,
+    ["objective", solves.reduce((total, solve) => total + solve.objective, 0)],
+    [
+      "converged",
+      `${solves.every((solve) => solve.converged) ? "yes" : "NO"}, after ${iterations} iterations`,
+    ],
+  ];
+}

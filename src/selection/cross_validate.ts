@@ -1,0 +1,141 @@
+import { runSliced, type Steps } from "../common/steps.ts";
+import { type Cell, Displayable, type Summary } from "../display/summary.ts";
+import {
+  evaluate,
+  type Evaluator,
+  type EvaluatorClass,
+  evaluatorName,
+} from "../evaluation/evaluator.ts";
+import { evaluatorFor, positiveLabelOf } from "../model/decisions.ts";
+import { foldOfEach } from "../model/folds.ts";
+import { checkOptions, type Settings, type TrainOptions } from "../model/options.ts";
+import { progressReporter } from "../model/progress.ts";
+import { toOptions } from "../model/svm_parameter.ts";
+import { checkProblem, type SvmProblem } from "../model/svm_problem.ts";
+import { prepare, warnUnconverged } from "../model/train.ts";
+import type { Outcome } from "./collector.ts";
+import { type Experiment, kFold } from "./experiment.ts";
+import { validate } from "./validate.ts";
+
+export const DEFAULT_FOLDS = 5;
+const LISTED_FOLDS = 10;
+
+/** The options of {@linkcode crossValidate}: those of training, with `folds` 5 by default. */
+export interface CrossValidateOptions extends TrainOptions {
+  /** Default: `OverallAccuracy`, or `MeanSquaredError` for regression. */
+  evaluator?: EvaluatorClass;
+}
+
+/** What {@linkcode crossValidate} found. */
+export interface CrossValidation {
+  /** Each row's true label or target. */
+  readonly actual: Float64Array;
+  /** Each row's prediction by the model that did not see it. */
+  readonly predictions: Float64Array;
+  /** The same rows' decision values, turned toward `positiveLabel`. */
+  readonly decisionValues: Float64Array;
+  /** The evaluator's positive class, by default the largest label. */
+  readonly positiveLabel: number;
+  /** Each row's fold, from 0. */
+  readonly foldOf: Int32Array;
+  /** The evaluator that has seen all rows. */
+  readonly evaluation: Evaluator;
+  /** Its value: the pooled score. */
+  readonly score: number;
+  /** The value on each fold alone. */
+  readonly foldScores: number[];
+  /** Whether every training reached the tolerance. */
+  readonly converged: boolean;
+}
+
+class Report extends Displayable implements CrossValidation {
+  readonly actual: Float64Array;
+  readonly predictions: Float64Array;
+  readonly decisionValues: Float64Array;
+  readonly positiveLabel: number;
+  readonly foldOf: Int32Array;
+  readonly evaluation: Evaluator;
+  readonly score: number;
+  readonly foldScores: number[];
+  readonly converged: boolean;
+  readonly #name: string;
+
+  constructor(
+    { actual, folds }: Experiment,
+    outcome: Outcome,
+    Class: EvaluatorClass,
+    positive: number,
+  ) {
+    super();
+    this.actual = actual.slice();
+    this.predictions = outcome.predictions;
+    this.decisionValues = outcome.scores;
+    this.positiveLabel = positive;
+    this.foldOf = foldOfEach(folds.map(({ test }) => test), actual.length);
+    this.evaluation = evaluate(Class, actual, outcome);
+    this.score = this.evaluation.value;
+    this.foldScores = folds.map(({ test }) => evaluate(Class, actual, outcome, test).value);
+    this.converged = outcome.converged;
+    this.#name = evaluatorName(Class);
+  }
+
+  protected override summarize(): Summary {
+    const rows: Cell[][] = this.foldScores.slice(0, LISTED_FOLDS).map((score, k) => [k + 1, score]);
+    if (this.foldScores.length > LISTED_FOLDS) rows.push(["…", ""]);
+    return {
+      title: `${this.foldScores.length}-fold cross-validation of ${this.actual.length} rows`,
+      tables: [{ header: ["fold", this.#name], rows: [...rows, ["pooled", this.score]] }],
+    };
+  }
+}
+
+/** Cross-validates with checked settings. */
+export function* crossValidationSteps(
+  given: SvmProblem,
+  checked: Settings,
+  evaluator?: EvaluatorClass,
+): Steps<CrossValidation> {
+  const [problem, settings] = prepare(given, checked),
+    Class = evaluatorFor(settings.svmType, evaluator);
+  const experiment = kFold(problem, settings, settings.folds ?? DEFAULT_FOLDS);
+  const positive = positiveLabelOf(Class, settings.svmType, problem.y);
+  const onProgress = progressReporter(settings.onProgress), outcomes: Outcome[] = [];
+  onProgress(0);
+  yield* validate({
+    experiment,
+    settings,
+    positive,
+    candidates: [settings],
+    wanted: new Set([0]),
+    onOutcome: (_, outcome) => outcomes.push(outcome),
+    onProgress,
+  });
+  const [outcome] = outcomes;
+  if (outcome.error) throw outcome.error;
+  warnUnconverged(outcome.converged ? 0 : 1, 1);
+  onProgress(1, true);
+  return new Report(experiment, outcome, Class, positive);
+}
+
+/**
+ * k-fold cross-validation with the folds of `svm-train -v`. It leaves the event loop free.
+ *
+ * @example
+ * ```ts
+ * import { crossValidate, MacroF1, SvmProblem, svmReadProblem } from "@svmkit/svm";
+ *
+ * const problem = new SvmProblem(...await svmReadProblem("examples/data/wine.scale"));
+ * const { score, foldScores, predictions } = await crossValidate(problem, { cost: 4, evaluator: MacroF1 });
+ * ```
+ */
+export async function crossValidate(
+  problem: SvmProblem,
+  options: CrossValidateOptions | string = {},
+): Promise<CrossValidation> {
+  const { evaluator, ...rest }: CrossValidateOptions = toOptions(options),
+    settings = checkOptions(rest);
+  return await runSliced(
+    crossValidationSteps(checkProblem(problem), settings, evaluator),
+    settings.signal,
+  );
+}

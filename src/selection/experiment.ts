@@ -1,0 +1,86 @@
+/** Which rows train and which are predicted, fold by fold. @module */
+import { concatenate, sequence } from "../common/arrays.ts";
+import { Random } from "../common/random.ts";
+import { listed, plural } from "../common/text.ts";
+import { warn } from "../common/warnings.ts";
+import { isClassification } from "../formats/model_record.ts";
+import type { CsrMatrix } from "../matrix/csr_matrix.ts";
+import { groupClasses } from "../model/classes.ts";
+import { foldOfEach, randomFolds, stratifiedFolds } from "../model/folds.ts";
+import type { Settings } from "../model/options.ts";
+import type { SvmProblem } from "../model/svm_problem.ts";
+
+export interface Fold {
+  /** Rows of the experiment's problem, in LIBSVM's order. */
+  train(): Int32Array;
+  /** The positions in the experiment's `actual` that this fold predicts, and their rows. */
+  test: Int32Array;
+  testRows(): CsrMatrix;
+}
+
+export interface Experiment {
+  /** Every row that any fold trains on. */
+  problem: SvmProblem;
+  /** The true values of the rows that are predicted. */
+  actual: Float64Array;
+  folds: Fold[];
+  /** Set if the folds divide the problem's own rows, and so can share one kernel matrix. */
+  foldOf?: Int32Array;
+  /** A generator in the state that drawing the folds left it in. */
+  random(): Random;
+}
+
+/** k-fold cross-validation, with the folds of `svm-train -v`. */
+export function kFold(problem: SvmProblem, settings: Settings, wanted: number): Experiment {
+  const { x, y, length } = problem, count = Math.min(wanted, length);
+  if (length < 2) throw new RangeError("Cross-validation needs at least 2 rows");
+  if (wanted > length) warn(`There are ${wanted} folds but ${length} rows, so each row is a fold`);
+  const isStratified = isClassification(settings.svmType) && count < length;
+  if (isStratified) warnOfSmallClasses(y, count);
+  const draw = (random: Random): Int32Array[] =>
+    isStratified ? stratifiedFolds(y, count, random) : randomFolds(length, count, random);
+  const parts = draw(new Random(settings.seed));
+  return {
+    problem,
+    actual: y,
+    folds: parts.map((test) => ({
+      train: () => concatenate(parts.filter((other) => other !== test)),
+      test,
+      testRows: () => x.selectRows(test),
+    })),
+    foldOf: foldOfEach(parts, length),
+    random(): Random {
+      const random = new Random(settings.seed);
+      draw(random);
+      return random;
+    },
+  };
+}
+
+/** One training on all of `problem`, judged on other rows. */
+export function holdOut(
+  problem: SvmProblem,
+  settings: Settings,
+  x: CsrMatrix,
+  actual: Float64Array,
+): Experiment {
+  const fold = {
+    train: () => sequence(problem.length),
+    test: sequence(x.length),
+    testRows: () => x,
+  };
+  return { problem, actual, folds: [fold], random: () => new Random(settings.seed) };
+}
+
+function warnOfSmallClasses(y: Float64Array, folds: number): void {
+  const { labels, rows } = groupClasses(y, sequence(y.length));
+  const small = labels.flatMap((label, k) =>
+    rows[k].length < folds ? [`${label} (${plural(rows[k].length, "row")})`] : []
+  );
+  if (small.length === 0) return;
+  warn(
+    `These classes have fewer rows than the ${folds} folds, so some folds lack them: ${
+      listed(small)
+    }`,
+  );
+}

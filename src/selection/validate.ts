@@ -1,0 +1,116 @@
+/** Predicts the held-out rows of an experiment for each of many candidate parameters. @module */
+import type { Steps } from "../common/steps.ts";
+import type { Results } from "../evaluation/evaluator.ts";
+import { isClassification } from "../formats/model_record.ts";
+import { resultsOf } from "../model/decisions.ts";
+import type { Settings } from "../model/options.ts";
+import { toProbabilities } from "../model/predict.ts";
+import { decideOnce } from "../model/predictor.ts";
+import { LARGE_SET, Session } from "../model/session.ts";
+import { recordOf } from "../model/svm_model.ts";
+import type { Task } from "../model/task.ts";
+import { train } from "../model/train.ts";
+import { Collector, emptyOutcome, type Outcome, storeResults } from "./collector.ts";
+import type { Experiment } from "./experiment.ts";
+import { type PairSet, planFolds } from "./fold_tasks.ts";
+import { chainsOf, type SearchPoint } from "./schedule.ts";
+
+/** With fewer tasks than this, each fold becomes a task. It must not depend on the threads. */
+const FEW_TASKS = 8;
+/** A task keeps a solution for each of its folds. */
+const MAX_FOLDS_A_TASK = 10;
+
+export interface Validation {
+  experiment: Experiment;
+  settings: Settings;
+  /** The class that scores are turned toward. */
+  positive: number;
+  candidates: readonly SearchPoint[];
+  /** The positions of the candidates to report. The results do not depend on this choice. */
+  wanted: ReadonlySet<number>;
+  onOutcome(candidate: number, outcome: Outcome): void;
+  onProgress(share: number): void;
+}
+
+export function* validate(validation: Validation): Steps {
+  const { experiment, settings, candidates } = validation, { foldOf } = experiment;
+  if (settings.probability && isClassification(settings.svmType)) {
+    return yield* validateOneByOne(validation);
+  }
+  const plan = planFolds(experiment, settings), wanted = new Set(validation.wanted);
+  for (const candidate of validation.wanted) {
+    const error = plan.nuLimit.errorFor(candidates[candidate].nu);
+    if (!error) continue;
+    wanted.delete(candidate);
+    validation.onOutcome(candidate, { ...emptyOutcome(0), error });
+  }
+  if (wanted.size === 0) return;
+
+  const chains = chainsOf(settings, candidates), collector = new Collector(validation, plan);
+  const session = new Session(experiment.problem, settings);
+  try {
+    const kernels = yield* session.load(chains.map(({ kernel }) => kernel));
+    const sets = plan.sets.map(({ rows, boundary }) =>
+      session.storeSet(rows, boundary, foldOf && rows.map((row) => foldOf[row]))
+    );
+    const tasks: Task[] = [],
+      origins: { members: number[]; set: PairSet; firstFold: number }[] = [];
+    chains.forEach((chain, kernel) => {
+      // A candidate starts from the one before it, so those before a wanted one are trained too.
+      const members = chain.members.slice(0, chain.members.findLastIndex((k) => wanted.has(k)) + 1);
+      const steps = members.map((k) => candidates[k]).map(({ cost, nu, epsilon }) => ({
+        cost,
+        nu,
+        epsilon,
+      }));
+      plan.sets.forEach((set, k) => {
+        const splits = chains.length * sets.length < FEW_TASKS && set.rows.length < LARGE_SET;
+        const size = splits ? Math.ceil(set.folds.length / MAX_FOLDS_A_TASK) : MAX_FOLDS_A_TASK;
+        for (let first = 0; first < set.folds.length && steps.length > 0; first += size) {
+          const variants = set.folds.slice(first, first + size).map(({ variant }) => variant);
+          tasks.push({ ...sets[k], kernel, variants, steps });
+          origins.push({ members, set, firstFold: first });
+        }
+      });
+    });
+    if (tasks.length === 0) {
+      for (const candidate of wanted) yield* collector.finishIfComplete(candidate);
+    }
+    yield* session.run(kernels, tasks, function* (fit): Steps {
+      const { members, set, firstFold } = origins[fit.task], candidate = members[fit.step];
+      if (wanted.has(candidate)) {
+        yield* collector.add(candidate, set.folds[firstFold + fit.variant].fold, set, fit);
+      }
+    }, validation.onProgress);
+  } finally {
+    session.close();
+  }
+}
+
+/** With probabilities a classifier predicts its likeliest class, so each fold needs a whole model. */
+function* validateOneByOne(validation: Validation): Steps {
+  const { experiment: { problem, folds, actual, random: newRandom }, wanted } = validation;
+  let done = 0;
+  const onProgress = (share: number): void =>
+    validation.onProgress((done + share) / (wanted.size * folds.length));
+  for (const candidate of wanted) {
+    const settings = { ...validation.settings, ...validation.candidates[candidate] };
+    const outcome = emptyOutcome(actual.length), random = newRandom();
+    try {
+      for (const { train: rows, test, testRows } of folds) {
+        const model = yield* train(problem.selectRows(rows()), settings, onProgress, random),
+          record = recordOf(model);
+        const values = yield* decideOnce(record, testRows(), settings.threads);
+        const results: Results = resultsOf(record, values, test.length, validation.positive);
+        results.predictions.set(toProbabilities(record, { values, count: test.length })[0]);
+        storeResults(outcome, test, results);
+        outcome.converged &&= model.converged!;
+        done++;
+      }
+    } catch (error) {
+      if (!(error instanceof RangeError)) throw error;
+      outcome.error = error;
+    }
+    validation.onOutcome(candidate, outcome);
+  }
+}

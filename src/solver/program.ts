@@ -1,0 +1,100 @@
+/**
+ * The quadratic program that all five formulations reduce to. With K the kernel matrix:
+ *
+ *     minimise    1/2 sum_uv value_u value_v K[column_u][column_v] + sum_v linear_v value_v
+ *     subject to  lower_v <= value_v <= upper_v
+ *                 the sum of the values before `split` stays as it starts, and that of the rest
+ *
+ * A value carries its sign, so the solver knows no labels. Its gradient is
+ * g_v = products[column_v] + linear_v, where products = K * (the values summed by column).
+ * The program is solved when, in each group, no value that may fall has a gradient more than the
+ * tolerance above that of a value that may rise. That difference is the gap.
+ */
+export interface Program {
+  column: Int32Array;
+  linear: Float64Array;
+  lower: Float64Array;
+  upper: Float64Array;
+  /** A feasible start, which the solver improves in place. */
+  value: Float64Array;
+  /** The number of variables, when they form one group. */
+  split: number;
+}
+
+/** The state of one group of variables, `from` up to `to`. */
+export interface Group {
+  from: number;
+  to: number;
+  /** The least gradient of a variable that may rise. */
+  lowest: number;
+  /** The greatest gradient of a variable that may fall. */
+  highest: number;
+}
+
+/** A program of `count` variables, all zero. */
+export function emptyProgram(count: number): Program {
+  const part = (): Float64Array => new Float64Array(count);
+  const column = new Int32Array(count);
+  return { column, linear: part(), lower: part(), upper: part(), value: part(), split: count };
+}
+
+/** Fills in `gradient` and returns the groups that have variables. */
+export function survey(program: Program, products: Float64Array, gradient: Float64Array): Group[] {
+  const { split, value: { length } } = program, groups: Group[] = [];
+  if (split > 0) groups.push(surveyGroup(program, products, gradient, 0, split));
+  if (split < length) groups.push(surveyGroup(program, products, gradient, split, length));
+  return groups;
+}
+
+function surveyGroup(
+  { column, linear, lower, upper, value }: Program,
+  products: Float64Array,
+  gradient: Float64Array,
+  from: number,
+  to: number,
+): Group {
+  let lowest = Infinity, highest = -Infinity, total = 0;
+  for (let v = from; v < to; v++) {
+    const g = gradient[v] = products[column[v]] + linear[v];
+    total += g;
+    if (g < lowest && value[v] < upper[v]) lowest = g;
+    if (g > highest && value[v] > lower[v]) highest = g;
+  }
+  if (!Number.isFinite(total)) lowest = highest = NaN;
+  return { from, to, lowest, highest };
+}
+
+/** The largest gap of any group; NaN once a gradient has overflowed. */
+export function gapOf(groups: readonly Group[]): number {
+  let gap = 0;
+  for (const { lowest, highest } of groups) gap = Math.max(gap, highest - lowest);
+  return gap;
+}
+
+/** The multiplier of a group's equality constraint: the gradient that its free variables share. */
+export function levelOf(program: Program, gradient: Float64Array, group: Group): number {
+  const { lower, upper, value } = program, { lowest, highest } = group;
+  let total = 0, free = 0;
+  for (let v = group.from; v < group.to; v++) {
+    if (value[v] > lower[v] && value[v] < upper[v]) {
+      total += gradient[v];
+      free++;
+    }
+  }
+  if (free > 0) return total / free;
+  return lowest === Infinity ? highest : highest === -Infinity ? lowest : (lowest + highest) / 2;
+}
+
+/** The objective at the current values. */
+export function objectiveOf({ column, linear, value }: Program, products: Float64Array): number {
+  let total = 0;
+  for (let v = 0; v < value.length; v++) total += value[v] * (products[column[v]] / 2 + linear[v]);
+  return total;
+}
+
+/** The values summed by column, for a matrix with `count` columns. */
+export function coefficientsOf({ column, value }: Program, count: number): Float64Array {
+  const coefficients = new Float64Array(count);
+  for (let v = 0; v < value.length; v++) coefficients[column[v]] += value[v];
+  return coefficients;
+}

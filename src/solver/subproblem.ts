@@ -1,0 +1,148 @@
+import { roundUp } from "../common/arrays.ts";
+import type { Steps } from "../common/steps.ts";
+import { aligned } from "../compute/heap.ts";
+import type { Kernel } from "../compute/kernel.ts";
+import * as R from "../compute/records.ts";
+import { padded, Side } from "../compute/side.ts";
+import type { StoredRows } from "../compute/stored_rows.ts";
+import { GATHER_COST, type KernelMatrix } from "./kernel_matrix.ts";
+import type { Group, Program } from "./program.ts";
+import type { Workspace } from "./workspace.ts";
+
+/** The most variables in a subproblem, leaving room to pad each of two groups. */
+export const MAX_VARIABLES = R.BATCH_ROWS - 2 * R.SUB_PADDING;
+
+/** The record, the block, the variables, the work area and the positions. */
+const PART_SIZES = [
+  R.SUB_SIZE,
+  R.BATCH_ROWS * (8 * R.BATCH_ROWS + R.SCRATCH_SKEW),
+  4 * 8 * R.BATCH_ROWS,
+  4 * 8 * R.BATCH_ROWS,
+  4 * R.BATCH_ROWS,
+];
+
+/** The changes of one round, by column of the kernel matrix. */
+export interface Moves {
+  positions: number[];
+  changes: number[];
+  steps: number;
+}
+
+/** A few variables of a program with their square kernel block, solved while the rest stay fixed. */
+export class Subproblem {
+  readonly #work: Workspace;
+  readonly #columns: Side;
+  readonly #record: number;
+  readonly #block: number;
+  readonly #variables: Float64Array;
+  readonly #positions: Int32Array;
+  /** The program's variable in each slot, or -1 in a slot that only pads. */
+  readonly #slots = new Int32Array(R.BATCH_ROWS);
+  #count = 0;
+
+  constructor(work: Workspace) {
+    const { stack, kernel } = work, { heap } = stack;
+    const [record, block, variables, area, positions] = PART_SIZES.map((n) => stack.allocate(n));
+    heap.setWord(record + R.SUB_BYTES, kernel.bytes);
+    heap.setWord(record + R.SUB_BLOCK, block);
+    heap.setWord(record + R.SUB_VARIABLES, variables);
+    heap.setWord(record + R.SUB_WORK, area);
+    this.#work = work;
+    this.#columns = new Side(stack, kernel, work.data, R.BATCH_ROWS, "columns");
+    this.#record = record;
+    this.#block = block;
+    this.#variables = heap.doubles(variables, 4 * R.BATCH_ROWS);
+    this.#positions = heap.ints(positions, R.BATCH_ROWS);
+  }
+
+  /** The most that a subproblem takes of the stack. */
+  static byteLength(kernel: Kernel, data: StoredRows): number {
+    const side = Side.byteLength(kernel, data, R.BATCH_ROWS, "columns");
+    return PART_SIZES.reduce((all, size) => all + aligned(size), side);
+  }
+
+  /** Takes the `chosen` variables, which are sorted. */
+  loadVariables(
+    program: Program,
+    chosen: Int32Array,
+    gradient: Float64Array,
+    groups: Group[],
+  ): void {
+    const slots = this.#slots.fill(-1), positions = this.#positions, out = this.#variables;
+    let inFirst = 0;
+    while (inFirst < chosen.length && chosen[inFirst] < program.split) inFirst++;
+    const split = roundUp(inFirst, R.SUB_PADDING);
+    const count = this.#count = split + roundUp(chosen.length - inFirst, R.SUB_PADDING);
+    slots.set(chosen.subarray(0, inFirst));
+    slots.set(chosen.subarray(inFirst), split);
+    this.#work.stack.heap.setWord(this.#record + R.SUB_COUNT, count);
+    this.#work.stack.heap.setWord(this.#record + R.SUB_SPLIT, split);
+    // Only differences of gradients matter, and float32 keeps them best around 0.
+    const firstMiddle = middleOf(groups[0]), secondMiddle = middleOf(groups[groups.length - 1]);
+    out.fill(0, 0, 4 * count);
+    for (let slot = 0; slot < count; slot++) {
+      const v = slots[slot];
+      positions[slot] = v < 0 ? positions[slot - 1] : program.column[v];
+      if (v < 0) continue;
+      out[slot] = gradient[v] - (slot < split ? firstMiddle : secondMiddle);
+      out[count + slot] = program.value[v];
+      out[2 * count + slot] = program.lower[v];
+      out[3 * count + slot] = program.upper[v];
+    }
+  }
+
+  /** Fills the block, from cached rows where that is cheaper than computing. */
+  *loadBlock(matrix: KernelMatrix): Steps {
+    const { crew, job, rows, kernel, stack } = this.#work, { routines } = crew.thread;
+    const missing = this.#gatherBlock(matrix);
+    stack.heap.setWord(this.#record + R.SUB_STRIDE, this.#stride(kernel.bytes));
+    if (missing === 0) return;
+    job.clearTerms();
+    yield* job.run(crew, rows.pack(routines, missing), this.#columns.pack(routines, this.#count));
+  }
+
+  #stride(bytes: number): number {
+    return padded(this.#count) * bytes + R.SCRATCH_SKEW;
+  }
+
+  /** Returns the number of rows left for the job. */
+  #gatherBlock(matrix: KernelMatrix): number {
+    const { crew, job, rows, kernel } = this.#work, positions = this.#positions;
+    const count = this.#count, stride = this.#stride(kernel.bytes);
+    const gathers = kernel.cost * kernel.bytes / 4 > GATHER_COST;
+    let missing = 0;
+    for (let slot = 0; slot < count; slot++) {
+      const id = this.#columns.ids[slot] = matrix.ids[positions[slot]];
+      const place = this.#block + slot * stride;
+      const cached = gathers ? matrix.cache.find(positions[slot]) : 0;
+      if (cached) {
+        crew.thread.routines.gather(place, cached, positions.byteOffset, count, kernel.bytes);
+      } else {
+        job.place(missing, place);
+        rows.ids[missing++] = id;
+      }
+    }
+    return missing;
+  }
+
+  /** Improves the variables and writes them back into the program. */
+  optimize(program: Program, tolerance: number, maxSteps: number): Moves {
+    const { heap, routines } = this.#work.crew.thread, count = this.#count;
+    heap.setDouble(this.#record + R.SUB_TOLERANCE, tolerance);
+    heap.setWord(this.#record + R.SUB_MAX_STEPS, maxSteps);
+    const moves: Moves = { positions: [], changes: [], steps: routines.optimize(this.#record) };
+    for (let slot = 0; slot < count; slot++) {
+      const v = this.#slots[slot], next = this.#variables[count + slot];
+      if (v < 0 || next === program.value[v]) continue;
+      moves.positions.push(program.column[v]);
+      moves.changes.push(next - program.value[v]);
+      program.value[v] = next;
+    }
+    return moves;
+  }
+}
+
+function middleOf({ lowest, highest }: Group): number {
+  const middle = (lowest + highest) / 2;
+  return Number.isFinite(middle) ? middle : 0;
+}

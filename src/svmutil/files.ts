@@ -1,0 +1,119 @@
+/** The svmutil functions that read and write files. @module */
+import { piecesText } from "../formats/byte_writer.ts";
+import { DataParser, dataPieces } from "../formats/data_file.ts";
+import { decodeText } from "../formats/encoding.ts";
+import { sniff } from "../formats/file_kind.ts";
+import { JsonFields } from "../formats/json_file.ts";
+import { ModelParser, modelPieces } from "../formats/model_file.ts";
+import { saveFile } from "../io/save.ts";
+import { openSource, readWhole, type Source } from "../io/source.ts";
+import type { CsrMatrix } from "../matrix/csr_matrix.ts";
+import type { Features } from "../matrix/features.ts";
+import { modelFromJson } from "../model/model_json.ts";
+import { recordOf, SvmModel } from "../model/svm_model.ts";
+import { SvmProblem } from "../model/svm_problem.ts";
+
+/**
+ * Reads a data file in LIBSVM's format. Indices are kept as they are written.
+ *
+ * @example
+ * ```ts
+ * import { svmReadProblem } from "@svmkit/svm";
+ *
+ * const [y, x] = await svmReadProblem("examples/data/wine.scale");
+ * ```
+ */
+export async function svmReadProblem(source: Source): Promise<[y: Float64Array, x: CsrMatrix]> {
+  const input = openSource(source);
+  return await new DataParser(input.name).read(input);
+}
+
+/**
+ * Reads LIBSVM-format data that is already in memory.
+ *
+ * @example
+ * ```ts
+ * import { svmParseProblem } from "@svmkit/svm";
+ *
+ * const [y, x] = svmParseProblem("+1 1:0.5 3:1\n-1 2:1");
+ * ```
+ */
+export function svmParseProblem(contents: string | Uint8Array): [y: Float64Array, x: CsrMatrix] {
+  return new DataParser("the text").parse(contents);
+}
+
+function problemPieces(y: ArrayLike<number>, x: Features): Iterable<Uint8Array> {
+  const problem = new SvmProblem(y, x);
+  return dataPieces(problem.y, problem.x);
+}
+
+/**
+ * Data as text in LIBSVM's format, with numbers that read back exactly.
+ *
+ * @example
+ * ```ts
+ * import { svmFormatProblem } from "@svmkit/svm";
+ *
+ * svmFormatProblem([1], [[0.5, 0, 2]]); // "1 1:0.5 3:2\n"
+ * ```
+ */
+export function svmFormatProblem(y: ArrayLike<number>, x: Features): string {
+  return piecesText(problemPieces(y, x));
+}
+
+/**
+ * Saves data in LIBSVM's format, atomically.
+ *
+ * @example
+ * ```ts
+ * import { svmWriteProblem } from "@svmkit/svm";
+ *
+ * await svmWriteProblem("two_rows.txt", [1, -1], [[0.5, 0], [0, 2]]);
+ * ```
+ */
+export async function svmWriteProblem(
+  path: string | URL,
+  y: ArrayLike<number>,
+  x: Features,
+): Promise<void> {
+  await saveFile(path, problemPieces(y, x));
+}
+
+/**
+ * Saves a model in LIBSVM's format. The save is atomic: the file is the old one or the new one.
+ *
+ * @example
+ * ```ts
+ * import { svmSaveModel, svmTrain } from "@svmkit/svm";
+ *
+ * await svmSaveModel("tiny.model", svmTrain([1, -1], [[1], [-1]]));
+ * ```
+ */
+export async function svmSaveModel(path: string | URL, model: SvmModel): Promise<void> {
+  await saveFile(path, modelPieces(recordOf(model)));
+}
+
+/** Reads a model file; of a JSON file it returns the fields, as they may be a pipeline's. */
+export async function readModelOrJson(source: Source): Promise<SvmModel | JsonFields> {
+  const [kind, input] = await sniff(openSource(source));
+  if (kind !== "json") return new SvmModel(await new ModelParser(input.name).read(input));
+  const fields = new JsonFields(decodeText(await readWhole(input)), input.name);
+  return fields.format === "svmkit-pipeline" ? fields : new SvmModel(...modelFromJson(fields));
+}
+
+/**
+ * Loads a model that LIBSVM or this package saved, or the JSON of one.
+ *
+ * @example
+ * ```ts
+ * import { svmLoadModel, svmSaveModel, svmTrain } from "@svmkit/svm";
+ *
+ * await svmSaveModel("tiny.model", svmTrain([1, -1], [[1], [-1]]));
+ * const model = await svmLoadModel("tiny.model");
+ * ```
+ */
+export async function svmLoadModel(source: Source): Promise<SvmModel> {
+  const loaded = await readModelOrJson(source);
+  if (loaded instanceof SvmModel) return loaded;
+  throw loaded.error("it is a pipeline, not a model. Load it with Pipeline.load");
+}

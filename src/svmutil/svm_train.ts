@@ -1,0 +1,82 @@
+import { runBlocking, runSliced, type Steps } from "../common/steps.ts";
+import type { Features } from "../matrix/features.ts";
+import type { Settings, TrainOptions } from "../model/options.ts";
+import type { SvmModel } from "../model/svm_model.ts";
+import { toSettings, type TrainArguments } from "../model/svm_parameter.ts";
+import { SvmProblem } from "../model/svm_problem.ts";
+import { trainModel } from "../model/train.ts";
+import { crossValidationSteps } from "../selection/cross_validate.ts";
+
+/** Options that ask for cross-validation, as far as their type shows it. */
+export type FoldArguments = `${string}-v ${string}` | (TrainOptions & { folds: number });
+
+type Arguments = [SvmProblem | ArrayLike<number>, (Features | TrainArguments)?, TrainArguments?];
+
+function readArguments([first, second, third]: Arguments): [SvmProblem, Settings] {
+  if (first instanceof SvmProblem) return [first, toSettings(second as TrainArguments)];
+  const settings = toSettings(third), isKernel = settings.kernelType === "precomputed";
+  return [new SvmProblem(first, second as Features, { isKernel }), settings];
+}
+
+function* trainOrValidate(problem: SvmProblem, settings: Settings): Steps<SvmModel | number> {
+  if (settings.folds === undefined) return yield* trainModel(problem, settings);
+  return (yield* crossValidationSteps(problem, settings)).score;
+}
+
+/** With `-v`, returns the cross-validation accuracy in percent, or a regression's mean squared error. */
+export function svmTrain(y: ArrayLike<number>, x: Features, options: FoldArguments): number;
+/** Cross-validates a problem. */
+export function svmTrain(problem: SvmProblem, options: FoldArguments): number;
+/**
+ * Trains a model, on all cores if the problem is large enough.
+ *
+ * @example
+ * ```ts
+ * import { svmReadProblem, svmTrain } from "@svmkit/svm";
+ *
+ * const [y, x] = await svmReadProblem("examples/data/wine.scale");
+ * const model = svmTrain(y, x, "-c 4"); // or { cost: 4 }
+ * const accuracy = svmTrain(y, x, "-c 4 -v 5");
+ * ```
+ */
+export function svmTrain(y: ArrayLike<number>, x: Features, options?: TrainArguments): SvmModel;
+/** Trains a model on a problem. */
+export function svmTrain(problem: SvmProblem, options?: TrainArguments): SvmModel;
+export function svmTrain(...given: Arguments): SvmModel | number {
+  const [problem, settings] = readArguments(given);
+  return runBlocking(trainOrValidate(problem, settings), settings.signal);
+}
+
+/** With `-v`, resolves to the cross-validation score. */
+export function svmTrainAsync(
+  y: ArrayLike<number>,
+  x: Features,
+  options: FoldArguments,
+): Promise<number>;
+/** Cross-validates a problem. */
+export function svmTrainAsync(problem: SvmProblem, options: FoldArguments): Promise<number>;
+/**
+ * Trains the same model as {@linkcode svmTrain}, but leaves the event loop free.
+ *
+ * @example
+ * ```ts
+ * import { svmReadProblem, svmTrainAsync } from "@svmkit/svm";
+ *
+ * const [y, x] = await svmReadProblem("examples/data/wine.scale");
+ * const model = await svmTrainAsync(y, x, {
+ *   signal: new AbortController().signal,
+ *   onProgress: ({ fraction }) => console.log(fraction),
+ * });
+ * ```
+ */
+export function svmTrainAsync(
+  y: ArrayLike<number>,
+  x: Features,
+  options?: TrainArguments,
+): Promise<SvmModel>;
+/** Trains a model on a problem. */
+export function svmTrainAsync(problem: SvmProblem, options?: TrainArguments): Promise<SvmModel>;
+export async function svmTrainAsync(...given: Arguments): Promise<SvmModel | number> {
+  const [problem, settings] = readArguments(given);
+  return await runSliced(trainOrValidate(problem, settings), settings.signal);
+}
