@@ -21,7 +21,7 @@ export async function runSliced<Result>(
   signal?: AbortSignal,
 ): Promise<Result> {
   for (;;) {
-    await new Promise((resolve) => setTimeout(resolve));
+    await nextTurn();
     const deadline = performance.now() + SLICE_MS;
     do {
       const next = advance(steps, signal);
@@ -33,4 +33,12 @@ export async function runSliced<Result>(
 /** An abort is thrown inside the generator, so that its `finally` blocks release what it holds. */
 function advance<Result>(steps: Steps<Result>, signal?: AbortSignal): IteratorResult<void, Result> {
   return signal?.aborted ? steps.throw(signal.reason) : steps.next();
+}
+
+/** A timer would idle for milliseconds, so `setImmediate` is used where there is one. */
+function nextTurn(): Promise<void> {
+  const { setImmediate = setTimeout } = globalThis as {
+    setImmediate?: (callback: () => void) => unknown;
+  };
+  return new Promise((resolve) => setImmediate(() => resolve()));
 }

@@ -16,6 +16,8 @@ export interface KernelFunction {
 export interface Kernel extends KernelFunction {
   method: number;
   features: number;
+  /** Whether the rows are short and hold only 0 and 1, so that PANEL can count in bytes. */
+  counts: boolean;
   /** See KERNEL_DATA. */
   data: number;
   /** Roughly the nanoseconds that one float32 value takes. */
@@ -40,7 +42,8 @@ export interface DataProfile {
 /** Nanoseconds in float32, measured on one x86-64 core. Only their ratios matter much. */
 const COST = {
   denseFeature: 0.06,
-  panelValue: 0.12,
+  panelValue: 0.15,
+  countedValue: 0.035,
   invertedMatch: 1.2,
   mergedValue: 3,
   lookUp: 0.8,
@@ -93,13 +96,15 @@ export function planKernel(profile: DataProfile, kernel: KernelFunction): Kernel
   const isRadial = kernel.shape === R.GAUSSIAN;
   const sparseCancels = isRadial && gamma * radius > CANCELLATION_LIMIT;
   const denseCancels = isRadial && gamma * centredRadius > CANCELLATION_LIMIT;
+  const counts = rows.isBinary && rows.longestRow < 256;
   const panelPenalty = features > RESIDENT_PANEL_FEATURES ? 2 : 1;
 
   const options: [method: number, cost: number][] = [];
   if (fitsDense) {
     const exact = denseCancels || (isRadial && features <= FEW_FEATURES);
     options.push([exact ? R.DIFFERENCE : R.DENSE, features * COST.denseFeature]);
-    if (!sparseCancels) options.push([R.PANEL, perRow * COST.panelValue * panelPenalty + 0.2]);
+    const perValue = counts ? COST.countedValue : COST.panelValue * panelPenalty;
+    if (!sparseCancels) options.push([R.PANEL, perRow * perValue + 0.2]);
   }
   if (sparseCancels) options.push([R.MERGE, 2 * perRow * COST.mergedValue + COST.lookUp]);
   else options.push([R.INVERTED, (profile.overlap + perRow / 50) * COST.invertedMatch + 1]);
@@ -109,13 +114,14 @@ export function planKernel(profile: DataProfile, kernel: KernelFunction): Kernel
   const reach = isCentred ? centredRadius : radius;
   const baseError = method === R.DIFFERENCE
     ? 2 * Math.sqrt(reach / (gamma || 1))
-    : method === R.MERGE
+    : method === R.MERGE || (rows.isBinary && !isCentred)
     ? 0
     : reach * (2 + Math.sqrt(rows.longestRow) / 2);
   return {
     ...kernel,
     method,
     features,
+    counts: counts && method === R.PANEL,
     data: isCentred ? profile.centre : 0,
     cost: cost + COST.shape,
     error: float32Error(kernel, baseError, radius),
@@ -133,6 +139,7 @@ export function tableKernel(
     ...kernel,
     method: R.TABLE,
     features: width,
+    counts: false,
     data: table,
     cost: COST.lookUp + COST.shape,
     error: float32Error(kernel, kernel.shape === R.GAUSSIAN ? 0 : largest, largest),

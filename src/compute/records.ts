@@ -52,7 +52,9 @@ export const SIDE_COUNT = 20;
 export const SIDE_NORMS = 24;
 /** The method's own arrangement of the values. Filled by packing. */
 export const SIDE_PACKED = 28;
-export const SIDE_SIZE = 32;
+/** 1 for the columns of PANEL when they and the rows hold only 0 and 1, and are packed as bytes. */
+export const SIDE_COUNTS = 32;
+export const SIDE_SIZE = 36;
 
 // A job computes kernel rows, then adds coefficient * row to an output for each of its terms.
 // It is cut into strips of columns, which threads take one at a time.
@@ -87,6 +89,8 @@ export const TILE_ROWS = 4;
 export const TILE_BYTES = 32;
 /** Bytes of one feature across a panel's columns: eight vectors. */
 export const PANEL_BYTES = 128;
+/** Columns in a panel of 0/1 data: two vectors of bytes. */
+export const COUNT_COLUMNS = 32;
 /** Every array with an entry a column has room for a multiple of this many. */
 export const COLUMN_PADDING = 32;
 

@@ -38,7 +38,7 @@ export function padded(count: number): number {
 
 /** The sizes of a side's record, ids, norms and packed values. */
 function partSizes(
-  { method, features }: Kernel,
+  { method, features, counts }: Kernel,
   bytes: Precision,
   rows: StoredRows,
   capacity: number,
@@ -47,7 +47,7 @@ function partSizes(
   const isTiled = method === R.DENSE || method === R.DIFFERENCE;
   let packed = 0;
   if (isTiled ? role !== "list" : method === R.PANEL && role === "columns") {
-    packed = padded(capacity) * features * bytes;
+    packed = padded(capacity) * features * (counts && rows.isBinary ? 1 : bytes);
   } else if (method === R.INVERTED && role === "columns") {
     // A side may list a row twice: once for each of its variables in regression.
     packed = 8 * features +
@@ -78,6 +78,10 @@ export class Side {
     heap.setWord(address + R.SIDE_IDS, ids);
     heap.setWord(address + R.SIDE_NORMS, norms);
     heap.setWord(address + R.SIDE_PACKED, packed);
+    heap.setWord(
+      address + R.SIDE_COUNTS,
+      kernel.counts && rows.isBinary && role === "columns" ? 1 : 0,
+    );
     this.address = address;
     this.ids = heap.ints(ids, capacity);
     this.#kernel = kernel;

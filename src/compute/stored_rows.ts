@@ -12,11 +12,22 @@ export interface StoredRows {
   count: number;
   nnz: number;
   longestRow: number;
+  /** Whether every stored value is 1. */
+  isBinary: boolean;
 }
 
 /** Stands for `count` rows whose kernel values come from a table. */
 export function tableRows(count: number): StoredRows {
-  return { indptr: 0, indices: 0, values: 0, outside: 0, count, nnz: 0, longestRow: 0 };
+  return {
+    indptr: 0,
+    indices: 0,
+    values: 0,
+    outside: 0,
+    count,
+    nnz: 0,
+    longestRow: 0,
+    isBinary: false,
+  };
 }
 
 /** Copies the rows of `x` from `from` up to `to` into the heap, keeping the features in `set`. */
@@ -38,7 +49,7 @@ export function storeRows(
   const { heap } = space, { data, indices: columns, firstIndex } = x;
   const values = heap.doubles(stored.values, room), indices = heap.ints(stored.indices, room);
   const indptr = heap.ints(stored.indptr, count + 1), outside = heap.doubles(stored.outside, count);
-  let at = indptr[0] = 0;
+  let at = indptr[0] = 0, isBinary = true;
   for (let row = 0; row < count; row++) {
     let leftOut = 0;
     for (let k = x.indptr[from + row], end = x.indptr[from + row + 1]; k < end; k++) {
@@ -47,6 +58,7 @@ export function storeRows(
       else if (value !== 0) {
         indices[at] = position;
         values[at++] = value;
+        if (value !== 1) isBinary = false;
       }
     }
     outside[row] = leftOut;
@@ -54,6 +66,7 @@ export function storeRows(
     stored.longestRow = Math.max(stored.longestRow, at - indptr[row]);
   }
   stored.nnz = at;
+  stored.isBinary = isBinary;
   return stored;
 }
 

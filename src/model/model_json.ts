@@ -28,7 +28,7 @@ export interface SolveReport {
   nu?: number;
   /** For nu-SVC, the cost that gives the same solution. */
   cost?: number;
-  /** For nu-SVR, the half width of the tube that was found. */
+  /** For regression, the half width of the tube, which nu-SVR finds by itself. */
   epsilon?: number;
 }
 

@@ -140,7 +140,7 @@ export function* train(
   return new SvmModel(record, { svIndices: Array.from(rows, (row) => row + 1), solves });
 }
 
-function reportOf(fit: Fit, { svmType }: Settings, hasOneCost: boolean): SolveReport {
+function reportOf(fit: Fit, { svmType, epsilon }: Settings, hasOneCost: boolean): SolveReport {
   const { objective, rho, iterations, supportVectors, boundedSupportVectors, equivalent } = fit;
   const report = {
     objective,
@@ -152,7 +152,7 @@ function reportOf(fit: Fit, { svmType }: Settings, hasOneCost: boolean): SolveRe
   };
   if (svmType === "one_class" || !hasOneCost) return report;
   const name = svmType === "nu_svc" ? "cost" : svmType === "nu_svr" ? "epsilon" : "nu";
-  return { ...report, [name]: equivalent };
+  return { ...report, ...svmType === "epsilon_svr" && { epsilon }, [name]: equivalent };
 }
 
 /** The warning for trainings that stopped short. */

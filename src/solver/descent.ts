@@ -1,7 +1,11 @@
 /**
  * The decomposition method. A round picks a working set, solves its subproblem roughly, and updates
- * the gradient for the variables that moved. Shrinking is the same method one level down: the
- * variables that can still matter become a program of their own, on a smaller kernel matrix.
+ * the gradient for the variables that moved.
+ *
+ * A part of the variables can also become a program of its own, on a smaller kernel matrix, and get
+ * the same method one level down. Its values may then go to and fro at little cost, and the long
+ * kernel rows are needed only for the net change. Shrinking does this with the variables that can
+ * still matter; a large program does it with every working set.
  * @module
  */
 import type { Steps } from "../common/steps.ts";
@@ -11,23 +15,19 @@ import { emptyProgram, gapOf, type Group, type Program, survey } from "./program
 import { MAX_VARIABLES, type Subproblem } from "./subproblem.ts";
 import { WorkingSet } from "./working_set.ts";
 
-export const T = {
-  ROUND: 0.1,
-  SHRUNK: 0.01,
-  SHARE: 0.5,
-  SIZE: MAX_VARIABLES,
-  STEPS: 10000,
-  MIN: 2,
-  ...JSON.parse((globalThis as any).Deno?.env.get("T") ?? "{}"),
-};
-/** A round ends when its subproblem's gap is this share of the program's. */
-const ROUND_GAIN = T.ROUND;
-/** A shrunk program is left when its gap is this share of what it was, since the guess may be wrong. */
-const SHRUNK_GAIN = T.SHRUNK;
-/** A program shrinks only to this share of its matrix or less. */
-export const SHRUNK_SHARE = T.SHARE;
-export const MAX_DEPTH = 3;
-const MAX_STEPS_A_ROUND = T.STEPS;
+// A part of a program is solved until its gap is this share of the whole program's. Going further
+// would be wasted, as the variables left out have yet to answer.
+const ROUND_GAIN = 0.15;
+const LARGE_GAIN = 0.3;
+const SHRUNK_GAIN = 0.003;
+/** Near the end a part goes a little under the tolerance, so that the whole gets there. */
+const FINAL_GAIN = 0.9;
+
+const LARGE_WORKING_SET = 2000;
+/** A part has at most this share of its parent's matrix. */
+export const PART_SHARE = 0.5;
+export const MAX_DEPTH = 4;
+const MAX_STEPS_A_ROUND = 10_000;
 /** Below this share of the gradients' size, a gap is rounding noise. */
 const NOISE = 2 ** -50;
 
@@ -54,33 +54,43 @@ export function* descend(
   depth: number = 0,
 ): Steps<number> {
   const { subproblem } = descent, count = program.value.length;
-  const gradient = new Float64Array(count), workingSet = new WorkingSet(program, T.SIZE);
-  const mayShrink = descent.shrinking && depth < MAX_DEPTH && count > T.SIZE;
-  for (let rounds = 0;; rounds++) {
+  const mostInPart = depth < MAX_DEPTH ? PART_SHARE * matrix.ids.length : 0;
+  const isLarge = mostInPart >= 2 * LARGE_WORKING_SET, isWhole = count <= MAX_VARIABLES;
+  const workingSet = new WorkingSet(program, isLarge ? LARGE_WORKING_SET : MAX_VARIABLES);
+  const gradient = new Float64Array(count);
+  for (let mayShrink = false;;) {
     const groups = survey(program, matrix.products, gradient), gap = gapOf(groups);
     if (depth === 0) descent.onGap(gap);
-    const stepsLeft = descent.maxIterations - descent.iterations;
+    const before = descent.iterations, stepsLeft = descent.maxIterations - before;
     if (!(gap >= tolerance) || stepsLeft <= 0 || isNoise(groups, gap)) return gap;
+    const goal = (gain: number): number => Math.max(FINAL_GAIN * tolerance, gain * gap);
 
-    if (mayShrink && rounds >= T.MIN) {
-      const active = activeVariables(program, gradient, groups, SHRUNK_SHARE * matrix.ids.length);
-      if (active) {
-        const goal = Math.max(tolerance, SHRUNK_GAIN * gap);
-        yield* descendShrunk(descent, matrix, program, active, goal, depth + 1);
-        rounds = -1;
-        continue;
-      }
+    const active: Int32Array | undefined | false = mayShrink &&
+      activeVariables(program, gradient, groups, mostInPart);
+    mayShrink = descent.shrinking && !isWhole && !active;
+    if (active) {
+      yield* descendPart(
+        descent,
+        matrix,
+        program,
+        active,
+        Math.max(tolerance, SHRUNK_GAIN * gap),
+        depth + 1,
+      );
+    } else if (isLarge) {
+      const chosen = workingSet.choose(gradient, groups);
+      yield* descendPart(descent, matrix, program, chosen, goal(LARGE_GAIN), depth + 1);
+      if (descent.iterations === before) return gap;
+    } else {
+      subproblem.loadVariables(program, workingSet.choose(gradient, groups), gradient, groups);
+      yield* subproblem.loadBlock(matrix);
+      const steps = Math.min(stepsLeft, MAX_STEPS_A_ROUND);
+      const moves = subproblem.optimize(program, goal(isWhole ? SHRUNK_GAIN : ROUND_GAIN), steps);
+      descent.iterations += moves.steps;
+      if (moves.positions.length === 0) return gap;
+      yield* matrix.addRows(moves.positions, moves.changes);
+      yield;
     }
-
-    const isWhole = count <= T.SIZE;
-    subproblem.loadVariables(program, workingSet.choose(gradient, groups), gradient, groups);
-    yield* subproblem.loadBlock(matrix);
-    const goal = Math.max(0.9 * tolerance, (isWhole ? 1e-3 : ROUND_GAIN) * gap);
-    const moves = subproblem.optimize(program, goal, Math.min(stepsLeft, MAX_STEPS_A_ROUND));
-    descent.iterations += moves.steps;
-    if (moves.positions.length === 0) return gap;
-    yield* matrix.addRows(moves.positions, moves.changes);
-    yield;
   }
 }
 
@@ -111,7 +121,7 @@ function activeVariables(
   return Int32Array.from(active);
 }
 
-function* descendShrunk(
+function* descendPart(
   descent: Descent,
   matrix: KernelMatrix,
   program: Program,

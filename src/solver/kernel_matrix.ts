@@ -8,8 +8,8 @@ import { type CacheRegion, RowCache } from "./row_cache.ts";
 import type { Workspace } from "./workspace.ts";
 
 /** Nanoseconds a float32 value: to write it to fresh memory, and to pick it out of a cached row. */
-const FRESH_MEMORY_COST = 2.5;
-export const GATHER_COST = 1.5;
+const FRESH_MEMORY_COST = 4;
+export const GATHER_COST = 0.8;
 
 /**
  * The kernel matrix of some rows of the data, computed on demand. A value is the same to the last

@@ -10,7 +10,7 @@ import { Workspace } from "./workspace.ts";
 
 const SAMPLE = COLUMN_PADDING;
 /** The worst of all rows is taken to be at most this many times the worst of the sample. */
-const SAFETY = 3;
+const SAFETY = 2;
 
 /** What `sampledError` takes of the stack. */
 export function sampledErrorBytes(kernel: Kernel, data: StoredRows): number {

@@ -5,7 +5,7 @@ import type { Crew } from "../compute/job.ts";
 import { isLinear, type Kernel } from "../compute/kernel.ts";
 import type { Precision } from "../compute/side.ts";
 import type { StoredRows } from "../compute/stored_rows.ts";
-import { descend, type Descent, MAX_DEPTH, SHRUNK_SHARE } from "./descent.ts";
+import { descend, type Descent, MAX_DEPTH, PART_SHARE } from "./descent.ts";
 import { KernelMatrix } from "./kernel_matrix.ts";
 import { coefficientsOf, levelOf, objectiveOf, type Program, survey } from "./program.ts";
 import { sampledError, sampledErrorBytes } from "./rounding.ts";
@@ -14,12 +14,14 @@ import { Subproblem } from "./subproblem.ts";
 import { Workspace } from "./workspace.ts";
 
 /**
- * The share of the tolerance by which float32 kernel values may move a gradient. A float32 run
- * stops at a gap smaller by twice this, so the exact gap is still under the tolerance.
+ * Float32 kernel values move each gradient by some error, so a run with them must end at a gap that
+ * is under the tolerance by twice that error. These are shares of the tolerance: the error that is
+ * assumed at first, and the largest at which going on in float32 is cheaper than changing.
  */
-const ERROR_SHARE = 0.1;
-/** Float32 is tried unless one kernel value's estimated error alone is this many times too large. */
-const HOPELESS = 20;
+const ASSUMED_ERROR = 0.05;
+const LARGEST_ERROR = 0.3;
+/** Float32 is not tried if one kernel value's estimated error can reach this many tolerances. */
+const HOPELESS = 2;
 /** Squares of larger gradients overflow float32. */
 const LARGEST_FLOAT32_GRADIENT = 1e9;
 
@@ -55,6 +57,12 @@ export interface Solution {
   converged: boolean;
 }
 
+interface State {
+  work: Workspace;
+  matrix: KernelMatrix;
+  tools: Pick<Descent, "stack" | "subproblem">;
+}
+
 /** Solves programs on one kernel matrix, sharing cached rows between them. */
 export class Solver {
   readonly #resources: Resources;
@@ -62,7 +70,7 @@ export class Solver {
   readonly #kernel: Kernel;
   readonly #ids: Int32Array;
   readonly #base: number;
-  #state?: { work: Workspace; matrix: KernelMatrix; subproblem: Subproblem };
+  #state?: State;
 
   /** The matrix is that of the rows `ids` of `data`. */
   constructor(resources: Resources, data: StoredRows, kernel: Kernel, ids: Int32Array) {
@@ -78,7 +86,7 @@ export class Solver {
     let bytes = Workspace.byteLength(kernel, data) + Subproblem.byteLength(kernel, data) +
       sampledErrorBytes(kernel, data);
     for (let depth = 0; depth <= MAX_DEPTH; depth++) {
-      bytes += KernelMatrix.byteLength(kernel, data, Math.ceil(count * SHRUNK_SHARE ** depth));
+      bytes += KernelMatrix.byteLength(kernel, data, Math.ceil(count * PART_SHARE ** depth));
     }
     return bytes;
   }
@@ -86,60 +94,81 @@ export class Solver {
   /** `start` may give the products of the program's first values, to save computing them. */
   *solve(program: Program, settings: SolverSettings, start?: Products): Steps<Solution> {
     const { tolerance } = settings, count = this.#ids.length;
-    const allowed = ERROR_SHARE * tolerance;
-    const tried = this.#state?.work.kernel.bytes === 8 || this.#isHopeless(program, allowed)
-      ? 8
-      : 4;
-    let iterations = 0;
-    for (let precision: Precision = tried;; precision = 8) {
-      const { work, matrix, subproblem } = this.#prepare(precision);
-      if (start?.precision === precision && precision === tried) matrix.products.set(start.values);
-      else {
-        matrix.products.fill(0);
-        yield* matrix.addAll(coefficientsOf(program, count));
-      }
-      const onGap = progressFromGaps(settings);
-      const descent: Descent = { ...settings, subproblem, stack: work.stack, iterations, onGap };
-      const isExact = precision === 8 || isLinear(this.#kernel);
-      const goal = isExact ? tolerance : tolerance - 2 * allowed;
-      const gap = yield* descend(descent, matrix, program, goal);
-      iterations = descent.iterations;
-
-      const coefficients = coefficientsOf(program, count);
-      if (precision === 4 && iterations < settings.maxIterations) {
-        if (!(gap < goal)) continue;
-        const mayBeOff = !isExact && this.#kernel.error * norm(coefficients) > allowed;
-        if (mayBeOff && (yield* sampledError(work, matrix, coefficients)) > allowed) continue;
-      }
-      const values = matrix.products.slice(0, count),
-        gradient = new Float64Array(program.value.length);
-      return {
-        coefficients,
-        products: { values, precision },
-        levels: survey(program, values, gradient).map((group) => levelOf(program, gradient, group)),
-        objective: objectiveOf(program, values),
-        iterations,
-        converged: gap < tolerance,
-      };
+    const run = { ...settings, iterations: 0, onGap: progressFromGaps(settings) };
+    let gap: number | undefined;
+    if (this.#state?.work.kernel.bytes !== 8 && !this.#isHopeless(program, tolerance)) {
+      const narrow = yield* this.#begin(4, program, start);
+      gap = yield* this.#descendInFloat32(
+        narrow,
+        Object.assign(run, narrow.tools),
+        program,
+        tolerance,
+      );
+      start = undefined;
     }
+    if (gap === undefined) {
+      const { matrix, tools } = yield* this.#begin(8, program, start);
+      gap = yield* descend(Object.assign(run, tools), matrix, program, tolerance);
+    }
+    const { matrix, work } = this.#state!;
+    const values = matrix.products.slice(0, count),
+      gradient = new Float64Array(program.value.length);
+    return {
+      coefficients: coefficientsOf(program, count),
+      products: { values, precision: work.kernel.bytes },
+      levels: survey(program, values, gradient).map((group) => levelOf(program, gradient, group)),
+      objective: objectiveOf(program, values),
+      iterations: run.iterations,
+      converged: gap < tolerance,
+    };
   }
 
-  #isHopeless({ lower, upper, linear }: Program, allowed: number): boolean {
+  /** Returns the gap that was reached, or undefined if float64 must take over. */
+  *#descendInFloat32(
+    { work, matrix }: State,
+    run: Descent,
+    program: Program,
+    tolerance: number,
+  ): Steps<number | undefined> {
+    // A linear kernel's products go through a float64 weight vector, and have no such error.
+    const kernelError = isLinear(this.#kernel) ? 0 : this.#kernel.error;
+    let gap = yield* descend(run, matrix, program, tolerance * (1 - 2 * ASSUMED_ERROR));
+    if (run.iterations >= run.maxIterations) return gap;
+    if (!(gap < tolerance)) return undefined;
+    const coefficients = coefficientsOf(program, matrix.ids.length);
+    let error = kernelError * norm(coefficients);
+    if (error > LARGEST_ERROR * tolerance / 2) {
+      error = yield* sampledError(work, matrix, coefficients);
+    }
+    if (!(error <= LARGEST_ERROR * tolerance)) return undefined;
+    const goal = tolerance - 2 * error;
+    if (gap >= goal) gap = yield* descend(run, matrix, program, goal);
+    return gap < goal || run.iterations >= run.maxIterations ? gap : undefined;
+  }
+
+  #isHopeless({ lower, upper, linear }: Program, tolerance: number): boolean {
     const largestValue = Math.max(-extent(lower)[0], extent(upper)[1]);
     const [least, greatest] = extent(linear);
-    return !(this.#kernel.error * largestValue < HOPELESS * allowed) ||
+    return !(this.#kernel.error * largestValue < HOPELESS * tolerance) ||
       Math.max(-least, greatest) > LARGEST_FLOAT32_GRADIENT;
   }
 
-  #prepare(
-    precision: Precision,
-  ): { work: Workspace; matrix: KernelMatrix; subproblem: Subproblem } {
-    if (this.#state?.work.kernel.bytes === precision) return this.#state;
-    const { crew, stack, cache } = this.#resources;
-    stack.top = this.#base;
-    const work = new Workspace(crew, stack, this.#data, this.#kernel, precision);
-    const subproblem = new Subproblem(work);
-    return this.#state = { work, subproblem, matrix: new KernelMatrix(work, this.#ids, cache) };
+  /** Sets up the matrix at a precision, with the products of the program's values. */
+  *#begin(precision: Precision, program: Program, start?: Products): Steps<State> {
+    if (this.#state?.work.kernel.bytes !== precision) {
+      const { crew, stack, cache } = this.#resources;
+      stack.top = this.#base;
+      const work = new Workspace(crew, stack, this.#data, this.#kernel, precision);
+      const tools = { stack, subproblem: new Subproblem(work) };
+      this.#state = { work, tools, matrix: new KernelMatrix(work, this.#ids, cache) };
+    }
+    const { matrix } = this.#state;
+    if (start?.precision === precision) matrix.products.set(start.values);
+    else {
+      matrix.products.fill(0);
+      yield* matrix.addAll(coefficientsOf(program, this.#ids.length));
+    }
+    return this.#state;
   }
 }
 

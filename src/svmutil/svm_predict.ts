@@ -2,7 +2,7 @@ import { checkOptionNames } from "../common/text.ts";
 import { type Evaluations, evaluations } from "../evaluation/evaluations.ts";
 import type { Features } from "../matrix/features.ts";
 import { parseFlags } from "../model/flags.ts";
-import { checkOption, type RuleName, RULES } from "../model/options.ts";
+import { checkOption, type RuleName, RULES, type TrainOptions } from "../model/options.ts";
 import {
   checkHasProbabilities,
   decide,
@@ -21,23 +21,22 @@ export interface SvmPredictOptions extends PredictOptions {
   quiet?: boolean;
 }
 
-/** Checks prediction options, given as flags or as an object. */
-export function predictOptions(
-  given: string | readonly string[] | SvmPredictOptions,
-): SvmPredictOptions {
-  const isFlags = typeof given === "string" || Array.isArray(given);
-  const options = isFlags ? parseFlags(given) : given as SvmPredictOptions;
-  const known = ["probability", "quiet", "threads", "onProgress"];
-  const other = isFlags && Object.keys(options).find((name) => !known.includes(name));
-  if (other) {
-    throw new TypeError(
-      `${
-        RULES[other as RuleName]?.flag ?? "-w"
-      } is a training option. Prediction takes -b, -q and --threads`,
-    );
-  }
-  checkOptionNames(options, known);
+const OPTION_NAMES = ["probability", "quiet", "threads", "onProgress"];
+
+function checkPredictOptions(options: SvmPredictOptions): SvmPredictOptions {
+  checkOptionNames(options, OPTION_NAMES);
   return { ...options, probability: checkOption("probability", options.probability ?? false) };
+}
+
+/** Checks options that came from flags, among which those of training could be. */
+export function checkPredictFlags(options: TrainOptions): SvmPredictOptions {
+  const other = Object.keys(options).find((name) => !OPTION_NAMES.includes(name));
+  if (other === undefined) return checkPredictOptions(options);
+  throw new TypeError(
+    `${
+      RULES[other as RuleName]?.flag ?? "-w"
+    } is a training option. Prediction takes -b, -q and --threads`,
+  );
 }
 
 /**
@@ -59,7 +58,10 @@ export function svmPredict(
   model: SvmModel,
   options: string | readonly string[] | SvmPredictOptions = {},
 ): [labels: number[], evaluations: Evaluations, values: number[][]] {
-  const record = recordOf(model), checked = predictOptions(options);
+  const record = recordOf(model), isFlags = typeof options === "string" || Array.isArray(options);
+  const checked = isFlags
+    ? checkPredictFlags(parseFlags(options))
+    : checkPredictOptions(options as SvmPredictOptions);
   if (checked.probability) checkHasProbabilities(record);
   const decisions = decide(record, x, checked);
   const [labels, values] = checked.probability

@@ -5,12 +5,9 @@
 import { TILE_BYTES, TILE_ROWS } from "../records";
 import { broadcast, madd } from "./lanes";
 
-/** Type tags, so that each use compiles to a loop of its own with no test inside. */
-export type Product = i32;
-export type Difference = i64;
-
+/** `Op` is a tag, so that each use compiles to its own loop: i32 for products, i64 for differences. */
 function step<T, Op>(a: v128, b: v128, total: v128): v128 {
-  if (sizeof<Op>() == sizeof<Product>()) return madd<T>(a, b, total);
+  if (sizeof<Op>() == 4) return madd<T>(a, b, total);
   const difference = v128.sub<T>(a, b);
   return madd<T>(difference, difference, total);
 }

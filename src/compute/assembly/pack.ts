@@ -46,6 +46,20 @@ function groupNorms<T>(group: usize, features: usize, groupBytes: usize, norms: 
   }
 }
 
+/** packed[panel][feature][COUNT_COLUMNS], a byte for each 0 or 1. */
+function packCounts(side: usize, features: usize, capacity: usize): void {
+  const packed = field(side, R.SIDE_PACKED), ids = field(side, R.SIDE_IDS);
+  const indptr = field(side, R.SIDE_INDPTR), indices = field(side, R.SIDE_INDICES);
+  memory.fill(packed, 0, capacity * features);
+  for (let entry: usize = 0, count = field(side, R.SIDE_COUNT); entry < count; entry++) {
+    const id = word(ids, entry), lane = entry % R.COUNT_COLUMNS;
+    const origin = packed + (entry - lane) * features + lane;
+    for (let k = word(indptr, id), last = word(indptr, id + 1); k < last; k++) {
+      store<u8>(origin + word(indices, k) * R.COUNT_COLUMNS, 1);
+    }
+  }
+}
+
 function squaredLength(side: usize, id: usize): f64 {
   const indptr = field(side, R.SIDE_INDPTR);
   const values = field(side, R.SIDE_VALUES);
@@ -104,12 +118,14 @@ export function packSide<T>(kernel: usize, side: usize, asColumns: bool): void {
   const norms = field(side, R.SIDE_NORMS);
   const needsNorms = shape == R.GAUSSIAN || shape == R.DISTANCE;
   const padding = <usize> R.COLUMN_PADDING;
-  memory.fill(norms, 0, (count + padding - 1) / padding * padding * sizeof<T>());
+  const capacity = (count + padding - 1) / padding * padding;
+  memory.fill(norms, 0, capacity * sizeof<T>());
 
   let groupBytes: usize = 0;
   if (method == R.DENSE || method == R.DIFFERENCE) {
     groupBytes = asColumns ? R.TILE_BYTES : R.TILE_ROWS * sizeof<T>();
-  } else if (method == R.PANEL && asColumns) groupBytes = R.PANEL_BYTES;
+  } else if (field(side, R.SIDE_COUNTS) != 0) packCounts(side, features, capacity);
+  else if (method == R.PANEL && asColumns) groupBytes = R.PANEL_BYTES;
   else if (method == R.INVERTED && asColumns) invert<T>(side, features);
   for (let first: usize = 0; groupBytes != 0 && first < count; first += groupBytes / sizeof<T>()) {
     packGroup<T>(kernel, side, first, groupBytes);

@@ -1,6 +1,6 @@
 // Turns `bytes` of dot products or distances at `row` into kernel values, in place.
 import * as R from "../records";
-import { exp } from "./exp";
+import { exp2 } from "./exp";
 import { broadcast, field, madd } from "./lanes";
 
 /** ownNorm + norms[column] + weight * row[column], which rounding must not take below 0. */
@@ -17,11 +17,11 @@ function gaussian<T>(
   weight: v128,
   gamma: f64,
 ): void {
-  const scale = broadcast<T>(-gamma);
+  const scale = broadcast<T>(-gamma * Math.LOG2E);
   for (let at: usize = 0; at < bytes; at += 16) {
     v128.store(
       row + at,
-      exp<T>(v128.mul<T>(scale, distance<T>(row + at, norms + at, own, weight))),
+      exp2<T>(v128.mul<T>(scale, distance<T>(row + at, norms + at, own, weight))),
     );
   }
 }
@@ -44,7 +44,7 @@ function sigmoid<T>(row: usize, bytes: usize, gamma: v128, coef0: v128): void {
   for (let at: usize = 0; at < bytes; at += 16) {
     const x = madd<T>(v128.load(row + at), gamma, coef0);
     const size = v128.abs<T>(x);
-    const e = exp<T>(v128.mul<T>(size, broadcast<T>(-2)));
+    const e = exp2<T>(v128.mul<T>(size, broadcast<T>(-2 * Math.LOG2E)));
     const tanh = v128.div<T>(v128.sub<T>(one, e), v128.add<T>(one, e));
     v128.store(row + at, v128.xor(tanh, v128.xor(x, size)));
   }

@@ -2,10 +2,18 @@
 // `from` and `bytes` measure the run along a kernel row; `bytes` is a multiple of TILE_BYTES.
 import * as R from "../records";
 import { addFourRows, addRow } from "./accumulate";
-import { denseTiles, Difference, Product } from "./dense";
+import { denseTiles } from "./dense";
+import { prepareExp2 } from "./exp";
 import { field, smaller, word } from "./lanes";
 import { applyShape } from "./shapes";
-import { invertedRow, mergedDistance, narrowPanelRow, panelRow, weightedSum } from "./sparse";
+import {
+  countRow,
+  invertedRow,
+  mergedDistance,
+  narrowPanelRow,
+  panelRow,
+  weightedSum,
+} from "./sparse";
 
 /** Packed columns that stay in the first-level cache while all rows pass over them. */
 const RESIDENT_BYTES: usize = 24576;
@@ -57,6 +65,28 @@ function panelBlock<T>(rows: usize, columns: usize, places: usize, features: usi
   }
 }
 
+function countBlock<T>(rows: usize, columns: usize, places: usize, features: usize): void {
+  const count = field(rows, R.SIDE_COUNT), ids = field(rows, R.SIDE_IDS);
+  const indptr = field(rows, R.SIDE_INDPTR), indices = field(rows, R.SIDE_INDICES);
+  const panels = field(columns, R.SIDE_PACKED) + from / sizeof<T>() * features;
+  const width = (RESIDENT_BYTES / (features * R.COUNT_COLUMNS + 1) + 1) * R.COUNT_COLUMNS *
+    sizeof<T>();
+  for (let at: usize = 0; at < bytes; at += width) {
+    for (let row: usize = 0; row < count; row++) {
+      const id = word(ids, row), out = locate(word(places, row)) + at;
+      const first = indices + (word(indptr, id) << 2), end = indices + (word(indptr, id + 1) << 2);
+      countRow<T>(
+        first,
+        end,
+        panels + at / sizeof<T>() * features,
+        features,
+        out,
+        smaller(width, bytes - at),
+      );
+    }
+  }
+}
+
 /** For the methods that work a row at a time. */
 function singleRow<T>(kernel: usize, rows: usize, id: usize, columns: usize, out: usize): void {
   const method = <i32> field(kernel, R.KERNEL_METHOD);
@@ -90,9 +120,11 @@ function computeRows<T>(job: usize): void {
   const rows = field(job, R.JOB_ROWS), columns = field(job, R.JOB_COLUMNS);
   const method = <i32> field(kernel, R.KERNEL_METHOD);
   const features = field(kernel, R.KERNEL_FEATURES);
-  if (method == R.DENSE) denseBlock<T, Product>(rows, columns, places, features);
-  else if (method == R.DIFFERENCE) denseBlock<T, Difference>(rows, columns, places, features);
-  else if (method == R.PANEL) panelBlock<T>(rows, columns, places, features);
+  if (method == R.DENSE) denseBlock<T, i32>(rows, columns, places, features);
+  else if (method == R.DIFFERENCE) denseBlock<T, i64>(rows, columns, places, features);
+  else if (method == R.PANEL && field(columns, R.SIDE_COUNTS) != 0) {
+    countBlock<T>(rows, columns, places, features);
+  } else if (method == R.PANEL) panelBlock<T>(rows, columns, places, features);
   const norms = field(columns, R.SIDE_NORMS) + from;
   for (let row: usize = 0, count = field(rows, R.SIDE_COUNT); row < count; row++) {
     const out = locate(word(places, row));
@@ -165,6 +197,7 @@ export function runStripAs<T>(job: usize, strip: usize, threadScratch: usize): v
   bytes = ((end - first) * sizeof<T>() + R.TILE_BYTES - 1) / R.TILE_BYTES * R.TILE_BYTES;
   scratch = threadScratch;
   scratchStride = width * sizeof<T>() + R.SCRATCH_SKEW;
+  prepareExp2<T>();
   computeRows<T>(job);
   addTerms<T>(job);
 }
