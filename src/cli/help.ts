@@ -24,3 +24,14 @@ export const TRAINING_HELP =
   --threads N         default: all cores; the result does not depend on it
   --seed N            for the folds; the default, 1, gives LIBSVM's on Linux
   --max-iterations N  for each class pair`;
+
+export const TABLE_HELP = `For a CSV or TSV file:
+  --label COLUMN       the column to predict: its name, or its number from 1
+  --missing drop|mean  drop rows with a missing cell, or fill in the column's mean
+  --ignore A,B         columns to leave out
+  --text A,B           columns to one-hot encode although they hold numbers
+  --na X,Y             the texts that mean "missing", in place of NA, N/A, ? and others
+  --header yes|no  --delimiter CHAR  --decimal .|,  --encoding NAME
+                       detected if not given
+
+A file may be gzipped, an http(s) URL, or - for standard input.`;

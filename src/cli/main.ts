@@ -14,6 +14,11 @@ interface Command {
 const COMMANDS: Record<string, [summary: string, load: () => Promise<Command>]> = {
   train: ["train a model or cross-validate, as svm-train", () => import("./train.ts")],
   predict: ["predict with a model or pipeline, as svm-predict", () => import("./predict.ts")],
+  scale: ["scale features to a range, as svm-scale", () => import("./scale.ts")],
+  grid: ["search for the best parameters, as grid.py", () => import("./grid.ts")],
+  easy: ["scale, search, train and predict in one go", () => import("./easy.ts")],
+  subset: ["draw rows from a file, as subset.py", () => import("./subset.ts")],
+  check: ["list every fault in a data file, as checkdata.py", () => import("./check.ts")],
 };
 
 const HELP = `Usage: svm COMMAND [options] files

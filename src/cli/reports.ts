@@ -20,7 +20,11 @@ export function trainingLines(model: SvmModel): string[] {
   const { svmType } = recordOf(model);
   const lines = model.solves.flatMap((solve) => [
     `optimization finished, #iter = ${solve.iterations}`,
-    ...Object.entries({ nu: solve.nu, C: solve.cost, epsilon: solve.epsilon })
+    ...Object.entries({
+      nu: solve.nu,
+      C: solve.cost,
+      epsilon: svmType === "nu_svr" ? solve.epsilon : undefined,
+    })
       .flatMap(([name, value]) => value === undefined ? [] : [`${name} = ${fixed(value)}`]),
     `obj = ${fixed(solve.objective)}, rho = ${fixed(solve.rho)}`,
     `nSV = ${solve.supportVectors}, nBSV = ${solve.boundedSupportVectors}`,

@@ -1,33 +1,53 @@
 import { runBlocking } from "../common/steps.ts";
+import { modelPieces } from "../formats/model_file.ts";
 import { isRegression } from "../formats/model_record.ts";
-import { baseName } from "../io/paths.ts";
 import { readFlags } from "../model/flags.ts";
-import { checkOptions } from "../model/options.ts";
-import { SvmProblem } from "../model/svm_problem.ts";
+import { checkOptions, type Settings } from "../model/options.ts";
+import { recordOf, type SvmModel } from "../model/svm_model.ts";
+import type { SvmProblem } from "../model/svm_problem.ts";
 import { trainModel } from "../model/train.ts";
-import { crossValidationSteps } from "../selection/cross_validate.ts";
-import { svmReadProblem, svmSaveModel } from "../svmutil/files.ts";
-import { operands } from "./arguments.ts";
-import { TRAINING_HELP } from "./help.ts";
+import { Arguments, operands } from "./arguments.ts";
+import { TABLE_HELP, TRAINING_HELP } from "./help.ts";
+import { checkOutputs, namesTable, outputName, readProblem, TABLE_FLAGS } from "./inputs.ts";
 import { trainingLines, validationLines } from "./reports.ts";
-import { print, progressBar } from "./terminal.ts";
+import { notice, output, print, progressBar } from "./terminal.ts";
 
 export const HELP = `Usage: svm train [options] DATA [MODEL]
 
 Trains a model and saves it, by default as NAME.model in the current folder.
+With --label or --scale the file is a pipeline (JSON), which "svm predict" takes too.
 
-${TRAINING_HELP}`;
+${TRAINING_HELP}
+  --scale             scale the features, and save the scaling with the model
+
+${TABLE_HELP}`;
 
 export async function run(words: string[]): Promise<void> {
-  const { options, rest } = readFlags(words);
-  const [data, path = `${baseName(data)}.model`] = operands(rest, ["data file"], 1);
+  const args = new Arguments(words, { strings: TABLE_FLAGS, booleans: ["scale"] });
+  const { options, rest } = readFlags(args.rest), scales = args.has("--scale");
+  const [data, path = outputName(data, ".model")] = operands(rest, ["data file"], 1);
   const settings = checkOptions({ ...options, onProgress: progressBar("Training", options.quiet) });
-  const problem = new SvmProblem(...await svmReadProblem(data));
-  if (settings.folds !== undefined) {
-    const { actual, predictions } = runBlocking(crossValidationSteps(problem, settings));
-    return print(validationLines(actual, predictions, isRegression(settings.svmType)).join("\n"));
+  if (settings.folds === undefined) checkOutputs([path], [data]);
+  const problem = await readProblem(data, args);
+  if (settings.folds !== undefined) return await validate(problem, settings, scales);
+
+  let model: SvmModel;
+  if (scales || namesTable(args)) {
+    const { scaleOptionsFor, trainPipeline } = await import("../data/pipeline.ts");
+    const pipeline = runBlocking(
+      trainPipeline(problem, settings, scaleOptionsFor(problem, settings, scales)),
+    );
+    output(path, `${JSON.stringify(pipeline)}\n`);
+    model = pipeline.model;
+  } else {
+    model = runBlocking(trainModel(problem, settings));
+    output(path, modelPieces(recordOf(model)));
   }
-  const model = runBlocking(trainModel(problem, settings));
-  await svmSaveModel(path, model);
-  if (!settings.quiet) print(trainingLines(model).join("\n"));
+  if (!settings.quiet) (path === "-" ? notice : print)(trainingLines(model).join("\n"));
+}
+
+async function validate(problem: SvmProblem, settings: Settings, scale: boolean): Promise<void> {
+  const { crossValidationSteps } = await import("../selection/cross_validate.ts");
+  const { actual, predictions } = runBlocking(crossValidationSteps(problem, settings, { scale }));
+  print(validationLines(actual, predictions, isRegression(settings.svmType)).join("\n"));
 }

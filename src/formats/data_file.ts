@@ -8,8 +8,7 @@ import { FormatError } from "./format_error.ts";
 import { lineEnd, LineParser, textOf, wordsOf } from "./line_parser.ts";
 import { RowReader, unsortedWarning } from "./row_reader.ts";
 
-/** Reads a data file into its labels and rows. */
-export class DataParser extends LineParser<[Float64Array, CsrMatrix]> {
+abstract class DataLines<Result> extends LineParser<Result> {
   protected readonly reader: RowReader = new RowReader(this, "label", 1);
 
   protected override parseLine(bytes: Uint8Array, start: number): number {
@@ -23,11 +22,61 @@ export class DataParser extends LineParser<[Float64Array, CsrMatrix]> {
     throw this.error(`${show(word)} is not a label: ${wrongKind(kind, "data")}`);
   }
 
+  protected checkHasRows(): void {
+    if (this.reader.rows === 0) throw new FormatError(this.name, undefined, "it has no rows");
+  }
+}
+
+/** Reads a data file into its labels and rows. */
+export class DataParser extends DataLines<[Float64Array, CsrMatrix]> {
   protected override finish(): [Float64Array, CsrMatrix] {
-    const { rows, leading, unsortedLines } = this.reader;
-    if (rows === 0) throw new FormatError(this.name, undefined, "it has no rows");
+    const { leading, unsortedLines } = this.reader;
+    this.checkHasRows();
     if (unsortedLines.length > 0) warn(unsortedWarning(this.name, unsortedLines));
     return [new Float64Array(leading), this.reader.matrix()];
+  }
+}
+
+/** Reads a data file into its labels and the bytes of each row's line, comment included. */
+export class DataLineParser extends DataLines<[Float64Array, Uint8Array[]]> {
+  readonly #lines: Uint8Array[] = [];
+
+  protected override parseLine(bytes: Uint8Array, start: number): number {
+    const end = super.parseLine(bytes, start);
+    if (this.reader.rows > this.#lines.length) this.#lines.push(bytes.slice(start, end));
+    return end;
+  }
+
+  protected override finish(): [Float64Array, Uint8Array[]] {
+    this.checkHasRows();
+    return [new Float64Array(this.reader.leading), this.#lines];
+  }
+}
+
+/** Reports each fault in a data file and goes on. */
+export class DataChecker extends DataLines<void> {
+  readonly #report: (error: FormatError) => void;
+
+  constructor(name: string, report: (error: FormatError) => void) {
+    super(name);
+    this.#report = report;
+  }
+
+  override fault(error: FormatError): void {
+    this.#report(error);
+  }
+
+  protected override finish(): void {
+    this.checkHasRows();
+    for (const line of this.reader.unsortedLines) {
+      this.#report(
+        new FormatError(
+          this.name,
+          line,
+          "the indices are out of order; this package sorts them, but LIBSVM refuses them",
+        ),
+      );
+    }
   }
 }
 

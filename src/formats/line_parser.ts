@@ -51,6 +51,21 @@ export abstract class LineParser<Result> {
     return new FormatError(this.name, this.line, reason);
   }
 
+  /** Takes a fault after which reading could go on. Only a checker does go on. */
+  fault(error: FormatError): void {
+    throw error;
+  }
+
+  /** Runs a step whose failure is such a fault. */
+  attempt(step: () => unknown): void {
+    try {
+      step();
+    } catch (error) {
+      if (!(error instanceof FormatError)) throw error;
+      this.fault(error);
+    }
+  }
+
   /** The value of `text`, which is `token` or a part of it. */
   number(text: string, what: string, token: string = text): number {
     const value = parseDecimal(text);

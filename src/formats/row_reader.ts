@@ -33,20 +33,16 @@ export class RowReader {
     this.#leadingCount = leadingCount;
   }
 
-  /** Reads the line at `start` and returns its end. A line that throws leaves nothing behind. */
+  /** Reads the line at `start` and returns its end.  */
   read(bytes: Uint8Array, start: number): number {
     let end = this.#readQuickly(bytes, start);
     if (end < 0) {
-      this.#dropRow();
+      this.#builder.dropRow();
+      this.leading.length = this.rows * this.#leadingCount;
       end = lineEnd(bytes, start);
       const words = wordsOf(textOf(bytes, start, end));
       if (words.length === 0) return end;
-      try {
-        this.#readCarefully(words);
-      } catch (error) {
-        this.#dropRow();
-        throw error;
-      }
+      this.#readCarefully(words);
     }
     this.#builder.endRow();
     this.rows++;
@@ -56,11 +52,6 @@ export class RowReader {
   matrix(): CsrMatrix {
     const { data, indices, indptr, columns, firstIndex } = this.#builder.finish();
     return new CsrMatrix(data, indices, indptr, [this.rows, columns], { firstIndex });
-  }
-
-  #dropRow(): void {
-    this.#builder.dropRow();
-    this.leading.length = this.rows * this.#leadingCount;
   }
 
   /** Returns the line's end, or -1 to give up. */
@@ -92,31 +83,44 @@ export class RowReader {
   }
 
   #readCarefully(words: string[]): void {
-    const parser = this.#parser, count = this.#leadingCount;
-    for (let k = 0; k < count; k++) this.leading.push(this.#leadingNumber(words, k));
+    const parser = this.#parser, count = this.#leadingCount, seen = new Set<number>();
+    for (let k = 0; k < count; k++) {
+      parser.attempt(() => this.leading.push(this.#leadingNumber(words, k)));
+    }
+    const rest = words.slice(words[0].includes(":") ? 0 : count).filter((word) =>
+      !/^qid:\d+$/.test(word)
+    );
+    if (this.#what === "label" && rest.length > 0 && !words.some((word) => word.includes(":"))) {
+      const reason = `the line has no index:value pairs, but ${show(rest[0])}. ${TABLE_HINT}`;
+      return parser.fault(parser.error(reason));
+    }
     let previous = -1, isSorted = true;
-    for (const word of words.slice(count)) {
-      if (/^qid:\d+$/.test(word)) continue;
-      const colon = word.indexOf(":"), digits = word.slice(0, colon);
-      if (colon < 0) throw parser.error(this.#notAPair(word, words));
-      if (!/^\+?\d+$/.test(digits)) {
-        throw parser.error(`the index in ${show(word)} is not a whole number from 0 up`);
-      }
-      const index = Number(digits);
-      if (index > MAX_INDEX) {
-        throw parser.error(`the index in ${show(word)} is above the limit of ${MAX_INDEX}`);
-      }
-      this.#builder.add(index, parser.number(word.slice(colon + 1), "the value in", word));
-      isSorted &&= index > previous;
-      previous = index;
+    for (const word of rest) {
+      parser.attempt(() => {
+        const index = this.#indexOf(word);
+        if (seen.has(index)) throw parser.error(`index ${index} is repeated, in ${show(word)}`);
+        seen.add(index);
+        isSorted &&= index > previous;
+        previous = index;
+        this.#builder.add(
+          index,
+          parser.number(word.slice(word.indexOf(":") + 1), "the value in", word),
+        );
+      });
     }
     if (isSorted) return;
-    const repeated = this.#builder.sortRow();
-    if (repeated !== undefined) {
-      const word = words.findLast((each) => each.includes(":") && parseInt(each) === repeated);
-      throw parser.error(`index ${repeated} is repeated, in ${show(word)}`);
-    }
+    this.#builder.sortRow();
     this.unsortedLines.push(parser.line);
+  }
+
+  #indexOf(word: string): number {
+    const parser = this.#parser, digits = /^([^:]*):/.exec(word)?.[1];
+    if (digits === undefined) throw parser.error(`${show(word)} is not an index:value pair`);
+    if (!/^\+?\d+$/.test(digits)) {
+      throw parser.error(`the index in ${show(word)} is not a whole number from 0 up`);
+    }
+    if (Number(digits) <= MAX_INDEX) return Number(digits);
+    throw parser.error(`the index in ${show(word)} is above the limit of ${MAX_INDEX}`);
   }
 
   #leadingNumber(words: string[], k: number): number {
@@ -140,16 +144,10 @@ export class RowReader {
     }
     return parser.number(word, `the ${this.#what}`);
   }
-
-  #notAPair(word: string, words: string[]): string {
-    return this.#what === "label" && !words.some((each) => each.includes(":"))
-      ? `the line has no index:value pairs, but ${show(word)}. ${TABLE_HINT}`
-      : `${show(word)} is not an index:value pair`;
-  }
 }
 
 /** How to read a file that is a table. */
-export const TABLE_HINT: string =
+const TABLE_HINT =
   "To read it as a table, give --label COLUMN (a name, or a number from 1), or use readCsv";
 
 /** The position after `qid:7`, or -1. */

@@ -1,4 +1,5 @@
 import { runSliced, type Steps } from "../common/steps.ts";
+import { scaleOptionsFor } from "../data/pipeline.ts";
 import { type Cell, Displayable, type Summary } from "../display/summary.ts";
 import {
   evaluate,
@@ -6,6 +7,7 @@ import {
   type EvaluatorClass,
   evaluatorName,
 } from "../evaluation/evaluator.ts";
+import type { ScaleOptions } from "../matrix/ranges.ts";
 import { evaluatorFor, positiveLabelOf } from "../model/decisions.ts";
 import { foldOfEach } from "../model/folds.ts";
 import { checkOptions, type Settings, type TrainOptions } from "../model/options.ts";
@@ -15,15 +17,17 @@ import { checkProblem, type SvmProblem } from "../model/svm_problem.ts";
 import { prepare, warnUnconverged } from "../model/train.ts";
 import type { Outcome } from "./collector.ts";
 import { type Experiment, kFold } from "./experiment.ts";
+import { scaleFolds } from "./scaled_folds.ts";
 import { validate } from "./validate.ts";
 
-export const DEFAULT_FOLDS = 5;
 const LISTED_FOLDS = 10;
 
 /** The options of {@linkcode crossValidate}: those of training, with `folds` 5 by default. */
 export interface CrossValidateOptions extends TrainOptions {
   /** Default: `OverallAccuracy`, or `MeanSquaredError` for regression. */
   evaluator?: EvaluatorClass;
+  /** Scale each fold by its own training rows; true picks the range as a `Pipeline` does. */
+  scale?: boolean | ScaleOptions;
 }
 
 /** What {@linkcode crossValidate} found. */
@@ -93,11 +97,11 @@ class Report extends Displayable implements CrossValidation {
 export function* crossValidationSteps(
   given: SvmProblem,
   checked: Settings,
-  evaluator?: EvaluatorClass,
+  { evaluator, scale = false }: Pick<CrossValidateOptions, "evaluator" | "scale"> = {},
 ): Steps<CrossValidation> {
   const [problem, settings] = prepare(given, checked),
     Class = evaluatorFor(settings.svmType, evaluator);
-  const experiment = kFold(problem, settings, settings.folds ?? DEFAULT_FOLDS);
+  const experiment = scaleFolds(kFold(problem, settings), scaleOptionsFor(given, settings, scale));
   const positive = positiveLabelOf(Class, settings.svmType, problem.y);
   const onProgress = progressReporter(settings.onProgress), outcomes: Outcome[] = [];
   onProgress(0);
@@ -132,10 +136,10 @@ export async function crossValidate(
   problem: SvmProblem,
   options: CrossValidateOptions | string = {},
 ): Promise<CrossValidation> {
-  const { evaluator, ...rest }: CrossValidateOptions = toOptions(options),
+  const { evaluator, scale, ...rest }: CrossValidateOptions = toOptions(options),
     settings = checkOptions(rest);
   return await runSliced(
-    crossValidationSteps(checkProblem(problem), settings, evaluator),
+    crossValidationSteps(checkProblem(problem), settings, { evaluator, scale }),
     settings.signal,
   );
 }

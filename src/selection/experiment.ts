@@ -10,6 +10,8 @@ import { foldOfEach, randomFolds, stratifiedFolds } from "../model/folds.ts";
 import type { Settings } from "../model/options.ts";
 import type { SvmProblem } from "../model/svm_problem.ts";
 
+const DEFAULT_FOLDS = 5;
+
 export interface Fold {
   /** Rows of the experiment's problem, in LIBSVM's order. */
   train(): Int32Array;
@@ -31,7 +33,8 @@ export interface Experiment {
 }
 
 /** k-fold cross-validation, with the folds of `svm-train -v`. */
-export function kFold(problem: SvmProblem, settings: Settings, wanted: number): Experiment {
+export function kFold(problem: SvmProblem, settings: Settings): Experiment {
+  const wanted = settings.folds ?? DEFAULT_FOLDS;
   const { x, y, length } = problem, count = Math.min(wanted, length);
   if (length < 2) throw new RangeError("Cross-validation needs at least 2 rows");
   if (wanted > length) warn(`There are ${wanted} folds but ${length} rows, so each row is a fold`);

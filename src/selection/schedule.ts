@@ -2,22 +2,7 @@
 import type { KernelFunction } from "../compute/kernel.ts";
 import { kernelFunction } from "../model/kernels.ts";
 import type { Settings } from "../model/options.ts";
-
-/** The parameters that a search can vary. */
-export interface SearchPoint {
-  /** `-c`. */
-  cost: number;
-  /** `-g`. */
-  gamma: number;
-  /** `-n`. */
-  nu: number;
-  /** `-p`. */
-  epsilon: number;
-  /** `-d`. */
-  degree: number;
-  /** `-r`. */
-  coef0: number;
-}
+import type { SearchPoint } from "./axes.ts";
 
 /** The candidates that have one kernel, by their positions, with the cost rising last. */
 export interface Chain {

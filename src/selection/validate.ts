@@ -10,10 +10,11 @@ import { LARGE_SET, Session } from "../model/session.ts";
 import { recordOf } from "../model/svm_model.ts";
 import type { Task } from "../model/task.ts";
 import { train } from "../model/train.ts";
+import type { SearchPoint } from "./axes.ts";
 import { Collector, emptyOutcome, type Outcome, storeResults } from "./collector.ts";
 import type { Experiment } from "./experiment.ts";
 import { type PairSet, planFolds } from "./fold_tasks.ts";
-import { chainsOf, type SearchPoint } from "./schedule.ts";
+import { chainsOf } from "./schedule.ts";
 
 /** With fewer tasks than this, each fold becomes a task. It must not depend on the threads. */
 const FEW_TASKS = 8;

@@ -1,0 +1,154 @@
+/** The flags that `grid` and `easy` share. @module */
+import { formatG, show } from "../common/text.ts";
+import { schemaOf } from "../data/dataset.ts";
+import * as counting from "../evaluation/classification.ts";
+import type { EvaluatorClass } from "../evaluation/evaluator.ts";
+import * as ranking from "../evaluation/ranking.ts";
+import * as regression from "../evaluation/regression.ts";
+import { host } from "../io/host.ts";
+import type { SvmProblem } from "../model/svm_problem.ts";
+import { figureFormat } from "../plot/figure.ts";
+import type { SearchOptions } from "../search/search_options.ts";
+import { type Axis, isLogarithmic, type Log2Range, powersOfTwo } from "../selection/axes.ts";
+import type { ScoredPoint } from "../selection/cells.ts";
+import { describeProgress } from "../selection/search_progress.ts";
+import { type Arguments, type FlagSpec, numberArgument, UsageError } from "./arguments.ts";
+import { TABLE_FLAGS } from "./inputs.ts";
+import { notice, progressBar } from "./terminal.ts";
+
+const LISTS = ["costs", "gammas", "nus", "epsilons", "degrees", "coef0s"] as const;
+
+export const SEARCH_FLAGS = {
+  strings: [...TABLE_FLAGS, ...LISTS, "evaluator", "plot"],
+  booleans: ["refine"],
+  short: { "-log2c": 1, "-log2g": 1, "-log2p": 1, "-png": 1 },
+} satisfies FlagSpec;
+
+/** The exit code of a program that Ctrl-C stopped. */
+export const INTERRUPTED = 130;
+
+const EVALUATORS: Record<string, EvaluatorClass> = {
+  "accuracy": counting.OverallAccuracy,
+  "geometric-mean": counting.GeometricMean,
+  "balanced-accuracy": counting.BalancedAccuracy,
+  "macro-f1": counting.MacroF1,
+  "mcc": counting.MatthewsCorrelation,
+  "auc": ranking.RocAuc,
+  "mse": regression.MeanSquaredError,
+  "mae": regression.MeanAbsoluteError,
+  "r2": regression.RSquared,
+  "scc": regression.SquaredCorrelation,
+};
+
+const CLASS_EVALUATORS: Record<string, (label: number) => EvaluatorClass> = {
+  precision: counting.ClassPrecision,
+  recall: counting.ClassRecall,
+  f1: counting.ClassF1,
+  auc: ranking.ClassRocAuc,
+};
+
+export const SEARCH_HELP =
+  `  -log2c BEGIN,END,STEP  the exponents of the cost; default -5,15,2; null for no such axis
+  -log2g BEGIN,END,STEP  the exponents of gamma; default 3,-15,-2; null for no such axis
+  -log2p BEGIN,END,STEP  the exponents of epsilon
+  --costs A,B,...        an axis as a list; also --gammas, --nus, --epsilons, --degrees, --coef0s
+  -v FOLDS               default 5
+  --evaluator NAME       accuracy (default), geometric-mean, balanced-accuracy, macro-f1, mcc, auc,
+                         precision:LABEL, recall:LABEL, f1:LABEL, auc:LABEL;
+                         for regression mse (default), mae, r2, scc
+  --refine               then search twice around the best cell, at half the spacing
+  --plot FILE            save the contour plot as .html or .svg
+  -png NAME              the same, as NAME with the ending .svg
+
+Any option of "svm train" holds its parameter fixed, as -c 4 or -t 0.`;
+
+/** An evaluator by its name here or in the library, such as "recall:1" or "ClassRecall(1)". */
+function evaluatorOf(text: string, problem: SvmProblem): EvaluatorClass {
+  const [, name, label] = /^([^:(]*)(?:[:(](.*?)\)?)?$/s.exec(text)!;
+  const loose = (each: string): string => each.toLowerCase().replace(/[-_]/g, "");
+  const find = <T extends { name: string }>(table: Record<string, T>): T | undefined =>
+    Object.entries(table).find(([key, value]) =>
+      [key, value.name].some((each) => loose(each) === loose(name))
+    )?.[1];
+  const whole = label === undefined && find(EVALUATORS),
+    factory = label !== undefined && find(CLASS_EVALUATORS);
+  if (whole) return whole;
+  if (!factory) {
+    const names = [
+      ...Object.keys(EVALUATORS),
+      ...Object.keys(CLASS_EVALUATORS).map((key) => `${key}:LABEL`),
+    ];
+    throw new UsageError(`Unknown evaluator ${show(text)}. The evaluators are ${names.join(", ")}`);
+  }
+  const number = schemaOf(problem)?.label.classes?.indexOf(label) ??
+    numberArgument(label, "The evaluator's label");
+  if (!problem.y.includes(number)) {
+    throw new UsageError(`No row has the evaluator's label ${show(label)}`);
+  }
+  return factory(number);
+}
+
+/** The search options on a command line. Its `onProgress` draws the bar. */
+export function searchOptions(
+  args: Arguments,
+  problem: SvmProblem,
+  quiet: boolean | undefined,
+): SearchOptions {
+  const list = (flag: string): number[] | undefined =>
+    args.text(flag)?.split(",").map((word) => numberArgument(word.trim(), flag));
+  const range = (flag: string): Log2Range | null | undefined =>
+    args.text(flag) === "null" ? null : list(flag) as Log2Range | undefined;
+  const evaluator = args.text("--evaluator"),
+    log2p = range("-log2p"),
+    draw = progressBar("Search", quiet);
+  return {
+    ...Object.fromEntries(LISTS.map((name) => [name, list(`--${name}`)])),
+    ...log2p && { epsilons: powersOfTwo(log2p, "-log2p") },
+    log2c: range("-log2c"),
+    log2g: range("-log2g"),
+    evaluator: evaluator === undefined ? undefined : evaluatorOf(evaluator, problem),
+    refine: args.has("--refine"),
+    onProgress: (progress) => draw?.(progress, describeProgress(progress)),
+  };
+}
+
+/** The files to draw the plot in. */
+export function plotPaths(args: Arguments): string[] {
+  const plot = args.text("--plot"), png = args.text("-png");
+  const svg = png && `${png.replace(/\.[^./\\]*$/, "")}.svg`;
+  if (plot !== undefined) figureFormat(plot);
+  if (svg) notice(`Notice: -png writes SVG, to ${svg}`);
+  return [plot, svg].filter((path) => path !== undefined);
+}
+
+/** Runs `work` with a signal that Ctrl-C aborts. A second Ctrl-C ends the program at once. */
+export async function untilInterrupted<T>(work: (signal: AbortSignal) => Promise<T>): Promise<T> {
+  const controller = new AbortController();
+  const stop = host().onInterrupt(() => {
+    if (controller.signal.aborted) host().exit(INTERRUPTED);
+    controller.abort(new Error("Interrupted"));
+  });
+  try {
+    return await work(controller.signal);
+  } finally {
+    stop();
+  }
+}
+
+/** A number as Python prints a float, for scripts that read grid.py's output. */
+export function pythonFloat(value: number): string {
+  if (Number.isInteger(value) && Math.abs(value) < 1e16) return value.toFixed(1);
+  return Math.abs(value) < 1e-4 ? value.toExponential().replace(/e-(\d)$/, "e-0$1") : String(value);
+}
+
+/** A score to the six digits that grid.py gets from `svm-train`. */
+export function rateText(score: number): string {
+  return Number.isFinite(score) ? pythonFloat(Number(formatG(score))) : formatG(score);
+}
+
+/** "c=2.0, g=0.5". */
+export function bestText(axes: readonly Axis[], best: ScoredPoint): string {
+  return axes.map(({ name }) =>
+    `${isLogarithmic(name) ? name[0] : name}=${pythonFloat(best[name]!)}`
+  ).join(", ");
+}

@@ -1,0 +1,40 @@
+import { checkOptionNames } from "../common/text.ts";
+import { DataChecker } from "../formats/data_file.ts";
+import { FormatError } from "../formats/format_error.ts";
+import { openSource, type Source } from "../io/source.ts";
+import { FORMAT_OPTIONS, readTable } from "./csv_table.ts";
+import { toDataset } from "./dataset.ts";
+import { type CsvOptions, expectedNames } from "./read_csv.ts";
+
+/**
+ * Lists every fault in a data file, by line. With `label` it checks a table. Indices out of order
+ * count as a fault, since LIBSVM refuses them.
+ *
+ * @example
+ * ```ts
+ * import { checkData } from "@svmkit/svm";
+ *
+ * for (const fault of await checkData("1 1:nan\n1 2:1 2:5\n")) console.log(fault.message);
+ * ```
+ */
+export async function checkData(
+  source: Source,
+  options: Omit<CsvOptions, "like"> = {},
+): Promise<FormatError[]> {
+  checkOptionNames(options, ["label", "ignore", "text", "missing", ...FORMAT_OPTIONS]);
+  const input = openSource(source), faults: FormatError[] = [];
+  const report = (fault: FormatError): void => void faults.push(fault);
+  try {
+    if (options.label === undefined) await new DataChecker(input.name, report).read(input);
+    else {toDataset(
+        await readTable(input, options, expectedNames(options), report),
+        options,
+        undefined,
+        report,
+      );}
+  } catch (error) {
+    if (!(error instanceof FormatError)) throw error;
+    report(error);
+  }
+  return faults.sort((a, b) => (a.line ?? 0) - (b.line ?? 0));
+}

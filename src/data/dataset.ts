@@ -1,0 +1,130 @@
+import { listed, show } from "../common/text.ts";
+import type { Summary } from "../display/summary.ts";
+import { FormatError } from "../formats/format_error.ts";
+import type { CsrMatrix } from "../matrix/csr_matrix.ts";
+import { SvmProblem } from "../model/svm_problem.ts";
+import { raise, type Report } from "./csv_table.ts";
+import { DataTable, missingColumn, type TableParts } from "./data_table.ts";
+import { dropIncomplete, encodeFeatures, encodeLabels, matchColumns } from "./encode.ts";
+import {
+  chooseColumns,
+  type ColumnOptions,
+  featureNamesOf,
+  inferSchema,
+  type Schema,
+} from "./schema.ts";
+
+/**
+ * A problem that came from a table, and knows the names of its features and labels.
+ *
+ * @example
+ * ```ts
+ * import { readCsv } from "@svmkit/svm";
+ *
+ * const penguins = await readCsv("examples/data/penguins.csv", { label: "species", missing: "mean" });
+ * console.log(penguins.featureNames, penguins.labelOf("Gentoo"));
+ * ```
+ */
+export class Dataset extends SvmProblem {
+  /** How the table's columns became features and labels. */
+  readonly schema: Schema;
+  /** The rows as they were read. */
+  readonly table: DataTable;
+
+  /** @internal */
+  constructor(y: ArrayLike<number>, x: CsrMatrix, schema: Schema, table: DataTable) {
+    super(y, x);
+    this.schema = schema;
+    this.table = table;
+  }
+
+  /** A name for each feature: its column's, or "column=value" for a text column. */
+  get featureNames(): string[] {
+    return featureNamesOf(this.schema);
+  }
+
+  /** The name of each label, by its number. Undefined if the labels are numbers. */
+  get labelNames(): string[] | undefined {
+    return this.schema.label.classes?.slice();
+  }
+
+  /** The number of a text label, as evaluators and class weights take it. */
+  labelOf(name: string): number {
+    const names = this.labelNames ?? [], label = names.indexOf(name);
+    if (label >= 0) return label;
+    throw new RangeError(
+      `There is no label ${show(name)}. The labels are ${listed(names.map(show)) || "numbers"}`,
+    );
+  }
+
+  /** The dataset of the given rows, in the given order. */
+  override selectRows(rows: ArrayLike<number>): Dataset {
+    const { y, x } = super.selectRows(rows);
+    return new Dataset(y, x, this.schema, this.table.selectRows(rows));
+  }
+
+  /** The size, the features' names, and the classes or the range of the targets. */
+  protected override summarize(): Summary {
+    const { tables: [facts, classes] } = super.summarize(), names = this.labelNames;
+    facts.rows.splice(2, 1, ["feature names", listed(this.featureNames)], [
+      "label",
+      this.schema.label.name,
+    ]);
+    if (names) {
+      for (const row of classes?.rows ?? []) row[0] = `${names[row[0] as number]} (${row[0]})`;
+    }
+    return { title: "Dataset", tables: classes ? [facts, classes] : [facts] };
+  }
+}
+
+/** What to do with missing cells. A schema that was made by filling them in goes on so. */
+export function checkMissingPolicy(
+  options: ColumnOptions,
+  like?: Schema,
+): "error" | "drop" | "mean" {
+  const { missing = like?.fillsMissing ? "mean" : "error" } = options;
+  if (["error", "drop", "mean"].includes(missing)) return missing;
+  throw new RangeError(`missing must be "error", "drop" or "mean", not ${show(missing)}`);
+}
+
+/** Makes a dataset of a table, with a schema of its own or with `like`. */
+export function toDataset(
+  given: TableParts,
+  options: ColumnOptions,
+  like?: Schema,
+  report: Report = raise,
+): Dataset {
+  const missing = checkMissingPolicy(options, like);
+  if (given.rows.length === 0) throw new FormatError(given.name, undefined, "it has no rows");
+  const [label, features] = like ? matchColumns(given, like) : chooseColumns(given, options);
+  if (label < 0) throw missingColumn(given, like!.label.name);
+  // A label cannot be filled in, so "mean" drops the rows that lack one.
+  const table = missing === "error"
+    ? given
+    : dropIncomplete(given, missing === "drop" ? [label, ...features] : [label]);
+  const schema = like ?? inferSchema(table, options);
+  const x = encodeFeatures(table, schema, missing === "mean", report);
+  const { y, classes } = encodeLabels(table, label, schema.label.classes, report);
+  const isExtended = classes?.length !== schema.label.classes?.length;
+  return new Dataset(
+    y,
+    x,
+    isExtended ? { ...schema, label: { ...schema.label, classes } } : schema,
+    new DataTable(table),
+  );
+}
+
+/** A problem with the encoding of `schema`: a dataset that was read on its own is encoded again. */
+export function encodedLike(problem: SvmProblem, schema: Schema | undefined): SvmProblem {
+  if (!(problem instanceof Dataset) || !schema || problem.schema === schema) return problem;
+  return toDataset(
+    problem.table.parts,
+    problem.schema.fillsMissing ? { missing: "mean" } : {},
+    schema,
+  );
+}
+
+/** The schema of a problem that has one. */
+export function schemaOf(problem: SvmProblem): Schema | undefined {
+  return problem instanceof Dataset ? problem.schema : undefined;
+}

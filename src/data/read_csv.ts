@@ -1,0 +1,78 @@
+import { checkOptionNames } from "../common/text.ts";
+import { openSource, type Source } from "../io/source.ts";
+import { type CsvFormat, FORMAT_OPTIONS, readTable } from "./csv_table.ts";
+import { DataTable } from "./data_table.ts";
+import { type Dataset, toDataset } from "./dataset.ts";
+import { type Records, recordTable } from "./record_table.ts";
+import { columnNamesOf, type ColumnOptions, type Schema } from "./schema.ts";
+
+/** The options of {@linkcode fromRecords}. Give `label` for training data and `like` for test data. */
+export interface TableOptions extends ColumnOptions, Pick<CsvFormat, "missingValues"> {
+  /** A dataset or pipeline whose encoding to use. Columns are matched by name. */
+  like?: { readonly schema: Schema | undefined };
+}
+
+/** The options of {@linkcode readCsv}. */
+export interface CsvOptions extends TableOptions, CsvFormat {}
+
+const TABLE_OPTIONS = ["label", "like", "ignore", "text", "missing"];
+
+/** The names of the columns that the options expect. */
+export function expectedNames({ label, like }: TableOptions): string[] {
+  return like?.schema ? columnNamesOf(like.schema) : typeof label === "string" ? [label] : [];
+}
+
+function schemaToCopy({ label, like }: TableOptions): Schema | undefined {
+  if (like ? like.schema : label !== undefined) return like?.schema;
+  throw new TypeError(
+    like
+      ? "like must be a dataset or pipeline that came from a table"
+      : "Name the column to predict, as { label }",
+  );
+}
+
+/** Without a label, reads a table of raw rows for a pipeline to predict. */
+export function readCsv(
+  source: Source,
+  options?: CsvFormat & { label?: undefined; like?: undefined },
+): Promise<DataTable>;
+/**
+ * Reads a CSV or TSV file. Text columns are one-hot encoded, and text labels are numbered.
+ *
+ * @example
+ * ```ts
+ * import { readCsv } from "@svmkit/svm";
+ *
+ * const training = await readCsv("examples/data/penguins.csv", { label: "species", missing: "mean" });
+ * const test = await readCsv("examples/data/penguins.csv", { like: training });
+ * ```
+ */
+export function readCsv(source: Source, options: CsvOptions): Promise<Dataset>;
+export async function readCsv(
+  source: Source,
+  options: CsvOptions = {},
+): Promise<Dataset | DataTable> {
+  checkOptionNames(options, [...TABLE_OPTIONS, ...FORMAT_OPTIONS]);
+  const isRaw = TABLE_OPTIONS.every((name) => options[name as keyof CsvOptions] === undefined);
+  const like = isRaw ? undefined : schemaToCopy(options);
+  const table = await readTable(openSource(source), options, expectedNames(options));
+  return isRaw ? new DataTable(table) : toDataset(table, options, like);
+}
+
+/**
+ * Makes a dataset of records, as `readCsv` does of a file.
+ *
+ * @example
+ * ```ts
+ * import { fromRecords } from "@svmkit/svm";
+ *
+ * const fruit = fromRecords([
+ *   { grams: 150, colour: "red", kind: "apple" },
+ *   { grams: 120, colour: "yellow", kind: "banana" },
+ * ], { label: "kind" });
+ * ```
+ */
+export function fromRecords(records: Records, options: TableOptions): Dataset {
+  checkOptionNames(options, [...TABLE_OPTIONS, "missingValues"]);
+  return toDataset(recordTable(records, options.missingValues), options, schemaToCopy(options));
+}

@@ -1,0 +1,50 @@
+/** `subset.py` as a function: some of a file's rows and the rest, each as a file of the same kind. @module */
+import { formatCells } from "../formats/csv_file.ts";
+import { DataLineParser } from "../formats/data_file.ts";
+import type { Contents } from "../io/save.ts";
+import { type Input, joinBytes } from "../io/source.ts";
+import { readTable } from "./csv_table.ts";
+import { requireColumn } from "./data_table.ts";
+import { type CsvOptions, expectedNames } from "./read_csv.ts";
+import { drawRows } from "./sampling.ts";
+
+const LINES_A_PIECE = 4096;
+
+export interface SubsetOptions {
+  size: number;
+  stratify: boolean;
+  seed?: number;
+}
+
+/** The lines of a LIBSVM-format file are copied as they are. */
+export async function subsetOfData(
+  input: Input,
+  { size, stratify, seed }: SubsetOptions,
+): Promise<Contents[]> {
+  const [y, lines] = await new DataLineParser(input.name).read(input), lineFeed = Uint8Array.of(10);
+  return drawRows(y, size, stratify, seed, 1).map(function* (rows): Generator<Uint8Array> {
+    for (let from = 0; from < rows.length; from += LINES_A_PIECE) {
+      yield joinBytes(
+        [...rows.subarray(from, from + LINES_A_PIECE)].flatMap((row) => [lines[row], lineFeed]),
+      );
+    }
+  });
+}
+
+/** A table keeps its header, its delimiter and its missing cells. */
+export async function subsetOfTable(
+  input: Input,
+  { size, stratify, seed }: SubsetOptions,
+  options: CsvOptions,
+): Promise<Contents[]> {
+  const table = await readTable(input, options, expectedNames(options));
+  const column = requireColumn(table, options.label!), codes = new Map<unknown, number>();
+  const y = Float64Array.from(
+    table.rows,
+    ({ [column]: label }) => codes.get(label) ?? codes.set(label, codes.size).size - 1,
+  );
+  return drawRows(y, size, stratify, seed, 1).map((rows) =>
+    [...table.hasHeader ? [table.columns] : [], ...Array.from(rows, (row) => table.rows[row])]
+      .map((cells) => `${formatCells(cells as string[], table.delimiter)}\n`).join("")
+  );
+}

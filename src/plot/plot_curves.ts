@@ -1,0 +1,132 @@
+/** Curves over all thresholds of a score. @module */
+import { extent } from "../common/arrays.ts";
+import { checkColumn } from "../common/columns.ts";
+import { checkOptionNames, formatG } from "../common/text.ts";
+import type { Pipeline } from "../data/pipeline.ts";
+import { rocArea, type ThresholdCounts, thresholdCounts } from "../evaluation/ranking.ts";
+import { isRegression } from "../formats/model_record.ts";
+import type { SvmModel } from "../model/svm_model.ts";
+import type { SvmProblem } from "../model/svm_problem.ts";
+import { Figure } from "./figure.ts";
+import { guide } from "./plot_results.ts";
+import type { AxisLayout, Trace } from "./plotly_types.ts";
+import { axis, COLOURS, layout } from "./style.ts";
+import { shownRows, Subject } from "./subject.ts";
+
+/** Rows with a score that is higher for the positive class. The result of `crossValidate` is one. */
+export interface ScoredRows {
+  /** The true labels. */
+  readonly actual: ArrayLike<number>;
+  /** The scores. */
+  readonly decisionValues: ArrayLike<number>;
+  /** Default: the largest label. */
+  readonly positiveLabel?: number;
+}
+
+/** A curve is drawn from scored rows, or from a model and the rows to score. */
+export type CurveArguments =
+  | [scored: ScoredRows]
+  | [model: SvmModel | Pipeline, problem: SvmProblem, options?: { positiveLabel?: number }];
+
+function countsOf(
+  [first, problem, options = {}]: CurveArguments,
+): [counts: ThresholdCounts, className: string] {
+  let scored = first as ScoredRows, nameOf: (label: number) => string = String;
+  if (problem) {
+    checkOptionNames(options, ["positiveLabel"]);
+    const subject = new Subject(first as SvmModel, problem), { x, y } = subject.problem;
+    if (isRegression(subject.record.svmType)) {
+      throw new TypeError("A regression has no classes. Use plotPredictions");
+    }
+    const { positiveLabel = extent(y)[1] } = options;
+    scored = { actual: y, decisionValues: subject.results(x)(positiveLabel).scores, positiveLabel };
+    nameOf = (label) => subject.labelName(label);
+  }
+  const scores = checkColumn(
+    scored.decisionValues,
+    "decision value",
+    scored.decisionValues?.length,
+  );
+  const actual = checkColumn(scored.actual, "label", scores.length),
+    { positiveLabel = extent(actual)[1] } = scored;
+  const counts = thresholdCounts(actual, scores, positiveLabel);
+  if (counts.positives.at(-1) && counts.negatives.at(-1)) return [counts, nameOf(positiveLabel)];
+  throw new RangeError(
+    `A curve needs rows of class ${nameOf(positiveLabel)} and rows of other classes`,
+  );
+}
+
+/** The line through a point for each threshold, after a first point at x = 0. */
+function curve({ thresholds }: ThresholdCounts, firstY: number, x: number[], y: number[]): Trace {
+  const kept = [...new Set([...shownRows(x.length), x.length - 1])];
+  return {
+    type: "scatter",
+    mode: "lines",
+    name: "model",
+    x: [0, ...kept.map((k) => x[k])],
+    y: [firstY, ...kept.map((k) => y[k])],
+    text: ["", ...kept.map((k) => `threshold ${formatG(thresholds[k], 4)}`)],
+    line: { color: COLOURS[0], width: 2.5 },
+  };
+}
+
+function shareAxis(title: string): AxisLayout {
+  return axis(title, { range: [-0.02, 1.02] });
+}
+
+/**
+ * The ROC curve of one class against the rest.
+ *
+ * @example
+ * ```ts
+ * import { plotRoc } from "@svmkit/svm";
+ *
+ * plotRoc({ actual: [1, 1, -1, -1], decisionValues: [0.9, -0.1, 0.2, -0.8] }); // or plotRoc(model, problem)
+ * ```
+ */
+export function plotRoc(...given: CurveArguments): Figure {
+  const [counts, name] = countsOf(given);
+  const [x, y] = [counts.negatives, counts.positives].map((each) =>
+    each.map((count) => count / each.at(-1)!)
+  );
+  const subtitle = `Class ${name}; area under the curve = ${formatG(rocArea(counts), 4)}`;
+  return new Figure(
+    [curve(counts, 0, x, y), guide("chance", [0, 1], [0, 1])],
+    layout(
+      "ROC curve",
+      subtitle,
+      shareAxis("false positive rate"),
+      shareAxis("true positive rate"),
+    ),
+  );
+}
+
+/**
+ * The precision-recall curve of one class against the rest.
+ *
+ * @example
+ * ```ts
+ * import { plotPrecisionRecall } from "@svmkit/svm";
+ *
+ * plotPrecisionRecall({ actual: [1, 1, -1, -1], decisionValues: [0.9, -0.1, 0.2, -0.8] });
+ * ```
+ */
+export function plotPrecisionRecall(...given: CurveArguments): Figure {
+  const [counts, name] = countsOf(given), { positives, negatives } = counts;
+  const recall = positives.map((count) => count / positives.at(-1)!);
+  const precision = positives.map((count, k) => count / (count + negatives[k])),
+    chance = precision.at(-1)!;
+  const average = precision.reduce(
+    (total, value, k) => total + value * (recall[k] - (recall[k - 1] ?? 0)),
+    0,
+  );
+  const subtitle = `Class ${name}; average precision = ${formatG(average, 4)}`;
+  const data = [
+    curve(counts, precision[0], recall, precision),
+    guide("chance", [0, 1], [chance, chance]),
+  ];
+  return new Figure(
+    data,
+    layout("Precision and recall", subtitle, shareAxis("recall"), shareAxis("precision")),
+  );
+}

@@ -1,0 +1,214 @@
+/** Figures of a model over its data. @module */
+import { checkOptionNames, formatG, plural } from "../common/text.ts";
+import { schemaOf } from "../data/dataset.ts";
+import type { Pipeline } from "../data/pipeline.ts";
+import { isRegression } from "../formats/model_record.ts";
+import type { SvmModel } from "../model/svm_model.ts";
+import type { SvmProblem } from "../model/svm_problem.ts";
+import { Figure } from "./figure.ts";
+import type { Trace } from "./plotly_types.ts";
+import {
+  axis,
+  classMarker,
+  COLOURS,
+  evenSteps,
+  INK,
+  layout,
+  paddedRange,
+  plain,
+  withAlpha,
+} from "./style.ts";
+import { type FeatureName, sampleNote, shownRows, Subject } from "./subject.ts";
+
+/** The model is evaluated on a grid of this many points a side, or along a line of so many. */
+const GRID_POINTS = 64;
+const CURVE_POINTS = 200;
+
+function points(
+  name: string,
+  rows: number[],
+  x: ArrayLike<number>,
+  y: ArrayLike<number>,
+  marker: Trace["marker"],
+): Trace {
+  return {
+    type: "scatter",
+    mode: "markers",
+    name: plain(name),
+    x: rows.map((row) => x[row]),
+    y: rows.map((row) => y[row]),
+    marker,
+  };
+}
+
+function rings(
+  subject: Subject,
+  rows: number[],
+  x: ArrayLike<number>,
+  y: ArrayLike<number>,
+): Trace {
+  const marker = { symbol: "circle-open", size: 13, color: "#555555", line: { width: 0.8 } };
+  return {
+    ...points("support vector", subject.supportRows(rows), x, y, marker),
+    hoverinfo: "skip",
+  };
+}
+
+function subtitle({ model, problem }: Subject, drawn: number, ...notes: string[]): string {
+  const slice = problem.x.shape[1] > drawn ? ["other features at their means"] : [];
+  return [
+    plural(model.getNrSv(), "support vector"),
+    ...notes,
+    ...slice,
+    ...sampleNote(problem.length),
+  ].join("; ");
+}
+
+/**
+ * A classifier's or one-class model's regions over two features, with dashed margins and ringed
+ * support vectors. Any other features are held at their means.
+ *
+ * @example
+ * ```ts
+ * import { plotDecisionRegions, SvmProblem, svmReadProblem, svmTrain } from "@svmkit/svm";
+ *
+ * const problem = new SvmProblem(...await svmReadProblem("examples/data/wine.scale"));
+ * plotDecisionRegions(svmTrain(problem), problem, { features: [7, 13] });
+ * ```
+ */
+export function plotDecisionRegions(
+  model: SvmModel | Pipeline,
+  problem: SvmProblem,
+  options: { features?: readonly [FeatureName, FeatureName] } = {},
+): Figure {
+  checkOptionNames(options, ["features"]);
+  const subject = new Subject(model, problem), { record, problem: { x, y } } = subject;
+  if (isRegression(record.svmType)) {
+    throw new TypeError("A regression has no regions. Use plotRegression");
+  }
+  const [across, up] = (options.features ?? [x.firstIndex, x.firstIndex + 1]).map((name) =>
+    subject.feature(name)
+  );
+  if (!up || across.column === up.column) {
+    throw new RangeError("features must name two different features");
+  }
+  const ranges = [paddedRange(across.values), paddedRange(up.values)];
+  const [xs, ys] = ranges.map((range) => evenSteps(range, GRID_POINTS));
+  const results = subject.results(
+    subject.probes([across.column, up.column], ys.flatMap((v) => xs.map((u) => [u, v]))),
+  );
+
+  const isOneClass = record.svmType === "one_class", regions = isOneClass ? [1] : record.labels;
+  const labelOf = isOneClass ? subject.results(x)(1).predictions : y, rows = shownRows(y.length);
+  const labels = isOneClass
+    ? [1, -1]
+    : [...new Set([...record.labels, ...y])].sort((a, b) => a - b);
+  const fields = regions.flatMap((label): Trace[] => {
+    // The score is smooth, and where the votes disagree with its sign they have the last word.
+    const { predictions, scores } = results(label),
+      colour = classMarker(labels.indexOf(label)).color!;
+    const field = scores.map((score, k) =>
+      predictions[k] === label ? Math.max(score, 1e-3) : Math.min(score, -1e-3)
+    );
+    const z = ys.map((_, row) =>
+      xs.map((_, column) => Number(field[row * xs.length + column].toPrecision(3)))
+    );
+    const level = (value: number, coloring: string): Trace => (
+      {
+        type: "contour",
+        x: xs,
+        y: ys,
+        z,
+        autocontour: false,
+        contours: { start: value, end: value, size: 1, coloring },
+        showscale: false,
+        showlegend: false,
+        hoverinfo: "skip",
+      }
+    );
+    const region: Trace = {
+      ...level(0, "fill"),
+      colorscale: [[0, withAlpha(colour, 0)], [1, withAlpha(colour, 0.2)]],
+      line: { color: INK, width: 1 },
+    };
+    return isOneClass
+      ? [region]
+      : [region, { ...level(1, "none"), line: { color: colour, width: 1.2, dash: "dash" } }];
+  });
+  const classes = labels.map((label, k) => {
+    const name = isOneClass ? ["normal", "outlier"][k] : subject.labelName(label);
+    return points(
+      name,
+      rows.filter((row) => labelOf[row] === label),
+      across.values,
+      up.values,
+      classMarker(k),
+    );
+  });
+  const [xaxis, yaxis] = [across, up].map(({ title }, k) =>
+    axis(title, { range: ranges[k], showgrid: false })
+  );
+  const title = isOneClass ? "Normal region" : "Decision regions";
+  return new Figure(
+    [...fields, ...classes, rings(subject, rows, across.values, up.values)],
+    layout(title, subtitle(subject, 2), xaxis, yaxis),
+  );
+}
+
+/**
+ * A regression's curve along one feature, with its epsilon tube and ringed support vectors. Any
+ * other features are held at their means. A model from a LIBSVM file needs `epsilon` to have a tube.
+ *
+ * @example
+ * ```ts
+ * import { plotRegression, SvmProblem, svmTrain } from "@svmkit/svm";
+ *
+ * const problem = new SvmProblem([0, 0.8, 0.9, 0.1], [[0], [1], [2], [3]]);
+ * plotRegression(svmTrain(problem, "-s 3 -c 10"), problem);
+ * ```
+ */
+export function plotRegression(
+  model: SvmModel | Pipeline,
+  problem: SvmProblem,
+  options: { feature?: FeatureName; epsilon?: number } = {},
+): Figure {
+  checkOptionNames(options, ["feature", "epsilon"]);
+  const subject = new Subject(model, problem), { x, y } = subject.problem;
+  if (!isRegression(subject.record.svmType)) {
+    throw new TypeError("The model is not a regression. Use plotDecisionRegions");
+  }
+  const { feature = x.firstIndex, epsilon = subject.model.solves[0]?.epsilon } = options;
+  const { title, column, values } = subject.feature(feature), range = paddedRange(values, 0.02);
+  const xs = evenSteps(range, CURVE_POINTS), rows = shownRows(y.length);
+  const fit = [...subject.results(subject.probes([column], xs.map((u) => [u])))(1).predictions];
+  const tube: Trace[] = epsilon === undefined ? [] : [{
+    type: "scatter",
+    mode: "lines",
+    name: `tube, ε = ${formatG(epsilon, 3)}`,
+    x: [...xs, ...xs.toReversed()],
+    y: [...fit.map((v) => v + epsilon), ...fit.map((v) => v - epsilon).reverse()],
+    fill: "toself",
+    fillcolor: withAlpha(COLOURS[1], 0.3),
+    line: { width: 0 },
+    hoverinfo: "skip",
+  }];
+  const curve: Trace = {
+    type: "scatter",
+    mode: "lines",
+    name: "fit",
+    x: xs,
+    y: fit,
+    line: { color: COLOURS[5], width: 2.5 },
+  };
+  const data = [
+    ...tube,
+    points("data", rows, values, y, { ...classMarker(0), size: 6 }),
+    rings(subject, rows, values, y),
+    curve,
+  ];
+  const target = schemaOf(subject.problem)?.label.name ?? "target";
+  return new Figure(
+    data,
+    layout("Regression fit", subtitle(subject, 1), axis(title, { range }), axis(target)),
+  );
+}

@@ -1,0 +1,128 @@
+/** Figures of predictions against the truth. @module */
+import { extent, sequence } from "../common/arrays.ts";
+import { checkColumn } from "../common/columns.ts";
+import { formatG } from "../common/text.ts";
+import type { ConfusionMatrix } from "../evaluation/confusion_matrix.ts";
+import { evaluate } from "../evaluation/evaluator.ts";
+import { MeanSquaredError, RSquared } from "../evaluation/regression.ts";
+import { Figure } from "./figure.ts";
+import type { Trace } from "./plotly_types.ts";
+import { axis, COLOURS, INK, layout, paddedRange, plain } from "./style.ts";
+import { sampleNote, shownRows } from "./subject.ts";
+
+/** With more classes than this, the counts do not fit in their cells. */
+const NUMBERED_CLASSES = 15;
+
+/** A dashed line to compare with. */
+export function guide(name: string, x: number[], y: number[]): Trace {
+  return {
+    type: "scatter",
+    mode: "lines",
+    name,
+    x,
+    y,
+    line: { color: "#777777", width: 1.2, dash: "dash" },
+    hoverinfo: "skip",
+  };
+}
+
+/**
+ * A regression's predictions against the actual values.
+ *
+ * @example
+ * ```ts
+ * import { plotPredictions } from "@svmkit/svm";
+ *
+ * plotPredictions([1, 2, 3], [1.1, 1.8, 3.2]);
+ * ```
+ */
+export function plotPredictions(
+  actual: ArrayLike<number>,
+  predicted: ArrayLike<number | string>,
+): Figure {
+  const predictions = checkColumn(predicted as ArrayLike<number>, "prediction", predicted?.length);
+  const truths = checkColumn(actual, "actual value", predictions.length),
+    rows = shownRows(truths.length);
+  const range = paddedRange([...extent(truths), ...extent(predictions)]);
+  const [r2, mse] = [RSquared, MeanSquaredError].map((Class) =>
+    evaluate(Class, truths, { predictions, scores: predictions }).value
+  );
+  const data: Trace[] = [{
+    type: "scatter",
+    mode: "markers",
+    name: "rows",
+    x: rows.map((row) => truths[row]),
+    y: rows.map((row) => predictions[row]),
+    marker: { color: COLOURS[0], size: 6, opacity: 0.6 },
+  }, guide("perfect", range, range)];
+  const subtitle = [
+    `R² = ${formatG(r2, 3)}`,
+    `root mean squared error = ${formatG(Math.sqrt(mse), 4)}`,
+    ...sampleNote(truths.length),
+  ];
+  return new Figure(
+    data,
+    layout(
+      "Predicted against actual",
+      subtitle.join("; "),
+      axis("actual", { range }),
+      axis("predicted", { range: [...range] }),
+    ),
+  );
+}
+
+/**
+ * A confusion matrix. The colour is the share of the actual class, so small classes show too.
+ *
+ * @example
+ * ```ts
+ * import { ConfusionMatrix, plotConfusionMatrix } from "@svmkit/svm";
+ *
+ * plotConfusionMatrix(new ConfusionMatrix(["cat", "cat", "dog"], ["cat", "dog", "dog"]));
+ * ```
+ */
+export function plotConfusionMatrix({ labels, counts, report, accuracy }: ConfusionMatrix): Figure {
+  const positions = [...sequence(labels.length)],
+    names = labels.map(plain),
+    last = labels.length - 0.5;
+  const shares = counts.map((row, k) => row.map((count) => 100 * count / (report[k].support || 1)));
+  const heatmap: Trace = {
+    type: "heatmap",
+    x: positions,
+    y: positions,
+    z: shares,
+    zmin: 0,
+    zmax: 100,
+    colorscale: [[0, "#f7fbff"], [0.5, "#6baed6"], [1, "#08306b"]],
+    colorbar: {
+      title: { text: "% of the actual class", side: "right" },
+      thickness: 16,
+      outlinewidth: 0,
+    },
+    hoverinfo: "text",
+    text: counts.map((row, a) =>
+      row.map((count, p) => `${count} of ${names[a]} predicted as ${names[p]}`)
+    ),
+  };
+  const ticks = { tickvals: positions, ticktext: names, showgrid: false };
+  const annotations = labels.length > NUMBERED_CLASSES
+    ? []
+    : counts.flatMap((row, y) =>
+      row.map((count, x) => ({
+        x,
+        y,
+        text: String(count),
+        showarrow: false,
+        font: { color: shares[y][x] > 65 ? "#ffffff" : INK },
+      }))
+    );
+  const [xaxis, yaxis] = [
+    axis("predicted", { ...ticks, range: [-0.5, last] }),
+    axis("actual", { ...ticks, range: [last, -0.5] }),
+  ];
+  return new Figure([heatmap], {
+    ...layout("Confusion matrix", `Accuracy = ${formatG(accuracy, 4)}%`, xaxis, yaxis),
+    annotations,
+    showlegend: false,
+  });
+}

@@ -1,0 +1,208 @@
+import { extent } from "../common/arrays.ts";
+import { checkOptionNames, formatG, show } from "../common/text.ts";
+import { type Axis, type AxisName, coordinate, isLogarithmic } from "../selection/axes.ts";
+import type { ScoredPoint, SearchCell, SearchScores } from "../selection/cells.ts";
+import { Figure } from "./figure.ts";
+import type { AxisLayout, Trace } from "./plotly_types.ts";
+import { axis, COLOURS, INK, layout, paddedRange, plain } from "./style.ts";
+
+const LEVELS = 9;
+const MOST_TICKS = 12;
+
+/** The options of {@linkcode plotSearch}. */
+export interface SearchPlotOptions {
+  /** The one or two axes to draw. Default: the first two. The others stay at the best point. */
+  axes?: readonly AxisName[];
+}
+
+/**
+ * The scores of a search: a contour plot of two axes, or a line plot of one. The levels span the
+ * better half of the cells, so one colour covers all that is worse.
+ *
+ * @example
+ * ```ts
+ * import { gridSearch, plotSearch, SvmProblem, svmReadProblem } from "@svmkit/svm";
+ *
+ * const search = await gridSearch(new SvmProblem(...await svmReadProblem("examples/data/wine.scale")));
+ * await plotSearch(search).save("search.html");
+ * ```
+ */
+export function plotSearch(
+  { axes: all, cells: allCells, best, metric }: SearchScores,
+  options: SearchPlotOptions = {},
+): Figure {
+  checkOptionNames(options, ["axes"]);
+  const axes = chooseAxes(all, options.axes), [first, second] = axes;
+  const held = all.filter((each) => !axes.includes(each));
+  const cells = allCells.filter((cell) => held.every(({ name }) => cell[name] === best[name]));
+  const place = (
+    point: ScoredPoint,
+  ): [number, number] => [at(first, point), second ? at(second, point) : point.score];
+  const describe = (point: ScoredPoint): string[] =>
+    all.map(({ name }) => `${name === "cost" ? "C" : name} = ${formatG(point[name]!)}`);
+  const markers = (
+    name: string,
+    points: readonly (ScoredPoint & Partial<SearchCell>)[],
+    marker: Trace["marker"],
+  ): Trace[] =>
+    points.length === 0 ? [] : [{
+      type: "scatter",
+      mode: "markers",
+      name,
+      x: points.map((point) => place(point)[0]),
+      y: points.map((point) => place(point)[1]),
+      marker,
+      hoverinfo: "text",
+      text: points.map((point) =>
+        [point.message ?? `${metric} = ${formatG(point.score)}`, ...describe(point)].map(plain)
+          .join("<br>")
+      ),
+      cliponaxis: false,
+    }];
+  const having = (status: SearchCell["status"]): SearchCell[] =>
+    cells.filter((cell) => cell.status === status);
+  const data = [
+    second ? contourTrace(first, second, cells, best, metric) : lineTrace(first, cells),
+    ...markers("evaluated", having("ok"), {
+      size: second ? 4 : 7,
+      color: second ? "#ffffff" : COLOURS[0],
+      line: { color: INK, width: 0.6 },
+    }),
+    ...markers("not converged", having("unconverged"), {
+      size: 8,
+      symbol: "triangle-up",
+      color: COLOURS[3],
+      line: { color: INK, width: 0.6 },
+    }),
+    ...markers("failed", second ? having("failed") : [], {
+      size: 8,
+      symbol: "x",
+      color: "#777777",
+    }),
+    ...markers("best", [best], {
+      size: 15,
+      symbol: "star",
+      color: COLOURS[5],
+      line: { color: "#ffffff", width: 1.2 },
+    }),
+  ];
+  const subtitle = `Best: ${formatG(best.score)} at ${describe(best).join(", ")}`;
+  return new Figure(
+    data,
+    layout(
+      metric,
+      subtitle,
+      searchAxis(first, cells, !second),
+      second ? searchAxis(second, cells, false) : axis(metric),
+    ),
+  );
+}
+
+function chooseAxes(all: readonly Axis[], names: readonly AxisName[] | undefined): Axis[] {
+  const varied = all.filter(({ values }) => values.length > 1);
+  if (!names) return varied.length > 0 ? varied.slice(0, 2) : [all[0]];
+  const chosen = [...new Set(names)].flatMap((name) =>
+    all.find((each) => each.name === name) ?? []
+  );
+  if (chosen.length === names.length && chosen.length >= 1 && chosen.length <= 2) return chosen;
+  throw new RangeError(
+    `axes must name one or two of ${all.map(({ name }) => name).join(", ")}, not ${
+      show(String(names))
+    }`,
+  );
+}
+
+function at({ name }: Axis, point: ScoredPoint): number {
+  return coordinate(name, point[name]!);
+}
+
+function sortedCoordinates({ name, values }: Axis): number[] {
+  return values.map((value) => coordinate(name, value)).sort((a, b) => a - b);
+}
+
+function searchAxis(own: Axis, cells: readonly SearchCell[], showgrid: boolean): AxisLayout {
+  const grid = sortedCoordinates(own), every = Math.ceil(grid.length / MOST_TICKS);
+  const title = isLogarithmic(own.name) ? `log₂ ${own.name === "cost" ? "C" : own.name}` : own.name;
+  const ticks = grid.every(Number.isInteger)
+    ? { tickvals: grid.filter((_, k) => k % every === 0) }
+    : {};
+  return axis(title, {
+    range: paddedRange([...grid, ...cells.map((cell) => at(own, cell))], 0.025),
+    showgrid,
+    ...ticks,
+  });
+}
+
+function lineTrace(own: Axis, cells: readonly SearchCell[]): Trace {
+  const sorted = [...cells].sort((a, b) => at(own, a) - at(own, b));
+  const [x, y] = [sorted.map((cell) => at(own, cell)), sorted.map(({ score }) => score)];
+  return {
+    type: "scatter",
+    mode: "lines",
+    x,
+    y,
+    line: { color: COLOURS[0], width: 2 },
+    showlegend: false,
+    hoverinfo: "skip",
+  };
+}
+
+function contourTrace(
+  first: Axis,
+  second: Axis,
+  cells: readonly SearchCell[],
+  best: ScoredPoint,
+  metric: string,
+): Trace {
+  const [x, y] = [first, second].map(sortedCoordinates);
+  const scores = new Map(
+    cells.filter(({ score }) => Number.isFinite(score)).map((
+      cell,
+    ) => [`${at(first, cell)} ${at(second, cell)}`, cell.score]),
+  );
+  const values = [...scores.values()], lowerIsBetter = best.score < extent(values)[1];
+  return {
+    type: "contour",
+    x,
+    y,
+    z: y.map((v) => x.map((u) => scores.get(`${u} ${v}`) ?? null)),
+    autocontour: false,
+    contours: {
+      ...levelsNear(best.score, values),
+      coloring: "fill",
+      showlabels: true,
+      labelfont: { size: 11, color: INK },
+    },
+    line: { color: "rgba(0,0,0,0.45)", width: 0.5, smoothing: 0 },
+    // Viridis without its darkest part, on which the labels could not be read.
+    colorscale: [[0, "#5d74ad"], [0.25, "#2f9aa0"], [0.5, "#3fbc73"], [0.75, "#9fda3a"], [
+      1,
+      "#fde725",
+    ]],
+    reversescale: lowerIsBetter,
+    colorbar: { title: { text: plain(metric), side: "right" }, thickness: 16, outlinewidth: 0 },
+    connectgaps: false,
+    hoverinfo: "skip",
+    showlegend: false,
+  };
+}
+
+/** Round levels from the median score to just short of the best. */
+function levelsNear(
+  best: number,
+  scores: readonly number[],
+): { start: number; end: number; size: number } {
+  if (!Number.isFinite(best)) return { start: 0, end: 1, size: 1 };
+  const sign = scores.some((score) => score > best) ? -1 : 1;
+  const shortfalls = scores.map((score) => Math.abs(best - score)).sort((a, b) => a - b);
+  // Where half the cells tie with the best, the next score sets the span.
+  const span =
+    shortfalls.slice(shortfalls.length >> 1).find((value) => value > 1e-9 * Math.abs(best)) ??
+      (Math.abs(best) / 100 || 1);
+  const power = 10 ** Math.floor(Math.log10(span / LEVELS));
+  const size = power * [1, 2, 2.5, 5, 10].find((factor) => factor * power >= span / LEVELS)!;
+  const last = Math.ceil(sign * best / size - 1e-6) - 1,
+    first = Math.min(last - 1, Math.ceil((sign * best - span) / size));
+  const [start, end] = extent([first, last].map((k) => Number((sign * k * size).toPrecision(12))));
+  return { start, end, size };
+}

@@ -1,0 +1,107 @@
+/** A model or pipeline together with the rows that it is drawn over. @module */
+import { listed, show } from "../common/text.ts";
+import { encodedLike, schemaOf } from "../data/dataset.ts";
+import { Pipeline } from "../data/pipeline.ts";
+import { featureNamesOf } from "../data/schema.ts";
+import type { Results } from "../evaluation/evaluator.ts";
+import type { ModelRecord } from "../formats/model_record.ts";
+import { CsrMatrix } from "../matrix/csr_matrix.ts";
+import { resultsOf } from "../model/decisions.ts";
+import { decide } from "../model/predict.ts";
+import { recordOf, type SvmModel } from "../model/svm_model.ts";
+import { checkProblem, type SvmProblem } from "../model/svm_problem.ts";
+
+/** A feature's index, from 1, or in a dataset its name. */
+export type FeatureName = number | string;
+
+/** With more rows than this, a figure shows an even sample of them. */
+const MOST_POINTS = 3000;
+/** The most values in the rows along which a model is evaluated. */
+const MOST_PROBE_VALUES = 5e7;
+
+/** Up to MOST_POINTS of the numbers below `count`, evenly spread. */
+export function shownRows(count: number): number[] {
+  const shown = Math.min(count, MOST_POINTS);
+  return Array.from({ length: shown }, (_, k) => Math.floor(k * count / shown));
+}
+
+/** What a subtitle says if not all rows are shown. */
+export function sampleNote(count: number): string[] {
+  return count > MOST_POINTS ? [`${MOST_POINTS} of ${count} rows shown`] : [];
+}
+
+export class Subject {
+  readonly model: SvmModel;
+  readonly record: ModelRecord;
+  /** The rows, unscaled. */
+  readonly problem: SvmProblem;
+  readonly #scale: (x: CsrMatrix) => CsrMatrix;
+
+  constructor(model: SvmModel | Pipeline, problem: SvmProblem) {
+    const isPipeline = model instanceof Pipeline;
+    this.model = isPipeline ? model.model : model;
+    this.record = recordOf(this.model);
+    this.problem = encodedLike(checkProblem(problem), isPipeline ? model.schema : undefined);
+    this.#scale = (x) => isPipeline ? model.transform(x) : x;
+  }
+
+  labelName(label: number): string {
+    return schemaOf(this.problem)?.label.classes?.[label] ?? String(label);
+  }
+
+  /** A feature's title, its column, and its value in every row. */
+  feature(wanted: FeatureName): { title: string; column: number; values: number[] } {
+    const { x } = this.problem,
+      schema = schemaOf(this.problem),
+      names = schema && featureNamesOf(schema);
+    if (this.record.kernelType === "precomputed") {
+      throw new TypeError("A precomputed kernel has no features to draw");
+    }
+    const column = typeof wanted === "string"
+      ? names?.indexOf(wanted) ?? -1
+      : wanted - x.firstIndex;
+    if (!Number.isInteger(column) || column < 0 || column >= x.shape[1]) {
+      throw new RangeError(
+        `There is no feature ${show(wanted)}. The features are ${
+          names ? listed(names, 30) : `${x.firstIndex} to ${x.shape[1] - 1 + x.firstIndex}`
+        }`,
+      );
+    }
+    const values = Array.from({ length: x.length }, (_, row) => x.get(row, column));
+    return { title: names?.[column] ?? `feature ${column + x.firstIndex}`, column, values };
+  }
+
+  /** Rows that have the given values in `columns`, and the mean in every other column. */
+  probes(columns: number[], points: number[][]): CsrMatrix {
+    const { x } = this.problem, mean = new Map<number, number>();
+    x.indices.forEach((column, k) =>
+      mean.set(column + x.firstIndex, (mean.get(column + x.firstIndex) ?? 0) + x.data[k] / x.length)
+    );
+    if (mean.size * points.length > MOST_PROBE_VALUES) {
+      throw new RangeError(`The data has ${mean.size} features, too many to draw a slice of`);
+    }
+    const features = columns.map((column) => column + x.firstIndex);
+    return CsrMatrix.fromRows(
+      points.map((point) =>
+        new Map([...mean, ...features.map((feature, k) => [feature, point[k]] as const)])
+      ),
+    );
+  }
+
+  /** Computes the decision values once, and gives the results for any positive class. */
+  results(x: CsrMatrix): (positive: number) => Results {
+    const { values, count } = decide(this.record, this.#scale(x));
+    return (positive) => resultsOf(this.record, values, count, positive);
+  }
+
+  /** Those of `rows` that are support vectors. They are found by value, so a loaded model works too. */
+  supportRows(rows: number[]): number[] {
+    const keyOf = (row: Record<number, number>): string =>
+      Object.entries(row).flatMap(([index, value]) =>
+        value === 0 ? [] : `${index}:${Number(value.toPrecision(8))}`
+      ).join();
+    const keys = new Set([...this.record.vectors].map(keyOf)),
+      scaled = this.#scale(this.problem.x.selectRows(rows));
+    return rows.filter((_, k) => keys.has(keyOf(scaled.row(k))));
+  }
+}

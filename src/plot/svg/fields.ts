@@ -1,0 +1,191 @@
+/** Contours and heat maps, and their colour bars. @module */
+import { extent } from "../../common/arrays.ts";
+import { formatG } from "../../common/text.ts";
+import type { Trace } from "../plotly_types.ts";
+import { evenSteps, INK } from "../style.ts";
+import { element, type Frame, label, pathOf, type Point, strokeOf } from "./elements.ts";
+
+const MAX_LEVELS = 200;
+/** The least distance, in pixels, between two labels of levels. */
+const LABEL_SPACING = 46;
+
+/** From a position between 0 and 1 to a colour. */
+function rampOf(
+  { colorscale = "Viridis", reversescale }: Trace,
+  { d3 }: Frame,
+): (position: number) => string {
+  const ramp = typeof colorscale === "string"
+    ? d3.ramps[`interpolate${colorscale}`] ?? d3.ramps.interpolateViridis!
+    : d3.scaleLinear(colorscale.map(([at]) => at), colorscale.map(([, colour]) => colour)).clamp(
+      true,
+    );
+  return (position) => ramp(reversescale ? 1 - position : position);
+}
+
+function valueRange({ z = [], zmin, zmax }: Trace): [number, number] {
+  const [min, max] = extent(z.flat().filter((value) => value !== null));
+  return [zmin ?? min, zmax ?? max];
+}
+
+function levelsOf(trace: Trace): number[] {
+  if (!trace.contours?.size) return evenSteps(valueRange(trace), 10).slice(1, -1);
+  const { start, end, size } = trace.contours;
+  return Array.from(
+    { length: Math.min(MAX_LEVELS, Math.floor((end - start) / size + 1.001)) },
+    (_, k) => start + k * size,
+  );
+}
+
+/** The rectangle around each value: half way to its neighbours. */
+function cellRect(
+  { x, y }: Trace,
+  frame: Frame,
+  row: number,
+  column: number,
+  fill: string,
+): string {
+  const span = (
+    values: number[],
+    k: number,
+    scale: (value: number) => number,
+  ): [number, number] => {
+    const before = values[k] - values[k - 1], after = values[k + 1] - values[k];
+    return extent([
+      scale(values[k] - (before || after || 1) / 2),
+      scale(values[k] + (after || before || 1) / 2),
+    ]);
+  };
+  const [left, right] = span(x, column, frame.x), [top, bottom] = span(y, row, frame.y);
+  return element("rect", {
+    x: left,
+    y: top,
+    width: right - left,
+    height: bottom - top,
+    fill,
+    "shape-rendering": "crispEdges",
+  });
+}
+
+export function drawHeatmap(trace: Trace, frame: Frame): string {
+  const ramp = rampOf(trace, frame), [min, max] = valueRange(trace);
+  return (trace.z ?? []).flatMap((values, row) =>
+    values.map((value, column) =>
+      value === null
+        ? ""
+        : cellRect(trace, frame, row, column, ramp((value - min) / (max - min || 1)))
+    )
+  ).join("");
+}
+
+/** A gap borrows the nearest value, so that it bends no level; it is then painted over. */
+function withoutGaps(values: (number | null)[], width: number): number[] {
+  const known = values.flatMap((value, at) => value === null ? [] : [at]);
+  const distance = (a: number, b: number): number =>
+    Math.hypot(a % width - b % width, Math.floor(a / width) - Math.floor(b / width));
+  return values.map((value, at) =>
+    value ?? values[known.reduce((a, b) => distance(b, at) < distance(a, at) ? b : a, known[0])] ??
+      0
+  );
+}
+
+export function drawContour(trace: Trace, frame: Frame): string {
+  const { x, y, z = [] } = trace,
+    { coloring = "fill", showlabels, showlines = true } = trace.contours ?? {};
+  const values = withoutGaps(z.flat(), x.length),
+    levels = levelsOf(trace),
+    ramp = rampOf(trace, frame);
+  // d3 puts value k at k + 0.5, and closes its rings half a cell outside the data.
+  const [toX, toY] = [x.map(frame.x), y.map(frame.y)].map((pixels) =>
+    frame.d3.scaleLinear(pixels.map((_, k) => k + 0.5), pixels).clamp(true)
+  );
+  const toPixels = ([u, v]: Point): Point => [toX(u), toY(v)];
+  const isInside = ([u, v]: Point): boolean =>
+    u >= 0.5 && v >= 0.5 && u <= x.length - 0.5 && v <= y.length - 0.5;
+  const generator = frame.d3.contours().size([x.length, y.length]);
+  const corners: Point[] = [[0, 0], [x.length, 0], [x.length, y.length], [0, y.length]];
+  let fills = element("path", { d: pathOf(corners.map(toPixels), true), fill: ramp(0) }),
+    lines = "";
+  const runsByLevel = levels.map((level, k) => {
+    const rings = generator.contour(values, level).coordinates.flat(), runs: Point[][] = [];
+    const d = rings.map((ring) => pathOf(ring.map(toPixels), true)).join("");
+    fills += element("path", { d, fill: ramp((k + 1) / levels.length), "fill-rule": "evenodd" });
+    for (const ring of rings) {
+      runs.push([]);
+      for (const point of ring) {
+        isInside(point) ? runs.at(-1)!.push(toPixels(point)) : runs.push([]);
+      }
+    }
+    lines += runs.map((run) => pathOf(run)).join("");
+    return runs;
+  });
+  const gaps = z.flatMap((row, r) =>
+    row.map((value, c) => value === null ? cellRect(trace, frame, r, c, frame.background) : "")
+  );
+  return (coloring === "fill" ? fills : "") +
+    (showlines ? element("path", { d: lines, ...strokeOf(trace.line, INK, 0.5) }) : "") +
+    (showlabels ? levelLabels(levels, runsByLevel, frame) : "") + gaps.join("");
+}
+
+/** One label a level, where its line is furthest from those of its neighbours and from other labels. */
+function levelLabels(
+  levels: number[],
+  runsByLevel: Point[][][],
+  { left, top, width, height }: Frame,
+): string {
+  const spots = runsByLevel.map((runs) =>
+    runs.flatMap((run) =>
+      run.slice(1).map(([x, y], k): Point => [(x + run[k][0]) / 2, (y + run[k][1]) / 2])
+    )
+  );
+  const placed: Point[] = [];
+  const nearest = ([x, y]: Point, others: Point[]): number =>
+    others.reduce((least, [u, v]) => Math.min(least, Math.hypot(x - u, y - v)), 1000);
+  return levels.map((level, k) => {
+    const neighbours = [...spots[k - 1] ?? [], ...spots[k + 1] ?? []];
+    const [spot] = spots[k]
+      .filter(([x, y]) =>
+        x > left + 24 && x < left + width - 24 && y > top + 12 && y < top + height - 12
+      )
+      .filter((point) => nearest(point, placed) > LABEL_SPACING)
+      .sort((a, b) => nearest(b, neighbours) - nearest(a, neighbours));
+    if (!spot) return "";
+    placed.push(spot);
+    const halo = {
+      "font-size": 11,
+      fill: INK,
+      stroke: "#ffffff",
+      "stroke-width": 3,
+      "stroke-linejoin": "round",
+      "paint-order": "stroke",
+    };
+    return label(formatG(level), spot[0], spot[1] + 4, halo);
+  }).join("");
+}
+
+/** A bar to the right of the plot: a band for each colour of a contour plot, a ramp for a heat map. */
+export function drawColourBar(trace: Trace, frame: Frame): string {
+  const { top, height } = frame, x = frame.left + frame.width + 16, ramp = rampOf(trace, frame);
+  const levels = trace.type === "contour" ? levelsOf(trace) : undefined,
+    count = levels ? levels.length + 1 : 40;
+  const bands = Array.from(
+    { length: count },
+    (_, k) =>
+      element("rect", {
+        x,
+        y: top + height * (1 - (k + 1) / count),
+        width: 16,
+        height: height / count + 0.5,
+        fill: ramp(k / (count - 1)),
+      }),
+  );
+  const scale = frame.d3.scaleLinear(valueRange(trace), [top + height, top]);
+  const ticks = levels?.map((level, k) => [level, top + height * (1 - (k + 1) / count)]) ??
+    scale.ticks(5).map((value) => [value, scale(value)]);
+  const texts = ticks.map(([value, y]) =>
+    label(formatG(value), x + 21, y + 4, { "text-anchor": "start", "font-size": 12 })
+  );
+  const title = label(trace.colorbar?.title?.text ?? "", 0, 0, {
+    transform: `translate(${x + 88} ${top + height / 2}) rotate(-90)`,
+  }, height);
+  return bands.join("") + texts.join("") + title;
+}

@@ -1,0 +1,159 @@
+/** Draws a figure's `data` and `layout` as SVG, with no browser. It knows the attributes in `plotly_types.ts`. @module */
+import { formatG } from "../../common/text.ts";
+import { escapeMarkup } from "../../display/escape.ts";
+import { type D3, loadD3 } from "../libraries.ts";
+import type { AxisLayout, FigureData, Trace } from "../plotly_types.ts";
+import { COLOURS, FONT, GRID, HEIGHT, INK, paddedRange, shownText, WIDTH } from "../style.ts";
+import { element, type Frame, label, textWidth } from "./elements.ts";
+import { drawColourBar, drawContour, drawHeatmap } from "./fields.ts";
+import { drawMarks, drawScatter } from "./scatter.ts";
+
+const LEGEND_ROW = 20;
+const WIDEST_TICK = 150;
+const WIDEST_LEGEND_NAME = 220;
+
+interface Ticks {
+  range: [number, number];
+  marks: [value: number, text: string][];
+}
+
+function ticksOf(d3: D3, { range, tickvals, ticktext }: AxisLayout, values: number[]): Ticks {
+  range ??= paddedRange(values.filter(Number.isFinite));
+  const at = tickvals ?? d3.scaleLinear(range, [0, 1]).ticks(7);
+  return {
+    range,
+    marks: at.map((value, k) => [value, String(ticktext?.[k] ?? formatG(value, 10))]),
+  };
+}
+
+function colourOf(index: number): string {
+  return COLOURS[index % COLOURS.length];
+}
+
+export async function renderSvg({ data, layout }: FigureData): Promise<string> {
+  const d3 = await loadD3(),
+    { width = WIDTH, height = HEIGHT, xaxis = {}, yaxis = {}, title = {}, font } = layout;
+  const xTicks = ticksOf(d3, xaxis, data.flatMap((trace) => [...trace.x ?? []]));
+  const yTicks = ticksOf(d3, yaxis, data.flatMap((trace) => [...trace.y ?? []]));
+  const scaled = data.find((trace) => trace.z && trace.showscale !== false);
+  const left = 44 +
+      Math.min(WIDEST_TICK, Math.max(20, ...yTicks.marks.map(([, text]) => textWidth(text)))),
+    top = 68;
+  const legend = layout.showlegend === false
+    ? { rows: 0, markup: "" }
+    : drawLegend(data, width - left - 16);
+  const size = {
+    width: width - left - (scaled ? 116 : 24),
+    height: height - top - 56 - legend.rows * LEGEND_ROW,
+  };
+  const frame: Frame = {
+    d3,
+    x: d3.scaleLinear(xTicks.range, [left, left + size.width]),
+    y: d3.scaleLinear(yTicks.range, [top + size.height, top]),
+    left,
+    top,
+    ...size,
+    background: layout.plot_bgcolor ?? "#ffffff",
+  };
+  const box = { x: left, y: top, ...size }, bottom = top + size.height, ink = font?.color ?? INK;
+  const traces = data.map((trace, k) => drawTrace(trace, frame, colourOf(k))).join("");
+  const notes = (layout.annotations ?? []).map(({ x, y, text, font }) =>
+    label(text, frame.x(x), frame.y(y) + 4, { fill: font?.color })
+  );
+  const content = [
+    element("title", {}, escapeMarkup(shownText(title.text ?? "Figure"))),
+    element("rect", { width, height, fill: layout.paper_bgcolor ?? "#ffffff" }),
+    element("rect", { ...box, fill: frame.background }),
+    drawTicks(frame, xTicks, yTicks, xaxis, yaxis),
+    // A nested picture clips with no id, which two figures on one page would share.
+    element("svg", {
+      ...box,
+      viewBox: `${left} ${top} ${size.width} ${size.height}`,
+      overflow: "hidden",
+    }, traces + notes.join("")),
+    element("rect", { ...box, fill: "none", stroke: "#999999" }),
+    label(
+      title.text ?? "",
+      left,
+      28,
+      { "text-anchor": "start", "font-size": 18 },
+      (width - left) / 1.35,
+    ),
+    label(title.subtitle?.text ?? "", left, 50, { "text-anchor": "start" }, 1.1 * (width - left)),
+    label(
+      xaxis.title?.text ?? "",
+      left + size.width / 2,
+      bottom + 42,
+      { "font-size": 14 },
+      size.width,
+    ),
+    label(yaxis.title?.text ?? "", 0, 0, {
+      "font-size": 14,
+      transform: `translate(22 ${top + size.height / 2}) rotate(-90)`,
+    }, size.height),
+    scaled ? drawColourBar(scaled, frame) : "",
+    element("g", { transform: `translate(${left} ${bottom + 62})` }, legend.markup),
+  ];
+  return element("svg", {
+    xmlns: "http://www.w3.org/2000/svg",
+    width,
+    height,
+    viewBox: `0 0 ${width} ${height}`,
+    role: "img",
+    style: "max-width:100%;height:auto",
+    fill: ink,
+    "font-family": font?.family ?? FONT,
+    "font-size": font?.size ?? 13,
+  }, content.join(""));
+}
+
+function drawTrace(trace: Trace, frame: Frame, colour: string): string {
+  if (trace.type === "contour") return drawContour(trace, frame);
+  if (trace.type === "heatmap") return drawHeatmap(trace, frame);
+  return (trace.type ?? "scatter") === "scatter" ? drawScatter(trace, frame, colour) : "";
+}
+
+function drawTicks(
+  frame: Frame,
+  xTicks: Ticks,
+  yTicks: Ticks,
+  xaxis: AxisLayout,
+  yaxis: AxisLayout,
+): string {
+  const { left, top, width, height } = frame, bottom = top + height;
+  const line = (d: string, stroke: string): string => element("path", { d, stroke });
+  const across = xTicks.marks.map(([value, text]) => {
+    const x = frame.x(value).toFixed(1),
+      room = xaxis.ticktext ? width / xTicks.marks.length : Infinity;
+    return (xaxis.showgrid === false ? "" : line(`M${x} ${top}v${height}`, GRID)) +
+      line(`M${x} ${bottom}v5`, "#999999") +
+      label(text, Number(x), bottom + 20, {}, room);
+  });
+  const down = yTicks.marks.map(([value, text]) => {
+    const y = frame.y(value).toFixed(1);
+    return (yaxis.showgrid === false ? "" : line(`M${left} ${y}h${width}`, GRID)) +
+      line(`M${left} ${y}h-5`, "#999999") +
+      label(text, left - 9, Number(y) + 4, { "text-anchor": "end" }, WIDEST_TICK);
+  });
+  return [...across, ...down].join("");
+}
+
+/** Entries side by side, in as many rows as they need. */
+function drawLegend(data: Trace[], width: number): { rows: number; markup: string } {
+  let x = 0, rows = 0, markup = "";
+  data.forEach((trace, k) => {
+    if (!trace.name || trace.showlegend === false || trace.z) return;
+    const own = 44 + Math.min(WIDEST_LEGEND_NAME, textWidth(trace.name));
+    if (rows === 0 || x + own > width) [x, rows] = [0, rows + 1];
+    const y = (rows - 1) * LEGEND_ROW, isLine = trace.mode === "lines";
+    const sample: [number, number][] = trace.fill
+      ? [[x, y - 5], [x + 22, y - 5], [x + 22, y + 5], [x, y + 5]]
+      : isLine
+      ? [[x, y], [x + 22, y]]
+      : [[x + 14, y]];
+    markup += drawMarks(trace, sample, colourOf(k)) +
+      label(trace.name, x + 28, y + 4, { "text-anchor": "start" }, WIDEST_LEGEND_NAME);
+    x += own;
+  });
+  return { rows, markup };
+}

@@ -1,0 +1,113 @@
+import { warn } from "../common/warnings.ts";
+import { encodedLike, schemaOf } from "../data/dataset.ts";
+import type { Pipeline } from "../data/pipeline.ts";
+import { readCsv } from "../data/read_csv.ts";
+import { looksContinuous } from "../data/sampling.ts";
+import type { ColumnOptions } from "../data/schema.ts";
+import type { Evaluator } from "../evaluation/evaluator.ts";
+import { Moments } from "../evaluation/moments.ts";
+import { isRegression } from "../formats/model_record.ts";
+import { toPath } from "../io/paths.ts";
+import { checkWritable } from "../io/save.ts";
+import type { Source } from "../io/source.ts";
+import { findRanges, rangeMapper } from "../matrix/ranges.ts";
+import { checkOption, DEFAULTS } from "../model/options.ts";
+import { SvmProblem } from "../model/svm_problem.ts";
+import { svmReadProblem } from "../svmutil/files.ts";
+import { searchAndTrain } from "./grid_search.ts";
+import { type SearchOptions, setUpSearch } from "./search_options.ts";
+import type { SearchResult } from "./search_result.ts";
+
+/** The options of {@linkcode easy}: those of a search, and how to read and save. */
+export interface EasyOptions extends Omit<SearchOptions, "shard">, ColumnOptions {
+  /** Where to save the pipeline. */
+  save?: string | URL;
+}
+
+/** What {@linkcode easy} made. */
+export interface EasyResult {
+  /** The scaling and the model at the best point. */
+  pipeline: Pipeline;
+  /** The search that chose the point. */
+  search: SearchResult<Pipeline>;
+  /** For each test row, its label or value. */
+  predictions?: (string | number)[];
+  /** The evaluator that has seen the test rows; as text, it is a line such as "Accuracy = 96.875%". */
+  evaluation?: Evaluator;
+}
+
+/**
+ * From data to a tuned model in one call: scales, searches, trains, saves and tests. With `label`
+ * the files are tables. Labels that are fractions, or nearly all different, are taken for a regression.
+ *
+ * @example
+ * ```ts
+ * import { easy } from "@svmkit/svm";
+ *
+ * const file = "examples/data/penguins.csv";
+ * const { pipeline, evaluation } = await easy(file, file, { label: "species", missing: "mean" });
+ * console.log(`${evaluation}`);
+ * ```
+ */
+export async function easy(
+  training: Source | SvmProblem,
+  test?: Source | SvmProblem,
+  options: EasyOptions = {},
+): Promise<EasyResult> {
+  const { label, ignore, text, missing, save, ...rest } = options;
+  if (save) checkWritable(toPath(save));
+  const read = async (source: Source | SvmProblem, like?: SvmProblem): Promise<SvmProblem> => {
+    const schema = like && schemaOf(like);
+    if (source instanceof SvmProblem) return encodedLike(source, schema);
+    if (schema) return await readCsv(source, { like: { schema }, missing });
+    return label === undefined
+      ? new SvmProblem(...await svmReadProblem(source))
+      : await readCsv(source, { label, ignore, text, missing });
+  };
+  const problem = await read(training),
+    held = test === undefined ? undefined : await read(test, problem);
+
+  const chosen = withDefaults(problem, rest), setup = setUpSearch(problem, chosen);
+  // As in easy.py, the folds share one scaling, which lets them share kernel values too.
+  const { x, y, weights } = setup.problem, { scale } = setup;
+  const scaled = scale
+    ? new SvmProblem(y, rangeMapper(findRanges(x, scale)).map(x), { weights })
+    : setup.problem;
+  const search = await searchAndTrain<Pipeline>(
+    { ...setup, problem: scaled, scale: undefined },
+    chosen,
+    undefined,
+    setup,
+  );
+  options.signal?.throwIfAborted();
+  const { pipeline } = search, { threads } = options;
+  if (save) await pipeline.save(save);
+  if (!held) return { pipeline, search };
+  const evaluation = pipeline.evaluateDataset(held, { evaluator: setup.evaluator, threads });
+  return { pipeline, search, predictions: pipeline.predict(held, { threads }), evaluation };
+}
+
+/** A regression's cost, tube and tolerance are in the targets' unit, so their defaults follow its spread. */
+function withDefaults(problem: SvmProblem, options: SearchOptions): SearchOptions {
+  const guesses = options.svmType === undefined && !schemaOf(problem)?.label.classes &&
+    looksContinuous(problem.y);
+  if (guesses) {
+    warn(
+      "The labels look like measurements, so this is a regression (-s 3). For classes give -s 0",
+    );
+  }
+  const svmType = checkOption("svmType", options.svmType ?? (guesses ? "epsilon_svr" : "c_svc"));
+  const isPrecomputed = checkOption("kernelType", options.kernelType ?? "rbf") === "precomputed";
+  const common = { ...options, svmType, scale: options.scale ?? !isPrecomputed };
+  if (!isRegression(svmType)) return common;
+  const moments = new Moments();
+  for (const target of problem.y) moments.add(target, target);
+  const power = Math.round(Math.log2(Math.sqrt(moments.actualSpread / moments.count) || 1));
+  const setsCost = options.log2c !== undefined || options.costs || options.cost;
+  return {
+    ...common,
+    log2c: setsCost ? options.log2c : [power - 5, power + 9, 2],
+    epsilon: options.epsilons ? options.epsilon : options.epsilon ?? DEFAULTS.epsilon * 2 ** power,
+    tolerance: options.tolerance ?? DEFAULTS.tolerance * 2 ** power,
+  };
+}

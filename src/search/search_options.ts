@@ -1,0 +1,68 @@
+import { checkOptionNames, show } from "../common/text.ts";
+import { scaleOptionsFor } from "../data/pipeline.ts";
+import type { EvaluatorClass } from "../evaluation/evaluator.ts";
+import type { ScaleOptions } from "../matrix/ranges.ts";
+import { evaluatorFor } from "../model/decisions.ts";
+import { checkOptions, OPTION_NAMES, type Settings, type TrainOptions } from "../model/options.ts";
+import { checkProblem, type SvmProblem } from "../model/svm_problem.ts";
+import { prepare } from "../model/train.ts";
+import { type Axis, AXIS_OPTIONS, type AxisOptions, resolveAxes } from "../selection/axes.ts";
+import type { RunOptions } from "../selection/search.ts";
+import type { SearchProgress } from "../selection/search_progress.ts";
+
+/** The options of a search: its axes, how it runs, and any training option, which is then held fixed. */
+export interface SearchOptions
+  extends Omit<TrainOptions, "onProgress" | "signal" | "folds">, AxisOptions, RunOptions {
+  /** The number of folds. Default: 5. A search on a held-out set has none. */
+  folds?: number;
+  /** Default: `OverallAccuracy`, or `MeanSquaredError` for regression. */
+  evaluator?: EvaluatorClass;
+  /** Scale each fold by its own training rows; true picks the range as a `Pipeline` does. */
+  scale?: boolean | ScaleOptions;
+  /** In a notebook, draw the plot as the search runs. In a script, write it to an HTML file and print the path. */
+  showPlot?: boolean;
+  /** Stops the search, which then resolves with the finished cells. With none, it rejects. */
+  signal?: AbortSignal;
+  /** Called for each finished cell, and a few times a second between them. */
+  onProgress?: (progress: SearchProgress) => void;
+}
+
+const OWN_OPTIONS = [
+  ...AXIS_OPTIONS,
+  "refine",
+  "out",
+  "resume",
+  "shard",
+  "evaluator",
+  "scale",
+  "showPlot",
+];
+
+/** A search's options, checked against its problem. */
+export interface SearchSetup {
+  problem: SvmProblem;
+  settings: Settings;
+  axes: Axis[];
+  evaluator: EvaluatorClass;
+  scale: ScaleOptions | undefined;
+}
+
+export function setUpSearch(given: SvmProblem, options: SearchOptions): SearchSetup {
+  checkOptionNames(options, [...OPTION_NAMES, ...OWN_OPTIONS]);
+  if (options.onProgress !== undefined && typeof options.onProgress !== "function") {
+    throw new TypeError(`onProgress must be a function, not ${show(options.onProgress)}`);
+  }
+  const isTraining = ([name]: [string, unknown]): boolean =>
+    name !== "onProgress" && !OWN_OPTIONS.includes(name);
+  const fixed: TrainOptions = Object.fromEntries(Object.entries(options).filter(isTraining));
+  const checked = checkOptions(fixed),
+    scale = scaleOptionsFor(checkProblem(given), checked, options.scale ?? false);
+  const [problem, settings] = prepare(given, checked);
+  return {
+    problem,
+    settings,
+    scale,
+    axes: resolveAxes(options, fixed, settings),
+    evaluator: evaluatorFor(settings.svmType, options.evaluator),
+  };
+}
