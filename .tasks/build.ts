@@ -1,5 +1,6 @@
 /**
- * Builds the two generated files: the SIMD module and the workers' script.
+ * Builds the generated files: the SIMD module, the workers' script and the demo's page. They are
+ * text inside modules, so that using them needs no permission.
  * With --check it writes nothing, and fails if a committed file differs.
  */
 import asc from "assemblyscript/asc";
@@ -42,18 +43,26 @@ async function compileSimd(isFused: boolean): Promise<string> {
   return btoa(String.fromCharCode(...module.emitBinary()));
 }
 
-async function bundleWorker(): Promise<string> {
+async function bundle(entry: string, globalName?: string): Promise<string> {
   const { outputFiles } = await esbuild.build({
-    entryPoints: ["src/model/worker.ts"],
+    entryPoints: [entry],
     bundle: true,
     minify: !Deno.args.includes("--names"),
     format: "iife",
-    globalName: "svmWorker",
+    globalName,
     target: "es2022",
     write: false,
   });
-  await esbuild.stop();
+
   return outputFiles[0].text;
+}
+
+async function demoPage(): Promise<string> {
+  const script = await bundle("src/demo/page/main.ts");
+  return (await Deno.readTextFile("src/demo/page/index.html")).replace(
+    "</script>",
+    () => `${script}</script>`,
+  );
 }
 
 const constant = (name: string, value: string): string =>
@@ -61,7 +70,11 @@ const constant = (name: string, value: string): string =>
 const files = {
   "src/compute/simd.generated.ts": constant("FUSED_SIMD", await compileSimd(true)) +
     constant("PLAIN_SIMD", await compileSimd(false)),
-  "src/model/worker.generated.ts": constant("WORKER_SOURCE", await bundleWorker()),
+  "src/model/worker.generated.ts": constant(
+    "WORKER_SOURCE",
+    await bundle("src/model/worker.ts", "svmWorker"),
+  ),
+  "src/demo/page.generated.ts": constant("DEMO_PAGE", await demoPage()),
 };
 for (const [path, text] of Object.entries(files)) {
   if (!Deno.args.includes("--check")) await Deno.writeTextFile(path, HEADER + text);
@@ -70,3 +83,4 @@ for (const [path, text] of Object.entries(files)) {
     Deno.exitCode = 1;
   }
 }
+await esbuild.stop();

@@ -19,6 +19,7 @@ const COMMANDS: Record<string, [summary: string, load: () => Promise<Command>]> 
   easy: ["scale, search, train and predict in one go", () => import("./easy.ts")],
   subset: ["draw rows from a file, as subset.py", () => import("./subset.ts")],
   check: ["list every fault in a data file, as checkdata.py", () => import("./check.ts")],
+  demo: ["draw points on a page and watch an SVM learn them", () => import("./demo.ts")],
 };
 
 const HELP = `Usage: svm COMMAND [options] files

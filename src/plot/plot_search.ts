@@ -175,7 +175,7 @@ function contourTrace(
     },
     line: { color: "rgba(0,0,0,0.45)", width: 0.5, smoothing: 0 },
     // Viridis without its darkest part, on which the labels could not be read.
-    colorscale: [[0, "#5d74ad"], [0.25, "#2f9aa0"], [0.5, "#3fbc73"], [0.75, "#9fda3a"], [
+    colorscale: [[0, "#7b8cc0"], [0.25, "#3fa6ae"], [0.5, "#3fbc73"], [0.75, "#9fda3a"], [
       1,
       "#fde725",
     ]],

@@ -94,14 +94,27 @@ export class Subject {
     return (positive) => resultsOf(this.record, values, count, positive);
   }
 
-  /** Those of `rows` that are support vectors. They are found by value, so a loaded model works too. */
+  /** Those of `rows` that are support vectors: by position if these are the training rows, else by value. */
   supportRows(rows: number[]): number[] {
-    const keyOf = (row: Record<number, number>): string =>
+    const { x } = this.problem, own = keysOf(this.record.vectors);
+    const trained = this.model.getSvIndices().map((index) => index - 1).filter((row) =>
+      row < x.length
+    );
+    const isTraining = trained.length === own.length &&
+      keysOf(this.#scale(x.selectRows(trained))).every((key, k) => key === own[k]);
+    const known = new Set<string | number>(isTraining ? trained : own);
+    const keys = isTraining ? rows : keysOf(this.#scale(x.selectRows(rows)));
+    return rows.filter((_, k) => known.has(keys[k]));
+  }
+}
+
+/** Each row as text, to the eight digits that LIBSVM keeps of a support vector. */
+function keysOf(x: CsrMatrix): string[] {
+  return Array.from(
+    x,
+    (row) =>
       Object.entries(row).flatMap(([index, value]) =>
         value === 0 ? [] : `${index}:${Number(value.toPrecision(8))}`
-      ).join();
-    const keys = new Set([...this.record.vectors].map(keyOf)),
-      scaled = this.#scale(this.problem.x.selectRows(rows));
-    return rows.filter((_, k) => keys.has(keyOf(scaled.row(k))));
-  }
+      ).join(),
+  );
 }

@@ -62,6 +62,7 @@ function cellRect(
     width: right - left,
     height: bottom - top,
     fill,
+    stroke: fill,
     "shape-rendering": "crispEdges",
   });
 }

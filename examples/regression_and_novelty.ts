@@ -1,0 +1,33 @@
+// Predicts a penguin's mass, then spots a species that the model has not seen. The plots go to the current folder.
+//   deno run --allow-read --allow-write=. examples/regression_and_novelty.ts
+import {
+  easy,
+  Pipeline,
+  plotDecisionRegions,
+  plotPredictions,
+  readCsv,
+  RSquared,
+  trainTestSplit,
+} from "../mod.ts";
+
+const file = new URL("data/penguins.csv", import.meta.url);
+
+const [training, test] = trainTestSplit(
+  await readCsv(file, { label: "body_mass_g", missing: "drop" }),
+);
+const { predictions, evaluation } = await easy(training, test, {
+  svmType: "epsilon_svr",
+  evaluator: RSquared,
+});
+console.log(`Mass of the test penguins: ${evaluation}`);
+await plotPredictions(test.y, predictions!).save("mass.svg");
+
+const ignore = ["island", "sex", "body_mass_g", "bill_length_mm"];
+const birds = await readCsv(file, { label: "species", missing: "drop", ignore });
+const gentoo = birds.labelOf("Gentoo"), rows = [...birds.y.keys()];
+const known = birds.selectRows(rows.filter((row) => birds.y[row] !== gentoo));
+const novel = birds.selectRows(rows.filter((row) => birds.y[row] === gentoo));
+const detector = await Pipeline.train(known, { svmType: "one_class", nu: 0.05 });
+const flagged = detector.predict(novel).filter((label) => label === -1).length;
+console.log(`${flagged} of ${novel.length} Gentoo penguins are flagged as new`);
+await plotDecisionRegions(detector, birds).save("novelty.html");
