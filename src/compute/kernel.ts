@@ -24,6 +24,8 @@ export interface Kernel extends KernelFunction {
   cost: number;
   /** An upper estimate of one float32 value's absolute error. */
   error: number;
+  /** Whether values, or sums of a few, can pass the range of float64. */
+  overflows: boolean;
 }
 
 /** What the choice of method depends on. */
@@ -124,7 +126,7 @@ export function planKernel(profile: DataProfile, kernel: KernelFunction): Kernel
     counts: counts && method === R.PANEL,
     data: isCentred ? profile.centre : 0,
     cost: cost + COST.shape,
-    error: float32Error(kernel, baseError, radius),
+    ...limitsOf(kernel, baseError, radius),
   };
 }
 
@@ -142,21 +144,32 @@ export function tableKernel(
     counts: false,
     data: table,
     cost: COST.lookUp + COST.shape,
-    error: float32Error(kernel, kernel.shape === R.GAUSSIAN ? 0 : largest, largest),
+    ...limitsOf(kernel, kernel.shape === R.GAUSSIAN ? 0 : largest, largest),
   };
 }
 
 /** Carries an error of `baseError` roundings in the dot product or distance through the shape. */
-function float32Error(kernel: KernelFunction, baseError: number, largestDot: number): number {
-  const { shape, gamma, coef0, degree } = kernel;
-  let roundings = shape === R.IDENTITY ? baseError : 2 + gamma * baseError;
-  if (shape === R.POLYNOMIAL) {
-    const largest = gamma * largestDot + Math.abs(coef0);
-    roundings = degree * largest ** Math.max(degree - 1, 0) * (gamma * baseError + 2 * largest);
-  }
+function limitsOf(
+  kernel: KernelFunction,
+  baseError: number,
+  largestDot: number,
+): Pick<Kernel, "error" | "overflows"> {
+  const { shape, gamma, coef0, degree } = kernel, inner = gamma * largestDot + Math.abs(coef0);
+  const roundings = shape === R.POLYNOMIAL
+    ? degree * inner ** Math.max(degree - 1, 0) * (gamma * baseError + 2 * inner)
+    : shape === R.IDENTITY
+    ? baseError
+    : 2 + gamma * baseError;
+  const largest = shape === R.GAUSSIAN
+    ? 1
+    : Math.max(largestDot, shape === R.POLYNOMIAL ? inner ** degree : 0);
   // Outside these sizes, float32 overflows or underflows on the way.
   const isInRange = largestDot < 1e30 && (largestDot === 0 || largestDot > 1e-20) && gamma < 1e30;
-  return isInRange ? Math.min(roundings * FLOAT32_ROUNDING, 1e300) : 1e300;
+  // The error stays finite, since it travels as JSON.
+  return {
+    error: isInRange ? Math.min(roundings * FLOAT32_ROUNDING, 1e300) : 1e300,
+    overflows: !(largest < 1e300),
+  };
 }
 
 /** Whether sums of kernel rows can go through a weight vector. */

@@ -52,6 +52,7 @@ export interface Solution {
   products: Products;
   /** For each group, the multiplier of its equality constraint. */
   levels: number[];
+  /** Not finite if the arithmetic overflowed. */
   objective: number;
   iterations: number;
   converged: boolean;
@@ -117,7 +118,7 @@ export class Solver {
       coefficients: coefficientsOf(program, count),
       products: { values, precision: work.kernel.bytes },
       levels: survey(program, values, gradient).map((group) => levelOf(program, gradient, group)),
-      objective: objectiveOf(program, values),
+      objective: this.#kernel.overflows ? NaN : objectiveOf(program, values),
       iterations: run.iterations,
       converged: gap < tolerance,
     };

@@ -1,0 +1,365 @@
+import {
+  assert,
+  assertAlmostEquals,
+  assertEquals,
+  assertRejects,
+  assertStringIncludes,
+} from "@std/assert";
+import * as svm from "../../mod.ts";
+import { sharedEngine } from "../../src/model/shared_engine.ts";
+import {
+  assertAllClose,
+  PENGUINS,
+  quietly,
+  synthetic,
+  uniform,
+  wine,
+  wineRegression,
+  withWarnings,
+  withWorker,
+} from "../support/data.ts";
+import { testInFolder } from "../support/process.ts";
+
+await withWorker(sharedEngine());
+const SMALL = { log2c: [-3, 5, 2], log2g: [1, -5, -2] } as const;
+const search = (problem: svm.SvmProblem, options: svm.SearchOptions = {}) =>
+  quietly(() => svm.gridSearch(problem, options));
+const binary = ((data) => new svm.SvmProblem(data.labels, data.x))(synthetic({ rows: 400 }));
+const wide = ((data) => new svm.SvmProblem(data.labels, data.x))(
+  synthetic({ rows: 150, features: 80, classes: 3 }),
+);
+
+/** Out-of-fold predictions by a separate training for each fold. */
+async function byHand(problem: svm.SvmProblem, foldOf: Int32Array, options: svm.PipelineOptions) {
+  const rows = [...foldOf.keys()], predictions = new Float64Array(rows.length);
+  for (const fold of new Set(foldOf)) {
+    const test = rows.filter((row) => foldOf[row] === fold);
+    const pipeline = await svm.Pipeline.train(
+      problem.selectRows(rows.filter((row) => foldOf[row] !== fold)),
+      { scale: false, ...options },
+    );
+    pipeline.predict(problem.selectRows(test)).forEach((value, k) =>
+      predictions[test[k]] = value as number
+    );
+  }
+  return predictions;
+}
+
+Deno.test("crossValidate gives the predictions of separate trainings, and pooled and per-fold scores", async () => {
+  const weighted = new svm.SvmProblem(binary.y, binary.x, {
+    weights: binary.y.map((_, k) => k % 3),
+  });
+  const cases: [svm.SvmProblem, svm.PipelineOptions][] = [
+    [binary, {}],
+    [weighted, { classWeights: "balanced" }],
+    [wine, { cost: 0.05 }],
+    [wineRegression, { svmType: 4 }],
+    [wineRegression, { svmType: 3, scale: { standardize: true } }],
+  ];
+  for (const [problem, own] of cases) {
+    const options = { ...own, tolerance: 1e-8 },
+      result = await svm.crossValidate(problem, {
+        ...options,
+        folds: 4,
+        evaluator: svm.MeanAbsoluteError,
+      });
+    const expected = await byHand(problem, result.foldOf, options),
+      errors = [...expected].map((value, k) => Math.abs(value - problem.y[k]));
+    const mean = (values: number[]) => values.reduce((a, b) => a + b) / values.length;
+    assertAllClose(result.predictions, expected, 1e-6);
+    assertAllClose([result.score, ...result.foldScores], [
+      mean(errors),
+      ...[0, 1, 2, 3].map((fold) => mean(errors.filter((_, k) => result.foldOf[k] === fold))),
+    ], 1e-6);
+  }
+});
+
+Deno.test("every cell scores what a separate run scores, on any number of threads", async () => {
+  const cases: [svm.SvmProblem, svm.SearchOptions, svm.TrainOptions][] = [
+    [binary, SMALL, {}],
+    [wine, SMALL, {}],
+    [wide, { costs: [10, 1], gammas: [0.001, 0.01, 0.1] }, {}],
+    [wide, { costs: [1], gammas: [0.1], degrees: [2, 3], coef0s: [0.5, 1] }, {
+      kernelType: "polynomial",
+    }],
+    [wine, { nus: [0.2, 0.5], gammas: [0.1, 1] }, { svmType: "nu_svc" }],
+    [wine, { nus: [0.2, 0.5], gammas: [0.1] }, { svmType: "one_class" }],
+    [wine, { costs: [0.02, 1], gammas: [2] }, { probability: true }],
+    [wineRegression, { costs: [0.3, 1, 10], epsilons: [0.05, 0.2], gammas: [0.1] }, {
+      svmType: "epsilon_svr",
+    }],
+    [wineRegression, { costs: [0.3, 1, 10], nus: [0.3, 0.6] }, {
+      svmType: "nu_svr",
+      kernelType: "linear",
+    }],
+  ];
+  for (const [problem, axes, fixed] of cases) {
+    const options = { ...fixed, tolerance: 1e-7 },
+      { cells } = await search(problem, { ...options, ...axes, threads: 2 });
+    for (const { score, status, ...point } of cells) {
+      assertEquals(status, "ok");
+      assertAlmostEquals(
+        score,
+        svm.svmTrain(problem, { ...options, ...point, folds: 5 }),
+        1e-6,
+        JSON.stringify(point),
+      );
+    }
+    assertEquals(
+      (await search(problem, { ...options, ...axes, threads: 1, cacheSize: 500 })).cells,
+      cells,
+    );
+  }
+});
+
+Deno.test("the default grid is grid.py's, and its model is trained at the best point", async () => {
+  const { axes, cells, best, model } = await search(wine);
+  assertEquals(axes.map(({ values }) => values.map(Math.log2)), [[
+    -5,
+    -3,
+    -1,
+    1,
+    3,
+    5,
+    7,
+    9,
+    11,
+    13,
+    15,
+  ], [3, 1, -1, -3, -5, -7, -9, -11, -13, -15]]);
+  assertEquals([cells.length, best.score], [110, Math.max(...cells.map(({ score }) => score))]);
+  assertEquals(
+    model.toString(),
+    svm.svmTrain(wine, { cost: best.cost, gamma: best.gamma }).toString(),
+  );
+  assertEquals((await search(wine, { cost: 2 })).axes.map(({ name }) => name), ["gamma"]);
+});
+
+Deno.test("a tie goes to the smaller C, and a best point on the edge gets a warning", async () => {
+  const easy = new svm.SvmProblem([1, 1, -1, -1], [[1], [1.1], [-1], [-1.1]]);
+  const [{ best }, warnings] = await withWarnings(() =>
+    svm.crossValidationSearch(easy, easy, { costs: [8, 2, 4], gammas: [1] })
+  );
+  assertEquals(best, { cost: 2, gamma: 1, score: 100 });
+  assertStringIncludes(warnings, "edge (cost = 2 is the smallest tried)");
+});
+
+Deno.test("crossValidationSearch scores each pair on the held-out set", async () => {
+  for (const [training, held] of [svm.trainTestSplit(wine), svm.trainTestSplit(binary)]) {
+    const { cells } = await quietly(() =>
+      svm.crossValidationSearch(training, held, {
+        ...SMALL,
+        tolerance: 1e-7,
+        evaluator: svm.MacroF1,
+      })
+    );
+    for (const { cost, gamma, score } of cells) {
+      assertEquals(
+        score,
+        svm.svmTrain(training, { cost, gamma, tolerance: 1e-7 }).evaluateDataset(held, {
+          evaluator: svm.MacroF1,
+        }).value,
+      );
+    }
+  }
+});
+
+Deno.test("on 900 against 100, accuracy picks a model that ignores the small class and the geometric mean does not", async () => {
+  const sample = (seed: number) => {
+    // Where the small class lies, the large one is still a little denser.
+    const random = uniform(seed), y = Array.from({ length: 1000 }, (_, k) => k < 900 ? 0 : 1);
+    return new svm.SvmProblem(y, y.map((label) => [random() * (label ? 0.3 : 1), random()]));
+  };
+  const [training, held, test] = [1, 2, 3].map(sample),
+    grid = { costs: [0.1, 10, 1000], gammas: [0.5, 30, 1000] };
+  const recallBy = async (evaluator: svm.EvaluatorClass) => {
+    const { model } = await quietly(() =>
+      svm.crossValidationSearch(training, held, { ...grid, evaluator })
+    );
+    return model.evaluateDataset(test, { evaluator: svm.ClassRecall(1) }).value;
+  };
+  assertEquals(await recallBy(svm.OverallAccuracy), 0);
+  assert(await recallBy(svm.GeometricMean) > 0.15);
+});
+
+testInFolder(
+  "a user's evaluator, for which lower is better, works with threads, files and plots",
+  async (folder) => {
+    class Mistakes {
+      #count = 0;
+      get value() {
+        return this.#count;
+      }
+      addResult(actual: number, prediction: number) {
+        if (actual !== prediction) this.#count++;
+      }
+      betterThan(other?: svm.Evaluator | null) {
+        return !other || this.value < other.value;
+      }
+    }
+    const options = { ...SMALL, evaluator: Mistakes, threads: 2 },
+      own = await search(binary, { ...options, out: folder.at("out") });
+    const { best } = await search(binary, SMALL);
+    assertEquals([own.best, own.metric], [
+      { ...best, score: Math.round(4 * (100 - best.score)) },
+      "Mistakes",
+    ]);
+    assertEquals((await search(binary, { ...options, resume: folder.at("out") })).best, own.best);
+    assertEquals(own.plot().data[0].reversescale, true);
+  },
+);
+
+Deno.test("cells that fail or do not converge are marked, and the search goes on", async () => {
+  const [{ cells, best }, warnings] = await withWarnings(() =>
+    svm.gridSearch(wine, { svmType: "nu_svc", nus: [0.95, 0.3], gamma: 0.1 })
+  );
+  assertEquals([cells.map(({ status }) => status), cells[0].score, best.nu], [
+    ["failed", "ok"],
+    NaN,
+    0.3,
+  ]);
+  assertStringIncludes(warnings, "1 of 2 cells failed. The first: Cannot train with nu = 0.95");
+  assertEquals(
+    (await search(binary, { costs: [100], gamma: 1, maxIterations: 9 })).cells[0].status,
+    "unconverged",
+  );
+  await assertRejects(
+    () => search(wine, { svmType: "nu_svc", nus: [0.95] }),
+    RangeError,
+    "Every cell failed",
+  );
+});
+
+Deno.test("a class with fewer rows than folds gives a warning", async () => {
+  const problem = new svm.SvmProblem([1, 1, 1, 1, 1, 1, 7], [[1], [2], [3], [4], [5], [6], [20]]);
+  const [{ score }, warnings] = await withWarnings(() => svm.crossValidate(problem));
+  assertStringIncludes(warnings, "7 (1 row)");
+  assertAlmostEquals(score, 600 / 7, 1e-9);
+});
+
+Deno.test("refining adds cells half way to the best one's neighbours", async () => {
+  const coarse = await search(binary, SMALL), fine = await search(binary, { ...SMALL, refine: 1 });
+  const added = fine.cells.slice(coarse.cells.length),
+    steps = (a: number, b: number) => Math.abs(Math.log2(a / b));
+  assert(added.length >= 3 && fine.best.score >= coarse.best.score);
+  for (const { cost, gamma } of added) {
+    assertEquals(Math.max(steps(cost, coarse.best.cost), steps(gamma, coarse.best.gamma)), 1);
+  }
+});
+
+Deno.test("with scale, the best model takes raw rows", async () => {
+  const data = await svm.readCsv(PENGUINS, { label: "species", missing: "mean" });
+  const { model } = await quietly(() => svm.gridSearch(data, { ...SMALL, scale: true }));
+  assert(model instanceof svm.Pipeline && model.evaluateDataset(data).value > 98);
+});
+
+testInFolder(
+  "an abort keeps the finished cells, and resuming completes the same result",
+  async (folder) => {
+    const controller = new AbortController(),
+      out = folder.at("out"),
+      reports: svm.SearchProgress[] = [];
+    const onProgress = (progress: svm.SearchProgress) =>
+      reports.push(progress) && progress.done === 7 && controller.abort();
+    const part = await search(binary, { signal: controller.signal, onProgress, out }),
+      whole = await search(binary, { out: folder.at("whole") });
+    assert(
+      part.aborted && part.cells.length >= 7 && part.cells.length < 110 && part.model.getNrSv() > 0,
+    );
+    const { total, best, secondsLeft } = reports.at(-1)!;
+    assert(total === 110 && best && secondsLeft > 0);
+    const counts: number[] = [],
+      resumed = await search(binary, {
+        resume: out,
+        out,
+        onProgress: ({ total }) => counts.push(total),
+      });
+    assertEquals([resumed.cells, resumed.best, counts[0], folder.read("out")], [
+      whole.cells,
+      whole.best,
+      110 - part.cells.length,
+      folder.read("whole"),
+    ]);
+    const others: [svm.SvmProblem, svm.SearchOptions, string][] = [
+      [wine, {}, "data"],
+      [binary, { folds: 3 }, "folds"],
+      [binary, { seed: 2 }, "folds"],
+      [binary, { kernelType: 3 }, "options"],
+      [binary, { evaluator: svm.MacroF1 }, "scores"],
+    ];
+    for (const [problem, options, what] of others) {
+      await assertRejects(
+        () => search(problem, { ...options, resume: out, out }),
+        svm.FormatError,
+        `other ${what}`,
+      );
+    }
+    assertEquals(folder.read("out"), folder.read("whole"));
+  },
+);
+
+testInFolder(
+  "shards merge into the unsharded result, or name the missing cells",
+  async (folder) => {
+    const files = [1, 2, 3].map((k) => folder.at(`${k}.out`)),
+      whole = await search(binary, { ...SMALL, out: folder.at("whole") });
+    for (const [k, out] of files.entries()) {
+      await search(binary, {
+        ...SMALL,
+        shard: [k + 1, 3],
+        out,
+      });
+    }
+    const merged = await quietly(() =>
+      svm.mergeGridFiles(files.toReversed(), { out: folder.at("merged") })
+    );
+    assertEquals([merged.cells, merged.best, folder.read("merged")], [
+      whole.cells,
+      whole.best,
+      folder.read("whole"),
+    ]);
+    await assertRejects(
+      () => svm.mergeGridFiles(files.slice(0, 2)),
+      RangeError,
+      "6 cells are missing: log2c=-3 log2g=-5",
+    );
+  },
+);
+
+Deno.test("bad search options get clear errors", async () => {
+  const cases: [unknown, string][] = [
+    [{ log2c: [1, 5, -1] }, "log2c must be"],
+    [{ log2c: [1, 5, 0] }, "log2c must be"],
+    [{ costs: [] }, "costs must be a list"],
+    [{ costs: [-1] }, "cost (-c) must be"],
+    [{ costs: [1], cost: 2 }, "only one of costs and cost"],
+    [{ cost: 1, gamma: 1 }, "nothing to search"],
+    [{ gamas: [1] }, 'Unknown option "gamas"'],
+    [{ shard: [0, 2] }, "1 <= K <= N"],
+  ];
+  for (const [options, message] of cases) {
+    await assertRejects(() => search(wine, options as svm.SearchOptions), Error, message);
+  }
+});
+
+testInFolder(
+  "easy tunes a regression whatever the targets' unit, and saves its pipeline",
+  async (folder) => {
+    // A signal of variance 1/2 and noise of variance 0.03, so R² can reach 0.94.
+    const random = uniform(1), x = Array.from({ length: 200 }, () => [2 * Math.PI * random()]);
+    const targets = x.map(([angle]) => Math.sin(angle) + 0.6 * (random() - 0.5));
+    const score = async (unit: number) => {
+      const [training, test] = svm.trainTestSplit(
+        new svm.SvmProblem(targets.map((value) => unit * value), x),
+      );
+      const { evaluation, predictions } = await quietly(() =>
+        svm.easy(training, test, { evaluator: svm.RSquared, save: folder.at("p.json") })
+      );
+      assertEquals((await svm.Pipeline.load(folder.at("p.json"))).predict(test), predictions);
+      return evaluation!.value;
+    };
+    const plain = await score(1);
+    assert(plain > 0.9);
+    assertAlmostEquals(await score(2 ** 17), plain, 0.01);
+  },
+);

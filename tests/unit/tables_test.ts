@@ -1,0 +1,236 @@
+import {
+  assert,
+  assertEquals,
+  assertRejects,
+  assertStringIncludes,
+  assertThrows,
+} from "@std/assert";
+import * as fc from "fast-check";
+import * as svm from "../../mod.ts";
+import { formatCells } from "../../src/formats/csv_file.ts";
+import { PENGUINS, quietly, wine, withWarnings } from "../support/data.ts";
+import { testInFolder } from "../support/process.ts";
+
+const CSV = "size,home town,kind\n1.5,Köln,cat\n-2.25,Oslo,dog\n300,Köln,dog\n";
+const EXPECTED = [[0, 1, 1], [[1.5, 1, 0], [-2.25, 0, 1], [300, 1, 0]], ["cat", "dog"]];
+const contents = (
+  data: svm.Dataset,
+) => [[...data.y], [...data.x.toDense()].map((row) => [...row]), data.labelNames];
+const read = (source: svm.Source, options: svm.CsvOptions = {}) =>
+  svm.readCsv(source, { label: "kind", ...options });
+
+const VARIANTS: Record<string, svm.Source> = {
+  "nothing odd": CSV,
+  "a byte-order mark and CRLF": `\ufeff${CSV.replaceAll("\n", "\r\n")}`,
+  "CR and no final newline": CSV.trimEnd().replaceAll("\n", "\r"),
+  "UTF-16 and tabs": new Uint8Array(
+    Uint16Array.from(`\ufeff${CSV.replaceAll(",", "\t")}`, (c) => c.charCodeAt(0)).buffer,
+  ),
+  "a legacy code page": Uint8Array.from(CSV, (c) => c.charCodeAt(0)),
+  "decomposed accents": CSV.normalize("NFD"),
+  "semicolons and decimal commas": CSV.replaceAll(",", ";").replaceAll(".", ","),
+  "quoted decimal commas": CSV.replace(/-?\d\.\d+/g, (number) => `"${number.replace(".", ",")}"`),
+  "Excel's sep line": `sep=;\n${CSV.replaceAll(",", ";")}`,
+  "quoted cells": CSV.replace(/[^,\n]+/g, '"$&"'),
+  "spaces around quoted cells": CSV.replace(/[^,\n]+/g, ' "$&"'),
+  "a title": `Pets, 2024\n\n${CSV}`,
+  "a padded title": `Pets,,\n,,\n${CSV}`,
+  "empty rows and columns": CSV.replaceAll("\n", ",,\n,,,,\n\n"),
+  "other spaces and case in the names": CSV.replace(
+    "size,home town,kind",
+    " SIZE , Home_Town,Kind ",
+  ),
+  "the index of pandas": CSV.replace(/^(?=.)/gm, (_, at) => at === 0 ? "," : `${at},`),
+};
+
+for (const [name, source] of Object.entries(VARIANTS)) {
+  Deno.test(`a table reads the same with ${name}`, () =>
+    quietly(async () => {
+      for (const label of ["kind", 3]) {
+        assertEquals(contents(await read(source, { label })), EXPECTED);
+      }
+      assertEquals(contents(await svm.readCsv(source, { like: await read(CSV) })), EXPECTED);
+    }));
+}
+
+Deno.test("a table needs no header, and may be separated by spaces", async () => {
+  const body = CSV.slice(CSV.indexOf("\n") + 1);
+  assertEquals(contents(await read(body, { label: 3 })), EXPECTED);
+  assertEquals(contents(await svm.readCsv(body, { like: await read(CSV) })), EXPECTED);
+  assertEquals(contents(await read(" 1  0.5 0.2\n-1 0.1 0.9\n", { label: "1" })), [[1, -1], [[
+    0.5,
+    0.2,
+  ], [0.1, 0.9]], undefined]);
+});
+
+Deno.test("records give what the file gives", async () => {
+  const records = [{ size: 1.5, "home town": "Köln", kind: "cat" }, {
+    size: "-2.25",
+    "home town": "Oslo",
+    kind: "dog",
+  }, { kind: "dog", size: 300n, "home town": "Köln" }];
+  const data = svm.fromRecords(records, { label: "kind" });
+  assertEquals([contents(data), data.featureNames], [EXPECTED, [
+    "size",
+    "home town=Köln",
+    "home town=Oslo",
+  ]]);
+  assertEquals(data.schema, (await read(CSV)).schema);
+  assertThrows(
+    () => svm.fromRecords([{ a: 1, y: 1 }, { a: null, y: 2 }], { label: "y" }),
+    svm.FormatError,
+    'row 1 (from 0), column "a"',
+  );
+});
+
+Deno.test("a test file's columns are matched by name, and what is new gets a warning", async () => {
+  const like = await read(CSV);
+  const [data, warnings] = await withWarnings(() =>
+    svm.readCsv("id,Kind,home town,size\n7,dog,Oslo,4\n8,emu,Rome,5\n", { like })
+  );
+  assertEquals(contents(data), [[1, 2], [[4, 0, 1], [5, 0, 0]], ["cat", "dog", "emu"]]);
+  for (const part of ["home town=Rome", '"emu"']) assertStringIncludes(warnings, part);
+  await assertRejects(
+    () => svm.readCsv("kind,size\ndog,1\n", { like }),
+    svm.FormatError,
+    'no column "home town"',
+  );
+});
+
+Deno.test("a missing cell is an error, unless its row is dropped or the mean filled in", async () => {
+  const holed = `${CSV}NA,Oslo,cat\n0.75,,cat\n`;
+  await assertRejects(
+    () => read(holed),
+    svm.FormatError,
+    'line 5: row 4, column "size": the value is missing',
+  );
+  const [dropped, warnings] = await withWarnings(() => read(holed, { missing: "drop" }));
+  assertEquals(contents(dropped), EXPECTED);
+  assertStringIncludes(warnings, "dropped 2 rows of 5");
+  assertEquals(contents(await read(holed, { missing: "mean" }))[1]!.slice(3), [[75, 0, 1], [
+    0.75,
+    0.5,
+    0.5,
+  ]]);
+});
+
+Deno.test("what cannot be read safely is refused", async () => {
+  const cases = [
+    [CSV.replace("300", "3OO"), 'line 4: row 3, column "size": "3OO" is not a finite number'],
+    [CSV.replace("300", '"1,300"'), "thousands separator"],
+    [CSV.replace(/^(?=[-\d])/gm, "$"), "currency"],
+    ["size;kind\n1,5;a\n1.300;b\n", "has a point"],
+    [CSV.replace("1.5", "1,5"), "has 4 cells, not 3"],
+    [CSV.replace(",Oslo", ""), "line 3"],
+    [CSV.replace("Oslo", '"Oslo'), "line 3: a quote"],
+    [CSV.replace("size", "kind"), '"kind" is repeated'],
+    [CSV.replace("kind", "sort"), 'no column "kind". Its columns are "size", "home town", "sort"'],
+    ["size,kind\n", "no rows"],
+    ["1 1:0.5\n", "looks like a data file"],
+  ];
+  for (const [text, message] of cases) {
+    await assertRejects(() => read(text), svm.FormatError, message);
+  }
+});
+
+Deno.test("on mutated input the table reader gives finite rows or its own error", () =>
+  quietly(() =>
+    fc.assert(
+      fc.asyncProperty(
+        fc.nat(CSV.length),
+        fc.nat(9),
+        fc.string({ unit: fc.constantFrom(...',;"\n\t .1a'), maxLength: 4 }),
+        async (at, cut, added) => {
+          const data = await read(`${CSV.slice(0, at)}${added}${CSV.slice(at + cut)}\n`).catch((
+            error,
+          ) => error);
+          assert(
+            data instanceof svm.FormatError || (data instanceof svm.Dataset && data.length > 0),
+            String(data),
+          );
+        },
+      ),
+      { seed: 1, numRuns: 1500 },
+    )
+  ));
+
+Deno.test("written cells stay text in a spreadsheet, and read back as they were", async () => {
+  const labels = ["=1+1", "@a", "+b", "-c", 'a "q", b', "'=d"];
+  assertEquals(formatCells([...labels, -2.5]), `'=1+1,'@a,'+b,'-c,"a ""q"", b",''=d,-2.5`);
+  const data = await read(
+    `x,kind\n${labels.map((label, k) => formatCells([k, label])).join("\n")}`,
+  );
+  assertEquals([...data.y].map((label) => data.labelNames![label]), labels);
+});
+
+testInFolder(
+  "a pipeline predicts raw rows by name, and is the same after saving",
+  async (folder) => {
+    const [training, test] = svm.trainTestSplit(
+      await svm.readCsv(PENGUINS, { label: "species", missing: "mean" }),
+    );
+    const pipeline = await svm.Pipeline.train(training, "-b 1");
+    await pipeline.save(folder.at("p.json"));
+    const loaded = await svm.Pipeline.load(folder.at("p.json"));
+    assertEquals(loaded.predictProbability(test), pipeline.predictProbability(test));
+    assert(loaded.evaluateDataset(test).value > 95);
+    const record = {
+      sex: "male",
+      island: "Biscoe",
+      bill_length_mm: 49,
+      bill_depth_mm: 15,
+      flipper_length_mm: 220,
+      body_mass_g: 5400,
+    };
+    assertEquals([loaded.predict(record), loaded.predict([record]), loaded.getLabels()], [
+      "Gentoo",
+      ["Gentoo"],
+      ["Adelie", "Chinstrap", "Gentoo"],
+    ]);
+    // A file with one species and one island has other codes when it is read on its own.
+    const alone = svm.fromRecords([{ ...record, species: "Gentoo" }], { label: "species" });
+    assertEquals([loaded.predict(alone), loaded.evaluateDataset(alone).value], [["Gentoo"], 100]);
+    assertThrows(() => loaded.predict([49, 15]), RangeError, "takes 9");
+    assertThrows(
+      () => svm.Pipeline.fromJSON({ ...pipeline.toJSON(), version: 2 }),
+      svm.FormatError,
+      "version 2",
+    );
+    assertThrows(
+      () => svm.Pipeline.fromJSON(folder.read("p.json").slice(0, 500)),
+      svm.FormatError,
+      "cut off",
+    );
+    await assertRejects(
+      () => svm.svmLoadModel(folder.at("p.json")),
+      svm.FormatError,
+      "Pipeline.load",
+    );
+    await assertRejects(() => svm.Pipeline.train(training, "-s 3"), TypeError, "holds text");
+  },
+);
+
+Deno.test("a pipeline is scaling by hand, then training", async () => {
+  const x = [[1, 100], [2, 300], [4, 200], [5, 500]],
+    y = [1, 1, -1, -1],
+    scaled = [[0, 0], [0.25, 0.5], [0.75, 0.25], [1, 1]];
+  const pipeline = await svm.Pipeline.train(new svm.SvmProblem(y, x), { scale: { lower: 0 } });
+  assertEquals(pipeline.predictValues(x), svm.svmTrain(y, scaled).predictValues(scaled));
+});
+
+Deno.test("a split keeps each class's share, loses no row, and follows its seed", () => {
+  const [training, test] = svm.trainTestSplit(wine, { testSize: 0.5 });
+  const counts = ({ y }: svm.SvmProblem) =>
+    [1, 2, 3].map((label) => y.filter((own) => own === label).length);
+  assert(
+    counts(test).every((count, k) => Math.abs(count - [59, 71, 48][k] / 2) <= 0.5) &&
+      test.length === 89,
+  );
+  const lines = (...parts: svm.SvmProblem[]) =>
+    parts.flatMap(({ y, x }) => svm.svmFormatProblem(y, x).trim().split("\n")).sort();
+  assertEquals(lines(training, test), lines(wine));
+  assertEquals(lines(svm.trainTestSplit(wine, { testSize: 89, seed: 1 })[1]), lines(test));
+  assert(
+    String(lines(svm.trainTestSplit(wine, { testSize: 89, seed: 2 })[1])) !== String(lines(test)),
+  );
+});
