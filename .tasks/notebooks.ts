@@ -11,7 +11,14 @@ interface Notebook {
 for await (const { name } of Deno.readDir("notebooks")) {
   if (!name.endsWith(".ipynb")) continue;
   const path = `notebooks/${name}`,
-    args = ["nbconvert", "--to=notebook", "--execute", "--stdout", path];
+    args = [
+      "nbconvert",
+      "--to=notebook",
+      "--execute",
+      "--config=.tasks/nbconvert_config.py",
+      "--stdout",
+      path,
+    ];
   const { success, stdout } = await new Deno.Command("jupyter", { args, stderr: "inherit" })
     .output();
   if (!success) throw new Error(`${path} failed`);

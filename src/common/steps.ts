@@ -5,7 +5,7 @@
 export type Steps<Result = void> = Generator<void, Result, void>;
 
 /** How long asynchronous work holds the event loop before it lets other callbacks run. */
-const SLICE_MS = 20;
+const SLICE_MS = 25;
 
 /** Runs the work to its end. */
 export function runBlocking<Result>(steps: Steps<Result>, signal?: AbortSignal): Result {
@@ -21,7 +21,8 @@ export async function runSliced<Result>(
   signal?: AbortSignal,
 ): Promise<Result> {
   for (;;) {
-    await nextTurn();
+    // Not setImmediate: in Deno, a chain of those keeps signals from being delivered.
+    await new Promise((resolve) => setTimeout(resolve));
     const deadline = performance.now() + SLICE_MS;
     do {
       const next = advance(steps, signal);
@@ -33,12 +34,4 @@ export async function runSliced<Result>(
 /** An abort is thrown inside the generator, so that its `finally` blocks release what it holds. */
 function advance<Result>(steps: Steps<Result>, signal?: AbortSignal): IteratorResult<void, Result> {
   return signal?.aborted ? steps.throw(signal.reason) : steps.next();
-}
-
-/** A timer would idle for milliseconds, so `setImmediate` is used where there is one. */
-function nextTurn(): Promise<void> {
-  const { setImmediate = setTimeout } = globalThis as {
-    setImmediate?: (callback: () => void) => unknown;
-  };
-  return new Promise((resolve) => setImmediate(() => resolve()));
 }

@@ -1,10 +1,11 @@
-import { runSliced, type Steps } from "../common/steps.ts";
+import type { Steps } from "../common/steps.ts";
 import { formatG, listed } from "../common/text.ts";
 import { Displayable, type Summary } from "../display/summary.ts";
 import type { Evaluator } from "../evaluation/evaluator.ts";
 import { decodeText } from "../formats/encoding.ts";
 import { JsonFields } from "../formats/json_file.ts";
 import { isClassification, isRegression } from "../formats/model_record.ts";
+import { runStoppable } from "../io/notebook.ts";
 import { saveFile } from "../io/save.ts";
 import { openSource, readWhole, type Source } from "../io/source.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";
@@ -86,7 +87,7 @@ export class Pipeline extends Displayable {
       settings,
       scale ?? settings.kernelType !== "precomputed",
     );
-    return await runSliced(trainPipeline(problem, settings, scaling), settings.signal);
+    return await runStoppable(trainPipeline(problem, settings, scaling), settings.signal);
   }
 
   /** Loads what `save` wrote. */

@@ -71,7 +71,7 @@ function trainOn({ points, options }: FitRequest): Omit<Fit, "warnings"> {
     {
       settings,
       support,
-      summary: `${text} of ${plural(points.length, "point")}; ${
+      summary: `${text} ${plural(points.length, "point")}; ${
         plural(support.length, "support vector")
       }.`,
     }
@@ -80,7 +80,7 @@ function trainOn({ points, options }: FitRequest): Omit<Fit, "warnings"> {
   if (regression) {
     const curve = model.predict(Array.from({ length: RESOLUTION }, (_, k) => [centre(k)]));
     return {
-      ...result(`Mean squared error ${formatG(evaluations(y, predictions)[1], 3)}`),
+      ...result(`Mean squared error ${formatG(evaluations(y, predictions)[1], 3)} on`),
       curve,
       epsilon: model.solves[0].epsilon,
     };
@@ -93,7 +93,10 @@ function trainOn({ points, options }: FitRequest): Omit<Fit, "warnings"> {
   ).join("");
   const isOneClass = svmType === "one_class",
     errors = predictions.filter((label, k) => label !== (isOneClass ? 1 : y[k])).length;
-  return { ...result(`${plural(errors, isOneClass ? "outlier" : "training error")} out`), regions };
+  return {
+    ...result(`${plural(errors, isOneClass ? "outlier" : "training error")} out of`),
+    regions,
+  };
 }
 
 /** The points as a data file, in the form that the options train on. */

@@ -3,24 +3,13 @@ import { messageOf } from "../common/text.ts";
 import { warn } from "../common/warnings.ts";
 import { escapeMarkup } from "../display/escape.ts";
 import { host } from "../io/host.ts";
+import { notebook } from "../io/notebook.ts";
 import type { SearchScores } from "../selection/cells.ts";
 import { describeProgress, type SearchProgress } from "../selection/search_progress.ts";
 import { figureBundle } from "./figure.ts";
 import { plotSearch } from "./plot_search.ts";
 
 const UPDATE_INTERVAL_MS = 400;
-
-type Broadcast = (type: string, content: Record<string, unknown>) => Promise<void>;
-
-function notebook(): Broadcast | undefined {
-  try {
-    const { jupyter } = Deno;
-    return (type, content) => jupyter.broadcast(type, content);
-  } catch {
-    // Outside a notebook, even reading Deno.jupyter throws.
-    return undefined;
-  }
-}
 
 export class LivePlot {
   readonly #broadcast = notebook();

@@ -16,8 +16,8 @@ export interface SearchPlotOptions {
 }
 
 /**
- * The scores of a search: a contour plot of two axes, or a line plot of one. The levels span the
- * better half of the cells, so one colour covers all that is worse.
+ * The scores of a search: a contour plot of two axes, or a line plot of one. The levels span at
+ * most the better half of the cells, so one colour covers all that is worse.
  *
  * @example
  * ```ts
@@ -187,7 +187,7 @@ function contourTrace(
   };
 }
 
-/** Round levels from the median score to just short of the best. */
+/** Round levels from about the median score to just short of the best. */
 function levelsNear(
   best: number,
   scores: readonly number[],
@@ -195,10 +195,16 @@ function levelsNear(
   if (!Number.isFinite(best)) return { start: 0, end: 1, size: 1 };
   const sign = scores.some((score) => score > best) ? -1 : 1;
   const shortfalls = scores.map((score) => Math.abs(best - score)).sort((a, b) => a - b);
-  // Where half the cells tie with the best, the next score sets the span.
-  const span =
-    shortfalls.slice(shortfalls.length >> 1).find((value) => value > 1e-9 * Math.abs(best)) ??
-      (Math.abs(best) / 100 || 1);
+  // Cells that tie with the best are passed over.
+  const shortfallAt = (share: number): number | undefined =>
+    shortfalls.slice(Math.floor(share * shortfalls.length)).find((value) =>
+      value > 1e-9 * Math.abs(best)
+    );
+  // The median may already lie in the bad corner, far below the best quarter.
+  const span = Math.min(
+    shortfallAt(0.5) ?? Infinity,
+    3 * (shortfallAt(0.25) ?? (Math.abs(best) / 100 || 1)),
+  );
   const power = 10 ** Math.floor(Math.log10(span / LEVELS));
   const size = power * [1, 2, 2.5, 5, 10].find((factor) => factor * power >= span / LEVELS)!;
   const last = Math.ceil(sign * best / size - 1e-6) - 1,

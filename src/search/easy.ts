@@ -79,7 +79,7 @@ export async function easy(
     undefined,
     setup,
   );
-  options.signal?.throwIfAborted();
+  if (search.aborted) throw options.signal?.reason ?? new DOMException("Stopped", "AbortError");
   const { pipeline } = search, { threads } = options;
   if (save) await pipeline.save(save);
   if (!held) return { pipeline, search };

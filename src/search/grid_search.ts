@@ -1,5 +1,7 @@
 import { runBlocking, runSliced, type Steps } from "../common/steps.ts";
+import { warn } from "../common/warnings.ts";
 import { type Pipeline, trainPipeline } from "../data/pipeline.ts";
+import { withStop } from "../io/notebook.ts";
 import type { ScaleOptions } from "../matrix/ranges.ts";
 import type { Settings } from "../model/options.ts";
 import type { SvmModel } from "../model/svm_model.ts";
@@ -11,30 +13,40 @@ import { SearchResult } from "./search_result.ts";
 /** Options that scale the data, so that the result's model is a `Pipeline`. */
 export type ScaledSearchOptions = SearchOptions & { scale: true | ScaleOptions };
 
-/** Scores the grid, then trains at the best point, by default as the setup says. */
-export async function searchAndTrain<Model extends SvmModel | Pipeline>(
+/** Scores the grid, then trains at the best point, by default on the setup's own problem. */
+export function searchAndTrain<Model extends SvmModel | Pipeline>(
   setup: SearchSetup,
   options: SearchOptions,
   crossSet?: SvmProblem,
   final: Pick<SearchSetup, "problem" | "scale"> = setup,
 ): Promise<SearchResult<Model>> {
-  const { signal } = options, { board, aborted } = await scoreGrid(setup, options, crossSet);
-  if (!board.scores) signal?.throwIfAborted();
-  const scores = board.requireScores(), { score: _score, ...point } = scores.best;
-  const settings: Settings = { ...setup.settings, ...point, folds: undefined };
-  const train = (): Steps<Pipeline> => trainPipeline(final.problem, settings, final.scale);
-  let pipeline: Pipeline | undefined;
-  try {
-    if (!aborted && !options.shard) pipeline = await runSliced(train(), signal);
-  } catch (error) {
-    if (!signal?.aborted) throw error;
-  }
-  return new SearchResult(
-    scores,
-    aborted,
-    final.scale !== undefined,
-    pipeline ?? (() => runBlocking(train())),
-  );
+  return withStop(options.signal, async (signal) => {
+    const { board, aborted } = await scoreGrid(
+      { ...setup, settings: { ...setup.settings, signal } },
+      options,
+      crossSet,
+    );
+    if (!board.scores) signal?.throwIfAborted();
+    const scores = board.requireScores(), { score: _score, ...point } = scores.best;
+    if (aborted && !options.signal?.aborted) {
+      warn(`Stopped. The result has the ${scores.cells.length} finished cells`);
+    }
+    const settings: Settings = { ...setup.settings, ...point, folds: undefined };
+    const train = (): Steps<Pipeline> => trainPipeline(final.problem, settings, final.scale);
+    let pipeline: Pipeline | undefined;
+    try {
+      if (!aborted && !options.shard) pipeline = await runSliced(train(), signal);
+    } catch (error) {
+      if (!signal?.aborted) throw error;
+    }
+    const isCut = signal?.aborted ?? false;
+    return new SearchResult(
+      scores,
+      isCut,
+      final.scale !== undefined,
+      pipeline ?? (() => runBlocking(train())),
+    );
+  });
 }
 
 /** With `scale`, the result's model is a pipeline that scales. */

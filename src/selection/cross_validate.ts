@@ -1,4 +1,4 @@
-import { runSliced, type Steps } from "../common/steps.ts";
+import type { Steps } from "../common/steps.ts";
 import { scaleOptionsFor } from "../data/pipeline.ts";
 import { type Cell, Displayable, type Summary } from "../display/summary.ts";
 import {
@@ -7,6 +7,7 @@ import {
   type EvaluatorClass,
   evaluatorName,
 } from "../evaluation/evaluator.ts";
+import { runStoppable } from "../io/notebook.ts";
 import type { ScaleOptions } from "../matrix/ranges.ts";
 import { evaluatorFor, positiveLabelOf } from "../model/decisions.ts";
 import { foldOfEach } from "../model/folds.ts";
@@ -138,7 +139,7 @@ export async function crossValidate(
 ): Promise<CrossValidation> {
   const { evaluator, scale, ...rest }: CrossValidateOptions = toOptions(options),
     settings = checkOptions(rest);
-  return await runSliced(
+  return await runStoppable(
     crossValidationSteps(checkProblem(problem), settings, { evaluator, scale }),
     settings.signal,
   );

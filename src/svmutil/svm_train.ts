@@ -1,4 +1,5 @@
-import { runBlocking, runSliced, type Steps } from "../common/steps.ts";
+import { runBlocking, type Steps } from "../common/steps.ts";
+import { runStoppable } from "../io/notebook.ts";
 import type { Features } from "../matrix/features.ts";
 import type { Settings, TrainOptions } from "../model/options.ts";
 import type { SvmModel } from "../model/svm_model.ts";
@@ -78,5 +79,5 @@ export function svmTrainAsync(
 export function svmTrainAsync(problem: SvmProblem, options?: TrainArguments): Promise<SvmModel>;
 export async function svmTrainAsync(...given: Arguments): Promise<SvmModel | number> {
   const [problem, settings] = readArguments(given);
-  return await runSliced(trainOrValidate(problem, settings), settings.signal);
+  return await runStoppable(trainOrValidate(problem, settings), settings.signal);
 }

@@ -66,7 +66,11 @@ for (
           await succeed("jupyter", ["nbconvert", "--to=html", "--stdout", ...flags, path]),
         )
       }`;
-    const fresh = await exported("fresh.html", "--execute");
+    const fresh = await exported(
+      "fresh.html",
+      "--execute",
+      `--config=${ROOT}.tasks/nbconvert_config.py`,
+    );
     assertEquals(folder.read("fresh.html").split('data-svmkit="plotly.js"').length, 2);
     await withPage(fresh, {}, (page) => assertInteractive(page, figures));
     await withPage(fresh, { javaScriptEnabled: false }, (page) => assertPictures(page, figures));

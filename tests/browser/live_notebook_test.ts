@@ -14,11 +14,11 @@ const CELLS = [
   "const long = await svm.gridSearch(sample(12000), { showPlot: true });",
   `const before = process.cpuUsage();
    await new Promise((resolve) => setTimeout(resolve, 1000));
-   console.log("busy", Math.round(process.cpuUsage(before).user / 1000), "ms; cells", (await svm.gridSearch(sample(300))).cells.length);`,
+   console.log("busy", Math.round(process.cpuUsage(before).user / 1000), "ms; cells", (await svm.gridSearch(sample(300))).cells.length, long.aborted, long.cells.length < 110);`,
 ];
 
 testInFolder(
-  "a live notebook follows a search in one output, and Stop leaves no worker running",
+  "a live notebook follows a search in one output, and Stop keeps its cells and leaves no worker running",
   async (folder) => {
     const cells = CELLS.map((source) => ({
       cell_type: "code",
@@ -57,10 +57,11 @@ testInFolder(
         await run(2);
         await cell(2).locator("svg[role=img]").waitFor();
         await page.click("[data-jupyter-action$=interrupt-kernel]");
+        await cell(2).getByText("Stopped.").waitFor();
         await run(3);
         const report = (await cell(3).locator(".output_stdout").textContent())!;
-        const [, busy, count] = /busy (\d+) ms; cells (\d+)/.exec(report)!;
-        assert(Number(busy) < 300 && count === "110", report);
+        const [, busy, count] = /busy \D*(\d+) ms; cells (.*)/.exec(report)!;
+        assert(Number(busy) < 300 && count === "110 true true", report);
       });
     } finally {
       server.kill();

@@ -68,8 +68,12 @@ export class Folder {
 }
 
 /** A test that gets an empty folder. */
-export function testInFolder(name: string, test: (folder: Folder) => void | Promise<void>) {
-  Deno.test(name, async () => {
+export function testInFolder(
+  name: string,
+  test: (folder: Folder) => void | Promise<void>,
+  options: { ignore?: boolean } = {},
+) {
+  Deno.test(name, options, async () => {
     const path = Deno.makeTempDirSync({ prefix: "svmkit-" });
     try {
       await test(new Folder(path));

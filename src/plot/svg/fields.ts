@@ -102,6 +102,10 @@ export function drawContour(trace: Trace, frame: Frame): string {
   const toPixels = ([u, v]: Point): Point => [toX(u), toY(v)];
   const isInside = ([u, v]: Point): boolean =>
     u >= 0.5 && v >= 0.5 && u <= x.length - 0.5 && v <= y.length - 0.5;
+  const isNearGap = ([u, v]: Point): boolean =>
+    [-0.49, 0.49].some((du) =>
+      [-0.49, 0.49].some((dv) => z[Math.floor(v + dv)]?.[Math.floor(u + du)] === null)
+    );
   const generator = frame.d3.contours().size([x.length, y.length]);
   const corners: Point[] = [[0, 0], [x.length, 0], [x.length, y.length], [0, y.length]];
   let fills = element("path", { d: pathOf(corners.map(toPixels), true), fill: ramp(0) }),
@@ -113,7 +117,7 @@ export function drawContour(trace: Trace, frame: Frame): string {
     for (const ring of rings) {
       runs.push([]);
       for (const point of ring) {
-        isInside(point) ? runs.at(-1)!.push(toPixels(point)) : runs.push([]);
+        isInside(point) && !isNearGap(point) ? runs.at(-1)!.push(toPixels(point)) : runs.push([]);
       }
     }
     lines += runs.map((run) => pathOf(run)).join("");
