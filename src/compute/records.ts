@@ -104,7 +104,7 @@ export const SUB_BYTES = 16;
 export const SUB_BLOCK = 20;
 /** Bytes from one row of the block to the next. */
 export const SUB_STRIDE = 24;
-/** f64[4][count]: gradient, value, lower bound, upper bound. The values are updated. */
+/** f64[4][count]: gradient, value, lower bound, upper bound. The first two are updated. */
 export const SUB_VARIABLES = 28;
 /** Room for 4 * count reals. */
 export const SUB_WORK = 32;

@@ -6,11 +6,18 @@ import * as R from "../compute/records.ts";
 import { padded, Side } from "../compute/side.ts";
 import type { StoredRows } from "../compute/stored_rows.ts";
 import { GATHER_COST, type KernelMatrix } from "./kernel_matrix.ts";
+import { type Block, Newton } from "./newton.ts";
 import type { Group, Program } from "./program.ts";
 import type { Workspace } from "./workspace.ts";
 
 /** The most variables in a subproblem, leaving room to pad each of two groups. */
 export const MAX_VARIABLES = R.BATCH_ROWS - 2 * R.SUB_PADDING;
+
+/** Pairwise steps a variable before a Newton step is first considered, and between later times. */
+const FIRST_RUN = 2;
+const LATER_RUN = 0.5;
+/** A Newton step on m variables is worth this times m^3 float32 values of pairwise steps. */
+const NEWTON_COST = 0.1;
 
 /** The record, the block, the variables, the work area and the positions. */
 const PART_SIZES = [
@@ -38,6 +45,7 @@ export class Subproblem {
   readonly #positions: Int32Array;
   /** The program's variable in each slot, or -1 in a slot that only pads. */
   readonly #slots = new Int32Array(R.BATCH_ROWS);
+  readonly #newton = new Newton();
   #count = 0;
 
   constructor(work: Workspace) {
@@ -125,12 +133,51 @@ export class Subproblem {
     return missing;
   }
 
-  /** Improves the variables and writes them back into the program. */
-  optimize(program: Program, tolerance: number, maxSteps: number): Moves {
+  /** Pairwise steps, and whenever they have taken as long as a Newton step would, one of those. */
+  #descend(tolerance: number, maxSteps: number): number {
     const { heap, routines } = this.#work.crew.thread, count = this.#count;
     heap.setDouble(this.#record + R.SUB_TOLERANCE, tolerance);
-    heap.setWord(this.#record + R.SUB_MAX_STEPS, maxSteps);
-    const moves: Moves = { positions: [], changes: [], steps: routines.optimize(this.#record) };
+    for (let steps = 0, sinceNewton = 0, run = FIRST_RUN * count;; run = LATER_RUN * count) {
+      run = Math.min(run, maxSteps - steps);
+      heap.setWord(this.#record + R.SUB_MAX_STEPS, run);
+      const taken = routines.optimize(this.#record);
+      if ((steps += taken) === maxSteps || taken < run) return steps;
+      const block = this.#view(), { value, lower, upper } = block, free: number[] = [];
+      for (let v = 0; v < count; v++) if (value[v] > lower[v] && value[v] < upper[v]) free.push(v);
+      sinceNewton += taken * count * this.#work.kernel.bytes / 4;
+      if (sinceNewton < NEWTON_COST * free.length ** 3) continue;
+      this.#newton.improve(block, free, tolerance);
+      sinceNewton = 0;
+    }
+  }
+
+  #view(): Block {
+    const { stack: { heap }, kernel: { bytes } } = this.#work,
+      count = this.#count,
+      stride = this.#stride(bytes) / bytes;
+    const part = (k: number): Float64Array => this.#variables.subarray(k * count, (k + 1) * count);
+    const kernel = new (bytes === 4 ? Float32Array : Float64Array)(
+      heap.u32.buffer as ArrayBuffer,
+      this.#block,
+      count * stride,
+    );
+    const split = heap.getWord(this.#record + R.SUB_SPLIT);
+    return {
+      count,
+      split,
+      kernel,
+      stride,
+      gradient: part(0),
+      value: part(1),
+      lower: part(2),
+      upper: part(3),
+    };
+  }
+
+  /** Improves the variables and writes them back into the program. */
+  optimize(program: Program, tolerance: number, maxSteps: number): Moves {
+    const count = this.#count;
+    const moves: Moves = { positions: [], changes: [], steps: this.#descend(tolerance, maxSteps) };
     for (let slot = 0; slot < count; slot++) {
       const v = this.#slots[slot], next = this.#variables[count + slot];
       if (v < 0 || next === program.value[v]) continue;

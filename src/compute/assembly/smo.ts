@@ -137,7 +137,7 @@ export function optimizeAs<T>(sub: usize): i32 {
   const tolerance = load<f64>(sub + R.SUB_TOLERANCE);
   const maxSteps = <i32> field(sub, R.SUB_MAX_STEPS);
   let rowI = block, rowJ = block, step: f64 = 0, steps = 0;
-  for (; steps < maxSteps; steps++) {
+  for (;; steps++) {
     let i: usize = 0, j: usize = 0, gain: f64 = 0, gap: f64 = 0;
     for (let from: usize = 0, to = split != 0 ? split : end; from < end; from = to, to = end) {
       const rising = updateAndFindRising<T>(work, from, to, rowI, rowJ, step);
@@ -149,10 +149,13 @@ export function optimizeAs<T>(sub: usize): i32 {
         j = falling;
       }
     }
-    if (gap < tolerance || gain == 0) break;
+    if (gap < tolerance || gain == 0 || steps == maxSteps) break;
     rowI = block + i * stride;
     rowJ = block + j * stride;
     step = movePair<T>(sub, i, j, <f64> load<T>(rowI + j * sizeof<T>()));
+  }
+  for (let k: usize = 0; k < count; k++) {
+    store<f64>(variables + (k << 3), <f64> load<T>(slot<T>(work, k), GRADIENT));
   }
   return steps;
 }

@@ -1,0 +1,181 @@
+/**
+ * Newton steps on a subproblem's free variables. At a large cost the kernel block is ill-conditioned,
+ * and pairwise steps zigzag for thousands of rounds along a valley that one linear solve crosses.
+ *
+ * Each group's sum is kept by a reference variable, which takes up the others' changes. In those
+ * others the Hessian is H_ij = K_ij - K_ir - K_sj + K_sr, where r is j's reference and s is i's.
+ * @module
+ */
+
+/** A subproblem as it lies in the heap. */
+export interface Block {
+  count: number;
+  split: number;
+  /** K_ij is `kernel[i * stride + j]`. */
+  kernel: Float32Array | Float64Array;
+  stride: number;
+  gradient: Float64Array;
+  value: Float64Array;
+  lower: Float64Array;
+  upper: Float64Array;
+}
+
+/** Work space for the steps, used again and again. */
+export class Newton {
+  #inverse = new Float64Array(0);
+
+  /** Follows Newton's direction, fixing each variable that meets a bound, and keeps the result if it is better. */
+  improve(block: Block, free: number[], tolerance: number): void {
+    const { value, lower, upper, split } = block;
+    const room = (v: number): number => Math.min(value[v] - lower[v], upper[v] - value[v]);
+    const references = [-1, -1];
+    for (const v of free) {
+      const group = v < split ? 0 : 1;
+      if (references[group] < 0 || room(v) > room(references[group])) references[group] = v;
+    }
+    const moving = Int32Array.from(free.filter((v) => !references.includes(v)));
+    const partner = moving.map((v) => references[v < split ? 0 : 1]), size = moving.length;
+    if (size === 0) return;
+    if (this.#inverse.length < size * size) this.#inverse = new Float64Array(2 * size * size);
+
+    const inverse = this.#inverse, direction = new Float64Array(size), next = value.slice();
+    const widest = free.reduce((most, v) => Math.max(most, upper[v] - lower[v]), 0);
+    invert(inverse, size, fillHessian(block, moving, partner, inverse, 0.1 * tolerance / widest));
+    for (let i = 0; i < size; i++) {
+      const slope = block.gradient[moving[i]] - block.gradient[partner[i]];
+      for (let j = 0; j < size; j++) direction[j] -= inverse[i * size + j] * slope;
+    }
+    for (let stopped; (stopped = advance(block, next, moving, partner, direction)) >= 0;) {
+      fix(inverse, size, direction, stopped);
+    }
+    acceptIfBetter(block, free, next);
+  }
+}
+
+/**
+ * Adds a ridge, so that a singular direction leads to a bound and not to infinity. It is too small
+ * to matter to the gap, unless rounding needs more. Returns the ridge.
+ */
+function fillHessian(
+  { kernel, stride }: Block,
+  moving: Int32Array,
+  partner: Int32Array,
+  out: Float64Array,
+  least: number,
+): number {
+  const size = moving.length;
+  let largest = 0;
+  for (let i = 0; i < size; i++) {
+    const own = moving[i] * stride, other = partner[i] * stride;
+    largest = Math.max(largest, Math.abs(kernel[own + moving[i]]));
+    for (let j = 0; j <= i; j++) {
+      const v = moving[j], r = partner[j];
+      out[i * size + j] = kernel[own + v] - kernel[own + r] - kernel[other + v] + kernel[other + r];
+    }
+  }
+  const ridge = Math.max(least, largest * (kernel.BYTES_PER_ELEMENT === 4 ? 2e-6 : 1e-12));
+  for (let i = 0; i < size; i++) out[i * size + i] += ridge;
+  return ridge;
+}
+
+/**
+ * Replaces a symmetric matrix, given by its lower half, with its inverse, one row at a time by
+ * bordering. A row whose pivot is not positive gets zeros, so its variable stays as it is.
+ */
+function invert(matrix: Float64Array, size: number, ridge: number): void {
+  const solved = new Float64Array(size);
+  for (let k = 0; k < size; k++) {
+    const border = k * size;
+    let pivot = matrix[border + k];
+    solved.fill(0, 0, k);
+    for (let i = 0; i < k; i++) {
+      const row = i * size, own = matrix[border + i];
+      let sum = matrix[row + i] * own;
+      for (let j = 0; j < i; j++) {
+        const entry = matrix[row + j];
+        sum += entry * matrix[border + j];
+        solved[j] += entry * own;
+      }
+      solved[i] += sum;
+    }
+    for (let i = 0; i < k; i++) pivot -= solved[i] * matrix[border + i];
+    const scale = matrix[border + k] = pivot > ridge / 2 ? 1 / pivot : 0;
+    for (let i = 0; i < k; i++) {
+      const row = i * size, factor = solved[i] * scale;
+      for (let j = 0; j <= i; j++) matrix[row + j] += factor * solved[j];
+      matrix[border + i] = -factor;
+    }
+  }
+  for (let i = 0; i < size; i++) {
+    for (let j = 0; j < i; j++) matrix[j * size + i] = matrix[i * size + j];
+  }
+}
+
+/**
+ * Moves `next` along `direction` up to the first bound, and leaves the rest of the way in `direction`.
+ * Returns the position of the variable that stopped it; -1 if none did, or a reference.
+ */
+function advance(
+  { lower, upper }: Block,
+  next: Float64Array,
+  moving: Int32Array,
+  partner: Int32Array,
+  direction: Float64Array,
+): number {
+  let length = 1, stopped = -1, landed = -1, landing = 0, taken = 0;
+  const limit = (v: number, change: number, position: number): void => {
+    const bound = change > 0 ? upper[v] : lower[v], reach = (bound - next[v]) / change;
+    if (change === 0 || !(reach < length)) return;
+    length = reach;
+    stopped = position;
+    landed = v;
+    landing = bound;
+  };
+  for (let i = 0; i < moving.length; i++) {
+    limit(moving[i], direction[i], i);
+    taken -= direction[i];
+    if (i + 1 < moving.length && partner[i + 1] === partner[i]) continue;
+    limit(partner[i], taken, -1);
+    taken = 0;
+  }
+  for (let i = 0; i < moving.length; i++) {
+    next[moving[i]] += length * direction[i];
+    next[partner[i]] -= length * direction[i];
+    direction[i] *= 1 - length;
+  }
+  if (landed >= 0) next[landed] = landing;
+  return stopped;
+}
+
+/** Takes a variable out of the inverse, and bends the direction so that the variable stays put. */
+function fix(inverse: Float64Array, size: number, direction: Float64Array, k: number): void {
+  const own = k * size, share = direction[k] / inverse[own + k];
+  for (let i = 0; i < size; i++) {
+    const row = i * size, factor = inverse[own + i] / inverse[own + k];
+    if (i === k || factor === 0) continue;
+    direction[i] -= share * inverse[own + i];
+    for (let j = 0; j < size; j++) inverse[row + j] -= factor * inverse[own + j];
+    inverse[row + k] = 0;
+  }
+  inverse.fill(direction[k] = 0, own, own + size);
+}
+
+/** Rounding, or a kernel that is not positive definite, can make the step a bad one. */
+function acceptIfBetter(
+  { count, kernel, stride, gradient, value, lower, upper }: Block,
+  free: number[],
+  next: Float64Array,
+): void {
+  const shift = new Float64Array(count);
+  for (const v of free) {
+    const change = (next[v] = Math.min(Math.max(next[v], lower[v]), upper[v])) - value[v];
+    for (let j = 0, row = v * stride; j < count; j++) shift[j] += change * kernel[row + j];
+  }
+  const rise = free.reduce(
+    (total, v) => total + (next[v] - value[v]) * (gradient[v] + shift[v] / 2),
+    0,
+  );
+  if (!(rise < 0)) return;
+  value.set(next);
+  for (let j = 0; j < count; j++) gradient[j] += shift[j];
+}
