@@ -95,8 +95,9 @@ export class Engine {
 }
 
 function compile(base64: string): WebAssembly.Module {
-  const text = atob(base64), bytes = new Uint8Array(text.length);
-  for (let k = 0; k < text.length; k++) bytes[k] = text.charCodeAt(k);
+  // Node 20 lacks fromBase64, which saves a millisecond of start-up.
+  const bytes = Uint8Array.fromBase64?.(base64) ??
+    Uint8Array.from(atob(base64), (text) => text.charCodeAt(0));
   return new WebAssembly.Module(bytes);
 }
 

@@ -36,6 +36,7 @@ export class Job {
     heap.setWord(this.#address + R.JOB_KERNEL, kernel.address);
     heap.setWord(this.#address + R.JOB_PLACES, this.#places);
     heap.setWord(this.#address + R.JOB_TERMS, this.#terms);
+    heap.setWord(this.#address + R.JOB_IS_SCRATCH, 0);
   }
 
   static #sizes(maxTerms: number): number[] {
@@ -50,6 +51,13 @@ export class Job {
   /** Says where the job's `row`-th kernel row goes: an address, or a scratch row. */
   place(row: number, place: number): void {
     this.#heap.setWord(this.#places + 4 * row, place);
+  }
+
+  /** Sends every row to the scratch row of its number, for good. */
+  placeInScratch(): this {
+    for (let row = 0; row < R.BATCH_ROWS; row++) this.place(row, row);
+    this.#heap.setWord(this.#address + R.JOB_IS_SCRATCH, 1);
+    return this;
   }
 
   /** output += coefficient * the row at `place`. Terms with the same output must stand together. */

@@ -69,6 +69,8 @@ export const JOB_STRIP_WIDTH = 24;
 /** If not 0, f64[features]: the job adds each column's dot product with it to JOB_OUTPUT instead. */
 export const JOB_WEIGHTS = 28;
 export const JOB_OUTPUT = 32;
+/** 1 if row k of the job is at scratch row k, and every term is of such a row. */
+export const JOB_IS_SCRATCH = 36;
 export const JOB_SIZE = 40;
 
 export const TERM_COEFFICIENT = 0; // f64

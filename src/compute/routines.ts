@@ -4,7 +4,7 @@ export interface Routines {
   pack(kernel: number, side: number, asColumns: boolean): void;
   /** Does one strip of a job. `scratch` is the calling thread's own. */
   runStrip(job: number, strip: number, scratch: number): void;
-  /** out[k] = row[positions[k]], for reals of the given size. */
+  /** out[k] = row[positions[k]], for reals of the given size. It may go on to a multiple of four. */
   gather(out: number, row: number, positions: number, count: number, bytes: number): void;
   /** Improves a subproblem until its gap is under its tolerance. Returns the number of steps. */
   optimize(subproblem: number): number;

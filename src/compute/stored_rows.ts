@@ -30,7 +30,46 @@ export function tableRows(count: number): StoredRows {
   };
 }
 
-/** Copies the rows of `x` from `from` up to `to` into the heap, keeping the features in `set`. */
+/** Room for `count` rows with `nnz` values in all. Until it is filled, it describes the worst case. */
+export function reserveRows(space: Space, count: number, nnz: number): StoredRows {
+  const values = space.allocate(8 * nnz), indices = space.allocate(4 * nnz);
+  const indptr = space.allocate(4 * (count + 1)), outside = space.allocate(8 * count);
+  return { indptr, indices, values, outside, count, nnz, longestRow: nnz, isBinary: false };
+}
+
+/** Copies `stored.count` rows of `x`, starting at `from`, and keeps the features in `set`. */
+export function fillRows(
+  { u32, f64 }: Heap,
+  stored: StoredRows,
+  x: CsrMatrix,
+  set: FeatureSet,
+  from: number,
+): void {
+  const { data, indices: columns, firstIndex } = x;
+  const values = stored.values >>> 3, indices = stored.indices >>> 2, indptr = stored.indptr >>> 2;
+  let at = u32[indptr] = 0, longestRow = 0, isBinary = true;
+  for (let row = 0; row < stored.count; row++) {
+    const start = at;
+    let leftOut = 0;
+    for (let k = x.indptr[from + row], end = x.indptr[from + row + 1]; k < end; k++) {
+      const position = set.positionOf(columns[k] + firstIndex), value = data[k];
+      if (position < 0) leftOut += value * value;
+      else if (value !== 0) {
+        u32[indices + at] = position;
+        f64[values + at++] = value;
+        if (value !== 1) isBinary = false;
+      }
+    }
+    f64[(stored.outside >>> 3) + row] = leftOut;
+    u32[indptr + row + 1] = at;
+    longestRow = Math.max(longestRow, at - start);
+  }
+  stored.nnz = at;
+  stored.longestRow = longestRow;
+  stored.isBinary = isBinary;
+}
+
+/** Copies the rows of `x` from `from` up to `to` into new blocks. */
 export function storeRows(
   space: Space,
   x: CsrMatrix,
@@ -38,35 +77,8 @@ export function storeRows(
   from: number = 0,
   to: number = x.length,
 ): StoredRows {
-  const count = to - from, room = x.indptr[to] - x.indptr[from];
-  const stored = {
-    ...tableRows(count),
-    values: space.allocate(8 * room),
-    indices: space.allocate(4 * room),
-    indptr: space.allocate(4 * (count + 1)),
-    outside: space.allocate(8 * count),
-  };
-  const { heap } = space, { data, indices: columns, firstIndex } = x;
-  const values = heap.doubles(stored.values, room), indices = heap.ints(stored.indices, room);
-  const indptr = heap.ints(stored.indptr, count + 1), outside = heap.doubles(stored.outside, count);
-  let at = indptr[0] = 0, isBinary = true;
-  for (let row = 0; row < count; row++) {
-    let leftOut = 0;
-    for (let k = x.indptr[from + row], end = x.indptr[from + row + 1]; k < end; k++) {
-      const position = set.positionOf(columns[k] + firstIndex), value = data[k];
-      if (position < 0) leftOut += value * value;
-      else if (value !== 0) {
-        indices[at] = position;
-        values[at++] = value;
-        if (value !== 1) isBinary = false;
-      }
-    }
-    outside[row] = leftOut;
-    indptr[row + 1] = at;
-    stored.longestRow = Math.max(stored.longestRow, at - indptr[row]);
-  }
-  stored.nnz = at;
-  stored.isBinary = isBinary;
+  const stored = reserveRows(space, to - from, x.indptr[to] - x.indptr[from]);
+  fillRows(space.heap, stored, x, set, from);
   return stored;
 }
 

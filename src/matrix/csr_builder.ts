@@ -18,10 +18,10 @@ const BLOCK_CAPACITY = 1 << 20;
 
 /** Collects entries by feature index, row after row. */
 export class CsrBuilder {
-  /** The current block. A hot loop may write at `used` itself, after `reserve`. */
-  values: Float64Array = new Float64Array(FIRST_CAPACITY);
-  features: Int32Array = new Int32Array(FIRST_CAPACITY);
-  used = 0;
+  /** The current block. */
+  protected values: Float64Array = new Float64Array(FIRST_CAPACITY);
+  protected features: Int32Array = new Int32Array(FIRST_CAPACITY);
+  protected used = 0;
 
   #rowStart = 0;
   #full: { values: Float64Array; features: Int32Array }[] = [];
@@ -93,6 +93,20 @@ export class CsrBuilder {
     }
     const columns = Math.max(0, Math.max(this.#largest, lastIndex) + 1 - firstIndex);
     return { data, indices, indptr: Int32Array.from(this.#ends), columns, firstIndex };
+  }
+}
+
+/** Builds one row after another in the same arrays, since allocating takes longer than predicting. */
+export class OneRowBuilder extends CsrBuilder {
+  override endRow(): void {}
+
+  /** The arrays are valid until the next row is begun with `dropRow`. */
+  override finish(firstIndex: 0 | 1 = 1, lastIndex: number = -1): CsrArrays {
+    const data = this.values.subarray(0, this.used), indices = this.features.subarray(0, this.used);
+    if (indices[0] === 0) firstIndex = 0;
+    shift(indices, this.used, firstIndex, indices, 0);
+    const columns = Math.max(0, lastIndex + 1 - firstIndex);
+    return { data, indices, indptr: Int32Array.of(0, this.used), columns, firstIndex };
   }
 }
 

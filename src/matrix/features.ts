@@ -1,6 +1,7 @@
+import { OneRowBuilder } from "./csr_builder.ts";
 import { CsrMatrix } from "./csr_matrix.ts";
 import { DenseMatrix } from "./dense_matrix.ts";
-import { isNode, type Row } from "./rows.ts";
+import { isNode, readRows, type Row } from "./rows.ts";
 
 /** Rows of features in any form that the library takes. */
 export type Features = CsrMatrix | DenseMatrix | readonly Row[];
@@ -13,6 +14,15 @@ export function toCsr(x: Features, isKernel: boolean = false): CsrMatrix {
   const csr = x instanceof DenseMatrix ? x.toCsr() : x;
   if (!isKernel || csr.firstIndex === 0) return csr;
   return new CsrMatrix(csr.data, csr.indices, csr.indptr, csr.shape, { firstIndex: 0 });
+}
+
+const oneRow = new OneRowBuilder();
+
+/** One row as a matrix that is valid only until the next call. */
+export function borrowRow(row: Row, isKernel: boolean): CsrMatrix {
+  oneRow.dropRow();
+  const { data, indices, indptr, columns, firstIndex } = readRows([row], isKernel ? 0 : 1, oneRow);
+  return new CsrMatrix(data, indices, indptr, [1, columns], { firstIndex });
 }
 
 /** Tells many rows from one. An empty array counts as no rows. */

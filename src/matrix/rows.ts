@@ -18,11 +18,15 @@ export function isNode(value: unknown): value is { index: number; value: number 
 }
 
 /** Checks rows of any form and collects their non-zeros. */
-export function readRows(rows: readonly Row[], firstIndex: 0 | 1): CsrArrays {
+export function readRows(
+  rows: readonly Row[],
+  firstIndex: 0 | 1,
+  builder: CsrBuilder = new CsrBuilder(),
+): CsrArrays {
   if (!Array.isArray(rows)) {
     throw new TypeError(`Expected a matrix or an array of rows, not ${show(rows)}`);
   }
-  const builder = new CsrBuilder();
+
   let firstDense: { row: number; length: number } | undefined;
   let lastIndex = -1;
   for (let row = 0; row < rows.length; row++) {
@@ -41,7 +45,7 @@ export function readRows(rows: readonly Row[], firstIndex: 0 | 1): CsrArrays {
       }
       addDense(builder, given, row, firstIndex);
       lastIndex = Math.max(lastIndex, given.length - 1 + firstIndex);
-    } else lastIndex = Math.max(lastIndex, addSparse(builder, entriesOf(given), row));
+    } else lastIndex = Math.max(lastIndex, addSparse(builder, given, row));
     builder.endRow();
   }
   return builder.finish(firstIndex, lastIndex);
@@ -51,10 +55,13 @@ function isDense(row: object): row is ArrayLike<unknown> {
   return Array.isArray(row) ? row.length > 0 && !isNode(row[0]) : ArrayBuffer.isView(row);
 }
 
-function entriesOf(row: object): Iterable<readonly [unknown, unknown]> {
-  if (row instanceof Map) return row;
-  if (Array.isArray(row)) return row.map((node) => [node?.index, node?.value] as const);
-  return Object.entries(row).map(([key, value]) => [/^\d+$/.test(key) ? Number(key) : key, value]);
+function forEachEntry(row: object, visit: (value: unknown, index: unknown) => void): void {
+  if (row instanceof Map) row.forEach(visit);
+  else if (Array.isArray(row)) row.forEach((node) => visit(node?.value, node?.index));
+  else {
+    const values = Object.values(row);
+    Object.keys(row).forEach((key, k) => visit(values[k], String(+key) === key ? +key : key));
+  }
 }
 
 function addDense(
@@ -74,11 +81,11 @@ function addDense(
 /** Returns the largest index named, even with a zero. */
 function addSparse(
   builder: CsrBuilder,
-  entries: Iterable<readonly [unknown, unknown]>,
+  entries: object,
   row: number,
 ): number {
   let largest = -1, rising = true;
-  for (const [index, value] of entries) {
+  forEachEntry(entries, (value, index) => {
     if (!isFiniteNumber(index) || !Number.isInteger(index) || index < 0 || index > MAX_INDEX) {
       const hint = typeof index === "string" ? ". For named columns use fromRecords" : "";
       throw new TypeError(
@@ -89,7 +96,7 @@ function addSparse(
     if (index > largest) largest = index;
     else rising = false;
     if (value !== 0) builder.add(index, value);
-  }
+  });
   const repeated = rising ? undefined : builder.sortRow();
   if (repeated !== undefined) throw new RangeError(`Index ${repeated} is repeated in row ${row}`);
   return largest;

@@ -5,8 +5,15 @@ import type { Arena } from "../compute/heap.ts";
 import { type Crew, Job } from "../compute/job.ts";
 import { isLinear, planKernel, profileRows, tableKernel } from "../compute/kernel.ts";
 import { BATCH_ROWS, COLUMN_PADDING } from "../compute/records.ts";
-import { bindKernel, type BoundKernel, padded, Side } from "../compute/side.ts";
-import { addStoredRow, type StoredRows, storeRows, tableRows } from "../compute/stored_rows.ts";
+import { bindKernel, type BoundKernel, Side } from "../compute/side.ts";
+import {
+  addStoredRow,
+  fillRows,
+  reserveRows,
+  type StoredRows,
+  storeRows,
+  tableRows,
+} from "../compute/stored_rows.ts";
 import type { ModelRecord } from "../formats/model_record.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";
 import { FeatureSet } from "../matrix/feature_set.ts";
@@ -38,6 +45,8 @@ export class Predictor {
   #sums = 0;
   /** For a linear model, f64[decision function][feature], and the job that applies it. */
   #linear?: { weights: number; job: Job };
+  /** Room for one row, kept so that a loop over rows allocates nothing. */
+  #single?: { stored: StoredRows; columns: Side };
   readonly #batches: { job: Job; rows: Side }[] = [];
 
   constructor(engine: Engine, model: ModelRecord) {
@@ -98,8 +107,7 @@ export class Predictor {
     terms.forEach((own, batch) => {
       const ids = all.subarray(batch * BATCH_ROWS, (batch + 1) * BATCH_ROWS);
       const rows = new Side(arena, this.#kernel, stored, ids.length, "rows");
-      const job = new Job(arena, this.#kernel, own.length);
-      for (let row = 0; row < ids.length; row++) job.place(row, row);
+      const job = new Job(arena, this.#kernel, own.length).placeInScratch();
       for (const { row, pair, coefficient } of own.sort((a, b) => a.pair - b.pair)) {
         job.addTerm(row, coefficient, this.#sums + 8 * pair * this.#chunkRows);
       }
@@ -123,7 +131,10 @@ export class Predictor {
     for (let from = 0; from < x.length && rho.length > 0; from += this.#chunkRows) {
       const to = Math.min(from + this.#chunkRows, x.length), arena = this.engine.arena();
       try {
-        yield* this.#sumChunk(crew, this.#loadChunk(arena, x, from, to), x.nnz / x.length);
+        const columns = x.length === 1 && this.#features
+          ? this.#loadSingle(x, this.#features)
+          : this.#loadChunk(arena, x, from, to);
+        yield* this.#sumChunk(crew, columns, x.nnz / x.length);
       } finally {
         arena.release();
       }
@@ -131,6 +142,19 @@ export class Predictor {
       onProgress?.(to / x.length);
     }
     return decisions;
+  }
+
+  #loadSingle(x: CsrMatrix, features: FeatureSet): Side {
+    const { arena } = this;
+    if (!this.#single) {
+      const stored = reserveRows(arena, 1, features.features.length);
+      const columns = new Side(arena, this.#kernel, stored, 1, this.#linear ? "list" : "columns");
+      columns.ids[0] = 0;
+      this.#single = { stored, columns };
+    }
+    const { stored, columns } = this.#single;
+    fillRows(arena.heap, stored, x, features, 0);
+    return columns.pack(this.engine.thread.routines, 1);
   }
 
   #loadChunk(arena: Arena, x: CsrMatrix, from: number, to: number): Side {
@@ -145,14 +169,15 @@ export class Predictor {
         for (let k = 0; k < values.length; k++) f64[table + k * chunk + row - from] = values[k];
       });
     }
-    for (let pair = 0, at = this.#sums / 8; pair < this.#model.rho.length; pair++, at += chunk) {
-      for (let k = padded(count) - 1; k >= 0; k--) f64[at + k] = 0;
-    }
     for (let k = 0; k < count; k++) columns.ids[k] = k;
     return columns.pack(this.engine.thread.routines, count);
   }
 
   *#sumChunk(crew: Crew, columns: Side, rowLength: number): Steps {
+    const { f64 } = this.arena.heap, { count } = columns, chunk = this.#chunkRows;
+    for (let pair = 0, at = this.#sums / 8; pair < this.#model.rho.length; pair++, at += chunk) {
+      for (let k = roundUp(count, 4) - 1; k >= 0; k--) f64[at + k] = 0;
+    }
     for (const { job, rows } of this.#batches) {
       yield* job.run(crew, rows, columns);
       yield;

@@ -6,7 +6,7 @@ import { piecesText } from "../formats/byte_writer.ts";
 import { JsonFields } from "../formats/json_file.ts";
 import { ModelParser, modelPieces } from "../formats/model_file.ts";
 import { classCount, isRegression, type ModelRecord, SVM_TYPES } from "../formats/model_record.ts";
-import { type Features, isManyRows } from "../matrix/features.ts";
+import { borrowRow, type Features, isManyRows } from "../matrix/features.ts";
 import type { Row } from "../matrix/rows.ts";
 import { evaluatorFor, positiveLabelOf, resultsOf } from "./decisions.ts";
 import { type Hyperplanes, hyperplanesOf } from "./hyperplanes.ts";
@@ -202,7 +202,10 @@ export class SvmModel extends Displayable {
     if (options !== undefined) checkOptionNames(options, ["threads", "onProgress"]);
     const record = this.#record;
     if (isManyRows(x)) return convert(record, decide(record, x, options));
-    return convert(record, decide(record, [x], options))[0];
+    return convert(
+      record,
+      decide(record, borrowRow(x, record.kernelType === "precomputed"), options),
+    )[0];
   }
 
   /** Predicts a problem's rows, and returns the evaluator that has seen the results. */

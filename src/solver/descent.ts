@@ -23,11 +23,12 @@ const SHRUNK_GAIN = 0.003;
 /** Near the end a part goes a little under the tolerance, so that the whole gets there. */
 const FINAL_GAIN = 0.9;
 
+const WORKING_SET = 240;
 const LARGE_WORKING_SET = 2000;
 /** A part has at most this share of its parent's matrix. */
 export const PART_SHARE = 0.5;
 export const MAX_DEPTH = 4;
-const MAX_STEPS_A_ROUND = 10_000;
+const MAX_STEPS_A_ROUND = 40_000;
 /** Below this share of the gradients' size, a gap is rounding noise. */
 const NOISE = 2 ** -50;
 
@@ -53,45 +54,58 @@ export function* descend(
   tolerance: number,
   depth: number = 0,
 ): Steps<number> {
-  const { subproblem } = descent, count = program.value.length;
+  const count = program.value.length, gradient = new Float64Array(count);
   const mostInPart = depth < MAX_DEPTH ? PART_SHARE * matrix.ids.length : 0;
-  const isLarge = mostInPart >= 2 * LARGE_WORKING_SET, isWhole = count <= MAX_VARIABLES;
-  const workingSet = new WorkingSet(program, isLarge ? LARGE_WORKING_SET : MAX_VARIABLES);
-  const gradient = new Float64Array(count);
-  for (let mayShrink = false;;) {
+  const isLarge = mostInPart >= 2 * LARGE_WORKING_SET;
+  const workingSet = new WorkingSet(program, isLarge ? LARGE_WORKING_SET : WORKING_SET);
+  for (let rounds = 0, hasShrunk = false;; rounds++) {
     const groups = survey(program, matrix.products, gradient), gap = gapOf(groups);
     if (depth === 0) descent.onGap(gap);
-    const before = descent.iterations, stepsLeft = descent.maxIterations - before;
-    if (!(gap >= tolerance) || stepsLeft <= 0 || isNoise(groups, gap)) return gap;
-    const goal = (gain: number): number => Math.max(FINAL_GAIN * tolerance, gain * gap);
+    const before = descent.iterations;
+    if (!(gap >= tolerance) || before >= descent.maxIterations || isNoise(groups, gap)) return gap;
 
-    const active: Int32Array | undefined | false = mayShrink &&
-      activeVariables(program, gradient, groups, mostInPart);
-    mayShrink = descent.shrinking && !isWhole && !active;
-    if (active) {
-      yield* descendPart(
-        descent,
-        matrix,
-        program,
-        active,
-        Math.max(tolerance, SHRUNK_GAIN * gap),
-        depth + 1,
-      );
-    } else if (isLarge) {
-      const chosen = workingSet.choose(gradient, groups);
-      yield* descendPart(descent, matrix, program, chosen, goal(LARGE_GAIN), depth + 1);
-      if (descent.iterations === before) return gap;
+    // A plain round follows each shrunk one, to bring in the variables that were wrongly left out.
+    const mayShrink: boolean = descent.shrinking && rounds > 0 && !hasShrunk;
+    const active: Int32Array | undefined = mayShrink
+      ? activeVariables(program, gradient, groups, Math.max(mostInPart, MAX_VARIABLES))
+      : undefined;
+    const chosen = active ?? workingSet.choose(gradient, groups);
+    const gain = active || chosen.length === count
+      ? SHRUNK_GAIN
+      : isLarge
+      ? LARGE_GAIN
+      : ROUND_GAIN;
+    const goal = Math.max(FINAL_GAIN * tolerance, gain * gap);
+    if (chosen.length > MAX_VARIABLES) {
+      yield* descendPart(descent, matrix, program, chosen, goal, depth + 1);
     } else {
-      subproblem.loadVariables(program, workingSet.choose(gradient, groups), gradient, groups);
-      yield* subproblem.loadBlock(matrix);
-      const steps = Math.min(stepsLeft, MAX_STEPS_A_ROUND);
-      const moves = subproblem.optimize(program, goal(isWhole ? SHRUNK_GAIN : ROUND_GAIN), steps);
-      descent.iterations += moves.steps;
-      if (moves.positions.length === 0) return gap;
-      yield* matrix.addRows(moves.positions, moves.changes);
-      yield;
+      descent.subproblem.loadVariables(program, chosen, gradient, groups);
+      yield* solveRound(descent, matrix, program, goal);
     }
+    hasShrunk = active !== undefined;
+    if (descent.iterations === before && !hasShrunk) return gap;
   }
+}
+
+/** Solves the subproblem whose variables are loaded, and updates the products. */
+function* solveRound(
+  descent: Descent,
+  matrix: KernelMatrix,
+  program: Program,
+  goal: number,
+): Steps {
+  const { subproblem, maxIterations, iterations } = descent;
+  yield* subproblem.loadBlock(matrix);
+  const moves = subproblem.optimize(
+    program,
+    goal,
+    Math.min(maxIterations - iterations, MAX_STEPS_A_ROUND),
+  );
+  // Steps too small to change a value are no progress.
+  if (moves.positions.length === 0) return;
+  descent.iterations += moves.steps;
+  yield* matrix.addRows(moves.positions, moves.changes);
+  yield;
 }
 
 function isNoise(groups: readonly Group[], gap: number): boolean {

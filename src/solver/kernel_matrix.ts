@@ -1,5 +1,5 @@
 import type { Steps } from "../common/steps.ts";
-import { aligned, storeInts } from "../compute/heap.ts";
+import { aligned } from "../compute/heap.ts";
 import { isLinear, type Kernel } from "../compute/kernel.ts";
 import { BATCH_ROWS } from "../compute/records.ts";
 import { padded, Side } from "../compute/side.ts";
@@ -46,14 +46,17 @@ export class KernelMatrix {
   /** The most that a matrix of `count` rows takes of the stack. */
   static byteLength(kernel: Kernel, data: StoredRows, count: number): number {
     const side = Side.byteLength(kernel, data, count, isLinear(kernel) ? "list" : "columns");
-    return side + aligned(8 * padded(count)) + aligned(4 * count);
+    return side + aligned(8 * padded(count)) + aligned(4 * padded(count));
   }
 
   /** The matrix of the rows at `positions`. Only one of the two may be in use at a time. */
   subset(positions: Int32Array): KernelMatrix {
     const work = this.#work, count = positions.length;
     const region = this.cache.lend(count * padded(count) * work.kernel.bytes);
-    const stored = work.stack.heap.ints(storeInts(work.stack, positions), count);
+    const stored = work.stack.heap.ints(work.stack.allocate(4 * padded(count)), padded(count)).fill(
+      0,
+    );
+    stored.set(positions);
     const parent = work.kernel.cost > GATHER_COST
       ? { cache: this.cache, positions: stored }
       : undefined;

@@ -32,6 +32,7 @@ export function* sampledError(
   );
 
   const exact = new Workspace(crew, stack, data, kernel, 8), { job, rows } = exact;
+  job.placeInScratch();
   const columns = new Side(stack, exact.kernel, data, SAMPLE, "columns");
   columns.load(routines, sample.map((at) => matrix.ids[at]));
   const sums = stack.heap.doubles(stack.allocate(8 * SAMPLE), SAMPLE).fill(0);
@@ -40,7 +41,7 @@ export function* sampledError(
     job.clearTerms();
     batch.forEach((at, row) => {
       rows.ids[row] = matrix.ids[at];
-      job.place(row, row);
+
       job.addTerm(row, coefficients[at], sums.byteOffset);
     });
     yield* job.run(crew, rows.pack(routines, batch.length), columns);

@@ -10,22 +10,23 @@ import { type Block, Newton } from "./newton.ts";
 import type { Group, Program } from "./program.ts";
 import type { Workspace } from "./workspace.ts";
 
+const CAPACITY = 640;
 /** The most variables in a subproblem, leaving room to pad each of two groups. */
-export const MAX_VARIABLES = R.BATCH_ROWS - 2 * R.SUB_PADDING;
+export const MAX_VARIABLES = CAPACITY - 2 * R.SUB_PADDING;
 
 /** Pairwise steps a variable before a Newton step is first considered, and between later times. */
 const FIRST_RUN = 2;
 const LATER_RUN = 0.5;
-/** A Newton step on m variables is worth this times m^3 float32 values of pairwise steps. */
+/** A Newton step on m variables is due when pairwise steps have read this times m^3 values. */
 const NEWTON_COST = 0.1;
 
 /** The record, the block, the variables, the work area and the positions. */
 const PART_SIZES = [
   R.SUB_SIZE,
-  R.BATCH_ROWS * (8 * R.BATCH_ROWS + R.SCRATCH_SKEW),
-  4 * 8 * R.BATCH_ROWS,
-  4 * 8 * R.BATCH_ROWS,
-  4 * R.BATCH_ROWS,
+  CAPACITY * (8 * CAPACITY + R.SCRATCH_SKEW),
+  4 * 8 * CAPACITY,
+  4 * 8 * CAPACITY,
+  4 * CAPACITY,
 ];
 
 /** The changes of one round, by column of the kernel matrix. */
@@ -44,7 +45,7 @@ export class Subproblem {
   readonly #variables: Float64Array;
   readonly #positions: Int32Array;
   /** The program's variable in each slot, or -1 in a slot that only pads. */
-  readonly #slots = new Int32Array(R.BATCH_ROWS);
+  readonly #slots = new Int32Array(CAPACITY);
   readonly #newton = new Newton();
   #count = 0;
 
@@ -56,16 +57,16 @@ export class Subproblem {
     heap.setWord(record + R.SUB_VARIABLES, variables);
     heap.setWord(record + R.SUB_WORK, area);
     this.#work = work;
-    this.#columns = new Side(stack, kernel, work.data, R.BATCH_ROWS, "columns");
+    this.#columns = new Side(stack, kernel, work.data, CAPACITY, "columns");
     this.#record = record;
     this.#block = block;
-    this.#variables = heap.doubles(variables, 4 * R.BATCH_ROWS);
-    this.#positions = heap.ints(positions, R.BATCH_ROWS);
+    this.#variables = heap.doubles(variables, 4 * CAPACITY);
+    this.#positions = heap.ints(positions, CAPACITY);
   }
 
   /** The most that a subproblem takes of the stack. */
   static byteLength(kernel: Kernel, data: StoredRows): number {
-    const side = Side.byteLength(kernel, data, R.BATCH_ROWS, "columns");
+    const side = Side.byteLength(kernel, data, CAPACITY, "columns");
     return PART_SIZES.reduce((all, size) => all + aligned(size), side);
   }
 
@@ -102,38 +103,43 @@ export class Subproblem {
   /** Fills the block, from cached rows where that is cheaper than computing. */
   *loadBlock(matrix: KernelMatrix): Steps {
     const { crew, job, rows, kernel, stack } = this.#work, { routines } = crew.thread;
-    const missing = this.#gatherBlock(matrix);
-    stack.heap.setWord(this.#record + R.SUB_STRIDE, this.#stride(kernel.bytes));
-    if (missing === 0) return;
+    const missing = this.#gatherBlock(matrix),
+      stride = this.#stride(kernel.bytes),
+      columns = this.#columns;
+    stack.heap.setWord(this.#record + R.SUB_STRIDE, stride);
+    if (missing.length > 0) columns.pack(routines, this.#count);
     job.clearTerms();
-    yield* job.run(crew, rows.pack(routines, missing), this.#columns.pack(routines, this.#count));
+    for (let from = 0; from < missing.length; from += R.BATCH_ROWS) {
+      const batch = missing.slice(from, from + R.BATCH_ROWS);
+      batch.forEach((slot, row) => {
+        job.place(row, this.#block + slot * stride);
+        rows.ids[row] = columns.ids[slot];
+      });
+      yield* job.run(crew, rows.pack(routines, batch.length), columns);
+    }
   }
 
   #stride(bytes: number): number {
     return padded(this.#count) * bytes + R.SCRATCH_SKEW;
   }
 
-  /** Returns the number of rows left for the job. */
-  #gatherBlock(matrix: KernelMatrix): number {
-    const { crew, job, rows, kernel } = this.#work, positions = this.#positions;
-    const count = this.#count, stride = this.#stride(kernel.bytes);
-    const gathers = kernel.cost * kernel.bytes / 4 > GATHER_COST;
-    let missing = 0;
+  /** Returns the slots whose rows are left to compute. */
+  #gatherBlock({ ids, cache }: KernelMatrix): number[] {
+    const { crew: { thread: { routines } }, kernel: { cost, bytes } } = this.#work;
+    const positions = this.#positions, count = this.#count, stride = this.#stride(bytes);
+    const gathers = cost * bytes / 4 > GATHER_COST,
+      missing: number[] = [],
+      source = positions.byteOffset;
     for (let slot = 0; slot < count; slot++) {
-      const id = this.#columns.ids[slot] = matrix.ids[positions[slot]];
-      const place = this.#block + slot * stride;
-      const cached = gathers ? matrix.cache.find(positions[slot]) : 0;
-      if (cached) {
-        crew.thread.routines.gather(place, cached, positions.byteOffset, count, kernel.bytes);
-      } else {
-        job.place(missing, place);
-        rows.ids[missing++] = id;
-      }
+      this.#columns.ids[slot] = ids[positions[slot]];
+      const cached = gathers ? cache.find(positions[slot]) : 0;
+      if (cached) routines.gather(this.#block + slot * stride, cached, source, count, bytes);
+      else missing.push(slot);
     }
     return missing;
   }
 
-  /** Pairwise steps, and whenever they have taken as long as a Newton step would, one of those. */
+  /** Pairwise steps, with a Newton step whenever they have gone on for long. */
   #descend(tolerance: number, maxSteps: number): number {
     const { heap, routines } = this.#work.crew.thread, count = this.#count;
     heap.setDouble(this.#record + R.SUB_TOLERANCE, tolerance);

@@ -1,6 +1,7 @@
 // out[column] += coefficient * row[column], in float64 whatever the rows' type. Each column adds
 // its rows one after the other, so the sum does not depend on how the rows are grouped.
-import { madd, upperHalf } from "./lanes";
+import * as R from "../records";
+import { field, madd, upperHalf } from "./lanes";
 
 /** Columns 0 and 1 of the four at `row`, as float64. */
 function firstPair<T>(loaded: v128): v128 {
@@ -49,5 +50,22 @@ export function addFourRows<T>(
     v = v128.load(row3 + at);
     v128.store(out, madd<f64>(c3, secondPair<T>(v, row3 + at), second), 16);
     v128.store(out, madd<f64>(c3, firstPair<T>(v), first));
+  }
+}
+
+/**
+ * The terms from `term` up to `end`, for the first two columns of scratch rows alone: the sums stay
+ * in a register until the output changes.
+ */
+export function addNarrowTerms(term: usize, end: usize, scratch: usize, stride: usize): void {
+  while (term < end) {
+    const output = field(term, R.TERM_OUTPUT);
+    let sum = v128.load(output);
+    do {
+      const coefficient = v128.load64_splat(term + R.TERM_COEFFICIENT);
+      sum = madd<f64>(coefficient, v128.load(scratch + field(term, R.TERM_PLACE) * stride), sum);
+      term += R.TERM_SIZE;
+    } while (term < end && field(term, R.TERM_OUTPUT) == output);
+    v128.store(output, sum);
   }
 }

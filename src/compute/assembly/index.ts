@@ -1,6 +1,6 @@
 // The SIMD module's exports. `Routines` in ../routines.ts documents them.
 import * as R from "../records";
-import { field, word } from "./lanes";
+import { field } from "./lanes";
 import { packSide } from "./pack";
 import { optimizeAs } from "./smo";
 import { runStripAs } from "./strip";
@@ -16,13 +16,19 @@ export function runStrip(job: usize, strip: usize, scratch: usize): void {
 }
 
 export function gather(out: usize, row: usize, positions: usize, count: usize, bytes: usize): void {
-  if (bytes == 4) {
-    for (let k: usize = 0; k < count; k++) {
-      store<u32>(out + (k << 2), load<u32>(row + (word(positions, k) << 2)));
-    }
-  } else {
-    for (let k: usize = 0; k < count; k++) {
-      store<u64>(out + (k << 3), load<u64>(row + (word(positions, k) << 3)));
+  for (const end = positions + (count << 2); positions < end; positions += 16, out += bytes << 2) {
+    const at = i32x4.add(
+      i32x4.shl(v128.load(positions), bytes == 4 ? 2 : 3),
+      i32x4.splat(<i32> row),
+    );
+    const a = <usize> i32x4.extract_lane(at, 0), b = <usize> i32x4.extract_lane(at, 1);
+    const c = <usize> i32x4.extract_lane(at, 2), d = <usize> i32x4.extract_lane(at, 3);
+    if (bytes == 4) {
+      const two = v128.load32_lane(b, v128.load32_zero(a), 1);
+      v128.store(out, v128.load32_lane(d, v128.load32_lane(c, two, 2), 3));
+    } else {
+      v128.store(out, v128.load64_lane(d, v128.load64_zero(c), 1), 16);
+      v128.store(out, v128.load64_lane(b, v128.load64_zero(a), 1));
     }
   }
 }

@@ -9,6 +9,12 @@ function distance<T>(row: usize, norms: usize, ownNorm: v128, weight: v128): v12
   return v128.pmax<T>(sum, broadcast<T>(0));
 }
 
+/** -2 where the method gives dot products, 1 where it gives squared distances. */
+function weightOf<T>(kernel: usize): v128 {
+  const method = <i32> field(kernel, R.KERNEL_METHOD);
+  return broadcast<T>(method == R.DENSE || method == R.PANEL || method == R.INVERTED ? -2 : 1);
+}
+
 function gaussian<T>(
   row: usize,
   bytes: usize,
@@ -64,9 +70,7 @@ export function applyShape<T>(
     polynomial<T>(row, bytes, broadcast<T>(gamma), coef0, field(kernel, R.KERNEL_DEGREE));
   } else if (shape == R.SIGMOID) sigmoid<T>(row, bytes, broadcast<T>(gamma), coef0);
   else if (shape != R.IDENTITY) {
-    const method = <i32> field(kernel, R.KERNEL_METHOD);
-    const holdsDots = method == R.DENSE || method == R.PANEL || method == R.INVERTED;
-    const weight = broadcast<T>(holdsDots ? -2 : 1);
+    const weight = weightOf<T>(kernel);
     const own = v128.splat<T>(norm);
     if (shape == R.GAUSSIAN) gaussian<T>(row, bytes, norms, own, weight, gamma);
     else {
@@ -74,5 +78,24 @@ export function applyShape<T>(
         v128.store(row + at, distance<T>(row + at, norms + at, own, weight));
       }
     }
+  }
+}
+
+/** `applyShape` of a Gaussian, for the first vector of each of `count` scratch rows. */
+export function narrowGaussian(
+  kernel: usize,
+  row: usize,
+  stride: usize,
+  count: usize,
+  ownNorms: usize,
+  norms: usize,
+): void {
+  const scale = f64x2.splat(-load<f64>(kernel + R.KERNEL_GAMMA) * Math.LOG2E),
+    weight = weightOf<f64>(kernel);
+  for (const end = ownNorms + (count << 3); ownNorms < end; ownNorms += 8, row += stride) {
+    v128.store(
+      row,
+      exp2<f64>(f64x2.mul(scale, distance<f64>(row, norms, v128.load64_splat(ownNorms), weight))),
+    );
   }
 }

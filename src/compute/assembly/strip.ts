@@ -1,11 +1,11 @@
 // One strip of a job: a run of columns, for all of the job's rows and terms.
 // `from` and `bytes` measure the run along a kernel row; `bytes` is a multiple of TILE_BYTES.
 import * as R from "../records";
-import { addFourRows, addRow } from "./accumulate";
+import { addFourRows, addNarrowTerms, addRow } from "./accumulate";
 import { denseTiles } from "./dense";
 import { prepareExp2 } from "./exp";
 import { field, smaller, word } from "./lanes";
-import { applyShape } from "./shapes";
+import { applyShape, narrowGaussian } from "./shapes";
 import {
   countRow,
   invertedRow,
@@ -23,6 +23,8 @@ let from: usize = 0;
 let bytes: usize = 0;
 let scratch: usize = 0;
 let scratchStride: usize = 0;
+/** Whether the job is one or two float64 columns of scratch rows in order: a row to predict. */
+let isNarrow = false;
 
 /** The address of the strip's first column in the row at `place`. */
 function locate(place: usize): usize {
@@ -125,17 +127,20 @@ function computeRows<T>(job: usize): void {
   else if (method == R.PANEL && field(columns, R.SIDE_COUNTS) != 0) {
     countBlock<T>(rows, columns, places, features);
   } else if (method == R.PANEL) panelBlock<T>(rows, columns, places, features);
-  const norms = field(columns, R.SIDE_NORMS) + from;
-  for (let row: usize = 0, count = field(rows, R.SIDE_COUNT); row < count; row++) {
-    const out = locate(word(places, row));
-    if (method > R.PANEL) {
-      singleRow<T>(kernel, rows, word(field(rows, R.SIDE_IDS), row), columns, out);
-    }
+  const count = field(rows, R.SIDE_COUNT), ids = field(rows, R.SIDE_IDS);
+  for (let row: usize = 0; method > R.PANEL && row < count; row++) {
+    singleRow<T>(kernel, rows, word(ids, row), columns, locate(word(places, row)));
+  }
+  const norms = field(columns, R.SIDE_NORMS) + from, ownNorms = field(rows, R.SIDE_NORMS);
+  if (isNarrow && <i32> field(kernel, R.KERNEL_SHAPE) == R.GAUSSIAN) {
+    return narrowGaussian(kernel, scratch, scratchStride, count, ownNorms, norms);
+  }
+  for (let row: usize = 0; row < count; row++) {
     applyShape<T>(
       kernel,
-      out,
+      locate(word(places, row)),
       bytes,
-      load<T>(field(rows, R.SIDE_NORMS) + row * sizeof<T>()),
+      load<T>(ownNorms + row * sizeof<T>()),
       norms,
     );
   }
@@ -153,6 +158,7 @@ function termCoefficient(term: usize, index: usize): f64 {
 function addTerms<T>(job: usize): void {
   let term = field(job, R.JOB_TERMS);
   const end = term + field(job, R.JOB_TERM_COUNT) * R.TERM_SIZE;
+  if (isNarrow) return addNarrowTerms(term, end, scratch, scratchStride);
   while (term < end) {
     const output = field(term, R.TERM_OUTPUT);
     const out = output + (from / sizeof<T>() << 3);
@@ -197,6 +203,7 @@ export function runStripAs<T>(job: usize, strip: usize, threadScratch: usize): v
   bytes = ((end - first) * sizeof<T>() + R.TILE_BYTES - 1) / R.TILE_BYTES * R.TILE_BYTES;
   scratch = threadScratch;
   scratchStride = width * sizeof<T>() + R.SCRATCH_SKEW;
+  isNarrow = sizeof<T>() == 8 && end <= 2 && field(job, R.JOB_IS_SCRATCH) != 0;
   prepareExp2<T>();
   computeRows<T>(job);
   addTerms<T>(job);

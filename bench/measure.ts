@@ -1,0 +1,91 @@
+/** Times whole processes. It needs GNU time, for the peak memory. */
+
+export const ROOT: string = new URL("../", import.meta.url).pathname;
+export const SVM: string[] = [Deno.execPath(), "run", "-A", `${ROOT}cli.ts`];
+
+export interface Measurement {
+  seconds: number;
+  peakMb: number;
+  output: string;
+}
+
+/** The standard output of a command, which must succeed. */
+export function outputOf([command, ...args]: string[], cwd?: string): string {
+  const { success, stdout, stderr } = new Deno.Command(command, {
+    args,
+    cwd,
+    env: { NO_COLOR: "1" },
+  }).outputSync();
+  if (!success) {
+    throw new Error(`${command} ${args.join(" ")}\n${new TextDecoder().decode(stderr)}`);
+  }
+  return new TextDecoder().decode(stdout);
+}
+
+export function succeeds(command: string[]): boolean {
+  try {
+    outputOf(command);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+export function measure(command: string[], cwd: string): Measurement {
+  const start = performance.now(),
+    output = outputOf(["/usr/bin/time", "-f", "%M", "-o", "peak", ...command], cwd);
+  const seconds = (performance.now() - start) / 1000;
+  return { seconds, output, peakMb: Number(Deno.readTextFileSync(`${cwd}/peak`)) / 1024 };
+}
+
+export function median(values: readonly number[]): number {
+  const sorted = values.toSorted((a, b) => a - b), middle = (sorted.length - 1) / 2;
+  return (sorted[Math.floor(middle)] + sorted[Math.ceil(middle)]) / 2;
+}
+
+/** The seconds that a call takes. */
+export function timed(call: () => unknown): number {
+  const start = performance.now();
+  call();
+  return (performance.now() - start) / 1000;
+}
+
+/** A Markdown table's head, and a function that prints its rows as they come. */
+export function startTable(...header: string[]): (...cells: (string | number)[]) => void {
+  const print = (...cells: (string | number)[]): void =>
+    console.log(
+      `| ${
+        cells.map((cell) => typeof cell === "number" ? Number(cell.toPrecision(3)) : cell).join(
+          " | ",
+        )
+      } |`,
+    );
+  console.log();
+  print(...header);
+  print(...header.map(() => "---"));
+  return print;
+}
+
+/** Runs `work` in a temporary folder that has every file of `dataFolder`, unpacked. */
+export async function withData(
+  dataFolder: string | undefined,
+  work: (folder: string) => void | Promise<void>,
+): Promise<void> {
+  if (!dataFolder) {
+    throw new Error("Give the folder with the data sets; docs/performance.md lists them");
+  }
+  const source = Deno.realPathSync(dataFolder), folder = Deno.makeTempDirSync();
+  try {
+    for (const { name } of Deno.readDirSync(source)) {
+      if (name.endsWith(".gz")) {
+        Deno.writeTextFileSync(
+          `${folder}/${name.slice(0, -3)}`,
+          outputOf(["gzip", "-dc", `${source}/${name}`]),
+        );
+      } else Deno.symlinkSync(`${source}/${name}`, `${folder}/${name}`);
+    }
+    await work(folder);
+  } finally {
+    Deno.removeSync(folder, { recursive: true });
+  }
+}
