@@ -51,8 +51,8 @@ const COST = {
   lookUp: 0.8,
   shape: 0.5,
 };
-/** Up to this many features, differences cost little more than dot products. */
-const FEW_FEATURES = 24;
+/** Up to this many features, differences cost about the same as dot products, and lose less. */
+const FEW_FEATURES = 12;
 /** With more features, a panel does not stay in the first-level cache, and its values cost more. */
 const RESIDENT_PANEL_FEATURES = 320;
 /** Zeros are written out only while the cells are at most this many, or ten for each value. */

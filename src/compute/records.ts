@@ -54,7 +54,9 @@ export const SIDE_NORMS = 24;
 export const SIDE_PACKED = 28;
 /** 1 for the columns of PANEL when they and the rows hold only 0 and 1, and are packed as bytes. */
 export const SIDE_COUNTS = 32;
-export const SIDE_SIZE = 36;
+/** 0 if the method gives distances and no norm adds to them. Filled by packing. */
+export const SIDE_HAS_NORMS = 36;
+export const SIDE_SIZE = 40;
 
 // A job computes kernel rows, then adds coefficient * row to an output for each of its terms.
 // It is cut into strips of columns, which threads take one at a time.

@@ -23,8 +23,11 @@ const SHRUNK_GAIN = 0.003;
 /** Near the end a part goes a little under the tolerance, so that the whole gets there. */
 const FINAL_GAIN = 0.9;
 
-const WORKING_SET = 240;
-const LARGE_WORKING_SET = 2000;
+/** Variables a round. The longer the rows, the more a larger block saves in rounds. */
+const SMALL_WORKING_SET = 240;
+const MEDIUM_WORKING_SET = 368;
+const LARGE_WORKING_SET = 4000;
+const MEDIUM_FROM_ROWS = 3200;
 /** A part has at most this share of its parent's matrix. */
 export const PART_SHARE = 0.5;
 export const MAX_DEPTH = 4;
@@ -56,8 +59,9 @@ export function* descend(
 ): Steps<number> {
   const count = program.value.length, gradient = new Float64Array(count);
   const mostInPart = depth < MAX_DEPTH ? PART_SHARE * matrix.ids.length : 0;
-  const isLarge = mostInPart >= 2 * LARGE_WORKING_SET;
-  const workingSet = new WorkingSet(program, isLarge ? LARGE_WORKING_SET : WORKING_SET);
+  const isLarge = mostInPart >= LARGE_WORKING_SET;
+  const size = matrix.ids.length < MEDIUM_FROM_ROWS ? SMALL_WORKING_SET : MEDIUM_WORKING_SET;
+  const workingSet = new WorkingSet(program, isLarge ? LARGE_WORKING_SET : size);
   for (let rounds = 0, hasShrunk = false;; rounds++) {
     const groups = survey(program, matrix.products, gradient), gap = gapOf(groups);
     if (depth === 0) descent.onGap(gap);

@@ -135,6 +135,10 @@ export function packSide<T>(kernel: usize, side: usize, asColumns: bool): void {
     }
   }
 
+  store<u32>(
+    side + R.SIDE_HAS_NORMS,
+    needsNorms && (method == R.DENSE || method == R.PANEL || method == R.INVERTED) ? 1 : 0,
+  );
   if (!needsNorms) return;
   const outside = field(side, R.SIDE_OUTSIDE);
   for (let entry: usize = 0; entry < count; entry++) {
@@ -143,5 +147,6 @@ export function packSide<T>(kernel: usize, side: usize, asColumns: bool): void {
     if (method == R.PANEL || method == R.INVERTED) norm = squaredLength(side, id);
     if (outside != 0) norm += load<f64>(outside + (id << 3));
     store<T>(norms + entry * sizeof<T>(), <T> norm);
+    if (norm != 0) store<u32>(side + R.SIDE_HAS_NORMS, 1);
   }
 }

@@ -32,6 +32,16 @@ function gaussian<T>(
   }
 }
 
+/** The same where the row already holds the distances, and all norms are 0. */
+function plainGaussian<T>(row: usize, bytes: usize, gamma: f64): void {
+  const scale = broadcast<T>(-gamma * Math.LOG2E);
+  for (const end = row + bytes; row < end; row += 32) {
+    const right = v128.mul<T>(scale, v128.load(row, 16)), left = v128.mul<T>(scale, v128.load(row));
+    v128.store(row, exp2<T>(right), 16);
+    v128.store(row, exp2<T>(left));
+  }
+}
+
 function polynomial<T>(row: usize, bytes: usize, gamma: v128, coef0: v128, degree: usize): void {
   for (let at: usize = 0; at < bytes; at += 16) {
     let square = madd<T>(v128.load(row + at), gamma, coef0);
@@ -56,6 +66,7 @@ function sigmoid<T>(row: usize, bytes: usize, gamma: v128, coef0: v128): void {
   }
 }
 
+/** `norms` is 0 if there are none to add. */
 export function applyShape<T>(
   kernel: usize,
   row: usize,
@@ -69,7 +80,8 @@ export function applyShape<T>(
   if (shape == R.POLYNOMIAL) {
     polynomial<T>(row, bytes, broadcast<T>(gamma), coef0, field(kernel, R.KERNEL_DEGREE));
   } else if (shape == R.SIGMOID) sigmoid<T>(row, bytes, broadcast<T>(gamma), coef0);
-  else if (shape != R.IDENTITY) {
+  else if (shape == R.GAUSSIAN && norms == 0) plainGaussian<T>(row, bytes, gamma);
+  else if (shape != R.IDENTITY && norms != 0) {
     const weight = weightOf<T>(kernel);
     const own = v128.splat<T>(norm);
     if (shape == R.GAUSSIAN) gaussian<T>(row, bytes, norms, own, weight, gamma);

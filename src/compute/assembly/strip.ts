@@ -135,14 +135,10 @@ function computeRows<T>(job: usize): void {
   if (isNarrow && <i32> field(kernel, R.KERNEL_SHAPE) == R.GAUSSIAN) {
     return narrowGaussian(kernel, scratch, scratchStride, count, ownNorms, norms);
   }
+  const hasNorms = (field(rows, R.SIDE_HAS_NORMS) | field(columns, R.SIDE_HAS_NORMS)) != 0;
   for (let row: usize = 0; row < count; row++) {
-    applyShape<T>(
-      kernel,
-      locate(word(places, row)),
-      bytes,
-      load<T>(ownNorms + row * sizeof<T>()),
-      norms,
-    );
+    const own = load<T>(ownNorms + row * sizeof<T>());
+    applyShape<T>(kernel, locate(word(places, row)), bytes, own, hasNorms ? norms : 0);
   }
 }
 
