@@ -16,7 +16,7 @@ import {
 } from "./measure.ts";
 import { type Work, WORKS } from "./works.ts";
 
-const PEER_SECONDS = 120;
+const PEER_SECONDS = 60;
 const [LARGE, SMALL] = [["-m", "1000"], ["-m", "100"]];
 const PEERS: Record<string, string[]> = {
   "scikit-learn": [
@@ -55,7 +55,7 @@ function peerRatio(
     return seconds /
       measure(["timeout", String(PEER_SECONDS), ...command, ...work.peerArguments], folder).seconds;
   } catch {
-    return "failed or too slow";
+    return `none in ${PEER_SECONDS} s`;
   }
 }
 

@@ -2,8 +2,10 @@
 import { parseDecimal, show } from "../common/text.ts";
 import type { TableParts } from "./data_table.ts";
 
-/** Digits dressed in a way that cannot be read safely: grouped, or with a currency, percent or unit. */
+/** Digits dressed in a way that cannot be read safely: grouped, or with a currency or percent sign. */
 const DRESSED_NUMBER = /^[-+(]?\p{Sc}?\s?[-+]?\d[\d.,'’\s]*\s?(%|\p{Sc}|-|\))?$/u;
+/** "39.1 mm" or "39.1mm", but not "1st" or "4WD". */
+const WITH_UNIT = /^[-+]?(\d+\s|\d*[.,]\d+\s?)[\p{L}°/²³]{1,5}$/u;
 /** 1,234 or 1.234 */
 export const ONE_GROUP: RegExp = /^[-+]?[1-9]\d{0,2}[.,]\d{3}$/;
 
@@ -25,6 +27,7 @@ export function numberOf(cell: CellValue, decimal: TableParts["decimal"]): numbe
 export function looksNumeric(cell: CellValue): boolean {
   if (typeof cell !== "string") return cell !== null;
   return !Number.isNaN(numberOf(cell.replace(",", "."), ".")) || DRESSED_NUMBER.test(cell) ||
+    WITH_UNIT.test(cell) ||
     /^[-+]?inf(inity)?$/i.test(cell);
 }
 
@@ -37,8 +40,8 @@ export function notANumber(cell: CellValue, { decimal }: TableParts): string {
   if (decimal === "," && text.includes(".")) {
     return `${start}: it has a point, but the file has decimal commas`;
   }
-  if (DRESSED_NUMBER.test(text)) {
-    return `${start}: write it without separators, currency or percent signs`;
+  if (DRESSED_NUMBER.test(text) || WITH_UNIT.test(text)) {
+    return `${start}: write it without separators, units, currency or percent signs, or list the column under text (--text)`;
   }
   return `${start}. Mend it, or list the column under text (--text) or ignore (--ignore)`;
 }

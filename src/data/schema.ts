@@ -120,12 +120,18 @@ function categoriesOf(
       }, and each becomes ${effect}`,
     );
   }
-  const spellings = new Map(categories.map((text) => [text.toLowerCase(), text]));
-  const twins = categories.filter((text) => spellings.get(text.toLowerCase()) !== text);
+  const gist = (text: string): string =>
+    text.normalize("NFKC").toLowerCase().replace(/[\s\p{C}]|\.$/gu, "");
+  const spellings = new Map(categories.map((text) => [gist(text), text]));
+  const twins = categories.filter((text) => spellings.get(gist(text)) !== text);
   if (twins.length > 0) {
     warn(
-      `${where} has ${listed(twins.map(show))} in another letter case too; they count as different`,
+      `${where} has ${listed(twins.map(show))} in another spelling too; they count as different`,
     );
+  }
+  const last = textOf(cells.at(-1) ?? "");
+  if (counts.get(last) === 1 && /^(grand )?(total|sum|mean|average)\b/i.test(last)) {
+    warn(`${where} ends with ${show(last)}. If that row sums up the others, remove it`);
   }
   return { categories, means: categories.map((text) => counts.get(text)! / cells.length) };
 }

@@ -10,7 +10,8 @@ export interface CsrArrays {
 }
 
 /** The most stored values in one matrix: 12 GB. */
-export const MAX_VALUES = 1_000_000_000;
+const MAX_VALUES = 1_000_000_000;
+const MAX_ROWS = 100_000_000;
 
 const FIRST_CAPACITY = 32;
 /** Full blocks are set aside at this size, so that growth never copies much. */
@@ -66,6 +67,9 @@ export class CsrBuilder {
 
   /** Ends the current row, whose features must rise. */
   endRow(): void {
+    if (this.#ends.length > MAX_ROWS) {
+      throw new RangeError(`The data has more than ${MAX_ROWS} rows, which is the limit`);
+    }
     if (this.used > this.#rowStart) {
       this.#smallest = Math.min(this.#smallest, this.features[this.#rowStart]);
       this.#largest = Math.max(this.#largest, this.features[this.used - 1]);

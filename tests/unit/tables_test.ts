@@ -114,11 +114,25 @@ Deno.test("a missing cell is an error, unless its row is dropped or the mean fil
   ]]);
 });
 
+Deno.test("texts that are probably one, and a row of totals, get a warning", async () => {
+  for (const label of ["Dog", "dog.", "ｄｏｇ"]) {
+    assertStringIncludes(
+      (await withWarnings(() => read(`${CSV}1,Oslo,${label}\n`)))[1],
+      "another spelling",
+    );
+  }
+  assertStringIncludes(
+    (await withWarnings(() => read(`${CSV}299.25,Oslo,Total\n`)))[1],
+    "sums up the others",
+  );
+});
+
 Deno.test("what cannot be read safely is refused", async () => {
   const cases = [
     [CSV.replace("300", "3OO"), 'line 4: row 3, column "size": "3OO" is not a finite number'],
     [CSV.replace("300", '"1,300"'), "thousands separator"],
     [CSV.replace(/^(?=[-\d])/gm, "$"), "currency"],
+    [CSV.replace(/^[-\d.]+/gm, "$& mm"), "units"],
     ["size;kind\n1,5;a\n1.300;b\n", "has a point"],
     [CSV.replace("1.5", "1,5"), "has 4 cells, not 3"],
     [CSV.replace(",Oslo", ""), "line 3"],
