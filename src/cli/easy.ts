@@ -10,6 +10,7 @@ import { checkOutputs, outputName, readProblem, readTestFile } from "./inputs.ts
 import { predictionLines } from "./reports.ts";
 import {
   bestText,
+  filePath,
   INTERRUPTED,
   plotPaths,
   rateText,
@@ -41,11 +42,14 @@ export async function run(words: string[]): Promise<number> {
   });
   const { options: training, rest } = readFlags(args.rest),
     [data, test] = operands(rest, ["training file"], 1);
-  const save = args.text("--model") ?? outputName(data, ".pipeline.json"), out = args.text("-out");
+  const save = filePath(args, "--model", outputName(data, ".pipeline.json")),
+    out = filePath(args, "-out");
   const predictionsPath = test && (args.text("--output") ?? outputName(test, ".predict")),
     plots = plotPaths(args);
   checkOutputs([save, predictionsPath, out, ...plots], [data, test]);
-  const problem = await readProblem(data, args), say = training.quiet ? (): void => {} : print;
+  const report = predictionsPath === "-" ? notice : print,
+    say = training.quiet ? (): void => {} : report;
+  const problem = await readProblem(data, args);
   // The test file is read first, so that a fault in it shows before the long work.
   const held = test === undefined ? undefined : await readTestFile(test, schemaOf(problem), args);
 
@@ -65,14 +69,14 @@ export async function run(words: string[]): Promise<number> {
   if (!result) return INTERRUPTED;
   const { search, pipeline } = result;
   say(`Best ${bestText(search.axes, search.best)} CV rate=${rateText(search.best.score)}`);
-  say(`Output model: ${save}`);
+  if (save) say(`Output model: ${save}`);
   for (const path of plots) await search.plot().save(path);
   if (!held) return 0;
   const labels = pipeline.model.predict(pipeline.transform(held.x), { threads: training.threads });
   output(predictionsPath, `${(held.format?.(pipeline.model, labels) ?? labels).join("\n")}\n`);
   say(`Output prediction: ${predictionsPath}`);
   if (held.y) {
-    print(
+    report(
       predictionLines(held.y, labels, isRegression(recordOf(pipeline.model).svmType)).join("\n"),
     );
   }

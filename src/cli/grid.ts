@@ -12,6 +12,7 @@ import { TABLE_HELP } from "./help.ts";
 import { checkOutputs, outputName, readProblem } from "./inputs.ts";
 import {
   bestText,
+  filePath,
   INTERRUPTED,
   plotPaths,
   pythonFloat,
@@ -66,7 +67,7 @@ export async function run(given: string[]): Promise<number> {
 
 async function merge(args: Arguments, plots: string[]): Promise<[SearchScores, number]> {
   const files = operands(args.rest, ["list of results files"], Infinity);
-  const out = args.text("-out") === "null" ? undefined : args.text("-out");
+  const out = filePath(args, "-out");
   checkOutputs([out, ...plots], []);
   return [await mergeGridFiles(files, { out }), 0];
 }
@@ -77,9 +78,8 @@ async function search(
 ): Promise<[SearchScores | undefined, number]> {
   const { options: training, rest } = readFlags(args.rest), [data] = operands(rest, ["data file"]);
   const shard = parseShard(args.text("--shard"));
-  const usual = outputName(data, shard ? `.${shard.join("-of-")}.out` : ".out"),
-    named = args.text("-out") ?? usual;
-  const out = named === "null" ? undefined : named,
+  const usual = outputName(data, shard ? `.${shard.join("-of-")}.out` : ".out");
+  const out = filePath(args, "-out", usual),
     resume = args.text("-resume") === "" ? out ?? usual : args.text("-resume");
   checkOutputs([out, ...plots], [data]);
   const problem = await readProblem(data, args),

@@ -28,7 +28,9 @@ and the label may be absent.
   --na X,Y  --header yes|no  --delimiter CHAR  --decimal .|,  --encoding NAME   as for "svm train"`;
 
 export async function run(words: string[]): Promise<void> {
-  const args = new Arguments(words, { strings: TABLE_FLAGS });
+  const args = new Arguments(words, {
+    strings: TABLE_FLAGS.filter((flag) => flag !== "ignore" && flag !== "text"),
+  });
   const { options, rest } = readFlags(args.rest);
   const [data, modelPath, path = "-"] = operands(rest, ["data file", "model file"], 1);
   const { probability, quiet, threads } = checkPredictFlags(options);

@@ -112,6 +112,13 @@ export function searchOptions(
   };
 }
 
+/** The file of a flag that cannot write to standard output; none for "null". */
+export function filePath(args: Arguments, flag: string, usual?: string): string | undefined {
+  const path = args.text(flag) ?? usual;
+  if (path === "-") throw new UsageError(`${flag} needs a file, not standard output`);
+  return path === "null" ? undefined : path;
+}
+
 /** The files to draw the plot in. */
 export function plotPaths(args: Arguments): string[] {
   const plot = args.text("--plot"), png = args.text("-png");

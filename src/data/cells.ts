@@ -4,8 +4,9 @@ import type { TableParts } from "./data_table.ts";
 
 /** Digits dressed in a way that cannot be read safely: grouped, or with a currency or percent sign. */
 const DRESSED_NUMBER = /^[-+(]?\p{Sc}?\s?[-+]?\d[\d.,'’\s]*\s?(%|\p{Sc}|-|\))?$/u;
-/** "39.1 mm" or "39.1mm", but not "1st" or "4WD". */
-const WITH_UNIT = /^[-+]?(\d+\s|\d*[.,]\d+\s?)[\p{L}°/²³]{1,5}$/u;
+/** "39.1 mm" or "70kg", but not "1st" or "4WD". */
+const WITH_UNIT =
+  /^[-+]?(\d*[.,]?\d+\s[\p{L}°/²³]{1,5}|\d*[.,]?\d+(?!st|nd|rd|th)[a-zµ°/²³]{1,3})$/u;
 /** 1,234 or 1.234 */
 export const ONE_GROUP: RegExp = /^[-+]?[1-9]\d{0,2}[.,]\d{3}$/;
 
@@ -34,6 +35,9 @@ export function looksNumeric(cell: CellValue): boolean {
 /** Why a cell of a numeric column cannot be read, and what would work. */
 export function notANumber(cell: CellValue, { decimal }: TableParts): string {
   const text = String(cell), start = `${show(cell)} is not a finite number`;
+  if (/^\d+\.\d+\.\d{2}(\d\d)?$/.test(text)) {
+    return `${start}: it looks like a date. List the column under ignore (--ignore)`;
+  }
   if (decimal !== "," && !Number.isNaN(numberOf(text, ","))) {
     return `${start}: it has a decimal comma or a thousands separator. For a decimal comma set decimal (--decimal ,)`;
   }

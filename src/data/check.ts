@@ -2,9 +2,9 @@ import { checkOptionNames } from "../common/text.ts";
 import { DataChecker } from "../formats/data_file.ts";
 import { FormatError } from "../formats/format_error.ts";
 import { openSource, type Source } from "../io/source.ts";
-import { FORMAT_OPTIONS, readTable } from "./csv_table.ts";
+import { readTable } from "./csv_table.ts";
 import { toDataset } from "./dataset.ts";
-import { type CsvOptions, expectedNames } from "./read_csv.ts";
+import { CSV_OPTIONS, type CsvOptions, expectationOf } from "./read_csv.ts";
 
 /**
  * Lists every fault in a data file, by line. With `label` it checks a table. Indices out of order
@@ -21,13 +21,13 @@ export async function checkData(
   source: Source,
   options: Omit<CsvOptions, "like"> = {},
 ): Promise<FormatError[]> {
-  checkOptionNames(options, ["label", "ignore", "text", "missing", ...FORMAT_OPTIONS]);
+  checkOptionNames(options, CSV_OPTIONS);
   const input = openSource(source), faults: FormatError[] = [];
   const report = (fault: FormatError): void => void faults.push(fault);
   try {
     if (options.label === undefined) await new DataChecker(input.name, report).read(input);
     else {toDataset(
-        await readTable(input, options, expectedNames(options), report),
+        await readTable(input, options, { expected: expectationOf(options), report }),
         options,
         undefined,
         report,

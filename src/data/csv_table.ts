@@ -2,11 +2,12 @@
 import { sequence } from "../common/arrays.ts";
 import { plural, show } from "../common/text.ts";
 import { warn } from "../common/warnings.ts";
-import { type Cells, commonest, parseCells } from "../formats/csv_file.ts";
+import { type Cells, parseCells } from "../formats/csv_file.ts";
 import { FormatError } from "../formats/format_error.ts";
 import { type Input, readWhole } from "../io/source.ts";
 import { looksNumeric, ONE_GROUP } from "./cells.ts";
 import { looseName, MISSING_VALUES, type TableParts } from "./data_table.ts";
+import { type Expectation, findStart } from "./table_start.ts";
 
 /** The rows at the top that decide what is a title and what is a header. */
 const SAMPLE_ROWS = 200;
@@ -40,121 +41,95 @@ export function raise(error: Error): never {
   throw error;
 }
 
-/** `names` are columns that are expected, which helps to find the header. */
+/** How `readTable` goes about it, apart from the file's format. */
+export interface Reading {
+  expected: Expectation;
+  report?: Report;
+  /** Keep the column of row names too. */
+  keepsAll?: boolean;
+}
+
 export async function readTable(
   input: Input,
   format: CsvFormat,
-  names: readonly string[],
-  report: Report = raise,
+  { expected, report = raise, keepsAll }: Reading,
 ): Promise<TableParts> {
   if (format.decimal !== undefined && format.decimal !== "." && format.decimal !== ",") {
     throw new RangeError(`The decimal mark must be "." or ",", not ${show(format.decimal)}`);
   }
-  const { name } = input, cells = await parseCells(await readWhole(input), name, format);
+  const { name } = input, cells = await readCells(input, format, expected), { delimiter } = cells;
   const missingValues = ["", ...format.missingValues ?? MISSING_VALUES];
-  const [first, hasHeader] = findStart(
+  const { first, header, doubt } = findStart(
     cells.rows.slice(0, SAMPLE_ROWS),
     format.header,
-    names,
+    expected,
     missingValues,
   );
-  const start = first + (hasHeader ? 1 : 0), top = cells.rows[first];
-  if (start >= cells.rows.length) throw new FormatError(name, undefined, "it has no rows");
+  const body = cells.rows.slice(first), topLine = cells.lines[header ? first - 1 : first];
+  if (body.length === 0) throw new FormatError(name, undefined, "it has no rows");
+  if (doubt) warn(`${name}: line ${topLine} ${doubt}`);
 
-  // Spreadsheets pad rows with empty cells, and pandas writes its index under no name.
-  const body = cells.rows.slice(start);
-  const isUsed = (k: number): boolean => (hasHeader && top[k] !== "") || body.some((row) => row[k]);
-  let kept = Array.from(sequence(top.length)).filter(isUsed);
-  if (hasHeader && kept[0] === 0 && top[0] === "") {
+  const kept = usedColumns(header, body);
+  if (header?.[kept[0]] === "" && !keepsAll) {
     warn(`${name}: the first column has no name, so it is taken for row numbers and left out`);
-    kept = kept.slice(1);
+    kept.shift();
   }
-  const columns = kept.map((k, at) => hasHeader && top[k] ? top[k] : String(at + 1));
+  const columns = kept.map((k) => header?.[k] || (header && keepsAll ? "" : String(k + 1)));
   const repeated = columns.find((column, k) => columns.indexOf(column) !== k);
-  if (repeated) {
-    throw new FormatError(name, cells.lines[first], `the column ${show(repeated)} is repeated`);
-  }
+  if (repeated) throw new FormatError(name, topLine, `the column ${show(repeated)} is repeated`);
 
   const table: TableParts = {
     name,
     columns,
-    hasHeader,
+    numbers: kept.map((k) => k + 1),
+    hasHeader: header !== undefined,
     rows: [],
     positions: [],
     lines: [],
-    delimiter: cells.delimiter,
+    emptyRows:
+      cells.emptyLines.filter((line) => line > topLine && line < cells.lines.at(-1)!).length,
+    delimiter,
+    decimal: format.decimal ?? detectDecimal(name, { ...cells, rows: body }),
     missingValues,
   };
-  const width = kept.at(-1)! + 1;
-  body.forEach((row, position) => {
-    const line = cells.lines[start + position];
-    if (row.length < width || row.slice(top.length).some((cell) => cell !== "")) {
+  const width = kept.at(-1)! + 1, padded = (header ?? body[0]).length;
+  let position = 0;
+  body.forEach((row, k) => {
+    const line = cells.lines[first + k],
+      fault = (reason: string): void =>
+        report(new FormatError(name, line, `${show(row.join(delimiter))} ${reason}`));
+    const fits = row.length >= width && row.slice(padded).every((cell) => cell === "");
+    if (row[0].startsWith("#") && (!fits || `${row[0]}${delimiter}`.startsWith("# "))) return;
+    position++;
+    if (!fits) {
       const cause = row.length > width
         ? ". Is there a decimal comma, or a delimiter in a cell without quotes?"
         : "";
-      return report(
-        new FormatError(
-          name,
-          line,
-          `${show(row.join(cells.delimiter))} has ${
-            plural(row.length, "cell")
-          }, not ${width}${cause}`,
-        ),
-      );
+      return fault(`has ${plural(row.length, "cell")}, not ${width}${cause}`);
     }
-    table.rows.push(row.length === kept.length ? row : kept.map((k) => row[k]));
-    table.positions.push(position);
+    if (header?.every((cell, at) => cell === row[at] && !looksNumeric(cell))) {
+      return fault("repeats the header");
+    }
+    table.rows.push(row.length === kept.length ? row : kept.map((at) => row[at]));
+    table.positions.push(position - 1);
     table.lines!.push(line);
   });
-  table.decimal = format.decimal ?? detectDecimal(name, { ...cells, rows: body });
   return table;
 }
 
-/** The first row of the table, after any title, and whether it is a header. */
-function findStart(
-  rows: string[][],
-  header: boolean | undefined,
-  names: readonly string[],
-  missing: readonly string[],
-): [number, boolean] {
-  const filled = (row: string[]): string[] => row.filter((cell) => cell !== "");
-  const width = commonest(rows.map((row) => row.findLastIndex((cell) => cell !== "") + 1));
-  const wanted = new Set(names.filter((name) => !/^\d+$/.test(name)).map(looseName));
-  const hits = rows.map((row) =>
-    filled(row).length < width / 2 ? 0 : row.filter((cell) => wanted.has(looseName(cell))).length
-  );
-  const most = Math.max(0, ...hits);
-  const isTitle = (row: string[]): boolean =>
-    row[0].startsWith("#")
-      ? filled(row).length !== width
-      : (filled(row).length <= width / 2 || row.length < width) && !looksNumeric(filled(row)[0]) &&
-        (filled(row).length === 1 || row.length < width || !row.some(looksNumeric));
-  const first = Math.max(0, rows.findIndex((row) => !isTitle(row)));
-  // A name far down is a cell's text, not a header.
-  if (
-    most > 0 && header !== false &&
-    (most > 1 ||
-      !rows.slice(first, hits.indexOf(most)).some((row) =>
-        filled(row).length >= width && row.some(looksNumeric)
-      ))
-  ) {
-    return [hits.indexOf(most), true];
-  }
-  return [first, header ?? looksLikeHeader(rows[first] ?? [], rows.slice(first + 1), missing)];
+async function readCells(input: Input, format: CsvFormat, { names }: Expectation): Promise<Cells> {
+  const bytes = await readWhole(input), cells = await parseCells(bytes, input.name, format);
+  // A file of one column has no delimiter to detect, and its spaces separate nothing.
+  const isOneColumn = cells.delimiter === " " && !format.delimiter &&
+    names.some((name) => looseName(name) === looseName(cells.rows[0]?.join("") ?? ""));
+  return isOneColumn ? await parseCells(bytes, input.name, { ...format, delimiter: "," }) : cells;
 }
 
-function looksLikeHeader(top: string[], rest: string[][], missing: readonly string[]): boolean {
-  const below = top.map((_, k) =>
-    rest.map((row) => row[k] ?? "").filter((cell) => !missing.includes(cell))
-  );
-  const numeric = top.map((_, k) => k).filter((k) =>
-    below[k].length > 0 && below[k].every(looksNumeric)
-  );
-  if (numeric.some((k) => !looksNumeric(top[k]) && !missing.includes(top[k]))) return true;
-  // pandas names columns 0, 1, 2, ...
-  if (top.length > 3 && top.slice(0, -1).every((cell, k) => cell === String(k))) return true;
-  return numeric.length === 0 &&
-    top.every((cell, k) => !looksNumeric(cell) && !below[k].includes(cell));
+/** Spreadsheets pad rows with empty cells. Without a header, only those at the end can be padding. */
+function usedColumns(header: string[] | undefined, body: string[][]): number[] {
+  const all = Array.from(sequence((header ?? body[0]).length));
+  const used = all.filter((k) => header?.[k] || body.some((row) => row[k]));
+  return header ? used : all.slice(0, used.at(-1)! + 1);
 }
 
 function detectDecimal(name: string, { rows, delimiter }: Cells): TableParts["decimal"] {

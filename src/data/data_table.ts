@@ -15,11 +15,15 @@ export interface TableParts {
   /** The file's name, for messages. */
   name: string;
   columns: string[];
+  /** Each column's number in the file, which counts the columns that were left out too. */
+  numbers?: number[];
   hasHeader: boolean;
   rows: (string | number | null)[][];
   /** Each row's position among the rows first read, and for a file the line that it starts on. */
   positions: number[];
   lines?: number[];
+  /** How many empty rows lay between the others. */
+  emptyRows?: number;
   delimiter?: string;
   /** The decimal mark of numbers in text; undefined where a comma might also group thousands. */
   decimal?: "." | ",";
@@ -110,10 +114,8 @@ export class DataTable extends Displayable {
 }
 
 /** The position of a column, or -1. An exact name wins over a loose one, and that over a number. */
-export function findColumn({ columns, name }: TableParts, wanted: ColumnName): number {
-  if (typeof wanted === "number") {
-    return Number.isInteger(wanted) && wanted >= 1 && wanted <= columns.length ? wanted - 1 : -1;
-  }
+export function findColumn({ columns, numbers, name }: TableParts, wanted: ColumnName): number {
+  if (typeof wanted === "number") return (numbers ?? columns.map((_, k) => k + 1)).indexOf(wanted);
   if (columns.includes(wanted)) return columns.indexOf(wanted);
   const loose = sequence(columns.length).filter((k) => looseName(columns[k]) === looseName(wanted));
   if (loose.length <= 1) return loose[0] ?? -1;
@@ -138,7 +140,7 @@ export function missingColumn(
 ): FormatError {
   const present = hasHeader
     ? `Its columns are ${listed(columns.map(show), 30)}`
-    : `It has no header, and ${columns.length} columns numbered from 1`;
+    : `No header was found (--header yes), so its ${columns.length} columns are numbered from 1`;
   return new FormatError(name, undefined, `there is no column ${show(wanted)}. ${present}`);
 }
 

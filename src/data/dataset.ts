@@ -96,7 +96,9 @@ export function toDataset(
 ): Dataset {
   const missing = checkMissingPolicy(options, like);
   if (given.rows.length === 0) throw new FormatError(given.name, undefined, "it has no rows");
-  const [label, features] = like ? matchColumns(given, like) : chooseColumns(given, options);
+  const [label, features] = like
+    ? matchColumns(given, like, options.label)
+    : chooseColumns(given, options);
   if (label < 0) throw missingColumn(given, like!.label.name);
   // A label cannot be filled in, so "mean" drops the rows that lack one.
   const table = missing === "error"

@@ -6,16 +6,30 @@ import { CsrBuilder } from "../matrix/csr_builder.ts";
 import { CsrMatrix } from "../matrix/csr_matrix.ts";
 import { isMissing, notANumber, numberOf, textOf } from "./cells.ts";
 import { raise, type Report } from "./csv_table.ts";
-import { cellError, DataTable, findColumn, missingColumn, type TableParts } from "./data_table.ts";
+import {
+  cellError,
+  type ColumnName,
+  DataTable,
+  findColumn,
+  missingColumn,
+  requireColumn,
+  type TableParts,
+} from "./data_table.ts";
 import type { Schema } from "./schema.ts";
 
 const MISSING_HINT = 'Set missing to "drop" or "mean" (--missing drop, --missing mean)';
 
-/** Where a schema's columns lie in a table. The label is at -1 if the table lacks it. */
+/** Where a schema's columns lie in a table. The label, unless another is named, is at -1 if the table lacks it. */
 export function matchColumns(
   table: TableParts,
   schema: Schema,
+  label?: ColumnName,
 ): [label: number, features: number[]] {
+  const [own, features] = locateColumns(table, schema);
+  return [label === undefined ? own : requireColumn(table, label), features];
+}
+
+function locateColumns(table: TableParts, schema: Schema): [label: number, features: number[]] {
   const { label, columns, width } = schema;
   if (table.hasHeader && (schema.hasHeader || !table.lines)) {
     const features = columns.map(({ name }) => findColumn(table, name));
@@ -70,6 +84,11 @@ export function encodeFeatures(
   report: Report = raise,
 ): CsrMatrix {
   const [, positions] = table.rows.length > 0 ? matchColumns(table, schema) : [-1, []];
+  if (table.hasHeader && table.lines && !schema.hasHeader) {
+    warn(
+      `${table.name}: the training data had no header, so columns are matched by position, not by name`,
+    );
+  }
   const codes = schema.columns.map(({ categories }) =>
     categories && new Map(categories.map((text, k) => [text, k]))
   );

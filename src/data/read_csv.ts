@@ -5,6 +5,7 @@ import { DataTable } from "./data_table.ts";
 import { type Dataset, toDataset } from "./dataset.ts";
 import { type Records, recordTable } from "./record_table.ts";
 import { columnNamesOf, type ColumnOptions, type Schema } from "./schema.ts";
+import type { Expectation } from "./table_start.ts";
 
 /** The options of {@linkcode fromRecords}. Give `label` for training data and `like` for test data. */
 export interface TableOptions extends ColumnOptions, Pick<CsvFormat, "missingValues"> {
@@ -15,11 +16,18 @@ export interface TableOptions extends ColumnOptions, Pick<CsvFormat, "missingVal
 /** The options of {@linkcode readCsv}. */
 export interface CsvOptions extends TableOptions, CsvFormat {}
 
-const TABLE_OPTIONS = ["label", "like", "ignore", "text", "missing"];
+const COLUMN_OPTIONS = ["label", "ignore", "text", "missing"];
+const TABLE_OPTIONS = [...COLUMN_OPTIONS, "like"];
+/** The options that describe a training file. */
+export const CSV_OPTIONS: readonly string[] = [...COLUMN_OPTIONS, ...FORMAT_OPTIONS];
 
-/** The names of the columns that the options expect. */
-export function expectedNames({ label, like }: TableOptions): string[] {
-  return like?.schema ? columnNamesOf(like.schema) : typeof label === "string" ? [label] : [];
+/** What the options say about the table's columns. */
+export function expectationOf({ label, like }: TableOptions): Expectation {
+  const names = [
+    ...like?.schema?.hasHeader ? columnNamesOf(like.schema) : [],
+    ...typeof label === "string" ? [label] : [],
+  ];
+  return { names, isComplete: like?.schema !== undefined };
 }
 
 function schemaToCopy({ label, like }: TableOptions): Schema | undefined {
@@ -55,7 +63,7 @@ export async function readCsv(
   checkOptionNames(options, [...TABLE_OPTIONS, ...FORMAT_OPTIONS]);
   const isRaw = TABLE_OPTIONS.every((name) => options[name as keyof CsvOptions] === undefined);
   const like = isRaw ? undefined : schemaToCopy(options);
-  const table = await readTable(openSource(source), options, expectedNames(options));
+  const table = await readTable(openSource(source), options, { expected: expectationOf(options) });
   return isRaw ? new DataTable(table) : toDataset(table, options, like);
 }
 

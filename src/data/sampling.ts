@@ -1,6 +1,6 @@
 import { concatenate, sequence } from "../common/arrays.ts";
 import { Random } from "../common/random.ts";
-import { checkOptionNames, show } from "../common/text.ts";
+import { checkOptionNames, plural, show } from "../common/text.ts";
 import { groupClasses } from "../model/classes.ts";
 import { checkProblem, type SvmProblem } from "../model/svm_problem.ts";
 
@@ -56,7 +56,9 @@ export function drawRows(
     random = new Random(seed);
   if (groups.length * least > size) {
     throw new RangeError(
-      `${size} rows cannot hold one of each of the ${groups.length} classes. For regression, draw at random (-s 1)`,
+      `${
+        plural(size, "row")
+      } cannot hold one of each of the ${groups.length} classes. For regression, draw at random (-s 1)`,
     );
   }
   const shares = apportion(groups.map((rows) => rows.length), size, least);

@@ -77,8 +77,8 @@ export function inferSchema(table: TableParts, options: ColumnOptions): Schema {
         `the column ${show(name)} is empty. List it under ignore (--ignore)`,
       );
     }
-    // A few words among numbers are mistakes to report, not a reason for a feature a number.
-    const isText = forced.includes(k) || cells.filter(looksNumeric).length < cells.length / 2;
+
+    const isText = forced.includes(k) || !isMostlyNumeric(cells);
     if (isText) return { name, position: k, ...categoriesOf(table, name, cells, k === position) };
     const mean = cells.reduce(
       (total: number, cell) => total + (numberOf(cell, table.decimal) || 0) / cells.length,
@@ -94,6 +94,12 @@ export function inferSchema(table: TableParts, options: ColumnOptions): Schema {
     hasHeader: table.hasHeader,
     fillsMissing: options.missing === "mean",
   };
+}
+
+/** A few words among many numbers are mistakes or placeholders to report, however often they occur. */
+function isMostlyNumeric(cells: CellValue[]): boolean {
+  const numbers = cells.filter(looksNumeric), different = new Set(numbers).size;
+  return numbers.length >= cells.length / 2 || different > 3 * (new Set(cells).size - different);
 }
 
 function categoriesOf(

@@ -5,7 +5,7 @@ import type { Contents } from "../io/save.ts";
 import { type Input, joinBytes } from "../io/source.ts";
 import { readTable } from "./csv_table.ts";
 import { requireColumn } from "./data_table.ts";
-import { type CsvOptions, expectedNames } from "./read_csv.ts";
+import { type CsvOptions, expectationOf } from "./read_csv.ts";
 import { drawRows } from "./sampling.ts";
 
 const LINES_A_PIECE = 4096;
@@ -37,7 +37,10 @@ export async function subsetOfTable(
   { size, stratify, seed }: SubsetOptions,
   options: CsvOptions,
 ): Promise<Contents[]> {
-  const table = await readTable(input, options, expectedNames(options));
+  const table = await readTable(input, options, {
+    expected: expectationOf(options),
+    keepsAll: true,
+  });
   const column = requireColumn(table, options.label!), codes = new Map<unknown, number>();
   const y = Float64Array.from(
     table.rows,

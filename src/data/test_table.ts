@@ -1,5 +1,5 @@
 /** A table to predict, whose labels may be absent. @module */
-import { show } from "../common/text.ts";
+import { plural, show } from "../common/text.ts";
 import { warn } from "../common/warnings.ts";
 import { formatCells } from "../formats/csv_file.ts";
 import type { Input } from "../io/source.ts";
@@ -7,12 +7,12 @@ import type { CsrMatrix } from "../matrix/csr_matrix.ts";
 import type { SvmModel } from "../model/svm_model.ts";
 import { isMissing } from "./cells.ts";
 import { readTable } from "./csv_table.ts";
-import { requireColumn } from "./data_table.ts";
+
 import { checkMissingPolicy } from "./dataset.ts";
 import { dropIncomplete, encodeFeatures, encodeLabels, matchColumns } from "./encode.ts";
 
-import type { CsvOptions } from "./read_csv.ts";
-import { columnNamesOf, type Schema } from "./schema.ts";
+import { type CsvOptions, expectationOf } from "./read_csv.ts";
+import type { Schema } from "./schema.ts";
 
 /** Rows to predict, not yet scaled. */
 export interface TestData {
@@ -30,9 +30,17 @@ export async function readTestTable(
   options: CsvOptions,
 ): Promise<TestData> {
   const missing = checkMissingPolicy(options, schema);
-  const whole = await readTable(input, options, columnNamesOf(schema));
-  const [matched, features] = matchColumns(whole, schema);
-  const label = options.label === undefined ? matched : requireColumn(whole, options.label);
+  const whole = await readTable(input, options, {
+    expected: expectationOf({ ...options, like: { schema } }),
+  });
+  if (whole.emptyRows) {
+    warn(
+      `${whole.name}: ${
+        plural(whole.emptyRows, "empty row")
+      } between the others will have no line in the output`,
+    );
+  }
+  const [label, features] = matchColumns(whole, schema, options.label);
   const table = missing === "drop" ? dropIncomplete(whole, features) : whole;
   const unlabelled = label < 0
     ? table.rows.length

@@ -23,6 +23,8 @@ const FORMULA = /^'*[=+\-@\t\r]/;
 export interface Cells {
   rows: string[][];
   lines: number[];
+  /** The lines that were left out for having no text in any cell. */
+  emptyLines: number[];
   delimiter: string;
 }
 
@@ -93,7 +95,7 @@ export async function parseCells(
   }
 
   const { data, errors } = papa.parse(text, { delimiter, newline: "\n" });
-  const cells: Cells = { rows: [], lines: [], delimiter };
+  const cells: Cells = { rows: [], lines: [], emptyLines: [], delimiter };
   let line = 1;
   data.forEach((row, k) => {
     if (errors[0]?.row === k) {
@@ -111,7 +113,7 @@ export async function parseCells(
       row[column] = cell[0] === "'" && FORMULA.test(cell) ? cell.slice(1) : cell;
       isEmpty &&= cell === "";
     });
-    if (isEmpty) return;
+    if (isEmpty) return void cells.emptyLines.push(start);
     cells.rows.push(row);
     cells.lines.push(start);
   });

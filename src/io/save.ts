@@ -27,13 +27,12 @@ export function saveFile(target: string | URL, contents: Contents): void {
       attempt(() => file.close());
     }
   };
-  // A device or a pipe cannot be replaced. /dev/stdout may lead to a file that the shell holds open.
-  if (/^\/(dev\/(null|std|fd\/|tty)|proc\/)/.test(path) || (existing && !existing.isFile)) {
+
+  if (isStream(path)) {
     return write(attempt(() => system.open(path, "append")), false);
   }
-  checkWritable(path);
-  const final = existing?.realPath ?? path;
-  const temporary = `${final}.${Math.random().toString(36).slice(2, 8)}.tmp`;
+  checkReplaceable(path);
+  const final = existing?.realPath ?? path, temporary = temporaryBeside(final);
   const mode = existing?.mode ? existing.mode & 0o777 : undefined;
   const file = attempt(() => system.open(temporary, "write", mode));
   try {
@@ -45,11 +44,39 @@ export function saveFile(target: string | URL, contents: Contents): void {
   }
 }
 
-/** Throws now for a path that is a folder or a read-only file. */
-export function checkWritable(path: string): void {
+/** A device or a pipe cannot be replaced. /dev/stdout may lead to a file that the shell holds open. */
+function isStream(path: string): boolean {
+  const existing = host().inspect(path);
+  return /^\/(dev\/(null|std|fd\/|tty)|proc\/)/.test(path) ||
+    (existing !== undefined && !existing.isFile && !existing.isDirectory);
+}
+
+function temporaryBeside(path: string): string {
+  return `${path}.${Math.random().toString(36).slice(2, 8)}.tmp`;
+}
+
+function checkReplaceable(path: string): void {
   const existing = host().inspect(path);
   if (existing?.isDirectory) throw fileError("write", path, { code: "EISDIR" });
   if (existing?.mode && (existing.mode & 0o222) === 0) {
     throw fileError("write", path, "the file is read-only");
+  }
+}
+
+/** Throws now what saving to `path` would throw after long work, by saving an empty file beside it. */
+export function checkWritable(path: string): void {
+  if (isStream(path)) return;
+  checkReplaceable(path);
+  const system = host(), probe = temporaryBeside(system.inspect(path)?.realPath ?? path);
+  try {
+    system.open(probe, "write").close();
+    try {
+      // In Deno, renaming needs the permission to read.
+      system.rename(probe, probe);
+    } finally {
+      system.remove(probe);
+    }
+  } catch (error) {
+    throw fileError("write", path, error);
   }
 }

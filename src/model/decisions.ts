@@ -1,7 +1,8 @@
 /** What a model's decision values mean. @module */
 import { argmax, extent } from "../common/arrays.ts";
-import { OverallAccuracy } from "../evaluation/classification.ts";
+import { CountingMetric, OverallAccuracy } from "../evaluation/classification.ts";
 import { type EvaluatorClass, newEvaluator, type Results } from "../evaluation/evaluator.ts";
+import { RocAuc } from "../evaluation/ranking.ts";
 import { MeanSquaredError } from "../evaluation/regression.ts";
 import {
   classCount,
@@ -101,7 +102,14 @@ export function resultsOf(
 
 /** The evaluator that suits a formulation, unless one is given. */
 export function evaluatorFor(svmType: SvmTypeName, given?: EvaluatorClass): EvaluatorClass {
-  return given ?? (isRegression(svmType) ? MeanSquaredError : OverallAccuracy);
+  if (given === undefined) return isRegression(svmType) ? MeanSquaredError : OverallAccuracy;
+  const sample = newEvaluator(given);
+  if (!isRegression(svmType) || !(sample instanceof CountingMetric || sample instanceof RocAuc)) {
+    return given;
+  }
+  throw new TypeError(
+    `${sample.name} is for classes, not for a regression. Use MeanSquaredError (mse) or RSquared (r2)`,
+  );
 }
 
 /** The class that an evaluator's scores are turned toward. */

@@ -1,15 +1,16 @@
 import { warn } from "../common/warnings.ts";
 import { encodedLike, schemaOf } from "../data/dataset.ts";
 import type { Pipeline } from "../data/pipeline.ts";
-import { readCsv } from "../data/read_csv.ts";
+import { CSV_OPTIONS, type CsvOptions, readCsv } from "../data/read_csv.ts";
 import { looksContinuous } from "../data/sampling.ts";
-import type { ColumnOptions } from "../data/schema.ts";
+import type { Schema } from "../data/schema.ts";
+import { readTestTable, type TestData } from "../data/test_table.ts";
 import type { Evaluator } from "../evaluation/evaluator.ts";
 import { Moments } from "../evaluation/moments.ts";
 import { isRegression } from "../formats/model_record.ts";
 import { toPath } from "../io/paths.ts";
 import { checkWritable } from "../io/save.ts";
-import type { Source } from "../io/source.ts";
+import { openSource, type Source } from "../io/source.ts";
 import { findRanges, rangeMapper } from "../matrix/ranges.ts";
 import { checkOption, DEFAULTS } from "../model/options.ts";
 import { SvmProblem } from "../model/svm_problem.ts";
@@ -18,8 +19,10 @@ import { searchAndTrain } from "./grid_search.ts";
 import { type SearchOptions, setUpSearch } from "./search_options.ts";
 import type { SearchResult } from "./search_result.ts";
 
+const MANY_CLASSES = 15;
+
 /** The options of {@linkcode easy}: those of a search, and how to read and save. */
-export interface EasyOptions extends Omit<SearchOptions, "shard">, ColumnOptions {
+export interface EasyOptions extends Omit<SearchOptions, "shard">, Omit<CsvOptions, "like"> {
   /** Where to save the pipeline. */
   save?: string | URL;
 }
@@ -32,7 +35,7 @@ export interface EasyResult {
   search: SearchResult<Pipeline>;
   /** For each test row, its label or value. */
   predictions?: (string | number)[];
-  /** The evaluator that has seen the test rows; as text, it is a line such as "Accuracy = 96.875%". */
+  /** The evaluator that has seen the test rows, if they have labels; as text, it is a line such as "Accuracy = 96.875%". */
   evaluation?: Evaluator;
 }
 
@@ -54,18 +57,14 @@ export async function easy(
   test?: Source | SvmProblem,
   options: EasyOptions = {},
 ): Promise<EasyResult> {
-  const { label, ignore, text, missing, save, ...rest } = options;
+  const { save, ...others } = options, entries = Object.entries(others);
+  const isForTables = ([name]: [string, unknown]): boolean => CSV_OPTIONS.includes(name);
+  const table: CsvOptions = Object.fromEntries(entries.filter(isForTables));
+  const rest: SearchOptions = Object.fromEntries(entries.filter((entry) => !isForTables(entry)));
   if (save) checkWritable(toPath(save));
-  const read = async (source: Source | SvmProblem, like?: SvmProblem): Promise<SvmProblem> => {
-    const schema = like && schemaOf(like);
-    if (source instanceof SvmProblem) return encodedLike(source, schema);
-    if (schema) return await readCsv(source, { like: { schema }, missing });
-    return label === undefined
-      ? new SvmProblem(...await svmReadProblem(source))
-      : await readCsv(source, { label, ignore, text, missing });
-  };
-  const problem = await read(training),
-    held = test === undefined ? undefined : await read(test, problem);
+  const problem = await readProblem(training, table);
+  // The test rows are read first, so that a fault in them shows before the long work.
+  const held = test === undefined ? undefined : await readTest(test, schemaOf(problem), table);
 
   const chosen = withDefaults(problem, rest), setup = setUpSearch(problem, chosen);
   // As in easy.py, the folds share one scaling, which lets them share kernel values too.
@@ -83,8 +82,30 @@ export async function easy(
   const { pipeline } = search, { threads } = options;
   if (save) await pipeline.save(save);
   if (!held) return { pipeline, search };
-  const evaluation = pipeline.evaluateDataset(held, { evaluator: setup.evaluator, threads });
-  return { pipeline, search, predictions: pipeline.predict(held, { threads }), evaluation };
+  const evaluation = held.y &&
+    pipeline.evaluateDataset(new SvmProblem(held.y, held.x), {
+      evaluator: setup.evaluator,
+      threads,
+    });
+  return { pipeline, search, predictions: pipeline.predict(held.x, { threads }), evaluation };
+}
+
+async function readProblem(source: Source | SvmProblem, table: CsvOptions): Promise<SvmProblem> {
+  if (source instanceof SvmProblem) return source;
+  return table.label === undefined
+    ? new SvmProblem(...await svmReadProblem(source))
+    : await readCsv(source, table);
+}
+
+async function readTest(
+  source: Source | SvmProblem,
+  schema: Schema | undefined,
+  table: CsvOptions,
+): Promise<TestData> {
+  if (source instanceof SvmProblem || !schema) {
+    return encodedLike(await readProblem(source, {}), schema);
+  }
+  return await readTestTable(openSource(source), schema, { ...table, label: undefined });
 }
 
 /** A regression's cost, tube and tolerance are in the targets' unit, so their defaults follow its spread. */
@@ -94,6 +115,15 @@ function withDefaults(problem: SvmProblem, options: SearchOptions): SearchOption
   if (guesses) {
     warn(
       "The labels look like measurements, so this is a regression (-s 3). For classes give -s 0",
+    );
+  }
+  const classes = new Set(problem.y).size;
+  if (
+    !guesses && options.svmType === undefined && !schemaOf(problem)?.label.classes &&
+    classes > MANY_CLASSES
+  ) {
+    warn(
+      `The labels are taken for ${classes} classes. If they are quantities, give -s 3 for a regression`,
     );
   }
   const svmType = checkOption("svmType", options.svmType ?? (guesses ? "epsilon_svr" : "c_svc"));

@@ -2,7 +2,7 @@ import { assert, assertEquals, assertMatch, assertStringIncludes } from "@std/as
 import { gzipSync } from "node:zlib";
 import results from "../fixtures/libsvm/results.json" with { type: "json" };
 import { PENGUINS, ROOT, WINE } from "../support/data.ts";
-import { testInFolder } from "../support/process.ts";
+import { succeed, testInFolder } from "../support/process.ts";
 
 const TWO = "1 1:1 3:1\n-1 1:-1 3:-1\n";
 
@@ -212,4 +212,37 @@ testInFolder("easy goes from a table to a pipeline and predictions", async (fold
     folder.read("penguins.csv.predict"),
   );
   assertEquals(folder.list(), ["p.html", "penguins.csv.pipeline.json", "penguins.csv.predict"]);
+});
+
+testInFolder("the commands need no more permissions than the docs give", async (folder) => {
+  Deno.mkdirSync(folder.at("o"));
+  const svm = (flags: string, line: string) =>
+    succeed(Deno.execPath(), [
+      "run",
+      "--no-prompt",
+      ...flags.split(" "),
+      `${ROOT}cli.ts`,
+      ...line.split(" "),
+    ], { cwd: folder.path });
+  for (
+    const line of [
+      "train DATA o/m",
+      "grid -out o/g --plot o/p.html DATA",
+      "easy --model o/p --output o/t DATA DATA",
+    ]
+  ) {
+    await svm(`--allow-read=${WINE},o --allow-write=o`, line.replaceAll("DATA", WINE));
+  }
+  for (
+    const line of [
+      "check DATA",
+      "train -v 2 DATA",
+      "predict DATA o/m",
+      "scale DATA",
+      "subset DATA 5",
+    ]
+  ) {
+    await svm(`--allow-read=${WINE},o/m`, line.replace("DATA", WINE));
+  }
+  assertEquals([...Deno.readDirSync(folder.at("o"))].length, 5);
 });

@@ -335,6 +335,7 @@ Deno.test("bad search options get clear errors", async () => {
     [{ costs: [1], cost: 2 }, "only one of costs and cost"],
     [{ cost: 1, gamma: 1 }, "nothing to search"],
     [{ gamas: [1] }, 'Unknown option "gamas"'],
+    [{ svmType: 3, evaluator: svm.OverallAccuracy }, "not for a regression"],
     [{ shard: [0, 2] }, "1 <= K <= N"],
   ];
   for (const [options, message] of cases) {

@@ -46,7 +46,7 @@ const VARIANTS: Record<string, svm.Source> = {
 for (const [name, source] of Object.entries(VARIANTS)) {
   Deno.test(`a table reads the same with ${name}`, () =>
     quietly(async () => {
-      for (const label of ["kind", 3]) {
+      for (const label of ["kind", name.includes("pandas") ? 4 : 3]) {
         assertEquals(contents(await read(source, { label })), EXPECTED);
       }
       assertEquals(contents(await svm.readCsv(source, { like: await read(CSV) })), EXPECTED);
@@ -247,4 +247,80 @@ Deno.test("a split keeps each class's share, loses no row, and follows its seed"
   assert(
     String(lines(svm.trainTestSplit(wine, { testSize: 89, seed: 2 })[1])) !== String(lines(test)),
   );
+});
+
+Deno.test("the first row is never lost or taken for data in silence", async () => {
+  const rowsAndWarnings = async (text: string, options: svm.CsvOptions) => {
+    const [{ length }, warnings] = await withWarnings(() => svm.readCsv(text, options));
+    return [length, /taken for (data|the header)/.exec(warnings)?.[1]];
+  };
+  assertEquals(await rowsAndWarnings("400,410,class\n1,2,a\n2,3,b\n3,4,a\n", { label: 3 }), [
+    4,
+    "data",
+  ]);
+  assertEquals(await rowsAndWarnings("0,1,2\n1.5,2.5,0\n2.5,3.5,1\n", { label: 3 }), [
+    2,
+    "the header",
+  ]);
+  assertEquals(
+    await rowsAndWarnings("sunny,hot,no\nrain,mild,yes\nrain,cool,yes\n", { label: 3 }),
+    [2, "the header"],
+  );
+  assertEquals(await rowsAndWarnings("2019,2020,2021\n1,2,0\n3,4,1\n", { label: "2021" }), [
+    2,
+    undefined,
+  ]);
+  for (const text of ["a,,\nb,1,2\na,2,3\n", "a,-,3\nb,2,4\na,3,5\nb,4,6\n"]) {
+    await assertRejects(() => read(text, { label: 1 }), svm.FormatError, "line 1");
+  }
+});
+
+Deno.test("a column's number counts empty and unnamed columns too", () =>
+  quietly(async () => {
+    assertEquals([...(await read("1,,5,0,7\n2,,6,1,8\n", { label: 4, ignore: [2] })).y], [0, 1]);
+    assertEquals([...(await read(",x,y\n0,1,5\n1,2,6\n", { label: 3 })).y], [5, 6]);
+  }));
+
+Deno.test("the layouts of numpy and R are read, and comment lines skipped", () =>
+  quietly(async () => {
+    const body = "1 2 0\n# a note\n3 4 1\n";
+    for (
+      const text of [
+        `# x z kind\n${body}`,
+        `# x,z,kind\n1,2,0\n3,4,1\n`,
+        '"x" "z" "kind"\n"1" 1 2 0\n"2" 3 4 1\n',
+      ]
+    ) {
+      const data = await read(text);
+      assertEquals([contents(data), data.featureNames], [[[0, 1], [[1, 2], [3, 4]], undefined], [
+        "x",
+        "z",
+      ]]);
+    }
+  }));
+
+Deno.test("test files are matched when names are numbers, when all is text, and with one column", async () => {
+  const features = async (training: string, test: string) =>
+    contents(await svm.readCsv(test, { like: await read(training) }))[1];
+  assertEquals(await features("400,410,kind\n1,9,a\n8,2,b\n", "410,400,kind\n9,1,a\n"), [[1, 9]]);
+  assertEquals(await features("hue,kind\nred,a\nblue,b\n", "red,a\nblue,b\n"), [[0, 1], [1, 0]]);
+  const training = "hue,kind\ndark red,a\npale blue,b\n".replace(
+    /\n.*\n.*/,
+    (rows) => rows.repeat(3),
+  );
+  const { predictions, evaluation } = await quietly(() =>
+    svm.easy(training, "hue\ndark red\npale blue\n", { label: "kind", folds: 2, header: true })
+  );
+  assertEquals([predictions, evaluation], [["a", "b"], undefined]);
+});
+
+Deno.test("placeholders, units and a repeated header are not taken for categories", async () => {
+  const placeholders = Array.from({ length: 20 }, (_, k) => `${k % 5 < 3 ? "-" : k},a`).join("\n");
+  const cases = [[`w,kind\n${placeholders}`, '"-" is not a finite number'], [
+    "w,kind\n70kg,a\n80kg,b\n",
+    "units",
+  ], ["c,kind\nred,a\nc,kind\n", "repeats the header"]];
+  for (const [text, message] of cases) {
+    await assertRejects(() => read(text), svm.FormatError, message);
+  }
 });
