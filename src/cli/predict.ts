@@ -38,6 +38,11 @@ export async function run(words: string[]): Promise<void> {
   const [model, pipeline] = await readModel(modelPath);
   const { y, x, format } = await readTestFile(data, pipeline?.schema, args);
 
+  if (recordOf(model).kernelType === "precomputed" && !format && x.firstIndex !== 0) {
+    throw new RangeError(
+      `The model has a precomputed kernel, so the rows of ${data} must start with 0:serial`,
+    );
+  }
   const onProgress = progressBar("Predicting", quiet);
   const [labels, , values] = svmPredict([], pipeline?.transform(x) ?? x, model, {
     probability,

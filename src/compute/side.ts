@@ -47,9 +47,10 @@ function partSizes(
   const isTiled = method === R.DENSE || method === R.DIFFERENCE;
   let packed = 0;
   if (isTiled ? role !== "list" : method === R.PANEL && role === "columns") {
-    packed = padded(capacity) * features * (counts && rows.isBinary ? 1 : bytes);
+    const entries = isTiled ? roundUp(capacity, R.TILE_BYTES / 4) : padded(capacity);
+    packed = entries * features * (counts && rows.isBinary ? 1 : bytes);
   } else if (method === R.INVERTED && role === "columns") {
-    // A side may list a row twice: once for each of its variables in regression.
+    // A subproblem may list a row twice, for its two variables in regression, and pads with more.
     packed = 8 * features +
       2 * bytes *
         Math.min(2 * rows.nnz + R.SUB_PADDING * 2 * rows.longestRow, capacity * rows.longestRow);

@@ -32,16 +32,6 @@ export function isManyRows(x: Features | Row): x is Features {
   return x.length === 0 || (typeof x[0] === "object" && x[0] !== null && !isNode(x[0]));
 }
 
-/** The largest feature index that has a stored value; 0 if there is none. */
-export function largestIndex({ indices, indptr, firstIndex, length }: CsrMatrix): number {
-  let largest = 0;
-  for (let row = 0; row < length; row++) {
-    if (indptr[row + 1] === indptr[row]) continue;
-    largest = Math.max(largest, indices[indptr[row + 1] - 1] + firstIndex);
-  }
-  return largest;
-}
-
 /** The rows of all the matrices, one under the other. */
 export function stackRows(parts: readonly CsrMatrix[]): CsrMatrix {
   const firstIndex = parts.some((part) => part.firstIndex === 0) ? 0 : 1;

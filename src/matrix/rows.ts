@@ -28,7 +28,7 @@ export function readRows(
   }
 
   let firstDense: { row: number; length: number } | undefined;
-  let lastIndex = -1;
+  let lastIndex = -1, namesZero = false;
   for (let row = 0; row < rows.length; row++) {
     const given: unknown = rows[row];
     if (typeof given !== "object" || given === null) {
@@ -45,10 +45,14 @@ export function readRows(
       }
       addDense(builder, given, row, firstIndex);
       lastIndex = Math.max(lastIndex, given.length - 1 + firstIndex);
-    } else lastIndex = Math.max(lastIndex, addSparse(builder, given, row));
+    } else {
+      const [smallest, largest] = addSparse(builder, given, row);
+      namesZero ||= smallest === 0;
+      lastIndex = Math.max(lastIndex, largest);
+    }
     builder.endRow();
   }
-  return builder.finish(firstIndex, lastIndex);
+  return builder.finish(namesZero ? 0 : firstIndex, lastIndex);
 }
 
 function isDense(row: object): row is ArrayLike<unknown> {
@@ -78,13 +82,13 @@ function addDense(
   }
 }
 
-/** Returns the largest index named, even with a zero. */
+/** Returns the smallest and the largest index named, even with a zero. */
 function addSparse(
   builder: CsrBuilder,
   entries: object,
   row: number,
-): number {
-  let largest = -1, rising = true;
+): [number, number] {
+  let smallest = Infinity, largest = -1, rising = true;
   forEachEntry(entries, (value, index) => {
     if (!isFiniteNumber(index) || !Number.isInteger(index) || index < 0 || index > MAX_INDEX) {
       const hint = typeof index === "string" ? ". For named columns use fromRecords" : "";
@@ -93,13 +97,14 @@ function addSparse(
       );
     }
     if (!isFiniteNumber(value)) throw badValue(value, row, `feature ${index}`);
+    smallest = Math.min(smallest, index);
     if (index > largest) largest = index;
     else rising = false;
     if (value !== 0) builder.add(index, value);
   });
   const repeated = rising ? undefined : builder.sortRow();
   if (repeated !== undefined) throw new RangeError(`Index ${repeated} is repeated in row ${row}`);
-  return largest;
+  return [smallest, largest];
 }
 
 function isFiniteNumber(value: unknown): value is number {

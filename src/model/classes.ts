@@ -1,4 +1,5 @@
 /** Classes, their pairs and their weights. @module */
+import { concatenate } from "../common/arrays.ts";
 import { formatG, listed } from "../common/text.ts";
 import { warn } from "../common/warnings.ts";
 import { MAX_CLASSES } from "../formats/model_record.ts";
@@ -72,7 +73,7 @@ export function classFactors(settings: Settings, labels: number[], sizes: number
 }
 
 /** Warns of class weights that will have no effect. */
-export function checkClassWeights({ svmType, classWeights }: Settings, y: Float64Array): void {
+export function warnOfUnusedWeights({ svmType, classWeights }: Settings, y: Float64Array): void {
   if (classWeights !== "balanced" && classWeights.size === 0) return;
   if (svmType !== "c_svc") {
     return warn(`Class weights apply to C-SVC only, and ${svmType} ignores them`);
@@ -111,4 +112,22 @@ export class NuLimit {
       `Cannot train with nu = ${nu}: ${this.#reason}, so nu can be at most ${formatG(shown)}`,
     );
   }
+}
+
+/** The rows of one decision function: those of two classes, by their positions, or all rows. */
+export interface PairRows {
+  pair: number[];
+  rows: Int32Array;
+  /** How many rows, at the start, are of the first class. */
+  boundary: number;
+}
+
+/** The rows of each decision function. With no labels there is one, on the only group. */
+export function pairRows({ labels, rows }: Classes): PairRows[] {
+  if (labels.length === 0) return [{ pair: [], rows: rows[0], boundary: rows[0].length }];
+  return classPairs(labels.length).map((pair) => ({
+    pair,
+    rows: concatenate(pair.map((k) => rows[k])),
+    boundary: rows[pair[0]].length,
+  }));
 }

@@ -6,7 +6,7 @@ import { DEFAULTS, type RuleName, RULES, type Settings, type TrainOptions } from
 const NAMES = Object.keys(RULES) as RuleName[];
 
 /** An option string's words. */
-export function splitFlags(flags: string | readonly string[]): readonly string[] {
+function splitFlags(flags: string | readonly string[]): readonly string[] {
   return typeof flags === "string" ? flags.split(/\s+/).filter((word) => word !== "") : flags;
 }
 

@@ -53,6 +53,13 @@ function twoClasses({ columns, boundary, weights }: Sample, cost: number): Progr
   return program;
 }
 
+/** Where the weights alone are the bounds, tiny ones would bring every gradient under the tolerance. */
+function weightUnit({ columns, weights }: Sample): number {
+  let total = 0;
+  for (let v = 0; v < columns.length; v++) total += weights[columns[v]];
+  return Math.max(1, columns.length / total);
+}
+
 /** Two variables a row: one from 0 to cost * w for a target above the tube, one for below. */
 function twoSides({ columns, targets, weights }: Sample, cost: number, epsilon: number): Program {
   const count = columns.length, program = emptyProgram(2 * count);
@@ -114,7 +121,7 @@ export const FORMULATIONS: Record<SvmTypeName, Formulation> = {
   nu_svc: {
     scalesWithCost: false,
     program(sample, { nu }): Program {
-      const program = twoClasses(sample, 1);
+      const program = twoClasses(sample, weightUnit(sample));
       return withTwoSums(program, nu * totalRange(program) / 2);
     },
     read({ levels: [first, second] }): Reading {
@@ -126,7 +133,7 @@ export const FORMULATIONS: Record<SvmTypeName, Formulation> = {
   one_class: {
     scalesWithCost: false,
     program(sample, { nu }): Program {
-      const program = twoClasses({ ...sample, boundary: Infinity }, 1);
+      const program = twoClasses({ ...sample, boundary: Infinity }, weightUnit(sample));
       spread(program, 0, program.value.length, nu * totalRange(program));
       return program;
     },

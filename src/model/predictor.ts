@@ -4,7 +4,7 @@ import type { Engine } from "../compute/engine.ts";
 import type { Arena } from "../compute/heap.ts";
 import { type Crew, Job } from "../compute/job.ts";
 import { isLinear, planKernel, profileRows, tableKernel } from "../compute/kernel.ts";
-import { BATCH_ROWS, COLUMN_PADDING } from "../compute/records.ts";
+import { BATCH_ROWS, COLUMN_PADDING, INVERTED, MERGE } from "../compute/records.ts";
 import { bindKernel, type BoundKernel, Side } from "../compute/side.ts";
 import {
   addStoredRow,
@@ -74,11 +74,14 @@ export class Predictor {
       stored = storeRows(arena, vectors, this.#features);
       width = this.#features.features.length;
     }
-    const fitting = CHUNK_BYTES / 8 / (functions + (this.#serials ? width : Math.min(width, 1000)));
+    const planned = this.#features &&
+      planKernel(profileRows(arena, stored, width), kernelFunction(model));
+    const staysSparse = planned &&
+      (isLinear(planned) || planned.method === INVERTED || planned.method === MERGE);
+    const fitting = CHUNK_BYTES / 8 / (functions + (staysSparse ? 0 : width));
     const chunk = this.#chunkRows = roundUp(Math.min(MAX_CHUNK_ROWS, fitting), COLUMN_PADDING);
-    const kernel = this.#serials
-      ? tableKernel(kernelFunction(model), arena.allocate(8 * width * chunk), chunk, 0)
-      : planKernel(profileRows(arena, stored, width), kernelFunction(model));
+    const kernel = planned ??
+      tableKernel(kernelFunction(model), arena.allocate(8 * width * chunk), chunk, 0);
     this.#kernel = bindKernel(arena, kernel, 8);
     this.#sums = arena.allocate(8 * functions * chunk);
     if (isLinear(kernel) && 8 * functions * width <= MAX_WEIGHT_BYTES) this.#prepareWeights(stored);

@@ -74,6 +74,7 @@ export class SvmModel extends Displayable {
     super();
     records.set(this, this.#record = record);
     this.#facts = facts;
+    Object.freeze(facts.solves).forEach(Object.freeze);
   }
 
   /** Reads the text of a LIBSVM model file. */

@@ -1,21 +1,21 @@
-import { concatenate, pick, sequence } from "../common/arrays.ts";
+import { pick, sequence } from "../common/arrays.ts";
 import { Random } from "../common/random.ts";
 import type { Steps } from "../common/steps.ts";
 import { plural } from "../common/text.ts";
 import { warn } from "../common/warnings.ts";
 import { isClassification, isRegression } from "../formats/model_record.ts";
-import { largestIndex } from "../matrix/features.ts";
+
 import { assemble, type DecisionFunction, decisionFunction, fitError } from "./assemble.ts";
 import { Calibration } from "./calibration.ts";
 import {
   checkClassLabels,
-  checkClassWeights,
   type Classes,
   classFactors,
-  classPairs,
   classSizes,
   groupClasses,
   NuLimit,
+  pairRows,
+  warnOfUnusedWeights,
 } from "./classes.ts";
 import { kernelFunction } from "./kernels.ts";
 import type { SolveReport } from "./model_json.ts";
@@ -37,11 +37,11 @@ export function prepare(problem: SvmProblem, settings: Settings): [SvmProblem, S
     throw new TypeError("The problem holds a precomputed kernel (isKernel), so train it with -t 4");
   }
   if (isClassification(settings.svmType)) checkClassLabels(y);
-  checkClassWeights(settings, y);
+  warnOfUnusedWeights(settings, y);
   if (x.nnz === 0 && !isPrecomputed) {
     warn("No row has a feature, so the model cannot tell rows apart");
   }
-  const gamma = settings.gamma || 1 / Math.max(1, largestIndex(x));
+  const gamma = settings.gamma || 1 / Math.max(1, x.shape[1] - 1 + x.firstIndex);
   const asKernel = isPrecomputed && !problem.isKernel;
   return [asKernel ? new SvmProblem(y, x, { isKernel: true, weights }) : problem, {
     ...settings,
@@ -81,24 +81,17 @@ export function* train(
   const classes = groupRows(problem, settings, sequence(problem.length)), { labels } = classes;
   const sizes = classSizes(classes, problem.weights),
     factors = classFactors(settings, labels, sizes);
-  const pairs = isClassification(svmType) ? classPairs(labels.length) : [[0]];
-  const sets = pairs.map((pair) => concatenate(pair.map((k) => classes.rows[k])));
-  const calibrations = !settings.probability ? [] : pairs.map(([first], k) => {
+  const sets = pairRows(classes);
+  const calibrations = !settings.probability ? [] : sets.map(({ rows, boundary }) => {
     const weights = problem.weights
-      ? pick(problem.weights, sets[k])
-      : new Float64Array(sets[k].length).fill(1);
-    return new Calibration(
-      svmType,
-      pick(problem.y, sets[k]),
-      weights,
-      classes.rows[first].length,
-      random,
-    );
+      ? pick(problem.weights, rows)
+      : new Float64Array(rows.length).fill(1);
+    return new Calibration(svmType, pick(problem.y, rows), weights, boundary, random);
   });
   if (svmType === "nu_svc") {
     const limit = new NuLimit();
     limit.add(labels, sizes);
-    calibrations.forEach((each, k) => each.limitNu(limit, pairs[k].map((c) => labels[c])));
+    calibrations.forEach((each, k) => each.limitNu(limit, sets[k].pair.map((c) => labels[c])));
     const error = limit.errorFor(nu);
     if (error) throw error;
   }
@@ -108,13 +101,13 @@ export function* train(
   try {
     const kernels = yield* session.load([kernelFunction(settings)]),
       steps = [{ cost, nu, epsilon }];
-    const tasks = pairs.map(([a, b], k): Task => {
+    const tasks = sets.map(({ pair: [a, b], rows, boundary }, k): Task => {
       const weights: [number, number] = [factors[a] ?? 1, factors[b] ?? 1];
       const variants = [-1, ...calibrations[k]?.folds ?? []].map((heldOut) => ({
         heldOut,
         weights,
       }));
-      const set = session.storeSet(sets[k], classes.rows[a].length, calibrations[k]?.foldOf);
+      const set = session.storeSet(rows, boundary, calibrations[k]?.foldOf);
       return { ...set, kernel: 0, variants, steps };
     });
     yield* session.run(kernels, tasks, (fit) => {
@@ -123,7 +116,7 @@ export function* train(
       if (error) throw error;
       calibrations[fit.task]?.receive(heldOut, fit.decisions);
       if (heldOut >= 0) return;
-      functions[fit.task] = decisionFunction(fit, sets[fit.task]);
+      functions[fit.task] = decisionFunction(fit, sets[fit.task].rows);
       solves[fit.task] = reportOf(fit, settings, weights[0] === weights[1]);
     }, onProgress);
   } finally {
@@ -155,6 +148,17 @@ function reportOf(fit: Fit, { svmType, epsilon }: Settings, hasOneCost: boolean)
   return { ...report, ...svmType === "epsilon_svr" && { epsilon }, [name]: equivalent };
 }
 
+export const NARROW_MARGIN =
+  "nu-SVC found a margin narrower than the tolerance, so the result is unreliable. Raise nu or lower -e";
+
+/** `cost` is the equivalent cost of a nu-SVC solution, which is 1 over its margin. */
+export function hasNarrowMargin(
+  cost: number | undefined,
+  { svmType, tolerance }: Settings,
+): boolean {
+  return svmType === "nu_svc" && (cost! < 0 || cost! * tolerance > 1);
+}
+
 /** The warning for trainings that stopped short. */
 export function warnUnconverged(count: number, total: number): void {
   if (count === 0) return;
@@ -174,13 +178,7 @@ function warnAbout(model: SvmModel, settings: Settings): void {
     warn(`The data has only one class, so the model always predicts ${labels[0]}`);
   }
   warnUnconverged(solves.filter((solve) => !solve.converged).length, solves.length);
-  if (
-    solves.some(({ cost }) => cost !== undefined && (cost < 0 || cost * settings.tolerance > 1))
-  ) {
-    warn(
-      "nu-SVC found a margin narrower than the tolerance, so the model is unreliable. Raise nu or lower -e",
-    );
-  }
+  if (solves.some(({ cost }) => hasNarrowMargin(cost, settings))) warn(NARROW_MARGIN);
   if (settings.probability && !isRegression(settings.svmType) && !model.isProbabilityModel()) {
     warn("The model has no probabilities: they need at least 5 rows on each side of its boundary");
   }

@@ -6,12 +6,14 @@ import { pairIndex } from "../model/classes.ts";
 import { resultsOf } from "../model/decisions.ts";
 import { decideOnce } from "../model/predictor.ts";
 import type { Fit } from "../model/task.ts";
+import { hasNarrowMargin } from "../model/train.ts";
 import type { FoldPlan, PairSet } from "./fold_tasks.ts";
 import type { Validation } from "./validate.ts";
 
 /** One candidate's held-out results, or why there are none. */
 export interface Outcome extends Results {
   converged: boolean;
+  hasNarrowMargin?: boolean;
   error?: Error;
 }
 
@@ -63,6 +65,7 @@ export class Collector {
       positionOf = this.#positionOf;
     outcome.error ??= fitError(fit, settings);
     outcome.converged &&= fit.converged === 1;
+    outcome.hasNarrowMargin ||= hasNarrowMargin(fit.equivalent, settings);
     if (positionOf) {
       const { test } = experiment.folds[fold], decisions = new Float64Array(test.length);
       for (let k = 0; k < test.length; k++) decisions[k] = fit.decisions[positionOf[test[k]]];

@@ -1,4 +1,5 @@
 import type { Steps } from "../common/steps.ts";
+import { warn } from "../common/warnings.ts";
 import { scaleOptionsFor } from "../data/pipeline.ts";
 import { type Cell, Displayable, type Summary } from "../display/summary.ts";
 import {
@@ -15,7 +16,7 @@ import { checkOptions, type Settings, type TrainOptions } from "../model/options
 import { progressReporter } from "../model/progress.ts";
 import { toOptions } from "../model/svm_parameter.ts";
 import { checkProblem, type SvmProblem } from "../model/svm_problem.ts";
-import { prepare, warnUnconverged } from "../model/train.ts";
+import { NARROW_MARGIN, prepare, warnUnconverged } from "../model/train.ts";
 import type { Outcome } from "./collector.ts";
 import { type Experiment, kFold } from "./experiment.ts";
 import { scaleFolds } from "./scaled_folds.ts";
@@ -118,6 +119,7 @@ export function* crossValidationSteps(
   const [outcome] = outcomes;
   if (outcome.error) throw outcome.error;
   warnUnconverged(outcome.converged ? 0 : 1, 1);
+  if (outcome.hasNarrowMargin) warn(NARROW_MARGIN);
   onProgress(1, true);
   return new Report(experiment, outcome, Class, positive);
 }

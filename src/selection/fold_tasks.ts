@@ -1,7 +1,7 @@
 /** Turns an experiment's folds into row sets and variants for the solver. @module */
-import { concatenate, sequence } from "../common/arrays.ts";
+import { sequence } from "../common/arrays.ts";
 import { isClassification } from "../formats/model_record.ts";
-import { type Classes, classFactors, classPairs, classSizes, NuLimit } from "../model/classes.ts";
+import { type Classes, classFactors, classSizes, NuLimit, pairRows } from "../model/classes.ts";
 import type { Settings } from "../model/options.ts";
 import type { Variant } from "../model/task.ts";
 import { groupRows } from "../model/train.ts";
@@ -54,13 +54,13 @@ export function planFolds({ problem, folds, foldOf }: Experiment, settings: Sett
     return { labels, factors: classFactors(settings, labels, sizes), groups };
   });
 
-  const setsOf = ({ labels, rows }: Classes, members: number[]): PairSet[] =>
-    (isClassifier ? classPairs(labels.length) : [[0]]).map((pair) => {
-      const own = isClassifier ? pair.map((k) => labels[k]) : [];
+  const setsOf = (classes: Classes, members: number[]): PairSet[] =>
+    pairRows(classes).map(({ pair, rows, boundary }) => {
+      const own = pair.map((k) => classes.labels[k]);
       return {
         labels: own,
-        rows: concatenate(pair.map((k) => rows[k])),
-        boundary: rows[pair[0]].length,
+        rows,
+        boundary,
         folds: members.flatMap((fold) => {
           const at = own.map((label) => plans[fold].labels.indexOf(label));
           if (at.includes(-1) || folds[fold].test.length === 0) return [];

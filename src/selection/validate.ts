@@ -9,7 +9,7 @@ import { decideOnce } from "../model/predictor.ts";
 import { LARGE_SET, Session } from "../model/session.ts";
 import { recordOf } from "../model/svm_model.ts";
 import type { Task } from "../model/task.ts";
-import { train } from "../model/train.ts";
+import { hasNarrowMargin, train } from "../model/train.ts";
 import type { SearchPoint } from "./axes.ts";
 import { Collector, emptyOutcome, type Outcome, storeResults } from "./collector.ts";
 import type { Experiment } from "./experiment.ts";
@@ -106,6 +106,9 @@ function* validateOneByOne(validation: Validation): Steps {
         results.predictions.set(toProbabilities(record, { values, count: test.length })[0]);
         storeResults(outcome, test, results);
         outcome.converged &&= model.converged!;
+        outcome.hasNarrowMargin ||= model.solves.some(({ cost }) =>
+          hasNarrowMargin(cost, settings)
+        );
         done++;
       }
     } catch (error) {

@@ -13,8 +13,9 @@ const SAMPLE = COLUMN_PADDING;
 const SAFETY = 2;
 
 /** What `sampledError` takes of the stack. */
-export function sampledErrorBytes(kernel: Kernel, data: StoredRows): number {
-  return Workspace.byteLength(kernel, data) + Side.byteLength(kernel, data, SAMPLE, "columns") +
+export function sampledErrorBytes(kernel: Kernel, data: StoredRows, rows: number): number {
+  return Workspace.byteLength(kernel, data, rows) +
+    Side.byteLength(kernel, data, Math.min(SAMPLE, rows), "columns") +
     aligned(8 * SAMPLE);
 }
 
@@ -26,14 +27,16 @@ export function* sampledError(
 ): Steps<number> {
   const { routines } = crew.thread, top = stack.top, support: number[] = [];
   for (let k = 0; k < coefficients.length; k++) if (coefficients[k] !== 0) support.push(k);
+  const size = Math.min(SAMPLE, support.length);
   const sample = Array.from(
-    { length: SAMPLE },
-    (_, k) => support[Math.floor(k * support.length / SAMPLE)],
+    { length: size },
+    (_, k) => support[Math.floor(k * support.length / size)],
   );
 
-  const exact = new Workspace(crew, stack, data, kernel, 8), { job, rows } = exact;
+  const exact = new Workspace(crew, stack, data, kernel, 8, matrix.ids.length),
+    { job, rows } = exact;
   job.placeInScratch();
-  const columns = new Side(stack, exact.kernel, data, SAMPLE, "columns");
+  const columns = new Side(stack, exact.kernel, data, size, "columns");
   columns.load(routines, sample.map((at) => matrix.ids[at]));
   const sums = stack.heap.doubles(stack.allocate(8 * SAMPLE), SAMPLE).fill(0);
   for (let from = 0; from < support.length; from += BATCH_ROWS) {

@@ -10,7 +10,7 @@ import { KernelMatrix } from "./kernel_matrix.ts";
 import { coefficientsOf, levelOf, objectiveOf, type Program, survey } from "./program.ts";
 import { sampledError, sampledErrorBytes } from "./rounding.ts";
 import type { CacheRegion } from "./row_cache.ts";
-import { Subproblem } from "./subproblem.ts";
+import { MAX_VARIABLES, Subproblem } from "./subproblem.ts";
 import { Workspace } from "./workspace.ts";
 
 /**
@@ -84,10 +84,16 @@ export class Solver {
 
   /** The size of stack that a solver needs for `count` rows. */
   static byteLength(kernel: Kernel, data: StoredRows, count: number): number {
-    let bytes = Workspace.byteLength(kernel, data) + Subproblem.byteLength(kernel, data) +
-      sampledErrorBytes(kernel, data);
-    for (let depth = 0; depth <= MAX_DEPTH; depth++) {
-      bytes += KernelMatrix.byteLength(kernel, data, Math.ceil(count * PART_SHARE ** depth));
+    let bytes = Workspace.byteLength(kernel, data, count) +
+      Subproblem.byteLength(kernel, data, count) + sampledErrorBytes(kernel, data, count);
+    // A part that fits in a subproblem gets no matrix.
+    for (
+      let depth = 0, rows = count;
+      depth === 0 || (depth <= MAX_DEPTH && rows > MAX_VARIABLES);
+      depth++
+    ) {
+      bytes += KernelMatrix.byteLength(kernel, data, rows);
+      rows = Math.ceil(rows * PART_SHARE);
     }
     return bytes;
   }
@@ -159,8 +165,15 @@ export class Solver {
     if (this.#state?.work.kernel.bytes !== precision) {
       const { crew, stack, cache } = this.#resources;
       stack.top = this.#base;
-      const work = new Workspace(crew, stack, this.#data, this.#kernel, precision);
-      const tools = { stack, subproblem: new Subproblem(work) };
+      const work = new Workspace(
+        crew,
+        stack,
+        this.#data,
+        this.#kernel,
+        precision,
+        this.#ids.length,
+      );
+      const tools = { stack, subproblem: new Subproblem(work, this.#ids.length) };
       this.#state = { work, tools, matrix: new KernelMatrix(work, this.#ids, cache) };
     }
     const { matrix } = this.#state;

@@ -8,7 +8,7 @@ import type { StoredRows } from "../compute/stored_rows.ts";
 import { GATHER_COST, type KernelMatrix } from "./kernel_matrix.ts";
 import { type Block, Newton } from "./newton.ts";
 import type { Group, Program } from "./program.ts";
-import type { Workspace } from "./workspace.ts";
+import { mostEntries, type Workspace } from "./workspace.ts";
 
 const CAPACITY = 640;
 /** The most variables in a subproblem, leaving room to pad each of two groups. */
@@ -49,7 +49,7 @@ export class Subproblem {
   readonly #newton = new Newton();
   #count = 0;
 
-  constructor(work: Workspace) {
+  constructor(work: Workspace, rows: number) {
     const { stack, kernel } = work, { heap } = stack;
     const [record, block, variables, area, positions] = PART_SIZES.map((n) => stack.allocate(n));
     heap.setWord(record + R.SUB_BYTES, kernel.bytes);
@@ -57,7 +57,7 @@ export class Subproblem {
     heap.setWord(record + R.SUB_VARIABLES, variables);
     heap.setWord(record + R.SUB_WORK, area);
     this.#work = work;
-    this.#columns = new Side(stack, kernel, work.data, CAPACITY, "columns");
+    this.#columns = new Side(stack, kernel, work.data, mostEntries(rows, CAPACITY), "columns");
     this.#record = record;
     this.#block = block;
     this.#variables = heap.doubles(variables, 4 * CAPACITY);
@@ -65,8 +65,8 @@ export class Subproblem {
   }
 
   /** The most that a subproblem takes of the stack. */
-  static byteLength(kernel: Kernel, data: StoredRows): number {
-    const side = Side.byteLength(kernel, data, CAPACITY, "columns");
+  static byteLength(kernel: Kernel, data: StoredRows, rows: number): number {
+    const side = Side.byteLength(kernel, data, mostEntries(rows, CAPACITY), "columns");
     return PART_SIZES.reduce((all, size) => all + aligned(size), side);
   }
 

@@ -90,7 +90,7 @@ for (const svmType of TYPES) {
             assertOptimal(
               data,
               { ...options, ...kernel, svmType } as TrainOptions,
-              data.x.map(() => isWeighted ? 0.95 + 0.1 * random() : 1),
+              data.x.map(() => isWeighted ? 1 + 0.1 * random() : 1),
             );
           },
         ),

@@ -237,3 +237,23 @@ Deno.test("w and b give a linear model's decision values", () => {
   const line = svm.svmTrain([1, -1], [[3], [-1]], "-t 0").getHyperplanes();
   assertAllClose([line.w.get(0, 0), line.b[0]], [0.5, -0.5], 1e-9);
 });
+
+Deno.test("an empty last column, and a serial number of 0, count in every form", () => {
+  const [y, x] = svm.svmParseProblem("1 1:1 3:0\n-1 2:1");
+  for (const form of [x, [...x], x.toDense(), [[1, 0, 0], [0, 1, 0]]]) {
+    assert(`${svm.svmTrain(y, form)}`.includes(`gamma ${1 / 3}\n`));
+  }
+  const model = svm.svmTrain([1, -1], [[1, 1, -1], [2, -1, 1]], "-t 4"),
+    rows = [{ 0: 0, 1: 2, 2: -2, 3: 9 }];
+  for (const form of [rows, svm.CsrMatrix.fromRows(rows), svm.DenseMatrix.fromRows(rows)]) {
+    assertEquals(model.predictValues(form), [[2]]);
+  }
+});
+
+Deno.test("for nu-SVC and one-class models, only the weights' ratios matter", () => {
+  const { x, labels } = synthetic(),
+    tiny = new svm.SvmProblem(labels, x, { weights: labels.map(() => 2 ** -30) });
+  for (const flags of ["-s 1", "-s 2"]) {
+    assertEquals(`${svm.svmTrain(tiny, flags)}`, `${svm.svmTrain(labels, x, flags)}`);
+  }
+});

@@ -266,3 +266,29 @@ Deno.test("objects show as compact tables, in which names stay text", () => {
     /^CsrMatrix 2 x 2, 2 stored values\n +row +1: +2:\n +0 +1 +0\n +1 +0 +2\.5$/,
   );
 });
+
+Deno.test("a few very wide rows train and predict in little memory", () => {
+  const engine = newEngine(),
+    width = 100_000,
+    data = new Float32Array(4 * width).map((_, k) => Math.sin(k * k));
+  onEngine(engine, () => {
+    const x = new svm.DenseMatrix(data, [4, width]),
+      model = svm.svmTrain([1, 1, -1, -1], x, "-c 10");
+    assertEquals(model.predict(x), [1, 1, -1, -1]);
+    assertEquals(
+      model.predict(Array.from({ length: 300 }, (_, k) => ({ [k + 1]: 1 }))).length,
+      300,
+    );
+  });
+  assert(engine.thread.heap.byteLength < 120 << 20);
+});
+
+Deno.test("nu-SVC warns of a margin that the tolerance cannot resolve, in cross-validation too", async () => {
+  const { x } = synthetic({ rows: 100, features: 2 }), y = x.map((_, k) => k % 2);
+  for (const flags of ["", "-v 5"]) {
+    assertStringIncludes(
+      (await withWarnings(() => svm.svmTrain(y, x, `-s 1 -t 0 -n 0.1 ${flags}`)))[1],
+      "narrower than the tolerance",
+    );
+  }
+});
