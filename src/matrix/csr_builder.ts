@@ -14,6 +14,7 @@ const MAX_VALUES = 1_000_000_000;
 const MAX_ROWS = 100_000_000;
 
 const FIRST_CAPACITY = 32;
+const MAX_VIEWS = 256;
 /** Full blocks are set aside at this size, so that growth never copies much. */
 const BLOCK_CAPACITY = 1 << 20;
 
@@ -102,15 +103,27 @@ export class CsrBuilder {
 
 /** Builds one row after another in the same arrays, since allocating takes longer than predicting. */
 export class OneRowBuilder extends CsrBuilder {
+  /** Views of the current block by their length. Making one takes as long as ten kernel values. */
+  #views = new Map<number, Pick<CsrArrays, "data" | "indices" | "indptr">>();
+  #viewed?: Float64Array;
+
   override endRow(): void {}
 
   /** The arrays are valid until the next row is begun with `dropRow`. */
   override finish(firstIndex: 0 | 1 = 1, lastIndex: number = -1): CsrArrays {
-    const data = this.values.subarray(0, this.used), indices = this.features.subarray(0, this.used);
-    if (indices[0] === 0) firstIndex = 0;
-    shift(indices, this.used, firstIndex, indices, 0);
-    const columns = Math.max(0, lastIndex + 1 - firstIndex);
-    return { data, indices, indptr: Int32Array.of(0, this.used), columns, firstIndex };
+    const { values, features, used } = this;
+    if (this.#viewed !== values || this.#views.size > MAX_VIEWS) this.#views.clear();
+    this.#viewed = values;
+    if (!this.#views.has(used)) {
+      this.#views.set(used, {
+        data: values.subarray(0, used),
+        indices: features.subarray(0, used),
+        indptr: Int32Array.of(0, used),
+      });
+    }
+    const { data, indices, indptr } = this.#views.get(used)!;
+    shift(indices, used, firstIndex, indices, 0);
+    return { data, indices, indptr, columns: Math.max(0, lastIndex + 1 - firstIndex), firstIndex };
   }
 }
 

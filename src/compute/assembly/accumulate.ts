@@ -54,7 +54,7 @@ export function addFourRows<T>(
 }
 
 /**
- * The terms from `term` up to `end`, for the first two columns of scratch rows alone: the sums stay
+ * The terms from `term` up to `end`, for the first vector of scratch rows alone: the sums stay
  * in a register until the output changes.
  */
 export function addNarrowTerms(term: usize, end: usize, scratch: usize, stride: usize): void {

@@ -3,7 +3,7 @@
 //   columns: [tile][feature][TILE_BYTES]
 // Every load is bounds-checked, so the rows are loaded as vectors and spread by shuffles.
 import { TILE_BYTES, TILE_ROWS } from "../records";
-import { broadcast, madd } from "./lanes";
+import { broadcast, madd, upperHalf } from "./lanes";
 
 /** `Op` is a tag, so that each use compiles to its own loop: i32 for products, i64 for differences. */
 function step<T, Op>(a: v128, b: v128, total: v128): v128 {
@@ -62,5 +62,32 @@ export function denseTiles<T, Op>(
     v128.store(out2 + at, l2);
     v128.store(out3 + at, r3, 16);
     v128.store(out3 + at, l3);
+  }
+}
+
+/**
+ * The same float64 sums for one column, as when predicting one row: here the vectors run across
+ * the rows. Each sum fills the first vector of its row of `out`.
+ */
+export function denseColumn<Op>(
+  rows: usize,
+  count: usize,
+  column: usize,
+  features: usize,
+  out: usize,
+  stride: usize,
+): void {
+  const columnEnd = column + features * TILE_BYTES;
+  for (const end = out + count * stride; out < end; out += TILE_ROWS * stride) {
+    let first = f64x2.splat(0), second = first;
+    for (let at = column; at < columnEnd; at += TILE_BYTES, rows += TILE_ROWS * 8) {
+      const value = v128.load64_splat(at);
+      second = step<f64, Op>(v128.load(rows, 16), value, second);
+      first = step<f64, Op>(v128.load(rows), value, first);
+    }
+    v128.store(out, v128.shuffle<f64>(first, first, 0, 0));
+    v128.store(out + stride, upperHalf(first));
+    v128.store(out + 2 * stride, v128.shuffle<f64>(second, second, 0, 0));
+    v128.store(out + 3 * stride, upperHalf(second));
   }
 }

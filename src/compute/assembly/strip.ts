@@ -2,7 +2,7 @@
 // `from` and `bytes` measure the run along a kernel row; `bytes` is a multiple of TILE_BYTES.
 import * as R from "../records";
 import { addFourRows, addNarrowTerms, addRow } from "./accumulate";
-import { denseTiles } from "./dense";
+import { denseColumn, denseTiles } from "./dense";
 import { prepareExp2 } from "./exp";
 import { field, smaller, word } from "./lanes";
 import { applyShape, narrowGaussian } from "./shapes";
@@ -23,7 +23,7 @@ let from: usize = 0;
 let bytes: usize = 0;
 let scratch: usize = 0;
 let scratchStride: usize = 0;
-/** Whether the job is one or two float64 columns of scratch rows in order: a row to predict. */
+/** Whether the job is one float64 column of scratch rows in order: a row to predict. */
 let isNarrow = false;
 
 /** The address of the strip's first column in the row at `place`. */
@@ -33,6 +33,16 @@ function locate(place: usize): usize {
 
 function denseBlock<T, Op>(rows: usize, columns: usize, places: usize, features: usize): void {
   const count = field(rows, R.SIDE_COUNT);
+  if (isNarrow) {
+    return denseColumn<Op>(
+      field(rows, R.SIDE_PACKED),
+      count,
+      field(columns, R.SIDE_PACKED),
+      features,
+      scratch,
+      scratchStride,
+    );
+  }
   const width = (RESIDENT_BYTES / (features * R.TILE_BYTES + 1) + 1) * R.TILE_BYTES;
   for (let at: usize = 0; at < bytes; at += width) {
     for (let row: usize = 0; row < count; row += R.TILE_ROWS) {
@@ -199,7 +209,7 @@ export function runStripAs<T>(job: usize, strip: usize, threadScratch: usize): v
   bytes = ((end - first) * sizeof<T>() + R.TILE_BYTES - 1) / R.TILE_BYTES * R.TILE_BYTES;
   scratch = threadScratch;
   scratchStride = width * sizeof<T>() + R.SCRATCH_SKEW;
-  isNarrow = sizeof<T>() == 8 && end <= 2 && field(job, R.JOB_IS_SCRATCH) != 0;
+  isNarrow = sizeof<T>() == 8 && end == 1 && field(job, R.JOB_IS_SCRATCH) != 0;
   prepareExp2<T>();
   computeRows<T>(job);
   addTerms<T>(job);
