@@ -1,4 +1,7 @@
-/** Reads the data files that commands are given. The code for tables loads only when one is read. @module */
+/**
+ * Reads the data files that commands are given. The code for tables loads only when one is read.
+ * @module
+ */
 import { show } from "../common/text.ts";
 import type { CsvOptions } from "../data/read_csv.ts";
 import type { Schema } from "../data/schema.ts";

@@ -44,7 +44,9 @@ export const KERNEL_SIZE = 40;
 export const SIDE_INDPTR = 0;
 export const SIDE_INDICES = 4;
 export const SIDE_VALUES = 8;
-/** f64 per matrix row: the squared length of the features that the other side lacks. TABLE has none. */
+/**
+ * f64 per matrix row: the squared length of the features that the other side lacks. TABLE has none.
+ */
 export const SIDE_OUTSIDE = 12;
 export const SIDE_IDS = 16;
 export const SIDE_COUNT = 20;

@@ -30,7 +30,9 @@ export function tableRows(count: number): StoredRows {
   };
 }
 
-/** Room for `count` rows with `nnz` values in all. Until it is filled, it describes the worst case. */
+/**
+ * Room for `count` rows with `nnz` values in all. Until it is filled, it describes the worst case.
+ */
 export function reserveRows(space: Space, count: number, nnz: number): StoredRows {
   const values = space.allocate(8 * nnz), indices = space.allocate(4 * nnz);
   const indptr = space.allocate(4 * (count + 1)), outside = space.allocate(8 * count);

@@ -2,7 +2,9 @@
 import { parseDecimal, show } from "../common/text.ts";
 import type { TableParts } from "./data_table.ts";
 
-/** Digits dressed in a way that cannot be read safely: grouped, or with a currency or percent sign. */
+/**
+ * Digits dressed in a way that cannot be read safely: grouped, or with a currency or percent sign.
+ */
 const DRESSED_NUMBER = /^[-+(]?\p{Sc}?\s?[-+]?\d[\d.,'’\s]*\s?(%|\p{Sc}|-|\))?$/u;
 /** "39.1 mm" or "70kg", but not "1st" or "4WD". */
 const WITH_UNIT =

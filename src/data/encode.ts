@@ -19,7 +19,10 @@ import type { Schema } from "./schema.ts";
 
 const MISSING_HINT = 'Set missing to "drop" or "mean" (--missing drop, --missing mean)';
 
-/** Where a schema's columns lie in a table. The label, unless another is named, is at -1 if the table lacks it. */
+/**
+ * Where a schema's columns lie in a table. The label, unless another is named, is at -1 if the
+ * table lacks it.
+ */
 export function matchColumns(
   table: TableParts,
   schema: Schema,

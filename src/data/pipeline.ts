@@ -52,7 +52,8 @@ export interface PipelineOptions extends TrainOptions {
  *
  * const penguins = await readCsv("examples/data/penguins.csv", { label: "species", missing: "mean" });
  * const pipeline = await Pipeline.train(penguins, "-c 4");
- * pipeline.predict({ island: "Biscoe", bill_length_mm: 47, bill_depth_mm: 15, flipper_length_mm: 215, body_mass_g: 5100, sex: "male" });
+ * const bird = { island: "Biscoe", sex: "male", bill_length_mm: 47, flipper_length_mm: 215 };
+ * pipeline.predict({ ...bird, bill_depth_mm: 15, body_mass_g: 5100 }); // "Gentoo"
  * await pipeline.save("penguins.pipeline.json");
  * ```
  */

@@ -7,7 +7,9 @@ import { type Records, recordTable } from "./record_table.ts";
 import { columnNamesOf, type ColumnOptions, type Schema } from "./schema.ts";
 import type { Expectation } from "./table_start.ts";
 
-/** The options of {@linkcode fromRecords}. Give `label` for training data and `like` for test data. */
+/**
+ * The options of {@linkcode fromRecords}. Give `label` for training data and `like` for test data.
+ */
 export interface TableOptions extends ColumnOptions, Pick<CsvFormat, "missingValues"> {
   /** A dataset or pipeline whose encoding to use. Columns are matched by name. */
   like?: { readonly schema: Schema | undefined };

@@ -3,7 +3,10 @@ import { show } from "../common/text.ts";
 import type { CellValue } from "./cells.ts";
 import { MISSING_VALUES, type TableParts } from "./data_table.ts";
 
-/** Objects with a property for each column, as JSON, Arquero's `objects()` and Polars' `toRecords()` give. */
+/**
+ * Objects with a property for each column, as JSON, Arquero's `objects()` and Polars' `toRecords()`
+ * give.
+ */
 export type Records = Iterable<object>;
 
 /** The table of some records. Its columns are all the properties that any of them has. */

@@ -8,7 +8,9 @@ import { checkProblem, type SvmProblem } from "../model/svm_problem.ts";
 export interface SplitOptions {
   /** The test set's share of the rows if below 1, else its number of rows. Default: 0.25. */
   testSize?: number;
-  /** Whether each class keeps its share. Default: true, unless the labels look like a regression's. */
+  /**
+   * Whether each class keeps its share. Default: true, unless the labels look like a regression's.
+   */
   stratify?: boolean;
   /** Default: 1. */
   seed?: number;

@@ -96,7 +96,9 @@ export function inferSchema(table: TableParts, options: ColumnOptions): Schema {
   };
 }
 
-/** A few words among many numbers are mistakes or placeholders to report, however often they occur. */
+/**
+ * A few words among many numbers are mistakes or placeholders to report, however often they occur.
+ */
 function isMostlyNumeric(cells: CellValue[]): boolean {
   const numbers = cells.filter(looksNumeric), different = new Set(numbers).size;
   return numbers.length >= cells.length / 2 || different > 3 * (new Set(cells).size - different);

@@ -1,4 +1,7 @@
-/** `subset.py` as a function: some of a file's rows and the rest, each as a file of the same kind. @module */
+/**
+ * `subset.py` as a function: some of a file's rows and the rest, each as a file of the same kind.
+ * @module
+ */
 import { formatCells } from "../formats/csv_file.ts";
 import { DataLineParser } from "../formats/data_file.ts";
 import type { Contents } from "../io/save.ts";

@@ -73,7 +73,10 @@ export function findStart(
   return { first, doubt: isSure || isHeader ? undefined : AS_DATA };
 }
 
-/** The first row with the most expected names, or -1. Names that are numbers count only all together. */
+/**
+ * The first row with the most expected names, or -1. Names that are numbers count only all
+ * together.
+ */
 function rowWithNames(rows: string[][], { names, isComplete }: Expectation, width: number): number {
   const wanted = new Set(names.map(looseName));
   const hits = rows.map((row) => {

@@ -23,7 +23,9 @@ export interface TestData {
   format?(model: SvmModel, labels: number[], probabilities?: string[][]): string[];
 }
 
-/** Reads a table with the schema of the training data. Its output is CSV, with a line for every row. */
+/**
+ * Reads a table with the schema of the training data. Its output is CSV, with a line for every row.
+ */
 export async function readTestTable(
   input: Input,
   schema: Schema,

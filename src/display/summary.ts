@@ -57,7 +57,7 @@ export function summaryText({ title, tables }: Summary): string {
 }
 
 /** Sets no colour, so that the notebook's theme decides. */
-export function summaryHtml({ title, tables }: Summary): string {
+function summaryHtml({ title, tables }: Summary): string {
   const blocks = tables.map(({ header, rows }) => {
     const cell = (tag: string, value: Cell, k: number): string =>
       `<${tag} style="padding:2px 10px;text-align:${header && k > 0 ? "right" : "left"}">` +

@@ -120,7 +120,10 @@ export function evaluate<E extends Evaluator>(
   return evaluator;
 }
 
-/** Refuses a label that is not a number, as when `ClassRecall` is given in place of `ClassRecall(1)`. */
+/**
+ * Refuses a label that is not a number, as when `ClassRecall` is given in place of
+ * `ClassRecall(1)`.
+ */
 export function checkLabel(label: number, factory: string): void {
   if (Number.isFinite(label)) return;
   throw new TypeError(`${factory} needs a numeric label, as in ${factory}(1), not ${show(label)}`);

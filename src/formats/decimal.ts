@@ -1,4 +1,7 @@
-/** Exact conversion between decimal digits and float64, without strings in the usual cases. @module */
+/**
+ * Exact conversion between decimal digits and float64, without strings in the usual cases.
+ * @module
+ */
 
 /** The powers of ten that a float64 holds exactly. */
 export const POWERS_OF_TEN: Float64Array = Float64Array.from(

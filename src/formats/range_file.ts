@@ -1,4 +1,8 @@
-/** The range files of `svm-scale`: an optional `y` section, then `x`, the bounds, and `index min max` lines. @module */
+/**
+ * The range files of `svm-scale`: an optional `y` section, then `x`, the bounds, and `index min
+ * max` lines.
+ * @module
+ */
 import { show } from "../common/text.ts";
 import type { Ranges } from "../matrix/ranges.ts";
 import { MAX_INDEX } from "../matrix/shape.ts";

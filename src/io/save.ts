@@ -44,7 +44,9 @@ export function saveFile(target: string | URL, contents: Contents): void {
   }
 }
 
-/** A device or a pipe cannot be replaced. /dev/stdout may lead to a file that the shell holds open. */
+/**
+ * A device or a pipe cannot be replaced. /dev/stdout may lead to a file that the shell holds open.
+ */
 function isStream(path: string): boolean {
   const existing = host().inspect(path);
   return /^\/(dev\/(null|std|fd\/|tty)|proc\/)/.test(path) ||
@@ -63,7 +65,9 @@ function checkReplaceable(path: string): void {
   }
 }
 
-/** Throws now what saving to `path` would throw after long work, by saving an empty file beside it. */
+/**
+ * Throws now what saving to `path` would throw after long work, by saving an empty file beside it.
+ */
 export function checkWritable(path: string): void {
   if (isStream(path)) return;
   checkReplaceable(path);

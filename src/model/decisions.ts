@@ -37,7 +37,9 @@ export function forEachCoefficient(
   });
 }
 
-/** The prediction for the decision values at `at`. Pairs vote, and a tie goes to the earlier class. */
+/**
+ * The prediction for the decision values at `at`. Pairs vote, and a tie goes to the earlier class.
+ */
 export function predictionOf(
   { svmType, labels }: Pick<ModelRecord, "svmType" | "labels">,
   decisions: Float64Array,

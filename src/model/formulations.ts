@@ -42,7 +42,9 @@ interface Formulation {
   scalesWithCost: boolean;
 }
 
-/** One variable a row, from 0 to cost * w in the first class and from -cost * w to 0 in the second. */
+/**
+ * One variable a row, from 0 to cost * w in the first class and from -cost * w to 0 in the second.
+ */
 function twoClasses({ columns, boundary, weights }: Sample, cost: number): Program {
   const program = emptyProgram(columns.length);
   program.column.set(columns);
@@ -53,7 +55,9 @@ function twoClasses({ columns, boundary, weights }: Sample, cost: number): Progr
   return program;
 }
 
-/** Where the weights alone are the bounds, tiny ones would bring every gradient under the tolerance. */
+/**
+ * Where the weights alone are the bounds, tiny ones would bring every gradient under the tolerance.
+ */
 function weightUnit({ columns, weights }: Sample): number {
   let total = 0;
   for (let v = 0; v < columns.length; v++) total += weights[columns[v]];

@@ -58,7 +58,10 @@ export interface TrainOptions {
   threads?: number;
   /** `--seed`, for the folds of `-v` and `-b 1`. The default, 1, gives those of LIBSVM on Linux. */
   seed?: number;
-  /** `--max-iterations`, for each class pair. Default: 50 million, or 500 a variable if that is more. */
+  /**
+   * `--max-iterations`, for each class pair. Default: 50 million, or 500 a variable if that is
+   * more.
+   */
   maxIterations?: number;
   /** Stops the training, which then throws the signal's reason. */
   signal?: AbortSignal;

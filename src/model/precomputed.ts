@@ -1,4 +1,8 @@
-/** Rows of a precomputed kernel: index 0 has the row's serial number, index j its value against serial j. @module */
+/**
+ * Rows of a precomputed kernel: index 0 has the row's serial number, index j its value against
+ * serial j.
+ * @module
+ */
 import { extent } from "../common/arrays.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";
 

@@ -117,7 +117,9 @@ export function classProbabilities(
   return p.map((value) => value / total);
 }
 
-/** The scale of a Laplace distribution for held-out residuals, without those beyond five deviations. */
+/**
+ * The scale of a Laplace distribution for held-out residuals, without those beyond five deviations.
+ */
 export function laplaceScale(residuals: Float64Array, weights: Float64Array): number {
   const meanSize = (limit: number): number => {
     let total = 0, weight = 0;

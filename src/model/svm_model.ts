@@ -175,7 +175,10 @@ export class SvmModel extends Displayable {
     return this.#apply(x, options, toPredictions);
   }
 
-  /** Each row's decision values, for the class pairs (0, 1), (0, 2), ..., (1, 2), ... of `getLabels`. */
+  /**
+   * Each row's decision values, for the class pairs (0, 1), (0, 2), ..., (1, 2), ... of
+   * `getLabels`.
+   */
   predictValues(x: Features, options?: PredictOptions): number[][];
   /** One row's decision values. A positive value favours the first class of its pair. */
   predictValues(x: Row, options?: PredictOptions): number[];
@@ -183,7 +186,9 @@ export class SvmModel extends Displayable {
     return this.#apply(x, options, toValues);
   }
 
-  /** Each row's probabilities in the order of `getLabels`; for a one-class model, [normal, outlier]. */
+  /**
+   * Each row's probabilities in the order of `getLabels`; for a one-class model, [normal, outlier].
+   */
   predictProbability(x: Features, options?: PredictOptions): number[][];
   /** One row's probabilities. */
   predictProbability(x: Row, options?: PredictOptions): number[];

@@ -1,4 +1,7 @@
-/** The plain data that describes trainings to any thread, and that brings their results back. @module */
+/**
+ * The plain data that describes trainings to any thread, and that brings their results back.
+ * @module
+ */
 import type { Kernel } from "../compute/kernel.ts";
 import type { StoredRows } from "../compute/stored_rows.ts";
 import type { SvmTypeName } from "../formats/model_record.ts";

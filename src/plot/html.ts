@@ -1,4 +1,8 @@
-/** A figure as HTML: its picture, and a script that swaps in the interactive plot once plotly.js is there. @module */
+/**
+ * A figure as HTML: its picture, and a script that swaps in the interactive plot once plotly.js is
+ * there.
+ * @module
+ */
 import { escapeMarkup } from "../display/escape.ts";
 import { loadPlotlySource } from "./libraries.ts";
 import type { FigureData } from "./plotly_types.ts";

@@ -1,4 +1,7 @@
-/** `showPlot`: one notebook output that follows a search, or in a script a file at its end. @module */
+/**
+ * `showPlot`: one notebook output that follows a search, or in a script a file at its end.
+ * @module
+ */
 import { messageOf } from "../common/text.ts";
 import { warn } from "../common/warnings.ts";
 import { escapeMarkup } from "../display/escape.ts";
@@ -18,7 +21,10 @@ export class LivePlot {
   #lastUpdate = -Infinity;
   #sending?: Promise<void>;
 
-  /** Redraws, unless that was done a moment ago. JupyterLab ignores updates of the Plotly type, so it sends a picture. */
+  /**
+   * Redraws, unless that was done a moment ago. JupyterLab ignores updates of the Plotly type, so
+   * it sends a picture.
+   */
   update(progress: SearchProgress, scoresSoFar: () => SearchScores | undefined): void {
     if (
       !this.#broadcast || this.#sending || performance.now() - this.#lastUpdate < UPDATE_INTERVAL_MS

@@ -65,6 +65,20 @@ function subtitle({ model, problem }: Subject, drawn: number, ...notes: string[]
 }
 
 /**
+ * A surface that is positive where class `own` wins, and crosses 0 smoothly, so that its contour is
+ * exact between grid points. A class with a positive score beats all others. Where none has, the
+ * votes decide, and that region ends where some score reaches 0.
+ */
+function regionField(scores: Float64Array[], winners: Float64Array, own: number): Float64Array {
+  return winners.map((winner, k) => {
+    if (scores[winner][k] > 0) return winner === own ? scores[own][k] : -scores[winner][k];
+    if (winner !== own) return scores[own][k];
+    // Kept below 1, the level of the margin.
+    return Math.min(0.9, ...scores.map((other, c) => c === own ? Infinity : -other[k]));
+  });
+}
+
+/**
  * A classifier's or one-class model's regions over two features, with dashed margins and ringed
  * support vectors. Any other features are held at their means.
  *
@@ -103,13 +117,11 @@ export function plotDecisionRegions(
   const labels = isOneClass
     ? [1, -1]
     : [...new Set([...record.labels, ...y])].sort((a, b) => a - b);
-  const fields = regions.flatMap((label): Trace[] => {
-    // The score is smooth, and where the votes disagree with its sign they have the last word.
-    const { predictions, scores } = results(label),
-      colour = classMarker(labels.indexOf(label)).color!;
-    const field = scores.map((score, k) =>
-      predictions[k] === label ? Math.max(score, 1e-3) : Math.min(score, -1e-3)
-    );
+  const scores = regions.map((label) => results(label).scores);
+  const winners = results(regions[0]).predictions.map((label) => regions.indexOf(label));
+  const fields = regions.flatMap((label, own): Trace[] => {
+    const colour = classMarker(labels.indexOf(label)).color!;
+    const field = isOneClass ? scores[0] : regionField(scores, winners, own);
     const z = ys.map((_, row) =>
       xs.map((_, column) => Number(field[row * xs.length + column].toPrecision(3)))
     );

@@ -1,4 +1,7 @@
-/** The parts of Plotly's figure format that this package writes. Any other attribute may be added. @module */
+/**
+ * The parts of Plotly's figure format that this package writes. Any other attribute may be added.
+ * @module
+ */
 
 /** A Plotly trace. */
 export interface Trace {

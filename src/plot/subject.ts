@@ -94,7 +94,10 @@ export class Subject {
     return (positive) => resultsOf(this.record, values, count, positive);
   }
 
-  /** Those of `rows` that are support vectors: by position if these are the training rows, else by value. */
+  /**
+   * Those of `rows` that are support vectors: by position if these are the training rows, else by
+   * value.
+   */
   supportRows(rows: number[]): number[] {
     const { x } = this.problem, own = keysOf(this.record.vectors);
     const trained = this.model.getSvIndices().map((index) => index - 1).filter((row) =>

@@ -35,7 +35,10 @@ export interface EasyResult {
   search: SearchResult<Pipeline>;
   /** For each test row, its label or value. */
   predictions?: (string | number)[];
-  /** The evaluator that has seen the test rows, if they have labels; as text, it is a line such as "Accuracy = 96.875%". */
+  /**
+   * The evaluator that has seen the test rows, if they have labels; as text, it is a line such as
+   * "Accuracy = 96.875%".
+   */
   evaluation?: Evaluator;
 }
 
@@ -108,7 +111,10 @@ async function readTest(
   return await readTestTable(openSource(source), schema, { ...table, label: undefined });
 }
 
-/** A regression's cost, tube and tolerance are in the targets' unit, so their defaults follow its spread. */
+/**
+ * A regression's cost, tube and tolerance are in the targets' unit, so their defaults follow its
+ * spread.
+ */
 function withDefaults(problem: SvmProblem, options: SearchOptions): SearchOptions {
   const guesses = options.svmType === undefined && !schemaOf(problem)?.label.classes &&
     looksContinuous(problem.y);

@@ -10,7 +10,10 @@ import { type Axis, AXIS_OPTIONS, type AxisOptions, resolveAxes } from "../selec
 import type { RunOptions } from "../selection/search.ts";
 import type { SearchProgress } from "../selection/search_progress.ts";
 
-/** The options of a search: its axes, how it runs, and any training option, which is then held fixed. */
+/**
+ * The options of a search: its axes, how it runs, and any training option, which is then held
+ * fixed.
+ */
 export interface SearchOptions
   extends Omit<TrainOptions, "onProgress" | "signal" | "folds">, AxisOptions, RunOptions {
   /** The number of folds. Default: 5. A search on a held-out set has none. */
@@ -19,7 +22,10 @@ export interface SearchOptions
   evaluator?: EvaluatorClass;
   /** Scale each fold by its own training rows; true picks the range as a `Pipeline` does. */
   scale?: boolean | ScaleOptions;
-  /** In a notebook, draw the plot as the search runs. In a script, write it to an HTML file and print the path. */
+  /**
+   * In a notebook, draw the plot as the search runs. In a script, write it to an HTML file and
+   * print the path.
+   */
   showPlot?: boolean;
   /** Stops the search, which then resolves with the finished cells. With none, it rejects. */
   signal?: AbortSignal;

@@ -50,7 +50,10 @@ export class SearchResult<Model extends SvmModel | Pipeline = SvmModel> implemen
     this.#pipeline = pipeline;
   }
 
-  /** Trained on all training rows at the best point. After an abort or a shard, that is done on first use. */
+  /**
+   * Trained on all training rows at the best point. After an abort or a shard, that is done on
+   * first use.
+   */
   get model(): Model {
     return (this.#isScaled ? this.pipeline : this.pipeline.model) as Model;
   }

@@ -59,7 +59,7 @@ export const AXIS_OPTIONS: readonly string[] = [
   "log2g",
   ...AXIS_NAMES.map((name) => `${name}s`),
 ];
-export const DEFAULT_LOG2C: Log2Range = [-5, 15, 2];
+const DEFAULT_LOG2C: Log2Range = [-5, 15, 2];
 const DEFAULT_LOG2G: Log2Range = [3, -15, -2];
 const DEFAULT_NUS = [0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7];
 

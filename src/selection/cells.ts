@@ -5,7 +5,10 @@ import { extent } from "../common/arrays.ts";
 import type { Evaluator } from "../evaluation/evaluator.ts";
 import { type Axis, AXIS_NAMES, type SearchPoint } from "./axes.ts";
 
-/** A point of a search with its score. Besides the cost and gamma it has each parameter that is an axis. */
+/**
+ * A point of a search with its score. Besides the cost and gamma it has each parameter that is an
+ * axis.
+ */
 export interface ScoredPoint {
   /** `-c`. */
   cost: number;

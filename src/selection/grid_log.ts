@@ -1,4 +1,7 @@
-/** A search's results file: appended to as cells finish, and joined with those of other shards. @module */
+/**
+ * A search's results file: appended to as cells finish, and joined with those of other shards.
+ * @module
+ */
 import { listed } from "../common/text.ts";
 import { FormatError } from "../formats/format_error.ts";
 import { host, writeAll } from "../io/host.ts";

@@ -5,7 +5,10 @@ import { formatFlags } from "../model/flags.ts";
 import { DEFAULTS, type Settings } from "../model/options.ts";
 import type { Axis } from "./axes.ts";
 
-/** A checksum of the values, whatever file or form they came in. It guards against mistakes, not malice. */
+/**
+ * A checksum of the values, whatever file or form they came in. It guards against mistakes, not
+ * malice.
+ */
 export function checksum(parts: readonly (Float64Array | CsrMatrix | undefined)[]): string {
   const number = new Float64Array(1), halves = new Int32Array(number.buffer);
   let a = 1, b = 2;

@@ -52,7 +52,10 @@ export class Scoreboard {
     this.#best = better(this.#best, entry);
   }
 
-  /** Takes in a file's cells. Those on the grid get its exact values in place of the file's rounded ones. */
+  /**
+   * Takes in a file's cells. Those on the grid get its exact values in place of the file's rounded
+   * ones.
+   */
   restore({ cells }: GridFile): void {
     const { axes, fixed, lowerIsBetter } = this.header, direction = lowerIsBetter ? -1 : 1;
     for (const read of cells) {

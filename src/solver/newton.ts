@@ -24,7 +24,10 @@ export interface Block {
 export class Newton {
   #inverse = new Float64Array(0);
 
-  /** Follows Newton's direction, fixing each variable that meets a bound, and keeps the result if it is better. */
+  /**
+   * Follows Newton's direction, fixing each variable that meets a bound, and keeps the result if it
+   * is better.
+   */
   improve(block: Block, free: number[], tolerance: number): void {
     const { value, lower, upper, split } = block;
     const room = (v: number): number => Math.min(value[v] - lower[v], upper[v] - value[v]);

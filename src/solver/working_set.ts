@@ -49,7 +49,10 @@ export class WorkingSet {
     return Int32Array.from(this.#last).sort();
   }
 
-  /** Lists the variables that would gain by rising (sign 1) or falling (-1); the best have the least keys. */
+  /**
+   * Lists the variables that would gain by rising (sign 1) or falling (-1); the best have the least
+   * keys.
+   */
   #listCandidates(gradient: Float64Array, group: Group, sign: number): number {
     const { value, lower, upper } = this.#program;
     const isChosen = this.#isChosen, candidates = this.#candidates, keys = this.#keys;

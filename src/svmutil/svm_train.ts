@@ -24,7 +24,10 @@ function* trainOrValidate(problem: SvmProblem, settings: Settings): Steps<SvmMod
   return (yield* crossValidationSteps(problem, settings)).score;
 }
 
-/** With `-v`, returns the cross-validation accuracy in percent, or a regression's mean squared error. */
+/**
+ * With `-v`, returns the cross-validation accuracy in percent, or a regression's mean squared
+ * error.
+ */
 export function svmTrain(y: ArrayLike<number>, x: Features, options: FoldArguments): number;
 /** Cross-validates a problem. */
 export function svmTrain(problem: SvmProblem, options: FoldArguments): number;

@@ -5,7 +5,9 @@
 import { TILE_BYTES, TILE_ROWS } from "../records";
 import { broadcast, madd, upperHalf } from "./lanes";
 
-/** `Op` is a tag, so that each use compiles to its own loop: i32 for products, i64 for differences. */
+/**
+ * `Op` is a tag, so that each use compiles to its own loop: i32 for products, i64 for differences.
+ */
 function step<T, Op>(a: v128, b: v128, total: v128): v128 {
   if (sizeof<Op>() == 4) return madd<T>(a, b, total);
   const difference = v128.sub<T>(a, b);

@@ -34,7 +34,10 @@ function packGroup<T>(kernel: usize, side: usize, first: usize, groupBytes: usiz
   }
 }
 
-/** Sums the squares in the order of the tile's dot product, so that a row is at distance 0 of itself. */
+/**
+ * Sums the squares in the order of the tile's dot product, so that a row is at distance 0 of
+ * itself.
+ */
 function groupNorms<T>(group: usize, features: usize, groupBytes: usize, norms: usize): void {
   for (let offset: usize = 0; offset < groupBytes; offset += 16) {
     let total = broadcast<T>(0);

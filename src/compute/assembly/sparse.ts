@@ -35,7 +35,9 @@ export function panelRow<T>(
   v128.store(out, s6, 96);
 }
 
-/** The same sums for a panel that has only its first two vectors in use, as when predicting one row. */
+/**
+ * The same sums for a panel that has only its first two vectors in use, as when predicting one row.
+ */
 export function narrowPanelRow<T>(
   indices: usize,
   values: usize,

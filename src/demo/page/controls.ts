@@ -1,5 +1,8 @@
 /// <reference lib="dom" />
-/** The model's controls. The option string is the truth; a control only edits its own flag in it. @module */
+/**
+ * The model's controls. The option string is the truth; a control only edits its own flag in it.
+ * @module
+ */
 
 const CONTROLS: Record<
   string,
@@ -38,7 +41,9 @@ function showValue(name: string, value: number): void {
   control.setAttribute("aria-valuetext", text);
 }
 
-/** Moves the controls to the settings that the server read, and turns off those that have no effect. */
+/**
+ * Moves the controls to the settings that the server read, and turns off those that have no effect.
+ */
 export function showSettings(settings: Record<string, number>): void {
   for (const [name, { isLogarithmic, applies }] of Object.entries(CONTROLS)) {
     const control = byId(name);

@@ -1,5 +1,9 @@
 /// <reference lib="dom" />
-/** The demo page's script. The build task bundles it, with `index.html`, into `../page.generated.ts`. @module */
+/**
+ * The demo page's script. The build task bundles it, with `index.html`, into
+ * `../page.generated.ts`.
+ * @module
+ */
 import { messageOf } from "../../common/text.ts";
 import { type DemoPoint, type Fit, MAX_POINTS } from "../protocol.ts";
 import { byId, setOption, showSettings, watchControls } from "./controls.ts";

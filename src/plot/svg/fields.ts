@@ -131,7 +131,9 @@ export function drawContour(trace: Trace, frame: Frame): string {
     (showlabels ? levelLabels(levels, runsByLevel, frame) : "") + gaps.join("");
 }
 
-/** One label a level, where its line is furthest from those of its neighbours and from other labels. */
+/**
+ * One label a level, where its line is furthest from those of its neighbours and from other labels.
+ */
 function levelLabels(
   levels: number[],
   runsByLevel: Point[][][],
@@ -167,7 +169,9 @@ function levelLabels(
   }).join("");
 }
 
-/** A bar to the right of the plot: a band for each colour of a contour plot, a ramp for a heat map. */
+/**
+ * A bar to the right of the plot: a band for each colour of a contour plot, a ramp for a heat map.
+ */
 export function drawColourBar(trace: Trace, frame: Frame): string {
   const { top, height } = frame, x = frame.left + frame.width + 16, ramp = rampOf(trace, frame);
   const levels = trace.type === "contour" ? levelsOf(trace) : undefined,

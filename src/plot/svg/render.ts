@@ -1,4 +1,8 @@
-/** Draws a figure's `data` and `layout` as SVG, with no browser. It knows the attributes in `plotly_types.ts`. @module */
+/**
+ * Draws a figure's `data` and `layout` as SVG, with no browser. It knows the attributes in
+ * `plotly_types.ts`.
+ * @module
+ */
 import { formatG } from "../../common/text.ts";
 import { escapeMarkup } from "../../display/escape.ts";
 import { type D3, loadD3 } from "../libraries.ts";

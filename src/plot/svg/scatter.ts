@@ -18,7 +18,10 @@ const OUTLINES: Record<string, Point[]> = {
   x: polygon(8, 1 / 8, (k) => k % 2 ? 0.35 : 1.4),
 };
 
-/** Draws a trace's lines and markers through points in pixels. A point that is not finite breaks the line. */
+/**
+ * Draws a trace's lines and markers through points in pixels. A point that is not finite breaks the
+ * line.
+ */
 export function drawMarks(trace: Trace, points: readonly Point[], colour: string): string {
   const { mode = "lines+markers", marker = {} } = trace, runs: Point[][] = [[]];
   for (const point of points) {
