@@ -1,4 +1,4 @@
-import { host, type OpenFile, writeAll } from "./host.ts";
+import { type FileInfo, host, type OpenFile, writeAll } from "./host.ts";
 import { fileError, toPath } from "./paths.ts";
 
 /** Text, or bytes in pieces. A piece may be overwritten once the next is asked for. */
@@ -28,10 +28,10 @@ export function saveFile(target: string | URL, contents: Contents): void {
     }
   };
 
-  if (isStream(path)) {
+  if (isStream(path, existing)) {
     return write(attempt(() => system.open(path, "append")), false);
   }
-  checkReplaceable(path);
+  checkReplaceable(path, existing);
   const final = existing?.realPath ?? path, temporary = temporaryBeside(final);
   const mode = existing?.mode ? existing.mode & 0o777 : undefined;
   const file = attempt(() => system.open(temporary, "write", mode));
@@ -47,8 +47,7 @@ export function saveFile(target: string | URL, contents: Contents): void {
 /**
  * A device or a pipe cannot be replaced. /dev/stdout may lead to a file that the shell holds open.
  */
-function isStream(path: string): boolean {
-  const existing = host().inspect(path);
+function isStream(path: string, existing: FileInfo | undefined): boolean {
   return /^\/(dev\/(null|std|fd\/|tty)|proc\/)/.test(path) ||
     (existing !== undefined && !existing.isFile && !existing.isDirectory);
 }
@@ -57,8 +56,7 @@ function temporaryBeside(path: string): string {
   return `${path}.${Math.random().toString(36).slice(2, 8)}.tmp`;
 }
 
-function checkReplaceable(path: string): void {
-  const existing = host().inspect(path);
+function checkReplaceable(path: string, existing: FileInfo | undefined): void {
   if (existing?.isDirectory) throw fileError("write", path, { code: "EISDIR" });
   if (existing?.mode && (existing.mode & 0o222) === 0) {
     throw fileError("write", path, "the file is read-only");
@@ -69,9 +67,10 @@ function checkReplaceable(path: string): void {
  * Throws now what saving to `path` would throw after long work, by saving an empty file beside it.
  */
 export function checkWritable(path: string): void {
-  if (isStream(path)) return;
-  checkReplaceable(path);
-  const system = host(), probe = temporaryBeside(system.inspect(path)?.realPath ?? path);
+  const system = host(), existing = system.inspect(path);
+  if (isStream(path, existing)) return;
+  checkReplaceable(path, existing);
+  const probe = temporaryBeside(existing?.realPath ?? path);
   try {
     system.open(probe, "write").close();
     try {
