@@ -26,12 +26,10 @@ export async function checkData(
   const report = (fault: FormatError): void => void faults.push(fault);
   try {
     if (options.label === undefined) await new DataChecker(input.name, report).read(input);
-    else {toDataset(
-        await readTable(input, options, { expected: expectationOf(options), report }),
-        options,
-        undefined,
-        report,
-      );}
+    else {
+      const table = await readTable(input, options, { expected: expectationOf(options), report });
+      toDataset(table, options, undefined, report);
+    }
   } catch (error) {
     if (!(error instanceof FormatError)) throw error;
     report(error);

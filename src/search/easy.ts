@@ -111,28 +111,31 @@ async function readTest(
   return await readTestTable(openSource(source), schema, { ...table, label: undefined });
 }
 
+/** The type that the labels suggest, with a warning where the guess may be wrong. */
+function guessType(problem: SvmProblem): "c_svc" | "epsilon_svr" {
+  if (schemaOf(problem)?.label.classes) return "c_svc";
+  if (looksContinuous(problem.y)) {
+    warn(
+      "The labels look like measurements, so this is a regression (-s 3). For classes give -s 0",
+    );
+    return "epsilon_svr";
+  }
+  const classes = new Set(problem.y).size;
+  if (classes > MANY_CLASSES) {
+    warn(
+      `The labels are taken for ${classes} classes. If they are quantities, give -s 3 for a regression`,
+    );
+  }
+  return "c_svc";
+}
+
 /**
  * A regression's cost, tube and tolerance are in the targets' unit, so their defaults follow its
  * spread.
  */
 function withDefaults(problem: SvmProblem, options: SearchOptions): SearchOptions {
-  const guesses = options.svmType === undefined && !schemaOf(problem)?.label.classes &&
-    looksContinuous(problem.y);
-  if (guesses) {
-    warn(
-      "The labels look like measurements, so this is a regression (-s 3). For classes give -s 0",
-    );
-  }
-  const classes = new Set(problem.y).size;
-  if (
-    !guesses && options.svmType === undefined && !schemaOf(problem)?.label.classes &&
-    classes > MANY_CLASSES
-  ) {
-    warn(
-      `The labels are taken for ${classes} classes. If they are quantities, give -s 3 for a regression`,
-    );
-  }
-  const svmType = checkOption("svmType", options.svmType ?? (guesses ? "epsilon_svr" : "c_svc"));
+  const type = options.svmType === undefined ? guessType(problem) : options.svmType;
+  const svmType = checkOption("svmType", type ?? "c_svc");
   const isPrecomputed = checkOption("kernelType", options.kernelType ?? "rbf") === "precomputed";
   const common = { ...options, svmType, scale: options.scale ?? !isPrecomputed };
   if (!isRegression(svmType)) return common;
