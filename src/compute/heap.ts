@@ -77,6 +77,11 @@ export function aligned(bytes: number): number {
   return roundUp(Math.max(bytes, 1), ALIGNMENT);
 }
 
+/** The size that blocks of these sizes take up together. */
+export function alignedTotal(sizes: readonly number[]): number {
+  return sizes.reduce((all, size) => all + aligned(size), 0);
+}
+
 /** First-fit allocation over the whole heap, for the main thread alone. */
 export class Allocator {
   readonly heap: Heap;

@@ -1,6 +1,6 @@
 import { roundUp } from "../common/arrays.ts";
 import type { Steps } from "../common/steps.ts";
-import { aligned, type Heap, type Space } from "./heap.ts";
+import { alignedTotal, type Heap, type Space } from "./heap.ts";
 import * as R from "./records.ts";
 import type { BoundKernel, Side } from "./side.ts";
 import { MAX_STRIP_BYTES, type Thread } from "./thread.ts";
@@ -45,7 +45,7 @@ export class Job {
 
   /** What a job takes of its space. */
   static byteLength(maxTerms: number): number {
-    return Job.#sizes(maxTerms).reduce((all, size) => all + aligned(size), 0);
+    return alignedTotal(Job.#sizes(maxTerms));
   }
 
   /** Says where the job's `row`-th kernel row goes: an address, or a scratch row. */

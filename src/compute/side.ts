@@ -1,5 +1,5 @@
 import { roundUp } from "../common/arrays.ts";
-import { aligned, type Space } from "./heap.ts";
+import { alignedTotal, type Space } from "./heap.ts";
 import type { Kernel } from "./kernel.ts";
 import * as R from "./records.ts";
 import type { Routines } from "./routines.ts";
@@ -92,7 +92,7 @@ export class Side {
 
   /** The most that a side takes of its space, at either precision. */
   static byteLength(kernel: Kernel, rows: StoredRows, capacity: number, role: Role): number {
-    return partSizes(kernel, 8, rows, capacity, role).reduce((all, size) => all + aligned(size), 0);
+    return alignedTotal(partSizes(kernel, 8, rows, capacity, role));
   }
 
   /** Packs the first `count` of `ids`. */

@@ -1,4 +1,4 @@
-import { concatenate, sequence } from "../common/arrays.ts";
+import { concatenate, sequence, sum } from "../common/arrays.ts";
 import { Random } from "../common/random.ts";
 import { checkOptionNames, plural, show } from "../common/text.ts";
 import { groupClasses } from "../model/classes.ts";
@@ -23,10 +23,10 @@ export function looksContinuous(y: Float64Array): boolean {
 
 /** Shares `size` out in proportion to `counts`, by largest remainders, with at least `least` each. */
 function apportion(counts: readonly number[], size: number, least: number): number[] {
-  const total = counts.reduce((all, count) => all + count, 0),
+  const total = sum(counts),
     exact = counts.map((count) => count * size / total);
   const shares = exact.map((share) => Math.max(least, Math.floor(share)));
-  for (let left = shares.reduce((rest, share) => rest - share, size); left !== 0;) {
+  for (let left = size - sum(shares); left !== 0;) {
     const step = Math.sign(left);
     const open = shares.map((_, k) => k).filter((k) =>
       step > 0 ? shares[k] < counts[k] : shares[k] > least

@@ -1,3 +1,4 @@
+import { sum } from "../common/arrays.ts";
 import { checkOptionNames } from "../common/text.ts";
 import { type Cell, Displayable, type Summary } from "../display/summary.ts";
 import { f1Of, precisionOf, ratio, recallOf } from "./tally.ts";
@@ -75,7 +76,7 @@ export class ConfusionMatrix extends Displayable {
     truths.forEach((label, row) => counts[positions.get(label)!][positions.get(guesses[row])!]++);
     this.report = labels.map((label, k) => {
       const own = {
-        actual: counts[k].reduce((total, count) => total + count, 0),
+        actual: sum(counts[k]),
         predicted: counts.reduce((total, row) => total + row[k], 0),
         correct: counts[k][k],
       };

@@ -1,5 +1,5 @@
 /** Classes, their pairs and their weights. @module */
-import { concatenate } from "../common/arrays.ts";
+import { concatenate, sum } from "../common/arrays.ts";
 import { formatG, listed } from "../common/text.ts";
 import { warn } from "../common/warnings.ts";
 import { MAX_CLASSES } from "../formats/model_record.ts";
@@ -68,7 +68,7 @@ export function classFactors(settings: Settings, labels: number[], sizes: number
   const { svmType, classWeights } = settings;
   if (svmType !== "c_svc") return labels.map(() => 1);
   if (classWeights !== "balanced") return labels.map((label) => classWeights.get(label) ?? 1);
-  const total = sizes.reduce((all, size) => all + size, 0);
+  const total = sum(sizes);
   return sizes.map((size) => total / (sizes.length * size));
 }
 

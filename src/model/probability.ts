@@ -1,4 +1,5 @@
 /** From decision values to probabilities. @module */
+import { sum } from "../common/arrays.ts";
 import { DENSITY_MARKS } from "../formats/model_record.ts";
 
 /** A pairwise probability stays this far from 0 and 1. */
@@ -101,8 +102,8 @@ export function classProbabilities(
   }
   // p is kept unnormalised, with its sum in `total`; qp = Q p and pqp = p.Q p go with it.
   const p = new Array<number>(classes).fill(1);
-  const qp = p.map((_, i) => q.subarray(i * classes, (i + 1) * classes).reduce((s, v) => s + v, 0));
-  let total = classes, pqp = qp.reduce((s, v) => s + v, 0);
+  const qp = p.map((_, i) => sum(q.subarray(i * classes, (i + 1) * classes)));
+  let total = classes, pqp = sum(qp);
   const isSettled = (v: number): boolean =>
     Math.abs(v / total - pqp / total ** 2) < 0.005 / classes;
   for (let sweep = 0; sweep < Math.max(100, classes) && !qp.every(isSettled); sweep++) {

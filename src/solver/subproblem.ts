@@ -1,6 +1,6 @@
 import { roundUp } from "../common/arrays.ts";
 import type { Steps } from "../common/steps.ts";
-import { aligned } from "../compute/heap.ts";
+import { alignedTotal } from "../compute/heap.ts";
 import type { Kernel } from "../compute/kernel.ts";
 import * as R from "../compute/records.ts";
 import { padded, Side } from "../compute/side.ts";
@@ -67,7 +67,7 @@ export class Subproblem {
   /** The most that a subproblem takes of the stack. */
   static byteLength(kernel: Kernel, data: StoredRows, rows: number): number {
     const side = Side.byteLength(kernel, data, mostEntries(rows, CAPACITY), "columns");
-    return PART_SIZES.reduce((all, size) => all + aligned(size), side);
+    return side + alignedTotal(PART_SIZES);
   }
 
   /** Takes the `chosen` variables, which are sorted. */
