@@ -8,7 +8,6 @@ import {
 import * as svm from "../../mod.ts";
 import { sharedEngine } from "../../src/model/shared_engine.ts";
 import {
-  assertAllClose,
   PENGUINS,
   quietly,
   synthetic,
@@ -19,60 +18,12 @@ import {
   withWorker,
 } from "../support/data.ts";
 import { testInFolder } from "../support/process.ts";
+import { binary, search, SMALL } from "../support/search.ts";
 
 await withWorker(sharedEngine());
-const SMALL = { log2c: [-3, 5, 2], log2g: [1, -5, -2] } as const;
-const search = (problem: svm.SvmProblem, options: svm.SearchOptions = {}) =>
-  quietly(() => svm.gridSearch(problem, options));
-const binary = ((data) => new svm.SvmProblem(data.labels, data.x))(synthetic({ rows: 400 }));
 const wide = ((data) => new svm.SvmProblem(data.labels, data.x))(
   synthetic({ rows: 150, features: 80, classes: 3 }),
 );
-
-/** Out-of-fold predictions by a separate training for each fold. */
-async function byHand(problem: svm.SvmProblem, foldOf: Int32Array, options: svm.PipelineOptions) {
-  const rows = [...foldOf.keys()], predictions = new Float64Array(rows.length);
-  for (const fold of new Set(foldOf)) {
-    const test = rows.filter((row) => foldOf[row] === fold);
-    const pipeline = await svm.Pipeline.train(
-      problem.selectRows(rows.filter((row) => foldOf[row] !== fold)),
-      { scale: false, ...options },
-    );
-    pipeline.predict(problem.selectRows(test)).forEach((value, k) =>
-      predictions[test[k]] = value as number
-    );
-  }
-  return predictions;
-}
-
-Deno.test("crossValidate gives the predictions of separate trainings, and pooled and per-fold scores", async () => {
-  const weighted = new svm.SvmProblem(binary.y, binary.x, {
-    weights: binary.y.map((_, k) => k % 3),
-  });
-  const cases: [svm.SvmProblem, svm.PipelineOptions][] = [
-    [binary, {}],
-    [weighted, { classWeights: "balanced" }],
-    [wine, { cost: 0.05 }],
-    [wineRegression, { svmType: 4 }],
-    [wineRegression, { svmType: 3, scale: { standardize: true } }],
-  ];
-  for (const [problem, own] of cases) {
-    const options = { ...own, tolerance: 1e-8 },
-      result = await svm.crossValidate(problem, {
-        ...options,
-        folds: 4,
-        evaluator: svm.MeanAbsoluteError,
-      });
-    const expected = await byHand(problem, result.foldOf, options),
-      errors = [...expected].map((value, k) => Math.abs(value - problem.y[k]));
-    const mean = (values: number[]) => values.reduce((a, b) => a + b) / values.length;
-    assertAllClose(result.predictions, expected, 1e-6);
-    assertAllClose([result.score, ...result.foldScores], [
-      mean(errors),
-      ...[0, 1, 2, 3].map((fold) => mean(errors.filter((_, k) => result.foldOf[k] === fold))),
-    ], 1e-6);
-  }
-});
 
 Deno.test("every cell scores what a separate run scores, on any number of threads", async () => {
   const cases: [svm.SvmProblem, svm.SearchOptions, svm.TrainOptions][] = [
@@ -230,13 +181,6 @@ Deno.test("cells that fail or do not converge are marked, and the search goes on
   );
 });
 
-Deno.test("a class with fewer rows than folds gives a warning", async () => {
-  const problem = new svm.SvmProblem([1, 1, 1, 1, 1, 1, 7], [[1], [2], [3], [4], [5], [6], [20]]);
-  const [{ score }, warnings] = await withWarnings(() => svm.crossValidate(problem));
-  assertStringIncludes(warnings, "7 (1 row)");
-  assertAlmostEquals(score, 600 / 7, 1e-9);
-});
-
 Deno.test("refining adds cells half way to the best one's neighbours", async () => {
   const coarse = await search(binary, SMALL), fine = await search(binary, { ...SMALL, refine: 1 });
   const added = fine.cells.slice(coarse.cells.length),
@@ -252,79 +196,6 @@ Deno.test("with scale, the best model takes raw rows", async () => {
   const { model } = await quietly(() => svm.gridSearch(data, { ...SMALL, scale: true }));
   assert(model instanceof svm.Pipeline && model.evaluateDataset(data).value > 98);
 });
-
-testInFolder(
-  "an abort keeps the finished cells, and resuming completes the same result",
-  async (folder) => {
-    const controller = new AbortController(),
-      out = folder.at("out"),
-      reports: svm.SearchProgress[] = [];
-    const onProgress = (progress: svm.SearchProgress) =>
-      reports.push(progress) && progress.done === 7 && controller.abort();
-    const part = await search(binary, { signal: controller.signal, onProgress, out }),
-      whole = await search(binary, { out: folder.at("whole") });
-    assert(
-      part.aborted && part.cells.length >= 7 && part.cells.length < 110 && part.model.getNrSv() > 0,
-    );
-    const { total, best, secondsLeft } = reports.at(-1)!;
-    assert(total === 110 && best && secondsLeft > 0);
-    const counts: number[] = [],
-      resumed = await search(binary, {
-        resume: out,
-        out,
-        onProgress: ({ total }) => counts.push(total),
-      });
-    assertEquals([resumed.cells, resumed.best, counts[0], folder.read("out")], [
-      whole.cells,
-      whole.best,
-      110 - part.cells.length,
-      folder.read("whole"),
-    ]);
-    const others: [svm.SvmProblem, svm.SearchOptions, string][] = [
-      [wine, {}, "data"],
-      [binary, { folds: 3 }, "folds"],
-      [binary, { seed: 2 }, "folds"],
-      [binary, { kernelType: 3 }, "options"],
-      [binary, { evaluator: svm.MacroF1 }, "scores"],
-    ];
-    for (const [problem, options, what] of others) {
-      await assertRejects(
-        () => search(problem, { ...options, resume: out, out }),
-        svm.FormatError,
-        `other ${what}`,
-      );
-    }
-    assertEquals(folder.read("out"), folder.read("whole"));
-  },
-);
-
-testInFolder(
-  "shards merge into the unsharded result, or name the missing cells",
-  async (folder) => {
-    const files = [1, 2, 3].map((k) => folder.at(`${k}.out`)),
-      whole = await search(binary, { ...SMALL, out: folder.at("whole") });
-    for (const [k, out] of files.entries()) {
-      await search(binary, {
-        ...SMALL,
-        shard: [k + 1, 3],
-        out,
-      });
-    }
-    const merged = await quietly(() =>
-      svm.mergeGridFiles(files.toReversed(), { out: folder.at("merged") })
-    );
-    assertEquals([merged.cells, merged.best, folder.read("merged")], [
-      whole.cells,
-      whole.best,
-      folder.read("whole"),
-    ]);
-    await assertRejects(
-      () => svm.mergeGridFiles(files.slice(0, 2)),
-      RangeError,
-      "6 cells are missing: log2c=-3 log2g=-5",
-    );
-  },
-);
 
 Deno.test("bad search options get clear errors", async () => {
   const cases: [unknown, string][] = [
@@ -342,25 +213,3 @@ Deno.test("bad search options get clear errors", async () => {
     await assertRejects(() => search(wine, options as svm.SearchOptions), Error, message);
   }
 });
-
-testInFolder(
-  "easy tunes a regression whatever the targets' unit, and saves its pipeline",
-  async (folder) => {
-    // A signal of variance 1/2 and noise of variance 0.03, so R² can reach 0.94.
-    const random = uniform(1), x = Array.from({ length: 200 }, () => [2 * Math.PI * random()]);
-    const targets = x.map(([angle]) => Math.sin(angle) + 0.6 * (random() - 0.5));
-    const score = async (unit: number) => {
-      const [training, test] = svm.trainTestSplit(
-        new svm.SvmProblem(targets.map((value) => unit * value), x),
-      );
-      const { evaluation, predictions } = await quietly(() =>
-        svm.easy(training, test, { evaluator: svm.RSquared, save: folder.at("p.json") })
-      );
-      assertEquals((await svm.Pipeline.load(folder.at("p.json"))).predict(test), predictions);
-      return evaluation!.value;
-    };
-    const plain = await score(1);
-    assert(plain > 0.9);
-    assertAlmostEquals(await score(2 ** 17), plain, 0.01);
-  },
-);
