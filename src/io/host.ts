@@ -3,16 +3,21 @@
  * but loading them would double the start-up time.
  * @module
  */
+import { errorCode } from "./paths.ts";
 
 export interface Handle {
   /** Returns the number of bytes read; 0 at the end. */
   read(buffer: Uint8Array): number;
   /** May write only some of the bytes, and returns how many. */
   write(bytes: Uint8Array): number;
+  /** The same two, without holding the event loop while they wait. */
+  readAsync(buffer: Uint8Array): Promise<number>;
+  writeAsync(bytes: Uint8Array): Promise<number>;
 }
 
 export interface OpenFile extends Handle {
   sync(): void;
+  syncAsync(): Promise<void>;
   close(): void;
 }
 
@@ -28,6 +33,9 @@ export interface Host {
   open(path: string, purpose: "read" | "write" | "append", mode?: number): OpenFile;
   /** Undefined if there is no such file, or no permission to look. */
   inspect(path: string): FileInfo | undefined;
+  /** What a link holds. Undefined if the path is no link, or there is no permission to look. */
+  readLink(path: string): string | undefined;
+  setMode(path: string, mode: number): void;
   rename(from: string, to: string): void;
   remove(path: string): void;
   /** 0, 1 and 2 are standard input, output and error. */
@@ -39,7 +47,33 @@ export interface Host {
   onInterrupt(listener: () => void): () => void;
 }
 
+/** Undefined where `look` throws. */
+function quietly<T>(look: () => T): T | undefined {
+  try {
+    return look();
+  } catch {
+    return undefined;
+  }
+}
+
+function denoHandle(
+  from: Pick<Deno.FsFile, "read" | "readSync">,
+  to: Pick<Deno.FsFile, "write" | "writeSync">,
+): Handle {
+  return {
+    read: (buffer) => from.readSync(buffer) ?? 0,
+    write: (bytes) => to.writeSync(bytes),
+    readAsync: async (buffer) => await from.read(buffer) ?? 0,
+    writeAsync: (bytes) => to.write(bytes),
+  };
+}
+
 function denoHost(): Host {
+  // Asking first keeps Deno from prompting.
+  const look = <T>(path: string, call: () => T): T | undefined =>
+    quietly(() =>
+      Deno.permissions.querySync({ name: "read", path }).state === "granted" ? call() : undefined
+    );
   const streams = [Deno.stdin, Deno.stdout, Deno.stderr] as const;
   return {
     open(path, purpose, mode): OpenFile {
@@ -48,27 +82,22 @@ function denoHost(): Host {
         ? Deno.openSync(path)
         : Deno.openSync(path, { write: true, create: true, append, truncate: !append, mode });
       return {
-        read: (buffer) => file.readSync(buffer) ?? 0,
-        write: (bytes) => file.writeSync(bytes),
+        ...denoHandle(file, file),
         sync: () => file.syncDataSync(),
+        syncAsync: () => file.syncData(),
         close: () => file.close(),
       };
     },
-    inspect(path): FileInfo | undefined {
-      try {
-        if (Deno.permissions.querySync({ name: "read", path }).state !== "granted") return;
+    inspect: (path) =>
+      look(path, () => {
         const { isFile, isDirectory, mode } = Deno.statSync(path);
         return { isFile, isDirectory, mode, realPath: isFile ? Deno.realPathSync(path) : path };
-      } catch {
-        return undefined;
-      }
-    },
+      }),
+    readLink: (path) => look(path, () => Deno.readLinkSync(path)),
+    setMode: (path, mode) => Deno.chmodSync(path, mode),
     rename: (from, to) => Deno.renameSync(from, to),
     remove: (path) => Deno.removeSync(path),
-    standard: (descriptor) => ({
-      read: (buffer) => Deno.stdin.readSync(buffer) ?? 0,
-      write: (bytes) => (descriptor === 1 ? Deno.stdout : Deno.stderr).writeSync(bytes),
-    }),
+    standard: (descriptor) => denoHandle(Deno.stdin, descriptor === 1 ? Deno.stdout : Deno.stderr),
     isTerminal: (descriptor) => streams[descriptor].isTerminal(),
     args: () => Deno.args,
     exit: (code) => Deno.exit(code),
@@ -88,14 +117,21 @@ interface NodeProcess {
   off(signal: "SIGINT", listener: () => void): void;
 }
 
+type Callback<T> = (error: Error | null, result: T) => void;
+
 interface NodeFs {
   openSync(path: string, flags: string, mode?: number): number;
   readSync(descriptor: number, buffer: Uint8Array): number;
   writeSync(descriptor: number, bytes: Uint8Array): number;
+  read(descriptor: number, buffer: Uint8Array, done: Callback<number>): void;
+  write(descriptor: number, bytes: Uint8Array, done: Callback<number>): void;
   fdatasyncSync(descriptor: number): void;
+  fdatasync(descriptor: number, done: Callback<void>): void;
   closeSync(descriptor: number): void;
   statSync(path: string): { isFile(): boolean; isDirectory(): boolean; mode: number };
   realpathSync(path: string): string;
+  readlinkSync(path: string): string;
+  chmodSync(path: string, mode: number): void;
   renameSync(from: string, to: string): void;
   unlinkSync(path: string): void;
 }
@@ -106,10 +142,21 @@ function whenReady(call: () => number): number {
     try {
       return call();
     } catch (error) {
-      if ((error as { code?: string }).code !== "EAGAIN") throw error;
+      if (errorCode(error) !== "EAGAIN") throw error;
       Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
     }
   }
+}
+
+function whenReadyAsync<T>(call: (done: Callback<T>) => void): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const done: Callback<T> = (error, result) => {
+      if (!error) resolve(result);
+      else if (errorCode(error) === "EAGAIN") setTimeout(() => call(done), 1);
+      else reject(error);
+    };
+    call(done);
+  });
 }
 
 function nodeHost(node: NodeProcess): Host {
@@ -117,22 +164,28 @@ function nodeHost(node: NodeProcess): Host {
   const standard = (descriptor: number): Handle => ({
     read: (buffer) => whenReady(() => fs.readSync(descriptor, buffer)),
     write: (bytes) => whenReady(() => fs.writeSync(descriptor, bytes)),
+    readAsync: (buffer) => whenReadyAsync((done) => fs.read(descriptor, buffer, done)),
+    writeAsync: (bytes) => whenReadyAsync((done) => fs.write(descriptor, bytes, done)),
   });
   return {
     open(path, purpose, mode): OpenFile {
       const descriptor = fs.openSync(path, purpose[0], mode);
-      const sync = (): void => fs.fdatasyncSync(descriptor);
-      return { ...standard(descriptor), sync, close: () => fs.closeSync(descriptor) };
+      return {
+        ...standard(descriptor),
+        sync: () => fs.fdatasyncSync(descriptor),
+        syncAsync: () => whenReadyAsync((done) => fs.fdatasync(descriptor, done)),
+        close: () => fs.closeSync(descriptor),
+      };
     },
-    inspect(path): FileInfo | undefined {
-      try {
-        const info = fs.statSync(path), isFile = info.isFile();
+    inspect: (path) =>
+      quietly(() => {
+        const info = fs.statSync(path);
+        const isFile = info.isFile();
         const realPath = isFile ? fs.realpathSync(path) : path;
         return { isFile, isDirectory: info.isDirectory(), mode: info.mode, realPath };
-      } catch {
-        return undefined;
-      }
-    },
+      }),
+    readLink: (path) => quietly(() => fs.readlinkSync(path)),
+    setMode: fs.chmodSync,
     rename: fs.renameSync,
     remove: fs.unlinkSync,
     standard,
@@ -160,4 +213,9 @@ export function host(): Host {
 /** Writes all of `bytes`. */
 export function writeAll(handle: Handle, bytes: Uint8Array): void {
   for (let at = 0; at < bytes.length;) at += handle.write(bytes.subarray(at));
+}
+
+/** Writes all of `bytes`, and leaves the event loop free meanwhile. */
+export async function writeAllAsync(handle: Handle, bytes: Uint8Array): Promise<void> {
+  for (let at = 0; at < bytes.length;) at += await handle.writeAsync(bytes.subarray(at));
 }

@@ -1,4 +1,5 @@
 import { messageOf, show } from "../common/text.ts";
+import { openPath } from "./devices.ts";
 import { type Handle, host } from "./host.ts";
 import { fileError, toPath } from "./paths.ts";
 
@@ -54,7 +55,7 @@ async function* rawChunks(source: Source): AsyncGenerator<Uint8Array> {
   if (source === "-") return yield* handleChunks(host().standard(0));
   if (typeof source === "string" || source instanceof URL) {
     if (isRemote(source)) return yield* responseChunks(await fetch(source));
-    const file = host().open(toPath(source), "read");
+    const file = openPath(toPath(source), "read");
     try {
       return yield* handleChunks(file);
     } finally {

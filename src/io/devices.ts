@@ -1,0 +1,43 @@
+/**
+ * The names of the standard streams and of the null device. Deno opens nothing under /dev without
+ * --allow-all, and each system knows only some of the names, so the system is not asked.
+ * @module
+ */
+import { type Handle, host, type OpenFile } from "./host.ts";
+
+/** A standard stream's descriptor, or the null device. */
+export type Device = 0 | 1 | 2 | "null";
+
+const DEVICES = new Map<string, Device>([
+  ["/dev/stdin", 0],
+  ["/dev/fd/0", 0],
+  ["/dev/stdout", 1],
+  ["/dev/fd/1", 1],
+  ["/dev/stderr", 2],
+  ["/dev/fd/2", 2],
+  ["/dev/null", "null"],
+  ["NUL", "null"],
+]);
+
+const NULL_DEVICE: Handle = {
+  read: () => 0,
+  write: (bytes) => bytes.length,
+  readAsync: () => Promise.resolve(0),
+  writeAsync: (bytes) => Promise.resolve(bytes.length),
+};
+
+/** The device that a path names, if any. */
+export function deviceOf(path: string): Device | undefined {
+  return DEVICES.get(path);
+}
+
+/** Opens a file or a device. Closing leaves a standard stream open. */
+export function openPath(path: string, purpose: "read" | "append"): OpenFile {
+  const device = deviceOf(path);
+  if (device === undefined) return host().open(path, purpose);
+  if (device !== "null" && (device === 0) !== (purpose === "read")) {
+    throw new Error(`it is for ${device === 0 ? "input" : "output"} only`);
+  }
+  const handle = device === "null" ? NULL_DEVICE : host().standard(device);
+  return { ...handle, sync(): void {}, syncAsync: () => Promise.resolve(), close(): void {} };
+}
