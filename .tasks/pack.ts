@@ -4,7 +4,7 @@
  */
 import * as esbuild from "esbuild";
 import config from "../deno.json" with { type: "json" };
-import { loadPlotlySource } from "../src/plot/libraries.ts";
+import { loadPlotlySource } from "../src/common/packages.ts";
 
 const PLOTLY = "plotly.js-cartesian-dist-min";
 

@@ -4,7 +4,7 @@
  * @module
  */
 import { escapeMarkup } from "../display/escape.ts";
-import { loadPlotlySource } from "./libraries.ts";
+import { loadPlotlySource } from "../common/packages.ts";
 import type { FigureData } from "./plotly_types.ts";
 import { shownText, WIDTH } from "./style.ts";
 

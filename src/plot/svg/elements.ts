@@ -1,5 +1,5 @@
 import { escapeMarkup } from "../../display/escape.ts";
-import type { D3, Scale } from "../libraries.ts";
+import type { D3, Scale } from "../../common/packages.ts";
 import { shownText } from "../style.ts";
 
 export type Point = readonly [number, number];

@@ -5,7 +5,7 @@
  */
 import { formatG } from "../../common/text.ts";
 import { escapeMarkup } from "../../display/escape.ts";
-import { type D3, loadD3 } from "../libraries.ts";
+import { type D3, loadD3 } from "../../common/packages.ts";
 import type { AxisLayout, FigureData, Trace } from "../plotly_types.ts";
 import { COLOURS, FONT, GRID, HEIGHT, INK, paddedRange, shownText, WIDTH } from "../style.ts";
 import { element, type Frame, label, textWidth } from "./elements.ts";

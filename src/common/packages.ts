@@ -1,0 +1,117 @@
+/**
+ * Every npm package that the library uses. Each is loaded on first use, so that the rest runs no
+ * npm code. The specifiers are written out because a module imported by URL has no import map, and
+ * because Deno and JSR find a package's dependencies by reading them.
+ * @module
+ */
+// deno-lint-ignore-file no-import-prefix
+import { messageOf } from "./text.ts";
+
+/** The part of Papa Parse that is used. Any other option of its own may be given. */
+export interface Papa {
+  parse(text: string, options: { delimiter: string; [other: string]: unknown }): {
+    data: string[][];
+    errors: { row?: number; index?: number; code: string }[];
+    meta: { cursor: number };
+  };
+}
+
+/** The part of a linear d3 scale that is used. */
+export interface Scale<Output = number> {
+  (value: number): Output;
+  ticks(count: number): number[];
+  clamp(clamps: boolean): Scale<Output>;
+}
+
+interface Contours {
+  size(size: [number, number]): Contours;
+  /** The region at or above a level: polygons, each a list of rings of points. */
+  contour(values: number[], level: number): { coordinates: [number, number][][][] };
+}
+
+/** The parts of d3 that are used. */
+export interface D3 {
+  scaleLinear<Output>(domain: readonly number[], range: readonly Output[]): Scale<Output>;
+  contours(): Contours;
+  /** Colour ramps by names such as "interpolateViridis". */
+  ramps: Record<string, ((position: number) => string) | undefined>;
+}
+
+/** The class in `node:module` whose `_compile` is given the text of each CommonJS file to run. */
+interface CommonJsModule {
+  exports: unknown;
+  _compile(source: string, path: string, ...rest: unknown[]): unknown;
+}
+
+/** Beside a package.json, Deno takes npm packages only from the project's node_modules. */
+const NOT_IN_PROJECT = /Could not find a matching package|in a node_modules folder/;
+const CURE = "Deno does not fetch it in a project that has a package.json. " +
+  'Run Deno with --node-modules-dir=none, or put "nodeModulesDir": "auto" in the project\'s ' +
+  "deno.json, which works for a notebook too";
+
+/** Runs an import, and if it fails says what needed it and what would help. */
+async function load<T>(name: string, purpose: string, importIt: () => Promise<T>): Promise<T> {
+  try {
+    return await importIt();
+  } catch (cause) {
+    const reason = NOT_IN_PROJECT.test(messageOf(cause)) ? CURE : messageOf(cause);
+    throw new Error(`Cannot load ${name}, which ${purpose} needs, from npm. ${reason}`, { cause });
+  }
+}
+
+export function loadPapa(): Promise<Papa> {
+  return load("Papa Parse", "reading CSV", async () => {
+    return (await import("npm:papaparse@5.7.2")).default;
+  });
+}
+
+export function loadD3(): Promise<D3> {
+  return load("d3", "drawing", async () => {
+    const [{ scaleLinear }, { contours }, ramps] = await Promise.all([
+      import("npm:d3-scale@4.0.3"),
+      import("npm:d3-contour@4.0.3"),
+      import("npm:d3-scale-chromatic@3.1.1"),
+    ]);
+    return { scaleLinear, contours, ramps } as unknown as D3;
+  });
+}
+
+let plotlySource: Promise<string> | undefined;
+
+/** The text of plotly.js, which runs only in a page. */
+export function loadPlotlySource(): Promise<string> {
+  return plotlySource ??= load("plotly.js", "an interactive plot", async () => {
+    try {
+      const file = await import("npm:plotly.js-cartesian-dist-min@4.1.1/plotly-cartesian.min.js", {
+        with: { type: "text" },
+      });
+      return file.default;
+    } catch {
+      return await importPlotlyUnrun();
+    }
+  });
+}
+
+/**
+ * Node, and Deno before 2.8, have no text imports, and reading the file would need a permission. So
+ * this imports the package with a require hook that makes the file's text its export. This plain
+ * import is also the only one from which JSR learns that its npm tarball depends on plotly.js.
+ */
+async function importPlotlyUnrun(): Promise<string> {
+  const { process } = globalThis as { process?: { getBuiltinModule?(name: string): unknown } };
+  const loader = process?.getBuiltinModule?.("node:module");
+  if (!loader) throw new Error("This runtime cannot import a file as text");
+  const { prototype } = loader as { prototype: CommonJsModule };
+  const compile = prototype._compile;
+  prototype._compile = function (source, path, ...rest): unknown {
+    if (path.endsWith("plotly-cartesian.min.js")) return this.exports = source;
+    return compile.call(this, source, path, ...rest);
+  };
+  try {
+    const source: unknown = (await import("npm:plotly.js-cartesian-dist-min@4.1.1")).default;
+    if (typeof source === "string") return source;
+    throw new Error("The program has imported it as code already");
+  } finally {
+    prototype._compile = compile;
+  }
+}
