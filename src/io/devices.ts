@@ -3,10 +3,10 @@
  * --allow-all, and each system knows only some of the names, so the system is not asked.
  * @module
  */
-import { type Handle, host, type OpenFile } from "./host.ts";
+import type { FileInfo, Handle, Host, OpenFile } from "./host.ts";
 
 /** A standard stream's descriptor, or the null device. */
-export type Device = 0 | 1 | 2 | "null";
+type Device = 0 | 1 | 2 | "null";
 
 const DEVICES = new Map<string, Device>([
   ["/dev/stdin", 0],
@@ -26,18 +26,22 @@ const NULL_DEVICE: Handle = {
   writeAsync: (bytes) => Promise.resolve(bytes.length),
 };
 
-/** The device that a path names, if any. */
-export function deviceOf(path: string): Device | undefined {
-  return DEVICES.get(path);
-}
-
-/** Opens a file or a device. Closing leaves a standard stream open. */
-export function openPath(path: string, purpose: "read" | "append"): OpenFile {
-  const device = deviceOf(path);
-  if (device === undefined) return host().open(path, purpose);
-  if (device !== "null" && (device === 0) !== (purpose === "read")) {
-    throw new Error(`it is for ${device === 0 ? "input" : "output"} only`);
-  }
-  const handle = device === "null" ? NULL_DEVICE : host().standard(device);
-  return { ...handle, sync(): void {}, syncAsync: () => Promise.resolve(), close(): void {} };
+/** The same host, on which these names open. Closing leaves a standard stream open. */
+export function withDevices(system: Host): Host {
+  return {
+    ...system,
+    open(path, purpose, mode): OpenFile {
+      const device = DEVICES.get(path);
+      if (device === undefined) return system.open(path, purpose, mode);
+      if (device !== "null" && (device === 0) !== (purpose === "read")) {
+        throw new Error(`it is for ${device === 0 ? "input" : "output"} only`);
+      }
+      const handle = device === "null" ? NULL_DEVICE : system.standard(device);
+      return { ...handle, sync(): void {}, syncAsync: () => Promise.resolve(), close(): void {} };
+    },
+    inspect(path): FileInfo | undefined {
+      if (!DEVICES.has(path)) return system.inspect(path);
+      return { isFile: false, isDirectory: false, mode: null, size: 0, realPath: path };
+    },
+  };
 }

@@ -3,6 +3,7 @@
  * but loading them would double the start-up time.
  * @module
  */
+import { withDevices } from "./devices.ts";
 import { errorCode } from "./paths.ts";
 
 export interface Handle {
@@ -25,6 +26,8 @@ export interface FileInfo {
   isFile: boolean;
   isDirectory: boolean;
   mode: number | null;
+  /** In bytes. */
+  size: number;
   /** The path with links resolved. */
   realPath: string;
 }
@@ -90,8 +93,14 @@ function denoHost(): Host {
     },
     inspect: (path) =>
       look(path, () => {
-        const { isFile, isDirectory, mode } = Deno.statSync(path);
-        return { isFile, isDirectory, mode, realPath: isFile ? Deno.realPathSync(path) : path };
+        const { isFile, isDirectory, mode, size } = Deno.statSync(path);
+        return {
+          isFile,
+          isDirectory,
+          mode,
+          size,
+          realPath: isFile ? Deno.realPathSync(path) : path,
+        };
       }),
     readLink: (path) => look(path, () => Deno.readLinkSync(path)),
     setMode: (path, mode) => Deno.chmodSync(path, mode),
@@ -128,7 +137,7 @@ interface NodeFs {
   fdatasyncSync(descriptor: number): void;
   fdatasync(descriptor: number, done: Callback<void>): void;
   closeSync(descriptor: number): void;
-  statSync(path: string): { isFile(): boolean; isDirectory(): boolean; mode: number };
+  statSync(path: string): { isFile(): boolean; isDirectory(): boolean; mode: number; size: number };
   realpathSync(path: string): string;
   readlinkSync(path: string): string;
   chmodSync(path: string, mode: number): void;
@@ -182,7 +191,13 @@ function nodeHost(node: NodeProcess): Host {
         const info = fs.statSync(path);
         const isFile = info.isFile();
         const realPath = isFile ? fs.realpathSync(path) : path;
-        return { isFile, isDirectory: info.isDirectory(), mode: info.mode, realPath };
+        return {
+          isFile,
+          isDirectory: info.isDirectory(),
+          mode: info.mode,
+          size: info.size,
+          realPath,
+        };
       }),
     readLink: (path) => quietly(() => fs.readlinkSync(path)),
     setMode: fs.chmodSync,
@@ -201,12 +216,20 @@ function nodeHost(node: NodeProcess): Host {
 
 let current: Host | undefined;
 
-/** The system that the program runs on. A browser has none. */
-export function host(): Host {
-  if (current) return current;
-  if (typeof Deno === "object") return current = denoHost();
+function findHost(): Host | undefined {
+  if (typeof Deno === "object") return withDevices(denoHost());
   const node = (globalThis as { process?: unknown }).process as NodeProcess | undefined;
-  if (node?.getBuiltinModule) return current = nodeHost(node);
+  return node?.getBuiltinModule ? withDevices(nodeHost(node)) : undefined;
+}
+
+/** Whether there is a system to call. A browser has none. */
+export function hasHost(): boolean {
+  return (current ??= findHost()) !== undefined;
+}
+
+/** The system that the program runs on. */
+export function host(): Host {
+  if (hasHost()) return current!;
   throw new Error("There is no file system here. Use a URL, a Blob, bytes or text");
 }
 

@@ -1,4 +1,3 @@
-import { deviceOf, openPath } from "./devices.ts";
 import { type FileInfo, host, type OpenFile, writeAll, writeAllAsync } from "./host.ts";
 import { paced } from "./pace.ts";
 import { fileError, toPath } from "./paths.ts";
@@ -84,7 +83,7 @@ class Draft {
     this.#path = path;
     const existing = host().inspect(path);
     if (isStream(path, existing)) {
-      this.#file = this.#named(() => openPath(path, "append"));
+      this.#file = this.#named(() => host().open(path, "append"));
       return;
     }
     const mode = existing?.mode ? existing.mode & 0o777 : undefined;
@@ -159,7 +158,7 @@ class Draft {
 
 /** A device or a pipe cannot be replaced. /dev/fd/3 may lead to a file that the shell holds open. */
 function isStream(path: string, existing: FileInfo | undefined): boolean {
-  return deviceOf(path) !== undefined || /^\/(dev\/(fd\/|tty|full$|zero$)|proc\/)/.test(path) ||
+  return /^\/(dev\/(fd\/|tty|full$|zero$)|proc\/)/.test(path) ||
     (existing !== undefined && !existing.isFile && !existing.isDirectory);
 }
 

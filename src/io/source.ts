@@ -1,11 +1,17 @@
 import { messageOf, show } from "../common/text.ts";
-import { openPath } from "./devices.ts";
-import { type Handle, host } from "./host.ts";
+import { gunzip } from "./gunzip.ts";
+import { hasHost, host } from "./host.ts";
+import { paced } from "./pace.ts";
 import { fileError, toPath } from "./paths.ts";
+import { piecesOf } from "./save.ts";
+import { CHUNK_BYTES, joinBytes, peek, streamChunks } from "./streams.ts";
+
+export { joinBytes, peek };
 
 /**
  * Where to read from, gzipped or not. A string is a path, an http(s) or file URL, or "-" for
- * standard input; one with a line break in it is the text itself.
+ * standard input; one with a line break in it is the text itself. In a page, a path is a URL
+ * relative to the page.
  */
 export type Source =
   | string
@@ -17,20 +23,32 @@ export type Source =
   | ReadableStream<Uint8Array>
   | AsyncIterable<Uint8Array>;
 
+/** The options of the functions that read or write a file. */
+export interface FileOptions {
+  /** Stops the work, which then rejects with the signal's reason. A save leaves the old file. */
+  signal?: AbortSignal;
+}
+
 /** A source's name for messages, and its unpacked bytes. It can be read once. */
 export interface Input {
   name: string;
   chunks: AsyncIterable<Uint8Array>;
+  /** The share that has been read, from 0 to 1, once the size is known. */
+  share?: number;
 }
 
-const CHUNK_BYTES = 1 << 20;
 /** The limit on a source's unpacked size: 16 GiB. */
 const MAX_BYTES = 2 ** 34;
 
-/** Starts reading. Errors in opening come with the first chunk. */
-export function openSource(source: Source): Input {
+/**
+ * Starts reading. Errors in opening come with the first chunk. The event loop gets its turns
+ * between the chunks.
+ */
+export function openSource(source: Source, signal?: AbortSignal): Input {
   const name = nameOf(source);
-  return { name, chunks: unpacked(rawChunks(source), name) };
+  const raw = rawChunks(source, signal, (share) => input.share = share);
+  const input: Input = { name, chunks: paced(unpacked(raw, name), signal) };
+  return input;
 }
 
 function isText(source: Source): boolean {
@@ -38,7 +56,8 @@ function isText(source: Source): boolean {
 }
 
 function isRemote(source: string | URL): boolean {
-  return /^(https?:\/\/|blob:|data:.*,)/i.test(String(source));
+  const isPage = !hasHost() && "location" in globalThis;
+  return isPage || /^(https?:\/\/|blob:|data:.*,)/i.test(String(source));
 }
 
 function nameOf(source: Source): string {
@@ -50,36 +69,64 @@ function nameOf(source: Source): string {
   return (source as { name?: string } | undefined)?.name ?? "the input";
 }
 
-async function* rawChunks(source: Source): AsyncGenerator<Uint8Array> {
-  if (isText(source)) source = new TextEncoder().encode(source as string);
-  if (source === "-") return yield* handleChunks(host().standard(0));
-  if (typeof source === "string" || source instanceof URL) {
-    if (isRemote(source)) return yield* responseChunks(await fetch(source));
-    const file = openPath(toPath(source), "read");
-    try {
-      return yield* handleChunks(file);
-    } finally {
-      file.close();
+async function* rawChunks(
+  source: Source,
+  signal: AbortSignal | undefined,
+  onShare: (share: number) => void,
+): AsyncGenerator<Uint8Array> {
+  if (isText(source)) yield* piecesOf(source as string);
+  else if (source === "-") yield* fileChunks("/dev/stdin", onShare);
+  else if (typeof source === "string" || source instanceof URL) {
+    yield* isRemote(source)
+      ? responseChunks(await request(source, signal))
+      : fileChunks(toPath(source), onShare);
+  } else if (source instanceof ArrayBuffer) yield new Uint8Array(source);
+  else if (source instanceof Uint8Array) yield source;
+  else if (source instanceof Blob) yield* streamChunks(source.stream());
+  else if (source instanceof Response) yield* responseChunks(source);
+  else {
+    const chunks = source instanceof ReadableStream ? streamChunks(source) : source;
+    if (!chunks?.[Symbol.asyncIterator]) {
+      throw new TypeError(`it is ${show(source)}, not a path, URL, text, bytes or stream`);
+    }
+    for await (const chunk of chunks as AsyncIterable<Uint8Array | string>) {
+      yield* typeof chunk === "string" ? piecesOf(chunk) : [chunk];
     }
   }
-  if (source instanceof ArrayBuffer) source = new Uint8Array(source);
-  if (source instanceof Uint8Array) {
-    for (let at = 0; at < source.length; at += CHUNK_BYTES) {
-      yield source.subarray(at, at + CHUNK_BYTES);
-    }
-  } else if (source instanceof Blob) yield* source.stream();
-  else if (source instanceof Response) yield* responseChunks(source);
-  else if (source?.[Symbol.asyncIterator]) {
-    for await (const chunk of source as AsyncIterable<Uint8Array | string>) {
-      yield typeof chunk === "string" ? new TextEncoder().encode(chunk) : chunk;
-    }
-  } else throw new TypeError(`it is ${show(source)}, not a path, URL, text, bytes or stream`);
 }
 
 /** The chunks share one buffer. */
-function* handleChunks(handle: Handle): Generator<Uint8Array> {
-  const buffer = new Uint8Array(CHUNK_BYTES);
-  for (let count; (count = handle.read(buffer)) > 0;) yield buffer.subarray(0, count);
+async function* fileChunks(
+  path: string,
+  onShare: (share: number) => void,
+): AsyncGenerator<Uint8Array> {
+  const file = host().open(path, "read");
+  try {
+    const size = host().inspect(path)?.size;
+    const buffer = new Uint8Array(CHUNK_BYTES);
+    for (let count, total = 0; (count = await file.readAsync(buffer)) > 0;) {
+      if (size) onShare(Math.min(1, (total += count) / size));
+      yield buffer.subarray(0, count);
+    }
+  } finally {
+    file.close();
+  }
+}
+
+async function request(url: string | URL, signal: AbortSignal | undefined): Promise<Response> {
+  try {
+    return await fetch(url, { signal });
+  } catch (cause) {
+    // A browser keeps the cause from the page.
+    const guess = "; the server cannot be reached, or does not allow this page to read it (CORS)";
+    throw new Error(rootMessage(cause) + (hasHost() ? "" : guess), { cause });
+  }
+}
+
+/** The message of the innermost cause. The outer ones say no more than "fetch failed". */
+function rootMessage(error: unknown): string {
+  const inner = error instanceof AggregateError ? error.errors[0] : (error as Error)?.cause;
+  return (inner instanceof Error && rootMessage(inner)) || messageOf(error);
 }
 
 async function* responseChunks(response: Response): AsyncGenerator<Uint8Array> {
@@ -88,38 +135,17 @@ async function* responseChunks(response: Response): AsyncGenerator<Uint8Array> {
     throw new Error(`the server answered ${response.status} ${response.statusText}`.trim());
   }
   try {
-    if (response.body) yield* response.body;
+    if (response.body) yield* streamChunks(response.body);
   } catch (cause) {
-    throw new Error(`the download broke off (${messageOf(cause)})`, { cause });
+    throw new Error(`the download broke off (${rootMessage(cause)})`, { cause });
   }
-}
-
-/** The first `count` bytes or more, if there are so many, and all the chunks from the start. */
-export async function peek(
-  chunks: AsyncIterable<Uint8Array>,
-  count: number,
-): Promise<[head: Uint8Array, all: AsyncGenerator<Uint8Array>]> {
-  const iterator = chunks[Symbol.asyncIterator]();
-  let head: Uint8Array = new Uint8Array(0);
-  for (let next; head.length < count && !(next = await iterator.next()).done;) {
-    head = joinBytes([head, next.value]);
-  }
-  async function* all(): AsyncGenerator<Uint8Array> {
-    try {
-      yield head;
-      for (let next; !(next = await iterator.next()).done;) yield next.value;
-    } finally {
-      await iterator.return?.();
-    }
-  }
-  return [head, all()];
 }
 
 async function* unpacked(raw: AsyncIterable<Uint8Array>, name: string): AsyncGenerator<Uint8Array> {
   try {
-    const [head, all] = await peek(raw, 2);
+    const [head, all] = await peek(cut(raw), 2);
     let total = 0;
-    for await (const chunk of head[0] === 0x1f && head[1] === 0x8b ? gunzip(all) : all) {
+    for await (const chunk of head[0] === 0x1f && head[1] === 0x8b ? cut(gunzip(all)) : all) {
       if ((total += chunk.length) > MAX_BYTES) throw new Error("it is over the limit of 16 GiB");
       yield chunk;
     }
@@ -128,41 +154,17 @@ async function* unpacked(raw: AsyncIterable<Uint8Array>, name: string): AsyncGen
   }
 }
 
-/** Unlike DecompressionStream, zlib reads files of several members, and notices a missing end. */
-async function* gunzip(chunks: AsyncGenerator<Uint8Array>): AsyncGenerator<Uint8Array> {
-  type Zlib = { createGunzip(options: object): object };
-  type Streams = { Duplex: { toWeb(stream: object): TransformStream<Uint8Array, Uint8Array> } };
-  const node = (globalThis as { process?: { getBuiltinModule?(name: string): unknown } }).process;
-  const zlib = node?.getBuiltinModule?.("node:zlib") as Zlib | undefined;
-  const streams = node?.getBuiltinModule?.("node:stream") as Streams | undefined;
-  const inflater = zlib && streams
-    ? streams.Duplex.toWeb(zlib.createGunzip({ chunkSize: CHUNK_BYTES / 4 }))
-    : new DecompressionStream("gzip") as TransformStream<Uint8Array, Uint8Array>;
-  let readFailure: unknown;
-  const packed = new ReadableStream<Uint8Array>({
-    async pull(controller): Promise<void> {
-      const next = await chunks.next().catch((error) => Promise.reject(readFailure = error));
-      if (next.done) controller.close();
-      else controller.enqueue(next.value.slice());
-    },
-    cancel: async () => void await chunks.return(undefined),
-  });
-  try {
-    yield* packed.pipeThrough(inflater);
-  } catch (cause) {
-    throw readFailure ?? new Error("the gzip data is damaged or cut off", { cause });
+/** The same bytes as plain arrays, none too long. The `slice` of Node's Buffer makes no copy. */
+async function* cut(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
+  for await (const chunk of chunks) {
+    if (!ArrayBuffer.isView(chunk)) {
+      throw new TypeError(`it gives ${show(chunk)}, not bytes or text`);
+    }
+    const bytes = new Uint8Array(chunk.buffer, chunk.byteOffset, chunk.byteLength);
+    for (let at = 0; at < bytes.length; at += CHUNK_BYTES) {
+      yield bytes.subarray(at, at + CHUNK_BYTES);
+    }
   }
-}
-
-/** The parts as one array. */
-export function joinBytes(parts: readonly Uint8Array[]): Uint8Array {
-  const whole = new Uint8Array(parts.reduce((total, part) => total + part.length, 0));
-  let at = 0;
-  for (const part of parts) {
-    whole.set(part, at);
-    at += part.length;
-  }
-  return whole;
 }
 
 /** All of an input that is to become one string, which can hold about 500 MB. */

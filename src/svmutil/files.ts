@@ -1,17 +1,32 @@
 /** The svmutil functions that read and write files. @module */
+import { checkOptionNames, show } from "../common/text.ts";
 import { piecesText } from "../formats/byte_writer.ts";
 import { DataParser, dataPieces } from "../formats/data_file.ts";
 import { decodeText } from "../formats/encoding.ts";
 import { sniff } from "../formats/file_kind.ts";
 import { JsonFields } from "../formats/json_file.ts";
 import { ModelParser, modelPieces } from "../formats/model_file.ts";
-import { saveFile } from "../io/save.ts";
-import { openSource, readWhole, type Source } from "../io/source.ts";
+import { withStop } from "../io/notebook.ts";
+import { saveFileAsync } from "../io/save.ts";
+import { type FileOptions, openSource, readWhole, type Source } from "../io/source.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";
 import type { Features } from "../matrix/features.ts";
 import { modelFromJson } from "../model/model_json.ts";
 import { recordOf, SvmModel } from "../model/svm_model.ts";
 import { SvmProblem } from "../model/svm_problem.ts";
+
+/** Runs `work` with the signal of the options, which a notebook's Stop button aborts too. */
+function stoppable<T>(
+  options: FileOptions,
+  work: (signal?: AbortSignal) => Promise<T>,
+): Promise<T> {
+  // As in `paths.map(svmReadProblem)`, which passes an index.
+  if (typeof options !== "object") return withStop(undefined, work);
+  checkOptionNames(options, ["signal"]);
+  const { signal } = options;
+  if (signal === undefined || signal instanceof AbortSignal) return withStop(signal, work);
+  throw new TypeError(`signal must be an AbortSignal, not ${show(signal)}`);
+}
 
 /**
  * Reads a data file in LIBSVM's format. Indices are kept as they are written.
@@ -23,9 +38,14 @@ import { SvmProblem } from "../model/svm_problem.ts";
  * const [y, x] = await svmReadProblem("examples/data/wine.scale");
  * ```
  */
-export async function svmReadProblem(source: Source): Promise<[y: Float64Array, x: CsrMatrix]> {
-  const input = openSource(source);
-  return await new DataParser(input.name).read(input);
+export async function svmReadProblem(
+  source: Source,
+  options: FileOptions = {},
+): Promise<[y: Float64Array, x: CsrMatrix]> {
+  return await stoppable(options, (signal) => {
+    const input = openSource(source, signal);
+    return new DataParser(input.name).read(input);
+  });
 }
 
 /**
@@ -75,8 +95,9 @@ export async function svmWriteProblem(
   path: string | URL,
   y: ArrayLike<number>,
   x: Features,
+  options: FileOptions = {},
 ): Promise<void> {
-  await saveFile(path, problemPieces(y, x));
+  await stoppable(options, (signal) => saveFileAsync(path, problemPieces(y, x), signal));
 }
 
 /**
@@ -89,13 +110,20 @@ export async function svmWriteProblem(
  * await svmSaveModel("tiny.model", svmTrain([1, -1], [[1], [-1]]));
  * ```
  */
-export async function svmSaveModel(path: string | URL, model: SvmModel): Promise<void> {
-  await saveFile(path, modelPieces(recordOf(model)));
+export async function svmSaveModel(
+  path: string | URL,
+  model: SvmModel,
+  options: FileOptions = {},
+): Promise<void> {
+  await stoppable(options, (signal) => saveFileAsync(path, modelPieces(recordOf(model)), signal));
 }
 
 /** Reads a model file; of a JSON file it returns the fields, as they may be a pipeline's. */
-export async function readModelOrJson(source: Source): Promise<SvmModel | JsonFields> {
-  const [kind, input] = await sniff(openSource(source));
+export async function readModelOrJson(
+  source: Source,
+  signal?: AbortSignal,
+): Promise<SvmModel | JsonFields> {
+  const [kind, input] = await sniff(openSource(source, signal));
   if (kind !== "json") return new SvmModel(await new ModelParser(input.name).read(input));
   const fields = new JsonFields(decodeText(await readWhole(input)), input.name);
   return fields.format === "svmkit-pipeline" ? fields : new SvmModel(...modelFromJson(fields));
@@ -112,8 +140,8 @@ export async function readModelOrJson(source: Source): Promise<SvmModel | JsonFi
  * const model = await svmLoadModel("tiny.model");
  * ```
  */
-export async function svmLoadModel(source: Source): Promise<SvmModel> {
-  const loaded = await readModelOrJson(source);
+export async function svmLoadModel(source: Source, options: FileOptions = {}): Promise<SvmModel> {
+  const loaded = await stoppable(options, (signal) => readModelOrJson(source, signal));
   if (loaded instanceof SvmModel) return loaded;
   throw loaded.error("it is a pipeline, not a model. Load it with Pipeline.load");
 }

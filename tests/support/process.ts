@@ -2,7 +2,8 @@
 import { assert } from "@std/assert";
 
 const ROOT = new URL("../../", import.meta.url).pathname;
-export const CLI = ["run", "-A", `${ROOT}cli.ts`];
+/** With the permissions that the docs give. */
+export const CLI = ["run", "--no-prompt", "-RWN", `${ROOT}cli.ts`];
 
 export interface RunOptions {
   cwd?: string;
