@@ -118,6 +118,9 @@ export {
   type ScoredRows,
 } from "./src/plot/plot_curves.ts";
 
+// Threads and memory
+export { closeWorkers, type EngineInfo, engineInfo } from "./src/model/shared_engine.ts";
+
 // Input, errors and warnings
 export type { Source } from "./src/io/source.ts";
 export { FormatError } from "./src/formats/format_error.ts";

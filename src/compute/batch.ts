@@ -32,7 +32,7 @@ export interface BatchOptions<Plan> {
   receive(record: Float64Array): Steps;
 }
 
-// The words at the start of a batch. Two more for each lane follow: records written, records read.
+// The words at the start of a batch. The words of each lane follow.
 const NEXT_TASK = 0;
 const TASKS = 1;
 const LANES = 2;
@@ -43,8 +43,20 @@ const PLAN_BYTES = 6;
 const RINGS = 7;
 const RING_RECORDS = 8;
 const RECORD_LENGTH = 9;
-const COUNTERS = 10;
-const HEADER_WORDS = COUNTERS + 2 * C.MAX_THREADS;
+const FIRST_LANE = 10;
+
+// A lane's words: the records written and read; and, if its worker has left in the middle of a
+// task, one more than that task's number, and how many of its results had been written.
+const WRITTEN = 0;
+const READ = 1;
+const LEFT_TASK = 2;
+const LEFT_RESULTS = 3;
+const LANE_WORDS = 4;
+const HEADER_WORDS = FIRST_LANE + LANE_WORDS * C.MAX_THREADS;
+
+function wordOf(lane: number, word: number): number {
+  return FIRST_LANE + LANE_WORDS * lane + word;
+}
 
 const RING_BYTES = 1 << 20;
 
@@ -66,10 +78,11 @@ export function* runBatch<Plan>(thread: Thread, space: Space, options: BatchOpti
   const header = storeBatch(space, options);
   const own = new Float64Array(recordLength);
   const hasMail = (lane: number): boolean =>
-    Atomics.load(header, COUNTERS + 2 * lane) > header[COUNTERS + 2 * lane + 1];
+    Atomics.load(header, wordOf(lane, WRITTEN)) > header[wordOf(lane, READ)];
   let isOffered = false;
 
   function* collect(): Steps {
+    thread.beat();
     // Another training in this process may hold the workers for now.
     if (!isOffered && lanes > 1 && control[C.BATCH] === 0) {
       isOffered = true;
@@ -79,29 +92,35 @@ export function* runBatch<Plan>(thread: Thread, space: Space, options: BatchOpti
     }
     for (let lane = 1; lane < lanes; lane++) {
       while (hasMail(lane)) {
-        yield* options.receive(recordAt(thread, header, lane, header[COUNTERS + 2 * lane + 1]));
-        Atomics.add(header, COUNTERS + 2 * lane + 1, 1);
+        yield* options.receive(recordAt(thread, header, lane, header[wordOf(lane, READ)]));
+        Atomics.add(header, wordOf(lane, READ), 1);
         thread.signal();
       }
     }
   }
 
+  function* runTask(lane: Lane, task: number, alreadyReceived: number): Steps {
+    for (const write of lane.run(task)) {
+      if (write && alreadyReceived-- <= 0) {
+        write(own);
+        yield* options.receive(own);
+      }
+      yield* collect();
+      yield;
+    }
+    Atomics.add(header, FINISHED_TASKS, 1);
+  }
+
   try {
     yield* collect();
     const lane = options.makeLane(thread, options.plan);
-    for (let task; (task = claimTask(header)) !== undefined;) {
-      for (const write of lane.run(task)) {
-        if (write) {
-          write(own);
-          yield* options.receive(own);
-        }
-        yield* collect();
-        yield;
-      }
-      Atomics.add(header, FINISHED_TASKS, 1);
-    }
+    for (let task; (task = claimTask(header)) !== undefined;) yield* runTask(lane, task, 0);
     for (let isOver = false; !isOver;) {
       const seen = Atomics.load(control, C.SIGNAL);
+      for (let other = 1; other < lanes; other++) {
+        const left = Atomics.exchange(header, wordOf(other, LEFT_TASK), 0);
+        if (left > 0) yield* runTask(lane, left - 1, header[wordOf(other, LEFT_RESULTS)]);
+      }
       isOver = Atomics.load(header, FINISHED_TASKS) === tasks;
       yield* collect();
       if (!isOver && !thread.help()) thread.nap(seen);
@@ -147,7 +166,9 @@ export function joinBatch<Plan>(thread: Thread, makeLane: LaneFactory<Plan>): vo
   const address = Atomics.load(control, C.BATCH) >>> 0;
   thread.seeGrowth();
   const header = heap.ints(address, HEADER_WORDS);
-  if (address !== 0 && thread.index < header[LANES] && header[NEXT_TASK] < header[TASKS]) {
+  const hasWork = address !== 0 && thread.index < header[LANES] &&
+    header[NEXT_TASK] < header[TASKS] && header[wordOf(thread.index, LEFT_TASK)] === 0;
+  if (hasWork) {
     const text = new TextDecoder().decode(
       heap.bytes(header[PLAN] >>> 0, header[PLAN_BYTES]).slice(),
     );
@@ -160,21 +181,28 @@ export function joinBatch<Plan>(thread: Thread, makeLane: LaneFactory<Plan>): vo
 }
 
 function workOnTasks(thread: Thread, header: Int32Array, lane: Lane): void {
-  const written = COUNTERS + 2 * thread.index, read = written + 1;
+  const written = wordOf(thread.index, WRITTEN);
+  const read = wordOf(thread.index, READ);
   const isCancelled = (): boolean => Atomics.load(header, CANCELLED) === 1;
   const hasRoom = (): boolean =>
     header[written] - Atomics.load(header, read) < header[RING_RECORDS];
   for (let task; !isCancelled() && (task = claimTask(header)) !== undefined;) {
+    const before = header[written];
     for (const write of lane.run(task)) {
       thread.beat();
       thread.checkAlive();
       if (write) {
         thread.waitUntil(() => {
           while (!hasRoom() && thread.help());
-          return hasRoom() || isCancelled();
+          return hasRoom() || isCancelled() || thread.isDismissed();
         });
       }
       if (isCancelled()) return;
+      if (thread.isDismissed() || (write && !hasRoom())) {
+        header[wordOf(thread.index, LEFT_RESULTS)] = header[written] - before;
+        Atomics.store(header, wordOf(thread.index, LEFT_TASK), task + 1);
+        return thread.signal();
+      }
       if (!write) continue;
       write(recordAt(thread, header, thread.index, header[written]));
       Atomics.add(header, written, 1);

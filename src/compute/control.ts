@@ -16,8 +16,10 @@ export const PAGES = 2;
 export const THREADS = 3;
 /** The number of workers that have no task, and so can help with strips. */
 export const IDLE = 4;
-/** 1 once a worker has failed, or the pool is closed. Workers then exit. */
+/** 1 once a worker has failed. The others then exit. */
 export const STOPPED = 5;
+/** 1 once the workers are told to exit. The main thread finishes what they leave. */
+export const CLOSED = 6;
 
 /** The address of the batch of tasks on offer, or 0. */
 export const BATCH = 16;
@@ -46,3 +48,5 @@ export const HELPER_LIMIT = 4;
 export const HEARTBEAT = 16;
 /** 1 while a worker may be reading the batch on offer. */
 export const VISITING = 17;
+/** 1 from when a worker is started until it exits. */
+export const RUNNING = 18;

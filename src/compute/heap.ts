@@ -86,10 +86,16 @@ export function alignedTotal(sizes: readonly number[]): number {
 export class Allocator {
   readonly heap: Heap;
   /** Free ranges as [start, end], rising. */
-  readonly #free: [number, number][] = [[RESERVED_BYTES, MAX_PAGES * PAGE_BYTES]];
+  readonly #free: [number, number][];
+  /** The size that the heap may grow to. */
+  readonly capacity: number;
+  /** Called when a block does not fit, to release what is kept only to save time. */
+  makeRoom?: () => void;
 
-  constructor(heap: Heap) {
+  constructor(heap: Heap, pages: number) {
     this.heap = heap;
+    this.capacity = pages * PAGE_BYTES;
+    this.#free = [[RESERVED_BYTES, this.capacity]];
   }
 
   /** The largest block that the address space still has room for. */
@@ -108,16 +114,20 @@ export class Allocator {
       return undefined;
     }
     range[0] += bytes;
+    if (range[0] === range[1] && range !== this.#free.at(-1)) {
+      this.#free.splice(this.#free.indexOf(range), 1);
+    }
     return range[0] - bytes;
   }
 
   give(address: number, bytes: number): void {
     const free = this.#free;
-    free.push([address, address + bytes]);
-    free.sort((a, b) => a[0] - b[0] || a[1] - b[1]);
-    for (let k = free.length - 1; k > 0; k--) {
-      if (free[k - 1][1] === free[k][0]) free[k - 1][1] = free.splice(k, 1)[0][1];
-    }
+    const end = address + bytes;
+    // The last range stays even when it is empty, so there is one at or after every block.
+    const at = free.findIndex(([start]) => start >= end);
+    if (free[at][0] === end) free[at][0] = address;
+    else free.splice(at, 0, [address, end]);
+    if (at > 0 && free[at - 1][1] === address) free[at - 1][1] = free.splice(at, 1)[0][1];
   }
 }
 
@@ -144,10 +154,12 @@ export class Arena implements Space {
   }
 
   allocate(bytes: number): number {
-    const address = this.tryAllocate(bytes);
-    if (address !== undefined) return address;
+    let address = this.tryAllocate(bytes);
+    if (address === undefined) this.#allocator.makeRoom?.();
+    if ((address ??= this.tryAllocate(bytes)) !== undefined) return address;
+    const gigabytes = Number((this.#allocator.capacity / 2 ** 30).toPrecision(2));
     throw new RangeError(
-      `The data does not fit in WebAssembly's 4 GB of memory: another ` +
+      `The data does not fit in WebAssembly's ${gigabytes} GB of memory: another ` +
         `${Math.ceil(bytes / 2 ** 20)} MB is needed. Use fewer rows or features`,
     );
   }

@@ -60,8 +60,8 @@ export class Job {
     return this;
   }
 
-  /** output += coefficient * the row at `place`. Terms with the same output must stand together. */
-  addTerm(place: number, coefficient: number, output: number): void {
+  /** Adds coefficient * the row at `place` to an output. Terms of one output must stand together. */
+  addTerm(place: number, coefficient: number, output: number = 0): void {
     const term = this.#terms + R.TERM_SIZE * this.#termCount++;
     this.#heap.setDouble(term + R.TERM_COEFFICIENT, coefficient);
     this.#heap.setWord(term + R.TERM_PLACE, place);
@@ -72,13 +72,15 @@ export class Job {
     this.#termCount = 0;
   }
 
-  /** Computes `rows` against `columns`, and adds up the terms. */
-  run(crew: Crew, rows: Side, columns: Side): Steps {
+  /** Computes `rows` against `columns`, and adds the terms to outputs `stride` bytes apart. */
+  run(crew: Crew, rows: Side, columns: Side, outputs: number = 0, stride: number = 0): Steps {
     const heap = this.#heap, { cost, bytes, method } = this.#kernel;
     for (let k = 0; k < R.TILE_ROWS; k++) this.place(rows.count + k, R.LAST_SCRATCH_ROW);
     heap.setWord(this.#address + R.JOB_ROWS, rows.address);
     heap.setWord(this.#address + R.JOB_TERM_COUNT, this.#termCount);
     heap.setWord(this.#address + R.JOB_WEIGHTS, 0);
+    heap.setWord(this.#address + R.JOB_OUTPUT, outputs);
+    heap.setWord(this.#address + R.JOB_OUTPUT_STRIDE, stride);
     // An inverted index is searched once a strip, and cached rows read best in long runs.
     const prefersLong = method === R.INVERTED || rows.count <= R.BATCH_ROWS / 8;
     const columnCost = rows.count * cost * bytes / 4 + this.#termCount * TERM_COST;

@@ -72,14 +72,16 @@ export const JOB_TERM_COUNT = 20;
 export const JOB_STRIP_WIDTH = 24;
 /** If not 0, f64[features]: the job adds each column's dot product with it to JOB_OUTPUT instead. */
 export const JOB_WEIGHTS = 28;
+/** The first output, f64 per column. The others follow at steps of JOB_OUTPUT_STRIDE bytes. */
 export const JOB_OUTPUT = 32;
 /** 1 if row k of the job is at scratch row k, and every term is of such a row. */
 export const JOB_IS_SCRATCH = 36;
-export const JOB_SIZE = 40;
+export const JOB_OUTPUT_STRIDE = 40;
+export const JOB_SIZE = 44;
 
 export const TERM_COEFFICIENT = 0; // f64
 export const TERM_PLACE = 8;
-/** f64 per column. */
+/** Which of the job's outputs the term adds to. */
 export const TERM_OUTPUT = 12;
 export const TERM_SIZE = 16;
 

@@ -108,7 +108,8 @@ function runStrip(heap: Heap, job: number, strip: number, scratch: number): void
     const term = get(R.JOB_TERMS) + t * R.TERM_SIZE;
     const coefficient = heap.getDouble(term + R.TERM_COEFFICIENT);
     const at = locate(heap.getWord(term + R.TERM_PLACE));
-    const out = heap.getWord(term + R.TERM_OUTPUT) / 8 + first;
+    const output = heap.getWord(term + R.TERM_OUTPUT);
+    const out = (get(R.JOB_OUTPUT) + output * get(R.JOB_OUTPUT_STRIDE)) / 8 + first;
     for (let k = 0; k < count; k++) heap.f64[out + k] += coefficient * all[at + k];
   }
 }

@@ -3,7 +3,7 @@ import { joinBatch, type LaneFactory } from "./batch.ts";
 import * as C from "./control.ts";
 import { Heap } from "./heap.ts";
 import { simdRoutines } from "./routines.ts";
-import { Thread } from "./thread.ts";
+import { ORPHAN_MS, Thread } from "./thread.ts";
 
 /** All that a worker is told; the rest goes through the memory. */
 export interface WorkerStart {
@@ -12,22 +12,26 @@ export interface WorkerStart {
   index: number;
   control: number;
   scratch: number;
+  mayBeOrphaned: boolean;
 }
 
-/** A worker's life: it takes tasks, else helps with strips, else sleeps, until the pool stops. */
+/** A worker's life: it takes tasks, else helps with strips, else sleeps, until it is dismissed. */
 export function serve<Plan>(start: WorkerStart, makeLane: LaneFactory<Plan>): void {
   const heap = new Heap(start.memory), routines = simdRoutines(start.module, start.memory);
   const thread = new Thread(start.index, heap, routines, start.control, start.scratch);
   const { control } = thread;
+  thread.mayBeOrphaned = start.mayBeOrphaned;
   Atomics.add(control, C.IDLE, 1);
   try {
     for (;;) {
       const seen = Atomics.load(control, C.SIGNAL);
-      if (Atomics.load(control, C.STOPPED)) return;
+      if (Atomics.load(control, C.STOPPED) || thread.isDismissed()) break;
       joinBatch(thread, makeLane);
-      if (!thread.help()) thread.awaitSignal(seen, Infinity);
+      if (!thread.help()) thread.awaitSignal(seen, start.mayBeOrphaned ? ORPHAN_MS / 4 : Infinity);
     }
   } catch (error) {
     thread.stopAll(messageOf(error));
   }
+  Atomics.sub(control, C.IDLE, 1);
+  Atomics.store(control, C.boardOf(start.index) + C.RUNNING, 0);
 }

@@ -2,6 +2,7 @@ import type { WorkerStart } from "./serve.ts";
 
 /** The part of `node:worker_threads` that is used. */
 interface WorkerThreads {
+  isMainThread: boolean;
   Worker: new (source: string, options: object) => {
     on(event: "error", listener: () => void): void;
     unref(): void;
@@ -30,6 +31,15 @@ export function coreCount(): number {
   type Os = { availableParallelism(): number } | undefined;
   return host.navigator?.hardwareConcurrency ??
     (host.process?.getBuiltinModule?.("node:os") as Os)?.availableParallelism() ?? 1;
+}
+
+/** Whether this code runs in a worker of the user's. */
+export function isInWorker(): boolean {
+  if ("WorkerGlobalScope" in globalThis) return true;
+  // The command line is on the main thread, and need not load Node's modules to learn that.
+  if (exitsExplicitly) return false;
+  const threads = host.process?.getBuiltinModule?.("node:worker_threads");
+  return (threads as WorkerThreads | undefined)?.isMainThread === false;
 }
 
 /**

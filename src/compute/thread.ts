@@ -13,6 +13,8 @@ const POLL_MS = 0.3;
 const NAP_MS = 20;
 /** After this many naps in which no other thread has done anything, one of them has died. */
 const SILENT_NAPS = 500;
+/** A worker whose main thread can be terminated leaves after so long without a sign of it. */
+export const ORPHAN_MS = 2000;
 
 /**
  * One thread's view of the pool. A thread offers the strips of its job and works on them itself,
@@ -30,6 +32,10 @@ export class Thread {
   #maySleep = true;
   #silentNaps = 0;
   #lastPulse = 0;
+  #mainPulse = 0;
+  #mainSeen = performance.now();
+  /** Set on a worker whose main thread is itself a worker, which its owner can terminate. */
+  mayBeOrphaned = false;
 
   constructor(index: number, heap: Heap, routines: Routines, control: number, scratch: number) {
     this.index = index;
@@ -97,6 +103,16 @@ export class Thread {
     this.control[this.#board + C.HEARTBEAT]++;
   }
 
+  /** Whether this worker should hand back its task and exit. */
+  isDismissed(): boolean {
+    if (Atomics.load(this.control, C.CLOSED)) return true;
+    if (!this.mayBeOrphaned) return false;
+    const pulse = Atomics.load(this.control, C.boardOf(0) + C.HEARTBEAT);
+    if (pulse !== this.#mainPulse) this.#mainSeen = performance.now();
+    this.#mainPulse = pulse;
+    return performance.now() - this.#mainSeen > ORPHAN_MS;
+  }
+
   /** The main thread calls this before it shares work that may lie in new memory. */
   showGrowth(): void {
     Atomics.store(this.control, C.PAGES, this.heap.byteLength / 65536);
@@ -135,9 +151,12 @@ export class Thread {
   nap(seen: number): void {
     const { control } = this;
     this.checkAlive();
-    if (this.awaitSignal(seen, NAP_MS) || this.index > 0) return;
+    if (this.index === 0) this.beat();
+    if (this.awaitSignal(seen, NAP_MS) || (this.index > 0 && !this.mayBeOrphaned)) return;
     let pulse = 0;
-    for (let k = 0; k < control[C.THREADS]; k++) pulse += control[C.boardOf(k) + C.HEARTBEAT];
+    for (let k = 0; k < control[C.THREADS]; k++) {
+      if (k !== this.index) pulse += control[C.boardOf(k) + C.HEARTBEAT];
+    }
     this.#silentNaps = pulse === this.#lastPulse ? this.#silentNaps + 1 : 0;
     this.#lastPulse = pulse;
     if (this.#silentNaps === SILENT_NAPS) this.stopAll("it stopped answering");

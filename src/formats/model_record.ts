@@ -42,6 +42,8 @@ export interface ModelRecord extends KernelSettings {
   /** [vector][k - 1]: a vector's coefficients against each other class, in order. */
   coefficients: Float64Array;
   vectors: CsrMatrix;
+  /** The columns of the training data. LIBSVM's files do not record it. */
+  width?: number;
   /** The values in a row of a precomputed kernel. LIBSVM's files do not record it. */
   kernelWidth?: number;
 }

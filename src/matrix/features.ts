@@ -1,7 +1,7 @@
 import { OneRowBuilder } from "./csr_builder.ts";
 import { CsrMatrix } from "./csr_matrix.ts";
 import { DenseMatrix } from "./dense_matrix.ts";
-import { isNode, readRows, type Row } from "./rows.ts";
+import { isDense, isNode, readRows, type Row } from "./rows.ts";
 
 /** Rows of features in any form that the library takes. */
 export type Features = CsrMatrix | DenseMatrix | readonly Row[];
@@ -23,6 +23,13 @@ export function borrowRow(row: Row, isKernel: boolean): CsrMatrix {
   oneRow.dropRow();
   const { data, indices, indptr, columns, firstIndex } = readRows([row], isKernel ? 0 : 1, oneRow);
   return new CsrMatrix(data, indices, indptr, [1, columns], { firstIndex });
+}
+
+/** The length of the dense rows among `x`, if it has any. */
+export function denseWidthOf(x: Features): number | undefined {
+  if (x instanceof CsrMatrix) return undefined;
+  if (x instanceof DenseMatrix) return x.shape[1];
+  return (x.find(isDense) as ArrayLike<unknown> | undefined)?.length;
 }
 
 /** Tells many rows from one. An empty array counts as no rows. */

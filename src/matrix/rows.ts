@@ -55,7 +55,8 @@ export function readRows(
   return builder.finish(namesZero ? 0 : firstIndex, lastIndex);
 }
 
-function isDense(row: object): row is ArrayLike<unknown> {
+/** Whether a row lists every feature, in place of naming indices. */
+export function isDense(row: object): row is ArrayLike<unknown> {
   return Array.isArray(row) ? row.length > 0 && !isNode(row[0]) : ArrayBuffer.isView(row);
 }
 

@@ -70,6 +70,12 @@ export function assemble(
     ? CsrMatrix.fromRows(Array.from(rows, (row) => [serials[row]]), { firstIndex: 0 })
     : x.selectRows(rows);
   const rho = functions.map((own) => own.rho);
-  const kernel = { kernelType, degree, gamma, coef0, kernelWidth: serials && extent(serials)[1] };
+  const kernel = {
+    kernelType,
+    degree,
+    gamma,
+    coef0,
+    ...serials ? { kernelWidth: extent(serials)[1] } : { width: x.shape[1] },
+  };
   return { record: { svmType, ...kernel, labels, svCounts, rho, coefficients, vectors }, rows };
 }

@@ -1,7 +1,7 @@
 /** What a model's decision values mean. @module */
 import { argmax, extent } from "../common/arrays.ts";
 import { CountingMetric, OverallAccuracy } from "../evaluation/classification.ts";
-import { type EvaluatorClass, newEvaluator, type Results } from "../evaluation/evaluator.ts";
+import { type EvaluatorClass, newEvaluator } from "../evaluation/evaluator.ts";
 import { RocAuc } from "../evaluation/ranking.ts";
 import { MeanSquaredError } from "../evaluation/regression.ts";
 import {
@@ -14,92 +14,146 @@ import {
 import { pairIndex } from "./classes.ts";
 import { classProbabilities, normalProbability } from "./probability.ts";
 
-/** Calls `visit` for each non-zero coefficient, vector by vector, with its decision function. */
+/** The decision values of `count` rows: that of function f for row r is `values[f * stride + r]`. */
+export interface Decisions {
+  values: Float64Array;
+  stride: number;
+  count: number;
+}
+
+/** As much of a model as it takes to read its decision values. */
+type Voters = Pick<ModelRecord, "svmType" | "labels">;
+
+/**
+ * Calls `visit` for each non-zero coefficient of the vectors from `from` up to `to`, one decision
+ * function after the other.
+ */
 export function forEachCoefficient(
   model: ModelRecord,
   visit: (vector: number, pair: number, coefficient: number) => void,
+  from: number = 0,
+  to: number = model.vectors.length,
 ): void {
-  const { coefficients, vectors } = model, classes = classCount(model);
-  const counts = isClassification(model.svmType) ? model.svCounts : [vectors.length];
-  let vector = 0;
-  counts.forEach((count, own) => {
-    for (const end = vector + count; vector < end; vector++) {
-      for (let k = 0; k < classes - 1; k++) {
-        const coefficient = coefficients[vector * (classes - 1) + k];
-        if (coefficient === 0) continue;
-        visit(
-          vector,
-          k < own ? pairIndex(k, own, classes) : pairIndex(own, k + 1, classes),
-          coefficient,
-        );
+  const { coefficients } = model;
+  const classes = classCount(model);
+  const counts = isClassification(model.svmType) ? model.svCounts : [to, 0];
+  let end = 0;
+  const edges = [0, ...counts.map((count) => end += count)].map((edge) =>
+    Math.min(Math.max(edge, from), to)
+  );
+  const visitClass = (own: number, other: number, pair: number): void => {
+    for (let vector = edges[own]; vector < edges[own + 1]; vector++) {
+      const coefficient = coefficients[vector * (classes - 1) + other];
+      if (coefficient !== 0) visit(vector, pair, coefficient);
+    }
+  };
+  for (let a = 0; edges[a] < to; a++) {
+    for (let b = a + 1; b < classes; b++) {
+      const pair = pairIndex(a, b, classes);
+      visitClass(a, b - 1, pair);
+      visitClass(b, a, pair);
+    }
+  }
+}
+
+/** Each row's label or value. Pairs vote, and a tie goes to the earlier class. */
+export function predictionsOf(
+  { svmType, labels }: Voters,
+  { values, stride, count }: Decisions,
+): number[] {
+  const predictions: number[] = [];
+  const classes = labels.length;
+  if (isRegression(svmType)) {
+    for (let row = 0; row < count; row++) predictions.push(values[row]);
+  } else if (classes === 2 || svmType === "one_class") {
+    const [first = 1, second = -1] = labels;
+    for (let row = 0; row < count; row++) predictions.push(values[row] > 0 ? first : second);
+  } else {
+    // [class][row]
+    const votes = new Int32Array(classes * count);
+    for (let a = 0, at = 0; a < classes; a++) {
+      for (let b = a + 1; b < classes; b++, at += stride) {
+        for (let row = 0; row < count; row++) {
+          const wins = +(values[at + row] > 0);
+          votes[a * count + row] += wins;
+          votes[b * count + row] += 1 - wins;
+        }
       }
     }
+    for (let row = 0; row < count; row++) {
+      let best = 0;
+      for (let k = 1; k < classes; k++) {
+        if (votes[k * count + row] > votes[best * count + row]) best = k;
+      }
+      predictions.push(labels[best]);
+    }
+  }
+  return predictions;
+}
+
+function rowValues({ rho }: ModelRecord, { values, stride }: Decisions, row: number): number[] {
+  return rho.map((_, pair) => values[pair * stride + row]);
+}
+
+/** Each row's decision values. A model of one class has none, and gives [1] as svmutil does. */
+export function valuesOf(model: ModelRecord, decisions: Decisions): number[][] {
+  const rows: number[][] = [];
+  for (let row = 0; row < decisions.count; row++) {
+    rows.push(model.rho.length > 0 ? rowValues(model, decisions, row) : [1]);
+  }
+  return rows;
+}
+
+/** Each row's probabilities: by label, [normal, outlier], or [] for a regression. */
+export function probabilitiesOf(model: ModelRecord, decisions: Decisions): number[][] {
+  const { svmType, probA, probB, labels, densityMarks } = model;
+  return Array.from({ length: decisions.count }, (_, row) => {
+    if (isRegression(svmType)) return [];
+    const values = rowValues(model, decisions, row);
+    if (!densityMarks) return classProbabilities(values, probA!, probB!, labels.length);
+    const normal = normalProbability(values[0], densityMarks);
+    return [normal, 1 - normal];
   });
 }
 
-/**
- * The prediction for the decision values at `at`. Pairs vote, and a tie goes to the earlier class.
- */
-export function predictionOf(
-  { svmType, labels }: Pick<ModelRecord, "svmType" | "labels">,
-  decisions: Float64Array,
-  at: number,
-): number {
-  if (isRegression(svmType)) return decisions[at];
-  if (svmType === "one_class") return decisions[at] > 0 ? 1 : -1;
-  if (labels.length === 2) return labels[decisions[at] > 0 ? 0 : 1];
-  const votes = labels.map(() => 0);
-  for (let a = 0; a < labels.length; a++) {
-    for (let b = a + 1; b < labels.length; b++) votes[decisions[at++] > 0 ? a : b]++;
-  }
-  return labels[argmax(votes)];
-}
-
-/** One row's probabilities, by label; for a one-class model, [normal, outlier]. */
-export function probabilitiesOf(model: ModelRecord, decisions: ArrayLike<number>): number[] {
-  if (model.densityMarks) {
-    const normal = normalProbability(decisions[0], model.densityMarks);
-    return [normal, 1 - normal];
-  }
-  return classProbabilities(decisions, model.probA!, model.probB!, model.labels.length);
+/** With probabilities a classifier predicts its likeliest class, which may differ from the vote. */
+export function likeliestOf(
+  model: ModelRecord,
+  decisions: Decisions,
+  probabilities: readonly number[][] = probabilitiesOf(model, decisions),
+): number[] {
+  return isClassification(model.svmType)
+    ? probabilities.map((row) => model.labels[argmax(row)])
+    : predictionsOf(model, decisions);
 }
 
 /**
- * The decision values at `at` as one number that is higher for the class `positive`: the least of
- * its values against the other classes. A model that does not know the class gives -1.
+ * For each row, one number that is higher for the class `positive`: the least of its decision
+ * values against the other classes. A model that does not know the class gives -1.
  */
-function scoreOf(
-  { svmType, labels }: Pick<ModelRecord, "svmType" | "labels">,
-  decisions: Float64Array,
-  at: number,
+export function scoresOf(
+  { svmType, labels }: Voters,
+  { values, stride, count }: Decisions,
   positive: number,
-): number {
+): Float64Array {
   if (!isClassification(svmType)) {
-    return svmType === "one_class" && positive === -1 ? -decisions[at] : decisions[at];
+    const sign = svmType === "one_class" && positive === -1 ? -1 : 1;
+    return values.subarray(0, count).map((value) => sign * value);
   }
-  const own = labels.indexOf(positive), count = labels.length;
-  if (own < 0 || count === 1) return own < 0 ? -1 : 1;
-  let least = Infinity;
-  for (let k = 0; k < own; k++) least = Math.min(least, -decisions[at + pairIndex(k, own, count)]);
-  for (let k = own + 1; k < count; k++) {
-    least = Math.min(least, decisions[at + pairIndex(own, k, count)]);
+  const own = labels.indexOf(positive);
+  const classes = labels.length;
+  const scores = new Float64Array(count);
+  if (own < 0 || classes === 1) return scores.fill(own < 0 ? -1 : 1);
+  scores.fill(Infinity);
+  for (let other = 0; other < classes; other++) {
+    if (other === own) continue;
+    const at = stride * pairIndex(Math.min(own, other), Math.max(own, other), classes);
+    const sign = own < other ? 1 : -1;
+    for (let row = 0; row < count; row++) {
+      scores[row] = Math.min(scores[row], sign * values[at + row]);
+    }
   }
-  return least;
-}
-
-/** The predictions and scores of `count` rows, from their decision values. */
-export function resultsOf(
-  model: Pick<ModelRecord, "svmType" | "labels">,
-  decisions: Float64Array,
-  count: number,
-  positive: number,
-): Results {
-  const predictions = new Float64Array(count), scores = new Float64Array(count);
-  for (let row = 0, width = decisions.length / count; row < count; row++) {
-    predictions[row] = predictionOf(model, decisions, row * width);
-    scores[row] = scoreOf(model, decisions, row * width, positive);
-  }
-  return { predictions, scores };
+  return scores;
 }
 
 /** The evaluator that suits a formulation, unless one is given. */
@@ -114,12 +168,17 @@ export function evaluatorFor(svmType: SvmTypeName, given?: EvaluatorClass): Eval
   );
 }
 
-/** The class that an evaluator's scores are turned toward. */
+/**
+ * The class that an evaluator's scores are turned toward: by default the largest label of the rows
+ * that are judged. If those are all of one class, the labels that the model `knows` count too.
+ */
 export function positiveLabelOf(
   Class: EvaluatorClass,
   svmType: SvmTypeName,
-  ...labels: ArrayLike<number>[]
+  actual: ArrayLike<number>,
+  knows: ArrayLike<number> = [],
 ): number {
-  const largest = svmType === "one_class" ? 1 : Math.max(...labels.map((each) => extent(each)[1]));
-  return newEvaluator(Class).positiveLabel ?? largest;
+  const [least, most] = extent(actual);
+  const largest = least < most ? most : Math.max(most, extent(knows)[1]);
+  return newEvaluator(Class).positiveLabel ?? (svmType === "one_class" ? 1 : largest);
 }

@@ -53,17 +53,21 @@ export interface ModelJson {
   svIndices: number[];
   /** A report for each decision function. Empty if they are not known. */
   solves: SolveReport[];
+  /** The columns of the training data, if they are known. */
+  width?: number;
   /** For a precomputed kernel, the values in a row. */
   kernelWidth?: number;
 }
 
 export function modelToJson(record: ModelRecord, facts: TrainingFacts): ModelJson {
-  const libsvm = piecesText(modelPieces(record)), { kernelWidth } = record;
+  const libsvm = piecesText(modelPieces(record));
+  const { width, kernelWidth } = record;
   return {
     format: "svmkit-model",
     version: 1,
     libsvm,
     ...structuredClone(facts),
+    ...width && { width },
     ...kernelWidth && { kernelWidth },
   };
 }
@@ -76,6 +80,7 @@ function isSolveReport(value: unknown): value is SolveReport {
 export function modelFromJson(fields: JsonFields): [ModelRecord, TrainingFacts] {
   fields.expect("svmkit-model", 1);
   const record = new ModelParser(fields.name).parse(fields.get("libsvm", isString));
+  record.width = fields.optional("width", isCount);
   record.kernelWidth = fields.optional("kernelWidth", isCount);
   const svIndices = fields.get("svIndices", listOf(isCount));
   return [

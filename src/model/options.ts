@@ -181,16 +181,23 @@ export function checkOption<Name extends RuleName>(name: Name, value: unknown): 
   throw new RangeError(`${name} (${flag}) must be ${range}, not ${show(value)}`);
 }
 
-/** Checks an options object and fills in the defaults. */
-export function checkOptions(options: TrainOptions): Settings {
-  checkOptionNames(options, OPTION_NAMES);
-  const { signal, onProgress, classWeights = {} } = options;
+/** Refuses a `signal` or an `onProgress` of another type. */
+export function checkCallbacks(
+  { signal, onProgress }: { signal?: AbortSignal; onProgress?: unknown },
+): void {
   if (onProgress !== undefined && typeof onProgress !== "function") {
     throw new TypeError(`onProgress must be a function, not ${show(onProgress)}`);
   }
   if (signal !== undefined && typeof signal?.aborted !== "boolean") {
     throw new TypeError(`signal must be an AbortSignal, not ${show(signal)}`);
   }
+}
+
+/** Checks an options object and fills in the defaults. */
+export function checkOptions(options: TrainOptions): Settings {
+  checkOptionNames(options, OPTION_NAMES);
+  const { signal, onProgress, classWeights = {} } = options;
+  checkCallbacks(options);
   const settings = {
     ...DEFAULTS,
     signal,

@@ -4,7 +4,7 @@ import type { Engine } from "../compute/engine.ts";
 import type { Arena } from "../compute/heap.ts";
 import { type Crew, Job } from "../compute/job.ts";
 import { isLinear, planKernel, profileRows, tableKernel } from "../compute/kernel.ts";
-import { BATCH_ROWS, COLUMN_PADDING, INVERTED, MERGE } from "../compute/records.ts";
+import { BATCH_ROWS, COLUMN_PADDING, INVERTED, MERGE, TILE_BYTES } from "../compute/records.ts";
 import { bindKernel, type BoundKernel, Side } from "../compute/side.ts";
 import {
   addStoredRow,
@@ -17,7 +17,7 @@ import {
 import type { ModelRecord } from "../formats/model_record.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";
 import { FeatureSet } from "../matrix/feature_set.ts";
-import { forEachCoefficient } from "./decisions.ts";
+import { type Decisions, forEachCoefficient } from "./decisions.ts";
 import { kernelFunction } from "./kernels.ts";
 import { checkKernelWidth, forEachKernelRow, serialsOf } from "./precomputed.ts";
 import { sharedEngine } from "./shared_engine.ts";
@@ -25,36 +25,46 @@ import { sharedEngine } from "./shared_engine.ts";
 /** Rows are predicted in chunks whose buffers take about this much. */
 const CHUNK_BYTES = 16 << 20;
 const MAX_CHUNK_ROWS = 4096;
+/** With fewer rows, each term's own cost would outweigh its arithmetic. */
+const MIN_CHUNK_ROWS = 16;
+/** A row of sums is padded to a tile of this many float64 values. */
+const TILE_COLUMNS = TILE_BYTES / 8;
 /** A linear model becomes weight vectors while they take at most this much. */
 const MAX_WEIGHT_BYTES = 128 << 20;
 
+/** Takes the decision values of the rows that start at `from`. They are valid only in the call. */
+export type DecisionVisitor = (decisions: Decisions, from: number) => void;
+
 /**
  * A model's vectors in the heap, packed once. They are the rows of float64 jobs whose columns are
- * the rows to predict, with a term for each non-zero coefficient. `close` it when done.
+ * the rows to predict, with a term for each non-zero coefficient. It does one prediction at a time,
+ * and does not keep the model alive. `close` it when done.
  */
 export class Predictor {
   readonly engine: Engine;
   readonly arena: Arena;
-  readonly #model: ModelRecord;
+  readonly #rho: readonly number[];
+  readonly #vectors: number;
+  /** The values that a row of a precomputed kernel must have. */
+  #kernelWidth = 0;
   #kernel!: BoundKernel;
   /** A precomputed kernel has the vectors' serial numbers; any other has their features. */
   #serials?: Int32Array;
   #features?: FeatureSet;
   #chunkRows = 0;
-  /** f64[decision function][chunkRows]. */
-  #sums = 0;
   /** For a linear model, f64[decision function][feature], and the job that applies it. */
   #linear?: { weights: number; job: Job };
   /** Room for one row, kept so that a loop over rows allocates nothing. */
-  #single?: { stored: StoredRows; columns: Side };
+  #single?: { stored: StoredRows; columns: Side; sums: Float64Array };
   readonly #batches: { job: Job; rows: Side }[] = [];
 
   constructor(engine: Engine, model: ModelRecord) {
     this.engine = engine;
     this.arena = engine.arena();
-    this.#model = model;
+    this.#rho = model.rho;
+    this.#vectors = model.vectors.length;
     try {
-      this.#prepare();
+      this.#prepare(model);
     } catch (error) {
       this.close();
       throw error;
@@ -65,11 +75,15 @@ export class Predictor {
     this.arena.release();
   }
 
-  #prepare(): void {
-    const { arena } = this, model = this.#model, { vectors, rho: { length: functions } } = model;
-    let stored = tableRows(vectors.length), width = vectors.length;
-    if (model.kernelType === "precomputed") this.#serials = serialsOf(vectors);
-    else {
+  #prepare(model: ModelRecord): void {
+    const { arena } = this;
+    const { vectors, rho: { length: functions } } = model;
+    let stored = tableRows(vectors.length);
+    let width = vectors.length;
+    if (model.kernelType === "precomputed") {
+      this.#serials = serialsOf(vectors);
+      this.#kernelWidth = model.kernelWidth ?? extent(this.#serials)[1];
+    } else {
       this.#features = FeatureSet.of(vectors);
       stored = storeRows(arena, vectors, this.#features);
       width = this.#features.features.length;
@@ -79,85 +93,100 @@ export class Predictor {
     const staysSparse = planned &&
       (isLinear(planned) || planned.method === INVERTED || planned.method === MERGE);
     const fitting = CHUNK_BYTES / 8 / (functions + (staysSparse ? 0 : width));
-    const chunk = this.#chunkRows = roundUp(Math.min(MAX_CHUNK_ROWS, fitting), COLUMN_PADDING);
+    const chunk = this.#chunkRows = fitting < MIN_CHUNK_ROWS
+      ? MIN_CHUNK_ROWS
+      : roundUp(Math.min(MAX_CHUNK_ROWS, fitting), COLUMN_PADDING);
     const kernel = planned ??
       tableKernel(kernelFunction(model), arena.allocate(8 * width * chunk), chunk, 0);
     this.#kernel = bindKernel(arena, kernel, 8);
-    this.#sums = arena.allocate(8 * functions * chunk);
-    if (isLinear(kernel) && 8 * functions * width <= MAX_WEIGHT_BYTES) this.#prepareWeights(stored);
-    else this.#prepareBatches(stored);
+    const hasWeights = isLinear(kernel) && 8 * functions * width <= MAX_WEIGHT_BYTES;
+    if (hasWeights) this.#prepareWeights(model, stored);
+    else this.#prepareBatches(model, stored);
   }
 
-  #prepareWeights(stored: StoredRows): void {
-    const { arena } = this, { features } = this.#kernel, count = this.#model.rho.length * features;
+  #prepareWeights(model: ModelRecord, stored: StoredRows): void {
+    const { arena } = this;
+    const { features } = this.#kernel;
+    const count = model.rho.length * features;
     const weights = arena.allocate(8 * count);
     arena.heap.doubles(weights, count).fill(0);
-    forEachCoefficient(this.#model, (vector, pair, coefficient) => {
+    forEachCoefficient(model, (vector, pair, coefficient) => {
       addStoredRow(arena.heap, stored, vector, coefficient, weights + 8 * pair * features);
     });
     this.#linear = { weights, job: new Job(arena, this.#kernel, 0) };
   }
 
-  #prepareBatches(stored: StoredRows): void {
-    const { arena } = this, all = sequence(stored.count);
-    const terms = Array.from(
-      { length: Math.ceil(stored.count / BATCH_ROWS) },
-      (): { row: number; pair: number; coefficient: number }[] => [],
-    );
-    forEachCoefficient(this.#model, (vector, pair, coefficient) => {
-      terms[Math.floor(vector / BATCH_ROWS)].push({ row: vector % BATCH_ROWS, pair, coefficient });
-    });
-    terms.forEach((own, batch) => {
-      const ids = all.subarray(batch * BATCH_ROWS, (batch + 1) * BATCH_ROWS);
-      const rows = new Side(arena, this.#kernel, stored, ids.length, "rows");
-      const job = new Job(arena, this.#kernel, own.length).placeInScratch();
-      for (const { row, pair, coefficient } of own.sort((a, b) => a.pair - b.pair)) {
-        job.addTerm(row, coefficient, this.#sums + 8 * pair * this.#chunkRows);
+  #prepareBatches(model: ModelRecord, stored: StoredRows): void {
+    const { arena } = this;
+    const all = sequence(stored.count);
+    const perVector = model.coefficients.length / stored.count;
+    for (let from = 0; from < stored.count; from += BATCH_ROWS) {
+      const ids = all.subarray(from, from + BATCH_ROWS);
+      const to = from + ids.length;
+      let terms = 0;
+      for (let k = from * perVector; k < to * perVector; k++) {
+        if (model.coefficients[k] !== 0) terms++;
       }
+      const rows = new Side(arena, this.#kernel, stored, ids.length, "rows");
+      const job = new Job(arena, this.#kernel, terms).placeInScratch();
+      const addTerm = (vector: number, pair: number, coefficient: number): void =>
+        job.addTerm(vector - from, coefficient, pair);
+      forEachCoefficient(model, addTerm, from, to);
       this.#batches.push({ job, rows: rows.load(this.engine.thread.routines, ids) });
-    });
+    }
   }
 
-  /** The decision values, as [row][decision function]. */
-  *decide(
-    x: CsrMatrix,
-    threads: number | undefined,
-    onProgress?: (share: number) => void,
-  ): Steps<Float64Array> {
-    const { rho, vectors, kernelWidth } = this.#model,
-      decisions = new Float64Array(x.length * rho.length);
-    if (this.#serials && x.length > 0) checkKernelWidth(x, kernelWidth ?? extent(this.#serials)[1]);
+  /** Computes the decision values, a chunk of rows at a time. */
+  *decide(x: CsrMatrix, threads: number | undefined, visit: DecisionVisitor): Steps {
+    if (this.#serials && x.length > 0) checkKernelWidth(x, this.#kernelWidth);
+    const functions = this.#rho.length;
+    const rowLength = x.nnz / x.length;
+    if (x.length === 1 && this.#features) {
+      const { columns, sums } = this.#loadSingle(x, this.#features);
+      const decisions = { values: sums, stride: TILE_COLUMNS, count: 1 };
+      yield* this.#sum({ thread: this.engine.thread, size: 1 }, columns, rowLength, decisions);
+      return visit(this.#subtractRho(decisions, 0), 0);
+    }
     const work = this.#linear
-      ? x.nnz * rho.length
-      : 2 * this.#kernel.cost * x.length * vectors.length;
-    const crew = this.engine.crew(x.length > 1 ? threads : 1, work);
-    for (let from = 0; from < x.length && rho.length > 0; from += this.#chunkRows) {
-      const to = Math.min(from + this.#chunkRows, x.length), arena = this.engine.arena();
+      ? x.nnz * functions
+      : 2 * this.#kernel.cost * x.length * this.#vectors;
+    const crew = this.engine.crew(threads, work);
+    for (let from = 0; from < x.length; from += this.#chunkRows) {
+      const count = Math.min(this.#chunkRows, x.length - from);
+      const stride = roundUp(count, TILE_COLUMNS);
+      const arena = this.engine.arena();
       try {
-        const columns = x.length === 1 && this.#features
-          ? this.#loadSingle(x, this.#features)
-          : this.#loadChunk(arena, x, from, to);
-        yield* this.#sumChunk(crew, columns, x.nnz / x.length);
+        const columns = this.#loadChunk(arena, x, from, from + count);
+        const values = arena.heap.doubles(
+          arena.allocate(8 * functions * stride),
+          functions * stride,
+        );
+        const decisions = { values, stride, count };
+        yield* this.#sum(crew, columns, rowLength, decisions);
+        visit(this.#subtractRho(decisions, from), from);
       } finally {
         arena.release();
       }
-      this.#readChunk(decisions, from, to);
-      onProgress?.(to / x.length);
+      yield;
     }
-    return decisions;
   }
 
-  #loadSingle(x: CsrMatrix, features: FeatureSet): Side {
+  #loadSingle(x: CsrMatrix, features: FeatureSet): { columns: Side; sums: Float64Array } {
     const { arena } = this;
     if (!this.#single) {
       const stored = reserveRows(arena, 1, features.features.length);
       const columns = new Side(arena, this.#kernel, stored, 1, this.#linear ? "list" : "columns");
+      const length = TILE_COLUMNS * this.#rho.length;
       columns.ids[0] = 0;
-      this.#single = { stored, columns };
+      this.#single = {
+        stored,
+        columns,
+        sums: arena.heap.doubles(arena.allocate(8 * length), length),
+      };
     }
-    const { stored, columns } = this.#single;
-    fillRows(arena.heap, stored, x, features, 0);
-    return columns.pack(this.engine.thread.routines, 1);
+    fillRows(arena.heap, this.#single.stored, x, features, 0);
+    this.#single.columns.pack(this.engine.thread.routines, 1);
+    return this.#single;
   }
 
   #loadChunk(arena: Arena, x: CsrMatrix, from: number, to: number): Side {
@@ -176,46 +205,47 @@ export class Predictor {
     return columns.pack(this.engine.thread.routines, count);
   }
 
-  *#sumChunk(crew: Crew, columns: Side, rowLength: number): Steps {
-    const { f64 } = this.arena.heap, { count } = columns, chunk = this.#chunkRows;
-    for (let pair = 0, at = this.#sums / 8; pair < this.#model.rho.length; pair++, at += chunk) {
-      for (let k = roundUp(count, 4) - 1; k >= 0; k--) f64[at + k] = 0;
-    }
+  *#sum(crew: Crew, columns: Side, rowLength: number, { values, stride }: Decisions): Steps {
+    values.fill(0);
     for (const { job, rows } of this.#batches) {
-      yield* job.run(crew, rows, columns);
+      yield* job.run(crew, rows, columns, values.byteOffset, 8 * stride);
       yield;
     }
-    for (let pair = 0; this.#linear && pair < this.#model.rho.length; pair++) {
+    for (let pair = 0; this.#linear && pair < this.#rho.length; pair++) {
       const weights = this.#linear.weights + 8 * pair * this.#kernel.features;
-      const sums = this.#sums + 8 * pair * this.#chunkRows;
+      const sums = values.byteOffset + 8 * pair * stride;
       yield* this.#linear.job.runWeights(crew, weights, columns, rowLength, sums);
     }
   }
 
-  #readChunk(decisions: Float64Array, from: number, to: number): void {
-    const { rho } = this.#model, { f64 } = this.arena.heap;
+  #subtractRho(decisions: Decisions, from: number): Decisions {
+    const { values, stride, count } = decisions;
+    const rho = this.#rho;
     for (let pair = 0; pair < rho.length; pair++) {
-      const sums = this.#sums / 8 + pair * this.#chunkRows - from;
-      for (let row = from; row < to; row++) {
-        const value = decisions[row * rho.length + pair] = f64[sums + row] - rho[pair];
-        if (Number.isFinite(value)) continue;
+      const offset = rho[pair];
+      for (let row = 0, at = pair * stride; row < count; row++) {
+        if (Number.isFinite(values[at + row] -= offset)) continue;
         throw new RangeError(
-          `The decision value of row ${row} overflowed. Is it scaled like the training data?`,
+          `The decision value of row ${
+            from + row
+          } overflowed. Is it scaled like the training data?`,
         );
       }
     }
+    return decisions;
   }
 }
 
-/** The decision values of a model that is used only this once. */
+/** Computes the decision values of a model that is used only this once. */
 export function* decideOnce(
   model: ModelRecord,
   x: CsrMatrix,
-  threads?: number,
-): Steps<Float64Array> {
+  threads: number | undefined,
+  visit: DecisionVisitor,
+): Steps {
   const predictor = new Predictor(sharedEngine(), model);
   try {
-    return yield* predictor.decide(x, threads);
+    yield* predictor.decide(x, threads, visit);
   } finally {
     predictor.close();
   }

@@ -1,14 +1,30 @@
 import { sum } from "../common/arrays.ts";
-import { checkOptionNames, show } from "../common/text.ts";
+import { runBlocking } from "../common/steps.ts";
+import { show } from "../common/text.ts";
 import { Displayable, type Summary } from "../display/summary.ts";
 import { evaluate, type Evaluator, type EvaluatorClass } from "../evaluation/evaluator.ts";
 import { piecesText } from "../formats/byte_writer.ts";
 import { JsonFields } from "../formats/json_file.ts";
 import { ModelParser, modelPieces } from "../formats/model_file.ts";
-import { classCount, isRegression, type ModelRecord, SVM_TYPES } from "../formats/model_record.ts";
+import {
+  classCount,
+  isRegression,
+  KERNEL_TYPES,
+  kernelParameters,
+  type ModelRecord,
+  SVM_TYPES,
+} from "../formats/model_record.ts";
+import { runStoppable } from "../io/notebook.ts";
 import { borrowRow, type Features, isManyRows } from "../matrix/features.ts";
 import type { Row } from "../matrix/rows.ts";
-import { evaluatorFor, positiveLabelOf, resultsOf } from "./decisions.ts";
+import {
+  type Decisions,
+  evaluatorFor,
+  positiveLabelOf,
+  predictionsOf,
+  probabilitiesOf,
+  valuesOf,
+} from "./decisions.ts";
 import { type Hyperplanes, hyperplanesOf } from "./hyperplanes.ts";
 import {
   modelFromJson,
@@ -20,13 +36,12 @@ import {
 import { modelFacts } from "./model_summary.ts";
 import {
   checkHasProbabilities,
-  decide,
-  type Decisions,
+  checkPredictOptions,
   hasProbabilities,
   type PredictOptions,
-  toPredictions,
-  toProbabilities,
-  toValues,
+  predictResults,
+  predictRows,
+  rowsFor,
 } from "./predict.ts";
 import { checkProblem, type SvmProblem } from "./svm_problem.ts";
 
@@ -44,7 +59,13 @@ const records = new WeakMap<SvmModel, ModelRecord>();
 export function recordOf(model: SvmModel): ModelRecord {
   const record = records.get(model);
   if (record) return record;
-  const hint = (model as unknown) instanceof Promise ? ". Is an await missing?" : "";
+  const hint = (model as unknown) instanceof Promise
+    ? ". Is an await missing?"
+    : typeof model === "number"
+    ? ". With -v or folds, training returns a score in place of a model"
+    : records.has((model as { model?: SvmModel } | undefined)?.model!)
+    ? ". It looks like a Pipeline, as the model of a search with scale is. Use the pipeline's own predict and save"
+    : "";
   throw new TypeError(`Expected an SvmModel, not ${show(model)}${hint}`);
 }
 
@@ -74,6 +95,7 @@ export class SvmModel extends Displayable {
     super();
     records.set(this, this.#record = record);
     this.#facts = facts;
+    [record.rho, record.svCounts, record.probA, record.probB].forEach(Object.freeze);
     Object.freeze(facts.solves).forEach(Object.freeze);
   }
 
@@ -105,6 +127,52 @@ export class SvmModel extends Displayable {
   /** Whether every class pair reached the tolerance. Undefined for a model from a LIBSVM file. */
   get converged(): boolean | undefined {
     return this.#isTrained() ? this.solves.every((solve) => solve.converged) : undefined;
+  }
+
+  /** What each decision function subtracts from its sum. LIBSVM's FAQ calls `-rho[0]` b. */
+  get rho(): readonly number[] {
+    return this.#record.rho;
+  }
+
+  /** The support vectors of each class, in the order of `getLabels`. Empty unless it classifies. */
+  get nSV(): readonly number[] {
+    return this.#record.svCounts;
+  }
+
+  /** The slope of each class pair's sigmoid, or a regression's Laplace scale. It needs `-b 1`. */
+  get probA(): readonly number[] | undefined {
+    return this.#record.probA;
+  }
+
+  /** The offset of each class pair's sigmoid. It needs `-b 1`. */
+  get probB(): readonly number[] | undefined {
+    return this.#record.probB;
+  }
+
+  /** The number of `-t`; see `KernelType`. */
+  get kernelType(): number {
+    return KERNEL_TYPES.indexOf(this.#record.kernelType);
+  }
+
+  /** `-g`, with its default worked out. Undefined if the kernel has none. */
+  get gamma(): number | undefined {
+    return this.#kernelParameter("gamma");
+  }
+
+  /** `-d`. Undefined unless the kernel is polynomial. */
+  get degree(): number | undefined {
+    return this.#kernelParameter("degree");
+  }
+
+  /** `-r`. Undefined unless the kernel is polynomial or sigmoid. */
+  get coef0(): number | undefined {
+    return this.#kernelParameter("coef0");
+  }
+
+  #kernelParameter(name: "degree" | "gamma" | "coef0"): number | undefined {
+    return kernelParameters(this.#record.kernelType).includes(name)
+      ? this.#record[name]
+      : undefined;
   }
 
   #isTrained(): boolean {
@@ -172,7 +240,26 @@ export class SvmModel extends Displayable {
   /** The label or value of one row. */
   predict(x: Row, options?: PredictOptions): number;
   predict(x: Features | Row, options?: PredictOptions): number | number[] {
-    return this.#apply(x, options, toPredictions);
+    return this.#apply(x, options, predictionsOf);
+  }
+
+  /** The same labels or values as `predict`, but it leaves the event loop free. */
+  predictAsync(x: Features, options?: PredictOptions): Promise<number[]>;
+  /** The label or value of one row. */
+  predictAsync(x: Row, options?: PredictOptions): Promise<number>;
+  async predictAsync(x: Features | Row, options: PredictOptions = {}): Promise<number | number[]> {
+    checkPredictOptions(options);
+    const isMany = isManyRows(x);
+    const rows = rowsFor(this.#record, isMany ? x : [x], options.strict);
+    // The caller may change its own matrix meanwhile.
+    const steps = predictRows(
+      this.#record,
+      rows === x ? rows.slice() : rows,
+      options,
+      predictionsOf,
+    );
+    const predictions = await runStoppable(steps, options.signal);
+    return isMany ? predictions : predictions[0];
   }
 
   /**
@@ -183,7 +270,7 @@ export class SvmModel extends Displayable {
   /** One row's decision values. A positive value favours the first class of its pair. */
   predictValues(x: Row, options?: PredictOptions): number[];
   predictValues(x: Features | Row, options?: PredictOptions): number[] | number[][] {
-    return this.#apply(x, options, toValues);
+    return this.#apply(x, options, valuesOf);
   }
 
   /**
@@ -197,21 +284,23 @@ export class SvmModel extends Displayable {
       throw new TypeError("A regression has no class probabilities. See getSvrProbability");
     }
     checkHasProbabilities(this.#record);
-    return this.#apply(x, options, (model, decisions) => toProbabilities(model, decisions)[1]);
+    return this.#apply(x, options, probabilitiesOf);
   }
 
   #apply<T>(
     x: Features | Row,
-    options: PredictOptions | undefined,
-    convert: (model: ModelRecord, decisions: Decisions) => T[],
+    given: PredictOptions | undefined,
+    read: (model: ModelRecord, decisions: Decisions) => T[],
   ): T | T[] {
-    if (options !== undefined) checkOptionNames(options, ["threads", "onProgress"]);
+    if (given !== undefined) checkPredictOptions(given);
+    const options = given ?? {};
     const record = this.#record;
-    if (isManyRows(x)) return convert(record, decide(record, x, options));
-    return convert(
-      record,
-      decide(record, borrowRow(x, record.kernelType === "precomputed"), options),
-    )[0];
+    const isMany = isManyRows(x);
+    const rows = isMany
+      ? rowsFor(record, x, options.strict)
+      : rowsFor(record, [x], options.strict, borrowRow(x, record.kernelType === "precomputed"));
+    const results = runBlocking(predictRows(record, rows, options, read), options.signal);
+    return isMany ? results : results[0];
   }
 
   /** Predicts a problem's rows, and returns the evaluator that has seen the results. */
@@ -219,12 +308,11 @@ export class SvmModel extends Displayable {
     problem: SvmProblem,
     options: EvaluateOptions<E> = {},
   ): E {
-    checkOptionNames(options, ["evaluator", "threads"]);
+    checkPredictOptions(options, ["evaluator", "threads"]);
     const record = this.#record, { x, y } = checkProblem(problem);
     const Class = evaluatorFor(record.svmType, options.evaluator);
-    const positive = positiveLabelOf(Class, record.svmType, record.labels, y);
-    const { values, count } = decide(record, x, options);
-    return evaluate(Class, y, resultsOf(record, values, count, positive)) as E;
+    const positive = positiveLabelOf(Class, record.svmType, y, record.labels);
+    return evaluate(Class, y, runBlocking(predictResults(record, x, options, positive))) as E;
   }
 
   /** The text of its LIBSVM model file. */

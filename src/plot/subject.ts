@@ -1,4 +1,5 @@
 /** A model or pipeline together with the rows that it is drawn over. @module */
+import { runBlocking } from "../common/steps.ts";
 import { listed, show } from "../common/text.ts";
 import { encodedLike, schemaOf } from "../data/dataset.ts";
 import { Pipeline } from "../data/pipeline.ts";
@@ -6,7 +7,7 @@ import { featureNamesOf } from "../data/schema.ts";
 import type { Results } from "../evaluation/evaluator.ts";
 import type { ModelRecord } from "../formats/model_record.ts";
 import { CsrMatrix } from "../matrix/csr_matrix.ts";
-import { resultsOf } from "../model/decisions.ts";
+import { type Decisions, predictionsOf, scoresOf } from "../model/decisions.ts";
 import { decide } from "../model/predict.ts";
 import { recordOf, type SvmModel } from "../model/svm_model.ts";
 import { checkProblem, type SvmProblem } from "../model/svm_problem.ts";
@@ -90,8 +91,21 @@ export class Subject {
 
   /** Computes the decision values once, and gives the results for any positive class. */
   results(x: CsrMatrix): (positive: number) => Results {
-    const { values, count } = decide(this.record, this.#scale(x));
-    return (positive) => resultsOf(this.record, values, count, positive);
+    const { record } = this;
+    const chunks: Decisions[] = [];
+    runBlocking(
+      decide(
+        record,
+        this.#scale(x),
+        {},
+        (chunk) => chunks.push({ ...chunk, values: chunk.values.slice() }),
+      ),
+    );
+    const predictions = Float64Array.from(chunks.flatMap((chunk) => predictionsOf(record, chunk)));
+    return (positive) => ({
+      predictions,
+      scores: Float64Array.from(chunks.flatMap((chunk) => [...scoresOf(record, chunk, positive)])),
+    });
   }
 
   /**

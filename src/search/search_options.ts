@@ -1,9 +1,15 @@
-import { checkOptionNames, show } from "../common/text.ts";
+import { checkOptionNames } from "../common/text.ts";
 import { scaleOptionsFor } from "../data/pipeline.ts";
 import type { EvaluatorClass } from "../evaluation/evaluator.ts";
 import type { ScaleOptions } from "../matrix/ranges.ts";
 import { evaluatorFor } from "../model/decisions.ts";
-import { checkOptions, OPTION_NAMES, type Settings, type TrainOptions } from "../model/options.ts";
+import {
+  checkCallbacks,
+  checkOptions,
+  OPTION_NAMES,
+  type Settings,
+  type TrainOptions,
+} from "../model/options.ts";
 import { checkProblem, type SvmProblem } from "../model/svm_problem.ts";
 import { prepare } from "../model/train.ts";
 import { type Axis, AXIS_OPTIONS, type AxisOptions, resolveAxes } from "../selection/axes.ts";
@@ -55,9 +61,7 @@ export interface SearchSetup {
 
 export function setUpSearch(given: SvmProblem, options: SearchOptions): SearchSetup {
   checkOptionNames(options, [...OPTION_NAMES, ...OWN_OPTIONS]);
-  if (options.onProgress !== undefined && typeof options.onProgress !== "function") {
-    throw new TypeError(`onProgress must be a function, not ${show(options.onProgress)}`);
-  }
+  checkCallbacks(options);
   const isTraining = ([name]: [string, unknown]): boolean =>
     name !== "onProgress" && !OWN_OPTIONS.includes(name);
   const fixed: TrainOptions = Object.fromEntries(Object.entries(options).filter(isTraining));

@@ -1,9 +1,9 @@
 import type { Steps } from "../common/steps.ts";
 import type { Results } from "../evaluation/evaluator.ts";
-import { isClassification } from "../formats/model_record.ts";
+import { isClassification, type ModelRecord } from "../formats/model_record.ts";
 import { assemble, type DecisionFunction, decisionFunction, fitError } from "../model/assemble.ts";
 import { pairIndex } from "../model/classes.ts";
-import { resultsOf } from "../model/decisions.ts";
+import { type Decisions, predictionsOf, scoresOf } from "../model/decisions.ts";
 import { decideOnce } from "../model/predictor.ts";
 import type { Fit } from "../model/task.ts";
 import { hasNarrowMargin } from "../model/train.ts";
@@ -21,13 +21,17 @@ export function emptyOutcome(count: number): Outcome {
   return { predictions: new Float64Array(count), scores: new Float64Array(count), converged: true };
 }
 
-/** Puts one fold's results at the positions `test`. */
+/** Stores the results of some decision values at the positions that `test` starts with. */
 export function storeResults(
   outcome: Outcome,
   test: Int32Array,
-  { predictions, scores }: Results,
+  model: Pick<ModelRecord, "svmType" | "labels">,
+  decisions: Decisions,
+  positive: number,
+  predictions: number[] = predictionsOf(model, decisions),
 ): void {
-  for (let k = 0; k < test.length; k++) {
+  const scores = scoresOf(model, decisions, positive);
+  for (let k = 0; k < decisions.count; k++) {
     outcome.predictions[test[k]] = predictions[k];
     outcome.scores[test[k]] = scores[k];
   }
@@ -70,7 +74,13 @@ export class Collector {
       const { test } = experiment.folds[fold], decisions = new Float64Array(test.length);
       for (let k = 0; k < test.length; k++) decisions[k] = fit.decisions[positionOf[test[k]]];
       const model = { svmType: settings.svmType, labels: set.labels };
-      storeResults(outcome, test, resultsOf(model, decisions, test.length, positive));
+      storeResults(
+        outcome,
+        test,
+        model,
+        { values: decisions, stride: 0, count: test.length },
+        positive,
+      );
     } else {
       // A fold may have met its classes in another order than the whole data, which decides ties.
       const { labels } = this.#plan.folds[fold], own = decisionFunction(fit, set.rows);
@@ -96,8 +106,9 @@ export class Collector {
       const hasFunctions = !isClassification(settings.svmType) || labels.length > 1;
       if (outcome.error || test.length === 0 || (this.#positionOf && hasFunctions)) continue;
       const { record } = assemble(experiment.problem.x, settings, labels, groups, functions[fold]);
-      const decisions = yield* decideOnce(record, testRows(), settings.threads);
-      storeResults(outcome, test, resultsOf(record, decisions, test.length, positive));
+      yield* decideOnce(record, testRows(), settings.threads, (decisions, from) => {
+        storeResults(outcome, test.subarray(from), record, decisions, positive);
+      });
     }
     onOutcome(candidate, outcome);
   }

@@ -47,7 +47,7 @@ export interface Search extends RunOptions {
 export async function runSearch(search: Search): Promise<{ board: Scoreboard; aborted: boolean }> {
   const { experiment: { problem, actual }, settings, axes, evaluator, out, resume, shard } = search;
   const rounds = checkRunOptions(search), { cost, gamma, signal } = settings;
-  const positive = positiveLabelOf(evaluator, settings.svmType, problem.y, actual),
+  const positive = positiveLabelOf(evaluator, settings.svmType, actual, problem.y),
     usesFiles = Boolean(out || resume);
   const board = new Scoreboard({
     identity: {

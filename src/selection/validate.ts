@@ -1,10 +1,8 @@
 /** Predicts the held-out rows of an experiment for each of many candidate parameters. @module */
 import type { Steps } from "../common/steps.ts";
-import type { Results } from "../evaluation/evaluator.ts";
 import { isClassification } from "../formats/model_record.ts";
-import { resultsOf } from "../model/decisions.ts";
+import { likeliestOf } from "../model/decisions.ts";
 import type { Settings } from "../model/options.ts";
-import { toProbabilities } from "../model/predict.ts";
 import { decideOnce } from "../model/predictor.ts";
 import { LARGE_SET, Session } from "../model/session.ts";
 import { recordOf } from "../model/svm_model.ts";
@@ -101,10 +99,17 @@ function* validateOneByOne(validation: Validation): Steps {
       for (const { train: rows, test, testRows } of folds) {
         const model = yield* train(problem.selectRows(rows()), settings, onProgress, random),
           record = recordOf(model);
-        const values = yield* decideOnce(record, testRows(), settings.threads);
-        const results: Results = resultsOf(record, values, test.length, validation.positive);
-        results.predictions.set(toProbabilities(record, { values, count: test.length })[0]);
-        storeResults(outcome, test, results);
+        yield* decideOnce(record, testRows(), settings.threads, (decisions, from) => {
+          const predictions = likeliestOf(record, decisions);
+          storeResults(
+            outcome,
+            test.subarray(from),
+            record,
+            decisions,
+            validation.positive,
+            predictions,
+          );
+        });
         outcome.converged &&= model.converged!;
         outcome.hasNarrowMargin ||= model.solves.some(({ cost }) =>
           hasNarrowMargin(cost, settings)

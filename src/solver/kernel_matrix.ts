@@ -88,7 +88,7 @@ export class KernelMatrix {
     for (let from = 0; from < positions.length; from += BATCH_ROWS) {
       if (from > 0) yield;
       this.#prepare(positions, coefficients, from, Math.min(from + BATCH_ROWS, positions.length));
-      yield* job.run(crew, rows, this.#columns);
+      yield* job.run(crew, rows, this.#columns, this.products.byteOffset);
     }
   }
 
@@ -125,7 +125,7 @@ export class KernelMatrix {
           rows.ids[missing++] = this.ids[position];
         }
       }
-      job.addTerm(place, coefficients[k], this.products.byteOffset);
+      job.addTerm(place, coefficients[k]);
     }
     rows.pack(routines, missing);
   }

@@ -44,10 +44,9 @@ export function* sampledError(
     job.clearTerms();
     batch.forEach((at, row) => {
       rows.ids[row] = matrix.ids[at];
-
-      job.addTerm(row, coefficients[at], sums.byteOffset);
+      job.addTerm(row, coefficients[at]);
     });
-    yield* job.run(crew, rows.pack(routines, batch.length), columns);
+    yield* job.run(crew, rows.pack(routines, batch.length), columns, sums.byteOffset);
   }
   stack.top = top;
   return SAFETY * Math.max(...sample.map((at, k) => Math.abs(sums[k] - matrix.products[at])));

@@ -1,15 +1,16 @@
-import { checkOptionNames } from "../common/text.ts";
+import { runBlocking } from "../common/steps.ts";
 import { type Evaluations, evaluations } from "../evaluation/evaluations.ts";
 import type { Features } from "../matrix/features.ts";
+import { likeliestOf, predictionsOf, probabilitiesOf, valuesOf } from "../model/decisions.ts";
 import { parseFlags } from "../model/flags.ts";
 import { checkOption, type RuleName, RULES, type TrainOptions } from "../model/options.ts";
 import {
   checkHasProbabilities,
+  checkPredictOptions,
   decide,
+  PREDICT_OPTIONS,
   type PredictOptions,
-  toPredictions,
-  toProbabilities,
-  toValues,
+  rowsFor,
 } from "../model/predict.ts";
 import { recordOf, type SvmModel } from "../model/svm_model.ts";
 
@@ -21,17 +22,17 @@ export interface SvmPredictOptions extends PredictOptions {
   quiet?: boolean;
 }
 
-const OPTION_NAMES = ["probability", "quiet", "threads", "onProgress"];
+const OPTION_NAMES = ["probability", "quiet", ...PREDICT_OPTIONS];
 
-function checkPredictOptions(options: SvmPredictOptions): SvmPredictOptions {
-  checkOptionNames(options, OPTION_NAMES);
+function checkSvmPredictOptions(options: SvmPredictOptions): SvmPredictOptions {
+  checkPredictOptions(options, OPTION_NAMES);
   return { ...options, probability: checkOption("probability", options.probability ?? false) };
 }
 
 /** Checks options that came from flags, among which those of training could be. */
 export function checkPredictFlags(options: TrainOptions): SvmPredictOptions {
   const other = Object.keys(options).find((name) => !OPTION_NAMES.includes(name));
-  if (other === undefined) return checkPredictOptions(options);
+  if (other === undefined) return checkSvmPredictOptions(options);
   throw new TypeError(
     `${
       RULES[other as RuleName]?.flag ?? "-w"
@@ -61,11 +62,19 @@ export function svmPredict(
   const record = recordOf(model), isFlags = typeof options === "string" || Array.isArray(options);
   const checked = isFlags
     ? checkPredictFlags(parseFlags(options))
-    : checkPredictOptions(options as SvmPredictOptions);
+    : checkSvmPredictOptions(options as SvmPredictOptions);
   if (checked.probability) checkHasProbabilities(record);
-  const decisions = decide(record, x, checked);
-  const [labels, values] = checked.probability
-    ? toProbabilities(record, decisions)
-    : [toPredictions(record, decisions), toValues(record, decisions)];
+  const labels: number[] = [];
+  const values: number[][] = [];
+  const steps = decide(record, rowsFor(record, x, checked.strict), checked, (decisions) => {
+    const own = (checked.probability ? probabilitiesOf : valuesOf)(record, decisions);
+    values.push(...own);
+    labels.push(
+      ...checked.probability
+        ? likeliestOf(record, decisions, own)
+        : predictionsOf(record, decisions),
+    );
+  });
+  runBlocking(steps, checked.signal);
   return [labels, y?.length === 0 ? [NaN, NaN, NaN] : evaluations(y, labels), values];
 }

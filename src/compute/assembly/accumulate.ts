@@ -57,15 +57,23 @@ export function addFourRows<T>(
  * The terms from `term` up to `end`, for the first vector of scratch rows alone: the sums stay
  * in a register until the output changes.
  */
-export function addNarrowTerms(term: usize, end: usize, scratch: usize, stride: usize): void {
+export function addNarrowTerms(
+  term: usize,
+  end: usize,
+  scratch: usize,
+  stride: usize,
+  outputs: usize,
+  outputStride: usize,
+): void {
   while (term < end) {
     const output = field(term, R.TERM_OUTPUT);
-    let sum = v128.load(output);
+    const out = outputs + output * outputStride;
+    let sum = v128.load(out);
     do {
       const coefficient = v128.load64_splat(term + R.TERM_COEFFICIENT);
       sum = madd<f64>(coefficient, v128.load(scratch + field(term, R.TERM_PLACE) * stride), sum);
       term += R.TERM_SIZE;
     } while (term < end && field(term, R.TERM_OUTPUT) == output);
-    v128.store(output, sum);
+    v128.store(out, sum);
   }
 }

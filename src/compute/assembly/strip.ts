@@ -164,10 +164,12 @@ function termCoefficient(term: usize, index: usize): f64 {
 function addTerms<T>(job: usize): void {
   let term = field(job, R.JOB_TERMS);
   const end = term + field(job, R.JOB_TERM_COUNT) * R.TERM_SIZE;
-  if (isNarrow) return addNarrowTerms(term, end, scratch, scratchStride);
+  const outputs = field(job, R.JOB_OUTPUT) + (from / sizeof<T>() << 3);
+  const outputStride = field(job, R.JOB_OUTPUT_STRIDE);
+  if (isNarrow) return addNarrowTerms(term, end, scratch, scratchStride, outputs, outputStride);
   while (term < end) {
     const output = field(term, R.TERM_OUTPUT);
-    const out = output + (from / sizeof<T>() << 3);
+    const out = outputs + output * outputStride;
     const fourth = term + 3 * R.TERM_SIZE;
     if (fourth < end && field(fourth, R.TERM_OUTPUT) == output) {
       addFourRows<T>(
