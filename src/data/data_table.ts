@@ -3,12 +3,14 @@ import { listed, show } from "../common/text.ts";
 import { Displayable, type Summary } from "../display/summary.ts";
 import { FormatError } from "../formats/format_error.ts";
 import { checkPosition } from "../matrix/shape.ts";
+import { type CellStore, type CellValue, CellView } from "./cell_store.ts";
+import type { DecimalEvidence, Notation } from "./notation.ts";
 
 /** A column's name, or its number counted from 1. */
 export type ColumnName = string | number;
 
 /**
- * A table as it was read. A cell is a number or text, and null where a record has no value.
+ * A table as it was read. A `CellReader` says what its cells mean.
  * @internal
  */
 export interface TableParts {
@@ -18,31 +20,17 @@ export interface TableParts {
   /** Each column's number in the file, which counts the columns that were left out too. */
   numbers?: number[];
   hasHeader: boolean;
-  rows: (string | number | null)[][];
-  /** Each row's position among the rows first read, and for a file the line that it starts on. */
-  positions: number[];
-  lines?: number[];
-  /** How many empty rows lay between the others. */
-  emptyRows?: number;
+  cells: CellStore;
+  /** Records have none. */
   delimiter?: string;
-  /** The decimal mark of numbers in text; undefined where a comma might also group thousands. */
-  decimal?: "." | ",";
-  /** The texts that stand for a missing value. */
-  missingValues: readonly string[];
+  decimal: DecimalEvidence;
+  /** What the user said of how it is written. */
+  notation: Notation;
+  /** For a file, how many empty rows lay between the others, up to its last row here. */
+  emptyRows?: number;
+  /** For records, the columns of training for which some of them have no key. */
+  absent?: ReadonlySet<string>;
 }
-
-export const MISSING_VALUES: readonly string[] = [
-  "",
-  "NA",
-  "N/A",
-  "n/a",
-  "#N/A",
-  "NaN",
-  "nan",
-  "null",
-  "NULL",
-  "?",
-];
 
 const PREVIEW_ROWS = 5;
 const PREVIEW_COLUMNS = 10;
@@ -81,52 +69,83 @@ export class DataTable extends Displayable {
 
   /** The number of rows. */
   get length(): number {
-    return this.parts.rows.length;
+    return this.parts.cells.length;
   }
 
   /** The table of the given rows, in the given order. */
   selectRows(rows: ArrayLike<number>): DataTable {
-    const { parts } = this, chosen = Array.from(rows);
-    for (const row of chosen) checkPosition(row, this.length, "Row");
-    const take = <T>(all: T[]): T[] => chosen.map((row) => all[row]);
-    return new DataTable({
-      ...parts,
-      rows: take(parts.rows),
-      positions: take(parts.positions),
-      lines: parts.lines && take(parts.lines),
-    });
+    for (let k = 0; k < rows.length; k++) checkPosition(rows[k], this.length, "Row");
+    return new DataTable(withRows(this.parts, Int32Array.from(rows)));
   }
 
   /** The size and the first rows. */
   protected override summarize(): Summary {
-    const { columns, rows } = this.parts;
+    const { columns } = this.parts;
     const cut = <T>(cells: T[]): (T | string)[] =>
       cells.length > PREVIEW_COLUMNS ? [...cells.slice(0, PREVIEW_COLUMNS), "…"] : cells;
-    const shown = rows.slice(0, PREVIEW_ROWS).map((
-      row,
-      k,
-    ) => [k, ...cut(row.map((cell) => cell ?? ""))]);
+    const shown = Array.from(
+      sequence(Math.min(this.length, PREVIEW_ROWS)),
+      (row) => [row, ...cut(rowOf(this.parts, row).map((cell) => cell ?? ""))],
+    );
     return {
-      title: `DataTable ${rows.length} x ${columns.length}`,
+      title: `DataTable ${this.length} x ${columns.length}`,
       tables: [{ header: ["row", ...cut(columns)], rows: shown }],
     };
   }
 }
 
-/** The position of a column, or -1. An exact name wins over a loose one, and that over a number. */
-export function findColumn({ columns, numbers, name }: TableParts, wanted: ColumnName): number {
-  if (typeof wanted === "number") return (numbers ?? columns.map((_, k) => k + 1)).indexOf(wanted);
-  if (columns.includes(wanted)) return columns.indexOf(wanted);
-  const loose = sequence(columns.length).filter((k) => looseName(columns[k]) === looseName(wanted));
-  if (loose.length <= 1) return loose[0] ?? -1;
-  throw new FormatError(
-    name,
-    undefined,
-    `${show(wanted)} fits the columns ${listed([...loose].map((k) => show(columns[k])))}`,
-  );
+/** The table of the given rows. */
+export function withRows(table: TableParts, rows: Int32Array): TableParts {
+  return { ...table, cells: new CellView(table.cells, rows) };
 }
 
-/** The position of a column that the user named. */
+/** All the cells of a row. */
+export function rowOf({ columns, cells }: TableParts, row: number): CellValue[] {
+  return columns.map((_, column) => cells.cell(row, column));
+}
+
+/** Finds names in a list, each in constant time. An exact name wins over a loose one. */
+export class NameIndex {
+  readonly #names: readonly string[];
+  readonly #exact = new Map<string, number>();
+  #loose?: Map<string, number[]>;
+
+  constructor(names: readonly string[]) {
+    this.#names = names;
+    for (let k = names.length - 1; k >= 0; k--) this.#exact.set(names[k], k);
+  }
+
+  /** The positions of the names that fit best. */
+  find(wanted: string): readonly number[] {
+    const exact = this.#exact.get(wanted);
+    if (exact !== undefined) return [exact];
+    if (!this.#loose) {
+      const loose = this.#loose = new Map<string, number[]>();
+      this.#names.map(looseName).forEach((name, k) =>
+        loose.get(name)?.push(k) ?? loose.set(name, [k])
+      );
+    }
+    return this.#loose.get(looseName(wanted)) ?? [];
+  }
+}
+
+const indexes = new WeakMap<readonly string[], NameIndex>();
+
+/** The position of a column, or -1. */
+export function findColumn({ columns, numbers, name }: TableParts, wanted: ColumnName): number {
+  if (typeof wanted === "number") return (numbers ?? columns.map((_, k) => k + 1)).indexOf(wanted);
+  if (!indexes.has(columns)) indexes.set(columns, new NameIndex(columns));
+  const found = indexes.get(columns)!.find(wanted);
+  if (found.length <= 1) return found[0] ?? -1;
+  throw ambiguousName(name, wanted, found.map((k) => columns[k]));
+}
+
+export function ambiguousName(table: string, wanted: string, fits: string[]): FormatError {
+  const reason = `${show(wanted)} fits the columns ${listed(fits.map(show))}`;
+  return new FormatError(table, undefined, reason);
+}
+
+/** The position of a column that the user named. A name wins over a number. */
 export function requireColumn(table: TableParts, wanted: ColumnName): number {
   let column = findColumn(table, wanted);
   if (column < 0 && /^\d+$/.test(String(wanted))) column = findColumn(table, Number(wanted));
@@ -146,15 +165,13 @@ export function missingColumn(
 
 /** The error for one cell. */
 export function cellError(
-  { name, columns, lines, positions }: TableParts,
+  { name, columns, cells }: TableParts,
   row: number,
   column: number,
   reason: string,
 ): FormatError {
-  const place = lines ? `row ${positions[row] + 1}` : `row ${positions[row]} (from 0)`;
-  return new FormatError(
-    name,
-    lines?.[row],
-    `${place}, column ${show(columns[column])}: ${reason}`,
-  );
+  const line = cells.line(row);
+  const position = cells.position(row);
+  const place = line === undefined ? `row ${position} (from 0)` : `row ${position + 1}`;
+  return new FormatError(name, line, `${place}, column ${show(columns[column])}: ${reason}`);
 }

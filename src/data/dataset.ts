@@ -1,18 +1,17 @@
+import { runBlocking, type Steps } from "../common/steps.ts";
 import { listed, show } from "../common/text.ts";
 import type { Summary } from "../display/summary.ts";
 import { FormatError } from "../formats/format_error.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";
 import { SvmProblem } from "../model/svm_problem.ts";
-import { raise, type Report } from "./csv_table.ts";
+import { CellReader } from "./cells.ts";
 import { DataTable, missingColumn, type TableParts } from "./data_table.ts";
-import { dropIncomplete, encodeFeatures, encodeLabels, matchColumns } from "./encode.ts";
-import {
-  chooseColumns,
-  type ColumnOptions,
-  featureNamesOf,
-  inferSchema,
-  type Schema,
-} from "./schema.ts";
+import { RowDropper } from "./drop_rows.ts";
+import { Encoder } from "./encode.ts";
+import { chooseColumns, inferSchema } from "./infer_schema.ts";
+import { matchColumns } from "./match_columns.ts";
+import { type ColumnOptions, featureNamesOf, type Schema } from "./schema.ts";
+import type { Report } from "./table_builder.ts";
 
 /**
  * A problem that came from a table, and knows the names of its features and labels.
@@ -45,13 +44,14 @@ export class Dataset extends SvmProblem {
 
   /** The name of each label, by its number. Undefined if the labels are numbers. */
   get labelNames(): string[] | undefined {
-    return this.schema.label.classes?.slice();
+    return this.schema.inlier === undefined ? this.schema.label.classes?.slice() : undefined;
   }
 
   /** The number of a text label, as evaluators and class weights take it. */
   labelOf(name: string): number {
     const names = this.labelNames ?? [], label = names.indexOf(name);
     if (label >= 0) return label;
+    if (this.schema.labelCodes?.includes(name)) return Number(name);
     throw new RangeError(
       `There is no label ${show(name)}. The labels are ${listed(names.map(show)) || "numbers"}`,
     );
@@ -88,32 +88,36 @@ export function checkMissingPolicy(
 }
 
 /** Makes a dataset of a table, with a schema of its own or with `like`. */
-export function toDataset(
+export function* datasetSteps(
   given: TableParts,
   options: ColumnOptions,
   like?: Schema,
-  report: Report = raise,
-): Dataset {
+  report?: Report,
+): Steps<Dataset> {
   const missing = checkMissingPolicy(options, like);
-  if (given.rows.length === 0) throw new FormatError(given.name, undefined, "it has no rows");
+  if (given.cells.length === 0) throw new FormatError(given.name, undefined, "it has no rows");
   const [label, features] = like
     ? matchColumns(given, like, options.label)
     : chooseColumns(given, options);
   if (label < 0) throw missingColumn(given, like!.label.name);
-  // A label cannot be filled in, so "mean" drops the rows that lack one.
-  const table = missing === "error"
-    ? given
-    : dropIncomplete(given, missing === "drop" ? [label, ...features] : [label]);
-  const schema = like ?? inferSchema(table, options);
-  const x = encodeFeatures(table, schema, missing === "mean", report);
-  const { y, classes } = encodeLabels(table, label, schema.label.classes, report);
-  const isExtended = classes?.length !== schema.label.classes?.length;
-  return new Dataset(
-    y,
-    x,
-    isExtended ? { ...schema, label: { ...schema.label, classes } } : schema,
-    new DataTable(table),
-  );
+  let table = given;
+  if (missing !== "error") {
+    const dropper = new RowDropper();
+    // A label cannot be filled in, so "mean" drops the rows that lack one.
+    const needed = missing === "drop" ? [label, ...features] : [label];
+    table = yield* dropper.drop(new CellReader(given, like?.notation), needed);
+    dropper.tell(given.name);
+  }
+  const encoder = new Encoder(like ?? (yield* inferSchema(table, options)), report);
+  const x = yield* encoder.features(table, missing === "mean");
+  const y = yield* encoder.labels(table, label);
+  encoder.doubts.tell(table.name);
+  return new Dataset(y, x, encoder.extendedSchema, new DataTable(table));
+}
+
+/** `datasetSteps` in one blocking call. */
+export function toDataset(...args: Parameters<typeof datasetSteps>): Dataset {
+  return runBlocking(datasetSteps(...args));
 }
 
 /** A problem with the encoding of `schema`: a dataset that was read on its own is encoded again. */

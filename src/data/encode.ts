@@ -1,169 +1,184 @@
 /** Applies a schema to a table. @module */
-import { listed, plural, show } from "../common/text.ts";
-import { warn } from "../common/warnings.ts";
-import { FormatError } from "../formats/format_error.ts";
-import { CsrBuilder } from "../matrix/csr_builder.ts";
+import type { Steps } from "../common/steps.ts";
+import { show } from "../common/text.ts";
+import { MAX_CLASSES } from "../formats/model_record.ts";
+import { MAX_VALUES } from "../matrix/csr_builder.ts";
 import { CsrMatrix } from "../matrix/csr_matrix.ts";
-import { isMissing, notANumber, numberOf, textOf } from "./cells.ts";
-import { raise, type Report } from "./csv_table.ts";
-import {
-  cellError,
-  type ColumnName,
-  DataTable,
-  findColumn,
-  missingColumn,
-  requireColumn,
-  type TableParts,
-} from "./data_table.ts";
-import type { Schema } from "./schema.ts";
+import { Categories } from "./categories.ts";
+import type { CellValue } from "./cell_store.ts";
+import { CellReader, markerHint, notANumber, textOf } from "./cells.ts";
+import { cellError, type TableParts } from "./data_table.ts";
+import { Doubts } from "./doubts.ts";
+import { matchColumns } from "./match_columns.ts";
+import { type ColumnSchema, featureCount, type Schema } from "./schema.ts";
+import { raise, type Report } from "./table_builder.ts";
 
 const MISSING_HINT = 'Set missing to "drop" or "mean" (--missing drop, --missing mean)';
 
-/**
- * Where a schema's columns lie in a table. The label, unless another is named, is at -1 if the
- * table lacks it.
- */
-export function matchColumns(
-  table: TableParts,
-  schema: Schema,
-  label?: ColumnName,
-): [label: number, features: number[]] {
-  const [own, features] = locateColumns(table, schema);
-  return [label === undefined ? own : requireColumn(table, label), features];
+/** Adds a stored value to the current row, at a position among one column's features. */
+type Put = (at: number, value: number) => void;
+
+/** How one kind of column becomes features. Missing cells are not its matter. */
+interface ColumnEncoder {
+  /** The most values that `write` puts for a row. */
+  count(row: number): number;
+  /** Puts the row's values in rising order. */
+  write(row: number, put: Put): void;
 }
 
-function locateColumns(table: TableParts, schema: Schema): [label: number, features: number[]] {
-  const { label, columns, width } = schema;
-  if (table.hasHeader && (schema.hasHeader || !table.lines)) {
-    const features = columns.map(({ name }) => findColumn(table, name));
-    if (features.includes(-1)) throw missingColumn(table, columns[features.indexOf(-1)].name);
-    const position = findColumn(table, label.name);
-    return [features.includes(position) ? -1 : position, features];
-  }
-  const count = table.columns.length;
-  if (count === width) return [label.position, columns.map(({ position }) => position)];
-  if (count === width - 1) {
-    return [
-      -1,
-      columns.map(({ position }) => position - (position > label.position ? 1 : 0)),
-    ];
-  }
-  throw new FormatError(
-    table.name,
-    undefined,
-    `its columns are matched by position, so it needs ${width}, or ${
-      width - 1
-    } without the label, but it has ${count}`,
-  );
-}
+/** Encodes one table, or its chunks one after another. */
+export class Encoder {
+  readonly doubts: Doubts = new Doubts();
+  readonly #schema: Schema;
+  readonly #report: Report;
+  /** The classes that training never saw. They are numbered after those that it did. */
+  readonly #newClasses = new Map<string, number>();
 
-/** The table without the rows that lack a value in one of `columns`. */
-export function dropIncomplete(table: TableParts, columns: readonly number[]): TableParts {
-  const kept = table.rows.flatMap((row, k) =>
-    columns.some((column) => isMissing(row[column], table)) ? [] : [k]
-  );
-  const dropped = table.rows.length - kept.length;
-  if (dropped === 0) return table;
-  if (kept.length === 0) {
-    throw new FormatError(table.name, undefined, "no rows are left, as each has a missing cell");
+  constructor(schema: Schema, report: Report = raise) {
+    this.#schema = schema;
+    this.#report = report;
   }
-  warn(
-    `${table.name}: dropped ${plural(dropped, "row")} of ${table.rows.length} for missing cells`,
-  );
-  return new DataTable(table).selectRows(kept).parts;
-}
 
-function readNumber(table: TableParts, row: number, column: number, report: Report): number {
-  const cell = table.rows[row][column], value = numberOf(cell, table.decimal);
-  if (Number.isNaN(value)) report(cellError(table, row, column, notANumber(cell, table)));
-  return value || 0;
-}
+  /** The features of every row. A text that training never saw gives zeros. */
+  *features(table: TableParts, fillsMissing: boolean): Steps<CsrMatrix> {
+    const schema = this.#schema;
+    const { columns } = schema;
+    const { length } = table.cells;
+    const [, positions] = length > 0 ? matchColumns(table, schema) : [-1, []];
+    if (table.hasHeader && table.delimiter && !schema.hasHeader) this.doubts.add("byPosition");
+    if (fillsMissing) table.absent?.forEach((name) => this.doubts.add("absent", show(name)));
+    const reader = new CellReader(table, schema.notation);
+    const encoders = positions.map((position, k) => this.#encoderOf(reader, position, columns[k]));
 
-/** The features of every row. A text that training never saw gives zeros, with a warning. */
-export function encodeFeatures(
-  table: TableParts,
-  schema: Schema,
-  fillsMissing: boolean,
-  report: Report = raise,
-): CsrMatrix {
-  const [, positions] = table.rows.length > 0 ? matchColumns(table, schema) : [-1, []];
-  if (table.hasHeader && table.lines && !schema.hasHeader) {
-    warn(
-      `${table.name}: the training data had no header, so columns are matched by position, not by name`,
-    );
-  }
-  const codes = schema.columns.map(({ categories }) =>
-    categories && new Map(categories.map((text, k) => [text, k]))
-  );
-  const builder = new CsrBuilder(), unseen = new Set<string>();
-  const add = (feature: number, value: number): void => {
-    if (value !== 0) builder.add(feature, value);
-  };
-  table.rows.forEach((cells, row) => {
-    let feature = 1;
-    schema.columns.forEach(({ name, means }, k) => {
-      const cell = cells[positions[k]];
-      if (isMissing(cell, table)) {
-        if (fillsMissing) means.forEach((mean, at) => add(feature + at, mean));
-        else {report(
-            cellError(
-              table,
-              row,
-              positions[k],
-              `the value is missing (${show(cell)}). ${MISSING_HINT}`,
-            ),
-          );}
-      } else if (codes[k]) {
-        const code = codes[k].get(textOf(cell));
-        if (code === undefined) unseen.add(`${name}=${cell}`);
-        else add(feature + code, 1);
-      } else add(feature, readNumber(table, row, positions[k], report));
-      feature += means.length;
+    // The values are counted first, since arrays that grow would need twice the memory.
+    let most = 0;
+    yield* reader.eachRow(columns.length, (row) => {
+      for (let k = 0; k < encoders.length; k++) {
+        if (!reader.isMissing(row, positions[k])) most += encoders[k].count(row);
+        else if (fillsMissing) most += columns[k].means.length;
+      }
     });
-    builder.endRow();
-  });
-  if (unseen.size > 0) {
-    warn(
-      `${table.name}: these values were not in the training data, and are left out: ${
-        listed([...unseen].map(show))
-      }`,
-    );
-  }
-  const { data, indices, indptr, columns } = builder.finish(
-    1,
-    schema.columns.reduce((total, { means }) => total + means.length, 0),
-  );
-  return new CsrMatrix(data, indices, indptr, [table.rows.length, columns]);
-}
-
-/** The label of every row. A class that training never saw is added to the end of `classes`. */
-export function encodeLabels(
-  table: TableParts,
-  column: number,
-  known: readonly string[] | undefined,
-  report: Report = raise,
-): { y: Float64Array; classes?: string[] } {
-  const codes = known && new Map(known.map((text, k) => [text, k]));
-  const y = Float64Array.from(table.rows, (cells, row) => {
-    if (isMissing(cells[column], table)) {
-      report(
-        cellError(
-          table,
-          row,
-          column,
-          `the label is missing (${show(cells[column])}). ${MISSING_HINT}`,
-        ),
+    if (most > MAX_VALUES) {
+      throw new RangeError(
+        `${table.name} makes more than ${MAX_VALUES} values, which is the limit`,
       );
-      return 0;
     }
-    if (!codes) return readNumber(table, row, column, report);
-    const text = textOf(cells[column]);
-    if (!codes.has(text)) codes.set(text, codes.size);
-    return codes.get(text)!;
-  });
-  const classes = codes && [...codes.keys()], added = classes?.slice(known!.length) ?? [];
-  if (added.length > 0) {
-    warn(`${table.name}: these labels were not in the training data: ${listed(added.map(show))}`);
+    const data = new Float64Array(most);
+    const indices = new Int32Array(most);
+    const indptr = new Int32Array(length + 1);
+    let used = 0;
+    let first = 0;
+    const put: Put = (at, value) => {
+      if (value === 0) return;
+      data[used] = value;
+      indices[used++] = first + at;
+    };
+    yield* reader.eachRow(columns.length, (row) => {
+      first = 0;
+      for (let k = 0; k < encoders.length; k++) {
+        const { means } = columns[k];
+        if (!reader.isMissing(row, positions[k])) encoders[k].write(row, put);
+        else if (fillsMissing) means.forEach((mean, at) => put(at, mean));
+        else this.#reportMissing(table, row, positions[k], "value");
+        first += means.length;
+      }
+      indptr[row + 1] = used;
+    });
+    const shape = [length, featureCount(schema)] as const;
+    return new CsrMatrix(data.subarray(0, used), indices.subarray(0, used), indptr, shape);
   }
-  return { y, classes };
+
+  #encoderOf(
+    reader: CellReader,
+    column: number,
+    { name, categories }: ColumnSchema,
+  ): ColumnEncoder {
+    const { cells } = reader.table;
+    if (!categories) {
+      return {
+        count: (row) => cells.quickNumber(row, column, reader.decimal) === 0 ? 0 : 1,
+        write: (row, put) => put(0, this.#number(reader, row, column)),
+      };
+    }
+    const known = Categories.of(categories);
+    return {
+      count: () => 1,
+      write: (row, put) => {
+        const cell = cells.cell(row, column);
+        const code = known.find(cell) ??
+          (this.#schema.matchesSpellings ? this.#respell(known, name, cell) : undefined);
+        if (code === undefined) this.doubts.add("unseen", show(`${name}=${cell}`));
+        else put(code, 1);
+      },
+    };
+  }
+
+  /** The label of every row. */
+  *labels(table: TableParts, column: number): Steps<Float64Array> {
+    const { label: { name, classes }, inlier, notation } = this.#schema;
+    const reader = new CellReader(table, notation);
+    const known = classes && Categories.of(classes);
+    const y = new Float64Array(table.cells.length);
+    yield* reader.eachRow(1, (row) => {
+      if (reader.isMissing(row, column)) return this.#reportMissing(table, row, column, "label");
+      if (known) {
+        const cell = table.cells.cell(row, column);
+        y[row] = known.find(cell) ?? this.#respell(known, name, cell) ?? this.#newClass(cell);
+      } else y[row] = this.#number(reader, row, column);
+    });
+    if (inlier === undefined) return y;
+    const normal = known ? known.find(inlier) : inlier;
+    return y.map((label) => label === normal ? 1 : -1);
+  }
+
+  /** The schema, with the classes that only these rows had after its own. */
+  get extendedSchema(): Schema {
+    const schema = this.#schema;
+    if (this.#newClasses.size === 0 || schema.inlier !== undefined) return schema;
+    const classes = [...schema.label.classes!, ...this.#newClasses.keys()];
+    return { ...schema, label: { ...schema.label, classes } };
+  }
+
+  /** Forgets new labels that are too many to be classes, so that chunks take bounded memory. */
+  forgetStrayLabels(): void {
+    if (this.#newClasses.size > MAX_CLASSES) this.#newClasses.clear();
+  }
+
+  #newClass(cell: CellValue): number {
+    const { label, inlier } = this.#schema;
+    const text = textOf(cell);
+    if (!this.#newClasses.has(text)) {
+      this.#newClasses.set(structuredClone(text), label.classes!.length + this.#newClasses.size);
+      // A one-class model is meant to meet labels that it never saw.
+      if (inlier === undefined) this.doubts.add("unseenLabel", show(text));
+    }
+    return this.#newClasses.get(text)!;
+  }
+
+  #respell(known: Categories, name: string, cell: CellValue): number | undefined {
+    const code = known.findSpelling(cell);
+    if (code === undefined) return undefined;
+    this.doubts.add("respelled", `${show(`${name}=${cell}`)} for ${show(known.texts[code])}`);
+    return code;
+  }
+
+  #number(reader: CellReader, row: number, column: number): number {
+    const value = reader.number(row, column);
+    if (Number.isNaN(value)) {
+      const { table, decimal } = reader;
+      this.#report(
+        cellError(table, row, column, notANumber(table.cells.cell(row, column), decimal)),
+      );
+    }
+    return value || 0;
+  }
+
+  #reportMissing(table: TableParts, row: number, column: number, what: string): void {
+    const cell = table.cells.cell(row, column);
+    const shown = cell === null && table.absent?.has(table.columns[column])
+      ? "the record has no such key, or null"
+      : show(cell);
+    const reason = `the ${what} is missing (${shown}). ${MISSING_HINT}${markerHint(cell)}`;
+    this.#report(cellError(table, row, column, reason));
+  }
 }

@@ -1,4 +1,4 @@
-import type { Steps } from "../common/steps.ts";
+import { runBlocking, type Steps } from "../common/steps.ts";
 import { formatG, listed } from "../common/text.ts";
 import { Displayable, type Summary } from "../display/summary.ts";
 import type { Evaluator } from "../evaluation/evaluator.ts";
@@ -26,12 +26,12 @@ import { type EvaluateOptions, recordOf, type SvmModel } from "../model/svm_mode
 import { toOptions } from "../model/svm_parameter.ts";
 import { checkProblem, SvmProblem } from "../model/svm_problem.ts";
 import { trainModel } from "../model/train.ts";
-import { DataTable } from "./data_table.ts";
+import { DataTable, type TableParts } from "./data_table.ts";
 import { Dataset, encodedLike, schemaOf } from "./dataset.ts";
-import { encodeFeatures } from "./encode.ts";
+import { Encoder } from "./encode.ts";
 import { pipelineFromJson, type PipelineJson, type PipelineParts } from "./pipeline_json.ts";
 import { recordTable } from "./record_table.ts";
-import { featureNamesOf, type Schema } from "./schema.ts";
+import { featureNamesOf, labelWriter, type Schema } from "./schema.ts";
 
 /** Many raw rows: a table, a problem, records with named columns, or unscaled features. */
 export type RawRows = DataTable | SvmProblem | Features | readonly object[];
@@ -144,7 +144,7 @@ export class Pipeline extends Displayable {
         );
       }
       return encodeFeatures(
-        rows instanceof DataTable ? rows.parts : recordTable(rows),
+        rows instanceof DataTable ? rows.parts : runBlocking(recordTable(rows, undefined, schema)),
         schema,
         schema.fillsMissing,
       );
@@ -197,8 +197,8 @@ export class Pipeline extends Displayable {
   }
 
   #named(labels: number[]): (string | number)[] {
-    const names = this.labelNames;
-    return names ? labels.map((label) => names[label]) : labels;
+    if (!isClassification(recordOf(this.model).svmType)) return labels;
+    return labels.map(labelWriter(this.schema));
   }
 
   /** Predicts a raw problem's rows, and returns the evaluator that has seen the results. */
@@ -238,6 +238,13 @@ export class Pipeline extends Displayable {
     ];
     return { title: "Pipeline", tables: [{ rows }] };
   }
+}
+
+function encodeFeatures(table: TableParts, schema: Schema, fillsMissing: boolean): CsrMatrix {
+  const encoder = new Encoder(schema);
+  const x = runBlocking(encoder.features(table, fillsMissing));
+  encoder.doubts.tell(table.name);
+  return x;
 }
 
 export function pipelineOf(fields: JsonFields): Pipeline {

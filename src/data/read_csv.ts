@@ -1,8 +1,9 @@
+import { runBlocking, runSliced } from "../common/steps.ts";
 import { checkOptionNames } from "../common/text.ts";
 import { openSource, type Source } from "../io/source.ts";
 import { type CsvFormat, FORMAT_OPTIONS, readTable } from "./csv_table.ts";
 import { DataTable } from "./data_table.ts";
-import { type Dataset, toDataset } from "./dataset.ts";
+import { type Dataset, datasetSteps, toDataset } from "./dataset.ts";
 import { type Records, recordTable } from "./record_table.ts";
 import { columnNamesOf, type ColumnOptions, type Schema } from "./schema.ts";
 import type { Expectation } from "./table_start.ts";
@@ -11,7 +12,7 @@ import type { Expectation } from "./table_start.ts";
  * The options of {@linkcode fromRecords}. Give `label` for training data and `like` for test data.
  */
 export interface TableOptions extends ColumnOptions, Pick<CsvFormat, "missingValues"> {
-  /** A dataset or pipeline whose encoding to use. Columns are matched by name. */
+  /** A dataset or pipeline whose encoding and notation to use. Columns are matched by name. */
   like?: { readonly schema: Schema | undefined };
 }
 
@@ -29,7 +30,7 @@ export function expectationOf({ label, like }: TableOptions): Expectation {
     ...like?.schema?.hasHeader ? columnNamesOf(like.schema) : [],
     ...typeof label === "string" ? [label] : [],
   ];
-  return { names, isComplete: like?.schema !== undefined };
+  return { names, isComplete: like?.schema !== undefined, notation: like?.schema?.notation };
 }
 
 function schemaToCopy({ label, like }: TableOptions): Schema | undefined {
@@ -47,7 +48,8 @@ export function readCsv(
   options?: CsvFormat & { label?: undefined; like?: undefined },
 ): Promise<DataTable>;
 /**
- * Reads a CSV or TSV file. Text columns are one-hot encoded, and text labels are numbered.
+ * Reads a CSV or TSV file. Text columns are one-hot encoded, and text labels are numbered. It leaves
+ * the event loop free.
  *
  * @example
  * ```ts
@@ -66,7 +68,8 @@ export async function readCsv(
   const isRaw = TABLE_OPTIONS.every((name) => options[name as keyof CsvOptions] === undefined);
   const like = isRaw ? undefined : schemaToCopy(options);
   const table = await readTable(openSource(source), options, { expected: expectationOf(options) });
-  return isRaw ? new DataTable(table) : toDataset(table, options, like);
+  if (isRaw) return new DataTable(table);
+  return await runSliced(datasetSteps(table, options, like), options.signal);
 }
 
 /**
@@ -84,5 +87,6 @@ export async function readCsv(
  */
 export function fromRecords(records: Records, options: TableOptions): Dataset {
   checkOptionNames(options, [...TABLE_OPTIONS, "missingValues"]);
-  return toDataset(recordTable(records, options.missingValues), options, schemaToCopy(options));
+  const like = schemaToCopy(options);
+  return toDataset(runBlocking(recordTable(records, options.missingValues, like)), options, like);
 }

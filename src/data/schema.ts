@@ -1,13 +1,7 @@
 /** How a table's columns become features and labels. @module */
-import { listed, show } from "../common/text.ts";
-import { warn } from "../common/warnings.ts";
-import { FormatError } from "../formats/format_error.ts";
 import { isCount, isNumber, isObject, isString, listOf } from "../formats/json_file.ts";
-import { type CellValue, isMissing, looksNumeric, numberOf, textOf } from "./cells.ts";
-import { type ColumnName, requireColumn, type TableParts } from "./data_table.ts";
-
-/** A text column with more different values than this is refused. */
-const MAX_CATEGORIES = 100_000;
+import type { ColumnName } from "./data_table.ts";
+import { isNotation, type Notation } from "./notation.ts";
 
 /** One column that becomes features. */
 export interface ColumnSchema {
@@ -33,6 +27,14 @@ export interface Schema {
   hasHeader: boolean;
   /** Whether a missing cell gets its column's mean. */
   fillsMissing: boolean;
+  /** How the training table wrote its cells, if not in the default way. */
+  notation?: Notation;
+  /** Labels that are numbers with leading zeros, as they were written, such as "007". */
+  labelCodes?: string[];
+  /** For a one-class model, the label that becomes 1. Every other becomes -1. */
+  inlier?: string | number;
+  /** Whether a text that training never saw may stand for another spelling of it that it did. */
+  matchesSpellings?: boolean;
 }
 
 /** Which columns to use, and how. */
@@ -47,101 +49,25 @@ export interface ColumnOptions {
   missing?: "error" | "drop" | "mean";
 }
 
-/** The label's position and the features'. */
-export function chooseColumns(
-  table: TableParts,
-  { label, ignore = [] }: ColumnOptions,
-): [number, number[]] {
-  const position = requireColumn(table, label!),
-    ignored = ignore.map((name) => requireColumn(table, name));
-  const used = table.columns.map((_, k) => k).filter((k) => k !== position && !ignored.includes(k));
-  if (used.length > 0) return [position, used];
-  throw new FormatError(
-    table.name,
-    undefined,
-    "it has no column besides the label. Is the delimiter right?",
-  );
+/** The first format version whose readers all understand a schema. */
+export function versionOf({ notation = {}, labelCodes, inlier = 1 }: Schema): 1 | 2 {
+  const { missingValues, decimal, encoding = "windows-1252" } = notation;
+  const readsOtherwise = missingValues || decimal || encoding !== "windows-1252";
+  return readsOtherwise || labelCodes || inlier !== 1 ? 2 : 1;
 }
 
-/** Learns the schema from the rows of a training table. */
-export function inferSchema(table: TableParts, options: ColumnOptions): Schema {
-  const [position, used] = chooseColumns(table, options);
-  const forced = (options.text ?? []).map((name) => requireColumn(table, name));
-  const describe = (k: number): ColumnSchema => {
-    const name = table.columns[k],
-      cells = table.rows.map((row) => row[k]).filter((cell) => !isMissing(cell, table));
-    if (cells.length === 0 && options.missing === "mean") {
-      throw new FormatError(
-        table.name,
-        undefined,
-        `the column ${show(name)} is empty. List it under ignore (--ignore)`,
-      );
-    }
-
-    const isText = forced.includes(k) || !isMostlyNumeric(cells);
-    if (isText) return { name, position: k, ...categoriesOf(table, name, cells, k === position) };
-    const mean = cells.reduce(
-      (total: number, cell) => total + (numberOf(cell, table.decimal) || 0) / cells.length,
-      0,
-    );
-    return { name, position: k, means: [mean] };
-  };
-  const { name, categories } = describe(position);
-  return {
-    label: { name, position, ...categories && { classes: categories } },
-    columns: used.map(describe),
-    width: table.columns.length,
-    hasHeader: table.hasHeader,
-    fillsMissing: options.missing === "mean",
-  };
+/** Gives a class's label as the training table wrote it. */
+export function labelWriter(schema: Schema | undefined): (label: number) => string | number {
+  const classes = schema?.label.classes;
+  if (classes) return (label) => classes[label];
+  if (!schema?.labelCodes) return (label) => label;
+  const codes = new Map(schema.labelCodes.map((code) => [Number(code), code]));
+  return (label) => codes.get(label) ?? String(label);
 }
 
-/**
- * A few words among many numbers are mistakes or placeholders to report, however often they occur.
- */
-function isMostlyNumeric(cells: CellValue[]): boolean {
-  const numbers = cells.filter(looksNumeric), different = new Set(numbers).size;
-  return numbers.length >= cells.length / 2 || different > 3 * (new Set(cells).size - different);
-}
-
-function categoriesOf(
-  table: TableParts,
-  name: string,
-  cells: CellValue[],
-  isLabel: boolean,
-): { categories: string[]; means: number[] } {
-  const counts = new Map<string, number>();
-  for (const text of cells.map(textOf)) counts.set(text, (counts.get(text) ?? 0) + 1);
-  const categories = [...counts.keys()].sort(), where = `${table.name}: the column ${show(name)}`;
-  if (counts.size > MAX_CATEGORIES) {
-    throw new RangeError(
-      `${where} has ${counts.size} different texts, above the limit of ${MAX_CATEGORIES}. List it under ignore (--ignore)`,
-    );
-  }
-  if (counts.size > Math.max(10, cells.length / 2)) {
-    const effect = isLabel
-      ? "a class"
-      : "a feature. If it holds identifiers, dates or numbers with units, mend it or list it under ignore (--ignore)";
-    warn(
-      `${where} has ${counts.size} different texts in ${cells.length} rows, such as ${
-        show(categories[0])
-      }, and each becomes ${effect}`,
-    );
-  }
-  const gist = (text: string): string =>
-    text.normalize("NFKC").toLowerCase().replace(/[\s\p{C}]|\.$/gu, "");
-  const spellings = new Map(categories.map((text) => [gist(text), text]));
-  const twins = categories.filter((text) => spellings.get(gist(text)) !== text);
-  if (twins.length > 0) {
-    warn(
-      `${where} has ${listed(twins.map(show))} in another spelling too; they count as different`,
-    );
-  }
-  const last = textOf(cells.at(-1) ?? "");
-  if (counts.get(last) === 1 && /^(grand )?(total|sum|mean|average)\b/i.test(last)) {
-    warn(`${where} ends with ${show(last)}. If that row sums up the others, remove it`);
-  }
-  return { categories, means: categories.map((text) => counts.get(text)! / cells.length) };
+/** The number of features. */
+export function featureCount({ columns }: Schema): number {
+  return columns.reduce((total, { means }) => total + means.length, 0);
 }
 
 /** A name for each feature: the column's, or "column=category". */
@@ -166,5 +92,6 @@ export function isSchema(value: unknown): value is Schema {
   return isObject(value) && isPlaced(value.label) && isNames(value.label.classes) &&
     listOf(isColumn)(value.columns) &&
     isCount(value.width) && typeof value.hasHeader === "boolean" &&
-    typeof value.fillsMissing === "boolean";
+    typeof value.fillsMissing === "boolean" && isNotation(value.notation ?? {}) &&
+    isNames(value.labelCodes) && (isString(value.inlier) || isNumber(value.inlier ?? 1));
 }

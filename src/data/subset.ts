@@ -7,7 +7,7 @@ import { DataLineParser } from "../formats/data_file.ts";
 import type { Contents } from "../io/save.ts";
 import { type Input, joinBytes } from "../io/source.ts";
 import { readTable } from "./csv_table.ts";
-import { requireColumn } from "./data_table.ts";
+import { requireColumn, rowOf } from "./data_table.ts";
 import { type CsvOptions, expectationOf } from "./read_csv.ts";
 import { drawRows } from "./sampling.ts";
 
@@ -46,11 +46,24 @@ export async function subsetOfTable(
   });
   const column = requireColumn(table, options.label!), codes = new Map<unknown, number>();
   const y = Float64Array.from(
-    table.rows,
-    ({ [column]: label }) => codes.get(label) ?? codes.set(label, codes.size).size - 1,
+    { length: table.cells.length },
+    (_, row) => {
+      const label = table.cells.cell(row, column);
+      return codes.get(label) ?? codes.set(label, codes.size).size - 1;
+    },
   );
-  return drawRows(y, size, stratify, seed, 1).map((rows) =>
-    [...table.hasHeader ? [table.columns] : [], ...Array.from(rows, (row) => table.rows[row])]
-      .map((cells) => `${formatCells(cells as string[], table.delimiter)}\n`).join("")
-  );
+  const encoder = new TextEncoder();
+  const lineOf = (cells: unknown[]): string =>
+    `${formatCells(cells as string[], table.delimiter)}\n`;
+  return drawRows(y, size, stratify, seed, 1).map(function* (rows): Generator<Uint8Array> {
+    if (table.hasHeader) yield encoder.encode(lineOf(table.columns));
+    const step = Math.ceil(LINES_A_PIECE / table.columns.length);
+    for (let from = 0; from < rows.length; from += step) {
+      const lines = Array.from(
+        rows.subarray(from, from + step),
+        (row) => lineOf(rowOf(table, row)),
+      );
+      yield encoder.encode(lines.join(""));
+    }
+  });
 }

@@ -2,6 +2,7 @@
 import { commonest } from "../formats/csv_file.ts";
 import { looksNumeric } from "./cells.ts";
 import { looseName } from "./data_table.ts";
+import type { Notation } from "./notation.ts";
 
 /** What is known of a table before it is read. */
 export interface Expectation {
@@ -9,6 +10,8 @@ export interface Expectation {
   names: readonly string[];
   /** Whether those are all of its columns, so that a row with none of them is no header. */
   isComplete: boolean;
+  /** How the training table was written. */
+  notation?: Notation;
 }
 
 export interface Start {

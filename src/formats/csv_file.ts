@@ -1,61 +1,92 @@
 /** CSV and TSV text to cells and back. @module */
+import { loadPapa, type Papa } from "../common/packages.ts";
 import { parseDecimal, show } from "../common/text.ts";
-import { warn } from "../common/warnings.ts";
-import { sniffEncoding } from "./encoding.ts";
+import type { Input } from "../io/source.ts";
 import { kindOfText, wrongKind } from "./file_kind.ts";
 import { FormatError } from "./format_error.ts";
-
-/** The part of Papa Parse that is used. */
-interface Papa {
-  parse(text: string, options: { delimiter: string; newline: "\n"; preview?: number }): {
-    data: string[][];
-    errors: { row?: number; code: string }[];
-  };
-}
+import { countLines, type TextOptions, textPieces } from "./text_pieces.ts";
 
 /** In order of preference: a comma may also be a decimal mark. */
-const DELIMITERS = ["\t", ";", "|", ","];
+export const DELIMITERS: readonly string[] = ["\t", ";", "|", ","];
+/** The delimiter is detected from so many rows, or from as many as these characters hold. */
 const SAMPLE_ROWS = 100;
+const SAMPLE_LENGTH = 1 << 22;
+/** The most characters in one row. A quote that is never closed would make one of the whole file. */
+const MAX_ROW_LENGTH = 32e6;
 /** A spreadsheet takes a cell that starts so for a formula. */
 const FORMULA = /^'*[=+\-@\t\r]/;
+/** Signs with no operand, such as "+", "--" or "+/-", cannot be run. */
+const SIGNS = /^([-+][-+/]*|[=@])$/;
 
-/** A file's rows that are not empty, trimmed, with the line that each starts on. */
+/** Some rows of a file that are not empty, trimmed, with the line that each starts on. */
 export interface Cells {
   rows: string[][];
   lines: number[];
-  /** The lines that were left out for having no text in any cell. */
-  emptyLines: number[];
+  /** For each row, how many rows before it in the file had no text in any cell. */
+  emptyBefore: number[];
   delimiter: string;
 }
 
-function decode(bytes: Uint8Array, name: string, given?: string): string {
-  const encoding = sniffEncoding(bytes).encoding ?? given;
-  if (encoding) return new TextDecoder(encoding).decode(bytes);
-  try {
-    return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
-  } catch {
-    warn(
-      `${name} is not UTF-8, and is read as Windows-1252. If its text looks wrong, set the encoding (--encoding)`,
-    );
-    return new TextDecoder("windows-1252").decode(bytes);
+export interface CellOptions extends TextOptions {
+  /** " " stands for any run of spaces. */
+  delimiter?: string;
+  /** Without that, one to try before the usual ones. */
+  likelyDelimiter?: string;
+  /** Whether a line is the name of one column. Its spaces then separate nothing. */
+  isName(line: string): boolean;
+}
+
+/** Splits a file into cells, some rows at a time. */
+export async function* readCells(input: Input, options: CellOptions): AsyncGenerator<Cells> {
+  const papa = await loadPapa();
+  let splitter: RowSplitter | undefined;
+  let head = "";
+  let headLines = 0;
+  const start = (): RowSplitter => {
+    checkKind(input.name, head);
+    // Excel's way to name the delimiter.
+    const declared = /^"?sep=(.)"?(?=\n)/.exec(head);
+    head = head.slice(declared?.[0].length ?? 0);
+    const delimiter = options.delimiter ?? declared?.[1] ?? detectDelimiter(papa, head, options);
+    return new RowSplitter(papa, input.name, delimiter);
+  };
+  for await (const text of textPieces(input, options)) {
+    if (splitter) yield splitter.split(text, false);
+    else {
+      head += text;
+      if ((headLines += countLines(text)) <= SAMPLE_ROWS && head.length < SAMPLE_LENGTH) continue;
+      splitter = start();
+      yield splitter.split(head, false);
+      head = "";
+    }
+  }
+  splitter ??= start();
+  yield splitter.split(head, true);
+}
+
+function checkKind(name: string, head: string): void {
+  const kind = kindOfText(head.slice(0, 4096));
+  const isPairs = kind === "data" && /^\s*[^\s,;]+\s+\d+:[^\s,;:]+(\s|$)/.test(head);
+  const isJson = /^\s*(\[\s*)?\{/.test(head);
+  if (kind === "binary" || kind === "model" || kind === "page" || isPairs || isJson) {
+    throw new FormatError(name, undefined, wrongKind(kind ?? "json", "table"));
   }
 }
 
 /** The delimiter that gives most rows the same number of cells; else a space. */
-function detectDelimiter(papa: Papa, text: string): string {
-  let best = " ", bestShare = 0.4;
-  for (const delimiter of DELIMITERS) {
-    const { data } = papa.parse(text.slice(0, 1 << 22), {
-      delimiter,
-      newline: "\n",
-      preview: SAMPLE_ROWS,
-    });
-    const widths = data.filter((row) => row.join("").trim() !== "").map((row) => row.length);
-    const usual = commonest(widths),
-      share = widths.filter((width) => width === usual).length / widths.length;
+function detectDelimiter(papa: Papa, text: string, options: CellOptions): string {
+  const { likelyDelimiter, isName } = options;
+  let best = " ";
+  let bestShare = 0.4;
+  for (const delimiter of likelyDelimiter ? [likelyDelimiter, ...DELIMITERS] : DELIMITERS) {
+    const { data } = papa.parse(text, { delimiter, newline: "\n", preview: SAMPLE_ROWS });
+    const widths = data.filter((row) => row.some((cell) => cell.trim())).map((row) => row.length);
+    const usual = commonest(widths);
+    const share = widths.filter((width) => width === usual).length / widths.length;
     if (usual > 1 && share > bestShare) [best, bestShare] = [delimiter, share];
   }
-  return best;
+  const firstLine = /\S.*/.exec(text)?.[0] ?? "";
+  return best === " " && isName(firstLine.replaceAll('"', "")) ? "," : best;
 }
 
 /** The value that occurs most often; of several, the largest. */
@@ -65,66 +96,107 @@ export function commonest(values: readonly number[]): number {
   return [...counts].sort((a, b) => b[1] - a[1] || b[0] - a[0])[0]?.[0] ?? 0;
 }
 
-/** Splits a file into cells. A delimiter of " " stands for any run of spaces. */
-export async function parseCells(
-  bytes: Uint8Array,
-  name: string,
-  options: { delimiter?: string; encoding?: string },
-): Promise<Cells> {
-  // Loaded on first use, so that the rest of the library runs no npm code. The specifier is written
-  // out because a module imported by URL has no import map.
-  // deno-lint-ignore no-import-prefix
-  const papa: Papa = (await import("npm:papaparse@5.7.2")).default;
-  let text = decode(bytes, name, options.encoding).replace(/\r\n?/g, "\n").replaceAll("\x1a", "");
-  const kind = kindOfText(text.slice(0, 4096));
-  const isPairs = kind === "data" && /^\s*[^\s,;]+\s+\d+:[^\s,;:]+(\s|$)/.test(text);
-  if (
-    kind === "binary" || kind === "model" || kind === "page" || isPairs ||
-    /^\s*(\[\s*)?\{/.test(text)
-  ) {
-    throw new FormatError(name, undefined, wrongKind(kind!, "table"));
-  }
-  // Excel's way to name the delimiter.
-  const declared = /^"?sep=(.)"?(?=\n)/.exec(text);
-  text = text.slice(declared?.[0].length ?? 0);
-  const delimiter = options.delimiter ?? declared?.[1] ?? detectDelimiter(papa, text);
-  if (delimiter === " ") text = text.replace(/^[ \t]+|[ \t]+$/gm, "").replace(/[ \t]+/g, " ");
-  // A quote opens a cell only right after the delimiter, but people type a space between them.
-  else if (delimiter !== "\t") {
-    text = text.replace(/"(?:[^"]|"")*"|(?<=^|[,;|]) +(?=")/gm, (match) => match.trim());
+/** Takes text in pieces that may end anywhere, and gives the rows that are complete. */
+class RowSplitter {
+  readonly #papa: Papa;
+  readonly #name: string;
+  readonly #delimiter: string;
+  /** The text of the unfinished row, and the line that it starts on. */
+  #pending = "";
+  #line = 1;
+  /** An unfinished row is tried again once it has doubled, so that a long one takes linear time. */
+  #retryLength = 0;
+  #emptyRows = 0;
+
+  constructor(papa: Papa, name: string, delimiter: string) {
+    this.#papa = papa;
+    this.#name = name;
+    this.#delimiter = delimiter;
   }
 
-  const { data, errors } = papa.parse(text, { delimiter, newline: "\n" });
-  const cells: Cells = { rows: [], lines: [], emptyLines: [], delimiter };
-  let line = 1;
-  data.forEach((row, k) => {
-    if (errors[0]?.row === k) {
-      throw new FormatError(
-        name,
-        line,
-        `a quote in ${show(row.at(-1))} is not closed, or not doubled`,
-      );
+  split(piece: string, isLast: boolean): Cells {
+    const cells: Cells = { rows: [], lines: [], emptyBefore: [], delimiter: this.#delimiter };
+    const text = this.#pending += piece;
+    if (!isLast && text.length < Math.min(this.#retryLength, MAX_ROW_LENGTH)) return cells;
+    const end = isLast ? text.length : text.lastIndexOf("\n");
+    const firstLine = this.#line;
+    const isComplete = end >= 0 && this.#addRows(text.slice(0, end), isLast, cells);
+    let rest = isComplete ? end + 1 : 0;
+    for (let line = firstLine; !isComplete && line < this.#line; line++) {
+      rest = text.indexOf("\n", rest) + 1;
     }
-    const start = line++;
-    let isEmpty = true;
-    row.forEach((cell, column) => {
-      if (cell.includes("\n")) line += cell.split("\n").length - 1;
-      cell = cell.trim();
-      row[column] = cell[0] === "'" && FORMULA.test(cell) ? cell.slice(1) : cell;
-      isEmpty &&= cell === "";
+    this.#pending = text.slice(rest);
+    this.#retryLength = 2 * this.#pending.length;
+    if (this.#pending.length <= MAX_ROW_LENGTH) return cells;
+    throw new FormatError(
+      this.#name,
+      this.#line,
+      `a quote is not closed, or the row is over the limit of ${MAX_ROW_LENGTH} characters`,
+    );
+  }
+
+  /** Adds the rows of whole lines. Returns false if the last goes on in a quoted cell. */
+  #addRows(text: string, isLast: boolean, cells: Cells): boolean {
+    const delimiter = this.#delimiter;
+    const { data, errors: [error] } = this.#papa.parse(tidied(text, delimiter), {
+      delimiter,
+      newline: "\n",
     });
-    if (isEmpty) return void cells.emptyLines.push(start);
-    cells.rows.push(row);
-    cells.lines.push(start);
-  });
-  return cells;
+    if (data.length === 0) data.push([""]);
+    const hasQuotes = text.includes('"');
+    for (let k = 0; k < data.length; k++) {
+      const row = data[k];
+      if (error?.row === k) {
+        if (error.code === "MissingQuotes" && !isLast) return false;
+        const reason = `a quote in ${show(row.at(-1))} is not closed, or not doubled`;
+        throw new FormatError(this.#name, this.#line, reason);
+      }
+      const line = this.#line++;
+      let isEmpty = true;
+      for (let column = 0; column < row.length; column++) {
+        if (hasQuotes) this.#line += countLines(row[column]);
+        const cell = row[column].trim();
+        row[column] = cell[0] === "'" && FORMULA.test(cell) ? cell.slice(1) : cell;
+        isEmpty &&= cell === "";
+      }
+      if (isEmpty) this.#emptyRows++;
+      else {
+        cells.rows.push(row);
+        cells.lines.push(line);
+        cells.emptyBefore.push(this.#emptyRows);
+      }
+    }
+    return true;
+  }
+}
+
+/** Whole lines without the spaces that Papa Parse would misread. */
+function tidied(text: string, delimiter: string): string {
+  if (delimiter === " ") return text.replace(/[ \t]+/g, " ").replace(/^ | $/gm, "");
+  if (delimiter === "\t" || !text.includes(' "')) return text;
+  // A quote opens a cell only right after the delimiter, but people type a space between them.
+  const parts: string[] = [];
+  let from = 0;
+  for (let at = text.indexOf('"'); at >= 0; at = text.indexOf('"', at + 1)) {
+    let start = at;
+    while (text[start - 1] === " ") start--;
+    if (start > 0 && text[start - 1] !== "\n" && !text.endsWith(delimiter, start)) continue;
+    parts.push(text.slice(from, start));
+    from = at;
+    at = text.indexOf('"', at + 1);
+    while (at >= 0 && text[at + 1] === '"') at = text.indexOf('"', at + 2);
+    if (at < 0) break;
+  }
+  return parts.join("") + text.slice(from);
 }
 
 /** One line of CSV. Text that a spreadsheet would run as a formula gets an apostrophe before it. */
 export function formatCells(cells: readonly (string | number)[], delimiter: string = ","): string {
   return cells.map((cell) => {
     let text = String(cell);
-    if (FORMULA.test(text) && Number.isNaN(parseDecimal(text.replace(",", ".")))) text = `'${text}`;
+    const mayRun = FORMULA.test(text) && !SIGNS.test(text) &&
+      Number.isNaN(parseDecimal(text.replace(",", ".")));
+    if (mayRun) text = `'${text}`;
     const needsQuotes = text.includes(delimiter) || /["\r\n;\t]/.test(text);
     return needsQuotes ? `"${text.replaceAll('"', '""')}"` : text;
   }).join(delimiter);

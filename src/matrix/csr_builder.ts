@@ -10,8 +10,8 @@ export interface CsrArrays {
 }
 
 /** The most stored values in one matrix: 12 GB. */
-const MAX_VALUES = 1_000_000_000;
-const MAX_ROWS = 100_000_000;
+export const MAX_VALUES = 1_000_000_000;
+export const MAX_ROWS = 100_000_000;
 
 const FIRST_CAPACITY = 32;
 const MAX_VIEWS = 256;

@@ -61,8 +61,12 @@ export async function easy(
   options: EasyOptions = {},
 ): Promise<EasyResult> {
   const { save, ...others } = options, entries = Object.entries(others);
-  const isForTables = ([name]: [string, unknown]): boolean => CSV_OPTIONS.includes(name);
-  const table: CsvOptions = Object.fromEntries(entries.filter(isForTables));
+  const isForTables = ([name]: [string, unknown]): boolean =>
+    name !== "signal" && CSV_OPTIONS.includes(name);
+  const table: CsvOptions = {
+    ...Object.fromEntries(entries.filter(isForTables)),
+    signal: options.signal,
+  };
   const rest: SearchOptions = Object.fromEntries(entries.filter((entry) => !isForTables(entry)));
   if (save) checkWritable(toPath(save));
   const problem = await readProblem(training, table);
