@@ -1,10 +1,15 @@
-import { show } from "../common/text.ts";
+import { loadPlotlySource } from "../common/packages.ts";
+import { messageOf, show } from "../common/text.ts";
+import { warn } from "../common/warnings.ts";
 import { toPath } from "../io/paths.ts";
 import { saveFile } from "../io/save.ts";
-import { figureHtml, PLOTLY_CONFIG, plotlyScript, standalonePage } from "./html.ts";
+import { withColourStops } from "./colour_scales.ts";
+import { figureHtml, imageHtml, PLOTLY_CONFIG, plotlyScript, standalonePage } from "./html.ts";
 import type { FigureData, Layout, Trace } from "./plotly_types.ts";
 import { shownText } from "./style.ts";
 import { renderSvg } from "./svg/render.ts";
+
+const NO_PICTURE = "<p>This figure shows only where scripts may run.</p>";
 
 /** Whether an output of this kernel has carried plotly.js. The later ones rely on it. */
 let hasSentPlotly = false;
@@ -48,7 +53,8 @@ export class Figure implements FigureData {
 
   /** An interactive page that needs no network, and shows the picture where scripts are off. */
   async toHtml(): Promise<string> {
-    return await standalonePage(this, await this.toSvg());
+    const { plot, svg } = await formsOf(this);
+    return await standalonePage(plot, svg ?? NO_PICTURE);
   }
 
   /** Saves it as HTML or SVG, by the path's ending. */
@@ -68,17 +74,30 @@ export class Figure implements FigureData {
   }
 }
 
+/** What Plotly draws, and the picture. Either may fail alone without costing the figure. */
+async function formsOf(figure: Figure): Promise<{ plot: FigureData; svg?: string }> {
+  const plot = await withColourStops(figure);
+  try {
+    return { plot, svg: await renderSvg(plot) };
+  } catch (error) {
+    await loadPlotlySource().catch(() => Promise.reject(error));
+    warn(`The figure has no static picture, only its interactive plot. ${messageOf(error)}`);
+    return { plot };
+  }
+}
+
+/** A figure in every form that a notebook's front end may want, by MIME type. */
 export async function figureBundle(figure: Figure): Promise<Record<string, unknown>> {
-  const svg = await figure.toSvg(),
-    { data, layout } = figure,
-    library = hasSentPlotly ? "" : await plotlyScript();
+  const { plot, svg } = await formsOf(figure);
+  const text = String(figure);
+  const library = hasSentPlotly ? "" : await plotlyScript();
   hasSentPlotly = true;
   return {
     "application/vnd.plotly.v1+json": JSON.parse(
-      JSON.stringify({ data, layout, config: PLOTLY_CONFIG }),
+      JSON.stringify({ ...plot, config: PLOTLY_CONFIG }),
     ),
-    "text/html": figureHtml(figure, svg) + library,
-    "image/svg+xml": svg,
-    "text/plain": String(figure),
+    "text/html": figureHtml(plot, svg ? imageHtml(svg, text) : NO_PICTURE) + library,
+    ...svg && { "image/svg+xml": svg },
+    "text/plain": text,
   };
 }

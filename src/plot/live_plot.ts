@@ -10,6 +10,7 @@ import { notebook } from "../io/notebook.ts";
 import type { SearchScores } from "../selection/cells.ts";
 import { describeProgress, type SearchProgress } from "../selection/search_progress.ts";
 import { figureBundle } from "./figure.ts";
+import { imageHtml } from "./html.ts";
 import { plotSearch } from "./plot_search.ts";
 
 const UPDATE_INTERVAL_MS = 400;
@@ -18,6 +19,7 @@ export class LivePlot {
   readonly #broadcast = notebook();
   readonly #id = `svmkit-${Math.random().toString(36).slice(2)}`;
   #isShown = false;
+  #hasWarned = false;
   #lastUpdate = -Infinity;
   #sending?: Promise<void>;
 
@@ -31,7 +33,8 @@ export class LivePlot {
     ) return;
     const scores = scoresSoFar(), text = describeProgress(progress);
     this.#sending = this.#attempt(async () => {
-      const picture = scores ? await plotSearch(scores).toSvg() : "";
+      const figure = scores && plotSearch(scores);
+      const picture = figure ? imageHtml(await figure.toSvg(), String(figure)) : "";
       await this.#send({
         "text/html": `<div><progress value="${progress.fraction}"></progress> ${
           escapeMarkup(text)
@@ -74,7 +77,8 @@ export class LivePlot {
     try {
       await draw();
     } catch (error) {
-      warn(`The plot could not be shown. ${messageOf(error)}`);
+      if (!this.#hasWarned) warn(`The plot could not be shown. ${messageOf(error)}`);
+      this.#hasWarned = true;
     }
   }
 }

@@ -44,7 +44,7 @@ export interface Trace {
     showlines?: boolean;
     [other: string]: unknown;
   };
-  /** A name such as "Viridis", or [position, colour] pairs. */
+  /** A name of Plotly's or d3's, such as "Viridis" (the default), or [position, colour] pairs. */
   colorscale?: string | [number, string][];
   /** Whether the colours run the other way. */
   reversescale?: boolean;

@@ -156,9 +156,9 @@ Deno.test("a notebook gets four forms, and plotly.js only once", async () => {
     "image/svg+xml",
     "text/plain",
   ]);
-  assert(
-    bundle["text/html"].includes(bundle["image/svg+xml"]) && bundle["text/html"].length < 100_000,
-  );
+  const [, address] = /<img [^>]*src="([^"]+)"/.exec(bundle["text/html"])!;
+  assertEquals(await (await fetch(address)).text(), bundle["image/svg+xml"]);
+  assert(bundle["text/html"].length < 100_000);
 });
 
 testInFolder("in a script, showPlot writes an HTML file and prints its path", async (folder) => {
@@ -173,4 +173,35 @@ testInFolder("in a script, showPlot writes an HTML file and prints its path", as
   );
   assertStringIncludes(folder.read("svm_search_2.html"), '"type":"contour"');
   assertEquals(folder.read("svm_search.html"), "mine");
+});
+
+async function withWarnings(work: () => Promise<void>) {
+  const warnings: string[] = [];
+  const previous = svm.setWarningHandler((message) => warnings.push(message));
+  await work().finally(() => svm.setWarningHandler(previous));
+  return warnings;
+}
+
+Deno.test("a figure whose picture cannot be drawn keeps its interactive plot", async () => {
+  const figure = svm.plotPredictions([1, 2], [1, 3]);
+  // Plotly numbers the points of a trace that has no x.
+  figure.data.push({ type: "scatter", y: [7, 8] } as svm.Trace);
+  const warnings = await withWarnings(async () => {
+    const bundle = await bundleOf(figure);
+    assertStringIncludes(bundle["text/html"], '"y":[7,8]');
+    assert(!("image/svg+xml" in bundle));
+  });
+  assertEquals(warnings.map((text) => text.includes("no static picture")), [true]);
+});
+
+Deno.test("an unknown colour scale gives one warning and Viridis, and the figure stays as it is", async () => {
+  const figure = svm.plotConfusionMatrix(new svm.ConfusionMatrix([1, 2], [1, 2]));
+  figure.data[0].colorscale = "Sunshine";
+  const warnings = await withWarnings(async () => {
+    const bundle = await bundleOf(figure);
+    assertStringIncludes(bundle["text/html"], '[1,"#fde725"]');
+    assertStringIncludes(bundle["image/svg+xml"], 'fill="rgb(253, 231, 37)"');
+  });
+  assertEquals(warnings.map((text) => text.includes('no colour scale "Sunshine"')), [true]);
+  assertEquals(figure.data[0].colorscale, "Sunshine");
 });

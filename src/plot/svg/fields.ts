@@ -1,6 +1,7 @@
 /** Contours and heat maps, and their colour bars. @module */
 import { extent } from "../../common/arrays.ts";
 import { formatG } from "../../common/text.ts";
+import type { Stops } from "../colour_scales.ts";
 import type { Trace } from "../plotly_types.ts";
 import { evenSteps, INK } from "../style.ts";
 import { element, type Frame, label, pathOf, type Point, strokeOf } from "./elements.ts";
@@ -10,15 +11,11 @@ const MAX_LEVELS = 200;
 const LABEL_SPACING = 46;
 
 /** From a position between 0 and 1 to a colour. */
-function rampOf(
-  { colorscale = "Viridis", reversescale }: Trace,
-  { d3 }: Frame,
-): (position: number) => string {
-  const ramp = typeof colorscale === "string"
-    ? d3.ramps[`interpolate${colorscale}`] ?? d3.ramps.interpolateViridis!
-    : d3.scaleLinear(colorscale.map(([at]) => at), colorscale.map(([, colour]) => colour)).clamp(
-      true,
-    );
+function rampOf({ colorscale, reversescale }: Trace, { d3 }: Frame): (position: number) => string {
+  const stops = colorscale as Stops;
+  const ramp = d3.scaleLinear(stops.map(([at]) => at), stops.map(([, colour]) => colour)).clamp(
+    true,
+  );
   return (position) => ramp(reversescale ? 1 - position : position);
 }
 

@@ -6,6 +6,7 @@
 import { formatG } from "../../common/text.ts";
 import { escapeMarkup } from "../../display/escape.ts";
 import { type D3, loadD3 } from "../../common/packages.ts";
+import { withColourStops } from "../colour_scales.ts";
 import type { AxisLayout, FigureData, Trace } from "../plotly_types.ts";
 import { COLOURS, FONT, GRID, HEIGHT, INK, paddedRange, shownText, WIDTH } from "../style.ts";
 import { element, type Frame, label, textWidth } from "./elements.ts";
@@ -34,7 +35,8 @@ function colourOf(index: number): string {
   return COLOURS[index % COLOURS.length];
 }
 
-export async function renderSvg({ data, layout }: FigureData): Promise<string> {
+export async function renderSvg(figure: FigureData): Promise<string> {
+  const { data, layout } = await withColourStops(figure);
   const d3 = await loadD3(),
     { width = WIDTH, height = HEIGHT, xaxis = {}, yaxis = {}, title = {}, font } = layout;
   const xTicks = ticksOf(d3, xaxis, data.flatMap((trace) => [...trace.x ?? []]));
