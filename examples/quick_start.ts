@@ -1,20 +1,41 @@
-// Trains on the wine data and predicts held-out rows, with the functions of svmutil.
+// Scales the wine data, trains on it and predicts held-out rows, with the functions of svmutil.
 //   deno run --allow-read examples/quick_start.ts
-import { svmPredict, SvmProblem, svmReadProblem, svmTrain, trainTestSplit } from "../mod.ts";
+import {
+  csrFindScaleParam,
+  CsrMatrix,
+  csrScale,
+  DenseMatrix,
+  svmPredict,
+  SvmProblem,
+  svmReadProblem,
+  svmTrain,
+  trainTestSplit,
+} from "../mod.ts";
 
-const [y, x] = await svmReadProblem(new URL("data/wine.scale", import.meta.url));
+// Raw measurements: one is below 1, and another runs to 1,680.
+const [y, x] = await svmReadProblem(new URL("data/wine", import.meta.url));
 const [training, test] = trainTestSplit(new SvmProblem(y, x));
 
-const validated: number = svmTrain(training, "-c 4 -v 5");
-console.log(`Cross-validation accuracy = ${validated.toFixed(2)}%`);
+const [, [unscaled]] = svmPredict(test.y, test.x, svmTrain(training, "-c 4"));
+console.log(`Test accuracy without scaling = ${unscaled.toFixed(2)}%`);
 
-const model = svmTrain(training, "-c 4 -b 1");
+// The scaling is learnt from the training rows alone, and then used for all others.
+const scaling = csrFindScaleParam(training.x, { lower: -1, upper: 1 });
+const model = svmTrain(training.y, csrScale(training.x, scaling), "-c 4 -b 1");
+const [, [scaled]] = svmPredict(test.y, csrScale(test.x, scaling), model);
+console.log(`Test accuracy with scaling = ${scaled.toFixed(2)}%`);
 console.log(model);
 
-const [labels, [accuracy], probabilities] = svmPredict(test.y, test.x, model, "-b 1");
-console.log(`Test accuracy = ${accuracy.toFixed(2)}% on ${labels.length} wines`);
-console.log(
-  `The first is of cultivar ${labels[0]}, with probability ${
-    Math.max(...probabilities[0]).toFixed(3)
-  }`,
-);
+// Rows of your own go in a dense matrix, or in a sparse (CSR) one, which stores no zeros.
+const wines: number[][] = [
+  [13.7, 1.9, 2.4, 17, 105, 2.8, 3, 0.3, 1.9, 5.5, 1.1, 3.2, 1100],
+  [13.1, 3.3, 2.4, 21, 99, 1.7, 0.8, 0.4, 1.2, 7.4, 0.7, 1.7, 630],
+];
+const dense = DenseMatrix.fromRows(wines);
+const sparse = CsrMatrix.fromRows(wines);
+console.log("Cultivars from the dense matrix:", model.predict(csrScale(dense, scaling)));
+console.log("Cultivars from the CSR matrix:", model.predict(csrScale(sparse, scaling)));
+
+const [labels, , probabilities] = svmPredict([], csrScale(dense, scaling), model, "-b 1");
+const probability = Math.max(...probabilities[0]);
+console.log(`The first is of cultivar ${labels[0]}, with probability ${probability.toFixed(3)}`);
