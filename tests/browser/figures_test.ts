@@ -1,25 +1,10 @@
 import { assert, assertEquals, assertStringIncludes } from "@std/assert";
-import type { Page } from "playwright-core";
 import * as svm from "../../mod.ts";
-import { withPage } from "../support/browser.ts";
+import { assertInteractive, assertPictures, NOTEBOOKS, withPage } from "../support/browser.ts";
 import { quietly, ROOT, wine } from "../support/data.ts";
 import { succeed, testInFolder } from "../support/process.ts";
 
-const CONTOUR = ".js-plotly-plot .contourlayer .contourlevel path", PICTURE = "svg[role=img]";
-
-async function assertInteractive(page: Page, figures: number) {
-  await page.waitForSelector(CONTOUR, { state: "attached" });
-  await page.waitForFunction(`!document.querySelector("${PICTURE}")`);
-  assertEquals(await page.locator(".js-plotly-plot").count(), figures);
-}
-
-async function assertPictures(page: Page, figures: number) {
-  assertEquals(
-    [await page.locator(PICTURE).count(), await page.locator(".js-plotly-plot").count()],
-    [figures, 0],
-  );
-  assert((await page.locator(PICTURE).first().boundingBox())!.height > 300);
-}
+const CONTOUR = ".js-plotly-plot .contourlayer .contourlevel path";
 
 testInFolder(
   "standalone HTML draws a Plotly contour with no network, and its picture with no scripts",
@@ -28,6 +13,7 @@ testInFolder(
     await search.plot().save(folder.at("a.html"));
     await withPage(url, {}, async (page, blocked) => {
       await assertInteractive(page, 1);
+      assert(await page.locator(CONTOUR).count() > 0);
       await page.locator(".scatterlayer .trace:last-child .point").hover({ force: true });
       assertStringIncludes(
         (await page.locator(".hovertext").textContent())!,
@@ -51,12 +37,51 @@ testInFolder("names from the data show as they are written", async (folder) => {
   });
 });
 
-for (
-  const [name, figures] of [["1_quick_start", 2], ["2_unbalanced_tuning", 4], [
-    "3_regression_and_novelty",
-    3,
-  ]] as const
-) {
+testInFolder(
+  "a named colour scale gives the picture and Plotly the same colours",
+  async (folder) => {
+    const plotlyNames =
+      ("Blackbody Bluered Blues Earth Electric Greens Greys Hot Jet Picnic Portland " +
+        "Rainbow RdBu Reds Viridis YlGnBu YlOrRd").split(" ");
+    const values = Array.from({ length: 21 }, (_, k) => k);
+    const figureWith = (colorscale?: string) =>
+      new svm.Figure(
+        [{ type: "heatmap", x: values, y: [0], z: [values], colorscale, showscale: false }],
+        { title: {}, xaxis: {}, yaxis: {} },
+      );
+    await figureWith().save(folder.at("a.html"));
+    await withPage(`file://${folder.at("a.html")}`, {}, async (page) => {
+      await assertInteractive(page, 1);
+      /** The red, green and blue at the middle of each cell, as Plotly paints them. */
+      const painted = (data: unknown) =>
+        page.evaluate<number[]>(`(async () => {
+        const plot = await svmkitPlotly.newPlot(document.createElement("div"), ${
+          JSON.stringify(data)
+        });
+        const image = new Image();
+        image.src = plot.querySelector(".heatmaplayer image").getAttribute("href");
+        await image.decode();
+        const context = new OffscreenCanvas(image.width, image.height).getContext("2d");
+        context.drawImage(image, 0, 0);
+        return [${values}].flatMap((k) =>
+          [...context.getImageData((k + 0.5) * image.width / 21, 0, 1, 1).data].slice(0, 3));
+      })()`);
+      for (const name of [...plotlyNames, "Cividis", "Magma", "Spectral", undefined]) {
+        const figure = figureWith(name);
+        const cells = (await figure.toSvg()).matchAll(/<rect [^>]*fill="rgb\((.*?)\)"/g);
+        const picture = [...cells].flatMap(([, colour]) => colour.split(",").map(Number));
+        const sent = JSON.parse(/const figure = (.*);/.exec(await figure.toHtml())![1]).data;
+        // Plotly's own reading of the name is the reference, where it knows the name.
+        for (const data of plotlyNames.includes(name!) ? [sent, figure.data] : [sent]) {
+          const gaps = (await painted(data)).map((value, k) => Math.abs(value - picture[k]));
+          assert(Math.max(...gaps) <= 2, `${name}: ${gaps}`);
+        }
+      }
+    });
+  },
+);
+
+for (const [name, figures] of Object.entries(NOTEBOOKS)) {
   testInFolder(`${name} runs in the real kernel, and its export draws`, async (folder) => {
     const path = `${ROOT}notebooks/${name}.ipynb`;
     const exported = async (file: string, ...flags: string[]) =>
@@ -72,7 +97,10 @@ for (
       `--config=${ROOT}.tasks/nbconvert_config.py`,
     );
     assertEquals(folder.read("fresh.html").split('data-svmkit="plotly.js"').length, 2);
-    await withPage(fresh, {}, (page) => assertInteractive(page, figures));
+    await withPage(fresh, {}, async (page) => {
+      await assertInteractive(page, figures);
+      assert(await page.locator(CONTOUR).count() > 0);
+    });
     await withPage(fresh, { javaScriptEnabled: false }, (page) => assertPictures(page, figures));
     // As committed it has no plotly.js, so its outputs keep their pictures.
     assert(Deno.statSync(path).size < 1e6);

@@ -1,8 +1,9 @@
 // The classic Notebook, which has require.js, with the real kernel behind it.
 import { assert, assertEquals } from "@std/assert";
-import { withPage } from "../support/browser.ts";
+import { IMAGE, withPage } from "../support/browser.ts";
 import { ROOT } from "../support/data.ts";
-import { firstMatch, start, testInFolder } from "../support/process.ts";
+import { serveJupyter, writeNotebook } from "../support/jupyter.ts";
+import { testInFolder } from "../support/process.ts";
 
 const CELLS = [
   `import * as svm from "${ROOT}mod.ts";
@@ -20,56 +21,33 @@ const CELLS = [
 testInFolder(
   "a live notebook follows a search in one output, and Stop keeps its cells and leaves no worker running",
   async (folder) => {
-    const cells = CELLS.map((source) => ({
-      cell_type: "code",
-      source,
-      metadata: {},
-      outputs: [],
-      execution_count: null,
-    }));
-    const kernelspec = { name: "deno", display_name: "Deno" };
-    folder.write(
-      "a.ipynb",
-      JSON.stringify({ cells, metadata: { kernelspec }, nbformat: 4, nbformat_minor: 4 }),
-    );
-    const server = start("jupyter-notebook", ["--no-browser", "--allow-root", "--ip=127.0.0.1"], {
-      cwd: folder.path,
-    });
-    try {
-      const url = new URL(await firstMatch(server.stderr, /http:\/\/127\S+token=\w+(?=\s)/));
-      url.pathname = "/notebooks/a.ipynb";
-      await withPage(url.href, { viewport: { width: 1100, height: 1700 } }, async (page) => {
-        const cell = (k: number) => page.locator(".code_cell").nth(k),
-          run = (...ks: number[]) => page.evaluate(`Jupyter.notebook.execute_cells([${ks}])`);
-        await page.waitForFunction(
-          "window.Jupyter?.notebook?.kernel?.info_reply?.status === 'ok' && typeof define.amd === 'object'",
-        );
-        await run(0, 1);
-        await cell(1).locator("progress").waitFor();
-        await cell(1).locator(".js-plotly-plot .contourlayer path").first().waitFor({
-          state: "attached",
-        });
-        assertEquals([
-          await cell(1).locator(".output_html").count(),
-          await cell(1).locator("progress").count(),
-        ], [1, 0]);
-
-        await run(2);
-        await cell(2).locator("svg[role=img]").waitFor();
-        await page.click("[data-jupyter-action$=interrupt-kernel]");
-        await cell(2).getByText("Stopped.").waitFor();
-        await run(3);
-        const report = (await cell(3).locator(".output_stdout").textContent())!;
-        const [, busy, count] = /busy \D*(\d+) ms; cells (.*)/.exec(report)!;
-        assert(Number(busy) < 300 && count === "110 true true", report);
+    writeNotebook(folder, "a.ipynb", CELLS);
+    await using server = await serveJupyter(folder);
+    const viewport = { width: 1100, height: 1700 };
+    await withPage(server.classicUrl("a.ipynb"), { viewport }, async (page) => {
+      const cell = (k: number) => page.locator(".code_cell").nth(k),
+        run = (...ks: number[]) => page.evaluate(`Jupyter.notebook.execute_cells([${ks}])`);
+      await page.waitForFunction(
+        "window.Jupyter?.notebook?.kernel?.info_reply?.status === 'ok' && typeof define.amd === 'object'",
+      );
+      await run(0, 1);
+      await cell(1).locator("progress").waitFor();
+      await cell(1).locator(".js-plotly-plot .contourlayer path").first().waitFor({
+        state: "attached",
       });
-    } finally {
-      server.kill();
-      await Promise.all([
-        server.stdout.cancel(),
-        server.stderr.pipeTo(new WritableStream()),
-        server.status,
-      ]);
-    }
+      assertEquals([
+        await cell(1).locator(".output_html").count(),
+        await cell(1).locator("progress").count(),
+      ], [1, 0]);
+
+      await run(2);
+      await cell(2).locator(IMAGE).waitFor();
+      await page.click("[data-jupyter-action$=interrupt-kernel]");
+      await cell(2).getByText("Stopped.").waitFor();
+      await run(3);
+      const report = (await cell(3).locator(".output_stdout").textContent())!;
+      const [, busy, count] = /busy \D*(\d+) ms; cells (.*)/.exec(report)!;
+      assert(Number(busy) < 300 && count === "110 true true", report);
+    });
   },
 );

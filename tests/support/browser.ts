@@ -1,6 +1,36 @@
 import { assertEquals } from "@std/assert";
 import { type BrowserContextOptions, chromium, type Page } from "playwright-core";
-import { succeed } from "./process.ts";
+import { succeed, until } from "./process.ts";
+
+/** How many figures each notebook has. */
+export const NOTEBOOKS = {
+  "1_quick_start": 2,
+  "2_unbalanced_tuning": 4,
+  "3_regression_and_novelty": 3,
+};
+
+/** A figure's picture in a notebook. */
+export const IMAGE = "img[src^='data:image/svg']";
+const PICTURE = `svg[role=img], ${IMAGE}`;
+const PLOT = ".js-plotly-plot";
+
+/** Waits until Plotly has drawn the data of so many figures, and their pictures are gone. */
+export async function assertInteractive(page: Page, figures: number) {
+  const drawn = `${PLOT}:has(.contourlevel path, .scatterlayer path, .heatmaplayer image)`;
+  await page.locator(drawn).nth(figures - 1).waitFor();
+  await page.waitForFunction(`!document.querySelector("${PICTURE}")`);
+  assertEquals(await page.locator(PLOT).count(), figures);
+}
+
+/** Waits for so many pictures. One that is broken or stripped has no height. */
+export async function assertPictures(page: Page, figures: number) {
+  const pictures = page.locator(PICTURE);
+  await pictures.nth(figures - 1).waitFor();
+  assertEquals([await pictures.count(), await page.locator(PLOT).count()], [figures, 0]);
+  for (const picture of await pictures.all()) {
+    await until(async () => (await picture.boundingBox())!.height > 300);
+  }
+}
 
 /** Opens a page with every outside request blocked. A script error on it fails the test. */
 export async function withPage(
