@@ -9,6 +9,7 @@ import {
   rangeMapper,
   rescale,
   type ScaleOptions,
+  warnIfConstant,
 } from "../matrix/ranges.ts";
 import type { SvmProblem } from "../model/svm_problem.ts";
 import { schemaOf } from "./dataset.ts";
@@ -16,19 +17,20 @@ import { schemaOf } from "./dataset.ts";
 /** The scaled values that are held at one time, at most. */
 const VALUES_AT_ONCE = 1 << 18;
 
-/** Measures a problem. `labelBounds` are those of `-y`. */
+/** Measures what the `saved` ranges lack of a problem. `labelBounds` are those of `-y`. */
 export function findRangeFile(
   problem: SvmProblem,
   options: ScaleOptions,
   labelBounds?: [number, number],
+  saved?: RangeFile,
 ): RangeFile {
   const schema = schemaOf(problem), [min, max] = extent(problem.y);
   if (labelBounds) checkBounds(...labelBounds);
-  return {
-    x: findRanges(problem.x, options),
-    y: labelBounds && { lower: labelBounds[0], upper: labelBounds[1], min, max },
-    columns: schema && JSON.stringify(schema),
-  };
+  const y = labelBounds && { lower: labelBounds[0], upper: labelBounds[1], min, max };
+  if (saved) return { ...saved, y: saved.y ?? y };
+  const x = findRanges(problem.x, options);
+  warnIfConstant(x, problem.length);
+  return { x, y, columns: schema && JSON.stringify(schema) };
 }
 
 /** Six significant digits, as `svm-scale` writes. */

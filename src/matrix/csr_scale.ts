@@ -6,7 +6,7 @@ import { DenseMatrix } from "./dense_matrix.ts";
 import { FeatureSet } from "./feature_set.ts";
 import { type Features, toCsr } from "./features.ts";
 import { FeatureMapper } from "./map_features.ts";
-import { findRanges, type ScaleOptions } from "./ranges.ts";
+import { findRanges, type ScaleOptions, warnIfConstant } from "./ranges.ts";
 
 const MAX_COLUMNS = 2 ** 26;
 
@@ -37,7 +37,9 @@ export function csrFindScaleParam(x: Features, options: ScaleOptions = {}): Scal
       `coef would have ${columns} entries, above the limit of ${MAX_COLUMNS}. A Pipeline has no such limit`,
     );
   }
-  const { lower, upper, features, min, max } = findRanges(csr, options);
+  const ranges = findRanges(csr, options);
+  warnIfConstant(ranges, csr.length);
+  const { lower, upper, features, min, max } = ranges;
   const coef = new Array<number>(columns).fill(0), offset = coef.slice();
   features.forEach((feature, at) => {
     if (min[at] === max[at]) return;

@@ -1,5 +1,6 @@
 /** Scaling as `svm-scale` does it: each feature's range goes to one common range. @module */
-import { checkOptionNames, show } from "../common/text.ts";
+import { checkOptionNames, plural, show } from "../common/text.ts";
+import { warn } from "../common/warnings.ts";
 import type { CsrMatrix } from "./csr_matrix.ts";
 import { FeatureSet } from "./feature_set.ts";
 import { FeatureMapper } from "./map_features.ts";
@@ -90,6 +91,16 @@ export function findRanges(x: CsrMatrix, options: ScaleOptions = {}): Ranges {
     throw new RangeError(`The range of feature ${features[vast]} is too large for a float64`);
   }
   return { lower, upper, features, min, max };
+}
+
+/** Warns if the ranges that were found from `rows` rows take every value to 0. */
+export function warnIfConstant({ min, max }: Ranges, rows: number): void {
+  if (min.some((least, at) => least < max[at])) return;
+  warn(
+    `Every column is constant in the ${plural(rows, "row")} to scale, so all values become 0. ` +
+      "Scale new rows with the ranges of the training data: save them with -s and give them " +
+      "with -r, or pass that data's csrFindScaleParam to csrScale",
+  );
 }
 
 /** To [-1, 1], or to [0, 1] if most values are zeros, which then stay zeros. */
