@@ -1,12 +1,148 @@
 /**
  * Rows of a precomputed kernel: index 0 has the row's serial number, index j its value against
- * serial j.
+ * serial j. A plain matrix, with no serial numbers, is given them where it cannot be read otherwise.
  * @module
  */
 import { extent } from "../common/arrays.ts";
-import type { CsrMatrix } from "../matrix/csr_matrix.ts";
+import { warn } from "../common/warnings.ts";
+import type { ModelRecord } from "../formats/model_record.ts";
+import { CsrMatrix } from "../matrix/csr_matrix.ts";
+import { denseWidthOf, type Features, toCsr } from "../matrix/features.ts";
 
-const LAYOUT = "A row is 0:serial 1:K(row, 1) 2:K(row, 2) ..., or as an array [serial, ...values]";
+const LAYOUT =
+  "A row is 0:serial 1:K(row, 1) 2:K(row, 2) ..., or as an array [serial, ...values]. " +
+  "To train without serial numbers, give a square, symmetric matrix";
+
+/** How far K(a, b) may be from K(b, a), as a share of the largest value. Files round them. */
+const ASYMMETRY = 1e-4;
+
+/** The rows of a training matrix, with serial numbers also if it is a plain square one. */
+export function trainingRows(given: Features): CsrMatrix {
+  const x = toCsr(given, true);
+  const [rows, columns] = x.shape;
+  // Rows given as { index: value } from index 1 leave column 0 empty.
+  const skipped = columns === rows + 1 && !x.indices.includes(0) ? 1 : 0;
+  if (rows === 0 || columns !== rows + skipped || !isSymmetric(x, skipped)) return x;
+  return skipped === 0 && mayHaveSerials(x) ? x : withSerials(x, 1 - skipped);
+}
+
+/** Whether the columns from `skipped` on are their own transpose. */
+function isSymmetric({ data, indices, indptr, length }: CsrMatrix, skipped: number): boolean {
+  const [least, most] = extent(data);
+  const tolerance = ASYMMETRY * Math.max(-least, most);
+  // For each row, the position of its first value that may belong to the row in hand or a later one.
+  const next = indptr.slice(0, length);
+  for (let row = 0; row < length; row++) {
+    for (let k = indptr[row]; k < indptr[row + 1]; k++) {
+      const other = indices[k] - skipped;
+      const end = indptr[other + 1];
+      while (next[other] < end && indices[next[other]] - skipped < row) next[other]++;
+      const at = next[other];
+      const mirrored = at < end && indices[at] - skipped === row ? data[at] : 0;
+      if (Math.abs(data[k] - mirrored) > tolerance) return false;
+    }
+  }
+  return true;
+}
+
+/**
+ * Whether a symmetric matrix may yet start with serial numbers: either they are valid, which takes
+ * a repeated row, or they count from 1 and the matrix is no kernel, since K(1, j)² > K(1, 1) K(j, j).
+ */
+function mayHaveSerials(x: CsrMatrix): boolean {
+  const firsts = firstColumn(x);
+  if (firsts.every((first, row) => first === row + 1)) {
+    return firsts.some((first, row) => first ** 2 > x.get(row, row) * (1 + ASYMMETRY));
+  }
+  try {
+    trainingSerials(x);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+function firstColumn(x: CsrMatrix): number[] {
+  return Array.from({ length: x.length }, (_, row) => x.get(row, 0));
+}
+
+/** The rows with their numbers in column 0, and the other values `shift` columns further. */
+function withSerials(x: CsrMatrix, shift: number, columns: number = x.shape[1] + shift): CsrMatrix {
+  const data = new Float64Array(x.nnz + x.length);
+  const indices = new Int32Array(data.length);
+  const indptr = x.indptr.map((start, row) => start + row);
+  for (let row = 0; row < x.length; row++) {
+    data[indptr[row]] = row + 1;
+    for (let k = x.indptr[row]; k < x.indptr[row + 1]; k++) {
+      data[k + row + 1] = x.data[k];
+      indices[k + row + 1] = x.indices[k] + shift;
+    }
+  }
+  return new CsrMatrix(data, indices, indptr, [x.length, columns], { firstIndex: 0 });
+}
+
+/** The values that a row to predict must have. A LIBSVM file shows only its largest serial number. */
+function neededWidth({ kernelWidth, vectors }: ModelRecord): number {
+  return kernelWidth ?? extent(serialsOf(vectors))[1];
+}
+
+/**
+ * Rows to predict. `x` is `toCsr(given, true)`, whose column 0 is ignored. Dense rows and matrices
+ * are plain if they have just one value for each training row, and so no room for another.
+ */
+export function predictionRows(model: ModelRecord, given: Features, x: CsrMatrix): CsrMatrix {
+  const mayBePlain = given instanceof CsrMatrix
+    ? given.firstIndex === 1
+    : denseWidthOf(given) !== undefined;
+  if (!mayBePlain || x.length === 0) return x;
+  if (x.shape[1] === neededWidth(model)) return withSerials(x, 1);
+  if (
+    model.kernelWidth === undefined && x.shape[1] > 0 && !firstColumn(x).every(Number.isInteger)
+  ) {
+    warn(
+      "The first value of each row is taken for a serial number and ignored, but it is a fraction. " +
+        "A LIBSVM model file does not record the number of training rows, so put a 0 before plain " +
+        "kernel values, or save the model as JSON",
+    );
+  }
+  return x;
+}
+
+/**
+ * The rows of a file to predict, a batch at a time. Index j is the value against serial j, whether
+ * or not the rows start with 0:serial. Zeros may be left out, so only the whole file has a width.
+ */
+export class KernelFileRows {
+  readonly #name: string;
+  readonly #needed: number;
+  #width = 0;
+  #isFirst = true;
+
+  constructor(model: ModelRecord, name: string) {
+    this.#name = name;
+    this.#needed = neededWidth(model);
+  }
+
+  next(x: CsrMatrix): CsrMatrix {
+    const width = x.shape[1] - 1 + x.firstIndex;
+    const columns = 1 + Math.max(width, this.#needed);
+    this.#width = Math.max(this.#width, width);
+    const mayCount = this.#isFirst && x.firstIndex === 1 && x.length > 2 && width > this.#needed;
+    this.#isFirst = false;
+    if (mayCount && firstColumn(x).every((first, row) => first === row + 1)) {
+      throw new RangeError(
+        `Index 1 of ${this.#name} counts the rows. Serial numbers must be written as 0:serial`,
+      );
+    }
+    if (x.firstIndex === 1) return withSerials(x, 1, columns);
+    return new CsrMatrix(x.data, x.indices, x.indptr, [x.length, columns], x);
+  }
+
+  /** Refuses a file in which no row had enough values. */
+  finish(): void {
+    checkWidth(this.#width, this.#needed);
+  }
+}
 
 /** Each row's serial number. */
 export function serialsOf(x: CsrMatrix): Int32Array {
@@ -22,7 +158,10 @@ export function serialsOf(x: CsrMatrix): Int32Array {
 
 /** Refuses rows that do not reach the serial number `needed`. */
 export function checkKernelWidth(x: CsrMatrix, needed: number): void {
-  const width = Math.max(0, x.shape[1] - 1);
+  checkWidth(Math.max(0, x.shape[1] - 1), needed);
+}
+
+function checkWidth(width: number, needed: number): void {
   if (needed <= width) return;
   throw new RangeError(
     `The precomputed kernel has the wrong shape: it has ${width} values a row, but training row ` +

@@ -4,13 +4,17 @@ import { checkOptionNames, formatG, show } from "../common/text.ts";
 import { type Cell, Displayable, type Summary } from "../display/summary.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";
 import { type Features, toCsr } from "../matrix/features.ts";
+import { trainingRows } from "./precomputed.ts";
 
 /** Labels are listed one by one up to this many. */
 const LISTED_LABELS = 12;
 
 /** The options of an {@linkcode SvmProblem}. */
 export interface ProblemOptions {
-  /** The rows are those of a precomputed kernel: a serial number from 1, then the kernel values. */
+  /**
+   * The rows are those of a precomputed kernel: a serial number from 1, then the kernel values. A
+   * square, symmetric matrix needs no serial numbers.
+   */
   isKernel?: boolean;
   /** A weight for each row: 2 counts the row twice, and 0 leaves it out. */
   weights?: ArrayLike<number>;
@@ -42,7 +46,7 @@ export class SvmProblem extends Displayable {
     super();
     checkOptionNames(options, ["isKernel", "weights"]);
     this.isKernel = options.isKernel ?? false;
-    this.x = toCsr(x, this.isKernel);
+    this.x = this.isKernel ? trainingRows(x) : toCsr(x);
     this.y = checkColumn(y, "label", this.x.length);
     this.weights = options.weights && checkColumn(options.weights, "weight", this.x.length);
     const negative = this.weights?.findIndex((weight) => weight < 0) ?? -1;
