@@ -1,10 +1,12 @@
 import { parseArgs } from "@std/cli";
 import { parseDecimal, show } from "../common/text.ts";
+import { readFlags, TRAINING_FLAGS, UnknownFlagError } from "../model/flags.ts";
+import type { TrainOptions } from "../model/options.ts";
 
 /** A mistake in the command line, after which the way to the help is shown. */
 export class UsageError extends Error {}
 
-/** A command's own flags. Any other flag is left for the library's parser of training options. */
+/** A command's own flags. Any other flag is left for `trainingOptions`. */
 export interface FlagSpec {
   /** Long flags that take a value, and those that do not, without their dashes. */
   strings?: readonly string[];
@@ -14,12 +16,15 @@ export interface FlagSpec {
 }
 
 export class Arguments {
-  /** The words that are not the command's own flags, in order. */
-  readonly rest: string[] = [];
+  /** The words that no flag has taken, in order. */
+  #rest: string[] = [];
+  /** All flags of the command. */
+  #known: string[];
   readonly #long: Record<string, unknown>;
   readonly #short = new Map<string, string[]>();
 
   constructor(words: readonly string[], { strings = [], booleans = [], short = {} }: FlagSpec) {
+    this.#known = [...Object.keys(short), ...[...booleans, ...strings].map((name) => `--${name}`)];
     // parseArgs would take LIBSVM's "-w-1 5" or "-r -1" apart, so it gets only the long flags.
     const long: string[] = [];
     for (let k = 0; k < words.length; k++) {
@@ -34,7 +39,7 @@ export class Arguments {
       if (strings.includes(name)) long.push(word.includes("=") ? word : `${word}=${take(1)[0]}`);
       else if (booleans.includes(name)) long.push(word);
       else if (Object.hasOwn(short, word)) this.#short.set(word, take(short[word]));
-      else this.rest.push(word);
+      else this.#rest.push(word);
     }
     this.#long = long.length > 0
       ? parseArgs(long, { string: [...strings], boolean: [...booleans] })
@@ -56,30 +61,38 @@ export class Arguments {
   has(flag: string): boolean {
     return flag.startsWith("--") ? Boolean(this.#long[flag.slice(2)]) : this.#short.has(flag);
   }
+
+  /** Takes the flags of `svm-train`, or some of them, out of the words that are left. */
+  trainingOptions(flags: readonly string[] = TRAINING_FLAGS): TrainOptions {
+    this.#known = [...flags, ...this.#known];
+    const { options, rest } = readFlags(this.#rest, this.#known);
+    this.#rest = rest;
+    return options;
+  }
+
+  /** Checks the words that are left: `required` names those that must be there. */
+  operands(
+    required: readonly string[],
+    optional: number = 0,
+  ): string[] {
+    const words = this.#rest;
+    const unknown = words.find((word) => /^-[^\d]/.test(word));
+    if (unknown) throw new UnknownFlagError(unknown, this.#known);
+    if (words.length < required.length) {
+      throw new UsageError(`The ${required[words.length]} is missing`);
+    }
+    const most = required.length + optional;
+    if (words.length <= most) return [...words];
+    throw new UsageError(
+      `There is a stray word: at most ${most} can follow the options, not ${
+        words.map(show).join(", ")
+      }`,
+    );
+  }
 }
 
 export function numberArgument(text: string, what: string): number {
   const value = parseDecimal(text);
   if (Number.isNaN(value)) throw new UsageError(`${what} needs a number, not ${show(text)}`);
   return value;
-}
-
-/** Checks the words that are left: `required` names those that must be there. */
-export function operands(
-  words: readonly string[],
-  required: readonly string[],
-  optional: number = 0,
-): string[] {
-  const unknown = words.find((word) => /^-[^\d]/.test(word));
-  if (unknown) throw new UsageError(`Unknown option ${show(unknown)}`);
-  if (words.length < required.length) {
-    throw new UsageError(`The ${required[words.length]} is missing`);
-  }
-  const most = required.length + optional;
-  if (words.length <= most) return [...words];
-  throw new UsageError(
-    `There is a stray word: at most ${most} can follow the options, not ${
-      words.map(show).join(", ")
-    }`,
-  );
 }

@@ -1,5 +1,5 @@
 import { serveDemo } from "../demo/server.ts";
-import { Arguments, operands, UsageError } from "./arguments.ts";
+import { Arguments, UsageError } from "./arguments.ts";
 import { print } from "./terminal.ts";
 
 export const HELP = `Usage: svm demo [--port N]
@@ -10,7 +10,7 @@ Serves a page, on this machine only, on which you draw points and watch an SVM l
 
 export async function run(words: string[]): Promise<void> {
   const args = new Arguments(words, { strings: ["port"] }), port = args.number("--port") ?? 0;
-  operands(args.rest, []);
+  args.operands([]);
   if (!Number.isInteger(port) || port < 0 || port > 65535) {
     throw new UsageError(`--port must be from 0 to 65535, not ${port}`);
   }

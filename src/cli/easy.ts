@@ -1,9 +1,9 @@
 import { schemaOf } from "../data/dataset.ts";
+import { RunningScore } from "../evaluation/running_score.ts";
 import { isRegression } from "../formats/model_record.ts";
-import { readFlags } from "../model/flags.ts";
 import { recordOf } from "../model/svm_model.ts";
 import { easy, type EasyOptions } from "../search/easy.ts";
-import { Arguments, operands } from "./arguments.ts";
+import { Arguments } from "./arguments.ts";
 import { TABLE_HELP } from "./help.ts";
 import { checkOutputs, outputName, readProblem, readTestFile } from "./inputs.ts";
 
@@ -11,15 +11,13 @@ import { predictionLines } from "./reports.ts";
 import {
   bestText,
   filePath,
-  INTERRUPTED,
   plotPaths,
   rateText,
   SEARCH_FLAGS,
   SEARCH_HELP,
   searchOptions,
-  untilInterrupted,
 } from "./search_flags.ts";
-import { notice, output, print } from "./terminal.ts";
+import { INTERRUPTED, notice, output, print, untilInterrupted } from "./terminal.ts";
 
 export const HELP = `Usage: svm easy [options] TRAIN [TEST]
 
@@ -40,8 +38,8 @@ export async function run(words: string[]): Promise<number> {
     booleans: SEARCH_FLAGS.booleans,
     short: { ...SEARCH_FLAGS.short, "-out": 1, "-resume": 1 },
   });
-  const { options: training, rest } = readFlags(args.rest),
-    [data, test] = operands(rest, ["training file"], 1);
+  const training = args.trainingOptions();
+  const [data, test] = args.operands(["training file"], 1);
   const save = filePath(args, "--model", outputName(data, ".pipeline.json")),
     out = filePath(args, "-out");
   const predictionsPath = test && (args.text("--output") ?? outputName(test, ".predict")),
@@ -77,7 +75,10 @@ export async function run(words: string[]): Promise<number> {
   say(`Output prediction: ${predictionsPath}`);
   if (held.y) {
     report(
-      predictionLines(held.y, labels, isRegression(recordOf(pipeline.model).svmType)).join("\n"),
+      predictionLines(
+        new RunningScore().addAll(held.y, labels),
+        isRegression(recordOf(pipeline.model).svmType),
+      ).join("\n"),
     );
   }
   return 0;

@@ -1,5 +1,4 @@
 import { show } from "../common/text.ts";
-import { readFlags } from "../model/flags.ts";
 import { plotSearch } from "../plot/plot_search.ts";
 import { scoreGrid } from "../search/score_grid.ts";
 import { type SearchOptions, setUpSearch } from "../search/search_options.ts";
@@ -7,22 +6,20 @@ import { type Axis, coordinate } from "../selection/axes.ts";
 import type { SearchScores } from "../selection/cells.ts";
 import { mergeGridFiles } from "../selection/grid_log.ts";
 import type { SearchProgress } from "../selection/search_progress.ts";
-import { Arguments, operands, UsageError } from "./arguments.ts";
+import { Arguments, UsageError } from "./arguments.ts";
 import { TABLE_HELP } from "./help.ts";
 import { checkOutputs, outputName, readProblem } from "./inputs.ts";
 import {
   bestText,
   filePath,
-  INTERRUPTED,
   plotPaths,
   pythonFloat,
   rateText,
   SEARCH_FLAGS,
   SEARCH_HELP,
   searchOptions,
-  untilInterrupted,
 } from "./search_flags.ts";
-import { notice, print } from "./terminal.ts";
+import { INTERRUPTED, notice, print, untilInterrupted } from "./terminal.ts";
 
 export const HELP = `Usage: svm grid [options] DATA
        svm grid --merge [-out FILE] [--plot FILE] RESULTS...
@@ -66,7 +63,7 @@ export async function run(given: string[]): Promise<number> {
 }
 
 async function merge(args: Arguments, plots: string[]): Promise<[SearchScores, number]> {
-  const files = operands(args.rest, ["list of results files"], Infinity);
+  const files = args.operands(["list of results files"], Infinity);
   const out = filePath(args, "-out");
   checkOutputs([out, ...plots], []);
   return [await mergeGridFiles(files, { out }), 0];
@@ -76,7 +73,8 @@ async function search(
   args: Arguments,
   plots: string[],
 ): Promise<[SearchScores | undefined, number]> {
-  const { options: training, rest } = readFlags(args.rest), [data] = operands(rest, ["data file"]);
+  const training = args.trainingOptions();
+  const [data] = args.operands(["data file"]);
   const shard = parseShard(args.text("--shard"));
   const usual = outputName(data, shard ? `.${shard.join("-of-")}.out` : ".out");
   const out = filePath(args, "-out", usual),

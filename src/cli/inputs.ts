@@ -74,13 +74,17 @@ export async function readTestFile(
     const { readTestTable } = await import("../data/test_table.ts");
     return await readTestTable(openSource(path), schema, tableOptions(args));
   }
-  if (namesTable(args)) {
-    throw new UsageError(
-      "The model was not trained on a table (--label), so it knows no column names",
-    );
-  }
+  checkNamesNoTable(args);
   const [y, x] = await svmReadProblem(path);
   return { y, x };
+}
+
+/** Refuses the flags of a table for a model that has no schema. */
+export function checkNamesNoTable(args: Arguments): void {
+  if (!namesTable(args)) return;
+  throw new UsageError(
+    "The model was not trained on a table (--label), so it knows no column names",
+  );
 }
 
 /** The default name of an output: in the current folder, after the data file. */

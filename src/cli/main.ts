@@ -2,6 +2,7 @@ import { messageOf, show } from "../common/text.ts";
 import { setWarningHandler } from "../common/warnings.ts";
 import { promiseToExit } from "../compute/spawn.ts";
 import { errorCode } from "../io/paths.ts";
+import { UnknownFlagError } from "../model/flags.ts";
 import { UsageError } from "./arguments.ts";
 import { clearBar, notice, print } from "./terminal.ts";
 
@@ -49,7 +50,8 @@ export async function main([name, ...words]: string[]): Promise<number> {
     // The reader of a pipe has what it wanted, as with `| head`.
     if (errorCode((error as Error)?.cause) === "EPIPE") return 0;
     notice(`Error: ${messageOf(error)}`);
-    if (isKnown && error instanceof UsageError) notice(`"svm ${name} --help" lists the options.`);
+    const isMisuse = error instanceof UsageError || error instanceof UnknownFlagError;
+    if (isKnown && isMisuse) notice(`"svm ${name} --help" lists the options.`);
     return 1;
   } finally {
     clearBar();

@@ -1,16 +1,22 @@
-import { formatG } from "../common/text.ts";
 import type { Pipeline } from "../data/pipeline.ts";
+import type { Schema } from "../data/schema.ts";
+import type { TestData } from "../data/test_table.ts";
 import { isRegression } from "../formats/model_record.ts";
-import { readFlags } from "../model/flags.ts";
-
+import { type Input, openSource } from "../io/source.ts";
 import { recordOf, SvmModel } from "../model/svm_model.ts";
 import { readModelOrJson } from "../svmutil/files.ts";
-import { checkPredictFlags, svmPredict } from "../svmutil/svm_predict.ts";
-import { Arguments, operands } from "./arguments.ts";
-import { checkOutputs, readTestFile, TABLE_FLAGS } from "./inputs.ts";
-
+import {
+  FilePrediction,
+  type FilePredictionOptions,
+  readDataChunks,
+} from "../svmutil/predict_file.ts";
+import { checkPredictFlags } from "../svmutil/svm_predict.ts";
+import { Arguments } from "./arguments.ts";
+import { checkNamesNoTable, checkOutputs, TABLE_FLAGS, tableOptions } from "./inputs.ts";
 import { laplaceLines, predictionLines } from "./reports.ts";
-import { notice, output, print, progressBar } from "./terminal.ts";
+import { INTERRUPTED, notice, outputAsync, print, progressBar } from "./terminal.ts";
+
+const BAR_INTERVAL_MS = 100;
 
 export const HELP = `Usage: svm predict [options] DATA MODEL [OUTPUT]
 
@@ -18,6 +24,8 @@ Writes a prediction for each row to OUTPUT, or to standard output; the report th
 standard error. MODEL is a model file or a pipeline.
 
   -b 0|1       also write probability estimates; default 0
+  --values     also write the decision values, under a line that names the class pairs
+  --strict     refuse what else gets a warning, such as a category that training never saw
   -q           print no report
   --threads N  default: all cores
 
@@ -27,42 +35,67 @@ and the label may be absent.
   --missing drop|mean  give a row with a missing cell an empty line, or fill in the training mean
   --na X,Y  --header yes|no  --delimiter CHAR  --decimal .|,  --encoding NAME   as for "svm train"`;
 
-export async function run(words: string[]): Promise<void> {
+export async function run(words: string[]): Promise<number> {
   const args = new Arguments(words, {
     strings: TABLE_FLAGS.filter((flag) => flag !== "ignore" && flag !== "text"),
+    booleans: ["values", "strict"],
   });
-  const { options, rest } = readFlags(args.rest);
-  const [data, modelPath, path = "-"] = operands(rest, ["data file", "model file"], 1);
-  const { probability, quiet, threads } = checkPredictFlags(options);
+  const flags = args.trainingOptions(["-b", "-q", "--threads"]);
+  const [data, modelPath, path = "-"] = args.operands(["data file", "model file"], 1);
+  const { probability, quiet, threads } = checkPredictFlags(flags);
   checkOutputs([path], [data, modelPath]);
   const [model, pipeline] = await readModel(modelPath);
-  const { y, x, format } = await readTestFile(data, pipeline?.schema, args);
-
-  if (recordOf(model).kernelType === "precomputed" && !format && x.firstIndex !== 0) {
-    throw new RangeError(
-      `The model has a precomputed kernel, so the rows of ${data} must start with 0:serial`,
-    );
-  }
-  const onProgress = progressBar("Predicting", quiet);
-  const [labels, , values] = svmPredict([], pipeline?.transform(x) ?? x, model, {
+  const input = openSource(data);
+  const prediction = new FilePrediction(model, {
+    pipeline,
     probability,
+    values: args.has("--values"),
+    strict: args.has("--strict"),
     threads,
-    onProgress,
+    onProgress: progressOf(input, quiet),
   });
+  const chunks = await readChunks(input, model, pipeline?.schema, args);
+  if (!await outputAsync(path, prediction.pieces(chunks))) return INTERRUPTED;
 
-  const { svmType } = recordOf(model), regression = isRegression(svmType);
-  const probabilities = probability && !regression
-    ? values.map((row) => row.map((p) => formatG(p)))
-    : undefined;
-  const lines = format?.(model, labels, probabilities) ?? libsvmLines(model, labels, probabilities);
-  output(path, `${lines.join("\n")}\n`);
+  const { score } = prediction;
+  const regression = isRegression(recordOf(model).svmType);
   const report = [
     ...probability && regression ? laplaceLines(model) : [],
-    ...y && !(svmType === "one_class" && pipeline?.schema?.label.classes)
-      ? predictionLines(y, labels, regression)
-      : [],
+    ...score ? predictionLines(score, regression) : [],
   ];
   if (!quiet && report.length > 0) (path === "-" ? notice : print)(report.join("\n"));
+  return 0;
+}
+
+async function readChunks(
+  input: Input,
+  model: SvmModel,
+  schema: Schema | undefined,
+  args: Arguments,
+): Promise<AsyncIterable<TestData>> {
+  if (schema) {
+    const { readTestChunks } = await import("../data/test_table.ts");
+    return readTestChunks(input, schema, tableOptions(args));
+  }
+  checkNamesNoTable(args);
+  return readDataChunks(input, model);
+}
+
+/** Draws the share of the file that is predicted, or only the rows if its size is not known. */
+function progressOf(input: Input, quiet: boolean | undefined): FilePredictionOptions["onProgress"] {
+  const draw = progressBar("Predicting", quiet);
+  if (!draw) return undefined;
+  const start = performance.now();
+  let lastDrawn = start;
+  let before = 0;
+  return (rows, shareOfChunk) => {
+    const fraction = input.share && before + (input.share - before) * shareOfChunk;
+    if (shareOfChunk === 1) before = fraction ?? 0;
+    const now = performance.now();
+    if (now - lastDrawn < BAR_INTERVAL_MS) return;
+    lastDrawn = now;
+    draw({ fraction, seconds: (now - start) / 1000 }, `${rows} rows`);
+  };
 }
 
 async function readModel(path: string): Promise<[SvmModel, Pipeline?]> {
@@ -70,17 +103,4 @@ async function readModel(path: string): Promise<[SvmModel, Pipeline?]> {
   if (loaded instanceof SvmModel) return [loaded];
   const pipeline = (await import("../data/pipeline.ts")).pipelineOf(loaded);
   return [pipeline.model, pipeline];
-}
-
-/** The lines of `svm-predict`'s output file. */
-function libsvmLines(
-  model: SvmModel,
-  labels: number[],
-  probabilities?: string[][],
-): (string | number)[] {
-  if (!probabilities) return labels;
-  const header = recordOf(model).svmType === "one_class"
-    ? "label normal outlier"
-    : `labels ${model.getLabels().join(" ")}`;
-  return [header, ...labels.map((label, row) => `${label} ${probabilities[row].join(" ")}`)];
 }

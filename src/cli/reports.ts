@@ -1,6 +1,8 @@
 /** The result lines of LIBSVM's programs, which scripts search for. @module */
 import { formatG } from "../common/text.ts";
 import { evaluations } from "../evaluation/evaluations.ts";
+import type { RunningScore } from "../evaluation/running_score.ts";
+import { ByteWriter } from "../formats/byte_writer.ts";
 import { isClassification, isRegression } from "../formats/model_record.ts";
 import { recordOf, type SvmModel } from "../model/svm_model.ts";
 
@@ -16,23 +18,29 @@ export function laplaceLines(model: SvmModel): string[] {
   ];
 }
 
-export function trainingLines(model: SvmModel): string[] {
+/** The report of a training, in pieces: 1,000 classes make two million lines. */
+export function* trainingReport(model: SvmModel): Generator<Uint8Array> {
   const { svmType } = recordOf(model);
-  const lines = model.solves.flatMap((solve) => [
-    `optimization finished, #iter = ${solve.iterations}`,
-    ...Object.entries({
-      nu: solve.nu,
-      C: solve.cost,
-      epsilon: svmType === "nu_svr" ? solve.epsilon : undefined,
-    })
-      .flatMap(([name, value]) => value === undefined ? [] : [`${name} = ${fixed(value)}`]),
-    `obj = ${fixed(solve.objective)}, rho = ${fixed(solve.rho)}`,
-    `nSV = ${solve.supportVectors}, nBSV = ${solve.boundedSupportVectors}`,
-  ]);
-  if (isClassification(svmType)) lines.push(`Total nSV = ${model.getNrSv()}`);
-  return isRegression(svmType) && model.isProbabilityModel()
-    ? [...lines, ...laplaceLines(model)]
-    : lines;
+  const writer = new ByteWriter();
+  const setting = (name: string, value: number | undefined): void => {
+    if (value !== undefined) writer.text(name).text(" = ").text(fixed(value)).text("\n");
+  };
+  for (const solve of model.solves) {
+    writer.text("optimization finished, #iter = ").number(solve.iterations).text("\n");
+    setting("nu", solve.nu);
+    setting("C", solve.cost);
+    if (svmType === "nu_svr") setting("epsilon", solve.epsilon);
+    writer.text("obj = ").text(fixed(solve.objective)).text(", ");
+    setting("rho", solve.rho);
+    writer.text("nSV = ").number(solve.supportVectors);
+    writer.text(", nBSV = ").number(solve.boundedSupportVectors).text("\n");
+    if (writer.isFull) yield writer.take();
+  }
+  if (isClassification(svmType)) writer.text(`Total nSV = ${model.getNrSv()}\n`);
+  if (isRegression(svmType) && model.isProbabilityModel()) {
+    writer.text(`${laplaceLines(model).join("\n")}\n`);
+  }
+  yield writer.take();
 }
 
 export function validationLines(
@@ -51,17 +59,12 @@ export function validationLines(
     : [`Cross Validation Accuracy = ${accuracy}%`];
 }
 
-export function predictionLines(
-  actual: Float64Array,
-  predictions: ArrayLike<number>,
-  regression: boolean,
-): string[] {
-  const [accuracy, error, correlation] = evaluations(actual, predictions);
-  const correct = Math.round(accuracy * actual.length / 100);
+export function predictionLines(score: RunningScore, regression: boolean): string[] {
+  const { correct, count, squaredError, squaredCorrelation } = score;
   return regression
     ? [
-      `Mean squared error = ${formatG(error)} (regression)`,
-      `Squared correlation coefficient = ${formatG(correlation)} (regression)`,
+      `Mean squared error = ${formatG(squaredError / count)} (regression)`,
+      `Squared correlation coefficient = ${formatG(squaredCorrelation)} (regression)`,
     ]
-    : [`Accuracy = ${formatG(accuracy)}% (${correct}/${actual.length}) (classification)`];
+    : [`Accuracy = ${formatG(100 * correct / count)}% (${correct}/${count}) (classification)`];
 }

@@ -3,7 +3,7 @@ import { isSchema, type Schema } from "../data/schema.ts";
 import { JsonFields } from "../formats/json_file.ts";
 import { formatRanges, type RangeFile, RangeParser } from "../formats/range_file.ts";
 import { openSource } from "../io/source.ts";
-import { Arguments, operands, UsageError } from "./arguments.ts";
+import { Arguments, UsageError } from "./arguments.ts";
 import { TABLE_HELP } from "./help.ts";
 import { checkOutputs, readProblem, TABLE_FLAGS } from "./inputs.ts";
 import { notice, output } from "./terminal.ts";
@@ -28,7 +28,7 @@ export async function run(words: string[]): Promise<void> {
     booleans: ["standardize"],
     short: { "-l": 1, "-u": 1, "-y": 2, "-s": 1, "-r": 1 },
   });
-  const [data] = operands(args.rest, ["data file"]);
+  const [data] = args.operands(["data file"]);
   const save = args.text("-s"), restore = args.text("-r"), path = args.text("--output");
   if (save !== undefined && restore !== undefined) {
     throw new UsageError("Give either -s or -r, not both");
@@ -45,8 +45,7 @@ export async function run(words: string[]): Promise<void> {
 
   const [saved, schema] = restore === undefined ? [] : await readRanges(restore);
   const problem = await readProblem(data, args, schema);
-  const found = saved && !labelBounds ? saved : findRangeFile(problem, options, labelBounds);
-  const ranges = saved ? { ...saved, y: saved.y ?? found.y } : found;
+  const ranges = findRangeFile(problem, options, labelBounds, saved);
   if (
     saved && (options.lower ?? ranges.x.lower) !== ranges.x.lower ||
     (options.upper ?? ranges.x.upper) !== ranges.x.upper

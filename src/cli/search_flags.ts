@@ -5,7 +5,6 @@ import * as counting from "../evaluation/classification.ts";
 import type { EvaluatorClass } from "../evaluation/evaluator.ts";
 import * as ranking from "../evaluation/ranking.ts";
 import * as regression from "../evaluation/regression.ts";
-import { host } from "../io/host.ts";
 import type { SvmProblem } from "../model/svm_problem.ts";
 import { figureFormat } from "../plot/figure.ts";
 import type { SearchOptions } from "../search/search_options.ts";
@@ -23,9 +22,6 @@ export const SEARCH_FLAGS = {
   booleans: ["refine"],
   short: { "-log2c": 1, "-log2g": 1, "-log2p": 1, "-png": 1 },
 } satisfies FlagSpec;
-
-/** The exit code of a program that Ctrl-C stopped. */
-export const INTERRUPTED = 130;
 
 const EVALUATORS: Record<string, EvaluatorClass> = {
   "accuracy": counting.OverallAccuracy,
@@ -126,20 +122,6 @@ export function plotPaths(args: Arguments): string[] {
   if (plot !== undefined) figureFormat(plot);
   if (svg) notice(`Notice: -png writes SVG, to ${svg}`);
   return [plot, svg].filter((path) => path !== undefined);
-}
-
-/** Runs `work` with a signal that Ctrl-C aborts. A second Ctrl-C ends the program at once. */
-export async function untilInterrupted<T>(work: (signal: AbortSignal) => Promise<T>): Promise<T> {
-  const controller = new AbortController();
-  const stop = host().onInterrupt(() => {
-    if (controller.signal.aborted) host().exit(INTERRUPTED);
-    controller.abort(new Error("Interrupted"));
-  });
-  try {
-    return await work(controller.signal);
-  } finally {
-    stop();
-  }
 }
 
 /** A number as Python prints a float, for scripts that read grid.py's output. */

@@ -1,6 +1,6 @@
 import { subsetOfData, subsetOfTable } from "../data/subset.ts";
 import { openSource } from "../io/source.ts";
-import { Arguments, numberArgument, operands, UsageError } from "./arguments.ts";
+import { Arguments, numberArgument, UsageError } from "./arguments.ts";
 import { checkOutputs, namesTable, TABLE_FLAGS, tableOptions } from "./inputs.ts";
 import { output } from "./terminal.ts";
 
@@ -15,7 +15,7 @@ Draws SIZE rows, in their order, and writes them to SUBSET or to standard output
 
 export async function run(words: string[]): Promise<void> {
   const args = new Arguments(words, { strings: [...TABLE_FLAGS, "seed"], short: { "-s": 1 } });
-  const [data, size, subsetPath, restPath] = operands(args.rest, [
+  const [data, size, subsetPath, restPath] = args.operands([
     "data file",
     "size of the subset",
   ], 2);

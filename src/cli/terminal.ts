@@ -1,14 +1,20 @@
 import { host, writeAll } from "../io/host.ts";
 import { fileError } from "../io/paths.ts";
-import { type Contents, piecesOf, saveFile } from "../io/save.ts";
+import { type Contents, piecesOf, saveFile, saveFileAsync } from "../io/save.ts";
+import { peek } from "../io/streams.ts";
 
+/** The exit code of a program that Ctrl-C stopped. */
+export const INTERRUPTED = 130;
+
+/** Output that is still being computed is held back up to this size, so that an error writes none. */
+const HELD_BYTES = 4 << 20;
 const BAR_WIDTH = 24;
 /** Shorter work shows no bar. */
 const BAR_DELAY_SECONDS = 0.25;
 
 let isBarShown = false;
 
-function write(descriptor: 1 | 2, contents: Contents): void {
+function send(descriptor: 1 | 2, contents: Contents): void {
   for (const piece of piecesOf(contents)) {
     try {
       writeAll(host().standard(descriptor), piece);
@@ -20,19 +26,23 @@ function write(descriptor: 1 | 2, contents: Contents): void {
 
 /** Takes the progress bar off the screen. */
 export function clearBar(): void {
-  if (isBarShown) write(2, "\r\x1b[K");
+  if (isBarShown) send(2, "\r\x1b[K");
   isBarShown = false;
+}
+
+/** Writes to standard output (1) or standard error (2). */
+export function write(descriptor: 1 | 2, contents: Contents): void {
+  clearBar();
+  send(descriptor, contents);
 }
 
 /** A line on standard output. */
 export function print(line: string): void {
-  clearBar();
   write(1, `${line}\n`);
 }
 
 /** A line on standard error. */
 export function notice(line: string): void {
-  clearBar();
   write(2, `${line}\n`);
 }
 
@@ -43,9 +53,44 @@ export function output(path: string | undefined, contents: Contents): void {
   else saveFile(path, contents);
 }
 
+/** `output` for pieces that are still to come. It resolves to false if Ctrl-C stopped the save. */
+export async function outputAsync(
+  path: string,
+  pieces: AsyncIterable<Uint8Array>,
+): Promise<boolean> {
+  const [head, all] = await peek(pieces, HELD_BYTES);
+  if (head.length < HELD_BYTES) output(path, [head]);
+  else if (path === "-") { for await (const piece of all) write(1, [piece]); }
+  else {
+    // Ctrl-C would else leave the temporary file behind.
+    return await untilInterrupted((signal) =>
+      saveFileAsync(path, all, signal).then(
+        () => true,
+        (error) => signal.aborted ? false : Promise.reject(error),
+      )
+    );
+  }
+  return true;
+}
+
+/** Runs `work` with a signal that Ctrl-C aborts. A second Ctrl-C ends the program at once. */
+export async function untilInterrupted<T>(work: (signal: AbortSignal) => Promise<T>): Promise<T> {
+  const controller = new AbortController();
+  const stop = host().onInterrupt(() => {
+    if (controller.signal.aborted) host().exit(INTERRUPTED);
+    controller.abort(new Error("Interrupted"));
+  });
+  try {
+    return await work(controller.signal);
+  } finally {
+    stop();
+  }
+}
+
 /** What a bar shows. */
 interface BarState {
-  fraction: number;
+  /** Undefined where the size of the work is not known. */
+  fraction: number | undefined;
   seconds: number;
 }
 
@@ -57,9 +102,13 @@ export function progressBar(
   if (quiet || !host().isTerminal(2)) return undefined;
   return ({ fraction, seconds }, detail = `${seconds.toFixed(0)} s`) => {
     if (seconds < BAR_DELAY_SECONDS) return;
-    const bar = "#".repeat(Math.round(fraction * BAR_WIDTH)).padEnd(BAR_WIDTH, ".");
-    const line = `${title} [${bar}] ${(100 * fraction).toFixed(0).padStart(3)}% ${detail}`;
-    write(2, `\r${line.slice(0, 79)}\x1b[K`);
+    const line = `${title} ${fraction === undefined ? "" : barOf(fraction)}${detail}`;
+    send(2, `\r${line.slice(0, 79)}\x1b[K`);
     isBarShown = true;
   };
+}
+
+function barOf(fraction: number): string {
+  const bar = "#".repeat(Math.round(fraction * BAR_WIDTH)).padEnd(BAR_WIDTH, ".");
+  return `[${bar}] ${(100 * fraction).toFixed(0).padStart(3)}% `;
 }

@@ -1,16 +1,15 @@
 import { runBlocking } from "../common/steps.ts";
 import { modelPieces } from "../formats/model_file.ts";
 import { isRegression } from "../formats/model_record.ts";
-import { readFlags } from "../model/flags.ts";
 import { checkOptions, type Settings } from "../model/options.ts";
 import { recordOf, type SvmModel } from "../model/svm_model.ts";
 import type { SvmProblem } from "../model/svm_problem.ts";
 import { trainModel } from "../model/train.ts";
-import { Arguments, operands } from "./arguments.ts";
+import { Arguments } from "./arguments.ts";
 import { TABLE_HELP, TRAINING_HELP } from "./help.ts";
 import { checkOutputs, namesTable, outputName, readProblem, TABLE_FLAGS } from "./inputs.ts";
-import { trainingLines, validationLines } from "./reports.ts";
-import { notice, output, print, progressBar } from "./terminal.ts";
+import { trainingReport, validationLines } from "./reports.ts";
+import { output, print, progressBar, write } from "./terminal.ts";
 
 export const HELP = `Usage: svm train [options] DATA [MODEL]
 
@@ -24,8 +23,9 @@ ${TABLE_HELP}`;
 
 export async function run(words: string[]): Promise<void> {
   const args = new Arguments(words, { strings: TABLE_FLAGS, booleans: ["scale"] });
-  const { options, rest } = readFlags(args.rest), scales = args.has("--scale");
-  const [data, path = outputName(data, ".model")] = operands(rest, ["data file"], 1);
+  const options = args.trainingOptions();
+  const scales = args.has("--scale");
+  const [data, path = outputName(data, ".model")] = args.operands(["data file"], 1);
   const settings = checkOptions({ ...options, onProgress: progressBar("Training", options.quiet) });
   if (settings.folds === undefined) checkOutputs([path], [data]);
   const problem = await readProblem(data, args);
@@ -43,7 +43,7 @@ export async function run(words: string[]): Promise<void> {
     model = runBlocking(trainModel(problem, settings));
     output(path, modelPieces(recordOf(model)));
   }
-  if (!settings.quiet) (path === "-" ? notice : print)(trainingLines(model).join("\n"));
+  if (!settings.quiet) write(path === "-" ? 2 : 1, trainingReport(model));
 }
 
 async function validate(problem: SvmProblem, settings: Settings, scale: boolean): Promise<void> {

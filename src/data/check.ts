@@ -1,5 +1,5 @@
 import { checkOptionNames } from "../common/text.ts";
-import { DataChecker } from "../formats/data_file.ts";
+import { DataChecker } from "../formats/data_checker.ts";
 import { FormatError } from "../formats/format_error.ts";
 import { openSource, type Source } from "../io/source.ts";
 import { readTable } from "./csv_table.ts";
@@ -8,7 +8,8 @@ import { CSV_OPTIONS, type CsvOptions, expectationOf } from "./read_csv.ts";
 
 /**
  * Lists every fault in a data file, by line. With `label` it checks a table. Indices out of order
- * count as a fault, since LIBSVM refuses them.
+ * count as a fault, since LIBSVM refuses them. `onNote` gets a note on each kind of thing that is
+ * read here but that LIBSVM's `svm-train` refuses, such as blank lines.
  *
  * @example
  * ```ts
@@ -20,13 +21,16 @@ import { CSV_OPTIONS, type CsvOptions, expectationOf } from "./read_csv.ts";
 export async function checkData(
   source: Source,
   options: Omit<CsvOptions, "like"> = {},
+  onNote?: (note: string) => void,
 ): Promise<FormatError[]> {
   checkOptionNames(options, CSV_OPTIONS);
-  const input = openSource(source), faults: FormatError[] = [];
+  const input = openSource(source, options.signal);
+  const faults: FormatError[] = [];
   const report = (fault: FormatError): void => void faults.push(fault);
   try {
-    if (options.label === undefined) await new DataChecker(input.name, report).read(input);
-    else {
+    if (options.label === undefined) {
+      for (const note of await new DataChecker(input.name, report).read(input)) onNote?.(note);
+    } else {
       const table = await readTable(input, options, { expected: expectationOf(options), report });
       toDataset(table, options, undefined, report);
     }

@@ -1,23 +1,33 @@
 /** LIBSVM's data format: `label index:value index:value ...`, a row a line. @module */
 import { show } from "../common/text.ts";
 import { warn } from "../common/warnings.ts";
+import type { Input } from "../io/source.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";
 import { ByteWriter } from "./byte_writer.ts";
 import { kindOfLine, wrongKind } from "./file_kind.ts";
 import { FormatError } from "./format_error.ts";
 import { lineEnd, LineParser, textOf, wordsOf } from "./line_parser.ts";
+import { type RowBatch, RowBatches } from "./row_batches.ts";
 import { RowReader, unsortedWarning } from "./row_reader.ts";
 
-abstract class DataLines<Result> extends LineParser<Result> {
+/** The most that is held of one file. The values then take 12 GB. */
+const MAX_ROWS = 100_000_000;
+const MAX_VALUES = 1_000_000_000;
+
+/** What the readers of data files share. */
+export abstract class DataLines<Result> extends LineParser<Result> {
   protected readonly reader: RowReader = new RowReader(this, "label", 1);
 
   protected override parseLine(bytes: Uint8Array, start: number): number {
-    if (this.reader.rows === 0) this.#checkKind(textOf(bytes, start, lineEnd(bytes, start)));
+    if (this.reader.rows === 0) {
+      this.#checkKind(textOf(bytes, start, Math.min(start + 200, lineEnd(bytes, start))));
+    }
     return this.reader.read(bytes, start);
   }
 
   #checkKind(line: string): void {
-    const [word] = wordsOf(line.slice(0, 200)), kind = word && kindOfLine(line.slice(0, 200));
+    const [word] = wordsOf(line);
+    const kind = word && kindOfLine(line);
     if (!kind || kind === "data" || kind === "table") return;
     throw this.error(`${show(word)} is not a label: ${wrongKind(kind, "data")}`);
   }
@@ -28,12 +38,43 @@ abstract class DataLines<Result> extends LineParser<Result> {
 }
 
 /** Reads a data file into its labels and rows. */
-export class DataParser extends DataLines<[Float64Array, CsrMatrix]> {
-  protected override finish(): [Float64Array, CsrMatrix] {
-    const { leading, unsortedLines } = this.reader;
+export class DataParser extends DataLines<RowBatch> {
+  override async read(input: Input, signal?: AbortSignal): Promise<RowBatch> {
+    const all = new RowBatches();
+    for await (const batch of this.#batchOfEachChunk(input)) {
+      all.add(batch);
+      if (all.rows <= MAX_ROWS && all.values <= MAX_VALUES) continue;
+      const what = all.rows > MAX_ROWS ? `${MAX_ROWS} rows` : `${MAX_VALUES} values`;
+      throw new RangeError(`${this.name} has more than ${what}, which is the limit`);
+    }
+    return await all.join(signal);
+  }
+
+  /** The rows in batches. Each but the last has at least `rows` rows or `values` values. */
+  async *batches(input: Input, rows: number, values: number): AsyncGenerator<RowBatch> {
+    let some = new RowBatches();
+    for await (const batch of this.#batchOfEachChunk(input)) {
+      some.add(batch);
+      if (some.rows < rows && some.values < values) continue;
+      yield await some.join();
+      some = new RowBatches();
+    }
+    if (some.rows > 0) yield await some.join();
+  }
+
+  async *#batchOfEachChunk({ chunks }: Input): AsyncGenerator<RowBatch> {
+    for await (const chunk of chunks) {
+      this.push(chunk);
+      yield this.reader.take();
+    }
+    yield this.parse(new Uint8Array(0));
+  }
+
+  protected override finish(): RowBatch {
+    const { unsortedLines } = this.reader;
     this.checkHasRows();
     if (unsortedLines.length > 0) warn(unsortedWarning(this.name, unsortedLines));
-    return [new Float64Array(leading), this.reader.matrix()];
+    return this.reader.take();
   }
 }
 
@@ -49,34 +90,7 @@ export class DataLineParser extends DataLines<[Float64Array, Uint8Array[]]> {
 
   protected override finish(): [Float64Array, Uint8Array[]] {
     this.checkHasRows();
-    return [new Float64Array(this.reader.leading), this.#lines];
-  }
-}
-
-/** Reports each fault in a data file and goes on. */
-export class DataChecker extends DataLines<void> {
-  readonly #report: (error: FormatError) => void;
-
-  constructor(name: string, report: (error: FormatError) => void) {
-    super(name);
-    this.#report = report;
-  }
-
-  override fault(error: FormatError): void {
-    this.#report(error);
-  }
-
-  protected override finish(): void {
-    this.checkHasRows();
-    for (const line of this.reader.unsortedLines) {
-      this.#report(
-        new FormatError(
-          this.name,
-          line,
-          "the indices are out of order; this package sorts them, but LIBSVM refuses them",
-        ),
-      );
-    }
+    return [this.reader.take()[0], this.#lines];
   }
 }
 

@@ -1,10 +1,23 @@
 import { type Input, peek } from "../io/source.ts";
 import { decodeText } from "./encoding.ts";
 
-const HEAD_BYTES = 16384;
+/** How much of a file is looked at to tell its kind. */
+export const HEAD_BYTES = 16384;
 
 /** The kinds of file that people mix up. */
-export type FileKind = "data" | "model" | "range" | "json" | "table" | "grid" | "binary" | "page";
+export type FileKind =
+  | "data"
+  | "model"
+  | "range"
+  | "json"
+  | "table"
+  | "grid"
+  | "binary"
+  | "page"
+  | ForeignKind;
+
+/** The files of other learning software, none of which is read here. */
+type ForeignKind = "opencv" | "svmlight" | "arff";
 
 const DESCRIPTIONS: Record<FileKind, string> = {
   data: "a data file",
@@ -16,7 +29,26 @@ const DESCRIPTIONS: Record<FileKind, string> = {
   binary:
     "a binary file, such as a workbook or a zip, bzip2 or xz archive; unpack it or save it as text",
   page: "a web page",
+  opencv:
+    "a model file of OpenCV, whose format is not LIBSVM's; train the model again from its data",
+  svmlight:
+    "a model file of SVMlight, whose format is not LIBSVM's; train the model again from its data",
+  arff:
+    "an ARFF file, as from Weka or OpenML; save it as CSV, and name the column to predict with --label",
 };
+
+/** Which other software's file this is, from the start of its text. */
+export function foreignKindOf(text: string): ForeignKind | undefined {
+  const start = text.trimStart();
+  if (/^(%YAML|<)[^]*opencv[-_](ml|storage)|^\{\s*"opencv_ml/.test(start)) return "opencv";
+  if (/^SVM-(light|multiclass|struct|perf|rank) Version/.test(start)) return "svmlight";
+  const firstLine = /^[^\S\r\n]*[^\s%].*/m.exec(start)?.[0];
+  // The comments before @relation may be longer than the text that is looked at.
+  const isArff = firstLine === undefined
+    ? /^%.*\s+%/.test(start)
+    : /^\s*@relation\s/i.test(firstLine);
+  return isArff ? "arff" : undefined;
+}
 
 /** What a file looks like, from its first line that is not blank or a comment. */
 export function kindOfLine(line: string): FileKind | undefined {
@@ -33,7 +65,8 @@ export function kindOfLine(line: string): FileKind | undefined {
 
 /** What a file looks like, from the start of its text. */
 export function kindOfText(text: string): FileKind | undefined {
-  return kindOfLine(/^[^\S\r\n]*[^\s#].*/m.exec(text)?.[0] ?? "");
+  return foreignKindOf(text.slice(0, HEAD_BYTES)) ??
+    kindOfLine(/^[^\S\r\n]*[^\s#].*/m.exec(text)?.[0] ?? "");
 }
 
 /** What an input looks like, and the input again from its start. */
@@ -42,9 +75,14 @@ export async function sniff({ name, chunks }: Input): Promise<[FileKind | undefi
   return [kindOfText(decodeText(head.subarray(0, HEAD_BYTES))), { name, chunks: all }];
 }
 
+/** Whether no reader of this package takes such a file. */
+export function isNeverRead(kind: FileKind | undefined): boolean {
+  return kind === "binary" || kind === "opencv" || kind === "svmlight" || kind === "arff";
+}
+
 /** "it looks like a model file, not a data file". */
 export function wrongKind(found: FileKind, wanted: FileKind): string {
-  return found === "binary"
-    ? `it looks like ${DESCRIPTIONS.binary}`
+  return isNeverRead(found)
+    ? `it looks like ${DESCRIPTIONS[found]}`
     : `it looks like ${DESCRIPTIONS[found]}, not ${DESCRIPTIONS[wanted]}`;
 }

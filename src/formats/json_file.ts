@@ -34,6 +34,7 @@ export class JsonFields {
 
   /** Refuses another format, or a version after `latest`. */
   expect(format: string, latest: number): this {
+    if ("opencv_ml_svm" in this.#object) throw this.error(wrongKind("opencv", "json"));
     if (this.format !== format) {
       throw this.error(`its format is ${show(this.format)}, not "${format}"`);
     }

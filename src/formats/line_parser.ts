@@ -1,6 +1,7 @@
 import { parseDecimal, show } from "../common/text.ts";
 import { type Input, joinBytes } from "../io/source.ts";
-import { sniffEncoding } from "./encoding.ts";
+import { decodeText, sniffEncoding } from "./encoding.ts";
+import { foreignKindOf, HEAD_BYTES, wrongKind } from "./file_kind.ts";
 import { FormatError } from "./format_error.ts";
 
 export const LF = 10;
@@ -17,6 +18,8 @@ export abstract class LineParser<Result> {
   readonly name: string;
   /** The number of the line being read, from 1. */
   line = 0;
+  /** The encoding, if a byte-order mark or the zeros of UTF-16 show it. */
+  protected encoding: string | undefined;
   #pending: Uint8Array[] = [];
   #pendingBytes = 0;
   #head: Uint8Array | undefined = new Uint8Array(0);
@@ -31,9 +34,15 @@ export abstract class LineParser<Result> {
 
   protected abstract finish(): Result;
 
+  /** Is called after each chunk of an input. */
+  protected endChunk(): void {}
+
   /** Reads all of an input. */
   async read({ chunks }: Input): Promise<Result> {
-    for await (const chunk of chunks) this.#push(chunk, false);
+    for await (const chunk of chunks) {
+      this.push(chunk);
+      this.endChunk();
+    }
     return this.parse(new Uint8Array(0));
   }
 
@@ -41,7 +50,7 @@ export abstract class LineParser<Result> {
   parse(contents: string | Uint8Array): Result {
     const bytes = typeof contents === "string" ? new TextEncoder().encode(contents) : contents;
     if (!(bytes instanceof Uint8Array)) throw new TypeError(`Expected text, not ${show(contents)}`);
-    this.#push(bytes, true);
+    this.push(bytes, true);
     this.#parseLines(joinBytes([...this.#pending, Uint8Array.of(LF)]));
     return this.finish();
   }
@@ -75,12 +84,16 @@ export abstract class LineParser<Result> {
     throw this.error(`${what} ${show(token)} ${cause}`);
   }
 
-  #push(chunk: Uint8Array, isLast: boolean): void {
+  /** Reads the lines that a chunk completes. */
+  protected push(chunk: Uint8Array, isLast: boolean = false): void {
     if (this.#head) {
       const head = this.#head.length > 0 ? joinBytes([this.#head, chunk]) : chunk;
-      if (head.length < 4 && !isLast) return void (this.#head = head.slice());
+      if (head.length < HEAD_BYTES && !isLast) return void (this.#head = head.slice());
+      const foreign = foreignKindOf(decodeText(head.subarray(0, HEAD_BYTES)));
+      if (foreign) throw new FormatError(this.name, 1, wrongKind(foreign, "data"));
       const { encoding, mark } = sniffEncoding(head);
       if (encoding && encoding !== "utf-8") this.#decoder = new TextDecoder(encoding);
+      this.encoding = encoding;
       this.#head = undefined;
       chunk = head.subarray(mark);
     }
@@ -92,15 +105,20 @@ export abstract class LineParser<Result> {
     while (end > 0 && chunk[end - 1] !== LF && chunk[end - 1] !== CR) end--;
     if (end > 0) {
       let first = lineEnd(chunk, 0) + 1;
+      this.#checkLength(this.#pendingBytes + first - 1);
       if (chunk[first - 1] === CR && chunk[first] === LF) first++;
       this.#parseLines(joinBytes([...this.#pending.splice(0), chunk.subarray(0, first)]));
       this.#parseLines(chunk.subarray(first, end));
       this.#pendingBytes = 0;
     }
     this.#pending.push(new Uint8Array(chunk.subarray(end)));
-    if ((this.#pendingBytes += chunk.length - end) > MAX_LINE_BYTES) {
-      throw new FormatError(this.name, this.line + 1, "the line is over the limit of 256 MiB");
-    }
+    this.#pendingBytes += chunk.length - end;
+    this.#checkLength(this.#pendingBytes - (chunk.at(-1) === CR ? 1 : 0));
+  }
+
+  #checkLength(lineBytes: number): void {
+    if (lineBytes <= MAX_LINE_BYTES) return;
+    throw new FormatError(this.name, this.line + 1, "the line is over the limit of 256 MiB");
   }
 
   #parseLines(bytes: Uint8Array): void {

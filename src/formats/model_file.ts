@@ -3,6 +3,7 @@ import { sum } from "../common/arrays.ts";
 import { plural, show } from "../common/text.ts";
 import { warn } from "../common/warnings.ts";
 import { ByteWriter } from "./byte_writer.ts";
+import { DecimalScanner } from "./decimal.ts";
 import { kindOfLine, wrongKind } from "./file_kind.ts";
 import { FormatError } from "./format_error.ts";
 import { lineEnd, LineParser, textOf, wordsOf } from "./line_parser.ts";
@@ -19,16 +20,26 @@ import {
 } from "./model_record.ts";
 import { RowReader, unsortedWarning } from "./row_reader.ts";
 
+const SPACE = 32;
+
 const KEYS = (
   "svm_type kernel_type degree gamma coef0 nr_class total_sv rho label probA probB " +
   "prob_density_marks nr_sv"
 ).split(" ");
+/** The lines with a number for each class pair: up to half a million. */
+const PAIR_KEYS = ["rho", "probA", "probB"];
+
+interface HeaderLine {
+  line: number;
+  /** What follows the key: numbers if they are known to be such, else words. */
+  values: string[] | number[];
+}
 
 type Header = Omit<ModelRecord, "coefficients" | "vectors">;
 
 /** Reads a model file. No count in the header decides an allocation. */
 export class ModelParser extends LineParser<ModelRecord> {
-  readonly #lines = new Map<string, { line: number; words: string[] }>();
+  readonly #lines = new Map<string, HeaderLine>();
   #body?: { header: Header; total: number; reader: RowReader };
 
   protected override parseLine(bytes: Uint8Array, start: number): number {
@@ -37,20 +48,26 @@ export class ModelParser extends LineParser<ModelRecord> {
       if (reader.rows > total) throw this.error(`there are more vectors than "total_sv ${total}"`);
       return end;
     }
-    const end = lineEnd(bytes, start), text = textOf(bytes, start, end);
-    const [key, ...words] = wordsOf(text);
-    if (key === "SV") this.#startBody(words);
-    else if (key !== undefined) this.#addHeaderLine(key, words, text);
+    const end = lineEnd(bytes, start);
+    const opening = textOf(bytes, start, Math.min(end, start + 200));
+    const pairKey = PAIR_KEYS.find((key) => opening.startsWith(`${key} `));
+    const numbers = pairKey && plainNumbers(bytes, start + pairKey.length, end);
+    if (numbers) this.#addHeaderLine(pairKey, numbers, opening);
+    else {
+      const [key, ...words] = wordsOf(textOf(bytes, start, end));
+      if (key === "SV") this.#startBody(words);
+      else if (key !== undefined) this.#addHeaderLine(key, words, opening);
+    }
     return end;
   }
 
-  #addHeaderLine(key: string, words: string[], text: string): void {
+  #addHeaderLine(key: string, values: HeaderLine["values"], opening: string): void {
     if (this.#lines.has(key)) throw this.error(`${show(key)} is repeated`);
-    if (KEYS.includes(key)) return void this.#lines.set(key, { line: this.line, words });
+    if (KEYS.includes(key)) return void this.#lines.set(key, { line: this.line, values });
     if (key === "solver_type") {
       throw this.error(`${show(key)} shows a model of LIBLINEAR, not LIBSVM`);
     }
-    const kind = kindOfLine(text.slice(0, 200));
+    const kind = kindOfLine(opening);
     if (this.#lines.size === 0 && kind) {
       throw this.error(`${show(key)} does not start a model: ${wrongKind(kind, "model")}`);
     }
@@ -106,22 +123,25 @@ export class ModelParser extends LineParser<ModelRecord> {
   }
 
   /** A header line's values. Errors that follow are placed at that line. */
-  #words(key: string, count: number): string[] {
+  #values(key: string, count: number): HeaderLine["values"] {
     const found = this.#lines.get(key);
     if (!found) throw new FormatError(this.name, undefined, `the header has no "${key}" line`);
     this.line = found.line;
-    if (found.words.length === count) return found.words;
-    throw this.error(`"${key}" needs ${plural(count, "value")}, but has ${found.words.length}`);
+    if (found.values.length === count) return found.values;
+    throw this.error(`"${key}" needs ${plural(count, "value")}, but has ${found.values.length}`);
   }
 
   #name<Name extends string>(key: string, names: readonly Name[]): Name {
-    const [word] = this.#words(key, 1), name = names.find((each) => each === word.toLowerCase());
+    const word = String(this.#values(key, 1)[0]);
+    const name = names.find((each) => each === word.toLowerCase());
     if (!name) throw this.error(`the ${key} ${show(word)} is not one of ${names.join(", ")}`);
     return name;
   }
 
   #numbers(key: string, count: number): number[] {
-    return this.#words(key, count).map((word) => this.number(word, `the ${key}`));
+    const values = this.#values(key, count);
+    if (typeof values[0] === "number") return values as number[];
+    return (values as string[]).map((word) => this.number(word, `the ${key}`));
   }
 
   #counts(key: string, count: number): number[] {
@@ -144,13 +164,27 @@ export class ModelParser extends LineParser<ModelRecord> {
       throw new FormatError(this.name, this.#lines.get("total_sv")!.line, reason);
     }
     if (reader.unsortedLines.length > 0) warn(unsortedWarning(this.name, reader.unsortedLines));
-    const vectors = reader.matrix();
+    const [coefficients, vectors] = reader.take();
     for (let row = 0; row < total && header.kernelType === "precomputed"; row++) {
       const serial = vectors.firstIndex === 0 ? vectors.get(row, 0) : 0;
       if (Number.isInteger(serial) && serial > 0) continue;
       throw new FormatError(this.name, undefined, `vector ${row + 1} lacks its 0:serial number`);
     }
-    return { ...header, coefficients: new Float64Array(reader.leading), vectors };
+    return { ...header, coefficients, vectors };
+  }
+}
+
+/** The numbers from `at` up to `end`, read with no string for each; undefined if there is more. */
+function plainNumbers(bytes: Uint8Array, at: number, end: number): number[] | undefined {
+  const scanner = new DecimalScanner();
+  const numbers: number[] = [];
+  for (;; at = scanner.end) {
+    if (at < end && bytes[at] !== SPACE) return undefined;
+    while (bytes[at] === SPACE) at++;
+    if (at === end) return numbers;
+    const value = scanner.scan(bytes, at);
+    if (Number.isNaN(value)) return undefined;
+    numbers.push(value);
   }
 }
 
@@ -172,7 +206,16 @@ export function* modelPieces(model: ModelRecord): Generator<Uint8Array> {
     ["nr_sv", isClassifier ? model.svCounts : undefined],
     ["SV", []],
   ];
-  for (const [key, values] of lines) if (values) writer.text(`${[key, ...values].join(" ")}\n`);
+  for (const [key, values] of lines) {
+    if (!values) continue;
+    writer.text(key);
+    for (const value of values) {
+      if (typeof value === "string") writer.text(` ${value}`);
+      else writer.text(" ").number(value);
+      if (writer.isFull) yield writer.take();
+    }
+    writer.text("\n");
+  }
   const width = Math.max(1, classes - 1);
   for (let row = 0; row < vectors.length; row++) {
     writer.number(coefficients[row * width]);

@@ -16,15 +16,17 @@ const COLON = 58;
  * pass on words, which reads it or says what is wrong with it.
  */
 export class RowReader {
-  /** The leading numbers of all rows, one row after the other. */
-  readonly leading: number[] = [];
+  /** The rows read so far, taken or not. */
   rows = 0;
   /** The lines whose indices had to be sorted. */
   readonly unsortedLines: number[] = [];
   readonly #parser: LineParser<unknown>;
   readonly #leadingCount: number;
   readonly #what: "label" | "coefficient";
-  readonly #builder = new CsrBuilder();
+  #builder = new CsrBuilder();
+  /** The rows that wait to be taken, and their leading numbers, one row after the other. */
+  #waiting = 0;
+  #leading = new Float64Array(0);
   readonly #scanner = new DecimalScanner();
 
   constructor(parser: LineParser<unknown>, what: "label" | "coefficient", leadingCount: number) {
@@ -35,10 +37,10 @@ export class RowReader {
 
   /** Reads the line at `start` and returns its end.  */
   read(bytes: Uint8Array, start: number): number {
+    if ((this.#waiting + 1) * this.#leadingCount > this.#leading.length) this.#grow();
     let end = this.#readQuickly(bytes, start);
     if (end < 0) {
       this.#builder.dropRow();
-      this.leading.length = this.rows * this.#leadingCount;
       end = lineEnd(bytes, start);
       const words = wordsOf(textOf(bytes, start, end));
       if (words.length === 0) return end;
@@ -46,12 +48,29 @@ export class RowReader {
     }
     this.#builder.endRow();
     this.rows++;
+    this.#waiting++;
     return end;
   }
 
-  matrix(): CsrMatrix {
+  /** Hands over the rows that were read since the last call, with their leading numbers. */
+  take(): [leading: Float64Array, x: CsrMatrix] {
     const { data, indices, indptr, columns, firstIndex } = this.#builder.finish();
-    return new CsrMatrix(data, indices, indptr, [this.rows, columns], { firstIndex });
+    const x = new CsrMatrix(data, indices, indptr, [this.#waiting, columns], { firstIndex });
+    const leading = this.#leading.slice(0, this.#waiting * this.#leadingCount);
+    this.forget();
+    return [leading, x];
+  }
+
+  /** Drops the rows that `take` would give. */
+  forget(): void {
+    this.#builder = new CsrBuilder();
+    this.#waiting = 0;
+  }
+
+  #grow(): void {
+    const larger = new Float64Array(2 * (this.#waiting + 1) * this.#leadingCount);
+    larger.set(this.#leading);
+    this.#leading = larger;
   }
 
   /** Returns the line's end, or -1 to give up. */
@@ -61,7 +80,7 @@ export class RowReader {
       while (bytes[at] === SPACE || bytes[at] === TAB) at++;
       const value = scanner.scan(bytes, at);
       if (Number.isNaN(value) || bytes[at = scanner.end] > SPACE) return -1;
-      this.leading.push(value);
+      this.#leading[this.#waiting * this.#leadingCount + k] = value;
     }
     for (let previous = -1;;) {
       let byte = bytes[at];
@@ -85,7 +104,9 @@ export class RowReader {
   #readCarefully(words: string[]): void {
     const parser = this.#parser, count = this.#leadingCount, seen = new Set<number>();
     for (let k = 0; k < count; k++) {
-      parser.attempt(() => this.leading.push(this.#leadingNumber(words, k)));
+      parser.attempt(() =>
+        this.#leading[this.#waiting * count + k] = this.#leadingNumber(words, k)
+      );
     }
     const rest = words.slice(words[0].includes(":") ? 0 : count).filter((word) =>
       !/^qid:\d+$/.test(word)
@@ -94,12 +115,13 @@ export class RowReader {
       const reason = `the line has no index:value pairs, but ${show(rest[0])}. ${TABLE_HINT}`;
       return parser.fault(parser.error(reason));
     }
+    const repeated = repeatedIndices(rest);
     let previous = -1, isSorted = true;
     for (const word of rest) {
       parser.attempt(() => {
         const index = this.#indexOf(word);
         if (seen.has(index)) throw parser.error(`index ${index} is repeated, in ${show(word)}`);
-        seen.add(index);
+        if (repeated.has(index)) seen.add(index);
         isSorted &&= index > previous;
         previous = index;
         this.#builder.add(
@@ -144,6 +166,12 @@ export class RowReader {
     }
     return parser.number(word, `the ${this.#what}`);
   }
+}
+
+/** The indices that start several words. A long line has more indices than a Set can hold. */
+function repeatedIndices(words: readonly string[]): Set<number> {
+  const sorted = Int32Array.from(words, (word) => parseInt(word, 10)).sort();
+  return new Set(sorted.filter((index, k) => index === sorted[k + 1]));
 }
 
 /** How to read a file that is a table. */

@@ -10,6 +10,38 @@ const DENSER = 2;
 /** A function of each feature in a set, which gives the new value for an old one. */
 export type FeatureFunction = (position: number, value: number) => number;
 
+/** Gathers the features that mappers drop over many calls, so that one message names them all. */
+export class DroppedFeatures {
+  static #current: DroppedFeatures | undefined;
+  readonly #features = new Set<number>();
+
+  /** Warns of the features, unless they are being gathered. */
+  static report(features: Iterable<number>): void {
+    const into = DroppedFeatures.#current ?? new DroppedFeatures();
+    for (const feature of features) into.#features.add(feature);
+    if (into !== DroppedFeatures.#current) into.tell();
+  }
+
+  /** Gathers while `work` runs. */
+  during<T>(work: () => T): T {
+    DroppedFeatures.#current = this;
+    try {
+      return work();
+    } finally {
+      DroppedFeatures.#current = undefined;
+    }
+  }
+
+  /** Warns if there are any; with `strict`, throws. */
+  tell(strict: boolean = false): void {
+    if (this.#features.size === 0) return;
+    const start = "These features have no scaling, as the training data lacked them";
+    const list = listed([...this.#features].sort((a, b) => a - b));
+    if (strict) throw new RangeError(`${start}: ${list}`);
+    warn(`${start}, and are dropped: ${list}`);
+  }
+}
+
 /** Applies a function to every feature of a set, in rows where it is absent too. */
 export class FeatureMapper {
   readonly #set: FeatureSet;
@@ -30,13 +62,7 @@ export class FeatureMapper {
       const feature = x.indices[k] + x.firstIndex;
       if (x.data[k] !== 0 && this.#set.positionOf(feature) < 0) unseen.add(feature);
     }
-    if (unseen.size > 0) {
-      warn(
-        `These features have no scaling, as the training data lacked them, and are dropped: ${
-          listed([...unseen].sort((a, b) => a - b))
-        }`,
-      );
-    }
+    if (unseen.size > 0) DroppedFeatures.report(unseen);
     const after = this.#filled.length * x.length;
     if (warnsOfDensity && x.length > 1 && after > DENSER * x.nnz) {
       warn(

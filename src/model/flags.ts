@@ -5,13 +5,45 @@ import { DEFAULTS, type RuleName, RULES, type Settings, type TrainOptions } from
 
 const NAMES = Object.keys(RULES) as RuleName[];
 
+/** The flags of training, as a message lists them. */
+export const TRAINING_FLAGS: readonly string[] = [
+  ...NAMES.map((name) => RULES[name].flag),
+  "-wLABEL",
+  "--balanced",
+];
+
+/** A flag that the caller does not take. */
+export class UnknownFlagError extends TypeError {
+  /** `known` has all of the caller's flags. */
+  constructor(word: string, known: readonly string[]) {
+    super(`Unknown option ${show(word)}. ${hintFor(word, known)}`);
+  }
+}
+
+function hintFor(word: string, known: readonly string[]): string {
+  const start = word.slice(0, 2);
+  if (start === "-w" && known.includes("-wLABEL")) {
+    return "Put an integer label right after -w, as in -w1 5 or -w-1 5";
+  }
+  if (/^-[a-z][-\d.]/.test(word) && known.includes(start)) {
+    return `Put a space between ${start} and its value`;
+  }
+  return `The options are ${known.join(" ")}`;
+}
+
 /** An option string's words. */
 function splitFlags(flags: string | readonly string[]): readonly string[] {
   return typeof flags === "string" ? flags.split(/\s+/).filter((word) => word !== "") : flags;
 }
 
-/** Reads flags into an options object, unchecked. `rest` has the words that belong to no flag. */
-export function readFlags(words: readonly string[]): { options: TrainOptions; rest: string[] } {
+/**
+ * Reads flags into an options object, unchecked. `rest` has the words that belong to no flag.
+ * `known` has all of the caller's flags; one of training that it lacks is refused.
+ */
+export function readFlags(
+  words: readonly string[],
+  known: readonly string[] = TRAINING_FLAGS,
+): { options: TrainOptions; rest: string[] } {
   const options: Record<string, unknown> = {},
     weights = new Map<number, number>(),
     rest: string[] = [];
@@ -25,32 +57,26 @@ export function readFlags(words: readonly string[]): { options: TrainOptions; re
       return Number.isNaN(number) ? text : number;
     };
     const name = NAMES.find((each) => RULES[each].flag === flag);
+    const isWeight = /^-w[-+]?\d+(\.0*)?$/.test(flag);
     if (flag === "-" || !flag.startsWith("-")) rest.push(flag);
+    else if (!known.includes(isWeight ? "-wLABEL" : flag)) throw new UnknownFlagError(word, known);
     else if (name === "quiet") options.quiet = true;
     else if (name) options[name] = value();
     else if (word === "--balanced") options.classWeights = "balanced";
-    else if (/^-w[-+]?\d+$/.test(flag)) {
+    else if (isWeight) {
       // As in LIBSVM, weights given for one label multiply.
       const label = Number(flag.slice(2)), weight = value();
       if (typeof weight === "string") {
         throw new RangeError(`${flag} needs a number, not ${show(weight)}`);
       }
       weights.set(label, (weights.get(label) ?? 1) * weight);
-    } else throw new TypeError(`Unknown option ${show(word)}${hintFor(word)}`);
+    } else throw new UnknownFlagError(word, known);
   }
   if (weights.size > 0) {
     if (options.classWeights) throw new TypeError("Give either -w weights or --balanced, not both");
     options.classWeights = weights;
   }
   return { options, rest };
-}
-
-function hintFor(word: string): string {
-  if (word.startsWith("-w")) return ". Put an integer label right after -w, as in -w1 5 or -w-1 5";
-  if (/^-[a-z][-\d.]/.test(word)) return `. Put a space between ${word.slice(0, 2)} and its value`;
-  return `. The training options are ${
-    NAMES.map((name) => RULES[name].flag).join(" ")
-  } -wi --balanced`;
 }
 
 /** Reads an option string, which must hold nothing else. */

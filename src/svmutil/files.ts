@@ -44,7 +44,7 @@ export async function svmReadProblem(
 ): Promise<[y: Float64Array, x: CsrMatrix]> {
   return await stoppable(options, (signal) => {
     const input = openSource(source, signal);
-    return new DataParser(input.name).read(input);
+    return new DataParser(input.name).read(input, signal);
   });
 }
 

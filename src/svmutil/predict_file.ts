@@ -1,0 +1,134 @@
+/** `svm-predict` as a function: a file's predictions, in memory that does not grow with it. @module */
+import { show } from "../common/text.ts";
+import { warn } from "../common/warnings.ts";
+import type { Pipeline } from "../data/pipeline.ts";
+import type { TestData } from "../data/test_table.ts";
+import { RunningScore } from "../evaluation/running_score.ts";
+import { DataParser } from "../formats/data_file.ts";
+import { isRegression, type ModelRecord } from "../formats/model_record.ts";
+import { piecesOf } from "../io/save.ts";
+import type { Input } from "../io/source.ts";
+import type { CsrMatrix } from "../matrix/csr_matrix.ts";
+import { DroppedFeatures } from "../matrix/map_features.ts";
+import { KernelFileRows } from "../model/precomputed.ts";
+import { checkHasProbabilities } from "../model/predict.ts";
+import { recordOf, type SvmModel } from "../model/svm_model.ts";
+import { ChunkLines, headerLine, type LineOptions, type Predicted } from "./prediction_lines.ts";
+import { svmPredict } from "./svm_predict.ts";
+
+/** A batch that is read has this many rows or values, so that it is worth several threads. */
+const BATCH_ROWS = 1 << 13;
+const BATCH_VALUES = 1 << 18;
+/** The most decision values, or scaled features, that are held at one time. */
+const VALUES_AT_ONCE = 1 << 17;
+
+export interface FilePredictionOptions extends LineOptions {
+  /** What makes the model's features of the rows. */
+  pipeline?: Pipeline;
+  strict?: boolean;
+  threads?: number;
+  /** Gets the number of rows done, and the share of the chunk in hand. */
+  onProgress?: (rows: number, shareOfChunk: number) => void;
+}
+
+/** Reads a LIBSVM-format file as chunks of rows for a model to predict. */
+export async function* readDataChunks(input: Input, model: SvmModel): AsyncGenerator<TestData> {
+  const record = recordOf(model);
+  const kernel = record.kernelType === "precomputed"
+    ? new KernelFileRows(record, input.name)
+    : undefined;
+  for await (const [y, x] of new DataParser(input.name).batches(input, BATCH_ROWS, BATCH_VALUES)) {
+    yield { y, x: kernel?.next(x) ?? x };
+  }
+  kernel?.finish();
+}
+
+/** Predicts the chunks of one file. */
+export class FilePrediction {
+  /** Complete once `pieces` has ended. Undefined if some row has no label. */
+  score: RunningScore | undefined = new RunningScore();
+  readonly #model: SvmModel;
+  readonly #options: FilePredictionOptions;
+  readonly #dropped = new DroppedFeatures();
+  #rowsDone = 0;
+  /** A true label that a one-class model cannot predict. */
+  #strayLabel: number | undefined;
+
+  constructor(model: SvmModel, options: FilePredictionOptions) {
+    const record = recordOf(model);
+    if (options.probability) checkHasProbabilities(record);
+    this.#model = model;
+    // A regression has no probabilities by row.
+    this.#options = {
+      ...options,
+      probability: options.probability && !isRegression(record.svmType),
+    };
+  }
+
+  /** The bytes of the output file. */
+  async *pieces(chunks: AsyncIterable<TestData>): AsyncGenerator<Uint8Array> {
+    const record = recordOf(this.#model);
+    const step = rowsAtOnce(record, this.#options);
+    const classes = (this.#options.pipeline ?? this.#model).getLabels();
+    // Classes with names say nothing of which rows are normal.
+    const isOneClass = record.svmType === "one_class";
+    if (isOneClass && this.#options.pipeline?.schema?.label.classes) this.score = undefined;
+    let isFirst = true;
+    for await (const chunk of chunks) {
+      const { x, y, format } = chunk;
+      if (isFirst) yield* piecesOf(await headerLine(classes, this.#options, format !== undefined));
+      isFirst = false;
+      if (!y) this.score = undefined;
+      if (isOneClass) this.#strayLabel ??= y?.find((label) => Math.abs(label) !== 1);
+      const lines = new ChunkLines(this.#model, chunk);
+      // A chunk whose rows were all dropped still has lines.
+      for (let from = 0; from === 0 || from < x.length; from += step) {
+        const predicted = this.#predict(step < x.length ? x.slice(from, from + step) : x);
+        const to = from + predicted.labels.length;
+        this.score?.addAll(y!.subarray(from, to), predicted.labels);
+        this.#rowsDone += to - from;
+        yield* piecesOf(lines.next(predicted));
+        this.#options.onProgress?.(this.#rowsDone, to / Math.max(1, x.length));
+      }
+    }
+    this.#dropped.tell(this.#options.strict);
+    if (this.#strayLabel === undefined || !this.score) return;
+    warn(
+      "A one-class model predicts 1 for a normal row and -1 for an outlier, but the data has the " +
+        `label ${show(this.#strayLabel)}, so the accuracy is misleading. Label the rows 1 and -1`,
+    );
+  }
+
+  #predict(raw: CsrMatrix): Predicted {
+    const { pipeline, probability, values, strict, threads } = this.#options;
+    const x = pipeline ? this.#dropped.during(() => pipeline.transform(raw)) : raw;
+    const model = this.#model;
+    const options = { strict, threads };
+    try {
+      if (!probability && !values) return { labels: model.predict(x, options) };
+      const [labels, , numbers] = svmPredict([], x, model, { ...options, probability });
+      if (!probability) return { labels, values: numbers };
+      return {
+        labels,
+        probabilities: numbers,
+        values: values ? model.predictValues(x, options) : undefined,
+      };
+    } catch (error) {
+      // The model has counted from the first row that it was given.
+      if (error instanceof RangeError) {
+        error.message = error.message.replace(
+          /(?<=value of row )\d+/,
+          (row) => `${+row + this.#rowsDone}`,
+        );
+      }
+      throw error;
+    }
+  }
+}
+
+function rowsAtOnce({ rho, vectors }: ModelRecord, options: FilePredictionOptions): number {
+  const decisions = options.probability || options.values ? rho.length : 0;
+  // Scaling can fill a sparse row, as it has filled the model's vectors.
+  const features = options.pipeline ? vectors.nnz / (vectors.length + 1) : 0;
+  return Math.min(4 * BATCH_ROWS, Math.ceil(VALUES_AT_ONCE / Math.max(1, decisions, features)));
+}
