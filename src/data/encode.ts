@@ -9,6 +9,7 @@ import type { CellValue } from "./cell_store.ts";
 import { CellReader, markerHint, notANumber, textOf } from "./cells.ts";
 import { cellError, type TableParts } from "./data_table.ts";
 import { Doubts } from "./doubts.ts";
+import { againstInlier } from "./inlier.ts";
 import { matchColumns } from "./match_columns.ts";
 import { type ColumnSchema, featureCount, type Schema } from "./schema.ts";
 import { raise, type Report } from "./table_builder.ts";
@@ -127,7 +128,8 @@ export class Encoder {
       } else y[row] = this.#number(reader, row, column);
     });
     if (inlier === undefined) return y;
-    const normal = known ? known.find(inlier) : inlier;
+    if (!known) return againstInlier(y, inlier as number);
+    const normal = known.find(inlier);
     return y.map((label) => label === normal ? 1 : -1);
   }
 

@@ -38,8 +38,7 @@ export function* inferSchema(table: TableParts, options: ColumnOptions): Steps<S
   const forced = new Set((options.text ?? []).map((name) => requireColumn(table, name)));
   const reader = new CellReader(table);
   const codes = forced.has(position) ? undefined : yield* labelCodesOf(reader, position);
-  // "7" and "007" are two classes, which one number cannot tell apart.
-  if (codes && new Set(codes.map(Number)).size < codes.length) forced.add(position);
+  if (codes && needsText(codes, table.cells.length)) forced.add(position);
   const described: ColumnSchema[] = [];
   for (const k of [position, ...used]) {
     const kind = { isText: forced.has(k), isLabel: k === position };
@@ -91,6 +90,13 @@ function* labelCodesOf(reader: CellReader, column: number): Steps<string[] | und
   const codes = [...new Set([...(yield* tally(reader, column, MAX_CLASSES)).keys()].map(String))];
   const areCodes = codes.length <= MAX_CLASSES && codes.every((code) => /^-?\d+$/.test(code));
   return areCodes && !codes.includes("-0") ? codes.sort() : undefined;
+}
+
+/** Whether numbers cannot stand for the codes: "7" beside "007", or classes of too many digits. */
+function needsText(codes: string[], rows: number): boolean {
+  const numbers = codes.map(Number);
+  return new Set(numbers).size < codes.length ||
+    (codes.length <= rows / 2 && !numbers.every(Number.isSafeInteger));
 }
 
 /** The schema of one column. Unless it must be text, its cells decide. */

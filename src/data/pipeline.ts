@@ -1,45 +1,55 @@
+import { sequence } from "../common/arrays.ts";
 import { runBlocking, type Steps } from "../common/steps.ts";
 import { formatG, listed } from "../common/text.ts";
 import { Displayable, type Summary } from "../display/summary.ts";
 import type { Evaluator } from "../evaluation/evaluator.ts";
-import { decodeText } from "../formats/encoding.ts";
+import { sniff } from "../formats/file_kind.ts";
 import { JsonFields } from "../formats/json_file.ts";
+import { ModelParser } from "../formats/model_file.ts";
 import { isClassification, isRegression } from "../formats/model_record.ts";
-import { runStoppable } from "../io/notebook.ts";
-import { saveFile } from "../io/save.ts";
-import { openSource, readWhole, type Source } from "../io/source.ts";
-import type { CsrMatrix } from "../matrix/csr_matrix.ts";
-import { type Features, isManyRows, toCsr } from "../matrix/features.ts";
+import { runStoppable, withStop } from "../io/notebook.ts";
+import { saveFileAsync } from "../io/save.ts";
+import { type FileOptions, openSource, type Source } from "../io/source.ts";
+import { CsrMatrix } from "../matrix/csr_matrix.ts";
 import type { FeatureMapper } from "../matrix/map_features.ts";
-import {
-  findRanges,
-  rangeMapper,
-  type Ranges,
-  type ScaleOptions,
-  suitableScaling,
-} from "../matrix/ranges.ts";
+import { findRanges, rangeMapper, type ScaleOptions, suitableScaling } from "../matrix/ranges.ts";
 import type { Row } from "../matrix/rows.ts";
+import { predictionsOf } from "../model/decisions.ts";
 import { modelFacts } from "../model/model_summary.ts";
 import { checkOptions, type Settings, type TrainOptions } from "../model/options.ts";
-import type { PredictOptions } from "../model/predict.ts";
-import { type EvaluateOptions, recordOf, type SvmModel } from "../model/svm_model.ts";
+import { checkPredictOptions, type PredictOptions, predictRows } from "../model/predict.ts";
+import { progressReporter } from "../model/progress.ts";
+import { type EvaluateOptions, recordOf, SvmModel } from "../model/svm_model.ts";
 import { toOptions } from "../model/svm_parameter.ts";
 import { checkProblem, SvmProblem } from "../model/svm_problem.ts";
 import { trainModel } from "../model/train.ts";
-import { DataTable, type TableParts } from "./data_table.ts";
-import { Dataset, encodedLike, schemaOf } from "./dataset.ts";
-import { Encoder } from "./encode.ts";
-import { pipelineFromJson, type PipelineJson, type PipelineParts } from "./pipeline_json.ts";
-import { recordTable } from "./record_table.ts";
+import { schemaOf } from "./dataset.ts";
+import { againstInlier, areSigns } from "./inlier.ts";
+import { inlierFault, inlierOf, labelledFor, labelledLike } from "./labels.ts";
+import { pipelinePieces, readModelFields } from "./pipeline_file.ts";
+import {
+  pipelineFromJson,
+  type PipelineJson,
+  type PipelineParts,
+  pipelineToJson,
+} from "./pipeline_json.ts";
+import { areManyRows, encodeRows, type RawRows } from "./raw_rows.ts";
 import { featureNamesOf, labelWriter, type Schema } from "./schema.ts";
 
-/** Many raw rows: a table, a problem, records with named columns, or unscaled features. */
-export type RawRows = DataTable | SvmProblem | Features | readonly object[];
+export type { RawRows };
+
+/** `predictAsync` scales about so many values at a time. */
+const SCALED_VALUES = 1 << 17;
 
 /** The options of `Pipeline.train`: those of training, and the scaling. */
 export interface PipelineOptions extends TrainOptions {
   /** Default: true, which scales to [-1, 1], or to [0, 1] if most values are zeros. */
   scale?: boolean | ScaleOptions;
+  /**
+   * For a one-class model, the label of the normal rows, by which it is scored. Default: the only
+   * label that the training rows have, or 1 if they have 1 and -1.
+   */
+  inlier?: string | number;
 }
 
 /**
@@ -62,16 +72,16 @@ export class Pipeline extends Displayable {
   readonly model: SvmModel;
   /** How a table's columns become features, if the training data was a table. */
   readonly schema: Schema | undefined;
-  readonly #scaling?: Ranges;
+  readonly #parts: PipelineParts;
   readonly #mapper?: FeatureMapper;
 
   /** @internal */
-  constructor({ model, scaling, schema }: PipelineParts) {
+  constructor(parts: PipelineParts) {
     super();
-    this.model = model;
-    this.schema = schema;
-    this.#scaling = scaling;
-    this.#mapper = scaling && rangeMapper(scaling);
+    this.model = parts.model;
+    this.schema = parts.schema;
+    this.#parts = parts;
+    this.#mapper = parts.scaling && rangeMapper(parts.scaling);
   }
 
   /** Scales a problem and trains on it, leaving the event loop free. */
@@ -79,22 +89,26 @@ export class Pipeline extends Displayable {
     problem: SvmProblem,
     options: PipelineOptions | string = {},
   ): Promise<Pipeline> {
-    const { scale, ...rest }: PipelineOptions = toOptions(options), settings = checkOptions(rest);
+    const { scale, inlier, ...rest }: PipelineOptions = toOptions(options);
+    const settings = checkOptions(rest);
     if (settings.folds !== undefined) {
       throw new TypeError("A pipeline is trained once. For folds (-v) use crossValidate");
     }
-    const scaling = scaleOptionsFor(
-      checkProblem(problem),
-      settings,
-      scale ?? settings.kernelType !== "precomputed",
-    );
-    return await runStoppable(trainPipeline(problem, settings, scaling), settings.signal);
+    const scales = scale ?? settings.kernelType !== "precomputed";
+    // The caller may change its matrix meanwhile. Scaling makes a copy at once.
+    const own = scales ? checkProblem(problem) : snapshot(checkProblem(problem));
+    const labelled = labelledFor(own, settings, inlier);
+    const steps = trainPipeline(labelled, settings, scaleOptionsFor(labelled, settings, scales));
+    return await runStoppable(steps, settings.signal);
   }
 
-  /** Loads what `save` wrote. */
-  static async load(source: Source): Promise<Pipeline> {
-    const input = openSource(source);
-    return pipelineOf(new JsonFields(decodeText(await readWhole(input)), input.name));
+  /** Loads what `save` wrote, leaving the event loop free. */
+  static async load(source: Source, options: FileOptions = {}): Promise<Pipeline> {
+    const { fields, modelOf } = await withStop(
+      signalOf(options),
+      (signal) => readModelFields(openSource(source, signal)),
+    );
+    return new Pipeline(pipelineFromJson(fields, modelOf));
   }
 
   /** Reads what `JSON.stringify(pipeline)` wrote, as text or parsed. */
@@ -121,43 +135,12 @@ export class Pipeline extends Displayable {
 
   /** The features that the model sees for some raw rows. */
   transform(rows: RawRows): CsrMatrix {
-    const x = this.#encode(rows);
-    return this.#mapper?.check(x, false).map(x) ?? x;
+    return this.#transform(rows);
   }
 
-  #encode(rows: RawRows): CsrMatrix {
-    const { schema } = this;
-    if (rows instanceof Dataset && schema && rows.schema !== schema) {
-      return encodeFeatures(
-        rows.table.parts,
-        schema,
-        schema.fillsMissing || rows.schema.fillsMissing,
-      );
-    }
-    if (rows instanceof SvmProblem) return rows.x;
-    const isRecords = schema && Array.isArray(rows) && rows.length > 0 &&
-      Object.prototype.toString.call(rows[0]) === "[object Object]";
-    if (rows instanceof DataTable || isRecords) {
-      if (!schema) {
-        throw new TypeError(
-          "The pipeline was not trained on a table, so it cannot match columns. Give it rows of features",
-        );
-      }
-      return encodeFeatures(
-        rows instanceof DataTable ? rows.parts : runBlocking(recordTable(rows, undefined, schema)),
-        schema,
-        schema.fillsMissing,
-      );
-    }
-    const x = toCsr(rows as Features, recordOf(this.model).kernelType === "precomputed"),
-      names = this.featureNames;
-    const isDense = Array.isArray(rows) && typeof rows[0]?.[0] === "number";
-    if (names && isDense && x.shape[1] !== names.length) {
-      throw new RangeError(
-        `A row has ${x.shape[1]} values, but the pipeline takes ${names.length}: ${listed(names)}`,
-      );
-    }
-    return x;
+  #transform(rows: RawRows, { strict, signal }: PredictOptions = {}): CsrMatrix {
+    const x = runBlocking(encodeRows(rows, this.#parts, strict), signal);
+    return this.#mapper?.map(x) ?? x;
   }
 
   /** The label, by name if it has one, or the value of each raw row. */
@@ -168,7 +151,56 @@ export class Pipeline extends Displayable {
     rows: RawRows | Row | object,
     options?: PredictOptions,
   ): (string | number)[] | string | number {
-    return this.#apply(rows, (x) => this.#named(this.model.predict(x, options)));
+    return this.#apply(rows, options, (x) => this.#named(this.model.predict(x, options)));
+  }
+
+  /** The same labels or values as `predict`, but it leaves the event loop free. */
+  predictAsync(rows: RawRows, options?: PredictOptions): Promise<(string | number)[]>;
+  /** The label or value of one record or row. */
+  predictAsync(row: Row | object, options?: PredictOptions): Promise<string | number>;
+  async predictAsync(
+    rows: RawRows | Row | object,
+    options: PredictOptions = {},
+  ): Promise<(string | number)[] | string | number> {
+    checkPredictOptions(options);
+    const isMany = areManyRows(rows);
+    // The caller may change a matrix meanwhile, so it is copied, and the first step is taken now.
+    const given = rows instanceof SvmProblem ? snapshot(rows) : isMany ? rows : [rows];
+    const own = given instanceof CsrMatrix
+      ? given.slice()
+      : Array.isArray(given)
+      ? [...given]
+      : given;
+    const encoding = encodeRows(own, this.#parts, options.strict);
+    const steps = this.#predictSteps(encoding.next(), encoding, options);
+    const labels = this.#named(await runStoppable(steps, options.signal));
+    return isMany ? labels : labels[0];
+  }
+
+  /** Ends an encoding whose first step gave `first`, then scales and predicts some rows at a time. */
+  *#predictSteps(
+    first: IteratorResult<void, CsrMatrix>,
+    encoding: Steps<CsrMatrix>,
+    { threads, onProgress }: PredictOptions,
+  ): Steps<number[]> {
+    const x = first.done ? first.value : yield* encoding;
+    const record = recordOf(this.model);
+    if (!this.#mapper) return yield* predictRows(record, x, { threads, onProgress }, predictionsOf);
+    const report = progressReporter(onProgress);
+    const { features, lower } = this.#parts.scaling!;
+    const step = Math.ceil(
+      SCALED_VALUES / (1 + (lower === 0 ? x.nnz / x.length : features.length)),
+    );
+    const labels: number[] = [];
+    for (let from = 0; from < x.length; from += step) {
+      const scaled = this.#mapper.map(x, from, Math.min(from + step, x.length));
+      for (const label of yield* predictRows(record, scaled, { threads }, predictionsOf)) {
+        labels.push(label);
+      }
+      report(labels.length / x.length);
+      yield;
+    }
+    return labels;
   }
 
   /** Each raw row's decision values. */
@@ -176,7 +208,7 @@ export class Pipeline extends Displayable {
   /** The decision values of one record or row. */
   predictValues(row: Row | object, options?: PredictOptions): number[];
   predictValues(rows: RawRows | Row | object, options?: PredictOptions): number[][] | number[] {
-    return this.#apply(rows, (x) => this.model.predictValues(x, options));
+    return this.#apply(rows, options, (x) => this.model.predictValues(x, options));
   }
 
   /** Each raw row's probabilities, in the order of `getLabels`. */
@@ -187,13 +219,17 @@ export class Pipeline extends Displayable {
     rows: RawRows | Row | object,
     options?: PredictOptions,
   ): number[][] | number[] {
-    return this.#apply(rows, (x) => this.model.predictProbability(x, options));
+    return this.#apply(rows, options, (x) => this.model.predictProbability(x, options));
   }
 
-  #apply<T>(rows: RawRows | Row | object, predict: (x: CsrMatrix) => T[]): T | T[] {
-    const isMany = rows instanceof DataTable || rows instanceof SvmProblem ||
-      isManyRows(rows as Features);
-    return isMany ? predict(this.transform(rows as RawRows)) : predict(this.transform([rows]))[0];
+  #apply<T>(
+    rows: RawRows | Row | object,
+    options: PredictOptions | undefined,
+    predict: (x: CsrMatrix) => T[],
+  ): T | T[] {
+    if (options !== undefined) checkPredictOptions(options);
+    if (areManyRows(rows)) return predict(this.#transform(rows, options));
+    return predict(this.#transform([rows], options))[0];
   }
 
   #named(labels: number[]): (string | number)[] {
@@ -206,24 +242,47 @@ export class Pipeline extends Displayable {
     problem: SvmProblem,
     options?: EvaluateOptions<E>,
   ): E {
-    const { y, x } = encodedLike(checkProblem(problem), this.schema);
-    return this.model.evaluateDataset(new SvmProblem(y, this.transform(x)), options);
+    const test = labelledLike(checkProblem(problem), this.schema, this.#parts.inlier);
+    const fault = recordOf(this.model).svmType === "one_class" && inlierFault(test);
+    if (fault) throw new TypeError(fault);
+    return this.model.evaluateDataset(new SvmProblem(test.y, this.transform(test.x)), options);
   }
 
-  /** Saves it as one JSON file, atomically. */
-  async save(path: string | URL): Promise<void> {
-    await saveFile(path, `${JSON.stringify(this)}\n`);
+  /**
+   * What the predictions should be for labels that were read with its schema. Undefined for a
+   * one-class model that does not know which of them is the inlier.
+   * @internal
+   */
+  expected(y: Float64Array): Float64Array | undefined {
+    const { schema, inlier } = this.#parts;
+    if (recordOf(this.model).svmType !== "one_class" || schema?.inlier !== undefined) return y;
+    if (inlier !== undefined) return againstInlier(y, inlier);
+    return !schema?.label.classes && areSigns(y) ? y : undefined;
+  }
+
+  /** Saves it as one JSON file, atomically, leaving the event loop free. */
+  async save(path: string | URL, options: FileOptions = {}): Promise<void> {
+    await withStop(signalOf(options), (signal) => saveFileAsync(path, this.pieces(), signal));
+  }
+
+  /**
+   * The bytes of its file, which may be too many for one string.
+   * @internal
+   */
+  pieces(): Iterable<Uint8Array> {
+    return pipelinePieces(this.#parts);
   }
 
   /** All of the pipeline. */
   toJSON(): PipelineJson {
-    const parts = structuredClone({ schema: this.schema, scaling: this.#scaling });
-    return { format: "svmkit-pipeline", version: 1, ...parts, model: this.model.toJSON() };
+    const { model, ...rest } = this.#parts;
+    return pipelineToJson({ model, ...structuredClone(rest) }, model.toJSON());
   }
 
   /** The columns, the scaling and the model. */
   protected override summarize(): Summary {
-    const { schema, model, labelNames } = this, scaling = this.#scaling;
+    const { schema, model, scaling } = this.#parts;
+    const write = labelWriter(isClassification(recordOf(model).svmType) ? schema : undefined);
     const rows = [
       ...schema ? [["label", schema.label.name], ["features", listed(featureNamesOf(schema))]] : [],
       [
@@ -234,17 +293,31 @@ export class Pipeline extends Displayable {
           }`
           : "none",
       ],
-      ...modelFacts(recordOf(model), model.solves, (label) => labelNames?.[label] ?? String(label)),
+      ...modelFacts(recordOf(model), model.solves, (label) => String(write(label))),
     ];
     return { title: "Pipeline", tables: [{ rows }] };
   }
 }
 
-function encodeFeatures(table: TableParts, schema: Schema, fillsMissing: boolean): CsrMatrix {
-  const encoder = new Encoder(schema);
-  const x = runBlocking(encoder.features(table, fillsMissing));
-  encoder.doubts.tell(table.name);
-  return x;
+function signalOf(options: FileOptions): AbortSignal | undefined {
+  // As in `paths.map(Pipeline.load)`, which passes an index.
+  if (typeof options !== "object") return undefined;
+  checkPredictOptions(options, ["signal"]);
+  return options.signal;
+}
+
+/** A copy of a problem, which later changes to its arrays do not reach. */
+export function snapshot(problem: SvmProblem): SvmProblem {
+  return problem.selectRows(sequence(problem.length));
+}
+
+/** Loads a model file, a model's JSON or a pipeline, of any size. */
+export async function loadModelOrPipeline(source: Source): Promise<SvmModel | Pipeline> {
+  const [kind, input] = await sniff(openSource(source));
+  if (kind !== "json") return new SvmModel(await new ModelParser(input.name).read(input));
+  const { fields, modelOf } = await readModelFields(input);
+  if (fields.format !== "svmkit-pipeline") return modelOf(fields);
+  return new Pipeline(pipelineFromJson(fields, modelOf));
 }
 
 export function pipelineOf(fields: JsonFields): Pipeline {
@@ -270,19 +343,22 @@ export function scaleOptionsFor(
   return scale === true ? suitableScaling(problem.x) : scale;
 }
 
-/** Scales a problem if there is a way given, and trains on it. */
-export function* trainPipeline(
-  problem: SvmProblem,
+/** Scales a problem at once if there is a way given. The steps train on it. */
+export function trainPipeline(
+  given: SvmProblem,
   settings: Settings,
   scale: ScaleOptions | undefined,
 ): Steps<Pipeline> {
-  const { y, x, weights } = problem, scaling = scale && findRanges(x, scale);
+  const problem = labelledFor(given, settings);
+  const { y, x, weights } = problem;
+  const schema = schemaOf(problem);
+  const scaling = scale && findRanges(x, scale);
   const scaled = scaling
     ? new SvmProblem(y, rangeMapper(scaling).check(x).map(x), { weights })
     : problem;
-  return new Pipeline({
-    model: yield* trainModel(scaled, settings),
-    scaling,
-    schema: schemaOf(problem),
-  });
+  const width = scaling && !schema ? x.shape[1] : undefined;
+  const parts = { scaling, schema, width, inlier: inlierOf(problem) };
+  return (function* (): Steps<Pipeline> {
+    return new Pipeline({ ...parts, model: yield* trainModel(scaled, settings) });
+  })();
 }

@@ -3,18 +3,22 @@ import type { Ranges } from "../matrix/ranges.ts";
 import { MAX_INDEX } from "../matrix/shape.ts";
 import { modelFromJson, type ModelJson } from "../model/model_json.ts";
 import { SvmModel } from "../model/svm_model.ts";
-import { isSchema, type Schema } from "./schema.ts";
+import { isSchema, type Schema, versionOf } from "./schema.ts";
 
 /** A pipeline as JSON. */
 export interface PipelineJson {
   /** Names the kind of file. */
   format: "svmkit-pipeline";
-  /** The format's version. */
-  version: 1;
+  /** The format's version: 2 if a reader of version 1 would misread it. */
+  version: 1 | 2;
   /** How a table's columns become features, if the training data was a table. */
   schema?: Schema;
   /** Feature `features[k]` goes from `min[k]` and `max[k]` to `lower` and `upper`. */
   scaling?: { lower: number; upper: number; features: number[]; min: number[]; max: number[] };
+  /** The values in a dense row before scaling, if the training data was no table. */
+  width?: number;
+  /** The label of a one-class model's normal rows, if the training data was no table. */
+  inlier?: number;
   /** The model, which works on scaled features. */
   model: ModelJson;
 }
@@ -27,7 +31,11 @@ export interface PipelineParts {
   model: SvmModel;
   scaling?: Ranges;
   schema?: Schema;
+  width?: number;
+  inlier?: number;
 }
+
+const LATEST_VERSION = 2;
 
 function isRanges(value: unknown): value is Ranges {
   if (!isObject(value)) return false;
@@ -37,14 +45,29 @@ function isRanges(value: unknown): value is Ranges {
     [min, max].every((bounds) => listOf(isNumber)(bounds) && bounds.length === features.length);
 }
 
-export function pipelineFromJson(fields: JsonFields): PipelineParts {
-  fields.expect("svmkit-pipeline", 1);
-  const model = new SvmModel(
-    ...modelFromJson(new JsonFields(fields.get("model", isObject), fields.name)),
-  );
+/** The JSON shares its arrays with `parts`. */
+export function pipelineToJson(parts: PipelineParts, model: ModelJson): PipelineJson {
+  const { schema, scaling, width, inlier } = parts;
+  const version = schema ? versionOf(schema) : (inlier ?? 1) === 1 ? 1 : 2;
+  const known = { ...width !== undefined && { width }, ...inlier !== undefined && { inlier } };
+  return { format: "svmkit-pipeline", version, schema, scaling, ...known, model };
+}
+
+/** `modelOf` makes the model of its own fields. */
+export function pipelineFromJson(
+  fields: JsonFields,
+  modelOf: (fields: JsonFields) => SvmModel = (own) => new SvmModel(...modelFromJson(own)),
+): PipelineParts {
+  fields.expect("svmkit-pipeline", LATEST_VERSION);
+  const model = modelOf(new JsonFields(fields.get("model", isObject), fields.name));
   const schema = fields.optional("schema", isSchema), classes = schema?.label.classes;
   if (classes && model.getLabels().some((label) => classes[label] === undefined)) {
     throw fields.error("the model has a label that the schema does not name");
   }
-  return { model, ...structuredClone({ schema, scaling: fields.optional("scaling", isRanges) }) };
+  return {
+    model,
+    ...structuredClone({ schema, scaling: fields.optional("scaling", isRanges) }),
+    width: fields.optional("width", isCount),
+    inlier: fields.optional("inlier", isNumber),
+  };
 }

@@ -1,5 +1,6 @@
 import { runBlocking, runSliced } from "../common/steps.ts";
 import { checkOptionNames } from "../common/text.ts";
+import { withStop } from "../io/notebook.ts";
 import { openSource, type Source } from "../io/source.ts";
 import { type CsvFormat, FORMAT_OPTIONS, readTable } from "./csv_table.ts";
 import { DataTable } from "./data_table.ts";
@@ -67,9 +68,12 @@ export async function readCsv(
   checkOptionNames(options, [...TABLE_OPTIONS, ...FORMAT_OPTIONS]);
   const isRaw = TABLE_OPTIONS.every((name) => options[name as keyof CsvOptions] === undefined);
   const like = isRaw ? undefined : schemaToCopy(options);
-  const table = await readTable(openSource(source), options, { expected: expectationOf(options) });
-  if (isRaw) return new DataTable(table);
-  return await runSliced(datasetSteps(table, options, like), options.signal);
+  return await withStop(options.signal, async (signal) => {
+    const reading = { expected: expectationOf(options) };
+    const table = await readTable(openSource(source, signal), { ...options, signal }, reading);
+    if (isRaw) return new DataTable(table);
+    return await runSliced(datasetSteps(table, options, like), signal);
+  });
 }
 
 /**

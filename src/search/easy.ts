@@ -1,13 +1,13 @@
 import { warn } from "../common/warnings.ts";
-import { encodedLike, schemaOf } from "../data/dataset.ts";
-import type { Pipeline } from "../data/pipeline.ts";
+import { schemaOf } from "../data/dataset.ts";
+import { inlierFault, inlierOf, labelledFor, labelledLike } from "../data/labels.ts";
+import { type Pipeline, snapshot } from "../data/pipeline.ts";
 import { CSV_OPTIONS, type CsvOptions, readCsv } from "../data/read_csv.ts";
 import { looksContinuous } from "../data/sampling.ts";
-import type { Schema } from "../data/schema.ts";
 import { readTestTable, type TestData } from "../data/test_table.ts";
 import type { Evaluator } from "../evaluation/evaluator.ts";
 import { Moments } from "../evaluation/moments.ts";
-import { isRegression } from "../formats/model_record.ts";
+import { isRegression, type SvmTypeName } from "../formats/model_record.ts";
 import { toPath } from "../io/paths.ts";
 import { checkWritable } from "../io/save.ts";
 import { openSource, type Source } from "../io/source.ts";
@@ -25,6 +25,11 @@ const MANY_CLASSES = 15;
 export interface EasyOptions extends Omit<SearchOptions, "shard">, Omit<CsvOptions, "like"> {
   /** Where to save the pipeline. */
   save?: string | URL;
+  /**
+   * The label of the normal rows, which asks for a one-class model. With `svmType` 2 the default is
+   * the only label that the training rows have, or 1 if they have 1 and -1.
+   */
+  inlier?: string | number;
 }
 
 /** What {@linkcode easy} made. */
@@ -60,7 +65,8 @@ export async function easy(
   test?: Source | SvmProblem,
   options: EasyOptions = {},
 ): Promise<EasyResult> {
-  const { save, ...others } = options, entries = Object.entries(others);
+  const { save, inlier, ...others } = options;
+  const entries = Object.entries(others);
   const isForTables = ([name]: [string, unknown]): boolean =>
     name !== "signal" && CSV_OPTIONS.includes(name);
   const table: CsvOptions = {
@@ -69,11 +75,20 @@ export async function easy(
   };
   const rest: SearchOptions = Object.fromEntries(entries.filter((entry) => !isForTables(entry)));
   if (save) checkWritable(toPath(save));
-  const problem = await readProblem(training, table);
+  // The caller may change its matrices meanwhile.
+  if (training instanceof SvmProblem) training = snapshot(training);
+  if (test instanceof SvmProblem) test = snapshot(test);
+  const given = await readProblem(training, table);
+  const svmType = checkOption("svmType", typeFor(given, options));
+  const kernelType = checkOption("kernelType", options.kernelType ?? "rbf");
+  const problem = labelledFor(given, { svmType, kernelType }, inlier);
+  const fault = svmType === "one_class" && inlierFault(problem);
+  if (fault) throw new TypeError(fault);
   // The test rows are read first, so that a fault in them shows before the long work.
-  const held = test === undefined ? undefined : await readTest(test, schemaOf(problem), table);
+  const held = test === undefined ? undefined : await readTest(test, problem, table);
 
-  const chosen = withDefaults(problem, rest), setup = setUpSearch(problem, chosen);
+  const chosen = withDefaults(problem, { ...rest, svmType });
+  const setup = setUpSearch(problem, chosen);
   // As in easy.py, the folds share one scaling, which lets them share kernel values too.
   const { x, y, weights } = setup.problem, { scale } = setup;
   const scaled = scale
@@ -86,33 +101,45 @@ export async function easy(
     setup,
   );
   if (search.aborted) throw options.signal?.reason ?? new DOMException("Stopped", "AbortError");
-  const { pipeline } = search, { threads } = options;
-  if (save) await pipeline.save(save);
+  const { pipeline } = search;
+  const { threads, signal } = options;
+  if (save) await pipeline.save(save, { signal });
   if (!held) return { pipeline, search };
+  const predictions = await pipeline.predictAsync(held.x, { threads, signal });
   const evaluation = held.y &&
-    pipeline.evaluateDataset(new SvmProblem(held.y, held.x), {
+    pipeline.model.evaluateDataset(new SvmProblem(held.y, pipeline.transform(held.x)), {
       evaluator: setup.evaluator,
       threads,
     });
-  return { pipeline, search, predictions: pipeline.predict(held.x, { threads }), evaluation };
+  return { pipeline, search, predictions, evaluation };
 }
 
 async function readProblem(source: Source | SvmProblem, table: CsvOptions): Promise<SvmProblem> {
   if (source instanceof SvmProblem) return source;
   return table.label === undefined
-    ? new SvmProblem(...await svmReadProblem(source))
+    ? new SvmProblem(...await svmReadProblem(source, { signal: table.signal }))
     : await readCsv(source, table);
 }
 
 async function readTest(
   source: Source | SvmProblem,
-  schema: Schema | undefined,
+  training: SvmProblem,
   table: CsvOptions,
 ): Promise<TestData> {
+  const schema = schemaOf(training);
+  const { signal } = table;
   if (source instanceof SvmProblem || !schema) {
-    return encodedLike(await readProblem(source, {}), schema);
+    return labelledLike(await readProblem(source, { signal }), schema, inlierOf(training));
   }
-  return await readTestTable(openSource(source), schema, { ...table, label: undefined });
+  return await readTestTable(openSource(source, signal), schema, { ...table, label: undefined });
+}
+
+function typeFor(
+  problem: SvmProblem,
+  { svmType, inlier }: EasyOptions,
+): NonNullable<EasyOptions["svmType"]> {
+  if (svmType !== undefined) return svmType ?? "c_svc";
+  return inlier === undefined ? guessType(problem) : "one_class";
 }
 
 /** The type that the labels suggest, with a warning where the guess may be wrong. */
@@ -137,12 +164,13 @@ function guessType(problem: SvmProblem): "c_svc" | "epsilon_svr" {
  * A regression's cost, tube and tolerance are in the targets' unit, so their defaults follow its
  * spread.
  */
-function withDefaults(problem: SvmProblem, options: SearchOptions): SearchOptions {
-  const type = options.svmType === undefined ? guessType(problem) : options.svmType;
-  const svmType = checkOption("svmType", type ?? "c_svc");
+function withDefaults(
+  problem: SvmProblem,
+  options: SearchOptions & { svmType: SvmTypeName },
+): SearchOptions {
   const isPrecomputed = checkOption("kernelType", options.kernelType ?? "rbf") === "precomputed";
-  const common = { ...options, svmType, scale: options.scale ?? !isPrecomputed };
-  if (!isRegression(svmType)) return common;
+  const common = { ...options, scale: options.scale ?? !isPrecomputed };
+  if (!isRegression(options.svmType)) return common;
   const moments = new Moments();
   for (const target of problem.y) moments.add(target, target);
   const power = Math.round(Math.log2(Math.sqrt(moments.actualSpread / moments.count) || 1));
