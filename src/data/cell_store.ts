@@ -38,6 +38,7 @@ const MAX_DIGITS = 2 ** (31 - FORM_BITS) - 1;
 /** The first text of every block is "". */
 const EMPTY = TEXT;
 const BLOCK_CELLS = 1 << 15;
+const RECENT_TEXTS = 256;
 
 /** Rising numbers, one for each row of a block; if they rise by 1, just the first. */
 type Numbering = Int32Array | Float64Array | number;
@@ -92,6 +93,11 @@ export class PackedCells implements CellStore {
   /** A block has 2^shift rows. */
   readonly #shift: number;
   readonly #blocks: Block[] = [];
+
+  /** A text that is given again as the same string is quick to look up, as it keeps its hash. */
+  readonly #recentBlocks = new Array<Block | undefined>(RECENT_TEXTS).fill(undefined);
+  readonly #recentPositions = new Int32Array(RECENT_TEXTS);
+  readonly #recentTexts = new Array<string>(RECENT_TEXTS).fill("");
 
   /** The block that is being filled. Its codes are [row][column]. */
   #codes: Int32Array;
@@ -173,8 +179,15 @@ export class PackedCells implements CellStore {
   cell(row: number, column: number): string {
     const code = this.#code(row, column);
     if ((code & FORM) !== TEXT) return unpack(code);
-    const { texts, starts } = this.#blocks[row >>> this.#shift];
-    return texts.slice(starts[code >> FORM_BITS], starts[(code >> FORM_BITS) + 1]);
+    const block = this.#blocks[row >>> this.#shift];
+    const at = code >> FORM_BITS;
+    const slot = at % RECENT_TEXTS;
+    if (this.#recentBlocks[slot] !== block || this.#recentPositions[slot] !== at) {
+      this.#recentBlocks[slot] = block;
+      this.#recentPositions[slot] = at;
+      this.#recentTexts[slot] = block.texts.slice(block.starts[at], block.starts[at + 1]);
+    }
+    return this.#recentTexts[slot];
   }
 
   quickNumber(row: number, column: number, decimal: DecimalMark | undefined): number {

@@ -13,6 +13,8 @@ const SAMPLE_ROWS = 100;
 const SAMPLE_LENGTH = 1 << 22;
 /** The most characters in one row. A quote that is never closed would make one of the whole file. */
 const MAX_ROW_LENGTH = 32e6;
+/** So few cells are alive at a time that the collector has no cause to enlarge its nursery. */
+const BATCH_LENGTH = 1 << 12;
 /** A spreadsheet takes a cell that starts so for a formula. */
 const FORMULA = /^'*[=+\-@\t\r]/;
 /** Signs with no operand, such as "+", "--" or "+/-", cannot be run. */
@@ -51,17 +53,18 @@ export async function* readCells(input: Input, options: CellOptions): AsyncGener
     return new RowSplitter(papa, input.name, delimiter);
   };
   for await (const text of textPieces(input, options)) {
-    if (splitter) yield splitter.split(text, false);
+    if (splitter) yield* splitter.splitAll(text);
     else {
       head += text;
       if ((headLines += countLines(text)) <= SAMPLE_ROWS && head.length < SAMPLE_LENGTH) continue;
       splitter = start();
-      yield splitter.split(head, false);
+      yield* splitter.splitAll(head);
       head = "";
     }
   }
   splitter ??= start();
-  yield splitter.split(head, true);
+  yield* splitter.splitAll(head);
+  yield splitter.split("", true);
 }
 
 function checkKind(name: string, head: string): void {
@@ -112,6 +115,12 @@ class RowSplitter {
     this.#papa = papa;
     this.#name = name;
     this.#delimiter = delimiter;
+  }
+
+  *splitAll(text: string): Generator<Cells> {
+    for (let at = 0; at < text.length; at += BATCH_LENGTH) {
+      yield this.split(text.slice(at, at + BATCH_LENGTH), false);
+    }
   }
 
   split(piece: string, isLast: boolean): Cells {
@@ -166,6 +175,8 @@ class RowSplitter {
         cells.emptyBefore.push(this.#emptyRows);
       }
     }
+    // V8 may put this list among its old objects, where even as garbage it keeps the rows alive.
+    data.length = 0;
     return true;
   }
 }

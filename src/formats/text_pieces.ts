@@ -6,7 +6,6 @@ import { type Decoder, decoderFor, sniffEncoding } from "./encoding.ts";
 import { kindOfText, wrongKind } from "./file_kind.ts";
 import { FormatError } from "./format_error.ts";
 
-/** Small enough that what is made of a piece is garbage before the collector has to move it. */
 const PIECE_BYTES = 1 << 16;
 
 export interface TextOptions {

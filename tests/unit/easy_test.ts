@@ -1,4 +1,4 @@
-import { assert, assertAlmostEquals, assertEquals } from "@std/assert";
+import { assert, assertAlmostEquals, assertEquals, assertRejects } from "@std/assert";
 import * as svm from "../../mod.ts";
 import { sharedEngine } from "../../src/model/shared_engine.ts";
 import { quietly, uniform, withWorker } from "../support/data.ts";
@@ -27,3 +27,36 @@ testInFolder(
     assertAlmostEquals(await score(2 ** 17), plain, 0.01);
   },
 );
+
+Deno.test("a one-class model is scored by its inlier: the only label, or the one that is named", async () => {
+  const random = uniform(2);
+  const normal = Array.from({ length: 60 }, () => [random(), random()]);
+  // Two rows lie in the middle and two far away. The last is labelled normal, so 3 of 4 are right.
+  const x = [[0.5, 0.5], [0.45, 0.55], [9, 9], [-9, 9]];
+  const table = (rows: number[][], labels: string[]) =>
+    `a,b,y\n${rows.map((row, k) => `${row},${labels[k] ?? labels[0]}\n`).join("")}`;
+  const options = { svmType: 2, nus: [0.1], gammas: [0.1] };
+  const check = async (result: Promise<svm.EasyResult>, test: svm.SvmProblem) => {
+    const { search, evaluation, predictions, pipeline } = await result;
+    assert(search.best.score > 75);
+    assertEquals([predictions, evaluation!.value], [[1, 1, -1, -1], 75]);
+    assertEquals(svm.Pipeline.fromJSON(JSON.stringify(pipeline)).evaluateDataset(test).value, 75);
+  };
+  for (const [good, bad] of [["0", "1"], ["ok", "fraud"], ["-1", "1"], ["1", "-1"]]) {
+    const text = table(x, [good, good, bad, good]);
+    const test = await svm.readCsv(text, { label: "y" });
+    await check(svm.easy(table(normal, [good]), text, { ...options, label: "y" }), test);
+    const mixed = table(normal, [good, bad]);
+    await check(svm.easy(mixed, text, { ...options, label: "y", inlier: good }), test);
+  }
+  const zeros = new svm.SvmProblem(normal.map(() => 0), normal);
+  for (const y of [[0, 0, 1, 0], [1, 1, -1, 1]]) {
+    const test = new svm.SvmProblem(y, x);
+    await check(svm.easy(zeros, test, options), test);
+  }
+  const mixed = await svm.readCsv(table(normal, ["ok", "fraud"]), { label: "y" });
+  await assertRejects(() => svm.easy(mixed, undefined, options), TypeError, "inlier (--inlier)");
+  await assertRejects(() => svm.easy(mixed, undefined, { inlier: "fine" }), RangeError, '"fraud"');
+  const unnamed = await svm.Pipeline.train(mixed, "-s 2");
+  await assertRejects(async () => await unnamed.evaluateDataset(mixed), TypeError, "inlier");
+});

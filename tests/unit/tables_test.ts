@@ -206,9 +206,9 @@ testInFolder(
     assertEquals([loaded.predict(alone), loaded.evaluateDataset(alone).value], [["Gentoo"], 100]);
     assertThrows(() => loaded.predict([49, 15]), RangeError, "takes 9");
     assertThrows(
-      () => svm.Pipeline.fromJSON({ ...pipeline.toJSON(), version: 2 }),
+      () => svm.Pipeline.fromJSON({ ...pipeline.toJSON(), version: 3 }),
       svm.FormatError,
-      "version 2",
+      "version 3",
     );
     assertThrows(
       () => svm.Pipeline.fromJSON(folder.read("p.json").slice(0, 500)),
