@@ -94,7 +94,7 @@ export function notANumber(cell: CellValue, decimal: DecimalMark | undefined): s
     return `${start}: it has a decimal comma or a thousands separator. For a decimal comma set decimal (--decimal ,)`;
   }
   if (decimal === "," && text.includes(".")) {
-    return `${start}: it has a point, but the table or the training table has decimal commas. For a decimal point set decimal (--decimal .)`;
+    return `${start}: it has a point, but the file has decimal commas, or the training file had. For a decimal point set decimal (--decimal .)`;
   }
   if (DRESSED_NUMBER.test(text) || WITH_UNIT.test(text)) {
     return `${start}: write it without separators, units, currency or percent signs, or list the column under text (--text)`;

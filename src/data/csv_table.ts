@@ -90,7 +90,6 @@ export async function* readChunks(
       }
       builder.add(batch.rows[k], batch.lines[k], batch.emptyBefore[k]);
     }
-    batch.rows.length = 0;
   }
   yield builder!.take();
 }

@@ -1,4 +1,3 @@
-import { sequence } from "../common/arrays.ts";
 import { runBlocking, type Steps } from "../common/steps.ts";
 import { formatG, listed } from "../common/text.ts";
 import { Displayable, type Summary } from "../display/summary.ts";
@@ -10,20 +9,18 @@ import { isClassification, isRegression } from "../formats/model_record.ts";
 import { runStoppable, withStop } from "../io/notebook.ts";
 import { saveFileAsync } from "../io/save.ts";
 import { type FileOptions, openSource, type Source } from "../io/source.ts";
-import { CsrMatrix } from "../matrix/csr_matrix.ts";
+import type { CsrMatrix } from "../matrix/csr_matrix.ts";
 import type { FeatureMapper } from "../matrix/map_features.ts";
 import { findRanges, rangeMapper, type ScaleOptions, suitableScaling } from "../matrix/ranges.ts";
 import type { Row } from "../matrix/rows.ts";
-import { predictionsOf } from "../model/decisions.ts";
 import { modelFacts } from "../model/model_summary.ts";
 import { checkOptions, type Settings, type TrainOptions } from "../model/options.ts";
-import { checkPredictOptions, type PredictOptions, predictRows } from "../model/predict.ts";
-import { progressReporter } from "../model/progress.ts";
+import { checkPredictOptions, type PredictOptions } from "../model/predict.ts";
 import { type EvaluateOptions, recordOf, SvmModel } from "../model/svm_model.ts";
 import { toOptions } from "../model/svm_parameter.ts";
 import { checkProblem, SvmProblem } from "../model/svm_problem.ts";
 import { trainModel } from "../model/train.ts";
-import { schemaOf } from "./dataset.ts";
+import { schemaOf, snapshot } from "./dataset.ts";
 import { againstInlier, areSigns } from "./inlier.ts";
 import { inlierFault, inlierOf, labelledFor, labelledLike } from "./labels.ts";
 import { pipelinePieces, readModelFields } from "./pipeline_file.ts";
@@ -33,13 +30,11 @@ import {
   type PipelineParts,
   pipelineToJson,
 } from "./pipeline_json.ts";
+import { startPrediction } from "./predict_steps.ts";
 import { areManyRows, encodeRows, type RawRows } from "./raw_rows.ts";
 import { featureNamesOf, labelWriter, type Schema } from "./schema.ts";
 
 export type { RawRows };
-
-/** `predictAsync` scales about so many values at a time. */
-const SCALED_VALUES = 1 << 17;
 
 /** The options of `Pipeline.train`: those of training, and the scaling. */
 export interface PipelineOptions extends TrainOptions {
@@ -164,43 +159,9 @@ export class Pipeline extends Displayable {
   ): Promise<(string | number)[] | string | number> {
     checkPredictOptions(options);
     const isMany = areManyRows(rows);
-    // The caller may change a matrix meanwhile, so it is copied, and the first step is taken now.
-    const given = rows instanceof SvmProblem ? snapshot(rows) : isMany ? rows : [rows];
-    const own = given instanceof CsrMatrix
-      ? given.slice()
-      : Array.isArray(given)
-      ? [...given]
-      : given;
-    const encoding = encodeRows(own, this.#parts, options.strict);
-    const steps = this.#predictSteps(encoding.next(), encoding, options);
+    const steps = startPrediction(isMany ? rows : [rows], this.#parts, this.#mapper, options);
     const labels = this.#named(await runStoppable(steps, options.signal));
     return isMany ? labels : labels[0];
-  }
-
-  /** Ends an encoding whose first step gave `first`, then scales and predicts some rows at a time. */
-  *#predictSteps(
-    first: IteratorResult<void, CsrMatrix>,
-    encoding: Steps<CsrMatrix>,
-    { threads, onProgress }: PredictOptions,
-  ): Steps<number[]> {
-    const x = first.done ? first.value : yield* encoding;
-    const record = recordOf(this.model);
-    if (!this.#mapper) return yield* predictRows(record, x, { threads, onProgress }, predictionsOf);
-    const report = progressReporter(onProgress);
-    const { features, lower } = this.#parts.scaling!;
-    const step = Math.ceil(
-      SCALED_VALUES / (1 + (lower === 0 ? x.nnz / x.length : features.length)),
-    );
-    const labels: number[] = [];
-    for (let from = 0; from < x.length; from += step) {
-      const scaled = this.#mapper.map(x, from, Math.min(from + step, x.length));
-      for (const label of yield* predictRows(record, scaled, { threads }, predictionsOf)) {
-        labels.push(label);
-      }
-      report(labels.length / x.length);
-      yield;
-    }
-    return labels;
   }
 
   /** Each raw row's decision values. */
@@ -304,11 +265,6 @@ function signalOf(options: FileOptions): AbortSignal | undefined {
   if (typeof options !== "object") return undefined;
   checkPredictOptions(options, ["signal"]);
   return options.signal;
-}
-
-/** A copy of a problem, which later changes to its arrays do not reach. */
-export function snapshot(problem: SvmProblem): SvmProblem {
-  return problem.selectRows(sequence(problem.length));
 }
 
 /** Loads a model file, a model's JSON or a pipeline, of any size. */

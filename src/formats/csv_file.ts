@@ -49,7 +49,7 @@ export async function* readCells(input: Input, options: CellOptions): AsyncGener
     // Excel's way to name the delimiter.
     const declared = /^"?sep=(.)"?(?=\n)/.exec(head);
     head = head.slice(declared?.[0].length ?? 0);
-    const delimiter = options.delimiter ?? declared?.[1] ?? detectDelimiter(papa, head, options);
+    const delimiter = options.delimiter || declared?.[1] || detectDelimiter(papa, head, options);
     return new RowSplitter(papa, input.name, delimiter);
   };
   for await (const text of textPieces(input, options)) {
@@ -99,9 +99,17 @@ export function commonest(values: readonly number[]): number {
   return [...counts].sort((a, b) => b[1] - a[1] || b[0] - a[0])[0]?.[0] ?? 0;
 }
 
+/**
+ * The core of Papa Parse, which can be used again. What `papa.parse` builds around it for each call
+ * keeps the rows alive until a full collection, which doubles the time and the memory.
+ */
+interface Parser {
+  parse(text: string): ReturnType<Papa["parse"]>;
+}
+
 /** Takes text in pieces that may end anywhere, and gives the rows that are complete. */
 class RowSplitter {
-  readonly #papa: Papa;
+  readonly #parser: Parser;
   readonly #name: string;
   readonly #delimiter: string;
   /** The text of the unfinished row, and the line that it starts on. */
@@ -112,7 +120,8 @@ class RowSplitter {
   #emptyRows = 0;
 
   constructor(papa: Papa, name: string, delimiter: string) {
-    this.#papa = papa;
+    const { Parser } = papa as Papa & { Parser: new (options: object) => Parser };
+    this.#parser = new Parser({ delimiter, newline: "\n" });
     this.#name = name;
     this.#delimiter = delimiter;
   }
@@ -147,10 +156,7 @@ class RowSplitter {
   /** Adds the rows of whole lines. Returns false if the last goes on in a quoted cell. */
   #addRows(text: string, isLast: boolean, cells: Cells): boolean {
     const delimiter = this.#delimiter;
-    const { data, errors: [error] } = this.#papa.parse(tidied(text, delimiter), {
-      delimiter,
-      newline: "\n",
-    });
+    const { data, errors: [error] } = this.#parser.parse(tidied(text, delimiter));
     if (data.length === 0) data.push([""]);
     const hasQuotes = text.includes('"');
     for (let k = 0; k < data.length; k++) {
@@ -175,8 +181,6 @@ class RowSplitter {
         cells.emptyBefore.push(this.#emptyRows);
       }
     }
-    // V8 may put this list among its old objects, where even as garbage it keeps the rows alive.
-    data.length = 0;
     return true;
   }
 }

@@ -1,7 +1,7 @@
 import { warn } from "../common/warnings.ts";
-import { schemaOf } from "../data/dataset.ts";
+import { schemaOf, snapshot } from "../data/dataset.ts";
 import { inlierFault, inlierOf, labelledFor, labelledLike } from "../data/labels.ts";
-import { type Pipeline, snapshot } from "../data/pipeline.ts";
+import type { Pipeline } from "../data/pipeline.ts";
 import { CSV_OPTIONS, type CsvOptions, readCsv } from "../data/read_csv.ts";
 import { looksContinuous } from "../data/sampling.ts";
 import { readTestTable, type TestData } from "../data/test_table.ts";
