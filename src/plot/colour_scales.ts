@@ -16,11 +16,15 @@ const DEFAULT_SCALE = "Viridis";
 /** How many colours are taken from one of d3's scales. */
 const SAMPLES = 17;
 
-/** What plotly.js means by its names, where d3 differs. With no positions, the steps are even. */
+/** What plotly.js means by each of its names. With no positions, the steps are even. */
 const PLOTLY_SCALES: Record<string, [colours: string, positions?: number[]]> = {
   Blackbody: ["000000 e60000 e6d200 ffffff a0c8ff", [0, 0.2, 0.4, 0.7, 1]],
   Bluered: ["0000ff ff0000"],
   Blues: ["050aac 283cbe 4664f5 5a78f5 6a89f7 dcdcdc", [0, 0.35, 0.5, 0.6, 0.7, 1]],
+  Cividis: [
+    "00204c 002a66 00346e 273f6c 3c4a6b 4c556b 5b5f6d 686a70 757575 " +
+    "838178 928c78 a19876 b0a572 c0b16d d1bf66 e1cc5c f3db4f ffe945",
+  ],
   Earth: ["000082 00b4b4 28d228 e6e632 784614 ffffff", [0, 0.1, 0.2, 0.4, 0.6, 1]],
   Electric: ["000000 1e0064 780064 a05a00 e6c800 fffadc", [0, 0.15, 0.4, 0.6, 0.8, 1]],
   Greens: ["00441b 006d2c 238b45 41ab5d 74c476 a1d99b c7e9c0 e5f5e0 f7fcf5"],
@@ -32,6 +36,11 @@ const PLOTLY_SCALES: Record<string, [colours: string, positions?: number[]]> = {
   Rainbow: ["96005a 0000c8 0019ff 0098ff 2cff96 97ff00 ffea00 ff6f00 ff0000"],
   RdBu: ["050aac 6a89f7 bebebe dcaa84 e6915a b20a1c", [0, 0.35, 0.5, 0.6, 0.7, 1]],
   Reds: ["dcdcdc f5c39d f5a069 b20a1c", [0, 0.2, 0.4, 1]],
+  Viridis: [
+    "440154 48186a 472d7b 424086 3b528b 33638d 2c728e 26828e 21918c " +
+    "1fa088 28ae80 3fbc73 5ec962 84d44b addc30 d8e219 fde725",
+    [...evenSteps([0, 240 / 255], 16), 1],
+  ],
   YlGnBu: ["081d58 253494 225ea8 1d91c0 41b6c4 7fcdbb c7e9b4 edf8d9 ffffd9"],
   YlOrRd: ["800026 bd0026 e31a1c fc4e2a fd8d3c feb24c fed976 ffeda0 ffffcc"],
 };

@@ -41,7 +41,7 @@ testInFolder(
   "a named colour scale gives the picture and Plotly the same colours",
   async (folder) => {
     const plotlyNames =
-      ("Blackbody Bluered Blues Earth Electric Greens Greys Hot Jet Picnic Portland " +
+      ("Blackbody Bluered Blues Cividis Earth Electric Greens Greys Hot Jet Picnic Portland " +
         "Rainbow RdBu Reds Viridis YlGnBu YlOrRd").split(" ");
     const values = Array.from({ length: 21 }, (_, k) => k);
     const figureWith = (colorscale?: string) =>
@@ -66,7 +66,7 @@ testInFolder(
         return [${values}].flatMap((k) =>
           [...context.getImageData((k + 0.5) * image.width / 21, 0, 1, 1).data].slice(0, 3));
       })()`);
-      for (const name of [...plotlyNames, "Cividis", "Magma", "Spectral", undefined]) {
+      for (const name of [...plotlyNames, "Magma", "Spectral", undefined]) {
         const figure = figureWith(name);
         const cells = (await figure.toSvg()).matchAll(/<rect [^>]*fill="rgb\((.*?)\)"/g);
         const picture = [...cells].flatMap(([, colour]) => colour.split(",").map(Number));
