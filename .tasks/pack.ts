@@ -22,15 +22,17 @@ const specifiers: esbuild.Plugin = {
     );
     build.onResolve(
       { filter: /^npm:/ },
-      ({ path }) =>
+      ({ path, with: { type } }) =>
         path.includes(PLOTLY)
-          ? { path: "plotly", namespace: "text" }
+          ? { path: "plotly", namespace: type === "text" ? "text" : "unused" }
           : { path: path.replace(/^npm:|@[\d.]+$/g, ""), external: true },
     );
     build.onLoad(
       { filter: /./, namespace: "text" },
       async () => ({ contents: await loadPlotlySource(), loader: "text" }),
     );
+    // The import for runtimes with no text imports is never reached, and would be a second copy.
+    build.onLoad({ filter: /./, namespace: "unused" }, () => ({ contents: "export default 0" }));
   },
 };
 
@@ -53,7 +55,8 @@ try {
   });
   await Deno.writeTextFile(`${folder}/svm.js`, '#!/usr/bin/env node\nimport "./cli.js";\n');
   const manifest = JSON.parse(await Deno.readTextFile(`${folder}/package.json`));
-  delete manifest.dependencies[PLOTLY];
+  // The code has plotly.js and the stand-in for @std/cli inside it, and npm cannot find the real one.
+  for (const name of [PLOTLY, "@jsr/std__cli"]) delete manifest.dependencies[name];
   const extras = {
     description: "Support vector machines, compatible with LIBSVM",
     bin: { svm: "svm.js" },

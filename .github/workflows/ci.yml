@@ -21,6 +21,7 @@ jobs:
       - run: bash .ci/run
         env:
           SVM_TEST_COMPILE: "1"
+          SVM_REAL_STD: "1"
 
   publish:
     if: startsWith(github.ref, 'refs/tags/v')
@@ -36,4 +37,7 @@ jobs:
           deno-version: 2.9.6
       - name: The tag must be the package's version
         run: test "v$(jq -r .version deno.json)" = "$GITHUB_REF_NAME"
-      - run: deno publish
+      - name: Switch to the real @std packages, which the published package then depends on
+        run: deno task std
+      # The switch has changed deno.json and deno.lock.
+      - run: deno publish --allow-dirty
