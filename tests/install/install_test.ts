@@ -1,5 +1,6 @@
 // Each way to get the package, tried in an empty folder outside the checkout.
 import { assert, assertEquals, assertMatch, assertStringIncludes } from "@std/assert";
+import * as esbuild from "esbuild";
 import { svmWriteProblem } from "../../mod.ts";
 import { PENGUINS, ROOT, synthetic, WINE } from "../support/data.ts";
 import {
@@ -7,6 +8,7 @@ import {
   finish,
   firstMatch,
   type Folder,
+  run,
   start,
   succeed,
   testInFolder,
@@ -27,7 +29,7 @@ const model = svmTrain(problem, { threads: 2 });
 const same = String(model) === String(svmTrain(problem, { threads: 1 }));
 const search = await gridSearch(await readCsv("x,y\\n1,a\\n2,a\\n3,b\\n4,b\\n", { label: "y" }), { folds: 2 });
 const page = await search.plot().toHtml();
-console.log(model.predict([0.9, 0]), same, page.includes('"type":"contour"') && page.includes("<svg"));
+console.log(model.predict([0.9, 0]), same, ['"type":"contour"', "<svg", 'data-svmkit="plotly.js"'].every((part) => page.includes(part)));
 process.stdin.resume();
 `;
 
@@ -121,6 +123,122 @@ testInFolder(
       "--noEmit --strict --module nodenext --target es2023 typed.ts".split(" "),
       { cwd: folder.path },
     );
+  },
+);
+
+testInFolder(
+  "the oldest Deno that the docs name runs the library and the command",
+  async (folder) => {
+    const [, version] = /Deno ([\d.]+) or later/.exec(Deno.readTextFileSync(`${ROOT}README.md`))!;
+    assertStringIncludes(
+      Deno.readTextFileSync(`${ROOT}docs/installing.md`),
+      `Deno ${version} or later`,
+    );
+    await succeed("npm", ["install", "--prefix", "old", `deno@${version}`], { cwd: folder.path });
+    const deno = (await succeed(folder.at("old/node_modules/.bin/deno"), [
+      "eval",
+      "console.log(Deno.execPath())",
+    ])).trim();
+    // A cache of its own, and the system's certificates, which npm has used too.
+    const launcher = (name: string, words: string) => {
+      const settings = `DENO_DIR=${folder.at("cache")} DENO_TLS_CA_STORE=mozilla,system`;
+      folder.write(
+        name,
+        `#!/bin/sh\nexport ${settings}\nexec ${deno} run -q --no-prompt ${words} "$@"`,
+      );
+      Deno.chmodSync(folder.at(name), 0o755);
+      return folder.at(name);
+    };
+    folder.write("a.ts", script(`${ROOT}mod.ts`));
+    await checkLibrary(folder, launcher("library", "a.ts"), []);
+    await checkCommand(
+      folder,
+      launcher("svm", `-RWN --frozen --config ${ROOT}deno.json ${ROOT}cli.ts`),
+    );
+  },
+);
+
+testInFolder(
+  "in a project with a package.json, the error names cures that work",
+  async (folder) => {
+    folder.write("package.json", "{}");
+    folder.write("a.ts", script(`${ROOT}mod.ts`).replace("20000", "200"));
+    const runIt = (...flags: string[]) =>
+      run(DENO, ["run", "--no-prompt", ...flags, "a.ts"], { cwd: folder.path });
+    const { err } = await runIt();
+    assertStringIncludes(err, "Cannot load Papa Parse");
+    const [flag] = /--node-modules-dir=\w+/.exec(err)!;
+    assertEquals((await runIt(flag)).out, "1 true true\n");
+    const [setting] = /"nodeModulesDir": "\w+"/.exec(err)!;
+    folder.write("deno.json", `{ ${setting} }`);
+    assertEquals((await runIt()).out, "1 true true\n");
+  },
+);
+
+/**
+ * Installs the source as JSR serves it to npm: `npm:` imports become bare names and dependencies,
+ * but for a text import, which JSR's analysis leaves out.
+ */
+async function installAsFromJsr(folder: Folder) {
+  const dependencies = new Set<string>();
+  await esbuild.build({
+    entryPoints: [`${ROOT}mod.ts`, `${ROOT}cli.ts`],
+    outdir: folder.at("svm"),
+    bundle: true,
+    splitting: true,
+    format: "esm",
+    alias: { "@std/cli": `${ROOT}src/cli/std_cli.ts` },
+    plugins: [{
+      name: "npm",
+      setup: (build) =>
+        build.onResolve({ filter: /^npm:/ }, ({ path, with: { type } }) => {
+          if (type !== "text") dependencies.add(path.slice("npm:".length));
+          return { path: path.replace(/^npm:|@[\d.]+/g, ""), external: true };
+        }),
+    }],
+  });
+  await esbuild.stop();
+  folder.write("package.json", '{ "type": "module" }');
+  await succeed("npm", ["install", ...dependencies], { cwd: folder.path });
+}
+
+testInFolder(
+  "as JSR packs it for npm, it runs its command and loads plotly.js in Node",
+  async (folder) => {
+    await installAsFromJsr(folder);
+    const node = (...args: string[]) => succeed("node", args, { cwd: folder.path });
+    Deno.symlinkSync("svm/cli.js", folder.at("link"));
+    for (const path of ["svm/cli.js", "link"]) {
+      assertStringIncludes(
+        await node(path, "--help"),
+        "Usage",
+      );
+    }
+    assertEquals(await node("--input-type=module", "--eval", 'import "./svm/cli.js"'), "");
+
+    folder.write(
+      "a.js",
+      `import { plotPredictions, setWarningHandler } from "./svm/mod.js";
+    const warnings = [];
+    setWarningHandler((message) => warnings.push(message));
+    const figure = plotPredictions([1, 2], [1, 3]);
+    const [page, bundle] = await Promise.all([figure.toHtml(), figure[Symbol.for("Jupyter.display")]()]);
+    console.log(JSON.stringify({ page, bundle, warnings }));`,
+    );
+    const plotly = "node_modules/plotly.js-cartesian-dist-min";
+    const whole = JSON.parse(await node("a.js"));
+    const packed = await fetch(`data:;base64,${/atob\("(.*?)"/.exec(whole.page)![1]}`);
+    const source = await new Response(packed.body!.pipeThrough(new DecompressionStream("gzip")))
+      .text();
+    assert(source === folder.read(`${plotly}/plotly-cartesian.min.js`));
+    assertEquals(whole.warnings, []);
+
+    // With no plotly.js, the pictures remain.
+    Deno.removeSync(folder.at(plotly), { recursive: true });
+    const { page, bundle, warnings } = JSON.parse(await node("a.js"));
+    assertStringIncludes(page, "<svg");
+    assertStringIncludes(bundle["text/html"], "<img");
+    assertEquals(warnings.map((text: string) => text.includes("Cannot load plotly.js")), [true]);
   },
 );
 
