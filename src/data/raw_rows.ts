@@ -1,10 +1,10 @@
 /** Turns what a pipeline is given into features that are not yet scaled. @module */
 import type { Steps } from "../common/steps.ts";
 import { listed } from "../common/text.ts";
-import { warn } from "../common/warnings.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";
 import { FeatureSet } from "../matrix/feature_set.ts";
 import { denseWidthOf, type Features, isManyRows, toCsr } from "../matrix/features.ts";
+import { DroppedFeatures } from "../matrix/map_features.ts";
 import type { Ranges } from "../matrix/ranges.ts";
 import { rowsFor } from "../model/predict.ts";
 import { recordOf } from "../model/svm_model.ts";
@@ -104,8 +104,8 @@ function* checkScalable(x: CsrMatrix, scaling: Ranges, strict: boolean): Steps {
     look(from, Math.min(from + VALUES_A_STEP, x.nnz));
   }
   if (unseen.size === 0) return;
-  const fault = "These features have no scaling, as the training data lacked them";
-  const list = listed([...unseen].sort((a, b) => a - b));
-  if (strict) throw new RangeError(`${fault}: ${list}`);
-  warn(`${fault}, and are dropped: ${list}`);
+  const dropped = new DroppedFeatures();
+  if (strict) dropped.during(() => DroppedFeatures.report(unseen));
+  else DroppedFeatures.report(unseen);
+  dropped.tell(strict);
 }

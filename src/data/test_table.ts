@@ -37,11 +37,12 @@ export interface TestData {
  *
  * From the first chunk in which a row has no label, none has `y`, and the file is not to be scored.
  * A chunk whose rows were all dropped has lines but no rows. Most warnings come after the last one.
+ * With `strict`, a value that training never saw is an error before its chunk is given.
  */
 export async function* readTestChunks(
   input: Input,
   schema: Schema,
-  options: CsvOptions,
+  options: CsvOptions & { strict?: boolean },
 ): AsyncGenerator<TestData> {
   const missing = checkMissingPolicy(options, schema);
   const reading = { expected: expectationOf({ ...options, like: { schema } }) };
@@ -49,6 +50,8 @@ export async function* readTestChunks(
   const chunkRows = (width: number): number =>
     Math.min(CHUNK_ROWS, Math.ceil(CHUNK_VALUES / Math.max(width, made)));
   const encoder = new Encoder(schema);
+  // The labels play no part in a prediction, so `strict` leaves their doubts as warnings.
+  const labelEncoder = options.strict ? new Encoder(schema) : encoder;
   const dropper = new RowDropper();
   const counts = { read: 0, kept: 0, unlabelled: 0, empty: 0 };
   let labelName = schema.label.name;
@@ -67,10 +70,12 @@ export async function* readTestChunks(
     }
     labelName = table.columns[label] ?? labelName;
     const isScored = label >= 0 && counts.unlabelled === 0;
-    encoder.forgetStrayLabels();
+    labelEncoder.forgetStrayLabels();
+    const x = runBlocking(encoder.features(table, missing === "mean"));
+    if (options.strict) encoder.doubts.tell(input.name, true);
     yield {
-      x: runBlocking(encoder.features(table, missing === "mean")),
-      y: isScored ? runBlocking(encoder.labels(table, label)) : undefined,
+      x,
+      y: isScored ? runBlocking(labelEncoder.labels(table, label)) : undefined,
       format: formatter(schema, table.cells, counts.read, whole.cells.length),
     };
     counts.read += whole.cells.length;
@@ -91,7 +96,7 @@ export async function* readTestChunks(
         `scored${markerHint(marker)}`,
     );
   }
-  encoder.doubts.tell(name);
+  labelEncoder.doubts.tell(name);
 }
 
 /** Formats the `count` rows from position `first`, of which those in `kept` were predicted. */

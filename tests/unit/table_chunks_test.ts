@@ -137,6 +137,11 @@ Deno.test("chunks to predict give each warning and the header once, and a line f
   );
   assertEquals(partly.map(({ y }) => y !== undefined), [true, false, false]);
   assertStringIncludes(why, "not scored");
+  const strict = readTestChunks(openSource(text), training.schema, {
+    missing: "drop",
+    strict: true,
+  });
+  await assertRejects(() => strict.next(), svm.FormatError, "hue=pink");
 });
 
 Deno.test("rows that were selected twice keep their cells and their lines", async () => {
