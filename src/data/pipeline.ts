@@ -2,13 +2,11 @@ import { runBlocking, type Steps } from "../common/steps.ts";
 import { formatG, listed } from "../common/text.ts";
 import { Displayable, type Summary } from "../display/summary.ts";
 import type { Evaluator } from "../evaluation/evaluator.ts";
-import { sniff } from "../formats/file_kind.ts";
 import { JsonFields } from "../formats/json_file.ts";
-import { ModelParser } from "../formats/model_file.ts";
 import { isClassification, isRegression } from "../formats/model_record.ts";
 import { runStoppable, withStop } from "../io/notebook.ts";
 import { saveFileAsync } from "../io/save.ts";
-import { type FileOptions, openSource, type Source } from "../io/source.ts";
+import { type FileOptions, type Input, openSource, type Source } from "../io/source.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";
 import type { FeatureMapper } from "../matrix/map_features.ts";
 import { findRanges, rangeMapper, type ScaleOptions, suitableScaling } from "../matrix/ranges.ts";
@@ -16,12 +14,12 @@ import type { Row } from "../matrix/rows.ts";
 import { modelFacts } from "../model/model_summary.ts";
 import { checkOptions, type Settings, type TrainOptions } from "../model/options.ts";
 import { checkPredictOptions, type PredictOptions } from "../model/predict.ts";
-import { type EvaluateOptions, recordOf, SvmModel } from "../model/svm_model.ts";
+import { type EvaluateOptions, recordOf, type SvmModel } from "../model/svm_model.ts";
 import { toOptions } from "../model/svm_parameter.ts";
 import { checkProblem, SvmProblem } from "../model/svm_problem.ts";
 import { trainModel } from "../model/train.ts";
 import { schemaOf, snapshot } from "./dataset.ts";
-import { againstInlier, areSigns } from "./inlier.ts";
+import { againstInlier } from "./inlier.ts";
 import { inlierFault, inlierOf, labelledFor, labelledLike } from "./labels.ts";
 import { pipelinePieces, readModelFields } from "./pipeline_file.ts";
 import {
@@ -210,15 +208,20 @@ export class Pipeline extends Displayable {
   }
 
   /**
-   * What the predictions should be for labels that were read with its schema. Undefined for a
-   * one-class model that does not know which of them is the inlier.
+   * What the predictions should be for labels that were read with a schema, by default its own.
+   * Undefined for a one-class model whose classes have names, of which none is the inlier.
    * @internal
    */
-  expected(y: Float64Array): Float64Array | undefined {
+  expected(y: Float64Array, readWith: Schema | undefined = this.schema): Float64Array | undefined {
     const { schema, inlier } = this.#parts;
-    if (recordOf(this.model).svmType !== "one_class" || schema?.inlier !== undefined) return y;
     if (inlier !== undefined) return againstInlier(y, inlier);
-    return !schema?.label.classes && areSigns(y) ? y : undefined;
+    const classes = schema?.label.classes;
+    if (!classes || schema.inlier !== undefined) return y;
+    if (recordOf(this.model).svmType === "one_class") return undefined;
+    if (readWith?.label.classes) return y;
+    // Training has made classes of long numbers.
+    const codes = new Map(classes.map((text, code) => [Number(text), code]));
+    return y.map((label) => codes.get(label) ?? -1);
   }
 
   /** Saves it as one JSON file, atomically, leaving the event loop free. */
@@ -267,10 +270,8 @@ function signalOf(options: FileOptions): AbortSignal | undefined {
   return options.signal;
 }
 
-/** Loads a model file, a model's JSON or a pipeline, of any size. */
-export async function loadModelOrPipeline(source: Source): Promise<SvmModel | Pipeline> {
-  const [kind, input] = await sniff(openSource(source));
-  if (kind !== "json") return new SvmModel(await new ModelParser(input.name).read(input));
+/** Reads a model's JSON or a pipeline, of any size. */
+export async function readModelOrPipeline(input: Input): Promise<SvmModel | Pipeline> {
   const { fields, modelOf } = await readModelFields(input);
   if (fields.format !== "svmkit-pipeline") return modelOf(fields);
   return new Pipeline(pipelineFromJson(fields, modelOf));
