@@ -19,8 +19,13 @@ class OneClassProblem extends SvmProblem {
   readonly inlier: number;
 
   constructor(y: Float64Array, x: CsrMatrix, inlier: number, options: ProblemOptions) {
-    super(y.map((label) => label === inlier ? 1 : -1), x, options);
+    super(y, x, options);
     this.inlier = inlier;
+  }
+
+  override selectRows(rows: ArrayLike<number>): OneClassProblem {
+    const { y, x, isKernel, weights } = super.selectRows(rows);
+    return new OneClassProblem(y, x, this.inlier, { isKernel, weights });
   }
 }
 
@@ -65,10 +70,11 @@ function forOneClass(
   const hasOneLabel = y.length > 0 && y.every((label) => label === y[0]);
   if (named === undefined && !hasOneLabel && (classes || !areSigns(y))) return problem;
   const inlier = named !== undefined ? findLabel(problem, named) : hasOneLabel ? y[0] : 1;
-  if (!(problem instanceof Dataset)) {
-    return new OneClassProblem(y, x, inlier, { isKernel: isKernel || problem.isKernel, weights });
-  }
   const signs = y.map((label) => label === inlier ? 1 : -1);
+  if (!(problem instanceof Dataset)) {
+    isKernel ||= problem.isKernel;
+    return new OneClassProblem(signs, x, inlier, { isKernel, weights });
+  }
   const marked = { ...problem.schema, inlier: classes?.[inlier] ?? inlier };
   return new Dataset(signs, x, marked, problem.table);
 }

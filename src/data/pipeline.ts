@@ -208,20 +208,15 @@ export class Pipeline extends Displayable {
   }
 
   /**
-   * What the predictions should be for labels that were read with a schema, by default its own.
-   * Undefined for a one-class model whose classes have names, of which none is the inlier.
+   * What the predictions should be for labels that were read with its schema. Undefined for a
+   * one-class model whose classes have names, of which none is the inlier.
    * @internal
    */
-  expected(y: Float64Array, readWith: Schema | undefined = this.schema): Float64Array | undefined {
+  expected(y: Float64Array): Float64Array | undefined {
     const { schema, inlier } = this.#parts;
     if (inlier !== undefined) return againstInlier(y, inlier);
-    const classes = schema?.label.classes;
-    if (!classes || schema.inlier !== undefined) return y;
-    if (recordOf(this.model).svmType === "one_class") return undefined;
-    if (readWith?.label.classes) return y;
-    // Training has made classes of long numbers.
-    const codes = new Map(classes.map((text, code) => [Number(text), code]));
-    return y.map((label) => codes.get(label) ?? -1);
+    const hasNames = schema?.label.classes && schema.inlier === undefined;
+    return hasNames && recordOf(this.model).svmType === "one_class" ? undefined : y;
   }
 
   /** Saves it as one JSON file, atomically, leaving the event loop free. */

@@ -65,7 +65,7 @@ export async function easy(
   test?: Source | SvmProblem,
   options: EasyOptions = {},
 ): Promise<EasyResult> {
-  const { save, inlier, ...others } = options;
+  const { save, inlier: _inlier, ...others } = options;
   const entries = Object.entries(others);
   const isForTables = ([name]: [string, unknown]): boolean =>
     name !== "signal" && CSV_OPTIONS.includes(name);
@@ -78,12 +78,7 @@ export async function easy(
   // The caller may change its matrices meanwhile.
   if (training instanceof SvmProblem) training = snapshot(training);
   if (test instanceof SvmProblem) test = snapshot(test);
-  const given = await readProblem(training, table);
-  const svmType = checkOption("svmType", typeFor(given, options));
-  const kernelType = checkOption("kernelType", options.kernelType ?? "rbf");
-  const problem = labelledFor(given, { svmType, kernelType }, inlier);
-  const fault = svmType === "one_class" && inlierFault(problem);
-  if (fault) throw new TypeError(fault);
+  const [problem, svmType] = chooseType(await readProblem(training, table), options);
   // The test rows are read first, so that a fault in them shows before the long work.
   const held = test === undefined ? undefined : await readTest(test, problem, table);
 
@@ -134,12 +129,20 @@ async function readTest(
   return await readTestTable(openSource(source, signal), schema, { ...table, label: undefined });
 }
 
-function typeFor(
-  problem: SvmProblem,
-  { svmType, inlier }: EasyOptions,
-): NonNullable<EasyOptions["svmType"]> {
-  if (svmType !== undefined) return svmType ?? "c_svc";
-  return inlier === undefined ? guessType(problem) : "one_class";
+/** The problem with the labels that its model will have, and the type: as given, else guessed. */
+export function chooseType(
+  given: SvmProblem,
+  options: Pick<EasyOptions, "svmType" | "kernelType" | "inlier">,
+): [SvmProblem, SvmTypeName] {
+  const { inlier } = options;
+  let type = options.svmType;
+  if (type === undefined) type = inlier === undefined ? guessType(given) : "one_class";
+  const svmType = checkOption("svmType", type ?? "c_svc");
+  const kernelType = checkOption("kernelType", options.kernelType ?? "rbf");
+  const problem = labelledFor(given, { svmType, kernelType }, inlier);
+  const fault = svmType === "one_class" && inlierFault(problem);
+  if (fault) throw new TypeError(fault);
+  return [problem, svmType];
 }
 
 /** The type that the labels suggest, with a warning where the guess may be wrong. */
