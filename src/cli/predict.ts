@@ -1,8 +1,10 @@
+import { setWarningHandler } from "../common/warnings.ts";
 import type { Pipeline } from "../data/pipeline.ts";
 import type { Schema } from "../data/schema.ts";
 import type { TestData } from "../data/test_table.ts";
 import { isRegression } from "../formats/model_record.ts";
 import { type Input, openSource } from "../io/source.ts";
+import type { Ranges } from "../matrix/ranges.ts";
 import { recordOf, SvmModel } from "../model/svm_model.ts";
 import { readModelOrJson } from "../svmutil/files.ts";
 import {
@@ -25,7 +27,7 @@ standard error. MODEL is a model file or a pipeline.
 
   -b 0|1       also write probability estimates; default 0
   --values     also write the decision values, under a line that names the class pairs
-  --strict     refuse what else gets a warning, such as a category that training never saw
+  --strict     make any warning about DATA an error, as for a category that training never saw
   -q           print no report
   --threads N  default: all cores
 
@@ -44,13 +46,18 @@ export async function run(words: string[]): Promise<number> {
   const [data, modelPath, path = "-"] = args.operands(["data file", "model file"], 1);
   const { probability, quiet, threads } = checkPredictFlags(flags);
   checkOutputs([path], [data, modelPath]);
-  const [model, pipeline] = await readModel(modelPath);
+  const [model, pipeline, scaling] = await readModel(modelPath);
+  if (args.has("--strict")) {
+    setWarningHandler((message) => {
+      throw new Error(`${message}. With --strict, this is refused`);
+    });
+  }
   const input = openSource(data);
   const prediction = new FilePrediction(model, {
     pipeline,
+    scaling,
     probability,
     values: args.has("--values"),
-    strict: args.has("--strict"),
     threads,
     onProgress: progressOf(input, quiet),
   });
@@ -98,9 +105,11 @@ function progressOf(input: Input, quiet: boolean | undefined): FilePredictionOpt
   };
 }
 
-async function readModel(path: string): Promise<[SvmModel, Pipeline?]> {
+async function readModel(path: string): Promise<[SvmModel, Pipeline?, Ranges?]> {
   const loaded = await readModelOrJson(path);
   if (loaded instanceof SvmModel) return [loaded];
-  const pipeline = (await import("../data/pipeline.ts")).pipelineOf(loaded);
-  return [pipeline.model, pipeline];
+  const { Pipeline } = await import("../data/pipeline.ts");
+  const { pipelineFromJson } = await import("../data/pipeline_json.ts");
+  const parts = pipelineFromJson(loaded.fields, loaded.modelOf);
+  return [parts.model, new Pipeline(parts), parts.scaling];
 }

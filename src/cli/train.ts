@@ -37,7 +37,7 @@ export async function run(words: string[]): Promise<void> {
     const pipeline = runBlocking(
       trainPipeline(problem, settings, scaleOptionsFor(problem, settings, scales)),
     );
-    output(path, `${JSON.stringify(pipeline)}\n`);
+    output(path, pipeline.pieces());
     model = pipeline.model;
   } else {
     model = runBlocking(trainModel(problem, settings));

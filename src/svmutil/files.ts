@@ -1,17 +1,15 @@
 /** The svmutil functions that read and write files. @module */
 import { checkOptionNames, show } from "../common/text.ts";
+import type { ModelFields } from "../data/pipeline_file.ts";
 import { piecesText } from "../formats/byte_writer.ts";
 import { DataParser, dataPieces } from "../formats/data_file.ts";
-import { decodeText } from "../formats/encoding.ts";
 import { sniff } from "../formats/file_kind.ts";
-import { JsonFields } from "../formats/json_file.ts";
 import { ModelParser, modelPieces } from "../formats/model_file.ts";
 import { withStop } from "../io/notebook.ts";
 import { saveFileAsync } from "../io/save.ts";
-import { type FileOptions, openSource, readWhole, type Source } from "../io/source.ts";
+import { type FileOptions, openSource, type Source } from "../io/source.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";
 import type { Features } from "../matrix/features.ts";
-import { modelFromJson } from "../model/model_json.ts";
 import { recordOf, SvmModel } from "../model/svm_model.ts";
 import { SvmProblem } from "../model/svm_problem.ts";
 
@@ -118,15 +116,15 @@ export async function svmSaveModel(
   await stoppable(options, (signal) => saveFileAsync(path, modelPieces(recordOf(model)), signal));
 }
 
-/** Reads a model file; of a JSON file it returns the fields, as they may be a pipeline's. */
+/** Reads a model file or a model's JSON; of a pipeline it returns the fields. */
 export async function readModelOrJson(
   source: Source,
   signal?: AbortSignal,
-): Promise<SvmModel | JsonFields> {
+): Promise<SvmModel | ModelFields> {
   const [kind, input] = await sniff(openSource(source, signal));
   if (kind !== "json") return new SvmModel(await new ModelParser(input.name).read(input));
-  const fields = new JsonFields(decodeText(await readWhole(input)), input.name);
-  return fields.format === "svmkit-pipeline" ? fields : new SvmModel(...modelFromJson(fields));
+  const json = await (await import("../data/pipeline_file.ts")).readModelFields(input);
+  return json.fields.format === "svmkit-pipeline" ? json : json.modelOf(json.fields);
 }
 
 /**
@@ -143,5 +141,5 @@ export async function readModelOrJson(
 export async function svmLoadModel(source: Source, options: FileOptions = {}): Promise<SvmModel> {
   const loaded = await stoppable(options, (signal) => readModelOrJson(source, signal));
   if (loaded instanceof SvmModel) return loaded;
-  throw loaded.error("it is a pipeline, not a model. Load it with Pipeline.load");
+  throw loaded.fields.error("it is a pipeline, not a model. Load it with Pipeline.load");
 }

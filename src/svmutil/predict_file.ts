@@ -1,6 +1,4 @@
 /** `svm-predict` as a function: a file's predictions, in memory that does not grow with it. @module */
-import { show } from "../common/text.ts";
-import { warn } from "../common/warnings.ts";
 import type { Pipeline } from "../data/pipeline.ts";
 import type { TestData } from "../data/test_table.ts";
 import { RunningScore } from "../evaluation/running_score.ts";
@@ -9,10 +7,12 @@ import { isRegression, type ModelRecord } from "../formats/model_record.ts";
 import { piecesOf } from "../io/save.ts";
 import type { Input } from "../io/source.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";
-import { DroppedFeatures } from "../matrix/map_features.ts";
+import { type FeatureMapper, warnOfDropped } from "../matrix/map_features.ts";
+import { rangeMapper, type Ranges } from "../matrix/ranges.ts";
 import { KernelFileRows } from "../model/precomputed.ts";
 import { checkHasProbabilities } from "../model/predict.ts";
 import { recordOf, type SvmModel } from "../model/svm_model.ts";
+import { OneClassScore } from "./one_class_score.ts";
 import { ChunkLines, headerLine, type LineOptions, type Predicted } from "./prediction_lines.ts";
 import { svmPredict } from "./svm_predict.ts";
 
@@ -23,9 +23,9 @@ const BATCH_VALUES = 1 << 18;
 const VALUES_AT_ONCE = 1 << 17;
 
 export interface FilePredictionOptions extends LineOptions {
-  /** What makes the model's features of the rows. */
+  /** The pipeline that the model belongs to, if any, and its scaling. */
   pipeline?: Pipeline;
-  strict?: boolean;
+  scaling?: Ranges;
   threads?: number;
   /** Gets the number of rows done, and the share of the chunk in hand. */
   onProgress?: (rows: number, shareOfChunk: number) => void;
@@ -45,19 +45,19 @@ export async function* readDataChunks(input: Input, model: SvmModel): AsyncGener
 
 /** Predicts the chunks of one file. */
 export class FilePrediction {
-  /** Complete once `pieces` has ended. Undefined if some row has no label. */
-  score: RunningScore | undefined = new RunningScore();
+  /** Set when `pieces` ends, if the rows can be scored. */
+  score: RunningScore | undefined;
   readonly #model: SvmModel;
   readonly #options: FilePredictionOptions;
-  readonly #dropped = new DroppedFeatures();
+  readonly #mapper: FeatureMapper | undefined;
+  readonly #dropped = new Set<number>();
   #rowsDone = 0;
-  /** A true label that a one-class model cannot predict. */
-  #strayLabel: number | undefined;
 
   constructor(model: SvmModel, options: FilePredictionOptions) {
     const record = recordOf(model);
     if (options.probability) checkHasProbabilities(record);
     this.#model = model;
+    this.#mapper = options.scaling && rangeMapper(options.scaling);
     // A regression has no probabilities by row.
     this.#options = {
       ...options,
@@ -70,40 +70,37 @@ export class FilePrediction {
     const record = recordOf(this.#model);
     const step = rowsAtOnce(record, this.#options);
     const classes = (this.#options.pipeline ?? this.#model).getLabels();
-    // Classes with names say nothing of which rows are normal.
-    const isOneClass = record.svmType === "one_class";
-    if (isOneClass && this.#options.pipeline?.schema?.label.classes) this.score = undefined;
+    const score = record.svmType === "one_class"
+      ? new OneClassScore(this.#options.pipeline)
+      : new RunningScore();
+    let isScored = true;
     let isFirst = true;
     for await (const chunk of chunks) {
       const { x, y, format } = chunk;
       if (isFirst) yield* piecesOf(await headerLine(classes, this.#options, format !== undefined));
       isFirst = false;
-      if (!y) this.score = undefined;
-      if (isOneClass) this.#strayLabel ??= y?.find((label) => Math.abs(label) !== 1);
+      isScored &&= y !== undefined;
       const lines = new ChunkLines(this.#model, chunk);
       // A chunk whose rows were all dropped still has lines.
       for (let from = 0; from === 0 || from < x.length; from += step) {
         const predicted = this.#predict(step < x.length ? x.slice(from, from + step) : x);
         const to = from + predicted.labels.length;
-        this.score?.addAll(y!.subarray(from, to), predicted.labels);
+        if (y) score.addAll(y.subarray(from, to), predicted.labels);
         this.#rowsDone += to - from;
         yield* piecesOf(lines.next(predicted));
         this.#options.onProgress?.(this.#rowsDone, to / Math.max(1, x.length));
       }
     }
-    this.#dropped.tell(this.#options.strict);
-    if (this.#strayLabel === undefined || !this.score) return;
-    warn(
-      "A one-class model predicts 1 for a normal row and -1 for an outlier, but the data has the " +
-        `label ${show(this.#strayLabel)}, so the accuracy is misleading. Label the rows 1 and -1`,
-    );
+    warnOfDropped(this.#dropped);
+    if (isScored) this.score = score instanceof OneClassScore ? score.finish() : score;
   }
 
   #predict(raw: CsrMatrix): Predicted {
-    const { pipeline, probability, values, strict, threads } = this.#options;
-    const x = pipeline ? this.#dropped.during(() => pipeline.transform(raw)) : raw;
+    const { probability, values, threads } = this.#options;
+    this.#mapper?.dropped(raw, this.#dropped);
+    const x = this.#mapper?.map(raw) ?? raw;
     const model = this.#model;
-    const options = { strict, threads };
+    const options = { threads };
     try {
       if (!probability && !values) return { labels: model.predict(x, options) };
       const [labels, , numbers] = svmPredict([], x, model, { ...options, probability });
@@ -129,6 +126,6 @@ export class FilePrediction {
 function rowsAtOnce({ rho, vectors }: ModelRecord, options: FilePredictionOptions): number {
   const decisions = options.probability || options.values ? rho.length : 0;
   // Scaling can fill a sparse row, as it has filled the model's vectors.
-  const features = options.pipeline ? vectors.nnz / (vectors.length + 1) : 0;
+  const features = options.scaling ? vectors.nnz / (vectors.length + 1) : 0;
   return Math.min(4 * BATCH_ROWS, Math.ceil(VALUES_AT_ONCE / Math.max(1, decisions, features)));
 }

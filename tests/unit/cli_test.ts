@@ -1,7 +1,8 @@
 import { assert, assertEquals, assertMatch, assertStringIncludes } from "@std/assert";
 import { gzipSync } from "node:zlib";
+import { csrFindScaleParam } from "../../mod.ts";
 import results from "../fixtures/libsvm/results.json" with { type: "json" };
-import { PENGUINS, ROOT, WINE } from "../support/data.ts";
+import { PENGUINS, ROOT, WINE, withWarnings } from "../support/data.ts";
 import { succeed, testInFolder } from "../support/process.ts";
 
 const TWO = "1 1:1 3:1\n-1 1:-1 3:-1\n";
@@ -245,4 +246,77 @@ testInFolder("the commands need no more permissions than the docs give", async (
     await svm(`--allow-read=${WINE},o/m`, line.replace("DATA", WINE));
   }
   assertEquals([...Deno.readDirSync(folder.at("o"))].length, 5);
+});
+
+testInFolder("the standard streams and the null device have names", async (folder) => {
+  const model = await folder.ok("train -q -t 0 /dev/stdin /dev/stdout", TWO);
+  assertMatch(model, /^svm_type c_svc\n/);
+  folder.write("m", model);
+  folder.write("two", TWO);
+  assertEquals(await folder.svm("predict -q two m /dev/stderr"), {
+    code: 0,
+    out: "",
+    err: "1\n-1\n",
+  });
+  assertMatch(await folder.ok("predict two m NUL"), /^Accuracy = 100%/);
+  assertEquals(await folder.ok("subset two 2 /dev/null /dev/null"), "");
+  await folder.ok(`grid -q --costs 1 -t 0 -out /dev/null ${WINE}`);
+  assertStringIncludes((await folder.svm("train /dev/null")).err, "no rows");
+  assertStringIncludes((await folder.svm("train two /dev/stdin")).err, "for input only");
+  assertEquals(folder.list(), ["m", "two"]);
+});
+
+testInFolder("an unknown flag lists the command's own options", async (folder) => {
+  const cases = [
+    ["train --thread 1 d", "-c -wLABEL --scale --label", "--values"],
+    ["predict -c 1 d m", "-b -q --threads --values --strict", "-c"],
+    ["scale -z d", "-l -y --standardize", "-c"],
+    ["grid --log2c 1 d", "-log2c -c --shard", "--model"],
+    ["easy -z d", "-log2c --model", "--shard"],
+    ["subset -w1 d 1", "-s --seed", "-wLABEL"],
+    ["check -q d", "--label", "-q"],
+    ["demo -p 1", "--port", "-p"],
+  ];
+  for (const [line, present, absent] of cases) {
+    const listed = /The options are (.*)/.exec((await folder.svm(line)).err)![1].split(" ");
+    assert(
+      present.split(" ").every((flag) => listed.includes(flag)) && !listed.includes(absent),
+      line,
+    );
+  }
+});
+
+testInFolder("a class weight's label may be written as 1.0", async (folder) => {
+  folder.write("two", TWO);
+  // The smaller of the two costs, 0.01 x 2, bounds both coefficients.
+  assertStringIncludes(
+    await folder.ok("train -q -t 0 -c 0.01 -w1.0 2 -w-1. 3 two -"),
+    "SV\n0.02 1:1 3:1\n-0.02 ",
+  );
+  assertStringIncludes((await folder.svm("train -w1.5 2 two")).err, "integer label");
+});
+
+testInFolder("check's notes leave its exit code alone", async (folder) => {
+  assertMatch(
+    await folder.ok("check -", `${TWO}\n`),
+    /^Note: standard input, line 3: .*blank line.*\nNo error\.\n$/,
+  );
+});
+
+testInFolder("scaling a row by its own ranges gives a warning that names -r", async (folder) => {
+  const row = "1 1:2 2:3\n";
+  const { out, err } = await folder.svm("scale -", row);
+  assertEquals(out, "1\n");
+  assertMatch(err, /Every column is constant.* -r/);
+  folder.write("range", "x\n0 1\n1 0 4\n2 0 3\n");
+  assertEquals(await folder.svm("scale -r range -y 0 1 -", row), {
+    code: 0,
+    out: "0 1:0.5 2:1\n",
+    err: "",
+  });
+  assertMatch(
+    (await withWarnings(() => csrFindScaleParam([[2, 3], [2, 3]])))[1],
+    /constant in the 2 rows/,
+  );
+  assertEquals((await withWarnings(() => csrFindScaleParam([[2, 3], [2, 4]])))[1], "");
 });

@@ -1,6 +1,7 @@
 import {
   assert,
   assertEquals,
+  assertMatch,
   assertRejects,
   assertStringIncludes,
   assertThrows,
@@ -291,4 +292,27 @@ Deno.test("checkData lists every fault by line", async () => {
     (await svm.checkData("a,y\n1,p\n,q\n2\nx,p\n3,q\n", { label: "y" })).map(({ line }) => line),
     [3, 4, 5],
   );
+});
+
+// Each text was tried on LIBSVM 3.37's svm-train.
+Deno.test("checkData notes what only svm-train refuses", async () => {
+  const cases: [Contents, ...string[]][] = [
+    ["1 1:1\n2\n"],
+    ["1 1:1 \r\n2\t1:1e-300 2:0e-400 # größe"],
+    ["1 1:1\n\n2 1:1\n \n\n", "line 2: .* a blank line.*3 lines"],
+    ["\ufeff1 1:1\n", "line 1: .* byte-order mark"],
+    [utf16("\ufeff1 1:1\n", true), "UTF-16"],
+    ["# rows\n1 qid:3 1:1\n", "line 1: .* starts with #", "line 2: .* qid:"],
+    ["1 1:1#x\n1 1:1 # a:b\n", "line 1: .* no space before", "line 2: .* a colon"],
+    ["1 1:1\r2 1:1\r3 1:1\n", "CR alone"],
+    ["1 1:1\r\n2\r\n", "line 2: .* label alone"],
+    ["1 1:\u22121\n", "not plain ASCII"],
+    ["1 1:1e-310\n", "too near 0"],
+  ];
+  for (const [text, ...patterns] of cases) {
+    const notes: string[] = [];
+    assertEquals(await svm.checkData(text, {}, (note) => notes.push(note)), []);
+    assertEquals(notes.length, patterns.length, `${text} ${notes}`);
+    patterns.forEach((pattern, k) => assertMatch(notes[k], new RegExp(pattern)));
+  }
 });
