@@ -1,12 +1,13 @@
 /** LIBSVM's data format: `label index:value index:value ...`, a row a line. @module */
 import { show } from "../common/text.ts";
 import { warn } from "../common/warnings.ts";
-import type { Input } from "../io/source.ts";
+import { type Input, joinBytes } from "../io/source.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";
 import { ByteWriter } from "./byte_writer.ts";
 import { kindOfLine, wrongKind } from "./file_kind.ts";
 import { FormatError } from "./format_error.ts";
 import { lineEnd, LineParser, textOf, wordsOf } from "./line_parser.ts";
+import { type Lines, LineStore } from "./line_store.ts";
 import { type RowBatch, RowBatches } from "./row_batches.ts";
 import { RowReader, unsortedWarning } from "./row_reader.ts";
 
@@ -79,18 +80,27 @@ export class DataParser extends DataLines<RowBatch> {
 }
 
 /** Reads a data file into its labels and the bytes of each row's line, comment included. */
-export class DataLineParser extends DataLines<[Float64Array, Uint8Array[]]> {
-  readonly #lines: Uint8Array[] = [];
+export class DataLineParser extends DataLines<[Float64Array, Lines]> {
+  readonly #labels: Float64Array[] = [];
+  readonly #lines = new LineStore();
 
   protected override parseLine(bytes: Uint8Array, start: number): number {
     const end = super.parseLine(bytes, start);
-    if (this.reader.rows > this.#lines.length) this.#lines.push(bytes.slice(start, end));
+    if (this.reader.rows > this.#lines.length) this.#lines.add(bytes.subarray(start, end));
     return end;
   }
 
-  protected override finish(): [Float64Array, Uint8Array[]] {
+  protected override endChunk(): void {
+    this.#labels.push(this.reader.take()[0]);
+  }
+
+  protected override finish(): [Float64Array, Lines] {
     this.checkHasRows();
-    return [this.reader.take()[0], this.#lines];
+    this.endChunk();
+    return [
+      new Float64Array(joinBytes(this.#labels.map(({ buffer }) => new Uint8Array(buffer))).buffer),
+      this.#lines.lines,
+    ];
   }
 }
 

@@ -10,13 +10,36 @@ const DENSER = 2;
 /** A function of each feature in a set, which gives the new value for an old one. */
 export type FeatureFunction = (position: number, value: number) => number;
 
-/** Warns of the features that a mapper drops, if there are any. */
-export function warnOfDropped(features: ReadonlySet<number>): void {
-  if (features.size === 0) return;
-  const list = listed([...features].sort((a, b) => a - b));
-  warn(
-    `These features have no scaling, as the training data lacked them, and are dropped: ${list}`,
-  );
+/** Gathers the features that mappers drop over many calls, so that one message names them all. */
+export class DroppedFeatures {
+  static #current: DroppedFeatures | undefined;
+  readonly #features = new Set<number>();
+
+  /** Warns of the features, unless they are being gathered. */
+  static report(features: Iterable<number>): void {
+    const into = DroppedFeatures.#current ?? new DroppedFeatures();
+    for (const feature of features) into.#features.add(feature);
+    if (into !== DroppedFeatures.#current) into.tell();
+  }
+
+  /** Gathers while `work` runs. */
+  during<T>(work: () => T): T {
+    DroppedFeatures.#current = this;
+    try {
+      return work();
+    } finally {
+      DroppedFeatures.#current = undefined;
+    }
+  }
+
+  /** Warns if there are any; with `strict`, throws. */
+  tell(strict: boolean = false): void {
+    if (this.#features.size === 0) return;
+    const start = "These features have no scaling, as the training data lacked them";
+    const list = listed([...this.#features].sort((a, b) => a - b));
+    if (strict) throw new RangeError(`${start}: ${list}`);
+    warn(`${start}, and are dropped: ${list}`);
+  }
 }
 
 /** Applies a function to every feature of a set, in rows where it is absent too. */
@@ -32,18 +55,14 @@ export class FeatureMapper {
     this.#filled = set.features.map((_, at) => at).filter((at) => apply(at, 0) !== 0);
   }
 
-  /** Adds the features of `x` that will be dropped to `found`. */
-  dropped(x: CsrMatrix, found: Set<number> = new Set()): Set<number> {
-    for (let k = 0; k < x.nnz; k++) {
-      const feature = x.indices[k] + x.firstIndex;
-      if (x.data[k] !== 0 && this.#set.positionOf(feature) < 0) found.add(feature);
-    }
-    return found;
-  }
-
   /** Warns of features that will be dropped, and of sparse data that will become dense. */
   check(x: CsrMatrix, warnsOfDensity: boolean = true): this {
-    warnOfDropped(this.dropped(x));
+    const unseen = new Set<number>();
+    for (let k = 0; k < x.nnz; k++) {
+      const feature = x.indices[k] + x.firstIndex;
+      if (x.data[k] !== 0 && this.#set.positionOf(feature) < 0) unseen.add(feature);
+    }
+    if (unseen.size > 0) DroppedFeatures.report(unseen);
     const after = this.#filled.length * x.length;
     if (warnsOfDensity && x.length > 1 && after > DENSER * x.nnz) {
       warn(

@@ -320,3 +320,12 @@ testInFolder("scaling a row by its own ranges gives a warning that names -r", as
   );
   assertEquals((await withWarnings(() => csrFindScaleParam([[2, 3], [2, 4]])))[1], "");
 });
+
+testInFolder("subset copies the lines of a long file whole", async (folder) => {
+  const lines = Array.from({ length: 70_000 }, (_, k) => `${k % 3} 1:${k} #${"x".repeat(k % 50)}`);
+  folder.write("all", lines.join("\n"));
+  await folder.ok("subset all 300 some rest");
+  assertEquals(folder.read("some").match(/^2 /gm)!.length, 100);
+  const copied = (folder.read("some") + folder.read("rest")).trim().split("\n");
+  assert(copied.sort().join() === lines.sort().join());
+});
