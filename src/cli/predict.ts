@@ -1,10 +1,8 @@
-import { setWarningHandler } from "../common/warnings.ts";
 import type { Pipeline } from "../data/pipeline.ts";
 import type { Schema } from "../data/schema.ts";
 import type { TestData } from "../data/test_table.ts";
 import { isRegression } from "../formats/model_record.ts";
 import { type Input, openSource } from "../io/source.ts";
-import type { Ranges } from "../matrix/ranges.ts";
 import { recordOf, SvmModel } from "../model/svm_model.ts";
 import { readModelOrJson } from "../svmutil/files.ts";
 import {
@@ -27,7 +25,7 @@ standard error. MODEL is a model file or a pipeline.
 
   -b 0|1       also write probability estimates; default 0
   --values     also write the decision values, under a line that names the class pairs
-  --strict     make any warning about DATA an error, as for a category that training never saw
+  --strict     refuse a category or feature that training never saw, in place of a warning
   -q           print no report
   --threads N  default: all cores
 
@@ -46,16 +44,11 @@ export async function run(words: string[]): Promise<number> {
   const [data, modelPath, path = "-"] = args.operands(["data file", "model file"], 1);
   const { probability, quiet, threads } = checkPredictFlags(flags);
   checkOutputs([path], [data, modelPath]);
-  const [model, pipeline, scaling] = await readModel(modelPath);
-  if (args.has("--strict")) {
-    setWarningHandler((message) => {
-      throw new Error(`${message}. With --strict, this is refused`);
-    });
-  }
+  const [model, pipeline] = await readModel(modelPath);
   const input = openSource(data);
   const prediction = new FilePrediction(model, {
     pipeline,
-    scaling,
+    strict: args.has("--strict"),
     probability,
     values: args.has("--values"),
     threads,
@@ -82,7 +75,7 @@ async function readChunks(
 ): Promise<AsyncIterable<TestData>> {
   if (schema) {
     const { readTestChunks } = await import("../data/test_table.ts");
-    return readTestChunks(input, schema, tableOptions(args));
+    return readTestChunks(input, schema, { ...tableOptions(args), strict: args.has("--strict") });
   }
   checkNamesNoTable(args);
   return readDataChunks(input, model);
@@ -105,11 +98,11 @@ function progressOf(input: Input, quiet: boolean | undefined): FilePredictionOpt
   };
 }
 
-async function readModel(path: string): Promise<[SvmModel, Pipeline?, Ranges?]> {
+async function readModel(path: string): Promise<[SvmModel, Pipeline?]> {
   const loaded = await readModelOrJson(path);
   if (loaded instanceof SvmModel) return [loaded];
   const { Pipeline } = await import("../data/pipeline.ts");
   const { pipelineFromJson } = await import("../data/pipeline_json.ts");
   const parts = pipelineFromJson(loaded.fields, loaded.modelOf);
-  return [parts.model, new Pipeline(parts), parts.scaling];
+  return [parts.model, new Pipeline(parts)];
 }

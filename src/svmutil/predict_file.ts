@@ -7,8 +7,7 @@ import { isRegression, type ModelRecord } from "../formats/model_record.ts";
 import { piecesOf } from "../io/save.ts";
 import type { Input } from "../io/source.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";
-import { type FeatureMapper, warnOfDropped } from "../matrix/map_features.ts";
-import { rangeMapper, type Ranges } from "../matrix/ranges.ts";
+import { DroppedFeatures } from "../matrix/map_features.ts";
 import { KernelFileRows } from "../model/precomputed.ts";
 import { checkHasProbabilities } from "../model/predict.ts";
 import { recordOf, type SvmModel } from "../model/svm_model.ts";
@@ -23,9 +22,9 @@ const BATCH_VALUES = 1 << 18;
 const VALUES_AT_ONCE = 1 << 17;
 
 export interface FilePredictionOptions extends LineOptions {
-  /** The pipeline that the model belongs to, if any, and its scaling. */
+  /** The pipeline that the model belongs to, if any. */
   pipeline?: Pipeline;
-  scaling?: Ranges;
+  strict?: boolean;
   threads?: number;
   /** Gets the number of rows done, and the share of the chunk in hand. */
   onProgress?: (rows: number, shareOfChunk: number) => void;
@@ -49,15 +48,13 @@ export class FilePrediction {
   score: RunningScore | undefined;
   readonly #model: SvmModel;
   readonly #options: FilePredictionOptions;
-  readonly #mapper: FeatureMapper | undefined;
-  readonly #dropped = new Set<number>();
+  readonly #dropped = new DroppedFeatures();
   #rowsDone = 0;
 
   constructor(model: SvmModel, options: FilePredictionOptions) {
     const record = recordOf(model);
     if (options.probability) checkHasProbabilities(record);
     this.#model = model;
-    this.#mapper = options.scaling && rangeMapper(options.scaling);
     // A regression has no probabilities by row.
     this.#options = {
       ...options,
@@ -91,16 +88,15 @@ export class FilePrediction {
         this.#options.onProgress?.(this.#rowsDone, to / Math.max(1, x.length));
       }
     }
-    warnOfDropped(this.#dropped);
+    this.#dropped.tell(this.#options.strict);
     if (isScored) this.score = score instanceof OneClassScore ? score.finish() : score;
   }
 
   #predict(raw: CsrMatrix): Predicted {
-    const { probability, values, threads } = this.#options;
-    this.#mapper?.dropped(raw, this.#dropped);
-    const x = this.#mapper?.map(raw) ?? raw;
+    const { pipeline, probability, values, strict, threads } = this.#options;
+    const x = pipeline ? this.#dropped.during(() => pipeline.transform(raw)) : raw;
     const model = this.#model;
-    const options = { threads };
+    const options = { strict, threads };
     try {
       if (!probability && !values) return { labels: model.predict(x, options) };
       const [labels, , numbers] = svmPredict([], x, model, { ...options, probability });
@@ -126,6 +122,6 @@ export class FilePrediction {
 function rowsAtOnce({ rho, vectors }: ModelRecord, options: FilePredictionOptions): number {
   const decisions = options.probability || options.values ? rho.length : 0;
   // Scaling can fill a sparse row, as it has filled the model's vectors.
-  const features = options.scaling ? vectors.nnz / (vectors.length + 1) : 0;
+  const features = options.pipeline ? vectors.nnz / (vectors.length + 1) : 0;
   return Math.min(4 * BATCH_ROWS, Math.ceil(VALUES_AT_ONCE / Math.max(1, decisions, features)));
 }

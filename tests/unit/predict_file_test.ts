@@ -102,7 +102,7 @@ testInFolder(
     folder.write("d", `1 1:1 5:1\n${"1 1:1\n".repeat(300_000)}1 1:1 9:1\n`);
     assertEquals((await folder.svm("predict d m out")).err.match(/dropped.*/g), ["dropped: 5, 9"]);
     const { code, err } = await folder.svm("predict --strict d m other");
-    assertStringIncludes(err, "5, 9. With --strict");
+    assertStringIncludes(err, "lacked them: 5, 9");
     assertEquals([code, folder.list()], [1, ["d", "m", "out"]]);
   },
 );
