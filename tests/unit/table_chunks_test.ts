@@ -166,3 +166,10 @@ Deno.test("reading a table lets timers run, and a signal stops it", async () => 
     "enough",
   );
 });
+
+Deno.test("chunks to predict do not change their decimal mark halfway", async () => {
+  const { schema } = await svm.readCsv("x,y\n1,0\n2,1\n", { label: "y" });
+  // The first chunks take the point in 1.250 for a decimal mark, which the last row contradicts.
+  const text = `x\ty\n${"1.250\t0\n".repeat(1 << 13)}2,5\t1\n`;
+  await assertRejects(() => readTestTable(openSource(text), schema, {}), svm.FormatError, '"2,5"');
+});

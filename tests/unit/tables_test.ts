@@ -324,3 +324,18 @@ Deno.test("placeholders, units and a repeated header are not taken for categorie
     await assertRejects(() => read(text), svm.FormatError, message);
   }
 });
+
+Deno.test("a cell past the last column is refused, even behind an empty one", async () => {
+  await assertRejects(() => read(`${CSV}1,Oslo,cat,,7\n`), svm.FormatError, "has 5 cells, not 3");
+  assertEquals((await read(`${CSV}1,Oslo,cat,,\n`)).length, 4);
+});
+
+Deno.test("a code with a leading zero is not the marker that has its number", async () => {
+  const data = await read("zone,kind\n09,a\nx,b\n", { text: ["zone"], missingValues: ["9"] });
+  assertEquals(data.featureNames, ["zone=09", "zone=x"]);
+});
+
+Deno.test("a category's share counts it in both forms of its accents", async () => {
+  const { schema } = await read(`${CSV}1,${"Köln".normalize("NFD")},cat\n`);
+  assertEquals(schema.columns[1].means, [0.75, 0.25]);
+});
