@@ -5,7 +5,7 @@ const PIECE_BYTES = 1 << 18;
 /** An index, a colon, the longest number and a space. */
 const LONGEST_PAIR = 48;
 
-/** Builds ASCII text as bytes. Numbers are written with the fewest digits that read back exactly. */
+/** Builds text as bytes. Numbers are written with the fewest digits that read back exactly. */
 export class ByteWriter {
   #bytes = new Uint8Array(4096);
   #used = 0;
@@ -25,6 +25,14 @@ export class ByteWriter {
   text(ascii: string): this {
     this.#reserve(ascii.length);
     for (let k = 0; k < ascii.length; k++) this.#bytes[this.#used++] = ascii.charCodeAt(k);
+    return this;
+  }
+
+  /** Any text, as UTF-8. */
+  unicode(text: string): this {
+    if (!/[^ -~]/.test(text)) return this.text(text);
+    this.#reserve(3 * text.length);
+    this.#used += new TextEncoder().encodeInto(text, this.#bytes.subarray(this.#used)).written;
     return this;
   }
 

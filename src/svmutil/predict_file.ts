@@ -20,6 +20,8 @@ const BATCH_ROWS = 1 << 13;
 const BATCH_VALUES = 1 << 18;
 /** The most decision values, or scaled features, that are held at one time. */
 const VALUES_AT_ONCE = 1 << 17;
+/** Each row's values are an array. Few at a time die young, and so keep the heap small. */
+const ROWS_WITH_VALUES = 1 << 10;
 
 export interface FilePredictionOptions extends LineOptions {
   /** The pipeline that the model belongs to, if any. */
@@ -71,20 +73,21 @@ export class FilePrediction {
       ? new OneClassScore(this.#options.pipeline)
       : new RunningScore();
     let isScored = true;
+    const lines = new ChunkLines(this.#model);
     let isFirst = true;
     for await (const chunk of chunks) {
       const { x, y, format } = chunk;
       if (isFirst) yield* piecesOf(await headerLine(classes, this.#options, format !== undefined));
       isFirst = false;
       isScored &&= y !== undefined;
-      const lines = new ChunkLines(this.#model, chunk);
+      lines.start(chunk);
       // A chunk whose rows were all dropped still has lines.
       for (let from = 0; from === 0 || from < x.length; from += step) {
         const predicted = this.#predict(step < x.length ? x.slice(from, from + step) : x);
         const to = from + predicted.labels.length;
         if (y) score.addAll(y.subarray(from, to), predicted.labels);
         this.#rowsDone += to - from;
-        yield* piecesOf(lines.next(predicted));
+        yield* lines.next(predicted);
         this.#options.onProgress?.(this.#rowsDone, to / Math.max(1, x.length));
       }
     }
@@ -123,5 +126,6 @@ function rowsAtOnce({ rho, vectors }: ModelRecord, options: FilePredictionOption
   const decisions = options.probability || options.values ? rho.length : 0;
   // Scaling can fill a sparse row, as it has filled the model's vectors.
   const features = options.pipeline ? vectors.nnz / (vectors.length + 1) : 0;
-  return Math.min(4 * BATCH_ROWS, Math.ceil(VALUES_AT_ONCE / Math.max(1, decisions, features)));
+  const most = options.probability || options.values ? ROWS_WITH_VALUES : 4 * BATCH_ROWS;
+  return Math.min(most, Math.ceil(VALUES_AT_ONCE / Math.max(1, decisions, features)));
 }

@@ -1,7 +1,10 @@
 /** The lines of a file of predictions: a label, then any probabilities and decision values. @module */
 import { formatG } from "../common/text.ts";
 import type { TestData } from "../data/test_table.ts";
+import { ByteWriter } from "../formats/byte_writer.ts";
 import type { SvmModel } from "../model/svm_model.ts";
+
+const NONE: readonly number[] = [];
 
 /** What a line has after its label. */
 export interface LineOptions {
@@ -37,32 +40,40 @@ export async function headerLine(
   return `${(await import("../formats/csv_file.ts")).formatCells(names)}\n`;
 }
 
-/** Makes the lines of one chunk, whose rows are predicted a few at a time and in order. */
+/** Makes the lines of chunk after chunk, whose rows are predicted a few at a time and in order. */
 export class ChunkLines {
   readonly #model: SvmModel;
-  readonly #chunk: TestData;
+  #chunk!: TestData;
+  readonly #writer = new ByteWriter();
   #rowsDone = 0;
   #linesDone = 0;
 
-  constructor(model: SvmModel, chunk: TestData) {
+  constructor(model: SvmModel) {
     this.#model = model;
-    this.#chunk = chunk;
   }
 
-  /** The text for the next rows. */
-  next({ labels, probabilities, values }: Predicted): string {
-    if (!probabilities && !values) return [...this.#labelLines(labels), ""].join("\n");
+  start(chunk: TestData): void {
+    this.#chunk = chunk;
+    this.#rowsDone = 0;
+    this.#linesDone = 0;
+  }
+
+  /** The bytes for the next rows. A string for each line would make the heap grow. */
+  *next({ labels, probabilities, values }: Predicted): Generator<Uint8Array> {
+    const writer = this.#writer;
     const separator = this.#chunk.format ? "," : " ";
     let row = 0;
-    const lines = this.#labelLines(labels).map((label) => {
-      if (label === "") return "\n";
-      const own = [label];
-      if (probabilities) own.push(probabilities[row].map((p) => formatG(p)).join(separator));
-      if (values) own.push(values[row].join(separator));
-      row++;
-      return `${own.join(separator)}\n`;
-    });
-    return lines.join("");
+    for (const label of this.#labelLines(labels)) {
+      if (typeof label === "number") writer.number(label);
+      else writer.unicode(label);
+      if (label !== "") {
+        for (const p of probabilities?.[row] ?? NONE) writer.text(separator).text(formatG(p));
+        for (const value of values?.[row] ?? NONE) writer.text(separator).number(value);
+        row++;
+      }
+      if (writer.text("\n").isFull) yield writer.take();
+    }
+    yield writer.take();
   }
 
   /** A line for each of the next labels, and an empty one for each row that a table has dropped. */

@@ -62,7 +62,7 @@ testInFolder(
 
 testInFolder("a table's dropped rows keep their places among many class pairs", async (folder) => {
   // Class k lies at k, so the hard margin of a pair is at its middle, with values of 1 and -1 at its ends.
-  const name = (k: number) => `c${String(k).padStart(2, "0")}`;
+  const name = (k: number) => `é${String(k).padStart(2, "0")}`;
   folder.write("t.csv", `x,y\n${lines(60, (k) => `${k},${name(k)}`)}`);
   await folder.ok("train -q -t 0 -c 1000 -e 1e-6 --label y t.csv m");
   const isDropped = (k: number) => k % 7 === 0 || k > 395;
@@ -71,7 +71,7 @@ testInFolder("a table's dropped rows keep their places among many class pairs", 
     0,
     -1,
   ).split("\n");
-  assert(header.startsWith("label,c00/c01,c00/c02,") && header.endsWith(",c58/c59"));
+  assert(header.startsWith("label,é00/é01,é00/é02,") && header.endsWith(",é58/é59"));
   assertEquals(rows.length, 400);
   rows.forEach((row, k) => {
     if (isDropped(k)) return assertEquals(row, "");
@@ -81,7 +81,7 @@ testInFolder("a table's dropped rows keep their places among many class pairs", 
   });
   // The first chunks have no row left.
   const out = await folder.ok("predict --missing drop - m", `id,x\n${"1,NA\n".repeat(9000)}2,3\n`);
-  assert(out === `${"\n".repeat(9000)}c03\n`);
+  assert(out === `${"\n".repeat(9000)}é03\n`);
 });
 
 testInFolder("probabilities come before decision values", async (folder) => {
