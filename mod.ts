@@ -14,7 +14,12 @@
  */
 
 // svmutil
-export { type FoldArguments, svmTrain, svmTrainAsync } from "./src/svmutil/svm_train.ts";
+export {
+  type FoldArguments,
+  type FoldWords,
+  svmTrain,
+  svmTrainAsync,
+} from "./src/svmutil/svm_train.ts";
 export { svmPredict, type SvmPredictOptions } from "./src/svmutil/svm_predict.ts";
 export {
   svmFormatProblem,
@@ -39,6 +44,7 @@ export type { KernelTypeName, SvmTypeName } from "./src/formats/model_record.ts"
 export { genSvmNodeArray, type NodeOptions, SvmNode } from "./src/model/svm_node.ts";
 export { type EvaluateOptions, SvmModel } from "./src/model/svm_model.ts";
 export type { ModelJson, SolveReport } from "./src/model/model_json.ts";
+export type { StopReason } from "./src/solver/solver.ts";
 export type { Hyperplanes } from "./src/model/hyperplanes.ts";
 export type { PredictOptions } from "./src/model/predict.ts";
 

@@ -30,6 +30,13 @@ export function sum(values: ArrayLike<number>): number {
   return total;
 }
 
+/** The Euclidean length. */
+export function norm(values: Float64Array): number {
+  let total = 0;
+  for (let k = 0; k < values.length; k++) total += values[k] * values[k];
+  return Math.sqrt(total);
+}
+
 /** The smallest and the largest value. Unlike `Math.max(...values)`, it takes any length. */
 export function extent(values: ArrayLike<number>): [min: number, max: number] {
   let min = Infinity, max = -Infinity;

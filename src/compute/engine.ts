@@ -22,6 +22,8 @@ export class Engine {
   readonly backend: Backend;
   readonly allocator: Allocator;
   readonly thread: Thread;
+  /** The bytes that running trainings have said they may need. */
+  promisedBytes = 0;
   readonly #module?: WebAssembly.Module;
   readonly #workerSource: string;
   #mayStartWorkers: boolean;

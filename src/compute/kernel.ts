@@ -24,8 +24,8 @@ export interface Kernel extends KernelFunction {
   cost: number;
   /** An upper estimate of one float32 value's absolute error. */
   error: number;
-  /** Whether values, or sums of a few, can pass the range of float64. */
-  overflows: boolean;
+  /** No value is larger in size. From OVERFLOW on, sums of a few can pass the range of float64. */
+  largest: number;
 }
 
 /** What the choice of method depends on. */
@@ -59,6 +59,9 @@ const RESIDENT_PANEL_FEATURES = 320;
 const SMALL_DENSE_CELLS = 1 << 22;
 /** Above this gamma * |x|^2, the identity |u|^2 + |v|^2 - 2 u.v loses too much even in float64. */
 const CANCELLATION_LIMIT = 1e3;
+/** With more bytes than this, the rows and their dense copy in float64 crowd out all else. */
+const MAX_DENSE_BYTES = 2.5 * 2 ** 30;
+export const OVERFLOW = 1e300;
 const FLOAT32_ROUNDING = 2 ** -24;
 
 /** Measures stored rows that have the given number of features. */
@@ -94,7 +97,9 @@ export function profileRows(space: Space, rows: StoredRows, features: number): D
 export function planKernel(profile: DataProfile, kernel: KernelFunction): Kernel {
   const { rows, features, radius, centredRadius } = profile, { gamma } = kernel;
   const perRow = rows.nnz / Math.max(rows.count, 1);
-  const fitsDense = rows.count * features <= Math.max(SMALL_DENSE_CELLS, 10 * rows.nnz);
+  const cells = rows.count * features;
+  const fitsDense = cells <= Math.max(SMALL_DENSE_CELLS, 10 * rows.nnz) &&
+    (8 * cells + 12 * rows.nnz <= MAX_DENSE_BYTES || cells <= 2 * rows.nnz);
   const isRadial = kernel.shape === R.GAUSSIAN;
   const sparseCancels = isRadial && gamma * radius > CANCELLATION_LIMIT;
   const denseCancels = isRadial && gamma * centredRadius > CANCELLATION_LIMIT;
@@ -148,27 +153,33 @@ export function tableKernel(
   };
 }
 
+/** The largest size of a kernel value between rows whose dot product is at most `dot` in size. */
+export function largestValue({ shape, gamma, coef0, degree }: KernelFunction, dot: number): number {
+  if (shape === R.POLYNOMIAL) return (gamma * dot + Math.abs(coef0)) ** degree;
+  return shape === R.IDENTITY ? dot : 1;
+}
+
 /** Carries an error of `baseError` roundings in the dot product or distance through the shape. */
 function limitsOf(
   kernel: KernelFunction,
   baseError: number,
   largestDot: number,
-): Pick<Kernel, "error" | "overflows"> {
+): Pick<Kernel, "error" | "largest"> {
   const { shape, gamma, coef0, degree } = kernel, inner = gamma * largestDot + Math.abs(coef0);
   const roundings = shape === R.POLYNOMIAL
     ? degree * inner ** Math.max(degree - 1, 0) * (gamma * baseError + 2 * inner)
     : shape === R.IDENTITY
     ? baseError
     : 2 + gamma * baseError;
-  const largest = shape === R.GAUSSIAN
-    ? 1
-    : Math.max(largestDot, shape === R.POLYNOMIAL ? inner ** degree : 0);
+  const largest = largestDot < OVERFLOW || shape === R.GAUSSIAN
+    ? largestValue(kernel, largestDot)
+    : OVERFLOW;
   // Outside these sizes, float32 overflows or underflows on the way.
   const isInRange = largestDot < 1e30 && (largestDot === 0 || largestDot > 1e-20) && gamma < 1e30;
-  // The error stays finite, since it travels as JSON.
+  // Both stay finite, since they travel as JSON.
   return {
     error: isInRange ? Math.min(roundings * FLOAT32_ROUNDING, 1e300) : 1e300,
-    overflows: !(largest < 1e300),
+    largest: Math.min(largest, OVERFLOW),
   };
 }
 

@@ -3,13 +3,16 @@ import { alignedTotal, type Space } from "./heap.ts";
 import type { Kernel } from "./kernel.ts";
 import * as R from "./records.ts";
 import type { Routines } from "./routines.ts";
-import type { StoredRows } from "./stored_rows.ts";
+import { mostValues, type StoredRows } from "./stored_rows.ts";
 
 /** The size of a real: float32 or float64. */
 export type Precision = 4 | 8;
 
 /** What a side is packed for. A list has only its row ids. */
 export type Role = "rows" | "columns" | "list";
+
+/** How often a side may list one row: twice, where it stands for both its variables in regression. */
+export type Copies = 1 | 2;
 
 /** A kernel at one precision, with its record in the heap. */
 export interface BoundKernel extends Kernel {
@@ -43,6 +46,7 @@ function partSizes(
   rows: StoredRows,
   capacity: number,
   role: Role,
+  copies: Copies,
 ): number[] {
   const isTiled = method === R.DENSE || method === R.DIFFERENCE;
   let packed = 0;
@@ -50,10 +54,9 @@ function partSizes(
     const entries = isTiled ? roundUp(capacity, R.TILE_BYTES / 4) : padded(capacity);
     packed = entries * features * (counts && rows.isBinary ? 1 : bytes);
   } else if (method === R.INVERTED && role === "columns") {
-    // A subproblem may list a row twice, for its two variables in regression, and pads with more.
-    packed = 8 * features +
-      2 * bytes *
-        Math.min(2 * rows.nnz + R.SUB_PADDING * 2 * rows.longestRow, capacity * rows.longestRow);
+    // A subproblem pads its groups with more copies.
+    const padding = capacity > 2 ** R.SUB_INDEX_BITS ? 0 : 2 * R.SUB_PADDING * rows.longestRow;
+    packed = 8 * features + 2 * bytes * (mostValues(rows, capacity, copies) + padding);
   }
   return [R.SIDE_SIZE, 4 * capacity, bytes * padded(capacity), packed];
 }
@@ -68,8 +71,15 @@ export class Side {
   readonly #role: Role;
   readonly #space: Space;
 
-  constructor(space: Space, kernel: BoundKernel, rows: StoredRows, capacity: number, role: Role) {
-    const sizes = partSizes(kernel, kernel.bytes, rows, capacity, role);
+  constructor(
+    space: Space,
+    kernel: BoundKernel,
+    rows: StoredRows,
+    capacity: number,
+    role: Role,
+    copies: Copies = 2,
+  ) {
+    const sizes = partSizes(kernel, kernel.bytes, rows, capacity, role, copies);
     const [address, ids, norms, packed] = sizes.map((size) => space.allocate(size));
     const { heap } = space;
     heap.setWord(address + R.SIDE_INDPTR, rows.indptr);
@@ -91,8 +101,14 @@ export class Side {
   }
 
   /** The most that a side takes of its space, at either precision. */
-  static byteLength(kernel: Kernel, rows: StoredRows, capacity: number, role: Role): number {
-    return alignedTotal(partSizes(kernel, 8, rows, capacity, role));
+  static byteLength(
+    kernel: Kernel,
+    rows: StoredRows,
+    capacity: number,
+    role: Role,
+    copies: Copies = 2,
+  ): number {
+    return alignedTotal(partSizes(kernel, 8, rows, capacity, role, copies));
   }
 
   /** Packs the first `count` of `ids`. */

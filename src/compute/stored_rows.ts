@@ -12,6 +12,8 @@ export interface StoredRows {
   count: number;
   nnz: number;
   longestRow: number;
+  /** The values that rows have beyond twice the mean length, in all. */
+  surplus: number;
   /** Whether every stored value is 1. */
   isBinary: boolean;
 }
@@ -26,6 +28,7 @@ export function tableRows(count: number): StoredRows {
     count,
     nnz: 0,
     longestRow: 0,
+    surplus: 0,
     isBinary: false,
   };
 }
@@ -36,7 +39,17 @@ export function tableRows(count: number): StoredRows {
 export function reserveRows(space: Space, count: number, nnz: number): StoredRows {
   const values = space.allocate(8 * nnz), indices = space.allocate(4 * nnz);
   const indptr = space.allocate(4 * (count + 1)), outside = space.allocate(8 * count);
-  return { indptr, indices, values, outside, count, nnz, longestRow: nnz, isBinary: false };
+  return {
+    indptr,
+    indices,
+    values,
+    outside,
+    count,
+    nnz,
+    longestRow: nnz,
+    surplus: nnz,
+    isBinary: false,
+  };
 }
 
 /** Copies `stored.count` rows of `x`, starting at `from`, and keeps the features in `set`. */
@@ -69,6 +82,20 @@ export function fillRows(
   stored.nnz = at;
   stored.longestRow = longestRow;
   stored.isBinary = isBinary;
+  stored.surplus = 0;
+  for (let row = 0, usual = usualLength(stored); row < stored.count; row++) {
+    stored.surplus += Math.max(0, u32[indptr + row + 1] - u32[indptr + row] - usual);
+  }
+}
+
+function usualLength({ nnz, count }: StoredRows): number {
+  return Math.ceil(2 * nnz / count);
+}
+
+/** The most values in a list of `entries` rows, in which a row stands at most `copies` times. */
+export function mostValues(rows: StoredRows, entries: number, copies: number): number {
+  const byUsual = entries * usualLength(rows) + copies * rows.surplus;
+  return Math.min(entries * rows.longestRow, copies * rows.nnz, byUsual || 0);
 }
 
 /** Copies the rows of `x` from `from` up to `to` into new blocks. */

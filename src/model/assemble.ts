@@ -2,28 +2,10 @@
 import { concatenate, extent } from "../common/arrays.ts";
 import { isClassification, type ModelRecord } from "../formats/model_record.ts";
 import { CsrMatrix } from "../matrix/csr_matrix.ts";
-import { classPairs } from "./classes.ts";
+import { type Classes, pairCount, pairIndex, type PairRows } from "./classes.ts";
 import type { Settings } from "./options.ts";
 import { serialsOf } from "./precomputed.ts";
 import type { Fit } from "./task.ts";
-
-/** One decision function, over rows of the training data. */
-export interface DecisionFunction {
-  rows: number[];
-  coefficients: number[];
-  rho: number;
-}
-
-/** Copies the support vectors out of a fit on `rows`. */
-export function decisionFunction({ coefficients, rho }: Fit, rows: Int32Array): DecisionFunction {
-  const result: DecisionFunction = { rows: [], coefficients: [], rho };
-  for (let k = 0; k < rows.length; k++) {
-    if (coefficients[k] === 0) continue;
-    result.rows.push(rows[k]);
-    result.coefficients.push(coefficients[k]);
-  }
-  return result;
-}
 
 /** The error for a fit that is not a usable model, if it is not. */
 export function fitError(fit: Fit, { svmType }: Settings): RangeError | undefined {
@@ -34,48 +16,77 @@ export function fitError(fit: Fit, { svmType }: Settings): RangeError | undefine
   return new RangeError(`Training gave a model that is not finite: ${cause}`);
 }
 
-/**
- * `groups` has the rows of each class, or one group of all rows if there are no labels.
- * Returns the model, and the row that each of its vectors came from.
- */
-export function assemble(
-  x: CsrMatrix,
-  settings: Settings,
-  labels: number[],
-  groups: readonly Int32Array[],
-  functions: readonly DecisionFunction[],
-): { record: ModelRecord; rows: Int32Array } {
-  const { svmType, kernelType, degree, gamma, coef0 } = settings;
-  const place = new Int32Array(x.length);
-  for (const { rows } of functions) for (let k = 0; k < rows.length; k++) place[rows[k]] = 1;
-  const support = groups.map((group) => group.filter((row) => place[row] === 1));
-  const rows = concatenate(support);
-  for (let k = 0; k < rows.length; k++) place[rows[k]] = k;
+/** Collects the fits of a model's decision functions, in any order. */
+export class ModelBuilder {
+  readonly #classes: Classes;
+  /** The coefficients that a vector has: one against each other class. */
+  readonly #width: number;
+  readonly #rho: number[];
+  /** For each data row, one more than its place among the vectors as they came, or 0. */
+  readonly #places: Int32Array;
+  #vectors = 0;
+  #coefficients = new Float64Array(0);
 
-  const isClassifier = isClassification(svmType), width = isClassifier ? labels.length - 1 : 1;
-  const coefficients = new Float64Array(rows.length * width);
-  let end = 0;
-  const ends = support.map((group) => end += group.length);
-  classPairs(width + 1).forEach(([a, b], pair) => {
-    const own = functions[pair];
-    for (let k = 0; k < own.rows.length; k++) {
-      const vector = place[own.rows[k]];
-      coefficients[vector * width + (vector < ends[a] ? b - 1 : a)] = own.coefficients[k];
+  /** The support vectors lie among the rows of `classes`, which are numbered below `rows`. */
+  constructor(classes: Classes, rows: number) {
+    this.#classes = classes;
+    this.#width = classes.labels.length > 0 ? classes.labels.length - 1 : 1;
+    this.#rho = new Array<number>(pairCount(classes)).fill(NaN);
+    this.#places = new Int32Array(rows);
+  }
+
+  /** Takes a fit on the rows of two classes, in either order. Returns its pair's position. */
+  add({ first, second, rows, boundary }: PairRows, { coefficients, rho }: Fit): number {
+    const sign = first < second ? 1 : -1;
+    for (let k = 0; k < rows.length; k++) {
+      if (coefficients[k] === 0) continue;
+      const own = k < boundary ? first : second;
+      const other = first + second - own;
+      const at = this.#placeOf(rows[k]) * this.#width + (other > own ? other - 1 : other);
+      this.#coefficients[at] = sign * coefficients[k];
     }
-  });
+    const pair = pairIndex(Math.min(first, second), Math.max(first, second), this.#width + 1);
+    this.#rho[pair] = sign * rho;
+    return pair;
+  }
 
-  const svCounts = isClassifier ? support.map((group) => group.length) : [];
-  const serials = kernelType === "precomputed" ? serialsOf(x) : undefined;
-  const vectors = serials
-    ? CsrMatrix.fromRows(Array.from(rows, (row) => [serials[row]]), { firstIndex: 0 })
-    : x.selectRows(rows);
-  const rho = functions.map((own) => own.rho);
-  const kernel = {
-    kernelType,
-    degree,
-    gamma,
-    coef0,
-    ...serials ? { kernelWidth: extent(serials)[1] } : { width: x.shape[1] },
-  };
-  return { record: { svmType, ...kernel, labels, svCounts, rho, coefficients, vectors }, rows };
+  #placeOf(row: number): number {
+    if (this.#places[row] > 0) return this.#places[row] - 1;
+    if (this.#vectors * this.#width === this.#coefficients.length) {
+      const larger = new Float64Array(
+        Math.min(4 * this.#vectors + 64, this.#places.length) * this.#width,
+      );
+      larger.set(this.#coefficients);
+      this.#coefficients = larger;
+    }
+    return (this.#places[row] = ++this.#vectors) - 1;
+  }
+
+  /** Returns the model, and the row of `x` that each of its vectors came from. */
+  finish(x: CsrMatrix, settings: Settings): { record: ModelRecord; rows: Int32Array } {
+    const { svmType, kernelType, degree, gamma, coef0 } = settings;
+    const { labels, rows: groups } = this.#classes;
+    const width = this.#width;
+    const support = groups.map((group) => group.filter((row) => this.#places[row] > 0));
+    const rows = concatenate(support);
+    const coefficients = new Float64Array(rows.length * width);
+    for (let vector = 0; vector < rows.length; vector++) {
+      const from = (this.#places[rows[vector]] - 1) * width;
+      for (let k = 0; k < width; k++) {
+        coefficients[vector * width + k] = this.#coefficients[from + k];
+      }
+    }
+    const svCounts = isClassification(svmType) ? support.map((group) => group.length) : [];
+    const serials = kernelType === "precomputed" ? serialsOf(x) : undefined;
+    const vectors = serials
+      ? CsrMatrix.fromRows(Array.from(rows, (row) => [serials[row]]), { firstIndex: 0 })
+      : x.selectRows(rows);
+    const kernel = { kernelType, degree, gamma, coef0 };
+    const size = serials ? { kernelWidth: extent(serials)[1] } : { width: x.shape[1] };
+    const rho = this.#rho;
+    return {
+      record: { svmType, ...kernel, ...size, labels, svCounts, rho, coefficients, vectors },
+      rows,
+    };
+  }
 }

@@ -1,10 +1,11 @@
+import { pooledDoubles } from "../common/pool.ts";
 import type { Random } from "../common/random.ts";
 import { isRegression, type SvmTypeName } from "../formats/model_record.ts";
 import type { NuLimit } from "./classes.ts";
 import { foldOfEach, randomFolds } from "./folds.ts";
 import { densityMarks, fitSigmoid, laplaceScale } from "./probability.ts";
 
-const FOLDS = 5;
+export const CALIBRATION_FOLDS = 5;
 
 /** Collects the decision values from which one decision function gets its probability estimates. */
 export class Calibration {
@@ -19,6 +20,7 @@ export class Calibration {
   readonly #parts: Int32Array[] = [];
   /** For each of `folds`, the weight of the first class's rows outside it, and of the other rows. */
   readonly #sizes: number[][] = [];
+  #received = 0;
 
   constructor(
     type: SvmTypeName,
@@ -32,9 +34,13 @@ export class Calibration {
     this.#targets = targets;
     this.#weights = weights;
     this.#boundary = boundary;
-    this.#decisions = new Float64Array(count);
+    this.#decisions = pooledDoubles(count);
     if (type === "one_class") return;
-    this.#parts = randomFolds(count, isRegression(type) ? Math.min(FOLDS, count) : FOLDS, random);
+    this.#parts = randomFolds(
+      count,
+      isRegression(type) ? Math.min(CALIBRATION_FOLDS, count) : CALIBRATION_FOLDS,
+      random,
+    );
     const foldOf = this.foldOf = foldOfEach(this.#parts, count);
     this.#parts.forEach((rows, fold) => {
       const sizes = [0, 0];
@@ -57,8 +63,14 @@ export class Calibration {
     }
   }
 
+  /** Whether every training that it needs has been received. */
+  get isComplete(): boolean {
+    return this.#received === this.folds.length + 1;
+  }
+
   /** Takes the decision values of the training without fold `heldOut`, or of the whole one (-1). */
   receive(heldOut: number, decisions: Float64Array): void {
+    this.#received++;
     if (this.#type === "one_class") this.#decisions.set(decisions);
     else if (heldOut >= 0) {
       for (const k of this.#parts[heldOut]) {

@@ -1,8 +1,8 @@
 /** Classes, their pairs and their weights. @module */
-import { concatenate, sum } from "../common/arrays.ts";
-import { formatG, listed } from "../common/text.ts";
-import { warn } from "../common/warnings.ts";
-import { MAX_CLASSES } from "../formats/model_record.ts";
+import { sum } from "../common/arrays.ts";
+import { pooledInts } from "../common/pool.ts";
+import { formatG } from "../common/text.ts";
+import { isClassification, MAX_CLASSES } from "../formats/model_record.ts";
 import type { Settings } from "./options.ts";
 
 /** Rows by class, in LIBSVM's order: as first seen, but +1 before -1 when those are the only two. */
@@ -22,6 +22,16 @@ export function groupClasses(y: Float64Array, rows: Int32Array): Classes {
   const labels = [...groups.keys()];
   if (labels.length === 2 && labels[0] === -1 && labels[1] === 1) labels.reverse();
   return { labels, rows: labels.map((label) => new Int32Array(groups.get(label)!)) };
+}
+
+/** The rows that have weight, by class; for the other formulations, one group with no label. */
+export function groupRows(
+  { y, weights }: { y: Float64Array; weights?: Float64Array },
+  settings: Settings,
+  rows: Int32Array,
+): Classes {
+  const used = weights ? rows.filter((row) => weights[row] > 0) : rows;
+  return isClassification(settings.svmType) ? groupClasses(y, used) : { labels: [], rows: [used] };
 }
 
 /** Refuses labels that cannot be classes. */
@@ -44,14 +54,7 @@ export function checkClassLabels(y: Float64Array): void {
   }
 }
 
-/** All pairs of `count` classes, in the order of a model's decision functions. */
-export function classPairs(count: number): [number, number][] {
-  const pairs: [number, number][] = [];
-  for (let a = 0; a < count; a++) for (let b = a + 1; b < count; b++) pairs.push([a, b]);
-  return pairs;
-}
-
-/** The position of (a, b), with a < b, in `classPairs(count)`. */
+/** The position of the classes (a, b), with a < b, among the pairs (0, 1), (0, 2), ..., (1, 2), ... */
 export function pairIndex(a: number, b: number, count: number): number {
   return a * (2 * count - a - 1) / 2 + b - a - 1;
 }
@@ -72,20 +75,6 @@ export function classFactors(settings: Settings, labels: number[], sizes: number
   return sizes.map((size) => total / (sizes.length * size));
 }
 
-/** Warns of class weights that will have no effect. */
-export function warnOfUnusedWeights({ svmType, classWeights }: Settings, y: Float64Array): void {
-  if (classWeights !== "balanced" && classWeights.size === 0) return;
-  if (svmType !== "c_svc") {
-    return warn(`Class weights apply to C-SVC only, and ${svmType} ignores them`);
-  }
-  const unknown = classWeights === "balanced"
-    ? []
-    : [...classWeights.keys()].filter((l) => !y.includes(l));
-  if (unknown.length > 0) {
-    warn(`No row has the label ${listed(unknown)}, so its weight is not used`);
-  }
-}
-
 /** Finds the largest nu that nu-SVC can have on some pairs of classes. */
 export class NuLimit {
   #limit = 1;
@@ -103,9 +92,13 @@ export class NuLimit {
       `${formatG(sizes[a], 9)} and ${formatG(sizes[b], 9)} rows`;
   }
 
+  allows(nu: number): boolean {
+    return nu <= this.#limit * (1 + 1e-15);
+  }
+
   /** The error for a nu that is too large. The limit that it names is rounded down, so it works. */
   errorFor(nu: number): RangeError | undefined {
-    if (nu <= this.#limit * (1 + 1e-15)) return undefined;
+    if (this.allows(nu)) return undefined;
     let shown = Number(this.#limit.toPrecision(6));
     if (shown > this.#limit) shown -= 10 ** (Math.floor(Math.log10(this.#limit)) - 5);
     return new RangeError(
@@ -116,18 +109,27 @@ export class NuLimit {
 
 /** The rows of one decision function: those of two classes, by their positions, or all rows. */
 export interface PairRows {
-  pair: number[];
+  first: number;
+  second: number;
   rows: Int32Array;
   /** How many rows, at the start, are of the first class. */
   boundary: number;
 }
 
-/** The rows of each decision function. With no labels there is one, on the only group. */
-export function pairRows({ labels, rows }: Classes): PairRows[] {
-  if (labels.length === 0) return [{ pair: [], rows: rows[0], boundary: rows[0].length }];
-  return classPairs(labels.length).map((pair) => ({
-    pair,
-    rows: concatenate(pair.map((k) => rows[k])),
-    boundary: rows[pair[0]].length,
-  }));
+/** The number of decision functions. With no labels there is one. */
+export function pairCount({ labels: { length } }: Pick<Classes, "labels">): number {
+  return length === 0 ? 1 : length * (length - 1) / 2;
+}
+
+/** The rows of each decision function, in the order of a model's. */
+export function* pairRows({ labels, rows }: Classes): Generator<PairRows> {
+  if (labels.length === 0) yield { first: 0, second: 1, rows: rows[0], boundary: rows[0].length };
+  for (let first = 0; first < labels.length; first++) {
+    for (let second = first + 1; second < labels.length; second++) {
+      const both = pooledInts(rows[first].length + rows[second].length);
+      both.set(rows[first]);
+      both.set(rows[second], rows[first].length);
+      yield { first, second, rows: both, boundary: rows[first].length };
+    }
+  }
 }

@@ -9,6 +9,7 @@ import {
 } from "../formats/json_file.ts";
 import { ModelParser, modelPieces } from "../formats/model_file.ts";
 import type { ModelRecord } from "../formats/model_record.ts";
+import type { StopReason } from "../solver/solver.ts";
 
 /** How the training of one decision function went. */
 export interface SolveReport {
@@ -20,6 +21,8 @@ export interface SolveReport {
   iterations: number;
   /** Whether the gap fell under the tolerance. */
   converged: boolean;
+  /** Why the solver stopped. A model that an early release saved does not say. */
+  stopReason?: StopReason;
   /** LIBSVM's `nSV`. */
   supportVectors: number;
   /** LIBSVM's `nBSV`: the support vectors whose coefficient is at its bound. */

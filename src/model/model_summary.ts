@@ -41,7 +41,11 @@ export function modelFacts(
     ["objective", solves.reduce((total, solve) => total + solve.objective, 0)],
     [
       "converged",
-      `${solves.every((solve) => solve.converged) ? "yes" : "NO"}, after ${iterations} iterations`,
+      `${
+        solves.every((solve) => solve.converged)
+          ? "yes"
+          : `NO (${solves.find((solve) => !solve.converged)!.stopReason ?? "stopped short"})`
+      }, after ${iterations} iterations`,
     ],
   ];
 }

@@ -87,6 +87,8 @@ export interface Settings extends KernelSettings {
   maxIterations?: number;
   signal?: AbortSignal;
   onProgress?: (progress: TrainProgress) => void;
+  /** Set for the training that follows a search, which has warned about the problem already. */
+  wasSearched?: boolean;
 }
 
 interface Rule {

@@ -1,8 +1,8 @@
 import { sequence, sum } from "../common/arrays.ts";
-import type { Steps } from "../common/steps.ts";
+import { type Steps, waitForOthers } from "../common/steps.ts";
 import { runBatch } from "../compute/batch.ts";
 import type { Engine } from "../compute/engine.ts";
-import { type Arena, storeDoubles, storeInts } from "../compute/heap.ts";
+import { type Arena, storeDoubles } from "../compute/heap.ts";
 import { Job } from "../compute/job.ts";
 import {
   type DataProfile,
@@ -16,21 +16,19 @@ import { BATCH_ROWS, DISTANCE, GAUSSIAN, IDENTITY } from "../compute/records.ts"
 import { bindKernel, padded, Side } from "../compute/side.ts";
 import { type StoredRows, storeRows, tableRows } from "../compute/stored_rows.ts";
 import { FeatureSet } from "../matrix/feature_set.ts";
-import { Solver } from "../solver/solver.ts";
 import type { Settings } from "./options.ts";
 import { forEachKernelRow, trainingSerials } from "./precomputed.ts";
 import { sharedEngine } from "./shared_engine.ts";
 import type { SvmProblem } from "./svm_problem.ts";
 import {
-  type Fit,
   type LaneMemory,
   type Plan,
   readFit,
   recordLength,
-  type RowSet,
+  type StoredTask,
   type Task,
 } from "./task.ts";
-import { trainingLane } from "./training_lane.ts";
+import { laneStackBytes, trainingLane } from "./training_lane.ts";
 
 const MB = 2 ** 20;
 /** From this many rows, threads do better to share one training and its whole cache. */
@@ -41,7 +39,15 @@ const TABLE_COST = 3;
 /** Address space left for predictions and other trainings. */
 const SPARE_BYTES = 256 * MB;
 
-/** A problem's data in the heap, on which batches of trainings run. `close` it when done. */
+/** Tasks are stored and run in batches of at most this many, or with about this many rows in all. */
+const BATCH_TASKS = 10_000;
+const BATCH_ROW_NUMBERS = 16e6;
+/** A generous guess at what a training takes of the heap, besides its cache. */
+const BYTES_A_VALUE = 60;
+const BYTES_A_ROW = 200;
+const FIXED_BYTES = 16 * MB;
+
+/** A problem's data in the heap, on which trainings run. `close` it when done. */
 export class Session {
   readonly #engine: Engine = sharedEngine();
   readonly #arena: Arena = this.#engine.arena();
@@ -49,6 +55,7 @@ export class Session {
   readonly #settings: Settings;
   #data!: StoredRows;
   #cacheBytes: number;
+  #promisedBytes = 0;
 
   constructor(problem: SvmProblem, settings: Settings) {
     this.#problem = problem;
@@ -58,16 +65,23 @@ export class Session {
 
   close(): void {
     this.#arena.release();
+    this.#engine.promisedBytes -= this.#promisedBytes;
   }
 
-  /** `foldOf` has an entry for each of `rows`. */
-  storeSet(rows: Int32Array, boundary: number, foldOf?: Int32Array): RowSet {
-    const folds = foldOf ? storeInts(this.#arena, foldOf) : 0;
-    return { rows: storeInts(this.#arena, rows), count: rows.length, boundary, foldOf: folds };
+  /** Asynchronous trainings take turns where the heap cannot hold them all. */
+  *#waitForRoom(): Steps {
+    const engine = this.#engine;
+    const { x } = this.#problem;
+    const cache = Math.min(this.#cacheBytes, usefulCacheBytes(x.length) * engine.threadLimit);
+    const bytes = cache + BYTES_A_VALUE * x.nnz + BYTES_A_ROW * x.length + FIXED_BYTES;
+    const room = engine.allocator.capacity * 3 / 4;
+    yield* waitForOthers(() => engine.promisedBytes === 0 || engine.promisedBytes + bytes <= room);
+    engine.promisedBytes += this.#promisedBytes = Math.ceil(bytes);
   }
 
   /** Stores the data, and decides how to compute each kernel on it. */
   *load(functions: readonly KernelFunction[]): Steps<Kernel[]> {
+    yield* this.#waitForRoom();
     const { x } = this.#problem, arena = this.#arena;
     if (this.#settings.kernelType === "precomputed") return [this.#loadPrecomputed(functions[0])];
     const features = FeatureSet.of(x);
@@ -125,67 +139,100 @@ export class Session {
     }
   }
 
-  /** Runs the tasks. Fits arrive in no fixed order; `onProgress` hears the share that is done. */
+  /**
+   * Runs tasks, which are made as they are needed. Their fits, about `fits` in all, arrive in no fixed order;
+   * `onProgress` hears the share that is done.
+   */
   *run(
     kernels: Kernel[],
-    tasks: Task[],
-    receive: (fit: Fit) => Steps | void,
+    tasks: Iterable<Task>,
+    fits: number,
     onProgress: (share: number) => void,
   ): Steps {
-    if (tasks.length === 0) return;
-    const arena = this.#arena, { y, weights } = this.#problem;
-    const { svmType, tolerance, shrinking, maxIterations, threads } = this.#settings;
-    const fitsOf = (task: Task): number => task.steps.length * task.variants.length;
-    const work = sum(
-      tasks.map((task) => estimateWork(task.count, kernels[task.kernel].cost, fitsOf(task))),
-    );
-    const crew = this.#engine.crew(threads, work);
-    const largest = tasks.reduce((most, task) => Math.max(most, task.count), 0);
-    const plan: Plan = {
+    const { y, weights } = this.#problem;
+    const { svmType, tolerance, shrinking, maxIterations } = this.#settings;
+    const common = {
       svmType,
       tolerance,
       shrinking,
       maxIterations,
       data: this.#data,
-      targets: storeDoubles(arena, y),
-      weights: storeDoubles(arena, weights ?? new Float64Array(y.length).fill(1)),
+      targets: storeDoubles(this.#arena, y),
+      weights: storeDoubles(this.#arena, weights ?? new Float64Array(y.length).fill(1)),
       kernels,
-      tasks,
-      threads: crew.size,
-      lanes: this.#allocateLanes(
-        kernels,
-        largest,
-        largest >= LARGE_SET ? 1 : Math.min(crew.size, tasks.length),
-      ),
     };
-    const total = sum(tasks.map(fitsOf));
+    let done = 0;
+    for (const batch of inBatches(tasks)) {
+      const arena = this.#engine.arena();
+      const own = sum(batch.map(fitsOf));
+      try {
+        yield* this.#runBatch(
+          arena,
+          common,
+          batch,
+          fits / own,
+          (count) => onProgress((done + count) / fits),
+        );
+      } finally {
+        arena.release();
+      }
+      done += own;
+    }
+  }
+
+  /** `batches` is about how many such batches there are. `onProgress` hears how many fits are done. */
+  *#runBatch(
+    arena: Arena,
+    common: Omit<Plan, "variants" | "steps" | "tasks" | "threads" | "lanes">,
+    tasks: readonly Task[],
+    batches: number,
+    onProgress: (share: number) => void,
+  ): Steps {
+    const { kernels } = common;
+    const work = sum(
+      tasks.map((task) => estimateWork(task.rows.length, kernels[task.kernel].cost, fitsOf(task))),
+    );
+    const crew = this.#engine.crew(this.#settings.threads, work * batches);
+    const largest = tasks.reduce((most, task) => Math.max(most, task.rows.length), 0);
+    const lanes = largest >= LARGE_SET ? 1 : Math.min(crew.size, tasks.length);
+    const plan: Plan = {
+      ...common,
+      ...storeTasks(arena, tasks),
+      threads: crew.size,
+      lanes: this.#allocateLanes(arena, kernels, largest, lanes),
+    };
     let done = 0;
     yield* runBatch(crew.thread, arena, {
       plan,
       tasks: tasks.length,
       lanes: plan.lanes.length,
       recordLength: recordLength(largest),
-      makeLane: (thread) =>
-        trainingLane(thread, plan, (share) => onProgress((done + share) / total)),
+      makeLane: (thread) => trainingLane(thread, plan, (share) => onProgress(done + share)),
       *receive(record): Steps {
-        yield* receive(readFit(record, tasks)) ?? [];
-        onProgress(++done / total);
+        const fit = readFit(record, tasks);
+        const steps = tasks[fit.task].receive(fit);
+        if (steps) yield* steps;
+        onProgress(++done);
       },
     });
   }
 
   /** Where memory is short, there are fewer lanes and smaller caches. */
-  #allocateLanes(kernels: readonly Kernel[], rows: number, wanted: number): LaneMemory[] {
-    const arena = this.#arena, { allocator } = this.#engine;
+  #allocateLanes(
+    arena: Arena,
+    kernels: readonly Kernel[],
+    rows: number,
+    wanted: number,
+  ): LaneMemory[] {
+    const { allocator } = this.#engine;
     const stackBytes = Math.max(
-      ...kernels.map((kernel) => Solver.byteLength(kernel, this.#data, rows)),
+      ...kernels.map((kernel) => laneStackBytes(kernel, this.#data, rows)),
     );
     const stacks = [arena.allocate(stackBytes)];
     while (stacks.length < wanted && allocator.largestFree > stackBytes + 2 * SPARE_BYTES) {
       stacks.push(arena.allocate(stackBytes));
     }
-    // The whole matrix in float64, and its shrunk parts.
-    const useful = 1.4 * 8 * padded(rows) ** 2;
+    const useful = usefulCacheBytes(rows);
     const room = Math.max(allocator.largestFree - SPARE_BYTES, allocator.largestFree / 4);
     let cacheBytes = Math.floor(Math.min(Math.min(this.#cacheBytes, room) / stacks.length, useful));
     return stacks.map((stack) => {
@@ -196,6 +243,61 @@ export class Session {
       return { stack, stackBytes, cache: cache ?? stack, cacheBytes };
     });
   }
+}
+
+/** The whole matrix in float64, and its shrunk parts. */
+function usefulCacheBytes(rows: number): number {
+  return 1.4 * 8 * padded(rows) ** 2;
+}
+
+function fitsOf({ steps, variants }: Task): number {
+  return steps.length * variants.length;
+}
+
+function* inBatches(tasks: Iterable<Task>): Generator<Task[]> {
+  let batch: Task[] = [];
+  let rows = 0;
+  for (const task of tasks) {
+    if (task.rows !== batch.at(-1)?.rows) rows += task.rows.length;
+    if (batch.push(task) < BATCH_TASKS && rows < BATCH_ROW_NUMBERS) continue;
+    yield batch;
+    batch = [];
+    rows = 0;
+  }
+  if (batch.length > 0) yield batch;
+}
+
+/** What tasks share, they share in the plan too. */
+function storeTasks(
+  arena: Arena,
+  tasks: readonly Task[],
+): Pick<Plan, "tasks" | "variants" | "steps"> {
+  const offsets = new Map<Int32Array, number>();
+  let length = 0;
+  for (const { rows, foldOf } of tasks) {
+    for (const array of [rows, foldOf]) {
+      if (!array || offsets.has(array)) continue;
+      offsets.set(array, length);
+      length += array.length;
+    }
+  }
+  const address = arena.allocate(4 * length);
+  for (const [array, offset] of offsets) arena.heap.u32.set(array, address / 4 + offset);
+  const addressOf = (array?: Int32Array): number => array ? address + 4 * offsets.get(array)! : 0;
+  const variants = new Map<Task["variants"], number>();
+  const steps = new Map<Task["steps"], number>();
+  const indexOf = <T>(known: Map<T, number>, list: T): number =>
+    known.get(list) ?? known.set(list, known.size).size - 1;
+  const stored = tasks.map((task): StoredTask => [
+    addressOf(task.rows),
+    task.rows.length,
+    task.boundary,
+    addressOf(task.foldOf),
+    task.kernel,
+    indexOf(variants, task.variants),
+    indexOf(steps, task.steps),
+  ]);
+  return { tasks: stored, variants: [...variants.keys()], steps: [...steps.keys()] };
 }
 
 /** Nanoseconds, roughly: part of the kernel matrix once, and for each fit a pass over it. */

@@ -25,6 +25,7 @@ import {
   probabilitiesOf,
   valuesOf,
 } from "./decisions.ts";
+import { type StopReason, worseReason } from "../solver/solver.ts";
 import { type Hyperplanes, hyperplanesOf } from "./hyperplanes.ts";
 import {
   modelFromJson,
@@ -96,7 +97,6 @@ export class SvmModel extends Displayable {
     records.set(this, this.#record = record);
     this.#facts = facts;
     [record.rho, record.svCounts, record.probA, record.probB].forEach(Object.freeze);
-    Object.freeze(facts.solves).forEach(Object.freeze);
   }
 
   /** Reads the text of a LIBSVM model file. */
@@ -111,7 +111,9 @@ export class SvmModel extends Displayable {
 
   /** How the training of each decision function went. Empty for a model from a LIBSVM file. */
   get solves(): readonly Readonly<SolveReport>[] {
-    return this.#facts.solves;
+    const { solves } = this.#facts;
+    if (!Object.isFrozen(solves)) Object.freeze(solves).forEach(Object.freeze);
+    return solves;
   }
 
   /** The dual objective, summed over the class pairs. Undefined for a model from a LIBSVM file. */
@@ -127,6 +129,16 @@ export class SvmModel extends Displayable {
   /** Whether every class pair reached the tolerance. Undefined for a model from a LIBSVM file. */
   get converged(): boolean | undefined {
     return this.#isTrained() ? this.solves.every((solve) => solve.converged) : undefined;
+  }
+
+  /**
+   * Why training ended: at the optimum, at the iteration limit, or where float64 cannot tell the
+   * way on. Of several class pairs, the worst. Undefined if the model's file does not say.
+   */
+  get stopReason(): StopReason | undefined {
+    if (this.converged) return "optimal";
+    const reasons = this.solves.flatMap((solve) => solve.stopReason ?? []);
+    return reasons.length > 0 ? reasons.reduce(worseReason) : undefined;
   }
 
   /** What each decision function subtracts from its sum. LIBSVM's FAQ calls `-rho[0]` b. */

@@ -2,21 +2,12 @@
  * The plain data that describes trainings to any thread, and that brings their results back.
  * @module
  */
+import type { Steps } from "../common/steps.ts";
 import type { Kernel } from "../compute/kernel.ts";
 import type { StoredRows } from "../compute/stored_rows.ts";
 import type { SvmTypeName } from "../formats/model_record.ts";
+import { STOP_REASONS, type StopReason } from "../solver/solver.ts";
 import type { Regularization } from "./formulations.ts";
-
-/** Some rows of the data: those of two classes, or all of them. */
-export interface RowSet {
-  /** The address of the row numbers. */
-  rows: number;
-  count: number;
-  /** How many rows, at the start, are of the first class. */
-  boundary: number;
-  /** The address of each row's fold, or 0. */
-  foldOf: number;
-}
 
 /** One way to train on a row set. */
 export interface Variant {
@@ -27,13 +18,32 @@ export interface Variant {
 }
 
 /** Trainings that share one kernel matrix: every variant at every step, step by step. */
-export interface Task extends RowSet {
+export interface Task {
+  /** The rows of two classes, or all rows. */
+  rows: Int32Array;
+  /** How many rows, at the start, are of the first class. */
+  boundary: number;
+  /** Each row's fold, if a variant leaves one out. */
+  foldOf?: Int32Array;
   /** An index into the plan's kernels. */
   kernel: number;
-  variants: Variant[];
+  variants: readonly Variant[];
   /** Where only the cost rises from one step to the next, the solution carries over. */
-  steps: Regularization[];
+  steps: readonly Regularization[];
+  /** Takes each result, on the main thread. */
+  receive(fit: Fit): Steps | void;
 }
+
+/** A task as it travels: its arrays as addresses in the heap, its lists as indices into the plan's. */
+export type StoredTask = [
+  rows: number,
+  count: number,
+  boundary: number,
+  foldOf: number,
+  kernel: number,
+  variants: number,
+  steps: number,
+];
 
 /** A thread's share of the heap. */
 export interface LaneMemory {
@@ -53,47 +63,68 @@ export interface Plan {
   targets: number;
   weights: number;
   kernels: Kernel[];
-  tasks: Task[];
+  variants: (readonly Variant[])[];
+  steps: (readonly Regularization[])[];
+  tasks: StoredTask[];
   threads: number;
   lanes: LaneMemory[];
 }
 
-/** The numbers at the start of a result record. Two arrays by row of the set follow. */
-const FIELDS = [
-  "task",
-  "step",
-  "variant",
-  "rho",
-  "objective",
-  "iterations",
-  "converged",
-  "equivalent",
-  "supportVectors",
-  "boundedSupportVectors",
-] as const;
-
-/** The result of one training. `converged` is 0 or 1. */
-export type Fit = Record<typeof FIELDS[number], number> & {
+/** The result of one training. */
+export interface Fit {
+  /** Its positions among the plan's tasks, and among that task's steps and variants. */
+  task: number;
+  step: number;
+  variant: number;
+  rho: number;
+  objective: number;
+  iterations: number;
+  stopReason: StopReason;
+  equivalent: number;
+  supportVectors: number;
+  boundedSupportVectors: number;
+  /** For every row of the task, held-out ones too. */
   coefficients: Float64Array;
-  /** For every row of the set, held-out ones too. */
   decisions: Float64Array;
-};
+}
+
+/** The single numbers at the start of a result record. The two arrays follow. */
+const HEAD = 10;
 
 export function recordLength(rows: number): number {
-  return FIELDS.length + 2 * rows;
+  return HEAD + 2 * rows;
 }
 
 export function writeFit(fit: Fit, record: Float64Array): void {
-  FIELDS.forEach((field, k) => record[k] = fit[field]);
-  record.set(fit.coefficients, FIELDS.length);
-  record.set(fit.decisions, FIELDS.length + fit.coefficients.length);
+  record[0] = fit.task;
+  record[1] = fit.step;
+  record[2] = fit.variant;
+  record[3] = fit.rho;
+  record[4] = fit.objective;
+  record[5] = fit.iterations;
+  record[6] = STOP_REASONS.indexOf(fit.stopReason);
+  record[7] = fit.equivalent;
+  record[8] = fit.supportVectors;
+  record[9] = fit.boundedSupportVectors;
+  record.set(fit.coefficients, HEAD);
+  record.set(fit.decisions, HEAD + fit.coefficients.length);
 }
 
 /** The arrays are views of the record, which is soon used again. */
 export function readFit(record: Float64Array, tasks: readonly Task[]): Fit {
-  const fit = Object.fromEntries(FIELDS.map((field, k) => [field, record[k]])) as unknown as Fit;
-  const middle = FIELDS.length + tasks[fit.task].count;
-  fit.coefficients = record.subarray(FIELDS.length, middle);
-  fit.decisions = record.subarray(middle, middle + tasks[fit.task].count);
-  return fit;
+  const count = tasks[record[0]].rows.length;
+  return {
+    task: record[0] | 0,
+    step: record[1] | 0,
+    variant: record[2] | 0,
+    rho: record[3],
+    objective: record[4],
+    iterations: Math.trunc(record[5]),
+    stopReason: STOP_REASONS[record[6]],
+    equivalent: record[7],
+    supportVectors: record[8] | 0,
+    boundedSupportVectors: record[9] | 0,
+    coefficients: record.subarray(HEAD, HEAD + count),
+    decisions: record.subarray(HEAD + count, HEAD + 2 * count),
+  };
 }

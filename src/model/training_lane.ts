@@ -1,10 +1,14 @@
+import { pooledDoubles, pooledInts } from "../common/pool.ts";
 import type { Lane } from "../compute/batch.ts";
-import { type Heap, Stack } from "../compute/heap.ts";
+import { Stack } from "../compute/heap.ts";
+import type { Kernel } from "../compute/kernel.ts";
+import type { StoredRows } from "../compute/stored_rows.ts";
 import type { Thread } from "../compute/thread.ts";
 import type { Program } from "../solver/program.ts";
+import { SMALL_ROWS, SmallSolver } from "../solver/small_solver.ts";
 import { type Products, type Solution, Solver } from "../solver/solver.ts";
 import { FORMULATIONS, type Reading, type Regularization, type Sample } from "./formulations.ts";
-import { type Fit, type Plan, type Task, type Variant, writeFit } from "./task.ts";
+import { type Fit, type Plan, type Variant, writeFit } from "./task.ts";
 
 /** So much cache is filled without asking whether the rows will be used again. */
 const FREE_CACHE_BYTES = 4 << 20;
@@ -16,40 +20,74 @@ interface Carried {
   products: Products;
 }
 
+/** The size of stack that a lane needs for tasks of up to `rows` rows. */
+export function laneStackBytes(kernel: Kernel, data: StoredRows, rows: number): number {
+  return SmallSolver.byteLength(kernel, data) + Solver.byteLength(kernel, data, rows);
+}
+
 /** Does a plan's tasks on one thread. `onProgress` hears how far the current training is. */
 export function trainingLane(
   thread: Thread,
   plan: Plan,
   onProgress: (share: number) => void = () => {},
 ): Lane {
-  const { heap } = thread, memory = plan.lanes[thread.index], { tolerance, shrinking } = plan;
-  const formulation = FORMULATIONS[plan.svmType], crew = { thread, size: plan.threads };
+  const { heap } = thread;
+  const { tolerance, shrinking, data } = plan;
+  const memory = plan.lanes[thread.index];
+  const formulation = FORMULATIONS[plan.svmType];
+  const crew = { thread, size: plan.threads };
   const touched = { end: memory.cache + FREE_CACHE_BYTES };
   const cache = { address: memory.cache, bytes: memory.cacheBytes, touched };
+  const stack = new Stack(heap, memory.stack, memory.stackBytes);
+  const targets = heap.doubles(plan.targets, data.count);
+  const weights = heap.doubles(plan.weights, data.count);
+  /** It lies at the bottom of the stack, up to `top`, and serves every task with its kernel. */
+  let small: { kernel: number; solver: SmallSolver; top: number } | undefined;
   return {
-    *run(index): ReturnType<Lane["run"]> {
-      const task = plan.tasks[index], ids = heap.ints(task.rows, task.count);
-      const stack = new Stack(heap, memory.stack, memory.stackBytes);
-      const solver = new Solver({ crew, stack, cache }, plan.data, plan.kernels[task.kernel], ids);
+    *run(task): ReturnType<Lane["run"]> {
+      const [rows, count, boundary, folds, kernel, variantList, stepList] = plan.tasks[task];
+      const variants = plan.variants[variantList];
+      const steps = plan.steps[stepList];
+      const ids = heap.ints(rows, count);
+      const foldOf = folds === 0 ? undefined : heap.ints(folds, count);
+      if (count <= SMALL_ROWS && small?.kernel !== kernel) {
+        stack.top = memory.stack;
+        small = {
+          kernel,
+          solver: new SmallSolver(crew, stack, data, plan.kernels[kernel]),
+          top: stack.top,
+        };
+      } else if (small?.kernel !== kernel) small = undefined;
+      stack.top = small?.top ?? memory.stack;
+      const solver = new Solver({ crew, stack, cache }, data, plan.kernels[kernel], ids);
       const carried: Carried[] = [];
-      for (const [step, parameters] of task.steps.entries()) {
-        for (let variant = 0; variant < task.variants.length; variant++) {
-          const sample = sampleOf(heap, plan, task, task.variants[variant]);
-          const program = formulation.program(sample, parameters);
+      for (let step = 0; step < steps.length; step++) {
+        for (let variant = 0; variant < variants.length; variant++) {
+          const sample = sampleOf(ids, boundary, foldOf, variants[variant], targets, weights);
+          const program = formulation.program(sample, steps[step]);
           const last = formulation.scalesWithCost ? carried[variant] : undefined;
-          const start = last && warmStart(program, parameters, last);
+          const start = last && warmStart(program, steps[step], last);
           const maxIterations = plan.maxIterations ?? Math.max(5e7, 500 * program.value.length);
           const settings = { tolerance, shrinking, maxIterations, onProgress };
-          const solution = yield* solver.solve(program, settings, start);
-          if (step + 1 < task.steps.length && solution.converged) {
+          const solution =
+            (count <= SMALL_ROWS && (yield* small!.solver.solve(program, ids, settings))) ||
+            (yield* solver.solve(program, settings, start));
+          if (step + 1 < steps.length && solution.stopReason === "optimal") {
             carried[variant] = {
-              step: parameters,
+              step: steps[step],
               value: program.value,
               products: solution.products,
             };
           }
-          const fit = toFit(solution, program, formulation.read(solution, program));
-          yield (record) => writeFit({ ...fit, task: index, step, variant }, record);
+          const fit = toFit(
+            task,
+            step,
+            variant,
+            solution,
+            program,
+            formulation.read(solution, program),
+          );
+          yield (record) => writeFit(fit, record);
         }
       }
     },
@@ -57,26 +95,29 @@ export function trainingLane(
 }
 
 function sampleOf(
-  heap: Heap,
-  plan: Plan,
-  task: Task,
+  ids: Int32Array,
+  boundary: number,
+  foldOf: Int32Array | undefined,
   { heldOut, weights: factors }: Variant,
+  allTargets: Float64Array,
+  allWeights: Float64Array,
 ): Sample {
-  const { count, boundary } = task, ids = heap.ints(task.rows, count);
-  const allTargets = heap.doubles(plan.targets, plan.data.count);
-  const allWeights = heap.doubles(plan.weights, plan.data.count);
-  const foldOf = heap.ints(task.foldOf, heldOut < 0 ? 0 : count);
-  const columns = new Int32Array(count);
-  const targets = new Float64Array(count), weights = new Float64Array(count);
+  const count = ids.length;
+  const columns = pooledInts(count);
+  const targets = pooledDoubles(count);
+  const weights = pooledDoubles(count);
   let used = 0;
   for (let column = 0; column < count; column++) {
     targets[column] = allTargets[ids[column]];
     weights[column] = allWeights[ids[column]] * factors[column < boundary ? 0 : 1];
-    if (weights[column] > 0 && (heldOut < 0 || foldOf[column] !== heldOut)) {
-      columns[used++] = column;
-    }
+    if (weights[column] > 0 && foldOf?.[column] !== heldOut) columns[used++] = column;
   }
-  return { columns: columns.subarray(0, used), boundary, targets, weights };
+  return {
+    columns: used < count ? columns.subarray(0, used) : columns,
+    boundary,
+    targets,
+    weights,
+  };
 }
 
 /** Scales the last solution up to the new cost. It stays feasible, and its products scale with it. */
@@ -89,32 +130,37 @@ function warmStart(program: Program, step: Regularization, last: Carried): Produ
     value[v] = Math.abs(scaled) >= Math.abs(bound) * (1 - 1e-14) ? bound : scaled;
   }
   const { values, precision } = last.products;
-  for (let k = 0; k < values.length; k++) values[k] *= ratio;
-  return { values, precision };
+  return { values: values.map((product) => ratio * product), precision };
 }
 
 function toFit(
+  task: number,
+  step: number,
+  variant: number,
   solution: Solution,
   { column, lower, upper }: Program,
   { scale, rho, equivalent }: Reading,
-): Omit<Fit, "task" | "step" | "variant"> {
+): Fit {
   const { coefficients, products: { values } } = solution;
   let supportVectors = 0, boundedSupportVectors = 0;
   for (let v = 0; v < column.length; v++) {
     const b = coefficients[column[v]];
     if (b !== 0 && (b === lower[v] || b === upper[v])) boundedSupportVectors++;
   }
-  const decisions = new Float64Array(values.length);
+  const decisions = pooledDoubles(values.length);
   for (let k = 0; k < values.length; k++) {
     if (coefficients[k] !== 0) supportVectors++;
     coefficients[k] *= scale;
     decisions[k] = scale * values[k] - rho;
   }
   return {
+    task,
+    step,
+    variant,
     rho,
     objective: solution.objective * scale * scale,
     iterations: solution.iterations,
-    converged: solution.converged ? 1 : 0,
+    stopReason: solution.stopReason,
     equivalent,
     supportVectors,
     boundedSupportVectors,

@@ -4,6 +4,7 @@ import { type Pipeline, trainPipeline } from "../data/pipeline.ts";
 import { withStop } from "../io/notebook.ts";
 import type { ScaleOptions } from "../matrix/ranges.ts";
 import type { Settings } from "../model/options.ts";
+import { snapshot } from "../model/prepare.ts";
 import type { SvmModel } from "../model/svm_model.ts";
 import { checkProblem, type SvmProblem } from "../model/svm_problem.ts";
 import { scoreGrid } from "./score_grid.ts";
@@ -104,5 +105,9 @@ export async function crossValidationSearch(
   if (options.folds !== undefined) {
     throw new TypeError("A search on a held-out set has no folds. For k folds use gridSearch");
   }
-  return await searchAndTrain(setUpSearch(training, options), options, checkProblem(crossSet));
+  return await searchAndTrain(
+    setUpSearch(training, options),
+    options,
+    snapshot(checkProblem(crossSet)),
+  );
 }

@@ -1,3 +1,4 @@
+import { extent } from "../common/arrays.ts";
 import { checkOptionNames } from "../common/text.ts";
 import { scaleOptionsFor } from "../data/pipeline.ts";
 import type { EvaluatorClass } from "../evaluation/evaluator.ts";
@@ -11,7 +12,8 @@ import {
   type TrainOptions,
 } from "../model/options.ts";
 import { checkProblem, type SvmProblem } from "../model/svm_problem.ts";
-import { prepare } from "../model/train.ts";
+import { prepare, snapshot } from "../model/prepare.ts";
+import { warnAboutProblem } from "../model/warn_before.ts";
 import { type Axis, AXIS_OPTIONS, type AxisOptions, resolveAxes } from "../selection/axes.ts";
 import type { RunOptions } from "../selection/search.ts";
 import type { SearchProgress } from "../selection/search_progress.ts";
@@ -67,12 +69,15 @@ export function setUpSearch(given: SvmProblem, options: SearchOptions): SearchSe
   const fixed: TrainOptions = Object.fromEntries(Object.entries(options).filter(isTraining));
   const checked = checkOptions(fixed),
     scale = scaleOptionsFor(checkProblem(given), checked, options.scale ?? false);
-  const [problem, settings] = prepare(given, checked);
+  const [problem, settings] = prepare(snapshot(given), checked);
+  const axes = resolveAxes(options, fixed, settings);
+  const mildest = axes.map(({ name, values }) => [name, extent(values)[name === "cost" ? 1 : 0]]);
+  warnAboutProblem(problem, { ...settings, ...Object.fromEntries(mildest) }, scale !== undefined);
   return {
     problem,
-    settings,
+    settings: { ...settings, wasSearched: true },
     scale,
-    axes: resolveAxes(options, fixed, settings),
+    axes,
     evaluator: evaluatorFor(settings.svmType, options.evaluator),
   };
 }

@@ -16,7 +16,9 @@ import { checkOptions, type Settings, type TrainOptions } from "../model/options
 import { progressReporter } from "../model/progress.ts";
 import { toOptions } from "../model/svm_parameter.ts";
 import { checkProblem, type SvmProblem } from "../model/svm_problem.ts";
-import { NARROW_MARGIN, prepare, warnUnconverged } from "../model/train.ts";
+import { prepare, snapshot } from "../model/prepare.ts";
+import { NARROW_MARGIN, warnUnconverged } from "../model/warn_after.ts";
+import { warnAboutProblem } from "../model/warn_before.ts";
 import type { Outcome } from "./collector.ts";
 import { type Experiment, kFold } from "./experiment.ts";
 import { scaleFolds } from "./scaled_folds.ts";
@@ -81,7 +83,7 @@ class Report extends Displayable implements CrossValidation {
     this.evaluation = evaluate(Class, actual, outcome);
     this.score = this.evaluation.value;
     this.foldScores = folds.map(({ test }) => evaluate(Class, actual, outcome, test).value);
-    this.converged = outcome.converged;
+    this.converged = outcome.stopReason === "optimal";
     this.#name = evaluatorName(Class);
   }
 
@@ -103,6 +105,7 @@ export function* crossValidationSteps(
 ): Steps<CrossValidation> {
   const [problem, settings] = prepare(given, checked),
     Class = evaluatorFor(settings.svmType, evaluator);
+  warnAboutProblem(problem, settings, scale !== false);
   const experiment = scaleFolds(kFold(problem, settings), scaleOptionsFor(given, settings, scale));
   const positive = positiveLabelOf(Class, settings.svmType, problem.y);
   const onProgress = progressReporter(settings.onProgress), outcomes: Outcome[] = [];
@@ -118,7 +121,7 @@ export function* crossValidationSteps(
   });
   const [outcome] = outcomes;
   if (outcome.error) throw outcome.error;
-  warnUnconverged(outcome.converged ? 0 : 1, 1);
+  warnUnconverged(outcome.stopReason);
   if (outcome.hasNarrowMargin) warn(NARROW_MARGIN);
   onProgress(1, true);
   return new Report(experiment, outcome, Class, positive);
@@ -142,7 +145,7 @@ export async function crossValidate(
   const { evaluator, scale, ...rest }: CrossValidateOptions = toOptions(options),
     settings = checkOptions(rest);
   return await runStoppable(
-    crossValidationSteps(checkProblem(problem), settings, { evaluator, scale }),
+    crossValidationSteps(snapshot(checkProblem(problem)), settings, { evaluator, scale }),
     settings.signal,
   );
 }

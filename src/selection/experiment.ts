@@ -40,8 +40,10 @@ export function kFold(problem: SvmProblem, settings: Settings): Experiment {
   if (wanted > length) warn(`There are ${wanted} folds but ${length} rows, so each row is a fold`);
   const isStratified = isClassification(settings.svmType) && count < length;
   if (isStratified) warnOfSmallClasses(y, count);
+  // LIBSVM puts a class of one row in the last fold. With only such classes, none would be left.
+  const drawsByClass = isStratified && new Set(y).size < length;
   const draw = (random: Random): Int32Array[] =>
-    isStratified ? stratifiedFolds(y, count, random) : randomFolds(length, count, random);
+    drawsByClass ? stratifiedFolds(y, count, random) : randomFolds(length, count, random);
   const parts = draw(new Random(settings.seed));
   return {
     problem,

@@ -1,42 +1,53 @@
 /** Turns an experiment's folds into row sets and variants for the solver. @module */
-import { sequence } from "../common/arrays.ts";
+import { concatenate, sequence, sum } from "../common/arrays.ts";
 import { isClassification } from "../formats/model_record.ts";
-import { type Classes, classFactors, classSizes, NuLimit, pairRows } from "../model/classes.ts";
+import {
+  type Classes,
+  classFactors,
+  classSizes,
+  groupRows,
+  NuLimit,
+  pairCount,
+  type PairRows,
+  pairRows,
+} from "../model/classes.ts";
 import type { Settings } from "../model/options.ts";
 import type { Variant } from "../model/task.ts";
-import { groupRows } from "../model/train.ts";
 import type { Experiment } from "./experiment.ts";
 
-/** The classes that one fold trains on, in its own order. */
-export interface FoldClasses {
-  labels: number[];
+/** The classes that one fold trains on, in its own order. Their rows hold its support vectors. */
+export interface FoldClasses extends Classes {
   factors: number[];
-  /** Rows by class, among which the fold's support vectors lie. */
-  groups: Int32Array[];
+  /** Each label's position. */
+  positions: Map<number, number>;
 }
 
 /** The rows of two classes, or all rows, with the folds that train on them. */
-export interface PairSet {
+export interface PairSet extends PairRows {
   labels: number[];
-  rows: Int32Array;
-  boundary: number;
   folds: { fold: number; variant: Variant }[];
 }
 
 export interface FoldPlan {
   folds: FoldClasses[];
-  sets: PairSet[];
+  /** Makes the sets one at a time, since many classes have very many. */
+  sets(): Generator<PairSet>;
+  setCount: number;
+  /** The trainings that one candidate takes. */
+  fitCount: number;
   nuLimit: NuLimit;
-  /** Whether the solver's own decision values cover the held-out rows, with no prediction. */
-  isDirect: boolean;
+  /** The rows of the one set, if the solver's own decision values cover the held-out rows. */
+  directRows?: Int32Array;
 }
 
 export function planFolds({ problem, folds, foldOf }: Experiment, settings: Settings): FoldPlan {
-  const nuLimit = new NuLimit(), isClassifier = isClassification(settings.svmType);
+  const nuLimit = new NuLimit();
+  const isClassifier = isClassification(settings.svmType);
   // Rows of weight 0 are in these groups too, since they are predicted.
   const shared = foldOf && groupRows({ y: problem.y }, settings, sequence(problem.length));
   const plans = folds.map((fold, k): FoldClasses => {
-    const classes = groupRows(problem, settings, fold.train()), { labels } = classes;
+    const classes = groupRows(problem, settings, fold.train());
+    const { labels } = classes;
     if (!classes.rows[0]?.length) {
       throw new RangeError(
         `Fold ${k + 1} has no rows left to train on. Use fewer folds or more rows`,
@@ -46,36 +57,39 @@ export function planFolds({ problem, folds, foldOf }: Experiment, settings: Sett
     if (settings.svmType === "nu_svc") {
       nuLimit.add(labels, sizes, folds.length > 1 ? `in fold ${k + 1}, ` : "");
     }
-    const groups = !shared
+    const rows = !shared
       ? classes.rows
       : isClassifier
       ? labels.map((label) => shared.rows[shared.labels.indexOf(label)])
       : shared.rows;
-    return { labels, factors: classFactors(settings, labels, sizes), groups };
+    const positions = new Map(labels.map((label, position) => [label, position]));
+    return { labels, rows, positions, factors: classFactors(settings, labels, sizes) };
   });
+  const used = folds.flatMap(({ test }, fold) => test.length > 0 ? [fold] : []);
 
-  const setsOf = (classes: Classes, members: number[]): PairSet[] =>
-    pairRows(classes).map(({ pair, rows, boundary }) => {
-      const own = pair.map((k) => classes.labels[k]);
-      return {
-        labels: own,
-        rows,
-        boundary,
-        folds: members.flatMap((fold) => {
-          const at = own.map((label) => plans[fold].labels.indexOf(label));
-          if (at.includes(-1) || folds[fold].test.length === 0) return [];
-          const [first = 1, second = 1] = at.map((k) => plans[fold].factors[k]);
-          return [{ fold, variant: { heldOut: shared ? fold : -1, weights: [first, second] } }];
-        }),
-      };
-    });
-  const sets = shared
-    ? setsOf(shared, folds.map((_, fold) => fold))
-    : plans.flatMap(({ labels, groups }, fold) => setsOf({ labels, rows: groups }, [fold]));
+  function* setsOf(classes: Classes, members: number[]): Generator<PairSet> {
+    for (const pair of pairRows(classes)) {
+      const labels = isClassifier ? [classes.labels[pair.first], classes.labels[pair.second]] : [];
+      const own = members.flatMap((fold): PairSet["folds"] => {
+        const { positions, factors } = plans[fold];
+        if (!labels.every((label) => positions.has(label))) return [];
+        const [first = 1, second = 1] = labels.map((label) => factors[positions.get(label)!]);
+        return [{ fold, variant: { heldOut: shared ? fold : -1, weights: [first, second] } }];
+      });
+      yield { ...pair, labels, folds: own };
+    }
+  }
+
+  const fitCount = sum(used.map((fold) => pairCount(plans[fold])));
   return {
     folds: plans,
-    sets,
+    *sets(): Generator<PairSet> {
+      if (shared) return yield* setsOf(shared, used);
+      for (const fold of used) yield* setsOf(plans[fold], [fold]);
+    },
+    setCount: shared ? pairCount(shared) : fitCount,
+    fitCount,
     nuLimit,
-    isDirect: shared !== undefined && shared.labels.length <= 2,
+    directRows: shared && shared.labels.length <= 2 ? concatenate(shared.rows) : undefined,
   };
 }

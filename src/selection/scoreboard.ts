@@ -13,6 +13,8 @@ interface Entry {
   point: Partial<SearchCell>;
   cell?: SearchCell;
   evaluator?: Evaluator;
+  /** Set while its values are those that a file has rounded. */
+  isRounded?: boolean;
 }
 
 /** Of two entries, the one with the better score. */
@@ -33,11 +35,14 @@ export class Scoreboard {
     this.expect(pointsOf(header.axes, header.fixed));
   }
 
-  /** Makes places for more points. */
+  /** Makes places for more points. A cell from a file gets the point's exact values. */
   expect(points: readonly Partial<SearchCell>[]): void {
     for (const point of points) {
       const key = keyOf(this.header.axes, point);
-      if (!this.#cells.has(key)) this.#cells.set(key, { point });
+      const known = this.#cells.get(key);
+      if (!known) this.#cells.set(key, { point });
+      else if (known.cell && known.isRounded) Object.assign(known.cell, point);
+      if (known) known.isRounded = false;
     }
   }
 
@@ -60,7 +65,9 @@ export class Scoreboard {
     const { axes, fixed, lowerIsBetter } = this.header, direction = lowerIsBetter ? -1 : 1;
     for (const read of cells) {
       if (this.has(read)) continue;
-      const cell = { ...fixed, ...read, ...this.#cells.get(keyOf(axes, read))?.point };
+      const key = keyOf(axes, read);
+      const exact = this.#cells.get(key)?.point;
+      const cell = { ...fixed, ...read, ...exact };
       this.add(
         cell,
         cell.status === "failed" ? undefined : {
@@ -69,6 +76,7 @@ export class Scoreboard {
           betterThan: (other) => direction * (cell.score - other!.value) > 0,
         },
       );
+      this.#cells.get(key)!.isRounded = !exact;
     }
   }
 

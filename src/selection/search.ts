@@ -158,13 +158,13 @@ class Run {
   }
 
   #finish(point: SearchPoint, outcome: Outcome): void {
-    const { axes, evaluator, experiment, out } = this.#search, { error, converged } = outcome;
+    const { axes, evaluator, experiment, out } = this.#search, { error, stopReason } = outcome;
     const evaluation = error ? undefined : evaluate(evaluator, experiment.actual, outcome);
     const cell: SearchCell = evaluation
       ? {
         ...shownPart(axes, point),
         score: evaluation.value,
-        status: converged ? "ok" : "unconverged",
+        status: stopReason === "optimal" ? "ok" : "unconverged",
       }
       : { ...shownPart(axes, point), score: NaN, status: "failed", message: error!.message };
     this.#board.add(cell, evaluation);

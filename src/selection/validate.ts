@@ -1,4 +1,5 @@
 /** Predicts the held-out rows of an experiment for each of many candidate parameters. @module */
+import { sum } from "../common/arrays.ts";
 import type { Steps } from "../common/steps.ts";
 import { isClassification } from "../formats/model_record.ts";
 import { likeliestOf } from "../model/decisions.ts";
@@ -6,18 +7,22 @@ import type { Settings } from "../model/options.ts";
 import { decideOnce } from "../model/predictor.ts";
 import { LARGE_SET, Session } from "../model/session.ts";
 import { recordOf } from "../model/svm_model.ts";
-import type { Task } from "../model/task.ts";
-import { hasNarrowMargin, train } from "../model/train.ts";
+import type { Fit, Task } from "../model/task.ts";
+import { train } from "../model/train.ts";
+import { hasNarrowMargin } from "../model/warn_after.ts";
+import { worseReason } from "../solver/solver.ts";
 import type { SearchPoint } from "./axes.ts";
 import { Collector, emptyOutcome, type Outcome, storeResults } from "./collector.ts";
 import type { Experiment } from "./experiment.ts";
-import { type PairSet, planFolds } from "./fold_tasks.ts";
+import { planFolds } from "./fold_tasks.ts";
 import { chainsOf } from "./schedule.ts";
 
 /** With fewer tasks than this, each fold becomes a task. It must not depend on the threads. */
 const FEW_TASKS = 8;
 /** A task keeps a solution for each of its folds. */
 const MAX_FOLDS_A_TASK = 10;
+/** Up to this many row sets are made once and shared by all kernels. */
+const KEPT_SETS = 1000;
 
 export interface Validation {
   experiment: Experiment;
@@ -45,42 +50,52 @@ export function* validate(validation: Validation): Steps {
   }
   if (wanted.size === 0) return;
 
-  const chains = chainsOf(settings, candidates), collector = new Collector(validation, plan);
-  const session = new Session(experiment.problem, settings);
-  try {
-    const kernels = yield* session.load(chains.map(({ kernel }) => kernel));
-    const sets = plan.sets.map(({ rows, boundary }) =>
-      session.storeSet(rows, boundary, foldOf && rows.map((row) => foldOf[row]))
-    );
-    const tasks: Task[] = [],
-      origins: { members: number[]; set: PairSet; firstFold: number }[] = [];
-    chains.forEach((chain, kernel) => {
-      // A candidate starts from the one before it, so those before a wanted one are trained too.
-      const members = chain.members.slice(0, chain.members.findLastIndex((k) => wanted.has(k)) + 1);
+  const chains = chainsOf(settings, candidates);
+  const collector = new Collector(validation, plan);
+  if (plan.fitCount === 0) {
+    for (const candidate of wanted) yield* collector.finishIfComplete(candidate);
+    return;
+  }
+  // A candidate starts from the one before it, so those before a wanted one are trained too.
+  const needed = chains.map(({ members }) =>
+    members.slice(0, members.findLastIndex((k) => wanted.has(k)) + 1)
+  );
+  const isFew = chains.length * plan.setCount < FEW_TASKS;
+  const keptSets = plan.setCount <= KEPT_SETS ? [...plan.sets()] : undefined;
+  const foldsByRows = new WeakMap<Int32Array, Int32Array>();
+
+  function* tasks(): Generator<Task> {
+    for (const [kernel, members] of needed.entries()) {
       const steps = members.map((k) => candidates[k]).map(({ cost, nu, epsilon }) => ({
         cost,
         nu,
         epsilon,
       }));
-      plan.sets.forEach((set, k) => {
-        const splits = chains.length * sets.length < FEW_TASKS && set.rows.length < LARGE_SET;
+      for (const set of steps.length > 0 ? keptSets ?? plan.sets() : []) {
+        const { rows, boundary } = set;
+        if (foldOf && !foldsByRows.has(rows)) foldsByRows.set(rows, rows.map((row) => foldOf[row]));
+        const splits = isFew && rows.length < LARGE_SET;
         const size = splits ? Math.ceil(set.folds.length / MAX_FOLDS_A_TASK) : MAX_FOLDS_A_TASK;
-        for (let first = 0; first < set.folds.length && steps.length > 0; first += size) {
-          const variants = set.folds.slice(first, first + size).map(({ variant }) => variant);
-          tasks.push({ ...sets[k], kernel, variants, steps });
-          origins.push({ members, set, firstFold: first });
+        for (let first = 0; first < set.folds.length; first += size) {
+          const own = set.folds.slice(first, first + size);
+          const receive = (fit: Fit): Steps | void => {
+            const candidate = members[fit.step];
+            if (wanted.has(candidate)) {
+              return collector.add(candidate, own[fit.variant].fold, set, fit);
+            }
+          };
+          const variants = own.map(({ variant }) => variant);
+          yield { rows, boundary, foldOf: foldsByRows.get(rows), kernel, variants, steps, receive };
         }
-      });
-    });
-    if (tasks.length === 0) {
-      for (const candidate of wanted) yield* collector.finishIfComplete(candidate);
-    }
-    yield* session.run(kernels, tasks, function* (fit): Steps {
-      const { members, set, firstFold } = origins[fit.task], candidate = members[fit.step];
-      if (wanted.has(candidate)) {
-        yield* collector.add(candidate, set.folds[firstFold + fit.variant].fold, set, fit);
       }
-    }, validation.onProgress);
+    }
+  }
+
+  const session = new Session(experiment.problem, settings);
+  try {
+    const kernels = yield* session.load(chains.map(({ kernel }) => kernel));
+    const fits = plan.fitCount * sum(needed.map(({ length }) => length));
+    yield* session.run(kernels, tasks(), fits, validation.onProgress);
   } finally {
     session.close();
   }
@@ -97,7 +112,13 @@ function* validateOneByOne(validation: Validation): Steps {
     const outcome = emptyOutcome(actual.length), random = newRandom();
     try {
       for (const { train: rows, test, testRows } of folds) {
-        const model = yield* train(problem.selectRows(rows()), settings, onProgress, random),
+        const model = yield* train(
+            problem.selectRows(rows()),
+            settings,
+            onProgress,
+            undefined,
+            random,
+          ),
           record = recordOf(model);
         yield* decideOnce(record, testRows(), settings.threads, (decisions, from) => {
           const predictions = likeliestOf(record, decisions);
@@ -110,7 +131,7 @@ function* validateOneByOne(validation: Validation): Steps {
             predictions,
           );
         });
-        outcome.converged &&= model.converged!;
+        outcome.stopReason = worseReason(outcome.stopReason, model.stopReason!);
         outcome.hasNarrowMargin ||= model.solves.some(({ cost }) =>
           hasNarrowMargin(cost, settings)
         );

@@ -29,8 +29,7 @@ const MEDIUM_WORKING_SET = 368;
 const LARGE_WORKING_SET = 4000;
 const MEDIUM_FROM_ROWS = 3200;
 /** A part has at most this share of its parent's matrix. */
-export const PART_SHARE = 0.5;
-export const MAX_DEPTH = 4;
+const PART_SHARE = 0.5;
 const MAX_STEPS_A_ROUND = 40_000;
 /** Below this share of the gradients' size, a gap is rounding noise. */
 const NOISE = 2 ** -50;
@@ -39,11 +38,13 @@ const NOISE = 2 ** -50;
 export interface Descent {
   subproblem: Subproblem;
   stack: Stack;
+  /** For each depth, the most rows that a part has room for. */
+  partRows: readonly number[];
   shrinking: boolean;
   maxIterations: number;
   iterations: number;
-  /** The gap at the top level, for reports of progress. */
-  onGap(gap: number): void;
+  /** Hears the gap at the top level before each round, and returns whether to go on. */
+  onGap(gap: number): boolean;
 }
 
 /**
@@ -58,13 +59,13 @@ export function* descend(
   depth: number = 0,
 ): Steps<number> {
   const count = program.value.length, gradient = new Float64Array(count);
-  const mostInPart = depth < MAX_DEPTH ? PART_SHARE * matrix.ids.length : 0;
+  const mostInPart = Math.min(descent.partRows[depth] ?? 0, PART_SHARE * matrix.ids.length);
   const isLarge = mostInPart >= LARGE_WORKING_SET;
   const size = matrix.ids.length < MEDIUM_FROM_ROWS ? SMALL_WORKING_SET : MEDIUM_WORKING_SET;
   const workingSet = new WorkingSet(program, isLarge ? LARGE_WORKING_SET : size);
   for (let rounds = 0, hasShrunk = false;; rounds++) {
     const groups = survey(program, matrix.products, gradient), gap = gapOf(groups);
-    if (depth === 0) descent.onGap(gap);
+    if (depth === 0 && !descent.onGap(gap)) return gap;
     const before = descent.iterations;
     if (!(gap >= tolerance) || before >= descent.maxIterations || isNoise(groups, gap)) return gap;
 

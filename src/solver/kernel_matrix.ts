@@ -2,7 +2,7 @@ import type { Steps } from "../common/steps.ts";
 import { aligned } from "../compute/heap.ts";
 import { isLinear, type Kernel } from "../compute/kernel.ts";
 import { BATCH_ROWS } from "../compute/records.ts";
-import { padded, Side } from "../compute/side.ts";
+import { type Copies, padded, Side } from "../compute/side.ts";
 import { addStoredRow, type StoredRows } from "../compute/stored_rows.ts";
 import { type CacheRegion, RowCache } from "./row_cache.ts";
 import type { Workspace } from "./workspace.ts";
@@ -30,13 +30,17 @@ export class KernelMatrix {
     work: Workspace,
     ids: Int32Array,
     region: CacheRegion,
+    copies: Copies,
     parent?: { cache: RowCache; positions: Int32Array },
   ) {
     const { stack, kernel, data } = work, count = ids.length;
     const role = isLinear(kernel) ? "list" : "columns";
     this.#work = work;
     this.#parent = parent;
-    this.#columns = new Side(stack, kernel, data, count, role).load(work.crew.thread.routines, ids);
+    this.#columns = new Side(stack, kernel, data, count, role, copies).load(
+      work.crew.thread.routines,
+      ids,
+    );
     this.ids = ids;
     this.products = stack.heap.doubles(stack.allocate(8 * padded(count)), padded(count)).fill(0);
     const patience = Math.floor(FRESH_MEMORY_COST / kernel.cost);
@@ -44,8 +48,14 @@ export class KernelMatrix {
   }
 
   /** The most that a matrix of `count` rows takes of the stack. */
-  static byteLength(kernel: Kernel, data: StoredRows, count: number): number {
-    const side = Side.byteLength(kernel, data, count, isLinear(kernel) ? "list" : "columns");
+  static byteLength(kernel: Kernel, data: StoredRows, count: number, copies: Copies): number {
+    const side = Side.byteLength(
+      kernel,
+      data,
+      count,
+      isLinear(kernel) ? "list" : "columns",
+      copies,
+    );
     return side + aligned(8 * padded(count)) + aligned(4 * padded(count));
   }
 
@@ -60,7 +70,7 @@ export class KernelMatrix {
     const parent = work.kernel.cost > GATHER_COST
       ? { cache: this.cache, positions: stored }
       : undefined;
-    return new KernelMatrix(work, positions.map((at) => this.ids[at]), region, parent);
+    return new KernelMatrix(work, positions.map((at) => this.ids[at]), region, 2, parent);
   }
 
   /** products += the matrix times `coefficients`. */

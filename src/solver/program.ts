@@ -1,3 +1,6 @@
+import { pooledDoubles, pooledInts } from "../common/pool.ts";
+import { sequence } from "../common/arrays.ts";
+
 /**
  * The quadratic program that all five formulations reduce to. With K the kernel matrix:
  *
@@ -33,8 +36,8 @@ export interface Group {
 
 /** A program of `count` variables, all zero. */
 export function emptyProgram(count: number): Program {
-  const part = (): Float64Array => new Float64Array(count);
-  const column = new Int32Array(count);
+  const part = (): Float64Array => pooledDoubles(count);
+  const column = pooledInts(count);
   return { column, linear: part(), lower: part(), upper: part(), value: part(), split: count };
 }
 
@@ -85,6 +88,19 @@ export function levelOf(program: Program, gradient: Float64Array, group: Group):
   return lowest === Infinity ? highest : highest === -Infinity ? lowest : (lowest + highest) / 2;
 }
 
+/**
+ * The multiplier that suits a group that is not solved: the one with the least duality gap, and so
+ * the least training loss. That is the quantile of the gradients, weighted by the variables' ranges,
+ * at which the weight below equals the sum of value - lower.
+ */
+export function bestLevelOf(program: Program, gradient: Float64Array, { from, to }: Group): number {
+  const { lower, upper, value } = program;
+  const order = sequence(to).subarray(from).sort((a, b) => gradient[a] - gradient[b]);
+  let weightLeft = 0;
+  for (let v = from; v < to; v++) weightLeft += value[v] - lower[v];
+  return gradient[order.find((v) => (weightLeft -= upper[v] - lower[v]) <= 0) ?? order.at(-1)!];
+}
+
 /** The objective at the current values. */
 export function objectiveOf({ column, linear, value }: Program, products: Float64Array): number {
   let total = 0;
@@ -94,7 +110,7 @@ export function objectiveOf({ column, linear, value }: Program, products: Float6
 
 /** The values summed by column, for a matrix with `count` columns. */
 export function coefficientsOf({ column, value }: Program, count: number): Float64Array {
-  const coefficients = new Float64Array(count);
+  const coefficients = pooledDoubles(count);
   for (let v = 0; v < value.length; v++) coefficients[column[v]] += value[v];
   return coefficients;
 }

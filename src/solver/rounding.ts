@@ -1,16 +1,58 @@
-/** Measures what float32 kernel values have done to a solution's gradient. @module */
+/** Measures what rounding has done to a solution's gradient. @module */
+import { norm } from "../common/arrays.ts";
 import type { Steps } from "../common/steps.ts";
-import { aligned } from "../compute/heap.ts";
-import type { Kernel } from "../compute/kernel.ts";
-import { BATCH_ROWS, COLUMN_PADDING } from "../compute/records.ts";
+import { aligned, type Heap } from "../compute/heap.ts";
+import { type Kernel, largestValue } from "../compute/kernel.ts";
+import { BATCH_ROWS, COLUMN_PADDING, TABLE } from "../compute/records.ts";
 import { Side } from "../compute/side.ts";
 import type { StoredRows } from "../compute/stored_rows.ts";
 import type { KernelMatrix } from "./kernel_matrix.ts";
+import type { Program } from "./program.ts";
 import { Workspace } from "./workspace.ts";
 
 const SAMPLE = COLUMN_PADDING;
 /** The worst of all rows is taken to be at most this many times the worst of the sample. */
 const SAFETY = 2;
+
+const FLOAT64_ROUNDING = 2 ** -53;
+
+/** The size of a row's kernel value with itself. */
+function ownValue(heap: Heap, kernel: Kernel, data: StoredRows, row: number): number {
+  if (kernel.method === TABLE) {
+    const entry = heap.getDouble(kernel.data + 8 * (row * kernel.features + row));
+    return largestValue(kernel, Math.abs(entry));
+  }
+  const [first, end] = heap.ints(data.indptr + 4 * row, 2);
+  const values = heap.doubles(data.values + 8 * first, end - first);
+  return largestValue(kernel, values.reduce((total, value) => total + value * value, 0));
+}
+
+/**
+ * The error that even float64 leaves in the support vectors' gradients. The terms of a gradient are
+ * b_j K_ij, with |K_ij| <= sqrt(K_ii K_jj); each is rounded, and the errors add up at random.
+ * `enough` is an error so small that the caller need not know it well.
+ */
+export function float64Error(
+  heap: Heap,
+  kernel: Kernel,
+  data: StoredRows,
+  ids: Int32Array,
+  { column, value }: Program,
+  enough: number,
+): number {
+  const rounding = FLOAT64_ROUNDING * (2 + kernel.degree);
+  const bound = rounding * kernel.largest * norm(value);
+  if (bound < enough) return bound;
+  let largest = 0;
+  let squares = 0;
+  value.forEach((coefficient, v) => {
+    if (coefficient === 0) return;
+    const own = ownValue(heap, kernel, data, ids[column[v]]);
+    largest = Math.max(largest, own);
+    squares += (coefficient * Math.sqrt(own)) ** 2;
+  });
+  return rounding * Math.sqrt(largest) * Math.sqrt(squares);
+}
 
 /** What `sampledError` takes of the stack. */
 export function sampledErrorBytes(kernel: Kernel, data: StoredRows, rows: number): number {

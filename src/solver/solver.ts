@@ -1,14 +1,22 @@
-import { extent } from "../common/arrays.ts";
+import { extent, norm, sum } from "../common/arrays.ts";
 import type { Steps } from "../common/steps.ts";
 import type { Stack } from "../compute/heap.ts";
 import type { Crew } from "../compute/job.ts";
-import { isLinear, type Kernel } from "../compute/kernel.ts";
+import { isLinear, type Kernel, OVERFLOW } from "../compute/kernel.ts";
 import type { Precision } from "../compute/side.ts";
 import type { StoredRows } from "../compute/stored_rows.ts";
-import { descend, type Descent, MAX_DEPTH, PART_SHARE } from "./descent.ts";
+import { descend, type Descent } from "./descent.ts";
 import { KernelMatrix } from "./kernel_matrix.ts";
-import { coefficientsOf, levelOf, objectiveOf, type Program, survey } from "./program.ts";
-import { sampledError, sampledErrorBytes } from "./rounding.ts";
+import {
+  bestLevelOf,
+  coefficientsOf,
+  gapOf,
+  levelOf,
+  objectiveOf,
+  type Program,
+  survey,
+} from "./program.ts";
+import { float64Error, sampledError, sampledErrorBytes } from "./rounding.ts";
 import type { CacheRegion } from "./row_cache.ts";
 import { MAX_VARIABLES, Subproblem } from "./subproblem.ts";
 import { Workspace } from "./workspace.ts";
@@ -24,6 +32,28 @@ const LARGEST_ERROR = 0.3;
 const HOPELESS = 2;
 /** Squares of larger gradients overflow float32. */
 const LARGEST_FLOAT32_GRADIENT = 1e9;
+
+/** Float64 gradients are computed afresh at the end if their error may reach this share of it. */
+export const DOUBTFUL_ERROR = 1e-3;
+/** A gap within this many errors of the gradients may be noise. It gets a few rounds to close. */
+const NOISE_MARGIN = 10;
+const NOISY_ROUNDS = 50;
+/** So many times, a run whose fresh gradients disagree with its own goes on from those. */
+const RESTARTS = 3;
+/** Parts go this many levels down, and take at most this much memory at the first. */
+const MAX_DEPTH = 4;
+const MAX_PART_BYTES = 256 << 20;
+
+/** Why a solver stopped: at the optimum, or short of it. */
+export const STOP_REASONS = ["optimal", "iteration-limit", "precision"] as const;
+
+/** Why the training of a decision function ended. */
+export type StopReason = "optimal" | "iteration-limit" | "precision";
+
+/** Of two reasons to stop, the one that says more is wrong. */
+export function worseReason(a: StopReason, b: StopReason): StopReason {
+  return STOP_REASONS.indexOf(a) < STOP_REASONS.indexOf(b) ? b : a;
+}
 
 /** The memory and threads that a solver works with. */
 export interface Resources {
@@ -55,13 +85,13 @@ export interface Solution {
   /** Not finite if the arithmetic overflowed. */
   objective: number;
   iterations: number;
-  converged: boolean;
+  stopReason: StopReason;
 }
 
 interface State {
   work: Workspace;
   matrix: KernelMatrix;
-  tools: Pick<Descent, "stack" | "subproblem">;
+  tools: Pick<Descent, "stack" | "subproblem" | "partRows">;
 }
 
 /** Solves programs on one kernel matrix, sharing cached rows between them. */
@@ -84,24 +114,37 @@ export class Solver {
 
   /** The size of stack that a solver needs for `count` rows. */
   static byteLength(kernel: Kernel, data: StoredRows, count: number): number {
-    let bytes = Workspace.byteLength(kernel, data, count) +
-      Subproblem.byteLength(kernel, data, count) + sampledErrorBytes(kernel, data, count);
-    // A part that fits in a subproblem gets no matrix.
-    for (
-      let depth = 0, rows = count;
-      depth === 0 || (depth <= MAX_DEPTH && rows > MAX_VARIABLES);
-      depth++
-    ) {
-      bytes += KernelMatrix.byteLength(kernel, data, rows);
-      rows = Math.ceil(rows * PART_SHARE);
-    }
-    return bytes;
+    // This must not fall as the count rises, since one stack serves programs of many sizes.
+    const parts = sum(Array.from({ length: MAX_DEPTH }, (_, depth) => {
+      const rows = Math.ceil(count / 2 ** (depth + 1));
+      const bytes = rows > MAX_VARIABLES ? KernelMatrix.byteLength(kernel, data, rows, 2) : 0;
+      return Math.min(bytes, MAX_PART_BYTES / 2 ** depth);
+    }));
+    return Workspace.byteLength(kernel, data, count) + Subproblem.byteLength(kernel, data, count) +
+      sampledErrorBytes(kernel, data, count) + KernelMatrix.byteLength(kernel, data, count, 1) +
+      parts;
   }
 
   /** `start` may give the products of the program's first values, to save computing them. */
   *solve(program: Program, settings: SolverSettings, start?: Products): Steps<Solution> {
     const { tolerance } = settings, count = this.#ids.length;
-    const run = { ...settings, iterations: 0, onGap: progressFromGaps(settings) };
+    const report = progressFromGaps(settings);
+    const roundingError = (): number =>
+      float64Error(
+        this.#resources.stack.heap,
+        this.#kernel,
+        this.#data,
+        this.#ids,
+        program,
+        DOUBTFUL_ERROR * tolerance,
+      );
+    let noisyRounds = 0;
+    const onGap = (gap: number): boolean => {
+      report(gap);
+      const error = this.#state!.work.kernel.bytes === 4 ? 0 : roundingError();
+      return gap > NOISE_MARGIN * error || (error < tolerance && ++noisyRounds < NOISY_ROUNDS);
+    };
+    const run = { ...settings, iterations: 0, onGap };
     let gap: number | undefined;
     if (this.#state?.work.kernel.bytes !== 8 && !this.#isHopeless(program, tolerance)) {
       const narrow = yield* this.#begin(4, program, start);
@@ -114,19 +157,31 @@ export class Solver {
       start = undefined;
     }
     if (gap === undefined) {
-      const { matrix, tools } = yield* this.#begin(8, program, start);
-      gap = yield* descend(Object.assign(run, tools), matrix, program, tolerance);
+      const wide = yield* this.#begin(8, program, start);
+      gap = yield* this.#descendInFloat64(
+        wide,
+        Object.assign(run, wide.tools),
+        program,
+        tolerance,
+        roundingError,
+      );
     }
+    const stopReason = gap < tolerance && !(roundingError() >= tolerance)
+      ? "optimal"
+      : run.iterations >= run.maxIterations
+      ? "iteration-limit"
+      : "precision";
+    const level = stopReason === "optimal" ? levelOf : bestLevelOf;
     const { matrix, work } = this.#state!;
     const values = matrix.products.slice(0, count),
       gradient = new Float64Array(program.value.length);
     return {
       coefficients: coefficientsOf(program, count),
       products: { values, precision: work.kernel.bytes },
-      levels: survey(program, values, gradient).map((group) => levelOf(program, gradient, group)),
-      objective: this.#kernel.overflows ? NaN : objectiveOf(program, values),
+      levels: survey(program, values, gradient).map((group) => level(program, gradient, group)),
+      objective: this.#kernel.largest >= OVERFLOW ? NaN : objectiveOf(program, values),
       iterations: run.iterations,
-      converged: gap < tolerance,
+      stopReason,
     };
   }
 
@@ -153,6 +208,23 @@ export class Solver {
     return gap < goal || run.iterations >= run.maxIterations ? gap : undefined;
   }
 
+  /** Returns the gap that was reached. Errors pile up in the updates, so in doubt it starts anew. */
+  *#descendInFloat64(
+    { matrix }: State,
+    run: Descent,
+    program: Program,
+    tolerance: number,
+    roundingError: () => number,
+  ): Steps<number> {
+    for (let restarts = 0;; restarts++) {
+      const believed = yield* descend(run, matrix, program, tolerance);
+      if (roundingError() < DOUBTFUL_ERROR * tolerance) return believed;
+      yield* this.#begin(8, program);
+      const gap = gapOf(survey(program, matrix.products, new Float64Array(program.value.length)));
+      if (!(believed < tolerance && gap >= tolerance) || restarts === RESTARTS) return gap;
+    }
+  }
+
   #isHopeless({ lower, upper, linear }: Program, tolerance: number): boolean {
     const largestValue = Math.max(-extent(lower)[0], extent(upper)[1]);
     const [least, greatest] = extent(linear);
@@ -173,8 +245,9 @@ export class Solver {
         precision,
         this.#ids.length,
       );
-      const tools = { stack, subproblem: new Subproblem(work, this.#ids.length) };
-      this.#state = { work, tools, matrix: new KernelMatrix(work, this.#ids, cache) };
+      const partRows = partRowsOf(this.#kernel, this.#data, this.#ids.length);
+      const tools = { stack, partRows, subproblem: new Subproblem(work, this.#ids.length) };
+      this.#state = { work, tools, matrix: new KernelMatrix(work, this.#ids, cache, 1) };
     }
     const { matrix } = this.#state;
     if (start?.precision === precision) matrix.products.set(start.values);
@@ -186,10 +259,15 @@ export class Solver {
   }
 }
 
-function norm(values: Float64Array): number {
-  let total = 0;
-  for (let k = 0; k < values.length; k++) total += values[k] * values[k];
-  return Math.sqrt(total);
+/** The most rows in a part at each depth. A part that fits in a subproblem needs no matrix. */
+function partRowsOf(kernel: Kernel, data: StoredRows, count: number): number[] {
+  const limits: number[] = [];
+  for (let rows = Math.ceil(count / 2); rows > MAX_VARIABLES && limits.length < MAX_DEPTH;) {
+    const room = MAX_PART_BYTES / 2 ** limits.length;
+    if (KernelMatrix.byteLength(kernel, data, rows, 2) <= room) limits.push(rows);
+    rows = Math.ceil(rows / 2);
+  }
+  return limits;
 }
 
 /** The gap falls about geometrically, so its logarithm measures the way gone. */

@@ -1,4 +1,5 @@
 import { roundUp } from "../common/arrays.ts";
+import { pooledDoubles } from "../common/pool.ts";
 import type { Steps } from "../common/steps.ts";
 import { alignedTotal } from "../compute/heap.ts";
 import type { Kernel } from "../compute/kernel.ts";
@@ -36,6 +37,9 @@ export interface Moves {
   steps: number;
 }
 
+/** The data row behind each column, and the cache that may have its kernel row. */
+type BlockSource = Pick<KernelMatrix, "ids"> & Partial<Pick<KernelMatrix, "cache">>;
+
 /** A few variables of a program with their square kernel block, solved while the rest stay fixed. */
 export class Subproblem {
   readonly #work: Workspace;
@@ -70,28 +74,38 @@ export class Subproblem {
     return side + alignedTotal(PART_SIZES);
   }
 
-  /** Takes the `chosen` variables, which are sorted. */
+  /**
+   * Takes the `chosen` variables, which are sorted. Those of the first `columns` columns that have
+   * no variable in the program get slots that cannot move, so that the block covers them too.
+   */
   loadVariables(
     program: Program,
     chosen: Int32Array,
     gradient: Float64Array,
     groups: Group[],
+    columns: number = 0,
   ): void {
-    const slots = this.#slots.fill(-1), positions = this.#positions, out = this.#variables;
+    const slots = this.#slots;
+    const positions = this.#positions;
+    const out = this.#variables;
+    const idle: number[] = [];
+    for (let column = 0; column < columns; column++) {
+      if (!program.column.includes(column)) idle.push(column);
+    }
     let inFirst = 0;
     while (inFirst < chosen.length && chosen[inFirst] < program.split) inFirst++;
     const split = roundUp(inFirst, R.SUB_PADDING);
-    const count = this.#count = split + roundUp(chosen.length - inFirst, R.SUB_PADDING);
-    slots.set(chosen.subarray(0, inFirst));
-    slots.set(chosen.subarray(inFirst), split);
+    const count = this.#count = split +
+      roundUp(chosen.length - inFirst + idle.length, R.SUB_PADDING);
     this.#work.stack.heap.setWord(this.#record + R.SUB_COUNT, count);
     this.#work.stack.heap.setWord(this.#record + R.SUB_SPLIT, split);
     // Only differences of gradients matter, and float32 keeps them best around 0.
-    const firstMiddle = middleOf(groups[0]), secondMiddle = middleOf(groups[groups.length - 1]);
+    const firstMiddle = middleOf(groups[0]), secondMiddle = middleOf(groups.at(-1));
     out.fill(0, 0, 4 * count);
     for (let slot = 0; slot < count; slot++) {
-      const v = slots[slot];
-      positions[slot] = v < 0 ? positions[slot - 1] : program.column[v];
+      const k = slot < inFirst ? slot : slot < split ? Infinity : slot - split + inFirst;
+      const v = slots[slot] = k < chosen.length ? chosen[k] : -1;
+      positions[slot] = v >= 0 ? program.column[v] : idle.pop() ?? positions[slot - 1];
       if (v < 0) continue;
       out[slot] = gradient[v] - (slot < split ? firstMiddle : secondMiddle);
       out[count + slot] = program.value[v];
@@ -101,7 +115,7 @@ export class Subproblem {
   }
 
   /** Fills the block, from cached rows where that is cheaper than computing. */
-  *loadBlock(matrix: KernelMatrix): Steps {
+  *loadBlock(matrix: BlockSource): Steps {
     const { crew, job, rows, kernel, stack } = this.#work, { routines } = crew.thread;
     const missing = this.#gatherBlock(matrix),
       stride = this.#stride(kernel.bytes),
@@ -124,7 +138,7 @@ export class Subproblem {
   }
 
   /** Returns the slots whose rows are left to compute. */
-  #gatherBlock({ ids, cache }: KernelMatrix): number[] {
+  #gatherBlock({ ids, cache }: BlockSource): number[] {
     const { crew: { thread: { routines } }, kernel: { cost, bytes } } = this.#work;
     const positions = this.#positions, count = this.#count, stride = this.#stride(bytes);
     const gathers = cost * bytes / 4 > GATHER_COST,
@@ -132,11 +146,35 @@ export class Subproblem {
       source = positions.byteOffset;
     for (let slot = 0; slot < count; slot++) {
       this.#columns.ids[slot] = ids[positions[slot]];
-      const cached = gathers ? cache.find(positions[slot]) : 0;
+      const cached = gathers ? cache?.find(positions[slot]) : 0;
       if (cached) routines.gather(this.#block + slot * stride, cached, source, count, bytes);
       else missing.push(slot);
     }
     return missing;
+  }
+
+  /** One row of a float64 block times the values. */
+  #product(slot: number): number {
+    const { f64 } = this.#work.stack.heap;
+    const count = this.#count;
+    const row = (this.#block + slot * this.#stride(8)) / 8;
+    let total = 0;
+    for (let k = 0; k < count; k++) total += f64[row + k] * this.#variables[count + k];
+    return total;
+  }
+
+  /** For a whole program that was loaded with its linear terms alone: completes the gradient. */
+  addOwnProducts(): void {
+    for (let slot = 0; slot < this.#count; slot++) this.#variables[slot] += this.#product(slot);
+  }
+
+  /** The products of a whole program, for each of its `columns`. */
+  ownProducts(columns: number): Float64Array {
+    const products = pooledDoubles(columns);
+    for (let slot = 0; slot < this.#count; slot++) {
+      products[this.#positions[slot]] = this.#product(slot);
+    }
+    return products;
   }
 
   /** Pairwise steps, with a Newton step whenever they have gone on for long. */
@@ -195,7 +233,7 @@ export class Subproblem {
   }
 }
 
-function middleOf({ lowest, highest }: Group): number {
-  const middle = (lowest + highest) / 2;
+function middleOf(group: Group | undefined): number {
+  const middle = group ? (group.lowest + group.highest) / 2 : 0;
   return Number.isFinite(middle) ? middle : 0;
 }

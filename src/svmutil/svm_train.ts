@@ -2,6 +2,7 @@ import { runBlocking, type Steps } from "../common/steps.ts";
 import { runStoppable } from "../io/notebook.ts";
 import type { Features } from "../matrix/features.ts";
 import type { Settings, TrainOptions } from "../model/options.ts";
+import { snapshot } from "../model/prepare.ts";
 import type { SvmModel } from "../model/svm_model.ts";
 import { toSettings, type TrainArguments } from "../model/svm_parameter.ts";
 import { SvmProblem } from "../model/svm_problem.ts";
@@ -10,6 +11,11 @@ import { crossValidationSteps } from "../selection/cross_validate.ts";
 
 /** Options that ask for cross-validation, as far as their type shows it. */
 export type FoldArguments = `${string}-v ${string}` | (TrainOptions & { folds: number });
+
+/** A list of words whose type shows a "-v" among them. */
+export type FoldWords<Words extends readonly string[]> = string extends Words[number] ? never
+  : "-v" extends Words[number] ? Words
+  : never;
 
 type Arguments = [SvmProblem | ArrayLike<number>, (Features | TrainArguments)?, TrainArguments?];
 
@@ -31,6 +37,17 @@ function* trainOrValidate(problem: SvmProblem, settings: Settings): Steps<SvmMod
 export function svmTrain(y: ArrayLike<number>, x: Features, options: FoldArguments): number;
 /** Cross-validates a problem. */
 export function svmTrain(problem: SvmProblem, options: FoldArguments): number;
+/** The same with the options as a list of words. */
+export function svmTrain<const Words extends readonly string[]>(
+  y: ArrayLike<number>,
+  x: Features,
+  options: Words & FoldWords<Words>,
+): number;
+/** Cross-validates a problem. */
+export function svmTrain<const Words extends readonly string[]>(
+  problem: SvmProblem,
+  options: Words & FoldWords<Words>,
+): number;
 /**
  * Trains a model, on all cores if the problem is large enough.
  *
@@ -59,6 +76,17 @@ export function svmTrainAsync(
 ): Promise<number>;
 /** Cross-validates a problem. */
 export function svmTrainAsync(problem: SvmProblem, options: FoldArguments): Promise<number>;
+/** The same with the options as a list of words. */
+export function svmTrainAsync<const Words extends readonly string[]>(
+  y: ArrayLike<number>,
+  x: Features,
+  options: Words & FoldWords<Words>,
+): Promise<number>;
+/** Cross-validates a problem. */
+export function svmTrainAsync<const Words extends readonly string[]>(
+  problem: SvmProblem,
+  options: Words & FoldWords<Words>,
+): Promise<number>;
 /**
  * Trains the same model as {@linkcode svmTrain}, but leaves the event loop free.
  *
@@ -82,5 +110,5 @@ export function svmTrainAsync(
 export function svmTrainAsync(problem: SvmProblem, options?: TrainArguments): Promise<SvmModel>;
 export async function svmTrainAsync(...given: Arguments): Promise<SvmModel | number> {
   const [problem, settings] = readArguments(given);
-  return await runStoppable(trainOrValidate(problem, settings), settings.signal);
+  return await runStoppable(trainOrValidate(snapshot(problem), settings), settings.signal);
 }

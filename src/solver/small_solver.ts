@@ -1,0 +1,75 @@
+import { pooledDoubles } from "../common/pool.ts";
+import { sequence } from "../common/arrays.ts";
+import type { Steps } from "../common/steps.ts";
+import type { Stack } from "../compute/heap.ts";
+import type { Crew } from "../compute/job.ts";
+import type { Kernel } from "../compute/kernel.ts";
+import type { StoredRows } from "../compute/stored_rows.ts";
+import { coefficientsOf, gapOf, levelOf, objectiveOf, type Program, survey } from "./program.ts";
+import { float64Error } from "./rounding.ts";
+import { DOUBTFUL_ERROR, type Solution, type SolverSettings } from "./solver.ts";
+import { Subproblem } from "./subproblem.ts";
+import { Workspace } from "./workspace.ts";
+
+/** The most rows in a small program. */
+export const SMALL_ROWS = 32;
+const MAX_STEPS = 2000;
+
+/**
+ * Solves a small program as one subproblem in float64. With many classes there are very many such
+ * programs, and setting up the general solver would take longer than solving them.
+ */
+export class SmallSolver {
+  readonly #work: Workspace;
+  readonly #subproblem: Subproblem;
+  readonly #variables = Array.from({ length: 2 * SMALL_ROWS + 1 }, (_, count) => sequence(count));
+
+  constructor(crew: Crew, stack: Stack, data: StoredRows, kernel: Kernel) {
+    this.#work = new Workspace(crew, stack, data, kernel, 8, SMALL_ROWS);
+    this.#subproblem = new Subproblem(this.#work, SMALL_ROWS);
+  }
+
+  /** The size of stack that it needs. */
+  static byteLength(kernel: Kernel, data: StoredRows): number {
+    return Workspace.byteLength(kernel, data, SMALL_ROWS) +
+      Subproblem.byteLength(kernel, data, SMALL_ROWS);
+  }
+
+  /** Returns undefined, with the program as it was, if it needs the general solver's care. */
+  *solve(program: Program, ids: Int32Array, settings: SolverSettings): Steps<Solution | undefined> {
+    const { tolerance, maxIterations } = settings;
+    const { kernel, data, stack } = this.#work;
+    const subproblem = this.#subproblem;
+    const first = pooledDoubles(program.value.length);
+    first.set(program.value);
+    const gradient = pooledDoubles(first.length);
+    subproblem.loadVariables(
+      program,
+      this.#variables[first.length],
+      program.linear,
+      [],
+      ids.length,
+    );
+    yield* subproblem.loadBlock({ ids });
+    subproblem.addOwnProducts();
+    const { steps } = subproblem.optimize(
+      program,
+      tolerance / 2,
+      Math.min(maxIterations, MAX_STEPS),
+    );
+    const values = subproblem.ownProducts(ids.length);
+    const groups = survey(program, values, gradient);
+    const negligible = DOUBTFUL_ERROR * tolerance;
+    const isSolved = gapOf(groups) < tolerance && kernel.largest < 1e100 &&
+      float64Error(stack.heap, kernel, data, ids, program, negligible) < negligible;
+    if (!isSolved) return void program.value.set(first);
+    return {
+      coefficients: coefficientsOf(program, ids.length),
+      products: { values, precision: 8 },
+      levels: groups.map((group) => levelOf(program, gradient, group)),
+      objective: objectiveOf(program, values),
+      iterations: steps,
+      stopReason: "optimal",
+    };
+  }
+}
