@@ -41,7 +41,7 @@ export interface SolveReport {
  */
 export interface TrainingFacts {
   svIndices: number[];
-  solves: SolveReport[];
+  solves: Iterable<SolveReport> & { readonly length: number };
 }
 
 /** A model as JSON. */
@@ -69,7 +69,8 @@ export function modelToJson(record: ModelRecord, facts: TrainingFacts): ModelJso
     format: "svmkit-model",
     version: 1,
     libsvm,
-    ...structuredClone(facts),
+    svIndices: [...facts.svIndices],
+    solves: Array.from(facts.solves, (solve) => ({ ...solve })),
     ...width && { width },
     ...kernelWidth && { kernelWidth },
   };

@@ -40,7 +40,7 @@ const TABLE_COST = 3;
 const SPARE_BYTES = 256 * MB;
 
 /** Tasks are stored and run in batches of at most this many, or with about this many rows in all. */
-const BATCH_TASKS = 10_000;
+const BATCH_TASKS = 2000;
 const BATCH_ROW_NUMBERS = 16e6;
 /** A generous guess at what a training takes of the heap, besides its cache. */
 const BYTES_A_VALUE = 60;

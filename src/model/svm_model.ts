@@ -86,6 +86,7 @@ export function recordOf(model: SvmModel): ModelRecord {
 export class SvmModel extends Displayable {
   readonly #record: ModelRecord;
   readonly #facts: TrainingFacts;
+  #solves?: readonly Readonly<SolveReport>[];
 
   /**
    * Not for use outside the package: models come from `svmTrain`, `svmLoadModel`, `fromString`
@@ -111,24 +112,38 @@ export class SvmModel extends Displayable {
 
   /** How the training of each decision function went. Empty for a model from a LIBSVM file. */
   get solves(): readonly Readonly<SolveReport>[] {
-    const { solves } = this.#facts;
-    if (!Object.isFrozen(solves)) Object.freeze(solves).forEach(Object.freeze);
-    return solves;
+    return this.#solves ??= Object.freeze(
+      Array.from(this.#facts.solves, (solve) => Object.freeze(solve)),
+    );
+  }
+
+  /**
+   * The same reports, made one at a time.
+   * @internal
+   */
+  get eachSolve(): Iterable<SolveReport> {
+    return this.#facts.solves;
   }
 
   /** The dual objective, summed over the class pairs. Undefined for a model from a LIBSVM file. */
   get objective(): number | undefined {
-    return this.#isTrained() ? sum(this.solves.map((solve) => solve.objective)) : undefined;
+    return this.#isTrained()
+      ? sum(Array.from(this.eachSolve, (solve) => solve.objective))
+      : undefined;
   }
 
   /** The solver's steps, summed over the class pairs. Undefined for a model from a LIBSVM file. */
   get iterations(): number | undefined {
-    return this.#isTrained() ? sum(this.solves.map((solve) => solve.iterations)) : undefined;
+    return this.#isTrained()
+      ? sum(Array.from(this.eachSolve, (solve) => solve.iterations))
+      : undefined;
   }
 
   /** Whether every class pair reached the tolerance. Undefined for a model from a LIBSVM file. */
   get converged(): boolean | undefined {
-    return this.#isTrained() ? this.solves.every((solve) => solve.converged) : undefined;
+    return this.#isTrained()
+      ? !Array.from(this.eachSolve, (solve) => solve.converged).includes(false)
+      : undefined;
   }
 
   /**
@@ -188,7 +203,7 @@ export class SvmModel extends Displayable {
   }
 
   #isTrained(): boolean {
-    return this.solves.length === this.#record.rho.length;
+    return this.#facts.solves.length === this.#record.rho.length;
   }
 
   /** The number of `-s`; see `SvmType`. */

@@ -7,11 +7,11 @@ import { fitError, ModelBuilder } from "./assemble.ts";
 import { Calibration, CALIBRATION_FOLDS } from "./calibration.ts";
 import { classFactors, classSizes, groupRows, NuLimit, pairCount, pairRows } from "./classes.ts";
 import { kernelFunction } from "./kernels.ts";
-import type { SolveReport } from "./model_json.ts";
 import type { Settings } from "./options.ts";
 import { prepare } from "./prepare.ts";
 import { progressReporter } from "./progress.ts";
 import { Session } from "./session.ts";
+import { SolveLog } from "./solve_log.ts";
 import { SvmModel } from "./svm_model.ts";
 import type { SvmProblem } from "./svm_problem.ts";
 import type { Fit, Task, Variant } from "./task.ts";
@@ -47,7 +47,7 @@ export function* train(
   const factors = classFactors(settings, labels, sizes);
   const steps = [{ cost, nu, epsilon }];
   const builder = new ModelBuilder(classes, problem.length);
-  const solves = new Array<SolveReport>(pairCount(classes));
+  const solves = new SolveLog(pairCount(classes), settings);
   const calibrated: (number[] | undefined)[] = new Array(settings.probability ? solves.length : 0);
   const limit = new NuLimit();
   if (svmType === "nu_svc") limit.add(labels, sizes);
@@ -70,7 +70,7 @@ export function* train(
         if (error) throw error;
         if (fit.variant === 0) {
           position = builder.add(pair, fit);
-          solves[position] = reportOf(fit, settings, weights[0] === weights[1]);
+          solves.set(position, fit, weights[0] === weights[1]);
           onFit(fit);
         }
         calibration?.receive(variants[fit.variant].heldOut, fit.decisions);
@@ -111,22 +111,4 @@ function calibrationOf(
 ): Calibration {
   const own = weights ? pick(weights, rows) : new Float64Array(rows.length).fill(1);
   return new Calibration(svmType, pick(y, rows), own, boundary, random);
-}
-
-function reportOf(fit: Fit, { svmType, epsilon }: Settings, hasOneCost: boolean): SolveReport {
-  const { objective, rho, iterations, stopReason, supportVectors, boundedSupportVectors } = fit;
-  const converged = stopReason === "optimal";
-  const report: SolveReport = {
-    objective,
-    rho,
-    iterations,
-    converged,
-    stopReason,
-    supportVectors,
-    boundedSupportVectors,
-  };
-  if (svmType === "one_class" || !hasOneCost) return report;
-  if (svmType === "epsilon_svr") report.epsilon = epsilon;
-  report[svmType === "nu_svc" ? "cost" : svmType === "nu_svr" ? "epsilon" : "nu"] = fit.equivalent;
-  return report;
 }

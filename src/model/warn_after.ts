@@ -44,17 +44,19 @@ export function warnOfOutlierShare({ decisions }: Fit, { svmType, nu }: Settings
 }
 
 export function warnAboutModel(model: SvmModel, settings: Settings): void {
-  const { solves, probA = [] } = model;
+  const { probA = [] } = model;
   const labels = model.getLabels();
   if (labels.length === 1) {
     warn(`The data has only one class, so the model always predicts ${labels[0]}`);
   }
-  warnUnconverged(
-    model.stopReason!,
-    solves.filter((solve) => !solve.converged).length,
-    solves.length,
-  );
-  if (solves.some(({ cost }) => hasNarrowMargin(cost, settings))) warn(NARROW_MARGIN);
+  let unconverged = 0;
+  let isNarrow = false;
+  for (const { converged, cost } of model.eachSolve) {
+    if (!converged) unconverged++;
+    isNarrow ||= hasNarrowMargin(cost, settings);
+  }
+  if (unconverged > 0) warnUnconverged(model.stopReason!, unconverged, model.rho.length);
+  if (isNarrow) warn(NARROW_MARGIN);
   if (settings.probability && !isRegression(settings.svmType) && !model.isProbabilityModel()) {
     warn("The model has no probabilities: they need at least 5 rows on each side of its boundary");
   }
