@@ -163,3 +163,22 @@ export const FORMULATIONS: Record<SvmTypeName, Formulation> = {
     },
   },
 };
+
+/**
+ * A solution that stopped short gets the offset with the least training loss. Far from the optimum
+ * that may put all rows in the larger class, so a classifier takes it only if it makes no more errors.
+ */
+export function readSolution(svmType: SvmTypeName, solution: Solution, program: Program): Reading {
+  const { read } = FORMULATIONS[svmType];
+  const usual = read(solution, program);
+  if (!solution.bestLevels) return usual;
+  const best = read({ ...solution, levels: solution.bestLevels }, program);
+  if (svmType !== "c_svc" && svmType !== "nu_svc") return best;
+  const { column, lower, upper } = program;
+  const errorsOf = ({ scale, rho }: Reading): number =>
+    column.reduce((total, own, v) => {
+      const isRight = scale * solution.products.values[own] > rho === upper[v] > 0;
+      return isRight ? total : total + upper[v] - lower[v];
+    }, 0);
+  return Number.isFinite(best.rho) && errorsOf(best) <= errorsOf(usual) ? best : usual;
+}

@@ -16,6 +16,7 @@ import { BATCH_ROWS, DISTANCE, GAUSSIAN, IDENTITY } from "../compute/records.ts"
 import { bindKernel, padded, Side } from "../compute/side.ts";
 import { type StoredRows, storeRows, tableRows } from "../compute/stored_rows.ts";
 import { FeatureSet } from "../matrix/feature_set.ts";
+import { Solver } from "../solver/solver.ts";
 import type { Settings } from "./options.ts";
 import { forEachKernelRow, trainingSerials } from "./precomputed.ts";
 import { sharedEngine } from "./shared_engine.ts";
@@ -28,7 +29,7 @@ import {
   type StoredTask,
   type Task,
 } from "./task.ts";
-import { laneStackBytes, trainingLane } from "./training_lane.ts";
+import { trainingLane } from "./training_lane.ts";
 
 const MB = 2 ** 20;
 /** From this many rows, threads do better to share one training and its whole cache. */
@@ -226,7 +227,7 @@ export class Session {
   ): LaneMemory[] {
     const { allocator } = this.#engine;
     const stackBytes = Math.max(
-      ...kernels.map((kernel) => laneStackBytes(kernel, this.#data, rows)),
+      ...kernels.map((kernel) => Solver.byteLength(kernel, this.#data, rows)),
     );
     const stacks = [arena.allocate(stackBytes)];
     while (stacks.length < wanted && allocator.largestFree > stackBytes + 2 * SPARE_BYTES) {
@@ -240,7 +241,7 @@ export class Session {
       while ((cache = arena.tryAllocate(cacheBytes)) === undefined && cacheBytes > 0) {
         cacheBytes = Math.floor(cacheBytes / 2);
       }
-      return { stack, stackBytes, cache: cache ?? stack, cacheBytes };
+      return { rows, stack, stackBytes, cache: cache ?? stack, cacheBytes };
     });
   }
 }

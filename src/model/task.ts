@@ -47,6 +47,8 @@ export type StoredTask = [
 
 /** A thread's share of the heap. */
 export interface LaneMemory {
+  /** The most rows in a task that it has room for. */
+  rows: number;
   stack: number;
   stackBytes: number;
   cache: number;

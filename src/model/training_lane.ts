@@ -1,13 +1,17 @@
 import { pooledDoubles, pooledInts } from "../common/pool.ts";
 import type { Lane } from "../compute/batch.ts";
 import { Stack } from "../compute/heap.ts";
-import type { Kernel } from "../compute/kernel.ts";
-import type { StoredRows } from "../compute/stored_rows.ts";
 import type { Thread } from "../compute/thread.ts";
 import type { Program } from "../solver/program.ts";
 import { SMALL_ROWS, SmallSolver } from "../solver/small_solver.ts";
 import { type Products, type Solution, Solver } from "../solver/solver.ts";
-import { FORMULATIONS, type Reading, type Regularization, type Sample } from "./formulations.ts";
+import {
+  FORMULATIONS,
+  type Reading,
+  readSolution,
+  type Regularization,
+  type Sample,
+} from "./formulations.ts";
 import { type Fit, type Plan, type Variant, writeFit } from "./task.ts";
 
 /** So much cache is filled without asking whether the rows will be used again. */
@@ -18,11 +22,6 @@ interface Carried {
   step: Regularization;
   value: Float64Array;
   products: Products;
-}
-
-/** The size of stack that a lane needs for tasks of up to `rows` rows. */
-export function laneStackBytes(kernel: Kernel, data: StoredRows, rows: number): number {
-  return SmallSolver.byteLength(kernel, data) + Solver.byteLength(kernel, data, rows);
 }
 
 /** Does a plan's tasks on one thread. `onProgress` hears how far the current training is. */
@@ -41,8 +40,8 @@ export function trainingLane(
   const stack = new Stack(heap, memory.stack, memory.stackBytes);
   const targets = heap.doubles(plan.targets, data.count);
   const weights = heap.doubles(plan.weights, data.count);
-  /** It lies at the bottom of the stack, up to `top`, and serves every task with its kernel. */
-  let small: { kernel: number; solver: SmallSolver; top: number } | undefined;
+  /** It serves every small task with its kernel, until a general solver takes over the stack. */
+  let small: { kernel: number; solver: SmallSolver } | undefined;
   return {
     *run(task): ReturnType<Lane["run"]> {
       const [rows, count, boundary, folds, kernel, variantList, stepList] = plan.tasks[task];
@@ -50,16 +49,15 @@ export function trainingLane(
       const steps = plan.steps[stepList];
       const ids = heap.ints(rows, count);
       const foldOf = folds === 0 ? undefined : heap.ints(folds, count);
-      if (count <= SMALL_ROWS && small?.kernel !== kernel) {
-        stack.top = memory.stack;
+      stack.top = memory.stack;
+      const solver = new Solver({ crew, stack, cache }, data, plan.kernels[kernel], ids);
+      if (count > SMALL_ROWS) small = undefined;
+      else if (small?.kernel !== kernel) {
         small = {
           kernel,
-          solver: new SmallSolver(crew, stack, data, plan.kernels[kernel]),
-          top: stack.top,
+          solver: new SmallSolver(crew, stack, data, plan.kernels[kernel], memory.rows),
         };
-      } else if (small?.kernel !== kernel) small = undefined;
-      stack.top = small?.top ?? memory.stack;
-      const solver = new Solver({ crew, stack, cache }, data, plan.kernels[kernel], ids);
+      }
       const carried: Carried[] = [];
       for (let step = 0; step < steps.length; step++) {
         for (let variant = 0; variant < variants.length; variant++) {
@@ -69,9 +67,11 @@ export function trainingLane(
           const start = last && warmStart(program, steps[step], last);
           const maxIterations = plan.maxIterations ?? Math.max(5e7, 500 * program.value.length);
           const settings = { tolerance, shrinking, maxIterations, onProgress };
-          const solution =
-            (count <= SMALL_ROWS && (yield* small!.solver.solve(program, ids, settings))) ||
-            (yield* solver.solve(program, settings, start));
+          let solution = small && (yield* small.solver.solve(program, ids, settings));
+          if (!solution) {
+            small = undefined;
+            solution = yield* solver.solve(program, settings, start);
+          }
           if (step + 1 < steps.length && solution.stopReason === "optimal") {
             carried[variant] = {
               step: steps[step],
@@ -85,7 +85,7 @@ export function trainingLane(
             variant,
             solution,
             program,
-            formulation.read(solution, program),
+            readSolution(plan.svmType, solution, program),
           );
           yield (record) => writeFit(fit, record);
         }

@@ -23,7 +23,7 @@ export function warnUnconverged(reason: StopReason, count: number = 1, total: nu
   if (reason === "optimal") return;
   const where = total > 1 ? ` in ${count} of ${plural(total, "training")}` : "";
   const cause = reason === "precision"
-    ? "it reached the limit of float64's precision, so the result may be far from optimal. " +
+    ? "it reached the limit of precision, so the result may be far from optimal. " +
       "Scale the data (--scale), lower the cost, or raise the tolerance"
     : "it reached the iteration limit. The result is usable but not optimal. " +
       "Scale the data (--scale), lower the cost, or raise maxIterations or the tolerance";

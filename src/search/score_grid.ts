@@ -5,7 +5,6 @@ import { checkProblem, type SvmProblem } from "../model/svm_problem.ts";
 import { LivePlot } from "../plot/live_plot.ts";
 import { holdOut, kFold } from "../selection/experiment.ts";
 import { checksum, scoreFlags } from "../selection/identity.ts";
-import { scaleFolds } from "../selection/scaled_folds.ts";
 import type { Scoreboard } from "../selection/scoreboard.ts";
 import { runSearch } from "../selection/search.ts";
 import type { SearchOptions, SearchSetup } from "./search_options.ts";
@@ -25,7 +24,8 @@ export async function scoreGrid(
   let outcome;
   try {
     return outcome = await runSearch({
-      experiment: scaleFolds(folds, scale),
+      experiment: folds,
+      scale,
       settings,
       axes,
       evaluator,

@@ -1,3 +1,4 @@
+import { concatenate } from "../common/arrays.ts";
 import type { Steps } from "../common/steps.ts";
 import type { Results } from "../evaluation/evaluator.ts";
 import { isClassification, type ModelRecord } from "../formats/model_record.ts";
@@ -39,6 +40,22 @@ export function storeResults(
     outcome.predictions[test[k]] = predictions[k];
     outcome.scores[test[k]] = scores[k];
   }
+}
+
+/** Adds to `whole` the results that `part` has at the positions `tests`. */
+export function joinOutcomes(
+  whole: Outcome | undefined,
+  part: Outcome,
+  tests: readonly Int32Array[],
+): Outcome {
+  if (!whole || whole.error || part.error) return whole?.error ? whole : part;
+  for (const at of concatenate(tests)) {
+    whole.predictions[at] = part.predictions[at];
+    whole.scores[at] = part.scores[at];
+  }
+  whole.stopReason = worseReason(whole.stopReason, part.stopReason);
+  whole.hasNarrowMargin ||= part.hasNarrowMargin;
+  return whole;
 }
 
 interface Pending {

@@ -21,7 +21,6 @@ import { NARROW_MARGIN, warnUnconverged } from "../model/warn_after.ts";
 import { warnAboutProblem } from "../model/warn_before.ts";
 import type { Outcome } from "./collector.ts";
 import { type Experiment, kFold } from "./experiment.ts";
-import { scaleFolds } from "./scaled_folds.ts";
 import { validate } from "./validate.ts";
 
 const LISTED_FOLDS = 10;
@@ -106,13 +105,14 @@ export function* crossValidationSteps(
   const [problem, settings] = prepare(given, checked),
     Class = evaluatorFor(settings.svmType, evaluator);
   warnAboutProblem(problem, settings, scale !== false);
-  const experiment = scaleFolds(kFold(problem, settings), scaleOptionsFor(given, settings, scale));
+  const experiment = kFold(problem, settings);
   const positive = positiveLabelOf(Class, settings.svmType, problem.y);
   const onProgress = progressReporter(settings.onProgress), outcomes: Outcome[] = [];
   onProgress(0);
   yield* validate({
     experiment,
     settings,
+    scale: scaleOptionsFor(given, settings, scale),
     positive,
     candidates: [settings],
     wanted: new Set([0]),

@@ -13,6 +13,8 @@ import type { SvmProblem } from "../model/svm_problem.ts";
 const DEFAULT_FOLDS = 5;
 
 export interface Fold {
+  /** Its number in messages, from 1; none if it is the only one. */
+  number?: number;
   /** Rows of the experiment's problem, in LIBSVM's order. */
   train(): Int32Array;
   /** The positions in the experiment's `actual` that this fold predicts, and their rows. */
@@ -48,7 +50,8 @@ export function kFold(problem: SvmProblem, settings: Settings): Experiment {
   return {
     problem,
     actual: y,
-    folds: parts.map((test) => ({
+    folds: parts.map((test, k) => ({
+      number: k + 1,
       train: () => concatenate(parts.filter((other) => other !== test)),
       test,
       testRows: () => x.selectRows(test),

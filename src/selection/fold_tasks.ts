@@ -45,17 +45,17 @@ export function planFolds({ problem, folds, foldOf }: Experiment, settings: Sett
   const isClassifier = isClassification(settings.svmType);
   // Rows of weight 0 are in these groups too, since they are predicted.
   const shared = foldOf && groupRows({ y: problem.y }, settings, sequence(problem.length));
-  const plans = folds.map((fold, k): FoldClasses => {
+  const plans = folds.map((fold): FoldClasses => {
     const classes = groupRows(problem, settings, fold.train());
     const { labels } = classes;
     if (!classes.rows[0]?.length) {
       throw new RangeError(
-        `Fold ${k + 1} has no rows left to train on. Use fewer folds or more rows`,
+        `Fold ${fold.number ?? 1} has no rows left to train on. Use fewer folds or more rows`,
       );
     }
     const sizes = classSizes(classes, problem.weights);
     if (settings.svmType === "nu_svc") {
-      nuLimit.add(labels, sizes, folds.length > 1 ? `in fold ${k + 1}, ` : "");
+      nuLimit.add(labels, sizes, fold.number ? `in fold ${fold.number}, ` : "");
     }
     const rows = !shared
       ? classes.rows

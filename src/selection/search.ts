@@ -3,6 +3,7 @@ import { runSliced, type Steps } from "../common/steps.ts";
 import { show } from "../common/text.ts";
 import { evaluate, type EvaluatorClass, evaluatorName } from "../evaluation/evaluator.ts";
 import type { Source } from "../io/source.ts";
+import type { ScaleOptions } from "../matrix/ranges.ts";
 import { positiveLabelOf } from "../model/decisions.ts";
 import type { Settings } from "../model/options.ts";
 import { type Axis, AXIS_NAMES, pointsOf, refinedAxes, type SearchPoint } from "./axes.ts";
@@ -35,6 +36,7 @@ export interface RunOptions {
 export interface Search extends RunOptions {
   experiment: Experiment;
   settings: Settings;
+  scale?: ScaleOptions;
   axes: Axis[];
   evaluator: EvaluatorClass;
   /** Called only if there is a file to read or write. */
@@ -138,7 +140,7 @@ class Run {
   }
 
   *#score(candidates: SearchPoint[], positions: number[]): Steps {
-    const { experiment, settings } = this.#search;
+    const { experiment, settings, scale } = this.#search;
     const wanted = new Set(positions.filter((position) => !this.#board.has(candidates[position])));
     const before = this.#done;
     this.#total += wanted.size;
@@ -146,6 +148,7 @@ class Run {
     yield* validate({
       experiment,
       settings,
+      scale,
       positive: this.#positive,
       candidates,
       wanted,

@@ -2,6 +2,7 @@
 import { sum } from "../common/arrays.ts";
 import type { Steps } from "../common/steps.ts";
 import { isClassification } from "../formats/model_record.ts";
+import type { ScaleOptions } from "../matrix/ranges.ts";
 import { likeliestOf } from "../model/decisions.ts";
 import type { Settings } from "../model/options.ts";
 import { decideOnce } from "../model/predictor.ts";
@@ -12,9 +13,10 @@ import { train } from "../model/train.ts";
 import { hasNarrowMargin } from "../model/warn_after.ts";
 import { worseReason } from "../solver/solver.ts";
 import type { SearchPoint } from "./axes.ts";
-import { Collector, emptyOutcome, type Outcome, storeResults } from "./collector.ts";
+import { Collector, emptyOutcome, joinOutcomes, type Outcome, storeResults } from "./collector.ts";
 import type { Experiment } from "./experiment.ts";
 import { planFolds } from "./fold_tasks.ts";
+import { foldGroups, scaleFolds } from "./scaled_folds.ts";
 import { chainsOf } from "./schedule.ts";
 
 /** With fewer tasks than this, each fold becomes a task. It must not depend on the threads. */
@@ -27,6 +29,8 @@ const KEPT_SETS = 1000;
 export interface Validation {
   experiment: Experiment;
   settings: Settings;
+  /** How to scale each fold by its own training rows, if at all. */
+  scale?: ScaleOptions;
   /** The class that scores are turned toward. */
   positive: number;
   candidates: readonly SearchPoint[];
@@ -37,6 +41,26 @@ export interface Validation {
 }
 
 export function* validate(validation: Validation): Steps {
+  const { experiment, scale } = validation;
+  if (!scale) return yield* validateAtOnce(validation);
+  const groups = foldGroups(experiment);
+  const outcomes = new Map<number, Outcome>();
+  for (const [k, folds] of groups.entries()) {
+    yield* validateAtOnce({
+      ...validation,
+      experiment: scaleFolds({ ...experiment, folds }, scale),
+      onOutcome(candidate, part): void {
+        const whole = joinOutcomes(outcomes.get(candidate), part, folds.map(({ test }) => test));
+        if (k < groups.length - 1) return void outcomes.set(candidate, whole);
+        validation.onOutcome(candidate, whole);
+      },
+      onProgress: (share) => validation.onProgress((k + share) / groups.length),
+    });
+    yield;
+  }
+}
+
+function* validateAtOnce(validation: Validation): Steps {
   const { experiment, settings, candidates } = validation, { foldOf } = experiment;
   if (settings.probability && isClassification(settings.svmType)) {
     return yield* validateOneByOne(validation);

@@ -24,15 +24,11 @@ export class SmallSolver {
   readonly #subproblem: Subproblem;
   readonly #variables = Array.from({ length: 2 * SMALL_ROWS + 1 }, (_, count) => sequence(count));
 
-  constructor(crew: Crew, stack: Stack, data: StoredRows, kernel: Kernel) {
-    this.#work = new Workspace(crew, stack, data, kernel, 8, SMALL_ROWS);
-    this.#subproblem = new Subproblem(this.#work, SMALL_ROWS);
-  }
-
-  /** The size of stack that it needs. */
-  static byteLength(kernel: Kernel, data: StoredRows): number {
-    return Workspace.byteLength(kernel, data, SMALL_ROWS) +
-      Subproblem.byteLength(kernel, data, SMALL_ROWS);
+  /** It needs no more stack than a general solver for `most` rows. */
+  constructor(crew: Crew, stack: Stack, data: StoredRows, kernel: Kernel, most: number) {
+    const rows = Math.min(most, SMALL_ROWS);
+    this.#work = new Workspace(crew, stack, data, kernel, 8, rows);
+    this.#subproblem = new Subproblem(this.#work, rows);
   }
 
   /** Returns undefined, with the program as it was, if it needs the general solver's care. */

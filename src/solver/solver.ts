@@ -82,6 +82,8 @@ export interface Solution {
   products: Products;
   /** For each group, the multiplier of its equality constraint. */
   levels: number[];
+  /** If it stopped short of the optimum, the multipliers with the least training loss. */
+  bestLevels?: number[];
   /** Not finite if the arithmetic overflowed. */
   objective: number;
   iterations: number;
@@ -171,14 +173,17 @@ export class Solver {
       : run.iterations >= run.maxIterations
       ? "iteration-limit"
       : "precision";
-    const level = stopReason === "optimal" ? levelOf : bestLevelOf;
     const { matrix, work } = this.#state!;
     const values = matrix.products.slice(0, count),
       gradient = new Float64Array(program.value.length);
+    const groups = survey(program, values, gradient);
     return {
       coefficients: coefficientsOf(program, count),
       products: { values, precision: work.kernel.bytes },
-      levels: survey(program, values, gradient).map((group) => level(program, gradient, group)),
+      levels: groups.map((group) => levelOf(program, gradient, group)),
+      bestLevels: stopReason === "optimal"
+        ? undefined
+        : groups.map((group) => bestLevelOf(program, gradient, group)),
       objective: this.#kernel.largest >= OVERFLOW ? NaN : objectiveOf(program, values),
       iterations: run.iterations,
       stopReason,
