@@ -70,7 +70,7 @@ export { type SplitOptions, trainTestSplit } from "./src/data/sampling.ts";
 export { checkData } from "./src/data/check.ts";
 
 // Evaluators
-export type { Evaluator, EvaluatorClass } from "./src/evaluation/evaluator.ts";
+export { type Evaluator, type EvaluatorClass, Metric } from "./src/evaluation/evaluator.ts";
 export {
   BalancedAccuracy,
   ClassF1,

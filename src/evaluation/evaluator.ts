@@ -46,8 +46,21 @@ export interface Evaluator {
 export type EvaluatorClass<E extends Evaluator = Evaluator> = new () => E;
 
 /**
- * What the built-in evaluators share. A NaN is worse than any number.
- * @internal
+ * What the built-in evaluators share, and a base for your own: give it a name, a value and
+ * `addResult`. A NaN is worse than any number.
+ *
+ * @example
+ * ```ts
+ * import { Metric } from "@svmkit/svm";
+ *
+ * class Hits extends Metric {
+ *   name = "Hits";
+ *   value = 0;
+ *   addResult(actual: number, prediction: number) {
+ *     if (actual === prediction) this.value++;
+ *   }
+ * }
+ * ```
  */
 export abstract class Metric extends Displayable implements Evaluator {
   /** The measure's name, with its unit. */

@@ -3,39 +3,44 @@ import { assertAlmostEquals, assertEquals } from "@std/assert";
 import * as svm from "../../mod.ts";
 import { assertAllClose, quietly, ROOT, wine } from "../support/data.ts";
 import { succeed } from "../support/process.ts";
+import { broken, signatures } from "../support/signatures.ts";
 
 const SIGNATURES = `${ROOT}tests/fixtures/api.txt`, V1 = `${ROOT}tests/fixtures/v1`;
-const MEMBER = /^ {2}(static |readonly |get |async |override )*\*?(\w+|\[.*?\])\??(: |\(|<)/;
-
-/** A line for each export and each of its public members, from `deno doc`. */
-async function signatures() {
-  const text = await succeed(Deno.execPath(), ["doc", "mod.ts"], { cwd: ROOT });
-  return text.split(/^Defined in .*\n+/m).flatMap((block) => {
-    const [head, ...parts] = block.split(/\n(?= {2}\S)/),
-      name = /^(?:async )?(\w+) (\w+)/.exec(head);
-    if (!name) return [];
-    const members = /class|interface/.test(name[1])
-      ? parts.filter((part) => MEMBER.test(part) && !part.includes("@internal"))
-      : [];
-    return [
-      head.split("\n")[0],
-      ...members.map((part) => `${name[2]}: ${part.trim().split("\n")[0]}`),
-    ];
-  });
-}
 
 Deno.test("the public names and signatures are those on record", async () => {
   const current = await signatures(),
     recorded = Deno.readTextFileSync(SIGNATURES).split("\n").filter(Boolean);
-  assertEquals(recorded.filter((line) => !current.includes(line)), []);
-  if (Deno.args.includes("--update")) Deno.writeTextFileSync(SIGNATURES, `${current.join("\n")}\n`);
-  else assertEquals(current.filter((line) => !recorded.includes(line)), []);
+  assertEquals(await broken(recorded.filter((line) => !current.includes(line)), current), []);
+  const added = current.filter((line) => !recorded.includes(line));
+  if (Deno.args.includes("--update")) {
+    Deno.writeTextFileSync(SIGNATURES, `${[...recorded, ...added].join("\n")}\n`);
+  } else assertEquals(added, []);
   assertEquals(
     Object.keys(svm).filter((name) =>
       !current.some((line) => new RegExp(`^[a-z ]+ ${name}\\b`).test(line))
     ),
     [],
   );
+});
+
+Deno.test("the record of signatures tells a widening from a break", async () => {
+  const widened = [
+    "async function svmReadProblem(source: string): Promise<[Float64Array, CsrMatrix]>",
+    "SvmModel: predict(x: number[]): number",
+    "TrainOptions: svmType?: number",
+    "type ColumnName = string",
+  ];
+  const breaks = [
+    "function svmFormatProblem(y: number[]): string",
+    "function svmFormatProblem(y: number[], x: Features): number",
+    "function svmParseProblem(contents: string | number): [Float64Array, CsrMatrix]",
+    "SvmModel: getNothing(): number",
+    "TrainOptions: cost?: number | string",
+    "Axis: name?: AxisName",
+    "type ColumnName = string | boolean",
+    "class Nothing",
+  ];
+  assertEquals(await broken([...widened, ...breaks], await signatures()), breaks);
 });
 
 // The models were trained with -t 0 on the points 3 and -1, so the decision value is (x - 1) / 2.
