@@ -140,8 +140,9 @@ export class Engine {
 
 function compile(base64: string): WebAssembly.Module {
   // Node 20 lacks fromBase64, which saves a millisecond of start-up.
-  const bytes = (Uint8Array as { fromBase64?(text: string): Uint8Array<ArrayBuffer> }).fromBase64?.(base64) ??
-    Uint8Array.from(atob(base64), (text) => text.charCodeAt(0));
+  const bytes =
+    (Uint8Array as { fromBase64?(text: string): Uint8Array<ArrayBuffer> }).fromBase64?.(base64) ??
+      Uint8Array.from(atob(base64), (text) => text.charCodeAt(0));
   return new WebAssembly.Module(bytes);
 }
 

@@ -57,7 +57,8 @@ function useOf(line: string) {
 export async function broken(lines: string[], current: string[]) {
   const names = new Set(
     current.flatMap((line) =>
-      /^(?:async |abstract )?(function|class|const|type|interface) (\w+)/.exec(line)?.slice(1, 3).join(" ") ?? []
+      /^(?:async |abstract )?(function|class|const|type|interface) (\w+)/.exec(line)?.slice(1, 3)
+        .join(" ") ?? []
     ),
   );
   const imports = [...names].map((each) =>
