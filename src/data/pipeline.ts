@@ -6,7 +6,7 @@ import { JsonFields } from "../formats/json_file.ts";
 import { isClassification, isRegression } from "../formats/model_record.ts";
 import { runStoppable, withStop } from "../io/notebook.ts";
 import { saveFileAsync } from "../io/save.ts";
-import { type FileOptions, type Input, openSource, type Source } from "../io/source.ts";
+import { type FileOptions, openSource, type Source } from "../io/source.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";
 import type { FeatureMapper } from "../matrix/map_features.ts";
 import { findRanges, rangeMapper, type ScaleOptions, suitableScaling } from "../matrix/ranges.ts";
@@ -106,7 +106,7 @@ export class Pipeline extends Displayable {
 
   /** Reads what `JSON.stringify(pipeline)` wrote, as text or parsed. */
   static fromJSON(json: string | object): Pipeline {
-    return pipelineOf(new JsonFields(json, "the pipeline's JSON"));
+    return new Pipeline(pipelineFromJson(new JsonFields(json, "the pipeline's JSON")));
   }
 
   /** A name for each feature, if the training data was a table. */
@@ -263,17 +263,6 @@ function signalOf(options: FileOptions): AbortSignal | undefined {
   if (typeof options !== "object") return undefined;
   checkPredictOptions(options, ["signal"]);
   return options.signal;
-}
-
-/** Reads a model's JSON or a pipeline, of any size. */
-export async function readModelOrPipeline(input: Input): Promise<SvmModel | Pipeline> {
-  const { fields, modelOf } = await readModelFields(input);
-  if (fields.format !== "svmkit-pipeline") return modelOf(fields);
-  return new Pipeline(pipelineFromJson(fields, modelOf));
-}
-
-export function pipelineOf(fields: JsonFields): Pipeline {
-  return new Pipeline(pipelineFromJson(fields));
 }
 
 /** Resolves the `scale` option, and checks that the problem suits the settings. */

@@ -7,9 +7,7 @@ import {
   assertThrows,
 } from "@std/assert";
 import * as svm from "../../mod.ts";
-import { readModelOrPipeline } from "../../src/data/pipeline.ts";
 import { formatCells } from "../../src/formats/csv_file.ts";
-import { openSource } from "../../src/io/source.ts";
 import { assertAllClose, quietly, ROOT, wine, withWarnings } from "../support/data.ts";
 import { testInFolder } from "../support/process.ts";
 
@@ -223,7 +221,7 @@ testInFolder("a pipeline's file is its JSON, and loads in pieces of any size", a
       message,
     );
   }
-  const model = await readModelOrPipeline(openSource(`${JSON.stringify(pipeline.model)}\n`));
+  const model = await svm.svmLoadModel(`${JSON.stringify(pipeline.model)}\n`);
   assertEquals(JSON.stringify(model), JSON.stringify(pipeline.model));
   const signal = AbortSignal.abort(new Error("enough"));
   await assertRejects(() => svm.Pipeline.load(path, { signal }), Error, "enough");
