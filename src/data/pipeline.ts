@@ -19,7 +19,7 @@ import { toOptions } from "../model/svm_parameter.ts";
 import { checkProblem, SvmProblem } from "../model/svm_problem.ts";
 import { trainModel } from "../model/train.ts";
 import { schemaOf, snapshot } from "./dataset.ts";
-import { againstInlier } from "./inlier.ts";
+import { againstInlier, areSigns } from "./inlier.ts";
 import { inlierFault, inlierOf, labelledFor, labelledLike } from "./labels.ts";
 import { pipelinePieces, readModelFields } from "./pipeline_file.ts";
 import {
@@ -209,14 +209,14 @@ export class Pipeline extends Displayable {
 
   /**
    * What the predictions should be for labels that were read with its schema. Undefined for a
-   * one-class model whose classes have names, of which none is the inlier.
+   * one-class model that has no inlier, unless the labels are 1 and -1.
    * @internal
    */
   expected(y: Float64Array): Float64Array | undefined {
     const { schema, inlier } = this.#parts;
     if (inlier !== undefined) return againstInlier(y, inlier);
-    const hasNames = schema?.label.classes && schema.inlier === undefined;
-    return hasNames && recordOf(this.model).svmType === "one_class" ? undefined : y;
+    if (recordOf(this.model).svmType !== "one_class" || schema?.inlier !== undefined) return y;
+    return !schema?.label.classes && areSigns(y) ? y : undefined;
   }
 
   /** Saves it as one JSON file, atomically, leaving the event loop free. */

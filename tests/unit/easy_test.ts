@@ -57,6 +57,8 @@ Deno.test("a one-class model is scored by its inlier: the only label, or the one
   const mixed = await svm.readCsv(table(normal, ["ok", "fraud"]), { label: "y" });
   await assertRejects(() => svm.easy(mixed, undefined, options), TypeError, "inlier (--inlier)");
   await assertRejects(() => svm.easy(mixed, undefined, { inlier: "fine" }), RangeError, '"fraud"');
+  const numbered = await svm.Pipeline.train(new svm.SvmProblem([0, 0, 1, 0], x), "-s 2");
+  assertEquals(numbered.expected(Float64Array.of(0, 1)), undefined);
   const unnamed = await svm.Pipeline.train(mixed, "-s 2");
   await assertRejects(async () => await unnamed.evaluateDataset(mixed), TypeError, "inlier");
 });
