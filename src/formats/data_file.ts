@@ -14,6 +14,9 @@ import { RowReader, unsortedWarning } from "./row_reader.ts";
 /** The most that is held of one file. The values then take 12 GB. */
 const MAX_ROWS = 100_000_000;
 const MAX_VALUES = 1_000_000_000;
+/** Copying a batch of this size holds the event loop for a few milliseconds. */
+const BATCH_ROWS = 1 << 18;
+const BATCH_BYTES = 1 << 24;
 
 /** What the readers of data files share. */
 export abstract class DataLines<Result> extends LineParser<Result> {
@@ -42,7 +45,7 @@ export abstract class DataLines<Result> extends LineParser<Result> {
 export class DataParser extends DataLines<RowBatch> {
   override async read(input: Input, signal?: AbortSignal): Promise<RowBatch> {
     const all = new RowBatches();
-    for await (const batch of this.#batchOfEachChunk(input)) {
+    for await (const batch of this.batches(input, BATCH_ROWS, BATCH_BYTES)) {
       all.add(batch);
       if (all.rows <= MAX_ROWS && all.values <= MAX_VALUES) continue;
       const what = all.rows > MAX_ROWS ? `${MAX_ROWS} rows` : `${MAX_VALUES} values`;
@@ -51,24 +54,21 @@ export class DataParser extends DataLines<RowBatch> {
     return await all.join(signal);
   }
 
-  /** The rows in batches. Each but the last has at least `rows` rows or `values` values. */
-  async *batches(input: Input, rows: number, values: number): AsyncGenerator<RowBatch> {
-    let some = new RowBatches();
-    for await (const batch of this.#batchOfEachChunk(input)) {
-      some.add(batch);
-      if (some.rows < rows && some.values < values) continue;
-      yield await some.join();
-      some = new RowBatches();
-    }
-    if (some.rows > 0) yield await some.join();
-  }
-
-  async *#batchOfEachChunk({ chunks }: Input): AsyncGenerator<RowBatch> {
+  /** The rows in batches. One ends with the chunk that brings it to `rows` rows or `bytes` of text. */
+  async *batches({ chunks }: Input, rows: number, bytes: number): AsyncGenerator<RowBatch> {
+    const { reader } = this;
+    let taken = 0;
+    let read = 0;
     for await (const chunk of chunks) {
       this.push(chunk);
-      yield this.reader.take();
+      read += chunk.length;
+      if (reader.rows === taken || (reader.rows < taken + rows && read < bytes)) continue;
+      taken = reader.rows;
+      read = 0;
+      yield reader.take();
     }
-    yield this.parse(new Uint8Array(0));
+    const last = this.parse(new Uint8Array(0));
+    if (reader.rows > taken) yield last;
   }
 
   protected override finish(): RowBatch {

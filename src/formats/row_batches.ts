@@ -2,7 +2,7 @@
 import { paced } from "../io/pace.ts";
 import { CsrMatrix } from "../matrix/csr_matrix.ts";
 
-/** Some rows in a row, and their labels. */
+/** Consecutive rows, and their labels. */
 export type RowBatch = [y: Float64Array, x: CsrMatrix];
 
 /** Collects batches, and joins them into one. */
@@ -12,7 +12,6 @@ export class RowBatches {
   readonly #batches: RowBatch[] = [];
 
   add(batch: RowBatch): void {
-    if (batch[0].length === 0) return;
     this.#batches.push(batch);
     this.rows += batch[0].length;
     this.values += batch[1].nnz;

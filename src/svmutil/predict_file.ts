@@ -15,9 +15,9 @@ import { OneClassScore } from "./one_class_score.ts";
 import { ChunkLines, headerLine, type LineOptions, type Predicted } from "./prediction_lines.ts";
 import { svmPredict } from "./svm_predict.ts";
 
-/** A batch that is read has this many rows or values, so that it is worth several threads. */
+/** A batch that is read has this many rows or bytes of text, so that it is worth several threads. */
 const BATCH_ROWS = 1 << 13;
-const BATCH_VALUES = 1 << 18;
+const BATCH_BYTES = 1 << 22;
 /** The most decision values, or scaled features, that are held at one time. */
 const VALUES_AT_ONCE = 1 << 17;
 /** Each row's values are an array. Few at a time die young, and so keep the heap small. */
@@ -38,7 +38,7 @@ export async function* readDataChunks(input: Input, model: SvmModel): AsyncGener
   const kernel = record.kernelType === "precomputed"
     ? new KernelFileRows(record, input.name)
     : undefined;
-  for await (const [y, x] of new DataParser(input.name).batches(input, BATCH_ROWS, BATCH_VALUES)) {
+  for await (const [y, x] of new DataParser(input.name).batches(input, BATCH_ROWS, BATCH_BYTES)) {
     yield { y, x: kernel?.next(x) ?? x };
   }
   kernel?.finish();
