@@ -88,7 +88,7 @@ testInFolder(
     assertStringIncludes(limited.err, "Cannot write model");
     assertEquals([limited.code, folder.read("model"), folder.list()], [1, "old", ["model"]]);
     if (Deno.build.os !== "linux") return;
-    for (const line of [`train ${WINE} /dev/full`, `scale ${WINE} > /dev/full`]) {
+    for (const line of [`train ${WINE} /dev/stdout > /dev/full`, `scale ${WINE} > /dev/full`]) {
       const { code, err } = await shell(folder, `${SVM} ${line}`);
       assert(code === 1 && err.includes("the disk is full"), err);
     }
