@@ -1,4 +1,3 @@
-import { sequence } from "../common/arrays.ts";
 import { runBlocking, type Steps } from "../common/steps.ts";
 import { listed, show } from "../common/text.ts";
 import type { Summary } from "../display/summary.ts";
@@ -129,11 +128,6 @@ export function encodedLike(problem: SvmProblem, schema: Schema | undefined): Sv
     problem.schema.fillsMissing ? { missing: "mean" } : {},
     schema,
   );
-}
-
-/** A copy of a problem or dataset, which later changes to its arrays do not reach. */
-export function snapshot(problem: SvmProblem): SvmProblem {
-  return problem.selectRows(sequence(problem.length));
 }
 
 /** The schema of a problem that has one. */

@@ -4,10 +4,10 @@ import { CsrMatrix } from "../matrix/csr_matrix.ts";
 import type { FeatureMapper } from "../matrix/map_features.ts";
 import { predictionsOf } from "../model/decisions.ts";
 import { type PredictOptions, predictRows } from "../model/predict.ts";
+import { snapshot } from "../model/prepare.ts";
 import { progressReporter } from "../model/progress.ts";
 import { recordOf } from "../model/svm_model.ts";
 import { SvmProblem } from "../model/svm_problem.ts";
-import { snapshot } from "./dataset.ts";
 import type { PipelineParts } from "./pipeline_json.ts";
 import { encodeRows, type RawRows } from "./raw_rows.ts";
 

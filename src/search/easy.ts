@@ -1,5 +1,5 @@
 import { warn } from "../common/warnings.ts";
-import { schemaOf, snapshot } from "../data/dataset.ts";
+import { schemaOf } from "../data/dataset.ts";
 import { inlierFault, inlierOf, labelledFor, labelledLike } from "../data/labels.ts";
 import type { Pipeline } from "../data/pipeline.ts";
 import { CSV_OPTIONS, type CsvOptions, readCsv } from "../data/read_csv.ts";
@@ -13,6 +13,7 @@ import { checkWritable } from "../io/save.ts";
 import { openSource, type Source } from "../io/source.ts";
 import { findRanges, rangeMapper } from "../matrix/ranges.ts";
 import { checkOption, DEFAULTS } from "../model/options.ts";
+import { snapshot } from "../model/prepare.ts";
 import { SvmProblem } from "../model/svm_problem.ts";
 import { svmReadProblem } from "../svmutil/files.ts";
 import { searchAndTrain } from "./grid_search.ts";
