@@ -53,7 +53,8 @@ export class ByteWriter {
         return this;
       }
     }
-    return this.text(String(value));
+    // The same digits as String gives, which keeps each result in a cache and so grows the heap.
+    return this.text(Number.isFinite(value) ? JSON.stringify(value) : String(value));
   }
 
   /** ` index:value` for each stored value of a row, and a line feed. */

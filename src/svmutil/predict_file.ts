@@ -123,7 +123,8 @@ export class FilePrediction {
 }
 
 function rowsAtOnce({ rho, vectors }: ModelRecord, options: FilePredictionOptions): number {
-  const decisions = options.probability || options.values ? rho.length : 0;
+  // Decision values are kept while they are written, and for probabilities only computed.
+  const decisions = options.values ? 4 * rho.length : options.probability ? rho.length : 0;
   // Scaling can fill a sparse row, as it has filled the model's vectors.
   const features = options.pipeline ? vectors.nnz / (vectors.length + 1) : 0;
   const most = options.probability || options.values ? ROWS_WITH_VALUES : 4 * BATCH_ROWS;
