@@ -60,6 +60,7 @@ export type { ScaleOptions } from "./src/matrix/ranges.ts";
 // Tables and pipelines
 export { type CsvOptions, fromRecords, readCsv, type TableOptions } from "./src/data/read_csv.ts";
 export type { CsvFormat } from "./src/data/csv_table.ts";
+export type { Notation } from "./src/data/notation.ts";
 export type { Records } from "./src/data/record_table.ts";
 export { type ColumnName, DataTable } from "./src/data/data_table.ts";
 export { Dataset } from "./src/data/dataset.ts";

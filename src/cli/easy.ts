@@ -2,7 +2,7 @@ import { schemaOf } from "../data/dataset.ts";
 import { RunningScore } from "../evaluation/running_score.ts";
 import { isRegression } from "../formats/model_record.ts";
 import { recordOf } from "../model/svm_model.ts";
-import { easy, type EasyOptions } from "../search/easy.ts";
+import { chooseType, easy, type EasyOptions } from "../search/easy.ts";
 import { Arguments } from "./arguments.ts";
 import { TABLE_HELP } from "./help.ts";
 import { checkOutputs, outputName, readProblem, readTestFile } from "./inputs.ts";
@@ -47,13 +47,16 @@ export async function run(words: string[]): Promise<number> {
   checkOutputs([save, predictionsPath, out, ...plots], [data, test]);
   const report = predictionsPath === "-" ? notice : print,
     say = training.quiet ? (): void => {} : report;
-  const problem = await readProblem(data, args);
+  const inlier = args.text("--inlier");
+  const [problem, svmType] = chooseType(await readProblem(data, args), { ...training, inlier });
   // The test file is read first, so that a fault in it shows before the long work.
   const held = test === undefined ? undefined : await readTestFile(test, schemaOf(problem), args);
 
   const options = {
     ...training,
     ...searchOptions(args, problem, training.quiet),
+    svmType,
+    inlier: undefined,
     save,
     out,
     resume: args.text("-resume"),
@@ -73,10 +76,11 @@ export async function run(words: string[]): Promise<number> {
   const labels = pipeline.model.predict(pipeline.transform(held.x), { threads: training.threads });
   output(predictionsPath, `${(held.format?.(pipeline.model, labels) ?? labels).join("\n")}\n`);
   say(`Output prediction: ${predictionsPath}`);
-  if (held.y) {
+  const actual = held.y && pipeline.expected(held.y);
+  if (actual) {
     report(
       predictionLines(
-        new RunningScore().addAll(held.y, labels),
+        new RunningScore().addAll(actual, labels),
         isRegression(recordOf(pipeline.model).svmType),
       ).join("\n"),
     );

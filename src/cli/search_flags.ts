@@ -18,7 +18,7 @@ import { notice, progressBar } from "./terminal.ts";
 const LISTS = ["costs", "gammas", "nus", "epsilons", "degrees", "coef0s"] as const;
 
 export const SEARCH_FLAGS = {
-  strings: [...TABLE_FLAGS, ...LISTS, "evaluator", "plot"],
+  strings: [...TABLE_FLAGS, ...LISTS, "evaluator", "plot", "inlier"],
   booleans: ["refine"],
   short: { "-log2c": 1, "-log2g": 1, "-log2p": 1, "-png": 1 },
 } satisfies FlagSpec;
@@ -52,6 +52,7 @@ export const SEARCH_HELP =
   --evaluator NAME       accuracy (default), geometric-mean, balanced-accuracy, macro-f1, mcc, auc,
                          precision:LABEL, recall:LABEL, f1:LABEL, auc:LABEL;
                          for regression mse (default), mae, r2, scc
+  --inlier LABEL         for -s 2, the label of the normal rows; default: the only label, or 1
   --refine               then search twice around the best cell, at half the spacing
   --plot FILE            save the contour plot as .html or .svg
   -png NAME              the same, as NAME with the ending .svg
@@ -104,6 +105,7 @@ export function searchOptions(
     log2g: range("-log2g"),
     evaluator: evaluator === undefined ? undefined : evaluatorOf(evaluator, problem),
     refine: args.has("--refine"),
+    inlier: args.text("--inlier"),
     onProgress: (progress) => draw?.(progress, describeProgress(progress)),
   };
 }

@@ -14,25 +14,31 @@ import { output, print, progressBar, write } from "./terminal.ts";
 export const HELP = `Usage: svm train [options] DATA [MODEL]
 
 Trains a model and saves it, by default as NAME.model in the current folder.
-With --label or --scale the file is a pipeline (JSON), which "svm predict" takes too.
+With --label, --scale or --inlier the file is a pipeline (JSON), which "svm predict" takes too.
 
 ${TRAINING_HELP}
   --scale             scale the features, and save the scaling with the model
+  --inlier LABEL      for -s 2, the label of the normal rows, by which a pipeline is scored
 
 ${TABLE_HELP}`;
 
 export async function run(words: string[]): Promise<void> {
-  const args = new Arguments(words, { strings: TABLE_FLAGS, booleans: ["scale"] });
+  const args = new Arguments(words, { strings: [...TABLE_FLAGS, "inlier"], booleans: ["scale"] });
   const options = args.trainingOptions();
   const scales = args.has("--scale");
   const [data, path = outputName(data, ".model")] = args.operands(["data file"], 1);
   const settings = checkOptions({ ...options, onProgress: progressBar("Training", options.quiet) });
   if (settings.folds === undefined) checkOutputs([path], [data]);
-  const problem = await readProblem(data, args);
+  const inlier = args.text("--inlier");
+  const isPipeline = scales || namesTable(args) || inlier !== undefined;
+  let problem = await readProblem(data, args);
+  if (isPipeline) {
+    problem = (await import("../data/labels.ts")).labelledFor(problem, settings, inlier);
+  }
   if (settings.folds !== undefined) return await validate(problem, settings, scales);
 
   let model: SvmModel;
-  if (scales || namesTable(args)) {
+  if (isPipeline) {
     const { scaleOptionsFor, trainPipeline } = await import("../data/pipeline.ts");
     const pipeline = runBlocking(
       trainPipeline(problem, settings, scaleOptionsFor(problem, settings, scales)),

@@ -13,6 +13,7 @@ import {
 } from "../matrix/ranges.ts";
 import type { SvmProblem } from "../model/svm_problem.ts";
 import { schemaOf } from "./dataset.ts";
+import { versionOf } from "./schema.ts";
 
 /** The scaled values that are held at one time, at most. */
 const VALUES_AT_ONCE = 1 << 18;
@@ -30,7 +31,9 @@ export function findRangeFile(
   if (saved) return { ...saved, y: saved.y ?? y };
   const x = findRanges(problem.x, options);
   warnIfConstant(x, problem.length);
-  return { x, y, columns: schema && JSON.stringify(schema) };
+  // Scaled rows have their labels as numbers, so how those were written does not matter.
+  const version = schema && versionOf({ ...schema, labelCodes: undefined });
+  return { x, y, columns: schema && JSON.stringify(schema), version };
 }
 
 /** Six significant digits, as `svm-scale` writes. */

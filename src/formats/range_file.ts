@@ -12,11 +12,16 @@ import { lineEnd, LineParser, textOf, wordsOf } from "./line_parser.ts";
 
 /** A last line that `svm-scale` skips. It holds, as JSON, how a table's columns became features. */
 const COLUMNS_MARK = "# svmkit-columns ";
+/** A line before that one. Release 0.1.0 quotes it as it refuses the file. */
+const VERSION_LINE = /^format version (\d+): /;
+const LATEST_VERSION = 2;
 
 export interface RangeFile {
   x: Ranges;
   y?: { lower: number; upper: number; min: number; max: number };
   columns?: string;
+  /** The format version that the columns need. Default: 1. */
+  version?: number;
 }
 
 export class RangeParser extends LineParser<RangeFile> {
@@ -28,7 +33,14 @@ export class RangeParser extends LineParser<RangeFile> {
   protected override parseLine(bytes: Uint8Array, start: number): number {
     const end = lineEnd(bytes, start), text = textOf(bytes, start, end), words = wordsOf(text);
     if (text.startsWith(COLUMNS_MARK)) this.#columns = text.slice(COLUMNS_MARK.length);
-    else if (words.length === 1 && /^[xy]$/.test(words[0])) {
+    else if (VERSION_LINE.test(text)) {
+      const version = Number(VERSION_LINE.exec(text)![1]);
+      if (version > LATEST_VERSION) {
+        throw this.error(
+          `it has format version ${version}, and this release reads up to ${LATEST_VERSION}. Upgrade the package`,
+        );
+      }
+    } else if (words.length === 1 && /^[xy]$/.test(words[0])) {
       if (this.#sections.has(words[0])) throw this.error(`${show(words[0])} is repeated`);
       this.#sections.set(this.#section = words[0], []);
     } else if (words.length > 0) this.#addNumbers(words, text);
@@ -91,12 +103,13 @@ export class RangeParser extends LineParser<RangeFile> {
 }
 
 /** A constant feature has a line too, so that a test set can tell it from one that was never seen. */
-export function formatRanges({ x, y, columns }: RangeFile): string {
+export function formatRanges({ x, y, columns, version = 1 }: RangeFile): string {
   return [
     ...y ? ["y", `${y.lower} ${y.upper}`, `${y.min} ${y.max}`] : [],
     "x",
     `${x.lower} ${x.upper}`,
     ...x.features.map((feature, k) => `${feature} ${x.min[k]} ${x.max[k]}`),
+    ...version > 1 ? [`format version ${version}: needs a newer svmkit`] : [],
     ...columns ? [COLUMNS_MARK + columns] : [],
     "",
   ].join("\n");

@@ -1,5 +1,6 @@
 /** The scoring half of a search, without the final model. @module */
-import { encodedLike, schemaOf } from "../data/dataset.ts";
+import { schemaOf } from "../data/dataset.ts";
+import { inlierOf, labelledLike } from "../data/labels.ts";
 import { toCsr } from "../matrix/features.ts";
 import { checkProblem, type SvmProblem } from "../model/svm_problem.ts";
 import { LivePlot } from "../plot/live_plot.ts";
@@ -15,7 +16,8 @@ export async function scoreGrid(
   { refine, out, resume, shard, showPlot, onProgress }: SearchOptions,
   crossSet?: SvmProblem,
 ): Promise<{ board: Scoreboard; aborted: boolean }> {
-  const held = crossSet && encodedLike(checkProblem(crossSet), schemaOf(problem));
+  const held = crossSet &&
+    labelledLike(checkProblem(crossSet), schemaOf(problem), inlierOf(problem));
   if (held?.length === 0) throw new RangeError("The held-out set has no rows");
   const folds = held
     ? holdOut(problem, settings, toCsr(held.x, problem.isKernel), held.y)

@@ -1,5 +1,7 @@
 import { extent } from "../common/arrays.ts";
 import { checkOptionNames } from "../common/text.ts";
+import { warn } from "../common/warnings.ts";
+import { inlierFault, labelledFor } from "../data/labels.ts";
 import { scaleOptionsFor } from "../data/pipeline.ts";
 import type { EvaluatorClass } from "../evaluation/evaluator.ts";
 import type { ScaleOptions } from "../matrix/ranges.ts";
@@ -30,6 +32,8 @@ export interface SearchOptions
   evaluator?: EvaluatorClass;
   /** Scale each fold by its own training rows; true picks the range as a `Pipeline` does. */
   scale?: boolean | ScaleOptions;
+  /** For a one-class model, the label of the normal rows, as for `Pipeline.train`. */
+  inlier?: string | number;
   /**
    * In a notebook, draw the plot as the search runs. In a script, write it to an HTML file and
    * print the path.
@@ -49,6 +53,7 @@ const OWN_OPTIONS = [
   "shard",
   "evaluator",
   "scale",
+  "inlier",
   "showPlot",
 ];
 
@@ -67,9 +72,12 @@ export function setUpSearch(given: SvmProblem, options: SearchOptions): SearchSe
   const isTraining = ([name]: [string, unknown]): boolean =>
     name !== "onProgress" && !OWN_OPTIONS.includes(name);
   const fixed: TrainOptions = Object.fromEntries(Object.entries(options).filter(isTraining));
-  const checked = checkOptions(fixed),
-    scale = scaleOptionsFor(checkProblem(given), checked, options.scale ?? false);
-  const [problem, settings] = prepare(snapshot(given), checked);
+  const checked = checkOptions(fixed);
+  const labelled = labelledFor(checkProblem(given), checked, options.inlier);
+  const fault = checked.svmType === "one_class" && inlierFault(labelled);
+  if (fault) warn(`The scores are misleading. ${fault}`);
+  const scale = scaleOptionsFor(labelled, checked, options.scale ?? false);
+  const [problem, settings] = prepare(snapshot(labelled), checked);
   const axes = resolveAxes(options, fixed, settings);
   const mildest = axes.map(({ name, values }) => [name, extent(values)[name === "cost" ? 1 : 0]]);
   warnAboutProblem(problem, { ...settings, ...Object.fromEntries(mildest) }, scale !== undefined);

@@ -1,5 +1,6 @@
 import type { Steps } from "../common/steps.ts";
 import { warn } from "../common/warnings.ts";
+import { inlierFault, labelledFor } from "../data/labels.ts";
 import { scaleOptionsFor } from "../data/pipeline.ts";
 import { type Cell, Displayable, type Summary } from "../display/summary.ts";
 import {
@@ -31,6 +32,8 @@ export interface CrossValidateOptions extends TrainOptions {
   evaluator?: EvaluatorClass;
   /** Scale each fold by its own training rows; true picks the range as a `Pipeline` does. */
   scale?: boolean | ScaleOptions;
+  /** For a one-class model, the label of the normal rows, as for `Pipeline.train`. */
+  inlier?: string | number;
 }
 
 /** What {@linkcode crossValidate} found. */
@@ -142,10 +145,13 @@ export async function crossValidate(
   problem: SvmProblem,
   options: CrossValidateOptions | string = {},
 ): Promise<CrossValidation> {
-  const { evaluator, scale, ...rest }: CrossValidateOptions = toOptions(options),
-    settings = checkOptions(rest);
+  const { evaluator, scale, inlier, ...rest }: CrossValidateOptions = toOptions(options);
+  const settings = checkOptions(rest);
+  const labelled = labelledFor(checkProblem(problem), settings, inlier);
+  const fault = settings.svmType === "one_class" && inlierFault(labelled);
+  if (fault) warn(`The score is misleading. ${fault}`);
   return await runStoppable(
-    crossValidationSteps(snapshot(checkProblem(problem)), settings, { evaluator, scale }),
+    crossValidationSteps(snapshot(labelled), settings, { evaluator, scale }),
     settings.signal,
   );
 }

@@ -38,7 +38,8 @@ export class OneClassScore {
     if (!areSigns(seen)) {
       warn(
         "A one-class model predicts 1 for a normal row and -1 for an outlier, but the data has the " +
-          `label ${this.#other}, so the accuracy is misleading. Label the rows 1 and -1`,
+          `label ${this.#other}, so the accuracy is misleading. Label the rows 1 and -1, ` +
+          "or train a pipeline with --inlier",
       );
     }
     return this.#asWritten;
