@@ -32,21 +32,21 @@ export {
 export { type Evaluations, evaluations } from "./src/evaluation/evaluations.ts";
 
 // Problems, parameters and models
-export { type ProblemOptions, SvmProblem } from "./src/model/svm_problem.ts";
+export { type ProblemOptions, SvmProblem } from "./src/problem/svm_problem.ts";
 export {
   KernelType,
   SvmParameter,
   SvmType,
   type TrainArguments,
-} from "./src/model/svm_parameter.ts";
-export type { ClassWeights, TrainOptions, TrainProgress } from "./src/model/options.ts";
-export type { KernelTypeName, SvmTypeName } from "./src/formats/model_record.ts";
-export { genSvmNodeArray, type NodeOptions, SvmNode } from "./src/model/svm_node.ts";
+} from "./src/options/svm_parameter.ts";
+export type { ClassWeights, TrainOptions, TrainProgress } from "./src/options/options.ts";
+export type { KernelTypeName, SvmTypeName } from "./src/options/svm_types.ts";
+export { genSvmNodeArray, type NodeOptions, SvmNode } from "./src/problem/svm_node.ts";
 export { type EvaluateOptions, SvmModel } from "./src/model/svm_model.ts";
 export type { ModelJson, SolveReport } from "./src/model/model_json.ts";
-export type { StopReason } from "./src/solver/solver.ts";
+export type { StopReason } from "./src/solver/stop_reason.ts";
 export type { Hyperplanes } from "./src/model/hyperplanes.ts";
-export type { PredictOptions } from "./src/model/predict.ts";
+export type { PredictOptions } from "./src/model/prediction/predict.ts";
 
 // Matrices and scaling
 export { CsrMatrix } from "./src/matrix/csr_matrix.ts";
@@ -54,21 +54,22 @@ export { DenseMatrix } from "./src/matrix/dense_matrix.ts";
 export type { FloatArray, MatrixOptions, Shape } from "./src/matrix/shape.ts";
 export type { Row } from "./src/matrix/rows.ts";
 export type { Features } from "./src/matrix/features.ts";
-export { csrFindScaleParam, csrScale, type ScaleParam } from "./src/matrix/csr_scale.ts";
-export type { ScaleOptions } from "./src/matrix/ranges.ts";
+export { csrFindScaleParam, csrScale, type ScaleParam } from "./src/scaling/csr_scale.ts";
+export type { ScaleOptions } from "./src/scaling/ranges.ts";
 
 // Tables and pipelines
-export { type CsvOptions, fromRecords, readCsv, type TableOptions } from "./src/data/read_csv.ts";
-export type { CsvFormat } from "./src/data/csv_table.ts";
-export type { Notation } from "./src/data/notation.ts";
-export type { Records } from "./src/data/record_table.ts";
-export { type ColumnName, DataTable } from "./src/data/data_table.ts";
-export { Dataset } from "./src/data/dataset.ts";
-export type { ColumnOptions, ColumnSchema, Schema } from "./src/data/schema.ts";
-export { Pipeline, type PipelineOptions, type RawRows } from "./src/data/pipeline.ts";
-export type { PipelineJson } from "./src/data/pipeline_json.ts";
-export { type SplitOptions, trainTestSplit } from "./src/data/sampling.ts";
-export { checkData } from "./src/data/check.ts";
+export { type CsvOptions, fromRecords, readCsv, type TableOptions } from "./src/tables/read_csv.ts";
+export type { CsvFormat } from "./src/tables/reading/csv_table.ts";
+export type { Notation } from "./src/tables/cells/notation.ts";
+export type { Records } from "./src/tables/reading/record_table.ts";
+export { type ColumnName, DataTable } from "./src/tables/cells/data_table.ts";
+export { Dataset } from "./src/tables/dataset.ts";
+export type { ColumnOptions, ColumnSchema, Schema } from "./src/tables/columns/schema.ts";
+export { Pipeline, type PipelineOptions } from "./src/pipeline/pipeline.ts";
+export type { RawRows } from "./src/pipeline/raw_rows.ts";
+export type { PipelineJson } from "./src/pipeline/pipeline_json.ts";
+export { type SplitOptions, trainTestSplit } from "./src/validation/split.ts";
+export { checkData } from "./src/svmutil/check.ts";
 
 // Evaluators
 export { type Evaluator, type EvaluatorClass, Metric } from "./src/evaluation/evaluator.ts";
@@ -96,20 +97,20 @@ export {
   crossValidate,
   type CrossValidateOptions,
   type CrossValidation,
-} from "./src/selection/cross_validate.ts";
+} from "./src/validation/cross_validate.ts";
 export {
   crossValidationSearch,
   gridSearch,
   type ScaledSearchOptions,
-} from "./src/search/grid_search.ts";
-export type { SearchOptions } from "./src/search/search_options.ts";
-export { SearchResult } from "./src/search/search_result.ts";
-export type { Axis, AxisName, AxisOptions, Log2Range } from "./src/selection/axes.ts";
-export type { ScoredPoint, SearchCell, SearchScores } from "./src/selection/cells.ts";
-export type { RunOptions } from "./src/selection/search.ts";
-export type { SearchProgress } from "./src/selection/search_progress.ts";
-export { mergeGridFiles } from "./src/selection/grid_log.ts";
-export { easy, type EasyOptions, type EasyResult } from "./src/search/easy.ts";
+} from "./src/tuning/grid_search.ts";
+export type { SearchOptions } from "./src/tuning/search_options.ts";
+export { SearchResult } from "./src/tuning/search_result.ts";
+export type { Axis, AxisName, AxisOptions, Log2Range } from "./src/grid/axes.ts";
+export type { ScoredPoint, SearchCell, SearchScores } from "./src/grid/cells.ts";
+export type { RunOptions } from "./src/tuning/run_search.ts";
+export type { SearchProgress } from "./src/grid/search_progress.ts";
+export { mergeGridFiles } from "./src/grid/grid_log.ts";
+export { easy, type EasyOptions, type EasyResult } from "./src/tuning/easy.ts";
 
 // Figures
 export { Figure } from "./src/plot/figure.ts";
@@ -126,9 +127,9 @@ export {
 } from "./src/plot/plot_curves.ts";
 
 // Threads and memory
-export { closeWorkers, type EngineInfo, engineInfo } from "./src/model/shared_engine.ts";
+export { closeWorkers, type EngineInfo, engineInfo } from "./src/engine/shared_engine.ts";
 
 // Input, errors and warnings
-export type { Source } from "./src/io/source.ts";
+export type { FileOptions, Source } from "./src/io/source.ts";
 export { FormatError } from "./src/formats/format_error.ts";
 export { setWarningHandler, type WarningHandler } from "./src/common/warnings.ts";

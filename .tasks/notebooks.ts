@@ -10,15 +10,15 @@ interface Notebook {
 
 for await (const { name } of Deno.readDir("notebooks")) {
   if (!name.endsWith(".ipynb")) continue;
-  const path = `notebooks/${name}`,
-    args = [
-      "nbconvert",
-      "--to=notebook",
-      "--execute",
-      "--config=.tasks/nbconvert_config.py",
-      "--stdout",
-      path,
-    ];
+  const path = `notebooks/${name}`;
+  const args = [
+    "nbconvert",
+    "--to=notebook",
+    "--execute",
+    "--config=.tasks/nbconvert_config.py",
+    "--stdout",
+    path,
+  ];
   const { success, stdout } = await new Deno.Command("jupyter", { args, stderr: "inherit" })
     .output();
   if (!success) throw new Error(`${path} failed`);

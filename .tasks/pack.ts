@@ -36,9 +36,9 @@ const specifiers: esbuild.Plugin = {
   },
 };
 
-const destination = Deno.args[0] ?? "dist",
-  work = await Deno.makeTempDir(),
-  folder = `${work}/package`;
+const destination = Deno.args[0] ?? "dist";
+const work = await Deno.makeTempDir();
+const folder = `${work}/package`;
 try {
   await run(Deno.execPath(), "pack", "--allow-dirty", "--output", `${work}/types.tgz`);
   await run("tar", "xzf", `${work}/types.tgz`, "-C", work, "--exclude=*.js");

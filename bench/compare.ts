@@ -39,7 +39,8 @@ interface Pair {
 }
 
 function runPair(work: Work, folder: string, flags: string[]): Pair {
-  const theirs = measure(work.theirs(flags), folder), ours = measure(work.ours(flags), folder);
+  const theirs = measure(work.theirs(flags), folder);
+  const ours = measure(work.ours(flags), folder);
   work.check(ours.output, theirs.output, folder);
   return { ours, theirs };
 }
@@ -77,8 +78,8 @@ await withData(args._[0] as string | undefined, (folder) => {
   for (const work of WORKS.filter(({ name }) => name.includes(String(args.only ?? "")))) {
     work.prepare?.(folder);
     const pairs = Array.from({ length: runs }, () => runPair(work, folder, LARGE));
-    const of = (pick: (pair: Pair) => number): number => median(pairs.map(pick)),
-      seconds = of(({ theirs }) => theirs.seconds);
+    const of = (pick: (pair: Pair) => number): number => median(pairs.map(pick));
+    const seconds = of(({ theirs }) => theirs.seconds);
     const single = median(
       pairs.map(() => measure(work.ours([...LARGE, "--threads", "1"]), folder).seconds),
     );

@@ -18,8 +18,8 @@ async function unpack(name: string, headerBytes: number): Promise<Uint8Array> {
 
 /** Writes a part in LIBSVM's format, with pixels divided by 255 and kept to six digits. */
 async function convert(part: string, path: string): Promise<void> {
-  const labels = await unpack(`${part}-labels-idx1`, 8),
-    pixels = await unpack(`${part}-images-idx3`, 16);
+  const labels = await unpack(`${part}-labels-idx1`, 8);
+  const pixels = await unpack(`${part}-images-idx3`, 16);
   const levels = Array.from({ length: 256 }, (_, level) => Number((level / 255).toPrecision(6)));
   const values = new Float64Array(pixels.length).map((_, k) => levels[pixels[k]]);
   await svmWriteProblem(path, labels, new DenseMatrix(values, [labels.length, PIXELS]));

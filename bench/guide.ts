@@ -20,10 +20,10 @@ const CASES: [data: string, steps: string, expected: number, converged?: number]
 
 await withData(Deno.args[0], (folder) => {
   const svm = (line: string): string => outputOf([...SVM, ...line.split(" ")], folder);
-  const print = startTable("Data", "Steps", "Expected, %", "Ours, %", "");
+  const print = startTable("Data", "Pausable", "Expected, %", "Ours, %", "");
   for (const [data, steps, expected, converged] of CASES) {
-    const [method, ...options] = steps.split(" "),
-      [training, test] = method === "scaled" ? ["scaled", "scaled.t"] : [data, `${data}.t`];
+    const [method, ...options] = steps.split(" ");
+    const [training, test] = method === "scaled" ? ["scaled", "scaled.t"] : [data, `${data}.t`];
     if (method === "scaled") {
       svm(`scale -s range --output scaled ${data}`);
       svm(`scale -r range --output scaled.t ${data}.t`);
@@ -32,10 +32,10 @@ await withData(Deno.args[0], (folder) => {
     const report = svm(
       method === "easy" ? `easy ${training} ${test}` : `predict ${test} model out`,
     );
-    const accuracy = Number(/^Accuracy = ([\d.]+)%/m.exec(report)![1]),
-      holds = method === "easy"
-        ? accuracy >= expected
-        : accuracy === expected || accuracy === converged;
+    const accuracy = Number(/^Accuracy = ([\d.]+)%/m.exec(report)![1]);
+    const holds = method === "easy"
+      ? accuracy >= expected
+      : accuracy === expected || accuracy === converged;
     print(
       data,
       steps,

@@ -32,14 +32,15 @@ export function succeeds(command: string[]): boolean {
 }
 
 export function measure(command: string[], cwd: string): Measurement {
-  const start = performance.now(),
-    output = outputOf(["/usr/bin/time", "-f", "%M", "-o", "peak", ...command], cwd);
+  const start = performance.now();
+  const output = outputOf(["/usr/bin/time", "-f", "%M", "-o", "peak", ...command], cwd);
   const seconds = (performance.now() - start) / 1000;
   return { seconds, output, peakMb: Number(Deno.readTextFileSync(`${cwd}/peak`)) / 1024 };
 }
 
 export function median(values: readonly number[]): number {
-  const sorted = values.toSorted((a, b) => a - b), middle = (sorted.length - 1) / 2;
+  const sorted = values.toSorted((a, b) => a - b);
+  const middle = (sorted.length - 1) / 2;
   return (sorted[Math.floor(middle)] + sorted[Math.ceil(middle)]) / 2;
 }
 
@@ -74,7 +75,8 @@ export async function withData(
   if (!dataFolder) {
     throw new Error("Give the folder with the data sets; docs/performance.md lists them");
   }
-  const source = Deno.realPathSync(dataFolder), folder = Deno.makeTempDirSync();
+  const source = Deno.realPathSync(dataFolder);
+  const folder = Deno.makeTempDirSync();
   try {
     for (const { name } of Deno.readDirSync(source)) {
       if (name.endsWith(".gz")) {

@@ -7,14 +7,14 @@
 import asc from "assemblyscript/asc";
 import { CsrMatrix, svmLoadModel, svmParseProblem, svmReadProblem, svmTrain } from "../mod.ts";
 import { sequence } from "../src/common/arrays.ts";
-import { runBlocking } from "../src/common/steps.ts";
-import { Job } from "../src/compute/job.ts";
-import { planKernel, profileRows } from "../src/compute/kernel.ts";
-import { BATCH_ROWS, IDENTITY } from "../src/compute/records.ts";
-import { bindKernel, Side } from "../src/compute/side.ts";
-import { storeRows } from "../src/compute/stored_rows.ts";
+import { runBlocking } from "../src/common/pausable.ts";
+import { Job } from "../src/engine/kernel/job.ts";
+import { planKernel, profileRows } from "../src/engine/kernel/kernel.ts";
+import { BATCH_ROWS, IDENTITY } from "../src/engine/kernel/records.ts";
+import { bindKernel, PackedRows } from "../src/engine/kernel/packed_rows.ts";
+import { storeRows } from "../src/engine/kernel/stored_rows.ts";
 import { FeatureSet } from "../src/matrix/feature_set.ts";
-import { sharedEngine } from "../src/model/shared_engine.ts";
+import { sharedEngine } from "../src/engine/shared_engine.ts";
 import { measure, median, outputOf, startTable, SVM, timed, withData } from "./measure.ts";
 
 function medianTime(runs: number, call: () => unknown): number {
@@ -41,10 +41,10 @@ async function peakLoop(): Promise<(count: number, seed: number) => number> {
 
 /** GFLOP/s of the float32 block and of the bare multiply-add, measured in turns. */
 async function blockSpeed(): Promise<[number, number]> {
-  const [count, features] = [2048, 512],
-    engine = sharedEngine(),
-    arena = engine.arena(),
-    { routines } = engine.thread;
+  const [count, features] = [2048, 512];
+  const engine = sharedEngine();
+  const arena = engine.arena();
+  const { routines } = engine.thread;
   const x = CsrMatrix.fromRows(
     Array.from(
       { length: count },
@@ -62,16 +62,20 @@ async function blockSpeed(): Promise<[number, number]> {
     }),
     4,
   );
-  const rows = new Side(arena, kernel, data, BATCH_ROWS, "rows").load(
+  const rows = new PackedRows(arena, kernel, data, BATCH_ROWS, "rows").load(
     routines,
     sequence(BATCH_ROWS),
   );
-  const columns = new Side(arena, kernel, data, count, "columns").load(routines, sequence(count));
-  const job = new Job(arena, kernel, 0).placeInScratch(), peak = await peakLoop();
+  const columns = new PackedRows(arena, kernel, data, count, "columns").load(
+    routines,
+    sequence(count),
+  );
+  const job = new Job(arena, kernel, 0).placeInScratch();
+  const peak = await peakLoop();
 
   const pairs = Array.from({ length: 101 }, () => [
     2e-9 * BATCH_ROWS * count * features /
-    timed(() => runBlocking(job.run(engine.crew(1, 0), rows, columns))),
+    timed(() => runBlocking(job.run(engine.threadGroup(1, 0), rows, columns))),
     2e-9 * 4 * 12 * 5e6 / timed(() => peak(5e6, 1e-3)),
   ]);
   arena.release();
@@ -123,8 +127,8 @@ await withData(Deno.args[0], async (folder) => {
       Deno.writeTextFileSync(`${folder}/rows`, repeated.slice(0, rows).join(""));
       return measure(["svm-predict", "rows", "model", "out"], folder).seconds;
     });
-    const model = await svmLoadModel(`${folder}/model`),
-      rows = [...svmParseProblem(repeated.join(""))[1]];
+    const model = await svmLoadModel(`${folder}/model`);
+    const rows = [...svmParseProblem(repeated.join(""))[1]];
     const own = timed(() => rows.forEach((row) => model.predict(row)));
     print(
       `One row at a time, ${name}`,

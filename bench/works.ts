@@ -35,8 +35,8 @@ function compareOutputs(
     ).map((line) => line.split(" ").map(Number))
   );
   agree("the number of predictions", ours.length === theirs.length);
-  const first = isRegression ? 0 : 1,
-    differing = isRegression ? 0 : ours.filter((row, k) => row[0] !== theirs[k][0]).length;
+  const first = isRegression ? 0 : 1;
+  const differing = isRegression ? 0 : ours.filter((row, k) => row[0] !== theirs[k][0]).length;
   agree(`${differing} labels`, differing <= flips);
   agree(
     "the values",
@@ -47,7 +47,8 @@ function compareOutputs(
 }
 
 function training(data: string, options: string, test: string = `${data}.t`): Work {
-  const words = options.split(" "), probability = options.includes("-b 1") ? ["-b", "1"] : [];
+  const words = options.split(" ");
+  const probability = options.includes("-b 1") ? ["-b", "1"] : [];
   return {
     name: `train ${data}`,
     options,
@@ -126,7 +127,8 @@ function grid(data: string): Work {
       `echo log2c=$0 log2g=$1 $(svm-train -q ${flags.join(" ")} -v 5 -c $2 -g $3 ${data})`,
     ],
     check(_ours, theirs, folder): void {
-      const own = rates(Deno.readTextFileSync(`${folder}/cells`)), expected = rates(theirs);
+      const own = rates(Deno.readTextFileSync(`${folder}/cells`));
+      const expected = rates(theirs);
       agree(
         "the rates",
         expected.size === points.length &&

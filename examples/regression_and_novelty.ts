@@ -24,7 +24,8 @@ await plotPredictions(test.y, predictions!).save("mass.svg");
 
 const ignore = ["island", "sex", "body_mass_g", "bill_length_mm"];
 const birds = await readCsv(file, { label: "species", missing: "drop", ignore });
-const gentoo = birds.labelOf("Gentoo"), rows = [...birds.y.keys()];
+const gentoo = birds.labelOf("Gentoo");
+const rows = [...birds.y.keys()];
 const known = birds.selectRows(rows.filter((row) => birds.y[row] !== gentoo));
 const novel = birds.selectRows(rows.filter((row) => birds.y[row] === gentoo));
 const detector = await Pipeline.train(known, { svmType: "one_class", nu: 0.05 });

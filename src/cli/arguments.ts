@@ -1,7 +1,10 @@
 import { parseArgs } from "@std/cli";
 import { parseDecimal, show } from "../common/text.ts";
-import { readFlags, TRAINING_FLAGS, UnknownFlagError } from "../model/flags.ts";
-import type { TrainOptions } from "../model/options.ts";
+import { readFlags, TRAINING_FLAGS, UnknownFlagError } from "../options/flags.ts";
+import type { TrainOptions } from "../options/options.ts";
+
+/** No word of a command line can hold this character. */
+const MARK = "\0";
 
 /** A mistake in the command line, after which the way to the help is shown. */
 export class UsageError extends Error {}
@@ -17,7 +20,7 @@ export interface FlagSpec {
 
 export class Arguments {
   /** The words that no flag has taken, in order. */
-  #rest: string[] = [];
+  #rest: string[];
   /** All flags of the command. */
   #known: string[];
   readonly #long: Record<string, unknown>;
@@ -25,31 +28,36 @@ export class Arguments {
 
   constructor(words: readonly string[], { strings = [], booleans = [], short = {} }: FlagSpec) {
     this.#known = [...Object.keys(short), ...[...booleans, ...strings].map((name) => `--${name}`)];
-    // parseArgs would take LIBSVM's "-w-1 5" or "-r -1" apart, so it gets only the long flags.
-    const long: string[] = [];
-    for (let k = 0; k < words.length; k++) {
-      const word = words[k], name = /^--([^=]+)/.exec(word)?.[1] ?? "";
-      const take = (count: number): string[] => {
-        const values = words.slice(k + 1, (k += count) + 1);
-        if (values.length === count) return values;
-        throw new UsageError(
+    // parseArgs would take LIBSVM's "-w-1 5" or "-r -1" apart, so it gets each word with one dash,
+    // and each long flag that is not this command's, behind a mark that makes it plain text.
+    const isOwn = (word: string): boolean =>
+      this.#known.includes(word.split("=")[0]) && word[1] === "-";
+    const hidden = words.map((word, k) =>
+      isOwn(word) && !strings.includes(words[k - 1]?.slice(2)) ? word : MARK + word
+    );
+    const { _: rest, ...long } = words.some(isOwn)
+      ? parseArgs(hidden, { string: [...strings], boolean: [...booleans] })
+      : { _: hidden };
+    this.#long = long;
+    const bare = strings.find((name) => hidden.at(-1) === `--${name}`);
+    if (bare) throw new UsageError(`The option --${bare} needs a value`);
+    this.#rest = rest.map((word) => String(word).slice(MARK.length));
+    for (let k = 0; k < this.#rest.length; k++) {
+      const word = this.#rest[k];
+      if (!Object.hasOwn(short, word)) continue;
+      const count = short[word];
+      const [, ...values] = this.#rest.splice(k--, count + 1);
+      if (values.length === count) this.#short.set(word, values);
+      else {throw new UsageError(
           `The option ${word} needs ${count > 1 ? `${count} values` : "a value"}`,
-        );
-      };
-      if (strings.includes(name)) long.push(word.includes("=") ? word : `${word}=${take(1)[0]}`);
-      else if (booleans.includes(name)) long.push(word);
-      else if (Object.hasOwn(short, word)) this.#short.set(word, take(short[word]));
-      else this.#rest.push(word);
+        );}
     }
-    this.#long = long.length > 0
-      ? parseArgs(long, { string: [...strings], boolean: [...booleans] })
-      : {};
   }
 
   /** The value of "--name" or of "-x". */
   text(flag: string, position: number = 0): string | undefined {
     return flag.startsWith("--")
-      ? this.#long[flag.slice(2)] as string | undefined
+      ? (this.#long[flag.slice(2)] as string | undefined)?.replace(MARK, "")
       : this.#short.get(flag)?.[position];
   }
 

@@ -3,15 +3,13 @@
  * @module
  */
 import { show } from "../common/text.ts";
-import type { CsvOptions } from "../data/read_csv.ts";
-import type { Schema } from "../data/schema.ts";
-import type { TestData } from "../data/test_table.ts";
 import { host } from "../io/host.ts";
 import { baseName, fileError } from "../io/paths.ts";
 import { checkWritable } from "../io/save.ts";
-import { openSource } from "../io/source.ts";
-import { SvmProblem } from "../model/svm_problem.ts";
+import { SvmProblem } from "../problem/svm_problem.ts";
 import { svmReadProblem } from "../svmutil/files.ts";
+import type { Schema } from "../tables/columns/schema.ts";
+import type { CsvOptions } from "../tables/read_csv.ts";
 import { type Arguments, UsageError } from "./arguments.ts";
 
 /** The long flags that describe a table. */
@@ -29,7 +27,8 @@ export const TABLE_FLAGS: string[] = [
 
 export function tableOptions(args: Arguments): CsvOptions {
   const list = (flag: string): string[] | undefined => args.text(flag)?.split(",");
-  const header = args.text("--header"), delimiter = args.text("--delimiter");
+  const header = args.text("--header");
+  const delimiter = args.text("--delimiter");
   if (header !== undefined && header !== "yes" && header !== "no") {
     throw new UsageError(`--header takes yes or no, not ${show(header)}`);
   }
@@ -60,23 +59,8 @@ export async function readProblem(
   schema?: Schema,
 ): Promise<SvmProblem> {
   if (!schema && !namesTable(args)) return new SvmProblem(...await svmReadProblem(path));
-  const { readCsv } = await import("../data/read_csv.ts");
+  const { readCsv } = await import("../tables/read_csv.ts");
   return await readCsv(path, { ...tableOptions(args), like: schema && { schema } });
-}
-
-/** Reads rows to predict: a table if the training data was one, and so left a schema. */
-export async function readTestFile(
-  path: string,
-  schema: Schema | undefined,
-  args: Arguments,
-): Promise<TestData> {
-  if (schema) {
-    const { readTestTable } = await import("../data/test_table.ts");
-    return await readTestTable(openSource(path), schema, tableOptions(args));
-  }
-  checkNamesNoTable(args);
-  const [y, x] = await svmReadProblem(path);
-  return { y, x };
 }
 
 /** Refuses the flags of a table for a model that has no schema. */

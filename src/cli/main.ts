@@ -1,8 +1,8 @@
 import { messageOf, show } from "../common/text.ts";
 import { setWarningHandler } from "../common/warnings.ts";
-import { promiseToExit } from "../compute/spawn.ts";
+import { promiseToExit } from "../engine/threads/spawn.ts";
 import { errorCode } from "../io/paths.ts";
-import { UnknownFlagError } from "../model/flags.ts";
+import { UnknownFlagError } from "../options/flags.ts";
 import { UsageError } from "./arguments.ts";
 import { clearBar, notice, print } from "./terminal.ts";
 
@@ -13,14 +13,17 @@ interface Command {
 }
 
 const COMMANDS: Record<string, [summary: string, load: () => Promise<Command>]> = {
-  train: ["train a model or cross-validate, as svm-train", () => import("./train.ts")],
-  predict: ["predict with a model or pipeline, as svm-predict", () => import("./predict.ts")],
-  scale: ["scale features to a range, as svm-scale", () => import("./scale.ts")],
-  grid: ["search for the best parameters, as grid.py", () => import("./grid.ts")],
-  easy: ["scale, search, train and predict in one go", () => import("./easy.ts")],
-  subset: ["draw rows from a file, as subset.py", () => import("./subset.ts")],
-  check: ["list every fault in a data file, as checkdata.py", () => import("./check.ts")],
-  demo: ["draw points on a page and watch an SVM learn them", () => import("./demo.ts")],
+  train: ["train a model or cross-validate, as svm-train", () => import("./commands/train.ts")],
+  predict: [
+    "predict with a model or pipeline, as svm-predict",
+    () => import("./commands/predict.ts"),
+  ],
+  scale: ["scale features to a range, as svm-scale", () => import("./commands/scale.ts")],
+  grid: ["search for the best parameters, as grid.py", () => import("./commands/grid.ts")],
+  easy: ["scale, search, train and predict in one go", () => import("./commands/easy.ts")],
+  subset: ["draw rows from a file, as subset.py", () => import("./commands/subset.ts")],
+  check: ["list every fault in a data file, as checkdata.py", () => import("./commands/check.ts")],
+  demo: ["draw points on a page and watch an SVM learn them", () => import("./commands/demo.ts")],
 };
 
 const HELP = `Usage: svm COMMAND [options] files

@@ -1,10 +1,9 @@
 /** The result lines of LIBSVM's programs, which scripts search for. @module */
 import { formatG } from "../common/text.ts";
-import { evaluations } from "../evaluation/evaluations.ts";
-import type { RunningScore } from "../evaluation/running_score.ts";
+import { evaluations, type RunningScore } from "../evaluation/evaluations.ts";
 import { ByteWriter } from "../formats/byte_writer.ts";
-import { isClassification, isRegression } from "../formats/model_record.ts";
 import { recordOf, type SvmModel } from "../model/svm_model.ts";
+import { isClassification, isRegression } from "../options/svm_types.ts";
 
 /** C's `%f`. */
 function fixed(value: number): string {
@@ -25,7 +24,7 @@ export function* trainingReport(model: SvmModel): Generator<Uint8Array> {
   const setting = (name: string, value: number | undefined): void => {
     if (value !== undefined) writer.text(name).text(" = ").text(fixed(value)).text("\n");
   };
-  for (const solve of model.solves) {
+  for (const solve of model.eachSolve) {
     writer.text("optimization finished, #iter = ").number(solve.iterations).text("\n");
     setting("nu", solve.nu);
     setting("C", solve.cost);

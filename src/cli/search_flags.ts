@@ -1,16 +1,13 @@
 /** The flags that `grid` and `easy` share. @module */
-import { formatG, show } from "../common/text.ts";
-import { schemaOf } from "../data/dataset.ts";
-import * as counting from "../evaluation/classification.ts";
+import { show } from "../common/text.ts";
 import type { EvaluatorClass } from "../evaluation/evaluator.ts";
-import * as ranking from "../evaluation/ranking.ts";
-import * as regression from "../evaluation/regression.ts";
-import type { SvmProblem } from "../model/svm_problem.ts";
+import { CLASS_EVALUATORS, EVALUATORS } from "../evaluation/evaluator_names.ts";
+import { type Log2Range, powersOfTwo } from "../grid/axes.ts";
+import { describeProgress } from "../grid/search_progress.ts";
 import { figureFormat } from "../plot/figure.ts";
-import type { SearchOptions } from "../search/search_options.ts";
-import { type Axis, isLogarithmic, type Log2Range, powersOfTwo } from "../selection/axes.ts";
-import type { ScoredPoint } from "../selection/cells.ts";
-import { describeProgress } from "../selection/search_progress.ts";
+import type { SvmProblem } from "../problem/svm_problem.ts";
+import { schemaOf } from "../tables/dataset.ts";
+import type { SearchOptions } from "../tuning/search_options.ts";
 import { type Arguments, type FlagSpec, numberArgument, UsageError } from "./arguments.ts";
 import { TABLE_FLAGS } from "./inputs.ts";
 import { notice, progressBar } from "./terminal.ts";
@@ -22,26 +19,6 @@ export const SEARCH_FLAGS = {
   booleans: ["refine"],
   short: { "-log2c": 1, "-log2g": 1, "-log2p": 1, "-png": 1 },
 } satisfies FlagSpec;
-
-const EVALUATORS: Record<string, EvaluatorClass> = {
-  "accuracy": counting.OverallAccuracy,
-  "geometric-mean": counting.GeometricMean,
-  "balanced-accuracy": counting.BalancedAccuracy,
-  "macro-f1": counting.MacroF1,
-  "mcc": counting.MatthewsCorrelation,
-  "auc": ranking.RocAuc,
-  "mse": regression.MeanSquaredError,
-  "mae": regression.MeanAbsoluteError,
-  "r2": regression.RSquared,
-  "scc": regression.SquaredCorrelation,
-};
-
-const CLASS_EVALUATORS: Record<string, (label: number) => EvaluatorClass> = {
-  precision: counting.ClassPrecision,
-  recall: counting.ClassRecall,
-  f1: counting.ClassF1,
-  auc: ranking.ClassRocAuc,
-};
 
 export const SEARCH_HELP =
   `  -log2c BEGIN,END,STEP  the exponents of the cost; default -5,15,2; null for no such axis
@@ -67,8 +44,8 @@ function evaluatorOf(text: string, problem: SvmProblem): EvaluatorClass {
     Object.entries(table).find(([key, value]) =>
       [key, value.name].some((each) => loose(each) === loose(name))
     )?.[1];
-  const whole = label === undefined && find(EVALUATORS),
-    factory = label !== undefined && find(CLASS_EVALUATORS);
+  const whole = label === undefined && find(EVALUATORS);
+  const factory = label !== undefined && find(CLASS_EVALUATORS);
   if (whole) return whole;
   if (!factory) {
     const names = [
@@ -95,9 +72,9 @@ export function searchOptions(
     args.text(flag)?.split(",").map((word) => numberArgument(word.trim(), flag));
   const range = (flag: string): Log2Range | null | undefined =>
     args.text(flag) === "null" ? null : list(flag) as Log2Range | undefined;
-  const evaluator = args.text("--evaluator"),
-    log2p = range("-log2p"),
-    draw = progressBar("Search", quiet);
+  const evaluator = args.text("--evaluator");
+  const log2p = range("-log2p");
+  const draw = progressBar("Search", quiet);
   return {
     ...Object.fromEntries(LISTS.map((name) => [name, list(`--${name}`)])),
     ...log2p && { epsilons: powersOfTwo(log2p, "-log2p") },
@@ -119,27 +96,10 @@ export function filePath(args: Arguments, flag: string, usual?: string): string 
 
 /** The files to draw the plot in. */
 export function plotPaths(args: Arguments): string[] {
-  const plot = args.text("--plot"), png = args.text("-png");
+  const plot = args.text("--plot");
+  const png = args.text("-png");
   const svg = png && `${png.replace(/\.[^./\\]*$/, "")}.svg`;
   if (plot !== undefined) figureFormat(plot);
   if (svg) notice(`Notice: -png writes SVG, to ${svg}`);
   return [plot, svg].filter((path) => path !== undefined);
-}
-
-/** A number as Python prints a float, for scripts that read grid.py's output. */
-export function pythonFloat(value: number): string {
-  if (Number.isInteger(value) && Math.abs(value) < 1e16) return value.toFixed(1);
-  return Math.abs(value) < 1e-4 ? value.toExponential().replace(/e-(\d)$/, "e-0$1") : String(value);
-}
-
-/** A score to the six digits that grid.py gets from `svm-train`. */
-export function rateText(score: number): string {
-  return Number.isFinite(score) ? pythonFloat(Number(formatG(score))) : formatG(score);
-}
-
-/** "c=2.0, g=0.5". */
-export function bestText(axes: readonly Axis[], best: ScoredPoint): string {
-  return axes.map(({ name }) =>
-    `${isLogarithmic(name) ? name[0] : name}=${pythonFloat(best[name]!)}`
-  ).join(", ");
 }

@@ -39,7 +39,8 @@ export function norm(values: Float64Array): number {
 
 /** The smallest and the largest value. Unlike `Math.max(...values)`, it takes any length. */
 export function extent(values: ArrayLike<number>): [min: number, max: number] {
-  let min = Infinity, max = -Infinity;
+  let min = Infinity;
+  let max = -Infinity;
   for (let i = 0; i < values.length; i++) {
     if (values[i] < min) min = values[i];
     if (values[i] > max) max = values[i];

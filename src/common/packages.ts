@@ -5,37 +5,24 @@
  * @module
  */
 // deno-lint-ignore-file no-import-prefix
+import type { contours } from "npm:@types/d3-contour@3.0.6";
+import type { ScaleLinear, scaleLinear } from "npm:@types/d3-scale@4.0.9";
+import type PapaTypes from "npm:@types/papaparse@5.5.3";
 import { messageOf } from "./text.ts";
 
-/** The part of Papa Parse that is used. Any other option of its own may be given. */
-export interface Papa {
-  parse(text: string, options: { delimiter: string; [other: string]: unknown }): {
-    data: string[][];
-    errors: { row?: number; index?: number; code: string }[];
-    meta: { cursor: number };
-  };
-}
-
-/** The part of a linear d3 scale that is used. */
-export interface Scale<Output = number> {
-  (value: number): Output;
-  ticks(count: number): number[];
-  clamp(clamps: boolean): Scale<Output>;
-}
-
-interface Contours {
-  size(size: [number, number]): Contours;
-  /** The region at or above a level: polygons, each a list of rings of points. */
-  contour(values: number[], level: number): { coordinates: [number, number][][][] };
-}
+export type Papa = typeof PapaTypes;
+export type Parsed = PapaTypes.ParseResult<string[]>;
 
 /** The parts of d3 that are used. */
 export interface D3 {
-  scaleLinear<Output>(domain: readonly number[], range: readonly Output[]): Scale<Output>;
-  contours(): Contours;
+  scaleLinear: typeof scaleLinear;
+  contours: typeof contours;
   /** Colour ramps by names such as "interpolateViridis". */
   ramps: Record<string, ((position: number) => string) | undefined>;
 }
+
+/** A linear scale from data to pixels. */
+export type Scale = ScaleLinear<number, number>;
 
 /** The class in `node:module` whose `_compile` is given the text of each CommonJS file to run. */
 interface CommonJsModule {
@@ -61,7 +48,7 @@ async function load<T>(name: string, purpose: string, importIt: () => Promise<T>
 
 export function loadPapa(): Promise<Papa> {
   return load("Papa Parse", "reading CSV", async () => {
-    return (await import("npm:papaparse@5.7.2")).default;
+    return (await import("npm:papaparse@5.7.2")).default as Papa;
   });
 }
 

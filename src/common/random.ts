@@ -1,3 +1,5 @@
+import { sequence } from "./arrays.ts";
+
 const STATE_WORDS = 31;
 const SHORT_LAG = 3;
 
@@ -38,4 +40,23 @@ export class Random {
     }
     return items;
   }
+}
+
+/** One of `folds` nearly equal parts. */
+export function foldShare(items: Int32Array, fold: number, folds: number): Int32Array {
+  const edge = (k: number): number => Math.floor(k * items.length / folds);
+  return items.subarray(edge(fold), edge(fold + 1));
+}
+
+/** The numbers below `count`, shuffled and cut into `folds` parts. */
+export function randomFolds(count: number, folds: number, random: Random): Int32Array[] {
+  const order = random.shuffle(sequence(count));
+  return Array.from({ length: folds }, (_, fold) => foldShare(order, fold, folds));
+}
+
+/** For each of `count` rows, the fold that holds it. */
+export function foldOfEach(folds: readonly Int32Array[], count: number): Int32Array {
+  const foldOf = new Int32Array(count);
+  folds.forEach((rows, fold) => rows.forEach((row) => foldOf[row] = fold));
+  return foldOf;
 }

@@ -4,12 +4,12 @@ import { formatG, plural } from "../common/text.ts";
 import { setWarningHandler } from "../common/warnings.ts";
 import { evaluations } from "../evaluation/evaluations.ts";
 import { isNumber, isObject, isString, JsonFields, listOf } from "../formats/json_file.ts";
-import { isRegression } from "../formats/model_record.ts";
 import { DenseMatrix } from "../matrix/dense_matrix.ts";
-import { rescale } from "../matrix/ranges.ts";
-import { parseFlags } from "../model/flags.ts";
-import { checkOptions } from "../model/options.ts";
-import { SvmParameter } from "../model/svm_parameter.ts";
+import { parseFlags } from "../options/flags.ts";
+import { checkOptions } from "../options/options.ts";
+import { SvmParameter } from "../options/svm_parameter.ts";
+import { isRegression } from "../options/svm_types.ts";
+import { rescale } from "../scaling/ranges.ts";
 import { svmFormatProblem, svmParseProblem } from "../svmutil/files.ts";
 import { svmTrain } from "../svmutil/svm_train.ts";
 import { type DemoPoint, type Fit, type FitRequest, MAX_POINTS, RESOLUTION } from "./protocol.ts";
@@ -21,8 +21,8 @@ function readRequest(body: string): FitRequest {
   const isPoint = (point: unknown): point is DemoPoint =>
     isObject(point) && isNumber(point.x) && isNumber(point.y) &&
     [1, 2, 3].includes(point.label as number);
-  const fields = new JsonFields(body, "the request"),
-    points = fields.get("points", listOf(isPoint));
+  const fields = new JsonFields(body, "the request");
+  const points = fields.get("points", listOf(isPoint));
   if (points.length > MAX_POINTS) {
     throw new RangeError(`The demo takes at most ${MAX_POINTS} points`);
   }
@@ -37,7 +37,8 @@ function asProblem(points: DemoPoint[], regression: boolean): [number[], number[
 }
 
 export function fit(body: string): Fit {
-  const warnings: string[] = [], previous = setWarningHandler((message) => warnings.push(message));
+  const warnings: string[] = [];
+  const previous = setWarningHandler((message) => warnings.push(message));
   try {
     return { ...trainOn(readRequest(body)), warnings };
   } finally {
@@ -46,9 +47,9 @@ export function fit(body: string): Fit {
 }
 
 function trainOn({ points, options }: FitRequest): Omit<Fit, "warnings"> {
-  const flags = parseFlags(options),
-    { svmType, kernelType, folds } = checkOptions(flags),
-    regression = isRegression(svmType);
+  const flags = parseFlags(options);
+  const { svmType, kernelType, folds } = checkOptions(flags);
+  const regression = isRegression(svmType);
   if (kernelType === "precomputed") {
     throw new RangeError("The demo has no precomputed kernel (-t 4)");
   }
@@ -63,9 +64,9 @@ function trainOn({ points, options }: FitRequest): Omit<Fit, "warnings"> {
   );
   if (points.length === 0) return { settings, support: [], summary: "Add some points." };
 
-  const [y, x] = asProblem(points, regression),
-    model = svmTrain(y, x, parameter),
-    predictions = model.predict(x);
+  const [y, x] = asProblem(points, regression);
+  const model = svmTrain(y, x, parameter);
+  const predictions = model.predict(x);
   const support = model.getSvIndices().map((index) => index - 1);
   const result = (text: string): Omit<Fit, "warnings"> => (
     {
@@ -91,8 +92,8 @@ function trainOn({ points, options }: FitRequest): Omit<Fit, "warnings"> {
   const regions = model.predict(new DenseMatrix(pixels, [RESOLUTION ** 2, 2])).map((label) =>
     Math.max(label, 0)
   ).join("");
-  const isOneClass = svmType === "one_class",
-    errors = predictions.filter((label, k) => label !== (isOneClass ? 1 : y[k])).length;
+  const isOneClass = svmType === "one_class";
+  const errors = predictions.filter((label, k) => label !== (isOneClass ? 1 : y[k])).length;
   return {
     ...result(`${plural(errors, isOneClass ? "outlier" : "training error")} out of`),
     regions,
@@ -111,9 +112,9 @@ export function savePoints(body: string): string {
 export function loadPoints(
   bytes: Uint8Array,
 ): { points: DemoPoint[]; isRegression: boolean; note: string } {
-  const [y, x] = svmParseProblem(bytes),
-    features = x.shape[1],
-    classes = [...new Set(y)].sort((a, b) => a - b);
+  const [y, x] = svmParseProblem(bytes);
+  const features = x.shape[1];
+  const classes = [...new Set(y)].sort((a, b) => a - b);
   if (features < 1 || features > 2) {
     throw new RangeError(`The demo needs one or two features, but the file has ${features}`);
   }
@@ -126,8 +127,8 @@ export function loadPoints(
     throw new RangeError(`The demo has three classes, but the file has ${classes.length}`);
   }
   const column = (k: number): number[] => Array.from(y, (_, row) => x.get(row, k));
-  const given = [column(0), features === 2 ? column(1) : [...y]],
-    fits = given.flat().every((value) => value >= 0 && value <= 1);
+  const given = [column(0), features === 2 ? column(1) : [...y]];
+  const fits = given.flat().every((value) => value >= 0 && value <= 1);
   const [across, down] = given.map((values) => {
     const [min, max] = extent(values);
     return fits ? values : values.map((value) => rescale(value, min, max, 0.05, 0.95) || 0.5);

@@ -2,7 +2,7 @@
 import type * as http from "node:http";
 import { messageOf } from "../common/text.ts";
 import { errorCode } from "../io/paths.ts";
-import { joinBytes } from "../io/source.ts";
+import { joinBytes } from "../io/streams.ts";
 import { fit, loadPoints, savePoints } from "./fit.ts";
 import { DEMO_PAGE } from "./page.generated.ts";
 

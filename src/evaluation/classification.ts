@@ -139,7 +139,9 @@ export class MatthewsCorrelation extends CountingMetric {
   /** The measure over the results so far. */
   override get value(): number {
     const { classes, total, correct } = this.tally;
-    let chance = 0, actualSpread = total ** 2, predictedSpread = total ** 2;
+    let chance = 0;
+    let actualSpread = total ** 2;
+    let predictedSpread = total ** 2;
     for (const { actual, predicted } of classes.values()) {
       chance += actual * predicted;
       actualSpread -= actual ** 2;

@@ -1,6 +1,6 @@
 import { sum } from "../common/arrays.ts";
+import { type Cell, Displayable, type Summary } from "../common/summary.ts";
 import { checkOptionNames } from "../common/text.ts";
-import { type Cell, Displayable, type Summary } from "../display/summary.ts";
 import { f1Of, precisionOf, ratio, recallOf } from "./tally.ts";
 
 /** A wider matrix shows only its report. */
@@ -57,7 +57,8 @@ export class ConfusionMatrix extends Displayable {
     }
     const named = (label: number | string): number | string =>
       typeof label === "number" ? options.labelNames?.[label] ?? label + 0 : label;
-    const truths = Array.from(actual, named), guesses = Array.from(predicted, named);
+    const truths = Array.from(actual, named);
+    const guesses = Array.from(predicted, named);
     if (truths.length > 0 && typeof truths[0] !== typeof guesses[0]) {
       throw new TypeError(
         "One list has numbers and the other names. Give the dataset's labelNames as an option",

@@ -25,3 +25,16 @@ export function evaluations(actual: ArrayLike<number>, predicted: ArrayLike<numb
   const { count, squaredError, squaredCorrelation } = moments;
   return [100 * correct / count, squaredError / count, squaredCorrelation];
 }
+
+/** How predictions compare with the true labels, summed a few rows at a time. */
+export class RunningScore extends Moments {
+  correct = 0;
+
+  addAll(actual: ArrayLike<number>, predictions: ArrayLike<number>): this {
+    for (let row = 0; row < actual.length; row++) {
+      this.add(actual[row], predictions[row]);
+      if (actual[row] === predictions[row]) this.correct++;
+    }
+    return this;
+  }
+}

@@ -1,5 +1,5 @@
+import { Displayable, type Summary } from "../common/summary.ts";
 import { formatG, show } from "../common/text.ts";
-import { Displayable, type Summary } from "../display/summary.ts";
 
 /**
  * Judges a model from its results, one row at a time. Any class of this form will do.
@@ -76,7 +76,8 @@ export abstract class Metric extends Displayable implements Evaluator {
   /** Whether this result is strictly better; true when `other` is missing. */
   betterThan(other?: Evaluator | null): boolean {
     if (!other) return true;
-    const own = this.value, theirs = other.value;
+    const own = this.value;
+    const theirs = other.value;
     return Number.isNaN(theirs) ? !Number.isNaN(own) : this.direction * (own - theirs) > 0;
   }
 

@@ -15,7 +15,8 @@ export class Moments {
   #predictedMean = 0;
 
   add(actual: number, prediction: number): void {
-    const actualStep = actual - this.#actualMean, predictedStep = prediction - this.#predictedMean;
+    const actualStep = actual - this.#actualMean;
+    const predictedStep = prediction - this.#predictedMean;
     this.count++;
     this.squaredError += (prediction - actual) ** 2;
     this.absoluteError += Math.abs(prediction - actual);

@@ -71,7 +71,8 @@ export class ByteWriter {
 
   /** Writes digits / 10^places, from the last digit to the first. */
   #digits(digits: number, places: number): void {
-    const bytes = this.#bytes, start = this.#used;
+    const bytes = this.#bytes;
+    const start = this.#used;
     let count = places + 1;
     while (digits >= POWERS_OF_TEN[count]) count++;
     let at = this.#used = start + count + (places > 0 ? 1 : 0);

@@ -1,7 +1,8 @@
 /** LIBSVM's data format: `label index:value index:value ...`, a row a line. @module */
 import { show } from "../common/text.ts";
 import { warn } from "../common/warnings.ts";
-import { type Input, joinBytes } from "../io/source.ts";
+import type { Input } from "../io/source.ts";
+import { joinBytes } from "../io/streams.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";
 import { ByteWriter } from "./byte_writer.ts";
 import { kindOfLine, wrongKind } from "./file_kind.ts";

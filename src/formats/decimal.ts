@@ -11,8 +11,12 @@ export const POWERS_OF_TEN: Float64Array = Float64Array.from(
 
 /** The rounding error of `product` = a * b (Dekker 1971). */
 function productError(a: number, b: number, product: number): number {
-  const splitA = 134217729 * a, highA = splitA - (splitA - a), lowA = a - highA;
-  const splitB = 134217729 * b, highB = splitB - (splitB - b), lowB = b - highB;
+  const splitA = 134217729 * a;
+  const highA = splitA - (splitA - a);
+  const lowA = a - highA;
+  const splitB = 134217729 * b;
+  const highB = splitB - (splitB - b);
+  const lowB = b - highB;
   return highA * highB - product + highA * lowB + lowA * highB + lowA * lowB;
 }
 
@@ -21,9 +25,12 @@ function productError(a: number, b: number, product: number): number {
  * for a float64. NaN in the rare case that twice the precision cannot decide the rounding.
  */
 function longQuotient(head: number, tail: number, tailDigits: number, places: number): number {
-  const shift = POWERS_OF_TEN[tailDigits], divisor = POWERS_OF_TEN[places];
-  const high = head * shift, low = productError(head, shift, high) + tail;
-  const quotient = high / divisor, back = quotient * divisor;
+  const shift = POWERS_OF_TEN[tailDigits];
+  const divisor = POWERS_OF_TEN[places];
+  const high = head * shift;
+  const low = productError(head, shift, high) + tail;
+  const quotient = high / divisor;
+  const back = quotient * divisor;
   const correction = (high - back - productError(quotient, divisor, back) + low) / divisor;
   const value = quotient + correction * (1 + 1e-9);
   return value === quotient + correction * (1 - 1e-9) ? value : NaN;
@@ -36,11 +43,13 @@ export class DecimalScanner {
 
   /** The number at `start`, or NaN. */
   scan(bytes: Uint8Array, start: number): number {
-    let at = start, byte = bytes[at];
+    let at = start;
+    let byte = bytes[at];
     const isNegative = byte === 45;
     if (isNegative || byte === 43) byte = bytes[++at];
     const first = at;
-    let mantissa = 0, places = 0;
+    let mantissa = 0;
+    let places = 0;
     for (; byte >= 48 && byte <= 57; byte = bytes[++at]) mantissa = mantissa * 10 + (byte - 48);
     let digits = at - first;
     if (byte === 46) {
@@ -60,7 +69,10 @@ export class DecimalScanner {
   /** Finishes a number that has an exponent or many digits. */
   #scanUnusual(bytes: Uint8Array, first: number, digits: number, places: number): number {
     if (digits === 0) return NaN;
-    let head = 0, tail = 0, tailDigits = 0, at = first;
+    let head = 0;
+    let tail = 0;
+    let tailDigits = 0;
+    let at = first;
     for (; at < this.end; at++) {
       if (bytes[at] === 46) continue;
       if (head < 1e14) head = head * 10 + (bytes[at] - 48);

@@ -1,4 +1,5 @@
-import { type Input, peek } from "../io/source.ts";
+import type { Input } from "../io/source.ts";
+import { peek } from "../io/streams.ts";
 import { decodeText } from "./encoding.ts";
 
 /** How much of a file is looked at to tell its kind. */

@@ -75,7 +75,8 @@ export class RowReader {
 
   /** Returns the line's end, or -1 to give up. */
   #readQuickly(bytes: Uint8Array, at: number): number {
-    const scanner = this.#scanner, builder = this.#builder;
+    const scanner = this.#scanner;
+    const builder = this.#builder;
     for (let k = 0; k < this.#leadingCount; k++) {
       while (bytes[at] === SPACE || bytes[at] === TAB) at++;
       const value = scanner.scan(bytes, at);
@@ -102,7 +103,9 @@ export class RowReader {
   }
 
   #readCarefully(words: string[]): void {
-    const parser = this.#parser, count = this.#leadingCount, seen = new Set<number>();
+    const parser = this.#parser;
+    const count = this.#leadingCount;
+    const seen = new Set<number>();
     for (let k = 0; k < count; k++) {
       parser.attempt(() =>
         this.#leading[this.#waiting * count + k] = this.#leadingNumber(words, k)
@@ -116,7 +119,8 @@ export class RowReader {
       return parser.fault(parser.error(reason));
     }
     const repeated = repeatedIndices(rest);
-    let previous = -1, isSorted = true;
+    let previous = -1;
+    let isSorted = true;
     for (const word of rest) {
       parser.attempt(() => {
         const index = this.#indexOf(word);
@@ -136,7 +140,8 @@ export class RowReader {
   }
 
   #indexOf(word: string): number {
-    const parser = this.#parser, digits = /^([^:]*):/.exec(word)?.[1];
+    const parser = this.#parser;
+    const digits = /^([^:]*):/.exec(word)?.[1];
     if (digits === undefined) throw parser.error(`${show(word)} is not an index:value pair`);
     if (!/^\+?\d+$/.test(digits)) {
       throw parser.error(`the index in ${show(word)} is not a whole number from 0 up`);
@@ -146,7 +151,9 @@ export class RowReader {
   }
 
   #leadingNumber(words: string[], k: number): number {
-    const parser = this.#parser, word = words[k], isLabel = this.#what === "label";
+    const parser = this.#parser;
+    const word = words[k];
+    const isLabel = this.#what === "label";
     if (word === undefined || word.includes(":")) {
       const wanted = isLabel ? "a label" : plural(this.#leadingCount, "coefficient");
       const found = word === undefined ? "it is cut off" : `it has ${show(word)}`;

@@ -34,7 +34,9 @@ export class CsrBuilder {
   /** Makes room for `count` more entries of the current row. */
   reserve(count: number): void {
     if (this.used + count <= this.values.length) return;
-    const { values, features } = this, start = this.#rowStart, open = this.used - start;
+    const { values, features } = this;
+    const start = this.#rowStart;
+    const open = this.used - start;
     if (this.#ends[this.#ends.length - 1] + open > MAX_VALUES) {
       throw new RangeError(`The data has more than ${MAX_VALUES} values, which is the limit`);
     }
@@ -88,7 +90,8 @@ export class CsrBuilder {
   finish(firstIndex: 0 | 1 = 1, lastIndex: number = -1): CsrArrays {
     if (this.#smallest === 0) firstIndex = 0;
     const total = this.#ends[this.#ends.length - 1];
-    const data = new Float64Array(total), indices = new Int32Array(total);
+    const data = new Float64Array(total);
+    const indices = new Int32Array(total);
     const last = { values: this.values.subarray(0, this.#rowStart), features: this.features };
     let at = 0;
     for (const { values, features } of [...this.#full.splice(0), last]) {

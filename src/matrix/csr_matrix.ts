@@ -1,5 +1,6 @@
 import { extent, sequence } from "../common/arrays.ts";
-import { Displayable, type Summary } from "../display/summary.ts";
+import { Displayable, type Summary } from "../common/summary.ts";
+import type { CsrArrays } from "./csr_builder.ts";
 import { DenseMatrix } from "./dense_matrix.ts";
 import { readRows, type Row } from "./rows.ts";
 import {
@@ -14,7 +15,7 @@ import {
 } from "./shape.ts";
 
 /** 8 GiB of float64. */
-const MAX_DENSE_CELLS = 2 ** 30;
+const MAX_DENSE_ENTRIES = 2 ** 30;
 
 /**
  * A sparse matrix in compressed sparse row form, laid out as SciPy's `csr_matrix`.
@@ -59,8 +60,7 @@ export class CsrMatrix extends Displayable {
 
   /** Copies rows given as arrays, typed arrays, `{ index: value }` objects, Maps or nodes. */
   static fromRows(rows: readonly Row[], options: MatrixOptions = {}): CsrMatrix {
-    const { data, indices, indptr, columns, firstIndex } = readRows(rows, options.firstIndex ?? 1);
-    return new CsrMatrix(data, indices, indptr, [rows.length, columns], { firstIndex });
+    return matrixOf(readRows(rows, options.firstIndex ?? 1));
   }
 
   /** Puts `data[k]` at `rows[k]`, `columns[k]`. Entries at one position are added, as in SciPy. */
@@ -83,9 +83,11 @@ export class CsrMatrix extends Displayable {
       checkPosition(columns[k], size[1], "Column");
       if (!Number.isFinite(data[k])) throw badValue(data[k], rows[k], `column ${columns[k]}`);
     }
-    const values = new Float64Array(data.length), indices = new Int32Array(data.length);
+    const values = new Float64Array(data.length);
+    const indices = new Int32Array(data.length);
     const indptr = new Int32Array(size[0] + 1);
-    let count = 0, row = -1;
+    let count = 0;
+    let row = -1;
     for (
       const k of sequence(data.length).sort((a, b) => rows[a] - rows[b] || columns[a] - columns[b])
     ) {
@@ -114,7 +116,8 @@ export class CsrMatrix extends Displayable {
   get(row: number, column: number): number {
     checkPosition(row, this.shape[0], "Row");
     checkPosition(column, this.shape[1], "Column");
-    let low = this.indptr[row], high = this.indptr[row + 1];
+    let low = this.indptr[row];
+    let high = this.indptr[row + 1];
     while (low < high) {
       const middle = (low + high) >>> 1;
       if (this.indices[middle] === column) return this.data[middle];
@@ -146,9 +149,11 @@ export class CsrMatrix extends Displayable {
       checkPosition(rows[r], this.shape[0], "Row");
       indptr[r + 1] = indptr[r] + this.indptr[rows[r] + 1] - this.indptr[rows[r]];
     }
-    const data = new Float64Array(indptr[rows.length]), indices = new Int32Array(data.length);
+    const data = new Float64Array(indptr[rows.length]);
+    const indices = new Int32Array(data.length);
     for (let r = 0; r < rows.length; r++) {
-      const from = this.indptr[rows[r]], to = this.indptr[rows[r] + 1];
+      const from = this.indptr[rows[r]];
+      const to = this.indptr[rows[r] + 1];
       data.set(this.data.subarray(from, to), indptr[r]);
       indices.set(this.indices.subarray(from, to), indptr[r]);
     }
@@ -158,16 +163,16 @@ export class CsrMatrix extends Displayable {
   /** The same matrix with every zero written out. */
   toDense(): DenseMatrix {
     const [rows, columns] = this.shape;
-    if (rows * columns > MAX_DENSE_CELLS) {
+    if (rows * columns > MAX_DENSE_ENTRIES) {
       throw new RangeError(`A ${rows} x ${columns} matrix is too large to make dense`);
     }
-    const cells = new Float64Array(rows * columns);
+    const entries = new Float64Array(rows * columns);
     for (let row = 0; row < rows; row++) {
       for (let k = this.indptr[row]; k < this.indptr[row + 1]; k++) {
-        cells[row * columns + this.indices[k]] = this.data[k];
+        entries[row * columns + this.indices[k]] = this.data[k];
       }
     }
-    return new DenseMatrix(cells, this.shape, this);
+    return new DenseMatrix(entries, this.shape, this);
   }
 
   /** The rows, each as `{ featureIndex: value }`. */
@@ -209,4 +214,9 @@ function checkArrays({ data, indices, indptr, shape: [rows, columns] }: CsrMatri
       if (!Number.isFinite(data[k])) throw badValue(data[k], row, `column ${indices[k]}`);
     }
   }
+}
+
+/** The matrix of what a builder has collected. */
+export function matrixOf({ data, indices, indptr, columns, firstIndex }: CsrArrays): CsrMatrix {
+  return new CsrMatrix(data, indices, indptr, [indptr.length - 1, columns], { firstIndex });
 }

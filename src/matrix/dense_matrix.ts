@@ -1,4 +1,4 @@
-import { Displayable, type Summary } from "../display/summary.ts";
+import { Displayable, type Summary } from "../common/summary.ts";
 import { CsrMatrix } from "./csr_matrix.ts";
 import type { Row } from "./rows.ts";
 import {
@@ -102,15 +102,17 @@ export class DenseMatrix extends Displayable {
 
   /** The same matrix without its zeros. */
   toCsr(): CsrMatrix {
-    const [rows, columns] = this.shape, cells = this.data;
+    const [rows, columns] = this.shape;
+    const entries = this.data;
     let count = 0;
-    for (let k = 0; k < cells.length; k++) if (cells[k] !== 0) count++;
-    const data = new Float64Array(count), indices = new Int32Array(count);
+    for (let k = 0; k < entries.length; k++) if (entries[k] !== 0) count++;
+    const data = new Float64Array(count);
+    const indices = new Int32Array(count);
     const indptr = new Int32Array(rows + 1);
     for (let row = 0, k = 0, at = 0; row < rows; row++) {
       for (let column = 0; column < columns; column++, k++) {
-        if (cells[k] === 0) continue;
-        data[at] = cells[k];
+        if (entries[k] === 0) continue;
+        data[at] = entries[k];
         indices[at++] = column;
       }
       indptr[row + 1] = at;

@@ -28,7 +28,8 @@ export class FeatureSet {
       const columns = sorted.filter((column, k) => column !== sorted[k + 1]);
       return new FeatureSet(columns.map((column) => column + firstIndex), nnz);
     }
-    const seen = new Uint8Array(x.shape[1]), features: number[] = [];
+    const seen = new Uint8Array(x.shape[1]);
+    const features: number[] = [];
     for (let k = 0; k < nnz; k++) if (data[k] !== 0) seen[indices[k]] = 1;
     seen.forEach((used, column) => used && features.push(column + firstIndex));
     return new FeatureSet(Int32Array.from(features), nnz);
@@ -38,7 +39,8 @@ export class FeatureSet {
   positionOf(feature: number): number {
     const table = this.#table;
     if (table) return feature < table.length ? table[feature] : -1;
-    let low = 0, high = this.features.length;
+    let low = 0;
+    let high = this.features.length;
     while (low < high) {
       const middle = (low + high) >>> 1;
       if (this.features[middle] < feature) low = middle + 1;

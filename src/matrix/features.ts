@@ -1,5 +1,5 @@
 import { OneRowBuilder } from "./csr_builder.ts";
-import { CsrMatrix } from "./csr_matrix.ts";
+import { CsrMatrix, matrixOf } from "./csr_matrix.ts";
 import { DenseMatrix } from "./dense_matrix.ts";
 import { isDense, isNode, readRows, type Row } from "./rows.ts";
 
@@ -21,8 +21,7 @@ const oneRow = new OneRowBuilder();
 /** One row as a matrix that is valid only until the next call. */
 export function borrowRow(row: Row, isKernel: boolean): CsrMatrix {
   oneRow.dropRow();
-  const { data, indices, indptr, columns, firstIndex } = readRows([row], isKernel ? 0 : 1, oneRow);
-  return new CsrMatrix(data, indices, indptr, [1, columns], { firstIndex });
+  return matrixOf(readRows([row], isKernel ? 0 : 1, oneRow));
 }
 
 /** The length of the dense rows among `x`, if it has any. */
@@ -45,9 +44,11 @@ export function stackRows(parts: readonly CsrMatrix[]): CsrMatrix {
   const data = new Float64Array(parts.reduce((total, part) => total + part.nnz, 0));
   const indices = new Int32Array(data.length);
   const indptr = new Int32Array(parts.reduce((total, part) => total + part.length, 1));
-  let row = 0, columns = 0;
+  let row = 0;
+  let columns = 0;
   for (const part of parts) {
-    const at = indptr[row], shift = part.firstIndex - firstIndex;
+    const at = indptr[row];
+    const shift = part.firstIndex - firstIndex;
     data.set(part.data, at);
     for (let k = 0; k < part.nnz; k++) indices[at + k] = part.indices[k] + shift;
     for (let r = 1; r <= part.length; r++) indptr[++row] = at + part.indptr[r];

@@ -28,7 +28,8 @@ export function readRows(
   }
 
   let firstDense: { row: number; length: number } | undefined;
-  let lastIndex = -1, namesZero = false;
+  let lastIndex = -1;
+  let namesZero = false;
   for (let row = 0; row < rows.length; row++) {
     const given: unknown = rows[row];
     if (typeof given !== "object" || given === null) {
@@ -89,7 +90,9 @@ function addSparse(
   entries: object,
   row: number,
 ): [number, number] {
-  let smallest = Infinity, largest = -1, rising = true;
+  let smallest = Infinity;
+  let largest = -1;
+  let rising = true;
   forEachEntry(entries, (value, index) => {
     if (!isFiniteNumber(index) || !Number.isInteger(index) || index < 0 || index > MAX_INDEX) {
       const hint = typeof index === "string" ? ". For named columns use fromRecords" : "";

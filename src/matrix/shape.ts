@@ -1,6 +1,6 @@
 import { sequence } from "../common/arrays.ts";
+import type { Cell, Table } from "../common/summary.ts";
 import { show } from "../common/text.ts";
-import type { Cell, Table } from "../display/summary.ts";
 
 /** A matrix's size. */
 export type Shape = readonly [rows: number, columns: number];

@@ -1,8 +1,8 @@
-import type { ModelRecord } from "../formats/model_record.ts";
 import { CsrBuilder } from "../matrix/csr_builder.ts";
-import { CsrMatrix } from "../matrix/csr_matrix.ts";
+import { type CsrMatrix, matrixOf } from "../matrix/csr_matrix.ts";
 import { FeatureSet } from "../matrix/feature_set.ts";
-import { forEachCoefficient } from "./decisions.ts";
+import type { ModelRecord } from "./model_record.ts";
+import { forEachCoefficient } from "./prediction/decisions.ts";
 
 /** The decision functions of a linear model: value k of a row x is `w.row(k) . x + b[k]`. */
 export interface Hyperplanes {
@@ -22,7 +22,8 @@ export function hyperplanesOf(model: ModelRecord): Hyperplanes {
   const { data, indices, indptr, firstIndex, shape } = model.vectors;
   const terms = model.rho.map((): [number, number][] => []);
   forEachCoefficient(model, (vector, pair, coefficient) => terms[pair].push([vector, coefficient]));
-  const set = FeatureSet.of(model.vectors), sums = new Float64Array(set.features.length);
+  const set = FeatureSet.of(model.vectors);
+  const sums = new Float64Array(set.features.length);
   const builder = new CsrBuilder();
   for (const own of terms) {
     for (const [vector, coefficient] of own) {
@@ -34,9 +35,8 @@ export function hyperplanesOf(model: ModelRecord): Hyperplanes {
     sums.fill(0);
     builder.endRow();
   }
-  const w = builder.finish(firstIndex);
   return {
-    w: new CsrMatrix(w.data, w.indices, w.indptr, [terms.length, shape[1]], { firstIndex }),
+    w: matrixOf(builder.finish(firstIndex, shape[1] - 1 + firstIndex)),
     b: model.rho.map((rho) => -rho),
   };
 }

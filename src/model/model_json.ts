@@ -7,9 +7,9 @@ import {
   type JsonFields,
   listOf,
 } from "../formats/json_file.ts";
-import { ModelParser, modelPieces } from "../formats/model_file.ts";
-import type { ModelRecord } from "../formats/model_record.ts";
-import type { StopReason } from "../solver/solver.ts";
+import type { StopReason } from "../solver/stop_reason.ts";
+import { ModelParser, modelPieces } from "./model_file.ts";
+import type { ModelRecord } from "./model_record.ts";
 
 /** How the training of one decision function went. */
 export interface SolveReport {

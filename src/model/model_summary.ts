@@ -1,8 +1,9 @@
+import type { Cell } from "../common/summary.ts";
 import { formatG, listed } from "../common/text.ts";
-import type { Cell } from "../display/summary.ts";
-import { isClassification, kernelParameters, type ModelRecord } from "../formats/model_record.ts";
+import { isClassification, kernelParameters } from "../options/svm_types.ts";
 import type { SolveReport } from "./model_json.ts";
-import { hasProbabilities } from "./predict.ts";
+import type { ModelRecord } from "./model_record.ts";
+import { hasProbabilities } from "./prediction/predict.ts";
 
 const TYPE_NAMES = {
   c_svc: "C-SVC",

@@ -1,32 +1,19 @@
 import { sum } from "../common/arrays.ts";
-import { runBlocking } from "../common/steps.ts";
+import { runBlocking } from "../common/pausable.ts";
+import { Displayable, type Summary } from "../common/summary.ts";
 import { show } from "../common/text.ts";
-import { Displayable, type Summary } from "../display/summary.ts";
+import { evaluatorFor, positiveLabelOf } from "../evaluation/choose_evaluator.ts";
 import { evaluate, type Evaluator, type EvaluatorClass } from "../evaluation/evaluator.ts";
 import { piecesText } from "../formats/byte_writer.ts";
 import { JsonFields } from "../formats/json_file.ts";
-import { ModelParser, modelPieces } from "../formats/model_file.ts";
-import {
-  classCount,
-  isRegression,
-  KERNEL_TYPES,
-  kernelParameters,
-  type ModelRecord,
-  SVM_TYPES,
-} from "../formats/model_record.ts";
-import { runStoppable } from "../io/notebook.ts";
+import { runStoppable } from "../io/stoppable.ts";
 import { borrowRow, type Features, isManyRows } from "../matrix/features.ts";
 import type { Row } from "../matrix/rows.ts";
-import {
-  type Decisions,
-  evaluatorFor,
-  positiveLabelOf,
-  predictionsOf,
-  probabilitiesOf,
-  valuesOf,
-} from "./decisions.ts";
-import { type StopReason, worseReason } from "../solver/solver.ts";
+import { isRegression, KERNEL_TYPES, kernelParameters, SVM_TYPES } from "../options/svm_types.ts";
+import { checkProblem, type SvmProblem } from "../problem/svm_problem.ts";
+import { type StopReason, worseReason } from "../solver/stop_reason.ts";
 import { type Hyperplanes, hyperplanesOf } from "./hyperplanes.ts";
+import { ModelParser, modelPieces } from "./model_file.ts";
 import {
   modelFromJson,
   type ModelJson,
@@ -34,7 +21,14 @@ import {
   type SolveReport,
   type TrainingFacts,
 } from "./model_json.ts";
+import { classCount, type ModelRecord } from "./model_record.ts";
 import { modelFacts } from "./model_summary.ts";
+import {
+  type Decisions,
+  predictionsOf,
+  probabilitiesOf,
+  valuesOf,
+} from "./prediction/decisions.ts";
 import {
   checkHasProbabilities,
   checkPredictOptions,
@@ -43,8 +37,7 @@ import {
   predictResults,
   predictRows,
   rowsFor,
-} from "./predict.ts";
-import { checkProblem, type SvmProblem } from "./svm_problem.ts";
+} from "./prediction/predict.ts";
 
 /** The options of `evaluateDataset`. */
 export interface EvaluateOptions<E extends Evaluator = Evaluator> {
@@ -245,7 +238,8 @@ export class SvmModel extends Displayable {
 
   /** For each support vector, its coefficients against each of the other classes. */
   getSvCoef(): number[][] {
-    const { coefficients } = this.#record, width = this.getNrClass() - 1;
+    const { coefficients } = this.#record;
+    const width = this.getNrClass() - 1;
     return Array.from(
       { length: this.getNrSv() },
       (_, k) => [...coefficients.subarray(k * width, (k + 1) * width)],
@@ -279,13 +273,13 @@ export class SvmModel extends Displayable {
     const isMany = isManyRows(x);
     const rows = rowsFor(this.#record, isMany ? x : [x], options.strict);
     // The caller may change its own matrix meanwhile.
-    const steps = predictRows(
+    const work = predictRows(
       this.#record,
       rows === x ? rows.slice() : rows,
       options,
       predictionsOf,
     );
-    const predictions = await runStoppable(steps, options.signal);
+    const predictions = await runStoppable(work, options.signal);
     return isMany ? predictions : predictions[0];
   }
 
@@ -336,7 +330,8 @@ export class SvmModel extends Displayable {
     options: EvaluateOptions<E> = {},
   ): E {
     checkPredictOptions(options, ["evaluator", "threads"]);
-    const record = this.#record, { x, y } = checkProblem(problem);
+    const record = this.#record;
+    const { x, y } = checkProblem(problem);
     const Class = evaluatorFor(record.svmType, options.evaluator);
     const positive = positiveLabelOf(Class, record.svmType, y, record.labels);
     return evaluate(Class, y, runBlocking(predictResults(record, x, options, positive))) as E;

@@ -4,9 +4,9 @@
  * @module
  */
 import { loadPlotlySource } from "../common/packages.ts";
+import { escapeMarkup } from "../common/summary.ts";
 import { messageOf } from "../common/text.ts";
 import { warn } from "../common/warnings.ts";
-import { escapeMarkup } from "../display/escape.ts";
 import type { FigureData } from "./plotly_types.ts";
 import { shownText, WIDTH } from "./style.ts";
 

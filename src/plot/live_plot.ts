@@ -2,13 +2,13 @@
  * `showPlot`: one notebook output that follows a search, or in a script a file at its end.
  * @module
  */
+import { escapeMarkup } from "../common/summary.ts";
 import { messageOf } from "../common/text.ts";
 import { warn } from "../common/warnings.ts";
-import { escapeMarkup } from "../display/escape.ts";
+import type { SearchScores } from "../grid/cells.ts";
+import { describeProgress, type SearchProgress } from "../grid/search_progress.ts";
 import { host } from "../io/host.ts";
 import { notebook } from "../io/notebook.ts";
-import type { SearchScores } from "../selection/cells.ts";
-import { describeProgress, type SearchProgress } from "../selection/search_progress.ts";
 import { figureBundle } from "./figure.ts";
 import { imageHtml } from "./html.ts";
 import { plotSearch } from "./plot_search.ts";
@@ -31,7 +31,8 @@ export class LivePlot {
     if (
       !this.#broadcast || this.#sending || performance.now() - this.#lastUpdate < UPDATE_INTERVAL_MS
     ) return;
-    const scores = scoresSoFar(), text = describeProgress(progress);
+    const scores = scoresSoFar();
+    const text = describeProgress(progress);
     this.#sending = this.#attempt(async () => {
       const figure = scores && plotSearch(scores);
       const picture = figure ? imageHtml(await figure.toSvg(), String(figure)) : "";

@@ -2,11 +2,11 @@
 import { extent } from "../common/arrays.ts";
 import { checkColumn } from "../common/columns.ts";
 import { checkOptionNames, formatG } from "../common/text.ts";
-import type { Pipeline } from "../data/pipeline.ts";
 import { rocArea, type ThresholdCounts, thresholdCounts } from "../evaluation/ranking.ts";
-import { isRegression } from "../formats/model_record.ts";
 import type { SvmModel } from "../model/svm_model.ts";
-import type { SvmProblem } from "../model/svm_problem.ts";
+import { isRegression } from "../options/svm_types.ts";
+import type { Pipeline } from "../pipeline/pipeline.ts";
+import type { SvmProblem } from "../problem/svm_problem.ts";
 import { Figure } from "./figure.ts";
 import { guide } from "./plot_results.ts";
 import type { AxisLayout, Trace } from "./plotly_types.ts";
@@ -31,10 +31,12 @@ export type CurveArguments =
 function countsOf(
   [first, problem, options = {}]: CurveArguments,
 ): [counts: ThresholdCounts, className: string] {
-  let scored = first as ScoredRows, nameOf: (label: number) => string = String;
+  let scored = first as ScoredRows;
+  let nameOf: (label: number) => string = String;
   if (problem) {
     checkOptionNames(options, ["positiveLabel"]);
-    const subject = new Subject(first as SvmModel, problem), { x, y } = subject.problem;
+    const subject = new Subject(first as SvmModel, problem);
+    const { x, y } = subject.problem;
     if (isRegression(subject.record.svmType)) {
       throw new TypeError("A regression has no classes. Use plotPredictions");
     }
@@ -47,8 +49,8 @@ function countsOf(
     "decision value",
     scored.decisionValues?.length,
   );
-  const actual = checkColumn(scored.actual, "label", scores.length),
-    { positiveLabel = extent(actual)[1] } = scored;
+  const actual = checkColumn(scored.actual, "label", scores.length);
+  const { positiveLabel = extent(actual)[1] } = scored;
   const counts = thresholdCounts(actual, scores, positiveLabel);
   if (counts.positives.at(-1) && counts.negatives.at(-1)) return [counts, nameOf(positiveLabel)];
   throw new RangeError(
@@ -112,10 +114,11 @@ export function plotRoc(...given: CurveArguments): Figure {
  * ```
  */
 export function plotPrecisionRecall(...given: CurveArguments): Figure {
-  const [counts, name] = countsOf(given), { positives, negatives } = counts;
+  const [counts, name] = countsOf(given);
+  const { positives, negatives } = counts;
   const recall = positives.map((count) => count / positives.at(-1)!);
-  const precision = positives.map((count, k) => count / (count + negatives[k])),
-    chance = precision.at(-1)!;
+  const precision = positives.map((count, k) => count / (count + negatives[k]));
+  const chance = precision.at(-1)!;
   const average = precision.reduce(
     (total, value, k) => total + value * (recall[k] - (recall[k - 1] ?? 0)),
     0,

@@ -1,10 +1,10 @@
 /** Figures of a model over its data. @module */
 import { checkOptionNames, formatG, plural } from "../common/text.ts";
-import { schemaOf } from "../data/dataset.ts";
-import type { Pipeline } from "../data/pipeline.ts";
-import { isRegression } from "../formats/model_record.ts";
 import type { SvmModel } from "../model/svm_model.ts";
-import type { SvmProblem } from "../model/svm_problem.ts";
+import { isRegression } from "../options/svm_types.ts";
+import type { Pipeline } from "../pipeline/pipeline.ts";
+import type { SvmProblem } from "../problem/svm_problem.ts";
+import { schemaOf } from "../tables/dataset.ts";
 import { Figure } from "./figure.ts";
 import type { Trace } from "./plotly_types.ts";
 import {
@@ -96,7 +96,8 @@ export function plotDecisionRegions(
   options: { features?: readonly [FeatureName, FeatureName] } = {},
 ): Figure {
   checkOptionNames(options, ["features"]);
-  const subject = new Subject(model, problem), { record, problem: { x, y } } = subject;
+  const subject = new Subject(model, problem);
+  const { record, problem: { x, y } } = subject;
   if (isRegression(record.svmType)) {
     throw new TypeError("A regression has no regions. Use plotRegression");
   }
@@ -112,8 +113,10 @@ export function plotDecisionRegions(
     subject.probes([across.column, up.column], ys.flatMap((v) => xs.map((u) => [u, v]))),
   );
 
-  const isOneClass = record.svmType === "one_class", regions = isOneClass ? [1] : record.labels;
-  const labelOf = isOneClass ? subject.results(x)(1).predictions : y, rows = shownRows(y.length);
+  const isOneClass = record.svmType === "one_class";
+  const regions = isOneClass ? [1] : record.labels;
+  const labelOf = isOneClass ? subject.results(x)(1).predictions : y;
+  const rows = shownRows(y.length);
   const labels = isOneClass
     ? [1, -1]
     : [...new Set([...record.labels, ...y])].sort((a, b) => a - b);
@@ -185,13 +188,16 @@ export function plotRegression(
   options: { feature?: FeatureName; epsilon?: number } = {},
 ): Figure {
   checkOptionNames(options, ["feature", "epsilon"]);
-  const subject = new Subject(model, problem), { x, y } = subject.problem;
+  const subject = new Subject(model, problem);
+  const { x, y } = subject.problem;
   if (!isRegression(subject.record.svmType)) {
     throw new TypeError("The model is not a regression. Use plotDecisionRegions");
   }
   const { feature = x.firstIndex, epsilon = subject.model.solves[0]?.epsilon } = options;
-  const { title, column, values } = subject.feature(feature), range = paddedRange(values, 0.02);
-  const xs = evenSteps(range, CURVE_POINTS), rows = shownRows(y.length);
+  const { title, column, values } = subject.feature(feature);
+  const range = paddedRange(values, 0.02);
+  const xs = evenSteps(range, CURVE_POINTS);
+  const rows = shownRows(y.length);
   const fit = [...subject.results(subject.probes([column], xs.map((u) => [u])))(1).predictions];
   const tube: Trace[] = epsilon === undefined ? [] : [{
     type: "scatter",

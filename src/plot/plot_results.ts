@@ -41,8 +41,8 @@ export function plotPredictions(
   predicted: ArrayLike<number | string>,
 ): Figure {
   const predictions = checkColumn(predicted as ArrayLike<number>, "prediction", predicted?.length);
-  const truths = checkColumn(actual, "actual value", predictions.length),
-    rows = shownRows(truths.length);
+  const truths = checkColumn(actual, "actual value", predictions.length);
+  const rows = shownRows(truths.length);
   const range = paddedRange([...extent(truths), ...extent(predictions)]);
   const [r2, mse] = [RSquared, MeanSquaredError].map((Class) =>
     evaluate(Class, truths, { predictions, scores: predictions }).value
@@ -82,9 +82,9 @@ export function plotPredictions(
  * ```
  */
 export function plotConfusionMatrix({ labels, counts, report, accuracy }: ConfusionMatrix): Figure {
-  const positions = [...sequence(labels.length)],
-    names = labels.map(plain),
-    last = labels.length - 0.5;
+  const positions = [...sequence(labels.length)];
+  const names = labels.map(plain);
+  const last = labels.length - 0.5;
   const shares = counts.map((row, k) => row.map((count) => 100 * count / (report[k].support || 1)));
   const heatmap: Trace = {
     type: "heatmap",

@@ -1,7 +1,7 @@
 import { extent } from "../common/arrays.ts";
 import { checkOptionNames, formatG, show } from "../common/text.ts";
-import { type Axis, type AxisName, coordinate, isLogarithmic } from "../selection/axes.ts";
-import type { ScoredPoint, SearchCell, SearchScores } from "../selection/cells.ts";
+import { type Axis, type AxisName, coordinate, isLogarithmic } from "../grid/axes.ts";
+import type { ScoredPoint, SearchCell, SearchScores } from "../grid/cells.ts";
 import { Figure } from "./figure.ts";
 import type { AxisLayout, Trace } from "./plotly_types.ts";
 import { axis, COLOURS, INK, layout, paddedRange, plain } from "./style.ts";
@@ -32,7 +32,8 @@ export function plotSearch(
   options: SearchPlotOptions = {},
 ): Figure {
   checkOptionNames(options, ["axes"]);
-  const axes = chooseAxes(all, options.axes), [first, second] = axes;
+  const axes = chooseAxes(all, options.axes);
+  const [first, second] = axes;
   const held = all.filter((each) => !axes.includes(each));
   const cells = allCells.filter((cell) => held.every(({ name }) => cell[name] === best[name]));
   const place = (
@@ -121,7 +122,8 @@ function sortedCoordinates({ name, values }: Axis): number[] {
 }
 
 function searchAxis(own: Axis, cells: readonly SearchCell[], showgrid: boolean): AxisLayout {
-  const grid = sortedCoordinates(own), every = Math.ceil(grid.length / MOST_TICKS);
+  const grid = sortedCoordinates(own);
+  const every = Math.ceil(grid.length / MOST_TICKS);
   const title = isLogarithmic(own.name) ? `log₂ ${own.name === "cost" ? "C" : own.name}` : own.name;
   const ticks = grid.every(Number.isInteger)
     ? { tickvals: grid.filter((_, k) => k % every === 0) }
@@ -160,7 +162,8 @@ function contourTrace(
       cell,
     ) => [`${at(first, cell)} ${at(second, cell)}`, cell.score]),
   );
-  const values = [...scores.values()], lowerIsBetter = best.score < extent(values)[1];
+  const values = [...scores.values()];
+  const lowerIsBetter = best.score < extent(values)[1];
   return {
     type: "contour",
     x,
@@ -207,8 +210,8 @@ function levelsNear(
   );
   const power = 10 ** Math.floor(Math.log10(span / LEVELS));
   const size = power * [1, 2, 2.5, 5, 10].find((factor) => factor * power >= span / LEVELS)!;
-  const last = Math.ceil(sign * best / size - 1e-6) - 1,
-    first = Math.min(last - 1, Math.ceil((sign * best - span) / size));
+  const last = Math.ceil(sign * best / size - 1e-6) - 1;
+  const first = Math.min(last - 1, Math.ceil((sign * best - span) / size));
   const [start, end] = extent([first, last].map((k) => Number((sign * k * size).toPrecision(12))));
   return { start, end, size };
 }

@@ -1,16 +1,16 @@
 /** A model or pipeline together with the rows that it is drawn over. @module */
-import { runBlocking } from "../common/steps.ts";
+import { runBlocking } from "../common/pausable.ts";
 import { listed, show } from "../common/text.ts";
-import { encodedLike, schemaOf } from "../data/dataset.ts";
-import { Pipeline } from "../data/pipeline.ts";
-import { featureNamesOf } from "../data/schema.ts";
 import type { Results } from "../evaluation/evaluator.ts";
-import type { ModelRecord } from "../formats/model_record.ts";
 import { CsrMatrix } from "../matrix/csr_matrix.ts";
-import { type Decisions, predictionsOf, scoresOf } from "../model/decisions.ts";
-import { decide } from "../model/predict.ts";
+import type { ModelRecord } from "../model/model_record.ts";
+import { type Decisions, predictionsOf, scoresOf } from "../model/prediction/decisions.ts";
+import { decide } from "../model/prediction/predict.ts";
 import { recordOf, type SvmModel } from "../model/svm_model.ts";
-import { checkProblem, type SvmProblem } from "../model/svm_problem.ts";
+import { Pipeline } from "../pipeline/pipeline.ts";
+import { checkProblem, type SvmProblem } from "../problem/svm_problem.ts";
+import { featureNamesOf } from "../tables/columns/schema.ts";
+import { encodedLike, schemaOf } from "../tables/dataset.ts";
 
 /** A feature's index, from 1, or in a dataset its name. */
 export type FeatureName = number | string;
@@ -52,9 +52,9 @@ export class Subject {
 
   /** A feature's title, its column, and its value in every row. */
   feature(wanted: FeatureName): { title: string; column: number; values: number[] } {
-    const { x } = this.problem,
-      schema = schemaOf(this.problem),
-      names = schema && featureNamesOf(schema);
+    const { x } = this.problem;
+    const schema = schemaOf(this.problem);
+    const names = schema && featureNamesOf(schema);
     if (this.record.kernelType === "precomputed") {
       throw new TypeError("A precomputed kernel has no features to draw");
     }
@@ -74,7 +74,8 @@ export class Subject {
 
   /** Rows that have the given values in `columns`, and the mean in every other column. */
   probes(columns: number[], points: number[][]): CsrMatrix {
-    const { x } = this.problem, mean = new Map<number, number>();
+    const { x } = this.problem;
+    const mean = new Map<number, number>();
     x.indices.forEach((column, k) =>
       mean.set(column + x.firstIndex, (mean.get(column + x.firstIndex) ?? 0) + x.data[k] / x.length)
     );
@@ -113,7 +114,8 @@ export class Subject {
    * value.
    */
   supportRows(rows: number[]): number[] {
-    const { x } = this.problem, own = keysOf(this.record.vectors);
+    const { x } = this.problem;
+    const own = keysOf(this.record.vectors);
     const trained = this.model.getSvIndices().map((index) => index - 1).filter((row) =>
       row < x.length
     );

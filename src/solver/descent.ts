@@ -8,8 +8,8 @@
  * still matter; a large program does it with every working set.
  * @module
  */
-import type { Steps } from "../common/steps.ts";
-import type { Stack } from "../compute/heap.ts";
+import type { Pausable } from "../common/pausable.ts";
+import type { Stack } from "../engine/memory/heap.ts";
 import type { KernelMatrix } from "./kernel_matrix.ts";
 import { emptyProgram, gapOf, type Group, type Program, survey } from "./program.ts";
 import { MAX_VARIABLES, type Subproblem } from "./subproblem.ts";
@@ -57,14 +57,16 @@ export function* descend(
   program: Program,
   tolerance: number,
   depth: number = 0,
-): Steps<number> {
-  const count = program.value.length, gradient = new Float64Array(count);
+): Pausable<number> {
+  const count = program.value.length;
+  const gradient = new Float64Array(count);
   const mostInPart = Math.min(descent.partRows[depth] ?? 0, PART_SHARE * matrix.ids.length);
   const isLarge = mostInPart >= LARGE_WORKING_SET;
   const size = matrix.ids.length < MEDIUM_FROM_ROWS ? SMALL_WORKING_SET : MEDIUM_WORKING_SET;
   const workingSet = new WorkingSet(program, isLarge ? LARGE_WORKING_SET : size);
   for (let rounds = 0, hasShrunk = false;; rounds++) {
-    const groups = survey(program, matrix.products, gradient), gap = gapOf(groups);
+    const groups = survey(program, matrix.products, gradient);
+    const gap = gapOf(groups);
     if (depth === 0 && !descent.onGap(gap)) return gap;
     const before = descent.iterations;
     if (!(gap >= tolerance) || before >= descent.maxIterations || isNoise(groups, gap)) return gap;
@@ -98,7 +100,7 @@ function* solveRound(
   matrix: KernelMatrix,
   program: Program,
   goal: number,
-): Steps {
+): Pausable {
   const { subproblem, maxIterations, iterations } = descent;
   yield* subproblem.loadBlock(matrix);
   const moves = subproblem.optimize(
@@ -106,7 +108,7 @@ function* solveRound(
     goal,
     Math.min(maxIterations - iterations, MAX_STEPS_A_ROUND),
   );
-  // Steps too small to change a value are no progress.
+  // Pausable too small to change a value are no progress.
   if (moves.positions.length === 0) return;
   descent.iterations += moves.steps;
   yield* matrix.addRows(moves.positions, moves.changes);
@@ -147,7 +149,7 @@ function* descendPart(
   active: Int32Array,
   tolerance: number,
   depth: number,
-): Steps {
+): Pausable {
   const top = descent.stack.top;
   const small = matrix.subset(active.map((v) => program.column[v]));
   const part = restrict(program, active, matrix.products, small.products);

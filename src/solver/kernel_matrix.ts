@@ -1,9 +1,8 @@
-import type { Steps } from "../common/steps.ts";
-import { aligned } from "../compute/heap.ts";
-import { isLinear, type Kernel } from "../compute/kernel.ts";
-import { BATCH_ROWS } from "../compute/records.ts";
-import { type Copies, padded, Side } from "../compute/side.ts";
-import { addStoredRow, type StoredRows } from "../compute/stored_rows.ts";
+import type { Pausable } from "../common/pausable.ts";
+import { isLinear } from "../engine/kernel/kernel.ts";
+import { type Copies, PackedRows, padded } from "../engine/kernel/packed_rows.ts";
+import { BATCH_ROWS } from "../engine/kernel/records.ts";
+import { addStoredRow } from "../engine/kernel/stored_rows.ts";
 import { type CacheRegion, RowCache } from "./row_cache.ts";
 import type { Workspace } from "./workspace.ts";
 
@@ -18,64 +17,51 @@ export const GATHER_COST = 0.8;
  */
 export class KernelMatrix {
   /** The data row behind each row and column. */
-  readonly ids: Int32Array;
-  readonly cache: RowCache;
+  ids!: Int32Array;
+  cache!: RowCache;
   /** The matrix times a vector of coefficients, which `addRows` updates. */
   readonly products: Float64Array;
   readonly #work: Workspace;
-  readonly #columns: Side;
-  readonly #parent?: { cache: RowCache; positions: Int32Array };
+  readonly #columns: PackedRows;
+  /** For a part of another matrix: each row's position in that one, and that one's cache. */
+  readonly #positions: Int32Array;
+  #parentCache?: RowCache;
 
-  constructor(
-    work: Workspace,
-    ids: Int32Array,
-    region: CacheRegion,
-    copies: Copies,
-    parent?: { cache: RowCache; positions: Int32Array },
-  ) {
-    const { stack, kernel, data } = work, count = ids.length;
+  /** Makes room for `count` rows, which `load` then takes. */
+  constructor(work: Workspace, count: number, copies: Copies) {
+    const { stack, kernel, data } = work;
     const role = isLinear(kernel) ? "list" : "columns";
     this.#work = work;
-    this.#parent = parent;
-    this.#columns = new Side(stack, kernel, data, count, role, copies).load(
-      work.crew.thread.routines,
-      ids,
-    );
-    this.ids = ids;
-    this.products = stack.heap.doubles(stack.allocate(8 * padded(count)), padded(count)).fill(0);
-    const patience = Math.floor(FRESH_MEMORY_COST / kernel.cost);
-    this.cache = new RowCache(region, count, padded(count) * kernel.bytes, patience);
+    this.#columns = new PackedRows(stack, kernel, data, count, role, copies);
+    this.products = stack.heap.doubles(stack.allocate(8 * padded(count)), padded(count));
+    this.#positions = stack.heap.ints(stack.allocate(4 * padded(count)), padded(count));
   }
 
-  /** The most that a matrix of `count` rows takes of the stack. */
-  static byteLength(kernel: Kernel, data: StoredRows, count: number, copies: Copies): number {
-    const side = Side.byteLength(
-      kernel,
-      data,
-      count,
-      isLinear(kernel) ? "list" : "columns",
-      copies,
-    );
-    return side + aligned(8 * padded(count)) + aligned(4 * padded(count));
+  load(ids: Int32Array, region: CacheRegion): this {
+    const { kernel, threadGroup } = this.#work;
+    const missesToAdmit = Math.floor(FRESH_MEMORY_COST / kernel.cost);
+    this.#columns.load(threadGroup.thread.routines, ids);
+    this.ids = ids;
+    this.products.fill(0);
+    this.cache = new RowCache(region, ids.length, padded(ids.length) * kernel.bytes, missesToAdmit);
+    return this;
   }
 
   /** The matrix of the rows at `positions`. Only one of the two may be in use at a time. */
   subset(positions: Int32Array): KernelMatrix {
-    const work = this.#work, count = positions.length;
-    const region = this.cache.lend(count * padded(count) * work.kernel.bytes);
-    const stored = work.stack.heap.ints(work.stack.allocate(4 * padded(count)), padded(count)).fill(
-      0,
-    );
-    stored.set(positions);
-    const parent = work.kernel.cost > GATHER_COST
-      ? { cache: this.cache, positions: stored }
-      : undefined;
-    return new KernelMatrix(work, positions.map((at) => this.ids[at]), region, 2, parent);
+    const { kernel } = this.#work;
+    const count = positions.length;
+    const part = new KernelMatrix(this.#work, count, 2);
+    part.#positions.fill(0).set(positions);
+    if (kernel.cost > GATHER_COST) part.#parentCache = this.cache;
+    const region = this.cache.lend(count * padded(count) * kernel.bytes);
+    return part.load(positions.map((at) => this.ids[at]), region);
   }
 
   /** products += the matrix times `coefficients`. */
-  *addAll(coefficients: Float64Array): Steps {
-    const positions: number[] = [], values: number[] = [];
+  *addAll(coefficients: Float64Array): Pausable {
+    const positions: number[] = [];
+    const values: number[] = [];
     for (let position = 0; position < this.ids.length; position++) {
       if (coefficients[position] === 0) continue;
       positions.push(position);
@@ -85,20 +71,26 @@ export class KernelMatrix {
   }
 
   /** products += coefficients[k] * the row at positions[k], in that order. */
-  *addRows(positions: readonly number[], coefficients: readonly number[]): Steps {
-    const { crew, job, rows, weights, data, kernel, stack: { heap } } = this.#work;
+  *addRows(positions: readonly number[], coefficients: readonly number[]): Pausable {
+    const { threadGroup, job, rows, weights, data, kernel, stack: { heap } } = this.#work;
     if (weights !== 0) {
       heap.doubles(weights, kernel.features).fill(0);
       positions.forEach((at, k) =>
         addStoredRow(heap, data, this.ids[at], coefficients[k], weights)
       );
       const length = data.nnz / data.count;
-      return yield* job.runWeights(crew, weights, this.#columns, length, this.products.byteOffset);
+      return yield* job.runWeights(
+        threadGroup,
+        weights,
+        this.#columns,
+        length,
+        this.products.byteOffset,
+      );
     }
     for (let from = 0; from < positions.length; from += BATCH_ROWS) {
       if (from > 0) yield;
       this.#prepare(positions, coefficients, from, Math.min(from + BATCH_ROWS, positions.length));
-      yield* job.run(crew, rows, this.#columns, this.products.byteOffset);
+      yield* job.run(threadGroup, rows, this.#columns, this.products.byteOffset);
     }
   }
 
@@ -108,8 +100,8 @@ export class KernelMatrix {
     from: number,
     to: number,
   ): void {
-    const { job, rows, kernel, crew: { thread: { routines } } } = this.#work;
-    const { cache } = this, parent = this.#parent;
+    const { job, rows, kernel, threadGroup: { thread: { routines } } } = this.#work;
+    const { cache } = this;
     // Marks the cached rows first, so that admitting one row never evicts another of this batch.
     cache.startBatch();
     for (let k = from; k < to; k++) cache.find(positions[k]);
@@ -120,12 +112,12 @@ export class KernelMatrix {
       let place = cache.find(position);
       if (place === 0) {
         place = cache.admit(position);
-        const source = place && parent ? parent.cache.find(parent.positions[position]) : 0;
+        const source = place && this.#parentCache?.find(this.#positions[position]);
         if (source) {
           routines.gather(
             place,
             source,
-            parent!.positions.byteOffset,
+            this.#positions.byteOffset,
             this.ids.length,
             kernel.bytes,
           );

@@ -37,11 +37,14 @@ export class Newton {
       if (references[group] < 0 || room(v) > room(references[group])) references[group] = v;
     }
     const moving = Int32Array.from(free.filter((v) => !references.includes(v)));
-    const partner = moving.map((v) => references[v < split ? 0 : 1]), size = moving.length;
+    const partner = moving.map((v) => references[v < split ? 0 : 1]);
+    const size = moving.length;
     if (size === 0) return;
     if (this.#inverse.length < size * size) this.#inverse = new Float64Array(2 * size * size);
 
-    const inverse = this.#inverse, direction = new Float64Array(size), next = value.slice();
+    const inverse = this.#inverse;
+    const direction = new Float64Array(size);
+    const next = value.slice();
     const widest = free.reduce((most, v) => Math.max(most, upper[v] - lower[v]), 0);
     invert(inverse, size, fillHessian(block, moving, partner, inverse, 0.1 * tolerance / widest));
     for (let i = 0; i < size; i++) {
@@ -69,10 +72,12 @@ function fillHessian(
   const size = moving.length;
   let largest = 0;
   for (let i = 0; i < size; i++) {
-    const own = moving[i] * stride, other = partner[i] * stride;
+    const own = moving[i] * stride;
+    const other = partner[i] * stride;
     largest = Math.max(largest, Math.abs(kernel[own + moving[i]]));
     for (let j = 0; j <= i; j++) {
-      const v = moving[j], r = partner[j];
+      const v = moving[j];
+      const r = partner[j];
       out[i * size + j] = kernel[own + v] - kernel[own + r] - kernel[other + v] + kernel[other + r];
     }
   }
@@ -92,7 +97,8 @@ function invert(matrix: Float64Array, size: number, ridge: number): void {
     let pivot = matrix[border + k];
     solved.fill(0, 0, k);
     for (let i = 0; i < k; i++) {
-      const row = i * size, own = matrix[border + i];
+      const row = i * size;
+      const own = matrix[border + i];
       let sum = matrix[row + i] * own;
       for (let j = 0; j < i; j++) {
         const entry = matrix[row + j];
@@ -104,7 +110,8 @@ function invert(matrix: Float64Array, size: number, ridge: number): void {
     for (let i = 0; i < k; i++) pivot -= solved[i] * matrix[border + i];
     const scale = matrix[border + k] = pivot > ridge / 2 ? 1 / pivot : 0;
     for (let i = 0; i < k; i++) {
-      const row = i * size, factor = solved[i] * scale;
+      const row = i * size;
+      const factor = solved[i] * scale;
       for (let j = 0; j <= i; j++) matrix[row + j] += factor * solved[j];
       matrix[border + i] = -factor;
     }
@@ -125,9 +132,14 @@ function advance(
   partner: Int32Array,
   direction: Float64Array,
 ): number {
-  let length = 1, stopped = -1, landed = -1, landing = 0, taken = 0;
+  let length = 1;
+  let stopped = -1;
+  let landed = -1;
+  let landing = 0;
+  let taken = 0;
   const limit = (v: number, change: number, position: number): void => {
-    const bound = change > 0 ? upper[v] : lower[v], reach = (bound - next[v]) / change;
+    const bound = change > 0 ? upper[v] : lower[v];
+    const reach = (bound - next[v]) / change;
     if (change === 0 || !(reach < length)) return;
     length = reach;
     stopped = position;
@@ -152,9 +164,11 @@ function advance(
 
 /** Takes a variable out of the inverse, and bends the direction so that the variable stays put. */
 function fix(inverse: Float64Array, size: number, direction: Float64Array, k: number): void {
-  const own = k * size, share = direction[k] / inverse[own + k];
+  const own = k * size;
+  const share = direction[k] / inverse[own + k];
   for (let i = 0; i < size; i++) {
-    const row = i * size, factor = inverse[own + i] / inverse[own + k];
+    const row = i * size;
+    const factor = inverse[own + i] / inverse[own + k];
     if (i === k || factor === 0) continue;
     direction[i] -= share * inverse[own + i];
     for (let j = 0; j < size; j++) inverse[row + j] -= factor * inverse[own + j];

@@ -1,5 +1,5 @@
-import { pooledDoubles, pooledInts } from "../common/pool.ts";
 import { sequence } from "../common/arrays.ts";
+import { pooledDoubles, pooledInts } from "../common/pool.ts";
 
 /**
  * The quadratic program that all five formulations reduce to. With K the kernel matrix:
@@ -43,7 +43,8 @@ export function emptyProgram(count: number): Program {
 
 /** Fills in `gradient` and returns the groups that have variables. */
 export function survey(program: Program, products: Float64Array, gradient: Float64Array): Group[] {
-  const { split, value: { length } } = program, groups: Group[] = [];
+  const { split, value: { length } } = program;
+  const groups: Group[] = [];
   if (split > 0) groups.push(surveyGroup(program, products, gradient, 0, split));
   if (split < length) groups.push(surveyGroup(program, products, gradient, split, length));
   return groups;
@@ -56,7 +57,9 @@ function surveyGroup(
   from: number,
   to: number,
 ): Group {
-  let lowest = Infinity, highest = -Infinity, total = 0;
+  let lowest = Infinity;
+  let highest = -Infinity;
+  let total = 0;
   for (let v = from; v < to; v++) {
     const g = gradient[v] = products[column[v]] + linear[v];
     total += g;
@@ -76,8 +79,10 @@ export function gapOf(groups: readonly Group[]): number {
 
 /** The multiplier of a group's equality constraint: the gradient that its free variables share. */
 export function levelOf(program: Program, gradient: Float64Array, group: Group): number {
-  const { lower, upper, value } = program, { lowest, highest } = group;
-  let total = 0, free = 0;
+  const { lower, upper, value } = program;
+  const { lowest, highest } = group;
+  let total = 0;
+  let free = 0;
   for (let v = group.from; v < group.to; v++) {
     if (value[v] > lower[v] && value[v] < upper[v]) {
       total += gradient[v];

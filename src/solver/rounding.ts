@@ -1,11 +1,11 @@
 /** Measures what rounding has done to a solution's gradient. @module */
 import { norm } from "../common/arrays.ts";
-import type { Steps } from "../common/steps.ts";
-import { aligned, type Heap } from "../compute/heap.ts";
-import { type Kernel, largestValue } from "../compute/kernel.ts";
-import { BATCH_ROWS, COLUMN_PADDING, TABLE } from "../compute/records.ts";
-import { Side } from "../compute/side.ts";
-import type { StoredRows } from "../compute/stored_rows.ts";
+import type { Pausable } from "../common/pausable.ts";
+import { type Kernel, largestValue } from "../engine/kernel/kernel.ts";
+import { PackedRows } from "../engine/kernel/packed_rows.ts";
+import { BATCH_ROWS, COLUMN_PADDING, TABLE } from "../engine/kernel/records.ts";
+import type { StoredRows } from "../engine/kernel/stored_rows.ts";
+import type { Heap } from "../engine/memory/heap.ts";
 import type { KernelMatrix } from "./kernel_matrix.ts";
 import type { Program } from "./program.ts";
 import { Workspace } from "./workspace.ts";
@@ -54,20 +54,26 @@ export function float64Error(
   return rounding * Math.sqrt(largest) * Math.sqrt(squares);
 }
 
-/** What `sampledError` takes of the stack. */
-export function sampledErrorBytes(kernel: Kernel, data: StoredRows, rows: number): number {
-  return Workspace.byteLength(kernel, data, rows) +
-    Side.byteLength(kernel, data, Math.min(SAMPLE, rows), "columns") +
-    aligned(8 * SAMPLE);
+/** What `sampledError` takes of the stack, for a matrix of `rows` rows. */
+export function sampleSpace(
+  { threadGroup, stack, data, kernel }: Workspace,
+  rows: number,
+): { exact: Workspace; columns: PackedRows; sums: Float64Array } {
+  const exact = new Workspace(threadGroup, stack, data, kernel, 8, rows);
+  const columns = new PackedRows(stack, exact.kernel, data, Math.min(SAMPLE, rows), "columns");
+  return { exact, columns, sums: stack.heap.doubles(stack.allocate(8 * SAMPLE), SAMPLE) };
 }
 
 /** Estimates the largest error in `matrix.products`, by computing a few of them in float64. */
 export function* sampledError(
-  { crew, stack, data, kernel }: Workspace,
+  work: Workspace,
   matrix: KernelMatrix,
   coefficients: Float64Array,
-): Steps<number> {
-  const { routines } = crew.thread, top = stack.top, support: number[] = [];
+): Pausable<number> {
+  const { threadGroup, stack } = work;
+  const { routines } = threadGroup.thread;
+  const top = stack.top;
+  const support: number[] = [];
   for (let k = 0; k < coefficients.length; k++) if (coefficients[k] !== 0) support.push(k);
   const size = Math.min(SAMPLE, support.length);
   const sample = Array.from(
@@ -75,12 +81,10 @@ export function* sampledError(
     (_, k) => support[Math.floor(k * support.length / size)],
   );
 
-  const exact = new Workspace(crew, stack, data, kernel, 8, matrix.ids.length),
-    { job, rows } = exact;
+  const { exact: { job, rows }, columns, sums } = sampleSpace(work, matrix.ids.length);
   job.placeInScratch();
-  const columns = new Side(stack, exact.kernel, data, size, "columns");
   columns.load(routines, sample.map((at) => matrix.ids[at]));
-  const sums = stack.heap.doubles(stack.allocate(8 * SAMPLE), SAMPLE).fill(0);
+  sums.fill(0);
   for (let from = 0; from < support.length; from += BATCH_ROWS) {
     const batch = support.slice(from, from + BATCH_ROWS);
     job.clearTerms();
@@ -88,7 +92,7 @@ export function* sampledError(
       rows.ids[row] = matrix.ids[at];
       job.addTerm(row, coefficients[at]);
     });
-    yield* job.run(crew, rows.pack(routines, batch.length), columns, sums.byteOffset);
+    yield* job.run(threadGroup, rows.pack(routines, batch.length), columns, sums.byteOffset);
   }
   stack.top = top;
   return SAFETY * Math.max(...sample.map((at, k) => Math.abs(sums[k] - matrix.products[at])));

@@ -11,7 +11,7 @@ export class RowCache {
   readonly #region: CacheRegion;
   readonly #rowBytes: number;
   readonly #capacity: number;
-  readonly #patience: number;
+  readonly #missesToAdmit: number;
   /** Per row: its slot or -1, and how often it was computed without being kept. */
   readonly #slotOf: Int32Array;
   readonly #misses: Uint8Array;
@@ -25,12 +25,12 @@ export class RowCache {
 
   /**
    * The first write to a page costs more than computing a cheap kernel again. So a row gets fresh
-   * memory only after it has been turned away `patience` times.
+   * memory only after it has been turned away `missesToAdmit` times.
    */
-  constructor(region: CacheRegion, rows: number, rowBytes: number, patience: number) {
+  constructor(region: CacheRegion, rows: number, rowBytes: number, missesToAdmit: number) {
     this.#region = region;
     this.#rowBytes = rowBytes;
-    this.#patience = patience;
+    this.#missesToAdmit = missesToAdmit;
     this.#capacity = Math.min(rows, Math.floor(region.bytes / rowBytes));
     this.#slotOf = new Int32Array(rows).fill(-1);
     this.#misses = new Uint8Array(rows);
@@ -57,8 +57,9 @@ export class RowCache {
   admit(row: number): number {
     let slot = this.#used;
     if (slot < this.#capacity) {
-      const { touched } = this.#region, end = this.#addressOf(slot + 1);
-      if (end > touched.end && this.#misses[row]++ < this.#patience) return 0;
+      const { touched } = this.#region;
+      const end = this.#addressOf(slot + 1);
+      if (end > touched.end && this.#misses[row]++ < this.#missesToAdmit) return 0;
       touched.end = Math.max(touched.end, end);
       this.#used++;
     } else if ((slot = this.#evict()) < 0) return 0;

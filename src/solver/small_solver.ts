@@ -1,10 +1,10 @@
-import { pooledDoubles } from "../common/pool.ts";
 import { sequence } from "../common/arrays.ts";
-import type { Steps } from "../common/steps.ts";
-import type { Stack } from "../compute/heap.ts";
-import type { Crew } from "../compute/job.ts";
-import type { Kernel } from "../compute/kernel.ts";
-import type { StoredRows } from "../compute/stored_rows.ts";
+import type { Pausable } from "../common/pausable.ts";
+import { pooledDoubles } from "../common/pool.ts";
+import type { ThreadGroup } from "../engine/kernel/job.ts";
+import type { Kernel } from "../engine/kernel/kernel.ts";
+import type { StoredRows } from "../engine/kernel/stored_rows.ts";
+import type { Stack } from "../engine/memory/heap.ts";
 import { coefficientsOf, gapOf, levelOf, objectiveOf, type Program, survey } from "./program.ts";
 import { float64Error } from "./rounding.ts";
 import { DOUBTFUL_ERROR, type Solution, type SolverSettings } from "./solver.ts";
@@ -25,14 +25,24 @@ export class SmallSolver {
   readonly #variables = Array.from({ length: 2 * SMALL_ROWS + 1 }, (_, count) => sequence(count));
 
   /** It needs no more stack than a general solver for `most` rows. */
-  constructor(crew: Crew, stack: Stack, data: StoredRows, kernel: Kernel, most: number) {
+  constructor(
+    threadGroup: ThreadGroup,
+    stack: Stack,
+    data: StoredRows,
+    kernel: Kernel,
+    most: number,
+  ) {
     const rows = Math.min(most, SMALL_ROWS);
-    this.#work = new Workspace(crew, stack, data, kernel, 8, rows);
+    this.#work = new Workspace(threadGroup, stack, data, kernel, 8, rows);
     this.#subproblem = new Subproblem(this.#work, rows);
   }
 
   /** Returns undefined, with the program as it was, if it needs the general solver's care. */
-  *solve(program: Program, ids: Int32Array, settings: SolverSettings): Steps<Solution | undefined> {
+  *solve(
+    program: Program,
+    ids: Int32Array,
+    settings: SolverSettings,
+  ): Pausable<Solution | undefined> {
     const { tolerance, maxIterations } = settings;
     const { kernel, data, stack } = this.#work;
     const subproblem = this.#subproblem;

@@ -1,10 +1,10 @@
-import { extent, norm, sum } from "../common/arrays.ts";
-import type { Steps } from "../common/steps.ts";
-import type { Stack } from "../compute/heap.ts";
-import type { Crew } from "../compute/job.ts";
-import { isLinear, type Kernel, OVERFLOW } from "../compute/kernel.ts";
-import type { Precision } from "../compute/side.ts";
-import type { StoredRows } from "../compute/stored_rows.ts";
+import { extent, norm } from "../common/arrays.ts";
+import type { Pausable } from "../common/pausable.ts";
+import type { ThreadGroup } from "../engine/kernel/job.ts";
+import { isLinear, type Kernel, OVERFLOW } from "../engine/kernel/kernel.ts";
+import type { Precision } from "../engine/kernel/packed_rows.ts";
+import type { StoredRows } from "../engine/kernel/stored_rows.ts";
+import { measure, type Stack } from "../engine/memory/heap.ts";
 import { descend, type Descent } from "./descent.ts";
 import { KernelMatrix } from "./kernel_matrix.ts";
 import {
@@ -16,8 +16,9 @@ import {
   type Program,
   survey,
 } from "./program.ts";
-import { float64Error, sampledError, sampledErrorBytes } from "./rounding.ts";
+import { float64Error, sampledError, sampleSpace } from "./rounding.ts";
 import type { CacheRegion } from "./row_cache.ts";
+import type { StopReason } from "./stop_reason.ts";
 import { MAX_VARIABLES, Subproblem } from "./subproblem.ts";
 import { Workspace } from "./workspace.ts";
 
@@ -44,20 +45,9 @@ const RESTARTS = 3;
 const MAX_DEPTH = 4;
 const MAX_PART_BYTES = 256 << 20;
 
-/** Why a solver stopped: at the optimum, or short of it. */
-export const STOP_REASONS = ["optimal", "iteration-limit", "precision"] as const;
-
-/** Why the training of a decision function ended. */
-export type StopReason = "optimal" | "iteration-limit" | "precision";
-
-/** Of two reasons to stop, the one that says more is wrong. */
-export function worseReason(a: StopReason, b: StopReason): StopReason {
-  return STOP_REASONS.indexOf(a) < STOP_REASONS.indexOf(b) ? b : a;
-}
-
 /** The memory and threads that a solver works with. */
 export interface Resources {
-  crew: Crew;
+  threadGroup: ThreadGroup;
   stack: Stack;
   cache: CacheRegion;
 }
@@ -115,21 +105,29 @@ export class Solver {
   }
 
   /** The size of stack that a solver needs for `count` rows. */
-  static byteLength(kernel: Kernel, data: StoredRows, count: number): number {
-    // This must not fall as the count rises, since one stack serves programs of many sizes.
-    const parts = sum(Array.from({ length: MAX_DEPTH }, (_, depth) => {
-      const rows = Math.ceil(count / 2 ** (depth + 1));
-      const bytes = rows > MAX_VARIABLES ? KernelMatrix.byteLength(kernel, data, rows, 2) : 0;
-      return Math.min(bytes, MAX_PART_BYTES / 2 ** depth);
-    }));
-    return Workspace.byteLength(kernel, data, count) + Subproblem.byteLength(kernel, data, count) +
-      sampledErrorBytes(kernel, data, count) + KernelMatrix.byteLength(kernel, data, count, 1) +
-      parts;
+  static byteLength(
+    threadGroup: ThreadGroup,
+    kernel: Kernel,
+    data: StoredRows,
+    count: number,
+  ): number {
+    return measure((stack) => {
+      const { work } = newState(new Workspace(threadGroup, stack, data, kernel, 8, count), count);
+      sampleSpace(work, count);
+      // This must not fall as the count rises, since one stack serves programs of many sizes.
+      for (let depth = 0; depth < MAX_DEPTH; depth++) {
+        const rows = Math.ceil(count / 2 ** (depth + 1));
+        if (rows > MAX_VARIABLES) {
+          stack.allocate(Math.min(partBytes(work, rows), MAX_PART_BYTES / 2 ** depth));
+        }
+      }
+    });
   }
 
   /** `start` may give the products of the program's first values, to save computing them. */
-  *solve(program: Program, settings: SolverSettings, start?: Products): Steps<Solution> {
-    const { tolerance } = settings, count = this.#ids.length;
+  *solve(program: Program, settings: SolverSettings, start?: Products): Pausable<Solution> {
+    const { tolerance } = settings;
+    const count = this.#ids.length;
     const report = progressFromGaps(settings);
     const roundingError = (): number =>
       float64Error(
@@ -174,8 +172,8 @@ export class Solver {
       ? "iteration-limit"
       : "precision";
     const { matrix, work } = this.#state!;
-    const values = matrix.products.slice(0, count),
-      gradient = new Float64Array(program.value.length);
+    const values = matrix.products.slice(0, count);
+    const gradient = new Float64Array(program.value.length);
     const groups = survey(program, values, gradient);
     return {
       coefficients: coefficientsOf(program, count),
@@ -196,7 +194,7 @@ export class Solver {
     run: Descent,
     program: Program,
     tolerance: number,
-  ): Steps<number | undefined> {
+  ): Pausable<number | undefined> {
     // A linear kernel's products go through a float64 weight vector, and have no such error.
     const kernelError = isLinear(this.#kernel) ? 0 : this.#kernel.error;
     let gap = yield* descend(run, matrix, program, tolerance * (1 - 2 * ASSUMED_ERROR));
@@ -220,7 +218,7 @@ export class Solver {
     program: Program,
     tolerance: number,
     roundingError: () => number,
-  ): Steps<number> {
+  ): Pausable<number> {
     for (let restarts = 0;; restarts++) {
       const believed = yield* descend(run, matrix, program, tolerance);
       if (roundingError() < DOUBTFUL_ERROR * tolerance) return believed;
@@ -238,21 +236,20 @@ export class Solver {
   }
 
   /** Sets up the matrix at a precision, with the products of the program's values. */
-  *#begin(precision: Precision, program: Program, start?: Products): Steps<State> {
+  *#begin(precision: Precision, program: Program, start?: Products): Pausable<State> {
     if (this.#state?.work.kernel.bytes !== precision) {
-      const { crew, stack, cache } = this.#resources;
+      const { threadGroup, stack, cache } = this.#resources;
       stack.top = this.#base;
       const work = new Workspace(
-        crew,
+        threadGroup,
         stack,
         this.#data,
         this.#kernel,
         precision,
         this.#ids.length,
       );
-      const partRows = partRowsOf(this.#kernel, this.#data, this.#ids.length);
-      const tools = { stack, partRows, subproblem: new Subproblem(work, this.#ids.length) };
-      this.#state = { work, tools, matrix: new KernelMatrix(work, this.#ids, cache, 1) };
+      this.#state = newState(work, this.#ids.length);
+      this.#state.matrix.load(this.#ids, cache);
     }
     const { matrix } = this.#state;
     if (start?.precision === precision) matrix.products.set(start.values);
@@ -264,12 +261,27 @@ export class Solver {
   }
 }
 
+function newState(work: Workspace, count: number): State {
+  const tools = {
+    stack: work.stack,
+    partRows: partRowsOf(work, count),
+    subproblem: new Subproblem(work, count),
+  };
+  return { work, tools, matrix: new KernelMatrix(work, count, 1) };
+}
+
+/** What the matrix of a part takes of the stack, at either precision. */
+function partBytes(work: Workspace, rows: number): number {
+  const kernel = { ...work.kernel, bytes: 8 as const };
+  return measure((stack) => new KernelMatrix({ ...work, kernel, stack }, rows, 2));
+}
+
 /** The most rows in a part at each depth. A part that fits in a subproblem needs no matrix. */
-function partRowsOf(kernel: Kernel, data: StoredRows, count: number): number[] {
+function partRowsOf(work: Workspace, count: number): number[] {
   const limits: number[] = [];
   for (let rows = Math.ceil(count / 2); rows > MAX_VARIABLES && limits.length < MAX_DEPTH;) {
     const room = MAX_PART_BYTES / 2 ** limits.length;
-    if (KernelMatrix.byteLength(kernel, data, rows, 2) <= room) limits.push(rows);
+    if (partBytes(work, rows) <= room) limits.push(rows);
     rows = Math.ceil(rows / 2);
   }
   return limits;

@@ -1,14 +1,13 @@
 import { roundUp } from "../common/arrays.ts";
+import type { Pausable } from "../common/pausable.ts";
 import { pooledDoubles } from "../common/pool.ts";
-import type { Steps } from "../common/steps.ts";
-import { alignedTotal } from "../compute/heap.ts";
-import type { Kernel } from "../compute/kernel.ts";
-import * as R from "../compute/records.ts";
-import { padded, Side } from "../compute/side.ts";
-import type { StoredRows } from "../compute/stored_rows.ts";
+import { PackedRows, padded } from "../engine/kernel/packed_rows.ts";
+import { BATCH_ROWS, SCRATCH_SKEW } from "../engine/kernel/records.ts";
 import { GATHER_COST, type KernelMatrix } from "./kernel_matrix.ts";
 import { type Block, Newton } from "./newton.ts";
 import type { Group, Program } from "./program.ts";
+import { plainOptimize } from "./smo.ts";
+import * as R from "./subproblem_record.ts";
 import { mostEntries, type Workspace } from "./workspace.ts";
 
 const CAPACITY = 640;
@@ -20,15 +19,6 @@ const FIRST_RUN = 2;
 const LATER_RUN = 0.5;
 /** A Newton step on m variables is due when pairwise steps have read this times m^3 values. */
 const NEWTON_COST = 0.1;
-
-/** The record, the block, the variables, the work area and the positions. */
-const PART_SIZES = [
-  R.SUB_SIZE,
-  CAPACITY * (8 * CAPACITY + R.SCRATCH_SKEW),
-  4 * 8 * CAPACITY,
-  4 * 8 * CAPACITY,
-  4 * CAPACITY,
-];
 
 /** The changes of one round, by column of the kernel matrix. */
 export interface Moves {
@@ -43,7 +33,7 @@ type BlockSource = Pick<KernelMatrix, "ids"> & Partial<Pick<KernelMatrix, "cache
 /** A few variables of a program with their square kernel block, solved while the rest stay fixed. */
 export class Subproblem {
   readonly #work: Workspace;
-  readonly #columns: Side;
+  readonly #columns: PackedRows;
   readonly #record: number;
   readonly #block: number;
   readonly #variables: Float64Array;
@@ -54,24 +44,29 @@ export class Subproblem {
   #count = 0;
 
   constructor(work: Workspace, rows: number) {
-    const { stack, kernel } = work, { heap } = stack;
-    const [record, block, variables, area, positions] = PART_SIZES.map((n) => stack.allocate(n));
+    const { stack, kernel } = work;
+    const { heap } = stack;
+    const record = stack.allocate(R.SUB_SIZE);
+    const block = stack.allocate(CAPACITY * (8 * CAPACITY + SCRATCH_SKEW));
+    const variables = stack.allocate(4 * 8 * CAPACITY);
+    const area = stack.allocate(4 * 8 * CAPACITY);
+    const positions = stack.allocate(4 * CAPACITY);
     heap.setWord(record + R.SUB_BYTES, kernel.bytes);
     heap.setWord(record + R.SUB_BLOCK, block);
     heap.setWord(record + R.SUB_VARIABLES, variables);
     heap.setWord(record + R.SUB_WORK, area);
     this.#work = work;
-    this.#columns = new Side(stack, kernel, work.data, mostEntries(rows, CAPACITY), "columns");
+    this.#columns = new PackedRows(
+      stack,
+      kernel,
+      work.data,
+      mostEntries(rows, CAPACITY),
+      "columns",
+    );
     this.#record = record;
     this.#block = block;
     this.#variables = heap.doubles(variables, 4 * CAPACITY);
     this.#positions = heap.ints(positions, CAPACITY);
-  }
-
-  /** The most that a subproblem takes of the stack. */
-  static byteLength(kernel: Kernel, data: StoredRows, rows: number): number {
-    const side = Side.byteLength(kernel, data, mostEntries(rows, CAPACITY), "columns");
-    return side + alignedTotal(PART_SIZES);
   }
 
   /**
@@ -100,7 +95,8 @@ export class Subproblem {
     this.#work.stack.heap.setWord(this.#record + R.SUB_COUNT, count);
     this.#work.stack.heap.setWord(this.#record + R.SUB_SPLIT, split);
     // Only differences of gradients matter, and float32 keeps them best around 0.
-    const firstMiddle = middleOf(groups[0]), secondMiddle = middleOf(groups.at(-1));
+    const firstMiddle = middleOf(groups[0]);
+    const secondMiddle = middleOf(groups.at(-1));
     out.fill(0, 0, 4 * count);
     for (let slot = 0; slot < count; slot++) {
       const k = slot < inFirst ? slot : slot < split ? Infinity : slot - split + inFirst;
@@ -115,35 +111,38 @@ export class Subproblem {
   }
 
   /** Fills the block, from cached rows where that is cheaper than computing. */
-  *loadBlock(matrix: BlockSource): Steps {
-    const { crew, job, rows, kernel, stack } = this.#work, { routines } = crew.thread;
-    const missing = this.#gatherBlock(matrix),
-      stride = this.#stride(kernel.bytes),
-      columns = this.#columns;
+  *loadBlock(matrix: BlockSource): Pausable {
+    const { threadGroup, job, rows, kernel, stack } = this.#work;
+    const { routines } = threadGroup.thread;
+    const missing = this.#gatherBlock(matrix);
+    const stride = this.#stride(kernel.bytes);
+    const columns = this.#columns;
     stack.heap.setWord(this.#record + R.SUB_STRIDE, stride);
     if (missing.length > 0) columns.pack(routines, this.#count);
     job.clearTerms();
-    for (let from = 0; from < missing.length; from += R.BATCH_ROWS) {
-      const batch = missing.slice(from, from + R.BATCH_ROWS);
+    for (let from = 0; from < missing.length; from += BATCH_ROWS) {
+      const batch = missing.slice(from, from + BATCH_ROWS);
       batch.forEach((slot, row) => {
         job.place(row, this.#block + slot * stride);
         rows.ids[row] = columns.ids[slot];
       });
-      yield* job.run(crew, rows.pack(routines, batch.length), columns);
+      yield* job.run(threadGroup, rows.pack(routines, batch.length), columns);
     }
   }
 
   #stride(bytes: number): number {
-    return padded(this.#count) * bytes + R.SCRATCH_SKEW;
+    return padded(this.#count) * bytes + SCRATCH_SKEW;
   }
 
   /** Returns the slots whose rows are left to compute. */
   #gatherBlock({ ids, cache }: BlockSource): number[] {
-    const { crew: { thread: { routines } }, kernel: { cost, bytes } } = this.#work;
-    const positions = this.#positions, count = this.#count, stride = this.#stride(bytes);
-    const gathers = cost * bytes / 4 > GATHER_COST,
-      missing: number[] = [],
-      source = positions.byteOffset;
+    const { threadGroup: { thread: { routines } }, kernel: { cost, bytes } } = this.#work;
+    const positions = this.#positions;
+    const count = this.#count;
+    const stride = this.#stride(bytes);
+    const gathers = cost * bytes / 4 > GATHER_COST;
+    const missing: number[] = [];
+    const source = positions.byteOffset;
     for (let slot = 0; slot < count; slot++) {
       this.#columns.ids[slot] = ids[positions[slot]];
       const cached = gathers ? cache?.find(positions[slot]) : 0;
@@ -179,14 +178,17 @@ export class Subproblem {
 
   /** Pairwise steps, with a Newton step whenever they have gone on for long. */
   #descend(tolerance: number, maxSteps: number): number {
-    const { heap, routines } = this.#work.crew.thread, count = this.#count;
+    const { heap, routines } = this.#work.threadGroup.thread;
+    const count = this.#count;
     heap.setDouble(this.#record + R.SUB_TOLERANCE, tolerance);
     for (let steps = 0, sinceNewton = 0, run = FIRST_RUN * count;; run = LATER_RUN * count) {
       run = Math.min(run, maxSteps - steps);
       heap.setWord(this.#record + R.SUB_MAX_STEPS, run);
-      const taken = routines.optimize(this.#record);
+      const taken = routines.optimize?.(this.#record) ?? plainOptimize(heap, this.#record);
       if ((steps += taken) === maxSteps || taken < run) return steps;
-      const block = this.#view(), { value, lower, upper } = block, free: number[] = [];
+      const block = this.#view();
+      const { value, lower, upper } = block;
+      const free: number[] = [];
       for (let v = 0; v < count; v++) if (value[v] > lower[v] && value[v] < upper[v]) free.push(v);
       sinceNewton += taken * count * this.#work.kernel.bytes / 4;
       if (sinceNewton < NEWTON_COST * free.length ** 3) continue;
@@ -196,9 +198,9 @@ export class Subproblem {
   }
 
   #view(): Block {
-    const { stack: { heap }, kernel: { bytes } } = this.#work,
-      count = this.#count,
-      stride = this.#stride(bytes) / bytes;
+    const { stack: { heap }, kernel: { bytes } } = this.#work;
+    const count = this.#count;
+    const stride = this.#stride(bytes) / bytes;
     const part = (k: number): Float64Array => this.#variables.subarray(k * count, (k + 1) * count);
     const kernel = new (bytes === 4 ? Float32Array : Float64Array)(
       heap.u32.buffer as ArrayBuffer,
@@ -223,7 +225,8 @@ export class Subproblem {
     const count = this.#count;
     const moves: Moves = { positions: [], changes: [], steps: this.#descend(tolerance, maxSteps) };
     for (let slot = 0; slot < count; slot++) {
-      const v = this.#slots[slot], next = this.#variables[count + slot];
+      const v = this.#slots[slot];
+      const next = this.#variables[count + slot];
       if (v < 0 || next === program.value[v]) continue;
       moves.positions.push(program.column[v]);
       moves.changes.push(next - program.value[v]);

@@ -24,9 +24,11 @@ export class WorkingSet {
    * ones of the last round: without them the rounds undo each other's work. Sorted.
    */
   choose(gradient: Float64Array, groups: readonly Group[]): Int32Array {
-    const { value, lower, upper } = this.#program, isChosen = this.#isChosen;
+    const { value, lower, upper } = this.#program;
+    const isChosen = this.#isChosen;
     if (value.length <= this.#size) return this.#candidates.map((_, v) => v);
-    const kept: number[] = [], chosen: number[] = [];
+    const kept: number[] = [];
+    const chosen: number[] = [];
     for (const v of this.#last) {
       isChosen[v] = kept.length < this.#size / 2 && value[v] > lower[v] && value[v] < upper[v]
         ? 1
@@ -55,7 +57,9 @@ export class WorkingSet {
    */
   #listCandidates(gradient: Float64Array, group: Group, sign: number): number {
     const { value, lower, upper } = this.#program;
-    const isChosen = this.#isChosen, candidates = this.#candidates, keys = this.#keys;
+    const isChosen = this.#isChosen;
+    const candidates = this.#candidates;
+    const keys = this.#keys;
     const bound = sign > 0 ? upper : lower;
     const threshold = sign > 0 ? group.highest : -group.lowest;
     let count = 0;
@@ -78,14 +82,18 @@ function moveLeastToFront(
   wanted: number,
 ): void {
   for (let left = 0, right = count - 1; left < right;) {
-    const a = keys[left], b = keys[(left + right) >> 1], c = keys[right];
+    const a = keys[left];
+    const b = keys[(left + right) >> 1];
+    const c = keys[right];
     const pivot = Math.max(Math.min(a, b), Math.min(Math.max(a, b), c));
-    let i = left, j = right;
+    let i = left;
+    let j = right;
     while (i <= j) {
       while (keys[i] < pivot) i++;
       while (keys[j] > pivot) j--;
       if (i > j) break;
-      const key = keys[i], item = items[i];
+      const key = keys[i];
+      const item = items[i];
       keys[i] = keys[j];
       items[i++] = items[j];
       keys[j] = key;

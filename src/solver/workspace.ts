@@ -1,9 +1,15 @@
-import { aligned, type Stack } from "../compute/heap.ts";
-import { type Crew, Job } from "../compute/job.ts";
-import { isLinear, type Kernel } from "../compute/kernel.ts";
-import { BATCH_ROWS, KERNEL_SIZE, SUB_PADDING } from "../compute/records.ts";
-import { bindKernel, type BoundKernel, type Precision, Side } from "../compute/side.ts";
-import type { StoredRows } from "../compute/stored_rows.ts";
+import { Job, type ThreadGroup } from "../engine/kernel/job.ts";
+import { isLinear, type Kernel } from "../engine/kernel/kernel.ts";
+import {
+  bindKernel,
+  type BoundKernel,
+  PackedRows,
+  type Precision,
+} from "../engine/kernel/packed_rows.ts";
+import { BATCH_ROWS } from "../engine/kernel/records.ts";
+import type { StoredRows } from "../engine/kernel/stored_rows.ts";
+import type { Stack } from "../engine/memory/heap.ts";
+import { SUB_PADDING } from "./subproblem_record.ts";
 
 /** A row has at most two variables, and each of two groups is padded. Wide data makes room costly. */
 export function mostEntries(rows: number, limit: number): number {
@@ -12,38 +18,31 @@ export function mostEntries(rows: number, limit: number): number {
 
 /** What one thread needs to compute kernel rows of one data set at one precision. */
 export class Workspace {
-  readonly crew: Crew;
+  readonly threadGroup: ThreadGroup;
   readonly stack: Stack;
   readonly data: StoredRows;
   readonly kernel: BoundKernel;
   readonly job: Job;
   /** The rows of the next job. */
-  readonly rows: Side;
+  readonly rows: PackedRows;
   /** For the linear kernel, the address of a weight vector. */
   readonly weights: number = 0;
 
   /** `count` is the number of rows in the largest matrix that it will serve. */
   constructor(
-    crew: Crew,
+    threadGroup: ThreadGroup,
     stack: Stack,
     data: StoredRows,
     kernel: Kernel,
     bytes: Precision,
     count: number,
   ) {
-    this.crew = crew;
+    this.threadGroup = threadGroup;
     this.stack = stack;
     this.data = data;
     this.kernel = bindKernel(stack, kernel, bytes);
     this.job = new Job(stack, this.kernel, BATCH_ROWS);
-    this.rows = new Side(stack, this.kernel, data, mostEntries(count, BATCH_ROWS), "rows");
+    this.rows = new PackedRows(stack, this.kernel, data, mostEntries(count, BATCH_ROWS), "rows");
     if (isLinear(kernel)) this.weights = stack.allocate(8 * kernel.features);
-  }
-
-  /** The most that a workspace takes of its stack. */
-  static byteLength(kernel: Kernel, data: StoredRows, count: number): number {
-    return aligned(KERNEL_SIZE) + Job.byteLength(BATCH_ROWS) +
-      Side.byteLength(kernel, data, mostEntries(count, BATCH_ROWS), "rows") +
-      (isLinear(kernel) ? aligned(8 * kernel.features) : 0);
   }
 }

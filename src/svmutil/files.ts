@@ -1,17 +1,17 @@
 /** The svmutil functions that read and write files. @module */
 import { checkOptionNames, show } from "../common/text.ts";
-import type { ModelFields } from "../data/pipeline_file.ts";
 import { piecesText } from "../formats/byte_writer.ts";
 import { DataParser, dataPieces } from "../formats/data_file.ts";
 import { sniff } from "../formats/file_kind.ts";
-import { ModelParser, modelPieces } from "../formats/model_file.ts";
-import { withStop } from "../io/notebook.ts";
 import { saveFileAsync } from "../io/save.ts";
 import { type FileOptions, openSource, type Source } from "../io/source.ts";
+import { withStop } from "../io/stoppable.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";
 import type { Features } from "../matrix/features.ts";
+import { ModelParser, modelPieces } from "../model/model_file.ts";
 import { recordOf, SvmModel } from "../model/svm_model.ts";
-import { SvmProblem } from "../model/svm_problem.ts";
+import type { ModelFields } from "../pipeline/pipeline_file.ts";
+import { SvmProblem } from "../problem/svm_problem.ts";
 
 /** Runs `work` with the signal of the options, which a notebook's Stop button aborts too. */
 function stoppable<T>(
@@ -123,7 +123,7 @@ export async function readModelOrJson(
 ): Promise<SvmModel | ModelFields> {
   const [kind, input] = await sniff(openSource(source, signal));
   if (kind !== "json") return new SvmModel(await new ModelParser(input.name).read(input));
-  const json = await (await import("../data/pipeline_file.ts")).readModelFields(input);
+  const json = await (await import("../pipeline/pipeline_file.ts")).readModelFields(input);
   return json.fields.format === "svmkit-pipeline" ? json : json.modelOf(json.fields);
 }
 

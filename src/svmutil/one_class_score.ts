@@ -1,7 +1,7 @@
 import { warn } from "../common/warnings.ts";
-import { areSigns } from "../data/inlier.ts";
-import type { Pipeline } from "../data/pipeline.ts";
-import { RunningScore } from "../evaluation/running_score.ts";
+import { RunningScore } from "../evaluation/evaluations.ts";
+import type { Pipeline } from "../pipeline/pipeline.ts";
+import { areSigns } from "../problem/inlier.ts";
 
 /** Scores a one-class model. What its test labels mean shows only once all of them are known. */
 export class OneClassScore {

@@ -1,16 +1,17 @@
 /** `svm-predict` as a function: a file's predictions, in memory that does not grow with it. @module */
-import type { Pipeline } from "../data/pipeline.ts";
-import type { TestData } from "../data/test_table.ts";
-import { RunningScore } from "../evaluation/running_score.ts";
+import { RunningScore } from "../evaluation/evaluations.ts";
 import { DataParser } from "../formats/data_file.ts";
-import { isRegression, type ModelRecord } from "../formats/model_record.ts";
 import { piecesOf } from "../io/save.ts";
 import type { Input } from "../io/source.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";
-import { DroppedFeatures } from "../matrix/map_features.ts";
-import { KernelFileRows } from "../model/precomputed.ts";
-import { checkHasProbabilities } from "../model/predict.ts";
+import type { ModelRecord } from "../model/model_record.ts";
+import { KernelFileRows } from "../model/prediction/kernel_rows.ts";
+import { checkHasProbabilities } from "../model/prediction/predict.ts";
 import { recordOf, type SvmModel } from "../model/svm_model.ts";
+import { isRegression } from "../options/svm_types.ts";
+import type { Pipeline } from "../pipeline/pipeline.ts";
+import { DroppedFeatures } from "../scaling/map_features.ts";
+import type { RowsToPredict } from "../tables/rows_to_predict.ts";
 import { OneClassScore } from "./one_class_score.ts";
 import { ChunkLines, headerLine, type LineOptions, type Predicted } from "./prediction_lines.ts";
 import { svmPredict } from "./svm_predict.ts";
@@ -33,7 +34,10 @@ export interface FilePredictionOptions extends LineOptions {
 }
 
 /** Reads a LIBSVM-format file as chunks of rows for a model to predict. */
-export async function* readDataChunks(input: Input, model: SvmModel): AsyncGenerator<TestData> {
+export async function* readDataChunks(
+  input: Input,
+  model: SvmModel,
+): AsyncGenerator<RowsToPredict> {
   const record = recordOf(model);
   const kernel = record.kernelType === "precomputed"
     ? new KernelFileRows(record, input.name)
@@ -65,7 +69,7 @@ export class FilePrediction {
   }
 
   /** The bytes of the output file. */
-  async *pieces(chunks: AsyncIterable<TestData>): AsyncGenerator<Uint8Array> {
+  async *pieces(chunks: AsyncIterable<RowsToPredict>): AsyncGenerator<Uint8Array> {
     const record = recordOf(this.#model);
     const step = rowsAtOnce(record, this.#options);
     const classes = (this.#options.pipeline ?? this.#model).getLabels();

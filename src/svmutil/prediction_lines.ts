@@ -1,8 +1,8 @@
 /** The lines of a file of predictions: a label, then any probabilities and decision values. @module */
 import { formatG } from "../common/text.ts";
-import type { TestData } from "../data/test_table.ts";
 import { ByteWriter } from "../formats/byte_writer.ts";
 import type { SvmModel } from "../model/svm_model.ts";
+import type { RowsToPredict } from "../tables/rows_to_predict.ts";
 
 const NONE: readonly number[] = [];
 
@@ -37,13 +37,13 @@ export async function headerLine(
     ...!values ? [] : classes.length > 1 ? pairs() : ["value"],
   ];
   if (!isTable) return `${names.join(" ")}\n`;
-  return `${(await import("../formats/csv_file.ts")).formatCells(names)}\n`;
+  return `${(await import("../tables/reading/csv_file.ts")).formatCells(names)}\n`;
 }
 
 /** Makes the lines of chunk after chunk, whose rows are predicted a few at a time and in order. */
 export class ChunkLines {
   readonly #model: SvmModel;
-  #chunk!: TestData;
+  #chunk!: RowsToPredict;
   readonly #writer = new ByteWriter();
   #rowsDone = 0;
   #linesDone = 0;
@@ -52,7 +52,7 @@ export class ChunkLines {
     this.#model = model;
   }
 
-  start(chunk: TestData): void {
+  start(chunk: RowsToPredict): void {
     this.#chunk = chunk;
     this.#rowsDone = 0;
     this.#linesDone = 0;

@@ -1,9 +1,12 @@
-import { runBlocking } from "../common/steps.ts";
+import { runBlocking } from "../common/pausable.ts";
 import { type Evaluations, evaluations } from "../evaluation/evaluations.ts";
 import type { Features } from "../matrix/features.ts";
-import { likeliestOf, predictionsOf, probabilitiesOf, valuesOf } from "../model/decisions.ts";
-import { parseFlags } from "../model/flags.ts";
-import { checkOption, type RuleName, RULES, type TrainOptions } from "../model/options.ts";
+import {
+  likeliestOf,
+  predictionsOf,
+  probabilitiesOf,
+  valuesOf,
+} from "../model/prediction/decisions.ts";
 import {
   checkHasProbabilities,
   checkPredictOptions,
@@ -11,8 +14,10 @@ import {
   PREDICT_OPTIONS,
   type PredictOptions,
   rowsFor,
-} from "../model/predict.ts";
+} from "../model/prediction/predict.ts";
 import { recordOf, type SvmModel } from "../model/svm_model.ts";
+import { parseFlags } from "../options/flags.ts";
+import { checkOption, type RuleName, RULES, type TrainOptions } from "../options/options.ts";
 
 /** The options of {@linkcode svmPredict}, with the flags of `svm-predict` that they stand for. */
 export interface SvmPredictOptions extends PredictOptions {
@@ -59,14 +64,15 @@ export function svmPredict(
   model: SvmModel,
   options: string | readonly string[] | SvmPredictOptions = {},
 ): [labels: number[], evaluations: Evaluations, values: number[][]] {
-  const record = recordOf(model), isFlags = typeof options === "string" || Array.isArray(options);
+  const record = recordOf(model);
+  const isFlags = typeof options === "string" || Array.isArray(options);
   const checked = isFlags
     ? checkPredictFlags(parseFlags(options))
     : checkSvmPredictOptions(options as SvmPredictOptions);
   if (checked.probability) checkHasProbabilities(record);
   const labels: number[] = [];
   const values: number[][] = [];
-  const steps = decide(record, rowsFor(record, x, checked.strict), checked, (decisions) => {
+  const work = decide(record, rowsFor(record, x, checked.strict), checked, (decisions) => {
     const own = (checked.probability ? probabilitiesOf : valuesOf)(record, decisions);
     values.push(...own);
     labels.push(
@@ -75,6 +81,6 @@ export function svmPredict(
         : predictionsOf(record, decisions),
     );
   });
-  runBlocking(steps, checked.signal);
+  runBlocking(work, checked.signal);
   return [labels, y?.length === 0 ? [NaN, NaN, NaN] : evaluations(y, labels), values];
 }

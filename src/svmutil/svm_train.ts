@@ -1,13 +1,12 @@
-import { runBlocking, type Steps } from "../common/steps.ts";
-import { runStoppable } from "../io/notebook.ts";
+import { type Pausable, runBlocking } from "../common/pausable.ts";
+import { runStoppable } from "../io/stoppable.ts";
 import type { Features } from "../matrix/features.ts";
-import type { Settings, TrainOptions } from "../model/options.ts";
-import { snapshot } from "../model/prepare.ts";
 import type { SvmModel } from "../model/svm_model.ts";
-import { toSettings, type TrainArguments } from "../model/svm_parameter.ts";
-import { SvmProblem } from "../model/svm_problem.ts";
-import { trainModel } from "../model/train.ts";
-import { crossValidationSteps } from "../selection/cross_validate.ts";
+import type { Settings, TrainOptions } from "../options/options.ts";
+import { toSettings, type TrainArguments } from "../options/svm_parameter.ts";
+import { snapshot, SvmProblem } from "../problem/svm_problem.ts";
+import { trainModel } from "../training/train.ts";
+import { crossValidation } from "../validation/cross_validate.ts";
 
 /** Options that ask for cross-validation, as far as their type shows it. */
 export type FoldArguments = `${string}-v ${string}` | (TrainOptions & { folds: number });
@@ -21,13 +20,14 @@ type Arguments = [SvmProblem | ArrayLike<number>, (Features | TrainArguments)?, 
 
 function readArguments([first, second, third]: Arguments): [SvmProblem, Settings] {
   if (first instanceof SvmProblem) return [first, toSettings(second as TrainArguments)];
-  const settings = toSettings(third), isKernel = settings.kernelType === "precomputed";
+  const settings = toSettings(third);
+  const isKernel = settings.kernelType === "precomputed";
   return [new SvmProblem(first, second as Features, { isKernel }), settings];
 }
 
-function* trainOrValidate(problem: SvmProblem, settings: Settings): Steps<SvmModel | number> {
+function* trainOrValidate(problem: SvmProblem, settings: Settings): Pausable<SvmModel | number> {
   if (settings.folds === undefined) return yield* trainModel(problem, settings);
-  return (yield* crossValidationSteps(problem, settings)).score;
+  return (yield* crossValidation(problem, settings)).score;
 }
 
 /**

@@ -88,7 +88,8 @@ testDemo("points are added by click, drag and keyboard, and undone", async (page
 });
 
 testDemo("points load and save in LIBSVM's format", async (page, settled) => {
-  const text = "1 1:0.25 2:0.5\n3 1:0.75 2:0.5\n", { Buffer } = await import("node:buffer");
+  const text = "1 1:0.25 2:0.5\n3 1:0.75 2:0.5\n";
+  const { Buffer } = await import("node:buffer");
   const load = (contents: string) =>
     page.setInputFiles("#file", {
       name: "p.txt",

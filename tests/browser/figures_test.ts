@@ -9,7 +9,8 @@ const CONTOUR = ".js-plotly-plot .contourlayer .contourlevel path";
 testInFolder(
   "standalone HTML draws a Plotly contour with no network, and its picture with no scripts",
   async (folder) => {
-    const search = await quietly(() => svm.gridSearch(wine)), url = `file://${folder.at("a.html")}`;
+    const search = await quietly(() => svm.gridSearch(wine));
+    const url = `file://${folder.at("a.html")}`;
     await search.plot().save(folder.at("a.html"));
     await withPage(url, {}, async (page, blocked) => {
       await assertInteractive(page, 1);

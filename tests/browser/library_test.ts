@@ -28,7 +28,8 @@ for (
       logLevel: "error",
     });
     await esbuild.stop();
-    const { x, labels } = synthetic({ rows: 9000, classes: 3 }), model = svmTrain(labels, x);
+    const { x, labels } = synthetic({ rows: 9000, classes: 3 });
+    const model = svmTrain(labels, x);
     folder.write("index.html", "<!doctype html><link rel=icon href=data:,>");
     await using server = serveFolder(folder.path, headers);
     await withPage(`${server.url}index.html`, {}, async (page) => {

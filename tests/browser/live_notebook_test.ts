@@ -25,8 +25,8 @@ testInFolder(
     await using server = await serveJupyter(folder);
     const viewport = { width: 1100, height: 1700 };
     await withPage(server.classicUrl("a.ipynb"), { viewport }, async (page) => {
-      const cell = (k: number) => page.locator(".code_cell").nth(k),
-        run = (...ks: number[]) => page.evaluate(`Jupyter.notebook.execute_cells([${ks}])`);
+      const cell = (k: number) => page.locator(".code_cell").nth(k);
+      const run = (...ks: number[]) => page.evaluate(`Jupyter.notebook.execute_cells([${ks}])`);
       await page.waitForFunction(
         "window.Jupyter?.notebook?.kernel?.info_reply?.status === 'ok' && typeof define.amd === 'object'",
       );

@@ -81,7 +81,8 @@ async function checkCommand(folder: Folder, command: string) {
     await svm(`easy --label species --missing mean ${PENGUINS} ${PENGUINS}`),
     "/344)",
   );
-  const demo = start(command, ["demo"]), url = await firstMatch(demo.stdout, /http:\S+\//);
+  const demo = start(command, ["demo"]);
+  const url = await firstMatch(demo.stdout, /http:\S+\//);
   assertStringIncludes(await (await fetch(url)).text(), "<canvas");
   demo.kill();
   await Promise.all([demo.stdout.cancel(), demo.stderr.cancel(), demo.status]);
@@ -275,7 +276,8 @@ testInFolder("deno compile gives a working binary", async (folder) => {
 testInFolder(
   "GNU parallel runs the shards of a grid, which merge into the unsharded result",
   async (folder) => {
-    const svm = [DENO, ...CLI].join(" "), best = await folder.ok(`grid -q -out whole ${WINE}`);
+    const svm = [DENO, ...CLI].join(" ");
+    const best = await folder.ok(`grid -q -out whole ${WINE}`);
     await succeed("parallel", [`${svm} grid -q --shard {}/4 ${WINE}`, ":::", "1", "2", "3", "4"], {
       cwd: folder.path,
     });

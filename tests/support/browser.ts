@@ -45,9 +45,9 @@ export async function withPage(
     "--disable-sync",
     "--disable-quic",
   ];
-  const browser = await chromium.launch({ executablePath, args }),
-    errors: string[] = [],
-    blocked: string[] = [];
+  const browser = await chromium.launch({ executablePath, args });
+  const errors: string[] = [];
+  const blocked: string[] = [];
   try {
     const page = await (await browser.newContext(options)).newPage();
     page.on("pageerror", (error) => errors.push(error.message));

@@ -1,9 +1,9 @@
 // Data for tests, and float64 calculations that share no code with the package.
 import { assertAlmostEquals, assertEquals } from "@std/assert";
 import * as svm from "../../mod.ts";
-import { type Backend, Engine } from "../../src/compute/engine.ts";
-import { swapEngine } from "../../src/model/shared_engine.ts";
-import { WORKER_SOURCE } from "../../src/model/worker.generated.ts";
+import { type Backend, Engine } from "../../src/engine/engine.ts";
+import { swapEngine } from "../../src/engine/shared_engine.ts";
+import { WORKER_SOURCE } from "../../src/engine/threads/worker.generated.ts";
 
 export const ROOT = new URL("../../", import.meta.url).pathname;
 export const WINE = `${ROOT}examples/data/wine.scale`;
@@ -26,7 +26,8 @@ export function uniform(seed: number) {
 export function synthetic(
   { seed = 1, rows = 60, features = 4, classes = 2, density = 1, binary = false } = {},
 ) {
-  const random = uniform(seed), weights = Array.from({ length: features }, () => 2 * random() - 1);
+  const random = uniform(seed);
+  const weights = Array.from({ length: features }, () => 2 * random() - 1);
   const x = Array.from(
     { length: rows },
     () => weights.map(() => random() >= density ? 0 : binary ? 1 : 2 * random() - 1),
@@ -66,9 +67,9 @@ export function kernelOf(
 
 /** A model with one decision function: each training row's coefficient, and the function. */
 export function unpack(model: svm.SvmModel, x: number[][], options: svm.TrainOptions) {
-  const kernel = kernelOf(options),
-    rows = model.getSvIndices().map((index) => index - 1),
-    own = model.getSvCoef();
+  const kernel = kernelOf(options);
+  const rows = model.getSvIndices().map((index) => index - 1);
+  const own = model.getSvCoef();
   const coefficients = x.map(() => 0);
   rows.forEach((row, k) => coefficients[row] = own[k][0]);
   const sum = (point: number[]) =>
@@ -90,8 +91,8 @@ export function assertAllClose(
 
 /** Runs `work` with the warnings collected in place of printed. */
 export async function withWarnings<T>(work: () => T | Promise<T>): Promise<[T, string]> {
-  const warnings: string[] = [],
-    previous = svm.setWarningHandler((message) => warnings.push(message));
+  const warnings: string[] = [];
+  const previous = svm.setWarningHandler((message) => warnings.push(message));
   try {
     return [await work(), warnings.join("\n")];
   } finally {
@@ -119,7 +120,7 @@ export function onEngine<T>(engine: Engine, work: () => T): T {
 
 /** Starts a worker and waits until it is ready, so that even small work is shared. */
 export async function withWorker(engine: Engine) {
-  engine.crew(2, 1e12);
+  engine.threadGroup(2, 1e12);
   while (engine.thread.available(2) < 2) await new Promise((resolve) => setTimeout(resolve, 5));
   return engine;
 }

@@ -27,7 +27,8 @@ export function start(command: string, args: string[], { cwd, input, env }: RunO
 }
 
 export async function finish(child: Deno.ChildProcess) {
-  const { code, stdout, stderr } = await child.output(), decoder = new TextDecoder();
+  const { code, stdout, stderr } = await child.output();
+  const decoder = new TextDecoder();
   return { code, out: decoder.decode(stdout), err: decoder.decode(stderr) };
 }
 

@@ -23,8 +23,10 @@ export function byId<T extends HTMLElement = HTMLInputElement>(id: string): T {
 
 /** Sets one parameter in the option string. */
 export function setOption(name: string, value: number): void {
-  const { flag } = CONTROLS[name], options = byId("options");
-  const pattern = new RegExp(`(^|\\s)${flag}\\s+\\S+`, "g"), setting = ` ${flag} ${value}`;
+  const { flag } = CONTROLS[name];
+  const options = byId("options");
+  const pattern = new RegExp(`(^|\\s)${flag}\\s+\\S+`, "g");
+  const setting = ` ${flag} ${value}`;
   options.value =
     (pattern.test(options.value)
       ? options.value.replace(pattern, setting)
@@ -33,9 +35,9 @@ export function setOption(name: string, value: number): void {
 }
 
 function showValue(name: string, value: number): void {
-  const control = byId(name),
-    output = control.nextElementSibling,
-    text = String(Number(value.toPrecision(4)));
+  const control = byId(name);
+  const output = control.nextElementSibling;
+  const text = String(Number(value.toPrecision(4)));
   if (!output) return;
   output.textContent = text;
   control.setAttribute("aria-valuetext", text);

@@ -20,11 +20,15 @@ const ARROWS: Record<string, [number, number]> = {
   ArrowDown: [0, 1],
 };
 
-const plane = byId<HTMLCanvasElement>("plane"),
-  cursor = { x: 0.5, y: 0.5, label: 1 },
-  history: DemoPoint[][] = [];
-let points = Object.values(PRESETS)[0].points, fit: Fit | undefined, note = "";
-let showsCursor = false, isTraining = false, isStale = false;
+const plane = byId<HTMLCanvasElement>("plane");
+const cursor = { x: 0.5, y: 0.5, label: 1 };
+const history: DemoPoint[][] = [];
+let points = Object.values(PRESETS)[0].points;
+let fit: Fit | undefined;
+let note = "";
+let showsCursor = false;
+let isTraining = false;
+let isStale = false;
 
 function draw(): void {
   paint(plane, points, fit, showsCursor ? cursor : undefined);
@@ -98,19 +102,21 @@ function suitType(wantsRegression: boolean): void {
 }
 
 function onPointer(event: PointerEvent): void {
-  const isStart = event.type === "pointerdown",
-    box = plane.getBoundingClientRect(),
-    last = points.at(-1);
+  const isStart = event.type === "pointerdown";
+  const box = plane.getBoundingClientRect();
+  const last = points.at(-1);
   if (isStart && event.button === 0) plane.setPointerCapture(event.pointerId);
   if (!plane.hasPointerCapture(event.pointerId)) return;
-  const x = (event.clientX - box.left) / box.width, y = (event.clientY - box.top) / box.height;
+  const x = (event.clientX - box.left) / box.width;
+  const y = (event.clientY - box.top) / box.height;
   const isFarEnough = isStart || !last || Math.hypot(x - last.x, y - last.y) >= DRAG_SPACING;
   showsCursor = false;
   if (isFarEnough && x >= 0 && x <= 1 && y >= 0 && y <= 1) addPoint(x, y, !isStart);
 }
 
 function onKey(event: KeyboardEvent): void {
-  const { key } = event, within = (value: number): number => Math.min(1, Math.max(0, value));
+  const { key } = event;
+  const within = (value: number): number => Math.min(1, Math.max(0, value));
   if (key in ARROWS) {
     cursor.x = within(cursor.x + KEY_STEP * ARROWS[key][0]);
     cursor.y = within(cursor.y + KEY_STEP * ARROWS[key][1]);

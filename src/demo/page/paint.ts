@@ -12,7 +12,8 @@ export function paint(
   fit: Fit | undefined,
   cursor: DemoPoint | undefined,
 ): void {
-  const pen = canvas.getContext("2d")!, scale = Math.max(1, 480 / canvas.clientWidth);
+  const pen = canvas.getContext("2d")!;
+  const scale = Math.max(1, 480 / canvas.clientWidth);
   const radius = RADIUS * scale;
   const stroke = (colour: string, width: number): void => {
     pen.strokeStyle = colour;
@@ -60,8 +61,8 @@ export function paint(
 }
 
 function regionImage(regions: string): OffscreenCanvas {
-  const image = new ImageData(RESOLUTION, RESOLUTION),
-    canvas = new OffscreenCanvas(RESOLUTION, RESOLUTION);
+  const image = new ImageData(RESOLUTION, RESOLUTION);
+  const canvas = new OffscreenCanvas(RESOLUTION, RESOLUTION);
   const tints = [
     [0, 0, 0, 0],
     ...COLOURS.map((colour) => [

@@ -1,5 +1,5 @@
-import { escapeMarkup } from "../../display/escape.ts";
 import type { D3, Scale } from "../../common/packages.ts";
+import { escapeMarkup } from "../../common/summary.ts";
 import { shownText } from "../style.ts";
 
 export type Point = readonly [number, number];
@@ -37,7 +37,8 @@ export function label(
   attributes: Attributes = {},
   room: number = Infinity,
 ): string {
-  const characters = [...shownText(text)], most = Math.floor(room / textWidth("x"));
+  const characters = [...shownText(text)];
+  const most = Math.floor(room / textWidth("x"));
   const shown = characters.length > most
     ? `${characters.slice(0, Math.max(1, most - 1)).join("")}…`
     : characters.join("");

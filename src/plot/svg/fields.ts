@@ -46,13 +46,15 @@ function cellRect(
     k: number,
     scale: (value: number) => number,
   ): [number, number] => {
-    const before = values[k] - values[k - 1], after = values[k + 1] - values[k];
+    const before = values[k] - values[k - 1];
+    const after = values[k + 1] - values[k];
     return extent([
       scale(values[k] - (before || after || 1) / 2),
       scale(values[k] + (after || before || 1) / 2),
     ]);
   };
-  const [left, right] = span(x, column, frame.x), [top, bottom] = span(y, row, frame.y);
+  const [left, right] = span(x, column, frame.x);
+  const [top, bottom] = span(y, row, frame.y);
   return element("rect", {
     x: left,
     y: top,
@@ -65,7 +67,8 @@ function cellRect(
 }
 
 export function drawHeatmap(trace: Trace, frame: Frame): string {
-  const ramp = rampOf(trace, frame), [min, max] = valueRange(trace);
+  const ramp = rampOf(trace, frame);
+  const [min, max] = valueRange(trace);
   return (trace.z ?? []).flatMap((values, row) =>
     values.map((value, column) =>
       value === null
@@ -87,11 +90,11 @@ function withoutGaps(values: (number | null)[], width: number): number[] {
 }
 
 export function drawContour(trace: Trace, frame: Frame): string {
-  const { x, y, z = [] } = trace,
-    { coloring = "fill", showlabels, showlines = true } = trace.contours ?? {};
-  const values = withoutGaps(z.flat(), x.length),
-    levels = levelsOf(trace),
-    ramp = rampOf(trace, frame);
+  const { x, y, z = [] } = trace;
+  const { coloring = "fill", showlabels, showlines = true } = trace.contours ?? {};
+  const values = withoutGaps(z.flat(), x.length);
+  const levels = levelsOf(trace);
+  const ramp = rampOf(trace, frame);
   // d3 puts value k at k + 0.5, and closes its rings half a cell outside the data.
   const [toX, toY] = [x.map(frame.x), y.map(frame.y)].map((pixels) =>
     frame.d3.scaleLinear(pixels.map((_, k) => k + 0.5), pixels).clamp(true)
@@ -105,10 +108,11 @@ export function drawContour(trace: Trace, frame: Frame): string {
     );
   const generator = frame.d3.contours().size([x.length, y.length]);
   const corners: Point[] = [[0, 0], [x.length, 0], [x.length, y.length], [0, y.length]];
-  let fills = element("path", { d: pathOf(corners.map(toPixels), true), fill: ramp(0) }),
-    lines = "";
+  let fills = element("path", { d: pathOf(corners.map(toPixels), true), fill: ramp(0) });
+  let lines = "";
   const runsByLevel = levels.map((level, k) => {
-    const rings = generator.contour(values, level).coordinates.flat(), runs: Point[][] = [];
+    const rings = generator.contour(values, level).coordinates.flat() as [number, number][][];
+    const runs: Point[][] = [];
     const d = rings.map((ring) => pathOf(ring.map(toPixels), true)).join("");
     fills += element("path", { d, fill: ramp((k + 1) / levels.length), "fill-rule": "evenodd" });
     for (const ring of rings) {
@@ -170,9 +174,11 @@ function levelLabels(
  * A bar to the right of the plot: a band for each colour of a contour plot, a ramp for a heat map.
  */
 export function drawColourBar(trace: Trace, frame: Frame): string {
-  const { top, height } = frame, x = frame.left + frame.width + 16, ramp = rampOf(trace, frame);
-  const levels = trace.type === "contour" ? levelsOf(trace) : undefined,
-    count = levels ? levels.length + 1 : 40;
+  const { top, height } = frame;
+  const x = frame.left + frame.width + 16;
+  const ramp = rampOf(trace, frame);
+  const levels = trace.type === "contour" ? levelsOf(trace) : undefined;
+  const count = levels ? levels.length + 1 : 40;
   const bands = Array.from(
     { length: count },
     (_, k) =>

@@ -3,9 +3,9 @@
  * `plotly_types.ts`.
  * @module
  */
-import { formatG } from "../../common/text.ts";
-import { escapeMarkup } from "../../display/escape.ts";
 import { type D3, loadD3 } from "../../common/packages.ts";
+import { escapeMarkup } from "../../common/summary.ts";
+import { formatG } from "../../common/text.ts";
 import { withColourStops } from "../colour_scales.ts";
 import type { AxisLayout, FigureData, Trace } from "../plotly_types.ts";
 import { COLOURS, FONT, GRID, HEIGHT, INK, paddedRange, shownText, WIDTH } from "../style.ts";
@@ -37,14 +37,14 @@ function colourOf(index: number): string {
 
 export async function renderSvg(figure: FigureData): Promise<string> {
   const { data, layout } = await withColourStops(figure);
-  const d3 = await loadD3(),
-    { width = WIDTH, height = HEIGHT, xaxis = {}, yaxis = {}, title = {}, font } = layout;
+  const d3 = await loadD3();
+  const { width = WIDTH, height = HEIGHT, xaxis = {}, yaxis = {}, title = {}, font } = layout;
   const xTicks = ticksOf(d3, xaxis, data.flatMap((trace) => [...trace.x ?? []]));
   const yTicks = ticksOf(d3, yaxis, data.flatMap((trace) => [...trace.y ?? []]));
   const scaled = data.find((trace) => trace.z && trace.showscale !== false);
   const left = 44 +
-      Math.min(WIDEST_TICK, Math.max(20, ...yTicks.marks.map(([, text]) => textWidth(text)))),
-    top = 68;
+    Math.min(WIDEST_TICK, Math.max(20, ...yTicks.marks.map(([, text]) => textWidth(text))));
+  const top = 68;
   const legend = layout.showlegend === false
     ? { rows: 0, markup: "" }
     : drawLegend(data, width - left - 16);
@@ -61,7 +61,9 @@ export async function renderSvg(figure: FigureData): Promise<string> {
     ...size,
     background: layout.plot_bgcolor ?? "#ffffff",
   };
-  const box = { x: left, y: top, ...size }, bottom = top + size.height, ink = font?.color ?? INK;
+  const box = { x: left, y: top, ...size };
+  const bottom = top + size.height;
+  const ink = font?.color ?? INK;
   const traces = data.map((trace, k) => drawTrace(trace, frame, colourOf(k))).join("");
   const notes = (layout.annotations ?? []).map(({ x, y, text, font }) =>
     label(text, frame.x(x), frame.y(y) + 4, { fill: font?.color })
@@ -126,11 +128,12 @@ function drawTicks(
   xaxis: AxisLayout,
   yaxis: AxisLayout,
 ): string {
-  const { left, top, width, height } = frame, bottom = top + height;
+  const { left, top, width, height } = frame;
+  const bottom = top + height;
   const line = (d: string, stroke: string): string => element("path", { d, stroke });
   const across = xTicks.marks.map(([value, text]) => {
-    const x = frame.x(value).toFixed(1),
-      room = xaxis.ticktext ? width / xTicks.marks.length : Infinity;
+    const x = frame.x(value).toFixed(1);
+    const room = xaxis.ticktext ? width / xTicks.marks.length : Infinity;
     return (xaxis.showgrid === false ? "" : line(`M${x} ${top}v${height}`, GRID)) +
       line(`M${x} ${bottom}v5`, "#999999") +
       label(text, Number(x), bottom + 20, {}, room);
@@ -146,12 +149,15 @@ function drawTicks(
 
 /** Entries side by side, in as many rows as they need. */
 function drawLegend(data: Trace[], width: number): { rows: number; markup: string } {
-  let x = 0, rows = 0, markup = "";
+  let x = 0;
+  let rows = 0;
+  let markup = "";
   data.forEach((trace, k) => {
     if (!trace.name || trace.showlegend === false || trace.z) return;
     const own = 44 + Math.min(WIDEST_LEGEND_NAME, textWidth(trace.name));
     if (rows === 0 || x + own > width) [x, rows] = [0, rows + 1];
-    const y = (rows - 1) * LEGEND_ROW, isLine = trace.mode === "lines";
+    const y = (rows - 1) * LEGEND_ROW;
+    const isLine = trace.mode === "lines";
     const sample: [number, number][] = trace.fill
       ? [[x, y - 5], [x + 22, y - 5], [x + 22, y + 5], [x, y + 5]]
       : isLine

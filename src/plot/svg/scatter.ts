@@ -23,7 +23,8 @@ const OUTLINES: Record<string, Point[]> = {
  * line.
  */
 export function drawMarks(trace: Trace, points: readonly Point[], colour: string): string {
-  const { mode = "lines+markers", marker = {} } = trace, runs: Point[][] = [[]];
+  const { mode = "lines+markers", marker = {} } = trace;
+  const runs: Point[][] = [[]];
   for (const point of points) {
     Number.isFinite(point[0] + point[1]) ? runs.at(-1)!.push(point) : runs.push([]);
   }
@@ -37,7 +38,8 @@ export function drawMarks(trace: Trace, points: readonly Point[], colour: string
     });
   }
   if (!mode.includes("markers")) return markup;
-  const { symbol = "circle", size = 6, color = colour, line, opacity } = marker, radius = size / 2;
+  const { symbol = "circle", size = 6, color = colour, line, opacity } = marker;
+  const radius = size / 2;
   const outline = OUTLINES[symbol.replace("-open", "")];
   const shapes = runs.flat().map(([x, y]) =>
     outline

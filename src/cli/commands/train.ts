@@ -1,0 +1,60 @@
+import { runBlocking } from "../../common/pausable.ts";
+import { modelPieces } from "../../model/model_file.ts";
+import { recordOf, type SvmModel } from "../../model/svm_model.ts";
+import { checkOptions, type Settings } from "../../options/options.ts";
+import { isRegression } from "../../options/svm_types.ts";
+import type { SvmProblem } from "../../problem/svm_problem.ts";
+import { trainModel } from "../../training/train.ts";
+import { Arguments } from "../arguments.ts";
+import { TABLE_HELP, TRAINING_HELP } from "../help.ts";
+import { checkOutputs, namesTable, outputName, readProblem, TABLE_FLAGS } from "../inputs.ts";
+import { trainingReport, validationLines } from "../reports.ts";
+import { output, print, progressBar, write } from "../terminal.ts";
+
+export const HELP = `Usage: svm train [options] DATA [MODEL]
+
+Trains a model and saves it, by default as NAME.model in the current folder.
+With --label, --scale or --inlier the file is a pipeline (JSON), which "svm predict" takes too.
+
+${TRAINING_HELP}
+  --scale             scale the features, and save the scaling with the model
+  --inlier LABEL      for -s 2, the label of the normal rows, by which a pipeline is scored
+
+${TABLE_HELP}`;
+
+export async function run(words: string[]): Promise<void> {
+  const args = new Arguments(words, { strings: [...TABLE_FLAGS, "inlier"], booleans: ["scale"] });
+  const options = args.trainingOptions();
+  const scales = args.has("--scale");
+  const [data, path = outputName(data, ".model")] = args.operands(["data file"], 1);
+  const settings = checkOptions({ ...options, onProgress: progressBar("Training", options.quiet) });
+  if (settings.folds === undefined) checkOutputs([path], [data]);
+  const inlier = args.text("--inlier");
+  const isPipeline = scales || namesTable(args) || inlier !== undefined;
+  let problem = await readProblem(data, args);
+  if (isPipeline) {
+    problem = (await import("../../tables/labels.ts")).labelledFor(problem, settings, inlier);
+  }
+  if (settings.folds !== undefined) return await validate(problem, settings, scales);
+
+  let model: SvmModel;
+  if (isPipeline) {
+    const { trainPipeline } = await import("../../pipeline/pipeline.ts");
+    const { scaleOptionsFor } = await import("../../scaling/scale_options.ts");
+    const pipeline = runBlocking(
+      trainPipeline(problem, settings, scaleOptionsFor(problem, settings, scales)),
+    );
+    output(path, pipeline.pieces());
+    model = pipeline.model;
+  } else {
+    model = runBlocking(trainModel(problem, settings));
+    output(path, modelPieces(recordOf(model)));
+  }
+  if (!settings.quiet) write(path === "-" ? 2 : 1, trainingReport(model));
+}
+
+async function validate(problem: SvmProblem, settings: Settings, scale: boolean): Promise<void> {
+  const { crossValidation } = await import("../../validation/cross_validate.ts");
+  const { actual, predictions } = runBlocking(crossValidation(problem, settings, { scale }));
+  print(validationLines(actual, predictions, isRegression(settings.svmType)).join("\n"));
+}

@@ -1,0 +1,87 @@
+/**
+ * Long work is written once, as a generator that pauses every few milliseconds. The two drivers
+ * here turn it into a blocking call or into one that leaves the event loop free.
+ */
+export type Pausable<Result = void> = Generator<void, Result, void>;
+
+/** How long all asynchronous work together holds the event loop before other callbacks run. */
+const SLICE_MS = 25;
+
+/** Each function runs some asynchronous work up to its next pause, and returns whether more is left. */
+const queue: (() => boolean)[] = [];
+let isScheduled = false;
+/** Whether the work that runs now may wait for other work, and whether it has just done so. */
+let mayWait = false;
+let isWaiting = false;
+
+/** Runs the work to its end. */
+export function runBlocking<Result>(work: Pausable<Result>, signal?: AbortSignal): Result {
+  const outer = mayWait;
+  mayWait = false;
+  try {
+    for (;;) {
+      const next = advance(work, signal);
+      if (next.done) return next.value;
+    }
+  } finally {
+    mayWait = outer;
+  }
+}
+
+/** Runs the work in slices, between which timers and input are served. */
+export function runSliced<Result>(work: Pausable<Result>, signal?: AbortSignal): Promise<Result> {
+  return new Promise((resolve, reject) => {
+    queue.push(() => {
+      try {
+        const next = advance(work, signal);
+        if (next.done) resolve(next.value);
+        return !next.done;
+      } catch (error) {
+        reject(error);
+        return false;
+      }
+    });
+    schedule();
+  });
+}
+
+/**
+ * Lets other asynchronous work go on until `isReady`. Blocking work cannot wait, since nothing else
+ * runs meanwhile, so for it this returns at once.
+ */
+export function* waitForOthers(isReady: () => boolean): Pausable {
+  while (mayWait && !isReady()) {
+    isWaiting = true;
+    yield;
+  }
+}
+
+function schedule(): void {
+  if (isScheduled || queue.length === 0) return;
+  isScheduled = true;
+  // Not setImmediate: in Deno, a chain of those keeps signals from being delivered.
+  setTimeout(runSlice);
+}
+
+/** The work at the front of the queue runs until the slice ends, and then goes to the back. */
+function runSlice(): void {
+  const deadline = performance.now() + SLICE_MS;
+  mayWait = true;
+  for (let left = queue.length; left > 0 && performance.now() < deadline; left--) {
+    const resume = queue.shift()!;
+    let hasMore: boolean;
+    isWaiting = false;
+    do hasMore = resume(); while (hasMore && !isWaiting && performance.now() < deadline);
+    if (hasMore) queue.push(resume);
+  }
+  mayWait = isScheduled = false;
+  schedule();
+}
+
+/** An abort is thrown inside the generator, so that its `finally` blocks release what it holds. */
+function advance<Result>(
+  work: Pausable<Result>,
+  signal?: AbortSignal,
+): IteratorResult<void, Result> {
+  return signal?.aborted ? work.throw(signal.reason) : work.next();
+}

@@ -1,0 +1,81 @@
+import { formatG } from "./text.ts";
+
+/** Makes text safe inside an element or a quoted attribute of HTML or SVG. */
+export function escapeMarkup(text: string): string {
+  return text
+    .replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`)
+    // XML has no way to write most control characters.
+    .replace(/[^\P{Cc}\t\n\r]/gu, "\ufffd");
+}
+
+/** Numbers are shown to six digits, and integers in full. */
+export type Cell = string | number;
+
+/** A table whose first column names its rows. */
+export interface Table {
+  header?: Cell[];
+  rows: Cell[][];
+}
+
+/**
+ * What an object shows of itself in a console or a notebook.
+ * @internal
+ */
+export interface Summary {
+  title: string;
+  tables: Table[];
+}
+
+/**
+ * Shows itself as compact tables: text in a console, HTML in a notebook.
+ * @internal
+ */
+export abstract class Displayable {
+  /** The tables to show. */
+  protected abstract summarize(): Summary;
+
+  /** The console form, in Deno and in Node. */
+  [Symbol.for("nodejs.util.inspect.custom")](): string {
+    return summaryText(this.summarize());
+  }
+
+  /** The notebook form. */
+  [Symbol.for("Jupyter.display")](): Record<string, string> {
+    const summary = this.summarize();
+    return { "text/html": summaryHtml(summary), "text/plain": summaryText(summary) };
+  }
+}
+
+function cellText(cell: Cell): string {
+  if (typeof cell === "string") return cell;
+  return Number.isSafeInteger(cell) ? String(cell) : formatG(cell);
+}
+
+/** Aligned columns: a table with a header holds numbers, set to the right; one without, facts. */
+export function summaryText({ title, tables }: Summary): string {
+  const blocks = tables.map(({ header, rows }) => {
+    const lines = (header ? [header, ...rows] : rows).map((row) => row.map(cellText));
+    const widths = lines[0]?.map((_, k) => Math.max(...lines.map((line) => line[k]?.length ?? 0)));
+    const pad = (text: string, k: number): string =>
+      header && k > 0 ? text.padStart(widths[k]) : text.padEnd(widths[k]);
+    return lines.map((line) => `  ${line.map(pad).join("  ")}`.trimEnd()).join("\n");
+  });
+  return `${title}\n${blocks.join("\n\n")}`.trimEnd();
+}
+
+/** Sets no colour, so that the notebook's theme decides. */
+function summaryHtml({ title, tables }: Summary): string {
+  const blocks = tables.map(({ header, rows }) => {
+    const cell = (tag: string, value: Cell, k: number): string =>
+      `<${tag} style="padding:2px 10px;text-align:${header && k > 0 ? "right" : "left"}">` +
+      `${escapeMarkup(cellText(value))}</${tag}>`;
+    const head = header?.map((value, k) => cell("th", value, k)).join("");
+    const body = rows.map((row) =>
+      `<tr>${row.map((value, k) => cell(k === 0 ? "th" : "td", value, k)).join("")}</tr>`
+    );
+    return `<table style="margin:4px 0 8px;width:auto;table-layout:auto">${
+      head ? `<thead><tr>${head}</tr></thead>` : ""
+    }<tbody>${body.join("")}</tbody></table>`;
+  });
+  return `<div><strong>${escapeMarkup(title)}</strong>${blocks.join("")}</div>`;
+}

@@ -1,0 +1,33 @@
+// The kernel's routines. `Routines` in engine/routines.ts documents them.
+import * as R from "../records";
+import { field } from "./lanes";
+import { packRows } from "./pack";
+import { runStripAs } from "./strip";
+
+export function pack(kernel: usize, packedRows: usize, asColumns: bool): void {
+  if (field(kernel, R.KERNEL_BYTES) == 4) packRows<f32>(kernel, packedRows, asColumns);
+  else packRows<f64>(kernel, packedRows, asColumns);
+}
+
+export function runStrip(job: usize, strip: usize, scratch: usize): void {
+  if (field(field(job, R.JOB_KERNEL), R.KERNEL_BYTES) == 4) runStripAs<f32>(job, strip, scratch);
+  else runStripAs<f64>(job, strip, scratch);
+}
+
+export function gather(out: usize, row: usize, positions: usize, count: usize, bytes: usize): void {
+  for (const end = positions + (count << 2); positions < end; positions += 16, out += bytes << 2) {
+    const at = i32x4.add(
+      i32x4.shl(v128.load(positions), bytes == 4 ? 2 : 3),
+      i32x4.splat(<i32> row),
+    );
+    const a = <usize> i32x4.extract_lane(at, 0), b = <usize> i32x4.extract_lane(at, 1);
+    const c = <usize> i32x4.extract_lane(at, 2), d = <usize> i32x4.extract_lane(at, 3);
+    if (bytes == 4) {
+      const two = v128.load32_lane(b, v128.load32_zero(a), 1);
+      v128.store(out, v128.load32_lane(d, v128.load32_lane(c, two, 2), 3));
+    } else {
+      v128.store(out, v128.load64_lane(d, v128.load64_zero(c), 1), 16);
+      v128.store(out, v128.load64_lane(b, v128.load64_zero(a), 1));
+    }
+  }
+}

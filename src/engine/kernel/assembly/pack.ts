@@ -1,0 +1,155 @@
+// Arranges a packed list's CSR rows as its method reads them, and fills in its norms.
+import * as R from "../records";
+import { broadcast, field, madd, smaller, word } from "./lanes";
+
+/**
+ * Groups of entries, feature by feature: packed[group][feature][entry], with `groupBytes` a
+ * feature. Absent values and the entries that pad the last group are 0, less the centre.
+ */
+function packGroup<T>(kernel: usize, packedRows: usize, first: usize, groupBytes: usize): void {
+  const features = field(kernel, R.KERNEL_FEATURES);
+  const centre = field(kernel, R.KERNEL_DATA);
+  const group = field(packedRows, R.PACKED_COPY) + first * sizeof<T>() * features;
+  const indptr = field(packedRows, R.PACKED_INDPTR);
+  const indices = field(packedRows, R.PACKED_INDICES);
+  const values = field(packedRows, R.PACKED_VALUES);
+  if (centre == 0) memory.fill(group, 0, features * groupBytes);
+  else {
+    for (let feature: usize = 0; feature < features; feature++) {
+      const absent = broadcast<T>(-load<f64>(centre + (feature << 3)));
+      v128.store(group + feature * groupBytes, absent);
+      v128.store(group + (feature + 1) * groupBytes - 16, absent);
+    }
+  }
+  const end = smaller(first + groupBytes / sizeof<T>(), field(packedRows, R.PACKED_COUNT));
+  for (let entry = first; entry < end; entry++) {
+    const id = word(field(packedRows, R.PACKED_IDS), entry);
+    const lane = group + (entry - first) * sizeof<T>();
+    for (let k = word(indptr, id), last = word(indptr, id + 1); k < last; k++) {
+      const feature = word(indices, k);
+      let value = load<f64>(values + (k << 3));
+      if (centre != 0) value -= load<f64>(centre + (feature << 3));
+      store<T>(lane + feature * groupBytes, <T> value);
+    }
+  }
+}
+
+/**
+ * Sums the squares in the order of the tile's dot product, so that a row is at distance 0 of
+ * itself.
+ */
+function groupNorms<T>(group: usize, features: usize, groupBytes: usize, norms: usize): void {
+  for (let offset: usize = 0; offset < groupBytes; offset += 16) {
+    let total = broadcast<T>(0);
+    for (let feature: usize = 0; feature < features; feature++) {
+      const value = v128.load(group + feature * groupBytes + offset);
+      total = madd<T>(value, value, total);
+    }
+    v128.store(norms + offset, total);
+  }
+}
+
+/** packed[panel][feature][COUNT_COLUMNS], a byte for each 0 or 1. */
+function packCounts(packedRows: usize, features: usize, capacity: usize): void {
+  const packed = field(packedRows, R.PACKED_COPY), ids = field(packedRows, R.PACKED_IDS);
+  const indptr = field(packedRows, R.PACKED_INDPTR), indices = field(packedRows, R.PACKED_INDICES);
+  memory.fill(packed, 0, capacity * features);
+  for (let entry: usize = 0, count = field(packedRows, R.PACKED_COUNT); entry < count; entry++) {
+    const id = word(ids, entry), lane = entry % R.COUNT_COLUMNS;
+    const origin = packed + (entry - lane) * features + lane;
+    for (let k = word(indptr, id), last = word(indptr, id + 1); k < last; k++) {
+      store<u8>(origin + word(indices, k) * R.COUNT_COLUMNS, 1);
+    }
+  }
+}
+
+function squaredLength(packedRows: usize, id: usize): f64 {
+  const indptr = field(packedRows, R.PACKED_INDPTR);
+  const values = field(packedRows, R.PACKED_VALUES);
+  let total: f64 = 0;
+  for (let k = word(indptr, id), last = word(indptr, id + 1); k < last; k++) {
+    const value = load<f64>(values + (k << 3));
+    total += value * value;
+  }
+  return total;
+}
+
+/**
+ * packed = ranges[feature] of (first, end) addresses, then the postings that they point into: a
+ * column's byte offset in a kernel row and its value, 2 * sizeof<T> bytes, in rising order.
+ */
+function invert<T>(packedRows: usize, features: usize): void {
+  const posting: usize = 2 * sizeof<T>();
+  const ranges = field(packedRows, R.PACKED_COPY);
+  const indptr = field(packedRows, R.PACKED_INDPTR);
+  const indices = field(packedRows, R.PACKED_INDICES);
+  const values = field(packedRows, R.PACKED_VALUES);
+  const ids = field(packedRows, R.PACKED_IDS);
+  const count = field(packedRows, R.PACKED_COUNT);
+  memory.fill(ranges, 0, features << 3);
+  for (let entry: usize = 0; entry < count; entry++) {
+    const id = word(ids, entry);
+    for (let k = word(indptr, id), last = word(indptr, id + 1); k < last; k++) {
+      const range = ranges + (word(indices, k) << 3);
+      store<usize>(range, field(range, 4) + posting, 4);
+    }
+  }
+  let free = ranges + (features << 3);
+  for (let entry: usize = 0; entry < count; entry++) {
+    const id = word(ids, entry);
+    for (let k = word(indptr, id), last = word(indptr, id + 1); k < last; k++) {
+      const range = ranges + (word(indices, k) << 3);
+      let at = field(range, 4);
+      if (field(range, 0) == 0) {
+        // The feature's first posting: `at` still holds the size of its list.
+        store<usize>(range, free);
+        free += at;
+        at = field(range, 0);
+      }
+      store<usize>(at, entry * sizeof<T>());
+      store<T>(at + sizeof<T>(), <T> load<f64>(values + (k << 3)));
+      store<usize>(range, at + posting, 4);
+    }
+  }
+}
+
+export function packRows<T>(kernel: usize, packedRows: usize, asColumns: bool): void {
+  const method = <i32> field(kernel, R.KERNEL_METHOD);
+  const shape = <i32> field(kernel, R.KERNEL_SHAPE);
+  const features = field(kernel, R.KERNEL_FEATURES);
+  const count = field(packedRows, R.PACKED_COUNT);
+  const norms = field(packedRows, R.PACKED_NORMS);
+  const needsNorms = shape == R.GAUSSIAN || shape == R.DISTANCE;
+  const padding = <usize> R.COLUMN_PADDING;
+  const capacity = (count + padding - 1) / padding * padding;
+  memory.fill(norms, 0, capacity * sizeof<T>());
+
+  let groupBytes: usize = 0;
+  if (method == R.DENSE || method == R.DIFFERENCE) {
+    groupBytes = asColumns ? R.TILE_BYTES : R.TILE_ROWS * sizeof<T>();
+  } else if (field(packedRows, R.PACKED_COUNTS) != 0) packCounts(packedRows, features, capacity);
+  else if (method == R.PANEL && asColumns) groupBytes = R.PANEL_BYTES;
+  else if (method == R.INVERTED && asColumns) invert<T>(packedRows, features);
+  for (let first: usize = 0; groupBytes != 0 && first < count; first += groupBytes / sizeof<T>()) {
+    packGroup<T>(kernel, packedRows, first, groupBytes);
+    if (method == R.DENSE && needsNorms) {
+      const group = field(packedRows, R.PACKED_COPY) + first * sizeof<T>() * features;
+      groupNorms<T>(group, features, groupBytes, norms + first * sizeof<T>());
+    }
+  }
+
+  store<u32>(
+    packedRows + R.PACKED_HAS_NORMS,
+    needsNorms && (method == R.DENSE || method == R.PANEL || method == R.INVERTED) ? 1 : 0,
+  );
+  if (!needsNorms) return;
+  const outside = field(packedRows, R.PACKED_OUTSIDE);
+  for (let entry: usize = 0; entry < count; entry++) {
+    const id = word(field(packedRows, R.PACKED_IDS), entry);
+    let norm = <f64> load<T>(norms + entry * sizeof<T>());
+    if (method == R.PANEL || method == R.INVERTED) norm = squaredLength(packedRows, id);
+    if (outside != 0) norm += load<f64>(outside + (id << 3));
+    store<T>(norms + entry * sizeof<T>(), <T> norm);
+    if (norm != 0) store<u32>(packedRows + R.PACKED_HAS_NORMS, 1);
+  }
+}

@@ -1,0 +1,218 @@
+// One strip of a job: a run of columns, for all of the job's rows and terms.
+// `from` and `bytes` measure the run along a kernel row; `bytes` is a multiple of TILE_BYTES.
+import * as R from "../records";
+import { addFourRows, addNarrowTerms, addRow } from "./accumulate";
+import { denseColumn, denseTiles } from "./dense";
+import { prepareExp2 } from "./exp";
+import { field, smaller, word } from "./lanes";
+import { applyShape, narrowGaussian } from "./shapes";
+import {
+  countRow,
+  invertedRow,
+  mergedDistance,
+  narrowPanelRow,
+  panelRow,
+  weightedSum,
+} from "./sparse";
+
+/** Packed columns that stay in the first-level cache while all rows pass over them. */
+const RESIDENT_BYTES: usize = 24576;
+
+// Each thread has an instance of its own, so these are not shared.
+let from: usize = 0;
+let bytes: usize = 0;
+let scratch: usize = 0;
+let scratchStride: usize = 0;
+/** Whether the job is one float64 column of scratch rows in order: a row to predict. */
+let isNarrow = false;
+
+/** The address of the strip's first column in the row at `place`. */
+function locate(place: usize): usize {
+  return place <= <usize> R.LAST_SCRATCH_ROW ? scratch + place * scratchStride : place + from;
+}
+
+function denseBlock<T, Op>(rows: usize, columns: usize, places: usize, features: usize): void {
+  const count = field(rows, R.PACKED_COUNT);
+  if (isNarrow) {
+    return denseColumn<Op>(
+      field(rows, R.PACKED_COPY),
+      count,
+      field(columns, R.PACKED_COPY),
+      features,
+      scratch,
+      scratchStride,
+    );
+  }
+  const width = (RESIDENT_BYTES / (features * R.TILE_BYTES + 1) + 1) * R.TILE_BYTES;
+  for (let at: usize = 0; at < bytes; at += width) {
+    for (let row: usize = 0; row < count; row += R.TILE_ROWS) {
+      denseTiles<T, Op>(
+        field(rows, R.PACKED_COPY) + row * sizeof<T>() * features,
+        field(columns, R.PACKED_COPY) + (from + at) * features,
+        features,
+        smaller(width, bytes - at),
+        locate(word(places, row)) + at,
+        locate(word(places, row + 1)) + at,
+        locate(word(places, row + 2)) + at,
+        locate(word(places, row + 3)) + at,
+      );
+    }
+  }
+}
+
+function panelBlock<T>(rows: usize, columns: usize, places: usize, features: usize): void {
+  const count = field(rows, R.PACKED_COUNT), ids = field(rows, R.PACKED_IDS);
+  const indptr = field(rows, R.PACKED_INDPTR);
+  const indices = field(rows, R.PACKED_INDICES), values = field(rows, R.PACKED_VALUES);
+  for (let at: usize = 0; at < bytes; at += R.PANEL_BYTES) {
+    const panel = field(columns, R.PACKED_COPY) + (from + at) * features;
+    const narrow = bytes - at == <usize> R.TILE_BYTES;
+    for (let row: usize = 0; row < count; row++) {
+      const id = word(ids, row);
+      const first = word(indptr, id), end = word(indptr, id + 1);
+      const out = locate(word(places, row)) + at;
+      if (narrow) narrowPanelRow<T>(indices, values, first, end, panel, out);
+      else panelRow<T>(indices, values, first, end, panel, out);
+    }
+  }
+}
+
+function countBlock<T>(rows: usize, columns: usize, places: usize, features: usize): void {
+  const count = field(rows, R.PACKED_COUNT), ids = field(rows, R.PACKED_IDS);
+  const indptr = field(rows, R.PACKED_INDPTR), indices = field(rows, R.PACKED_INDICES);
+  const panels = field(columns, R.PACKED_COPY) + from / sizeof<T>() * features;
+  const width = (RESIDENT_BYTES / (features * R.COUNT_COLUMNS + 1) + 1) * R.COUNT_COLUMNS *
+    sizeof<T>();
+  for (let at: usize = 0; at < bytes; at += width) {
+    for (let row: usize = 0; row < count; row++) {
+      const id = word(ids, row), out = locate(word(places, row)) + at;
+      const first = indices + (word(indptr, id) << 2), end = indices + (word(indptr, id + 1) << 2);
+      countRow<T>(
+        first,
+        end,
+        panels + at / sizeof<T>() * features,
+        features,
+        out,
+        smaller(width, bytes - at),
+      );
+    }
+  }
+}
+
+/** For the methods that work a row at a time. */
+function singleRow<T>(kernel: usize, rows: usize, id: usize, columns: usize, out: usize): void {
+  const method = <i32> field(kernel, R.KERNEL_METHOD);
+  if (method == R.INVERTED) {
+    const indptr = field(rows, R.PACKED_INDPTR);
+    return invertedRow<T>(
+      field(rows, R.PACKED_INDICES),
+      field(rows, R.PACKED_VALUES),
+      word(indptr, id),
+      word(indptr, id + 1),
+      field(columns, R.PACKED_COPY),
+      from,
+      from + bytes,
+      out,
+    );
+  }
+  const table = field(kernel, R.KERNEL_DATA) + (id * field(kernel, R.KERNEL_FEATURES) << 3);
+  const ids = field(columns, R.PACKED_IDS) + (from / sizeof<T>() << 2);
+  const count = smaller(bytes, field(columns, R.PACKED_COUNT) * sizeof<T>() - from) / sizeof<T>();
+  for (let k: usize = 0; k < count; k++) {
+    const value = method == R.TABLE
+      ? load<f64>(table + (word(ids, k) << 3))
+      : mergedDistance(rows, id, columns, word(ids, k));
+    store<T>(out + k * sizeof<T>(), <T> value);
+  }
+  for (let at = count * sizeof<T>(); at < bytes; at += sizeof<T>()) store<T>(out + at, <T> 0);
+}
+
+function computeRows<T>(job: usize): void {
+  const kernel = field(job, R.JOB_KERNEL), places = field(job, R.JOB_PLACES);
+  const rows = field(job, R.JOB_ROWS), columns = field(job, R.JOB_COLUMNS);
+  const method = <i32> field(kernel, R.KERNEL_METHOD);
+  const features = field(kernel, R.KERNEL_FEATURES);
+  if (method == R.DENSE) denseBlock<T, i32>(rows, columns, places, features);
+  else if (method == R.DIFFERENCE) denseBlock<T, i64>(rows, columns, places, features);
+  else if (method == R.PANEL && field(columns, R.PACKED_COUNTS) != 0) {
+    countBlock<T>(rows, columns, places, features);
+  } else if (method == R.PANEL) panelBlock<T>(rows, columns, places, features);
+  const count = field(rows, R.PACKED_COUNT), ids = field(rows, R.PACKED_IDS);
+  for (let row: usize = 0; method > R.PANEL && row < count; row++) {
+    singleRow<T>(kernel, rows, word(ids, row), columns, locate(word(places, row)));
+  }
+  const norms = field(columns, R.PACKED_NORMS) + from, ownNorms = field(rows, R.PACKED_NORMS);
+  if (isNarrow && <i32> field(kernel, R.KERNEL_SHAPE) == R.GAUSSIAN) {
+    return narrowGaussian(kernel, scratch, scratchStride, count, ownNorms, norms);
+  }
+  const hasNorms = (field(rows, R.PACKED_HAS_NORMS) | field(columns, R.PACKED_HAS_NORMS)) != 0;
+  for (let row: usize = 0; row < count; row++) {
+    const own = load<T>(ownNorms + row * sizeof<T>());
+    applyShape<T>(kernel, locate(word(places, row)), bytes, own, hasNorms ? norms : 0);
+  }
+}
+
+function termRow(term: usize, index: usize): usize {
+  return locate(field(term + index * R.TERM_SIZE, R.TERM_PLACE));
+}
+
+function termCoefficient(term: usize, index: usize): f64 {
+  return load<f64>(term + index * R.TERM_SIZE + R.TERM_COEFFICIENT);
+}
+
+/** Terms with the same output stand together, so four of them can share its loads and stores. */
+function addTerms<T>(job: usize): void {
+  let term = field(job, R.JOB_TERMS);
+  const end = term + field(job, R.JOB_TERM_COUNT) * R.TERM_SIZE;
+  const outputs = field(job, R.JOB_OUTPUT) + (from / sizeof<T>() << 3);
+  const outputStride = field(job, R.JOB_OUTPUT_STRIDE);
+  if (isNarrow) return addNarrowTerms(term, end, scratch, scratchStride, outputs, outputStride);
+  while (term < end) {
+    const output = field(term, R.TERM_OUTPUT);
+    const out = outputs + output * outputStride;
+    const fourth = term + 3 * R.TERM_SIZE;
+    if (fourth < end && field(fourth, R.TERM_OUTPUT) == output) {
+      addFourRows<T>(
+        out,
+        bytes,
+        termRow(term, 0),
+        termRow(term, 1),
+        termRow(term, 2),
+        termRow(term, 3),
+        termCoefficient(term, 0),
+        termCoefficient(term, 1),
+        termCoefficient(term, 2),
+        termCoefficient(term, 3),
+      );
+      term = fourth;
+    } else addRow<T>(out, bytes, termRow(term, 0), termCoefficient(term, 0));
+    term += R.TERM_SIZE;
+  }
+}
+
+function addWeightedSums(job: usize, first: usize, end: usize): void {
+  const columns = field(job, R.JOB_COLUMNS), weights = field(job, R.JOB_WEIGHTS);
+  const indptr = field(columns, R.PACKED_INDPTR), ids = field(columns, R.PACKED_IDS);
+  const indices = field(columns, R.PACKED_INDICES), values = field(columns, R.PACKED_VALUES);
+  for (let column = first; column < end; column++) {
+    const id = word(ids, column);
+    const out = field(job, R.JOB_OUTPUT) + (column << 3);
+    const sum = weightedSum(indices, values, word(indptr, id), word(indptr, id + 1), weights);
+    store<f64>(out, load<f64>(out) + sum);
+  }
+}
+
+export function runStripAs<T>(job: usize, strip: usize, threadScratch: usize): void {
+  const width = field(job, R.JOB_STRIP_WIDTH);
+  const first = strip * width;
+  const end = smaller(first + width, field(field(job, R.JOB_COLUMNS), R.PACKED_COUNT));
+  if (field(job, R.JOB_WEIGHTS) != 0) return addWeightedSums(job, first, end);
+  from = first * sizeof<T>();
+  bytes = ((end - first) * sizeof<T>() + R.TILE_BYTES - 1) / R.TILE_BYTES * R.TILE_BYTES;
+  scratch = threadScratch;
+  scratchStride = width * sizeof<T>() + R.SCRATCH_SKEW;
+  isNarrow = sizeof<T>() == 8 && end == 1 && field(job, R.JOB_IS_SCRATCH) != 0;
+  prepareExp2<T>();
+  computeRows<T>(job);
+  addTerms<T>(job);
+}

@@ -1,0 +1,127 @@
+import { roundUp } from "../../common/arrays.ts";
+import type { Pausable } from "../../common/pausable.ts";
+import type { Heap, Space } from "../memory/heap.ts";
+import { MAX_STRIP_BYTES, type Thread } from "../threads/thread.ts";
+import type { BoundKernel, PackedRows } from "./packed_rows.ts";
+import * as R from "./records.ts";
+
+/** Short enough for a batch of strips to stay in the second-level cache. */
+const STRIP_BYTES = 2048;
+/** Nanoseconds to add one kernel value to an output. */
+const TERM_COST = 0.25;
+/** A job with fewer nanoseconds of work is not worth sharing. */
+const WORTH_SHARING = 40_000;
+/** A job pauses after about this many nanoseconds of work a thread. */
+const WORK_BETWEEN_PAUSES = 10e6;
+
+/** The thread that runs a job, and how many threads in all may share it. */
+export interface ThreadGroup {
+  thread: Thread;
+  size: number;
+}
+
+/** Kernel rows to compute, and sums of kernel rows to add up. See JOB_SIZE in `records.ts`. */
+export class Job {
+  readonly #heap: Heap;
+  readonly #kernel: BoundKernel;
+  readonly #address: number;
+  readonly #places: number;
+  readonly #terms: number;
+  #termCount = 0;
+
+  constructor(space: Space, kernel: BoundKernel, maxTerms: number) {
+    this.#address = space.allocate(R.JOB_SIZE);
+    this.#places = space.allocate(4 * (R.BATCH_ROWS + R.TILE_ROWS));
+    this.#terms = space.allocate(R.TERM_SIZE * maxTerms);
+    const heap = this.#heap = space.heap;
+    this.#kernel = kernel;
+    heap.setWord(this.#address + R.JOB_KERNEL, kernel.address);
+    heap.setWord(this.#address + R.JOB_PLACES, this.#places);
+    heap.setWord(this.#address + R.JOB_TERMS, this.#terms);
+    heap.setWord(this.#address + R.JOB_IS_SCRATCH, 0);
+  }
+
+  /** Says where the job's `row`-th kernel row goes: an address, or a scratch row. */
+  place(row: number, place: number): void {
+    this.#heap.setWord(this.#places + 4 * row, place);
+  }
+
+  /** Sends every row to the scratch row of its number, for good. */
+  placeInScratch(): this {
+    for (let row = 0; row < R.BATCH_ROWS; row++) this.place(row, row);
+    this.#heap.setWord(this.#address + R.JOB_IS_SCRATCH, 1);
+    return this;
+  }
+
+  /** Adds coefficient * the row at `place` to an output. Terms of one output must stand together. */
+  addTerm(place: number, coefficient: number, output: number = 0): void {
+    const term = this.#terms + R.TERM_SIZE * this.#termCount++;
+    this.#heap.setDouble(term + R.TERM_COEFFICIENT, coefficient);
+    this.#heap.setWord(term + R.TERM_PLACE, place);
+    this.#heap.setWord(term + R.TERM_OUTPUT, output);
+  }
+
+  clearTerms(): void {
+    this.#termCount = 0;
+  }
+
+  /** Computes `rows` against `columns`, and adds the terms to outputs `stride` bytes apart. */
+  run(
+    threadGroup: ThreadGroup,
+    rows: PackedRows,
+    columns: PackedRows,
+    outputs: number = 0,
+    stride: number = 0,
+  ): Pausable {
+    const heap = this.#heap;
+    const { cost, bytes, method } = this.#kernel;
+    for (let k = 0; k < R.TILE_ROWS; k++) this.place(rows.count + k, R.LAST_SCRATCH_ROW);
+    heap.setWord(this.#address + R.JOB_ROWS, rows.address);
+    heap.setWord(this.#address + R.JOB_TERM_COUNT, this.#termCount);
+    heap.setWord(this.#address + R.JOB_WEIGHTS, 0);
+    heap.setWord(this.#address + R.JOB_OUTPUT, outputs);
+    heap.setWord(this.#address + R.JOB_OUTPUT_STRIDE, stride);
+    // An inverted index is searched once a strip, and cached rows read best in long runs.
+    const prefersLong = method === R.INVERTED || rows.count <= R.BATCH_ROWS / 8;
+    const columnCost = rows.count * cost * bytes / 4 + this.#termCount * TERM_COST;
+    const width = (prefersLong ? MAX_STRIP_BYTES : STRIP_BYTES) / bytes;
+    return this.#runStrips(threadGroup, columns, width, columnCost);
+  }
+
+  /** output[column] += the column's dot product with `weights`; a column has `length` values. */
+  runWeights(
+    threadGroup: ThreadGroup,
+    weights: number,
+    columns: PackedRows,
+    length: number,
+    output: number,
+  ): Pausable {
+    this.#heap.setWord(this.#address + R.JOB_WEIGHTS, weights);
+    this.#heap.setWord(this.#address + R.JOB_OUTPUT, output);
+    return this.#runStrips(threadGroup, columns, 1024, length + 2);
+  }
+
+  *#runStrips(
+    threadGroup: ThreadGroup,
+    columns: PackedRows,
+    widest: number,
+    columnCost: number,
+  ): Pausable {
+    const threads = columnCost * columns.count > WORTH_SHARING
+      ? threadGroup.thread.available(threadGroup.size)
+      : 1;
+    // Several strips a thread, so that all of them finish at about the same time.
+    const even = threads > 1 ? columns.count / (4 * threads) : Infinity;
+    const brief = WORK_BETWEEN_PAUSES / 8 / columnCost;
+    const width = roundUp(Math.max(1, Math.min(widest, even, brief)), R.COLUMN_PADDING);
+    this.#heap.setWord(this.#address + R.JOB_COLUMNS, columns.address);
+    this.#heap.setWord(this.#address + R.JOB_STRIP_WIDTH, width);
+    const strips = Math.ceil(columns.count / width);
+    const atOnce = threads * Math.ceil(WORK_BETWEEN_PAUSES / (width * columnCost + 1));
+    for (let first = 0; first < strips; first += atOnce) {
+      if (first > 0) yield;
+      const count = Math.min(atOnce, strips - first);
+      threadGroup.thread.runStrips(this.#address, first, count, threads > 1 ? threadGroup.size : 1);
+    }
+  }
+}

@@ -1,0 +1,199 @@
+/** Chooses how to compute a kernel on given data, from the data alone. @module */
+import { sum } from "../../common/arrays.ts";
+import { type Space, storeDoubles } from "../memory/heap.ts";
+import * as R from "./records.ts";
+import type { StoredRows } from "./stored_rows.ts";
+
+/** A kernel function; `shape` is one of the shapes in `records.ts`. */
+export interface KernelFunction {
+  shape: number;
+  gamma: number;
+  coef0: number;
+  degree: number;
+}
+
+/** A kernel function with the way to compute it. It is plain data, which any thread can use. */
+export interface Kernel extends KernelFunction {
+  method: number;
+  features: number;
+  /** Whether the rows are short and hold only 0 and 1, so that PANEL can count in bytes. */
+  counts: boolean;
+  /** See KERNEL_DATA. */
+  data: number;
+  /** Roughly the nanoseconds that one float32 value takes. */
+  cost: number;
+  /** An upper estimate of one float32 value's absolute error. */
+  error: number;
+  /** No value is larger in size. From OVERFLOW on, sums of a few can pass the range of float64. */
+  largest: number;
+}
+
+/** What the choice of method depends on. */
+export interface DataProfile {
+  rows: StoredRows;
+  features: number;
+  /** The address of the mean row. */
+  centre: number;
+  /** The largest squared length of a row, as it is and with the mean taken off. */
+  radius: number;
+  centredRadius: number;
+  /** The features that two rows share, on average. */
+  overlap: number;
+}
+
+/** Nanoseconds in float32, measured on one x86-64 core. Only their ratios matter much. */
+const COST = {
+  denseFeature: 0.06,
+  panelValue: 0.15,
+  countedValue: 0.035,
+  invertedMatch: 1.2,
+  mergedValue: 3,
+  lookUp: 0.8,
+  shape: 0.5,
+};
+/** Up to this many features, differences cost about the same as dot products, and lose less. */
+const FEW_FEATURES = 12;
+/** With more features, a panel does not stay in the first-level cache, and its values cost more. */
+const RESIDENT_PANEL_FEATURES = 320;
+/** Zeros are written out only while the entries are at most this many, or ten for each value. */
+const SMALL_DENSE_ENTRIES = 1 << 22;
+/** Above this gamma * |x|^2, the identity |u|^2 + |v|^2 - 2 u.v loses too much even in float64. */
+const CANCELLATION_LIMIT = 1e3;
+/** With more bytes than this, the rows and their dense copy in float64 crowd out all else. */
+const MAX_DENSE_BYTES = 2.5 * 2 ** 30;
+export const OVERFLOW = 1e300;
+const FLOAT32_ROUNDING = 2 ** -24;
+
+/** Measures stored rows that have the given number of features. */
+export function profileRows(space: Space, rows: StoredRows, features: number): DataProfile {
+  const { heap } = space;
+  const { count, nnz } = rows;
+  const indptr = heap.ints(rows.indptr, count + 1);
+  const indices = heap.ints(rows.indices, nnz);
+  const values = heap.doubles(rows.values, nnz);
+  const mean = new Float64Array(features);
+  const share = new Float64Array(features);
+  const part = 1 / count;
+  for (let k = 0; k < nnz; k++) {
+    mean[indices[k]] += values[k] * part;
+    share[indices[k]] += part;
+  }
+  // A feature that every row has adds nothing where it is absent, and must not cancel below.
+  const absent = mean.map((centre, feature) => share[feature] > 1 - part / 2 ? 0 : centre ** 2);
+  const allAbsent = sum(absent);
+  let radius = 0;
+  let centredRadius = 0;
+  for (let row = 0; row < count; row++) {
+    let plain = 0;
+    let centred = 0;
+    let present = 0;
+    for (let k = indptr[row], end = indptr[row + 1]; k < end; k++) {
+      const value = values[k];
+      const offset = value - mean[indices[k]];
+      plain += value * value;
+      centred += offset * offset;
+      present += absent[indices[k]];
+    }
+    radius = Math.max(radius, plain);
+    centredRadius = Math.max(centredRadius, centred + Math.max(0, allAbsent - present));
+  }
+  const overlap = sum(share.map((p) => p * p));
+  return { rows, features, centre: storeDoubles(space, mean), radius, centredRadius, overlap };
+}
+
+/** The cheapest method that is accurate on this data. */
+export function planKernel(profile: DataProfile, kernel: KernelFunction): Kernel {
+  const { rows, features, radius, centredRadius } = profile;
+  const { gamma } = kernel;
+  const perRow = rows.nnz / Math.max(rows.count, 1);
+  const entries = rows.count * features;
+  const fitsDense = entries <= Math.max(SMALL_DENSE_ENTRIES, 10 * rows.nnz) &&
+    (8 * entries + 12 * rows.nnz <= MAX_DENSE_BYTES || entries <= 2 * rows.nnz);
+  const isRadial = kernel.shape === R.GAUSSIAN;
+  const sparseCancels = isRadial && gamma * radius > CANCELLATION_LIMIT;
+  const denseCancels = isRadial && gamma * centredRadius > CANCELLATION_LIMIT;
+  const counts = rows.isBinary && rows.longestRow < 256;
+  const panelPenalty = features > RESIDENT_PANEL_FEATURES ? 2 : 1;
+
+  const options: [method: number, cost: number][] = [];
+  if (fitsDense) {
+    const exact = denseCancels || (isRadial && features <= FEW_FEATURES);
+    options.push([exact ? R.DIFFERENCE : R.DENSE, features * COST.denseFeature]);
+    const perValue = counts ? COST.countedValue : COST.panelValue * panelPenalty;
+    if (!sparseCancels) options.push([R.PANEL, perRow * perValue + 0.2]);
+  }
+  if (sparseCancels) options.push([R.MERGE, 2 * perRow * COST.mergedValue + COST.lookUp]);
+  else options.push([R.INVERTED, (profile.overlap + perRow / 50) * COST.invertedMatch + 1]);
+  const [method, cost] = options.reduce((best, option) => option[1] < best[1] ? option : best);
+
+  const isCentred = isRadial && (method === R.DENSE || method === R.DIFFERENCE);
+  const reach = isCentred ? centredRadius : radius;
+  const baseError = method === R.DIFFERENCE
+    ? 2 * Math.sqrt(reach / (gamma || 1))
+    : method === R.MERGE || (rows.isBinary && !isCentred)
+    ? 0
+    : reach * (2 + Math.sqrt(rows.longestRow) / 2);
+  return {
+    ...kernel,
+    method,
+    features,
+    counts: counts && method === R.PANEL,
+    data: isCentred ? profile.centre : 0,
+    cost: cost + COST.shape,
+    ...limitsOf(kernel, baseError, radius),
+  };
+}
+
+/** A kernel over a table of dot products or distances. No dot product is larger than `largest`. */
+export function tableKernel(
+  kernel: KernelFunction,
+  table: number,
+  width: number,
+  largest: number,
+): Kernel {
+  return {
+    ...kernel,
+    method: R.TABLE,
+    features: width,
+    counts: false,
+    data: table,
+    cost: COST.lookUp + COST.shape,
+    ...limitsOf(kernel, kernel.shape === R.GAUSSIAN ? 0 : largest, largest),
+  };
+}
+
+/** The largest size of a kernel value between rows whose dot product is at most `dot` in size. */
+export function largestValue({ shape, gamma, coef0, degree }: KernelFunction, dot: number): number {
+  if (shape === R.POLYNOMIAL) return (gamma * dot + Math.abs(coef0)) ** degree;
+  return shape === R.IDENTITY ? dot : 1;
+}
+
+/** Carries an error of `baseError` roundings in the dot product or distance through the shape. */
+function limitsOf(
+  kernel: KernelFunction,
+  baseError: number,
+  largestDot: number,
+): Pick<Kernel, "error" | "largest"> {
+  const { shape, gamma, coef0, degree } = kernel;
+  const inner = gamma * largestDot + Math.abs(coef0);
+  const roundings = shape === R.POLYNOMIAL
+    ? degree * inner ** Math.max(degree - 1, 0) * (gamma * baseError + 2 * inner)
+    : shape === R.IDENTITY
+    ? baseError
+    : 2 + gamma * baseError;
+  const largest = largestDot < OVERFLOW || shape === R.GAUSSIAN
+    ? largestValue(kernel, largestDot)
+    : OVERFLOW;
+  // Outside these sizes, float32 overflows or underflows on the way.
+  const isInRange = largestDot < 1e30 && (largestDot === 0 || largestDot > 1e-20) && gamma < 1e30;
+  // Both stay finite, since they travel as JSON.
+  return {
+    error: isInRange ? Math.min(roundings * FLOAT32_ROUNDING, 1e300) : 1e300,
+    largest: Math.min(largest, OVERFLOW),
+  };
+}
+
+/** Whether sums of kernel rows can go through a weight vector. */
+export function isLinear({ shape, method }: Kernel): boolean {
+  return shape === R.IDENTITY && method !== R.TABLE;
+}

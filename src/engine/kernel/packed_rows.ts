@@ -1,0 +1,121 @@
+import { roundUp } from "../../common/arrays.ts";
+import type { Space } from "../memory/heap.ts";
+import type { Routines } from "../routines.ts";
+import type { Kernel } from "./kernel.ts";
+import * as R from "./records.ts";
+import { mostValues, type StoredRows } from "./stored_rows.ts";
+
+/** The size of a real: float32 or float64. */
+export type Precision = 4 | 8;
+
+/** A list up to this long may be padded with so many more copies of its rows. */
+const SHORT_LIST = 1024;
+const PADDING_ENTRIES = 16;
+
+/** What a packed list is packed for. A list has only its row ids. */
+export type Role = "rows" | "columns" | "list";
+
+/** How often a packed list may list one row: twice, where it stands for both its variables in regression. */
+export type Copies = 1 | 2;
+
+/** A kernel at one precision, with its record in the heap. */
+export interface BoundKernel extends Kernel {
+  bytes: Precision;
+  address: number;
+}
+
+/** Writes the kernel's record. */
+export function bindKernel(space: Space, kernel: Kernel, bytes: Precision): BoundKernel {
+  const { heap } = space;
+  const address = space.allocate(R.KERNEL_SIZE);
+  heap.setDouble(address + R.KERNEL_GAMMA, kernel.gamma);
+  heap.setDouble(address + R.KERNEL_COEF0, kernel.coef0);
+  heap.setWord(address + R.KERNEL_SHAPE, kernel.shape);
+  heap.setWord(address + R.KERNEL_DEGREE, kernel.degree);
+  heap.setWord(address + R.KERNEL_METHOD, kernel.method);
+  heap.setWord(address + R.KERNEL_BYTES, bytes);
+  heap.setWord(address + R.KERNEL_FEATURES, kernel.features);
+  heap.setWord(address + R.KERNEL_DATA, kernel.data);
+  return { ...kernel, bytes, address };
+}
+
+/** The length of an array that has an entry for each of `count` columns. */
+export function padded(count: number): number {
+  return roundUp(count, R.COLUMN_PADDING);
+}
+
+/** The sizes of a packed list's record, ids, norms and packed values. */
+function partSizes(
+  { method, features, counts }: Kernel,
+  bytes: Precision,
+  rows: StoredRows,
+  capacity: number,
+  role: Role,
+  copies: Copies,
+): number[] {
+  const isTiled = method === R.DENSE || method === R.DIFFERENCE;
+  let packed = 0;
+  if (isTiled ? role !== "list" : method === R.PANEL && role === "columns") {
+    const entries = isTiled ? roundUp(capacity, R.TILE_BYTES / 4) : padded(capacity);
+    packed = entries * features * (counts && rows.isBinary ? 1 : bytes);
+  } else if (method === R.INVERTED && role === "columns") {
+    const padding = capacity > SHORT_LIST ? 0 : PADDING_ENTRIES * rows.longestRow;
+    packed = 8 * features + 2 * bytes * (mostValues(rows, capacity, copies) + padding);
+  }
+  return [R.PACKED_SIZE, 4 * capacity, bytes * padded(capacity), packed];
+}
+
+/** Some rows of a stored matrix, packed to be the rows or the columns of jobs. */
+export class PackedRows {
+  readonly address: number;
+  /** The rows, by their number in the stored matrix. Fill in the first `count`, then `pack`. */
+  readonly ids: Int32Array;
+  count = 0;
+  readonly #kernel: BoundKernel;
+  readonly #role: Role;
+  readonly #space: Space;
+
+  constructor(
+    space: Space,
+    kernel: BoundKernel,
+    rows: StoredRows,
+    capacity: number,
+    role: Role,
+    copies: Copies = 2,
+  ) {
+    const sizes = partSizes(kernel, kernel.bytes, rows, capacity, role, copies);
+    const [address, ids, norms, packed] = sizes.map((size) => space.allocate(size));
+    const { heap } = space;
+    heap.setWord(address + R.PACKED_INDPTR, rows.indptr);
+    heap.setWord(address + R.PACKED_INDICES, rows.indices);
+    heap.setWord(address + R.PACKED_VALUES, rows.values);
+    heap.setWord(address + R.PACKED_OUTSIDE, rows.outside);
+    heap.setWord(address + R.PACKED_IDS, ids);
+    heap.setWord(address + R.PACKED_NORMS, norms);
+    heap.setWord(address + R.PACKED_COPY, packed);
+    heap.setWord(
+      address + R.PACKED_COUNTS,
+      kernel.counts && rows.isBinary && role === "columns" ? 1 : 0,
+    );
+    this.address = address;
+    this.ids = heap.ints(ids, capacity);
+    this.#kernel = kernel;
+    this.#role = role;
+    this.#space = space;
+  }
+
+  /** Packs the first `count` of `ids`. */
+  pack(routines: Routines, count: number): this {
+    this.count = count;
+    this.#space.heap.setWord(this.address + R.PACKED_COUNT, count);
+    if (this.#role === "list") return this;
+    routines.pack(this.#kernel.address, this.address, this.#role === "columns");
+    return this;
+  }
+
+  /** Packs the given rows. */
+  load(routines: Routines, ids: ArrayLike<number>): this {
+    this.ids.set(ids);
+    return this.pack(routines, ids.length);
+  }
+}

@@ -1,0 +1,103 @@
+/**
+ * The records that TypeScript writes into the heap and the routines read. This file is compiled
+ * both as TypeScript and as AssemblyScript, so it holds nothing but integer constants.
+ *
+ * A field is a byte offset. It holds a 32-bit count or address unless marked f64. "Real" is float32
+ * or float64, as KERNEL_BYTES says.
+ * @module
+ */
+
+// What turns the dot product or squared distance of two rows into a kernel value.
+export const IDENTITY = 0;
+export const POLYNOMIAL = 1;
+export const GAUSSIAN = 2;
+export const SIGMOID = 3;
+/** The squared distance itself. */
+export const DISTANCE = 4;
+
+// How the dot products or distances of a block are computed.
+/** Dense rows times dense columns. */
+export const DENSE = 0;
+/** The same tiles with sums of (u - v)^2, which do not cancel. */
+export const DIFFERENCE = 1;
+/** Sparse rows times dense columns. */
+export const PANEL = 2;
+/** Sparse rows times an index from each feature to the columns that have it. */
+export const INVERTED = 3;
+/** Sums of (u - v)^2 over two sparse rows: slow, but free of cancellation. */
+export const MERGE = 4;
+/** Looked up in a float64 table, at row id * KERNEL_FEATURES + column id. */
+export const TABLE = 5;
+
+export const KERNEL_GAMMA = 0; // f64
+export const KERNEL_COEF0 = 8; // f64
+export const KERNEL_SHAPE = 16;
+export const KERNEL_DEGREE = 20;
+export const KERNEL_METHOD = 24;
+export const KERNEL_BYTES = 28;
+export const KERNEL_FEATURES = 32;
+/** f64[features], taken off every row by DENSE and DIFFERENCE; or the table of TABLE. */
+export const KERNEL_DATA = 36;
+export const KERNEL_SIZE = 40;
+
+// A packed list is a list of rows of one CSR matrix, serving as the rows or as the columns of a block.
+export const PACKED_INDPTR = 0;
+export const PACKED_INDICES = 4;
+export const PACKED_VALUES = 8;
+/**
+ * f64 per matrix row: the squared length of the features that the other packed list lacks. TABLE has none.
+ */
+export const PACKED_OUTSIDE = 12;
+export const PACKED_IDS = 16;
+export const PACKED_COUNT = 20;
+/** Real per entry: what it adds to every squared distance. Filled by packing. */
+export const PACKED_NORMS = 24;
+/** The method's own arrangement of the values. Filled by packing. */
+export const PACKED_COPY = 28;
+/** 1 for the columns of PANEL when they and the rows hold only 0 and 1, and are packed as bytes. */
+export const PACKED_COUNTS = 32;
+/** 0 if the method gives distances and no norm adds to them. Filled by packing. */
+export const PACKED_HAS_NORMS = 36;
+export const PACKED_SIZE = 40;
+
+// A job computes kernel rows, then adds coefficient * row to an output for each of its terms.
+// It is cut into strips of columns, which threads take one at a time.
+export const JOB_KERNEL = 0;
+export const JOB_ROWS = 4;
+export const JOB_COLUMNS = 8;
+/** A place for each row, padded to a whole tile. */
+export const JOB_PLACES = 12;
+export const JOB_TERMS = 16;
+export const JOB_TERM_COUNT = 20;
+export const JOB_STRIP_WIDTH = 24;
+/** If not 0, f64[features]: the job adds each column's dot product with it to JOB_OUTPUT instead. */
+export const JOB_WEIGHTS = 28;
+/** The first output, f64 per column. The others follow at steps of JOB_OUTPUT_STRIDE bytes. */
+export const JOB_OUTPUT = 32;
+/** 1 if row k of the job is at scratch row k, and every term is of such a row. */
+export const JOB_IS_SCRATCH = 36;
+export const JOB_OUTPUT_STRIDE = 40;
+export const JOB_SIZE = 44;
+
+export const TERM_COEFFICIENT = 0; // f64
+export const TERM_PLACE = 8;
+/** Which of the job's outputs the term adds to. */
+export const TERM_OUTPUT = 12;
+export const TERM_SIZE = 16;
+
+/** The most rows in one job. */
+export const BATCH_ROWS = 256;
+/** A place up to this number is a row of the thread's scratch; a larger one is an address. */
+export const LAST_SCRATCH_ROW = 256;
+/** Added to a scratch row's length, so that rows do not share cache sets. */
+export const SCRATCH_SKEW = 64;
+/** Rows in a dense tile. */
+export const TILE_ROWS = 4;
+/** Bytes of one feature across a dense tile's columns: two vectors. */
+export const TILE_BYTES = 32;
+/** Bytes of one feature across a panel's columns: eight vectors. */
+export const PANEL_BYTES = 128;
+/** Columns in a panel of 0/1 data: two vectors of bytes. */
+export const COUNT_COLUMNS = 32;
+/** Every array with an entry a column has room for a multiple of this many. */
+export const COLUMN_PADDING = 32;

@@ -1,0 +1,137 @@
+import type { CsrMatrix } from "../../matrix/csr_matrix.ts";
+import type { FeatureSet } from "../../matrix/feature_set.ts";
+import type { Heap, Space } from "../memory/heap.ts";
+
+/** The addresses of a CSR matrix in the heap, with features renumbered from 0 and no zeros. */
+export interface StoredRows {
+  indptr: number;
+  indices: number;
+  values: number;
+  /** Per row, the squared length of the features that were left out. */
+  outside: number;
+  count: number;
+  nnz: number;
+  longestRow: number;
+  /** The values that rows have beyond twice the mean length, in all. */
+  surplus: number;
+  /** Whether every stored value is 1. */
+  isBinary: boolean;
+}
+
+/** Stands for `count` rows whose kernel values come from a table. */
+export function tableRows(count: number): StoredRows {
+  return {
+    indptr: 0,
+    indices: 0,
+    values: 0,
+    outside: 0,
+    count,
+    nnz: 0,
+    longestRow: 0,
+    surplus: 0,
+    isBinary: false,
+  };
+}
+
+/**
+ * Room for `count` rows with `nnz` values in all. Until it is filled, it describes the worst case.
+ */
+export function reserveRows(space: Space, count: number, nnz: number): StoredRows {
+  const values = space.allocate(8 * nnz);
+  const indices = space.allocate(4 * nnz);
+  const indptr = space.allocate(4 * (count + 1));
+  const outside = space.allocate(8 * count);
+  return {
+    indptr,
+    indices,
+    values,
+    outside,
+    count,
+    nnz,
+    longestRow: nnz,
+    surplus: nnz,
+    isBinary: false,
+  };
+}
+
+/** Copies `stored.count` rows of `x`, starting at `from`, and keeps the features in `set`. */
+export function fillRows(
+  { u32, f64 }: Heap,
+  stored: StoredRows,
+  x: CsrMatrix,
+  set: FeatureSet,
+  from: number,
+): void {
+  const { data, indices: columns, firstIndex } = x;
+  const values = stored.values >>> 3;
+  const indices = stored.indices >>> 2;
+  const indptr = stored.indptr >>> 2;
+  let at = u32[indptr] = 0;
+  let longestRow = 0;
+  let isBinary = true;
+  for (let row = 0; row < stored.count; row++) {
+    const start = at;
+    let leftOut = 0;
+    for (let k = x.indptr[from + row], end = x.indptr[from + row + 1]; k < end; k++) {
+      const position = set.positionOf(columns[k] + firstIndex);
+      const value = data[k];
+      if (position < 0) leftOut += value * value;
+      else if (value !== 0) {
+        u32[indices + at] = position;
+        f64[values + at++] = value;
+        if (value !== 1) isBinary = false;
+      }
+    }
+    f64[(stored.outside >>> 3) + row] = leftOut;
+    u32[indptr + row + 1] = at;
+    longestRow = Math.max(longestRow, at - start);
+  }
+  stored.nnz = at;
+  stored.longestRow = longestRow;
+  stored.isBinary = isBinary;
+  stored.surplus = 0;
+  for (let row = 0, usual = usualLength(stored); row < stored.count; row++) {
+    stored.surplus += Math.max(0, u32[indptr + row + 1] - u32[indptr + row] - usual);
+  }
+}
+
+function usualLength({ nnz, count }: StoredRows): number {
+  return Math.ceil(2 * nnz / count);
+}
+
+/** The most values in a list of `entries` rows, in which a row stands at most `copies` times. */
+export function mostValues(rows: StoredRows, entries: number, copies: number): number {
+  const byUsual = entries * usualLength(rows) + copies * rows.surplus;
+  return Math.min(entries * rows.longestRow, copies * rows.nnz, byUsual || 0);
+}
+
+/** Copies the rows of `x` from `from` up to `to` into new blocks. */
+export function storeRows(
+  space: Space,
+  x: CsrMatrix,
+  set: FeatureSet,
+  from: number = 0,
+  to: number = x.length,
+): StoredRows {
+  const stored = reserveRows(space, to - from, x.indptr[to] - x.indptr[from]);
+  fillRows(space.heap, stored, x, set, from);
+  return stored;
+}
+
+/** weights += coefficient * one stored row. */
+export function addStoredRow(
+  heap: Heap,
+  rows: StoredRows,
+  row: number,
+  coefficient: number,
+  weights: number,
+): void {
+  const { u32, f64 } = heap;
+  const indices = rows.indices >>> 2;
+  const values = rows.values >>> 3;
+  const first = (rows.indptr >>> 2) + row;
+  const out = weights >>> 3;
+  for (let k = u32[first], end = u32[first + 1]; k < end; k++) {
+    f64[out + u32[indices + k]] += coefficient * f64[values + k];
+  }
+}

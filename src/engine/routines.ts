@@ -1,0 +1,16 @@
+/** The hot loops, on the records of `records.ts`. SIMD and plain TypeScript both provide them. */
+export interface Routines {
+  /** Prepares a list of rows for use as the rows or the columns of jobs with this kernel. */
+  pack(kernel: number, packedRows: number, asColumns: boolean): void;
+  /** Does one strip of a job. `scratch` is the calling thread's own. */
+  runStrip(job: number, strip: number, scratch: number): void;
+  /** out[k] = row[positions[k]], for reals of the given size. It may go on to a multiple of four. */
+  gather(out: number, row: number, positions: number, count: number, bytes: number): void;
+  /** The solver's own routine, which only the SIMD module has here. See `solver/subproblem.ts`. */
+  optimize?(subproblem: number): number;
+}
+
+/** Binds the compiled SIMD module to a shared memory. */
+export function simdRoutines(module: WebAssembly.Module, memory: WebAssembly.Memory): Routines {
+  return new WebAssembly.Instance(module, { env: { memory } }).exports as unknown as Routines;
+}

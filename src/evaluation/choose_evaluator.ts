@@ -1,0 +1,34 @@
+/** Which evaluator judges a model, and which class it takes for positive. @module */
+import { extent } from "../common/arrays.ts";
+import { isRegression, type SvmTypeName } from "../options/svm_types.ts";
+import { CountingMetric, OverallAccuracy } from "./classification.ts";
+import { type EvaluatorClass, newEvaluator } from "./evaluator.ts";
+import { RocAuc } from "./ranking.ts";
+import { MeanSquaredError } from "./regression.ts";
+
+/** The evaluator that suits a formulation, unless one is given. */
+export function evaluatorFor(svmType: SvmTypeName, given?: EvaluatorClass): EvaluatorClass {
+  if (given === undefined) return isRegression(svmType) ? MeanSquaredError : OverallAccuracy;
+  const sample = newEvaluator(given);
+  if (!isRegression(svmType) || !(sample instanceof CountingMetric || sample instanceof RocAuc)) {
+    return given;
+  }
+  throw new TypeError(
+    `${sample.name} is for classes, not for a regression. Use MeanSquaredError (mse) or RSquared (r2)`,
+  );
+}
+
+/**
+ * The class that an evaluator's scores are turned toward: by default the largest label of the rows
+ * that are judged. If those are all of one class, the labels that the model `knows` count too.
+ */
+export function positiveLabelOf(
+  Class: EvaluatorClass,
+  svmType: SvmTypeName,
+  actual: ArrayLike<number>,
+  knows: ArrayLike<number> = [],
+): number {
+  const [least, most] = extent(actual);
+  const largest = least < most ? most : Math.max(most, extent(knows)[1]);
+  return newEvaluator(Class).positiveLabel ?? (svmType === "one_class" ? 1 : largest);
+}

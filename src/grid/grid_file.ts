@@ -1,0 +1,152 @@
+/**
+ * The results file of grid.py: `log2c=1 log2g=-1 rate=96.5`, a cell a line. A first line, which
+ * grid.py skips, says what was searched, so that results of different searches are never mixed.
+ * @module
+ */
+import { parseDecimal, show } from "../common/text.ts";
+import { decodeText } from "../formats/encoding.ts";
+import { kindOfLine, wrongKind } from "../formats/file_kind.ts";
+import { FormatError } from "../formats/format_error.ts";
+import { isNumber, isObject, isString, JsonFields, listOf } from "../formats/json_file.ts";
+import { openSource, readWhole, type Source } from "../io/source.ts";
+import { type Axis, AXIS_NAMES, type AxisName, coordinate, isLogarithmic } from "./axes.ts";
+import type { SearchCell } from "./cells.ts";
+
+const FORMAT = "svmkit-grid";
+
+/** What the scores depend on, besides the point. Each is text, to be compared and shown. */
+export type Identity = Record<"data" | "folds" | "evaluator" | "options", string>;
+
+export interface GridHeader {
+  identity: Identity;
+  axes: readonly Axis[];
+  /** The cost and gamma of cells that have no such axis. */
+  fixed: { cost: number; gamma: number };
+  lowerIsBetter: boolean;
+}
+
+export interface GridFile {
+  name: string;
+  /** Missing in a file that grid.py wrote. */
+  header?: GridHeader;
+  /** Each has the parameters that its line names. */
+  cells: (Partial<SearchCell> & Pick<SearchCell, "score" | "status">)[];
+}
+
+function fieldName(name: AxisName): string {
+  return isLogarithmic(name) ? `log2${name[0]}` : name;
+}
+
+/** `log2c=1 log2g=-1`. */
+export function pointText(axes: readonly Axis[], point: Partial<SearchCell>): string {
+  return axes.map(({ name }) => `${fieldName(name)}=${coordinate(name, point[name]!)}`).join(" ");
+}
+
+export function cellLine(axes: readonly Axis[], cell: SearchCell): string {
+  const result = cell.status === "failed"
+    ? `failed=${JSON.stringify(cell.message)}`
+    : `rate=${cell.score}`;
+  return `${pointText(axes, cell)} ${result}${
+    cell.status === "unconverged" ? " converged=no" : ""
+  }\n`;
+}
+
+export function formatGrid(header: GridHeader, cells: readonly SearchCell[]): string {
+  const first = `# ${JSON.stringify({ format: FORMAT, version: 1, ...header })}\n`;
+  return first + cells.map((cell) => cellLine(header.axes, cell)).join("");
+}
+
+/** A last line with no line break was cut off by a crash, and is left out. */
+export async function readGrid(source: Source): Promise<GridFile> {
+  const input = openSource(source);
+  const file: GridFile = { name: input.name, cells: [] };
+  decodeText(await readWhole(input)).split(/\r\n?|\n/).slice(0, -1).forEach((raw, k) => {
+    const line = raw.trim();
+    if (line.startsWith(`# {"format":"${FORMAT}"`)) {
+      const header = parseHeader(new JsonFields(line.slice(2), file.name));
+      if (file.header) checkSameSearch({ ...file, header }, file.header, "its first part");
+      file.header ??= header;
+    } else if (line !== "" && !line.startsWith("#")) {
+      file.cells.push(parseCell(line, file.name, k + 1));
+    }
+  });
+  return file;
+}
+
+function parseHeader(fields: JsonFields): GridHeader {
+  const isAxis = (axis: unknown): axis is Axis =>
+    isObject(axis) && AXIS_NAMES.includes(axis.name as AxisName) && listOf(isNumber)(axis.values);
+  fields.expect(FORMAT, 1);
+  return {
+    identity: fields.get(
+      "identity",
+      (value): value is Identity => isObject(value) && Object.values(value).every(isString),
+    ),
+    axes: fields.get("axes", listOf(isAxis)),
+    fixed: fields.get(
+      "fixed",
+      (value): value is GridHeader["fixed"] =>
+        isObject(value) && isNumber(value.cost) && isNumber(value.gamma),
+    ),
+    lowerIsBetter: fields.get("lowerIsBetter", (value) => typeof value === "boolean"),
+  };
+}
+
+function parseCell(line: string, name: string, number: number): GridFile["cells"][number] {
+  const [, place, rate, note, message] =
+    /^(.+?)\s+(?:rate=(\S+)(\s+converged=no)?|failed=(".*"))$/.exec(line) ?? [];
+  const fail = (): never => {
+    const kind = kindOfLine(line);
+    const hint = kind && kind !== "grid" ? `: ${wrongKind(kind, "grid")}` : "";
+    throw new FormatError(
+      name,
+      number,
+      `${show(line)} is not a line such as "log2c=1 log2g=-1 rate=96.5"${hint}`,
+    );
+  };
+  const score = parseDecimal(rate ?? "");
+  if (!place || (rate && Number.isNaN(score) && !/^(NaN|-?Infinity)$/.test(rate))) fail();
+  const cell: GridFile["cells"][number] = message
+    ? {
+      score,
+      status: "failed",
+      message: new JsonFields(`{"text":${message}}`, name).get("text", isString),
+    }
+    : { score: Number(rate), status: note ? "unconverged" : "ok" };
+  for (const word of place.split(/\s+/)) {
+    const [field, text = ""] = word.split("=");
+    const value = parseDecimal(text);
+    const axis = AXIS_NAMES.find((each) => fieldName(each) === field);
+    if (!axis || Number.isNaN(value)) return fail();
+    cell[axis] = isLogarithmic(axis) ? 2 ** value : value;
+  }
+  return cell;
+}
+
+/** Refuses a file whose scores do not belong with those of the search that `header` describes. */
+export function checkSameSearch(
+  file: GridFile,
+  { identity, axes }: GridHeader,
+  other: string,
+): void {
+  const refuse = (what: string, theirs: string, own: string): never => {
+    throw new FormatError(
+      file.name,
+      undefined,
+      `it was made with other ${what} (${theirs || "none"}) than ${other} (${own || "none"})`,
+    );
+  };
+  for (const [key, own] of Object.entries(identity)) {
+    const theirs = file.header?.identity[key as keyof Identity] ?? own;
+    if (theirs !== own) refuse(key === "evaluator" ? "scores" : key, theirs, own);
+  }
+  // grid.py knows only accuracy.
+  if (!file.header && file.cells.length > 0 && identity.evaluator !== "Accuracy (%)") {
+    refuse("scores", "grid.py's accuracy", identity.evaluator);
+  }
+  const names = axes.map(({ name }) => name).join(", ");
+  for (const cell of file.cells) {
+    const theirs = AXIS_NAMES.filter((name) => name in cell).join(", ");
+    if (theirs !== names) refuse("axes", theirs, names);
+  }
+}

@@ -1,0 +1,121 @@
+import type { Evaluator } from "../evaluation/evaluator.ts";
+import { keyOf, pointsOf } from "./axes.ts";
+import {
+  beats,
+  type ScoredPoint,
+  type SearchCell,
+  type SearchScores,
+  withoutStatus,
+} from "./cells.ts";
+import type { GridFile, GridHeader } from "./grid_file.ts";
+
+interface Entry {
+  point: Partial<SearchCell>;
+  cell?: SearchCell;
+  evaluator?: Evaluator;
+  /** Set while its values are those that a file has rounded. */
+  isRounded?: boolean;
+}
+
+/** Of two entries, the one with the better score. */
+function better(best: Entry | undefined, next: Entry | undefined): Entry | undefined {
+  if (!next?.evaluator) return best;
+  return !best || beats(next.cell!, next.evaluator, best.cell!, best.evaluator!) ? next : best;
+}
+
+/** The cells of a search as they come in, with the best so far. */
+export class Scoreboard {
+  readonly header: GridHeader;
+  /** Has a place for each point of the grid from the start, so that it keeps the grid's order. */
+  readonly #cells = new Map<string, Entry>();
+  #best?: Entry;
+
+  constructor(header: GridHeader) {
+    this.header = header;
+    this.expect(pointsOf(header.axes, header.fixed));
+  }
+
+  /** Makes places for more points. A cell from a file gets the point's exact values. */
+  expect(points: readonly Partial<SearchCell>[]): void {
+    for (const point of points) {
+      const key = keyOf(this.header.axes, point);
+      const known = this.#cells.get(key);
+      if (!known) this.#cells.set(key, { point });
+      else if (known.cell && known.isRounded) Object.assign(known.cell, point);
+      if (known) known.isRounded = false;
+    }
+  }
+
+  has(point: Partial<SearchCell>): boolean {
+    return this.#cells.get(keyOf(this.header.axes, point))?.cell !== undefined;
+  }
+
+  /** A failed cell has no evaluator. */
+  add(cell: SearchCell, evaluator?: Evaluator): void {
+    const entry = { point: cell, cell, evaluator };
+    this.#cells.set(keyOf(this.header.axes, cell), entry);
+    this.#best = better(this.#best, entry);
+  }
+
+  /**
+   * Takes in a file's cells. Those on the grid get its exact values in place of the file's rounded
+   * ones.
+   */
+  restore({ cells }: GridFile): void {
+    const { axes, fixed, lowerIsBetter } = this.header;
+    const direction = lowerIsBetter ? -1 : 1;
+    for (const read of cells) {
+      if (this.has(read)) continue;
+      const key = keyOf(axes, read);
+      const exact = this.#cells.get(key)?.point;
+      const cell = { ...fixed, ...read, ...exact };
+      this.add(
+        cell,
+        cell.status === "failed" ? undefined : {
+          value: cell.score,
+          addResult: () => {},
+          betterThan: (other) => direction * (cell.score - other!.value) > 0,
+        },
+      );
+      this.#cells.get(key)!.isRounded = !exact;
+    }
+  }
+
+  get cells(): SearchCell[] {
+    return [...this.#cells.values()].flatMap(({ cell }) => cell ?? []);
+  }
+
+  /** The points that have no cell yet. */
+  get missing(): Partial<SearchCell>[] {
+    return [...this.#cells.values()].flatMap(({ point, cell }) => cell ? [] : point);
+  }
+
+  get best(): ScoredPoint | undefined {
+    return this.#best && withoutStatus(this.#best.cell!);
+  }
+
+  /** The best of some points' cells. */
+  bestAmong(points: readonly Partial<SearchCell>[]): SearchCell | undefined {
+    return points.map((point) => this.#cells.get(keyOf(this.header.axes, point))).reduce(
+      better,
+      undefined,
+    )?.cell;
+  }
+
+  /** Undefined until a cell has a score. */
+  get scores(): SearchScores | undefined {
+    const { header: { axes, identity }, best } = this;
+    return best && { axes, cells: this.cells, best, metric: identity.evaluator };
+  }
+
+  /** The scores, or the error that says why there are none. */
+  requireScores(): SearchScores {
+    const { scores, cells } = this;
+    if (scores) return scores;
+    throw new RangeError(
+      cells.length > 0
+        ? `Every cell failed. The first: ${cells[0].message}`
+        : "The search has no cells",
+    );
+  }
+}

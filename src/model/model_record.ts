@@ -1,0 +1,40 @@
+import type { CsrMatrix } from "../matrix/csr_matrix.ts";
+import { isClassification, type KernelSettings, type SvmTypeName } from "../options/svm_types.ts";
+
+/** The number of values in `prob_density_marks`. */
+export const DENSITY_MARKS = 10;
+
+/**
+ * What a model file holds. With k classes there are k (k - 1) / 2 decision functions, for the pairs
+ * (0, 1), (0, 2), ..., (1, 2), ...; regression and one-class models count as k = 2.
+ * @internal
+ */
+export interface ModelRecord extends KernelSettings {
+  svmType: SvmTypeName;
+  /** One for each class; none unless the model is a classifier. */
+  labels: number[];
+  /** For each class, how many vectors it has. The vectors are ordered by class. */
+  svCounts: number[];
+  /** For each decision function, what is subtracted from its sum. */
+  rho: number[];
+  probA?: number[];
+  probB?: number[];
+  densityMarks?: number[];
+  /** [vector][k - 1]: a vector's coefficients against each other class, in order. */
+  coefficients: Float64Array;
+  vectors: CsrMatrix;
+  /** The columns of the training data. LIBSVM's files do not record it. */
+  width?: number;
+  /** The values in a row of a precomputed kernel. LIBSVM's files do not record it. */
+  kernelWidth?: number;
+}
+
+/** The k of a model. */
+export function classCount({ svmType, labels }: ModelRecord): number {
+  return isClassification(svmType) ? labels.length : 2;
+}
+
+/** The position of the classes (a, b), with a < b, among the pairs (0, 1), (0, 2), ..., (1, 2), ... */
+export function pairIndex(a: number, b: number, count: number): number {
+  return a * (2 * count - a - 1) / 2 + b - a - 1;
+}

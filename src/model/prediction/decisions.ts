@@ -1,0 +1,147 @@
+/** What a model's decision values mean. @module */
+import { argmax } from "../../common/arrays.ts";
+import { isClassification, isRegression } from "../../options/svm_types.ts";
+import { classCount, type ModelRecord, pairIndex } from "../model_record.ts";
+import { classProbabilities, normalProbability } from "./probability.ts";
+
+/** The decision values of `count` rows: that of function f for row r is `values[f * stride + r]`. */
+export interface Decisions {
+  values: Float64Array;
+  stride: number;
+  count: number;
+}
+
+/** As much of a model as it takes to read its decision values. */
+type Voters = Pick<ModelRecord, "svmType" | "labels">;
+
+/**
+ * Calls `visit` for each non-zero coefficient of the vectors from `from` up to `to`, one decision
+ * function after the other.
+ */
+export function forEachCoefficient(
+  model: ModelRecord,
+  visit: (vector: number, pair: number, coefficient: number) => void,
+  from: number = 0,
+  to: number = model.vectors.length,
+): void {
+  const { coefficients } = model;
+  const classes = classCount(model);
+  const counts = isClassification(model.svmType) ? model.svCounts : [to, 0];
+  let end = 0;
+  const edges = [0, ...counts.map((count) => end += count)].map((edge) =>
+    Math.min(Math.max(edge, from), to)
+  );
+  const visitClass = (own: number, other: number, pair: number): void => {
+    for (let vector = edges[own]; vector < edges[own + 1]; vector++) {
+      const coefficient = coefficients[vector * (classes - 1) + other];
+      if (coefficient !== 0) visit(vector, pair, coefficient);
+    }
+  };
+  for (let a = 0; edges[a] < to; a++) {
+    for (let b = a + 1; b < classes; b++) {
+      const pair = pairIndex(a, b, classes);
+      visitClass(a, b - 1, pair);
+      visitClass(b, a, pair);
+    }
+  }
+}
+
+/** Each row's label or value. Pairs vote, and a tie goes to the earlier class. */
+export function predictionsOf(
+  { svmType, labels }: Voters,
+  { values, stride, count }: Decisions,
+): number[] {
+  const predictions: number[] = [];
+  const classes = labels.length;
+  if (isRegression(svmType)) {
+    for (let row = 0; row < count; row++) predictions.push(values[row]);
+  } else if (classes === 2 || svmType === "one_class") {
+    const [first = 1, second = -1] = labels;
+    for (let row = 0; row < count; row++) predictions.push(values[row] > 0 ? first : second);
+  } else {
+    // [class][row]
+    const votes = new Int32Array(classes * count);
+    for (let a = 0, at = 0; a < classes; a++) {
+      for (let b = a + 1; b < classes; b++, at += stride) {
+        for (let row = 0; row < count; row++) {
+          const wins = +(values[at + row] > 0);
+          votes[a * count + row] += wins;
+          votes[b * count + row] += 1 - wins;
+        }
+      }
+    }
+    for (let row = 0; row < count; row++) {
+      let best = 0;
+      for (let k = 1; k < classes; k++) {
+        if (votes[k * count + row] > votes[best * count + row]) best = k;
+      }
+      predictions.push(labels[best]);
+    }
+  }
+  return predictions;
+}
+
+function rowValues({ rho }: ModelRecord, { values, stride }: Decisions, row: number): number[] {
+  return rho.map((_, pair) => values[pair * stride + row]);
+}
+
+/** Each row's decision values. A model of one class has none, and gives [1] as svmutil does. */
+export function valuesOf(model: ModelRecord, decisions: Decisions): number[][] {
+  const rows: number[][] = [];
+  for (let row = 0; row < decisions.count; row++) {
+    rows.push(model.rho.length > 0 ? rowValues(model, decisions, row) : [1]);
+  }
+  return rows;
+}
+
+/** Each row's probabilities: by label, [normal, outlier], or [] for a regression. */
+export function probabilitiesOf(model: ModelRecord, decisions: Decisions): number[][] {
+  const { svmType, probA, probB, labels, densityMarks } = model;
+  return Array.from({ length: decisions.count }, (_, row) => {
+    if (isRegression(svmType)) return [];
+    const values = rowValues(model, decisions, row);
+    if (!densityMarks) return classProbabilities(values, probA!, probB!, labels.length);
+    const normal = normalProbability(values[0], densityMarks);
+    return [normal, 1 - normal];
+  });
+}
+
+/** With probabilities a classifier predicts its likeliest class, which may differ from the vote. */
+export function likeliestOf(
+  model: ModelRecord,
+  decisions: Decisions,
+  probabilities: readonly number[][] = probabilitiesOf(model, decisions),
+): number[] {
+  return isClassification(model.svmType)
+    ? probabilities.map((row) => model.labels[argmax(row)])
+    : predictionsOf(model, decisions);
+}
+
+/**
+ * For each row, one number that is higher for the class `positive`: the least of its decision
+ * values against the other classes. A model that does not know the class gives -1.
+ */
+export function scoresOf(
+  { svmType, labels }: Voters,
+  { values, stride, count }: Decisions,
+  positive: number,
+): Float64Array {
+  if (!isClassification(svmType)) {
+    const sign = svmType === "one_class" && positive === -1 ? -1 : 1;
+    return values.subarray(0, count).map((value) => sign * value);
+  }
+  const own = labels.indexOf(positive);
+  const classes = labels.length;
+  const scores = new Float64Array(count);
+  if (own < 0 || classes === 1) return scores.fill(own < 0 ? -1 : 1);
+  scores.fill(Infinity);
+  for (let other = 0; other < classes; other++) {
+    if (other === own) continue;
+    const at = stride * pairIndex(Math.min(own, other), Math.max(own, other), classes);
+    const sign = own < other ? 1 : -1;
+    for (let row = 0; row < count; row++) {
+      scores[row] = Math.min(scores[row], sign * values[at + row]);
+    }
+  }
+  return scores;
+}

@@ -1,0 +1,80 @@
+/**
+ * Keeps each model's predictor for its next prediction. A predictor is closed when its model has
+ * been collected, but a script that never pauses hears of no collection. So those of new models are
+ * kept only within a small budget. A model that comes back after losing its predictor has shown
+ * that it is in use, and from then on keeps it until the heap needs the room.
+ * @module
+ */
+import { type Pausable, waitForOthers } from "../../common/pausable.ts";
+import { onEngineClosed, sharedEngine } from "../../engine/shared_engine.ts";
+import type { CsrMatrix } from "../../matrix/csr_matrix.ts";
+import type { ModelRecord } from "../model_record.ts";
+import { decideOnce, type DecisionVisitor, Predictor } from "./predictor.ts";
+
+const NEW_MODELS = 32;
+const NEW_MODEL_BYTES = 96 << 20;
+
+interface Entry {
+  predictor?: Predictor;
+  isBusy: boolean;
+  isProven: boolean;
+}
+
+const entries = new WeakMap<ModelRecord, Entry>();
+/** The entries that have a predictor, from the oldest to the newest. */
+const fresh = new Set<Entry>();
+const proven = new Set<Entry>();
+const collected = new FinalizationRegistry(close);
+
+function close(entry: Entry): void {
+  if (entry.isBusy) return;
+  entry.predictor?.close();
+  entry.predictor = undefined;
+  fresh.delete(entry);
+  proven.delete(entry);
+}
+
+function closeAll(): void {
+  for (const entry of [...fresh, ...proven]) close(entry);
+}
+
+function open(entry: Entry, model: ModelRecord): Predictor {
+  const engine = sharedEngine();
+  if (entry.predictor?.engine === engine) return entry.predictor;
+  close(entry);
+  let bytes = 0;
+  [...fresh].reverse().forEach((other, rank) => {
+    bytes += other.predictor!.arena.byteLength;
+    if (rank === 0 || (rank < NEW_MODELS && bytes <= NEW_MODEL_BYTES)) return;
+    close(other);
+    other.isProven = !other.predictor;
+  });
+  engine.allocator.makeRoom = closeAll;
+  onEngineClosed(closeAll);
+  entry.predictor = new Predictor(engine, model);
+  (entry.isProven ? proven : fresh).add(entry);
+  return entry.predictor;
+}
+
+/** Computes decision values with the model's own predictor. */
+export function* decideCached(
+  model: ModelRecord,
+  x: CsrMatrix,
+  threads: number | undefined,
+  visit: DecisionVisitor,
+): Pausable {
+  let entry = entries.get(model);
+  if (!entry) {
+    entries.set(model, entry = { isBusy: false, isProven: false });
+    collected.register(model, entry);
+  }
+  if (entry.isBusy) yield* waitForOthers(() => !entry.isBusy);
+  if (entry.isBusy) return yield* decideOnce(model, x, threads, visit);
+  const predictor = open(entry, model);
+  entry.isBusy = true;
+  try {
+    yield* predictor.decide(x, threads, visit);
+  } finally {
+    entry.isBusy = false;
+  }
+}

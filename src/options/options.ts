@@ -1,0 +1,235 @@
+/** The training options: their names, flags, defaults and ranges, in one table. @module */
+import { checkOptionNames, show } from "../common/text.ts";
+import {
+  KERNEL_TYPES,
+  type KernelSettings,
+  type KernelTypeName,
+  SVM_TYPES,
+  type SvmTypeName,
+} from "./svm_types.ts";
+
+/** A factor on `cost` for each label, or "balanced": rows / (classes * rows of the class). */
+export type ClassWeights =
+  | Readonly<Record<number, number>>
+  | ReadonlyMap<number, number>
+  | "balanced";
+
+/** How far a training has come. */
+export interface TrainProgress {
+  /** An estimate from 0 to 1 that never falls. */
+  fraction: number;
+  /** The seconds since the start. */
+  seconds: number;
+}
+
+/** The options of training, with the flags of `svm-train` that they stand for. */
+export interface TrainOptions {
+  /** `-s`, by number or name. Default: "c_svc". */
+  svmType?: SvmTypeName | number;
+  /** `-t`, by number or name. Default: "rbf". */
+  kernelType?: KernelTypeName | number;
+  /** `-d`, of the polynomial kernel. Default: 3. */
+  degree?: number;
+  /** `-g`. Default, and for 0: 1 / the largest feature index. */
+  gamma?: number;
+  /** `-r`, of the polynomial and sigmoid kernels. Default: 0. */
+  coef0?: number;
+  /** `-c`, the C of C-SVC and of regression. Default: 1. */
+  cost?: number;
+  /** `-n`, of nu-SVC, one-class and nu-SVR. Default: 0.5. */
+  nu?: number;
+  /** `-p`, the half width of the tube in epsilon-SVR. Default: 0.1. */
+  epsilon?: number;
+  /** `-m`, the cap on the kernel cache in MB, over all threads. Default: 1000. */
+  cacheSize?: number;
+  /** `-e`, the gap at which the solver stops. Default: 0.001. */
+  tolerance?: number;
+  /** `-h`. Default: true. */
+  shrinking?: boolean;
+  /** `-b`: also fit probability estimates. Default: false. */
+  probability?: boolean;
+  /** `-wi` and `--balanced`, for C-SVC. */
+  classWeights?: ClassWeights;
+  /** `-v`: cross-validate with this many folds, in place of training a model. */
+  folds?: number;
+  /** `-q`: silences the command line. The library prints nothing in any case. */
+  quiet?: boolean;
+  /** `--threads`. Default: all cores. The model does not depend on it. */
+  threads?: number;
+  /** `--seed`, for the folds of `-v` and `-b 1`. The default, 1, gives those of LIBSVM on Linux. */
+  seed?: number;
+  /**
+   * `--max-iterations`, for each class pair. Default: 50 million, or 500 a variable if that is
+   * more.
+   */
+  maxIterations?: number;
+  /** Stops the training, which then throws the signal's reason. */
+  signal?: AbortSignal;
+  /** Called at the start, at the end, and about ten times a second between. */
+  onProgress?: (progress: TrainProgress) => void;
+}
+
+/** Options that have been checked, with their defaults filled in. */
+export interface Settings extends KernelSettings {
+  svmType: SvmTypeName;
+  cost: number;
+  nu: number;
+  epsilon: number;
+  cacheSize: number;
+  tolerance: number;
+  shrinking: boolean;
+  probability: boolean;
+  classWeights: ReadonlyMap<number, number> | "balanced";
+  folds?: number;
+  quiet: boolean;
+  threads?: number;
+  seed: number;
+  maxIterations?: number;
+  signal?: AbortSignal;
+  onProgress?: (progress: TrainProgress) => void;
+  /** Set for the training that follows a search, which has warned about the problem already. */
+  wasSearched?: boolean;
+}
+
+interface Rule {
+  flag: string;
+  /** What the value must be, in words. */
+  range: string;
+  /** The checked value, or undefined if it is out of range. */
+  accept(value: unknown): unknown;
+}
+
+function numeric(flag: string, range: string, holds: (value: number) => boolean): Rule {
+  return { flag, range, accept: (v) => Number.isFinite(v) && holds(v as number) ? v : undefined };
+}
+
+function whole(flag: string, least: number, most: number = 2 ** 31 - 1): Rule {
+  const range = `a whole number from ${least} to ${most}`;
+  return numeric(flag, range, (v) => Number.isInteger(v) && v >= least && v <= most);
+}
+
+function positive(flag: string): Rule {
+  return numeric(flag, "a number above 0", (value) => value > 0);
+}
+
+function notNegative(flag: string): Rule {
+  return numeric(flag, "a number from 0 up", (value) => value >= 0);
+}
+
+function choice(flag: string, names: readonly string[]): Rule {
+  const range = `one of ${names.map((name, k) => `${k} (${name})`).join(", ")}`;
+  return { flag, range, accept: (value) => names.find((name, k) => value === name || value === k) };
+}
+
+function toggle(flag: string): Rule {
+  const accept = (value: unknown): boolean | undefined =>
+    value === true || value === 1 ? true : value === false || value === 0 ? false : undefined;
+  return { flag, range: "0 or 1 (false or true)", accept };
+}
+
+/** The options that are one value with one flag. */
+export const RULES = {
+  svmType: choice("-s", SVM_TYPES),
+  kernelType: choice("-t", KERNEL_TYPES),
+  degree: whole("-d", 0),
+  gamma: notNegative("-g"),
+  coef0: numeric("-r", "a finite number", () => true),
+  cost: positive("-c"),
+  nu: numeric("-n", "above 0 and at most 1", (value) => value > 0 && value <= 1),
+  epsilon: notNegative("-p"),
+  cacheSize: positive("-m"),
+  tolerance: positive("-e"),
+  shrinking: toggle("-h"),
+  probability: toggle("-b"),
+  folds: whole("-v", 2),
+  quiet: toggle("-q"),
+  threads: whole("--threads", 1),
+  seed: whole("--seed", 0),
+  maxIterations: whole("--max-iterations", 1, Number.MAX_SAFE_INTEGER),
+} satisfies Record<string, Rule>;
+
+export type RuleName = keyof typeof RULES;
+
+/** The names of all options. */
+export const OPTION_NAMES: string[] = [
+  ...Object.keys(RULES),
+  "classWeights",
+  "signal",
+  "onProgress",
+];
+
+export const DEFAULTS: Readonly<Settings> = {
+  svmType: "c_svc",
+  kernelType: "rbf",
+  degree: 3,
+  gamma: 0,
+  coef0: 0,
+  cost: 1,
+  nu: 0.5,
+  epsilon: 0.1,
+  cacheSize: 1000,
+  tolerance: 0.001,
+  shrinking: true,
+  probability: false,
+  classWeights: new Map(),
+  quiet: false,
+  seed: 1,
+};
+
+/** One option's value in its checked form. */
+export function checkOption<Name extends RuleName>(name: Name, value: unknown): Settings[Name] {
+  const { flag, range, accept } = RULES[name];
+  const checked = accept(value);
+  if (checked !== undefined) return checked as Settings[Name];
+  throw new RangeError(`${name} (${flag}) must be ${range}, not ${show(value)}`);
+}
+
+/** Refuses a `signal` or an `onProgress` of another type. */
+export function checkCallbacks(
+  { signal, onProgress }: { signal?: AbortSignal; onProgress?: unknown },
+): void {
+  if (onProgress !== undefined && typeof onProgress !== "function") {
+    throw new TypeError(`onProgress must be a function, not ${show(onProgress)}`);
+  }
+  if (signal !== undefined && typeof signal?.aborted !== "boolean") {
+    throw new TypeError(`signal must be an AbortSignal, not ${show(signal)}`);
+  }
+}
+
+/** Checks an options object and fills in the defaults. */
+export function checkOptions(options: TrainOptions): Settings {
+  checkOptionNames(options, OPTION_NAMES);
+  const { signal, onProgress, classWeights = {} } = options;
+  checkCallbacks(options);
+  const settings = {
+    ...DEFAULTS,
+    signal,
+    onProgress,
+    classWeights: checkClassWeights(classWeights),
+  };
+  for (const name of Object.keys(RULES) as RuleName[]) {
+    if (options[name] === undefined) continue;
+    Object.assign(settings, { [name]: checkOption(name, options[name]) });
+  }
+  return settings;
+}
+
+function checkClassWeights(given: ClassWeights): Settings["classWeights"] {
+  if (given === "balanced") return given;
+  if (typeof given !== "object" || given === null || Array.isArray(given)) {
+    throw new TypeError(`classWeights must be { label: weight } or "balanced", not ${show(given)}`);
+  }
+  const weights = new Map<number, number>();
+  for (const [label, weight] of given instanceof Map ? given : Object.entries(given)) {
+    if (!/^[-+]?\d+$/.test(String(label))) {
+      throw new RangeError(`A class weight is for an integer label, not for ${show(label)}`);
+    }
+    if (!Number.isFinite(weight) || weight <= 0) {
+      throw new RangeError(
+        `The weight of class ${label} (-w) must be above 0, not ${show(weight)}`,
+      );
+    }
+    weights.set(Number(label), weight);
+  }
+  return weights;
+}

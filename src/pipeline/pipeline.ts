@@ -1,0 +1,289 @@
+import { type Pausable, runBlocking } from "../common/pausable.ts";
+import { Displayable, type Summary } from "../common/summary.ts";
+import { formatG, listed } from "../common/text.ts";
+import type { Evaluator } from "../evaluation/evaluator.ts";
+import { JsonFields } from "../formats/json_file.ts";
+import { saveFileAsync } from "../io/save.ts";
+import { type FileOptions, openSource, type Source } from "../io/source.ts";
+import { runStoppable, withStop } from "../io/stoppable.ts";
+import type { CsrMatrix } from "../matrix/csr_matrix.ts";
+import type { Row } from "../matrix/rows.ts";
+import { modelFacts } from "../model/model_summary.ts";
+import { checkPredictOptions, type PredictOptions } from "../model/prediction/predict.ts";
+import { type EvaluateOptions, recordOf, type SvmModel } from "../model/svm_model.ts";
+import { checkOptions, type Settings, type TrainOptions } from "../options/options.ts";
+import { toOptions } from "../options/svm_parameter.ts";
+import { isClassification } from "../options/svm_types.ts";
+import { againstInlier, areSigns } from "../problem/inlier.ts";
+import { checkProblem, snapshot, SvmProblem } from "../problem/svm_problem.ts";
+import type { FeatureMapper } from "../scaling/map_features.ts";
+import { findRanges, rangeMapper, type ScaleOptions } from "../scaling/ranges.ts";
+import { scaleOptionsFor } from "../scaling/scale_options.ts";
+import { featureNamesOf, labelWriter, type Schema } from "../tables/columns/schema.ts";
+import { schemaOf } from "../tables/dataset.ts";
+import { inlierFault, inlierOf, labelledFor, labelledLike } from "../tables/labels.ts";
+import { trainModel } from "../training/train.ts";
+import { pipelinePieces, readModelFields } from "./pipeline_file.ts";
+import {
+  pipelineFromJson,
+  type PipelineJson,
+  type PipelineParts,
+  pipelineToJson,
+} from "./pipeline_json.ts";
+import { startPrediction } from "./predict_async.ts";
+import { areManyRows, encodeRows, type RawRows } from "./raw_rows.ts";
+
+/** The options of `Pipeline.train`: those of training, and the scaling. */
+export interface PipelineOptions extends TrainOptions {
+  /** Default: true, which scales to [-1, 1], or to [0, 1] if most values are zeros. */
+  scale?: boolean | ScaleOptions;
+  /**
+   * For a one-class model, the label of the normal rows, by which it is scored. Default: the only
+   * label that the training rows have, or 1 if they have 1 and -1.
+   */
+  inlier?: string | number;
+}
+
+/**
+ * A model with all that turns raw rows into its features: the encoding of a table's columns, the
+ * scaling, and the names of the labels.
+ *
+ * @example
+ * ```ts
+ * import { Pipeline, readCsv } from "@svmkit/svm";
+ *
+ * const penguins = await readCsv("examples/data/penguins.csv", { label: "species", missing: "mean" });
+ * const pipeline = await Pipeline.train(penguins, "-c 4");
+ * const bird = { island: "Biscoe", sex: "male", bill_length_mm: 47, flipper_length_mm: 215 };
+ * pipeline.predict({ ...bird, bill_depth_mm: 15, body_mass_g: 5100 }); // "Gentoo"
+ * await pipeline.save("penguins.pipeline.json");
+ * ```
+ */
+export class Pipeline extends Displayable {
+  /** The model, which works on encoded and scaled features. */
+  readonly model: SvmModel;
+  /** How a table's columns become features, if the training data was a table. */
+  readonly schema: Schema | undefined;
+  readonly #parts: PipelineParts;
+  readonly #mapper?: FeatureMapper;
+
+  /** @internal */
+  constructor(parts: PipelineParts) {
+    super();
+    this.model = parts.model;
+    this.schema = parts.schema;
+    this.#parts = parts;
+    this.#mapper = parts.scaling && rangeMapper(parts.scaling);
+  }
+
+  /** Scales a problem and trains on it, leaving the event loop free. */
+  static async train(
+    problem: SvmProblem,
+    options: PipelineOptions | string = {},
+  ): Promise<Pipeline> {
+    const { scale, inlier, ...rest }: PipelineOptions = toOptions(options);
+    const settings = checkOptions(rest);
+    if (settings.folds !== undefined) {
+      throw new TypeError("A pipeline is trained once. For folds (-v) use crossValidate");
+    }
+    const scales = scale ?? settings.kernelType !== "precomputed";
+    // The caller may change its matrix meanwhile. Scaling makes a copy at once.
+    const own = scales ? checkProblem(problem) : snapshot(checkProblem(problem));
+    const labelled = labelledFor(own, settings, inlier);
+    const work = trainPipeline(labelled, settings, scaleOptionsFor(labelled, settings, scales));
+    return await runStoppable(work, settings.signal);
+  }
+
+  /** Loads what `save` wrote, leaving the event loop free. */
+  static async load(source: Source, options: FileOptions = {}): Promise<Pipeline> {
+    const { fields, modelOf } = await withStop(
+      signalOf(options),
+      (signal) => readModelFields(openSource(source, signal)),
+    );
+    return new Pipeline(pipelineFromJson(fields, modelOf));
+  }
+
+  /** Reads what `JSON.stringify(pipeline)` wrote, as text or parsed. */
+  static fromJSON(json: string | object): Pipeline {
+    return new Pipeline(pipelineFromJson(new JsonFields(json, "the pipeline's JSON")));
+  }
+
+  /** A name for each feature, if the training data was a table. */
+  get featureNames(): string[] | undefined {
+    return this.schema && featureNamesOf(this.schema);
+  }
+
+  /** The name of each label, by its number, if the labels were text. */
+  get labelNames(): string[] | undefined {
+    return isClassification(recordOf(this.model).svmType)
+      ? this.schema?.label.classes?.slice()
+      : undefined;
+  }
+
+  /** The labels, by name if they have names, in the order of the probabilities. */
+  getLabels(): (string | number)[] {
+    return this.named(this.model.getLabels());
+  }
+
+  /** The features that the model sees for some raw rows. */
+  transform(rows: RawRows): CsrMatrix {
+    return this.#transform(rows);
+  }
+
+  #transform(rows: RawRows, { strict, signal }: PredictOptions = {}): CsrMatrix {
+    const x = runBlocking(encodeRows(rows, this.#parts, strict), signal);
+    return this.#mapper?.map(x) ?? x;
+  }
+
+  /** The label, by name if it has one, or the value of each raw row. */
+  predict(rows: RawRows, options?: PredictOptions): (string | number)[];
+  /** The label or value of one record or row. */
+  predict(row: Row | object, options?: PredictOptions): string | number;
+  predict(
+    rows: RawRows | Row | object,
+    options?: PredictOptions,
+  ): (string | number)[] | string | number {
+    return this.#apply(rows, options, (x) => this.named(this.model.predict(x, options)));
+  }
+
+  /** The same labels or values as `predict`, but it leaves the event loop free. */
+  predictAsync(rows: RawRows, options?: PredictOptions): Promise<(string | number)[]>;
+  /** The label or value of one record or row. */
+  predictAsync(row: Row | object, options?: PredictOptions): Promise<string | number>;
+  async predictAsync(
+    rows: RawRows | Row | object,
+    options: PredictOptions = {},
+  ): Promise<(string | number)[] | string | number> {
+    checkPredictOptions(options);
+    const isMany = areManyRows(rows);
+    const work = startPrediction(isMany ? rows : [rows], this.#parts, this.#mapper, options);
+    const labels = this.named(await runStoppable(work, options.signal));
+    return isMany ? labels : labels[0];
+  }
+
+  /** Each raw row's decision values. */
+  predictValues(rows: RawRows, options?: PredictOptions): number[][];
+  /** The decision values of one record or row. */
+  predictValues(row: Row | object, options?: PredictOptions): number[];
+  predictValues(rows: RawRows | Row | object, options?: PredictOptions): number[][] | number[] {
+    return this.#apply(rows, options, (x) => this.model.predictValues(x, options));
+  }
+
+  /** Each raw row's probabilities, in the order of `getLabels`. */
+  predictProbability(rows: RawRows, options?: PredictOptions): number[][];
+  /** The probabilities of one record or row. */
+  predictProbability(row: Row | object, options?: PredictOptions): number[];
+  predictProbability(
+    rows: RawRows | Row | object,
+    options?: PredictOptions,
+  ): number[][] | number[] {
+    return this.#apply(rows, options, (x) => this.model.predictProbability(x, options));
+  }
+
+  #apply<T>(
+    rows: RawRows | Row | object,
+    options: PredictOptions | undefined,
+    predict: (x: CsrMatrix) => T[],
+  ): T | T[] {
+    if (options !== undefined) checkPredictOptions(options);
+    if (areManyRows(rows)) return predict(this.#transform(rows, options));
+    return predict(this.#transform([rows], options))[0];
+  }
+
+  /**
+   * The model's labels as the user knows them.
+   * @internal
+   */
+  named(labels: number[]): (string | number)[] {
+    if (!isClassification(recordOf(this.model).svmType)) return labels;
+    return labels.map(labelWriter(this.schema));
+  }
+
+  /** Predicts a raw problem's rows, and returns the evaluator that has seen the results. */
+  evaluateDataset<E extends Evaluator = Evaluator>(
+    problem: SvmProblem,
+    options?: EvaluateOptions<E>,
+  ): E {
+    const test = labelledLike(checkProblem(problem), this.schema, this.#parts.inlier);
+    const fault = recordOf(this.model).svmType === "one_class" && inlierFault(test);
+    if (fault) throw new TypeError(fault);
+    return this.model.evaluateDataset(new SvmProblem(test.y, this.transform(test.x)), options);
+  }
+
+  /**
+   * What the predictions should be for labels that were read with its schema. Undefined for a
+   * one-class model that has no inlier, unless the labels are 1 and -1.
+   * @internal
+   */
+  expected(y: Float64Array): Float64Array | undefined {
+    const { schema, inlier } = this.#parts;
+    if (inlier !== undefined) return againstInlier(y, inlier);
+    if (recordOf(this.model).svmType !== "one_class" || schema?.inlier !== undefined) return y;
+    return !schema?.label.classes && areSigns(y) ? y : undefined;
+  }
+
+  /** Saves it as one JSON file, atomically, leaving the event loop free. */
+  async save(path: string | URL, options: FileOptions = {}): Promise<void> {
+    await withStop(signalOf(options), (signal) => saveFileAsync(path, this.pieces(), signal));
+  }
+
+  /**
+   * The bytes of its file, which may be too many for one string.
+   * @internal
+   */
+  pieces(): Iterable<Uint8Array> {
+    return pipelinePieces(this.#parts);
+  }
+
+  /** All of the pipeline. */
+  toJSON(): PipelineJson {
+    const { model, ...rest } = this.#parts;
+    return pipelineToJson({ model, ...structuredClone(rest) }, model.toJSON());
+  }
+
+  /** The columns, the scaling and the model. */
+  protected override summarize(): Summary {
+    const { schema, model, scaling } = this.#parts;
+    const write = labelWriter(isClassification(recordOf(model).svmType) ? schema : undefined);
+    const rows = [
+      ...schema ? [["label", schema.label.name], ["features", listed(featureNamesOf(schema))]] : [],
+      [
+        "scaling",
+        scaling
+          ? `${scaling.features.length} features, reference range ${formatG(scaling.lower)} to ${
+            formatG(scaling.upper)
+          }`
+          : "none",
+      ],
+      ...modelFacts(recordOf(model), model.solves, (label) => String(write(label))),
+    ];
+    return { title: "Pipeline", tables: [{ rows }] };
+  }
+}
+
+function signalOf(options: FileOptions): AbortSignal | undefined {
+  // As in `paths.map(Pipeline.load)`, which passes an index.
+  if (typeof options !== "object") return undefined;
+  checkPredictOptions(options, ["signal"]);
+  return options.signal;
+}
+
+/** Scales a problem at once if there is a way given. The work that it returns trains on it. */
+export function trainPipeline(
+  given: SvmProblem,
+  settings: Settings,
+  scale: ScaleOptions | undefined,
+): Pausable<Pipeline> {
+  const problem = labelledFor(given, settings);
+  const { y, x, weights } = problem;
+  const schema = schemaOf(problem);
+  const scaling = scale && findRanges(x, scale);
+  const scaled = scaling
+    ? new SvmProblem(y, rangeMapper(scaling).check(x).map(x), { weights })
+    : problem;
+  const width = scaling && !schema ? x.shape[1] : undefined;
+  const parts = { scaling, schema, width, inlier: inlierOf(problem) };
+  return (function* (): Pausable<Pipeline> {
+    return new Pipeline({ ...parts, model: yield* trainModel(scaled, settings) });
+  })();
+}

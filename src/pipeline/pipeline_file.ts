@@ -1,0 +1,141 @@
+/**
+ * A pipeline's JSON in pieces. Nearly all of a large one is the text of its model, which may be too
+ * long for a string, so that text passes between the file and the model's own reader and writer.
+ * @module
+ */
+import { piecesText } from "../formats/byte_writer.ts";
+import { sniffEncoding } from "../formats/encoding.ts";
+import { FormatError } from "../formats/format_error.ts";
+import { JsonFields } from "../formats/json_file.ts";
+import { fileError } from "../io/paths.ts";
+import { piecesOf } from "../io/save.ts";
+import type { Input } from "../io/source.ts";
+import { peek } from "../io/streams.ts";
+import { ModelParser, modelPieces } from "../model/model_file.ts";
+import { modelFromJson, modelToJson } from "../model/model_json.ts";
+import type { ModelRecord } from "../model/model_record.ts";
+import { recordOf, SvmModel } from "../model/svm_model.ts";
+import { type PipelineParts, pipelineToJson } from "./pipeline_json.ts";
+
+/** Inside a JSON string these quotes would be escaped, so this finds only the field itself. */
+const MODEL_TEXT = /[{,]\s*"libsvm"\s*:\s*"/;
+/** The limit on what is not the model's text. A string holds about so many characters. */
+const MAX_LENGTH = 500e6;
+/** The text that holds the model's place while the rest is parsed. */
+const NO_MODEL = "svm_type one_class\\nkernel_type linear\\ntotal_sv 0\\nrho 0\\nSV\\n";
+
+/** The bytes of `JSON.stringify(pipeline)` and a line feed. */
+export function* pipelinePieces(parts: PipelineParts): Generator<Uint8Array> {
+  const { model } = parts;
+  const record = recordOf(model);
+  const bare = { ...record, vectors: record.vectors.slice(0, 0) };
+  const facts = { svIndices: model.getSvIndices(), solves: [...model.solves] };
+  const json = JSON.stringify(pipelineToJson(parts, { ...modelToJson(bare, facts), libsvm: "" }));
+  const { index, 0: opening } = MODEL_TEXT.exec(json)!;
+  yield* piecesOf(json.slice(0, index + opening.length));
+  for (const piece of modelPieces(record)) {
+    yield* piecesOf(piecesText([piece]).replaceAll("\n", "\\n"));
+  }
+  yield* piecesOf(`${json.slice(index + opening.length)}\n`);
+}
+
+/** A JSON file that was read without ever holding its model's text. */
+export interface ModelFields {
+  fields: JsonFields;
+  /** The model, given the fields of its own object: a pipeline's `model`, or the whole file. */
+  modelOf(fields: JsonFields): SvmModel;
+}
+
+/** Reads a pipeline, or a model's JSON. */
+export async function readModelFields(input: Input): Promise<ModelFields> {
+  const { name } = input;
+  const scanner = new Scanner(name);
+  const [head, chunks] = await peek(input.chunks, 4);
+  const decoder = new TextDecoder(sniffEncoding(head).encoding);
+  let record: ModelRecord | undefined;
+  let fault: FormatError | undefined;
+  // The parser stops at a fault without closing this, so that the rest of the file can be read.
+  const next = async (): Promise<IteratorResult<Uint8Array>> => {
+    const { done, value } = await chunks.next();
+    if (done) return { done, value: undefined };
+    return {
+      value: new TextEncoder().encode(scanner.add(decoder.decode(value, { stream: true }))),
+    };
+  };
+  try {
+    const modelText = { [Symbol.asyncIterator]: () => ({ next }) };
+    record = await new ModelParser(name).read({ name, chunks: modelText });
+  } catch (error) {
+    // A later version or another kind of file is the better explanation, so the fault has to wait.
+    if (!(error instanceof FormatError)) throw error;
+    fault = error;
+    while (!(await next()).done);
+  } finally {
+    await chunks.return(undefined);
+  }
+  return {
+    fields: new JsonFields(scanner.rest, name),
+    modelOf(fields): SvmModel {
+      const [placeholder, facts] = modelFromJson(fields);
+      if (!scanner.hasModel) return new SvmModel(placeholder, facts);
+      if (!record) throw fault;
+      const { width, kernelWidth } = placeholder;
+      return new SvmModel({ ...record, width, kernelWidth }, facts);
+    },
+  };
+}
+
+/** Divides JSON that comes in pieces into its model's text and the rest. */
+class Scanner {
+  rest = "";
+  hasModel = false;
+  readonly #name: string;
+  #isInside = false;
+  /** The end of the last piece, where the field's name or an escape may have been cut. */
+  #tail = "";
+
+  constructor(name: string) {
+    this.#name = name;
+  }
+
+  /** Returns what the piece has of the model's text. */
+  add(piece: string): string {
+    if (this.#isInside) return this.#addInside(this.#tail + piece);
+    const text = this.#tail + piece;
+    const found = this.hasModel ? null : MODEL_TEXT.exec(text);
+    const end = found ? found.index + found[0].length : text.length;
+    if (this.rest.length + piece.length > MAX_LENGTH) {
+      throw fileError("read", this.#name, "besides its model, it is over the limit of 500 MB");
+    }
+    this.rest += text.slice(this.#tail.length, end);
+    this.#tail = text.slice(-256);
+    if (!found) return "";
+    this.rest += NO_MODEL;
+    this.hasModel = this.#isInside = true;
+    return this.#addInside(text.slice(end));
+  }
+
+  #addInside(text: string): string {
+    let end = 0;
+    for (let quote = text.indexOf('"');;) {
+      if (quote >= 0 && quote < end) quote = text.indexOf('"', end);
+      const escape = text.indexOf("\\", end);
+      if (escape < 0 || (quote >= 0 && quote < escape)) {
+        end = quote < 0 ? text.length : quote;
+        this.#isInside = quote < 0;
+        break;
+      }
+      end = escape + (text[escape + 1] === "u" ? 6 : 2);
+      if (end <= text.length) continue;
+      end = escape;
+      break;
+    }
+    this.#tail = this.#isInside ? text.slice(end) : "";
+    if (!this.#isInside) this.rest += text.slice(end);
+    try {
+      return JSON.parse(`"${text.slice(0, end)}"`);
+    } catch {
+      throw new FormatError(this.#name, undefined, 'the field "libsvm" is damaged');
+    }
+  }
+}

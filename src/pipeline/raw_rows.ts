@@ -1,0 +1,115 @@
+/** Turns what a pipeline is given into features that are not yet scaled. @module */
+import type { Pausable } from "../common/pausable.ts";
+import { listed } from "../common/text.ts";
+import type { CsrMatrix } from "../matrix/csr_matrix.ts";
+import { FeatureSet } from "../matrix/feature_set.ts";
+import { denseWidthOf, type Features, isManyRows, toCsr } from "../matrix/features.ts";
+import { rowsFor } from "../model/prediction/predict.ts";
+import { recordOf } from "../model/svm_model.ts";
+import { SvmProblem } from "../problem/svm_problem.ts";
+import { DroppedFeatures } from "../scaling/map_features.ts";
+import type { Ranges } from "../scaling/ranges.ts";
+import { DataTable, type TableParts } from "../tables/cells/data_table.ts";
+import { Encoder } from "../tables/columns/encode.ts";
+import { featureCount, featureNamesOf, type Schema } from "../tables/columns/schema.ts";
+import { Dataset } from "../tables/dataset.ts";
+import { recordTable } from "../tables/reading/record_table.ts";
+import type { PipelineParts } from "./pipeline_json.ts";
+
+/** Many raw rows: a table, a problem, records with named columns, or unscaled features. */
+export type RawRows = DataTable | SvmProblem | Features | readonly object[];
+
+const VALUES_A_STEP = 1 << 16;
+
+/** Tells many raw rows from one record or row. */
+export function areManyRows(rows: RawRows | object): rows is RawRows {
+  return rows instanceof DataTable || rows instanceof SvmProblem || isManyRows(rows as Features);
+}
+
+/** The features of raw rows. With `strict`, what would get a warning is an error. */
+export function* encodeRows(
+  rows: RawRows,
+  parts: PipelineParts,
+  strict = false,
+): Pausable<CsrMatrix> {
+  const x = yield* featuresOf(rows, parts, strict);
+  if (parts.scaling) yield* checkScalable(x, parts.scaling, strict);
+  return x;
+}
+
+function* featuresOf(rows: RawRows, parts: PipelineParts, strict: boolean): Pausable<CsrMatrix> {
+  const { schema } = parts;
+  if (rows instanceof Dataset && schema && rows.schema.columns !== schema.columns) {
+    const fills = schema.fillsMissing || rows.schema.fillsMissing;
+    return yield* encodeTable(rows.table.parts, schema, fills, strict);
+  }
+  if (rows instanceof SvmProblem) return rows.x;
+  const isRecords = schema && Array.isArray(rows) && rows.length > 0 &&
+    Object.prototype.toString.call(rows[0]) === "[object Object]";
+  if (!(rows instanceof DataTable) && !isRecords) return matrixOf(rows as Features, parts, strict);
+  if (!schema) {
+    throw new TypeError(
+      "The pipeline was not trained on a table, so it cannot match columns. Give it rows of features",
+    );
+  }
+  const table = rows instanceof DataTable
+    ? rows.parts
+    : yield* recordTable(rows, undefined, schema);
+  return yield* encodeTable(table, schema, schema.fillsMissing, strict);
+}
+
+function* encodeTable(
+  table: TableParts,
+  schema: Schema,
+  fillsMissing: boolean,
+  strict: boolean,
+): Pausable<CsrMatrix> {
+  const encoder = new Encoder(schema);
+  const x = yield* encoder.features(table, fillsMissing);
+  encoder.doubts.tell(table.name, strict);
+  return x;
+}
+
+/** Rows of features, with the width of dense ones checked. */
+function matrixOf(rows: Features, parts: PipelineParts, strict: boolean): CsrMatrix {
+  const { model, schema, scaling } = parts;
+  const record = recordOf(model);
+  const x = toCsr(rows, record.kernelType === "precomputed");
+  if (denseWidthOf(rows) === undefined) return x;
+  const given = x.shape[1];
+  if (schema && Array.isArray(rows) && typeof rows[0]?.[0] === "number") {
+    if (given !== featureCount(schema)) {
+      const names = featureNamesOf(schema);
+      throw new RangeError(
+        `A row has ${given} values, but the pipeline takes ${names.length}: ${listed(names)}`,
+      );
+    }
+  }
+  // Scaling drops columns of zeros, so without a recorded width only a short row is surely wrong.
+  const least = scaling && (scaling.features.at(-1) ?? 0) + 1 - record.vectors.firstIndex;
+  const width = schema ? featureCount(schema) : parts.width ?? (least && Math.max(least, given));
+  return rowsFor(width ? { ...record, width } : record, rows, strict, x);
+}
+
+const scaledFeatures = new WeakMap<Ranges, FeatureSet>();
+
+function* checkScalable(x: CsrMatrix, scaling: Ranges, strict: boolean): Pausable {
+  const known = scaledFeatures.get(scaling) ?? new FeatureSet(Int32Array.from(scaling.features));
+  scaledFeatures.set(scaling, known);
+  const unseen = new Set<number>();
+  const look = (from: number, to: number): void => {
+    for (let k = from; k < to; k++) {
+      const feature = x.indices[k] + x.firstIndex;
+      if (x.data[k] !== 0 && known.positionOf(feature) < 0) unseen.add(feature);
+    }
+  };
+  for (let from = 0; from < x.nnz; from += VALUES_A_STEP) {
+    if (from > 0) yield;
+    look(from, Math.min(from + VALUES_A_STEP, x.nnz));
+  }
+  if (unseen.size === 0) return;
+  const dropped = new DroppedFeatures();
+  if (strict) dropped.during(() => DroppedFeatures.report(unseen));
+  else DroppedFeatures.report(unseen);
+  dropped.tell(strict);
+}

@@ -1,0 +1,105 @@
+import { extent, pick, sequence } from "../common/arrays.ts";
+import { checkColumn } from "../common/columns.ts";
+import { type Cell, Displayable, type Summary } from "../common/summary.ts";
+import { checkOptionNames, formatG, show } from "../common/text.ts";
+import type { CsrMatrix } from "../matrix/csr_matrix.ts";
+import { type Features, toCsr } from "../matrix/features.ts";
+import { trainingRows } from "./precomputed.ts";
+
+/** Labels are listed one by one up to this many. */
+const LISTED_LABELS = 12;
+
+/** The options of an {@linkcode SvmProblem}. */
+export interface ProblemOptions {
+  /**
+   * The rows are those of a precomputed kernel: a serial number from 1, then the kernel values. A
+   * square, symmetric matrix needs no serial numbers.
+   */
+  isKernel?: boolean;
+  /** A weight for each row: 2 counts the row twice, and 0 leaves it out. */
+  weights?: ArrayLike<number>;
+}
+
+/**
+ * Rows with their labels or targets, checked and ready for training.
+ *
+ * @example
+ * ```ts
+ * import { SvmProblem, svmTrain } from "@svmkit/svm";
+ *
+ * const problem = new SvmProblem([1, -1], [{ 1: 1, 3: 1 }, { 1: -1, 3: -1 }]);
+ * svmTrain(problem, "-t 0 -c 4");
+ * ```
+ */
+export class SvmProblem extends Displayable {
+  /** A label or target for each row. */
+  readonly y: Float64Array;
+  /** The rows. */
+  readonly x: CsrMatrix;
+  /** A weight for each row, if any were given. */
+  readonly weights: Float64Array | undefined;
+  /** Whether the rows are those of a precomputed kernel. */
+  readonly isKernel: boolean;
+
+  /** Copies the inputs, except for a `CsrMatrix`, which is used as it is. */
+  constructor(y: ArrayLike<number>, x: Features, options: ProblemOptions = {}) {
+    super();
+    checkOptionNames(options, ["isKernel", "weights"]);
+    this.isKernel = options.isKernel ?? false;
+    this.x = this.isKernel ? trainingRows(x) : toCsr(x);
+    this.y = checkColumn(y, "label", this.x.length);
+    this.weights = options.weights && checkColumn(options.weights, "weight", this.x.length);
+    const negative = this.weights?.findIndex((weight) => weight < 0) ?? -1;
+    if (negative >= 0) {
+      throw new RangeError(`The weight of row ${negative} is ${this.weights![negative]}, below 0`);
+    }
+  }
+
+  /** The number of rows. */
+  get length(): number {
+    return this.y.length;
+  }
+
+  /** The problem of the given rows, in the given order. */
+  selectRows(rows: ArrayLike<number>): SvmProblem {
+    const x = this.x.selectRows(rows);
+    const weights = this.weights && pick(this.weights, rows);
+    return new SvmProblem(pick(this.y, rows), x, { isKernel: this.isKernel, weights });
+  }
+
+  /** The size, and the classes or the range of the targets. */
+  protected override summarize(): Summary {
+    const facts: Cell[][] = [["rows", this.length], ["features", this.x.shape[1]], [
+      "stored values",
+      this.x.nnz,
+    ]];
+    if (this.weights) {
+      facts.push([
+        "row weights",
+        extent(this.weights).map((w) => formatG(w)).join(" to "),
+      ]);
+    }
+    const counts = new Map<number, number>();
+    for (const label of this.y) counts.set(label, (counts.get(label) ?? 0) + 1);
+    const title = this.isKernel ? "SvmProblem (precomputed kernel)" : "SvmProblem";
+    if (counts.size > LISTED_LABELS || !this.y.every(Number.isInteger)) {
+      facts.push(["labels", extent(this.y).map((value) => formatG(value)).join(" to ")]);
+      return { title, tables: [{ rows: facts }] };
+    }
+    const rows = [...counts].map((
+      [label, n],
+    ) => [label, n, `${(100 * n / this.length).toFixed(1)}%`]);
+    return { title, tables: [{ rows: facts }, { header: ["label", "rows", "share"], rows }] };
+  }
+}
+
+/** Refuses what is not an `SvmProblem`. */
+export function checkProblem(problem: SvmProblem): SvmProblem {
+  if (problem instanceof SvmProblem) return problem;
+  throw new TypeError(`Expected a problem, as from new SvmProblem(y, x), not ${show(problem)}`);
+}
+
+/** A copy for asynchronous work, during which the caller may change its own arrays. */
+export function snapshot<Problem extends SvmProblem>(problem: Problem): Problem {
+  return problem.selectRows(sequence(problem.length)) as Problem;
+}

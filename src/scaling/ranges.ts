@@ -1,0 +1,122 @@
+/** Scaling as `svm-scale` does it: each feature's range goes to one common range. @module */
+import { checkOptionNames, plural, show } from "../common/text.ts";
+import { warn } from "../common/warnings.ts";
+import type { CsrMatrix } from "../matrix/csr_matrix.ts";
+import { FeatureSet } from "../matrix/feature_set.ts";
+import { FeatureMapper } from "./map_features.ts";
+
+/** How to scale. An absent value counts as 0, and a constant feature becomes 0. */
+export interface ScaleOptions {
+  /** What each feature's smallest value becomes. Default: -1. With 0, sparse data stays sparse. */
+  lower?: number;
+  /** What each feature's largest value becomes. Default: 1. */
+  upper?: number;
+  /** In place of a range, give each feature mean 0 and variance 1. */
+  standardize?: boolean;
+}
+
+/**
+ * Feature `features[k]` goes linearly from [min[k], max[k]] to [lower, upper]. Standardisation is
+ * the range from the mean to one deviation above it, taken to [0, 1].
+ * @internal
+ */
+export interface Ranges {
+  lower: number;
+  upper: number;
+  features: number[];
+  min: number[];
+  max: number[];
+}
+
+/** The value that `value` has when [min, max] goes to [lower, upper]. The ends land exactly. */
+export function rescale(
+  value: number,
+  min: number,
+  max: number,
+  lower: number,
+  upper: number,
+): number {
+  if (min === max) return 0;
+  return value === max ? upper : lower + (upper - lower) * (value - min) / (max - min);
+}
+
+/** Refuses bounds that are not a rising pair. */
+export function checkBounds(lower: number, upper: number): void {
+  if (Number.isFinite(lower) && Number.isFinite(upper) && lower < upper) return;
+  throw new RangeError(
+    `The lower bound must be a number below the upper, but they are ${show(lower)} and ${
+      show(upper)
+    }`,
+  );
+}
+
+/** Measures the features of `x`. */
+export function findRanges(x: CsrMatrix, options: ScaleOptions = {}): Ranges {
+  checkOptionNames(options, ["lower", "upper", "standardize"]);
+  const { standardize = false, lower = standardize ? 0 : -1, upper = 1 } = options;
+  if (standardize && (options.lower ?? options.upper) !== undefined) {
+    throw new TypeError("Give either standardize or the bounds lower and upper, not both");
+  }
+  checkBounds(lower, upper);
+  if (x.length === 0) throw new RangeError("Cannot find a scaling from no rows");
+  const set = FeatureSet.of(x);
+  const features = Array.from(set.features);
+  const each = (visit: (position: number, value: number) => void): void => {
+    for (let k = 0; k < x.nnz; k++) {
+      if (x.data[k] !== 0) visit(set.positionOf(x.indices[k] + x.firstIndex), x.data[k]);
+    }
+  };
+  const min = features.map(() => Infinity);
+  const max = features.map(() => -Infinity);
+  const absent = new Int32Array(features.length).fill(x.length);
+  const mean = new Float64Array(features.length);
+  each((at, value) => {
+    min[at] = Math.min(min[at], value);
+    max[at] = Math.max(max[at], value);
+    mean[at] += value / x.length;
+    absent[at]--;
+  });
+  absent.forEach((count, at) => {
+    if (count > 0) [min[at], max[at]] = [Math.min(min[at], 0), Math.max(max[at], 0)];
+  });
+  if (standardize) {
+    const squares = mean.map((centre, at) => absent[at] * centre ** 2);
+    each((at, value) => squares[at] += (value - mean[at]) ** 2);
+    mean.forEach((centre, at) => {
+      if (min[at] < max[at]) {
+        [min[at], max[at]] = [centre, centre + Math.sqrt(squares[at] / x.length)];
+      }
+    });
+  }
+  const vast = features.findIndex((_, at) => !Number.isFinite(max[at] - min[at]));
+  if (vast >= 0) {
+    throw new RangeError(`The range of feature ${features[vast]} is too large for a float64`);
+  }
+  return { lower, upper, features, min, max };
+}
+
+/** Warns if the ranges that were found from `rows` rows take every value to 0. */
+export function warnIfConstant({ min, max }: Ranges, rows: number): void {
+  if (min.some((least, at) => least < max[at])) return;
+  warn(
+    `Every column is constant in the ${plural(rows, "row")} to scale, so all values become 0. ` +
+      "Scale new rows with the ranges of the training data: save them with -s and give them " +
+      "with -r, or pass that data's csrFindScaleParam to csrScale",
+  );
+}
+
+/** To [-1, 1], or to [0, 1] if most values are zeros, which then stay zeros. */
+export function suitableScaling({ nnz, length, shape }: CsrMatrix): ScaleOptions {
+  return { lower: nnz < length * shape[1] / 2 ? 0 : -1 };
+}
+
+/** Applies the ranges, then `finish` to each value. */
+export function rangeMapper(
+  { lower, upper, features, min, max }: Ranges,
+  finish?: (value: number) => number,
+): FeatureMapper {
+  return new FeatureMapper(new FeatureSet(Int32Array.from(features)), (at, value) => {
+    const scaled = rescale(value, min[at], max[at], lower, upper);
+    return finish ? finish(scaled) : scaled;
+  });
+}

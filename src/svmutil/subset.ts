@@ -1,0 +1,72 @@
+/**
+ * `subset.py` as a function: some of a file's rows and the rest, each as a file of the same kind.
+ * @module
+ */
+import { DataLineParser } from "../formats/data_file.ts";
+import type { Contents } from "../io/save.ts";
+import type { Input } from "../io/source.ts";
+import { joinBytes } from "../io/streams.ts";
+import { requireColumn, rowOf } from "../tables/cells/data_table.ts";
+import { type CsvOptions, expectationOf } from "../tables/read_csv.ts";
+import { formatCells } from "../tables/reading/csv_file.ts";
+import { readTable } from "../tables/reading/csv_table.ts";
+import { drawRows } from "../validation/split.ts";
+
+const LINES_A_PIECE = 4096;
+
+export interface SubsetOptions {
+  size: number;
+  stratify: boolean;
+  seed?: number;
+}
+
+/** The lines of a LIBSVM-format file are copied as they are. */
+export async function subsetOfData(
+  input: Input,
+  { size, stratify, seed }: SubsetOptions,
+): Promise<Contents[]> {
+  const [y, lines] = await new DataLineParser(input.name).read(input);
+  const lineFeed = Uint8Array.of(10);
+  return drawRows(y, size, stratify, seed, 1).map(function* (rows): Generator<Uint8Array> {
+    for (let from = 0; from < rows.length; from += LINES_A_PIECE) {
+      yield joinBytes(
+        [...rows.subarray(from, from + LINES_A_PIECE)].flatMap((row) => [lines[row], lineFeed]),
+      );
+    }
+  });
+}
+
+/** A table keeps its header, its delimiter and its missing cells. */
+export async function subsetOfTable(
+  input: Input,
+  { size, stratify, seed }: SubsetOptions,
+  options: CsvOptions,
+): Promise<Contents[]> {
+  const table = await readTable(input, options, {
+    expected: expectationOf(options),
+    keepsAll: true,
+  });
+  const column = requireColumn(table, options.label!);
+  const codes = new Map<unknown, number>();
+  const y = Float64Array.from(
+    { length: table.cells.length },
+    (_, row) => {
+      const label = table.cells.cell(row, column);
+      return codes.get(label) ?? codes.set(label, codes.size).size - 1;
+    },
+  );
+  const encoder = new TextEncoder();
+  const lineOf = (cells: unknown[]): string =>
+    `${formatCells(cells as string[], table.delimiter)}\n`;
+  return drawRows(y, size, stratify, seed, 1).map(function* (rows): Generator<Uint8Array> {
+    if (table.hasHeader) yield encoder.encode(lineOf(table.columns));
+    const step = Math.ceil(LINES_A_PIECE / table.columns.length);
+    for (let from = 0; from < rows.length; from += step) {
+      const lines = Array.from(
+        rows.subarray(from, from + step),
+        (row) => lineOf(rowOf(table, row)),
+      );
+      yield encoder.encode(lines.join(""));
+    }
+  });
+}

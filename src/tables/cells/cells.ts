@@ -1,0 +1,123 @@
+/** What a table's cells hold. @module */
+import type { Pausable } from "../../common/pausable.ts";
+import { parseDecimal, show } from "../../common/text.ts";
+import type { CellStore, CellValue, DecimalMark } from "./cell_store.ts";
+import type { TableParts } from "./data_table.ts";
+import { missingTexts, type Notation } from "./notation.ts";
+
+/**
+ * Digits dressed in a way that cannot be read safely: grouped, or with a currency or percent sign.
+ */
+const DRESSED_NUMBER = /^[-+(]?\p{Sc}?\s?[-+]?\d[\d.,'’\s]*\s?(%|\p{Sc}|-|\))?$/u;
+/** "39.1 mm" or "70kg", but not "1st" or "4WD". */
+const WITH_UNIT =
+  /^[-+]?(\d*[.,]?\d+\s[\p{L}°/²³]{1,5}|\d*[.,]?\d+(?!st|nd|rd|th)[a-zµ°/²³]{1,3})$/u;
+/** "007" is a code, and another one than "7". */
+export const LEADING_ZERO: RegExp = /^0\d/;
+/** Long work on a table pauses after about so many cells. */
+const CELLS_A_STEP = 1 << 14;
+
+/** Reads a table's cells in its own notation, and where that leaves it open, in that of training. */
+export class CellReader {
+  readonly table: TableParts;
+  readonly decimal: DecimalMark | undefined;
+  readonly #cells: CellStore;
+  readonly #missingTexts: Set<string>;
+  /** A marker such as -999 is one however it is written, and as a record's number. */
+  readonly #missingNumbers: number[];
+
+  constructor(table: TableParts, training?: Notation) {
+    this.table = table;
+    this.decimal = table.decimal.mark(table.delimiter, training?.decimal);
+    this.#cells = table.cells;
+    const texts = missingTexts(table.notation, training);
+    this.#missingTexts = new Set(texts);
+    this.#missingNumbers = texts.filter((text) => !LEADING_ZERO.test(text))
+      .map((text) => numberOf(text, text.includes(".") ? "." : this.decimal))
+      .filter(Number.isFinite);
+  }
+
+  isMissing(row: number, column: number): boolean {
+    const numbers = this.#missingNumbers;
+    const value = this.#cells.quickNumber(row, column, this.decimal);
+    if (!Number.isNaN(value)) return numbers.length > 0 && numbers.includes(value);
+    const cell = this.#cells.cell(row, column);
+    if (typeof cell !== "string") return cell === null;
+    return this.#missingTexts.has(cell) || (numbers.length > 0 && !LEADING_ZERO.test(cell) &&
+      numbers.includes(numberOf(cell, this.decimal)));
+  }
+
+  /** The cell's number, or NaN. */
+  number(row: number, column: number): number {
+    const value = this.#cells.quickNumber(row, column, this.decimal);
+    return Number.isNaN(value) ? numberOf(this.#cells.cell(row, column), this.decimal) : value;
+  }
+
+  /** Visits every row, with pauses that suit work on `width` cells of each. */
+  *eachRow(width: number, visit: (row: number) => void): Pausable {
+    const { length } = this.#cells;
+    const step = Math.ceil(CELLS_A_STEP / Math.max(1, width));
+    for (let from = 0; from < length; from += step) {
+      yield;
+      visitRange(from, Math.min(from + step, length), visit);
+    }
+  }
+}
+
+function visitRange(from: number, to: number, visit: (row: number) => void): void {
+  for (let row = from; row < to; row++) visit(row);
+}
+
+/** A cell's number, or NaN. */
+export function numberOf(cell: CellValue, decimal: DecimalMark | undefined): number {
+  if (typeof cell !== "string") return Number.isFinite(cell) ? cell! : NaN;
+  const text = cell.replace("\u2212", "-");
+  if (decimal !== ",") return parseDecimal(text);
+  return text.includes(".") ? NaN : parseDecimal(text.replace(",", "."));
+}
+
+/** Whether a cell is meant as a number, readable or not. */
+export function looksNumeric(cell: CellValue): boolean {
+  if (typeof cell !== "string") return cell !== null;
+  return !Number.isNaN(numberOf(cell.replace(",", "."), ".")) || DRESSED_NUMBER.test(cell) ||
+    WITH_UNIT.test(cell) ||
+    /^[-+]?inf(inity)?$/i.test(cell);
+}
+
+/** Why a cell of a numeric column cannot be read, and what would work. */
+export function notANumber(cell: CellValue, decimal: DecimalMark | undefined): string {
+  const text = String(cell);
+  const start = `${show(cell)} is not a finite number`;
+  if (/^\d+\.\d+\.\d{2}(\d\d)?$/.test(text)) {
+    return `${start}: it looks like a date. List the column under ignore (--ignore)`;
+  }
+  if (decimal !== "," && !Number.isNaN(numberOf(text, ","))) {
+    return `${start}: it has a decimal comma or a thousands separator. For a decimal comma set decimal (--decimal ,)`;
+  }
+  if (decimal === "," && text.includes(".")) {
+    return `${start}: it has a point, but the file has decimal commas, or the training file had. For a decimal point set decimal (--decimal .)`;
+  }
+  if (DRESSED_NUMBER.test(text) || WITH_UNIT.test(text)) {
+    return `${start}: write it without separators, units, currency or percent signs, or list the column under text (--text)`;
+  }
+  return `${start}. Mend it, or list the column under text (--text) or ignore (--ignore)`;
+}
+
+/** A cell as a category or a label's name. */
+export function textOf(cell: CellValue): string {
+  return String(cell).normalize("NFC");
+}
+
+/** A text without what varies between spellings of one value: case, spaces and a final point. */
+export function gistOf(text: string): string {
+  return text.normalize("NFKC").toLowerCase().replace(/[\s\p{C}]|\.$/gu, "");
+}
+
+/** What to add to a message on a missing cell whose text might be meant as a value, such as NA. */
+export function markerHint(cell: CellValue): string {
+  if (cell === null || cell === "") return "";
+  return `. If ${
+    show(cell)
+  } is a value, list only the texts that do stand for a missing one under ` +
+    'missingValues (--na), or none (--na "")';
+}

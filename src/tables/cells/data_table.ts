@@ -1,0 +1,177 @@
+import { sequence } from "../../common/arrays.ts";
+import { Displayable, type Summary } from "../../common/summary.ts";
+import { listed, show } from "../../common/text.ts";
+import { FormatError } from "../../formats/format_error.ts";
+import { checkPosition } from "../../matrix/shape.ts";
+import { type CellStore, type CellValue, CellView } from "./cell_store.ts";
+import type { DecimalEvidence, Notation } from "./notation.ts";
+
+/** A column's name, or its number counted from 1. */
+export type ColumnName = string | number;
+
+/**
+ * A table as it was read. A `CellReader` says what its cells mean.
+ * @internal
+ */
+export interface TableParts {
+  /** The file's name, for messages. */
+  name: string;
+  columns: string[];
+  /** Each column's number in the file, which counts the columns that were left out too. */
+  numbers?: number[];
+  hasHeader: boolean;
+  cells: CellStore;
+  /** Records have none. */
+  delimiter?: string;
+  decimal: DecimalEvidence;
+  /** What the user said of how it is written. */
+  notation: Notation;
+  /** For a file, how many empty rows lay between the others, up to its last row here. */
+  emptyRows?: number;
+  /** For records, the columns of training for which some of them have no key. */
+  absent?: ReadonlySet<string>;
+}
+
+const PREVIEW_ROWS = 5;
+const PREVIEW_COLUMNS = 10;
+
+/** A name without what people vary: case, spaces, underscores and the form of accents. */
+export function looseName(name: string): string {
+  return name.normalize("NFC").toLowerCase().replace(/[\s_]+/g, "");
+}
+
+/**
+ * Rows with named columns, not yet turned into features. {@linkcode readCsv} returns one when it is
+ * given no label, and a `Pipeline` predicts from it.
+ *
+ * @example
+ * ```ts
+ * import { readCsv } from "@svmkit/svm";
+ *
+ * const table = await readCsv("examples/data/penguins.csv");
+ * console.log(table.length, table.columns);
+ * ```
+ */
+export class DataTable extends Displayable {
+  /** @internal */
+  readonly parts: TableParts;
+
+  /** @internal */
+  constructor(parts: TableParts) {
+    super();
+    this.parts = parts;
+  }
+
+  /** The columns' names; "1", "2", ... for a file with no header. */
+  get columns(): readonly string[] {
+    return this.parts.columns;
+  }
+
+  /** The number of rows. */
+  get length(): number {
+    return this.parts.cells.length;
+  }
+
+  /** The table of the given rows, in the given order. */
+  selectRows(rows: ArrayLike<number>): DataTable {
+    for (let k = 0; k < rows.length; k++) checkPosition(rows[k], this.length, "Row");
+    return new DataTable(withRows(this.parts, Int32Array.from(rows)));
+  }
+
+  /** The size and the first rows. */
+  protected override summarize(): Summary {
+    const { columns } = this.parts;
+    const cut = <T>(cells: T[]): (T | string)[] =>
+      cells.length > PREVIEW_COLUMNS ? [...cells.slice(0, PREVIEW_COLUMNS), "…"] : cells;
+    const shown = Array.from(
+      sequence(Math.min(this.length, PREVIEW_ROWS)),
+      (row) => [row, ...cut(rowOf(this.parts, row).map((cell) => cell ?? ""))],
+    );
+    return {
+      title: `DataTable ${this.length} x ${columns.length}`,
+      tables: [{ header: ["row", ...cut(columns)], rows: shown }],
+    };
+  }
+}
+
+/** The table of the given rows. */
+export function withRows(table: TableParts, rows: Int32Array): TableParts {
+  return { ...table, cells: new CellView(table.cells, rows) };
+}
+
+/** All the cells of a row. */
+export function rowOf({ columns, cells }: TableParts, row: number): CellValue[] {
+  return columns.map((_, column) => cells.cell(row, column));
+}
+
+/** Finds names in a list, each in constant time. An exact name wins over a loose one. */
+export class NameIndex {
+  readonly #names: readonly string[];
+  readonly #exact = new Map<string, number>();
+  #loose?: Map<string, number[]>;
+
+  constructor(names: readonly string[]) {
+    this.#names = names;
+    for (let k = names.length - 1; k >= 0; k--) this.#exact.set(names[k], k);
+  }
+
+  /** The positions of the names that fit best. */
+  find(wanted: string): readonly number[] {
+    const exact = this.#exact.get(wanted);
+    if (exact !== undefined) return [exact];
+    if (!this.#loose) {
+      const loose = this.#loose = new Map<string, number[]>();
+      this.#names.map(looseName).forEach((name, k) =>
+        loose.get(name)?.push(k) ?? loose.set(name, [k])
+      );
+    }
+    return this.#loose.get(looseName(wanted)) ?? [];
+  }
+}
+
+const indexes = new WeakMap<readonly string[], NameIndex>();
+
+/** The position of a column, or -1. */
+export function findColumn({ columns, numbers, name }: TableParts, wanted: ColumnName): number {
+  if (typeof wanted === "number") return (numbers ?? columns.map((_, k) => k + 1)).indexOf(wanted);
+  if (!indexes.has(columns)) indexes.set(columns, new NameIndex(columns));
+  const found = indexes.get(columns)!.find(wanted);
+  if (found.length <= 1) return found[0] ?? -1;
+  throw ambiguousName(name, wanted, found.map((k) => columns[k]));
+}
+
+export function ambiguousName(table: string, wanted: string, fits: string[]): FormatError {
+  const reason = `${show(wanted)} fits the columns ${listed(fits.map(show))}`;
+  return new FormatError(table, undefined, reason);
+}
+
+/** The position of a column that the user named. A name wins over a number. */
+export function requireColumn(table: TableParts, wanted: ColumnName): number {
+  let column = findColumn(table, wanted);
+  if (column < 0 && /^\d+$/.test(String(wanted))) column = findColumn(table, Number(wanted));
+  if (column >= 0) return column;
+  throw missingColumn(table, wanted);
+}
+
+export function missingColumn(
+  { name, columns, hasHeader }: TableParts,
+  wanted: ColumnName,
+): FormatError {
+  const present = hasHeader
+    ? `Its columns are ${listed(columns.map(show), 30)}`
+    : `No header was found (--header yes), so its ${columns.length} columns are numbered from 1`;
+  return new FormatError(name, undefined, `there is no column ${show(wanted)}. ${present}`);
+}
+
+/** The error for one cell. */
+export function cellError(
+  { name, columns, cells }: TableParts,
+  row: number,
+  column: number,
+  reason: string,
+): FormatError {
+  const line = cells.line(row);
+  const position = cells.position(row);
+  const place = line === undefined ? `row ${position} (from 0)` : `row ${position + 1}`;
+  return new FormatError(name, line, `${place}, column ${show(columns[column])}: ${reason}`);
+}

@@ -1,0 +1,104 @@
+/** How a table writes its cells, and how that passes from the training table to others. @module */
+import { show } from "../../common/text.ts";
+import { warn } from "../../common/warnings.ts";
+import { isObject, isString, listOf } from "../../formats/json_file.ts";
+import type { DecimalMark } from "./cell_store.ts";
+
+/** The options that a table was read with, where they differ from the defaults. */
+export interface Notation {
+  /** The texts that stand for a missing value. */
+  missingValues?: string[];
+  /** The decimal mark, for a later table whose own numbers do not show one. */
+  decimal?: "." | ",";
+  /** The encoding, for a later file that is not UTF-8 or UTF-16. */
+  encoding?: string;
+  /** A delimiter to try before the usual ones. */
+  delimiter?: string;
+}
+
+export const MISSING_VALUES: readonly string[] = [
+  "",
+  "NA",
+  "N/A",
+  "n/a",
+  "#N/A",
+  "NaN",
+  "nan",
+  "null",
+  "NULL",
+  "?",
+];
+
+/** A copy of the option `missingValues`, checked. */
+export function checkMissingValues(given: readonly string[] | undefined): string[] | undefined {
+  if (given === undefined) return undefined;
+  if (typeof given === "string") return [given];
+  if (given?.[Symbol.iterator]) return Array.from(given, String);
+  throw new TypeError(`missingValues must be a list of texts, not ${show(given)}`);
+}
+
+/** The texts that stand for a missing value: those given for a table, else those of training. */
+export function missingTexts(own: Notation, training?: Notation): string[] {
+  return ["", ...own.missingValues ?? training?.missingValues ?? MISSING_VALUES];
+}
+
+export function isNotation(value: unknown): value is Notation {
+  if (!isObject(value)) return false;
+  const { missingValues = [], decimal = ".", encoding = "", delimiter = "" } = value;
+  return listOf(isString)(missingValues) && (decimal === "." || decimal === ",") &&
+    isString(encoding) && isString(delimiter);
+}
+
+/** 1,234 or 1.234 */
+const ONE_GROUP = /^[-+]?[1-9]\d{0,2}[.,]\d{3}$/;
+const WITH_MARK = /^[-+\u2212]?\d*([.,])\d+([eE][-+]?\d+)?$/;
+
+/**
+ * What a table's numbers show of their decimal mark.
+ * @internal
+ */
+export class DecimalEvidence {
+  /** The mark, once it was given or a row has left no doubt of it. */
+  certain: DecimalMark | undefined;
+  /** Numbers whose mark might also group thousands. */
+  #groupedComma = "";
+  #groupedPoint = "";
+  #isSettled = false;
+
+  constructor(given?: DecimalMark) {
+    this.certain = given;
+  }
+
+  add(row: readonly unknown[]): void {
+    if (this.certain || this.#isSettled) return;
+    for (const cell of row) {
+      const mark = typeof cell === "string" && WITH_MARK.exec(cell)?.[1];
+      if (!mark) continue;
+      if (!ONE_GROUP.test(cell)) this.certain = this.certain === "." ? "." : mark as DecimalMark;
+      else if (mark === ",") this.#groupedComma = cell;
+      else this.#groupedPoint = cell;
+    }
+  }
+
+  /** The mark to read by; undefined where a comma might also group thousands. */
+  mark(delimiter: string | undefined, training?: DecimalMark): DecimalMark | undefined {
+    if (this.certain) return this.certain;
+    // Between commas, and in records, a lone point is hardly a thousands separator.
+    const isPoint = this.#groupedPoint && !this.#groupedComma && (delimiter ?? ",") === ",";
+    if (training && !isPoint) return training;
+    if (delimiter !== ";") return undefined;
+    return this.#groupedComma ? "," : ".";
+  }
+
+  /** Called before the rows so far are used. After a guess, later rows are read alike. */
+  settle(name: string, delimiter: string, training?: DecimalMark): void {
+    if (this.certain || this.#isSettled || !(this.#groupedComma || this.#groupedPoint)) return;
+    this.#isSettled = true;
+    if (training || this.mark(delimiter) !== ".") return;
+    warn(
+      `${name}: the point in ${
+        show(this.#groupedPoint)
+      } is read as a decimal point, not as a thousands separator`,
+    );
+  }
+}

@@ -1,0 +1,39 @@
+import type { CellValue } from "../cells/cell_store.ts";
+import { gistOf, textOf } from "../cells/cells.ts";
+
+const indexes = new WeakMap<readonly string[], Categories>();
+
+/** Finds a cell among the texts that a column had in training. */
+export class Categories {
+  readonly texts: readonly string[];
+  readonly #codes: Map<string, number>;
+  /** A gist that several texts share has no code. */
+  #gists?: Map<string, number | undefined>;
+
+  private constructor(texts: readonly string[]) {
+    this.texts = texts;
+    this.#codes = new Map(texts.map((text, code) => [text, code]));
+  }
+
+  /** The index is built once for a list, since a service predicts one record at a time. */
+  static of(texts: readonly string[]): Categories {
+    if (!indexes.has(texts)) indexes.set(texts, new Categories(texts));
+    return indexes.get(texts)!;
+  }
+
+  /** The position of the cell's text. */
+  find(cell: CellValue): number | undefined {
+    return this.#codes.get(cell as string) ?? this.#codes.get(textOf(cell));
+  }
+
+  /** The position of the one text that the cell equals but for case, spaces or a final point. */
+  findSpelling(cell: CellValue): number | undefined {
+    if (!this.#gists) {
+      const gists = this.#gists = new Map<string, number | undefined>();
+      this.texts.map(gistOf).forEach((gist, code) =>
+        gists.set(gist, gists.has(gist) ? undefined : code)
+      );
+    }
+    return this.#gists.get(gistOf(textOf(cell)));
+  }
+}

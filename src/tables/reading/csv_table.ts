@@ -1,0 +1,134 @@
+/** Reads a CSV file as a table, whole or in chunks. @module */
+import { show } from "../../common/text.ts";
+import { encodingNamed } from "../../formats/encoding.ts";
+import { fileError } from "../../io/paths.ts";
+import type { Input } from "../../io/source.ts";
+import { looseName, type TableParts } from "../cells/data_table.ts";
+import { checkMissingValues, type Notation } from "../cells/notation.ts";
+import { type Cells, DELIMITERS, readCells } from "./csv_file.ts";
+import { type Reading, SAMPLE_ROWS, TableBuilder } from "./table_builder.ts";
+
+/** The sample of a very wide table has only the rows that hold so many cells, but at least 10. */
+const SAMPLE_CELLS = 200_000;
+/** The limit on a file that is read whole. */
+const MAX_BYTES = 500e6;
+/** A chunk ends once it has so much of the file, however few its rows. */
+const CHUNK_BYTES = 1 << 22;
+
+/** How a CSV file is written. Whatever is not given is detected. */
+export interface CsvFormat {
+  /** What separates the cells; " " stands for any run of spaces. */
+  delimiter?: string;
+  /** Whether a row names the columns. */
+  header?: boolean;
+  /** The decimal mark. */
+  decimal?: "." | ",";
+  /** The encoding of a file with no byte-order mark, such as "windows-1250" or "latin-1". */
+  encoding?: string;
+  /** The texts that stand for a missing value. Default: empty, NA, N/A, #N/A, NaN, null and ?. */
+  missingValues?: readonly string[];
+  /** Stops the reading. */
+  signal?: AbortSignal;
+}
+
+export const FORMAT_OPTIONS: readonly string[] = [
+  "delimiter",
+  "header",
+  "decimal",
+  "encoding",
+  "missingValues",
+  "signal",
+];
+
+/** Reads all of a table. */
+export async function readTable(
+  input: Input,
+  format: CsvFormat,
+  reading: Reading,
+): Promise<TableParts> {
+  let whole: TableParts | undefined;
+  for await (const table of readChunks(input, format, reading)) whole = table;
+  return whole!;
+}
+
+/** Reads a table in chunks of at most `chunkRows(width)` rows, or without that as one. */
+export async function* readChunks(
+  input: Input,
+  format: CsvFormat,
+  reading: Reading,
+  chunkRows?: (width: number) => number,
+): AsyncGenerator<TableParts> {
+  const { name } = input;
+  const notation = checkFormat(format);
+  let bytes = 0;
+  async function* counted(): AsyncGenerator<Uint8Array> {
+    for await (const chunk of input.chunks) {
+      if ((bytes += chunk.length) > MAX_BYTES && !chunkRows) {
+        throw fileError("read", name, "it is over the limit of 500 MB");
+      }
+      yield chunk;
+    }
+  }
+  const names = new Set(reading.expected.names.map(looseName));
+  const batches = readCells({ name, chunks: counted() }, {
+    delimiter: format.delimiter,
+    likelyDelimiter: reading.expected.notation?.delimiter,
+    encoding: notation.encoding,
+    otherEncoding: reading.expected.notation?.encoding,
+    isName: (line) => names.has(looseName(line)),
+    signal: format.signal,
+  });
+  let builder: TableBuilder | undefined;
+  for await (const batch of withSampleFirst(batches)) {
+    const isTop = !builder;
+    builder ??= new TableBuilder(name, batch, format.header, notation, reading);
+    const most = chunkRows?.(builder.width) ?? Infinity;
+    for (let k = isTop ? builder.first : 0; k < batch.rows.length; k++) {
+      if (builder.length >= most || (chunkRows && builder.length > 0 && bytes > CHUNK_BYTES)) {
+        yield builder.take();
+        bytes = 0;
+      }
+      builder.add(batch.rows[k], batch.lines[k], batch.emptyBefore[k]);
+    }
+  }
+  yield builder!.take();
+}
+
+/** Checks the options that say how the file is written. */
+function checkFormat({ decimal, encoding, delimiter, missingValues }: CsvFormat): Notation {
+  if (decimal !== undefined && decimal !== "." && decimal !== ",") {
+    throw new RangeError(`The decimal mark must be "." or ",", not ${show(decimal)}`);
+  }
+  const isUsual = delimiter === undefined || delimiter === " " || DELIMITERS.includes(delimiter);
+  return {
+    missingValues: checkMissingValues(missingValues),
+    decimal,
+    encoding: encoding ? encodingNamed(encoding) : undefined,
+    delimiter: isUsual ? undefined : delimiter,
+  };
+}
+
+/** The same rows, with enough in the first batch to find where the table starts. */
+async function* withSampleFirst(batches: AsyncIterable<Cells>): AsyncGenerator<Cells> {
+  let top: Cells[] | undefined = [];
+  let rows = 0;
+  let cells = 0;
+  const joined = (parts: Cells[]): Cells => ({
+    rows: parts.flatMap((part) => part.rows),
+    lines: parts.flatMap((part) => part.lines),
+    emptyBefore: parts.flatMap((part) => part.emptyBefore),
+    delimiter: parts[0].delimiter,
+  });
+  for await (const batch of batches) {
+    if (!top) yield batch;
+    else {
+      top.push(batch);
+      rows += batch.rows.length;
+      for (const row of batch.rows) cells += row.length;
+      if (rows <= SAMPLE_ROWS && (rows < 10 || cells < SAMPLE_CELLS)) continue;
+      yield joined(top);
+      top = undefined;
+    }
+  }
+  if (top) yield joined(top);
+}

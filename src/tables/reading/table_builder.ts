@@ -1,0 +1,165 @@
+/** Makes a table of a file's rows: finds its header and its width, and checks each row. @module */
+import { sequence } from "../../common/arrays.ts";
+import { plural, show } from "../../common/text.ts";
+import { warn } from "../../common/warnings.ts";
+import { FormatError } from "../../formats/format_error.ts";
+import { MAX_ROWS } from "../../matrix/csr_builder.ts";
+import { CellView, PackedCells } from "../cells/cell_store.ts";
+import { looksNumeric } from "../cells/cells.ts";
+import type { TableParts } from "../cells/data_table.ts";
+import { DecimalEvidence, missingTexts, type Notation } from "../cells/notation.ts";
+import type { Cells } from "./csv_file.ts";
+import { type Expectation, findStart } from "./table_start.ts";
+
+/** The rows at the top that decide what is a title and what is a header. */
+export const SAMPLE_ROWS = 200;
+
+/** Takes a fault; it may throw it. */
+export type Report = (error: FormatError) => void;
+
+export function raise(error: Error): never {
+  throw error;
+}
+
+/** How a table is read, apart from the file's format. */
+export interface Reading {
+  expected: Expectation;
+  report?: Report;
+  /** Keep the column of row names too. */
+  keepsAll?: boolean;
+}
+
+/** Checks the rows under a header, and collects them. */
+export class TableBuilder {
+  /** The position of the first row of data in the top batch. */
+  readonly first: number;
+  /** The cells in a row, with any padding. */
+  readonly width: number;
+  readonly #base: Pick<TableParts, "name" | "hasHeader" | "decimal" | "notation">;
+  readonly #delimiter: string;
+  readonly #header: string[] | undefined;
+  readonly #reading: Reading;
+  readonly #topLine: number;
+  readonly #emptyAbove: number;
+  /** The columns with neither a name nor, so far, a value. Spreadsheets pad rows with such. */
+  #blank: number[];
+  /** The cells that a row must have. */
+  #needed = 0;
+  #cells: PackedCells;
+  #position = 0;
+  #emptyRows = 0;
+  #warnedOfRowNames = false;
+
+  constructor(
+    name: string,
+    top: Cells,
+    hasHeader: boolean | undefined,
+    notation: Notation,
+    reading: Reading,
+  ) {
+    const { expected } = reading;
+    const { first, header, doubt } = findStart(
+      top.rows.slice(0, SAMPLE_ROWS),
+      hasHeader,
+      expected,
+      missingTexts(notation, expected.notation),
+    );
+    if (first >= top.rows.length) throw new FormatError(name, undefined, "it has no rows");
+    const topRow = header ? first - 1 : first;
+    this.#topLine = top.lines[topRow];
+    this.#emptyAbove = top.emptyBefore[topRow];
+    if (doubt) warn(`${name}: line ${this.#topLine} ${doubt}`);
+
+    const decimal = new DecimalEvidence(notation.decimal);
+    this.#base = { name, hasHeader: header !== undefined, decimal, notation };
+    this.#delimiter = top.delimiter;
+    this.#header = header;
+    this.#reading = reading;
+    this.first = first;
+    this.width = (header ?? top.rows[first]).length;
+    this.#cells = new PackedCells(this.width);
+    const body = top.rows.slice(first);
+    this.#blank = [...sequence(this.width)].filter((k) => !header?.[k]);
+    this.#noteValues((k) => body.some((row) => row[k]));
+    this.#columns();
+  }
+
+  /** The rows since the last `take`. */
+  get length(): number {
+    return this.#cells.length;
+  }
+
+  #noteValues(hasValue: (column: number) => unknown): void {
+    this.#blank = this.#blank.filter((k) => !hasValue(k));
+    const blank = new Set(this.#blank);
+    for (this.#needed = this.width; blank.has(this.#needed - 1);) this.#needed--;
+  }
+
+  add(row: string[], line: number, emptyBefore: number): void {
+    const { name, decimal } = this.#base;
+    const needed = this.#needed;
+    const fits = row.length >= needed &&
+      (row.length <= this.width || row.slice(this.width).every((cell) => cell === ""));
+    this.#emptyRows = emptyBefore - this.#emptyAbove;
+    if (row[0][0] === "#" && (!fits || `${row[0]}${this.#delimiter}`.startsWith("# "))) return;
+    this.#position++;
+    if (this.length >= MAX_ROWS) {
+      throw new FormatError(name, line, `it has more than ${MAX_ROWS} rows, which is the limit`);
+    }
+    if (!fits) {
+      const cause = row.length > needed
+        ? ". Is there a decimal comma, or a delimiter in a cell without quotes?"
+        : "";
+      return this.#fault(row, line, `has ${plural(row.length, "cell")}, not ${needed}${cause}`);
+    }
+    if (this.#header?.every((cell, at) => cell === row[at] && !looksNumeric(cell))) {
+      return this.#fault(row, line, "repeats the header");
+    }
+    if (this.#blank.some((k) => row[k])) this.#noteValues((k) => row[k]);
+    decimal.add(row);
+    this.#cells.add(row, line, this.#position - 1);
+  }
+
+  #fault(row: string[], line: number, reason: string): void {
+    const { report = raise } = this.#reading;
+    report(new FormatError(this.#base.name, line, `${show(row.join(this.#delimiter))} ${reason}`));
+  }
+
+  /** The columns in use, and their names. Without a header, only those at the end can be padding. */
+  #columns(): [kept: number[], names: string[]] {
+    const { name } = this.#base;
+    const { keepsAll } = this.#reading;
+    const header = this.#header;
+    const blank = new Set(header ? this.#blank : []);
+    const kept = [...sequence(this.#needed)].filter((k) => !blank.has(k));
+    if (header?.[kept[0]] === "" && !keepsAll) {
+      if (!this.#warnedOfRowNames) {
+        warn(`${name}: the first column has no name, so it is taken for row numbers and left out`);
+      }
+      this.#warnedOfRowNames = true;
+      kept.shift();
+    }
+    const names = kept.map((k) => header?.[k] || (header && keepsAll ? "" : String(k + 1)));
+    const seen = new Set<string>();
+    const repeated = names.find((column) => seen.size === seen.add(column).size && column !== "");
+    if (repeated === undefined) return [kept, names];
+    throw new FormatError(name, this.#topLine, `the column ${show(repeated)} is repeated`);
+  }
+
+  /** The table of the rows since the last call. */
+  take(): TableParts {
+    const { name, decimal } = this.#base;
+    const [kept, columns] = this.#columns();
+    const cells = this.#cells.flush();
+    this.#cells = new PackedCells(this.width);
+    decimal.settle(name, this.#delimiter, this.#reading.expected.notation?.decimal);
+    return {
+      ...this.#base,
+      columns,
+      numbers: kept.map((k) => k + 1),
+      cells: kept.every((k, at) => k === at) ? cells : new CellView(cells, undefined, kept),
+      delimiter: this.#delimiter,
+      emptyRows: this.#emptyRows,
+    };
+  }
+}

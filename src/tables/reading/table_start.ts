@@ -1,0 +1,121 @@
+/** Finds where a table starts among a file's rows, and whether it has a header. @module */
+import { looksNumeric } from "../cells/cells.ts";
+import { looseName } from "../cells/data_table.ts";
+import type { Notation } from "../cells/notation.ts";
+import { commonest } from "./csv_file.ts";
+
+/** What is known of a table before it is read. */
+export interface Expectation {
+  /** Columns that a header would name. */
+  names: readonly string[];
+  /** Whether those are all of its columns, so that a row with none of them is no header. */
+  isComplete: boolean;
+  /** How the training table was written. */
+  notation?: Notation;
+}
+
+export interface Start {
+  /** The position of the first row of data. */
+  first: number;
+  header?: string[];
+  /** What to tell the user, if the file would bear the other reading too. */
+  doubt?: string;
+}
+
+const AS_HEADER = "is taken for the header. If it is data, set header to false (--header no)";
+const AS_DATA = "is taken for data. If it is the header, set header to true (--header yes)";
+
+function filled(row: readonly string[]): string[] {
+  return row.filter((cell) => cell !== "");
+}
+
+/** numpy writes its header as a comment. */
+function uncommented([first, ...rest]: readonly string[], width: number): string[] {
+  if (first === "#" && rest.length === width) return rest;
+  return [first.replace(/^# /, ""), ...rest];
+}
+
+/** `rows` are the first rows of the file that are not empty. */
+export function findStart(
+  rows: string[][],
+  hasHeader: boolean | undefined,
+  expected: Expectation,
+  missing: readonly string[],
+): Start {
+  const width = commonest(rows.map((row) => row.findLastIndex((cell) => cell !== "") + 1));
+  const isData = (row: string[]): boolean =>
+    filled(row).length >= width && row.some(looksNumeric) && !row[0].startsWith("#");
+  const isTitle = (row: string[]): boolean => {
+    const cells = filled(row);
+    if (row[0].startsWith("#")) return filled(uncommented(row, width)).length !== width;
+    if (looksNumeric(cells[0])) return false;
+    return row.length < width || (cells.length <= width / 2 && !cells.some(looksNumeric));
+  };
+  const headerAt = (at: number, doubt?: string): Start => {
+    const header = uncommented(rows[at], width);
+    // R's write.table gives the column of row names no cell in the header.
+    return { first: at + 1, header: header.length === width - 1 ? ["", ...header] : header, doubt };
+  };
+
+  const named = hasHeader === false ? -1 : rowWithNames(rows, expected, width);
+  // A single name below the first data is a cell's text.
+  if (named >= 0 && !rows.slice(0, named).some(isData)) return headerAt(named);
+  const top = Math.max(0, rows.findIndex((row) => !isTitle(row)));
+  if (rows.length === 0) return { first: 0 };
+  if (hasHeader) return headerAt(top);
+  const [isHeader, isSure] = hasHeader === false
+    ? [false, true]
+    : guessHeader(uncommented(rows[top], width), rows.slice(top + 1), missing);
+  if (isHeader && (isSure || !expected.isComplete)) {
+    return headerAt(top, isSure ? undefined : AS_HEADER);
+  }
+  // With no header below it, a padded title cannot be told from a row with missing cells.
+  const first = rows.findIndex((row, k) =>
+    k === top || (row.length >= width && !row[0].startsWith("#"))
+  );
+  return { first, doubt: isSure || isHeader ? undefined : AS_DATA };
+}
+
+/**
+ * The first row with the most expected names, or -1. Names that are numbers count only all
+ * together.
+ */
+function rowWithNames(rows: string[][], { names, isComplete }: Expectation, width: number): number {
+  const wanted = new Set(names.map(looseName));
+  const hits = rows.map((row) => {
+    const found = filled(row).length < width / 2
+      ? []
+      : uncommented(row, width).filter((cell) => wanted.has(looseName(cell)));
+    const isWhole = isComplete
+      ? new Set(found).size >= Math.max(1, wanted.size - 1)
+      : Number(found[0]) > width;
+    return found.some((cell) => !looksNumeric(cell)) || isWhole ? found.length : 0;
+  });
+  const most = Math.max(0, ...hits);
+  return most > 0 ? hits.indexOf(most) : -1;
+}
+
+function guessHeader(
+  top: string[],
+  rest: string[][],
+  missing: readonly string[],
+): [isHeader: boolean, isSure: boolean] {
+  const below = top.map((_, k) =>
+    rest.map((row) => row[k] ?? "").filter((cell) => !missing.includes(cell))
+  );
+  const isNumeric = below.map((cells) => cells.length > 0 && cells.every(looksNumeric));
+  const isWord = top.map((cell) =>
+    /\p{L}/u.test(cell) && !looksNumeric(cell) && !missing.includes(cell)
+  );
+  if (top.some((_, k) => isNumeric[k] && isWord[k])) return [true, true];
+  const recurs = top.map((cell, k) => !isNumeric[k] && below[k].includes(cell));
+  if (recurs.includes(true)) return [false, true];
+  // pandas names columns 0, 1, 2, ...
+  if (
+    top.length > 2 &&
+    top.every((cell, k) => cell === String(k) || (k === top.length - 1 && isWord[k]))
+  ) return [true, false];
+  if (!isNumeric.includes(true) && isWord.every(Boolean)) return [true, false];
+  // A word that never comes again, over a column whose words do.
+  return [false, !top.some((_, k) => isWord[k] && new Set(below[k]).size < below[k].length)];
+}

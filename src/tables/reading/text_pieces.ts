@@ -1,0 +1,146 @@
+/** The text of a file of any size and encoding, a piece at a time. @module */
+import { warn } from "../../common/warnings.ts";
+import { type Decoder, decoderFor, sniffEncoding } from "../../formats/encoding.ts";
+import { kindOfText, wrongKind } from "../../formats/file_kind.ts";
+import { FormatError } from "../../formats/format_error.ts";
+import { paced } from "../../io/pace.ts";
+import type { Input } from "../../io/source.ts";
+
+const PIECE_BYTES = 1 << 16;
+
+export interface TextOptions {
+  /** The encoding of a file with no byte-order mark. */
+  encoding?: string;
+  /** Without that, the encoding of a file that is not UTF-8. */
+  otherEncoding?: string;
+  signal?: AbortSignal;
+}
+
+/** The file's text, without its byte-order mark, and with LF for every kind of line end. */
+export async function* textPieces(input: Input, options: TextOptions): AsyncGenerator<string> {
+  let decode: Decoder | undefined;
+  let encoding: string | undefined;
+  let line = 1;
+  let endedInCr = false;
+  for await (let [bytes, isLast] of paced(evenPieces(input), options.signal)) {
+    if (!decode) {
+      const sniffed = sniffEncoding(bytes);
+      encoding = sniffed.encoding ?? options.encoding;
+      bytes = bytes.subarray(sniffed.mark);
+      if (!sniffed.encoding) checkStart(input.name, bytes, encoding);
+      decode = encoding ? decoderFor(encoding) : guessingDecoder(input.name, options.otherEncoding);
+    }
+    let text = decode(bytes, isLast);
+    if (text === undefined) {
+      throw misfit(input.name, encoding ?? options.otherEncoding!, bytes, line);
+    }
+    const startsInCrLf = endedInCr && text[0] === "\n";
+    endedInCr = text.endsWith("\r");
+    text = text.slice(startsInCrLf ? 1 : 0).replace(/\r\n?/g, "\n").replaceAll("\x1a", "");
+    line += countLines(text);
+    yield text;
+  }
+}
+
+/** The number of line feeds. */
+export function countLines(text: string): number {
+  let count = 0;
+  for (let at = -1; (at = text.indexOf("\n", at + 1)) >= 0;) count++;
+  return count;
+}
+
+/**
+ * Pieces that do not depend on how the bytes arrive, and that end between characters of UTF-8.
+ * They share one buffer.
+ */
+async function* evenPieces({ chunks }: Input): AsyncGenerator<[Uint8Array, isLast: boolean]> {
+  const buffer = new Uint8Array(PIECE_BYTES);
+  let used = 0;
+  for await (const chunk of chunks) {
+    for (let at = 0; at < chunk.length;) {
+      const part = chunk.subarray(at, at + PIECE_BYTES - used);
+      buffer.set(part, used);
+      at += part.length;
+      if ((used += part.length) < PIECE_BYTES) break;
+      let end = PIECE_BYTES - 1;
+      while (end > PIECE_BYTES - 4 && (buffer[end] & 0xc0) === 0x80) end--;
+      yield [buffer.subarray(0, end), false];
+      buffer.copyWithin(0, end);
+      used = PIECE_BYTES - end;
+    }
+  }
+  yield [buffer.subarray(0, used), true];
+}
+
+function utf8Text(bytes: Uint8Array): string | undefined {
+  return decoderFor("utf-8")(bytes, true);
+}
+
+/** Almost any bytes fit UTF-16 or a code page, so a wrong choice of those shows in other ways. */
+function checkStart(name: string, head: Uint8Array, encoding: string | undefined): void {
+  if (encoding === undefined || encoding === "utf-8" || encoding === "ascii") return;
+  if (encoding.startsWith("utf-16")) {
+    if (head.length > 0 && !head.includes(0)) throw misfit(name, encoding, head, 1);
+  } else if ((utf8Text(head)?.length ?? Infinity) < head.length) {
+    warn(`${name} looks like UTF-8, but is read as ${encoding}, the encoding that was given`);
+  }
+}
+
+/**
+ * Reads UTF-8 until some bytes are not. If all before them was ASCII, the file has the other
+ * encoding; else it is a mixture, and each line is read in the one that fits it.
+ */
+function guessingDecoder(name: string, otherEncoding: string | undefined): Decoder {
+  const other = decoderFor(otherEncoding ?? "windows-1252");
+  let found: "ascii" | "utf-8" | "mixture" | "other" = "ascii";
+  return (bytes, isLast) => {
+    const text = found === "other" ? undefined : utf8Text(bytes);
+    if (text !== undefined) {
+      if (found === "ascii" && text.length < bytes.length) found = "utf-8";
+      return text;
+    }
+    if (found === "utf-8" || (found === "ascii" && !otherEncoding)) {
+      warn(
+        `${name} is not UTF-8${found === "utf-8" ? " in some lines" : ""}, and is read as ${
+          otherEncoding ?? "Windows-1252"
+        }${
+          found === "utf-8" ? " there" : ""
+        }. If its text looks wrong, set the encoding (--encoding)`,
+      );
+    }
+    found = found === "ascii" || found === "other" ? "other" : "mixture";
+    if (found === "other") return other(bytes, isLast);
+    const lines = linesOf(bytes).map((line) => utf8Text(line) ?? other(line, true));
+    return lines.includes(undefined) ? undefined : lines.join("");
+  };
+}
+
+/** Each line with its end. */
+function linesOf(bytes: Uint8Array): Uint8Array[] {
+  const lines: Uint8Array[] = [];
+  let start = 0;
+  bytes.forEach((byte, at) => {
+    const isEnd = byte === 10 || (byte === 13 && bytes[at + 1] !== 10) || at === bytes.length - 1;
+    if (isEnd) lines.push(bytes.subarray(start, start = at + 1));
+  });
+  return lines;
+}
+
+/** The error for a piece, which starts in `firstLine`, that does not fit the encoding. */
+function misfit(name: string, encoding: string, bytes: Uint8Array, firstLine: number): FormatError {
+  if (firstLine === 1 && kindOfText(new TextDecoder().decode(bytes)) === "binary") {
+    if (!encoding.startsWith("utf-16")) {
+      return new FormatError(name, undefined, wrongKind("binary", "table"));
+    }
+  }
+  const bad = encoding.startsWith("utf-16") ? -1 : linesOf(bytes).findIndex((line, k) => {
+    // A later piece may start inside a character, unless it is UTF-8.
+    const isWhole = k > 0 || firstLine === 1 || encoding === "utf-8";
+    return isWhole && decoderFor(encoding)(line, false) === undefined;
+  });
+  return new FormatError(
+    name,
+    bad < 0 ? undefined : firstLine + bad,
+    `it has bytes that are not ${encoding}. Set the encoding (--encoding) that it was saved in`,
+  );
+}

@@ -1,0 +1,94 @@
+/** Joins the solutions of the class pairs into one model. @module */
+import { concatenate, extent } from "../common/arrays.ts";
+import { CsrMatrix } from "../matrix/csr_matrix.ts";
+import { type ModelRecord, pairIndex } from "../model/model_record.ts";
+import type { Settings } from "../options/options.ts";
+import { isClassification } from "../options/svm_types.ts";
+import type { Classes } from "../problem/classes.ts";
+import { serialsOf } from "../problem/precomputed.ts";
+import { pairCount, type PairRows } from "./class_pairs.ts";
+import type { Fit } from "./tasks/task.ts";
+
+/** The error for a fit that is not a usable model, if it is not. */
+export function fitError(fit: Fit, { svmType }: Settings): RangeError | undefined {
+  if (Number.isFinite(fit.rho + fit.objective)) return undefined;
+  const cause = svmType === "nu_svc" && Math.abs(fit.equivalent) === Infinity
+    ? "the classes overlap so much that nu-SVC finds no margin. Raise nu, or use -s 0"
+    : "the kernel values overflowed. Scale the data, or lower gamma, the degree or the cost";
+  return new RangeError(`Training gave a model that is not finite: ${cause}`);
+}
+
+/** Collects the fits of a model's decision functions, in any order. */
+export class ModelBuilder {
+  readonly #classes: Classes;
+  /** The coefficients that a vector has: one against each other class. */
+  readonly #width: number;
+  readonly #rho: number[];
+  /** For each data row, one more than its place among the vectors as they came, or 0. */
+  readonly #places: Int32Array;
+  #vectors = 0;
+  #coefficients = new Float64Array(0);
+
+  /** The support vectors lie among the rows of `classes`, which are numbered below `rows`. */
+  constructor(classes: Classes, rows: number) {
+    this.#classes = classes;
+    this.#width = classes.labels.length > 0 ? classes.labels.length - 1 : 1;
+    this.#rho = new Array<number>(pairCount(classes)).fill(NaN);
+    this.#places = new Int32Array(rows);
+  }
+
+  /** Takes a fit on the rows of two classes, in either order. Returns its pair's position. */
+  add({ first, second, rows, boundary }: PairRows, { coefficients, rho }: Fit): number {
+    const sign = first < second ? 1 : -1;
+    for (let k = 0; k < rows.length; k++) {
+      if (coefficients[k] === 0) continue;
+      const own = k < boundary ? first : second;
+      const other = first + second - own;
+      const at = this.#placeOf(rows[k]) * this.#width + (other > own ? other - 1 : other);
+      this.#coefficients[at] = sign * coefficients[k];
+    }
+    const pair = pairIndex(Math.min(first, second), Math.max(first, second), this.#width + 1);
+    this.#rho[pair] = sign * rho;
+    return pair;
+  }
+
+  #placeOf(row: number): number {
+    if (this.#places[row] > 0) return this.#places[row] - 1;
+    if (this.#vectors * this.#width === this.#coefficients.length) {
+      const larger = new Float64Array(
+        Math.min(4 * this.#vectors + 64, this.#places.length) * this.#width,
+      );
+      larger.set(this.#coefficients);
+      this.#coefficients = larger;
+    }
+    return (this.#places[row] = ++this.#vectors) - 1;
+  }
+
+  /** Returns the model, and the row of `x` that each of its vectors came from. */
+  finish(x: CsrMatrix, settings: Settings): { record: ModelRecord; rows: Int32Array } {
+    const { svmType, kernelType, degree, gamma, coef0 } = settings;
+    const { labels, rows: groups } = this.#classes;
+    const width = this.#width;
+    const support = groups.map((group) => group.filter((row) => this.#places[row] > 0));
+    const rows = concatenate(support);
+    const coefficients = new Float64Array(rows.length * width);
+    for (let vector = 0; vector < rows.length; vector++) {
+      const from = (this.#places[rows[vector]] - 1) * width;
+      for (let k = 0; k < width; k++) {
+        coefficients[vector * width + k] = this.#coefficients[from + k];
+      }
+    }
+    const svCounts = isClassification(svmType) ? support.map((group) => group.length) : [];
+    const serials = kernelType === "precomputed" ? serialsOf(x) : undefined;
+    const vectors = serials
+      ? CsrMatrix.fromRows(Array.from(rows, (row) => [serials[row]]), { firstIndex: 0 })
+      : x.selectRows(rows);
+    const kernel = { kernelType, degree, gamma, coef0 };
+    const size = serials ? { kernelWidth: extent(serials)[1] } : { width: x.shape[1] };
+    const rho = this.#rho;
+    return {
+      record: { svmType, ...kernel, ...size, labels, svCounts, rho, coefficients, vectors },
+      rows,
+    };
+  }
+}

@@ -1,0 +1,257 @@
+import { sequence, sum } from "../../common/arrays.ts";
+import { type Pausable, waitForOthers } from "../../common/pausable.ts";
+import type { Engine } from "../../engine/engine.ts";
+import { Job, type ThreadGroup } from "../../engine/kernel/job.ts";
+import {
+  type DataProfile,
+  type Kernel,
+  type KernelFunction,
+  planKernel,
+  profileRows,
+  tableKernel,
+} from "../../engine/kernel/kernel.ts";
+import { bindKernel, PackedRows, padded } from "../../engine/kernel/packed_rows.ts";
+import { BATCH_ROWS, DISTANCE, GAUSSIAN, IDENTITY } from "../../engine/kernel/records.ts";
+import { type StoredRows, storeRows, tableRows } from "../../engine/kernel/stored_rows.ts";
+import { type Arena, storeDoubles } from "../../engine/memory/heap.ts";
+import { sharedEngine } from "../../engine/shared_engine.ts";
+import { runBatch } from "../../engine/threads/batch.ts";
+import { FeatureSet } from "../../matrix/feature_set.ts";
+import type { Settings } from "../../options/options.ts";
+import { forEachKernelRow, trainingSerials } from "../../problem/precomputed.ts";
+import type { SvmProblem } from "../../problem/svm_problem.ts";
+import { Solver } from "../../solver/solver.ts";
+import { fitsOf, inBatches, storeTasks } from "./batches.ts";
+import { type Plan, readFit, recordLength, type Task, type ThreadMemory } from "./task.ts";
+import { taskSolver } from "./task_solver.ts";
+
+const MB = 2 ** 20;
+/** From this many rows, threads do better to share one training and its whole cache. */
+export const LARGE_SET = 16_000;
+/** A table of all distances pays from this many kernels on, if a value costs so many nanoseconds. */
+const TABLE_KERNELS = 3;
+const TABLE_COST = 3;
+/** Address space left for predictions and other trainings. */
+const SPARE_BYTES = 256 * MB;
+
+/** A generous guess at what a training takes of the heap, besides its cache. */
+const BYTES_A_VALUE = 60;
+const BYTES_A_ROW = 200;
+const FIXED_BYTES = 16 * MB;
+
+/** A problem's data in the heap, on which trainings run. `close` it when done. */
+export class TaskRunner {
+  readonly #engine: Engine = sharedEngine();
+  readonly #arena: Arena = this.#engine.arena();
+  readonly #problem: SvmProblem;
+  readonly #settings: Settings;
+  #data!: StoredRows;
+  #cacheBytes: number;
+  #promisedBytes = 0;
+
+  constructor(problem: SvmProblem, settings: Settings) {
+    this.#problem = problem;
+    this.#settings = settings;
+    this.#cacheBytes = settings.cacheSize * MB;
+  }
+
+  close(): void {
+    this.#arena.release();
+    this.#engine.promisedBytes -= this.#promisedBytes;
+  }
+
+  /** Asynchronous trainings take turns where the heap cannot hold them all. */
+  *#waitForRoom(): Pausable {
+    const engine = this.#engine;
+    const { x } = this.#problem;
+    const cache = Math.min(this.#cacheBytes, usefulCacheBytes(x.length) * engine.threadLimit);
+    const bytes = cache + BYTES_A_VALUE * x.nnz + BYTES_A_ROW * x.length + FIXED_BYTES;
+    const room = engine.allocator.capacity * 3 / 4;
+    yield* waitForOthers(() => engine.promisedBytes === 0 || engine.promisedBytes + bytes <= room);
+    engine.promisedBytes += this.#promisedBytes = Math.ceil(bytes);
+  }
+
+  /** Stores the data, and decides how to compute each kernel on it. */
+  *load(functions: readonly KernelFunction[]): Pausable<Kernel[]> {
+    yield* this.#waitForRoom();
+    const { x } = this.#problem;
+    const arena = this.#arena;
+    if (this.#settings.kernelType === "precomputed") return [this.#loadPrecomputed(functions[0])];
+    const features = FeatureSet.of(x);
+    this.#data = storeRows(arena, x, features);
+    yield;
+    const profile = profileRows(arena, this.#data, features.features.length);
+    const kernels = functions.map((kernel) => planKernel(profile, kernel));
+    const tableBytes = 8 * x.length * padded(x.length);
+    const sharesTable = kernels.length >= TABLE_KERNELS && kernels[0].cost > TABLE_COST &&
+      tableBytes <= Math.min(this.#cacheBytes / 2, 1000 * MB);
+    if (!sharesTable) return kernels;
+    this.#cacheBytes -= tableBytes;
+    // The largest gamma asks most of the distances.
+    const strictest = kernels.reduce((a, b) => b.gamma > a.gamma ? b : a);
+    const table = yield* this.#fillTable(profile, strictest);
+    return functions.map((kernel) => tableKernel(kernel, table, padded(x.length), profile.radius));
+  }
+
+  #loadPrecomputed(kernel: KernelFunction): Kernel {
+    const { x } = this.#problem;
+    const count = x.length;
+    const serials = trainingSerials(x);
+    const table = this.#arena.allocate(8 * count * count);
+    const { f64 } = this.#arena.heap;
+    let largest = 0;
+    forEachKernelRow(x, serials, 0, count, (row, values) => {
+      f64.set(values, table / 8 + row * count);
+      for (let k = 0; k < count; k++) largest = Math.max(largest, Math.abs(values[k]));
+    });
+    this.#data = tableRows(count);
+    return tableKernel(kernel, table, count, largest);
+  }
+
+  /** Computes the distances or dot products of all pairs of rows, which every kernel then reads. */
+  *#fillTable({ rows: data }: DataProfile, like: Kernel): Pausable<number> {
+    const { count } = data;
+    const stride = 8 * padded(count);
+    const table = this.#arena.allocate(count * stride);
+    const threadGroup = this.#engine.threadGroup(
+      this.#settings.threads,
+      2 * count * count * like.cost,
+    );
+    const { routines } = threadGroup.thread;
+    const arena = this.#engine.arena();
+    try {
+      const kernel = bindKernel(arena, {
+        ...like,
+        shape: like.shape === GAUSSIAN ? DISTANCE : IDENTITY,
+      }, 8);
+      const all = sequence(count);
+      const job = new Job(arena, kernel, 0);
+      const columns = new PackedRows(arena, kernel, data, count, "columns").load(routines, all);
+      const rows = new PackedRows(arena, kernel, data, BATCH_ROWS, "rows");
+      for (let from = 0; from < count; from += BATCH_ROWS) {
+        const batch = all.subarray(from, from + BATCH_ROWS);
+        batch.forEach((row, k) => job.place(k, table + row * stride));
+        yield* job.run(threadGroup, rows.load(routines, batch), columns);
+        yield;
+      }
+      return table;
+    } finally {
+      arena.release();
+    }
+  }
+
+  /**
+   * Runs tasks, which are made as they are needed. Their fits, about `fits` in all, arrive in no fixed order;
+   * `onProgress` hears the share that is done.
+   */
+  *run(
+    kernels: Kernel[],
+    tasks: Iterable<Task>,
+    fits: number,
+    onProgress: (share: number) => void,
+  ): Pausable {
+    const { y, weights } = this.#problem;
+    const { svmType, tolerance, shrinking, maxIterations } = this.#settings;
+    const common = {
+      svmType,
+      tolerance,
+      shrinking,
+      maxIterations,
+      data: this.#data,
+      targets: storeDoubles(this.#arena, y),
+      weights: storeDoubles(this.#arena, weights ?? new Float64Array(y.length).fill(1)),
+      kernels,
+    };
+    let done = 0;
+    for (const batch of inBatches(tasks)) {
+      const arena = this.#engine.arena();
+      const own = sum(batch.map(fitsOf));
+      try {
+        yield* this.#runBatch(
+          arena,
+          common,
+          batch,
+          fits / own,
+          (count) => onProgress((done + count) / fits),
+        );
+      } finally {
+        arena.release();
+      }
+      done += own;
+    }
+  }
+
+  /** `batches` is about how many such batches there are. `onProgress` hears how many fits are done. */
+  *#runBatch(
+    arena: Arena,
+    common: Omit<Plan, "foldLists" | "paths" | "tasks" | "threads" | "memories">,
+    tasks: readonly Task[],
+    batches: number,
+    onProgress: (share: number) => void,
+  ): Pausable {
+    const { kernels } = common;
+    const work = sum(
+      tasks.map((task) => estimateWork(task.rows.length, kernels[task.kernel].cost, fitsOf(task))),
+    );
+    const threadGroup = this.#engine.threadGroup(this.#settings.threads, work * batches);
+    const largest = tasks.reduce((most, task) => Math.max(most, task.rows.length), 0);
+    const solvers = largest >= LARGE_SET ? 1 : Math.min(threadGroup.size, tasks.length);
+    const plan: Plan = {
+      ...common,
+      ...storeTasks(arena, tasks),
+      threads: threadGroup.size,
+      memories: this.#allocateThreads(arena, threadGroup, kernels, largest, solvers),
+    };
+    let done = 0;
+    yield* runBatch(threadGroup.thread, arena, {
+      plan,
+      tasks: tasks.length,
+      threads: plan.memories.length,
+      recordLength: recordLength(largest),
+      makeSolver: (thread) => taskSolver(thread, plan, (share) => onProgress(done + share)),
+      *receive(record): Pausable {
+        const fit = readFit(record, tasks);
+        yield* tasks[fit.task].receive(fit) ?? [];
+        onProgress(++done);
+      },
+    });
+  }
+
+  /** Where memory is short, fewer threads take tasks, with smaller caches. */
+  #allocateThreads(
+    arena: Arena,
+    threadGroup: ThreadGroup,
+    kernels: readonly Kernel[],
+    rows: number,
+    wanted: number,
+  ): ThreadMemory[] {
+    const { allocator } = this.#engine;
+    const stackBytes = Math.max(
+      ...kernels.map((kernel) => Solver.byteLength(threadGroup, kernel, this.#data, rows)),
+    );
+    const stacks = [arena.allocate(stackBytes)];
+    while (stacks.length < wanted && allocator.largestFree > stackBytes + 2 * SPARE_BYTES) {
+      stacks.push(arena.allocate(stackBytes));
+    }
+    const useful = usefulCacheBytes(rows);
+    const room = Math.max(allocator.largestFree - SPARE_BYTES, allocator.largestFree / 4);
+    let cacheBytes = Math.floor(Math.min(Math.min(this.#cacheBytes, room) / stacks.length, useful));
+    return stacks.map((stack) => {
+      let cache;
+      while ((cache = arena.tryAllocate(cacheBytes)) === undefined && cacheBytes > 0) {
+        cacheBytes = Math.floor(cacheBytes / 2);
+      }
+      return { rows, stack, stackBytes, cache: cache ?? stack, cacheBytes };
+    });
+  }
+}
+
+/** The whole matrix in float64, and its shrunk parts. */
+function usefulCacheBytes(rows: number): number {
+  return 1.4 * 8 * padded(rows) ** 2;
+}
+
+/** Nanoseconds, roughly: part of the kernel matrix once, and for each fit a pass over it. */
+function estimateWork(rows: number, cost: number, fits: number): number {
+  return rows * rows * (cost / 3 + fits / 4) + 2000 * rows * fits;
+}

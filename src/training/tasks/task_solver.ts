@@ -1,0 +1,173 @@
+import { pooledDoubles, pooledInts } from "../../common/pool.ts";
+import { Stack } from "../../engine/memory/heap.ts";
+import type { TaskSolver } from "../../engine/threads/batch.ts";
+import type { Thread } from "../../engine/threads/thread.ts";
+import type { Program } from "../../solver/program.ts";
+import { SMALL_ROWS, SmallSolver } from "../../solver/small_solver.ts";
+import { type Products, type Solution, Solver } from "../../solver/solver.ts";
+import {
+  FORMULATIONS,
+  type Reading,
+  readSolution,
+  type Regularization,
+  type Sample,
+} from "../formulations.ts";
+import { type Fit, type Plan, type TaskFold, writeFit } from "./task.ts";
+
+/** So much cache is filled without asking whether the rows will be used again. */
+const FREE_CACHE_BYTES = 4 << 20;
+
+/** A solution to start the next point from. */
+interface Carried {
+  point: Regularization;
+  value: Float64Array;
+  products: Products;
+}
+
+/** Does a plan's tasks on one thread. `onProgress` hears how far the current training is. */
+export function taskSolver(
+  thread: Thread,
+  plan: Plan,
+  onProgress: (share: number) => void = () => {},
+): TaskSolver {
+  const { heap } = thread;
+  const { tolerance, shrinking, data } = plan;
+  const memory = plan.memories[thread.index];
+  const formulation = FORMULATIONS[plan.svmType];
+  const threadGroup = { thread, size: plan.threads };
+  const touched = { end: memory.cache + FREE_CACHE_BYTES };
+  const cache = { address: memory.cache, bytes: memory.cacheBytes, touched };
+  const stack = new Stack(heap, memory.stack, memory.stackBytes);
+  const targets = heap.doubles(plan.targets, data.count);
+  const weights = heap.doubles(plan.weights, data.count);
+  /** It serves every small task with its kernel, until a general solver takes over the stack. */
+  let small: { kernel: number; solver: SmallSolver } | undefined;
+  return {
+    *run(task): ReturnType<TaskSolver["run"]> {
+      const [rows, count, boundary, foldAddress, kernel, foldList, pathList] = plan.tasks[task];
+      const folds = plan.foldLists[foldList];
+      const path = plan.paths[pathList];
+      const ids = heap.ints(rows, count);
+      const foldOf = foldAddress === 0 ? undefined : heap.ints(foldAddress, count);
+      stack.top = memory.stack;
+      const solver = new Solver({ threadGroup, stack, cache }, data, plan.kernels[kernel], ids);
+      if (count > SMALL_ROWS) small = undefined;
+      else if (small?.kernel !== kernel) {
+        small = {
+          kernel,
+          solver: new SmallSolver(threadGroup, stack, data, plan.kernels[kernel], memory.rows),
+        };
+      }
+      const carried: Carried[] = [];
+      for (let point = 0; point < path.length; point++) {
+        for (let fold = 0; fold < folds.length; fold++) {
+          const sample = sampleOf(ids, boundary, foldOf, folds[fold], targets, weights);
+          const program = formulation.program(sample, path[point]);
+          const last = formulation.scalesWithCost ? carried[fold] : undefined;
+          const start = last && warmStart(program, path[point], last);
+          const maxIterations = plan.maxIterations ?? Math.max(5e7, 500 * program.value.length);
+          const settings = { tolerance, shrinking, maxIterations, onProgress };
+          let solution = small && (yield* small.solver.solve(program, ids, settings));
+          if (!solution) {
+            small = undefined;
+            solution = yield* solver.solve(program, settings, start);
+          }
+          if (point + 1 < path.length && solution.stopReason === "optimal") {
+            carried[fold] = {
+              point: path[point],
+              value: program.value,
+              products: solution.products,
+            };
+          }
+          const fit = toFit(
+            task,
+            point,
+            fold,
+            solution,
+            program,
+            readSolution(plan.svmType, solution, program),
+          );
+          yield (record) => writeFit(fit, record);
+        }
+      }
+    },
+  };
+}
+
+function sampleOf(
+  ids: Int32Array,
+  boundary: number,
+  foldOf: Int32Array | undefined,
+  { heldOut, weights: factors }: TaskFold,
+  allTargets: Float64Array,
+  allWeights: Float64Array,
+): Sample {
+  const count = ids.length;
+  const columns = pooledInts(count);
+  const targets = pooledDoubles(count);
+  const weights = pooledDoubles(count);
+  let used = 0;
+  for (let column = 0; column < count; column++) {
+    targets[column] = allTargets[ids[column]];
+    weights[column] = allWeights[ids[column]] * factors[column < boundary ? 0 : 1];
+    if (weights[column] > 0 && foldOf?.[column] !== heldOut) columns[used++] = column;
+  }
+  return {
+    columns: used < count ? columns.subarray(0, used) : columns,
+    boundary,
+    targets,
+    weights,
+  };
+}
+
+/** Scales the last solution up to the new cost. It stays feasible, and its products scale with it. */
+function warmStart(program: Program, point: Regularization, last: Carried): Products | undefined {
+  if (point.nu !== last.point.nu || point.epsilon !== last.point.epsilon) return undefined;
+  const ratio = point.cost / last.point.cost;
+  const { lower, upper, value } = program;
+  for (let v = 0; v < value.length; v++) {
+    const scaled = ratio * last.value[v];
+    const bound = scaled > 0 ? upper[v] : lower[v];
+    // A value on its bound must land on the new bound exactly.
+    value[v] = Math.abs(scaled) >= Math.abs(bound) * (1 - 1e-14) ? bound : scaled;
+  }
+  const { values, precision } = last.products;
+  return { values: values.map((product) => ratio * product), precision };
+}
+
+function toFit(
+  task: number,
+  point: number,
+  fold: number,
+  solution: Solution,
+  { column, lower, upper }: Program,
+  { scale, rho, equivalent }: Reading,
+): Fit {
+  const { coefficients, products: { values } } = solution;
+  let supportVectors = 0;
+  let boundedSupportVectors = 0;
+  for (let v = 0; v < column.length; v++) {
+    const b = coefficients[column[v]];
+    if (b !== 0 && (b === lower[v] || b === upper[v])) boundedSupportVectors++;
+  }
+  const decisions = pooledDoubles(values.length);
+  for (let k = 0; k < values.length; k++) {
+    if (coefficients[k] !== 0) supportVectors++;
+    coefficients[k] *= scale;
+    decisions[k] = scale * values[k] - rho;
+  }
+  return {
+    task,
+    point,
+    fold,
+    rho,
+    objective: solution.objective * scale * scale,
+    iterations: solution.iterations,
+    stopReason: solution.stopReason,
+    equivalent,
+    supportVectors,
+    boundedSupportVectors,
+    coefficients,
+    decisions,
+  };
+}

@@ -1,0 +1,115 @@
+/** Trains a model: a task for each class pair, whose fits are joined. @module */
+import { pick, sequence } from "../common/arrays.ts";
+import type { Pausable } from "../common/pausable.ts";
+import { Random } from "../common/random.ts";
+import { kernelFunction } from "../model/kernel_function.ts";
+import { SvmModel } from "../model/svm_model.ts";
+import type { Settings } from "../options/options.ts";
+import { progressReporter } from "../options/progress.ts";
+import { isClassification } from "../options/svm_types.ts";
+import { classSizes, groupRows } from "../problem/classes.ts";
+import type { SvmProblem } from "../problem/svm_problem.ts";
+import { Calibration, CALIBRATION_FOLDS } from "./calibration.ts";
+import { classFactors, NuLimit, pairCount, pairRows } from "./class_pairs.ts";
+import { fitError, ModelBuilder } from "./model_builder.ts";
+import { prepare } from "./prepare.ts";
+import { SolveLog } from "./solve_log.ts";
+import type { Fit, Task, TaskFold } from "./tasks/task.ts";
+import { TaskRunner } from "./tasks/task_runner.ts";
+import { warnAboutModel, warnOfOutlierShare } from "./warn_after.ts";
+import { warnAboutProblem } from "./warn_before.ts";
+
+const WHOLE: readonly TaskFold[] = [{ heldOut: -1, weights: [1, 1] }];
+
+/** Checks a problem, trains it and warns of what is doubtful. */
+export function* trainModel(given: SvmProblem, checked: Settings): Pausable<SvmModel> {
+  const [problem, settings] = prepare(given, checked);
+  const report = progressReporter(settings.onProgress);
+  if (!settings.wasSearched) warnAboutProblem(problem, settings);
+  report(0);
+  const model = yield* train(problem, settings, report, (fit) => warnOfOutlierShare(fit, settings));
+  report(1, true);
+  warnAboutModel(model, settings);
+  return model;
+}
+
+/** Trains a prepared problem. `onFit` sees the fit of each decision function. */
+export function* train(
+  problem: SvmProblem,
+  settings: Settings,
+  onProgress: (share: number) => void,
+  onFit: (fit: Fit) => void = () => {},
+  random: Random = new Random(settings.seed),
+): Pausable<SvmModel> {
+  const { svmType, cost, nu, epsilon } = settings;
+  const classes = groupRows(problem, settings, sequence(problem.length));
+  const { labels } = classes;
+  const sizes = classSizes(classes, problem.weights);
+  const factors = classFactors(settings, labels, sizes);
+  const path = [{ cost, nu, epsilon }];
+  const builder = new ModelBuilder(classes, problem.length);
+  const solves = new SolveLog(pairCount(classes), settings);
+  const calibrated: (number[] | undefined)[] = new Array(settings.probability ? solves.length : 0);
+  const limit = new NuLimit();
+  if (svmType === "nu_svc") limit.add(labels, sizes);
+
+  function* tasks(): Generator<Task> {
+    for (const pair of pairRows(classes)) {
+      const { first, second, rows, boundary } = pair;
+      const weights: [number, number] = [factors[first] ?? 1, factors[second] ?? 1];
+      const calibration = settings.probability
+        ? calibrationOf(problem, settings, rows, boundary, random)
+        : undefined;
+      if (svmType === "nu_svc") calibration?.limitNu(limit, [labels[first], labels[second]]);
+      const isPlain = !calibration && weights[0] === 1 && weights[1] === 1;
+      const folds = isPlain
+        ? WHOLE
+        : [-1, ...calibration?.folds ?? []].map((heldOut) => ({ heldOut, weights }));
+      let position = 0;
+      const receive = (fit: Fit): void => {
+        const error = fitError(fit, settings);
+        if (error) throw error;
+        if (fit.fold === 0) {
+          position = builder.add(pair, fit);
+          solves.set(position, fit, weights[0] === weights[1]);
+          onFit(fit);
+        }
+        calibration?.receive(folds[fit.fold].heldOut, fit.decisions);
+        if (calibration?.isComplete) calibrated[position] = calibration.parameters();
+      };
+      // Once nu is known to be too large, the loop goes on only to find the limit to name.
+      if (!limit.allows(nu)) continue;
+      yield { rows, boundary, foldOf: calibration?.foldOf, kernel: 0, folds, path, receive };
+    }
+    const error = limit.errorFor(nu);
+    if (error) throw error;
+  }
+
+  const runner = new TaskRunner(problem, settings);
+  try {
+    const kernels = yield* runner.load([kernelFunction(settings)]);
+    const fitsAPair = settings.probability && svmType !== "one_class" ? 1 + CALIBRATION_FOLDS : 1;
+    yield* runner.run(kernels, tasks(), solves.length * fitsAPair, onProgress);
+  } finally {
+    runner.close();
+  }
+
+  const { record, rows } = builder.finish(problem.x, settings);
+  if (settings.probability) {
+    if (svmType === "one_class") record.densityMarks = calibrated[0];
+    else record.probA = calibrated.map((each) => each![0]);
+    if (isClassification(svmType)) record.probB = calibrated.map((each) => each![1]);
+  }
+  return new SvmModel(record, { svIndices: Array.from(rows, (row) => row + 1), solves });
+}
+
+function calibrationOf(
+  { y, weights }: SvmProblem,
+  { svmType }: Settings,
+  rows: Int32Array,
+  boundary: number,
+  random: Random,
+): Calibration {
+  const own = weights ? pick(weights, rows) : new Float64Array(rows.length).fill(1);
+  return new Calibration(svmType, pick(y, rows), own, boundary, random);
+}

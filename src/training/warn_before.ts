@@ -1,0 +1,159 @@
+/** Warnings of settings that do not suit the data, given before any long work. @module */
+import { extent } from "../common/arrays.ts";
+import { formatG, listed } from "../common/text.ts";
+import { warn } from "../common/warnings.ts";
+import { largestValue } from "../engine/kernel/kernel.ts";
+import type { CsrMatrix } from "../matrix/csr_matrix.ts";
+import { kernelFunction } from "../model/kernel_function.ts";
+import type { Settings } from "../options/options.ts";
+import { isClassification, isRegression } from "../options/svm_types.ts";
+import type { SvmProblem } from "../problem/svm_problem.ts";
+
+/** The features' size is judged from an even sample with about this many values, in 20 to 200 rows. */
+const SAMPLE_VALUES = 10_000;
+/** Scaled features have a deviation of 1 or less. */
+const UNSCALED_DEVIATION = 5;
+/** From this gamma * |u - v|^2 of two usual rows, an RBF kernel sees every row as far from all others. */
+const FAR_APART = 30;
+/** From this size of kernel values, the solver is slow and float64 may not hold its gradients. */
+const HUGE_KERNEL = 1e9;
+export const MANY_CLASSES = 15;
+
+interface Sizes {
+  /** The largest squared length of a row. */
+  radius: number;
+  /** The mean squared distance between two rows. */
+  distance: number;
+  /** The largest standard deviation of a feature. */
+  deviation: number;
+}
+
+function sampleSizes({ data, indices, indptr, length, nnz }: CsrMatrix): Sizes {
+  const rows = Math.min(
+    length,
+    Math.max(20, Math.min(200, Math.ceil(SAMPLE_VALUES * length / nnz))),
+  );
+  const means = new Map<number, [value: number, square: number]>();
+  const sizes = { radius: 0, distance: 0, deviation: 0 };
+  for (let k = 0; k < rows; k++) {
+    const row = Math.floor(k * length / rows);
+    let radius = 0;
+    for (let at = indptr[row]; at < indptr[row + 1]; at++) {
+      let own = means.get(indices[at]);
+      if (!own) means.set(indices[at], own = [0, 0]);
+      own[0] += data[at] / rows;
+      own[1] += data[at] ** 2 / rows;
+      radius += data[at] ** 2;
+    }
+    sizes.radius = Math.max(sizes.radius, radius);
+  }
+  for (const [mean, square] of means.values()) {
+    // Far from 0, the difference is mostly rounding.
+    const variance = Math.max(0, square * (1 - 1e-12) - mean ** 2);
+    sizes.distance += 2 * variance;
+    sizes.deviation = Math.max(sizes.deviation, Math.sqrt(variance));
+  }
+  return sizes;
+}
+
+/** The standard deviation. */
+export function spreadOf(values: Float64Array): number {
+  const mean = values.reduce((total, value) => total + value / values.length, 0);
+  return Math.sqrt(values.reduce((total, value) => total + (value - mean) ** 2 / values.length, 0));
+}
+
+/**
+ * A search gives the `settings` that suit best what is checked: its largest cost, and the smallest
+ * of the rest. With `willScale`, the features are not yet those that the kernel sees.
+ */
+export function warnAboutProblem(
+  { x, y }: SvmProblem,
+  settings: Settings,
+  willScale: boolean = false,
+): void {
+  const isPrecomputed = settings.kernelType === "precomputed";
+  warnOfUnusedWeights(settings, y);
+  const classes = isClassification(settings.svmType) ? new Set(y).size : 0;
+  if (classes > MANY_CLASSES && hasGaps(y)) warnOfManyClasses(classes);
+  if (x.nnz === 0 && !isPrecomputed) {
+    return warn("No row has a feature, so the model cannot tell rows apart");
+  }
+  const sizes = isPrecomputed || willScale ? undefined : sampleSizes(x);
+  const largest = largestValue(kernelFunction(settings), sizes?.radius ?? x.nnz / x.length);
+  if (sizes) warnOfUnscaled(sizes, largest, settings);
+  if (isRegression(settings.svmType)) {
+    warnOfTargets(y, isPrecomputed ? Infinity : largest, settings);
+  }
+}
+
+function warnOfUnusedWeights({ svmType, classWeights }: Settings, y: Float64Array): void {
+  if (classWeights !== "balanced" && classWeights.size === 0) return;
+  if (svmType !== "c_svc") {
+    return warn(`Class weights apply to C-SVC only, and ${svmType} ignores them`);
+  }
+  if (classWeights === "balanced") return;
+  const unknown = [...classWeights.keys()].filter((label) => !y.includes(label));
+  if (unknown.length > 0) {
+    warn(`No row has the label ${listed(unknown)}, so its weight is not used`);
+  }
+}
+
+/** Classes are usually numbered in a row; prices and counts have gaps. */
+export function hasGaps(labels: Float64Array): boolean {
+  const [least, most] = extent(labels);
+  return most - least >= new Set(labels).size;
+}
+
+export function warnOfManyClasses(classes: number): void {
+  warn(
+    `The labels are taken for ${classes} classes. If they are quantities, give -s 3 for a regression`,
+  );
+}
+
+function warnOfUnscaled(sizes: Sizes, largest: number, { kernelType, gamma }: Settings): void {
+  const cure = "Scale the data (--scale, or csrScale or a Pipeline in a program)";
+  if (largest > HUGE_KERNEL) {
+    const others = kernelType === "polynomial" ? ", or lower gamma or the degree" : "";
+    return warn(
+      `The kernel's values reach ${formatG(largest, 2)}, so training may be very slow or fail to ` +
+        `converge. ${cure}${others}`,
+    );
+  }
+  const usesDistance = kernelType === "rbf" || kernelType === "sigmoid";
+  if (usesDistance && sizes.deviation > UNSCALED_DEVIATION && gamma * sizes.distance > FAR_APART) {
+    warn(
+      `The features look unscaled: one has a standard deviation of ${
+        formatG(sizes.deviation, 2)
+      }. ` +
+        `With gamma = ${formatG(gamma, 3)} the model may only learn its rows by heart. ${cure}`,
+    );
+  }
+}
+
+/** The cost, the tube and the tolerance are all in the targets' unit. */
+function warnOfTargets(y: Float64Array, largest: number, settings: Settings): void {
+  const { svmType, cost, epsilon, tolerance } = settings;
+  const spread = spreadOf(y);
+  if (!(spread > 0) || extent(y)[0] === extent(y)[1]) return;
+  const size = `targets with a standard deviation of ${formatG(spread, 2)}`;
+  const suggest = (share: number): string => formatG(share * spread, 1);
+  if (svmType === "epsilon_svr" && epsilon > spread) {
+    warn(
+      `The tube (-p ${formatG(epsilon)}) is too wide for ${size}, so the model learns little or ` +
+        `nothing. Try -p ${suggest(0.1)} -e ${suggest(0.001)}, or scale the targets`,
+    );
+  } else if (tolerance > spread / 2) {
+    warn(
+      `The tolerance (-e ${formatG(tolerance)}) is too coarse for ${size}. Try -e ${
+        suggest(0.001)
+      }`,
+    );
+  }
+  // No prediction can lie further from the offset than cost * rows * largest.
+  if (cost * largest * Math.max(y.length / 10, 30) < spread) {
+    warn(
+      `The cost (-c ${formatG(cost)}) is too small for ${size}, so the model predicts nearly one ` +
+        `value. Try -c ${suggest(1)} or more, or scale the targets`,
+    );
+  }
+}

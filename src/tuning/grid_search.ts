@@ -1,0 +1,113 @@
+import { type Pausable, runBlocking, runSliced } from "../common/pausable.ts";
+import { warn } from "../common/warnings.ts";
+import { withStop } from "../io/stoppable.ts";
+import type { SvmModel } from "../model/svm_model.ts";
+import type { Settings } from "../options/options.ts";
+import { type Pipeline, trainPipeline } from "../pipeline/pipeline.ts";
+import { checkProblem, snapshot, type SvmProblem } from "../problem/svm_problem.ts";
+import type { ScaleOptions } from "../scaling/ranges.ts";
+import { scoreGrid } from "./score_grid.ts";
+import { type SearchOptions, type SearchSetup, setUpSearch } from "./search_options.ts";
+import { SearchResult } from "./search_result.ts";
+
+/** Options that scale the data, so that the result's model is a `Pipeline`. */
+export type ScaledSearchOptions = SearchOptions & { scale: true | ScaleOptions };
+
+/** Scores the grid, then trains at the best point, by default on the setup's own problem. */
+export function searchAndTrain<Model extends SvmModel | Pipeline>(
+  setup: SearchSetup,
+  options: SearchOptions,
+  crossSet?: SvmProblem,
+  final: Pick<SearchSetup, "problem" | "scale"> = setup,
+): Promise<SearchResult<Model>> {
+  return withStop(options.signal, async (signal) => {
+    const { scoreboard, aborted } = await scoreGrid(
+      { ...setup, settings: { ...setup.settings, signal } },
+      options,
+      crossSet,
+    );
+    if (!scoreboard.scores) signal?.throwIfAborted();
+    const scores = scoreboard.requireScores();
+    const { score: _score, ...point } = scores.best;
+    if (aborted && !options.signal?.aborted) {
+      warn(`Stopped. The result has the ${scores.cells.length} finished cells`);
+    }
+    const settings: Settings = { ...setup.settings, ...point, folds: undefined };
+    const train = (): Pausable<Pipeline> => trainPipeline(final.problem, settings, final.scale);
+    let pipeline: Pipeline | undefined;
+    try {
+      if (!aborted && !options.shard) pipeline = await runSliced(train(), signal);
+    } catch (error) {
+      if (!signal?.aborted) throw error;
+    }
+    const isCut = signal?.aborted ?? false;
+    return new SearchResult(
+      scores,
+      isCut,
+      final.scale !== undefined,
+      pipeline ?? (() => runBlocking(train())),
+    );
+  });
+}
+
+/** With `scale`, the result's model is a pipeline that scales. */
+export function gridSearch(
+  problem: SvmProblem,
+  options: ScaledSearchOptions,
+): Promise<SearchResult<Pipeline>>;
+/**
+ * Scores every point of a grid by k-fold cross-validation, with the same folds at each, and trains
+ * a model at the best. The defaults are grid.py's.
+ *
+ * @example
+ * ```ts
+ * import { GeometricMean, gridSearch, SvmProblem, svmReadProblem } from "@svmkit/svm";
+ *
+ * const problem = new SvmProblem(...await svmReadProblem("examples/data/wine.scale"));
+ * const { best, model } = await gridSearch(problem, { log2c: [-3, 9, 2], evaluator: GeometricMean });
+ * ```
+ */
+export function gridSearch(problem: SvmProblem, options?: SearchOptions): Promise<SearchResult>;
+export async function gridSearch(
+  problem: SvmProblem,
+  options: SearchOptions = {},
+): Promise<SearchResult<SvmModel | Pipeline>> {
+  return await searchAndTrain(setUpSearch(problem, options), options);
+}
+
+/** With `scale`, the result's model is a pipeline that scales. */
+export function crossValidationSearch(
+  training: SvmProblem,
+  crossSet: SvmProblem,
+  options: ScaledSearchOptions,
+): Promise<SearchResult<Pipeline>>;
+/**
+ * Trains on `training` at every point of a grid, and scores each model on the held-out `crossSet`.
+ *
+ * @example
+ * ```ts
+ * import { crossValidationSearch, SvmProblem, svmReadProblem, trainTestSplit } from "@svmkit/svm";
+ *
+ * const [training, crossSet] = trainTestSplit(new SvmProblem(...await svmReadProblem("examples/data/wine.scale")));
+ * const { best } = await crossValidationSearch(training, crossSet, { costs: [0.1, 1, 10], gammas: [0.01, 0.1, 1] });
+ * ```
+ */
+export function crossValidationSearch(
+  training: SvmProblem,
+  crossSet: SvmProblem,
+  options?: SearchOptions,
+): Promise<SearchResult>;
+export async function crossValidationSearch(
+  training: SvmProblem,
+  crossSet: SvmProblem,
+  options: SearchOptions = {},
+): Promise<SearchResult<SvmModel | Pipeline>> {
+  if (options.folds !== undefined) {
+    throw new TypeError("A search on a held-out set has no folds. For k folds use gridSearch");
+  }
+  return await searchAndTrain(
+    setUpSearch(training, options),
+    options,
+    snapshot(checkProblem(crossSet)),
+  );
+}

@@ -1,0 +1,56 @@
+/** The scoring half of a search, without the final model. @module */
+import { checksum, scoreFlags } from "../grid/identity.ts";
+import type { Scoreboard } from "../grid/scoreboard.ts";
+import { toCsr } from "../matrix/features.ts";
+import { LivePlot } from "../plot/live_plot.ts";
+import { checkProblem, type SvmProblem } from "../problem/svm_problem.ts";
+import { schemaOf } from "../tables/dataset.ts";
+import { inlierOf, labelledLike } from "../tables/labels.ts";
+import { holdOut, kFold } from "../validation/experiment.ts";
+import { runSearch } from "./run_search.ts";
+import type { SearchOptions, SearchSetup } from "./search_options.ts";
+
+/** Scores by k-fold cross-validation, or on `crossSet` if there is one. */
+export async function scoreGrid(
+  { problem, settings, axes, evaluator, scale }: SearchSetup,
+  { refine, out, resume, shard, showPlot, onProgress }: SearchOptions,
+  crossSet?: SvmProblem,
+): Promise<{ scoreboard: Scoreboard; aborted: boolean }> {
+  const held = crossSet &&
+    labelledLike(checkProblem(crossSet), schemaOf(problem), inlierOf(problem));
+  if (held?.length === 0) throw new RangeError("The held-out set has no rows");
+  const folds = held
+    ? holdOut(problem, settings, toCsr(held.x, problem.isKernel), held.y)
+    : kFold(problem, settings);
+  const plot = showPlot ? new LivePlot() : undefined;
+  let outcome;
+  try {
+    return outcome = await runSearch({
+      experiment: folds,
+      scale,
+      settings,
+      axes,
+      evaluator,
+      refine,
+      out,
+      resume,
+      shard,
+      identify: () => ({
+        data: `${problem.length} rows, checksum ${
+          checksum([problem.y, problem.x, problem.weights])
+        }`,
+        folds: held
+          ? `held-out set, checksum ${checksum([held.y, held.x])}`
+          : `${folds.folds.length} folds, seed ${settings.seed}`,
+        options: [scoreFlags(settings, axes), ...scale ? [`scale ${JSON.stringify(scale)}`] : []]
+          .join(" ").trim(),
+      }),
+      onProgress(progress, scores): void {
+        plot?.update(progress, scores);
+        onProgress?.(progress);
+      },
+    });
+  } finally {
+    await plot?.finish(outcome?.scoreboard.scores);
+  }
+}

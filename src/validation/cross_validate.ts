@@ -1,0 +1,158 @@
+import type { Pausable } from "../common/pausable.ts";
+import { foldOfEach } from "../common/random.ts";
+import { type Cell, Displayable, type Summary } from "../common/summary.ts";
+import { warn } from "../common/warnings.ts";
+import { evaluatorFor, positiveLabelOf } from "../evaluation/choose_evaluator.ts";
+import {
+  evaluate,
+  type Evaluator,
+  type EvaluatorClass,
+  evaluatorName,
+} from "../evaluation/evaluator.ts";
+import { runStoppable } from "../io/stoppable.ts";
+import { checkOptions, type Settings, type TrainOptions } from "../options/options.ts";
+import { progressReporter } from "../options/progress.ts";
+import { toOptions } from "../options/svm_parameter.ts";
+import { checkProblem, snapshot, type SvmProblem } from "../problem/svm_problem.ts";
+import type { ScaleOptions } from "../scaling/ranges.ts";
+import { scaleOptionsFor } from "../scaling/scale_options.ts";
+import { inlierFault, labelledFor } from "../tables/labels.ts";
+import { prepare } from "../training/prepare.ts";
+import { NARROW_MARGIN, warnUnconverged } from "../training/warn_after.ts";
+import { warnAboutProblem } from "../training/warn_before.ts";
+import { type Experiment, kFold } from "./experiment.ts";
+import type { Outcome } from "./outcome.ts";
+import { validate } from "./validate.ts";
+
+const LISTED_FOLDS = 10;
+
+/** The options of {@linkcode crossValidate}: those of training, with `folds` 5 by default. */
+export interface CrossValidateOptions extends TrainOptions {
+  /** Default: `OverallAccuracy`, or `MeanSquaredError` for regression. */
+  evaluator?: EvaluatorClass;
+  /** Scale each fold by its own training rows; true picks the range as a `Pipeline` does. */
+  scale?: boolean | ScaleOptions;
+  /** For a one-class model, the label of the normal rows, as for `Pipeline.train`. */
+  inlier?: string | number;
+}
+
+/** What {@linkcode crossValidate} found. */
+export interface CrossValidation {
+  /** Each row's true label or target. */
+  readonly actual: Float64Array;
+  /** Each row's prediction by the model that did not see it. */
+  readonly predictions: Float64Array;
+  /** The same rows' decision values, turned toward `positiveLabel`. */
+  readonly decisionValues: Float64Array;
+  /** The evaluator's positive class, by default the largest label. */
+  readonly positiveLabel: number;
+  /** Each row's fold, from 0. */
+  readonly foldOf: Int32Array;
+  /** The evaluator that has seen all rows. */
+  readonly evaluation: Evaluator;
+  /** Its value: the pooled score. */
+  readonly score: number;
+  /** The value on each fold alone. */
+  readonly foldScores: number[];
+  /** Whether every training reached the tolerance. */
+  readonly converged: boolean;
+}
+
+class Report extends Displayable implements CrossValidation {
+  readonly actual: Float64Array;
+  readonly predictions: Float64Array;
+  readonly decisionValues: Float64Array;
+  readonly positiveLabel: number;
+  readonly foldOf: Int32Array;
+  readonly evaluation: Evaluator;
+  readonly score: number;
+  readonly foldScores: number[];
+  readonly converged: boolean;
+  readonly #name: string;
+
+  constructor(
+    { actual, folds }: Experiment,
+    outcome: Outcome,
+    Class: EvaluatorClass,
+    positive: number,
+  ) {
+    super();
+    this.actual = actual.slice();
+    this.predictions = outcome.predictions;
+    this.decisionValues = outcome.scores;
+    this.positiveLabel = positive;
+    this.foldOf = foldOfEach(folds.map(({ test }) => test), actual.length);
+    this.evaluation = evaluate(Class, actual, outcome);
+    this.score = this.evaluation.value;
+    this.foldScores = folds.map(({ test }) => evaluate(Class, actual, outcome, test).value);
+    this.converged = outcome.stopReason === "optimal";
+    this.#name = evaluatorName(Class);
+  }
+
+  protected override summarize(): Summary {
+    const rows: Cell[][] = this.foldScores.slice(0, LISTED_FOLDS).map((score, k) => [k + 1, score]);
+    if (this.foldScores.length > LISTED_FOLDS) rows.push(["…", ""]);
+    return {
+      title: `${this.foldScores.length}-fold cross-validation of ${this.actual.length} rows`,
+      tables: [{ header: ["fold", this.#name], rows: [...rows, ["pooled", this.score]] }],
+    };
+  }
+}
+
+/** Cross-validates with checked settings. */
+export function* crossValidation(
+  given: SvmProblem,
+  checked: Settings,
+  { evaluator, scale = false }: Pick<CrossValidateOptions, "evaluator" | "scale"> = {},
+): Pausable<CrossValidation> {
+  const [problem, settings] = prepare(given, checked);
+  const Class = evaluatorFor(settings.svmType, evaluator);
+  warnAboutProblem(problem, settings, scale !== false);
+  const experiment = kFold(problem, settings);
+  const positive = positiveLabelOf(Class, settings.svmType, problem.y);
+  const onProgress = progressReporter(settings.onProgress);
+  const outcomes: Outcome[] = [];
+  onProgress(0);
+  yield* validate({
+    experiment,
+    settings,
+    scale: scaleOptionsFor(given, settings, scale),
+    positive,
+    candidates: [settings],
+    wanted: new Set([0]),
+    onOutcome: (_, outcome) => outcomes.push(outcome),
+    onProgress,
+  });
+  const [outcome] = outcomes;
+  if (outcome.error) throw outcome.error;
+  warnUnconverged(outcome.stopReason);
+  if (outcome.hasNarrowMargin) warn(NARROW_MARGIN);
+  onProgress(1, true);
+  return new Report(experiment, outcome, Class, positive);
+}
+
+/**
+ * k-fold cross-validation with the folds of `svm-train -v`. It leaves the event loop free.
+ *
+ * @example
+ * ```ts
+ * import { crossValidate, MacroF1, SvmProblem, svmReadProblem } from "@svmkit/svm";
+ *
+ * const problem = new SvmProblem(...await svmReadProblem("examples/data/wine.scale"));
+ * const { score, foldScores, predictions } = await crossValidate(problem, { cost: 4, evaluator: MacroF1 });
+ * ```
+ */
+export async function crossValidate(
+  problem: SvmProblem,
+  options: CrossValidateOptions | string = {},
+): Promise<CrossValidation> {
+  const { evaluator, scale, inlier, ...rest }: CrossValidateOptions = toOptions(options);
+  const settings = checkOptions(rest);
+  const labelled = labelledFor(checkProblem(problem), settings, inlier);
+  const fault = settings.svmType === "one_class" && inlierFault(labelled);
+  if (fault) warn(`The score is misleading. ${fault}`);
+  return await runStoppable(
+    crossValidation(snapshot(labelled), settings, { evaluator, scale }),
+    settings.signal,
+  );
+}

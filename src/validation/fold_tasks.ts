@@ -1,0 +1,93 @@
+/** Turns an experiment's folds into row sets and their trainings for the solver. @module */
+import { concatenate, sequence, sum } from "../common/arrays.ts";
+import type { Settings } from "../options/options.ts";
+import { isClassification } from "../options/svm_types.ts";
+import { type Classes, classSizes, groupRows } from "../problem/classes.ts";
+import {
+  classFactors,
+  NuLimit,
+  pairCount,
+  type PairRows,
+  pairRows,
+} from "../training/class_pairs.ts";
+import type { TaskFold } from "../training/tasks/task.ts";
+import type { Experiment } from "./experiment.ts";
+
+/** The classes that one fold trains on, in its own order. Their rows hold its support vectors. */
+export interface FoldClasses extends Classes {
+  factors: number[];
+  /** Each label's position. */
+  positions: Map<number, number>;
+}
+
+/** The rows of two classes, or all rows, with the folds that train on them. */
+export interface PairSet extends PairRows {
+  labels: number[];
+  folds: { fold: number; training: TaskFold }[];
+}
+
+export interface FoldPlan {
+  folds: FoldClasses[];
+  /** Makes the sets one at a time, since many classes have very many. */
+  sets(): Generator<PairSet>;
+  setCount: number;
+  /** The trainings that one candidate takes. */
+  fitCount: number;
+  nuLimit: NuLimit;
+  /** The rows of the one set, if the solver's own decision values cover the held-out rows. */
+  directRows?: Int32Array;
+}
+
+export function planFolds({ problem, folds, foldOf }: Experiment, settings: Settings): FoldPlan {
+  const nuLimit = new NuLimit();
+  const isClassifier = isClassification(settings.svmType);
+  // Rows of weight 0 are in these groups too, since they are predicted.
+  const shared = foldOf && groupRows({ y: problem.y }, settings, sequence(problem.length));
+  const plans = folds.map((fold): FoldClasses => {
+    const classes = groupRows(problem, settings, fold.train());
+    const { labels } = classes;
+    if (!classes.rows[0]?.length) {
+      throw new RangeError(
+        `Fold ${fold.number ?? 1} has no rows left to train on. Use fewer folds or more rows`,
+      );
+    }
+    const sizes = classSizes(classes, problem.weights);
+    if (settings.svmType === "nu_svc") {
+      nuLimit.add(labels, sizes, fold.number ? `in fold ${fold.number}, ` : "");
+    }
+    const rows = !shared
+      ? classes.rows
+      : isClassifier
+      ? labels.map((label) => shared.rows[shared.labels.indexOf(label)])
+      : shared.rows;
+    const positions = new Map(labels.map((label, position) => [label, position]));
+    return { labels, rows, positions, factors: classFactors(settings, labels, sizes) };
+  });
+  const used = folds.flatMap(({ test }, fold) => test.length > 0 ? [fold] : []);
+
+  function* setsOf(classes: Classes, members: number[]): Generator<PairSet> {
+    for (const pair of pairRows(classes)) {
+      const labels = isClassifier ? [classes.labels[pair.first], classes.labels[pair.second]] : [];
+      const own = members.flatMap((fold): PairSet["folds"] => {
+        const { positions, factors } = plans[fold];
+        if (!labels.every((label) => positions.has(label))) return [];
+        const [first = 1, second = 1] = labels.map((label) => factors[positions.get(label)!]);
+        return [{ fold, training: { heldOut: shared ? fold : -1, weights: [first, second] } }];
+      });
+      yield { ...pair, labels, folds: own };
+    }
+  }
+
+  const fitCount = sum(used.map((fold) => pairCount(plans[fold])));
+  return {
+    folds: plans,
+    *sets(): Generator<PairSet> {
+      if (shared) return yield* setsOf(shared, used);
+      for (const fold of used) yield* setsOf(plans[fold], [fold]);
+    },
+    setCount: shared ? pairCount(shared) : fitCount,
+    fitCount,
+    nuLimit,
+    directRows: shared && shared.labels.length <= 2 ? concatenate(shared.rows) : undefined,
+  };
+}

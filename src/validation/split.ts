@@ -1,0 +1,96 @@
+import { concatenate, sequence, sum } from "../common/arrays.ts";
+import { Random } from "../common/random.ts";
+import { checkOptionNames, plural, show } from "../common/text.ts";
+import { groupClasses } from "../problem/classes.ts";
+import { checkProblem, type SvmProblem } from "../problem/svm_problem.ts";
+
+/** The options of {@linkcode trainTestSplit}. */
+export interface SplitOptions {
+  /** The test set's share of the rows if below 1, else its number of rows. Default: 0.25. */
+  testSize?: number;
+  /**
+   * Whether each class keeps its share. Default: true, unless the labels look like a regression's.
+   */
+  stratify?: boolean;
+  /** Default: 1. */
+  seed?: number;
+}
+
+/** Whether labels are better taken for targets: fractions, or very many different values. */
+export function looksContinuous(y: Float64Array): boolean {
+  return !y.every(Number.isInteger) || new Set(y).size > Math.min(1000, Math.max(20, y.length / 5));
+}
+
+/** Shares `size` out in proportion to `counts`, by largest remainders, with at least `least` each. */
+function apportion(counts: readonly number[], size: number, least: number): number[] {
+  const total = sum(counts);
+  const exact = counts.map((count) => count * size / total);
+  const shares = exact.map((share) => Math.max(least, Math.floor(share)));
+  for (let left = size - sum(shares); left !== 0;) {
+    const step = Math.sign(left);
+    const open = shares.map((_, k) => k).filter((k) =>
+      step > 0 ? shares[k] < counts[k] : shares[k] > least
+    );
+    shares[
+      open.reduce((a, b) => step * (exact[b] - shares[b] - exact[a] + shares[a]) > 0 ? b : a)
+    ] += step;
+    left -= step;
+  }
+  return shares;
+}
+
+/**
+ * Draws `size` of the rows. Returns them and the rest, each in rising order. A stratified draw has
+ * at least `least` rows of each class.
+ */
+export function drawRows(
+  y: Float64Array,
+  size: number,
+  stratify: boolean,
+  seed: number | undefined,
+  least: 0 | 1,
+): [Int32Array, Int32Array] {
+  if (!Number.isInteger(size) || size < 1 || size > y.length) {
+    throw new RangeError(`Cannot draw ${show(size)} of ${y.length} rows`);
+  }
+  const all = sequence(y.length);
+  const groups = stratify ? groupClasses(y, all).rows : [all];
+  const random = new Random(seed);
+  if (groups.length * least > size) {
+    throw new RangeError(
+      `${
+        plural(size, "row")
+      } cannot hold one of each of the ${groups.length} classes. For regression, draw at random (-s 1)`,
+    );
+  }
+  const shares = apportion(groups.map((rows) => rows.length), size, least);
+  for (const rows of groups) random.shuffle(rows);
+  return [
+    concatenate(groups.map((rows, k) => rows.subarray(0, shares[k]))).sort(),
+    concatenate(groups.map((rows, k) => rows.subarray(shares[k]))).sort(),
+  ];
+}
+
+/**
+ * Splits a problem at random, keeping each class's share and the rows' order.
+ *
+ * @example
+ * ```ts
+ * import { SvmProblem, svmReadProblem, trainTestSplit } from "@svmkit/svm";
+ *
+ * const problem = new SvmProblem(...await svmReadProblem("examples/data/wine.scale"));
+ * const [training, test] = trainTestSplit(problem, { testSize: 0.3, seed: 7 });
+ * ```
+ */
+export function trainTestSplit<Problem extends SvmProblem>(
+  problem: Problem,
+  options: SplitOptions = {},
+): [training: Problem, test: Problem] {
+  checkOptionNames(options, ["testSize", "stratify", "seed"]);
+  const { y, length } = checkProblem(problem);
+  const { testSize = 0.25, stratify = !looksContinuous(y), seed } = options;
+  const size = testSize > 0 && testSize < 1 ? Math.max(1, Math.round(testSize * length)) : testSize;
+  if (size === length) throw new RangeError(`A test set of ${size} rows leaves none to train on`);
+  const [test, training] = drawRows(y, size, stratify, seed, 0);
+  return [problem.selectRows(training) as Problem, problem.selectRows(test) as Problem];
+}

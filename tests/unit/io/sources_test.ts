@@ -1,0 +1,82 @@
+import {
+  assert,
+  assertEquals,
+  assertMatch,
+  assertRejects,
+  assertStringIncludes,
+} from "@std/assert";
+import * as svm from "../../../mod.ts";
+import { testInFolder } from "../../support/process.ts";
+
+const TEXT = Array.from({ length: 200_000 }, (_, k) => `${k % 2} 1:${k + 1}.5 ${k % 9 + 2}:3\n`)
+  .join("");
+const MODEL =
+  `svm_type nu_svr\nkernel_type linear\nnr_class 2\ntotal_sv 200000\nrho 0\nSV\n${TEXT}`;
+
+testInFolder(
+  "a timer can stop each file function, and a stopped save leaves the old file",
+  async (folder) => {
+    const [y, x] = svm.svmParseProblem(TEXT);
+    const model = svm.SvmModel.fromString(MODEL);
+    const kept = folder.write("kept", "old");
+    const data = folder.write("data", TEXT);
+    async function* endless() {
+      for (const bytes = new TextEncoder().encode("1 1:1\n");;) yield bytes;
+    }
+    const calls: ((options: { signal: AbortSignal }) => Promise<unknown>)[] = [
+      (options) => svm.svmReadProblem(data, options),
+      (options) => svm.svmReadProblem(endless(), options),
+      (options) => svm.svmReadProblem(new ReadableStream(), options),
+      (options) => svm.svmLoadModel(MODEL, options),
+      (options) => svm.checkData(TEXT, options),
+      (options) => svm.svmWriteProblem(kept, y, x, options),
+      (options) => svm.svmSaveModel(kept, model, options),
+    ];
+    for (const call of calls) {
+      const controller = new AbortController();
+      const reason = new Error("enough");
+      setTimeout(() => controller.abort(reason));
+      assert(
+        await assertRejects(() => call({ signal: controller.signal }), Error) === reason,
+        `${call}`,
+      );
+    }
+    assertEquals([folder.read("kept"), folder.list()], ["old", ["data", "kept"]]);
+    await assertRejects(
+      () => svm.svmReadProblem(data, { signl: 1 } as object),
+      TypeError,
+      '"signl"',
+    );
+  },
+);
+
+Deno.test("an index 0 that only a late row has moves no other row's indices", async () => {
+  const text = `${TEXT}1 0:4 77:1\n${TEXT}`;
+  const [y, x] = await svm.svmReadProblem(text);
+  assertEquals([x.firstIndex, x.shape], [0, [400_001, 78]]);
+  assert(svm.svmFormatProblem(y, x) === text);
+});
+
+Deno.test("a failed fetch names its cause", async () => {
+  const listener = Deno.listen({ hostname: "127.0.0.1", port: 0 });
+  const url = `http://127.0.0.1:${listener.addr.port}/d`;
+  listener.close();
+  assertMatch((await assertRejects(() => svm.svmReadProblem(url), Error, url)).message, /refused/i);
+});
+
+Deno.test("the files of OpenCV, SVMlight and Weka are named", async () => {
+  const files = [
+    ["%YAML:1.0\n---\nopencv_ml_svm:\n   format: 3\n", "OpenCV"],
+    ['<?xml version="1.0"?>\n<opencv_storage>\n<opencv_ml_svm>\n', "OpenCV"],
+    ['{\n    "opencv_ml_svm": {\n "format": 3 }}\n', "OpenCV"],
+    ["SVM-light Version V6.02\n0 # kernel type\n", "SVMlight"],
+    ["% Plants\r\n%\r\n\r\n@RELATION plants\r\n@ATTRIBUTE a REAL\r\n@DATA\r\n1\r\n", "ARFF"],
+    [`${"% a long preface\n".repeat(2000)}@relation plants\n`, "ARFF"],
+  ];
+  for (const [text, name] of files) {
+    for (const read of [svm.svmReadProblem, svm.svmLoadModel, svm.Pipeline.load]) {
+      await assertRejects(() => read(text), svm.FormatError, name);
+    }
+    assertStringIncludes((await svm.checkData(text))[0].message, name);
+  }
+});

@@ -1,0 +1,95 @@
+import { assert, assertEquals } from "@std/assert";
+import { ROOT } from "../../support/data.ts";
+import { run, succeed } from "../../support/process.ts";
+
+/** A folder may import those after it. docs/architecture.md draws the same order. */
+const ORDER = (
+  "cli demo tuning svmutil plot grid validation pipeline scaling tables training model problem " +
+  "evaluation options solver engine formats matrix io common"
+).split(" ");
+const NEVER = {
+  solver: ["formats", "io"],
+  engine: ["formats", "io"],
+  evaluation: ["io", "engine", "solver"],
+} as Record<string, string[]>;
+
+interface Module {
+  specifier: string;
+  dependencies?: {
+    isDynamic?: boolean;
+    code?: { specifier: string };
+    type?: { specifier: string };
+  }[];
+}
+
+async function graphOf(entry: string): Promise<Module[]> {
+  return JSON.parse(await succeed(Deno.execPath(), ["info", "--json", entry], { cwd: ROOT }))
+    .modules;
+}
+
+const library = await graphOf("mod.ts");
+const all = [
+  ...library,
+  ...await graphOf("cli.ts"),
+  ...await graphOf("src/training/tasks/worker.ts"),
+];
+const folderOf = (specifier = "") =>
+  /\/src\/(\w+)\//.exec(specifier.slice(`file://${ROOT}`.length - 1))?.[1];
+
+Deno.test("imports run one way", () => {
+  for (const { specifier, dependencies = [] } of all) {
+    for (const { code, type } of dependencies) {
+      const from = folderOf(specifier);
+      const to = folderOf((code ?? type)?.specifier);
+      if (!from || !to) continue;
+      assert(
+        ORDER.includes(from) && ORDER.indexOf(from) <= ORDER.indexOf(to) &&
+          !NEVER[from]?.includes(to),
+        `${specifier} imports from ${to}`,
+      );
+    }
+  }
+});
+
+Deno.test("no files import each other in a circle", () => {
+  const imports = new Map(all.map(({ specifier, dependencies = [] }) => [
+    specifier,
+    dependencies.map(({ code, type }) => (code ?? type)!.specifier),
+  ]));
+  const done = new Set<string>();
+  const visit = (file: string, path: string[]) => {
+    // The two matrix classes turn into each other.
+    if (done.has(file) || !folderOf(file) || file.endsWith("/dense_matrix.ts")) return;
+    assert(!path.includes(file), [...path.slice(path.indexOf(file)), file].join("\n imports "));
+    for (const next of imports.get(file) ?? []) visit(next, [...path, file]);
+    done.add(file);
+  };
+  for (const file of imports.keys()) visit(file, []);
+});
+
+Deno.test("the generated files are up to date", async () => {
+  const { code, err } = await run(Deno.execPath(), ["task", "build", "--check"], { cwd: ROOT });
+  assert(code === 0, `Run "deno task build", and commit what it writes.\n${err}`);
+});
+
+Deno.test("importing the library runs no npm code, and it never needs @std", () => {
+  const outside = library.flatMap(({ dependencies = [] }) => dependencies).filter(({ code }) =>
+    code && !code.specifier.startsWith("file:")
+  );
+  assert(outside.length > 0 && outside.every(({ isDynamic }) => isDynamic));
+  assert(library.every(({ specifier }) => !/std_|@std/.test(specifier)));
+});
+
+Deno.test("every source file is in use", () => {
+  const used = new Set(all.map(({ specifier }) => specifier));
+  const walk = (folder: string): string[] =>
+    [...Deno.readDirSync(folder)].flatMap(({ name, isDirectory }) =>
+      isDirectory ? walk(`${folder}/${name}`) : `${folder}/${name}`
+    );
+  // The build compiles the first two, and the real @std/cli may replace the third.
+  const isElsewhere = (path: string) => /\/assembly\/|\/demo\/page\/|\/std_cli\.ts$/.test(path);
+  assertEquals(
+    walk(`${ROOT}src`).filter((path) => !isElsewhere(path) && !used.has(`file://${path}`)),
+    [],
+  );
+});

@@ -1,0 +1,48 @@
+// Runs the examples in JSDoc, the README, the docs and examples/, in a folder of their own.
+import { assert } from "@std/assert";
+import { ROOT } from "../../support/data.ts";
+import { succeed, testInFolder } from "../../support/process.ts";
+
+function filesIn(folder: string, ending: string): string[] {
+  return [...Deno.readDirSync(ROOT + folder)].flatMap(({ name, isDirectory }) =>
+    isDirectory
+      ? filesIn(`${folder}/${name}`, ending)
+      : name.endsWith(ending)
+      ? [`${folder}/${name}`]
+      : []
+  );
+}
+
+const pages = ["README.md", ...filesIn("docs", ".md")];
+
+testInFolder("every example type-checks and runs", async (folder) => {
+  const scripts = [...pages, "mod.ts", ...filesIn("src", ".ts")].flatMap((path) => {
+    const blocks = Deno.readTextFileSync(ROOT + path).replace(
+      /^ *\* ?(?=.|$)/gm,
+      path.endsWith(".ts") ? "" : "$&",
+    ).matchAll(/^```ts\n([^]*?)^```/gm);
+    return [...blocks].map(([, code], k) =>
+      folder.write(
+        `${path.replaceAll("/", "_")}.${k}.ts`,
+        code.replace(/"(@svmkit\/svm|\.\/mod\.ts)"/, `"${ROOT}mod.ts"`),
+      )
+    );
+  });
+  assert(scripts.length > 60);
+  Deno.symlinkSync(`${ROOT}examples`, folder.at("examples"));
+  const all = [...scripts, ...filesIn("examples", ".ts").map((path) => ROOT + path)];
+  const main = folder.write("main.ts", all.map((path) => `await import("${path}");`).join("\n"));
+  await succeed(Deno.execPath(), ["run", "--check", "-RW", main], { cwd: folder.path });
+});
+
+Deno.test("the docs' links lead somewhere", () => {
+  for (const page of pages) {
+    for (
+      const [, target] of Deno.readTextFileSync(ROOT + page).matchAll(
+        /\]\((?!http|#)([^)#]+)[^)]*\)/g,
+      )
+    ) {
+      Deno.statSync(new URL(target, `file://${ROOT}${page}`));
+    }
+  }
+});

@@ -1,0 +1,94 @@
+// What every later release must keep: the public signatures, and the files of earlier releases.
+import { assertAlmostEquals, assertEquals } from "@std/assert";
+import * as svm from "../../../mod.ts";
+import { assertAllClose, quietly, ROOT, wine } from "../../support/data.ts";
+import { succeed } from "../../support/process.ts";
+import { broken, signatures } from "../../support/signatures.ts";
+
+const SIGNATURES = `${ROOT}tests/fixtures/api.txt`;
+const V1 = `${ROOT}tests/fixtures/v1`;
+
+Deno.test("the public names and signatures are those on record", async () => {
+  const current = await signatures();
+  const recorded = Deno.readTextFileSync(SIGNATURES).split("\n").filter(Boolean);
+  assertEquals(await broken(recorded.filter((line) => !current.includes(line)), current), []);
+  const added = current.filter((line) => !recorded.includes(line));
+  if (Deno.args.includes("--update")) {
+    Deno.writeTextFileSync(SIGNATURES, `${[...recorded, ...added].join("\n")}\n`);
+  } else assertEquals(added, []);
+  assertEquals(
+    Object.keys(svm).filter((name) =>
+      !current.some((line) => new RegExp(`^[a-z ]+ ${name}\\b`).test(line))
+    ),
+    [],
+  );
+});
+
+Deno.test("the record of signatures tells a widening from a break", async () => {
+  const widened = [
+    "async function svmReadProblem(source: string): Promise<[Float64Array, CsrMatrix]>",
+    "SvmModel: predict(x: number[]): number",
+    "TrainOptions: svmType?: number",
+    "type ColumnName = string",
+  ];
+  const breaks = [
+    "function svmFormatProblem(y: number[]): string",
+    "function svmFormatProblem(y: number[], x: Features): number",
+    "function svmParseProblem(contents: string | number): [Float64Array, CsrMatrix]",
+    "SvmModel: getNothing(): number",
+    "TrainOptions: cost?: number | string",
+    "Axis: name?: AxisName",
+    "type ColumnName = string | boolean",
+    "class Nothing",
+  ];
+  assertEquals(await broken([...widened, ...breaks], await signatures()), breaks);
+});
+
+// The models were trained with -t 0 on the points 3 and -1, so the decision value is (x - 1) / 2.
+Deno.test("a model file and a model's JSON of version 1 open", async () => {
+  for (const name of ["line.model", "line.json"]) {
+    assertAllClose((await svm.svmLoadModel(`${V1}/${name}`)).predictValues([[5], [0]]).flat(), [
+      2,
+      -0.5,
+    ], 1e-9);
+  }
+  assertEquals((await svm.svmLoadModel(`${V1}/line.json`)).getSvIndices(), [1, 2]);
+});
+
+// Both files came from the table "size,colour,kind / 10,red,big / 2,blue,small".
+Deno.test("a pipeline and a range file of version 1 open", async () => {
+  const pipeline = await svm.Pipeline.load(`${V1}/table.pipeline.json`);
+  assertEquals([pipeline.predict({ size: 9, colour: "red" }), pipeline.featureNames], ["big", [
+    "size",
+    "colour=blue",
+    "colour=red",
+  ]]);
+  // The two rows scale to (1, -1, 1) and its opposite, so w is a third of that; a missing size is the mean.
+  assertAlmostEquals(pipeline.predictValues({ size: null, colour: "red" })[0], 2 / 3, 1e-9);
+  const scaled = await succeed(Deno.execPath(), [
+    "run",
+    "-R",
+    `${ROOT}cli.ts`,
+    "scale",
+    "-r",
+    `${V1}/table.range`,
+    "-",
+  ], { input: "kind,colour,size\nsmall,red,4\n" });
+  assertEquals(scaled, "1 1:-0.5 2:-1 3:1\n");
+});
+
+Deno.test("grid results of version 1 open, and resume with nothing left to do", async () => {
+  const { cells, best } = await quietly(() => svm.mergeGridFiles([`${V1}/wine.out`]));
+  assertEquals([cells.map(({ status }) => status), best.nu], [["ok", "failed"], 0.7]);
+  // LIBSVM's figure for -s 1 -n 0.7 -v 4.
+  assertAlmostEquals(best.score, 97.191, 1e-4);
+  const totals: number[] = [];
+  const options = { svmType: 1, nus: [0.7, 0.99], log2g: null, folds: 4, resume: `${V1}/wine.out` };
+  assertEquals(
+    (await quietly(() =>
+      svm.gridSearch(wine, { ...options, onProgress: ({ total }) => totals.push(total) })
+    )).best,
+    best,
+  );
+  assertEquals(totals[0], 0);
+});

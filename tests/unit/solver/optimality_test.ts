@@ -1,0 +1,128 @@
+import { assert, assertAlmostEquals } from "@std/assert";
+import * as fc from "fast-check";
+import { SvmProblem, svmTrain, type SvmTypeName, type TrainOptions } from "../../../mod.ts";
+import { quietly, synthetic, uniform, unpack } from "../../support/data.ts";
+
+const TYPES: SvmTypeName[] = ["c_svc", "nu_svc", "one_class", "epsilon_svr", "nu_svr"];
+
+/** Checks the Karush-Kuhn-Tucker conditions of Chang and Lin's dual problems, in float64. */
+function assertOptimal(
+  data: ReturnType<typeof synthetic>,
+  options: TrainOptions,
+  weights = data.x.map(() => 1),
+) {
+  const { svmType, cost = 1, nu = 0.5, tolerance = 1e-3 } = options;
+  const { x, labels, targets } = data;
+  const regression = String(svmType).endsWith("svr");
+  const model = svmTrain(new SvmProblem(regression ? targets : labels, x, { weights }), options);
+  assert(model.converged);
+  const { coefficients, decide } = unpack(model, x, options);
+  const [solve] = model.solves;
+  // nu-SVC divides its solution, and so its gap, by the margin.
+  const unit = svmType === "nu_svc" ? solve.cost! : 1;
+  const bound = svmType === "one_class" ? 1 : svmType === "nu_svc" ? unit : cost;
+  const epsilon = svmType === "nu_svr" ? solve.epsilon! : options.epsilon ?? 0.1;
+  const sum = (values: number[]) => values.reduce((a, b) => a + b, 0);
+  const total = sum(weights) * bound;
+
+  assertAlmostEquals(sum(coefficients), svmType === "one_class" ? nu * total : 0, 1e-10 * total);
+  if (svmType === "nu_svc") {
+    assertAlmostEquals(sum(coefficients.map(Math.abs)), nu * total, 1e-10 * total);
+  }
+  if (svmType === "nu_svr") assert(sum(coefficients.map(Math.abs)) <= nu * total * (1 + 1e-10));
+  if (svmType === "nu_svr" && epsilon > tolerance) {
+    assertAlmostEquals(sum(coefficients.map(Math.abs)), nu * total, 1e-10 * total);
+  }
+
+  const groups = [0, 1].map(() => ({ lowest: Infinity, highest: -Infinity }));
+  x.forEach((row, k) => {
+    const b = coefficients[k];
+    const limit = bound * weights[k];
+    const f = decide(row);
+    const sign = svmType === "one_class" || labels[k] === model.getLabels()[0] ? 1 : -1;
+    assert(
+      Math.abs(b) <= limit * (1 + 1e-12) && (regression || b * sign >= 0),
+      `row ${k} is out of bounds`,
+    );
+    const sides = regression
+      ? [[1, f - targets[k] + epsilon], [-1, f - targets[k] - epsilon]]
+      : [[sign, svmType === "one_class" ? f : f - sign]];
+    for (const [side, gradient] of sides) {
+      const size = Math.max(0, side * b);
+      const group = groups[String(svmType).startsWith("nu_") && side < 0 ? 1 : 0];
+      const [grows, shrinks] = [size < limit * (1 - 1e-12), size > 0];
+      if (side > 0 ? grows : shrinks) group.lowest = Math.min(group.lowest, gradient);
+      if (side > 0 ? shrinks : grows) group.highest = Math.max(group.highest, gradient);
+    }
+  });
+  for (const { lowest, highest } of groups) {
+    assert(highest - lowest < tolerance * unit, `the gap is ${(highest - lowest) / unit}`);
+    // The offset lies between them, so it is right too.
+    assert(
+      highest < tolerance * unit && lowest > -tolerance * unit,
+      `rho is off: ${lowest}, ${highest}`,
+    );
+  }
+}
+
+for (const svmType of TYPES) {
+  Deno.test(`${svmType} meets its optimality conditions on random problems`, () =>
+    quietly(() =>
+      fc.assert(
+        fc.property(
+          fc.record({
+            seed: fc.nat(),
+            rows: fc.constantFrom(12, 90, 500),
+            features: fc.constantFrom(2, 9, 40),
+            density: fc.constantFrom(1, 0.5),
+          }),
+          fc.record({
+            kernelType: fc.constantFrom("linear", "polynomial", "rbf", "sigmoid"),
+            gamma: fc.constantFrom(0.02, 0.1),
+            coef0: fc.constantFrom(0, 0.5),
+            cost: fc.constantFrom(0.1, 1, 30),
+            nu: fc.constantFrom(...svmType === "nu_svc" ? [0.9] : [0.1, 0.5]),
+            tolerance: fc.constantFrom(1e-3, 1e-6),
+            shrinking: fc.boolean(),
+            cacheSize: fc.constantFrom(0.01, 100),
+          }),
+          fc.boolean(),
+          (shape, options, isWeighted) => {
+            const random = uniform(shape.seed);
+            const data = synthetic(shape);
+            const kernel = svmType === "nu_svc" && options.kernelType === "sigmoid"
+              ? { gamma: 0.005, coef0: 0 }
+              : {};
+            assertOptimal(
+              data,
+              { ...options, ...kernel, svmType } as TrainOptions,
+              data.x.map(() => isWeighted ? 1 + 0.1 * random() : 1),
+            );
+          },
+        ),
+        { seed: 2, numRuns: 25 },
+      )
+    ));
+}
+
+Deno.test("large problems, solved part by part, meet the conditions too", () => {
+  const data = synthetic({ rows: 8200, features: 2 });
+  assertOptimal(data, { svmType: "c_svc", gamma: 2, cacheSize: 20 });
+  assertOptimal(data, { svmType: "nu_svr", gamma: 2, nu: 0.1 });
+});
+
+Deno.test("the conditions hold at C = 32768, on unscaled data and far from zero", () => {
+  const data = synthetic({ rows: 300, features: 3 });
+  const moved = (move: (value: number, k: number) => number) => ({
+    ...data,
+    x: data.x.map((row) => row.map(move)),
+  });
+  assertOptimal(data, { svmType: "c_svc", cost: 32768, gamma: 0.5 });
+  assertOptimal(data, { svmType: "epsilon_svr", cost: 32768, gamma: 0.01 });
+  assertOptimal(moved((value) => 1.7e9 + value), { svmType: "c_svc", cost: 100, gamma: 1 });
+  assertOptimal(moved((value, k) => value * 1000 ** k), {
+    svmType: "c_svc",
+    cost: 100,
+    gamma: 1e-10,
+  });
+});

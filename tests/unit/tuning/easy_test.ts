@@ -1,0 +1,65 @@
+import { assert, assertAlmostEquals, assertEquals, assertRejects } from "@std/assert";
+import * as svm from "../../../mod.ts";
+import { sharedEngine } from "../../../src/engine/shared_engine.ts";
+import { quietly, uniform, withWorker } from "../../support/data.ts";
+import { testInFolder } from "../../support/process.ts";
+
+await withWorker(sharedEngine());
+
+testInFolder(
+  "easy tunes a regression whatever the targets' unit, and saves its pipeline",
+  async (folder) => {
+    // A signal of variance 1/2 and noise of variance 0.03, so R² can reach 0.94.
+    const random = uniform(1);
+    const x = Array.from({ length: 200 }, () => [2 * Math.PI * random()]);
+    const targets = x.map(([angle]) => Math.sin(angle) + 0.6 * (random() - 0.5));
+    const score = async (unit: number) => {
+      const [training, test] = svm.trainTestSplit(
+        new svm.SvmProblem(targets.map((value) => unit * value), x),
+      );
+      const { evaluation, predictions } = await quietly(() =>
+        svm.easy(training, test, { evaluator: svm.RSquared, save: folder.at("p.json") })
+      );
+      assertEquals((await svm.Pipeline.load(folder.at("p.json"))).predict(test), predictions);
+      return evaluation!.value;
+    };
+    const plain = await score(1);
+    assert(plain > 0.9);
+    assertAlmostEquals(await score(2 ** 17), plain, 0.01);
+  },
+);
+
+Deno.test("a one-class model is scored by its inlier: the only label, or the one that is named", async () => {
+  const random = uniform(2);
+  const normal = Array.from({ length: 60 }, () => [random(), random()]);
+  // Two rows lie in the middle and two far away. The last is labelled normal, so 3 of 4 are right.
+  const x = [[0.5, 0.5], [0.45, 0.55], [9, 9], [-9, 9]];
+  const table = (rows: number[][], labels: string[]) =>
+    `a,b,y\n${rows.map((row, k) => `${row},${labels[k] ?? labels[0]}\n`).join("")}`;
+  const options = { svmType: 2, nus: [0.1], gammas: [0.1] };
+  const check = async (result: Promise<svm.EasyResult>, test: svm.SvmProblem) => {
+    const { search, evaluation, predictions, pipeline } = await result;
+    assert(search.best.score > 75);
+    assertEquals([predictions, evaluation!.value], [[1, 1, -1, -1], 75]);
+    assertEquals(svm.Pipeline.fromJSON(JSON.stringify(pipeline)).evaluateDataset(test).value, 75);
+  };
+  for (const [good, bad] of [["0", "1"], ["ok", "fraud"], ["-1", "1"], ["1", "-1"]]) {
+    const text = table(x, [good, good, bad, good]);
+    const test = await svm.readCsv(text, { label: "y" });
+    await check(svm.easy(table(normal, [good]), text, { ...options, label: "y" }), test);
+    const mixed = table(normal, [good, bad]);
+    await check(svm.easy(mixed, text, { ...options, label: "y", inlier: good }), test);
+  }
+  const zeros = new svm.SvmProblem(normal.map(() => 0), normal);
+  for (const y of [[0, 0, 1, 0], [1, 1, -1, 1]]) {
+    const test = new svm.SvmProblem(y, x);
+    await check(svm.easy(zeros, test, options), test);
+  }
+  const mixed = await svm.readCsv(table(normal, ["ok", "fraud"]), { label: "y" });
+  await assertRejects(() => svm.easy(mixed, undefined, options), TypeError, "inlier (--inlier)");
+  await assertRejects(() => svm.easy(mixed, undefined, { inlier: "fine" }), RangeError, '"fraud"');
+  const numbered = await svm.Pipeline.train(new svm.SvmProblem([0, 0, 1, 0], x), "-s 2");
+  assertEquals(numbered.expected(Float64Array.of(0, 1)), undefined);
+  const unnamed = await svm.Pipeline.train(mixed, "-s 2");
+  await assertRejects(async () => await unnamed.evaluateDataset(mixed), TypeError, "inlier");
+});
