@@ -3,7 +3,7 @@
  * --allow-all, and each system knows only some of the names, so the system is not asked.
  * @module
  */
-import type { FileInfo, Handle, Host, OpenFile } from "./host.ts";
+import type { FileInfo, Handle, Host, OpenFile } from "./system_calls.ts";
 
 /** A standard stream's descriptor, or the null device. */
 type Device = 0 | 1 | 2 | "null";

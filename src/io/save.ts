@@ -1,6 +1,7 @@
-import { type FileInfo, host, type OpenFile, writeAll, writeAllAsync } from "./host.ts";
+import { host, writeAll, writeAllAsync } from "./host.ts";
 import { paced } from "./pace.ts";
 import { fileError, toPath } from "./paths.ts";
+import type { FileInfo, OpenFile } from "./system_calls.ts";
 
 /** Text, or bytes in pieces. A piece may be overwritten once the next is asked for. */
 export type Contents = string | Iterable<Uint8Array>;

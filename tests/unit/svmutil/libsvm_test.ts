@@ -1,4 +1,4 @@
-// The expected figures are LIBSVM's; see ../fixtures/README.md.
+// The expected figures are LIBSVM's; see tests/fixtures/README.md.
 import { assertAlmostEquals, assertEquals } from "@std/assert";
 import { svmLoadModel, svmPredict, svmTrain } from "../../../mod.ts";
 import results from "../../fixtures/libsvm/results.json" with { type: "json" };
