@@ -107,7 +107,7 @@ export type { SearchOptions } from "./src/tuning/search_options.ts";
 export { SearchResult } from "./src/tuning/search_result.ts";
 export type { Axis, AxisName, AxisOptions, Log2Range } from "./src/grid/axes.ts";
 export type { ScoredPoint, SearchCell, SearchScores } from "./src/grid/cells.ts";
-export type { RunOptions } from "./src/tuning/run_search.ts";
+export type { RunOptions } from "./src/tuning/search_plan.ts";
 export type { SearchProgress } from "./src/grid/search_progress.ts";
 export { mergeGridFiles } from "./src/grid/grid_log.ts";
 export { easy, type EasyOptions, type EasyResult } from "./src/tuning/easy.ts";

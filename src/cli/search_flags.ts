@@ -15,7 +15,7 @@ import { notice, progressBar } from "./terminal.ts";
 const LISTS = ["costs", "gammas", "nus", "epsilons", "degrees", "coef0s"] as const;
 
 export const SEARCH_FLAGS = {
-  strings: [...TABLE_FLAGS, ...LISTS, "evaluator", "plot", "inlier"],
+  strings: [...TABLE_FLAGS, ...LISTS, "evaluator", "plot", "inlier", "strategy", "time-limit"],
   booleans: ["refine"],
   short: { "-log2c": 1, "-log2g": 1, "-log2p": 1, "-png": 1 },
 } satisfies FlagSpec;
@@ -30,6 +30,9 @@ export const SEARCH_HELP =
                          precision:LABEL, recall:LABEL, f1:LABEL, auc:LABEL;
                          for regression mse (default), mae, r2, scc
   --inlier LABEL         for -s 2, the label of the normal rows; default: the only label, or 1
+  --strategy NAME        full scores every cell on all rows; halving drops cells as it adds rows,
+                         and is the default of easy above 4,000 rows
+  --time-limit SECONDS   end the search with the best point so far
   --refine               then search twice around the best cell, at half the spacing
   --plot FILE            save the contour plot as .html or .svg
   -png NAME              the same, as NAME with the ending .svg
@@ -81,6 +84,8 @@ export function searchOptions(
     log2c: range("-log2c"),
     log2g: range("-log2g"),
     evaluator: evaluator === undefined ? undefined : evaluatorOf(evaluator, problem),
+    strategy: args.text("--strategy") as SearchOptions["strategy"],
+    timeLimit: args.number("--time-limit"),
     refine: args.has("--refine"),
     inlier: args.text("--inlier"),
     onProgress: (progress) => draw?.(progress, describeProgress(progress)),

@@ -59,3 +59,9 @@ export function argmax(values: ArrayLike<number>): number {
 export function roundUp(value: number, unit: number): number {
   return Math.ceil(value / unit) * unit;
 }
+
+/** The standard deviation. */
+export function spreadOf(values: Float64Array): number {
+  const mean = values.reduce((total, value) => total + value / values.length, 0);
+  return Math.sqrt(values.reduce((total, value) => total + (value - mean) ** 2 / values.length, 0));
+}

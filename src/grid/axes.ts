@@ -75,9 +75,12 @@ export function coordinate(name: AxisName, value: number): number {
     : Number(value.toPrecision(12));
 }
 
-/** Identifies a point by its coordinates. */
-export function keyOf(axes: readonly Axis[], point: Partial<SearchPoint>): string {
-  return axes.map(({ name }) => coordinate(name, point[name]!)).join();
+/** Identifies a point by its coordinates, and a halving search's cell by its rows too. */
+export function keyOf(
+  axes: readonly Axis[],
+  point: Partial<SearchPoint> & { rows?: number },
+): string {
+  return [...axes.map(({ name }) => coordinate(name, point[name]!)), point.rows].join();
 }
 
 export function powersOfTwo(range: Log2Range, option: string): number[] {
@@ -137,9 +140,6 @@ export function resolveAxes(options: AxisOptions, fixed: TrainOptions, settings:
       values: [...new Set(Array.from(values, (value) => checkOption(name, value)))],
     }];
   });
-  if (axes.length === 0) {
-    throw new TypeError("There is nothing to search: every parameter is fixed or null");
-  }
   const cells = axes.reduce((total, { values }) => total * values.length, 1);
   if (cells > MAX_CELLS) {
     throw new RangeError(`The grid has ${cells} cells, above the limit of ${MAX_CELLS}`);

@@ -24,6 +24,10 @@ export interface ScoredPoint {
   coef0?: number;
   /** The evaluator's value on all held-out rows; NaN if the cell failed. */
   score: number;
+  /** In a halving search, the rows of the sample that it was trained and scored on. */
+  rows?: number;
+  /** In a halving search, how many rows were held out and predicted. */
+  testRows?: number;
 }
 
 /** One finished cell of a search. */
@@ -32,13 +36,25 @@ export interface SearchCell extends ScoredPoint {
   status: "ok" | "unconverged" | "failed";
   /** Why it failed. */
   message?: string;
+  /** In a halving search, why it went on to more rows, was dropped, or won. */
+  verdict?: string;
+}
+
+/** The verdict on the best cell of each sample but the last. */
+export const LEADER_VERDICT = "went on: the leader";
+
+/** What a halving search compares cells by. Its results file holds this too. */
+export interface Evidence {
+  /** The score with each block of the held-out rows left out in turn. */
+  partialScores: number[];
+  work: number;
 }
 
 /** The scores of a search: all that a plot or a results file needs. */
 export interface SearchScores {
   /** The axes, without the points that refining added. */
   readonly axes: readonly Axis[];
-  /** The finished cells: those of the grid in its order, then any others. */
+  /** The finished cells: those of the grid in its order, then any others, such as those on more rows. */
   readonly cells: readonly SearchCell[];
   /** The best point; of equals, the one with the smaller cost, then the smaller gamma. */
   readonly best: ScoredPoint;
@@ -56,7 +72,7 @@ export function shownPart(axes: readonly Axis[], point: SearchPoint): Omit<Score
 }
 
 export function withoutStatus(
-  { status: _status, message: _message, ...point }: SearchCell,
+  { status: _status, message: _message, verdict: _verdict, ...point }: SearchCell,
 ): ScoredPoint {
   return point;
 }

@@ -10,7 +10,7 @@ import { FormatError } from "../formats/format_error.ts";
 import { isNumber, isObject, isString, JsonFields, listOf } from "../formats/json_file.ts";
 import { openSource, readWhole, type Source } from "../io/source.ts";
 import { type Axis, AXIS_NAMES, type AxisName, coordinate, isLogarithmic } from "./axes.ts";
-import type { SearchCell } from "./cells.ts";
+import type { Evidence, SearchCell } from "./cells.ts";
 
 const FORMAT = "svmkit-grid";
 
@@ -23,6 +23,8 @@ export interface GridHeader {
   /** The cost and gamma of cells that have no such axis. */
   fixed: { cost: number; gamma: number };
   lowerIsBetter: boolean;
+  /** Only a halving search has one, and with it format version 2. */
+  strategy?: "halving";
 }
 
 export interface GridFile {
@@ -30,7 +32,7 @@ export interface GridFile {
   /** Missing in a file that grid.py wrote. */
   header?: GridHeader;
   /** Each has the parameters that its line names. */
-  cells: (Partial<SearchCell> & Pick<SearchCell, "score" | "status">)[];
+  cells: (Partial<SearchCell> & Pick<SearchCell, "score" | "status"> & { evidence?: Evidence })[];
 }
 
 function fieldName(name: AxisName): string {
@@ -42,18 +44,19 @@ export function pointText(axes: readonly Axis[], point: Partial<SearchCell>): st
   return axes.map(({ name }) => `${fieldName(name)}=${coordinate(name, point[name]!)}`).join(" ");
 }
 
-export function cellLine(axes: readonly Axis[], cell: SearchCell): string {
+export function cellLine(axes: readonly Axis[], cell: SearchCell, evidence?: Evidence): string {
+  const sample = cell.rows === undefined ? "" : ` rows=${cell.rows} tested=${cell.testRows}`;
+  const facts = evidence ? ` work=${evidence.work} parts=${evidence.partialScores}` : "";
   const result = cell.status === "failed"
     ? `failed=${JSON.stringify(cell.message)}`
     : `rate=${cell.score}`;
-  return `${pointText(axes, cell)} ${result}${
+  return `${pointText(axes, cell)}${sample}${facts} ${result}${
     cell.status === "unconverged" ? " converged=no" : ""
   }\n`;
 }
 
-export function formatGrid(header: GridHeader, cells: readonly SearchCell[]): string {
-  const first = `# ${JSON.stringify({ format: FORMAT, version: 1, ...header })}\n`;
-  return first + cells.map((cell) => cellLine(header.axes, cell)).join("");
+export function gridHeaderLine(header: GridHeader): string {
+  return `# ${JSON.stringify({ format: FORMAT, version: header.strategy ? 2 : 1, ...header })}\n`;
 }
 
 /** A last line with no line break was cut off by a crash, and is left out. */
@@ -76,7 +79,7 @@ export async function readGrid(source: Source): Promise<GridFile> {
 function parseHeader(fields: JsonFields): GridHeader {
   const isAxis = (axis: unknown): axis is Axis =>
     isObject(axis) && AXIS_NAMES.includes(axis.name as AxisName) && listOf(isNumber)(axis.values);
-  fields.expect(FORMAT, 1);
+  fields.expect(FORMAT, 2);
   return {
     identity: fields.get(
       "identity",
@@ -89,6 +92,7 @@ function parseHeader(fields: JsonFields): GridHeader {
         isObject(value) && isNumber(value.cost) && isNumber(value.gamma),
     ),
     lowerIsBetter: fields.get("lowerIsBetter", (value) => typeof value === "boolean"),
+    strategy: fields.optional("strategy", (value): value is "halving" => value === "halving"),
   };
 }
 
@@ -117,8 +121,14 @@ function parseCell(line: string, name: string, number: number): GridFile["cells"
     const [field, text = ""] = word.split("=");
     const value = parseDecimal(text);
     const axis = AXIS_NAMES.find((each) => fieldName(each) === field);
-    if (!axis || Number.isNaN(value)) return fail();
-    cell[axis] = isLogarithmic(axis) ? 2 ** value : value;
+    if (field === "parts" && cell.evidence) {
+      cell.evidence.partialScores = text.split(",").map(Number);
+    } else if (Number.isNaN(value)) fail();
+    else if (axis) cell[axis] = isLogarithmic(axis) ? 2 ** value : value;
+    else if (field === "rows") cell.rows = value;
+    else if (field === "tested") cell.testRows = value;
+    else if (field === "work") cell.evidence = { work: value, partialScores: [] };
+    else fail();
   }
   return cell;
 }
@@ -126,19 +136,24 @@ function parseCell(line: string, name: string, number: number): GridFile["cells"
 /** Refuses a file whose scores do not belong with those of the search that `header` describes. */
 export function checkSameSearch(
   file: GridFile,
-  { identity, axes }: GridHeader,
+  { identity, axes, strategy }: GridHeader,
   other: string,
 ): void {
   const refuse = (what: string, theirs: string, own: string): never => {
     throw new FormatError(
       file.name,
       undefined,
-      `it was made with other ${what} (${theirs || "none"}) than ${other} (${own || "none"})`,
+      `it was made with ${what === "strategy" ? "another" : "other"} ${what} (${
+        theirs || "none"
+      }) than ${other} (${own || "none"})`,
     );
   };
   for (const [key, own] of Object.entries(identity)) {
     const theirs = file.header?.identity[key as keyof Identity] ?? own;
     if (theirs !== own) refuse(key === "evaluator" ? "scores" : key, theirs, own);
+  }
+  if (file.header?.strategy !== strategy && (file.header || file.cells.length > 0)) {
+    refuse("strategy", file.header?.strategy ?? "full", strategy ?? "full");
   }
   // grid.py knows only accuracy.
   if (!file.header && file.cells.length > 0 && identity.evaluator !== "Accuracy (%)") {

@@ -9,12 +9,13 @@ import { fileError, toPath } from "../io/paths.ts";
 import { saveFile } from "../io/save.ts";
 import type { Source } from "../io/source.ts";
 import { type SearchCell, type SearchScores, warnAboutScores } from "./cells.ts";
-import { cellLine, checkSameSearch, formatGrid, pointText, readGrid } from "./grid_file.ts";
+import { checkSameSearch, gridHeaderLine, pointText, readGrid } from "./grid_file.ts";
 import { Scoreboard } from "./scoreboard.ts";
 
 /** Replaces the file by the scoreboard's cells, in the grid's order. */
 export function saveScoreboard(path: string | URL, scoreboard: Scoreboard): void {
-  saveFile(path, formatGrid(scoreboard.header, scoreboard.cells));
+  const { header, cells } = scoreboard;
+  saveFile(path, gridHeaderLine(header) + cells.map((cell) => scoreboard.lineOf(cell)).join(""));
 }
 
 /** Adds a line, so that a crash loses no finished cell. */
@@ -23,7 +24,7 @@ export function appendCell(target: string | URL, scoreboard: Scoreboard, cell: S
   try {
     const file = host().open(path, "append");
     try {
-      writeAll(file, new TextEncoder().encode(cellLine(scoreboard.header.axes, cell)));
+      writeAll(file, new TextEncoder().encode(scoreboard.lineOf(cell)));
     } finally {
       file.close();
     }
@@ -58,6 +59,13 @@ export async function mergeGridFiles(
         file.name,
         1,
         "it lacks the first line that says which search it is from",
+      );
+    }
+    if (file.header.strategy) {
+      throw new FormatError(
+        file.name,
+        1,
+        "it is from a halving search, which has no shards. Resume it",
       );
     }
     scoreboard ??= new Scoreboard(file.header);

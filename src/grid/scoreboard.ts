@@ -2,17 +2,19 @@ import type { Evaluator } from "../evaluation/evaluator.ts";
 import { keyOf, pointsOf } from "./axes.ts";
 import {
   beats,
+  type Evidence,
   type ScoredPoint,
   type SearchCell,
   type SearchScores,
   withoutStatus,
 } from "./cells.ts";
-import type { GridFile, GridHeader } from "./grid_file.ts";
+import { cellLine, type GridFile, type GridHeader } from "./grid_file.ts";
 
 interface Entry {
   point: Partial<SearchCell>;
   cell?: SearchCell;
   evaluator?: Evaluator;
+  evidence?: Evidence;
   /** Set while its values are those that a file has rounded. */
   isRounded?: boolean;
 }
@@ -32,7 +34,7 @@ export class Scoreboard {
 
   constructor(header: GridHeader) {
     this.header = header;
-    this.expect(pointsOf(header.axes, header.fixed));
+    if (!header.strategy) this.expect(pointsOf(header.axes, header.fixed));
   }
 
   /** Makes places for more points. A cell from a file gets the point's exact values. */
@@ -46,26 +48,45 @@ export class Scoreboard {
     }
   }
 
-  has(point: Partial<SearchCell>): boolean {
-    return this.#cells.get(keyOf(this.header.axes, point))?.cell !== undefined;
+  /** A failed cell has no evaluator. */
+  add(cell: SearchCell, evaluator?: Evaluator, evidence?: Evidence): void {
+    const entry = { point: cell, cell, evaluator, evidence };
+    this.#cells.set(keyOf(this.header.axes, cell), entry);
+    // Scores from samples of different sizes cannot be compared.
+    if (cell.rows === (this.#best ?? entry).cell!.rows) this.#best = better(this.#best, entry);
   }
 
-  /** A failed cell has no evaluator. */
-  add(cell: SearchCell, evaluator?: Evaluator): void {
-    const entry = { point: cell, cell, evaluator };
-    this.#cells.set(keyOf(this.header.axes, cell), entry);
-    this.#best = better(this.#best, entry);
+  /** Makes a cell the best, for a reason that its score alone does not show. */
+  crown(cell: SearchCell): void {
+    this.#best = this.#entryOf(cell);
+  }
+
+  #entryOf(point: Partial<SearchCell>): Entry | undefined {
+    return this.#cells.get(keyOf(this.header.axes, point));
+  }
+
+  cellAt(point: Partial<SearchCell>): SearchCell | undefined {
+    return this.#entryOf(point)?.cell;
+  }
+
+  evidenceOf(cell: SearchCell): Evidence | undefined {
+    return this.#entryOf(cell)?.evidence;
+  }
+
+  /** The cell as a line of the results file. */
+  lineOf(cell: SearchCell): string {
+    return cellLine(this.header.axes, cell, this.evidenceOf(cell));
   }
 
   /**
    * Takes in a file's cells. Those on the grid get its exact values in place of the file's rounded
    * ones.
    */
-  restore({ cells }: GridFile): void {
+  restore({ cells }: Pick<GridFile, "cells">): void {
     const { axes, fixed, lowerIsBetter } = this.header;
     const direction = lowerIsBetter ? -1 : 1;
-    for (const read of cells) {
-      if (this.has(read)) continue;
+    for (const { evidence, ...read } of cells) {
+      if (this.cellAt(read)) continue;
       const key = keyOf(axes, read);
       const exact = this.#cells.get(key)?.point;
       const cell = { ...fixed, ...read, ...exact };
@@ -76,6 +97,7 @@ export class Scoreboard {
           addResult: () => {},
           betterThan: (other) => direction * (cell.score - other!.value) > 0,
         },
+        evidence,
       );
       this.#cells.get(key)!.isRounded = !exact;
     }
@@ -96,7 +118,7 @@ export class Scoreboard {
 
   /** The best of some points' cells. */
   bestAmong(points: readonly Partial<SearchCell>[]): SearchCell | undefined {
-    return points.map((point) => this.#cells.get(keyOf(this.header.axes, point))).reduce(
+    return points.map((point) => this.#entryOf(point)).reduce(
       better,
       undefined,
     )?.cell;

@@ -5,7 +5,7 @@ import type { ScoredPoint, SearchCell } from "./cells.ts";
 export interface SearchProgress {
   /** The cells that are finished. */
   done: number;
-  /** The cells that are planned; refining adds more. */
+  /** The cells that are planned; halving and refining add more. */
   total: number;
   /** The share of the trainings that is done, from 0 to 1. */
   fraction: number;
@@ -26,7 +26,7 @@ export function describeProgress({ done, total, best, secondsLeft }: SearchProgr
     : `${Math.round(secondsLeft / 60)} min`;
   return [
     `${done}/${total} cells`,
-    ...best ? [`best ${formatG(best.score)}`] : [],
+    ...best ? [`best ${formatG(best.score)}${best.rows ? ` on ${best.rows} rows` : ""}`] : [],
     ...Number.isNaN(secondsLeft) ? [] : [`${time} left`],
   ].join(", ");
 }

@@ -1,7 +1,12 @@
 import { extent } from "../common/arrays.ts";
 import { checkOptionNames, formatG, show } from "../common/text.ts";
-import { type Axis, type AxisName, coordinate, isLogarithmic } from "../grid/axes.ts";
-import type { ScoredPoint, SearchCell, SearchScores } from "../grid/cells.ts";
+import { type Axis, type AxisName, coordinate, isLogarithmic, keyOf } from "../grid/axes.ts";
+import {
+  LEADER_VERDICT,
+  type ScoredPoint,
+  type SearchCell,
+  type SearchScores,
+} from "../grid/cells.ts";
 import { Figure } from "./figure.ts";
 import type { AxisLayout, Trace } from "./plotly_types.ts";
 import { axis, COLOURS, INK, layout, paddedRange, plain } from "./style.ts";
@@ -17,7 +22,8 @@ export interface SearchPlotOptions {
 
 /**
  * The scores of a search: a contour plot of two axes, or a line plot of one. The levels span at
- * most the better half of the cells, so one colour covers all that is worse.
+ * most the better half of the cells, so one colour covers all that is worse. For a halving search
+ * the surface is that of the first sample alone, and rings mark the cells that went on to more rows.
  *
  * @example
  * ```ts
@@ -35,7 +41,15 @@ export function plotSearch(
   const axes = chooseAxes(all, options.axes);
   const [first, second] = axes;
   const held = all.filter((each) => !axes.includes(each));
-  const cells = allCells.filter((cell) => held.every(({ name }) => cell[name] === best[name]));
+  const shown = allCells.filter((cell) => held.every(({ name }) => cell[name] === best[name]));
+  // Scores from different numbers of rows never share a surface or a line.
+  const [cells = [], ...later] = [...new Set(shown.map(({ rows }) => rows))].map((rows) =>
+    shown.filter((cell) => cell.rows === rows)
+  );
+  const surfaceRows = cells[0]?.rows;
+  const surfaceBest = later.length > 0 || surfaceRows !== best.rows
+    ? leaderOf(cells) ?? best
+    : best;
   const place = (
     point: ScoredPoint,
   ): [number, number] => [at(first, point), second ? at(second, point) : point.score];
@@ -55,16 +69,23 @@ export function plotSearch(
       marker,
       hoverinfo: "text",
       text: points.map((point) =>
-        [point.message ?? `${metric} = ${formatG(point.score)}`, ...describe(point)].map(plain)
+        [
+          point.message ?? `${metric} = ${formatG(point.score)}${onRows(point.rows)}`,
+          ...describe(point),
+          ...point.verdict ? [point.verdict] : [],
+        ].map(plain)
           .join("<br>")
       ),
       cliponaxis: false,
     }];
   const having = (status: SearchCell["status"]): SearchCell[] =>
     cells.filter((cell) => cell.status === status);
+  const { verdict } = allCells.find((cell) => keyOf(all, cell) === keyOf(all, best)) ?? {};
   const data = [
-    second ? contourTrace(first, second, cells, best, metric) : lineTrace(first, cells),
-    ...markers("evaluated", having("ok"), {
+    second
+      ? contourTrace(first, second, cells, surfaceBest, metric + onRows(surfaceRows))
+      : lineTrace(first, cells),
+    ...markers(surfaceRows ? `${surfaceRows} rows` : "evaluated", having("ok"), {
       size: second ? 4 : 7,
       color: second ? "#ffffff" : COLOURS[0],
       line: { color: INK, width: 0.6 },
@@ -80,26 +101,68 @@ export function plotSearch(
       symbol: "x",
       color: "#777777",
     }),
-    ...markers("best", [best], {
+    ...later.flatMap((stage, k) =>
+      markers(`${stage[0].rows} rows`, stage, {
+        size: second ? 11 + 6 * k : 9,
+        symbol: second ? "circle-open" : "circle",
+        color: second ? INK : COLOURS[1 + k % 4],
+        line: { width: 0.8 + 0.3 * k },
+      })
+    ),
+    ...markers("best", [{ ...best, verdict }], {
       size: 15,
       symbol: "star",
       color: COLOURS[5],
       line: { color: "#ffffff", width: 1.2 },
     }),
   ];
-  const subtitle = `Best: ${formatG(best.score)} at ${describe(best).join(", ")}`;
-  return new Figure(
+  const subtitle = `Best: ${formatG(best.score)}${onRows(best.rows)} at ${
+    describe(best).join(", ")
+  }`;
+  const title = verdict?.startsWith("won")
+    ? `${metric}. The star ${verdict.replace(": ", ", ")}`
+    : metric;
+  const figure = new Figure(
     data,
     layout(
-      metric,
+      title,
       subtitle,
-      searchAxis(first, cells, !second),
-      second ? searchAxis(second, cells, false) : axis(metric),
+      searchAxis(first, shown, !second),
+      second ? searchAxis(second, shown, false) : axis(metric),
     ),
   );
+  if (second && later.length > 0) {
+    figure.layout.annotations = later.at(-1)!.filter(({ score }) => Number.isFinite(score)).map(
+      (cell) => {
+        const [x, y] = place(cell);
+        const isTop = y === sortedCoordinates(second).at(-1);
+        const text = formatG(cell.score, 4);
+        return {
+          x,
+          y,
+          text,
+          showarrow: false,
+          yshift: (isTop ? -1 : 1) * (14 + 3 * later.length),
+          bgcolor: "#ffffff",
+        };
+      },
+    );
+  }
+  return figure;
+}
+
+function onRows(rows: number | undefined): string {
+  return rows === undefined ? "" : ` on ${rows} rows`;
+}
+
+/** The best of a stage that a halving search has left behind. */
+function leaderOf(stage: readonly SearchCell[]): SearchCell | undefined {
+  return stage.find(({ verdict }) => verdict === LEADER_VERDICT) ??
+    stage.find(({ verdict }) => verdict?.startsWith("went on"));
 }
 
 function chooseAxes(all: readonly Axis[], names: readonly AxisName[] | undefined): Axis[] {
+  if (all.length === 0) throw new RangeError("There is nothing to plot: every parameter was fixed");
   const varied = all.filter(({ values }) => values.length > 1);
   if (!names) return varied.length > 0 ? varied.slice(0, 2) : [all[0]];
   const chosen = [...new Set(names)].flatMap((name) =>
@@ -163,7 +226,8 @@ function contourTrace(
     ) => [`${at(first, cell)} ${at(second, cell)}`, cell.score]),
   );
   const values = [...scores.values()];
-  const lowerIsBetter = best.score < extent(values)[1];
+  const [least, most] = extent(values);
+  const lowerIsBetter = best.score - least < most - best.score;
   return {
     type: "contour",
     x,
@@ -171,7 +235,14 @@ function contourTrace(
     z: y.map((v) => x.map((u) => scores.get(`${u} ${v}`) ?? null)),
     autocontour: false,
     contours: {
-      ...levelsNear(best.score, values),
+      ...levelsNear(
+        values.length === 0
+          ? NaN
+          : lowerIsBetter
+          ? Math.min(least, best.score)
+          : Math.max(most, best.score),
+        values,
+      ),
       coloring: "fill",
       showlabels: true,
       labelfont: { size: 11, color: INK },

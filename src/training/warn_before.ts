@@ -1,5 +1,5 @@
 /** Warnings of settings that do not suit the data, given before any long work. @module */
-import { extent } from "../common/arrays.ts";
+import { extent, spreadOf } from "../common/arrays.ts";
 import { formatG, listed } from "../common/text.ts";
 import { warn } from "../common/warnings.ts";
 import { largestValue } from "../engine/kernel/kernel.ts";
@@ -54,12 +54,6 @@ function sampleSizes({ data, indices, indptr, length, nnz }: CsrMatrix): Sizes {
     sizes.deviation = Math.max(sizes.deviation, Math.sqrt(variance));
   }
   return sizes;
-}
-
-/** The standard deviation. */
-export function spreadOf(values: Float64Array): number {
-  const mean = values.reduce((total, value) => total + value / values.length, 0);
-  return Math.sqrt(values.reduce((total, value) => total + (value - mean) ** 2 / values.length, 0));
 }
 
 /**

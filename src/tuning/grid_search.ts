@@ -1,6 +1,7 @@
 import { type Pausable, runBlocking, runSliced } from "../common/pausable.ts";
 import { warn } from "../common/warnings.ts";
-import { withStop } from "../io/stoppable.ts";
+import { evaluatorName } from "../evaluation/evaluator.ts";
+import { runStoppable, withStop } from "../io/stoppable.ts";
 import type { SvmModel } from "../model/svm_model.ts";
 import type { Settings } from "../options/options.ts";
 import { type Pipeline, trainPipeline } from "../pipeline/pipeline.ts";
@@ -21,7 +22,7 @@ export function searchAndTrain<Model extends SvmModel | Pipeline>(
   final: Pick<SearchSetup, "problem" | "scale"> = setup,
 ): Promise<SearchResult<Model>> {
   return withStop(options.signal, async (signal) => {
-    const { scoreboard, aborted } = await scoreGrid(
+    const { scoreboard, aborted, timedOut } = await scoreGrid(
       { ...setup, settings: { ...setup.settings, signal } },
       options,
       crossSet,
@@ -43,11 +44,35 @@ export function searchAndTrain<Model extends SvmModel | Pipeline>(
     const isCut = signal?.aborted ?? false;
     return new SearchResult(
       scores,
-      isCut,
+      { aborted: isCut, timedOut },
       final.scale !== undefined,
       pipeline ?? (() => runBlocking(train())),
     );
   });
+}
+
+/** From this many rows, `easy` searches by halving. */
+const HALVING_ABOVE_ROWS = 4000;
+
+/** The same with `easy`'s choices: halving for many rows, and no search if there is no axis. */
+export async function searchForEasy<Model extends SvmModel | Pipeline>(
+  setup: SearchSetup,
+  options: SearchOptions,
+  final: Pick<SearchSetup, "problem" | "scale"> = setup,
+): Promise<SearchResult<Model>> {
+  const { problem, axes, settings, evaluator } = setup;
+  if (axes.length > 0) {
+    const usualStrategy = problem.length > HALVING_ABOVE_ROWS ? "halving" : undefined;
+    return await searchAndTrain({ ...setup, usualStrategy }, options, undefined, final);
+  }
+  const training = trainPipeline(final.problem, { ...settings, folds: undefined }, final.scale);
+  const best = { cost: settings.cost, gamma: settings.gamma, score: NaN };
+  return new SearchResult(
+    { axes, cells: [], best, metric: evaluatorName(evaluator) },
+    { aborted: false, timedOut: false },
+    final.scale !== undefined,
+    await runStoppable(training, options.signal),
+  );
 }
 
 /** With `scale`, the result's model is a pipeline that scales. */

@@ -1,59 +1,41 @@
-/** Scores every point of a grid on an experiment. @module */
+/** Runs a search by its strategy, within its time, and with its results file. @module */
 import { type Pausable, runSliced } from "../common/pausable.ts";
-import { show } from "../common/text.ts";
+import { plural } from "../common/text.ts";
+import { warn } from "../common/warnings.ts";
 import { positiveLabelOf } from "../evaluation/choose_evaluator.ts";
-import { evaluate, type EvaluatorClass, evaluatorName } from "../evaluation/evaluator.ts";
-import { type Axis, AXIS_NAMES, pointsOf, refinedAxes, type SearchPoint } from "../grid/axes.ts";
-import { type SearchCell, type SearchScores, shownPart, warnAboutScores } from "../grid/cells.ts";
-import { checkSameSearch, type Identity, readGrid } from "../grid/grid_file.ts";
-import { appendCell, saveScoreboard } from "../grid/grid_log.ts";
+import { evaluatorName } from "../evaluation/evaluator.ts";
+import { AXIS_NAMES, pointsOf, refinedAxes, type SearchPoint } from "../grid/axes.ts";
+import { warnAboutScores } from "../grid/cells.ts";
+import { checkSameSearch, readGrid } from "../grid/grid_file.ts";
+import { saveScoreboard } from "../grid/grid_log.ts";
 import { isLowerBetter } from "../grid/identity.ts";
 import { Scoreboard } from "../grid/scoreboard.ts";
-import type { SearchProgress } from "../grid/search_progress.ts";
-import type { Source } from "../io/source.ts";
-import type { Settings } from "../options/options.ts";
-import type { ScaleOptions } from "../scaling/ranges.ts";
 import { chainsOf } from "../validation/chains.ts";
-import type { Experiment } from "../validation/experiment.ts";
-import type { Outcome } from "../validation/outcome.ts";
-import { validate } from "../validation/validate.ts";
+import { CellScorer } from "./cell_scorer.ts";
+import { halve, stageSizes } from "./halving.ts";
+import { checkRunOptions, type Search } from "./search_plan.ts";
 
-const REPORT_INTERVAL_MS = 200;
-const DEFAULT_REFINEMENTS = 2;
-
-/** How a search runs, apart from what it searches. */
-export interface RunOptions {
-  /** Then search around the best cell at half the spacing, this many times; true means twice. */
-  refine?: boolean | number;
-  /** A file to which each cell is added as it finishes, in grid.py's format. */
-  out?: string | URL;
-  /** Such a file, whose cells are not computed again. */
-  resume?: Source;
-  /** [k, n]: compute only the k-th of n shares of the cells, counted from 1. See `mergeGridFiles`. */
-  shard?: readonly [k: number, n: number];
+/** How a search ended. */
+export interface SearchEnd {
+  /** Has the finished cells, also after an abort. */
+  scoreboard: Scoreboard;
+  aborted: boolean;
+  timedOut: boolean;
 }
 
-export interface Search extends RunOptions {
-  experiment: Experiment;
-  settings: Settings;
-  scale?: ScaleOptions;
-  axes: Axis[];
-  evaluator: EvaluatorClass;
-  /** Called only if there is a file to read or write. */
-  identify(): Omit<Identity, "evaluator">;
-  /** `scores` gives the scores so far. */
-  onProgress(progress: SearchProgress, scores: () => SearchScores | undefined): void;
-}
-
-/** Resolves to the scoreboard, with the finished cells, also after an abort. */
-export async function runSearch(
-  search: Search,
-): Promise<{ scoreboard: Scoreboard; aborted: boolean }> {
+export async function runSearch(search: Search): Promise<SearchEnd> {
   const { experiment: { problem, actual }, settings, axes, evaluator, out, resume, shard } = search;
   const rounds = checkRunOptions(search);
+  const deadline = performance.now() + 1000 * (search.timeLimit ?? Infinity);
   const { cost, gamma, signal } = settings;
   const positive = positiveLabelOf(evaluator, settings.svmType, actual, problem.y);
   const usesFiles = Boolean(out || resume);
+  const earlier = resume === undefined ? undefined : await readGrid(resume);
+  // With no strategy given, a search goes on as its file began.
+  const strategy = search.strategy ??
+    (earlier?.header || earlier?.cells.length ? earlier.header?.strategy : search.usualStrategy);
+  const isHalving = strategy === "halving";
+  if (isHalving) checkRunOptions({ ...search, strategy });
   const scoreboard = new Scoreboard({
     identity: {
       ...usesFiles ? search.identify() : { data: "", folds: "", options: "" },
@@ -62,143 +44,99 @@ export async function runSearch(
     axes,
     fixed: { cost, gamma },
     lowerIsBetter: usesFiles && isLowerBetter(evaluator, actual, positive),
+    ...isHalving && { strategy },
   });
-  const earlier = resume === undefined ? undefined : await readGrid(resume);
-  if (earlier) {
-    checkSameSearch(earlier, scoreboard.header, "this search");
-    scoreboard.restore(earlier);
-  }
+  if (earlier) checkSameSearch(earlier, scoreboard.header, "this search");
+  if (earlier && !isHalving) scoreboard.restore(earlier);
   signal?.throwIfAborted();
 
-  let aborted = false;
+  const onProgress = strategy === undefined && !shard ? withHalvingHint(search) : search.onProgress;
+  const scorer = new CellScorer(
+    { ...search, onProgress },
+    scoreboard,
+    positive,
+    isHalving ? earlier?.cells ?? [] : [],
+  );
+  const end = { scoreboard, aborted: false, timedOut: false };
+  function* withinTime(): Pausable {
+    for (const _ of scoreAll(scorer, rounds)) {
+      if ((end.timedOut = performance.now() > deadline && scoreboard.best !== undefined)) return;
+      yield;
+    }
+  }
   try {
-    await runSliced(new Run(search, scoreboard, positive).all(rounds), signal);
+    await runSliced(withinTime(), signal);
   } catch (error) {
     if (!signal?.aborted || error !== signal.reason) throw error;
-    aborted = true;
+    end.aborted = true;
   }
-  if (out && (!aborted || scoreboard.cells.length > 0)) saveScoreboard(out, scoreboard);
-  if (!aborted && !shard) warnAboutScores(scoreboard.requireScores());
-  return { scoreboard, aborted };
-}
-
-/** Returns the number of refinements. */
-function checkRunOptions({ refine = false, shard }: RunOptions): number {
-  const rounds = refine === true ? DEFAULT_REFINEMENTS : refine || 0;
-  if (!Number.isInteger(rounds) || rounds < 0 || rounds > 10) {
-    throw new RangeError(`refine must be true or a number of rounds up to 10, not ${show(refine)}`);
-  }
-  if (
-    shard &&
-    !(shard.length === 2 && shard.every(Number.isInteger) && shard[0] >= 1 && shard[0] <= shard[1])
-  ) {
-    throw new RangeError(`A shard is K of N with 1 <= K <= N, not ${shard}`);
-  }
-  if (shard && rounds > 0) {
-    throw new TypeError(
-      "A shard cannot refine, as it does not know the best cell. Merge, then resume with refine",
+  if (out && (!end.aborted || scoreboard.cells.length > 0)) saveScoreboard(out, scoreboard);
+  if (end.timedOut) {
+    warn(
+      `The time limit ended the search, so the best of ${
+        plural(scoreboard.cells.length, "cell")
+      } is used`,
     );
-  }
-  return rounds;
+  } else if (!end.aborted && !shard) warnAboutScores(scoreboard.requireScores());
+  return end;
 }
 
-class Run {
-  readonly #search: Search;
-  readonly #scoreboard: Scoreboard;
-  readonly #positive: number;
-  readonly #start = performance.now();
-  #done = 0;
-  #total = 0;
-  #fraction = 0;
-  #lastReport = -Infinity;
-  #hasFile = false;
+/** A search of so many seconds earns the hint, once its pace has been watched for a while. */
+const LONG_SECONDS = 120;
+const WATCHED_SECONDS = 5;
 
-  constructor(search: Search, scoreboard: Scoreboard, positive: number) {
-    this.#search = search;
-    this.#scoreboard = scoreboard;
-    this.#positive = positive;
-  }
-
-  *all(refinements: number): Pausable {
-    const { axes, settings, shard } = this.#search;
-    const scoreboard = this.#scoreboard;
-    const base = Object.fromEntries(
-      AXIS_NAMES.map((name) => [name, settings[name]]),
-    ) as SearchPoint;
-    const tried = pointsOf(axes, base);
-    const order = chainsOf(settings, tried).flatMap(({ members }) => members);
-    // A shard is a run of whole chains where it can be, since a chain's cells share their work.
-    const [k, n] = shard ?? [1, 1];
-    const edge = (part: number): number => Math.ceil(part * order.length / n);
-    yield* this.#score(tried, order.slice(edge(k - 1), edge(k)));
-    for (let round = 0; round < refinements; round++) {
-      const centre = scoreboard.bestAmong(tried);
-      if (!centre) break;
-      const points = pointsOf(refinedAxes(axes, centre, tried), base);
-      scoreboard.expect(points.map((point) => shownPart(axes, point)));
-      yield* this.#score(points, points.map((_, position) => position));
-      tried.push(...points);
+function withHalvingHint(
+  { onProgress, experiment, settings, timeLimit }: Search,
+): Search["onProgress"] {
+  let mayHint = timeLimit === undefined && stageSizes(experiment.problem, settings).length > 1;
+  return (progress, scores) => {
+    const { seconds, secondsLeft, total } = progress;
+    if (
+      mayHint && total > 10 && seconds > WATCHED_SECONDS && seconds + secondsLeft > LONG_SECONDS
+    ) {
+      mayHint = false;
+      warn(
+        'This search will take minutes. With strategy "halving" (--strategy halving) it usually ' +
+          "finds as good a point in a small part of the time",
+      );
     }
-    this.#fraction = 1;
-    this.#report();
-  }
+    onProgress(progress, scores);
+  };
+}
 
-  *#score(candidates: SearchPoint[], positions: number[]): Pausable {
-    const { experiment, settings, scale } = this.#search;
-    const wanted = new Set(
-      positions.filter((position) => !this.#scoreboard.has(candidates[position])),
-    );
-    const before = this.#done;
-    this.#total += wanted.size;
-    this.#report();
-    yield* validate({
-      experiment,
-      settings,
-      scale,
-      positive: this.#positive,
-      candidates,
-      wanted,
-      onOutcome: (candidate, outcome) => this.#finish(candidates[candidate], outcome),
-      onProgress: (share) => {
-        this.#fraction = (before + share * wanted.size) / this.#total;
-        if (performance.now() - this.#lastReport > REPORT_INTERVAL_MS) this.#report();
-      },
-    });
+function* scoreAll(scorer: CellScorer, refinements: number): Pausable {
+  const { search: { axes, settings }, scoreboard } = scorer;
+  const base = Object.fromEntries(AXIS_NAMES.map((name) => [name, settings[name]])) as SearchPoint;
+  const grid = pointsOf(axes, base);
+  const isHalving = scoreboard.header.strategy === "halving";
+  const { experiment } = yield* (isHalving ? halve : scoreWhole)(scorer, grid);
+  const rows = isHalving ? experiment.problem.length : undefined;
+  const tried = [...grid];
+  for (let round = 0; round < refinements; round++) {
+    const centre = scoreboard.bestAmong(tried.map((point) => ({ ...point, rows })));
+    if (!centre) break;
+    const points = pointsOf(refinedAxes(axes, centre, tried), base);
+    yield* scorer.score(experiment, points);
+    tried.push(...points);
   }
+  scorer.end();
+}
 
-  #finish(point: SearchPoint, outcome: Outcome): void {
-    const { axes, evaluator, experiment, out } = this.#search;
-    const { error, stopReason } = outcome;
-    const evaluation = error ? undefined : evaluate(evaluator, experiment.actual, outcome);
-    const cell: SearchCell = evaluation
-      ? {
-        ...shownPart(axes, point),
-        score: evaluation.value,
-        status: stopReason === "optimal" ? "ok" : "unconverged",
-      }
-      : { ...shownPart(axes, point), score: NaN, status: "failed", message: error!.message };
-    this.#scoreboard.add(cell, evaluation);
-    // An older file stays as it is until there is something to put in its place.
-    if (out && this.#hasFile) appendCell(out, this.#scoreboard, cell);
-    else if (out) saveScoreboard(out, this.#scoreboard);
-    this.#hasFile = true;
-    this.#done++;
-    this.#report(cell);
+/** The full strategy: every cell of the grid, or of its shard, on all rows. */
+function* scoreWhole(
+  scorer: CellScorer,
+  grid: SearchPoint[],
+): Pausable<Pick<Search, "experiment">> {
+  const { experiment, settings, shard, timeLimit } = scorer.search;
+  if (timeLimit !== undefined && !shard) {
+    // The time may not reach every gamma, so those near the default go first.
+    const distance = ({ gamma }: SearchPoint): number => Math.abs(Math.log(gamma / settings.gamma));
+    grid = grid.toSorted((a, b) => distance(a) - distance(b));
   }
-
-  #report(cell?: SearchCell): void {
-    const seconds = ((this.#lastReport = performance.now()) - this.#start) / 1000;
-    const fraction = this.#fraction;
-    const secondsLeft = fraction > 0 ? seconds * (1 - fraction) / fraction : NaN;
-    const progress = {
-      done: this.#done,
-      total: this.#total,
-      fraction,
-      seconds,
-      secondsLeft,
-      best: this.#scoreboard.best,
-      cell,
-    };
-    this.#search.onProgress(progress, () => this.#scoreboard.scores);
-  }
+  // A shard is a run of whole chains where it can be, since a chain's cells share their work.
+  const order = chainsOf(settings, grid).flatMap(({ members }) => members);
+  const [k, n] = shard ?? [1, 1];
+  const edge = (part: number): number => Math.ceil(part * order.length / n);
+  yield* scorer.score(experiment, grid, order.slice(edge(k - 1), edge(k)));
+  return { experiment };
 }

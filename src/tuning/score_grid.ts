@@ -1,21 +1,20 @@
 /** The scoring half of a search, without the final model. @module */
 import { checksum, scoreFlags } from "../grid/identity.ts";
-import type { Scoreboard } from "../grid/scoreboard.ts";
 import { toCsr } from "../matrix/features.ts";
 import { LivePlot } from "../plot/live_plot.ts";
 import { checkProblem, type SvmProblem } from "../problem/svm_problem.ts";
 import { schemaOf } from "../tables/dataset.ts";
 import { inlierOf, labelledLike } from "../tables/labels.ts";
 import { holdOut, kFold } from "../validation/experiment.ts";
-import { runSearch } from "./run_search.ts";
+import { runSearch, type SearchEnd } from "./run_search.ts";
 import type { SearchOptions, SearchSetup } from "./search_options.ts";
 
 /** Scores by k-fold cross-validation, or on `crossSet` if there is one. */
 export async function scoreGrid(
-  { problem, settings, axes, evaluator, scale }: SearchSetup,
-  { refine, out, resume, shard, showPlot, onProgress }: SearchOptions,
+  { problem, settings, axes, evaluator, scale, usualStrategy }: SearchSetup,
+  { strategy, timeLimit, refine, out, resume, shard, showPlot, onProgress }: SearchOptions,
   crossSet?: SvmProblem,
-): Promise<{ scoreboard: Scoreboard; aborted: boolean }> {
+): Promise<SearchEnd> {
   const held = crossSet &&
     labelledLike(checkProblem(crossSet), schemaOf(problem), inlierOf(problem));
   if (held?.length === 0) throw new RangeError("The held-out set has no rows");
@@ -31,6 +30,9 @@ export async function scoreGrid(
       settings,
       axes,
       evaluator,
+      strategy,
+      usualStrategy,
+      timeLimit,
       refine,
       out,
       resume,

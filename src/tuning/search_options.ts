@@ -18,7 +18,7 @@ import { scaleOptionsFor } from "../scaling/scale_options.ts";
 import { inlierFault, labelledFor } from "../tables/labels.ts";
 import { prepare } from "../training/prepare.ts";
 import { warnAboutProblem } from "../training/warn_before.ts";
-import type { RunOptions } from "./run_search.ts";
+import type { RunOptions } from "./search_plan.ts";
 
 /**
  * The options of a search: its axes, how it runs, and any training option, which is then held
@@ -47,6 +47,8 @@ export interface SearchOptions
 
 const OWN_OPTIONS = [
   ...AXIS_OPTIONS,
+  "strategy",
+  "timeLimit",
   "refine",
   "out",
   "resume",
@@ -64,9 +66,14 @@ export interface SearchSetup {
   axes: Axis[];
   evaluator: EvaluatorClass;
   scale: ScaleOptions | undefined;
+  usualStrategy?: "halving";
 }
 
-export function setUpSearch(given: SvmProblem, options: SearchOptions): SearchSetup {
+export function setUpSearch(
+  given: SvmProblem,
+  options: SearchOptions,
+  { allowsNoAxes = false }: { allowsNoAxes?: boolean } = {},
+): SearchSetup {
   checkOptionNames(options, [...OPTION_NAMES, ...OWN_OPTIONS]);
   checkCallbacks(options);
   const isTraining = ([name]: [string, unknown]): boolean =>
@@ -79,6 +86,9 @@ export function setUpSearch(given: SvmProblem, options: SearchOptions): SearchSe
   const scale = scaleOptionsFor(labelled, checked, options.scale ?? false);
   const [problem, settings] = prepare(snapshot(labelled), checked);
   const axes = resolveAxes(options, fixed, settings);
+  if (axes.length === 0 && !allowsNoAxes) {
+    throw new TypeError("There is nothing to search: every parameter is fixed or null");
+  }
   const mildest = axes.map(({ name, values }) => [name, extent(values)[name === "cost" ? 1 : 0]]);
   warnAboutProblem(problem, { ...settings, ...Object.fromEntries(mildest) }, scale !== undefined);
   return {

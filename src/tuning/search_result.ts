@@ -31,13 +31,15 @@ export class SearchResult<Model extends SvmModel | Pipeline = SvmModel> implemen
   readonly metric: string;
   /** Whether the signal stopped the search, so that cells may be missing. */
   readonly aborted: boolean;
+  /** Whether `timeLimit` ended the search, so that cells are missing. The model is trained. */
+  readonly timedOut: boolean;
   readonly #isScaled: boolean;
   #pipeline: Pipeline | (() => Pipeline);
 
   /** @internal */
   constructor(
     scores: SearchScores,
-    aborted: boolean,
+    { aborted, timedOut }: { aborted: boolean; timedOut: boolean },
     isScaled: boolean,
     pipeline: Pipeline | (() => Pipeline),
   ) {
@@ -46,6 +48,7 @@ export class SearchResult<Model extends SvmModel | Pipeline = SvmModel> implemen
     this.best = scores.best;
     this.metric = scores.metric;
     this.aborted = aborted;
+    this.timedOut = timedOut;
     this.#isScaled = isScaled;
     this.#pipeline = pipeline;
   }
@@ -71,12 +74,15 @@ export class SearchResult<Model extends SvmModel | Pipeline = SvmModel> implemen
 
   /** The best point, and how many cells there are. */
   toString(): string {
+    if (this.axes.length === 0) return "No search: every parameter was fixed";
     const rows: Cell[][] = this.axes.map((
       { name, values },
     ) => [name, `${formatG(this.best[name]!)} (of ${values.length} values)`]);
     const unsound = this.cells.filter(({ status }) => status !== "ok").length;
     const notes = [
       ...unsound > 0 ? [`${unsound} failed or not converged`] : [],
+      ...this.best.rows ? [`by halving, on ${this.best.rows} rows`] : [],
+      ...this.timedOut ? ["out of time"] : [],
       ...this.aborted ? ["stopped early"] : [],
     ];
     const summary: Summary = {
@@ -93,6 +99,7 @@ export class SearchResult<Model extends SvmModel | Pipeline = SvmModel> implemen
 
   /** The notebook form: the plot. */
   async [Symbol.for("Jupyter.display")](): Promise<Record<string, unknown>> {
+    if (this.axes.length === 0) return { "text/plain": this.toString() };
     return { ...await figureBundle(this.plot()), "text/plain": this.toString() };
   }
 }

@@ -6,7 +6,7 @@ import { fitError, ModelBuilder } from "../training/model_builder.ts";
 import type { Fit } from "../training/tasks/task.ts";
 import { hasNarrowMargin } from "../training/warn_after.ts";
 import type { FoldPlan, PairSet } from "./fold_tasks.ts";
-import { emptyOutcome, type Outcome, storeResults, type Validation } from "./outcome.ts";
+import { emptyOutcome, type Outcome, storeResults, type Validation, workOf } from "./outcome.ts";
 
 interface Pending {
   outcome: Outcome;
@@ -38,6 +38,7 @@ export class Collector {
     const positionOf = this.#positionOf;
     outcome.error ??= fitError(fit, settings);
     outcome.stopReason = worseReason(outcome.stopReason, fit.stopReason);
+    outcome.work += workOf(fit.iterations, fit.supportVectors, set.rows.length);
     outcome.hasNarrowMargin ||= hasNarrowMargin(fit.equivalent, settings);
     if (positionOf) {
       const { test } = experiment.folds[fold];

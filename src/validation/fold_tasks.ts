@@ -72,7 +72,10 @@ export function planFolds({ problem, folds, foldOf }: Experiment, settings: Sett
         const { positions, factors } = plans[fold];
         if (!labels.every((label) => positions.has(label))) return [];
         const [first = 1, second = 1] = labels.map((label) => factors[positions.get(label)!]);
-        return [{ fold, training: { heldOut: shared ? fold : -1, weights: [first, second] } }];
+        return [{
+          fold,
+          training: { heldOut: foldOf?.[folds[fold].test[0]] ?? -1, weights: [first, second] },
+        }];
       });
       yield { ...pair, labels, folds: own };
     }

@@ -28,6 +28,8 @@ export interface Validation {
 /** One candidate's held-out results, or why there are none. */
 export interface Outcome extends Results {
   stopReason: StopReason;
+  /** A measure of the trainings' cost that is the same on every machine. */
+  work: number;
   hasNarrowMargin?: boolean;
   error?: Error;
 }
@@ -37,6 +39,7 @@ export function emptyOutcome(count: number): Outcome {
     predictions: new Float64Array(count),
     scores: new Float64Array(count),
     stopReason: "optimal",
+    work: 0,
   };
 }
 
@@ -68,6 +71,15 @@ export function joinOutcomes(
     whole.scores[at] = part.scores[at];
   }
   whole.stopReason = worseReason(whole.stopReason, part.stopReason);
+  whole.work += part.work;
   whole.hasNarrowMargin ||= part.hasNarrowMargin;
   return whole;
+}
+
+/** A step of the solver costs about as much as so many kernel values. */
+const STEP_WORK = 300;
+
+/** What one training on so many rows adds to an outcome's `work`. */
+export function workOf(iterations: number, supportVectors: number, rows: number): number {
+  return STEP_WORK * iterations + supportVectors * rows;
 }

@@ -19,6 +19,7 @@ import {
   type Outcome,
   storeResults,
   type Validation,
+  workOf,
 } from "./outcome.ts";
 import { foldGroups, scaleFolds } from "./scaled_folds.ts";
 
@@ -148,6 +149,7 @@ function* validateOneByOne(validation: Validation): Pausable {
           );
         });
         outcome.stopReason = worseReason(outcome.stopReason, model.stopReason!);
+        outcome.work += workOf(model.iterations!, model.getNrSv(), problem.length);
         outcome.hasNarrowMargin ||= model.solves.some(({ cost }) =>
           hasNarrowMargin(cost, settings)
         );

@@ -113,7 +113,8 @@ function cellReport(axes: readonly Axis[], { cell, best }: SearchProgress): stri
   const place = axes.map(({ name }) => coordinate(name, cell![name]!)).join(" ");
   if (cell!.status === "failed" || !best) return `[local] ${place} failed: ${cell!.message}`;
 
-  const note = cell!.status === "unconverged" ? " not converged" : "";
+  const note = (cell!.rows ? ` on ${cell!.rows} rows` : "") +
+    (cell!.status === "unconverged" ? " not converged" : "");
   return `[local] ${place} ${rateText(cell!.score)}${note} (best ${bestText(axes, best)}, rate=${
     rateText(best.score)
   })`;

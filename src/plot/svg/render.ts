@@ -65,9 +65,11 @@ export async function renderSvg(figure: FigureData): Promise<string> {
   const bottom = top + size.height;
   const ink = font?.color ?? INK;
   const traces = data.map((trace, k) => drawTrace(trace, frame, colourOf(k))).join("");
-  const notes = (layout.annotations ?? []).map(({ x, y, text, font }) =>
-    label(text, frame.x(x), frame.y(y) + 4, { fill: font?.color })
-  );
+  const notes = (layout.annotations ?? []).map(({ x, y, text, font, yshift = 0, bgcolor }) => {
+    const halo = typeof bgcolor === "string" &&
+      { stroke: bgcolor, "stroke-width": 5, "stroke-linejoin": "round", "paint-order": "stroke" };
+    return label(text, frame.x(x), frame.y(y) + 4 - Number(yshift), { fill: font?.color, ...halo });
+  });
   const content = [
     element("title", {}, escapeMarkup(shownText(title.text ?? "Figure"))),
     element("rect", { width, height, fill: layout.paper_bgcolor ?? "#ffffff" }),

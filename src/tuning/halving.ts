@@ -1,0 +1,222 @@
+/**
+ * Successive halving: the whole grid on a small sample, then fewer and fewer cells on about three
+ * times the rows each. A stage is one size of sample. Every decision rests on scores and on counts
+ * of work, so the search takes the same course on any machine.
+ * @module
+ */
+import type { Pausable } from "../common/pausable.ts";
+import { formatG } from "../common/text.ts";
+import { type Axis, AXIS_NAMES, type AxisName, keyOf, type SearchPoint } from "../grid/axes.ts";
+import { LEADER_VERDICT, type SearchCell } from "../grid/cells.ts";
+import type { Settings } from "../options/options.ts";
+import { isRegression } from "../options/svm_types.ts";
+import type { SvmProblem } from "../problem/svm_problem.ts";
+import type { Experiment } from "../validation/experiment.ts";
+import { LEAST_OF_A_CLASS, sampleExperiment, withFewerFolds } from "../validation/samples.ts";
+import type { CellScorer } from "./cell_scorer.ts";
+import { differenceError } from "./evidence.ts";
+
+const FIRST_ROWS = 800;
+const GROWTH = 3;
+/** The cells that go on to the last stage. Twice as many go on to the one before, and so on. */
+const FINALISTS = 3;
+const MOST_ADVANCING = 16;
+/** A cell is worse if it trails the leader by so many standard errors. */
+const WORSE = 2.5;
+/** In choosing who goes on, twice the work weighs as much as this many standard errors. */
+const WORK_WEIGHT = 0.5;
+/** A cheaper cell wins if it trails by less than these shares of the error and of the score. */
+const TIE_ERRORS = 0.5;
+const TIE_SHARE = 0.001;
+/** How often in a stage the leader may move on to a neighbour. */
+const MOST_MOVES = 4;
+
+/** A cell that has a score, beside the leader of its stage. */
+interface Standing {
+  point: SearchPoint;
+  cell: SearchCell;
+  /** How far it trails, and the standard error of that. */
+  gap: number;
+  error: number;
+  work: number;
+}
+
+/** The rows of each stage. */
+export function stageSizes({ y, length }: SvmProblem, { svmType }: Settings): number[] {
+  const classes = isRegression(svmType) ? 1 : new Set(y).size;
+  const first = Math.max(FIRST_ROWS, LEAST_OF_A_CLASS * classes);
+  const steps = Math.max(0, Math.round(Math.log(length / first) / Math.log(GROWTH)));
+  if (steps === 0) return [length];
+  return Array.from(
+    { length: steps + 1 },
+    (_, k) => Math.round(first * (length / first) ** (k / steps)),
+  );
+}
+
+/** The cells of one sample. */
+class Stage {
+  readonly experiment: Experiment;
+  readonly tried: SearchPoint[] = [];
+  readonly #scorer: CellScorer;
+
+  constructor(scorer: CellScorer, size: number) {
+    const { experiment, settings } = scorer.search;
+    const sample = sampleExperiment(experiment, size, settings);
+    this.experiment = settings.folds === undefined ? withFewerFolds(sample, settings) : sample;
+    this.#scorer = scorer;
+  }
+
+  *score(points: SearchPoint[], reach: number): Pausable {
+    yield* this.#scorer.score(this.experiment, points, undefined, reach);
+    this.tried.push(...points);
+    const [leader] = this.standings();
+    if (leader) this.#scorer.scoreboard.crown(leader.cell);
+  }
+
+  cellAt(point: SearchPoint): SearchCell | undefined {
+    return this.#scorer.scoreboard.cellAt({ ...point, rows: this.experiment.problem.length });
+  }
+
+  /** The leader first. */
+  standings(): Standing[] {
+    const { scoreboard } = this.#scorer;
+    const leader = scoreboard.bestAmong(this.tried.map((point) => this.cellAt(point)!));
+    const all = this.tried.flatMap((point) => {
+      const cell = this.cellAt(point)!;
+      const evidence = scoreboard.evidenceOf(cell);
+      if (!evidence || (Number.isNaN(cell.score) && cell !== leader)) return [];
+      const error = differenceError(evidence, scoreboard.evidenceOf(leader!)!);
+      return {
+        point,
+        cell,
+        gap: Math.abs(leader!.score - cell.score) || 0,
+        error,
+        work: evidence.work,
+      };
+    });
+    return all.sort((a, b) => +(b.cell === leader) - +(a.cell === leader) || a.gap - b.gap);
+  }
+}
+
+function isWorse({ gap, error }: Standing): boolean {
+  return gap > WORSE * error;
+}
+
+function trailing({ gap, error }: Standing): string {
+  return `${formatG(gap, 2)} ± ${formatG(error, 2)}`;
+}
+
+/** Whether two points differ in the cost alone. */
+function shareKernel(a: SearchPoint, b: SearchPoint): boolean {
+  return AXIS_NAMES.every((name) => name === "cost" || a[name] === b[name]);
+}
+
+/** Whether a smaller cost does as well, so that this one only takes longer. */
+function hasFallen({ point, gap }: Standing, all: readonly Standing[]): boolean {
+  return all.some((other) =>
+    shareKernel(point, other.point) && other.point.cost < point.cost && other.gap <= gap
+  );
+}
+
+/** Gives each cell its verdict, and returns the points that go on. */
+function advance(standings: Standing[], places: number): SearchPoint[] {
+  const [leader] = standings;
+  const open = standings.slice(1).filter((each) => {
+    if (isWorse(each)) each.cell.verdict = `dropped: worse than the leader by ${trailing(each)}`;
+    else if (hasFallen(each, standings)) each.cell.verdict = "dropped: a smaller cost does as well";
+    else return true;
+  });
+  const handicap = ({ gap, error, work }: Standing): number =>
+    (gap / error || 0) + WORK_WEIGHT * Math.log2(1 + work);
+  const chosen = open.sort((a, b) => handicap(a) - handicap(b)).splice(0, places - 1);
+  for (const each of open) {
+    each.cell.verdict = `dropped: within ${
+      trailing(each)
+    } of the leader, but others are closer or cheaper`;
+  }
+  for (const each of chosen) each.cell.verdict = `went on: within ${trailing(each)} of the leader`;
+  leader.cell.verdict = LEADER_VERDICT;
+  return [leader, ...chosen].map(({ point }) => point);
+}
+
+/** The points one place away on one axis, and along the ridge on which cost and gamma trade. */
+function neighboursOf(point: SearchPoint, axes: readonly Axis[]): SearchPoint[] {
+  const moved = (from: SearchPoint, name: AxisName, by: number): SearchPoint[] => {
+    const values = axes.find((axis) => axis.name === name)?.values.toSorted((a, b) => a - b) ?? [];
+    const value = values[values.indexOf(from[name]) + by];
+    return value === undefined ? [] : [{ ...from, [name]: value }];
+  };
+  return [
+    ...axes.flatMap(({ name }) => [...moved(point, name, -1), ...moved(point, name, 1)]),
+    ...moved(point, "gamma", 1).flatMap((each) => moved(each, "cost", -1)),
+  ];
+}
+
+/**
+ * The leader's neighbours that may have overtaken it since the last stage. More rows bear a more
+ * flexible model, so a larger gamma gets a second chance that other points do not get.
+ */
+function challengers(stage: Stage, before: Standing[], axes: readonly Axis[]): SearchPoint[] {
+  const standings = stage.standings();
+  const leader = standings[0].point;
+  const isAt = (point: SearchPoint) => (each: Standing): boolean =>
+    keyOf(axes, each.point) === keyOf(axes, point);
+  const then = before.find(isAt(leader));
+  return neighboursOf(leader, axes).filter((point) => {
+    if (stage.cellAt(point)) return false;
+    const own = before.find(isAt(point));
+    if (!own || !then) return true;
+    const behind = own.gap - then.gap;
+    if (point.gamma > leader.gamma) return behind <= 2 * WORSE * own.error;
+    if (point.cost > leader.cost) return behind < WORSE * own.error / 2 && behind !== 0;
+    return behind < 0;
+  });
+}
+
+/** The leader wins, unless a cell that cannot be told from it takes much less work. */
+function chooseWinner(standings: Standing[]): SearchCell {
+  const [leader] = standings;
+  const isTied = ({ gap, error, work }: Standing): boolean =>
+    gap <= TIE_ERRORS * error && gap <= TIE_SHARE * Math.abs(leader.cell.score) &&
+    work < 0.8 * leader.work;
+  const winner = standings.filter(isTied).reduce((a, b) => b.work < a.work ? b : a, leader);
+  for (const each of standings) each.cell.verdict = `lost: behind the leader by ${trailing(each)}`;
+  leader.cell.verdict = "lost: the best score, but a cell that is as good takes less work";
+  winner.cell.verdict = winner !== leader
+    ? `won: within ${trailing(winner)} of the best score, with less work`
+    : standings.length > 1
+    ? `won: ahead of the next by ${trailing(standings[1])}`
+    : "won: every other cell was dropped";
+  return winner.cell;
+}
+
+/** Runs the search, and returns the experiment of its last stage. */
+export function* halve(
+  scorer: CellScorer,
+  grid: SearchPoint[],
+): Pausable<Pick<Stage, "experiment">> {
+  const { experiment, settings, axes } = scorer.search;
+  const sizes = stageSizes(experiment.problem, settings);
+  let before: Standing[] = [];
+  for (let k = 0;; k++) {
+    const stagesLeft = sizes.length - 1 - k;
+    const stage = new Stage(scorer, sizes[k]);
+    // Each stage takes about twice as long as the one before.
+    const reach = (share: number): number => (2 ** k * (1 + share) - 1) / (2 ** sizes.length - 1);
+    const places = Math.min(FINALISTS * 2 ** stagesLeft, MOST_ADVANCING);
+    yield* stage.score(before.length > 0 ? advance(before, places) : grid, reach(k > 0 ? 0.6 : 1));
+    // A nu that suited a smaller sample can be infeasible on this one.
+    if (stage.standings().length === 0) {
+      yield* stage.score(grid.filter((point) => !stage.cellAt(point)), reach(0.8));
+    }
+    for (let move = 1; move <= MOST_MOVES && stage.standings().length > 0; move++) {
+      const points = challengers(stage, before, axes);
+      if (points.length === 0) break;
+      yield* stage.score(points, reach(1 - 0.2 / move));
+    }
+    before = stage.standings();
+    if (stagesLeft > 0) continue;
+    if (before.length > 0) scorer.scoreboard.crown(chooseWinner(before));
+    return stage;
+  }
+}

@@ -1,0 +1,84 @@
+/** The same experiment on fewer rows and folds. @module */
+import { concatenate, sequence } from "../common/arrays.ts";
+import { Random } from "../common/random.ts";
+import type { CsrMatrix } from "../matrix/csr_matrix.ts";
+import type { Settings } from "../options/options.ts";
+import { isRegression } from "../options/svm_types.ts";
+import { groupClasses } from "../problem/classes.ts";
+import type { Experiment, Fold } from "./experiment.ts";
+
+/** A sample has at least so many rows of each class, or all that it has. */
+export const LEAST_OF_A_CLASS = 15;
+/** Folds are left out once so many rows are held out, and so many of each class. */
+const ENOUGH_TEST_ROWS = 5000;
+const ENOUGH_OF_A_CLASS = 100;
+
+function strataOf(y: Float64Array, { svmType }: Settings): Int32Array[] {
+  const all = sequence(y.length);
+  return isRegression(svmType) ? [all] : groupClasses(y, all).rows;
+}
+
+/** `size` of the rows, rising. It keeps each class's share, and is part of any larger sample. */
+function sampleOf(y: Float64Array, size: number, settings: Settings): Int32Array {
+  const random = new Random(settings.seed);
+  const turn = new Float64Array(y.length);
+  for (const rows of strataOf(y, settings)) {
+    random.shuffle(rows).forEach((row, k) => {
+      turn[row] = k < LEAST_OF_A_CLASS ? k - LEAST_OF_A_CLASS : (k + 0.5) / rows.length;
+    });
+  }
+  return sequence(y.length).sort((a, b) => turn[a] - turn[b] || a - b).slice(0, size).sort();
+}
+
+/** For each of `count` rows, its position among `rows`, or -1. */
+function positionsOf(rows: Int32Array, count: number): Int32Array {
+  const positions = new Int32Array(count).fill(-1);
+  rows.forEach((row, position) => positions[row] = position);
+  return positions;
+}
+
+/** The experiment with `size` of its training rows. Each row stays in its fold. */
+export function sampleExperiment(whole: Experiment, size: number, settings: Settings): Experiment {
+  if (size >= whole.problem.length) return whole;
+  const rows = sampleOf(whole.problem.y, size, settings);
+  const problem = whole.problem.selectRows(rows);
+  const positions = positionsOf(rows, whole.problem.length);
+  const kept = (all: Int32Array): Int32Array =>
+    all.map((row) => positions[row]).filter((at) => at >= 0);
+  const { foldOf, actual } = whole;
+  // Rows that are only predicted cost little, and make the scores surer.
+  const tested = !foldOf &&
+    positionsOf(sampleOf(actual, Math.max(size, ENOUGH_TEST_ROWS), settings), actual.length);
+  const folds = whole.folds.map((fold): Fold => {
+    const train = (): Int32Array => kept(fold.train());
+    if (!tested) {
+      const test = kept(fold.test);
+      return { ...fold, train, test, testRows: (): CsrMatrix => problem.x.selectRows(test) };
+    }
+    const own = sequence(fold.test.length).filter((k) => tested[fold.test[k]] >= 0);
+    const x = fold.testRows().selectRows(own);
+    return { ...fold, train, test: own.map((k) => fold.test[k]), testRows: (): CsrMatrix => x };
+  }).filter((fold) => fold.test.length > 0 && fold.train().length > 0);
+  return foldOf
+    ? { ...whole, problem, folds, actual: problem.y, foldOf: rows.map((row) => foldOf[row]) }
+    : { ...whole, problem, folds };
+}
+
+/** The positions in `actual` that the folds predict, rising. */
+export function testedRows({ folds }: Experiment): Int32Array {
+  return concatenate(folds.map(({ test }) => test)).sort();
+}
+
+/** The experiment with only as many of its last folds as it takes to hold out enough rows. */
+export function withFewerFolds(experiment: Experiment, settings: Settings): Experiment {
+  const { folds, actual } = experiment;
+  const rarest = strataOf(actual, settings).reduce(
+    (least, rows) => Math.min(least, rows.length),
+    Infinity,
+  );
+  const share = Math.max(
+    ENOUGH_TEST_ROWS / testedRows(experiment).length,
+    ENOUGH_OF_A_CLASS / rarest,
+  );
+  return { ...experiment, folds: folds.slice(-Math.ceil(Math.min(1, share) * folds.length)) };
+}
