@@ -6,8 +6,8 @@
  */
 import type { Pausable } from "../common/pausable.ts";
 import { formatG } from "../common/text.ts";
-import { type Axis, AXIS_NAMES, type AxisName, keyOf, type SearchPoint } from "../grid/axes.ts";
-import { LEADER_VERDICT, type SearchCell } from "../grid/cells.ts";
+import { type Axis, AXIS_NAMES, type AxisName, type SearchPoint } from "../grid/axes.ts";
+import { type Evidence, LEADER_VERDICT, type SearchCell } from "../grid/cells.ts";
 import type { Settings } from "../options/options.ts";
 import { isRegression } from "../options/svm_types.ts";
 import type { SvmProblem } from "../problem/svm_problem.ts";
@@ -38,7 +38,7 @@ interface Standing {
   /** How far it trails, and the standard error of that. */
   gap: number;
   error: number;
-  work: number;
+  evidence: Evidence;
 }
 
 /** The rows of each stage. */
@@ -69,8 +69,6 @@ class Stage {
   *score(points: SearchPoint[], reach: number): Pausable {
     yield* this.#scorer.score(this.experiment, points, undefined, reach);
     this.tried.push(...points);
-    const [leader] = this.standings();
-    if (leader) this.#scorer.scoreboard.crown(leader.cell);
   }
 
   cellAt(point: SearchPoint): SearchCell | undefined {
@@ -91,7 +89,7 @@ class Stage {
         cell,
         gap: Math.abs(leader!.score - cell.score) || 0,
         error,
-        work: evidence.work,
+        evidence,
       };
     });
     return all.sort((a, b) => +(b.cell === leader) - +(a.cell === leader) || a.gap - b.gap);
@@ -121,12 +119,13 @@ function hasFallen({ point, gap }: Standing, all: readonly Standing[]): boolean 
 /** Gives each cell its verdict, and returns the points that go on. */
 function advance(standings: Standing[], places: number): SearchPoint[] {
   const [leader] = standings;
+  if (!leader) return [];
   const open = standings.slice(1).filter((each) => {
     if (isWorse(each)) each.cell.verdict = `dropped: worse than the leader by ${trailing(each)}`;
     else if (hasFallen(each, standings)) each.cell.verdict = "dropped: a smaller cost does as well";
     else return true;
   });
-  const handicap = ({ gap, error, work }: Standing): number =>
+  const handicap = ({ gap, error, evidence: { work } }: Standing): number =>
     (gap / error || 0) + WORK_WEIGHT * Math.log2(1 + work);
   const chosen = open.sort((a, b) => handicap(a) - handicap(b)).splice(0, places - 1);
   for (const each of open) {
@@ -153,33 +152,49 @@ function neighboursOf(point: SearchPoint, axes: readonly Axis[]): SearchPoint[] 
 }
 
 /**
- * The leader's neighbours that may have overtaken it since the last stage. More rows bear a more
- * flexible model, so a larger gamma gets a second chance that other points do not get.
+ * The leader's neighbours that may have overtaken it, judged by how they did against it on the
+ * smaller sample before, where they are first scored if need be. More rows bear a more flexible
+ * model, so a larger gamma gets the benefit of the doubt, and a larger cost some of it.
  */
-function challengers(stage: Stage, before: Standing[], axes: readonly Axis[]): SearchPoint[] {
-  const standings = stage.standings();
-  const leader = standings[0].point;
-  const isAt = (point: SearchPoint) => (each: Standing): boolean =>
-    keyOf(axes, each.point) === keyOf(axes, point);
-  const then = before.find(isAt(leader));
-  return neighboursOf(leader, axes).filter((point) => {
-    if (stage.cellAt(point)) return false;
-    const own = before.find(isAt(point));
-    if (!own || !then) return true;
+function* challengers(
+  stage: Stage,
+  before: Stage,
+  axes: readonly Axis[],
+  reach: number,
+): Pausable<SearchPoint[]> {
+  const leader = stage.standings()[0].point;
+  const untried = neighboursOf(leader, axes).filter((point) => !stage.cellAt(point));
+  yield* before.score(untried.filter((point) => !before.cellAt(point)), reach);
+  const standings = before.standings();
+  const standingOf = (point: SearchPoint): Standing | undefined =>
+    standings.find(({ cell }) => cell === before.cellAt(point));
+  const then = standingOf(leader);
+  return untried.filter((point) => {
+    const own = standingOf(point);
+    if (!own || !then) return !then;
     const behind = own.gap - then.gap;
-    if (point.gamma > leader.gamma) return behind <= 2 * WORSE * own.error;
-    if (point.cost > leader.cost) return behind < WORSE * own.error / 2 && behind !== 0;
-    return behind < 0;
+    const error = differenceError(own.evidence, then.evidence);
+    const isTried = point.gamma > leader.gamma
+      ? behind <= 2 * WORSE * error
+      : point.cost > leader.cost
+      ? behind < WORSE * error / 2 && behind !== 0
+      : behind < 0;
+    if (isTried) own.cell.verdict = "went on: a neighbour of the next leader";
+    else own.cell.verdict ??= "dropped: behind the next leader, whose neighbour it is";
+    return isTried;
   });
 }
 
 /** The leader wins, unless a cell that cannot be told from it takes much less work. */
 function chooseWinner(standings: Standing[]): SearchCell {
   const [leader] = standings;
-  const isTied = ({ gap, error, work }: Standing): boolean =>
+  const isTied = ({ gap, error, evidence: { work } }: Standing): boolean =>
     gap <= TIE_ERRORS * error && gap <= TIE_SHARE * Math.abs(leader.cell.score) &&
-    work < 0.8 * leader.work;
-  const winner = standings.filter(isTied).reduce((a, b) => b.work < a.work ? b : a, leader);
+    work < 0.8 * leader.evidence.work;
+  const winner = standings.filter(isTied).reduce(
+    (a, b) => b.evidence.work < a.evidence.work ? b : a,
+    leader,
+  );
   for (const each of standings) each.cell.verdict = `lost: behind the leader by ${trailing(each)}`;
   leader.cell.verdict = "lost: the best score, but a cell that is as good takes less work";
   winner.cell.verdict = winner !== leader
@@ -197,26 +212,29 @@ export function* halve(
 ): Pausable<Pick<Stage, "experiment">> {
   const { experiment, settings, axes } = scorer.search;
   const sizes = stageSizes(experiment.problem, settings);
-  let before: Standing[] = [];
+  let before: Stage | undefined;
   for (let k = 0;; k++) {
     const stagesLeft = sizes.length - 1 - k;
     const stage = new Stage(scorer, sizes[k]);
     // Each stage takes about twice as long as the one before.
     const reach = (share: number): number => (2 ** k * (1 + share) - 1) / (2 ** sizes.length - 1);
     const places = Math.min(FINALISTS * 2 ** stagesLeft, MOST_ADVANCING);
-    yield* stage.score(before.length > 0 ? advance(before, places) : grid, reach(k > 0 ? 0.6 : 1));
+    const chosen = before ? advance(before.standings(), places) : grid;
+    yield* stage.score(chosen, reach(before ? 0.6 : 1));
     // A nu that suited a smaller sample can be infeasible on this one.
     if (stage.standings().length === 0) {
-      yield* stage.score(grid.filter((point) => !stage.cellAt(point)), reach(0.8));
+      yield* stage.score(grid.filter((point) => !stage.cellAt(point)), reach(0.6));
     }
-    for (let move = 1; move <= MOST_MOVES && stage.standings().length > 0; move++) {
-      const points = challengers(stage, before, axes);
+    for (let move = 1; before && stage.standings().length > 0; move++) {
+      scorer.scoreboard.crown(stage.standings()[0].cell);
+      if (move > MOST_MOVES) break;
+      const points = yield* challengers(stage, before, axes, reach(1 - 0.4 / move));
       if (points.length === 0) break;
-      yield* stage.score(points, reach(1 - 0.2 / move));
+      yield* stage.score(points, reach(1 - 0.4 / (move + 1)));
     }
-    before = stage.standings();
+    before = stage;
     if (stagesLeft > 0) continue;
-    if (before.length > 0) scorer.scoreboard.crown(chooseWinner(before));
+    if (stage.standings().length > 0) scorer.scoreboard.crown(chooseWinner(stage.standings()));
     return stage;
   }
 }

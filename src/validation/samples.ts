@@ -1,6 +1,6 @@
 /** The same experiment on fewer rows and folds. @module */
 import { concatenate, sequence } from "../common/arrays.ts";
-import { Random } from "../common/random.ts";
+import type { Random } from "../common/random.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";
 import type { Settings } from "../options/options.ts";
 import { isRegression } from "../options/svm_types.ts";
@@ -19,8 +19,7 @@ function strataOf(y: Float64Array, { svmType }: Settings): Int32Array[] {
 }
 
 /** `size` of the rows, rising. It keeps each class's share, and is part of any larger sample. */
-function sampleOf(y: Float64Array, size: number, settings: Settings): Int32Array {
-  const random = new Random(settings.seed);
+function sampleOf(y: Float64Array, size: number, settings: Settings, random: Random): Int32Array {
   const turn = new Float64Array(y.length);
   for (const rows of strataOf(y, settings)) {
     random.shuffle(rows).forEach((row, k) => {
@@ -40,7 +39,8 @@ function positionsOf(rows: Int32Array, count: number): Int32Array {
 /** The experiment with `size` of its training rows. Each row stays in its fold. */
 export function sampleExperiment(whole: Experiment, size: number, settings: Settings): Experiment {
   if (size >= whole.problem.length) return whole;
-  const rows = sampleOf(whole.problem.y, size, settings);
+  // A fresh generator would shuffle as it did for the folds, and so draw the first of them.
+  const rows = sampleOf(whole.problem.y, size, settings, whole.random());
   const problem = whole.problem.selectRows(rows);
   const positions = positionsOf(rows, whole.problem.length);
   const kept = (all: Int32Array): Int32Array =>
@@ -48,7 +48,10 @@ export function sampleExperiment(whole: Experiment, size: number, settings: Sett
   const { foldOf, actual } = whole;
   // Rows that are only predicted cost little, and make the scores surer.
   const tested = !foldOf &&
-    positionsOf(sampleOf(actual, Math.max(size, ENOUGH_TEST_ROWS), settings), actual.length);
+    positionsOf(
+      sampleOf(actual, Math.max(size, ENOUGH_TEST_ROWS), settings, whole.random()),
+      actual.length,
+    );
   const folds = whole.folds.map((fold): Fold => {
     const train = (): Int32Array => kept(fold.train());
     if (!tested) {
