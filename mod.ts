@@ -61,10 +61,20 @@ export type { ScaleOptions } from "./src/scaling/ranges.ts";
 export { type CsvOptions, fromRecords, readCsv, type TableOptions } from "./src/tables/read_csv.ts";
 export type { CsvFormat } from "./src/tables/reading/csv_table.ts";
 export type { Notation } from "./src/tables/cells/notation.ts";
+export type { DateOrder } from "./src/tables/cells/dates.ts";
+export type { NumberStyle } from "./src/tables/cells/dressed_numbers.ts";
+export type { DatePart } from "./src/tables/columns/date_parts.ts";
+export type { DataFrame } from "./src/tables/reading/frames.ts";
+export type { PredictionDetails } from "./src/pipeline/details.ts";
 export type { Records } from "./src/tables/reading/record_table.ts";
 export { type ColumnName, DataTable } from "./src/tables/cells/data_table.ts";
 export { Dataset } from "./src/tables/dataset.ts";
-export type { ColumnOptions, ColumnSchema, Schema } from "./src/tables/columns/schema.ts";
+export type {
+  ColumnOptions,
+  ColumnSchema,
+  LeftOutColumn,
+  Schema,
+} from "./src/tables/columns/schema.ts";
 export { Pipeline, type PipelineOptions } from "./src/pipeline/pipeline.ts";
 export type { RawRows } from "./src/pipeline/raw_rows.ts";
 export type { PipelineJson } from "./src/pipeline/pipeline_json.ts";

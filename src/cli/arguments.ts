@@ -6,6 +6,9 @@ import type { TrainOptions } from "../options/options.ts";
 /** No word of a command line can hold this character. */
 const MARK = "\0";
 
+/** These flags take yes or no, and alone they mean yes. */
+const SWITCHES = ["--auto"];
+
 /** A mistake in the command line, after which the way to the help is shown. */
 export class UsageError extends Error {}
 
@@ -28,6 +31,9 @@ export class Arguments {
 
   constructor(words: readonly string[], { strings = [], booleans = [], short = {} }: FlagSpec) {
     this.#known = [...Object.keys(short), ...[...booleans, ...strings].map((name) => `--${name}`)];
+    words = words.flatMap((word, k, all) =>
+      SWITCHES.includes(word) && !/^(yes|no|true|false)$/.test(all[k + 1]) ? [word, "yes"] : word
+    );
     // parseArgs would take LIBSVM's "-w-1 5" or "-r -1" apart, so it gets each word with one dash,
     // and each long flag that is not this command's, behind a mark that makes it plain text.
     const isOwn = (word: string): boolean =>
@@ -64,6 +70,19 @@ export class Arguments {
   number(flag: string, position: number = 0): number | undefined {
     const text = this.text(flag, position);
     return text === undefined ? undefined : numberArgument(text, flag);
+  }
+
+  /** The value of a flag that takes yes or no. */
+  yesOrNo(flag: string): boolean | undefined {
+    const text = this.text(flag);
+    if (text === undefined) return undefined;
+    if (text === "yes" || text === "no") return text === "yes";
+    throw new UsageError(`${flag} takes yes or no, not ${show(text)}`);
+  }
+
+  /** The values of a flag that takes a list with commas. */
+  list(flag: string): string[] | undefined {
+    return this.text(flag)?.split(",");
   }
 
   has(flag: string): boolean {

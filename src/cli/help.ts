@@ -17,7 +17,7 @@ export const TRAINING_HELP =
   -e GAP       the solver's tolerance; default 0.001
   -h 0|1       shrinking; default 1
   -b 0|1       fit probability estimates; default 0
-  -wLABEL W    multiply the cost of one class by W, as in -w1 5
+  -wLABEL W    multiply the cost of one class by W, as in -w1 5 or, by name, -wYes 5
   -v FOLDS     cross-validate
   -q           print no reports
   --balanced          weight each class by the inverse of its size
@@ -26,10 +26,17 @@ export const TRAINING_HELP =
   --max-iterations N  for each class pair`;
 
 export const TABLE_HELP = `For a CSV or TSV file:
-  --label COLUMN       the column to predict: its name, or its number from 1
+  --label COLUMN       the column to predict: its name, or its number from 1; -s 2 needs none
+  --auto [yes|no]      choose each column's kind: fill in missing cells, leave out ids, read dates,
+                       free text and amounts, pool rare categories; the default of "svm easy"
   --missing drop|mean  drop rows with a missing cell, or fill in the column's mean
+  --features A,B       the columns to learn from; default: all others
   --ignore A,B         columns to leave out
   --text A,B           columns to one-hot encode although they hold numbers
+  --dates A,B          columns of dates or times
+  --words A,B          columns of free text
+  --date-order ORDER   dmy, mdy or ymd, for dates such as 01/02/2024
+  --quotes yes|no      no reads every quote as text; yes refuses one that is not CSV quoting
   --na X,Y             the texts that mean "missing", in place of NA, N/A, ? and others
   --header yes|no  --delimiter CHAR  --decimal .|,  --encoding NAME
                        detected if not given

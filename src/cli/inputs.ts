@@ -2,70 +2,94 @@
  * Reads the data files that commands are given. The code for tables loads only when one is read.
  * @module
  */
-import { show } from "../common/text.ts";
+import { DataParser } from "../formats/data_file.ts";
+import { sniffTable } from "../formats/file_kind.ts";
 import { host } from "../io/host.ts";
 import { baseName, fileError } from "../io/paths.ts";
 import { checkWritable } from "../io/save.ts";
+import { openSource } from "../io/source.ts";
 import { SvmProblem } from "../problem/svm_problem.ts";
-import { svmReadProblem } from "../svmutil/files.ts";
 import type { Schema } from "../tables/columns/schema.ts";
 import type { CsvOptions } from "../tables/read_csv.ts";
 import { type Arguments, UsageError } from "./arguments.ts";
 
-/** The long flags that describe a table. */
-export const TABLE_FLAGS: string[] = [
+/** The long flags that say how a table is written, and where its labels are. */
+export const READING_FLAGS: string[] = [
   "label",
   "missing",
-  "ignore",
-  "text",
   "na",
   "header",
   "delimiter",
   "decimal",
   "encoding",
+  "quotes",
+  "date-order",
+];
+
+/** The long flags that describe a training table. */
+export const TABLE_FLAGS: string[] = [
+  ...READING_FLAGS,
+  "auto",
+  "features",
+  "ignore",
+  "text",
+  "dates",
+  "words",
 ];
 
 export function tableOptions(args: Arguments): CsvOptions {
-  const list = (flag: string): string[] | undefined => args.text(flag)?.split(",");
-  const header = args.text("--header");
   const delimiter = args.text("--delimiter");
-  if (header !== undefined && header !== "yes" && header !== "no") {
-    throw new UsageError(`--header takes yes or no, not ${show(header)}`);
-  }
   return {
     label: args.text("--label"),
+    auto: args.yesOrNo("--auto"),
     missing: args.text("--missing") as CsvOptions["missing"],
-    ignore: list("--ignore"),
-    text: list("--text"),
-    missingValues: list("--na"),
-    header: header === undefined ? undefined : header === "yes",
+    features: args.list("--features"),
+    ignore: args.list("--ignore"),
+    text: args.list("--text"),
+    dates: args.list("--dates"),
+    words: args.list("--words"),
+    missingValues: args.list("--na"),
+    header: args.yesOrNo("--header"),
     delimiter: delimiter === "tab" || delimiter === "\\t" ? "\t" : delimiter,
     decimal: args.text("--decimal") as CsvOptions["decimal"],
     encoding: args.text("--encoding"),
+    quotes: args.yesOrNo("--quotes"),
+    dateOrder: args.text("--date-order") as CsvOptions["dateOrder"],
   };
 }
 
-/** Whether the command line describes a table. */
-export function namesTable(args: Arguments): boolean {
-  const stray = TABLE_FLAGS.find((name) => args.text(`--${name}`) !== undefined);
-  if (stray === undefined || stray === "label") return stray === "label";
+/** Whether the command line describes a table. That of a one-class model needs no label. */
+export function namesTable(args: Arguments, isOneClass: boolean = false): boolean {
+  // "--auto no" suits any file.
+  const stray =
+    TABLE_FLAGS.find((name) => name !== "auto" && args.text(`--${name}`) !== undefined) ??
+      (args.yesOrNo("--auto") ? "auto" : undefined);
+  if (stray === undefined || stray === "label" || isOneClass) return stray !== undefined;
   throw new UsageError(`--${stray} is for a table, which also needs --label`);
 }
 
-/** Reads a table if there is a --label or a schema to follow, else a LIBSVM-format file. */
+/**
+ * Reads a table if there is a --label or a schema to follow, else a LIBSVM-format file. For a
+ * one-class model, the file itself shows which it is.
+ */
 export async function readProblem(
   path: string,
   args: Arguments,
   schema?: Schema,
+  isOneClass: boolean = false,
 ): Promise<SvmProblem> {
-  if (!schema && !namesTable(args)) return new SvmProblem(...await svmReadProblem(path));
-  const { readCsv } = await import("../tables/read_csv.ts");
-  return await readCsv(path, { ...tableOptions(args), like: schema && { schema } });
+  let isTable = schema !== undefined || namesTable(args, isOneClass);
+  let input = openSource(path);
+  if (!isTable && isOneClass) [isTable, input] = await sniffTable(input);
+  if (!isTable) return new SvmProblem(...await new DataParser(input.name).read(input));
+  const { readDataset } = await import("../tables/read_csv.ts");
+  const { label = null, ...options } = tableOptions(args);
+  return await readDataset(input, { ...options, label, like: schema && { schema } });
 }
 
 /** Refuses the flags of a table for a model that has no schema. */
 export function checkNamesNoTable(args: Arguments): void {
-  if (!namesTable(args)) return;
+  if (!namesTable(args) && !args.has("--keep")) return;
   throw new UsageError(
     "The model was not trained on a table (--label), so it knows no column names",
   );

@@ -15,6 +15,8 @@ export type Cell = string | number;
 export interface Table {
   header?: Cell[];
   rows: Cell[][];
+  /** Whether its cells are set to the left, although it has a header. */
+  holdsText?: boolean;
 }
 
 /**
@@ -53,11 +55,11 @@ function cellText(cell: Cell): string {
 
 /** Aligned columns: a table with a header holds numbers, set to the right; one without, facts. */
 export function summaryText({ title, tables }: Summary): string {
-  const blocks = tables.map(({ header, rows }) => {
+  const blocks = tables.map(({ header, rows, holdsText }) => {
     const lines = (header ? [header, ...rows] : rows).map((row) => row.map(cellText));
     const widths = lines[0]?.map((_, k) => Math.max(...lines.map((line) => line[k]?.length ?? 0)));
     const pad = (text: string, k: number): string =>
-      header && k > 0 ? text.padStart(widths[k]) : text.padEnd(widths[k]);
+      header && !holdsText && k > 0 ? text.padStart(widths[k]) : text.padEnd(widths[k]);
     return lines.map((line) => `  ${line.map(pad).join("  ")}`.trimEnd()).join("\n");
   });
   return `${title}\n${blocks.join("\n\n")}`.trimEnd();
@@ -65,9 +67,11 @@ export function summaryText({ title, tables }: Summary): string {
 
 /** Sets no colour, so that the notebook's theme decides. */
 function summaryHtml({ title, tables }: Summary): string {
-  const blocks = tables.map(({ header, rows }) => {
+  const blocks = tables.map(({ header, rows, holdsText }) => {
     const cell = (tag: string, value: Cell, k: number): string =>
-      `<${tag} style="padding:2px 10px;text-align:${header && k > 0 ? "right" : "left"}">` +
+      `<${tag} style="padding:2px 10px;text-align:${
+        header && !holdsText && k > 0 ? "right" : "left"
+      }">` +
       `${escapeMarkup(cellText(value))}</${tag}>`;
     const head = header?.map((value, k) => cell("th", value, k)).join("");
     const body = rows.map((row) =>

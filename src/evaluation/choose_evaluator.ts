@@ -2,16 +2,25 @@
 import { extent } from "../common/arrays.ts";
 import { isRegression, type SvmTypeName } from "../options/svm_types.ts";
 import { CountingMetric, OverallAccuracy } from "./classification.ts";
-import { type EvaluatorClass, newEvaluator } from "./evaluator.ts";
+import {
+  type EvaluatorClass,
+  type LabelNames,
+  newEvaluator,
+  withLabelNumber,
+} from "./evaluator.ts";
 import { RocAuc } from "./ranking.ts";
 import { MeanSquaredError } from "./regression.ts";
 
-/** The evaluator that suits a formulation, unless one is given. */
-export function evaluatorFor(svmType: SvmTypeName, given?: EvaluatorClass): EvaluatorClass {
+/** The evaluator that suits a formulation, unless one is given. `labels` knows their names. */
+export function evaluatorFor(
+  svmType: SvmTypeName,
+  given?: EvaluatorClass,
+  labels?: LabelNames,
+): EvaluatorClass {
   if (given === undefined) return isRegression(svmType) ? MeanSquaredError : OverallAccuracy;
   const sample = newEvaluator(given);
   if (!isRegression(svmType) || !(sample instanceof CountingMetric || sample instanceof RocAuc)) {
-    return given;
+    return labels ? withLabelNumber(given, labels) : given;
   }
   throw new TypeError(
     `${sample.name} is for classes, not for a regression. Use MeanSquaredError (mse) or RSquared (r2)`,

@@ -1,6 +1,6 @@
 /** Evaluators that count right and wrong labels. With no results, each is 0. @module */
 import { sum } from "../common/arrays.ts";
-import { checkLabel, type EvaluatorClass, Metric } from "./evaluator.ts";
+import { type EvaluatorClass, evaluatorOfLabel, Metric } from "./evaluator.ts";
 import { type ClassCounts, f1Of, precisionOf, ratio, recallOf, Tally } from "./tally.ts";
 
 /**
@@ -20,16 +20,16 @@ export abstract class CountingMetric extends Metric {
 function forClass(
   factory: string,
   title: string,
-  label: number,
+  label: number | string,
   measure: (counts: ClassCounts) => number,
 ): EvaluatorClass<Metric> {
-  checkLabel(label, factory);
-  return class extends CountingMetric {
-    override readonly name = `${title} of class ${label}`;
-    override get value(): number {
-      return measure(this.tally.of(label));
-    }
-  };
+  return evaluatorOfLabel(factory, label, (number) =>
+    class extends CountingMetric {
+      override readonly name = `${title} of class ${label}`;
+      override get value(): number {
+        return measure(this.tally.of(number));
+      }
+    });
 }
 
 /**
@@ -162,7 +162,7 @@ export class MatthewsCorrelation extends CountingMetric {
  * svmTrain(problem).evaluateDataset(problem, { evaluator: ClassPrecision(1) }).value;
  * ```
  */
-export function ClassPrecision(label: number): EvaluatorClass<Metric> {
+export function ClassPrecision(label: number | string): EvaluatorClass<Metric> {
   return forClass("ClassPrecision", "Precision", label, precisionOf);
 }
 
@@ -177,7 +177,7 @@ export function ClassPrecision(label: number): EvaluatorClass<Metric> {
  * svmTrain(problem).evaluateDataset(problem, { evaluator: ClassRecall(1) }).value;
  * ```
  */
-export function ClassRecall(label: number): EvaluatorClass<Metric> {
+export function ClassRecall(label: number | string): EvaluatorClass<Metric> {
   return forClass("ClassRecall", "Recall", label, recallOf);
 }
 
@@ -192,6 +192,6 @@ export function ClassRecall(label: number): EvaluatorClass<Metric> {
  * svmTrain(problem).evaluateDataset(problem, { evaluator: ClassF1(1) }).value;
  * ```
  */
-export function ClassF1(label: number): EvaluatorClass<Metric> {
+export function ClassF1(label: number | string): EvaluatorClass<Metric> {
   return forClass("ClassF1", "F1", label, f1Of);
 }

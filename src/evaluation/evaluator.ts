@@ -134,11 +134,46 @@ export function evaluate<E extends Evaluator>(
   return evaluator;
 }
 
+/** What knows the numbers of labels that have names, such as a dataset. */
+export interface LabelNames {
+  labelOf(name: string): number;
+}
+
+const byName = new WeakMap<EvaluatorClass, (labels: LabelNames) => EvaluatorClass>();
+
 /**
- * Refuses a label that is not a number, as when `ClassRecall` is given in place of
- * `ClassRecall(1)`.
+ * The evaluator of one class, which `make` gives for its number. One for a name can count only once
+ * `withLabelNumber` has looked that up.
  */
-export function checkLabel(label: number, factory: string): void {
-  if (Number.isFinite(label)) return;
-  throw new TypeError(`${factory} needs a numeric label, as in ${factory}(1), not ${show(label)}`);
+export function evaluatorOfLabel(
+  factory: string,
+  label: number | string,
+  make: (label: number) => EvaluatorClass<Metric>,
+): EvaluatorClass<Metric> {
+  if (Number.isFinite(label)) return make(label as number);
+  // As when ClassRecall is given in place of ClassRecall(1).
+  if (typeof label !== "string") {
+    throw new TypeError(
+      `${factory} needs a numeric label or a name, as in ${factory}(1), not ${show(label)}`,
+    );
+  }
+  const Named = class extends (make(NaN) as EvaluatorClass) {
+    override addResult(): void {
+      throw new TypeError(
+        `${factory}(${
+          show(label)
+        }) has no dataset to look the name up in. Give it the number, from labelOf`,
+      );
+    }
+  };
+  byName.set(Named, (labels) => make(labels.labelOf(label)));
+  return Named as unknown as EvaluatorClass<Metric>;
+}
+
+/** The same evaluator, with any name of a label looked up. */
+export function withLabelNumber<Class extends EvaluatorClass>(
+  given: Class,
+  labels: LabelNames,
+): Class {
+  return (byName.get(given)?.(labels) ?? given) as Class;
 }

@@ -17,7 +17,7 @@ export const EVALUATORS: Record<string, EvaluatorClass> = {
   "scc": regression.SquaredCorrelation,
 };
 
-export const CLASS_EVALUATORS: Record<string, (label: number) => EvaluatorClass> = {
+export const CLASS_EVALUATORS: Record<string, (label: number | string) => EvaluatorClass> = {
   precision: counting.ClassPrecision,
   recall: counting.ClassRecall,
   f1: counting.ClassF1,

@@ -1,6 +1,6 @@
 /** Measures of how well scores rank a positive class above the rest. @module */
 import { extent, sequence } from "../common/arrays.ts";
-import { checkLabel, type EvaluatorClass, Metric } from "./evaluator.ts";
+import { type EvaluatorClass, evaluatorOfLabel, Metric } from "./evaluator.ts";
 
 /** For each distinct score from the highest down, the rows at or above it. */
 export interface ThresholdCounts {
@@ -91,10 +91,10 @@ export class RocAuc extends Metric {
  * svmTrain(problem).evaluateDataset(problem, { evaluator: ClassRocAuc(-1) }).value;
  * ```
  */
-export function ClassRocAuc(label: number): EvaluatorClass<Metric> {
-  checkLabel(label, "ClassRocAuc");
-  return class extends RocAuc {
-    override readonly name = `ROC AUC of class ${label}`;
-    override readonly positiveLabel = label;
-  };
+export function ClassRocAuc(label: number | string): EvaluatorClass<Metric> {
+  return evaluatorOfLabel("ClassRocAuc", label, (number) =>
+    class extends RocAuc {
+      override readonly name = `ROC AUC of class ${label}`;
+      override readonly positiveLabel = number;
+    });
 }

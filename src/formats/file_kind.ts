@@ -76,6 +76,12 @@ export async function sniff({ name, chunks }: Input): Promise<[FileKind | undefi
   return [kindOfText(decodeText(head.subarray(0, HEAD_BYTES))), { name, chunks: all }];
 }
 
+/** Whether an input is a table, and the input again. */
+export async function sniffTable(input: Input): Promise<[boolean, Input]> {
+  const [kind, again] = await sniff(input);
+  return [kind === "table", again];
+}
+
 /** Whether no reader of this package takes such a file. */
 export function isNeverRead(kind: FileKind | undefined): boolean {
   return kind === "binary" || kind === "opencv" || kind === "svmlight" || kind === "arff";

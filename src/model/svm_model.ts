@@ -332,7 +332,7 @@ export class SvmModel extends Displayable {
     checkPredictOptions(options, ["evaluator", "threads"]);
     const record = this.#record;
     const { x, y } = checkProblem(problem);
-    const Class = evaluatorFor(record.svmType, options.evaluator);
+    const Class = evaluatorFor(record.svmType, options.evaluator, problem);
     const positive = positiveLabelOf(Class, record.svmType, y, record.labels);
     return evaluate(Class, y, runBlocking(predictResults(record, x, options, positive))) as E;
   }

@@ -1,6 +1,13 @@
 /** The option strings of `svm-train`, to and from options objects. @module */
 import { parseDecimal, show } from "../common/text.ts";
-import { DEFAULTS, type RuleName, RULES, type Settings, type TrainOptions } from "./options.ts";
+import {
+  DEFAULTS,
+  givenWeights,
+  type RuleName,
+  RULES,
+  type Settings,
+  type TrainOptions,
+} from "./options.ts";
 import { KERNEL_TYPES, SVM_TYPES } from "./svm_types.ts";
 
 const NAMES = Object.keys(RULES) as RuleName[];
@@ -23,7 +30,7 @@ export class UnknownFlagError extends TypeError {
 function hintFor(word: string, known: readonly string[]): string {
   const start = word.slice(0, 2);
   if (start === "-w" && known.includes("-wLABEL")) {
-    return "Put an integer label right after -w, as in -w1 5 or -w-1 5";
+    return "Put an integer label or a name right after -w, as in -w1 5, -w-1 5 or -wYes 5";
   }
   if (/^-[a-z][-\d.]/.test(word) && known.includes(start)) {
     return `Put a space between ${start} and its value`;
@@ -45,7 +52,7 @@ export function readFlags(
   known: readonly string[] = TRAINING_FLAGS,
 ): { options: TrainOptions; rest: string[] } {
   const options: Record<string, unknown> = {};
-  const weights = new Map<number, number>();
+  const weights = new Map<number | string, number>();
   const rest: string[] = [];
   for (let k = 0; k < words.length; k++) {
     const word = String(words[k]);
@@ -57,7 +64,8 @@ export function readFlags(
       return Number.isNaN(number) ? text : number;
     };
     const name = NAMES.find((each) => RULES[each].flag === flag);
-    const isWeight = /^-w[-+]?\d+(\.0*)?$/.test(flag);
+    const isNumbered = /^-w[-+]?\d+(\.0*)?$/.test(flag);
+    const isWeight = isNumbered || (flag.startsWith("-w") && Number.isNaN(Number(flag.slice(2))));
     if (flag === "-" || !flag.startsWith("-")) rest.push(flag);
     else if (!known.includes(isWeight ? "-wLABEL" : flag)) throw new UnknownFlagError(word, known);
     else if (name === "quiet") options.quiet = true;
@@ -65,7 +73,7 @@ export function readFlags(
     else if (word === "--balanced") options.classWeights = "balanced";
     else if (isWeight) {
       // As in LIBSVM, weights given for one label multiply.
-      const label = Number(flag.slice(2));
+      const label = isNumbered ? Number(flag.slice(2)) : flag.slice(2);
       const weight = value();
       if (typeof weight === "string") {
         throw new RangeError(`${flag} needs a number, not ${show(weight)}`);
@@ -101,6 +109,6 @@ export function formatFlags(settings: Settings): string {
     } else words.push(`${flag} ${Number(value)}`);
   }
   if (settings.classWeights === "balanced") words.push("--balanced");
-  else for (const [label, weight] of settings.classWeights) words.push(`-w${label} ${weight}`);
+  for (const [label, weight] of givenWeights(settings)) words.push(`-w${label} ${weight}`);
   return words.join(" ");
 }

@@ -8,10 +8,14 @@ import {
   type SvmTypeName,
 } from "./svm_types.ts";
 
-/** A factor on `cost` for each label, or "balanced": rows / (classes * rows of the class). */
+/**
+ * A factor on `cost` for each label, by its number or its name, or "balanced": rows / (classes *
+ * rows of the class).
+ */
 export type ClassWeights =
   | Readonly<Record<number, number>>
-  | ReadonlyMap<number, number>
+  | Readonly<Record<string, number>>
+  | ReadonlyMap<number | string, number>
   | "balanced";
 
 /** How far a training has come. */
@@ -80,6 +84,8 @@ export interface Settings extends KernelSettings {
   shrinking: boolean;
   probability: boolean;
   classWeights: ReadonlyMap<number, number> | "balanced";
+  /** The weights of labels that were given by name, until `withLabelNumbers` has looked them up. */
+  namedWeights?: ReadonlyMap<string, number>;
   folds?: number;
   quiet: boolean;
   threads?: number;
@@ -205,7 +211,7 @@ export function checkOptions(options: TrainOptions): Settings {
     ...DEFAULTS,
     signal,
     onProgress,
-    classWeights: checkClassWeights(classWeights),
+    ...checkClassWeights(classWeights),
   };
   for (const name of Object.keys(RULES) as RuleName[]) {
     if (options[name] === undefined) continue;
@@ -214,22 +220,34 @@ export function checkOptions(options: TrainOptions): Settings {
   return settings;
 }
 
-function checkClassWeights(given: ClassWeights): Settings["classWeights"] {
-  if (given === "balanced") return given;
+function checkClassWeights(given: ClassWeights): Pick<Settings, "classWeights" | "namedWeights"> {
+  if (given === "balanced") return { classWeights: given };
   if (typeof given !== "object" || given === null || Array.isArray(given)) {
     throw new TypeError(`classWeights must be { label: weight } or "balanced", not ${show(given)}`);
   }
-  const weights = new Map<number, number>();
+  const classWeights = new Map<number, number>();
+  const namedWeights = new Map<string, number>();
   for (const [label, weight] of given instanceof Map ? given : Object.entries(given)) {
-    if (!/^[-+]?\d+$/.test(String(label))) {
-      throw new RangeError(`A class weight is for an integer label, not for ${show(label)}`);
+    const isInteger = /^[-+]?\d+$/.test(String(label));
+    if (!isInteger && (typeof label !== "string" || !Number.isNaN(Number(label)))) {
+      throw new RangeError(
+        `A class weight is for an integer label or a name, not for ${show(label)}`,
+      );
     }
     if (!Number.isFinite(weight) || weight <= 0) {
       throw new RangeError(
         `The weight of class ${label} (-w) must be above 0, not ${show(weight)}`,
       );
     }
-    weights.set(Number(label), weight);
+    if (isInteger) classWeights.set(Number(label), weight);
+    else namedWeights.set(label, weight);
   }
-  return weights;
+  return { classWeights, ...namedWeights.size > 0 && { namedWeights } };
+}
+
+/** The class weights that were given, by number or name. */
+export function givenWeights(
+  { classWeights, namedWeights }: Settings,
+): [number | string, number][] {
+  return classWeights === "balanced" ? [] : [...classWeights, ...namedWeights ?? []];
 }

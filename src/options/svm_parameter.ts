@@ -4,6 +4,7 @@ import {
   checkOptions,
   type ClassWeights,
   DEFAULTS,
+  givenWeights,
   OPTION_NAMES,
   type RuleName,
   RULES,
@@ -124,7 +125,7 @@ export class SvmParameter extends Displayable implements TrainOptions {
       .map((name) => [`${name} (${RULES[name].flag})`, String(settings[name] ?? "not set")]);
     const text = weights === "balanced"
       ? weights
-      : [...weights].map((w) => w.join(": ")).join(", ");
+      : givenWeights(settings).map((w) => w.join(": ")).join(", ");
     return {
       title: "SvmParameter",
       tables: [{ rows: [...rows, ["classWeights (-wi)", text || "none"]] }],
@@ -132,15 +133,17 @@ export class SvmParameter extends Displayable implements TrainOptions {
   }
 
   #assign(settings: Settings): void {
-    const { svmType, kernelType, classWeights } = settings;
+    const { svmType, kernelType, classWeights, namedWeights: _named, ...rest } = settings;
     Object.assign(
       this,
       Object.fromEntries(OPTION_NAMES.map((name) => [name, undefined])),
-      settings,
+      rest,
       {
         svmType: SVM_TYPES.indexOf(svmType),
         kernelType: KERNEL_TYPES.indexOf(kernelType),
-        classWeights: classWeights === "balanced" ? classWeights : Object.fromEntries(classWeights),
+        classWeights: classWeights === "balanced"
+          ? classWeights
+          : Object.fromEntries(givenWeights(settings)),
       },
     );
   }

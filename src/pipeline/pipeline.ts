@@ -1,7 +1,7 @@
 import { type Pausable, runBlocking } from "../common/pausable.ts";
 import { Displayable, type Summary } from "../common/summary.ts";
 import { formatG, listed } from "../common/text.ts";
-import type { Evaluator } from "../evaluation/evaluator.ts";
+import { type Evaluator, withLabelNumber } from "../evaluation/evaluator.ts";
 import { JsonFields } from "../formats/json_file.ts";
 import { saveFileAsync } from "../io/save.ts";
 import { type FileOptions, openSource, type Source } from "../io/source.ts";
@@ -15,14 +15,17 @@ import { checkOptions, type Settings, type TrainOptions } from "../options/optio
 import { toOptions } from "../options/svm_parameter.ts";
 import { isClassification } from "../options/svm_types.ts";
 import { againstInlier, areSigns } from "../problem/inlier.ts";
+import { withLabelNumbers } from "../problem/label_names.ts";
 import { checkProblem, snapshot, SvmProblem } from "../problem/svm_problem.ts";
 import type { FeatureMapper } from "../scaling/map_features.ts";
 import { findRanges, rangeMapper, type ScaleOptions } from "../scaling/ranges.ts";
 import { scaleOptionsFor } from "../scaling/scale_options.ts";
-import { featureNamesOf, labelWriter, type Schema } from "../tables/columns/schema.ts";
-import { schemaOf } from "../tables/dataset.ts";
+import { featureNamesOf } from "../tables/columns/features.ts";
+import { labelWriter, type Schema } from "../tables/columns/schema.ts";
+import { Dataset, labelNumber, schemaOf } from "../tables/dataset.ts";
 import { inlierFault, inlierOf, labelledFor, labelledLike } from "../tables/labels.ts";
 import { trainModel } from "../training/train.ts";
+import { detailsOf, type PredictionDetails } from "./details.ts";
 import { pipelinePieces, readModelFields } from "./pipeline_file.ts";
 import {
   pipelineFromJson,
@@ -35,7 +38,10 @@ import { areManyRows, encodeRows, type RawRows } from "./raw_rows.ts";
 
 /** The options of `Pipeline.train`: those of training, and the scaling. */
 export interface PipelineOptions extends TrainOptions {
-  /** Default: true, which scales to [-1, 1], or to [0, 1] if most values are zeros. */
+  /**
+   * Default: true, which scales to [-1, 1], or to [0, 1] if most values are zeros. A table that was
+   * read with `auto` has its numbers standardised instead.
+   */
   scale?: boolean | ScaleOptions;
   /**
    * For a one-class model, the label of the normal rows, by which it is scored. Default: the only
@@ -161,6 +167,17 @@ export class Pipeline extends Displayable {
     return isMany ? labels : labels[0];
   }
 
+  /** Each raw row's label, its probabilities by name if the model has any, and its score. */
+  predictDetails(rows: RawRows, options?: PredictOptions): PredictionDetails[];
+  /** The details of one record or row. */
+  predictDetails(row: Row | object, options?: PredictOptions): PredictionDetails;
+  predictDetails(
+    rows: RawRows | Row | object,
+    options?: PredictOptions,
+  ): PredictionDetails[] | PredictionDetails {
+    return this.#apply(rows, options, (x) => detailsOf(this.#parts, x, options));
+  }
+
   /** Each raw row's decision values. */
   predictValues(rows: RawRows, options?: PredictOptions): number[][];
   /** The decision values of one record or row. */
@@ -207,7 +224,13 @@ export class Pipeline extends Displayable {
     const test = labelledLike(checkProblem(problem), this.schema, this.#parts.inlier);
     const fault = recordOf(this.model).svmType === "one_class" && inlierFault(test);
     if (fault) throw new TypeError(fault);
-    return this.model.evaluateDataset(new SvmProblem(test.y, this.transform(test.x)), options);
+    const { schema } = this;
+    const names = test instanceof Dataset || !schema ? test : {
+      labelOf: (name: string): number => labelNumber(schema, name) ?? test.labelOf(name),
+    };
+    const evaluator = options?.evaluator && withLabelNumber(options.evaluator, names);
+    const scaled = new SvmProblem(test.y, this.transform(test.x));
+    return this.model.evaluateDataset(scaled, evaluator ? { ...options, evaluator } : options);
   }
 
   /**
@@ -246,7 +269,9 @@ export class Pipeline extends Displayable {
     const { schema, model, scaling } = this.#parts;
     const write = labelWriter(isClassification(recordOf(model).svmType) ? schema : undefined);
     const rows = [
-      ...schema ? [["label", schema.label.name], ["features", listed(featureNamesOf(schema))]] : [],
+      ...schema
+        ? [["label", schema.label.name || "none"], ["features", listed(featureNamesOf(schema))]]
+        : [],
       [
         "scaling",
         scaling
@@ -275,6 +300,7 @@ export function trainPipeline(
   scale: ScaleOptions | undefined,
 ): Pausable<Pipeline> {
   const problem = labelledFor(given, settings);
+  const numbered = withLabelNumbers(settings, problem);
   const { y, x, weights } = problem;
   const schema = schemaOf(problem);
   const scaling = scale && findRanges(x, scale);
@@ -284,6 +310,6 @@ export function trainPipeline(
   const width = scaling && !schema ? x.shape[1] : undefined;
   const parts = { scaling, schema, width, inlier: inlierOf(problem) };
   return (function* (): Pausable<Pipeline> {
-    return new Pipeline({ ...parts, model: yield* trainModel(scaled, settings) });
+    return new Pipeline({ ...parts, model: yield* trainModel(scaled, numbered) });
   })();
 }

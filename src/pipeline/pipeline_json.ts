@@ -3,7 +3,8 @@ import { MAX_INDEX } from "../matrix/shape.ts";
 import { modelFromJson, type ModelJson } from "../model/model_json.ts";
 import { SvmModel } from "../model/svm_model.ts";
 import type { Ranges } from "../scaling/ranges.ts";
-import { isSchema, type Schema, versionOf } from "../tables/columns/schema.ts";
+import { isSchema } from "../tables/columns/check_schema.ts";
+import { type Schema, versionOf } from "../tables/columns/schema.ts";
 
 /** A pipeline as JSON. */
 export interface PipelineJson {

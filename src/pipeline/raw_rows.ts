@@ -4,6 +4,7 @@ import { listed } from "../common/text.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";
 import { FeatureSet } from "../matrix/feature_set.ts";
 import { denseWidthOf, type Features, isManyRows, toCsr } from "../matrix/features.ts";
+import { selectFeatures } from "../matrix/select_features.ts";
 import { rowsFor } from "../model/prediction/predict.ts";
 import { recordOf } from "../model/svm_model.ts";
 import { SvmProblem } from "../problem/svm_problem.ts";
@@ -11,19 +12,22 @@ import { DroppedFeatures } from "../scaling/map_features.ts";
 import type { Ranges } from "../scaling/ranges.ts";
 import { DataTable, type TableParts } from "../tables/cells/data_table.ts";
 import { Encoder } from "../tables/columns/encode.ts";
-import { featureCount, featureNamesOf, type Schema } from "../tables/columns/schema.ts";
+import { featureCount, featureNamesOf } from "../tables/columns/features.ts";
+import type { Schema } from "../tables/columns/schema.ts";
 import { Dataset } from "../tables/dataset.ts";
-import { recordTable } from "../tables/reading/record_table.ts";
+import { type DataFrame, isFrame } from "../tables/reading/frames.ts";
+import { partsOf, type TableRows } from "../tables/reading/record_table.ts";
 import type { PipelineParts } from "./pipeline_json.ts";
 
-/** Many raw rows: a table, a problem, records with named columns, or unscaled features. */
-export type RawRows = DataTable | SvmProblem | Features | readonly object[];
+/** Many raw rows: a table, a problem, records with named columns, a data frame, or unscaled features. */
+export type RawRows = DataTable | SvmProblem | Features | readonly object[] | DataFrame;
 
 const VALUES_A_STEP = 1 << 16;
 
 /** Tells many raw rows from one record or row. */
 export function areManyRows(rows: RawRows | object): rows is RawRows {
-  return rows instanceof DataTable || rows instanceof SvmProblem || isManyRows(rows as Features);
+  return rows instanceof DataTable || rows instanceof SvmProblem || isFrame(rows) ||
+    isManyRows(rows as Features);
 }
 
 /** The features of raw rows. With `strict`, what would get a warning is an error. */
@@ -46,15 +50,15 @@ function* featuresOf(rows: RawRows, parts: PipelineParts, strict: boolean): Paus
   if (rows instanceof SvmProblem) return rows.x;
   const isRecords = schema && Array.isArray(rows) && rows.length > 0 &&
     Object.prototype.toString.call(rows[0]) === "[object Object]";
-  if (!(rows instanceof DataTable) && !isRecords) return matrixOf(rows as Features, parts, strict);
+  if (!(rows instanceof DataTable) && !isRecords && !isFrame(rows)) {
+    return matrixOf(rows as Features, parts, strict);
+  }
   if (!schema) {
     throw new TypeError(
       "The pipeline was not trained on a table, so it cannot match columns. Give it rows of features",
     );
   }
-  const table = rows instanceof DataTable
-    ? rows.parts
-    : yield* recordTable(rows, undefined, schema);
+  const table = yield* partsOf(rows as TableRows, {}, schema);
   return yield* encodeTable(table, schema, schema.fillsMissing, strict);
 }
 
@@ -66,6 +70,7 @@ function* encodeTable(
 ): Pausable<CsrMatrix> {
   const encoder = new Encoder(schema);
   const x = yield* encoder.features(table, fillsMissing);
+  encoder.faults.raise();
   encoder.doubts.tell(table.name, strict);
   return x;
 }
@@ -79,6 +84,9 @@ function matrixOf(rows: Features, parts: PipelineParts, strict: boolean): CsrMat
   const given = x.shape[1];
   if (schema && Array.isArray(rows) && typeof rows[0]?.[0] === "number") {
     if (given !== featureCount(schema)) {
+      const used = given === schema.columns.length + (schema.leftOut?.length ?? NaN) &&
+        usedAmongAll(schema);
+      if (used) return selectFeatures(x, used);
       const names = featureNamesOf(schema);
       throw new RangeError(
         `A row has ${given} values, but the pipeline takes ${names.length}: ${listed(names)}`,
@@ -89,6 +97,16 @@ function matrixOf(rows: Features, parts: PipelineParts, strict: boolean): CsrMat
   const least = scaling && (scaling.features.at(-1) ?? 0) + 1 - record.vectors.firstIndex;
   const width = schema ? featureCount(schema) : parts.width ?? (least && Math.max(least, given));
   return rowsFor(width ? { ...record, width } : record, rows, strict, x);
+}
+
+/** In a table of plain numbers, the features' indices in a row that has the left-out columns too. */
+function usedAmongAll({ columns, leftOut = [] }: Schema): number[] | undefined {
+  if (columns.some(({ categories, dates, words }) => categories || dates || words)) {
+    return undefined;
+  }
+  const all = [...columns, ...leftOut].sort((a, b) => a.position - b.position);
+  const indices = new Map(all.map(({ position }, k) => [position, k + 1]));
+  return columns.map(({ position }) => indices.get(position)!);
 }
 
 const scaledFeatures = new WeakMap<Ranges, FeatureSet>();

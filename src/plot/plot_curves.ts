@@ -26,7 +26,11 @@ export interface ScoredRows {
 /** A curve is drawn from scored rows, or from a model and the rows to score. */
 export type CurveArguments =
   | [scored: ScoredRows]
-  | [model: SvmModel | Pipeline, problem: SvmProblem, options?: { positiveLabel?: number }];
+  | [
+    model: SvmModel | Pipeline,
+    problem: SvmProblem,
+    options?: { positiveLabel?: number | string },
+  ];
 
 function countsOf(
   [first, problem, options = {}]: CurveArguments,
@@ -40,7 +44,8 @@ function countsOf(
     if (isRegression(subject.record.svmType)) {
       throw new TypeError("A regression has no classes. Use plotPredictions");
     }
-    const { positiveLabel = extent(y)[1] } = options;
+    const { positiveLabel: given = extent(y)[1] } = options;
+    const positiveLabel = typeof given === "string" ? subject.problem.labelOf(given) : given;
     scored = { actual: y, decisionValues: subject.results(x)(positiveLabel).scores, positiveLabel };
     nameOf = (label) => subject.labelName(label);
   }

@@ -9,7 +9,7 @@ import { decide } from "../model/prediction/predict.ts";
 import { recordOf, type SvmModel } from "../model/svm_model.ts";
 import { Pipeline } from "../pipeline/pipeline.ts";
 import { checkProblem, type SvmProblem } from "../problem/svm_problem.ts";
-import { featureNamesOf } from "../tables/columns/schema.ts";
+import { featureNamesOf } from "../tables/columns/features.ts";
 import { encodedLike, schemaOf } from "../tables/dataset.ts";
 
 /** A feature's index, from 1, or in a dataset its name. */

@@ -1,9 +1,10 @@
 import { extent, pick, sequence } from "../common/arrays.ts";
 import { checkColumn } from "../common/columns.ts";
 import { type Cell, Displayable, type Summary } from "../common/summary.ts";
-import { checkOptionNames, formatG, show } from "../common/text.ts";
+import { checkOptionNames, formatG, parseDecimal, show } from "../common/text.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";
 import { type Features, toCsr } from "../matrix/features.ts";
+import { checkFeatureList, selectFeatures } from "../matrix/select_features.ts";
 import { trainingRows } from "./precomputed.ts";
 
 /** Labels are listed one by one up to this many. */
@@ -65,6 +66,46 @@ export class SvmProblem extends Displayable {
     const x = this.x.selectRows(rows);
     const weights = this.weights && pick(this.weights, rows);
     return new SvmProblem(pick(this.y, rows), x, { isKernel: this.isKernel, weights });
+  }
+
+  /**
+   * The problem of some features, by their indices from 1, which become 1, 2, ... in the given
+   * order. A dataset takes names too.
+   */
+  selectFeatures(features: readonly (string | number)[]): SvmProblem {
+    if (this.isKernel) throw new TypeError("A precomputed kernel has no features to select");
+    const x = selectFeatures(this.x, checkFeatureList(features));
+    return new SvmProblem(this.y, x, { weights: this.weights });
+  }
+
+  /**
+   * The problem of the rows that pass a test. It gets a row's values by feature index, without the
+   * zeros, or in a dataset its cells by column name; then its label, and its position.
+   */
+  filter<Row extends object = Record<string, string | number | null>>(
+    test: (row: Row, label: string | number, position: number) => unknown,
+  ): this {
+    const read = this.rowReader();
+    const rows = sequence(this.length).filter((position) => {
+      const [row, label] = read(position);
+      return test(row as Row, label, position);
+    });
+    return this.selectRows(rows) as this;
+  }
+
+  /**
+   * Gives a row and its label as `filter` shows them.
+   * @internal
+   */
+  protected rowReader(): (row: number) => [object, string | number] {
+    return (row) => [this.x.row(row), this.y[row]];
+  }
+
+  /** The number of a label that is given as text. Only a dataset's labels have names. */
+  labelOf(name: string): number {
+    const label = parseDecimal(name);
+    if (this.y.includes(label)) return label;
+    throw new RangeError(`There is no label ${show(name)}. The labels are numbers`);
   }
 
   /** The size, and the classes or the range of the targets. */

@@ -13,6 +13,11 @@ export interface ScaleOptions {
   upper?: number;
   /** In place of a range, give each feature mean 0 and variance 1. */
   standardize?: boolean;
+  /**
+   * The indices of features that stay as they are.
+   * @internal
+   */
+  unscaled?: readonly number[];
 }
 
 /**
@@ -37,6 +42,7 @@ export function rescale(
   upper: number,
 ): number {
   if (min === max) return 0;
+  if (min === lower && max === upper && value === 0) return 0;
   return value === max ? upper : lower + (upper - lower) * (value - min) / (max - min);
 }
 
@@ -52,14 +58,18 @@ export function checkBounds(lower: number, upper: number): void {
 
 /** Measures the features of `x`. */
 export function findRanges(x: CsrMatrix, options: ScaleOptions = {}): Ranges {
-  checkOptionNames(options, ["lower", "upper", "standardize"]);
+  const { unscaled = [], ...own } = options;
+  checkOptionNames(own, ["lower", "upper", "standardize"]);
   const { standardize = false, lower = standardize ? 0 : -1, upper = 1 } = options;
   if (standardize && (options.lower ?? options.upper) !== undefined) {
     throw new TypeError("Give either standardize or the bounds lower and upper, not both");
   }
   checkBounds(lower, upper);
   if (x.length === 0) throw new RangeError("Cannot find a scaling from no rows");
-  const set = FeatureSet.of(x);
+  let set = FeatureSet.of(x);
+  if (unscaled.length > 0) {
+    set = new FeatureSet(Int32Array.from(new Set([...set.features, ...unscaled])).sort());
+  }
   const features = Array.from(set.features);
   const each = (visit: (position: number, value: number) => void): void => {
     for (let k = 0; k < x.nnz; k++) {
@@ -87,6 +97,10 @@ export function findRanges(x: CsrMatrix, options: ScaleOptions = {}): Ranges {
         [min[at], max[at]] = [centre, centre + Math.sqrt(squares[at] / x.length)];
       }
     });
+  }
+  for (const feature of unscaled) {
+    const at = set.positionOf(feature);
+    [min[at], max[at]] = [lower, upper];
   }
   const vast = features.findIndex((_, at) => !Number.isFinite(max[at] - min[at]));
   if (vast >= 0) {

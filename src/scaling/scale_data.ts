@@ -14,6 +14,7 @@ import {
   type ScaleOptions,
   warnIfConstant,
 } from "./ranges.ts";
+import { sparingWords } from "./scale_options.ts";
 
 /** The scaled values that are held at one time, at most. */
 const VALUES_AT_ONCE = 1 << 18;
@@ -30,7 +31,7 @@ export function findRangeFile(
   if (labelBounds) checkBounds(...labelBounds);
   const y = labelBounds && { lower: labelBounds[0], upper: labelBounds[1], min, max };
   if (saved) return { ...saved, y: saved.y ?? y };
-  const x = findRanges(problem.x, options);
+  const x = findRanges(problem.x, sparingWords(options, schema));
   warnIfConstant(x, problem.length);
   // Scaled rows have their labels as numbers, so how those were written does not matter.
   const version = schema && versionOf({ ...schema, labelCodes: undefined });

@@ -1,7 +1,6 @@
 /** `svm-predict` as a function: a file's predictions, in memory that does not grow with it. @module */
 import { RunningScore } from "../evaluation/evaluations.ts";
 import { DataParser } from "../formats/data_file.ts";
-import { piecesOf } from "../io/save.ts";
 import type { Input } from "../io/source.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";
 import type { ModelRecord } from "../model/model_record.ts";
@@ -13,7 +12,7 @@ import type { Pipeline } from "../pipeline/pipeline.ts";
 import { DroppedFeatures } from "../scaling/map_features.ts";
 import type { RowsToPredict } from "../tables/rows_to_predict.ts";
 import { OneClassScore } from "./one_class_score.ts";
-import { ChunkLines, headerLine, type LineOptions, type Predicted } from "./prediction_lines.ts";
+import { type LineOptions, type Predicted, PredictionLines } from "./prediction_lines.ts";
 import { svmPredict } from "./svm_predict.ts";
 
 /** A batch that is read has this many rows or bytes of text, so that it is worth several threads. */
@@ -69,7 +68,9 @@ export class FilePrediction {
   }
 
   /** The bytes of the output file. */
-  async *pieces(chunks: AsyncIterable<RowsToPredict>): AsyncGenerator<Uint8Array> {
+  async *pieces(
+    chunks: AsyncIterable<RowsToPredict> | Iterable<RowsToPredict>,
+  ): AsyncGenerator<Uint8Array> {
     const record = recordOf(this.#model);
     const step = rowsAtOnce(record, this.#options);
     const classes = (this.#options.pipeline ?? this.#model).getLabels();
@@ -77,12 +78,9 @@ export class FilePrediction {
       ? new OneClassScore(this.#options.pipeline)
       : new RunningScore();
     let isScored = true;
-    const lines = new ChunkLines(this.#model);
-    let isFirst = true;
+    const lines = new PredictionLines(this.#model.getLabels(), classes, this.#options);
     for await (const chunk of chunks) {
-      const { x, y, format } = chunk;
-      if (isFirst) yield* piecesOf(await headerLine(classes, this.#options, format !== undefined));
-      isFirst = false;
+      const { x, y } = chunk;
       isScored &&= y !== undefined;
       lines.start(chunk);
       // A chunk whose rows were all dropped still has lines.

@@ -1,8 +1,7 @@
 /** The lines of a file of predictions: a label, then any probabilities and decision values. @module */
 import { formatG } from "../common/text.ts";
 import { ByteWriter } from "../formats/byte_writer.ts";
-import type { SvmModel } from "../model/svm_model.ts";
-import type { RowsToPredict } from "../tables/rows_to_predict.ts";
+import type { RowsToPredict, TableLines } from "../tables/rows_to_predict.ts";
 
 const NONE: readonly number[] = [];
 
@@ -19,80 +18,82 @@ export interface Predicted {
   values?: number[][];
 }
 
-/**
- * The first line, if there are more columns than the label. `classes` are the model's labels as
- * they are written. The column "a/b" is positive where class a is favoured over class b.
- */
-export async function headerLine(
-  classes: (string | number)[],
-  { probability, values }: LineOptions,
-  isTable: boolean,
-): Promise<string> {
-  if (!probability && !values) return "";
-  const pairs = (): string[] =>
-    classes.flatMap((a, k) => classes.slice(k + 1).map((b) => `${a}/${b}`));
-  const names = [
-    probability && classes.length > 0 && !isTable ? "labels" : "label",
-    ...!probability ? [] : classes.length > 0 ? classes : ["normal", "outlier"],
-    ...!values ? [] : classes.length > 1 ? pairs() : ["value"],
-  ];
-  if (!isTable) return `${names.join(" ")}\n`;
-  return `${(await import("../tables/reading/csv_file.ts")).formatCells(names)}\n`;
-}
-
 /** Makes the lines of chunk after chunk, whose rows are predicted a few at a time and in order. */
-export class ChunkLines {
-  readonly #model: SvmModel;
-  #chunk!: RowsToPredict;
+export class PredictionLines {
+  /** The names of the columns after the label. "a/b" is positive where class a is favoured over b. */
+  readonly #more: (string | number)[];
+  /** How each of the model's labels is written. */
+  readonly #classes: Map<number, string | number>;
+  readonly #labelTitle: string;
   readonly #writer = new ByteWriter();
-  #rowsDone = 0;
-  #linesDone = 0;
+  #table?: TableLines;
+  #isStarted = false;
+  #row = 0;
+  #line = 0;
 
-  constructor(model: SvmModel) {
-    this.#model = model;
+  /** `classes` are the model's `labels` as the user knows them. */
+  constructor(
+    labels: number[],
+    classes: (string | number)[],
+    { probability, values }: LineOptions,
+  ) {
+    const pairs = (): string[] =>
+      classes.flatMap((a, k) => classes.slice(k + 1).map((b) => `${a}/${b}`));
+    this.#more = [
+      ...!probability ? [] : classes.length > 0 ? classes : ["normal", "outlier"],
+      ...!values ? [] : classes.length > 1 ? pairs() : ["value"],
+    ];
+    this.#classes = new Map(labels.map((label, k) => [label, classes[k]]));
+    this.#labelTitle = probability && classes.length > 0 ? "labels" : "label";
   }
 
-  start(chunk: RowsToPredict): void {
-    this.#chunk = chunk;
-    this.#rowsDone = 0;
-    this.#linesDone = 0;
+  /** Begins a chunk. The first has a header, if there are more columns than the label. */
+  start({ lines }: RowsToPredict): void {
+    this.#table = lines;
+    this.#row = 0;
+    this.#line = 0;
+    if (this.#isStarted) return;
+    this.#isStarted = true;
+    const kept = lines?.keptNames ?? [];
+    if (lines) {
+      this.#classes.forEach((name, label) => this.#classes.set(label, lines.format([name])));
+    }
+    if (kept.length + this.#more.length === 0) return;
+    const header = lines?.format([
+      ...kept,
+      kept.includes("label") ? "prediction" : "label",
+      ...this.#more,
+    ]);
+    this.#writer.unicode(header ?? [this.#labelTitle, ...this.#more].join(" ")).text("\n");
   }
 
   /** The bytes for the next rows. A string for each line would make the heap grow. */
   *next({ labels, probabilities, values }: Predicted): Generator<Uint8Array> {
     const writer = this.#writer;
-    const separator = this.#chunk.format ? "," : " ";
-    let row = 0;
-    for (const label of this.#labelLines(labels)) {
+    const table = this.#table;
+    const separator = table ? "," : " ";
+    for (let row = 0; row < labels.length; row++) {
+      if (table) {
+        this.#writeDropped(table.places[this.#row++]);
+        writer.unicode(table.starts[this.#line++]);
+      }
+      const label = this.#classes.get(labels[row]) ?? labels[row];
       if (typeof label === "number") writer.number(label);
       else writer.unicode(label);
-      if (label !== "") {
-        for (const p of probabilities?.[row] ?? NONE) writer.text(separator).text(formatG(p));
-        for (const value of values?.[row] ?? NONE) writer.text(separator).number(value);
-        row++;
-      }
+      for (const p of probabilities?.[row] ?? NONE) writer.text(separator).text(formatG(p));
+      for (const value of values?.[row] ?? NONE) writer.text(separator).number(value);
       if (writer.text("\n").isFull) yield writer.take();
     }
+    if (table && this.#row === table.places.length) this.#writeDropped(table.starts.length);
     yield writer.take();
   }
 
-  /** A line for each of the next labels, and an empty one for each row that a table has dropped. */
-  #labelLines(labels: number[]): (string | number)[] {
-    const { x, format } = this.#chunk;
-    if (!format) return labels;
-    // A table formats all of its chunk at once, so the other rows borrow a label.
-    const padded = Array.from(
-      { length: x.length },
-      (_, row) => labels[row - this.#rowsDone] ?? labels[0],
-    );
-    const lines = format(this.#model, padded);
-    const from = this.#linesDone;
-    let to = from;
-    for (let left = labels.length; to < lines.length && (left > 0 || lines[to] === ""); to++) {
-      if (lines[to] !== "") left--;
+  /** The lines up to `end`, whose rows have no prediction: empty, but for the copied cells. */
+  #writeDropped(end: number): void {
+    const { starts } = this.#table!;
+    for (; this.#line < end; this.#line++) {
+      const start = starts[this.#line];
+      this.#writer.unicode(start && start + ",".repeat(this.#more.length)).text("\n");
     }
-    this.#rowsDone += labels.length;
-    this.#linesDone = to;
-    return lines.slice(from, to);
   }
 }

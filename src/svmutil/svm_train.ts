@@ -4,6 +4,7 @@ import type { Features } from "../matrix/features.ts";
 import type { SvmModel } from "../model/svm_model.ts";
 import type { Settings, TrainOptions } from "../options/options.ts";
 import { toSettings, type TrainArguments } from "../options/svm_parameter.ts";
+import { withLabelNumbers } from "../problem/label_names.ts";
 import { snapshot, SvmProblem } from "../problem/svm_problem.ts";
 import { trainModel } from "../training/train.ts";
 import { crossValidation } from "../validation/cross_validate.ts";
@@ -19,10 +20,13 @@ export type FoldWords<Words extends readonly string[]> = string extends Words[nu
 type Arguments = [SvmProblem | ArrayLike<number>, (Features | TrainArguments)?, TrainArguments?];
 
 function readArguments([first, second, third]: Arguments): [SvmProblem, Settings] {
-  if (first instanceof SvmProblem) return [first, toSettings(second as TrainArguments)];
+  if (first instanceof SvmProblem) {
+    return [first, withLabelNumbers(toSettings(second as TrainArguments), first)];
+  }
   const settings = toSettings(third);
   const isKernel = settings.kernelType === "precomputed";
-  return [new SvmProblem(first, second as Features, { isKernel }), settings];
+  const problem = new SvmProblem(first, second as Features, { isKernel });
+  return [problem, withLabelNumbers(settings, problem)];
 }
 
 function* trainOrValidate(problem: SvmProblem, settings: Settings): Pausable<SvmModel | number> {

@@ -3,14 +3,30 @@ import type { Summary } from "../common/summary.ts";
 import { listed, show } from "../common/text.ts";
 import { FormatError } from "../formats/format_error.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";
+import { checkFeatureList, selectFeatures } from "../matrix/select_features.ts";
 import { SvmProblem } from "../problem/svm_problem.ts";
+import type { CellValue } from "./cells/cell_store.ts";
 import { CellReader } from "./cells/cells.ts";
-import { DataTable, missingColumn, type TableParts } from "./cells/data_table.ts";
+import { checkReadable, DataTable, missingColumn, type TableParts } from "./cells/data_table.ts";
+import { checkSwitch } from "./cells/notation.ts";
+import { Categories } from "./columns/categories.ts";
+import { chooseColumns } from "./columns/choose_columns.ts";
 import { RowDropper } from "./columns/drop_rows.ts";
 import { Encoder } from "./columns/encode.ts";
-import { chooseColumns, inferSchema } from "./columns/infer_schema.ts";
+import { columnTable, tellChoices } from "./columns/explain.ts";
+import { featureNamesOf, withFeatures } from "./columns/features.ts";
+import { inferSchema } from "./columns/infer_schema.ts";
+import { warnOfLeaks } from "./columns/leaks.ts";
 import { matchColumns } from "./columns/match_columns.ts";
-import { type ColumnOptions, featureNamesOf, type Schema } from "./columns/schema.ts";
+import { numbersIn } from "./columns/number_column.ts";
+import {
+  type ColumnOptions,
+  type ColumnSchema,
+  hasLabel,
+  labelWriter,
+  type Schema,
+} from "./columns/schema.ts";
+import { withoutTotalRow } from "./columns/total_row.ts";
 import type { Report } from "./reading/table_builder.ts";
 
 /**
@@ -37,7 +53,7 @@ export class Dataset extends SvmProblem {
     this.table = table;
   }
 
-  /** A name for each feature: its column's, or "column=value" for a text column. */
+  /** A name for each feature: its column's, "column=category", "column:word" or "column part". */
   get featureNames(): string[] {
     return featureNamesOf(this.schema);
   }
@@ -47,15 +63,9 @@ export class Dataset extends SvmProblem {
     return this.schema.inlier === undefined ? this.schema.label.classes?.slice() : undefined;
   }
 
-  /** The number of a text label, as evaluators and class weights take it. */
-  labelOf(name: string): number {
-    const names = this.labelNames ?? [];
-    const label = names.indexOf(name);
-    if (label >= 0) return label;
-    if (this.schema.labelCodes?.includes(name)) return Number(name);
-    throw new RangeError(
-      `There is no label ${show(name)}. The labels are ${listed(names.map(show)) || "numbers"}`,
-    );
+  /** The number of a text label. Evaluators and class weights take either. */
+  override labelOf(name: string): number {
+    return labelNumber(this.schema, name) ?? super.labelOf(name);
   }
 
   /** The dataset of the given rows, in the given order. */
@@ -64,18 +74,55 @@ export class Dataset extends SvmProblem {
     return new Dataset(y, x, this.schema, this.table.selectRows(rows));
   }
 
-  /** The size, the features' names, and the classes or the range of the targets. */
+  /**
+   * The dataset of some columns or features, by name or by index from 1, in the given order. A
+   * pipeline that is trained on it needs only those columns.
+   */
+  override selectFeatures(features: readonly (string | number)[]): Dataset {
+    const [schema, indices] = withFeatures(this.schema, checkFeatureList(features));
+    return new Dataset(this.y, selectFeatures(this.x, indices), schema, this.table);
+  }
+
+  /** Gives a row as its cells by column name, with null for a missing one, and its label. */
+  protected override rowReader(): (row: number) => [object, string | number] {
+    const { schema, table: { parts }, y } = this;
+    const reader = new CellReader(parts, schema.notation);
+    const [label, positions] = matchColumns(parts, schema);
+    const known = new Map<number, Partial<ColumnSchema>>(
+      positions.map((at, k) => [at, schema.columns[k]]),
+    );
+    known.set(label, { categories: schema.label.classes, style: schema.label.style });
+    const values = parts.columns.map((_, at) => {
+      const { categories, words, dates, style } = known.get(at) ?? {};
+      const numberAt = numbersIn(reader, at, style);
+      return (row: number): CellValue => {
+        if (reader.isMissing(row, at)) return null;
+        const value = categories || words || dates ? NaN : numberAt(row);
+        return Number.isNaN(value) ? parts.cells.cell(row, at) : value;
+      };
+    });
+    const write = labelWriter(schema.inlier === undefined ? schema : undefined);
+    return (
+      row,
+    ) => [
+      Object.fromEntries(parts.columns.map((name, at) => [name, values[at](row)])),
+      write(y[row]),
+    ];
+  }
+
+  /** The size, the classes or the range of the targets, and what became of each column. */
   protected override summarize(): Summary {
     const { tables: [facts, classes] } = super.summarize();
     const names = this.labelNames;
     facts.rows.splice(2, 1, ["feature names", listed(this.featureNames)], [
       "label",
-      this.schema.label.name,
+      hasLabel(this.schema) ? this.schema.label.name : "none",
     ]);
     if (names) {
       for (const row of classes?.rows ?? []) row[0] = `${names[row[0] as number]} (${row[0]})`;
     }
-    return { title: "Dataset", tables: classes ? [facts, classes] : [facts] };
+    const columns = columnTable(this.table.parts, this.schema);
+    return { title: "Dataset", tables: classes ? [facts, classes, columns] : [facts, columns] };
   }
 }
 
@@ -84,7 +131,8 @@ export function checkMissingPolicy(
   options: ColumnOptions,
   like?: Schema,
 ): "error" | "drop" | "mean" {
-  const { missing = like?.fillsMissing ? "mean" : "error" } = options;
+  checkSwitch("auto", options.auto);
+  const { missing = (like ? like.fillsMissing : options.auto) ? "mean" : "error" } = options;
   if (["error", "drop", "mean"].includes(missing)) return missing;
   throw new RangeError(`missing must be "error", "drop" or "mean", not ${show(missing)}`);
 }
@@ -98,23 +146,47 @@ export function* datasetSteps(
 ): Pausable<Dataset> {
   const missing = checkMissingPolicy(options, like);
   if (given.cells.length === 0) throw new FormatError(given.name, undefined, "it has no rows");
-  const [label, features] = like
-    ? matchColumns(given, like, options.label)
-    : chooseColumns(given, options);
-  if (label < 0) throw missingColumn(given, like!.label.name);
-  let table = given;
+  let table = like ? given : yield* withoutTotalRow(given, options.auto === true);
+  const chosen = like ? undefined : chooseColumns(table, options);
+  const [label, features] = chosen
+    ? [chosen.label, chosen.features]
+    : matchColumns(table, like!, options.label ?? undefined);
+  if (like && label < 0 && hasLabel(like)) throw missingColumn(table, [like.label.name]);
   if (missing !== "error") {
     const dropper = new RowDropper();
     // A label cannot be filled in, so "mean" drops the rows that lack one.
-    const needed = missing === "drop" ? [label, ...features] : [label];
-    table = yield* dropper.drop(new CellReader(given, like?.notation), needed);
-    dropper.tell(given.name);
+    const needed = [...label < 0 ? [] : [label], ...missing === "drop" ? features : []];
+    checkReadable(table, needed);
+    table = yield* dropper.drop(new CellReader(table, like?.notation), needed);
+    dropper.tell(table.name);
   }
-  const encoder = new Encoder(like ?? (yield* inferSchema(table, options)), report);
+  const schema = like ?? (yield* inferSchema(table, chosen!, options));
+  const encoder = new Encoder(schema, report);
   const x = yield* encoder.features(table, missing === "mean");
   const y = yield* encoder.labels(table, label);
+  encoder.faults.raise();
   encoder.doubts.tell(table.name);
+  if (chosen) {
+    tellChoices(table, schema, chosen, encoder.filled, options);
+    yield* warnOfLeaks(table, schema, y);
+  }
   return new Dataset(y, x, encoder.extendedSchema, new DataTable(table));
+}
+
+/** The number of a label that a schema names. Undefined if its labels are numbers. */
+export function labelNumber(
+  { label: { classes }, inlier }: Schema,
+  name: string,
+): number | undefined {
+  if (!classes) return inlier === undefined ? undefined : Number(name) === inlier ? 1 : -1;
+  const known = Categories.of(classes);
+  const label = known.find(name) ?? known.findSpelling(name);
+  if (label === undefined) {
+    throw new RangeError(
+      `There is no label ${show(name)}. The labels are ${listed(classes.map(show))}`,
+    );
+  }
+  return inlier === undefined ? label : classes[label] === inlier ? 1 : -1;
 }
 
 /** `datasetSteps` in one blocking call. */

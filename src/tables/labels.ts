@@ -9,9 +9,9 @@ import { type ProblemOptions, SvmProblem } from "../problem/svm_problem.ts";
 import { CellReader } from "./cells/cells.ts";
 import { Categories } from "./columns/categories.ts";
 import { Encoder } from "./columns/encode.ts";
-import { describe } from "./columns/infer_schema.ts";
+import { classesOf } from "./columns/infer_schema.ts";
 import { matchColumns } from "./columns/match_columns.ts";
-import type { Schema } from "./columns/schema.ts";
+import { hasLabel, type Schema } from "./columns/schema.ts";
 import { Dataset, encodedLike, schemaOf } from "./dataset.ts";
 
 /** A problem that is no table, with 1 for its inlier's label and -1 for every other. */
@@ -47,6 +47,9 @@ export function labelledFor(
   if (svmType === "one_class") return forOneClass(problem, inlier, kernelType === "precomputed");
   if (inlier !== undefined) throw new TypeError("inlier is for a one-class model (-s 2)");
   if (!(problem instanceof Dataset)) return problem;
+  if (!hasLabel(problem.schema)) {
+    throw new TypeError("Only a one-class model (-s 2) needs no label. Name the column to predict");
+  }
   if (isRegression(svmType)) return withTargets(problem);
   return isClassification(svmType) ? withLongCodes(problem) : problem;
 }
@@ -126,8 +129,10 @@ function withLongCodes(dataset: Dataset): Dataset {
   // Numbers that do not repeat are more likely a regression's, as the error of training will say.
   if (column < 0 || count > Math.min(MAX_CLASSES, Math.max(2, y.length / 2))) return dataset;
   const reader = new CellReader(parts, schema.notation);
-  const { categories } = runBlocking(describe(reader, column, { isText: true, isLabel: true }));
-  const label = { ...schema.label, classes: structuredClone(categories) };
+  const label = {
+    ...schema.label,
+    classes: structuredClone(runBlocking(classesOf(reader, column))),
+  };
   return relabelled(dataset, { ...schema, label });
 }
 
@@ -136,5 +141,6 @@ function relabelled({ x, table }: Dataset, schema: Schema): Dataset {
   const [column] = matchColumns(table.parts, schema);
   const encoder = new Encoder(schema);
   const y = runBlocking(encoder.labels(table.parts, column));
+  encoder.faults.raise();
   return new Dataset(y, x, encoder.extendedSchema, table);
 }

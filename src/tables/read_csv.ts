@@ -1,12 +1,14 @@
 import { runBlocking, runSliced } from "../common/pausable.ts";
 import { checkOptionNames } from "../common/text.ts";
-import { openSource, type Source } from "../io/source.ts";
+import { type Input, openSource, type Source } from "../io/source.ts";
 import { withStop } from "../io/stoppable.ts";
 import { DataTable } from "./cells/data_table.ts";
+import type { DateOrder } from "./cells/dates.ts";
 import { columnNamesOf, type ColumnOptions, type Schema } from "./columns/schema.ts";
 import { type Dataset, datasetSteps, toDataset } from "./dataset.ts";
 import { type CsvFormat, FORMAT_OPTIONS, readTable } from "./reading/csv_table.ts";
-import { type Records, recordTable } from "./reading/record_table.ts";
+import type { DataFrame } from "./reading/frames.ts";
+import { isTableRows, partsOf, type Records, type TableRows } from "./reading/record_table.ts";
 import type { Expectation } from "./reading/table_start.ts";
 
 /**
@@ -15,12 +17,14 @@ import type { Expectation } from "./reading/table_start.ts";
 export interface TableOptions extends ColumnOptions, Pick<CsvFormat, "missingValues"> {
   /** A dataset or pipeline whose encoding and notation to use. Columns are matched by name. */
   like?: { readonly schema: Schema | undefined };
+  /** The order of day, month and year in dates such as 01/02/2024. */
+  dateOrder?: DateOrder;
 }
 
 /** The options of {@linkcode readCsv}. */
 export interface CsvOptions extends TableOptions, CsvFormat {}
 
-const COLUMN_OPTIONS = ["label", "ignore", "text", "missing"];
+const COLUMN_OPTIONS = ["label", "auto", "features", "ignore", "text", "dates", "words", "missing"];
 const TABLE_OPTIONS = [...COLUMN_OPTIONS, "like"];
 /** The options that describe a training file. */
 export const CSV_OPTIONS: readonly string[] = [...COLUMN_OPTIONS, ...FORMAT_OPTIONS];
@@ -39,7 +43,7 @@ function schemaToCopy({ label, like }: TableOptions): Schema | undefined {
   throw new TypeError(
     like
       ? "like must be a dataset or pipeline that came from a table"
-      : "Name the column to predict, as { label }",
+      : "Name the column to predict, as { label }, or for a one-class model give { label: null }",
   );
 }
 
@@ -49,8 +53,8 @@ export function readCsv(
   options?: CsvFormat & { label?: undefined; like?: undefined },
 ): Promise<DataTable>;
 /**
- * Reads a CSV or TSV file. Text columns are one-hot encoded, and text labels are numbered. It leaves
- * the event loop free.
+ * Reads a CSV or TSV file. Text columns are one-hot encoded, and text labels are numbered. With
+ * `auto`, each column's kind is chosen from its cells. It leaves the event loop free.
  *
  * @example
  * ```ts
@@ -67,17 +71,27 @@ export async function readCsv(
 ): Promise<Dataset | DataTable> {
   checkOptionNames(options, [...TABLE_OPTIONS, ...FORMAT_OPTIONS]);
   const isRaw = TABLE_OPTIONS.every((name) => options[name as keyof CsvOptions] === undefined);
-  const like = isRaw ? undefined : schemaToCopy(options);
+  if (!isRaw) schemaToCopy(options);
   return await withStop(options.signal, async (signal) => {
+    const input = openSource(source, signal);
+    if (!isRaw) return await readDataset(input, { ...options, signal });
     const reading = { expected: expectationOf(options) };
-    const table = await readTable(openSource(source, signal), { ...options, signal }, reading);
-    if (isRaw) return new DataTable(table);
-    return await runSliced(datasetSteps(table, options, like), signal);
+    return new DataTable(await readTable(input, { ...options, signal }, reading));
   });
 }
 
+/** `readCsv` for a file that is open, or for records or a table that has been read. */
+export async function readDataset(from: Input | TableRows, options: CsvOptions): Promise<Dataset> {
+  const like = schemaToCopy(options);
+  const table = isTableRows(from)
+    ? await runSliced(partsOf(from, options, like), options.signal)
+    : await readTable(from, options, { expected: expectationOf(options) });
+  return await runSliced(datasetSteps(table, options, like), options.signal);
+}
+
 /**
- * Makes a dataset of records, as `readCsv` does of a file.
+ * Makes a dataset of records, as `readCsv` does of a file. It also takes a data frame of
+ * nodejs-polars, and a table of Arquero or Apache Arrow.
  *
  * @example
  * ```ts
@@ -89,8 +103,8 @@ export async function readCsv(
  * ], { label: "kind" });
  * ```
  */
-export function fromRecords(records: Records, options: TableOptions): Dataset {
-  checkOptionNames(options, [...TABLE_OPTIONS, "missingValues"]);
+export function fromRecords(records: Records | DataFrame, options: TableOptions): Dataset {
+  checkOptionNames(options, [...TABLE_OPTIONS, "missingValues", "dateOrder"]);
   const like = schemaToCopy(options);
-  return toDataset(runBlocking(recordTable(records, options.missingValues, like)), options, like);
+  return toDataset(runBlocking(partsOf(records, options, like)), options, like);
 }

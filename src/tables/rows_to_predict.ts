@@ -1,22 +1,25 @@
 /** A table to predict, whose labels may be absent. @module */
-import { runBlocking } from "../common/pausable.ts";
+import { sum } from "../common/arrays.ts";
+import { runBlocking, runSliced } from "../common/pausable.ts";
 import { plural, show } from "../common/text.ts";
 import { warn } from "../common/warnings.ts";
 import { FormatError } from "../formats/format_error.ts";
 import type { Input } from "../io/source.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";
 import { stackRows } from "../matrix/features.ts";
-import type { SvmModel } from "../model/svm_model.ts";
-import type { CellStore, CellValue } from "./cells/cell_store.ts";
+import type { CellValue } from "./cells/cell_store.ts";
 import { CellReader, markerHint } from "./cells/cells.ts";
+import { type ColumnName, requireColumns, type TableParts } from "./cells/data_table.ts";
 import { RowDropper } from "./columns/drop_rows.ts";
 import { Encoder } from "./columns/encode.ts";
+import { widthOf } from "./columns/features.ts";
 import { matchColumns } from "./columns/match_columns.ts";
-import { featureCount, labelWriter, type Schema } from "./columns/schema.ts";
+import type { Schema } from "./columns/schema.ts";
 import { checkMissingPolicy } from "./dataset.ts";
 import { type CsvOptions, expectationOf } from "./read_csv.ts";
 import { formatCells } from "./reading/csv_file.ts";
 import { readChunks } from "./reading/csv_table.ts";
+import { isTableRows, partsOf, type TableRows } from "./reading/record_table.ts";
 
 /** The most rows in a chunk, and the most cells, scaled features or probabilities. */
 const CHUNK_ROWS = 1 << 13;
@@ -27,26 +30,46 @@ export interface RowsToPredict {
   x: CsrMatrix;
   /** The true labels, if every row has one. */
   y?: Float64Array;
-  /** Makes the lines of an output file, where those of LIBSVM will not do. */
-  format?(model: SvmModel, labels: number[], probabilities?: string[][]): string[];
+  /** For a table, whose output is CSV. */
+  lines?: TableLines;
+}
+
+/** The lines that a chunk of a table gets in the output: one for each row that was read. */
+export interface TableLines {
+  /** The names of the columns that are copied. */
+  keptNames: string[];
+  /** Each line's cells of those columns, with a comma after each. */
+  starts: string[];
+  /** The line of each row that is predicted. The other rows were dropped. */
+  places: Int32Array;
+  /** Makes a line of CSV. */
+  format(cells: (string | number)[]): string;
+}
+
+/** How to read a table to predict. */
+export interface PredictionReading extends CsvOptions {
+  strict?: boolean;
+  /** The columns to copy to the output. */
+  keep?: readonly ColumnName[];
 }
 
 /**
- * Reads a table of any size with the schema of the training data, a bounded chunk at a time. Its
- * output is CSV, with a line for every row, and the header of probabilities in the first chunk.
+ * Reads a table of any size with the schema of the training data, a bounded chunk at a time.
  *
  * From the first chunk in which a row has no label, none has `y`, and the file is not to be scored.
  * A chunk whose rows were all dropped has lines but no rows. Most warnings come after the last one.
  * With `strict`, a value that training never saw is an error before its chunk is given.
  */
 export async function* readTableChunks(
-  input: Input,
+  input: Input | TableRows,
   schema: Schema,
-  options: CsvOptions & { strict?: boolean },
+  options: PredictionReading,
 ): AsyncGenerator<RowsToPredict> {
   const missing = checkMissingPolicy(options, schema);
   const reading = { expected: expectationOf({ ...options, like: { schema } }) };
-  const made = Math.max(featureCount(schema), schema.label.classes?.length ?? 0);
+  // A row has few of a text's words.
+  const features = schema.columns.map((column) => column.words ? 50 : widthOf(column));
+  const made = Math.max(sum(features), schema.label.classes?.length ?? 0);
   const chunkRows = (width: number): number =>
     Math.min(CHUNK_ROWS, Math.ceil(CHUNK_VALUES / Math.max(width, made)));
   const encoder = new Encoder(schema);
@@ -56,9 +79,16 @@ export async function* readTableChunks(
   const counts = { read: 0, kept: 0, unlabelled: 0, empty: 0 };
   let labelName = schema.label.name;
   let marker: CellValue = null;
+  let name = "";
 
-  for await (const whole of readChunks(input, options, reading, chunkRows)) {
-    const [label, features] = matchColumns(whole, schema, options.label);
+  const chunks = isTableRows(input)
+    ? [await runSliced(partsOf(input, options, schema), options.signal)]
+    : readChunks(input, options, reading, chunkRows);
+  for await (const whole of chunks) {
+    name = whole.name;
+    if (whole.cells.length === 0) break;
+    const [label, features] = matchColumns(whole, schema, options.label ?? undefined);
+    const lineStarts = startsOf(whole, options.keep);
     const table = missing === "drop"
       ? runBlocking(dropper.drop(new CellReader(whole, schema.notation), features))
       : whole;
@@ -72,18 +102,20 @@ export async function* readTableChunks(
     const isScored = label >= 0 && counts.unlabelled === 0;
     labelEncoder.forgetStrayLabels();
     const x = runBlocking(encoder.features(table, missing === "mean"));
-    if (options.strict) encoder.doubts.tell(input.name, true);
-    yield {
-      x,
-      y: isScored ? runBlocking(labelEncoder.labels(table, label)) : undefined,
-      format: formatter(schema, table.cells, counts.read, whole.cells.length),
-    };
+    const y = isScored ? runBlocking(labelEncoder.labels(table, label)) : undefined;
+    for (const each of [encoder, labelEncoder]) each.faults.raise();
+    if (options.strict) encoder.doubts.tell(name, true);
+    const places = new Int32Array(x.length);
+    for (let row = 0, line = 0; row < x.length; row++) {
+      while (whole.cells.position(line) !== table.cells.position(row)) line++;
+      places[row] = line++;
+    }
+    yield { x, y, lines: { ...lineStarts, places, format: formatCells } };
     counts.read += whole.cells.length;
     counts.kept += table.cells.length;
     counts.empty = whole.emptyRows ?? 0;
   }
 
-  const { name } = input;
   if (counts.read === 0) throw new FormatError(name, undefined, "it has no rows");
   if (counts.empty > 0) {
     const rows = plural(counts.empty, "empty row");
@@ -99,49 +131,22 @@ export async function* readTableChunks(
   labelEncoder.doubts.tell(name);
 }
 
-/** Formats the `count` rows from position `first`, of which those in `kept` were predicted. */
-function formatter(
-  schema: Schema,
-  kept: CellStore,
-  first: number,
-  count: number,
-): NonNullable<RowsToPredict["format"]> {
-  const places = Int32Array.from({ length: kept.length }, (_, row) => kept.position(row) - first);
-  return (model, labels, probabilities) => {
-    const known = model.getLabels();
-    const write = labelWriter(known.length > 0 ? schema : undefined);
-    const lines = new Array<string>(count).fill("");
-    labels.forEach((label, row) => {
-      lines[places[row]] = formatCells([write(label), ...probabilities?.[row] ?? []]);
-    });
-    if (!probabilities || first > 0) return lines;
-    const classes = known.length > 0 ? known.map(write) : ["normal", "outlier"];
-    return [formatCells(["label", ...classes]), ...lines];
-  };
+function startsOf(
+  table: TableParts,
+  keep: readonly ColumnName[] = [],
+): Pick<TableLines, "keptNames" | "starts"> {
+  const { cells, columns } = table;
+  const kept = requireColumns(table, keep);
+  const starts = new Array<string>(cells.length).fill("");
+  for (let row = 0; kept.length > 0 && row < cells.length; row++) {
+    starts[row] = `${formatCells(kept.map((column) => cells.cell(row, column) ?? ""))},`;
+  }
+  return { keptNames: kept.map((column) => columns[column]), starts };
 }
 
-/** All the chunks of `readTableChunks` as one. */
-export async function readTableToPredict(
-  input: Input,
-  schema: Schema,
-  options: CsvOptions,
-): Promise<RowsToPredict> {
-  const chunks: RowsToPredict[] = [];
-  for await (const chunk of readTableChunks(input, schema, options)) chunks.push(chunk);
+/** The rows of all chunks, with their labels if the last has them. */
+export function joinChunks(chunks: readonly RowsToPredict[]): RowsToPredict {
+  if (chunks.length === 1) return chunks[0];
   const x = stackRows(chunks.map((chunk) => chunk.x));
-  const y = chunks.at(-1)!.y && new Float64Array(x.length);
-  let end = 0;
-  const parts = chunks.map((chunk) => {
-    y?.set(chunk.y!, end);
-    return { format: chunk.format!, from: end, to: end += chunk.x.length };
-  });
-  chunks.length = 0;
-  return {
-    x,
-    y,
-    format: (model, labels, probabilities) =>
-      parts.flatMap(({ format, from, to }) =>
-        format(model, labels.slice(from, to), probabilities?.slice(from, to))
-      ),
-  };
+  return { x, y: chunks.at(-1)!.y && Float64Array.from(chunks.flatMap(({ y }) => [...y!])) };
 }

@@ -13,6 +13,7 @@ import { runStoppable } from "../io/stoppable.ts";
 import { checkOptions, type Settings, type TrainOptions } from "../options/options.ts";
 import { progressReporter } from "../options/progress.ts";
 import { toOptions } from "../options/svm_parameter.ts";
+import { withLabelNumbers } from "../problem/label_names.ts";
 import { checkProblem, snapshot, type SvmProblem } from "../problem/svm_problem.ts";
 import type { ScaleOptions } from "../scaling/ranges.ts";
 import { scaleOptionsFor } from "../scaling/scale_options.ts";
@@ -105,8 +106,8 @@ export function* crossValidation(
   checked: Settings,
   { evaluator, scale = false }: Pick<CrossValidateOptions, "evaluator" | "scale"> = {},
 ): Pausable<CrossValidation> {
-  const [problem, settings] = prepare(given, checked);
-  const Class = evaluatorFor(settings.svmType, evaluator);
+  const [problem, settings] = prepare(given, withLabelNumbers(checked, given));
+  const Class = evaluatorFor(settings.svmType, evaluator, given);
   warnAboutProblem(problem, settings, scale !== false);
   const experiment = kFold(problem, settings);
   const positive = positiveLabelOf(Class, settings.svmType, problem.y);

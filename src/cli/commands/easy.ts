@@ -1,24 +1,27 @@
-import { RunningScore } from "../../evaluation/evaluations.ts";
 import { recordOf } from "../../model/svm_model.ts";
 import { isRegression } from "../../options/svm_types.ts";
 import type { SvmProblem } from "../../problem/svm_problem.ts";
+import { FilePrediction } from "../../svmutil/predict_file.ts";
 import { type EasyOptions, runEasy } from "../../tuning/easy.ts";
 import type { SearchOptions } from "../../tuning/search_options.ts";
-import { Arguments } from "../arguments.ts";
+import { Arguments, UsageError } from "../arguments.ts";
 import { TABLE_HELP } from "../help.ts";
 import { checkOutputs, namesTable, outputName, tableOptions } from "../inputs.ts";
 import { predictionLines } from "../reports.ts";
 import { filePath, plotPaths, SEARCH_FLAGS, SEARCH_HELP, searchOptions } from "../search_flags.ts";
 import { bestText, rateText } from "../search_lines.ts";
-import { INTERRUPTED, notice, output, print, untilInterrupted } from "../terminal.ts";
+import { INTERRUPTED, notice, outputAsync, print, untilInterrupted } from "../terminal.ts";
 
 export const HELP = `Usage: svm easy [options] TRAIN [TEST]
 
 Scales, searches for the best parameters, trains, saves the pipeline, and predicts TEST.
-Labels that are fractions, or nearly all different, are taken for a regression.
+Labels that look like measurements, counts or prices are taken for a regression. It chooses the
+kind of each column of a table, and says what it did; --auto no turns that off.
 
   --model FILE           where to save the pipeline; default TRAIN.pipeline.json
   --output FILE          where to save the predictions; default TEST.predict
+  --keep A,B             write a header there, and copy these columns of TEST
+  -b 1                   fit probability estimates, and write them there too
   -out FILE              also save the search's cells, as "svm grid" does
   -resume FILE           keep the cells in such a file, and compute the rest
 ${SEARCH_HELP}
@@ -27,12 +30,15 @@ ${TABLE_HELP}`;
 
 export async function run(words: string[]): Promise<number> {
   const args = new Arguments(words, {
-    strings: [...SEARCH_FLAGS.strings, "model", "output"],
+    strings: [...SEARCH_FLAGS.strings, "model", "output", "keep"],
     booleans: SEARCH_FLAGS.booleans,
     short: { ...SEARCH_FLAGS.short, "-out": 1, "-resume": 1 },
   });
   const training = args.trainingOptions();
   const [data, test] = args.operands(["training file"], 1);
+  if (args.has("--keep") && !test) {
+    throw new UsageError("--keep copies columns of TEST, which is missing");
+  }
   const save = filePath(args, "--model", outputName(data, ".pipeline.json"));
   const out = filePath(args, "-out");
   const predictionsPath = test && (args.text("--output") ?? outputName(test, ".predict"));
@@ -42,7 +48,9 @@ export async function run(words: string[]): Promise<number> {
   const say = training.quiet ? (): void => {} : report;
   const options = {
     ...training,
-    ...namesTable(args) && tableOptions(args),
+    ...namesTable(args, training.svmType === 2 || training.svmType === "one_class") &&
+      tableOptions(args),
+    auto: args.yesOrNo("--auto"),
     inlier: args.text("--inlier"),
     save,
     out,
@@ -51,28 +59,33 @@ export async function run(words: string[]): Promise<number> {
   const prepare = (problem: SvmProblem): SearchOptions =>
     searchOptions(args, problem, training.quiet);
   const result = await untilInterrupted((signal) =>
-    runEasy(data, test, { ...options, signal }, prepare).catch((error) => {
-      if (!signal.aborted) throw error;
-      notice(`Interrupted${out ? `. Add -resume ${out} to go on` : ""}`);
-    })
+    runEasy(data, test, { ...options, signal }, { prepare, keep: args.list("--keep") }).catch(
+      (error) => {
+        if (!signal.aborted) throw error;
+        notice(`Interrupted${out ? `. Add -resume ${out} to go on` : ""}`);
+      },
+    )
   );
   if (!result) return INTERRUPTED;
-  const { search, pipeline } = result;
-  say(`Best ${bestText(search.axes, search.best)} CV rate=${rateText(search.best.score)}`);
-  if (save) say(`Output model: ${save}`);
-  for (const path of plots) await search.plot().save(path);
-  if (!result.test) return 0;
-  const { rows: held, labels } = result.test;
-  output(predictionsPath, `${(held.format?.(pipeline.model, labels) ?? labels).join("\n")}\n`);
-  say(`Output prediction: ${predictionsPath}`);
-  const actual = held.y;
-  if (actual) {
-    report(
-      predictionLines(
-        new RunningScore().addAll(actual, labels),
-        isRegression(recordOf(pipeline.model).svmType),
-      ).join("\n"),
-    );
+  const { search, pipeline, chunks } = result;
+  if (search.axes.length > 0) {
+    say(`Best ${bestText(search.axes, search.best)} CV rate=${rateText(search.best.score)}`);
+    for (const path of plots) await search.plot().save(path);
+  } else if (plots.length > 0 || out) {
+    notice("Notice: every parameter is fixed, so there is no search to draw or to save");
   }
+  if (save) say(`Output model: ${save}`);
+  if (!chunks) return 0;
+  const { model } = pipeline;
+  const probability = model.isProbabilityModel();
+  const prediction = new FilePrediction(model, {
+    pipeline,
+    probability,
+    threads: training.threads,
+  });
+  if (!await outputAsync(predictionsPath!, prediction.pieces(chunks))) return INTERRUPTED;
+  say(`Output prediction: ${predictionsPath}`);
+  const { score } = prediction;
+  if (score) report(predictionLines(score, isRegression(recordOf(model).svmType)).join("\n"));
   return 0;
 }

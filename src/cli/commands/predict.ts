@@ -12,7 +12,7 @@ import { checkPredictFlags } from "../../svmutil/svm_predict.ts";
 import type { Schema } from "../../tables/columns/schema.ts";
 import type { RowsToPredict } from "../../tables/rows_to_predict.ts";
 import { Arguments } from "../arguments.ts";
-import { checkNamesNoTable, checkOutputs, TABLE_FLAGS, tableOptions } from "../inputs.ts";
+import { checkNamesNoTable, checkOutputs, READING_FLAGS, tableOptions } from "../inputs.ts";
 import { laplaceLines, predictionLines } from "../reports.ts";
 import { INTERRUPTED, notice, outputAsync, print, progressBar } from "../terminal.ts";
 
@@ -31,13 +31,15 @@ standard error. MODEL is a model file or a pipeline.
 
 For a pipeline that was trained on a table, DATA is a table too. Its columns are matched by name,
 and the label may be absent.
+  --keep A,B           write a header, and copy these columns before each prediction
   --label COLUMN       the column of true labels, if it has another name than in training
   --missing drop|mean  give a row with a missing cell an empty line, or fill in the training mean
-  --na X,Y  --header yes|no  --delimiter CHAR  --decimal .|,  --encoding NAME   as for "svm train"`;
+  --na X,Y  --header yes|no  --delimiter CHAR  --decimal .|,  --encoding NAME
+  --quotes yes|no  --date-order dmy|mdy|ymd   as for "svm train"`;
 
 export async function run(words: string[]): Promise<number> {
   const args = new Arguments(words, {
-    strings: TABLE_FLAGS.filter((flag) => flag !== "ignore" && flag !== "text"),
+    strings: [...READING_FLAGS, "keep"],
     booleans: ["values", "strict"],
   });
   const flags = args.trainingOptions(["-b", "-q", "--threads"]);
@@ -75,7 +77,8 @@ async function readChunks(
 ): Promise<AsyncIterable<RowsToPredict>> {
   if (schema) {
     const { readTableChunks } = await import("../../tables/rows_to_predict.ts");
-    return readTableChunks(input, schema, { ...tableOptions(args), strict: args.has("--strict") });
+    const own = { strict: args.has("--strict"), keep: args.list("--keep") };
+    return readTableChunks(input, schema, { ...tableOptions(args), ...own });
   }
   checkNamesNoTable(args);
   return readDataChunks(input, model);

@@ -3,18 +3,19 @@ import { modelPieces } from "../../model/model_file.ts";
 import { recordOf, type SvmModel } from "../../model/svm_model.ts";
 import { checkOptions, type Settings } from "../../options/options.ts";
 import { isRegression } from "../../options/svm_types.ts";
+import { withLabelNumbers } from "../../problem/label_names.ts";
 import type { SvmProblem } from "../../problem/svm_problem.ts";
 import { trainModel } from "../../training/train.ts";
 import { Arguments } from "../arguments.ts";
 import { TABLE_HELP, TRAINING_HELP } from "../help.ts";
-import { checkOutputs, namesTable, outputName, readProblem, TABLE_FLAGS } from "../inputs.ts";
+import { checkOutputs, outputName, readProblem, TABLE_FLAGS } from "../inputs.ts";
 import { trainingReport, validationLines } from "../reports.ts";
 import { output, print, progressBar, write } from "../terminal.ts";
 
 export const HELP = `Usage: svm train [options] DATA [MODEL]
 
 Trains a model and saves it, by default as NAME.model in the current folder.
-With --label, --scale or --inlier the file is a pipeline (JSON), which "svm predict" takes too.
+For a table, --scale or --inlier the file is a pipeline (JSON), which "svm predict" takes too.
 
 ${TRAINING_HELP}
   --scale             scale the features, and save the scaling with the model
@@ -30,8 +31,8 @@ export async function run(words: string[]): Promise<void> {
   const settings = checkOptions({ ...options, onProgress: progressBar("Training", options.quiet) });
   if (settings.folds === undefined) checkOutputs([path], [data]);
   const inlier = args.text("--inlier");
-  const isPipeline = scales || namesTable(args) || inlier !== undefined;
-  let problem = await readProblem(data, args);
+  let problem = await readProblem(data, args, undefined, settings.svmType === "one_class");
+  const isPipeline = scales || "schema" in problem || inlier !== undefined;
   if (isPipeline) {
     problem = (await import("../../tables/labels.ts")).labelledFor(problem, settings, inlier);
   }
@@ -47,7 +48,7 @@ export async function run(words: string[]): Promise<void> {
     output(path, pipeline.pieces());
     model = pipeline.model;
   } else {
-    model = runBlocking(trainModel(problem, settings));
+    model = runBlocking(trainModel(problem, withLabelNumbers(settings, problem)));
     output(path, modelPieces(recordOf(model)));
   }
   if (!settings.quiet) write(path === "-" ? 2 : 1, trainingReport(model));

@@ -14,6 +14,11 @@ const WITH_UNIT =
   /^[-+]?(\d*[.,]?\d+\s[\p{L}°/²³]{1,5}|\d*[.,]?\d+(?!st|nd|rd|th)[a-zµ°/²³]{1,3})$/u;
 /** "007" is a code, and another one than "7". */
 export const LEADING_ZERO: RegExp = /^0\d/;
+/** Such as '-1', whose first apostrophe is half of a pair and does not disarm a formula. */
+export const QUOTED_SIGN: RegExp = /^'[-+][\d.]*'$/;
+/** The title of a row that sums up the others. */
+export const TOTAL: RegExp = /^(grand |sub)?(totals?|sum|mean|average)\b/i;
+export const TOTAL_ADVICE = ": it looks like the title of a total row. Remove that row";
 /** Long work on a table pauses after about so many cells. */
 const CELLS_A_STEP = 1 << 14;
 
@@ -84,23 +89,32 @@ export function looksNumeric(cell: CellValue): boolean {
     /^[-+]?inf(inity)?$/i.test(cell);
 }
 
-/** Why a cell of a numeric column cannot be read, and what would work. */
-export function notANumber(cell: CellValue, decimal: DecimalMark | undefined): string {
+/**
+ * What follows the words "is not a finite number": why, and what would work. `sign` is the one that
+ * the column's numbers may have.
+ */
+export function numberAdvice(
+  cell: CellValue,
+  decimal: DecimalMark | undefined,
+  sign?: string,
+): string {
   const text = String(cell);
-  const start = `${show(cell)} is not a finite number`;
+  if (TOTAL.test(text)) return TOTAL_ADVICE;
   if (/^\d+\.\d+\.\d{2}(\d\d)?$/.test(text)) {
-    return `${start}: it looks like a date. List the column under ignore (--ignore)`;
+    return ": it looks like a date. List the column under ignore (--ignore) or dates (--dates)";
   }
   if (decimal !== "," && !Number.isNaN(numberOf(text, ","))) {
-    return `${start}: it has a decimal comma or a thousands separator. For a decimal comma set decimal (--decimal ,)`;
+    return ": it has a decimal comma or a thousands separator. For a decimal comma set decimal (--decimal ,)";
   }
   if (decimal === "," && text.includes(".")) {
-    return `${start}: it has a point, but the file has decimal commas, or the training file had. For a decimal point set decimal (--decimal .)`;
+    return ": it has a point, but the file has decimal commas, or the training file had. For a decimal point set decimal (--decimal .)";
   }
   if (DRESSED_NUMBER.test(text) || WITH_UNIT.test(text)) {
-    return `${start}: write it without separators, units, currency or percent signs, or list the column under text (--text)`;
+    if (sign) return `: the column's numbers are in ${show(sign)}. Write it as they are written`;
+    return ": write it without separators, units, currency or percent signs, or list the column under text (--text)";
   }
-  return `${start}. Mend it, or list the column under text (--text) or ignore (--ignore)`;
+  return ". Mend it, or list the column under text (--text) or ignore (--ignore). If it stands for " +
+    "a missing value, list it under missingValues (--na)";
 }
 
 /** A cell as a category or a label's name. */

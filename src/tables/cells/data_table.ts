@@ -30,7 +30,17 @@ export interface TableParts {
   emptyRows?: number;
   /** For records, the columns of training for which some of them have no key. */
   absent?: ReadonlySet<string>;
+  /** For records, the type of each column's first value. A date's cell has its milliseconds. */
+  kinds?: (ValueKind | undefined)[];
+  /** For records, why a column cannot be used, by its position. */
+  unreadable?: ReadonlyMap<number, string>;
 }
+
+/**
+ * The type of a record's value.
+ * @internal
+ */
+export type ValueKind = "string" | "number" | "boolean" | "bigint" | "date";
 
 const PREVIEW_ROWS = 5;
 const PREVIEW_COLUMNS = 10;
@@ -145,33 +155,40 @@ export function ambiguousName(table: string, wanted: string, fits: string[]): Fo
   return new FormatError(table, undefined, reason);
 }
 
-/** The position of a column that the user named. A name wins over a number. */
+/** The positions of columns that the user named. A name wins over a number. */
+export function requireColumns(table: TableParts, wanted: readonly ColumnName[]): number[] {
+  const positions = wanted.map((name) => {
+    const column = findColumn(table, name);
+    return column < 0 && /^\d+$/.test(String(name)) ? findColumn(table, Number(name)) : column;
+  });
+  if (!positions.includes(-1)) return positions;
+  throw missingColumn(table, wanted.filter((_, k) => positions[k] < 0));
+}
+
 export function requireColumn(table: TableParts, wanted: ColumnName): number {
-  let column = findColumn(table, wanted);
-  if (column < 0 && /^\d+$/.test(String(wanted))) column = findColumn(table, Number(wanted));
-  if (column >= 0) return column;
-  throw missingColumn(table, wanted);
+  return requireColumns(table, [wanted])[0];
+}
+
+/** Refuses the columns in which records have values that are no cells, such as lists. */
+export function checkReadable({ unreadable }: TableParts, columns: readonly number[]): void {
+  const reasons = unreadable?.size ? columns.flatMap((column) => unreadable.get(column) ?? []) : [];
+  if (reasons.length > 0) throw new TypeError(reasons.join("\n"));
 }
 
 export function missingColumn(
   { name, columns, hasHeader }: TableParts,
-  wanted: ColumnName,
+  wanted: readonly ColumnName[],
 ): FormatError {
   const present = hasHeader
     ? `Its columns are ${listed(columns.map(show), 30)}`
     : `No header was found (--header yes), so its ${columns.length} columns are numbered from 1`;
-  return new FormatError(name, undefined, `there is no column ${show(wanted)}. ${present}`);
+  const absent = listed(wanted.map(show), 100);
+  return new FormatError(name, undefined, `there is no column ${absent}. ${present}`);
 }
 
-/** The error for one cell. */
-export function cellError(
-  { name, columns, cells }: TableParts,
-  row: number,
-  column: number,
-  reason: string,
-): FormatError {
-  const line = cells.line(row);
+/** Where a cell is, as a message says it after the line. */
+export function placeOf({ columns, cells }: TableParts, row: number, column: number): string {
   const position = cells.position(row);
-  const place = line === undefined ? `row ${position} (from 0)` : `row ${position + 1}`;
-  return new FormatError(name, line, `${place}, column ${show(columns[column])}: ${reason}`);
+  const place = cells.line(row) === undefined ? `row ${position} (from 0)` : `row ${position + 1}`;
+  return `${place}, column ${show(columns[column])}`;
 }

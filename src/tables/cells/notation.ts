@@ -3,6 +3,7 @@ import { show } from "../../common/text.ts";
 import { warn } from "../../common/warnings.ts";
 import { isObject, isString, listOf } from "../../formats/json_file.ts";
 import type { DecimalMark } from "./cell_store.ts";
+import { DATE_ORDERS, type DateOrder } from "./dates.ts";
 
 /** The options that a table was read with, where they differ from the defaults. */
 export interface Notation {
@@ -14,6 +15,10 @@ export interface Notation {
   encoding?: string;
   /** A delimiter to try before the usual ones. */
   delimiter?: string;
+  /** False if quotes are text like any other. */
+  quotes?: boolean;
+  /** The order of day, month and year. A schema keeps it with each column of dates. */
+  dateOrder?: DateOrder;
 }
 
 export const MISSING_VALUES: readonly string[] = [
@@ -37,6 +42,17 @@ export function checkMissingValues(given: readonly string[] | undefined): string
   throw new TypeError(`missingValues must be a list of texts, not ${show(given)}`);
 }
 
+/** Refuses a value such as "no", which would else count as true. */
+export function checkSwitch(name: string, given: boolean | undefined): void {
+  if (given === undefined || typeof given === "boolean") return;
+  throw new TypeError(`${name} must be true or false, not ${show(given)}`);
+}
+
+export function checkDateOrder(given: DateOrder | undefined): DateOrder | undefined {
+  if (given === undefined || DATE_ORDERS.includes(given)) return given;
+  throw new RangeError(`dateOrder (--date-order) must be dmy, mdy or ymd, not ${show(given)}`);
+}
+
 /** The texts that stand for a missing value: those given for a table, else those of training. */
 export function missingTexts(own: Notation, training?: Notation): string[] {
   return ["", ...own.missingValues ?? training?.missingValues ?? MISSING_VALUES];
@@ -46,7 +62,7 @@ export function isNotation(value: unknown): value is Notation {
   if (!isObject(value)) return false;
   const { missingValues = [], decimal = ".", encoding = "", delimiter = "" } = value;
   return listOf(isString)(missingValues) && (decimal === "." || decimal === ",") &&
-    isString(encoding) && isString(delimiter);
+    isString(encoding) && isString(delimiter) && typeof (value.quotes ?? true) === "boolean";
 }
 
 /** 1,234 or 1.234 */

@@ -1,5 +1,5 @@
 import type { CellValue } from "../cells/cell_store.ts";
-import { gistOf, textOf } from "../cells/cells.ts";
+import { gistOf, QUOTED_SIGN, textOf } from "../cells/cells.ts";
 
 const indexes = new WeakMap<readonly string[], Categories>();
 
@@ -23,7 +23,9 @@ export class Categories {
 
   /** The position of the cell's text. */
   find(cell: CellValue): number | undefined {
-    return this.#codes.get(cell as string) ?? this.#codes.get(textOf(cell));
+    const code = this.#codes.get(cell as string) ?? this.#codes.get(textOf(cell));
+    // A pipeline of version 1 may know '-1' without its first apostrophe.
+    return code ?? (QUOTED_SIGN.test(`${cell}`) ? this.#codes.get(`${cell}`.slice(1)) : undefined);
   }
 
   /** The position of the one text that the cell equals but for case, spaces or a final point. */

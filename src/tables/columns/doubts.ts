@@ -18,6 +18,10 @@ const KINDS = {
     "these values were not in the training data, and are left out",
     "these values were not in the training data",
   ],
+  pooled: [
+    "these values were not in the training data, and count as rare ones",
+    "these values were not in the training data",
+  ],
   respelled: [
     "these values are spelled otherwise in the training data, and are read as there",
     "these values are spelled otherwise in the training data",

@@ -6,41 +6,39 @@ import { CsrMatrix } from "../../matrix/csr_matrix.ts";
 import { MAX_CLASSES } from "../../options/svm_types.ts";
 import { againstInlier } from "../../problem/inlier.ts";
 import type { CellValue } from "../cells/cell_store.ts";
-import { CellReader, markerHint, notANumber, textOf } from "../cells/cells.ts";
-import { cellError, type TableParts } from "../cells/data_table.ts";
-import { raise, type Report } from "../reading/table_builder.ts";
+import { CellReader, markerHint, textOf } from "../cells/cells.ts";
+import { checkReadable, type TableParts } from "../cells/data_table.ts";
+import type { Report } from "../reading/table_builder.ts";
 import { Categories } from "./categories.ts";
+import type { ColumnEncoder, Put } from "./column_encoder.ts";
+import { dateEncoder } from "./date_column.ts";
 import { Doubts } from "./doubts.ts";
+import { Faults } from "./faults.ts";
+import { featureCount, widthOf } from "./features.ts";
 import { matchColumns } from "./match_columns.ts";
-import { type ColumnSchema, featureCount, type Schema } from "./schema.ts";
+import { checkedNumbers, numberEncoder } from "./number_column.ts";
+import type { ColumnSchema, Schema } from "./schema.ts";
+import { respell, textEncoder } from "./text_column.ts";
+import { CELL_COST, wordEncoder } from "./word_column.ts";
 
 const MISSING_HINT = 'Set missing to "drop" or "mean" (--missing drop, --missing mean)';
 
-/** Adds a stored value to the current row, at a position among one column's features. */
-type Put = (at: number, value: number) => void;
-
-/** How one kind of column becomes features. Missing cells are not its matter. */
-interface ColumnEncoder {
-  /** The most values that `write` puts for a row. */
-  count(row: number): number;
-  /** Puts the row's values in rising order. */
-  write(row: number, put: Put): void;
-}
-
-/** Encodes one table, or its chunks one after another. */
+/** Encodes one table, or its chunks one after another. The caller raises the `faults`. */
 export class Encoder {
   readonly doubts: Doubts = new Doubts();
+  readonly faults: Faults;
+  /** The columns in which a missing cell was filled in. */
+  readonly filled: Set<string> = new Set();
   readonly #schema: Schema;
-  readonly #report: Report;
   /** The classes that training never saw. They are numbered after those that it did. */
   readonly #newClasses = new Map<string, number>();
 
-  constructor(schema: Schema, report: Report = raise) {
+  constructor(schema: Schema, report?: Report) {
     this.#schema = schema;
-    this.#report = report;
+    this.faults = new Faults(report);
   }
 
-  /** The features of every row. A text that training never saw gives zeros. */
+  /** The features of every row. */
   *features(table: TableParts, fillsMissing: boolean): Pausable<CsrMatrix> {
     const schema = this.#schema;
     const { columns } = schema;
@@ -48,14 +46,20 @@ export class Encoder {
     const [, positions] = length > 0 ? matchColumns(table, schema) : [-1, []];
     if (table.hasHeader && table.delimiter && !schema.hasHeader) this.doubts.add("byPosition");
     if (fillsMissing) table.absent?.forEach((name) => this.doubts.add("absent", show(name)));
+    checkReadable(table, positions);
     const reader = new CellReader(table, schema.notation);
     const encoders = positions.map((position, k) => this.#encoderOf(reader, position, columns[k]));
+    const cost = columns.reduce(
+      (total, { words, dates }) => total + (words ? CELL_COST : dates ? 10 : 1),
+      0,
+    );
 
     // The values are counted first, since arrays that grow would need twice the memory.
     let most = 0;
-    yield* reader.eachRow(columns.length, (row) => {
+    yield* reader.eachRow(cost, (row) => {
       for (let k = 0; k < encoders.length; k++) {
         if (!reader.isMissing(row, positions[k])) most += encoders[k].count(row);
+        else if (columns[k].hasMissingCategory) most++;
         else if (fillsMissing) most += columns[k].means.length;
       }
     });
@@ -74,14 +78,15 @@ export class Encoder {
       data[used] = value;
       indices[used++] = first + at;
     };
-    yield* reader.eachRow(columns.length, (row) => {
+    const puts = columns.map(({ kept }) => kept ? putOnly(kept, put) : put);
+    const widths = columns.map(widthOf);
+    yield* reader.eachRow(cost, (row) => {
       first = 0;
       for (let k = 0; k < encoders.length; k++) {
-        const { means } = columns[k];
-        if (!reader.isMissing(row, positions[k])) encoders[k].write(row, put);
-        else if (fillsMissing) means.forEach((mean, at) => put(at, mean));
+        if (!reader.isMissing(row, positions[k])) encoders[k].write(row, puts[k]);
+        else if (fillsMissing) this.#fill(columns[k], puts[k]);
         else this.#reportMissing(table, row, positions[k], "value");
-        first += means.length;
+        first += widths[k];
       }
       indptr[row + 1] = used;
     });
@@ -89,43 +94,36 @@ export class Encoder {
     return new CsrMatrix(data.subarray(0, used), indices.subarray(0, used), indptr, shape);
   }
 
-  #encoderOf(
-    reader: CellReader,
-    column: number,
-    { name, categories }: ColumnSchema,
-  ): ColumnEncoder {
-    const { cells } = reader.table;
-    if (!categories) {
-      return {
-        count: (row) => cells.quickNumber(row, column, reader.decimal) === 0 ? 0 : 1,
-        write: (row, put) => put(0, this.#number(reader, row, column)),
-      };
-    }
-    const known = Categories.of(categories);
-    return {
-      count: () => 1,
-      write: (row, put) => {
-        const cell = cells.cell(row, column);
-        const code = known.find(cell) ??
-          (this.#schema.matchesSpellings ? this.#respell(known, name, cell) : undefined);
-        if (code === undefined) this.doubts.add("unseen", show(`${name}=${cell}`));
-        else put(code, 1);
-      },
-    };
+  #encoderOf(reader: CellReader, position: number, column: ColumnSchema): ColumnEncoder {
+    const inHand = { reader, position, doubts: this.doubts, faults: this.faults };
+    if (column.categories) return textEncoder(inHand, column, this.#schema.matchesSpellings);
+    if (column.dates) return dateEncoder(inHand, column.dates);
+    if (column.words) return wordEncoder(inHand, column.words);
+    return numberEncoder(inHand, column.style, this.#schema.auto);
   }
 
-  /** The label of every row. */
+  #fill({ name, means, hasMissingCategory }: ColumnSchema, put: Put): void {
+    this.filled.add(name);
+    if (hasMissingCategory) put(means.length - 1, 1);
+    else means.forEach((mean, at) => put(at, mean));
+  }
+
+  /** The label of every row. Without a `column`, which is then -1, all are 1. */
   *labels(table: TableParts, column: number): Pausable<Float64Array> {
-    const { label: { name, classes }, inlier, notation } = this.#schema;
+    const { label: { name, classes, style }, inlier, notation, auto } = this.#schema;
     const reader = new CellReader(table, notation);
     const known = classes && Categories.of(classes);
     const y = new Float64Array(table.cells.length);
+    if (column < 0) return y.fill(1);
+    checkReadable(table, [column]);
+    const { doubts, faults } = this;
+    const numberAt = checkedNumbers({ reader, position: column, doubts, faults }, style, auto);
     yield* reader.eachRow(1, (row) => {
       if (reader.isMissing(row, column)) return this.#reportMissing(table, row, column, "label");
       if (known) {
         const cell = table.cells.cell(row, column);
-        y[row] = known.find(cell) ?? this.#respell(known, name, cell) ?? this.#newClass(cell);
-      } else y[row] = this.#number(reader, row, column);
+        y[row] = known.find(cell) ?? respell(known, name, cell, doubts) ?? this.#newClass(cell);
+      } else y[row] = numberAt(row);
     });
     if (inlier === undefined) return y;
     if (!known) return againstInlier(y, inlier as number);
@@ -157,30 +155,24 @@ export class Encoder {
     return this.#newClasses.get(text)!;
   }
 
-  #respell(known: Categories, name: string, cell: CellValue): number | undefined {
-    const code = known.findSpelling(cell);
-    if (code === undefined) return undefined;
-    this.doubts.add("respelled", `${show(`${name}=${cell}`)} for ${show(known.texts[code])}`);
-    return code;
-  }
-
-  #number(reader: CellReader, row: number, column: number): number {
-    const value = reader.number(row, column);
-    if (Number.isNaN(value)) {
-      const { table, decimal } = reader;
-      this.#report(
-        cellError(table, row, column, notANumber(table.cells.cell(row, column), decimal)),
-      );
-    }
-    return value || 0;
-  }
-
   #reportMissing(table: TableParts, row: number, column: number, what: string): void {
-    const cell = table.cells.cell(row, column);
-    const shown = cell === null && table.absent?.has(table.columns[column])
-      ? "the record has no such key, or null"
-      : show(cell);
-    const reason = `the ${what} is missing (${shown}). ${MISSING_HINT}${markerHint(cell)}`;
-    this.#report(cellError(table, row, column, reason));
+    this.faults.add(table, row, column, () => {
+      const cell = table.cells.cell(row, column);
+      const shown = cell === null && table.absent?.has(table.columns[column])
+        ? "the record has no such key, or null"
+        : show(cell);
+      return [`the ${what} is missing (${shown})`, `. ${MISSING_HINT}${markerHint(cell)}`];
+    });
   }
+}
+
+const keptPlaces = new WeakMap<readonly number[], Map<number, number>>();
+
+/** Passes on the features that are kept, numbered anew. */
+function putOnly(kept: readonly number[], put: Put): Put {
+  const places = keptPlaces.get(kept) ?? new Map(kept.map((at, place) => [at, place]));
+  keptPlaces.set(kept, places);
+  return (at, value) => {
+    if (places.has(at)) put(places.get(at)!, value);
+  };
 }

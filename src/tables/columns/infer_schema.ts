@@ -4,164 +4,101 @@ import { listed, show } from "../../common/text.ts";
 import { warn } from "../../common/warnings.ts";
 import { FormatError } from "../../formats/format_error.ts";
 import { MAX_CLASSES } from "../../options/svm_types.ts";
-import type { CellValue } from "../cells/cell_store.ts";
-import { CellReader, gistOf, LEADING_ZERO, looksNumeric, textOf } from "../cells/cells.ts";
-import { requireColumn, type TableParts } from "../cells/data_table.ts";
+import { CellReader, LEADING_ZERO, looksNumeric } from "../cells/cells.ts";
+import { checkReadable, type TableParts } from "../cells/data_table.ts";
 import { MISSING_VALUES, type Notation } from "../cells/notation.ts";
-import type { ColumnOptions, ColumnSchema, Schema } from "./schema.ts";
-
-/** A text column with more different values than this is refused. */
-const MAX_CATEGORIES = 100_000;
-
-/** How often a column has each value. The count stops once there are more than were asked for. */
-type Tally = Map<CellValue, number>;
-
-/** The label's position and the features'. */
-export function chooseColumns(
-  table: TableParts,
-  { label, ignore = [] }: ColumnOptions,
-): [number, number[]] {
-  const position = requireColumn(table, label!);
-  const ignored = new Set(ignore.map((name) => requireColumn(table, name)));
-  const used = table.columns.map((_, k) => k).filter((k) => k !== position && !ignored.has(k));
-  if (used.length > 0) return [position, used];
-  throw new FormatError(
-    table.name,
-    undefined,
-    "it has no column besides the label. Is the delimiter right?",
-  );
-}
+import type { ChosenColumns } from "./choose_columns.ts";
+import { chooseKind, describeAsNumbers } from "./choose_kind.ts";
+import { describeDates } from "./date_column.ts";
+import { LEFT_OUT } from "./explain.ts";
+import { identifierKind } from "./identifiers.ts";
+import { type NumberSurvey, surveyNumbers } from "./number_column.ts";
+import type { ColumnOptions, ColumnSchema, LeftOutColumn, Schema } from "./schema.ts";
+import { describeText, type Tally, tally } from "./text_column.ts";
+import { describeWords } from "./word_column.ts";
 
 /** Learns the schema from the rows of a training table. */
-export function* inferSchema(table: TableParts, options: ColumnOptions): Pausable<Schema> {
-  const [position, used] = chooseColumns(table, options);
-  const forced = new Set((options.text ?? []).map((name) => requireColumn(table, name)));
+export function* inferSchema(
+  table: TableParts,
+  chosen: ChosenColumns,
+  options: ColumnOptions,
+): Pausable<Schema> {
+  const { auto = false, missing = auto ? "mean" : "error" } = options;
+  checkReadable(table, [chosen.label, ...chosen.features]);
   const reader = new CellReader(table);
-  const codes = forced.has(position) ? undefined : yield* labelCodesOf(reader, position);
-  if (codes && needsText(codes, table.cells.length)) forced.add(position);
-  const described: ColumnSchema[] = [];
-  for (const k of [position, ...used]) {
-    const kind = { isText: forced.has(k), isLabel: k === position };
-    described.push(yield* describe(reader, k, kind, options));
+  const label = yield* describeLabel(reader, chosen, auto);
+  const [columns, leftOut] = yield* describeFeatures(reader, chosen, options);
+  if (columns.length === 0) {
+    const reasons = leftOut.map(({ name, reason }) => `${show(name)} is ${LEFT_OUT[reason]}`);
+    const reason = `no column is left to learn from: ${listed(reasons, 30)}`;
+    throw new FormatError(table.name, undefined, `${reason}. See features (--features)`);
   }
-  const [{ name, categories }, ...columns] = described;
   const notation = notationOf(reader);
-  const hasCodes = !categories && codes?.some((code) => LEADING_ZERO.test(code));
   // A copy, since a text that was cut from the table's would keep much of that alive.
   return structuredClone({
-    label: { name, position, ...categories && { classes: categories } },
+    ...label,
     columns,
     width: table.columns.length,
     hasHeader: table.hasHeader,
-    fillsMissing: options.missing === "mean",
+    fillsMissing: missing === "mean",
     ...notation && { notation },
-    ...hasCodes && { labelCodes: codes },
     ...columns.some((column) => column.categories) && { matchesSpellings: true },
+    ...auto && { auto },
+    ...leftOut.length > 0 && { leftOut },
   });
 }
 
-/** What a later table cannot be expected to show by itself. */
-function notationOf({ table, decimal }: CellReader): Notation | undefined {
-  const { missingValues, encoding, delimiter } = table.notation;
-  const markers = new Set(["", ...missingValues ?? MISSING_VALUES]);
-  const isUsual = markers.size === MISSING_VALUES.length &&
-    MISSING_VALUES.every((text) => markers.has(text));
-  const notation: Notation = {
-    ...!isUsual && { missingValues },
-    ...(table.notation.decimal || decimal === ",") && { decimal },
-    ...encoding && !/^(utf|ascii)/.test(encoding) && { encoding },
-    ...delimiter && { delimiter },
-  };
-  return Object.keys(notation).length > 0 ? notation : undefined;
-}
-
-function* tally(reader: CellReader, column: number, most: number): Pausable<Tally> {
-  const counts: Tally = new Map();
-  yield* reader.eachRow(1, (row) => {
-    if (counts.size > most || reader.isMissing(row, column)) return;
-    const cell = reader.table.cells.cell(row, column);
-    counts.set(cell, (counts.get(cell) ?? 0) + 1);
-  });
-  return counts;
-}
-
-/** The labels as they are written, if they are all digits and few enough to be classes. */
-function* labelCodesOf(reader: CellReader, column: number): Pausable<string[] | undefined> {
-  const codes = [...new Set([...(yield* tally(reader, column, MAX_CLASSES)).keys()].map(String))];
-  const areCodes = codes.length <= MAX_CLASSES && codes.every((code) => /^-?\d+$/.test(code));
-  return areCodes && !codes.includes("-0") ? codes.sort() : undefined;
-}
-
-/** Whether numbers cannot stand for the codes: "7" beside "007", or classes of too many digits. */
-function needsText(codes: string[], rows: number): boolean {
-  const numbers = codes.map(Number);
-  return new Set(numbers).size < codes.length ||
-    (codes.length <= rows / 2 && !numbers.every(Number.isSafeInteger));
-}
-
-/** The schema of one column. Unless it must be text, its cells decide. */
-export function* describe(
+function* describeFeatures(
   reader: CellReader,
-  position: number,
-  { isText, isLabel }: { isText: boolean; isLabel: boolean },
-  { missing }: ColumnOptions = {},
-): Pausable<ColumnSchema> {
+  chosen: ChosenColumns,
+  { auto, features }: ColumnOptions,
+): Pausable<[ColumnSchema[], LeftOutColumn[]]> {
   const { table } = reader;
-  const name = table.columns[position];
-  let present = 0;
-  let lastRow = -1;
-  yield* reader.eachRow(1, (row) => {
-    if (reader.isMissing(row, position)) return;
-    present++;
-    lastRow = row;
-  });
-  if (present === 0 && missing === "mean") {
-    const reason = `the column ${show(name)} is empty. List it under ignore (--ignore)`;
-    throw new FormatError(table.name, undefined, reason);
+  const columns: ColumnSchema[] = [];
+  const leftOut = [...chosen.leftOut];
+  const ids: string[] = [];
+  const isWanted = features !== undefined || chosen.features.length === 1;
+  for (const position of chosen.features) {
+    const name = table.columns[position];
+    const kind = chosen.kinds.get(position);
+    if (kind === "dates") columns.push(yield* describeDates(reader, position));
+    else if (kind === "words") columns.push(yield* describeWords(reader, position));
+    else if (kind === "text") {
+      const counts = yield* tally(reader, position);
+      columns.push(describeText(reader, position, counts, { countsMissing: auto }));
+    } else if (auto) {
+      const choice = yield* chooseKind(reader, position, isWanted);
+      if (typeof choice === "string") leftOut.push({ name, position, reason: choice });
+      else columns.push(choice);
+    } else {
+      const survey = yield* surveyNumbers(reader, position);
+      columns.push(yield* numbersOrText(reader, position, survey, false));
+      const isId = !isWanted && (yield* identifierKind(reader, position, survey)) === "id";
+      if (isId) ids.push(show(name));
+    }
   }
-  const [numbers, mean] = isText ? [0, 0] : yield* numbersOf(reader, position, present);
-  if (!isText && numbers >= present / 2) return { name, position, means: [mean] };
-  const counts = yield* tally(reader, position, MAX_CATEGORIES);
-  if (!isText && isMostlyNumeric(counts)) return { name, position, means: [mean] };
-
-  const texts = new Map<string, number>();
-  counts.forEach((count, cell) => texts.set(textOf(cell), count + (texts.get(textOf(cell)) ?? 0)));
-  const where = `${table.name}: the column ${show(name)}`;
-  if (counts.size > MAX_CATEGORIES) {
-    throw new RangeError(
-      `${where} has more different texts than the limit of ${MAX_CATEGORIES}. List it under ignore (--ignore)`,
+  if (ids.length > 0) {
+    warn(
+      `${table.name}: the numbers in ${
+        listed(ids)
+      } look like ids, which a model can only learn by ` +
+        "heart. List them under ignore (--ignore), or set auto (--auto)",
     );
   }
-  const categories = [...texts.keys()].sort();
-  warnOfCategories(where, categories, present, isLabel);
-  const last = lastRow < 0 ? "" : textOf(table.cells.cell(lastRow, position));
-  if (texts.get(last) === 1 && /^(grand )?(total|sum|mean|average)\b/i.test(last)) {
-    warn(`${where} ends with ${show(last)}. If that row sums up the others, remove it`);
-  }
-  return {
-    name,
-    position,
-    categories,
-    means: categories.map((text) => texts.get(text)! / present),
-  };
+  return [columns, leftOut.sort((a, b) => a.position - b.position)];
 }
 
-/** How many of a column's `present` cells are numbers, and the mean with 0 for the others. */
-function* numbersOf(
+/** The kind of a column without `auto`. */
+function* numbersOrText(
   reader: CellReader,
-  column: number,
-  present: number,
-): Pausable<[count: number, mean: number]> {
-  const isComplete = present === reader.table.cells.length;
-  const totals = new Float64Array(2);
-  yield* reader.eachRow(1, (row) => {
-    if (!isComplete && reader.isMissing(row, column)) return;
-    const value = reader.number(row, column);
-    if (Number.isNaN(value)) return;
-    totals[0]++;
-    totals[1] += value / present;
-  });
-  return [totals[0], totals[1]];
+  position: number,
+  { present, count, mean }: NumberSurvey,
+  isLabel: boolean,
+): Pausable<ColumnSchema> {
+  const numbers = { name: reader.table.columns[position], position, means: [mean] };
+  if (count >= present / 2) return numbers;
+  const counts = yield* tally(reader, position);
+  return isMostlyNumeric(counts) ? numbers : describeText(reader, position, counts, { isLabel });
 }
 
 /**
@@ -181,27 +118,72 @@ function isMostlyNumeric(counts: Tally): boolean {
   return numbers >= words || differentNumbers > 3 * (counts.size - differentNumbers);
 }
 
-function warnOfCategories(
-  where: string,
-  categories: string[],
-  rows: number,
-  isLabel: boolean,
-): void {
-  if (categories.length > Math.max(10, rows / 2)) {
-    const effect = isLabel
-      ? "a class"
-      : "a feature. If it holds identifiers, dates or numbers with units, mend it or list it under ignore (--ignore)";
-    warn(
-      `${where} has ${categories.length} different texts in ${rows} rows, such as ${
-        show(categories[0])
-      }, and each becomes ${effect}`,
-    );
+function* describeLabel(
+  reader: CellReader,
+  { label: position, kinds }: ChosenColumns,
+  auto: boolean,
+): Pausable<Pick<Schema, "label" | "labelCodes">> {
+  const { table } = reader;
+  if (position < 0) return { label: { name: "", position: table.columns.length } };
+  const codes = kinds.has(position) ? undefined : yield* labelCodesOf(reader, position);
+  const survey = yield* surveyNumbers(reader, position);
+  let column: ColumnSchema | undefined;
+  if (!kinds.has(position) && !(codes && needsText(codes, table.cells.length))) {
+    if (!auto || survey.count === survey.present) {
+      column = yield* numbersOrText(reader, position, survey, true);
+    } else column = yield* describeAsNumbers(reader, position, yield* tally(reader, position));
+    // Labels such as "10mg" and "20mg" name classes.
+    if (column?.style?.sign && /\p{L}/u.test(column.style.sign)) {
+      if ((yield* tally(reader, position, 10)).size <= 10) column = undefined;
+    }
   }
-  const spellings = new Map(categories.map((text) => [gistOf(text), text]));
-  const twins = categories.filter((text) => spellings.get(gistOf(text)) !== text);
-  if (twins.length > 0) {
-    warn(
-      `${where} has ${listed(twins.map(show))} in another spelling too; they count as different`,
-    );
-  }
+  const classes = column ? column.categories : yield* classesOf(reader, position);
+  const type = table.kinds?.[position];
+  const isOtherType = type && type !== "date" && type !== (classes ? "string" : "number");
+  return {
+    label: {
+      name: table.columns[position],
+      position,
+      ...classes && { classes },
+      ...column?.style && { style: column.style },
+      ...isOtherType && { type },
+    },
+    ...!classes && codes?.some((code) => LEADING_ZERO.test(code)) && { labelCodes: codes },
+  };
+}
+
+/** The labels as texts, sorted. */
+export function* classesOf(reader: CellReader, position: number): Pausable<string[]> {
+  const counts = yield* tally(reader, position);
+  return describeText(reader, position, counts, { isLabel: true }).categories!;
+}
+
+/** The labels as they are written, if they are all digits and few enough to be classes. */
+function* labelCodesOf(reader: CellReader, column: number): Pausable<string[] | undefined> {
+  const codes = [...new Set([...(yield* tally(reader, column, MAX_CLASSES)).keys()].map(String))];
+  const areCodes = codes.length <= MAX_CLASSES && codes.every((code) => /^-?\d+$/.test(code));
+  return areCodes && !codes.includes("-0") ? codes.sort() : undefined;
+}
+
+/** Whether numbers cannot stand for the codes: "7" beside "007", or classes of too many digits. */
+function needsText(codes: string[], rows: number): boolean {
+  const numbers = codes.map(Number);
+  return new Set(numbers).size < codes.length ||
+    (codes.length <= rows / 2 && !numbers.every(Number.isSafeInteger));
+}
+
+/** What a later table cannot be expected to show by itself. */
+function notationOf({ table, decimal }: CellReader): Notation | undefined {
+  const { missingValues, encoding, delimiter, quotes } = table.notation;
+  const markers = new Set(["", ...missingValues ?? MISSING_VALUES]);
+  const isUsual = markers.size === MISSING_VALUES.length &&
+    MISSING_VALUES.every((text) => markers.has(text));
+  const notation: Notation = {
+    ...!isUsual && { missingValues },
+    ...(table.notation.decimal || decimal === ",") && { decimal },
+    ...encoding && !/^(utf|ascii)/.test(encoding) && { encoding },
+    ...delimiter && { delimiter },
+    ...quotes === false && { quotes },
+  };
+  return Object.keys(notation).length > 0 ? notation : undefined;
 }

@@ -1,7 +1,9 @@
 /** How a table's columns become features and labels. @module */
-import { isCount, isNumber, isObject, isString, listOf } from "../../formats/json_file.ts";
 import type { ColumnName } from "../cells/data_table.ts";
-import { isNotation, type Notation } from "../cells/notation.ts";
+import type { DateOrder } from "../cells/dates.ts";
+import type { NumberStyle } from "../cells/dressed_numbers.ts";
+import type { Notation } from "../cells/notation.ts";
+import type { DatePart } from "./date_parts.ts";
 
 /** One column that becomes features. */
 export interface ColumnSchema {
@@ -11,14 +13,45 @@ export interface ColumnSchema {
   position: number;
   /** For a text column its values, sorted; each becomes a 0/1 feature. */
   categories?: string[];
-  /** The mean of each of its features in the training rows. */
+  /** Its rare values, which share one feature after those. */
+  pooled?: string[];
+  /** Whether a missing cell is a category, whose feature comes last. */
+  hasMissingCategory?: boolean;
+  /** For numbers with thousands separators or a sign, how they are written. */
+  style?: NumberStyle;
+  /** For dates, the parts that become features, and the order of day and month if one is needed. */
+  dates?: { parts: DatePart[]; order?: DateOrder };
+  /** For free text, its words, sorted, and the inverse document frequency of each. */
+  words?: { vocabulary: string[]; weights: number[] };
+  /** The mean of each of its features in the training rows. Free text has none. */
   means: number[];
+  /** The positions of the features in use among those, rising, if not all are. */
+  kept?: number[];
+}
+
+/** A column that was found to be of no use. */
+export interface LeftOutColumn {
+  /** The column's name. */
+  name: string;
+  /** Its position in the training table, from 0. */
+  position: number;
+  /** Why it is left out. A "nested" column has lists or objects. */
+  reason: "id" | "empty" | "constant" | "nested";
 }
 
 /** How a table becomes a problem. It is plain data, and part of a pipeline's file. */
 export interface Schema {
-  /** The label's column. Text labels are numbered from 0 in the order of `classes`. */
-  label: { name: string; position: number; classes?: string[] };
+  /**
+   * The label's column. Text labels are numbered from 0 in the order of `classes`. Records may have
+   * given them in another `type`. A table with no label has the name "", and `width` for a position.
+   */
+  label: {
+    name: string;
+    position: number;
+    classes?: string[];
+    style?: NumberStyle;
+    type?: "string" | "number" | "boolean" | "bigint";
+  };
   /** The columns that become features, in order. */
   columns: ColumnSchema[];
   /** The number of columns in the training table. */
@@ -35,25 +68,54 @@ export interface Schema {
   inlier?: string | number;
   /** Whether a text that training never saw may stand for another spelling of it that it did. */
   matchesSpellings?: boolean;
+  /** Whether the columns' kinds were chosen by `auto`. */
+  auto?: boolean;
+  /** The columns that were left out without being asked for. */
+  leftOut?: LeftOutColumn[];
 }
 
 /** Which columns to use, and how. */
 export interface ColumnOptions {
-  /** The column to predict. */
-  label?: ColumnName;
+  /** The column to predict; null if there is none, as for a one-class model. */
+  label?: ColumnName | null;
+  /**
+   * Decide each column's kind from its cells: fill in missing cells, leave out ids, read dates, free
+   * text and amounts, and pool rare categories. The other options win. Default: true only in `easy`.
+   */
+  auto?: boolean;
+  /** The columns to learn from, in this order. Default: all but the label. */
+  features?: readonly ColumnName[];
   /** Columns to leave out, such as identifiers. */
   ignore?: readonly ColumnName[];
   /** Columns to treat as text although they hold numbers, such as postal codes. */
   text?: readonly ColumnName[];
-  /** What a missing cell leads to: an error (default), the row's removal, or the column's mean. */
+  /** Columns of dates or times. */
+  dates?: readonly ColumnName[];
+  /** Columns of free text, which become the TF-IDF of their words. */
+  words?: readonly ColumnName[];
+  /**
+   * What a missing cell leads to: an error, the row's removal, or the column's mean. Default:
+   * "error", or "mean" with `auto`, which also makes a missing text a category.
+   */
   missing?: "error" | "drop" | "mean";
 }
 
 /** The first format version whose readers all understand a schema. */
-export function versionOf({ notation = {}, labelCodes, inlier = 1 }: Schema): 1 | 2 {
-  const { missingValues, decimal, encoding = "windows-1252" } = notation;
-  const readsOtherwise = missingValues || decimal || encoding !== "windows-1252";
-  return readsOtherwise || labelCodes || inlier !== 1 ? 2 : 1;
+export function versionOf(schema: Schema): 1 | 2 {
+  const { notation = {}, label, columns, labelCodes, inlier = 1 } = schema;
+  const { missingValues, decimal, encoding = "windows-1252", quotes } = notation;
+  const readsOtherwise = missingValues || decimal || encoding !== "windows-1252" ||
+    quotes === false;
+  const hasNewKinds = columns.some((column) =>
+    column.pooled || column.hasMissingCategory || column.style || column.dates || column.words ||
+    column.kept
+  );
+  const hasNewLabel = labelCodes || inlier !== 1 || label.style || !hasLabel(schema);
+  return readsOtherwise || hasNewKinds || hasNewLabel ? 2 : 1;
+}
+
+export function hasLabel({ label, width }: Schema): boolean {
+  return label.position < width;
 }
 
 /** Gives a class's label as the training table wrote it. */
@@ -65,33 +127,7 @@ export function labelWriter(schema: Schema | undefined): (label: number) => stri
   return (label) => codes.get(label) ?? String(label);
 }
 
-/** The number of features. */
-export function featureCount({ columns }: Schema): number {
-  return columns.reduce((total, { means }) => total + means.length, 0);
-}
-
-/** A name for each feature: the column's, or "column=category". */
-export function featureNamesOf({ columns }: Schema): string[] {
-  return columns.flatMap(({ name, categories }) =>
-    categories?.map((text) => `${name}=${text}`) ?? [name]
-  );
-}
-
 /** The names of the columns that a schema reads. */
-export function columnNamesOf({ label, columns }: Schema): string[] {
-  return [label.name, ...columns.map(({ name }) => name)];
-}
-
-export function isSchema(value: unknown): value is Schema {
-  const isNames = (names: unknown): boolean => names === undefined || listOf(isString)(names);
-  const isPlaced = (part: unknown): part is Record<string, unknown> =>
-    isObject(part) && isString(part.name) && isCount(part.position);
-  const isColumn = (column: unknown): column is ColumnSchema =>
-    isPlaced(column) && isNames(column.categories) && listOf(isNumber)(column.means) &&
-    column.means.length === ((column.categories as string[] | undefined)?.length ?? 1);
-  return isObject(value) && isPlaced(value.label) && isNames(value.label.classes) &&
-    listOf(isColumn)(value.columns) &&
-    isCount(value.width) && typeof value.hasHeader === "boolean" &&
-    typeof value.fillsMissing === "boolean" && isNotation(value.notation ?? {}) &&
-    isNames(value.labelCodes) && (isString(value.inlier) || isNumber(value.inlier ?? 1));
+export function columnNamesOf(schema: Schema): string[] {
+  return [...hasLabel(schema) ? [schema.label] : [], ...schema.columns].map(({ name }) => name);
 }

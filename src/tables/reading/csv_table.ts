@@ -4,8 +4,15 @@ import { encodingNamed } from "../../formats/encoding.ts";
 import { fileError } from "../../io/paths.ts";
 import type { Input } from "../../io/source.ts";
 import { looseName, type TableParts } from "../cells/data_table.ts";
-import { checkMissingValues, type Notation } from "../cells/notation.ts";
-import { type Cells, DELIMITERS, readCells } from "./csv_file.ts";
+import type { DateOrder } from "../cells/dates.ts";
+import {
+  checkDateOrder,
+  checkMissingValues,
+  checkSwitch,
+  type Notation,
+} from "../cells/notation.ts";
+import { DELIMITERS, readCells } from "./csv_file.ts";
+import type { Cells } from "./row_splitter.ts";
 import { type Reading, SAMPLE_ROWS, TableBuilder } from "./table_builder.ts";
 
 /** The sample of a very wide table has only the rows that hold so many cells, but at least 10. */
@@ -27,6 +34,13 @@ export interface CsvFormat {
   encoding?: string;
   /** The texts that stand for a missing value. Default: empty, NA, N/A, #N/A, NaN, null and ?. */
   missingValues?: readonly string[];
+  /**
+   * With false, a quote is text like any other. With true, one that is not CSV quoting is an error.
+   * Default: such a quote is read as text, with a warning.
+   */
+  quotes?: boolean;
+  /** The order of day, month and year in dates such as 01/02/2024. */
+  dateOrder?: DateOrder;
   /** Stops the reading. */
   signal?: AbortSignal;
 }
@@ -37,6 +51,8 @@ export const FORMAT_OPTIONS: readonly string[] = [
   "decimal",
   "encoding",
   "missingValues",
+  "quotes",
+  "dateOrder",
   "signal",
 ];
 
@@ -72,6 +88,7 @@ export async function* readChunks(
   const names = new Set(reading.expected.names.map(looseName));
   const batches = readCells({ name, chunks: counted() }, {
     delimiter: format.delimiter,
+    quotes: notation.quotes ?? reading.expected.notation?.quotes,
     likelyDelimiter: reading.expected.notation?.delimiter,
     encoding: notation.encoding,
     otherEncoding: reading.expected.notation?.encoding,
@@ -95,7 +112,9 @@ export async function* readChunks(
 }
 
 /** Checks the options that say how the file is written. */
-function checkFormat({ decimal, encoding, delimiter, missingValues }: CsvFormat): Notation {
+function checkFormat(format: CsvFormat): Notation {
+  const { decimal, encoding, delimiter, missingValues, quotes, dateOrder } = format;
+  checkSwitch("quotes", quotes);
   if (decimal !== undefined && decimal !== "." && decimal !== ",") {
     throw new RangeError(`The decimal mark must be "." or ",", not ${show(decimal)}`);
   }
@@ -103,6 +122,8 @@ function checkFormat({ decimal, encoding, delimiter, missingValues }: CsvFormat)
   return {
     missingValues: checkMissingValues(missingValues),
     decimal,
+    quotes,
+    dateOrder: checkDateOrder(dateOrder),
     encoding: encoding ? encodingNamed(encoding) : undefined,
     delimiter: isUsual ? undefined : delimiter,
   };

@@ -1,18 +1,42 @@
 import type { Pausable } from "../../common/pausable.ts";
 import { show } from "../../common/text.ts";
 import type { CellStore, CellValue } from "../cells/cell_store.ts";
-import { ambiguousName, NameIndex, type TableParts } from "../cells/data_table.ts";
-import { checkMissingValues, DecimalEvidence } from "../cells/notation.ts";
+import {
+  ambiguousName,
+  DataTable,
+  NameIndex,
+  type TableParts,
+  type ValueKind,
+} from "../cells/data_table.ts";
+import { checkDateOrder, checkMissingValues, DecimalEvidence } from "../cells/notation.ts";
 import type { Schema } from "../columns/schema.ts";
+import type { CsvFormat } from "./csv_table.ts";
+import { type DataFrame, isFrame, recordsOf } from "./frames.ts";
 
 const NAME = "the records";
 const RECORDS_A_STEP = 256;
 
-/**
- * Objects with a property for each column, as JSON, Arquero's `objects()` and Polars' `toRecords()`
- * give.
- */
+/** Objects with a property for each column, as JSON gives. */
 export type Records = Iterable<object>;
+
+/** A table in memory. */
+export type TableRows = Records | DataFrame | DataTable;
+
+/** Tells a table in memory from a file's name, bytes or stream. */
+export function isTableRows(value: unknown): value is TableRows {
+  if (value instanceof DataTable || isFrame(value)) return true;
+  return typeof value === "object" && value !== null && Symbol.iterator in value &&
+    !ArrayBuffer.isView(value);
+}
+
+/** The cells of a table in memory. */
+export function* partsOf(
+  rows: TableRows,
+  format: Pick<CsvFormat, "missingValues" | "dateOrder"> = {},
+  like?: Schema,
+): Pausable<TableParts> {
+  return rows instanceof DataTable ? rows.parts : yield* recordTable(rows, format, like);
+}
 
 /** A row ends early if later records bring new columns. */
 class RecordCells implements CellStore {
@@ -42,17 +66,20 @@ class RecordCells implements CellStore {
  * The table of some records. Its columns are all the keys that any of them has, and the features'
  * columns of `like`. Each record is matched to those on its own, so it reads the same in any batch.
  */
-export function* recordTable(
-  records: Records,
-  missingValues?: readonly string[],
+function* recordTable(
+  given: Records | DataFrame,
+  { missingValues, dateOrder }: Pick<CsvFormat, "missingValues" | "dateOrder"> = {},
   like?: Schema,
 ): Pausable<TableParts> {
+  const records = isFrame(given) ? recordsOf(given) : given;
   if (typeof records !== "object" || !records?.[Symbol.iterator]) {
     throw new TypeError(`Expected an array of records, not ${show(records)}`);
   }
   const cells = new RecordCells();
   const positions = new Map<string, number>();
   const absent = new Set<string>();
+  const kinds: (ValueKind | undefined)[] = [];
+  const unreadable = new Map<number, string>();
   // A record's text has decimal commas only if the training table had.
   const decimal = new DecimalEvidence();
   const mayHaveCommas = like?.notation?.decimal === ",";
@@ -71,14 +98,39 @@ export function* recordTable(
       );
     }
     const values = new Array<CellValue>(positions.size).fill(null);
-    own.forEach((key, k) => values[columns[k]] = toCell(record[key], row, key));
+    own.forEach((key, k) => {
+      const value = record[key];
+      const column = columns[k];
+      const cell = toCell(value);
+      if (cell === undefined && !unreadable.has(column)) {
+        unreadable.set(
+          column,
+          `Row ${row}, column ${show(key)} is ${show(value)}, not a number or text`,
+        );
+      }
+      if (cell === undefined || cell === null) return;
+      values[column] = cell;
+      if (value instanceof Date) kinds[column] = "date";
+      else if (cell !== "") kinds[column] ??= typeof value as ValueKind;
+    });
     if (mayHaveCommas) decimal.add(values);
     if (cells.rows.push(values) % RECORDS_A_STEP === 0) yield;
   }
   for (const name of absent) if (!positions.has(name)) positions.set(name, positions.size);
-  const notation = { missingValues: checkMissingValues(missingValues) };
-  const names = [...positions.keys()];
-  return { name: NAME, columns: names, hasHeader: true, cells, decimal, notation, absent };
+  const notation = {
+    missingValues: checkMissingValues(missingValues),
+    dateOrder: checkDateOrder(dateOrder),
+  };
+  const found = { absent, kinds, unreadable };
+  return {
+    name: NAME,
+    columns: [...positions.keys()],
+    hasHeader: true,
+    cells,
+    decimal,
+    notation,
+    ...found,
+  };
 }
 
 /** A record's keys as the schema spells them. Columns that it lacks are added to `absent`. */
@@ -101,11 +153,11 @@ function namesLike(keys: string[], { label, columns }: Schema, absent: Set<strin
   return names;
 }
 
-/** A date becomes its milliseconds since 1970. */
-function toCell(value: unknown, row: number, column: string): CellValue {
+/** A date becomes its milliseconds since 1970. What is no cell, such as a list, is undefined. */
+function toCell(value: unknown): CellValue | undefined {
   if (typeof value === "bigint" || value instanceof Date) value = Number(value);
   if (value === null || value === undefined || Number.isNaN(value)) return null;
   if (typeof value === "number") return value;
   if (typeof value === "string" || typeof value === "boolean") return String(value).trim();
-  throw new TypeError(`Row ${row}, column ${show(column)} is ${show(value)}, not a number or text`);
+  return undefined;
 }

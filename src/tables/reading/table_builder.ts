@@ -1,6 +1,6 @@
 /** Makes a table of a file's rows: finds its header and its width, and checks each row. @module */
 import { sequence } from "../../common/arrays.ts";
-import { plural, show } from "../../common/text.ts";
+import { listed, plural, show } from "../../common/text.ts";
 import { warn } from "../../common/warnings.ts";
 import { FormatError } from "../../formats/format_error.ts";
 import { MAX_ROWS } from "../../matrix/csr_builder.ts";
@@ -8,7 +8,7 @@ import { CellView, PackedCells } from "../cells/cell_store.ts";
 import { looksNumeric } from "../cells/cells.ts";
 import type { TableParts } from "../cells/data_table.ts";
 import { DecimalEvidence, missingTexts, type Notation } from "../cells/notation.ts";
-import type { Cells } from "./csv_file.ts";
+import type { Cells } from "./row_splitter.ts";
 import { type Expectation, findStart } from "./table_start.ts";
 
 /** The rows at the top that decide what is a title and what is a header. */
@@ -17,7 +17,7 @@ export const SAMPLE_ROWS = 200;
 /** Takes a fault; it may throw it. */
 export type Report = (error: FormatError) => void;
 
-export function raise(error: Error): never {
+function raise(error: Error): never {
   throw error;
 }
 
@@ -49,6 +49,7 @@ export class TableBuilder {
   #position = 0;
   #emptyRows = 0;
   #warnedOfRowNames = false;
+  #warnedOfRepeats = false;
 
   constructor(
     name: string,
@@ -140,10 +141,16 @@ export class TableBuilder {
       kept.shift();
     }
     const names = kept.map((k) => header?.[k] || (header && keepsAll ? "" : String(k + 1)));
-    const seen = new Set<string>();
-    const repeated = names.find((column) => seen.size === seen.add(column).size && column !== "");
-    if (repeated === undefined) return [kept, names];
-    throw new FormatError(name, this.#topLine, `the column ${show(repeated)} is repeated`);
+    if (keepsAll) return [kept, names];
+    const unique = withSuffixes(names);
+    const renamed = unique.filter((column, k) => column !== names[k]);
+    if (renamed.length > 0 && !this.#warnedOfRepeats) {
+      warn(
+        `${name}: the header repeats names, so the later ones become ${listed(renamed.map(show))}`,
+      );
+    }
+    this.#warnedOfRepeats = true;
+    return [kept, unique];
   }
 
   /** The table of the rows since the last call. */
@@ -162,4 +169,18 @@ export class TableBuilder {
       emptyRows: this.#emptyRows,
     };
   }
+}
+
+/** A name that comes again gets _2, then _3, and so on. */
+function withSuffixes(names: readonly string[]): string[] {
+  const taken = new Set(names);
+  const counts = new Map<string, number>();
+  return names.map((name) => {
+    let count = (counts.get(name) ?? 0) + 1;
+    while (count > 1 && taken.has(`${name}_${count}`)) count++;
+    counts.set(name, count);
+    if (count === 1) return name;
+    taken.add(`${name}_${count}`);
+    return `${name}_${count}`;
+  });
 }

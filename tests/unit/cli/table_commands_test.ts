@@ -43,7 +43,7 @@ testInFolder("easy, train and predict score a one-class model by its inlier", as
 testInFolder(
   "easy scores classes whose codes are long, and predict can be strict",
   async (folder) => {
-    const rows = (count: number) => `0,red,4000000001\n9,red,4000000002\n`.repeat(count);
+    const rows = (count: number) => `0,red,4000000001\n9,blue,4000000002\n`.repeat(count);
     Deno.writeTextFileSync(folder.at("a.csv"), `x,hue,y\n${rows(5)}`);
     assertStringIncludes(
       await folder.ok("easy --label y -c 1 --gammas 1 --model m a.csv a.csv"),

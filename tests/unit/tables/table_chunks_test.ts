@@ -3,7 +3,8 @@ import { assert, assertEquals, assertRejects, assertStringIncludes } from "@std/
 import * as fc from "fast-check";
 import * as svm from "../../../mod.ts";
 import { PackedCells } from "../../../src/tables/cells/cell_store.ts";
-import { readTableChunks, readTableToPredict } from "../../../src/tables/rows_to_predict.ts";
+import { FilePrediction } from "../../../src/svmutil/predict_file.ts";
+import { joinChunks, readTableChunks } from "../../../src/tables/rows_to_predict.ts";
 import { openSource } from "../../../src/io/source.ts";
 import { quietly, withWarnings } from "../../support/data.ts";
 
@@ -48,7 +49,9 @@ Deno.test("quoted line breaks, CRLF and long characters may lie across any borde
   const notes = ['say "hi",\n\nthen go', "né 😀", "plain"];
   const row = (k: number) => `${k}, "${notes[k % 3].replaceAll('"', '""')}",${k % 2}\n`;
   const text = `n,note,y\n${lines(30_000, row)}`.replaceAll("\n", "\r\n");
-  const [data, warnings] = await withWarnings(() => svm.readCsv(text, { label: "y" }));
+  const [data, warnings] = await withWarnings(() =>
+    svm.readCsv(text, { label: "y", features: ["n", "note"] })
+  );
   assertEquals([data.schema.columns[1].categories, warnings], [notes.toSorted(), ""]);
   assertEquals(column(data, 0), Array.from({ length: 30_000 }, (_, k) => k));
   // A third of the rows take three lines.
@@ -59,11 +62,14 @@ Deno.test("quoted line breaks, CRLF and long characters may lie across any borde
   );
 });
 
-Deno.test("an inch mark is text however much follows it, and an open quote is an error", async () => {
+Deno.test("an inch mark is text however much follows it, and so is an open quote unless quotes is set", async () => {
   const rest = `${"x".repeat(4000)},1\n`.repeat(4000);
   assertEquals((await svm.readCsv(`item,y\n12" pipe,0\n "a, ""b""",0\n${rest}`)).length, 4002);
+  const open = `item,y\n${"a,0\n".repeat(300)}"pipe,0\n${rest}`;
+  const [table, warning] = await withWarnings(() => svm.readCsv(open));
+  assertEquals([table.length, warning.includes("line 302 has a quote")], [4301, true]);
   await assertRejects(
-    () => svm.readCsv(`item,y\n${"a,0\n".repeat(300)}"pipe,0\n${rest}`),
+    () => svm.readCsv(open, { quotes: true }),
     svm.FormatError,
     "line 302: a quote",
   );
@@ -121,17 +127,14 @@ Deno.test("chunks to predict give each warning and the header once, and a line f
   for (const part of ["1 empty row", "dropped 20 rows of 20000", "hue=pink"]) {
     assertStringIncludes(warnings, part);
   }
-  const whole = await quietly(() =>
-    readTableToPredict(openSource(text), training.schema, { missing: "drop" })
-  );
+  const whole = joinChunks(chunks);
   assertEquals([...whole.y!], model.predict(whole.x));
-  const expected = lines(20_000, (k) => k % 1000 === 7 ? "\n" : k % 2 ? "yes,p\n" : "no,p\n");
-  for (const parts of [chunks, [whole]]) {
-    const output = parts.flatMap(({ x, format }) =>
-      format!(model, model.predict(x), Array(x.length).fill(["p"]))
-    );
-    assertEquals(`${output.join("\n")}\n`, `label,no,yes\n${expected}`);
+  const pipeline = new svm.Pipeline({ model, schema: training.schema });
+  let output = "";
+  for await (const piece of new FilePrediction(model, { pipeline }).pieces(chunks)) {
+    output += new TextDecoder().decode(piece);
   }
+  assertEquals(output, lines(20_000, (k) => k % 1000 === 7 ? "\n" : k % 2 ? "yes\n" : "no\n"));
   const [partly, why] = await read(
     `x,hue,y\n${lines(20_000, (k) => k === 9000 ? "1,red,\n" : row(k))}`,
   );
@@ -172,7 +175,7 @@ Deno.test("chunks to predict do not change their decimal mark halfway", async ()
   // The first chunks take the point in 1.250 for a decimal mark, which the last row contradicts.
   const text = `x\ty\n${"1.250\t0\n".repeat(1 << 13)}2,5\t1\n`;
   await assertRejects(
-    () => readTableToPredict(openSource(text), schema, {}),
+    () => Array.fromAsync(readTableChunks(openSource(text), schema, {})),
     svm.FormatError,
     '"2,5"',
   );

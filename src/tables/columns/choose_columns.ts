@@ -1,0 +1,65 @@
+/** Which of a training table's columns are the label and the features. @module */
+import { show } from "../../common/text.ts";
+import { FormatError } from "../../formats/format_error.ts";
+import { CellReader } from "../cells/cells.ts";
+import { requireColumns, type TableParts } from "../cells/data_table.ts";
+import type { ColumnOptions, LeftOutColumn } from "./schema.ts";
+
+const LISTS = ["features", "ignore", "text", "dates", "words"] as const;
+const KINDS = ["text", "dates", "words"] as const;
+
+/** Columns by their positions. */
+export interface ChosenColumns {
+  /** -1 if there is none. */
+  label: number;
+  features: number[];
+  /** The kinds that the user gave. */
+  kinds: Map<number, typeof KINDS[number]>;
+  /** The columns that have nothing to learn from. */
+  leftOut: LeftOutColumn[];
+}
+
+export function chooseColumns(table: TableParts, options: ColumnOptions): ChosenColumns {
+  const { name, columns, cells } = table;
+  for (const list of LISTS) {
+    if (Array.isArray(options[list] ?? [])) continue;
+    throw new TypeError(`${list} must be a list of columns, not ${show(options[list])}`);
+  }
+  const labels = options.label === null ? [] : [options.label!];
+  // One error names all that are absent.
+  requireColumns(table, [...labels, ...LISTS.flatMap((list) => options[list] ?? [])]);
+  const [label = -1] = requireColumns(table, labels);
+  const kinds: ChosenColumns["kinds"] = new Map();
+  for (const kind of KINDS) {
+    for (const position of requireColumns(table, options[kind] ?? [])) {
+      const other = kinds.get(position) ?? (position === label && kind !== "text" ? "label" : kind);
+      if (other !== kind) {
+        throw new TypeError(`The column ${show(columns[position])} is both ${other} and ${kind}`);
+      }
+      kinds.set(position, kind);
+    }
+  }
+  const wanted = options.features && requireColumns(table, options.features);
+  if (wanted?.includes(label)) {
+    throw new TypeError(`The label ${show(columns[label])} cannot be one of the features too`);
+  }
+  const excluded = new Set([label, ...requireColumns(table, options.ignore ?? [])]);
+  const candidates = [...new Set(wanted ?? columns.keys())].filter((k) => !excluded.has(k));
+  if (candidates.length === 0) {
+    const hint = columns.length === 1 ? "Is the delimiter right?" : "All others are left out";
+    throw new FormatError(name, undefined, `it has no column besides the label. ${hint}`);
+  }
+
+  const reader = new CellReader(table);
+  const leftOut: LeftOutColumn[] = [];
+  const features = candidates.filter((position) => {
+    const isNested = table.unreadable?.has(position);
+    if (isNested && (!options.auto || wanted || kinds.has(position))) return true;
+    for (let row = 0; !isNested && row < cells.length; row++) {
+      if (!reader.isMissing(row, position)) return true;
+    }
+    leftOut.push({ name: columns[position], position, reason: isNested ? "nested" : "empty" });
+    return false;
+  });
+  return { label, features, kinds, leftOut };
+}

@@ -1,0 +1,134 @@
+/** Decides from a column's cells what kind it is, as `auto` asks. @module */
+import { sum } from "../../common/arrays.ts";
+import type { Pausable } from "../../common/pausable.ts";
+import { type CellReader, numberOf } from "../cells/cells.ts";
+import { dateOfNumber } from "../cells/dates.ts";
+import { dressedNumber, findStyle, isAmount, type NumberStyle } from "../cells/dressed_numbers.ts";
+import { countWords } from "../cells/words.ts";
+import { describeDates, isDateText } from "./date_column.ts";
+import { identifierKind, wordsOfName } from "./identifiers.ts";
+import { type NumberSurvey, surveyNumbers } from "./number_column.ts";
+import type { ColumnSchema, LeftOutColumn } from "./schema.ts";
+import { describeText, MAX_CATEGORIES, type Tally, tally } from "./text_column.ts";
+import { describeWords } from "./word_column.ts";
+
+/** So many of a column's different texts show whether it holds dates or sentences. */
+const SAMPLE_TEXTS = 1000;
+/** In fewer rows, texts that all differ may still be categories. */
+const ROWS_FOR_IDS = 10;
+const TIME_NAME = /date|time|\b(created|updated|epoch|ts)\b/;
+
+/** A column, or the reason to leave it out. */
+type Choice = ColumnSchema | LeftOutColumn["reason"];
+
+/** A column that `isWanted` is never left out. */
+export function* chooseKind(
+  reader: CellReader,
+  position: number,
+  isWanted: boolean,
+): Pausable<Choice> {
+  const { cells, columns, kinds } = reader.table;
+  const name = columns[position];
+  const survey = yield* surveyNumbers(reader, position);
+  const isComplete = survey.present === cells.length;
+  const asText = (counts: Tally): Choice => {
+    const column = describeText(reader, position, counts, { pools: true, countsMissing: true });
+    // With nothing but rare categories, the column would be one constant feature.
+    return column.pooled && column.means.length === 1 && !isWanted ? "id" : column;
+  };
+
+  if (survey.count === survey.present) {
+    if (survey.least === survey.most) {
+      // One value and gaps, as when only the rows that have a property are marked.
+      if (!isComplete) return asText(yield* tally(reader, position));
+      if (!isWanted) return "constant";
+    }
+    if (kinds?.[position] === "date" || (yield* areDateNumbers(reader, position, survey))) {
+      return yield* describeDates(reader, position);
+    }
+    const kind = isWanted ? undefined : yield* identifierKind(reader, position, survey);
+    if (kind !== "code") return kind ?? { name, position, means: [survey.mean] };
+    const codes = yield* tally(reader, position);
+    return codes.size > MAX_CATEGORIES ? "id" : asText(codes);
+  }
+
+  const counts = yield* tally(reader, position);
+  if (counts.size === 1) return isComplete && !isWanted ? "constant" : asText(counts);
+  const sample = [...counts].slice(0, SAMPLE_TEXTS).map(([cell]) => String(cell));
+  const strays = sample.filter((text) => !isDateText(text)).length;
+  if (
+    kinds?.[position] === "date" || strays <= Math.min(sample.length / 4, 2 + sample.length / 50)
+  ) {
+    return yield* describeDates(reader, position);
+  }
+  const numbers = yield* describeAsNumbers(reader, position, counts);
+  if (numbers) return numbers;
+
+  const counted = sum([...counts.values()]);
+  const words = sum(sample.map(countWords)) / sample.length;
+  if (isFreeText(words, counts.size, counted)) return yield* describeWords(reader, position);
+  const isId = counts.size > MAX_CATEGORIES ||
+    (counted >= ROWS_FOR_IDS && counts.size > 0.9 * counted && 2 * survey.present > cells.length);
+  if (!isId) return asText(counts);
+  return isWanted ? yield* describeWords(reader, position) : "id";
+}
+
+/** The longer its texts, the fewer different ones it takes to tell free text from categories. */
+function isFreeText(meanWords: number, different: number, rows: number): boolean {
+  if (meanWords < 2.5) return false;
+  return different > rows / 2 || (different > 200 && different > rows / 20) ||
+    (meanWords >= 6 && different > 50);
+}
+
+/** Dates such as 20240131, or under a name that says so, seconds or milliseconds since 1970. */
+function* areDateNumbers(
+  reader: CellReader,
+  position: number,
+  { least, most, areWhole }: NumberSurvey,
+): Pausable<boolean> {
+  const isNamed = TIME_NAME.test(wordsOfName(reader.table.columns[position]));
+  if (isNamed && [1, 1000].some((unit) => least > 3e8 * unit && most < 4e9 * unit)) return true;
+  // Within one month they might as well be counting.
+  if (!areWhole || least < 19e6 || most > 21e6 || (!isNamed && most - least < 31)) return false;
+  let areDates = true;
+  yield* reader.eachRow(10, (row) => {
+    areDates &&= reader.isMissing(row, position) ||
+      !Number.isNaN(dateOfNumber(reader.number(row, position)));
+  });
+  return areDates;
+}
+
+/**
+ * The column as numbers, if it is meant so. A few words among them, or a placeholder however often
+ * it occurs, are then faults to report. A real mix, such as ticket codes or 1, 2 and 3+, is text.
+ */
+export function* describeAsNumbers(
+  reader: CellReader,
+  position: number,
+  counts: Tally,
+): Pausable<ColumnSchema | undefined> {
+  const { columns, notation } = reader.table;
+  const texts = [...counts.keys()].filter((cell) => typeof cell === "string");
+  const found = findStyle(texts, reader.decimal ?? ".");
+  const style: NumberStyle = { ...found, decimal: notation.decimal ?? found.decimal };
+  const numbers = { cells: 0, different: 0 };
+  const words = { cells: 0, different: 0 };
+  let isDressed = false;
+  for (const [cell, count] of counts) {
+    const text = String(cell);
+    const isPlain = !Number.isNaN(numberOf(cell, reader.decimal));
+    const fits = !isPlain && !Number.isNaN(dressedNumber(text, style));
+    const side = isPlain || fits || isAmount(text) || /^[-+]?inf(inity)?$/i.test(text)
+      ? numbers
+      : words;
+    side.cells += count;
+    side.different++;
+    isDressed ||= fits;
+  }
+  const areFew = words.cells <= Math.max(2, numbers.cells / 200) && words.cells < numbers.cells / 2;
+  const areStrays = numbers.different > 10 &&
+    (words.different <= 3 || words.cells <= numbers.cells / 20);
+  if (!areFew && !areStrays) return undefined;
+  const { mean } = yield* surveyNumbers(reader, position, isDressed ? style : undefined);
+  return { name: columns[position], position, ...isDressed && { style }, means: [mean] };
+}

@@ -1,0 +1,133 @@
+/** Tells people what became of each column. @module */
+import type { Table } from "../../common/summary.ts";
+import { listed, plural, show } from "../../common/text.ts";
+import { warn } from "../../common/warnings.ts";
+import { CellReader } from "../cells/cells.ts";
+import { findColumn, type TableParts } from "../cells/data_table.ts";
+import type { ChosenColumns } from "./choose_columns.ts";
+import { matchColumns } from "./match_columns.ts";
+import type { ColumnOptions, ColumnSchema, LeftOutColumn, Schema } from "./schema.ts";
+
+const SHOWN_COLUMNS = 100;
+
+export const LEFT_OUT: Record<LeftOutColumn["reason"], string> = {
+  id: "an id",
+  empty: "empty",
+  constant: "constant",
+  nested: "a list or object",
+};
+
+/** Says in a few lines what was decided without being asked for, and which option changes it. */
+export function tellChoices(
+  table: TableParts,
+  { auto, label, columns, leftOut = [] }: Schema,
+  { kinds }: ChosenColumns,
+  filled: ReadonlySet<string>,
+  options: ColumnOptions,
+): void {
+  const lines: string[] = [];
+  const add = (what: string, items: string[], change?: string): void => {
+    if (items.length > 0) lines.push(`${what}: ${listed(items, 6)}${change ? `. ${change}` : ""}`);
+  };
+  const names = (some: { name: string }[]): string[] => some.map(({ name }) => show(name));
+  const guessed = auto ? columns.filter(({ position }) => !kinds.has(position)) : [];
+  const reader = new CellReader(table);
+  const holdsNumbers = ({ position, categories, pooled }: ColumnSchema): boolean =>
+    !!categories && categories.length + (pooled?.length ?? 0) > 1 &&
+    [0, table.cells.length - 1].every((row) => !Number.isNaN(reader.number(row, position)));
+
+  add("left out as ids", names(leftOut.filter(isId)), "To keep one, list it under --features");
+  add(
+    "left out",
+    leftOut.filter((each) => !isId(each)).map(({ name, reason }) =>
+      `${show(name)} (${LEFT_OUT[reason]})`
+    ),
+  );
+  add(
+    "dates",
+    guessed.flatMap(({ name, dates }) => dates ? `${show(name)} (${dates.parts.join(", ")})` : []),
+    "--text makes categories instead",
+  );
+  add(
+    "free text",
+    guessed.flatMap(({ name, words }) =>
+      words ? `${show(name)} (${plural(words.vocabulary.length, "word")})` : []
+    ),
+    "--text makes categories instead",
+  );
+  add(
+    "numbers without their signs and thousands separators",
+    [label, ...guessed].flatMap(({ name, style }) =>
+      style ? `${show(name)} (decimal ${style.decimal === "." ? "point" : "comma"})` : []
+    ),
+    "See --decimal and --text",
+  );
+  add("categories, though they hold numbers", names(guessed.filter(holdsNumbers)), "See --ignore");
+  add("rare categories pooled", names(guessed.filter(({ pooled }) => pooled)), "--text keeps all");
+  const marked = columns.filter(({ hasMissingCategory }) => hasMissingCategory);
+  add("missing is a category", names(marked), "See --missing and --na");
+  if (options.missing === undefined) {
+    const means = columns.filter((each) => !each.hasMissingCategory && !each.words);
+    add(
+      "missing cells get the mean",
+      names(means.filter(({ name }) => filled.has(name))),
+      "--missing drop drops their rows",
+    );
+  }
+  if (lines.length === 0) return;
+  if (!auto) return warn(`${table.name}: ${lines.join("; ")}`);
+  warn(
+    [`${table.name}: the columns were read by auto (--auto no turns it off)`, ...lines].join(
+      "\n  ",
+    ),
+  );
+}
+
+function isId({ reason }: LeftOutColumn): boolean {
+  return reason === "id";
+}
+
+/** A column's kind, and what is done with it. */
+function treatmentOf(column: ColumnSchema): [kind: string, done: string[]] {
+  const { categories, pooled, dates, words, style } = column;
+  if (dates) return ["date", dates.parts];
+  if (words) return ["words", [`TF-IDF of ${plural(words.vocabulary.length, "word")}`]];
+  if (!categories) {
+    return ["number", style ? [`${style.sign ? show(style.sign) : "separators"} dropped`] : []];
+  }
+  const count = plural(categories.length, "category", "categories");
+  return ["text", pooled ? [count, `${pooled.length} rare ones pooled`] : [count]];
+}
+
+/** A row for each of a table's columns: its kind, its share of missing cells, and what was done. */
+export function columnTable(table: TableParts, schema: Schema): Table {
+  const { cells } = table;
+  const reader = new CellReader(table, schema.notation);
+  const [label, positions] = matchColumns(table, schema);
+  const used = new Map(positions.map((position, k) => [position, schema.columns[k]]));
+  const leftOut = new Map(
+    schema.leftOut?.map(({ name, reason }) => [findColumn(table, name), reason]),
+  );
+  const rows = table.columns.slice(0, SHOWN_COLUMNS).map((name, position) => {
+    let missing = 0;
+    for (let row = 0; row < cells.length; row++) if (reader.isMissing(row, position)) missing++;
+    const percent = 100 * missing / cells.length;
+    const share = missing === 0 ? "" : percent < 0.1 ? "<0.1%" : `${percent.toFixed(1)}%`;
+    const column = used.get(position);
+    if (position === label) {
+      return [name, schema.label.classes ? "text" : "number", share, "the label"];
+    }
+    if (!column) return [name, leftOut.get(position) ?? "", share, "left out"];
+    const [kind, done] = treatmentOf(column);
+    const filling = column.hasMissingCategory ? "missing is a category" : "missing gets the mean";
+    const notes = [
+      ...done,
+      ...missing > 0 && !column.words ? [filling] : [],
+      ...column.kept ? [`${plural(column.kept.length, "feature")} kept`] : [],
+    ];
+    return [name, kind, share, notes.join(", ") || "used as it is"];
+  });
+  const more = table.columns.length - SHOWN_COLUMNS;
+  if (more > 0) rows.push([`and ${more} more`, "", "", ""]);
+  return { header: ["column", "kind", "missing", "what was done"], rows, holdsText: true };
+}

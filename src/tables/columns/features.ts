@@ -1,0 +1,89 @@
+/** The features that a schema makes. @module */
+import { listed, show } from "../../common/text.ts";
+import { NameIndex } from "../cells/data_table.ts";
+import { DATE_PARTS } from "./date_parts.ts";
+import type { ColumnSchema, Schema } from "./schema.ts";
+
+/** The number of one column's features. */
+export function widthOf({ kept, words, means }: ColumnSchema): number {
+  return (kept ?? words?.vocabulary ?? means).length;
+}
+
+/** The number of features. */
+export function featureCount({ columns }: Schema): number {
+  return columns.reduce((total, column) => total + widthOf(column), 0);
+}
+
+/** The names of a column's features, with those that are not kept. */
+export function allNamesOf(column: ColumnSchema): string[] {
+  const { name, categories, pooled, hasMissingCategory, dates, words } = column;
+  if (words) return words.vocabulary.map((word) => `${name}:${word}`);
+  if (dates) {
+    return dates.parts.flatMap((part) => DATE_PARTS[part].names).map((part) => `${name} ${part}`);
+  }
+  if (!categories) return [name];
+  return [...categories, ...pooled ? ["(rare)"] : [], ...hasMissingCategory ? ["(missing)"] : []]
+    .map((text) => `${name}=${text}`);
+}
+
+function namesOf(column: ColumnSchema): string[] {
+  const names = allNamesOf(column);
+  return column.kept?.map((at) => names[at]) ?? names;
+}
+
+/** A name for each feature: the column's, "column=category", "column:word" or "column part". */
+export function featureNamesOf({ columns }: Schema): string[] {
+  return columns.flatMap(namesOf);
+}
+
+/** For each feature, whether it is a quantity, a 0/1 mark, or one of a text's words. */
+export function featureKindsOf({ columns }: Schema): ("quantity" | "mark" | "word")[] {
+  return columns.flatMap((column) =>
+    namesOf(column).map((name) => {
+      if (column.words) return "word";
+      const isMark = column.categories || (column.dates && name.includes("=", column.name.length));
+      return isMark ? "mark" : "quantity";
+    })
+  );
+}
+
+/**
+ * The schema of some columns or features, by name or by index from 1, and the indices that they
+ * had. A column's features stay together, in their own order.
+ */
+export function withFeatures(
+  schema: Schema,
+  wanted: readonly (string | number)[],
+): [Schema, indices: number[]] {
+  const { columns } = schema;
+  const owners = columns.flatMap((column, k) => namesOf(column).map((_, at) => ({ k, at })));
+  const names = featureNamesOf(schema);
+  const byColumn = new NameIndex(columns.map(({ name }) => name));
+  const byFeature = new NameIndex(names);
+  const chosen = new Map<number, Set<number>>();
+  const unknown = wanted.filter((name) => {
+    const [k] = typeof name === "string" ? byColumn.find(name) : [];
+    const found = k !== undefined
+      ? namesOf(columns[k]).map((_, at) => ({ k, at }))
+      : [owners[typeof name === "string" ? byFeature.find(name)[0] : name - 1]];
+    if (!found[0]) return true;
+    for (const { k, at } of found) chosen.set(k, (chosen.get(k) ?? new Set<number>()).add(at));
+    return false;
+  });
+  if (unknown.length > 0) {
+    throw new RangeError(
+      `There is no feature ${listed(unknown.map(show))}. The features are ${listed(names, 30)}`,
+    );
+  }
+  let end = 1;
+  const firsts = columns.map((column) => (end += widthOf(column)) - widthOf(column));
+  const indices: number[] = [];
+  const cut = [...chosen].map(([k, set]) => {
+    const column = columns[k];
+    const places = [...set].sort((a, b) => a - b);
+    for (const at of places) indices.push(firsts[k] + at);
+    if (places.length === widthOf(column)) return column;
+    return { ...column, kept: places.map((at) => column.kept?.[at] ?? at) };
+  });
+  return [{ ...schema, columns: cut }, indices];
+}

@@ -1,0 +1,103 @@
+/** A column of numbers is one feature. @module */
+import type { Pausable } from "../../common/pausable.ts";
+import { show } from "../../common/text.ts";
+import { type CellReader, numberAdvice } from "../cells/cells.ts";
+import { dressedNumber, type NumberStyle } from "../cells/dressed_numbers.ts";
+import type { ColumnEncoder, ColumnInHand } from "./column_encoder.ts";
+
+/** What one pass over a column shows. */
+export interface NumberSurvey {
+  /** The cells that are not missing, and those of them that are numbers. */
+  present: number;
+  count: number;
+  mean: number;
+  least: number;
+  most: number;
+  areWhole: boolean;
+}
+
+/** Gives each row's number, or NaN. */
+export function numbersIn(
+  reader: CellReader,
+  position: number,
+  style?: NumberStyle,
+): (row: number) => number {
+  if (!style) return (row) => reader.number(row, position);
+  const { cells, notation } = reader.table;
+  const own = { ...style, decimal: notation.decimal ?? style.decimal };
+  return (row) => {
+    const cell = cells.cell(row, position);
+    const value = typeof cell === "string" ? dressedNumber(cell, own) : NaN;
+    return Number.isNaN(value) ? reader.number(row, position) : value;
+  };
+}
+
+export function* surveyNumbers(
+  reader: CellReader,
+  position: number,
+  style?: NumberStyle,
+): Pausable<NumberSurvey> {
+  const numberAt = numbersIn(reader, position, style);
+  const survey = {
+    present: 0,
+    count: 0,
+    mean: 0,
+    least: Infinity,
+    most: -Infinity,
+    areWhole: true,
+  };
+  yield* reader.eachRow(1, (row) => {
+    if (!reader.isMissing(row, position)) survey.present++;
+  });
+  const isComplete = survey.present === reader.table.cells.length;
+  yield* reader.eachRow(1, (row) => {
+    if (!isComplete && reader.isMissing(row, position)) return;
+    const value = numberAt(row);
+    if (Number.isNaN(value)) return;
+    survey.count++;
+    survey.mean += value / survey.present;
+    if (value < survey.least) survey.least = value;
+    if (value > survey.most) survey.most = value;
+    survey.areWhole &&= Number.isInteger(value);
+  });
+  return survey;
+}
+
+/**
+ * Gives each row's number, and tells of a cell that has none. With `takesGroups`, thousands
+ * separators are read although training had none, as its numbers may all have been small.
+ */
+export function checkedNumbers(
+  { reader, position, faults }: ColumnInHand,
+  style: NumberStyle | undefined,
+  takesGroups: boolean | undefined,
+): (row: number) => number {
+  const { table, decimal } = reader;
+  const numberAt = numbersIn(reader, position, style);
+  return (row) => {
+    let value = numberAt(row);
+    if (!Number.isNaN(value)) return value || 0;
+    const cell = table.cells.cell(row, position);
+    if (takesGroups && !style) value = dressedNumber(String(cell), { decimal: decimal ?? "." });
+    if (Number.isNaN(value)) {
+      faults.add(table, row, position, () => [
+        `${show(cell)} is not a finite number`,
+        numberAdvice(cell, decimal, style?.sign),
+      ]);
+    }
+    return value || 0;
+  };
+}
+
+export function numberEncoder(
+  inHand: ColumnInHand,
+  style: NumberStyle | undefined,
+  takesGroups: boolean | undefined,
+): ColumnEncoder {
+  const { reader: { table: { cells }, decimal }, position } = inHand;
+  const numberAt = checkedNumbers(inHand, style, takesGroups);
+  return {
+    count: (row) => cells.quickNumber(row, position, decimal) === 0 ? 0 : 1,
+    write: (row, put) => put(0, numberAt(row)),
+  };
+}

@@ -1,0 +1,145 @@
+/** A text column has a 0/1 feature for each category. @module */
+import { sum } from "../../common/arrays.ts";
+import type { Pausable } from "../../common/pausable.ts";
+import { listed, show } from "../../common/text.ts";
+import { warn } from "../../common/warnings.ts";
+import type { CellValue } from "../cells/cell_store.ts";
+import { type CellReader, gistOf, textOf } from "../cells/cells.ts";
+import { Categories } from "./categories.ts";
+import type { ColumnEncoder, ColumnInHand } from "./column_encoder.ts";
+import type { Doubts } from "./doubts.ts";
+import type { ColumnSchema } from "./schema.ts";
+
+/** A text column with more different values than this is refused. */
+export const MAX_CATEGORIES = 100_000;
+/** Categories are pooled only in a column that has more than the first, down to the second. */
+const FEW_CATEGORIES = 10;
+const MOST_UNPOOLED = 1000;
+
+/** How often a column has each value. The count stops once there are more than were asked for. */
+export type Tally = Map<CellValue, number>;
+
+export function* tally(
+  reader: CellReader,
+  column: number,
+  most: number = MAX_CATEGORIES,
+): Pausable<Tally> {
+  const counts: Tally = new Map();
+  yield* reader.eachRow(1, (row) => {
+    if (counts.size > most || reader.isMissing(row, column)) return;
+    const cell = reader.table.cells.cell(row, column);
+    counts.set(cell, (counts.get(cell) ?? 0) + 1);
+  });
+  return counts;
+}
+
+export interface TextOptions {
+  isLabel?: boolean;
+  /** Whether rare categories share one feature. */
+  pools?: boolean;
+  /** Whether the missing cells, if there are any, are a category. */
+  countsMissing?: boolean;
+}
+
+export function describeText(
+  { table }: CellReader,
+  position: number,
+  counts: Tally,
+  { isLabel = false, pools, countsMissing }: TextOptions = {},
+): ColumnSchema {
+  const name = table.columns[position];
+  const where = `${table.name}: the column ${show(name)}`;
+  if (counts.size > MAX_CATEGORIES) {
+    throw new RangeError(
+      `${where} has more different texts than the limit of ${MAX_CATEGORIES}. List it under ignore (--ignore)`,
+    );
+  }
+  const texts = new Map<string, number>();
+  counts.forEach((count, cell) => texts.set(textOf(cell), count + (texts.get(textOf(cell)) ?? 0)));
+  const present = sum([...texts.values()]);
+  const rare = pools ? rareOf(texts, present) : new Set<string>();
+  const categories = [...texts.keys()].filter((text) => !rare.has(text)).sort();
+  warnOfCategories(where, categories, present, isLabel);
+
+  const missing = countsMissing ? table.cells.length - present : 0;
+  const sizes = categories.map((text) => texts.get(text)!);
+  if (rare.size > 0) sizes.push(present - sum(sizes));
+  if (missing > 0) sizes.push(missing);
+  return {
+    name,
+    position,
+    categories,
+    ...rare.size > 0 && { pooled: [...rare].sort() },
+    ...missing > 0 && { hasMissingCategory: true },
+    means: sizes.map((size) => size / (present + missing)),
+  };
+}
+
+/** A category is rare with one row, or in a large table with fewer than 1 in 1,000 and than 10. */
+function rareOf(texts: Map<string, number>, rows: number): Set<string> {
+  if (texts.size <= FEW_CATEGORIES) return new Set();
+  const least = Math.max(2, Math.min(10, rows / 1000));
+  const rare = [...texts].sort((a, b) => b[1] - a[1] || (a[0] < b[0] ? -1 : 1))
+    .filter(([, count], rank) => count < least || rank >= MOST_UNPOOLED);
+  return new Set(rare.length > 1 ? rare.map(([text]) => text) : []);
+}
+
+function warnOfCategories(
+  where: string,
+  categories: string[],
+  rows: number,
+  isLabel: boolean,
+): void {
+  if (categories.length > Math.max(10, rows / 2)) {
+    const effect = isLabel
+      ? "a class"
+      : "a feature. If it holds identifiers, dates or numbers with units, mend it or list it under ignore (--ignore)";
+    warn(
+      `${where} has ${categories.length} different texts in ${rows} rows, such as ${
+        show(categories[0])
+      }, and each becomes ${effect}`,
+    );
+  }
+  const spellings = new Map(categories.map((text) => [gistOf(text), text]));
+  const twins = categories.filter((text) => spellings.get(gistOf(text)) !== text);
+  if (twins.length > 0) {
+    warn(
+      `${where} has ${listed(twins.map(show))} in another spelling too; they count as different`,
+    );
+  }
+}
+
+/** The position of the known text that the cell is another spelling of, which is then a doubt. */
+export function respell(
+  known: Categories,
+  name: string,
+  cell: CellValue,
+  doubts: Doubts,
+): number | undefined {
+  const code = known.findSpelling(cell);
+  if (code === undefined) return undefined;
+  doubts.add("respelled", `${show(`${name}=${cell}`)} for ${show(known.texts[code])}`);
+  return code;
+}
+
+/** A text that training never saw counts as a rare one, or without those gives zeros. */
+export function textEncoder(
+  { reader, position, doubts }: ColumnInHand,
+  { name, categories, pooled }: ColumnSchema,
+  matchesSpellings: boolean | undefined,
+): ColumnEncoder {
+  const known = Categories.of(categories!);
+  const rare = pooled && Categories.of(pooled);
+  const pool = known.texts.length;
+  return {
+    count: () => 1,
+    write: (row, put) => {
+      const cell = reader.table.cells.cell(row, position);
+      let code = known.find(cell);
+      if (code === undefined && rare?.find(cell) !== undefined) code = pool;
+      if (matchesSpellings) code ??= respell(known, name, cell, doubts);
+      if (code === undefined) doubts.add(rare ? "pooled" : "unseen", show(`${name}=${cell}`));
+      if (code !== undefined || rare) put(code ?? pool, 1);
+    },
+  };
+}
