@@ -108,7 +108,7 @@ function* solveRound(
     goal,
     Math.min(maxIterations - iterations, MAX_STEPS_A_ROUND),
   );
-  // Pausable too small to change a value are no progress.
+  // Steps too small to change a value are no progress.
   if (moves.positions.length === 0) return;
   descent.iterations += moves.steps;
   yield* matrix.addRows(moves.positions, moves.changes);

@@ -1,5 +1,5 @@
 import type { Pausable } from "../common/pausable.ts";
-import { isLinear } from "../engine/kernel/kernel.ts";
+import { isLinear, type Kernel } from "../engine/kernel/kernel.ts";
 import { type Copies, PackedRows, padded } from "../engine/kernel/packed_rows.ts";
 import { BATCH_ROWS } from "../engine/kernel/records.ts";
 import { addStoredRow } from "../engine/kernel/stored_rows.ts";
@@ -8,7 +8,14 @@ import type { Workspace } from "./workspace.ts";
 
 /** Nanoseconds a float32 value: to write it to fresh memory, and to pick it out of a cached row. */
 const FRESH_MEMORY_COST = 4;
-export const GATHER_COST = 0.8;
+const GATHER_COST = 0.6;
+/** Picking also pays for the values in between, as far as they share the 16 of a cache line. */
+const SKIP_COST = 0.25;
+
+/** Whether `count` values are sooner picked out of a cached row of `length` than computed. */
+export function paysToGather({ cost }: Kernel, count: number, length: number): boolean {
+  return cost > GATHER_COST + SKIP_COST * Math.min(16, length / count);
+}
 
 /**
  * The kernel matrix of some rows of the data, computed on demand. A value is the same to the last
@@ -53,7 +60,7 @@ export class KernelMatrix {
     const count = positions.length;
     const part = new KernelMatrix(this.#work, count, 2);
     part.#positions.fill(0).set(positions);
-    if (kernel.cost > GATHER_COST) part.#parentCache = this.cache;
+    if (paysToGather(kernel, count, this.ids.length)) part.#parentCache = this.cache;
     const region = this.cache.lend(count * padded(count) * kernel.bytes);
     return part.load(positions.map((at) => this.ids[at]), region);
   }

@@ -6,6 +6,7 @@
  * others the Hessian is H_ij = K_ij - K_ir - K_sj + K_sr, where r is j's reference and s is i's.
  * @module
  */
+import { factor, solveLower, solveUpper } from "./cholesky.ts";
 
 /** A subproblem as it lies in the heap. */
 export interface Block {
@@ -22,7 +23,7 @@ export interface Block {
 
 /** Work space for the steps, used again and again. */
 export class Newton {
-  #inverse = new Float64Array(0);
+  #factor = new Float64Array(0);
 
   /**
    * Follows Newton's direction, fixing each variable that meets a bound, and keeps the result if it
@@ -40,19 +41,21 @@ export class Newton {
     const partner = moving.map((v) => references[v < split ? 0 : 1]);
     const size = moving.length;
     if (size === 0) return;
-    if (this.#inverse.length < size * size) this.#inverse = new Float64Array(2 * size * size);
+    if (this.#factor.length < size * (size + 1)) this.#factor = new Float64Array(2 * size * size);
 
-    const inverse = this.#inverse;
-    const direction = new Float64Array(size);
+    const l = this.#factor;
     const next = value.slice();
     const widest = free.reduce((most, v) => Math.max(most, upper[v] - lower[v]), 0);
-    invert(inverse, size, fillHessian(block, moving, partner, inverse, 0.1 * tolerance / widest));
-    for (let i = 0; i < size; i++) {
-      const slope = block.gradient[moving[i]] - block.gradient[partner[i]];
-      for (let j = 0; j < size; j++) direction[j] -= inverse[i * size + j] * slope;
-    }
+    factor(l, size, size, fillHessian(block, moving, partner, l, 0.1 * tolerance / widest) / 2);
+    const direction = Float64Array.from(
+      moving,
+      (v, i) => block.gradient[partner[i]] - block.gradient[v],
+    );
+    solveLower(l, size, size, direction);
+    solveUpper(l, size, size, direction);
+    const fixed: Fixed[] = [];
     for (let stopped; (stopped = advance(block, next, moving, partner, direction)) >= 0;) {
-      fix(inverse, size, direction, stopped);
+      if (!fix(l, direction, fixed, stopped)) break;
     }
     acceptIfBetter(block, free, next);
   }
@@ -84,41 +87,6 @@ function fillHessian(
   const ridge = Math.max(least, largest * (kernel.BYTES_PER_ELEMENT === 4 ? 2e-6 : 1e-12));
   for (let i = 0; i < size; i++) out[i * size + i] += ridge;
   return ridge;
-}
-
-/**
- * Replaces a symmetric matrix, given by its lower half, with its inverse, one row at a time by
- * bordering. A row whose pivot is not positive gets zeros, so its variable stays as it is.
- */
-function invert(matrix: Float64Array, size: number, ridge: number): void {
-  const solved = new Float64Array(size);
-  for (let k = 0; k < size; k++) {
-    const border = k * size;
-    let pivot = matrix[border + k];
-    solved.fill(0, 0, k);
-    for (let i = 0; i < k; i++) {
-      const row = i * size;
-      const own = matrix[border + i];
-      let sum = matrix[row + i] * own;
-      for (let j = 0; j < i; j++) {
-        const entry = matrix[row + j];
-        sum += entry * matrix[border + j];
-        solved[j] += entry * own;
-      }
-      solved[i] += sum;
-    }
-    for (let i = 0; i < k; i++) pivot -= solved[i] * matrix[border + i];
-    const scale = matrix[border + k] = pivot > ridge / 2 ? 1 / pivot : 0;
-    for (let i = 0; i < k; i++) {
-      const row = i * size;
-      const factor = solved[i] * scale;
-      for (let j = 0; j <= i; j++) matrix[row + j] += factor * solved[j];
-      matrix[border + i] = -factor;
-    }
-  }
-  for (let i = 0; i < size; i++) {
-    for (let j = 0; j < i; j++) matrix[j * size + i] = matrix[i * size + j];
-  }
 }
 
 /**
@@ -162,19 +130,29 @@ function advance(
   return stopped;
 }
 
-/** Takes a variable out of the inverse, and bends the direction so that the variable stays put. */
-function fix(inverse: Float64Array, size: number, direction: Float64Array, k: number): void {
-  const own = k * size;
-  const share = direction[k] / inverse[own + k];
-  for (let i = 0; i < size; i++) {
-    const row = i * size;
-    const factor = inverse[own + i] / inverse[own + k];
-    if (i === k || factor === 0) continue;
-    direction[i] -= share * inverse[own + i];
-    for (let j = 0; j < size; j++) inverse[row + j] -= factor * inverse[own + j];
-    inverse[row + k] = 0;
+/** A variable that has met a bound, with the inverse Hessian's column for it as it then stood. */
+interface Fixed {
+  position: number;
+  column: Float64Array;
+}
+
+/** Bends the direction so that variable k stays put, as those fixed before it do. */
+function fix(l: Float64Array, direction: Float64Array, fixed: Fixed[], k: number): boolean {
+  const size = direction.length;
+  const column = new Float64Array(size);
+  column[k] = 1;
+  solveLower(l, size, size, column, k);
+  solveUpper(l, size, size, column);
+  for (const { position, column: other } of fixed) {
+    const share = other[k] / other[position];
+    for (let i = 0; i < size; i++) column[i] -= share * other[i];
   }
-  inverse.fill(direction[k] = 0, own, own + size);
+  if (!(column[k] > 0)) return false;
+  const share = direction[k] / column[k];
+  for (let i = 0; i < size; i++) direction[i] -= share * column[i];
+  fixed.push({ position: k, column });
+  for (const { position } of fixed) direction[position] = 0;
+  return true;
 }
 
 /** Rounding, or a kernel that is not positive definite, can make the step a bad one. */

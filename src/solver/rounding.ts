@@ -1,5 +1,5 @@
 /** Measures what rounding has done to a solution's gradient. @module */
-import { norm } from "../common/arrays.ts";
+import { concatenate, norm, sequence } from "../common/arrays.ts";
 import type { Pausable } from "../common/pausable.ts";
 import { type Kernel, largestValue } from "../engine/kernel/kernel.ts";
 import { PackedRows } from "../engine/kernel/packed_rows.ts";
@@ -7,10 +7,12 @@ import { BATCH_ROWS, COLUMN_PADDING, TABLE } from "../engine/kernel/records.ts";
 import type { StoredRows } from "../engine/kernel/stored_rows.ts";
 import type { Heap } from "../engine/memory/heap.ts";
 import type { KernelMatrix } from "./kernel_matrix.ts";
-import type { Program } from "./program.ts";
+import { coefficientsOf, gapOf, type Program, survey } from "./program.ts";
 import { Workspace } from "./workspace.ts";
 
 const SAMPLE = COLUMN_PADDING;
+/** Exact products are computed for so many columns at a time. */
+const EXACT_COLUMNS = 512;
 /** The worst of all rows is taken to be at most this many times the worst of the sample. */
 const SAFETY = 2;
 
@@ -54,14 +56,62 @@ export function float64Error(
   return rounding * Math.sqrt(largest) * Math.sqrt(squares);
 }
 
-/** What `sampledError` takes of the stack, for a matrix of `rows` rows. */
-export function sampleSpace(
+/** What `exactProducts` takes of the stack, for a matrix of `rows` rows. */
+export function exactSpace(
   { threadGroup, stack, data, kernel }: Workspace,
   rows: number,
 ): { exact: Workspace; columns: PackedRows; sums: Float64Array } {
   const exact = new Workspace(threadGroup, stack, data, kernel, 8, rows);
-  const columns = new PackedRows(stack, exact.kernel, data, Math.min(SAMPLE, rows), "columns");
-  return { exact, columns, sums: stack.heap.doubles(stack.allocate(8 * SAMPLE), SAMPLE) };
+  const columns = new PackedRows(
+    stack,
+    exact.kernel,
+    data,
+    Math.min(EXACT_COLUMNS, rows),
+    "columns",
+  );
+  return {
+    exact,
+    columns,
+    sums: stack.heap.doubles(stack.allocate(8 * EXACT_COLUMNS), EXACT_COLUMNS),
+  };
+}
+
+/** The matrix times `coefficients` at some positions, in float64. */
+function* exactProducts(
+  work: Workspace,
+  { ids }: KernelMatrix,
+  coefficients: Float64Array,
+  positions: Int32Array,
+): Pausable<Float64Array> {
+  const { threadGroup, stack } = work;
+  const { routines } = threadGroup.thread;
+  const top = stack.top;
+  const support = sequence(ids.length).filter((at) => coefficients[at] !== 0);
+  const products = new Float64Array(positions.length);
+  const { exact: { job, rows }, columns, sums } = exactSpace(work, ids.length);
+  for (let first = 0; first < positions.length; first += EXACT_COLUMNS) {
+    job.placeInScratch();
+    columns.load(routines, positions.subarray(first, first + EXACT_COLUMNS).map((at) => ids[at]));
+    sums.fill(0);
+    for (let from = 0; from < support.length; from += BATCH_ROWS) {
+      const batch = support.subarray(from, from + BATCH_ROWS);
+      job.clearTerms();
+      batch.forEach((at, row) => {
+        rows.ids[row] = ids[at];
+        job.addTerm(row, coefficients[at]);
+      });
+      yield* job.run(threadGroup, rows.pack(routines, batch.length), columns, sums.byteOffset);
+    }
+    products.set(sums.subarray(0, columns.count), first);
+    yield;
+  }
+  stack.top = top;
+  return products;
+}
+
+function evenSample(items: Int32Array, most: number): Int32Array {
+  const size = Math.min(most, items.length);
+  return sequence(size).map((k) => items[Math.floor(k * items.length / size)]);
 }
 
 /** Estimates the largest error in `matrix.products`, by computing a few of them in float64. */
@@ -70,30 +120,42 @@ export function* sampledError(
   matrix: KernelMatrix,
   coefficients: Float64Array,
 ): Pausable<number> {
-  const { threadGroup, stack } = work;
-  const { routines } = threadGroup.thread;
-  const top = stack.top;
-  const support: number[] = [];
-  for (let k = 0; k < coefficients.length; k++) if (coefficients[k] !== 0) support.push(k);
-  const size = Math.min(SAMPLE, support.length);
-  const sample = Array.from(
-    { length: size },
-    (_, k) => support[Math.floor(k * support.length / size)],
-  );
+  const all = sequence(coefficients.length);
+  const support = evenSample(all.filter((at) => coefficients[at] !== 0), SAMPLE);
+  const sample = concatenate([
+    support,
+    evenSample(all.filter((at) => coefficients[at] === 0), SAMPLE / 2),
+  ]);
+  const exact = yield* exactProducts(work, matrix, coefficients, sample);
+  return SAFETY *
+    Math.max(...exact.map((value, k) => Math.abs(value - matrix.products[sample[k]])));
+}
 
-  const { exact: { job, rows }, columns, sums } = sampleSpace(work, matrix.ids.length);
-  job.placeInScratch();
-  columns.load(routines, sample.map((at) => matrix.ids[at]));
-  sums.fill(0);
-  for (let from = 0; from < support.length; from += BATCH_ROWS) {
-    const batch = support.slice(from, from + BATCH_ROWS);
-    job.clearTerms();
-    batch.forEach((at, row) => {
-      rows.ids[row] = matrix.ids[at];
-      job.addTerm(row, coefficients[at]);
-    });
-    yield* job.run(threadGroup, rows.pack(routines, batch.length), columns, sums.byteOffset);
+/**
+ * Computes again in float64 the products that an `error` in float32 could make matter: those of
+ * variables within it of violating, and those of held-out rows. Returns the gap that they give.
+ */
+export function* refineProducts(
+  work: Workspace,
+  matrix: KernelMatrix,
+  program: Program,
+  error: number,
+): Pausable<number> {
+  const { column, lower, upper, value } = program;
+  const count = matrix.ids.length;
+  const gradient = new Float64Array(value.length);
+  const isSafe = new Uint8Array(count);
+  for (const own of column) isSafe[own] = 1;
+  for (const { from, to, lowest, highest } of survey(program, matrix.products, gradient)) {
+    for (let v = from; v < to; v++) {
+      const mayRise = value[v] < upper[v] && gradient[v] <= highest + 2 * error;
+      if (mayRise || (value[v] > lower[v] && gradient[v] >= lowest - 2 * error)) {
+        isSafe[column[v]] = 0;
+      }
+    }
   }
-  stack.top = top;
-  return SAFETY * Math.max(...sample.map((at, k) => Math.abs(sums[k] - matrix.products[at])));
+  const doubtful = sequence(count).filter((at) => isSafe[at] === 0);
+  const exact = yield* exactProducts(work, matrix, coefficientsOf(program, count), doubtful);
+  doubtful.forEach((at, k) => matrix.products[at] = exact[k]);
+  return gapOf(survey(program, matrix.products, gradient));
 }

@@ -16,7 +16,7 @@ import {
   type Program,
   survey,
 } from "./program.ts";
-import { float64Error, sampledError, sampleSpace } from "./rounding.ts";
+import { exactSpace, float64Error, refineProducts, sampledError } from "./rounding.ts";
 import type { CacheRegion } from "./row_cache.ts";
 import type { StopReason } from "./stop_reason.ts";
 import { MAX_VARIABLES, Subproblem } from "./subproblem.ts";
@@ -29,6 +29,9 @@ import { Workspace } from "./workspace.ts";
  */
 const ASSUMED_ERROR = 0.05;
 const LARGEST_ERROR = 0.3;
+/** A larger error, up to so many tolerances, is mended this many times before float64 takes over. */
+const LARGEST_REFINED_ERROR = 300;
+const REFINEMENTS = 3;
 /** Float32 is not tried if one kernel value's estimated error can reach this many tolerances. */
 const HOPELESS = 2;
 /** Squares of larger gradients overflow float32. */
@@ -113,7 +116,7 @@ export class Solver {
   ): number {
     return measure((stack) => {
       const { work } = newState(new Workspace(threadGroup, stack, data, kernel, 8, count), count);
-      sampleSpace(work, count);
+      exactSpace(work, count);
       // This must not fall as the count rises, since one stack serves programs of many sizes.
       for (let depth = 0; depth < MAX_DEPTH; depth++) {
         const rows = Math.ceil(count / 2 ** (depth + 1));
@@ -205,7 +208,13 @@ export class Solver {
     if (error > LARGEST_ERROR * tolerance / 2) {
       error = yield* sampledError(work, matrix, coefficients);
     }
-    if (!(error <= LARGEST_ERROR * tolerance)) return undefined;
+    // Later changes are small, and so are their errors: from exact products, float32 can go on.
+    for (let left = REFINEMENTS; !(error <= LARGEST_ERROR * tolerance); left--) {
+      gap = yield* refineProducts(work, matrix, program, error);
+      if (gap < tolerance || run.iterations >= run.maxIterations) return gap;
+      if (left === 0 || !(error < LARGEST_REFINED_ERROR * tolerance)) return undefined;
+      yield* descend(run, matrix, program, tolerance * (1 - LARGEST_ERROR));
+    }
     const goal = tolerance - 2 * error;
     if (gap >= goal) gap = yield* descend(run, matrix, program, goal);
     return gap < goal || run.iterations >= run.maxIterations ? gap : undefined;

@@ -3,7 +3,7 @@ import type { Pausable } from "../common/pausable.ts";
 import { pooledDoubles } from "../common/pool.ts";
 import { PackedRows, padded } from "../engine/kernel/packed_rows.ts";
 import { BATCH_ROWS, SCRATCH_SKEW } from "../engine/kernel/records.ts";
-import { GATHER_COST, type KernelMatrix } from "./kernel_matrix.ts";
+import { type KernelMatrix, paysToGather } from "./kernel_matrix.ts";
 import { type Block, Newton } from "./newton.ts";
 import type { Group, Program } from "./program.ts";
 import { plainOptimize } from "./smo.ts";
@@ -136,11 +136,11 @@ export class Subproblem {
 
   /** Returns the slots whose rows are left to compute. */
   #gatherBlock({ ids, cache }: BlockSource): number[] {
-    const { threadGroup: { thread: { routines } }, kernel: { cost, bytes } } = this.#work;
+    const { threadGroup: { thread: { routines } }, kernel: { bytes } } = this.#work;
     const positions = this.#positions;
     const count = this.#count;
     const stride = this.#stride(bytes);
-    const gathers = cost * bytes / 4 > GATHER_COST;
+    const gathers = paysToGather(this.#work.kernel, count, ids.length);
     const missing: number[] = [];
     const source = positions.byteOffset;
     for (let slot = 0; slot < count; slot++) {

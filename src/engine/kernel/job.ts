@@ -46,7 +46,7 @@ export class Job {
     this.#heap.setWord(this.#places + 4 * row, place);
   }
 
-  /** Sends every row to the scratch row of its number, for good. */
+  /** Sends every row to the scratch row of its number. A run of fewer rows undoes it for the rest. */
   placeInScratch(): this {
     for (let row = 0; row < R.BATCH_ROWS; row++) this.place(row, row);
     this.#heap.setWord(this.#address + R.JOB_IS_SCRATCH, 1);

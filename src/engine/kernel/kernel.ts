@@ -61,6 +61,7 @@ const SMALL_DENSE_ENTRIES = 1 << 22;
 const CANCELLATION_LIMIT = 1e3;
 /** With more bytes than this, the rows and their dense copy in float64 crowd out all else. */
 const MAX_DENSE_BYTES = 2.5 * 2 ** 30;
+const MAX_COUNT_BYTES = 2 ** 28;
 export const OVERFLOW = 1e300;
 const FLOAT32_ROUNDING = 2 ** -24;
 
@@ -113,15 +114,17 @@ export function planKernel(profile: DataProfile, kernel: KernelFunction): Kernel
   const sparseCancels = isRadial && gamma * radius > CANCELLATION_LIMIT;
   const denseCancels = isRadial && gamma * centredRadius > CANCELLATION_LIMIT;
   const counts = rows.isBinary && rows.longestRow < 256;
+  // A count takes a byte, so its zeros can be written out on far sparser data.
+  const fitsPanel = fitsDense || (counts && entries <= Math.min(80 * rows.nnz, MAX_COUNT_BYTES));
   const panelPenalty = features > RESIDENT_PANEL_FEATURES ? 2 : 1;
 
   const options: [method: number, cost: number][] = [];
   if (fitsDense) {
     const exact = denseCancels || (isRadial && features <= FEW_FEATURES);
     options.push([exact ? R.DIFFERENCE : R.DENSE, features * COST.denseFeature]);
-    const perValue = counts ? COST.countedValue : COST.panelValue * panelPenalty;
-    if (!sparseCancels) options.push([R.PANEL, perRow * perValue + 0.2]);
   }
+  const perValue = counts ? COST.countedValue : COST.panelValue * panelPenalty;
+  if (fitsPanel && !sparseCancels) options.push([R.PANEL, perRow * perValue + 0.2]);
   if (sparseCancels) options.push([R.MERGE, 2 * perRow * COST.mergedValue + COST.lookUp]);
   else options.push([R.INVERTED, (profile.overlap + perRow / 50) * COST.invertedMatch + 1]);
   const [method, cost] = options.reduce((best, option) => option[1] < best[1] ? option : best);

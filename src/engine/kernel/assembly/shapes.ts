@@ -24,11 +24,11 @@ function gaussian<T>(
   gamma: f64,
 ): void {
   const scale = broadcast<T>(-gamma * Math.LOG2E);
-  for (let at: usize = 0; at < bytes; at += 16) {
-    v128.store(
-      row + at,
-      exp2<T>(v128.mul<T>(scale, distance<T>(row + at, norms + at, own, weight))),
-    );
+  for (const end = row + bytes; row < end; row += 32, norms += 32) {
+    const right = madd<T>(v128.load(row, 16), weight, v128.add<T>(own, v128.load(norms, 16)));
+    const left = madd<T>(v128.load(row), weight, v128.add<T>(own, v128.load(norms)));
+    v128.store(row, exp2<T>(v128.mul<T>(scale, v128.pmax<T>(right, broadcast<T>(0)))), 16);
+    v128.store(row, exp2<T>(v128.mul<T>(scale, v128.pmax<T>(left, broadcast<T>(0)))));
   }
 }
 
