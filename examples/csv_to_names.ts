@@ -3,7 +3,7 @@
 import { Pipeline, readCsv, trainTestSplit } from "../mod.ts";
 
 const file = new URL("data/penguins.csv", import.meta.url);
-const penguins = await readCsv(file, { label: "species", missing: "mean" });
+const penguins = await readCsv(file, { label: "species", auto: true });
 const [training, test] = trainTestSplit(penguins);
 const pipeline = await Pipeline.train(training);
 console.log(pipeline.predict(test));

@@ -22,12 +22,10 @@ const { predictions, evaluation } = await easy(training, test, {
 console.log(`Mass of the test penguins: ${evaluation}`);
 await plotPredictions(test.y, predictions!).save("mass.svg");
 
-const ignore = ["island", "sex", "body_mass_g", "bill_length_mm"];
-const birds = await readCsv(file, { label: "species", missing: "drop", ignore });
-const gentoo = birds.labelOf("Gentoo");
-const rows = [...birds.y.keys()];
-const known = birds.selectRows(rows.filter((row) => birds.y[row] !== gentoo));
-const novel = birds.selectRows(rows.filter((row) => birds.y[row] === gentoo));
+const features = ["bill_depth_mm", "flipper_length_mm"];
+const birds = await readCsv(file, { label: "species", missing: "drop", features });
+const known = birds.filter((bird) => bird.species !== "Gentoo");
+const novel = birds.filter((bird) => bird.species === "Gentoo");
 const detector = await Pipeline.train(known, { svmType: "one_class", nu: 0.05 });
 const flagged = detector.predict(novel).filter((label) => label === -1).length;
 console.log(`${flagged} of ${novel.length} Gentoo penguins are flagged as new`);

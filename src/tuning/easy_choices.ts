@@ -63,7 +63,8 @@ function areQuantities(problem: SvmProblem): boolean {
   const name = wordsOfName(schema?.label.name ?? "");
   if (schema?.labelCodes || CLASS_NAME.test(name)) return false;
   const sizes = groupClasses(problem.y, sequence(problem.length)).rows.map((rows) => rows.length);
-  if (sizes.length > FEW_CLASSES && QUANTITY_NAME.test(name)) return true;
+  const areMostlySingle = schema && 2 * sizes.filter((size) => size === 1).length >= sizes.length;
+  if (sizes.length > FEW_CLASSES && (QUANTITY_NAME.test(name) || areMostlySingle)) return true;
   const [smallest, largest] = extent(sizes);
   if (sizes.length <= MANY_CLASSES || smallest >= largest / 2) return false;
   // The classes of a LIBSVM-format file are often many, uneven, and numbered with a few gaps.

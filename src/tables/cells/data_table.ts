@@ -45,9 +45,9 @@ export type ValueKind = "string" | "number" | "boolean" | "bigint" | "date";
 const PREVIEW_ROWS = 5;
 const PREVIEW_COLUMNS = 10;
 
-/** A name without what people vary: case, spaces, underscores and the form of accents. */
+/** A name without what people vary: case, spaces, underscores, apostrophes around it, accents' form. */
 export function looseName(name: string): string {
-  return name.normalize("NFC").toLowerCase().replace(/[\s_]+/g, "");
+  return name.normalize("NFC").toLowerCase().replace(/[\s_]+|^'|'$/g, "");
 }
 
 /**

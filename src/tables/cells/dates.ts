@@ -10,6 +10,8 @@ export type DateOrder = "dmy" | "mdy" | "ymd";
 export const DATE_ORDERS: readonly DateOrder[] = ["dmy", "mdy", "ymd"];
 export const DAY = 86_400_000;
 
+/** The number that spreadsheets give to 1 January 1970. */
+const SPREADSHEET_1970 = 25569;
 const MAX_LENGTH = 80;
 const MONTHS = (
   "january february march april may june july august september october november december"
@@ -68,6 +70,7 @@ function parseDay(given: string, order: DateOrder): number {
  */
 export function parseDate(text: string, order?: DateOrder): number {
   if (text.length > MAX_LENGTH) return NaN;
+  if (/^\d{4}/.test(text)) order = "ymd";
   if (!order) {
     const [dayFirst, monthFirst] = [parseDate(text, "dmy"), parseDate(text, "mdy")];
     if (Number.isNaN(dayFirst)) return monthFirst;
@@ -89,9 +92,13 @@ export function parseDate(text: string, order?: DateOrder): number {
     Math.round(1000 * +seconds.replace(",", "."));
 }
 
-/** The time that a number stands for: a year, 20240131, or seconds or milliseconds since 1970. */
+/**
+ * The time that a number stands for: a year, a spreadsheet's day number, 20240131, or seconds or
+ * milliseconds since 1970.
+ */
 export function dateOfNumber(value: number): number {
   if (value >= 1000 && value < 3000) return dayOf(String(value), 1);
+  if (value >= 1e4 && value < 1e5) return Math.round((value - SPREADSHEET_1970) * DAY);
   if (value >= 1e7 && value < 1e8) return parseDate(String(value), "ymd");
   if (value >= 1e8 && value < 1e10) return 1000 * value;
   return Math.abs(value) >= 1e10 && Math.abs(value) < 1e14 ? value : NaN;

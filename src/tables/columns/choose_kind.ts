@@ -52,15 +52,16 @@ export function* chooseKind(
     return codes.size > MAX_CATEGORIES ? "id" : asText(codes);
   }
 
-  const counts = yield* tally(reader, position);
-  if (counts.size === 1) return isComplete && !isWanted ? "constant" : asText(counts);
-  const sample = [...counts].slice(0, SAMPLE_TEXTS).map(([cell]) => String(cell));
+  const first = yield* tally(reader, position, SAMPLE_TEXTS);
+  if (first.size === 1) return isComplete && !isWanted ? "constant" : asText(first);
+  const sample = Array.from(first.keys(), String);
   const strays = sample.filter((text) => !isDateText(text)).length;
   if (
     kinds?.[position] === "date" || strays <= Math.min(sample.length / 4, 2 + sample.length / 50)
   ) {
     return yield* describeDates(reader, position);
   }
+  const counts = first.size > SAMPLE_TEXTS ? yield* tally(reader, position) : first;
   const numbers = yield* describeAsNumbers(reader, position, counts);
   if (numbers) return numbers;
 
@@ -80,13 +81,15 @@ function isFreeText(meanWords: number, different: number, rows: number): boolean
     (meanWords >= 6 && different > 50);
 }
 
-/** Dates such as 20240131, or under a name that says so, seconds or milliseconds since 1970. */
+/** Dates such as 20240131, or under a name that says so, spreadsheets' day numbers or Unix times. */
 function* areDateNumbers(
   reader: CellReader,
   position: number,
   { least, most, areWhole }: NumberSurvey,
 ): Pausable<boolean> {
-  const isNamed = TIME_NAME.test(wordsOfName(reader.table.columns[position]));
+  const name = wordsOfName(reader.table.columns[position]);
+  if (/\b(date|day|datetime)\b/.test(name) && least > 2e4 && most < 6e4) return true;
+  const isNamed = TIME_NAME.test(name);
   if (isNamed && [1, 1000].some((unit) => least > 3e8 * unit && most < 4e9 * unit)) return true;
   // Within one month they might as well be counting.
   if (!areWhole || least < 19e6 || most > 21e6 || (!isNamed && most - least < 31)) return false;

@@ -20,7 +20,9 @@ function timesIn(reader: CellReader, position: number, order?: DateOrder): (row:
   return (row) => {
     const cell = cells.cell(row, position);
     if (typeof cell === "number") return holdsDates ? cell : dateOfNumber(cell);
-    return /^-?\d+$/.test(cell!) ? dateOfNumber(Number(cell)) : parseDate(cell!, order);
+    return /^-?\d+([.,]\d+)?$/.test(cell!)
+      ? dateOfNumber(reader.number(row, position))
+      : parseDate(cell!, order);
   };
 }
 

@@ -5,7 +5,7 @@
  */
 import type { Pausable } from "../../common/pausable.ts";
 import type { CellReader } from "../cells/cells.ts";
-import { wordsOf } from "../cells/words.ts";
+import { mostWordsIn, wordsOf } from "../cells/words.ts";
 import { Categories } from "./categories.ts";
 import type { ColumnEncoder, ColumnInHand } from "./column_encoder.ts";
 import type { ColumnSchema } from "./schema.ts";
@@ -43,21 +43,20 @@ export function wordEncoder(
   { reader, position }: ColumnInHand,
   { vocabulary, weights }: NonNullable<ColumnSchema["words"]>,
 ): ColumnEncoder {
+  const { cells } = reader.table;
   const known = Categories.of(vocabulary);
-  const countsOf = (row: number): Map<number, number> => {
-    const counts = new Map<number, number>();
-    for (const word of wordsOf(String(reader.table.cells.cell(row, position)))) {
-      const code = known.find(word);
-      if (code !== undefined) counts.set(code, (counts.get(code) ?? 0) + 1);
-    }
-    return counts;
-  };
   return {
-    count: (row) => countsOf(row).size,
+    count: (row) => Math.min(vocabulary.length, mostWordsIn(String(cells.cell(row, position)))),
     write: (row, put) => {
-      const counts = countsOf(row);
-      const codes = [...counts.keys()].sort((a, b) => a - b);
-      const values = codes.map((code) => (1 + Math.log(counts.get(code)!)) * weights[code]);
+      const words = wordsOf(String(cells.cell(row, position)));
+      const sorted = words.map((word) => known.find(word) ?? -1).sort((a, b) => a - b);
+      const codes: number[] = [];
+      const values: number[] = [];
+      for (let from = sorted.lastIndexOf(-1) + 1, to = from; from < sorted.length; from = to) {
+        while (sorted[to] === sorted[from]) to++;
+        codes.push(sorted[from]);
+        values.push((1 + Math.log(to - from)) * weights[sorted[from]]);
+      }
       const length = Math.sqrt(values.reduce((total, value) => total + value * value, 0));
       codes.forEach((code, k) => put(code, values[k] / length));
     },

@@ -146,6 +146,8 @@ Deno.test("a date becomes a trend and the parts that vary, and survives JSON", a
   const partsOf = async (cells: unknown[]) =>
     (await auto(beside(cells)))[0].schema.columns[0].dates?.parts;
   assertEquals(await partsOf(many(9, (k) => `2020-01-01 0${k}:00`)), ["trend", "hour"]);
+  // A spreadsheet's day 44,562 is 1 January 2022.
+  assertEquals(rowsOf((await auto(beside([44562, 44563], "Order date")))[0])[0][0], 18993);
   assertEquals(await partsOf(many(9, (k) => 20200101 + 100 * k)), ["trend", "month"]);
 });
 
@@ -200,6 +202,7 @@ Deno.test("easy takes a linear kernel for text, and counts for a regression", as
       svm.easy(records as never, undefined, { label: "y", cost: 1, gamma: 1, ...options })
     )).pipeline.getLabels().length;
   assertEquals(await classesOf(visits), 0);
+  assertEquals(await classesOf([1, 1, 1, 2, 2, 3, 4, 9, 37].map((y) => ({ x: random(), y }))), 0);
   assertEquals(await classesOf(visits, { auto: false }), new Set(visits.map(({ y }) => y)).size);
   assertEquals(await classesOf(many(400, (k) => ({ x: random(), y: k % 26 }))), 26);
   assertEquals(await classesOf(many(40, (k) => ({ x: random(), y: `$${1 + k % 4},000` }))), 0);
@@ -299,7 +302,7 @@ Deno.test("quotes that are no CSV quoting are text, and repeated names get a suf
     "line 2: a quote",
   );
   const data = await quietly(() =>
-    svm.readCsv("a,a,a_2,a,y\n1,2,3,4,'-1'\n1,2,3,4,'1'\n", { label: "y" })
+    svm.readCsv("a,a,a_2,a,'y'\n1,2,3,4,'-1'\n1,2,3,4,'1'\n", { label: "y" })
   );
   assertEquals([data.featureNames, data.labelNames], [["a", "a_3", "a_2", "a_4"], ["'-1'", "'1'"]]);
 });

@@ -1,10 +1,11 @@
-// The tables of other packages, which the library knows by their methods alone.
+// The tables of other packages, which the library knows by their methods alone. They have a
+// deno.json of their own, since Deno downloads all that the main one names on a user's first run.
 import { assertEquals } from "@std/assert";
 import * as arrow from "apache-arrow";
 import * as arquero from "arquero";
 import polars from "nodejs-polars";
-import * as svm from "../../../mod.ts";
-import { quietly } from "../../support/data.ts";
+import * as svm from "../../mod.ts";
+import { quietly } from "../support/data.ts";
 
 const RECORDS = Array.from({ length: 30 }, (_, k) => ({
   size: k === 4 ? null : k % 2 + k / 100,
