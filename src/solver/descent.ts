@@ -11,6 +11,7 @@
 import type { Pausable } from "../common/pausable.ts";
 import type { Stack } from "../engine/memory/heap.ts";
 import type { KernelMatrix } from "./kernel_matrix.ts";
+import { carryOn } from "./leap.ts";
 import { emptyProgram, gapOf, type Group, type Program, survey } from "./program.ts";
 import { MAX_VARIABLES, type Subproblem } from "./subproblem.ts";
 import { WorkingSet } from "./working_set.ts";
@@ -28,6 +29,8 @@ const SMALL_WORKING_SET = 240;
 const MEDIUM_WORKING_SET = 368;
 const LARGE_WORKING_SET = 4000;
 const MEDIUM_FROM_ROWS = 3200;
+/** A leap follows so many rounds as could hold this share of the variables. */
+const LEAP_SHARE = 0.5;
 /** A part has at most this share of its parent's matrix. */
 const PART_SHARE = 0.5;
 const MAX_STEPS_A_ROUND = 40_000;
@@ -64,7 +67,14 @@ export function* descend(
   const isLarge = mostInPart >= LARGE_WORKING_SET;
   const size = matrix.ids.length < MEDIUM_FROM_ROWS ? SMALL_WORKING_SET : MEDIUM_WORKING_SET;
   const workingSet = new WorkingSet(program, isLarge ? LARGE_WORKING_SET : size);
+  const roundsALeap = isLarge ? Infinity : Math.ceil(LEAP_SHARE * count / size);
+  let earlier: Float64Array | undefined;
   for (let rounds = 0, hasShrunk = false;; rounds++) {
+    if ((rounds + 1) % roundsALeap === 0 && count > size) {
+      const now = program.value.slice();
+      if (earlier) yield* carryOn(matrix, program, earlier, size);
+      earlier = now;
+    }
     const groups = survey(program, matrix.products, gradient);
     const gap = gapOf(groups);
     if (depth === 0 && !descent.onGap(gap)) return gap;

@@ -7,6 +7,7 @@ import type { StoredRows } from "../engine/kernel/stored_rows.ts";
 import { measure, type Stack } from "../engine/memory/heap.ts";
 import { descend, type Descent } from "./descent.ts";
 import { KernelMatrix } from "./kernel_matrix.ts";
+import { leap } from "./leap.ts";
 import {
   bestLevelOf,
   coefficientsOf,
@@ -69,6 +70,14 @@ export interface Products {
   precision: Precision;
 }
 
+/** What earlier solutions tell of a program. */
+export interface Start {
+  /** Those of its first values. */
+  products: Products;
+  /** Values that may be nearer the solution. They need not be feasible. */
+  guess?: Float64Array;
+}
+
 export interface Solution {
   /** The values, summed by row. */
   coefficients: Float64Array;
@@ -127,8 +136,7 @@ export class Solver {
     });
   }
 
-  /** `start` may give the products of the program's first values, to save computing them. */
-  *solve(program: Program, settings: SolverSettings, start?: Products): Pausable<Solution> {
+  *solve(program: Program, settings: SolverSettings, start?: Start): Pausable<Solution> {
     const { tolerance } = settings;
     const count = this.#ids.length;
     const report = progressFromGaps(settings);
@@ -245,7 +253,7 @@ export class Solver {
   }
 
   /** Sets up the matrix at a precision, with the products of the program's values. */
-  *#begin(precision: Precision, program: Program, start?: Products): Pausable<State> {
+  *#begin(precision: Precision, program: Program, start?: Start): Pausable<State> {
     if (this.#state?.work.kernel.bytes !== precision) {
       const { threadGroup, stack, cache } = this.#resources;
       stack.top = this.#base;
@@ -261,11 +269,12 @@ export class Solver {
       this.#state.matrix.load(this.#ids, cache);
     }
     const { matrix } = this.#state;
-    if (start?.precision === precision) matrix.products.set(start.values);
+    if (start?.products.precision === precision) matrix.products.set(start.products.values);
     else {
       matrix.products.fill(0);
       yield* matrix.addAll(coefficientsOf(program, this.#ids.length));
     }
+    if (start?.guess) yield* leap(matrix, program, start.guess);
     return this.#state;
   }
 }

@@ -4,25 +4,13 @@ import type { TaskSolver } from "../../engine/threads/batch.ts";
 import type { Thread } from "../../engine/threads/thread.ts";
 import type { Program } from "../../solver/program.ts";
 import { SMALL_ROWS, SmallSolver } from "../../solver/small_solver.ts";
-import { type Products, type Solution, Solver } from "../../solver/solver.ts";
-import {
-  FORMULATIONS,
-  type Reading,
-  readSolution,
-  type Regularization,
-  type Sample,
-} from "../formulations.ts";
+import { type Solution, Solver } from "../../solver/solver.ts";
+import { FORMULATIONS, type Reading, readSolution, type Sample } from "../formulations.ts";
 import { type Fit, type Plan, type TaskFold, writeFit } from "./task.ts";
+import { type Carried, warmStart } from "./warm_start.ts";
 
 /** So much cache is filled without asking whether the rows will be used again. */
 const FREE_CACHE_BYTES = 4 << 20;
-
-/** A solution to start the next point from. */
-interface Carried {
-  point: Regularization;
-  value: Float64Array;
-  products: Products;
-}
 
 /** Does a plan's tasks on one thread. `onProgress` hears how far the current training is. */
 export function taskSolver(
@@ -58,13 +46,13 @@ export function taskSolver(
           solver: new SmallSolver(threadGroup, stack, data, plan.kernels[kernel], memory.rows),
         };
       }
-      const carried: Carried[] = [];
+      // For each fold, its last two solutions, the later first.
+      const carried = folds.map((): Carried[] => []);
       for (let point = 0; point < path.length; point++) {
         for (let fold = 0; fold < folds.length; fold++) {
           const sample = sampleOf(ids, boundary, foldOf, folds[fold], targets, weights);
           const program = formulation.program(sample, path[point]);
-          const last = formulation.scalesWithCost ? carried[fold] : undefined;
-          const start = last && warmStart(program, path[point], last);
+          const start = warmStart(program, path[point], carried[fold]);
           const maxIterations = plan.maxIterations ?? Math.max(5e7, 500 * program.value.length);
           const settings = { tolerance, shrinking, maxIterations, onProgress };
           let solution = small && (yield* small.solver.solve(program, ids, settings));
@@ -72,12 +60,14 @@ export function taskSolver(
             small = undefined;
             solution = yield* solver.solve(program, settings, start);
           }
-          if (point + 1 < path.length && solution.stopReason === "optimal") {
-            carried[fold] = {
+          const isOfUse = formulation.scalesWithCost && point + 1 < path.length;
+          if (isOfUse && solution.stopReason === "optimal") {
+            const latest = {
               point: path[point],
               value: program.value,
               products: solution.products,
             };
+            carried[fold] = [latest, ...carried[fold].slice(0, 1)];
           }
           const fit = toFit(
             task,
@@ -118,21 +108,6 @@ function sampleOf(
     targets,
     weights,
   };
-}
-
-/** Scales the last solution up to the new cost. It stays feasible, and its products scale with it. */
-function warmStart(program: Program, point: Regularization, last: Carried): Products | undefined {
-  if (point.nu !== last.point.nu || point.epsilon !== last.point.epsilon) return undefined;
-  const ratio = point.cost / last.point.cost;
-  const { lower, upper, value } = program;
-  for (let v = 0; v < value.length; v++) {
-    const scaled = ratio * last.value[v];
-    const bound = scaled > 0 ? upper[v] : lower[v];
-    // A value on its bound must land on the new bound exactly.
-    value[v] = Math.abs(scaled) >= Math.abs(bound) * (1 - 1e-14) ? bound : scaled;
-  }
-  const { values, precision } = last.products;
-  return { values: values.map((product) => ratio * product), precision };
 }
 
 function toFit(
