@@ -8,6 +8,7 @@ import {
   measure,
   type Measurement,
   median,
+  PYTHON,
   ROOT,
   startTable,
   succeeds,
@@ -20,7 +21,7 @@ const PEER_SECONDS = 60;
 const [LARGE, SMALL] = [["-m", "1000"], ["-m", "100"]];
 const PEERS: Record<string, string[]> = {
   "scikit-learn": [
-    Deno.env.get("PYTHON") ?? "/usr/bin/python3",
+    PYTHON,
     `${ROOT}bench/peers/scikit_learn.py`,
   ],
   "libsvm-js": ["node", `${ROOT}bench/peers/libsvm_js.cjs`],

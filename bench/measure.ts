@@ -3,6 +3,8 @@
 export const ROOT: string = new URL("../", import.meta.url).pathname;
 export const SVM: string[] = [Deno.execPath(), "run", "-A", `${ROOT}cli.ts`];
 
+export const PYTHON: string = Deno.env.get("PYTHON") ?? "/usr/bin/python3";
+
 export interface Measurement {
   seconds: number;
   peakMb: number;

@@ -16,28 +16,44 @@ const warningsOf = async (work: () => unknown) => (await withWarnings(work))[1];
 const line = Array.from({ length: 60 }, (_, k) => [k / 30 - 1]);
 
 Deno.test("a cell that is ok after an unconverged one scores as a separate run does", async () => {
+  // With a narrow kernel the steps peak at a middle cost, so a limit can stop just that one.
+  const options = { log2c: [-3, 9, 2], gammas: [8, 32], folds: 2, evaluator: svm.RocAuc } as const;
+  const expected = (await search(binary, options)).cells;
   let afterUnconverged = 0;
-  for (const maxIterations of [150, 400, 900]) {
-    const { cells } = await search(binary, {
-      log2c: [-1, 13, 2],
-      gammas: [2, 8, 32],
-      maxIterations,
-    });
-    for (const { cost, gamma, score, status } of cells) {
-      const isLate = cells.some((other) =>
+  for (
+    let maxIterations = 60;
+    maxIterations < 1200;
+    maxIterations = Math.ceil(1.2 * maxIterations)
+  ) {
+    const { cells } = await search(binary, { ...options, maxIterations });
+    cells.forEach(({ cost, gamma, score, status }, k) => {
+      if (status !== "ok") return;
+      assertAlmostEquals(score, expected[k].score, 2e-3);
+      afterUnconverged += +cells.some((other) =>
         other.gamma === gamma && other.cost < cost && other.status !== "ok"
       );
-      if (status !== "ok" || !isLate) continue;
-      afterUnconverged++;
-      assertAlmostEquals(score, (await svm.crossValidate(binary, { cost, gamma })).score, 0.51);
+    });
+  }
+  assert(afterUnconverged > 0);
+});
+
+Deno.test("cross-validation's scores are those of each fold's own model, for every class", async () => {
+  // The folds meet the classes in different orders, so some pairs are turned round.
+  const { labels, x } = synthetic({ rows: 90, classes: 3, seed: 5 });
+  const problem = new svm.SvmProblem(labels, x);
+  for (const label of [1, 2, 3]) {
+    const options = { folds: 90, tolerance: 1e-8, evaluator: svm.ClassRocAuc(label) };
+    const { scores } = await quietly(() => svm.crossValidate(problem, options));
+    for (const row of [0, 1, 2]) {
+      const model = svm.svmTrain(labels.toSpliced(row, 1), x.toSpliced(row, 1), {
+        tolerance: 1e-8,
+      });
+      const [a, b, c] = model.getLabels();
+      const [[ab, ac, bc]] = model.predictValues([x[row]]);
+      const own = { [a]: Math.min(ab, ac), [b]: Math.min(-ab, bc), [c]: Math.min(-ac, -bc) };
+      assertAlmostEquals(scores[row], own[label], 1e-5);
     }
   }
-  // Where one fold stops short, the others go on from their own solutions, and must stay right.
-  const { cells } = await search(binary, { log2c: [1, 9, 2], gammas: [32], maxIterations: 700 });
-  for (const { cost, gamma, score } of cells) {
-    assertAlmostEquals(score, (await svm.crossValidate(binary, { cost, gamma })).score, 1.01);
-  }
-  assert(afterUnconverged + cells.filter(({ status }) => status !== "ok").length > 0);
 });
 
 Deno.test("ROC AUC on two of a model's classes ranks by the larger of those two", async () => {

@@ -79,3 +79,16 @@ testInFolder(
     );
   },
 );
+
+testInFolder(
+  "a results file keeps unconverged cells, and which way the score runs",
+  async (folder) => {
+    const out = folder.at("out");
+    const options = { ...SMALL, svmType: "epsilon_svr", maxIterations: 150 } as const;
+    const whole = await search(binary, { ...options, out });
+    assertEquals(new Set(whole.cells.map(({ status }) => status)), new Set(["ok", "unconverged"]));
+    assertEquals((await search(binary, { ...options, resume: out })).cells, whole.cells);
+    const merged = await quietly(() => svm.mergeGridFiles([out]));
+    assertEquals(merged.best.score, Math.min(...whole.cells.map(({ score }) => score)));
+  },
+);
