@@ -12,12 +12,13 @@ import { checkOption } from "../options/options.ts";
 import type { Pipeline } from "../pipeline/pipeline.ts";
 import { snapshot, SvmProblem } from "../problem/svm_problem.ts";
 import { findRanges, rangeMapper } from "../scaling/ranges.ts";
-import type { ColumnName } from "../tables/cells/data_table.ts";
+import type { ColumnName, DataTable } from "../tables/cells/data_table.ts";
 import { checkSwitch } from "../tables/cells/notation.ts";
 import { schemaOf } from "../tables/dataset.ts";
 import { inlierOf, labelledLike } from "../tables/labels.ts";
 import { CSV_OPTIONS, type CsvOptions, readDataset } from "../tables/read_csv.ts";
-import { isTableRows, type TableRows } from "../tables/reading/record_table.ts";
+import type { DataFrame } from "../tables/reading/frames.ts";
+import { isTableRows, type Records, type TableRows } from "../tables/reading/record_table.ts";
 import {
   joinChunks,
   type PredictionReading,
@@ -71,8 +72,8 @@ export interface EasyResult {
  * ```
  */
 export async function easy(
-  training: Source | SvmProblem,
-  test?: Source | SvmProblem,
+  training: Source | SvmProblem | Records | DataFrame | DataTable,
+  test?: Source | SvmProblem | Records | DataFrame | DataTable,
   options: EasyOptions = {},
 ): Promise<EasyResult> {
   const { pipeline, search, evaluator, chunks } = await runEasy(training, test, options);

@@ -12,6 +12,7 @@ import {
   type Settings,
   type TrainOptions,
 } from "../options/options.ts";
+import { withLabelNumbers } from "../problem/label_names.ts";
 import { checkProblem, snapshot, type SvmProblem } from "../problem/svm_problem.ts";
 import type { ScaleOptions } from "../scaling/ranges.ts";
 import { scaleOptionsFor } from "../scaling/scale_options.ts";
@@ -84,7 +85,7 @@ export function setUpSearch(
   const fault = checked.svmType === "one_class" && inlierFault(labelled);
   if (fault) warn(`The scores are misleading. ${fault}`);
   const scale = scaleOptionsFor(labelled, checked, options.scale ?? false);
-  const [problem, settings] = prepare(snapshot(labelled), checked);
+  const [problem, settings] = prepare(snapshot(labelled), withLabelNumbers(checked, labelled));
   const axes = resolveAxes(options, fixed, settings);
   if (axes.length === 0 && !allowsNoAxes) {
     throw new TypeError("There is nothing to search: every parameter is fixed or null");
@@ -96,6 +97,6 @@ export function setUpSearch(
     settings: { ...settings, wasSearched: true },
     scale,
     axes,
-    evaluator: evaluatorFor(settings.svmType, options.evaluator),
+    evaluator: evaluatorFor(settings.svmType, options.evaluator, labelled),
   };
 }

@@ -37,7 +37,7 @@ for (const [name, make] of Object.entries(FRAMES)) {
           expected.x.data,
           expected.y,
         ]);
-        const { pipeline, predictions } = await svm.easy(frame as never, frame as never, {
+        const { pipeline, predictions } = await svm.easy(frame, frame, {
           label: "sold",
           kernelType: "linear",
           cost: 100,

@@ -7,6 +7,7 @@ export const NOTEBOOKS = {
   "1_quick_start": 2,
   "2_unbalanced_tuning": 4,
   "3_regression_and_novelty": 3,
+  "4_messy_table": 2,
 };
 
 /** A figure's picture in a notebook. */

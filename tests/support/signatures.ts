@@ -37,7 +37,9 @@ function useOf(line: string) {
     .exec(line);
   if (call) {
     const [, owner, isStatic, name, generics = "", rest] = call;
-    const [parameters, result] = splitCall(rest);
+    const [listed, result] = splitCall(rest);
+    // `deno doc` shows a last parameter that has a default as required, even after an optional one.
+    const parameters = listed.replace(/(\w\?: [^,{]*, \w+): (\w+\))$/, "$1?: $2");
     const target = name === "constructor"
       ? `new ${owner}`
       : !owner

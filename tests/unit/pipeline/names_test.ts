@@ -102,7 +102,7 @@ Deno.test("a list among a record's values is a fault only in a column that is us
 Deno.test("a dense row may still have the columns that easy left out", async () => {
   const records = RECORDS.map(({ x, y }, id) => ({ id, x, y }));
   const { pipeline } = await quietly(() =>
-    svm.easy(records as never, undefined, { label: "y", cost: 10, gamma: 1 })
+    svm.easy(records, undefined, { label: "y", cost: 10, gamma: 1 })
   );
   assertEquals([pipeline.predict([[7, 2.4], [8, 0.1]]), pipeline.predict([2.4])], [
     ["Yes", "No"],
@@ -155,3 +155,17 @@ testInFolder(
     ], [1, 81, 1]);
   },
 );
+
+Deno.test("searches and easy take a label's name too", () =>
+  quietly(async () => {
+    const grid = { costs: [0.1, 1], gammas: [0.5] };
+    const named = { ...grid, evaluator: svm.ClassF1("Yes"), classWeights: { Yes: 5 } };
+    const numbered = { ...grid, evaluator: svm.ClassF1(1), classWeights: { 1: 5 } };
+    for (
+      const search of [
+        (options: svm.SearchOptions) => svm.gridSearch(DATA, options),
+        async (options: svm.SearchOptions) =>
+          (await svm.easy(RECORDS, RECORDS, { ...options, label: "y" })).search,
+      ]
+    ) assertEquals((await search(named)).cells, (await search(numbered)).cells);
+  }));

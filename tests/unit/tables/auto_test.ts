@@ -191,7 +191,7 @@ Deno.test("easy takes a linear kernel for text, and counts for a regression", as
     (k) => ({ note: `item ${k} was ${k % 2 ? "good" : "bad"} today`, y: k % 2 ? "up" : "down" }),
   );
   const text = await quietly(() =>
-    svm.easy(notes as never, [{ note: "so good" }, { note: "so bad" }] as never, { label: "y" })
+    svm.easy(notes, [{ note: "so good" }, { note: "so bad" }], { label: "y" })
   );
   assertEquals([text.predictions, text.search.axes.map(({ name }) => name)], [["up", "down"], [
     "cost",
@@ -199,7 +199,7 @@ Deno.test("easy takes a linear kernel for text, and counts for a regression", as
   const visits = many(400, random).map((x) => ({ x, y: Math.floor(40 * x * random()) }));
   const classesOf = async (records: object[], options = {}) =>
     (await quietly(() =>
-      svm.easy(records as never, undefined, { label: "y", cost: 1, gamma: 1, ...options })
+      svm.easy(records, undefined, { label: "y", cost: 1, gamma: 1, ...options })
     )).pipeline.getLabels().length;
   assertEquals(await classesOf(visits), 0);
   assertEquals(await classesOf([1, 1, 1, 2, 2, 3, 4, 9, 37].map((y) => ({ x: random(), y }))), 0);
