@@ -1,6 +1,8 @@
 // Results that would be wrong in silence: each must be right, or come with a warning.
 import { assert, assertAlmostEquals, assertEquals, assertMatch, assertThrows } from "@std/assert";
 import * as svm from "../../../mod.ts";
+import { emptyProgram } from "../../../src/solver/program.ts";
+import { warmStart } from "../../../src/training/tasks/warm_start.ts";
 import {
   assertAllClose,
   quietly,
@@ -15,26 +17,32 @@ import { binary, search } from "../../support/search.ts";
 const warningsOf = async (work: () => unknown) => (await withWarnings(work))[1];
 const line = Array.from({ length: 60 }, (_, k) => [k / 30 - 1]);
 
-Deno.test("a cell that is ok after an unconverged one scores as a separate run does", async () => {
-  // With a narrow kernel the steps peak at a middle cost, so a limit can stop just that one.
+Deno.test("beside unconverged cells, one that is ok scores as it does with no limit", async () => {
   const options = { log2c: [-3, 9, 2], gammas: [8, 32], folds: 2, evaluator: svm.RocAuc } as const;
   const expected = (await search(binary, options)).cells;
-  let afterUnconverged = 0;
-  for (
-    let maxIterations = 60;
-    maxIterations < 1200;
-    maxIterations = Math.ceil(1.2 * maxIterations)
-  ) {
+  for (const maxIterations of [150, 300]) {
     const { cells } = await search(binary, { ...options, maxIterations });
-    cells.forEach(({ cost, gamma, score, status }, k) => {
-      if (status !== "ok") return;
-      assertAlmostEquals(score, expected[k].score, 2e-3);
-      afterUnconverged += +cells.some((other) =>
-        other.gamma === gamma && other.cost < cost && other.status !== "ok"
-      );
+    assertEquals(new Set(cells.map(({ status }) => status)), new Set(["ok", "unconverged"]));
+    cells.forEach(({ score, status }, k) => {
+      if (status === "ok") assertAlmostEquals(score, expected[k].score, 2e-3);
     });
   }
-  assert(afterUnconverged > 0);
+});
+
+Deno.test("after an unconverged cost, the last solution serves again as it was", () => {
+  const point = { cost: 1, nu: 0.5, epsilon: 0.1 };
+  const products = { values: Float64Array.of(0.25, -0.25), precision: 8 as const };
+  const carried = [{ point, value: Float64Array.of(0.5, -0.5), products }];
+  for (const cost of [4, 16]) {
+    const program = emptyProgram(2);
+    program.upper[0] = cost;
+    program.lower[1] = -cost;
+    const start = warmStart(program, { ...point, cost }, carried)!;
+    assertEquals(
+      [...program.value, ...start.products.values],
+      [2, -2, 4, -4].map((by) => cost / by),
+    );
+  }
 });
 
 Deno.test("cross-validation's scores are those of each fold's own model, for every class", async () => {
@@ -43,7 +51,7 @@ Deno.test("cross-validation's scores are those of each fold's own model, for eve
   const problem = new svm.SvmProblem(labels, x);
   for (const label of [1, 2, 3]) {
     const options = { folds: 90, tolerance: 1e-8, evaluator: svm.ClassRocAuc(label) };
-    const { scores } = await quietly(() => svm.crossValidate(problem, options));
+    const { decisionValues } = await quietly(() => svm.crossValidate(problem, options));
     for (const row of [0, 1, 2]) {
       const model = svm.svmTrain(labels.toSpliced(row, 1), x.toSpliced(row, 1), {
         tolerance: 1e-8,
@@ -51,7 +59,7 @@ Deno.test("cross-validation's scores are those of each fold's own model, for eve
       const [a, b, c] = model.getLabels();
       const [[ab, ac, bc]] = model.predictValues([x[row]]);
       const own = { [a]: Math.min(ab, ac), [b]: Math.min(-ab, bc), [c]: Math.min(-ac, -bc) };
-      assertAlmostEquals(scores[row], own[label], 1e-5);
+      assertAlmostEquals(decisionValues[row], own[label], 1e-5);
     }
   }
 });
