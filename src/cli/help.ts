@@ -32,6 +32,7 @@ export const TABLE_HELP = `For a CSV or TSV file:
   --missing drop|mean  drop rows with a missing cell, or fill in the column's mean
   --features A,B       the columns to learn from; default: all others
   --ignore A,B         columns to leave out
+  --group COLUMN       rows with one value here, such as a patient's, stay in one fold; no feature
   --text A,B           columns to one-hot encode although they hold numbers
   --dates A,B          columns of dates or times
   --words A,B          columns of free text
@@ -42,3 +43,8 @@ export const TABLE_HELP = `For a CSV or TSV file:
                        detected if not given
 
 A file may be gzipped, an http(s) URL, or - for standard input.`;
+
+export const EVALUATOR_NAMES =
+  `accuracy (default), geometric-mean, balanced-accuracy, macro-f1, mcc, auc,
+                         precision:LABEL, recall:LABEL, f1:LABEL, auc:LABEL;
+                         for regression mse (default), mae, r2, scc`;

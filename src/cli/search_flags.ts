@@ -1,7 +1,4 @@
 /** The flags that `grid` and `easy` share. @module */
-import { show } from "../common/text.ts";
-import type { EvaluatorClass } from "../evaluation/evaluator.ts";
-import { CLASS_EVALUATORS, EVALUATORS } from "../evaluation/evaluator_names.ts";
 import { type Log2Range, powersOfTwo } from "../grid/axes.ts";
 import { describeProgress } from "../grid/search_progress.ts";
 import { figureFormat } from "../plot/figure.ts";
@@ -9,14 +6,26 @@ import type { SvmProblem } from "../problem/svm_problem.ts";
 import { schemaOf } from "../tables/dataset.ts";
 import type { SearchOptions } from "../tuning/search_options.ts";
 import { type Arguments, type FlagSpec, numberArgument, UsageError } from "./arguments.ts";
+import { evaluatorOf } from "./evaluator_flag.ts";
+import { FOLD_FLAGS, FOLD_HELP } from "./fold_flags.ts";
+import { EVALUATOR_NAMES } from "./help.ts";
 import { TABLE_FLAGS } from "./inputs.ts";
 import { notice, progressBar } from "./terminal.ts";
 
 const LISTS = ["costs", "gammas", "nus", "epsilons", "degrees", "coef0s"] as const;
 
 export const SEARCH_FLAGS = {
-  strings: [...TABLE_FLAGS, ...LISTS, "evaluator", "plot", "inlier", "strategy", "time-limit"],
-  booleans: ["refine"],
+  strings: [
+    ...TABLE_FLAGS,
+    ...FOLD_FLAGS.strings,
+    ...LISTS,
+    "evaluator",
+    "plot",
+    "inlier",
+    "strategy",
+    "time-limit",
+  ],
+  booleans: [...FOLD_FLAGS.booleans, "refine"],
   short: { "-log2c": 1, "-log2g": 1, "-log2p": 1, "-png": 1 },
 } satisfies FlagSpec;
 
@@ -26,9 +35,8 @@ export const SEARCH_HELP =
   -log2p BEGIN,END,STEP  the exponents of epsilon
   --costs A,B,...        an axis as a list; also --gammas, --nus, --epsilons, --degrees, --coef0s
   -v FOLDS               default 5
-  --evaluator NAME       accuracy (default), geometric-mean, balanced-accuracy, macro-f1, mcc, auc,
-                         precision:LABEL, recall:LABEL, f1:LABEL, auc:LABEL;
-                         for regression mse (default), mae, r2, scc
+${FOLD_HELP}
+  --evaluator NAME       ${EVALUATOR_NAMES}
   --inlier LABEL         for -s 2, the label of the normal rows; default: the only label, or 1
   --strategy NAME        full scores every cell on all rows; halving drops cells as it adds rows,
                          and is the default of easy above 4,000 rows
@@ -38,32 +46,6 @@ export const SEARCH_HELP =
   -png NAME              the same, as NAME with the ending .svg
 
 Any option of "svm train" holds its parameter fixed, as -c 4 or -t 0.`;
-
-/** An evaluator by its name here or in the library, such as "recall:1" or "ClassRecall(1)". */
-function evaluatorOf(text: string, problem: SvmProblem): EvaluatorClass {
-  const [, name, label] = /^([^:(]*)(?:[:(](.*?)\)?)?$/s.exec(text)!;
-  const loose = (each: string): string => each.toLowerCase().replace(/[-_]/g, "");
-  const find = <T extends { name: string }>(table: Record<string, T>): T | undefined =>
-    Object.entries(table).find(([key, value]) =>
-      [key, value.name].some((each) => loose(each) === loose(name))
-    )?.[1];
-  const whole = label === undefined && find(EVALUATORS);
-  const factory = label !== undefined && find(CLASS_EVALUATORS);
-  if (whole) return whole;
-  if (!factory) {
-    const names = [
-      ...Object.keys(EVALUATORS),
-      ...Object.keys(CLASS_EVALUATORS).map((key) => `${key}:LABEL`),
-    ];
-    throw new UsageError(`Unknown evaluator ${show(text)}. The evaluators are ${names.join(", ")}`);
-  }
-  const number = schemaOf(problem)?.label.classes?.indexOf(label) ??
-    numberArgument(label, "The evaluator's label");
-  if (!problem.y.includes(number)) {
-    throw new UsageError(`No row has the evaluator's label ${show(label)}`);
-  }
-  return factory(number);
-}
 
 /** The search options on a command line. Its `onProgress` draws the bar. */
 export function searchOptions(
@@ -83,7 +65,9 @@ export function searchOptions(
     ...log2p && { epsilons: powersOfTwo(log2p, "-log2p") },
     log2c: range("-log2c"),
     log2g: range("-log2g"),
-    evaluator: evaluator === undefined ? undefined : evaluatorOf(evaluator, problem),
+    evaluator: evaluator === undefined
+      ? undefined
+      : evaluatorOf(evaluator, schemaOf(problem), problem.y),
     strategy: args.text("--strategy") as SearchOptions["strategy"],
     timeLimit: args.number("--time-limit"),
     refine: args.has("--refine"),

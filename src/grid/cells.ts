@@ -91,19 +91,44 @@ export function beats(
   return differing !== undefined && cell[differing]! < rival[differing]!;
 }
 
-/** Warns of a best point on the edge, and of cells that have no sound score. */
-export function warnAboutScores({ axes, cells, best }: SearchScores): void {
+/** A gain of less than this share of the score is no reason for a wider grid. */
+const LEAST_RISE = 0.001;
+
+/** Whether the best point, which lies on an edge of this axis, does better than all further in. */
+function risesToEdge({ axes, cells, best }: SearchScores, name: Axis["name"]): boolean {
+  // A halving search compares on the largest sample that has both.
+  const own = cells.filter((cell) => axes.every((axis) => cell[axis.name] === best[axis.name]))
+    .sort((a, b) => (b.rows ?? 0) - (a.rows ?? 0));
+  for (const { score, rows } of own) {
+    const inner = cells.filter((cell) =>
+      cell.rows === rows && cell[name] !== best[name] && !Number.isNaN(cell.score)
+    );
+    if (inner.length === 0) continue;
+    return inner.every((cell) => Math.abs(cell.score - score) > LEAST_RISE * Math.abs(score));
+  }
+  return false;
+}
+
+/** The advice to widen the grid, if the scores still rise toward an edge. */
+export function edgeAdvice(scores: SearchScores): string | undefined {
+  const { axes, best } = scores;
   const edges = axes.flatMap(({ name, values }) => {
     const end = values.length > 1 ? extent(values).indexOf(best[name]!) : -1;
-    return end < 0
+    return end < 0 || !risesToEdge(scores, name)
       ? []
       : [`${name} = ${formatG(best[name]!)} is the ${end === 0 ? "smallest" : "largest"} tried`];
   });
-  if (edges.length > 0) {
-    warn(
-      `The best point lies on the grid's edge (${edges.join("; ")}). A wider range may do better`,
-    );
-  }
+  if (edges.length === 0) return undefined;
+  return `The best point lies on the grid's edge (${
+    edges.join("; ")
+  }). A wider range may do better`;
+}
+
+/** Warns of scores that rise toward the edge, and of cells that have no sound score. */
+export function warnAboutScores(scores: SearchScores): void {
+  const { cells } = scores;
+  const advice = edgeAdvice(scores);
+  if (advice) warn(advice);
   const failed = cells.filter(({ status }) => status === "failed");
   if (failed.length > 0) {
     warn(`${failed.length} of ${cells.length} cells failed. The first: ${failed[0].message}`);

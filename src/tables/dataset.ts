@@ -15,6 +15,7 @@ import { RowDropper } from "./columns/drop_rows.ts";
 import { Encoder } from "./columns/encode.ts";
 import { columnTable, tellChoices } from "./columns/explain.ts";
 import { featureNamesOf, withFeatures } from "./columns/features.ts";
+import { groupKeys, warnAboutGroups } from "./columns/group_column.ts";
 import { inferSchema } from "./columns/infer_schema.ts";
 import { warnOfLeaks } from "./columns/leaks.ts";
 import { matchColumns } from "./columns/match_columns.ts";
@@ -61,6 +62,11 @@ export class Dataset extends SvmProblem {
   /** The name of each label, by its number. Undefined if the labels are numbers. */
   get labelNames(): string[] | undefined {
     return this.schema.inlier === undefined ? this.schema.label.classes?.slice() : undefined;
+  }
+
+  /** Each row's group, if the table was read with `group`. Folds and splits use it by themselves. */
+  get groups(): string[] | undefined {
+    return groupKeys(this.table.parts, this.schema);
   }
 
   /** The number of a text label. Evaluators and class weights take either. */
@@ -168,6 +174,7 @@ export function* datasetSteps(
   encoder.doubts.tell(table.name);
   if (chosen) {
     tellChoices(table, schema, chosen, encoder.filled, options);
+    warnAboutGroups(table, schema);
     yield* warnOfLeaks(table, schema, y);
   }
   return new Dataset(y, x, encoder.extendedSchema, new DataTable(table));
@@ -207,4 +214,9 @@ export function encodedLike(problem: SvmProblem, schema: Schema | undefined): Sv
 /** The schema of a problem that has one. */
 export function schemaOf(problem: SvmProblem): Schema | undefined {
   return problem instanceof Dataset ? problem.schema : undefined;
+}
+
+/** The groups of a problem that has them. */
+export function groupsOf(problem: SvmProblem): string[] | undefined {
+  return problem instanceof Dataset ? problem.groups : undefined;
 }

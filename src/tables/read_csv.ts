@@ -24,7 +24,17 @@ export interface TableOptions extends ColumnOptions, Pick<CsvFormat, "missingVal
 /** The options of {@linkcode readCsv}. */
 export interface CsvOptions extends TableOptions, CsvFormat {}
 
-const COLUMN_OPTIONS = ["label", "auto", "features", "ignore", "text", "dates", "words", "missing"];
+const COLUMN_OPTIONS = [
+  "label",
+  "auto",
+  "features",
+  "ignore",
+  "group",
+  "text",
+  "dates",
+  "words",
+  "missing",
+];
 const TABLE_OPTIONS = [...COLUMN_OPTIONS, "like"];
 /** The options that describe a training file. */
 export const CSV_OPTIONS: readonly string[] = [...COLUMN_OPTIONS, ...FORMAT_OPTIONS];

@@ -13,6 +13,7 @@ import { type ColumnName, requireColumns, type TableParts } from "./cells/data_t
 import { RowDropper } from "./columns/drop_rows.ts";
 import { Encoder } from "./columns/encode.ts";
 import { widthOf } from "./columns/features.ts";
+import { groupKeys } from "./columns/group_column.ts";
 import { matchColumns } from "./columns/match_columns.ts";
 import type { Schema } from "./columns/schema.ts";
 import { checkMissingPolicy } from "./dataset.ts";
@@ -30,6 +31,10 @@ export interface RowsToPredict {
   x: CsrMatrix;
   /** The true labels, if every row has one. */
   y?: Float64Array;
+  /** The names of the labels so far, with those that training never saw. */
+  classes?: string[];
+  /** Each row's group, if the schema has a group column and these rows have it too. */
+  groups?: string[];
   /** For a table, whose output is CSV. */
   lines?: TableLines;
 }
@@ -110,7 +115,9 @@ export async function* readTableChunks(
       while (whole.cells.position(line) !== table.cells.position(row)) line++;
       places[row] = line++;
     }
-    yield { x, y, lines: { ...lineStarts, places, format: formatCells } };
+    const { classes } = labelEncoder.extendedSchema.label;
+    const groups = groupKeys(table, schema);
+    yield { x, y, classes, groups, lines: { ...lineStarts, places, format: formatCells } };
     counts.read += whole.cells.length;
     counts.kept += table.cells.length;
     counts.empty = whole.emptyRows ?? 0;
@@ -148,5 +155,11 @@ function startsOf(
 export function joinChunks(chunks: readonly RowsToPredict[]): RowsToPredict {
   if (chunks.length === 1) return chunks[0];
   const x = stackRows(chunks.map((chunk) => chunk.x));
-  return { x, y: chunks.at(-1)!.y && Float64Array.from(chunks.flatMap(({ y }) => [...y!])) };
+  const { y, classes, groups } = chunks.at(-1)!;
+  return {
+    x,
+    y: y && Float64Array.from(chunks.flatMap((chunk) => [...chunk.y!])),
+    classes,
+    groups: groups && chunks.flatMap((chunk) => chunk.groups!),
+  };
 }

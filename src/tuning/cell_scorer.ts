@@ -72,7 +72,7 @@ export class CellScorer {
       candidates,
       wanted,
       onOutcome: (candidate, outcome) =>
-        this.#finish(points[candidate], outcome, experiment.actual, tested),
+        this.#finish(points[candidate], outcome, experiment, tested),
       onProgress: (share) => {
         this.#fraction = from + share * ((reach ?? 1) - from);
         if (performance.now() - this.#lastReport > REPORT_INTERVAL_MS) this.#report();
@@ -88,13 +88,13 @@ export class CellScorer {
   #finish(
     point: Omit<ScoredPoint, "score">,
     outcome: Outcome,
-    actual: Float64Array,
+    experiment: Experiment,
     tested: Int32Array,
   ): void {
     const { evaluator, out } = this.search;
     const { scoreboard } = this;
     const { error, stopReason } = outcome;
-    const evaluation = error ? undefined : evaluate(evaluator, actual, outcome, tested);
+    const evaluation = error ? undefined : evaluate(evaluator, experiment.actual, outcome, tested);
     const cell: SearchCell = evaluation
       ? {
         ...point,
@@ -103,7 +103,7 @@ export class CellScorer {
       }
       : { ...point, score: NaN, status: "failed", message: error!.message };
     const evidence = evaluation && scoreboard.header.strategy &&
-      evidenceOf(evaluator, actual, outcome, tested);
+      evidenceOf(evaluator, experiment, outcome, tested);
     scoreboard.add(cell, evaluation, evidence);
     // An older file stays as it is until there is something to put in its place.
     if (out && this.#hasFile) appendCell(out, scoreboard, cell);

@@ -6,6 +6,7 @@
 import { spreadOf } from "../common/arrays.ts";
 import { evaluate, type EvaluatorClass } from "../evaluation/evaluator.ts";
 import type { Evidence } from "../grid/cells.ts";
+import type { Experiment } from "../validation/experiment.ts";
 import type { Outcome } from "../validation/outcome.ts";
 
 const BLOCKS = 16;
@@ -14,12 +15,13 @@ const DIGITS = 8;
 
 export function evidenceOf(
   evaluator: EvaluatorClass,
-  actual: Float64Array,
+  { actual, groupOf }: Experiment,
   outcome: Outcome,
   tested: Int32Array,
 ): Evidence {
   const partialScores = Array.from({ length: BLOCKS }, (_, block) => {
-    const others = tested.filter((_, k) => k % BLOCKS !== block);
+    // The rows of a group err together, so they are left out together.
+    const others = tested.filter((at, k) => (groupOf?.[at] ?? k) % BLOCKS !== block);
     return Number(evaluate(evaluator, actual, outcome, others).value.toPrecision(DIGITS));
   });
   return { partialScores, work: outcome.work };

@@ -7,6 +7,8 @@ import type { Settings } from "../options/options.ts";
 import { type Pipeline, trainPipeline } from "../pipeline/pipeline.ts";
 import { checkProblem, snapshot, type SvmProblem } from "../problem/svm_problem.ts";
 import type { ScaleOptions } from "../scaling/ranges.ts";
+import { groupsOf } from "../tables/dataset.ts";
+import { FOLD_OPTIONS, sharedGroupsFault } from "../validation/fold_options.ts";
 import { scoreGrid } from "./score_grid.ts";
 import { type SearchOptions, type SearchSetup, setUpSearch } from "./search_options.ts";
 import { SearchResult } from "./search_result.ts";
@@ -130,6 +132,15 @@ export async function crossValidationSearch(
   if (options.folds !== undefined) {
     throw new TypeError("A search on a held-out set has no folds. For k folds use gridSearch");
   }
+  const stray = FOLD_OPTIONS.find((name) => (options[name] ?? false) !== false);
+  if (stray) {
+    throw new TypeError(
+      `A search on a held-out set has no folds, so it takes no ${stray}. Give groups or ordered ` +
+        "to the trainTestSplit that makes the set, or use gridSearch",
+    );
+  }
+  const fault = sharedGroupsFault(groupsOf(training), groupsOf(crossSet));
+  if (fault) warn(fault);
   return await searchAndTrain(
     setUpSearch(training, options),
     options,

@@ -5,13 +5,14 @@ import { LivePlot } from "../plot/live_plot.ts";
 import { checkProblem, type SvmProblem } from "../problem/svm_problem.ts";
 import { schemaOf } from "../tables/dataset.ts";
 import { inlierOf, labelledLike } from "../tables/labels.ts";
-import { holdOut, kFold } from "../validation/experiment.ts";
+import { type Experiment, holdOut, kFold } from "../validation/experiment.ts";
+import type { Division } from "../validation/fold_options.ts";
 import { runSearch, type SearchEnd } from "./run_search.ts";
 import type { SearchOptions, SearchSetup } from "./search_options.ts";
 
 /** Scores by k-fold cross-validation, or on `crossSet` if there is one. */
 export async function scoreGrid(
-  { problem, settings, axes, evaluator, scale, usualStrategy }: SearchSetup,
+  { problem, settings, division, axes, evaluator, scale, usualStrategy }: SearchSetup,
   { strategy, timeLimit, refine, out, resume, shard, showPlot, onProgress }: SearchOptions,
   crossSet?: SvmProblem,
 ): Promise<SearchEnd> {
@@ -20,7 +21,7 @@ export async function scoreGrid(
   if (held?.length === 0) throw new RangeError("The held-out set has no rows");
   const folds = held
     ? holdOut(problem, settings, toCsr(held.x, problem.isKernel), held.y)
-    : kFold(problem, settings);
+    : kFold(problem, settings, division);
   const plot = showPlot ? new LivePlot() : undefined;
   let outcome;
   try {
@@ -43,7 +44,7 @@ export async function scoreGrid(
         }`,
         folds: held
           ? `held-out set, checksum ${checksum([held.y, held.x])}`
-          : `${folds.folds.length} folds, seed ${settings.seed}`,
+          : foldsText(folds, division, settings.seed),
         options: [scoreFlags(settings, axes), ...scale ? [`scale ${JSON.stringify(scale)}`] : []]
           .join(" ").trim(),
       }),
@@ -55,4 +56,17 @@ export async function scoreGrid(
   } finally {
     await plot?.finish(outcome?.scoreboard.scores);
   }
+}
+
+/** What a results file records of the folds, so that scores on other folds are not mixed in. */
+function foldsText({ folds }: Experiment, division: Division, seed: number): string {
+  const { groupOf, ordered, splits } = division;
+  const lists = splits?.flatMap(({ train, test }) => [train, test]) ?? (groupOf ? [groupOf] : []);
+  // Each list starts with its length, so that a row cannot change sides unseen.
+  const parts = lists.flatMap((list) => [Float64Array.of(list.length), Float64Array.from(list)]);
+  const kind = splits
+    ? "given folds"
+    : `${ordered ? "ordered " : ""}folds${groupOf ? " by group" : ""}`;
+  const sum = parts.length > 0 ? `, checksum ${checksum(parts)}` : "";
+  return `${folds.length} ${kind}${sum}, seed ${seed}`;
 }

@@ -19,6 +19,12 @@ import { scaleOptionsFor } from "../scaling/scale_options.ts";
 import { inlierFault, labelledFor } from "../tables/labels.ts";
 import { prepare } from "../training/prepare.ts";
 import { warnAboutProblem } from "../training/warn_before.ts";
+import {
+  checkDivision,
+  type Division,
+  FOLD_OPTIONS,
+  type FoldOptions,
+} from "../validation/fold_options.ts";
 import type { RunOptions } from "./search_plan.ts";
 
 /**
@@ -26,7 +32,11 @@ import type { RunOptions } from "./search_plan.ts";
  * fixed.
  */
 export interface SearchOptions
-  extends Omit<TrainOptions, "onProgress" | "signal" | "folds">, AxisOptions, RunOptions {
+  extends
+    Omit<TrainOptions, "onProgress" | "signal" | "folds">,
+    AxisOptions,
+    RunOptions,
+    FoldOptions {
   /** The number of folds. Default: 5. A search on a held-out set has none. */
   folds?: number;
   /** Default: `OverallAccuracy`, or `MeanSquaredError` for regression. */
@@ -48,6 +58,7 @@ export interface SearchOptions
 
 const OWN_OPTIONS = [
   ...AXIS_OPTIONS,
+  ...FOLD_OPTIONS,
   "strategy",
   "timeLimit",
   "refine",
@@ -64,6 +75,7 @@ const OWN_OPTIONS = [
 export interface SearchSetup {
   problem: SvmProblem;
   settings: Settings;
+  division: Division;
   axes: Axis[];
   evaluator: EvaluatorClass;
   scale: ScaleOptions | undefined;
@@ -95,6 +107,7 @@ export function setUpSearch(
   return {
     problem,
     settings: { ...settings, wasSearched: true },
+    division: checkDivision(labelled, options),
     scale,
     axes,
     evaluator: evaluatorFor(settings.svmType, options.evaluator, labelled),

@@ -1,3 +1,4 @@
+import { sequence } from "../common/arrays.ts";
 import type { Pausable } from "../common/pausable.ts";
 import { foldOfEach } from "../common/random.ts";
 import { type Cell, Displayable, type Summary } from "../common/summary.ts";
@@ -22,13 +23,14 @@ import { prepare } from "../training/prepare.ts";
 import { NARROW_MARGIN, warnUnconverged } from "../training/warn_after.ts";
 import { warnAboutProblem } from "../training/warn_before.ts";
 import { type Experiment, kFold } from "./experiment.ts";
+import { checkDivision, type Division, type FoldOptions } from "./fold_options.ts";
 import type { Outcome } from "./outcome.ts";
 import { validate } from "./validate.ts";
 
 const LISTED_FOLDS = 10;
 
 /** The options of {@linkcode crossValidate}: those of training, with `folds` 5 by default. */
-export interface CrossValidateOptions extends TrainOptions {
+export interface CrossValidateOptions extends TrainOptions, FoldOptions {
   /** Default: `OverallAccuracy`, or `MeanSquaredError` for regression. */
   evaluator?: EvaluatorClass;
   /** Scale each fold by its own training rows; true picks the range as a `Pipeline` does. */
@@ -39,6 +41,11 @@ export interface CrossValidateOptions extends TrainOptions {
 
 /** What {@linkcode crossValidate} found. */
 export interface CrossValidation {
+  /**
+   * The rows that were predicted, rising; the other lists go with this one. These are all rows,
+   * except that `ordered` never tests the first block, and `splits` may test a row any number of times.
+   */
+  readonly rows: Int32Array;
   /** Each row's true label or target. */
   readonly actual: Float64Array;
   /** Each row's prediction by the model that did not see it. */
@@ -60,6 +67,7 @@ export interface CrossValidation {
 }
 
 class Report extends Displayable implements CrossValidation {
+  readonly rows: Int32Array;
   readonly actual: Float64Array;
   readonly predictions: Float64Array;
   readonly decisionValues: Float64Array;
@@ -72,12 +80,13 @@ class Report extends Displayable implements CrossValidation {
   readonly #name: string;
 
   constructor(
-    { actual, folds }: Experiment,
+    { actual, folds, rows }: Experiment,
     outcome: Outcome,
     Class: EvaluatorClass,
     positive: number,
   ) {
     super();
+    this.rows = rows ?? sequence(actual.length);
     this.actual = actual.slice();
     this.predictions = outcome.predictions;
     this.decisionValues = outcome.scores;
@@ -105,11 +114,12 @@ export function* crossValidation(
   given: SvmProblem,
   checked: Settings,
   { evaluator, scale = false }: Pick<CrossValidateOptions, "evaluator" | "scale"> = {},
+  division: Division = checkDivision(given, {}),
 ): Pausable<CrossValidation> {
   const [problem, settings] = prepare(given, withLabelNumbers(checked, given));
   const Class = evaluatorFor(settings.svmType, evaluator, given);
   warnAboutProblem(problem, settings, scale !== false);
-  const experiment = kFold(problem, settings);
+  const experiment = kFold(problem, settings, division);
   const positive = positiveLabelOf(Class, settings.svmType, problem.y);
   const onProgress = progressReporter(settings.onProgress);
   const outcomes: Outcome[] = [];
@@ -133,7 +143,8 @@ export function* crossValidation(
 }
 
 /**
- * k-fold cross-validation with the folds of `svm-train -v`. It leaves the event loop free.
+ * k-fold cross-validation, by default with the folds of `svm-train -v`. For rows that come in groups
+ * or in order of time, see `groups`, `ordered` and `splits`. It leaves the event loop free.
  *
  * @example
  * ```ts
@@ -147,13 +158,15 @@ export async function crossValidate(
   problem: SvmProblem,
   options: CrossValidateOptions | string = {},
 ): Promise<CrossValidation> {
-  const { evaluator, scale, inlier, ...rest }: CrossValidateOptions = toOptions(options);
+  const { evaluator, scale, inlier, groups, ordered, splits, ...rest }: CrossValidateOptions =
+    toOptions(options);
   const settings = checkOptions(rest);
   const labelled = labelledFor(checkProblem(problem), settings, inlier);
   const fault = settings.svmType === "one_class" && inlierFault(labelled);
   if (fault) warn(`The score is misleading. ${fault}`);
+  const division = checkDivision(labelled, { groups, ordered, splits, folds: settings.folds });
   return await runStoppable(
-    crossValidation(snapshot(labelled), settings, { evaluator, scale }),
+    crossValidation(snapshot(labelled), settings, { evaluator, scale }, division),
     settings.signal,
   );
 }

@@ -1,13 +1,18 @@
 /** Which rows train and which are predicted, fold by fold. @module */
-import { concatenate, sequence } from "../common/arrays.ts";
+import { concatenate, extent, pick, sequence } from "../common/arrays.ts";
 import { foldOfEach, foldShare, Random, randomFolds } from "../common/random.ts";
 import { listed, plural } from "../common/text.ts";
 import { warn } from "../common/warnings.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";
 import type { Settings } from "../options/options.ts";
-import { isClassification } from "../options/svm_types.ts";
+import { isClassification, isRegression } from "../options/svm_types.ts";
 import { groupClasses } from "../problem/classes.ts";
 import type { SvmProblem } from "../problem/svm_problem.ts";
+import { labelWriter } from "../tables/columns/schema.ts";
+import { schemaOf } from "../tables/dataset.ts";
+import type { Division, SplitRows } from "./fold_options.ts";
+import { groupParts } from "./group_parts.ts";
+import { orderedSplits } from "./ordered_splits.ts";
 
 const DEFAULT_FOLDS = 5;
 
@@ -29,6 +34,12 @@ export interface Experiment {
   folds: Fold[];
   /** Set if the folds divide the problem's own rows, and so can share one kernel matrix. */
   foldOf?: Int32Array;
+  /** The row of the problem at each position of `actual`, if the folds do not divide the rows. */
+  rows?: Int32Array;
+  /** The group at each position of `actual`, if the rows have groups. */
+  groupOf?: Int32Array;
+  /** Whether the folds differ in kind, so that a few cannot stand for all. */
+  needsEveryFold?: boolean;
   /** A generator in the state that drawing the folds left it in. */
   random(): Random;
 }
@@ -42,12 +53,27 @@ function stratifiedFolds(y: Float64Array, folds: number, random: Random): Int32A
   );
 }
 
-/** k-fold cross-validation, with the folds of `svm-train -v`. */
-export function kFold(problem: SvmProblem, settings: Settings): Experiment {
+/** The rows of each class, or for a regression all rows. */
+export function strataOf(y: Float64Array, { svmType }: Settings): Int32Array[] {
+  const all = sequence(y.length);
+  return isRegression(svmType) ? [all] : groupClasses(y, all).rows;
+}
+
+/** Cross-validation with the folds that `division` asks for, else with those of `svm-train -v`. */
+export function kFold(problem: SvmProblem, settings: Settings, division: Division): Experiment {
+  const { groupOf, ordered, splits } = division;
   const wanted = settings.folds ?? DEFAULT_FOLDS;
-  const { x, y, length } = problem;
+  if (problem.length < 2) throw new RangeError("Cross-validation needs at least 2 rows");
+  if (splits) return { ...ofSplits(problem, settings, splits), needsEveryFold: true };
+  if (ordered) return byTime(problem, settings, wanted, groupOf);
+  return groupOf
+    ? byGroup(problem, settings, wanted, groupOf)
+    : atRandom(problem, settings, wanted);
+}
+
+function atRandom(problem: SvmProblem, settings: Settings, wanted: number): Experiment {
+  const { y, length } = problem;
   const count = Math.min(wanted, length);
-  if (length < 2) throw new RangeError("Cross-validation needs at least 2 rows");
   if (wanted > length) warn(`There are ${wanted} folds but ${length} rows, so each row is a fold`);
   const isStratified = isClassification(settings.svmType) && count < length;
   if (isStratified) warnOfSmallClasses(y, count);
@@ -55,22 +81,95 @@ export function kFold(problem: SvmProblem, settings: Settings): Experiment {
   const drawsByClass = isStratified && new Set(y).size < length;
   const draw = (random: Random): Int32Array[] =>
     drawsByClass ? stratifiedFolds(y, count, random) : randomFolds(length, count, random);
-  const parts = draw(new Random(settings.seed));
   return {
-    problem,
-    actual: y,
-    folds: parts.map((test, k) => ({
-      number: k + 1,
-      train: () => concatenate(parts.filter((other) => other !== test)),
-      test,
-      testRows: () => x.selectRows(test),
-    })),
-    foldOf: foldOfEach(parts, length),
+    ...ofParts(problem, settings, draw(new Random(settings.seed))),
     random(): Random {
       const random = new Random(settings.seed);
       draw(random);
       return random;
     },
+  };
+}
+
+function byGroup(
+  problem: SvmProblem,
+  settings: Settings,
+  wanted: number,
+  groupOf: Int32Array,
+): Experiment {
+  const groups = extent(groupOf)[1] + 1;
+  if (groups < 2) throw new RangeError("Folds by group need 2 groups, but all rows are of one");
+  if (wanted > groups) {
+    warn(`There are ${wanted} folds but ${groups} groups, so each group is a fold`);
+  }
+  const strata = strataOf(problem.y, settings);
+  const write = labelWriter(schemaOf(problem));
+  const lone = strata.filter((rows) => rows.every((row) => groupOf[row] === groupOf[rows[0]]));
+  if (lone.length > 0 && isClassification(settings.svmType)) {
+    const names = listed(lone.map(([row]) => write(problem.y[row])));
+    warn(`These classes occur in one group only, so no fold can get them right: ${names}`);
+  }
+  const count = Math.min(wanted, groups);
+  const targets = new Array<number>(count).fill(1 / count);
+  const parts = groupParts(groupOf, strata, targets, new Random(settings.seed));
+  return { ...ofParts(problem, settings, parts), groupOf, needsEveryFold: true };
+}
+
+/** The rows are cut into one block more than there are folds. The first takes the remainder. */
+function byTime(
+  problem: SvmProblem,
+  settings: Settings,
+  wanted: number,
+  groupOf: Int32Array | undefined,
+): Experiment {
+  const { length } = problem;
+  const size = Math.floor(length / (wanted + 1));
+  if (size === 0) {
+    throw new RangeError(
+      `${wanted} ordered folds need ${wanted + 1} rows, but there are ${length}`,
+    );
+  }
+  const starts = Array.from({ length: wanted }, (_, k) => length - (wanted - k) * size);
+  const splits = orderedSplits(length, starts, groupOf);
+  if (splits.length < wanted) {
+    warn(`The groups are so long that there is room for ${splits.length} of ${wanted} folds`);
+  }
+  const experiment = ofSplits(problem, settings, splits);
+  return { ...experiment, groupOf: groupOf && experiment.rows!.map((row) => groupOf[row]) };
+}
+
+/** Each part is predicted from all the others. */
+function ofParts(problem: SvmProblem, settings: Settings, parts: Int32Array[]): Experiment {
+  return {
+    problem,
+    actual: problem.y,
+    folds: parts.map((test, k) => ({
+      number: k + 1,
+      train: () => concatenate(parts.filter((other) => other !== test)),
+      test,
+      testRows: () => problem.x.selectRows(test),
+    })),
+    foldOf: foldOfEach(parts, problem.length),
+    random: () => new Random(settings.seed),
+  };
+}
+
+/** A row has a position in `actual` for each split that tests it. The rows keep their order. */
+function ofSplits(problem: SvmProblem, settings: Settings, splits: SplitRows[]): Experiment {
+  const rows = concatenate(splits.map(({ test }) => test)).sort();
+  const next = new Int32Array(problem.length);
+  for (let at = rows.length - 1; at >= 0; at--) next[rows[at]] = at;
+  return {
+    problem,
+    actual: pick(problem.y, rows),
+    rows,
+    folds: splits.map(({ train, test }, k) => ({
+      number: k + 1,
+      train: () => train,
+      test: test.map((row) => next[row]++),
+      testRows: () => problem.x.selectRows(test),
+    })),
+    random: () => new Random(settings.seed),
   };
 }
 

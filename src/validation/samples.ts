@@ -3,20 +3,13 @@ import { concatenate, sequence } from "../common/arrays.ts";
 import type { Random } from "../common/random.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";
 import type { Settings } from "../options/options.ts";
-import { isRegression } from "../options/svm_types.ts";
-import { groupClasses } from "../problem/classes.ts";
-import type { Experiment, Fold } from "./experiment.ts";
+import { type Experiment, type Fold, strataOf } from "./experiment.ts";
 
 /** A sample has at least so many rows of each class, or all that it has. */
 export const LEAST_OF_A_CLASS = 15;
 /** Folds are left out once so many rows are held out, and so many of each class. */
 const ENOUGH_TEST_ROWS = 5000;
 const ENOUGH_OF_A_CLASS = 100;
-
-function strataOf(y: Float64Array, { svmType }: Settings): Int32Array[] {
-  const all = sequence(y.length);
-  return isRegression(svmType) ? [all] : groupClasses(y, all).rows;
-}
 
 /** `size` of the rows, rising. It keeps each class's share, and is part of any larger sample. */
 function sampleOf(y: Float64Array, size: number, settings: Settings, random: Random): Int32Array {
@@ -45,7 +38,7 @@ export function sampleExperiment(whole: Experiment, size: number, settings: Sett
   const positions = positionsOf(rows, whole.problem.length);
   const kept = (all: Int32Array): Int32Array =>
     all.map((row) => positions[row]).filter((at) => at >= 0);
-  const { foldOf, actual } = whole;
+  const { foldOf, groupOf, actual } = whole;
   // Rows that are only predicted cost little, and make the scores surer.
   const tested = !foldOf &&
     positionsOf(
@@ -62,9 +55,15 @@ export function sampleExperiment(whole: Experiment, size: number, settings: Sett
     const x = fold.testRows().selectRows(own);
     return { ...fold, train, test: own.map((k) => fold.test[k]), testRows: (): CsrMatrix => x };
   }).filter((fold) => fold.test.length > 0 && fold.train().length > 0);
-  return foldOf
-    ? { ...whole, problem, folds, actual: problem.y, foldOf: rows.map((row) => foldOf[row]) }
-    : { ...whole, problem, folds };
+  if (!foldOf) return { ...whole, problem, folds };
+  return {
+    ...whole,
+    problem,
+    folds,
+    actual: problem.y,
+    foldOf: rows.map((row) => foldOf[row]),
+    groupOf: groupOf && rows.map((row) => groupOf[row]),
+  };
 }
 
 /** The positions in `actual` that the folds predict, rising. */
@@ -74,7 +73,8 @@ export function testedRows({ folds }: Experiment): Int32Array {
 
 /** The experiment with only as many of its last folds as it takes to hold out enough rows. */
 export function withFewerFolds(experiment: Experiment, settings: Settings): Experiment {
-  const { folds, actual } = experiment;
+  const { folds, actual, needsEveryFold } = experiment;
+  if (needsEveryFold) return experiment;
   const rarest = strataOf(actual, settings).reduce(
     (least, rows) => Math.min(least, rows.length),
     Infinity,

@@ -1,11 +1,14 @@
-import { concatenate, sequence, sum } from "../common/arrays.ts";
+import { concatenate, extent, sequence, sum } from "../common/arrays.ts";
 import { Random } from "../common/random.ts";
 import { checkOptionNames, plural, show } from "../common/text.ts";
 import { groupClasses } from "../problem/classes.ts";
 import { checkProblem, type SvmProblem } from "../problem/svm_problem.ts";
+import { checkDivision, type Division, type FoldOptions, type SplitRows } from "./fold_options.ts";
+import { groupParts } from "./group_parts.ts";
+import { orderedSplits } from "./ordered_splits.ts";
 
 /** The options of {@linkcode trainTestSplit}. */
-export interface SplitOptions {
+export interface SplitOptions extends Pick<FoldOptions, "groups" | "ordered"> {
   /** The test set's share of the rows if below 1, else its number of rows. Default: 0.25. */
   testSize?: number;
   /**
@@ -50,9 +53,7 @@ export function drawRows(
   seed: number | undefined,
   least: 0 | 1,
 ): [Int32Array, Int32Array] {
-  if (!Number.isInteger(size) || size < 1 || size > y.length) {
-    throw new RangeError(`Cannot draw ${show(size)} of ${y.length} rows`);
-  }
+  checkDrawSize(size, y.length);
   const all = sequence(y.length);
   const groups = stratify ? groupClasses(y, all).rows : [all];
   const random = new Random(seed);
@@ -72,7 +73,9 @@ export function drawRows(
 }
 
 /**
- * Splits a problem at random, keeping each class's share and the rows' order.
+ * Splits a problem at random, keeping each class's share and the rows' order. With `groups`, whole
+ * groups are drawn, so the size is only as near as they allow. With `ordered`, the test set is the
+ * last rows.
  *
  * @example
  * ```ts
@@ -86,11 +89,40 @@ export function trainTestSplit<Problem extends SvmProblem>(
   problem: Problem,
   options: SplitOptions = {},
 ): [training: Problem, test: Problem] {
-  checkOptionNames(options, ["testSize", "stratify", "seed"]);
-  const { y, length } = checkProblem(problem);
-  const { testSize = 0.25, stratify = !looksContinuous(y), seed } = options;
+  checkOptionNames(options, ["testSize", "stratify", "seed", "groups", "ordered"]);
+  const { train, test } = splitRows(
+    checkProblem(problem),
+    options,
+    checkDivision(problem, options),
+  );
+  return [problem.selectRows(train) as Problem, problem.selectRows(test) as Problem];
+}
+
+/** The rows of `trainTestSplit`. */
+export function splitRows(
+  { y, length }: SvmProblem,
+  { testSize = 0.25, stratify = !looksContinuous(y), seed }: SplitOptions,
+  { groupOf, ordered }: Division,
+): SplitRows {
   const size = testSize > 0 && testSize < 1 ? Math.max(1, Math.round(testSize * length)) : testSize;
   if (size === length) throw new RangeError(`A test set of ${size} rows leaves none to train on`);
-  const [test, training] = drawRows(y, size, stratify, seed, 0);
-  return [problem.selectRows(training) as Problem, problem.selectRows(test) as Problem];
+  checkDrawSize(size, length, ". testSize is a share below 1, or a number of rows");
+  if (ordered) return orderedSplits(length, [length - size], groupOf)[0];
+  if (!groupOf) {
+    const [test, train] = drawRows(y, size, stratify, seed, 0);
+    return { train, test };
+  }
+  if (extent(groupOf)[1] < 1) {
+    throw new RangeError("A split by group needs 2 groups, but all rows are of one");
+  }
+  const all = sequence(length);
+  const classes = stratify ? groupClasses(y, all).rows : [all];
+  const share = size / length;
+  const [train, test] = groupParts(groupOf, classes, [1 - share, share], new Random(seed));
+  return { train, test };
+}
+
+function checkDrawSize(size: number, rows: number, hint: string = ""): void {
+  if (Number.isInteger(size) && size >= 1 && size <= rows) return;
+  throw new RangeError(`Cannot draw ${show(size)} of ${rows} rows${hint}`);
 }

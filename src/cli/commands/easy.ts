@@ -5,6 +5,7 @@ import { FilePrediction } from "../../svmutil/predict_file.ts";
 import { type EasyOptions, runEasy } from "../../tuning/easy.ts";
 import type { SearchOptions } from "../../tuning/search_options.ts";
 import { Arguments, UsageError } from "../arguments.ts";
+import { foldOptions } from "../fold_flags.ts";
 import { TABLE_HELP } from "../help.ts";
 import { checkOutputs, namesTable, outputName, tableOptions } from "../inputs.ts";
 import { predictionLines } from "../reports.ts";
@@ -50,6 +51,7 @@ export async function run(words: string[]): Promise<number> {
     ...training,
     ...namesTable(args, training.svmType === 2 || training.svmType === "one_class") &&
       tableOptions(args),
+    ...await foldOptions(args),
     auto: args.yesOrNo("--auto"),
     inlier: args.text("--inlier"),
     save,

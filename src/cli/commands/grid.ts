@@ -7,6 +7,7 @@ import { plotSearch } from "../../plot/plot_search.ts";
 import { scoreGrid } from "../../tuning/score_grid.ts";
 import { type SearchOptions, setUpSearch } from "../../tuning/search_options.ts";
 import { Arguments, UsageError } from "../arguments.ts";
+import { foldOptions } from "../fold_flags.ts";
 import { TABLE_HELP } from "../help.ts";
 import { checkOutputs, outputName, readProblem } from "../inputs.ts";
 import { filePath, plotPaths, SEARCH_FLAGS, SEARCH_HELP, searchOptions } from "../search_flags.ts";
@@ -71,9 +72,9 @@ async function search(
   const usual = outputName(data, shard ? `.${shard.join("-of-")}.out` : ".out");
   const out = filePath(args, "-out", usual);
   const resume = args.text("-resume") === "" ? out ?? usual : args.text("-resume");
-  checkOutputs([out, ...plots], [data]);
+  checkOutputs([out, ...plots], [data, args.text("--splits")]);
   const problem = await readProblem(data, args);
-  const shared = searchOptions(args, problem, training.quiet);
+  const shared = { ...searchOptions(args, problem, training.quiet), ...await foldOptions(args) };
   return await untilInterrupted(async (signal) => {
     const options: SearchOptions = {
       ...training,

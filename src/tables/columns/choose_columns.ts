@@ -13,6 +13,7 @@ export interface ChosenColumns {
   /** -1 if there is none. */
   label: number;
   features: number[];
+  group?: number;
   /** The kinds that the user gave. */
   kinds: Map<number, typeof KINDS[number]>;
   /** The columns that have nothing to learn from. */
@@ -26,8 +27,12 @@ export function chooseColumns(table: TableParts, options: ColumnOptions): Chosen
     throw new TypeError(`${list} must be a list of columns, not ${show(options[list])}`);
   }
   const labels = options.label === null ? [] : [options.label!];
+  const groups = options.group === undefined ? [] : [options.group];
+  if (groups.some((group) => typeof group !== "string" && typeof group !== "number")) {
+    throw new TypeError(`group must be a column, not ${show(options.group)}. For keys give groups`);
+  }
   // One error names all that are absent.
-  requireColumns(table, [...labels, ...LISTS.flatMap((list) => options[list] ?? [])]);
+  requireColumns(table, [...labels, ...groups, ...LISTS.flatMap((list) => options[list] ?? [])]);
   const [label = -1] = requireColumns(table, labels);
   const kinds: ChosenColumns["kinds"] = new Map();
   for (const kind of KINDS) {
@@ -43,7 +48,12 @@ export function chooseColumns(table: TableParts, options: ColumnOptions): Chosen
   if (wanted?.includes(label)) {
     throw new TypeError(`The label ${show(columns[label])} cannot be one of the features too`);
   }
-  const excluded = new Set([label, ...requireColumns(table, options.ignore ?? [])]);
+  const [group] = requireColumns(table, groups);
+  if (group === label || wanted?.includes(group)) {
+    const role = group === label ? "the label" : "one of the features";
+    throw new TypeError(`The group ${show(columns[group])} cannot be ${role} too`);
+  }
+  const excluded = new Set([label, group, ...requireColumns(table, options.ignore ?? [])]);
   const candidates = [...new Set(wanted ?? columns.keys())].filter((k) => !excluded.has(k));
   if (candidates.length === 0) {
     const hint = columns.length === 1 ? "Is the delimiter right?" : "All others are left out";
@@ -61,5 +71,5 @@ export function chooseColumns(table: TableParts, options: ColumnOptions): Chosen
     leftOut.push({ name: columns[position], position, reason: isNested ? "nested" : "empty" });
     return false;
   });
-  return { label, features, kinds, leftOut };
+  return { label, features, group, kinds, leftOut };
 }

@@ -3,11 +3,13 @@ import { extent } from "../../common/arrays.ts";
 import type { Pausable } from "../../common/pausable.ts";
 import { show } from "../../common/text.ts";
 import { warn } from "../../common/warnings.ts";
-import { type CellReader, TOTAL, TOTAL_ADVICE } from "../cells/cells.ts";
+import { CellReader, TOTAL, TOTAL_ADVICE } from "../cells/cells.ts";
+import type { TableParts } from "../cells/data_table.ts";
 import { DATE_ORDERS, dateOfNumber, type DateOrder, DAY, parseDate } from "../cells/dates.ts";
 import type { ColumnEncoder, ColumnInHand } from "./column_encoder.ts";
 import { DATE_PARTS, type DatePart, writeDate } from "./date_parts.ts";
-import type { ColumnSchema } from "./schema.ts";
+import { matchColumns } from "./match_columns.ts";
+import type { ColumnSchema, Schema } from "./schema.ts";
 
 const ORDER_HINT = "set dateOrder (--date-order dmy, mdy or ymd)";
 /** A date that does not start with its year, or whose year has two digits. */
@@ -130,4 +132,28 @@ export function dateEncoder(
       });
     },
   };
+}
+
+/** Rows count as sorted although this share of them comes after a later one. */
+const MOST_LATE = 0.1;
+
+/** Says so if a table has dates, but is sorted by none of them. */
+export function disorderFault(table: TableParts, schema: Schema): string | undefined {
+  const reader = new CellReader(table, schema.notation);
+  const [, positions] = matchColumns(table, schema);
+  const unsorted: string[] = [];
+  for (const [k, { name, dates }] of schema.columns.entries()) {
+    if (!dates) continue;
+    const timeAt = timesIn(reader, positions[k], dates.order);
+    let latest = -Infinity;
+    let late = 0;
+    for (let row = 0; row < table.cells.length; row++) {
+      const time = reader.isMissing(row, positions[k]) ? NaN : timeAt(row);
+      if (time < latest) late++;
+      if (time > latest) latest = time;
+    }
+    if (late <= MOST_LATE * table.cells.length) return undefined;
+    unsorted.push(show(name));
+  }
+  return unsorted.length > 0 ? `the dates in ${unsorted.join(" and ")} do not rise` : undefined;
 }

@@ -5,10 +5,12 @@ import { warn } from "../../common/warnings.ts";
 import { CellReader } from "../cells/cells.ts";
 import { findColumn, type TableParts } from "../cells/data_table.ts";
 import type { ChosenColumns } from "./choose_columns.ts";
+import { groupColumn } from "./group_column.ts";
 import { matchColumns } from "./match_columns.ts";
 import type { ColumnOptions, ColumnSchema, LeftOutColumn, Schema } from "./schema.ts";
 
 const SHOWN_COLUMNS = 100;
+const GROUP_TREATMENT = "keeps its rows together in folds";
 
 export const LEFT_OUT: Record<LeftOutColumn["reason"], string> = {
   id: "an id",
@@ -104,6 +106,7 @@ export function columnTable(table: TableParts, schema: Schema): Table {
   const { cells } = table;
   const reader = new CellReader(table, schema.notation);
   const [label, positions] = matchColumns(table, schema);
+  const group = groupColumn(table, schema);
   const used = new Map(positions.map((position, k) => [position, schema.columns[k]]));
   const leftOut = new Map(
     schema.leftOut?.map(({ name, reason }) => [findColumn(table, name), reason]),
@@ -117,6 +120,7 @@ export function columnTable(table: TableParts, schema: Schema): Table {
     if (position === label) {
       return [name, schema.label.classes ? "text" : "number", share, "the label"];
     }
+    if (position === group) return [name, "group", share, GROUP_TREATMENT];
     if (!column) return [name, leftOut.get(position) ?? "", share, "left out"];
     const [kind, done] = treatmentOf(column);
     const filling = column.hasMissingCategory ? "missing is a category" : "missing gets the mean";
@@ -130,4 +134,21 @@ export function columnTable(table: TableParts, schema: Schema): Table {
   const more = table.columns.length - SHOWN_COLUMNS;
   if (more > 0) rows.push([`and ${more} more`, "", "", ""]);
   return { header: ["column", "kind", "missing", "what was done"], rows, holdsText: true };
+}
+
+/** As much of `columnTable` as a schema knows without its table. */
+export function schemaTable({ label, columns, group, leftOut = [] }: Schema): Table {
+  const described = [
+    ...columns.map((column) => {
+      const [kind, done] = treatmentOf(column);
+      return { ...column, kind, done: done.join(", ") || "used as it is" };
+    }),
+    ...leftOut.map((column) => ({ ...column, kind: column.reason, done: "left out" })),
+    ...group ? [{ ...group, kind: "group", done: GROUP_TREATMENT }] : [],
+    ...label.name ? [{ ...label, kind: label.classes ? "text" : "number", done: "the label" }] : [],
+  ].sort((a, b) => a.position - b.position);
+  const rows = described.slice(0, SHOWN_COLUMNS).map(({ name, kind, done }) => [name, kind, done]);
+  const more = described.length - SHOWN_COLUMNS;
+  if (more > 0) rows.push([`and ${more} more`, "", ""]);
+  return { header: ["column", "kind", "what was done"], rows, holdsText: true };
 }

@@ -24,7 +24,8 @@ export function* inferSchema(
   options: ColumnOptions,
 ): Pausable<Schema> {
   const { auto = false, missing = auto ? "mean" : "error" } = options;
-  checkReadable(table, [chosen.label, ...chosen.features]);
+  const { group } = chosen;
+  checkReadable(table, [chosen.label, group ?? -1, ...chosen.features]);
   const reader = new CellReader(table);
   const label = yield* describeLabel(reader, chosen, auto);
   const [columns, leftOut] = yield* describeFeatures(reader, chosen, options);
@@ -45,6 +46,7 @@ export function* inferSchema(
     ...columns.some((column) => column.categories) && { matchesSpellings: true },
     ...auto && { auto },
     ...leftOut.length > 0 && { leftOut },
+    ...group !== undefined && { group: { name: table.columns[group], position: group } },
   });
 }
 

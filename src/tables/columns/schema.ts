@@ -72,6 +72,8 @@ export interface Schema {
   auto?: boolean;
   /** The columns that were left out without being asked for. */
   leftOut?: LeftOutColumn[];
+  /** The column that says which rows belong together. It is no feature, and prediction needs none. */
+  group?: { name: string; position: number };
 }
 
 /** Which columns to use, and how. */
@@ -87,6 +89,11 @@ export interface ColumnOptions {
   features?: readonly ColumnName[];
   /** Columns to leave out, such as identifiers. */
   ignore?: readonly ColumnName[];
+  /**
+   * The column that says which rows belong together, such as a patient's. It is no feature, and
+   * folds and splits keep each group on one side.
+   */
+  group?: ColumnName;
   /** Columns to treat as text although they hold numbers, such as postal codes. */
   text?: readonly ColumnName[];
   /** Columns of dates or times. */
