@@ -79,7 +79,7 @@ export { Pipeline, type PipelineOptions } from "./src/pipeline/pipeline.ts";
 export type { RawRows } from "./src/pipeline/raw_rows.ts";
 export type { PipelineJson } from "./src/pipeline/pipeline_json.ts";
 export { type SplitOptions, trainTestSplit } from "./src/validation/split.ts";
-export type { FoldOptions, Split } from "./src/validation/fold_options.ts";
+export type { Split } from "./src/validation/fold_options.ts";
 export { checkData } from "./src/svmutil/check.ts";
 
 // Evaluators

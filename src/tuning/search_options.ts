@@ -23,7 +23,7 @@ import {
   checkDivision,
   type Division,
   FOLD_OPTIONS,
-  type FoldOptions,
+  type Split,
 } from "../validation/fold_options.ts";
 import type { RunOptions } from "./search_plan.ts";
 
@@ -32,13 +32,15 @@ import type { RunOptions } from "./search_plan.ts";
  * fixed.
  */
 export interface SearchOptions
-  extends
-    Omit<TrainOptions, "onProgress" | "signal" | "folds">,
-    AxisOptions,
-    RunOptions,
-    FoldOptions {
+  extends Omit<TrainOptions, "onProgress" | "signal" | "folds">, AxisOptions, RunOptions {
   /** The number of folds. Default: 5. A search on a held-out set has none. */
   folds?: number;
+  /** A key for each row. No group is then on both sides. Default: a dataset's own `groups`. */
+  groups?: ArrayLike<string | number>;
+  /** The rows are in order of time, so each fold trains on the past and tests on the next block. */
+  ordered?: boolean;
+  /** The folds themselves, in place of `folds`, `groups` and `ordered`. */
+  splits?: readonly Split[];
   /** Default: `OverallAccuracy`, or `MeanSquaredError` for regression. */
   evaluator?: EvaluatorClass;
   /** Scale each fold by its own training rows; true picks the range as a `Pipeline` does. */

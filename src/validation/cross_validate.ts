@@ -23,14 +23,20 @@ import { prepare } from "../training/prepare.ts";
 import { NARROW_MARGIN, warnUnconverged } from "../training/warn_after.ts";
 import { warnAboutProblem } from "../training/warn_before.ts";
 import { type Experiment, kFold } from "./experiment.ts";
-import { checkDivision, type Division, type FoldOptions } from "./fold_options.ts";
+import { checkDivision, type Division, type Split } from "./fold_options.ts";
 import type { Outcome } from "./outcome.ts";
 import { validate } from "./validate.ts";
 
 const LISTED_FOLDS = 10;
 
 /** The options of {@linkcode crossValidate}: those of training, with `folds` 5 by default. */
-export interface CrossValidateOptions extends TrainOptions, FoldOptions {
+export interface CrossValidateOptions extends TrainOptions {
+  /** A key for each row. No group is then on both sides. Default: a dataset's own `groups`. */
+  groups?: ArrayLike<string | number>;
+  /** The rows are in order of time, so each fold trains on the past and tests on the next block. */
+  ordered?: boolean;
+  /** The folds themselves, in place of `folds`, `groups` and `ordered`. */
+  splits?: readonly Split[];
   /** Default: `OverallAccuracy`, or `MeanSquaredError` for regression. */
   evaluator?: EvaluatorClass;
   /** Scale each fold by its own training rows; true picks the range as a `Pipeline` does. */

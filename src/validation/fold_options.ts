@@ -15,16 +15,10 @@ export interface Split {
   test: ArrayLike<number>;
 }
 
-/** Folds that match the data. With none of these options, the rows are drawn at random. */
+/** The options for folds that match the data. With none of them, the rows are drawn at random. */
 export interface FoldOptions {
-  /**
-   * A key for each row, such as its patient. No group is then on both sides of a fold. Default:
-   * those of a dataset that was read with `group`.
-   */
   groups?: ArrayLike<string | number>;
-  /** The rows are in order of time, oldest first, so train on the past and test on what follows. */
   ordered?: boolean;
-  /** The folds themselves, in place of `folds`, `groups` and `ordered`. */
   splits?: readonly Split[];
 }
 

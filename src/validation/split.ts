@@ -3,12 +3,12 @@ import { Random } from "../common/random.ts";
 import { checkOptionNames, plural, show } from "../common/text.ts";
 import { groupClasses } from "../problem/classes.ts";
 import { checkProblem, type SvmProblem } from "../problem/svm_problem.ts";
-import { checkDivision, type Division, type FoldOptions, type SplitRows } from "./fold_options.ts";
+import { checkDivision, type Division, type SplitRows } from "./fold_options.ts";
 import { groupParts } from "./group_parts.ts";
 import { orderedSplits } from "./ordered_splits.ts";
 
 /** The options of {@linkcode trainTestSplit}. */
-export interface SplitOptions extends Pick<FoldOptions, "groups" | "ordered"> {
+export interface SplitOptions {
   /** The test set's share of the rows if below 1, else its number of rows. Default: 0.25. */
   testSize?: number;
   /**
@@ -17,6 +17,10 @@ export interface SplitOptions extends Pick<FoldOptions, "groups" | "ordered"> {
   stratify?: boolean;
   /** Default: 1. */
   seed?: number;
+  /** A key for each row. No group is then on both sides. Default: a dataset's own `groups`. */
+  groups?: ArrayLike<string | number>;
+  /** The rows are in order of time, so the test set is the last of them. */
+  ordered?: boolean;
 }
 
 /** Whether labels are better taken for targets: fractions, or very many different values. */

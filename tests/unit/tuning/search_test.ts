@@ -86,13 +86,21 @@ Deno.test("the default grid is grid.py's, and its model is trained at the best p
   assertEquals((await search(wine, { cost: 2 })).axes.map(({ name }) => name), ["gamma"]);
 });
 
-Deno.test("a tie goes to the smaller C, and a best point on the edge gets a warning", async () => {
+Deno.test("a tie goes to the smaller C, and only a rise toward the edge gets a warning", async () => {
   const easy = new svm.SvmProblem([1, 1, -1, -1], [[1], [1.1], [-1], [-1.1]]);
   const [{ best }, warnings] = await withWarnings(() =>
     svm.crossValidationSearch(easy, easy, { costs: [8, 2, 4], gammas: [1] })
   );
   assertEquals(best, { cost: 2, gamma: 1, score: 100 });
-  assertStringIncludes(warnings, "edge (cost = 2 is the smallest tried)");
+  assertEquals(warnings, "");
+  // At a cost near 0 the model predicts its larger class, and at 1 it separates the two.
+  const uneven = new svm.SvmProblem([1, 1, 1, -1], [[1], [1.1], [1.2], [-1]]);
+  const advice = async (costs: number[]) =>
+    (await withWarnings(() => svm.crossValidationSearch(uneven, uneven, { costs, gammas: [1] })))[
+      1
+    ];
+  assertStringIncludes(await advice([0.001, 0.01, 4]), "edge (cost = 4 is the largest tried)");
+  assertEquals(await advice([0.001, 4, 8]), "");
 });
 
 Deno.test("crossValidationSearch scores each pair on the held-out set", async () => {
