@@ -23,7 +23,8 @@ export const TRAINING_HELP =
   --balanced          weight each class by the inverse of its size
   --threads N         default: all cores; the result does not depend on it
   --seed N            for the folds; the default, 1, gives LIBSVM's on Linux
-  --max-iterations N  for each class pair`;
+  --max-iterations N  for each class pair
+  --max-vectors N     a model of at most N vectors: approximate, and far faster on large data`;
 
 export const TABLE_HELP = `For a CSV or TSV file:
   --label COLUMN       the column to predict: its name, or its number from 1; -s 2 needs none

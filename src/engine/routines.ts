@@ -6,6 +6,10 @@ export interface Routines {
   runStrip(job: number, strip: number, scratch: number): void;
   /** out[k] = row[positions[k]], for reals of the given size. It may go on to a multiple of four. */
   gather(out: number, row: number, positions: number, count: number, bytes: number): void;
+  /** The dot product of float64 weights and a float32 row. `count` is a multiple of eight. */
+  dot(weights: number, row: number, count: number): number;
+  /** weights += coefficient * row, for the same two. */
+  add(weights: number, row: number, count: number, coefficient: number): void;
   /** The solver's own routine, which only the SIMD module has here. See `solver/subproblem.ts`. */
   optimize?(subproblem: number): number;
 }

@@ -1,7 +1,7 @@
 import { CsrBuilder } from "../matrix/csr_builder.ts";
 import { type CsrMatrix, matrixOf } from "../matrix/csr_matrix.ts";
 import { FeatureSet } from "../matrix/feature_set.ts";
-import type { ModelRecord } from "./model_record.ts";
+import { classCount, type ModelRecord, pairIndex } from "./model_record.ts";
 import { forEachCoefficient } from "./prediction/decisions.ts";
 
 /** The decision functions of a linear model: value k of a row x is `w.row(k) . x + b[k]`. */
@@ -39,4 +39,17 @@ export function hyperplanesOf(model: ModelRecord): Hyperplanes {
     w: matrixOf(builder.finish(firstIndex, shape[1] - 1 + firstIndex)),
     b: model.rho.map((rho) => -rho),
   };
+}
+
+/** The same linear model with one vector for each decision function: its w, in its first class. */
+export function withOneVectorEach(model: ModelRecord): ModelRecord {
+  const width = classCount(model) - 1;
+  const coefficients = new Float64Array(model.rho.length * width);
+  for (let first = 0; first < width; first++) {
+    for (let second = first + 1; second <= width; second++) {
+      coefficients[pairIndex(first, second, width + 1) * width + second - 1] = 1;
+    }
+  }
+  const svCounts = model.svCounts.map((_, first) => width - first);
+  return { ...model, svCounts, coefficients, vectors: hyperplanesOf(model).w };
 }

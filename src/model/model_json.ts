@@ -60,11 +60,13 @@ export interface ModelJson {
   width?: number;
   /** For a precomputed kernel, the values in a row. */
   kernelWidth?: number;
+  /** Present if `maxVectors` made the model approximate. */
+  isApproximate?: boolean;
 }
 
 export function modelToJson(record: ModelRecord, facts: TrainingFacts): ModelJson {
   const libsvm = piecesText(modelPieces(record));
-  const { width, kernelWidth } = record;
+  const { width, kernelWidth, isApproximate } = record;
   return {
     format: "svmkit-model",
     version: 1,
@@ -73,6 +75,7 @@ export function modelToJson(record: ModelRecord, facts: TrainingFacts): ModelJso
     solves: Array.from(facts.solves, (solve) => ({ ...solve })),
     ...width && { width },
     ...kernelWidth && { kernelWidth },
+    ...isApproximate && { isApproximate },
   };
 }
 
@@ -86,6 +89,7 @@ export function modelFromJson(fields: JsonFields): [ModelRecord, TrainingFacts] 
   const record = new ModelParser(fields.name).parse(fields.get("libsvm", isString));
   record.width = fields.optional("width", isCount);
   record.kernelWidth = fields.optional("kernelWidth", isCount);
+  record.isApproximate = fields.optional("isApproximate", (value) => typeof value === "boolean");
   const svIndices = fields.get("svIndices", listOf(isCount));
   return [
     record,

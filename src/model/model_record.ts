@@ -27,6 +27,8 @@ export interface ModelRecord extends KernelSettings {
   width?: number;
   /** The values in a row of a precomputed kernel. LIBSVM's files do not record it. */
   kernelWidth?: number;
+  /** Whether it was trained in the span of a few rows. LIBSVM's files do not record it. */
+  isApproximate?: boolean;
 }
 
 /** The k of a model. */

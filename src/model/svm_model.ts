@@ -103,6 +103,11 @@ export class SvmModel extends Displayable {
     return new SvmModel(...modelFromJson(new JsonFields(json, "the model's JSON")));
   }
 
+  /** Whether `maxVectors` made the model approximate. A LIBSVM file has no place for that. */
+  get isApproximate(): boolean {
+    return this.#record.isApproximate ?? false;
+  }
+
   /** How the training of each decision function went. Empty for a model from a LIBSVM file. */
   get solves(): readonly Readonly<SolveReport>[] {
     return this.#solves ??= Object.freeze(

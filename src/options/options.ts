@@ -67,6 +67,11 @@ export interface TrainOptions {
    * more.
    */
   maxIterations?: number;
+  /**
+   * `--max-vectors`: the most support vectors that the model may have. Training then takes time in
+   * line with the rows, and the model is approximate, unless the kernel is linear.
+   */
+  maxVectors?: number;
   /** Stops the training, which then throws the signal's reason. */
   signal?: AbortSignal;
   /** Called at the start, at the end, and about ten times a second between. */
@@ -91,6 +96,7 @@ export interface Settings extends KernelSettings {
   threads?: number;
   seed: number;
   maxIterations?: number;
+  maxVectors?: number;
   signal?: AbortSignal;
   onProgress?: (progress: TrainProgress) => void;
   /** Set for the training that follows a search, which has warned about the problem already. */
@@ -152,6 +158,7 @@ export const RULES = {
   threads: whole("--threads", 1),
   seed: whole("--seed", 0),
   maxIterations: whole("--max-iterations", 1, Number.MAX_SAFE_INTEGER),
+  maxVectors: whole("--max-vectors", 1),
 } satisfies Record<string, Rule>;
 
 export type RuleName = keyof typeof RULES;

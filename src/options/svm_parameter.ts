@@ -91,6 +91,8 @@ export class SvmParameter extends Displayable implements TrainOptions {
   declare seed: number;
   /** `--max-iterations`. */
   declare maxIterations?: number;
+  /** `--max-vectors`. */
+  declare maxVectors?: number;
   /** Stops the training. */
   declare signal?: AbortSignal;
   /** Hears of the training's progress. */

@@ -12,7 +12,7 @@ import type { Pausable } from "../common/pausable.ts";
 import type { Stack } from "../engine/memory/heap.ts";
 import type { KernelMatrix } from "./kernel_matrix.ts";
 import { carryOn } from "./leap.ts";
-import { emptyProgram, gapOf, type Group, type Program, survey } from "./program.ts";
+import { gapOf, type Group, type Program, restrict, survey } from "./program.ts";
 import { MAX_VARIABLES, type Subproblem } from "./subproblem.ts";
 import { WorkingSet } from "./working_set.ts";
 
@@ -162,32 +162,13 @@ function* descendPart(
 ): Pausable {
   const top = descent.stack.top;
   const small = matrix.subset(active.map((v) => program.column[v]));
-  const part = restrict(program, active, matrix.products, small.products);
+  const part = restrict(program, active);
+  for (let k = 0; k < active.length; k++) {
+    small.products[k] = matrix.products[program.column[active[k]]];
+  }
   yield* descend(descent, small, part, tolerance, depth);
   descent.stack.top = top;
   yield* matrix.addAll(adopt(program, active, part, matrix.ids.length));
-}
-
-/** The program of the `active` variables, each with a column of its own. */
-function restrict(
-  program: Program,
-  active: Int32Array,
-  products: Float64Array,
-  partProducts: Float64Array,
-): Program {
-  const part = emptyProgram(active.length);
-  part.split = 0;
-  for (let k = 0; k < active.length; k++) {
-    const v = active[k];
-    part.column[k] = k;
-    part.linear[k] = program.linear[v];
-    part.lower[k] = program.lower[v];
-    part.upper[k] = program.upper[v];
-    part.value[k] = program.value[v];
-    partProducts[k] = products[program.column[v]];
-    if (v < program.split) part.split++;
-  }
-  return part;
 }
 
 /** Takes over the part's values, and returns the changes by column. */

@@ -9,18 +9,19 @@ const MOMENTUM = 0.9;
 
 /**
  * Makes one group of the guess feasible: cuts it to the bounds, and spreads the change of its sum
- * over the variables that it moves and leaves free. Returns false if they cannot take it.
+ * over the variables that it moves and leaves free. What they cannot take, others give back.
  */
 function makeFeasible(
   { value, lower, upper }: Program,
   guess: Float64Array,
   from: number,
   to: number,
-): boolean {
+): void {
   const isLoose = (v: number): boolean =>
     guess[v] !== value[v] && guess[v] > lower[v] && guess[v] < upper[v];
-  for (let k = 0, shift = 0; k < MOST_SHIFTS; k++) {
-    let excess = 0, loose = 0, wasCut = k === 0;
+  let excess = 0;
+  for (let k = 0, shift = 0; k < MOST_SHIFTS && Number.isFinite(shift); k++) {
+    let loose = excess = 0, wasCut = k === 0;
     for (let v = from; v < to; v++) {
       const wanted = isLoose(v) ? guess[v] - shift : guess[v];
       guess[v] = Math.min(upper[v], Math.max(lower[v], wanted));
@@ -28,20 +29,25 @@ function makeFeasible(
       excess += guess[v] - value[v];
       if (isLoose(v)) loose++;
     }
-    if (!wasCut || excess === 0) return true;
-    if (loose === 0) return false;
+    if (!wasCut) return;
     shift = excess / loose;
   }
-  return false;
+  for (let v = from; v < to && excess !== 0; v++) {
+    const change = guess[v] - value[v];
+    if (!(change * excess > 0)) continue;
+    const isEnough = Math.abs(change) > Math.abs(excess);
+    guess[v] = isEnough ? guess[v] - excess : value[v];
+    excess = isEnough ? 0 : excess - change;
+  }
 }
 
 /** Goes toward the guess as far as that lowers the objective, keeping the products in step. */
 export function* leap(matrix: KernelMatrix, program: Program, guess: Float64Array): Pausable {
   const { column, linear, value, split } = program;
   const { products } = matrix;
-  if (
-    !makeFeasible(program, guess, 0, split) || !makeFeasible(program, guess, split, value.length)
-  ) return;
+  if (!guess.every(Number.isFinite)) return;
+  makeFeasible(program, guess, 0, split);
+  makeFeasible(program, guess, split, value.length);
   const change = guess.map((next, v) => next - value[v]);
   const before = products.slice();
   yield* matrix.addAll(coefficientsOf({ ...program, value: change }, matrix.ids.length));

@@ -41,6 +41,22 @@ export function emptyProgram(count: number): Program {
   return { column, linear: part(), lower: part(), upper: part(), value: part(), split: count };
 }
 
+/** The program of the `active` variables, which are sorted, each with a column of its own. */
+export function restrict(program: Program, active: Int32Array): Program {
+  const part = emptyProgram(active.length);
+  part.split = 0;
+  for (let k = 0; k < active.length; k++) {
+    const v = active[k];
+    part.column[k] = k;
+    part.linear[k] = program.linear[v];
+    part.lower[k] = program.lower[v];
+    part.upper[k] = program.upper[v];
+    part.value[k] = program.value[v];
+    if (v < program.split) part.split++;
+  }
+  return part;
+}
+
 /** Fills in `gradient` and returns the groups that have variables. */
 export function survey(program: Program, products: Float64Array, gradient: Float64Array): Group[] {
   const { split, value: { length } } = program;

@@ -8,6 +8,8 @@ import { measure, type Stack } from "../engine/memory/heap.ts";
 import { descend, type Descent } from "./descent.ts";
 import { KernelMatrix } from "./kernel_matrix.ts";
 import { leap } from "./leap.ts";
+import { approach, LEAST_LINEAR_VARIABLES } from "./linear/approach.ts";
+import { SparseRows } from "./linear/linear_rows.ts";
 import {
   bestLevelOf,
   coefficientsOf,
@@ -73,7 +75,7 @@ export interface Products {
 /** What earlier solutions tell of a program. */
 export interface Start {
   /** Those of its first values. */
-  products: Products;
+  products?: Products;
   /** Values that may be nearer the solution. They need not be feasible. */
   guess?: Float64Array;
 }
@@ -81,6 +83,8 @@ export interface Start {
 export interface Solution {
   /** The values, summed by row. */
   coefficients: Float64Array;
+  /** Where the solution lies in the span of a basis, the coefficients on its rows that the model takes. */
+  onBasis?: Float64Array;
   products: Products;
   /** For each group, the multiplier of its equality constraint. */
   levels: number[];
@@ -156,6 +160,13 @@ export class Solver {
       return gap > NOISE_MARGIN * error || (error < tolerance && ++noisyRounds < NOISY_ROUNDS);
     };
     const run = { ...settings, iterations: 0, onGap };
+    if (isLinear(this.#kernel) && program.value.length >= LEAST_LINEAR_VARIABLES) {
+      const { heap } = this.#resources.stack;
+      const rows = new SparseRows(heap, this.#data, this.#ids, this.#kernel);
+      const [guess, steps = 0] = yield* approach(rows, program, tolerance, report);
+      if (guess) start = { ...start, guess };
+      run.iterations = Math.min(steps, run.maxIterations);
+    }
     let gap: number | undefined;
     if (this.#state?.work.kernel.bytes !== 8 && !this.#isHopeless(program, tolerance)) {
       const narrow = yield* this.#begin(4, program, start);
@@ -269,7 +280,7 @@ export class Solver {
       this.#state.matrix.load(this.#ids, cache);
     }
     const { matrix } = this.#state;
-    if (start?.products.precision === precision) matrix.products.set(start.products.values);
+    if (start?.products?.precision === precision) matrix.products.set(start.products.values);
     else {
       matrix.products.fill(0);
       yield* matrix.addAll(coefficientsOf(program, this.#ids.length));
@@ -306,7 +317,7 @@ function partRowsOf(work: Workspace, count: number): number[] {
 }
 
 /** The gap falls about geometrically, so its logarithm measures the way gone. */
-function progressFromGaps({ tolerance, onProgress }: SolverSettings): (gap: number) => void {
+export function progressFromGaps({ tolerance, onProgress }: SolverSettings): (gap: number) => void {
   let widest = 2 * tolerance;
   return (gap) => {
     widest = Math.max(widest, gap);

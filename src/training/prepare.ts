@@ -2,6 +2,7 @@ import type { Settings } from "../options/options.ts";
 import { isClassification } from "../options/svm_types.ts";
 import { checkClassLabels } from "../problem/classes.ts";
 import { SvmProblem } from "../problem/svm_problem.ts";
+import { checkBudget } from "./vector_budget.ts";
 
 /** Checks that a problem and its settings suit each other, and fills in the default gamma. */
 export function prepare(problem: SvmProblem, settings: Settings): [SvmProblem, Settings] {
@@ -15,6 +16,7 @@ export function prepare(problem: SvmProblem, settings: Settings): [SvmProblem, S
     throw new TypeError("The problem holds a precomputed kernel (isKernel), so train it with -t 4");
   }
   if (isClassification(settings.svmType)) checkClassLabels(y);
+  checkBudget(settings, y);
   const gamma = settings.gamma || 1 / Math.max(1, x.shape[1] - 1 + x.firstIndex);
   const asKernel = isPrecomputed && !problem.isKernel;
   const prepared = asKernel ? new SvmProblem(y, x, { isKernel: true, weights }) : problem;

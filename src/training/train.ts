@@ -2,6 +2,7 @@
 import { pick, sequence } from "../common/arrays.ts";
 import type { Pausable } from "../common/pausable.ts";
 import { Random } from "../common/random.ts";
+import { withOneVectorEach } from "../model/hyperplanes.ts";
 import { kernelFunction } from "../model/kernel_function.ts";
 import { SvmModel } from "../model/svm_model.ts";
 import type { Settings } from "../options/options.ts";
@@ -16,6 +17,7 @@ import { prepare } from "./prepare.ts";
 import { SolveLog } from "./solve_log.ts";
 import type { Fit, Task, TaskFold } from "./tasks/task.ts";
 import { TaskRunner } from "./tasks/task_runner.ts";
+import { needsBasis, withBudgetHint } from "./vector_budget.ts";
 import { warnAboutModel, warnOfOutlierShare } from "./warn_after.ts";
 import { warnAboutProblem } from "./warn_before.ts";
 
@@ -27,7 +29,12 @@ export function* trainModel(given: SvmProblem, checked: Settings): Pausable<SvmM
   const report = progressReporter(settings.onProgress);
   if (!settings.wasSearched) warnAboutProblem(problem, settings);
   report(0);
-  const model = yield* train(problem, settings, report, (fit) => warnOfOutlierShare(fit, settings));
+  const model = yield* train(
+    problem,
+    settings,
+    withBudgetHint(report, settings, problem.length),
+    (fit) => warnOfOutlierShare(fit, settings),
+  );
   report(1, true);
   warnAboutModel(model, settings);
   return model;
@@ -99,6 +106,10 @@ export function* train(
     if (svmType === "one_class") record.densityMarks = calibrated[0];
     else record.probA = calibrated.map((each) => each![0]);
     if (isClassification(svmType)) record.probB = calibrated.map((each) => each![1]);
+  }
+  if (needsBasis(settings, problem.length)) record.isApproximate = true;
+  if (settings.kernelType === "linear" && settings.maxVectors !== undefined) {
+    return new SvmModel(withOneVectorEach(record), { svIndices: [], solves });
   }
   return new SvmModel(record, { svIndices: Array.from(rows, (row) => row + 1), solves });
 }

@@ -18,8 +18,9 @@ export interface Kernel extends KernelFunction {
   features: number;
   /** Whether the rows are short and hold only 0 and 1, so that PANEL can count in bytes. */
   counts: boolean;
-  /** See KERNEL_DATA. */
+  /** See KERNEL_DATA and KERNEL_IS_TRIANGULAR. */
   data: number;
+  isTriangular?: boolean;
   /** Roughly the nanoseconds that one float32 value takes. */
   cost: number;
   /** An upper estimate of one float32 value's absolute error. */

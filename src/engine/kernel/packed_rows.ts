@@ -36,6 +36,7 @@ export function bindKernel(space: Space, kernel: Kernel, bytes: Precision): Boun
   heap.setWord(address + R.KERNEL_BYTES, bytes);
   heap.setWord(address + R.KERNEL_FEATURES, kernel.features);
   heap.setWord(address + R.KERNEL_DATA, kernel.data);
+  heap.setWord(address + R.KERNEL_IS_TRIANGULAR, kernel.isTriangular ? 1 : 0);
   return { ...kernel, bytes, address };
 }
 

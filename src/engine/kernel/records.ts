@@ -38,7 +38,9 @@ export const KERNEL_BYTES = 28;
 export const KERNEL_FEATURES = 32;
 /** f64[features], taken off every row by DENSE and DIFFERENCE; or the table of TABLE. */
 export const KERNEL_DATA = 36;
-export const KERNEL_SIZE = 40;
+/** 1 if column k of DENSE has no feature after the k-th. */
+export const KERNEL_IS_TRIANGULAR = 40;
+export const KERNEL_SIZE = 44;
 
 // A packed list is a list of rows of one CSR matrix, serving as the rows or as the columns of a block.
 export const PACKED_INDPTR = 0;

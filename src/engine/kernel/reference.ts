@@ -9,6 +9,8 @@ import * as R from "./records.ts";
 
 /** The routines over `heap`. */
 export function referenceRoutines(heap: Heap): Routines {
+  const floats = (address: number, count: number): Float32Array =>
+    new Float32Array(heap.u32.buffer, address, count);
   return {
     pack: () => {},
     runStrip: (job, strip, scratch) => runStrip(heap, job, strip, scratch),
@@ -16,6 +18,10 @@ export function referenceRoutines(heap: Heap): Routines {
       const all = reals(heap, bytes);
       heap.ints(positions, count).forEach((at, k) => all[out / bytes + k] = all[row / bytes + at]);
     },
+    dot: (weights, row, count) =>
+      floats(row, count).reduce((total, value, k) => total + value * heap.f64[weights / 8 + k], 0),
+    add: (weights, row, count, coefficient) =>
+      floats(row, count).forEach((value, k) => heap.f64[weights / 8 + k] += coefficient * value),
   };
 }
 

@@ -1,3 +1,4 @@
+import { sequence } from "../../common/arrays.ts";
 import type { CsrMatrix } from "../../matrix/csr_matrix.ts";
 import type { FeatureSet } from "../../matrix/feature_set.ts";
 import type { Heap, Space } from "../memory/heap.ts";
@@ -134,4 +135,18 @@ export function addStoredRow(
   for (let k = u32[first], end = u32[first + 1]; k < end; k++) {
     f64[out + u32[indices + k]] += coefficient * f64[values + k];
   }
+}
+
+/** Makes the first `count` of some reserved rows dense, and returns their values to be filled in. */
+export function denseValues(
+  heap: Heap,
+  rows: StoredRows,
+  count: number,
+  width: number,
+): Float64Array {
+  const all = sequence(width);
+  heap.ints(rows.indptr, count + 1).set(sequence(count + 1).map((row) => row * width));
+  heap.doubles(rows.outside, count).fill(0);
+  for (let row = 0; row < count; row++) heap.ints(rows.indices + 4 * row * width, width).set(all);
+  return heap.doubles(rows.values, count * width);
 }

@@ -1,3 +1,3 @@
 // The SIMD module's exports.
-export { gather, pack, runStrip } from "../../engine/kernel/assembly/index";
+export { add, dot, gather, pack, runStrip } from "../../engine/kernel/assembly/index";
 export { optimize } from "./smo";

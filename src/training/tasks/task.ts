@@ -8,6 +8,7 @@ import type { StoredRows } from "../../engine/kernel/stored_rows.ts";
 import type { SvmTypeName } from "../../options/svm_types.ts";
 import { STOP_REASONS, type StopReason } from "../../solver/stop_reason.ts";
 import type { Regularization } from "../formulations.ts";
+import type { BasisPlan } from "../vector_budget.ts";
 
 /** One training on a task's rows. */
 export interface TaskFold {
@@ -65,6 +66,8 @@ export interface Plan {
   targets: number;
   weights: number;
   kernels: Kernel[];
+  /** Set if the programs are solved in the span of a few rows. */
+  basis?: BasisPlan;
   foldLists: (readonly TaskFold[])[];
   paths: (readonly Regularization[])[];
   tasks: StoredTask[];

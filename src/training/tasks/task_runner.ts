@@ -20,7 +20,10 @@ import { FeatureSet } from "../../matrix/feature_set.ts";
 import type { Settings } from "../../options/options.ts";
 import { forEachKernelRow, trainingSerials } from "../../problem/precomputed.ts";
 import type { SvmProblem } from "../../problem/svm_problem.ts";
+import { BasisSolver } from "../../solver/basis/basis_solver.ts";
+import { MOST_TO_FINISH } from "../../solver/basis/finish.ts";
 import { Solver } from "../../solver/solver.ts";
+import { needsBasis, planBasis } from "../vector_budget.ts";
 import { fitsOf, inBatches, storeTasks } from "./batches.ts";
 import { type Plan, readFit, recordLength, type Task, type ThreadMemory } from "./task.ts";
 import { taskSolver } from "./task_solver.ts";
@@ -161,6 +164,7 @@ export class TaskRunner {
       targets: storeDoubles(this.#arena, y),
       weights: storeDoubles(this.#arena, weights ?? new Float64Array(y.length).fill(1)),
       kernels,
+      basis: needsBasis(this.#settings, y.length) ? planBasis(this.#settings, y) : undefined,
     };
     let done = 0;
     for (const batch of inBatches(tasks)) {
@@ -200,7 +204,7 @@ export class TaskRunner {
       ...common,
       ...storeTasks(arena, tasks),
       threads: threadGroup.size,
-      memories: this.#allocateThreads(arena, threadGroup, kernels, largest, solvers),
+      memories: this.#allocateThreads(arena, threadGroup, common, largest, solvers),
     };
     let done = 0;
     yield* runBatch(threadGroup.thread, arena, {
@@ -221,19 +225,23 @@ export class TaskRunner {
   #allocateThreads(
     arena: Arena,
     threadGroup: ThreadGroup,
-    kernels: readonly Kernel[],
+    { kernels, basis }: Pick<Plan, "kernels" | "basis">,
     rows: number,
     wanted: number,
   ): ThreadMemory[] {
     const { allocator } = this.#engine;
     const stackBytes = Math.max(
-      ...kernels.map((kernel) => Solver.byteLength(threadGroup, kernel, this.#data, rows)),
+      ...kernels.map((kernel) =>
+        basis
+          ? BasisSolver.byteLength(threadGroup, kernel, this.#data, rows, basis.size)
+          : Solver.byteLength(threadGroup, kernel, this.#data, rows)
+      ),
     );
     const stacks = [arena.allocate(stackBytes)];
     while (stacks.length < wanted && allocator.largestFree > stackBytes + 2 * SPARE_BYTES) {
       stacks.push(arena.allocate(stackBytes));
     }
-    const useful = usefulCacheBytes(rows);
+    const useful = usefulCacheBytes(basis ? Math.min(2 * rows, MOST_TO_FINISH) : rows);
     const room = Math.max(allocator.largestFree - SPARE_BYTES, allocator.largestFree / 4);
     let cacheBytes = Math.floor(Math.min(Math.min(this.#cacheBytes, room) / stacks.length, useful));
     return stacks.map((stack) => {

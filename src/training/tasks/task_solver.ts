@@ -1,16 +1,28 @@
+import type { Pausable } from "../../common/pausable.ts";
 import { pooledDoubles, pooledInts } from "../../common/pool.ts";
 import { Stack } from "../../engine/memory/heap.ts";
 import type { TaskSolver } from "../../engine/threads/batch.ts";
 import type { Thread } from "../../engine/threads/thread.ts";
+import { isClassification } from "../../options/svm_types.ts";
+import { BasisSolver } from "../../solver/basis/basis_solver.ts";
 import type { Program } from "../../solver/program.ts";
 import { SMALL_ROWS, SmallSolver } from "../../solver/small_solver.ts";
-import { type Solution, Solver } from "../../solver/solver.ts";
+import { type Solution, Solver, type SolverSettings, type Start } from "../../solver/solver.ts";
 import { FORMULATIONS, type Reading, readSolution, type Sample } from "../formulations.ts";
+import { drawBasis } from "../vector_budget.ts";
 import { type Fit, type Plan, type TaskFold, writeFit } from "./task.ts";
 import { type Carried, warmStart } from "./warm_start.ts";
 
 /** So much cache is filled without asking whether the rows will be used again. */
 const FREE_CACHE_BYTES = 4 << 20;
+
+/** Solves one of a task's programs. `newSample` is given with a fold's first program. */
+type Solve = (
+  program: Program,
+  settings: SolverSettings,
+  start?: Start,
+  newSample?: Sample,
+) => Pausable<Solution>;
 
 /** Does a plan's tasks on one thread. `onProgress` hears how far the current training is. */
 export function taskSolver(
@@ -30,6 +42,36 @@ export function taskSolver(
   const weights = heap.doubles(plan.weights, data.count);
   /** It serves every small task with its kernel, until a general solver takes over the stack. */
   let small: { kernel: number; solver: SmallSolver } | undefined;
+
+  function solverFor(ids: Int32Array, kernel: number): Solve {
+    stack.top = memory.stack;
+    const parts = [{ threadGroup, stack, cache }, data, plan.kernels[kernel], ids] as const;
+    const { basis } = plan;
+    if (basis) {
+      const solver = new BasisSolver(...parts);
+      return function* (program, settings, _start, newSample): Pausable<Solution> {
+        if (newSample) {
+          yield* solver.load(drawBasis(basis, newSample, isClassification(plan.svmType)));
+        }
+        return yield* solver.solve(program, settings);
+      };
+    }
+    const solver = new Solver(...parts);
+    if (ids.length > SMALL_ROWS) small = undefined;
+    else if (small?.kernel !== kernel) {
+      small = {
+        kernel,
+        solver: new SmallSolver(threadGroup, stack, data, plan.kernels[kernel], memory.rows),
+      };
+    }
+    return function* (program, settings, start): Pausable<Solution> {
+      const solution = small && (yield* small.solver.solve(program, ids, settings));
+      if (solution) return solution;
+      small = undefined;
+      return yield* solver.solve(program, settings, start);
+    };
+  }
+
   return {
     *run(task): ReturnType<TaskSolver["run"]> {
       const [rows, count, boundary, foldAddress, kernel, foldList, pathList] = plan.tasks[task];
@@ -37,48 +79,27 @@ export function taskSolver(
       const path = plan.paths[pathList];
       const ids = heap.ints(rows, count);
       const foldOf = foldAddress === 0 ? undefined : heap.ints(foldAddress, count);
-      stack.top = memory.stack;
-      const solver = new Solver({ threadGroup, stack, cache }, data, plan.kernels[kernel], ids);
-      if (count > SMALL_ROWS) small = undefined;
-      else if (small?.kernel !== kernel) {
-        small = {
-          kernel,
-          solver: new SmallSolver(threadGroup, stack, data, plan.kernels[kernel], memory.rows),
-        };
-      }
+      const solve = solverFor(ids, kernel);
       // For each fold, its last two solutions, the later first.
       const carried = folds.map((): Carried[] => []);
-      for (let point = 0; point < path.length; point++) {
-        for (let fold = 0; fold < folds.length; fold++) {
-          const sample = sampleOf(ids, boundary, foldOf, folds[fold], targets, weights);
-          const program = formulation.program(sample, path[point]);
-          const start = warmStart(program, path[point], carried[fold]);
-          const maxIterations = plan.maxIterations ?? Math.max(5e7, 500 * program.value.length);
-          const settings = { tolerance, shrinking, maxIterations, onProgress };
-          let solution = small && (yield* small.solver.solve(program, ids, settings));
-          if (!solution) {
-            small = undefined;
-            solution = yield* solver.solve(program, settings, start);
-          }
-          const isOfUse = formulation.scalesWithCost && point + 1 < path.length;
-          if (isOfUse && solution.stopReason === "optimal") {
-            const latest = {
-              point: path[point],
-              value: program.value,
-              products: solution.products,
-            };
-            carried[fold] = [latest, ...carried[fold].slice(0, 1)];
-          }
-          const fit = toFit(
-            task,
-            point,
-            fold,
-            solution,
-            program,
-            readSolution(plan.svmType, solution, program),
-          );
-          yield (record) => writeFit(fit, record);
+      for (let turn = 0; turn < path.length * folds.length; turn++) {
+        // A point's folds come together, so that its score is soon known. But each fold has a basis of its own.
+        const point = plan.basis ? turn % path.length : Math.floor(turn / folds.length);
+        const fold = plan.basis ? Math.floor(turn / path.length) : turn % folds.length;
+        const sample = sampleOf(ids, boundary, foldOf, folds[fold], targets, weights);
+        const program = formulation.program(sample, path[point]);
+        const start = warmStart(program, path[point], carried[fold]);
+        const maxIterations = plan.maxIterations ?? Math.max(5e7, 500 * program.value.length);
+        const settings = { tolerance, shrinking, maxIterations, onProgress };
+        const solution = yield* solve(program, settings, start, point === 0 ? sample : undefined);
+        const isOfUse = formulation.scalesWithCost && point + 1 < path.length;
+        if (isOfUse && solution.stopReason === "optimal") {
+          const latest = { point: path[point], value: program.value, products: solution.products };
+          carried[fold] = [latest, ...carried[fold].slice(0, 1)];
         }
+        const reading = readSolution(plan.svmType, solution, program);
+        const fit = toFit(task, point, fold, solution, program, reading);
+        yield (record) => writeFit(fit, record);
       }
     },
   };
@@ -118,7 +139,8 @@ function toFit(
   { column, lower, upper }: Program,
   { scale, rho, equivalent }: Reading,
 ): Fit {
-  const { coefficients, products: { values } } = solution;
+  const { onBasis, coefficients: own, products: { values } } = solution;
+  const coefficients = onBasis ?? own;
   let supportVectors = 0;
   let boundedSupportVectors = 0;
   for (let v = 0; v < column.length; v++) {

@@ -39,7 +39,7 @@ Deno.test("after an unconverged cost, the last solution serves again as it was",
     program.lower[1] = -cost;
     const start = warmStart(program, { ...point, cost }, carried)!;
     assertEquals(
-      [...program.value, ...start.products.values],
+      [...program.value, ...start.products!.values],
       [2, -2, 4, -4].map((by) => cost / by),
     );
   }

@@ -77,3 +77,16 @@ export function addNarrowTerms(
     v128.store(out, sum);
   }
 }
+
+/** The dot product of float64 weights and `count` float32 values. */
+export function dotRow(weights: usize, row: usize, count: usize): f64 {
+  let a = f64x2.splat(0), b = a, c = a, d = a;
+  for (const end = row + (count << 2); row < end; row += 32, weights += 64) {
+    d = madd<f64>(f64x2.promote_low_f32x4(v128.load64_zero(row, 24)), v128.load(weights, 48), d);
+    c = madd<f64>(f64x2.promote_low_f32x4(v128.load64_zero(row, 16)), v128.load(weights, 32), c);
+    b = madd<f64>(f64x2.promote_low_f32x4(v128.load64_zero(row, 8)), v128.load(weights, 16), b);
+    a = madd<f64>(f64x2.promote_low_f32x4(v128.load64_zero(row)), v128.load(weights), a);
+  }
+  a = f64x2.add(f64x2.add(a, b), f64x2.add(c, d));
+  return f64x2.extract_lane(a, 0) + f64x2.extract_lane(a, 1);
+}

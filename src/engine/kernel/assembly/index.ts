@@ -1,5 +1,6 @@
 // The kernel's routines. `Routines` in engine/routines.ts documents them.
 import * as R from "../records";
+import { addRow, dotRow } from "./accumulate";
 import { field } from "./lanes";
 import { packRows } from "./pack";
 import { runStripAs } from "./strip";
@@ -30,4 +31,12 @@ export function gather(out: usize, row: usize, positions: usize, count: usize, b
       v128.store(out, v128.load64_lane(b, v128.load64_zero(a), 1));
     }
   }
+}
+
+export function dot(weights: usize, row: usize, count: usize): f64 {
+  return dotRow(weights, row, count);
+}
+
+export function add(weights: usize, row: usize, count: usize, coefficient: f64): void {
+  addRow<f32>(weights, count << 2, row, coefficient);
 }

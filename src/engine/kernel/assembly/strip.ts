@@ -31,7 +31,8 @@ function locate(place: usize): usize {
   return place <= <usize> R.LAST_SCRATCH_ROW ? scratch + place * scratchStride : place + from;
 }
 
-function denseBlock<T, Op>(rows: usize, columns: usize, places: usize, features: usize): void {
+function denseBlock<T, Op>(kernel: usize, rows: usize, columns: usize, places: usize): void {
+  const features = field(kernel, R.KERNEL_FEATURES);
   const count = field(rows, R.PACKED_COUNT);
   if (isNarrow) {
     return denseColumn<Op>(
@@ -43,13 +44,16 @@ function denseBlock<T, Op>(rows: usize, columns: usize, places: usize, features:
       scratchStride,
     );
   }
-  const width = (RESIDENT_BYTES / (features * R.TILE_BYTES + 1) + 1) * R.TILE_BYTES;
+  const isTriangular = field(kernel, R.KERNEL_IS_TRIANGULAR) != 0;
+  const tiles = isTriangular ? 1 : RESIDENT_BYTES / (features * R.TILE_BYTES + 1) + 1;
+  const width = tiles * R.TILE_BYTES;
   for (let at: usize = 0; at < bytes; at += width) {
+    const depth = isTriangular ? (from + at + width) / sizeof<T>() : features;
     for (let row: usize = 0; row < count; row += R.TILE_ROWS) {
       denseTiles<T, Op>(
         field(rows, R.PACKED_COPY) + row * sizeof<T>() * features,
         field(columns, R.PACKED_COPY) + (from + at) * features,
-        features,
+        depth,
         smaller(width, bytes - at),
         locate(word(places, row)) + at,
         locate(word(places, row + 1)) + at,
@@ -132,8 +136,8 @@ function computeRows<T>(job: usize): void {
   const rows = field(job, R.JOB_ROWS), columns = field(job, R.JOB_COLUMNS);
   const method = <i32> field(kernel, R.KERNEL_METHOD);
   const features = field(kernel, R.KERNEL_FEATURES);
-  if (method == R.DENSE) denseBlock<T, i32>(rows, columns, places, features);
-  else if (method == R.DIFFERENCE) denseBlock<T, i64>(rows, columns, places, features);
+  if (method == R.DENSE) denseBlock<T, i32>(kernel, rows, columns, places);
+  else if (method == R.DIFFERENCE) denseBlock<T, i64>(kernel, rows, columns, places);
   else if (method == R.PANEL && field(columns, R.PACKED_COUNTS) != 0) {
     countBlock<T>(rows, columns, places, features);
   } else if (method == R.PANEL) panelBlock<T>(rows, columns, places, features);

@@ -1,0 +1,239 @@
+/**
+ * Solves programs in the span of a few basis rows, where they are linear. The features of as many rows
+ * as memory holds are written out: a band of those nearest the margin. The other variables rest on
+ * their bounds, and the band is drawn again while any of them is on the wrong one.
+ * @module
+ */
+import { concatenate, pick, sequence } from "../../common/arrays.ts";
+import type { Pausable } from "../../common/pausable.ts";
+import { Random } from "../../common/random.ts";
+import type { ThreadGroup } from "../../engine/kernel/job.ts";
+import type { Kernel } from "../../engine/kernel/kernel.ts";
+import { padded } from "../../engine/kernel/packed_rows.ts";
+import type { StoredRows } from "../../engine/kernel/stored_rows.ts";
+import { measure } from "../../engine/memory/heap.ts";
+import { descendByCoordinates, type Sweeps } from "../linear/coordinate_descent.ts";
+import { DenseRows } from "../linear/linear_rows.ts";
+import { coefficientsOf, objectiveOf, type Program, restrict } from "../program.ts";
+import { progressFromGaps, type Resources, type Solution, type SolverSettings } from "../solver.ts";
+import { FeatureMap } from "./feature_map.ts";
+import { finish, MOST_TO_FINISH, reserveFinish } from "./finish.ts";
+
+/** The room for written-out features. It is fixed, since the result depends on it a little. */
+const BAND_BYTES = 600 << 20;
+/** The first guess is made from this share of a band, and to this gap. */
+const PILOT_SHARE = 1 / 3;
+const PILOT_GAP = 0.1;
+/** The general solver takes about the time of one sweep over its variables, for each so many. */
+const FINISHED_A_SWEEP = 60;
+
+export class BasisSolver {
+  readonly #resources: Resources;
+  readonly #data: StoredRows;
+  readonly #kernel: Kernel;
+  readonly #ids: Int32Array;
+  readonly #base: number;
+  readonly #bandBytes: number;
+  #basis!: Int32Array;
+  #map!: FeatureMap;
+  #rows!: DenseRows;
+  /** The columns whose features are written out. */
+  #band?: Int32Array;
+
+  /** The matrix is that of the rows `ids` of `data`. */
+  constructor(
+    resources: Resources,
+    data: StoredRows,
+    kernel: Kernel,
+    ids: Int32Array,
+    bandBytes: number = BAND_BYTES,
+  ) {
+    this.#resources = resources;
+    this.#data = data;
+    this.#kernel = kernel;
+    this.#ids = ids;
+    this.#base = resources.stack.top;
+    this.#bandBytes = bandBytes;
+  }
+
+  /** The size of stack that it needs for `count` rows and a basis of `size`. */
+  static byteLength(
+    threadGroup: ThreadGroup,
+    kernel: Kernel,
+    data: StoredRows,
+    count: number,
+    size: number,
+  ): number {
+    return measure((stack) => {
+      new FeatureMap(threadGroup, stack, data, kernel, size).projectionAt(8, size);
+      reserveFinish(threadGroup, stack, Math.min(2 * count, MOST_TO_FINISH), padded(size));
+      stack.allocate(8 * padded(size));
+      stack.allocate(Math.min(BAND_BYTES, 4 * count * padded(size)));
+    });
+  }
+
+  /** Takes some columns as the basis for the programs that follow, which must all have the same columns. */
+  *load(basis: Int32Array): Pausable {
+    const { threadGroup, stack } = this.#resources;
+    stack.top = this.#base;
+    const map = this.#map = new FeatureMap(
+      threadGroup,
+      stack,
+      this.#data,
+      this.#kernel,
+      basis.length,
+    );
+    this.#basis = (yield* map.load(this.#idsOf(basis))).map((at) => basis[at]);
+    const capacity = Math.min(this.#ids.length, Math.floor(this.#bandBytes / 4 / map.width));
+    this.#rows = new DenseRows(stack, threadGroup.thread.routines, capacity, map.width);
+    this.#band = undefined;
+  }
+
+  #idsOf(columns: Int32Array): Int32Array {
+    return columns.map((column) => this.#ids[column]);
+  }
+
+  *solve(program: Program, settings: SolverSettings): Pausable<Solution> {
+    const { tolerance, maxIterations } = settings;
+    const count = this.#ids.length;
+    const rows = this.#rows;
+    const sweeps: Sweeps = {
+      levels: new Float64Array(2),
+      excesses: new Float64Array(2),
+      visits: 0,
+      maxVisits: maxIterations,
+      onGap: progressFromGaps(settings),
+    };
+    const used = new Uint8Array(count);
+    for (const column of program.column) used[column] = 1;
+    const columns = sequence(count).filter((column) => used[column]);
+    const products = new Float64Array(count);
+    let gap: number;
+    if (columns.length <= rows.capacity) {
+      if (!this.#band) yield* this.#writeOut(columns);
+      rows.weights.fill(0);
+      const start = coefficientsOf(program, count);
+      columns.forEach((column, slot) => start[column] !== 0 && rows.add(slot, start[column]));
+      gap = yield* this.#descend(program, sweeps, tolerance);
+      yield* this.#findProducts(products);
+    } else gap = yield* this.#descendInBands(program, columns, products, sweeps, tolerance);
+    const onBasis = new Float64Array(count);
+    this.#map.coefficientsOf(rows.weights).forEach((own, k) => onBasis[this.#basis[k]] = own);
+    return {
+      coefficients: coefficientsOf(program, count),
+      onBasis,
+      products: { values: products, precision: 8 },
+      levels: [...sweeps.levels],
+      objective: objectiveOf(program, products),
+      iterations: sweeps.visits,
+      stopReason: gap < tolerance ? "optimal" : "iteration-limit",
+    };
+  }
+
+  *#writeOut(band: Int32Array): Pausable {
+    yield* this.#map.project(this.#idsOf(this.#band = band), this.#rows.features);
+  }
+
+  /** For each column, its place in the band, or -1. */
+  #slots(): Int32Array {
+    const slots = new Int32Array(this.#ids.length).fill(-1);
+    this.#band!.forEach((column, slot) => slots[column] = slot);
+    return slots;
+  }
+
+  /** Improves the variables of the band. */
+  *#descend(program: Program, sweeps: Sweeps, tolerance: number): Pausable<number> {
+    const slots = this.#slots();
+    const inBand = sequence(program.value.length).filter((v) => slots[program.column[v]] >= 0);
+    const part = restrict(program, inBand);
+    inBand.forEach((v, k) => part.column[k] = slots[program.column[v]]);
+    const gap = yield* descendByCoordinates(this.#rows, part, sweeps, tolerance, {
+      most: MOST_TO_FINISH,
+      perSweep: FINISHED_A_SWEEP,
+      finish: (active, goal) => finish(this.#resources, this.#rows, part, active, sweeps, goal),
+    });
+    inBand.forEach((v, k) => program.value[v] = part.value[k]);
+    return gap;
+  }
+
+  *#findProducts(products: Float64Array): Pausable {
+    const slots = this.#slots();
+    const others = sequence(products.length).filter((column) => slots[column] < 0);
+    const coefficients = this.#map.coefficientsOf(this.#rows.weights);
+    this.#band!.forEach((column, slot) => products[column] = this.#rows.dot(slot));
+    yield* this.#map.forEachKernelRow(this.#idsOf(others), (at, values) => {
+      let total = 0;
+      for (let k = 0; k < values.length; k++) total += values[k] * coefficients[k];
+      products[others[at]] = total;
+    });
+  }
+
+  *#descendInBands(
+    program: Program,
+    columns: Int32Array,
+    products: Float64Array,
+    sweeps: Sweeps,
+    tolerance: number,
+  ): Pausable<number> {
+    const { column, linear, lower, upper, value, split } = program;
+    const { weights, capacity } = this.#rows;
+    const groupOf = (v: number): number => v < split ? 0 : 1;
+    const gradientOf = (v: number): number =>
+      products[column[v]] + linear[v] - sweeps.levels[groupOf(v)];
+    const sums = new Float64Array(2);
+    value.forEach((own, v) => sums[groupOf(v)] += own);
+
+    // In the pilot, each row of a sample stands for several.
+    const sample = new Random().shuffle(columns.slice()).slice(0, Math.ceil(PILOT_SHARE * capacity))
+      .sort();
+    const enlarged = (bounds: Float64Array): Float64Array =>
+      bounds.map((bound) => bound * columns.length / sample.length);
+    yield* this.#writeOut(sample);
+    weights.fill(0);
+    sweeps.excesses.set(sums.map((total) => -total));
+    const pilot = {
+      ...program,
+      value: value.fill(0),
+      lower: enlarged(lower),
+      upper: enlarged(upper),
+    };
+    yield* this.#descend(pilot, { ...sweeps, onGap: () => {} }, Math.max(tolerance, PILOT_GAP));
+    yield* this.#findProducts(products);
+
+    sweeps.excesses.set(sums.map((total) => -total));
+    value.forEach((_, v) =>
+      sweeps.excesses[groupOf(v)] += value[v] = gradientOf(v) > 0 ? lower[v] : upper[v]
+    );
+    yield* this.#findWeights(coefficientsOf(program, products.length));
+    for (let gap = Infinity;;) {
+      // How far each column's variables are from wanting to move; below 0 if one does.
+      const slack = new Float64Array(products.length).fill(Infinity);
+      for (let v = 0; v < value.length; v++) {
+        const g = gradientOf(v);
+        const own = value[v] === lower[v] ? g : value[v] === upper[v] ? -g : -Math.abs(g);
+        slack[column[v]] = Math.min(slack[column[v]], own);
+      }
+      const slots = this.#slots();
+      for (const own of columns) if (slots[own] < 0) gap = Math.max(gap, -2 * slack[own]);
+      if (!(gap >= tolerance) || sweeps.visits >= sweeps.maxVisits) return gap;
+      const edge = pick(slack, columns).sort()[capacity - 1];
+      const nearest = [
+        columns.filter((own) => slack[own] < edge),
+        columns.filter((own) => slack[own] === edge),
+      ];
+      yield* this.#writeOut(concatenate(nearest).slice(0, capacity));
+      gap = yield* this.#descend(program, sweeps, tolerance);
+      yield* this.#findProducts(products);
+    }
+  }
+
+  *#findWeights(coefficients: Float64Array): Pausable {
+    const weights = this.#rows.weights.fill(0);
+    const support = sequence(coefficients.length).filter((column) => coefficients[column] !== 0);
+    yield* this.#map.forEachKernelRow(this.#idsOf(support), (at, values) => {
+      const coefficient = coefficients[support[at]];
+      for (let k = 0; k < values.length; k++) weights[k] += coefficient * values[k];
+    });
+    this.#map.toFeatures(weights);
+  }
+}

@@ -1,0 +1,36 @@
+/** Gets near the solution of a large linear program, for the general solver to finish. @module */
+import type { Pausable } from "../../common/pausable.ts";
+import type { Program } from "../program.ts";
+import { descendByCoordinates } from "./coordinate_descent.ts";
+import type { SparseRows } from "./linear_rows.ts";
+import { smoothedNewton } from "./smoothed_newton.ts";
+
+/** Below so many variables, the general solver is as fast alone. */
+export const LEAST_LINEAR_VARIABLES = 1000;
+const LEAST_FOR_COORDINATES = 4000;
+/** Newton steps are taken if one factoring costs at most so many passes over the rows. */
+const FACTOR_PASSES = 30;
+/** What coordinate descent has not done in so many sweeps, the general solver does better. */
+const MOST_SWEEPS = 300;
+
+/** A guess at the values and the steps that it took, by the method that suits the data, if one does. */
+export function* approach(
+  rows: SparseRows,
+  program: Program,
+  tolerance: number,
+  onGap: (gap: number) => void,
+): Pausable<[guess?: Float64Array, steps?: number]> {
+  const { column } = program;
+  let passWork = column.length;
+  for (let v = 0; v < column.length; v++) passWork += rows.ends[column[v]] - rows.starts[column[v]];
+  if (rows.weights.length ** 3 / 6 <= FACTOR_PASSES * passWork) {
+    return yield* smoothedNewton(rows, program, passWork, tolerance, onGap);
+  }
+  if (column.length < LEAST_FOR_COORDINATES) return [];
+  const value = program.value.slice();
+  for (let v = 0; v < value.length; v++) if (value[v] !== 0) rows.add(column[v], value[v]);
+  const [levels, excesses] = [new Float64Array(2), new Float64Array(2)];
+  const sweeps = { levels, excesses, visits: 0, maxVisits: MOST_SWEEPS * value.length, onGap };
+  yield* descendByCoordinates(rows, { ...program, value }, sweeps, tolerance / 2);
+  return [value, Math.ceil(sweeps.visits / value.length)];
+}

@@ -1,0 +1,114 @@
+/**
+ * For many features: dual coordinate descent with shrinking (Hsieh et al. 2008). One value moves at
+ * a time, so a group's sum may stray. That is charged for, and the group's level learns from it after
+ * each sweep, as in the method of multipliers.
+ * @module
+ */
+import { sequence } from "../../common/arrays.ts";
+import type { Pausable } from "../../common/pausable.ts";
+import { Random } from "../../common/random.ts";
+import type { Program } from "../program.ts";
+import type { LinearRows } from "./linear_rows.ts";
+
+/** The charge for a stray sum, as a share of the rows' mean squared length. */
+const CHARGE = 0.03;
+/** All variables are visited again once the gap of the rest has fallen to this share. */
+const SHRUNK_GAIN = 0.1;
+/** A step goes this many times as far as is best for now, which saves sweeps. */
+const OVERSHOOT = 1.4;
+/** A variable is left out if it is in the right by this share of the last sweep's largest violation. */
+const MARGIN = 0.2;
+const VISITS_BETWEEN_PAUSES = 4096;
+
+/** Where the descent stands. It can go on from there with other variables. */
+export interface Sweeps {
+  /** For each group, the multiplier of its sum, and by how much the sum is off. */
+  levels: Float64Array;
+  excesses: Float64Array;
+  /** The visits to a variable so far, and the most. */
+  visits: number;
+  maxVisits: number;
+  onGap(gap: number): void;
+}
+
+/** Another way to solve for up to `most` active variables, in about the time of a sweep for each `perSweep`. */
+export interface Finisher {
+  most: number;
+  perSweep: number;
+  finish(active: Int32Array, tolerance: number): Pausable;
+}
+
+/** Improves the values, whose share of the weights must be in them. Returns the gap it reached. */
+export function* descendByCoordinates(
+  rows: LinearRows,
+  { column, linear, lower, upper, value, split }: Program,
+  sweeps: Sweeps,
+  tolerance: number,
+  finisher?: Finisher,
+): Pausable<number> {
+  const { levels, excesses } = sweeps;
+  const order = sequence(value.length);
+  const curvatures = new Float64Array(value.length);
+  let charge = 0;
+  for (let v = 0; v < value.length; v++) charge += curvatures[v] = rows.squaredLength(column[v]);
+  charge = CHARGE * charge / value.length || 1;
+  const random = new Random();
+  let active = value.length, goal = 0;
+  let worst = 0, margin = Infinity;
+
+  /** Visits `order` from `from` on. Returns the end of those that stay in it. */
+  function visit(from: number, to: number, kept: number): number {
+    for (let at = from; at < to; at++) {
+      const v = order[at], group = v < split ? 0 : 1, old = value[v];
+      const g = rows.dot(column[v]) + linear[v] - levels[group] + charge * excesses[group];
+      const isHeld = g > 0 ? old === lower[v] : old === upper[v];
+      if (isHeld && Math.abs(g) > margin) continue;
+      order[at] = order[kept];
+      order[kept++] = v;
+      if (isHeld) continue;
+      worst = Math.max(worst, Math.abs(g));
+      value[v] = Math.min(
+        upper[v],
+        Math.max(lower[v], old - OVERSHOOT * g / (curvatures[v] + charge)),
+      );
+      rows.add(column[v], value[v] - old);
+      excesses[group] += value[v] - old;
+    }
+    return kept;
+  }
+
+  for (let shrunkSweeps = 0;; shrunkSweeps++) {
+    const wasWhole = active === value.length;
+    random.shuffle(order.subarray(0, active));
+    let kept = worst = 0;
+    for (let from = 0; from < active; from += VISITS_BETWEEN_PAUSES) {
+      kept = visit(from, Math.min(active, from + VISITS_BETWEEN_PAUSES), kept);
+      yield;
+    }
+    sweeps.visits += active;
+    excesses.forEach((excess, group) => {
+      levels[group] -= charge * excess;
+      worst = Math.max(worst, charge * Math.abs(excess));
+    });
+    const gap = 2 * worst;
+    if (wasWhole) {
+      sweeps.onGap(gap);
+      shrunkSweeps = 0;
+      if (!(gap >= tolerance)) return gap;
+      goal = Math.max(0.7 * tolerance, SHRUNK_GAIN * gap);
+    }
+    if (sweeps.visits >= sweeps.maxVisits) return Math.max(gap, tolerance);
+    active = gap < goal ? value.length : kept;
+    if (
+      finisher && gap >= goal && kept > 0 &&
+      kept <= Math.min(finisher.most, finisher.perSweep * shrunkSweeps)
+    ) {
+      yield* finisher.finish(
+        order.slice(0, kept).sort(),
+        Math.max(0.5 * tolerance, SHRUNK_GAIN * goal),
+      );
+      active = value.length;
+    }
+    margin = MARGIN * worst;
+  }
+}

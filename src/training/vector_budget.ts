@@ -1,0 +1,111 @@
+/** Training within `maxVectors`: what it suits, and which rows form the basis. @module */
+import { concatenate, sum } from "../common/arrays.ts";
+import { Random } from "../common/random.ts";
+import { warn } from "../common/warnings.ts";
+import type { Settings } from "../options/options.ts";
+import { isClassification } from "../options/svm_types.ts";
+import type { Sample } from "./formulations.ts";
+
+/** A decision function has at most so many basis rows, since the work grows with their square. */
+const LARGEST_BASIS = 4000;
+/** A training on so many rows earns the hint, if after a while its pace points past so many seconds. */
+const MANY_ROWS = 50_000;
+const WATCHED_SECONDS = 30;
+const LONG_SECONDS = 300;
+
+/** The basis rows that each class may have, which every pair of classes shares. */
+export interface BasisPlan {
+  /** By label; a regression has one share, under 0. */
+  shares: Record<number, number>;
+  /** The most rows in one basis. */
+  size: number;
+  seed: number;
+}
+
+/** What of the settings a budget does not suit, if anything. */
+function misfitOf({ svmType, kernelType, coef0 }: Settings): string | undefined {
+  if (svmType === "one_class") return "a one-class model";
+  if (kernelType === "precomputed" || kernelType === "sigmoid") return `the ${kernelType} kernel`;
+  if (kernelType === "polynomial" && coef0 < 0) return "a polynomial kernel whose coef0 is below 0";
+}
+
+/** Passes the progress on, and tells of `maxVectors` once if the training will take many minutes. */
+export function withBudgetHint(
+  report: (share: number) => void,
+  settings: Settings,
+  rows: number,
+): (share: number) => void {
+  const start = performance.now();
+  let mayHint = rows >= MANY_ROWS && settings.maxVectors === undefined &&
+    settings.kernelType !== "linear" && !misfitOf(settings);
+  return (share) => {
+    const seconds = (performance.now() - start) / 1000;
+    if (mayHint && seconds > WATCHED_SECONDS && seconds > share * LONG_SECONDS) {
+      mayHint = false;
+      warn(
+        "This training may take many minutes. With maxVectors (--max-vectors 1000) it gives an approximate model in a small part of the time",
+      );
+    }
+    report(share);
+  };
+}
+
+/** Throws if `maxVectors` cannot be met. */
+export function checkBudget(settings: Settings, y: Float64Array): void {
+  const { maxVectors, svmType, kernelType } = settings;
+  if (maxVectors === undefined) return;
+  const refused = misfitOf(settings);
+  if (refused) {
+    throw new TypeError(
+      `maxVectors (--max-vectors) cannot be used with ${refused}. It is for classification and regression, with the linear, polynomial or RBF kernel`,
+    );
+  }
+  const classes = isClassification(svmType) ? new Set(y).size : 1;
+  const [least, each] = kernelType === "linear"
+    ? [classes * (classes - 1) / 2, "pair of classes"]
+    : [classes, "class"];
+  if (maxVectors < least) {
+    throw new RangeError(
+      `maxVectors (--max-vectors) must be at least ${least} here, one for each ${each}, not ${maxVectors}`,
+    );
+  }
+}
+
+/** Whether the budget makes the model an approximate one. */
+export function needsBasis({ maxVectors, kernelType }: Settings, rows: number): boolean {
+  return kernelType !== "linear" && maxVectors !== undefined && maxVectors < rows;
+}
+
+/** Shares the budget evenly, since a small class has about as many support vectors as a large one. */
+export function planBasis({ maxVectors, svmType, seed }: Settings, y: Float64Array): BasisPlan {
+  const sizes = new Map<number, number>();
+  for (const label of isClassification(svmType) ? y : y.map(() => 0)) {
+    sizes.set(label, (sizes.get(label) ?? 0) + 1);
+  }
+  const most = LARGEST_BASIS / Math.min(2, sizes.size);
+  const shares: BasisPlan["shares"] = {};
+  let left = maxVectors!;
+  [...sizes].sort((a, b) => a[1] - b[1]).forEach(([label, size], k) => {
+    left -= shares[label] = Math.min(size, most, Math.floor(left / (sizes.size - k)));
+  });
+  return { shares, size: sum(Object.values(shares).sort((a, b) => b - a).slice(0, 2)), seed };
+}
+
+/** Draws each class's share from the sample's columns. A class draws the same rows in every pair. */
+export function drawBasis(
+  { shares, seed }: BasisPlan,
+  { columns, boundary, targets }: Sample,
+  hasClasses: boolean,
+): Int32Array {
+  const classes = hasClasses
+    ? [
+      columns.filter((column) => column < boundary),
+      columns.filter((column) => column >= boundary),
+    ]
+    : [columns.slice()];
+  return concatenate(
+    classes.map((own) =>
+      new Random(seed).shuffle(own).subarray(0, shares[hasClasses ? targets[own[0]] : 0])
+    ),
+  );
+}
