@@ -37,7 +37,7 @@ export interface Reading {
 
 interface Formulation {
   program(sample: Sample, parameters: Regularization): Program;
-  read(solution: Solution, program: Program): Reading;
+  read(solution: Solution, program: Program, sample: Sample): Reading;
   /** Whether the constraints grow in proportion to the cost, so that a solution can be scaled. */
   scalesWithCost: boolean;
 }
@@ -134,9 +134,9 @@ export const FORMULATIONS: Record<SvmTypeName, Formulation> = {
       const program = twoClasses(sample, weightUnit(sample));
       return withTwoSums(program, nu * totalRange(program) / 2);
     },
-    read({ levels: [first, second] }): Reading {
+    read({ levels: [first, second] }, _, sample): Reading {
       const scale = 2 / (first - second);
-      return { scale, rho: scale * (first + second) / 2, equivalent: scale };
+      return { scale, rho: scale * (first + second) / 2, equivalent: scale * weightUnit(sample) };
     },
   },
   // minimise 1/2 b.f, with 0 <= b <= w and sum b = nu sum w
@@ -174,11 +174,16 @@ export const FORMULATIONS: Record<SvmTypeName, Formulation> = {
  * A solution that stopped short gets the offset with the least training loss. Far from the optimum
  * that may put all rows in the larger class, so a classifier takes it only if it makes no more errors.
  */
-export function readSolution(svmType: SvmTypeName, solution: Solution, program: Program): Reading {
+export function readSolution(
+  svmType: SvmTypeName,
+  solution: Solution,
+  program: Program,
+  sample: Sample,
+): Reading {
   const { read } = FORMULATIONS[svmType];
-  const usual = read(solution, program);
+  const usual = read(solution, program, sample);
   if (!solution.bestLevels) return usual;
-  const best = read({ ...solution, levels: solution.bestLevels }, program);
+  const best = read({ ...solution, levels: solution.bestLevels }, program, sample);
   if (svmType !== "c_svc" && svmType !== "nu_svc") return best;
   const { column, lower, upper } = program;
   const errorsOf = ({ scale, rho }: Reading): number =>

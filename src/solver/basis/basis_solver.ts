@@ -1,10 +1,11 @@
 /**
  * Solves programs in the span of a few basis rows, where they are linear. The features of as many rows
  * as memory holds are written out: a band of those nearest the margin. The other variables rest on
- * their bounds, and the band is drawn again while any of them is on the wrong one.
+ * their bounds, but a sample of them joins the band, each standing for several, so that the function
+ * cannot swing past them. The band is drawn again until none of them wants to move.
  * @module
  */
-import { concatenate, pick, sequence } from "../../common/arrays.ts";
+import { concatenate, sequence } from "../../common/arrays.ts";
 import type { Pausable } from "../../common/pausable.ts";
 import { Random } from "../../common/random.ts";
 import type { ThreadGroup } from "../../engine/kernel/job.ts";
@@ -21,9 +22,10 @@ import { finish, MOST_TO_FINISH, reserveFinish } from "./finish.ts";
 
 /** The room for written-out features. It is fixed, since the result depends on it a little. */
 const BAND_BYTES = 600 << 20;
-/** The first guess is made from this share of a band, and to this gap. */
-const PILOT_SHARE = 1 / 3;
-const PILOT_GAP = 0.1;
+/** The sample takes this share of a band. The first band is a sample alone, solved to this gap. */
+const SAMPLE_SHARE = 1 / 3;
+const FIRST_GAP = 0.1;
+const MOST_BANDS = 12;
 /** The general solver takes about the time of one sweep over its variables, for each so many. */
 const FINISHED_A_SWEEP = 60;
 
@@ -176,64 +178,65 @@ export class BasisSolver {
     tolerance: number,
   ): Pausable<number> {
     const { column, linear, lower, upper, value, split } = program;
-    const { weights, capacity } = this.#rows;
+    const { capacity } = this.#rows;
+    const { levels, excesses } = sweeps;
+    const random = new Random();
     const groupOf = (v: number): number => v < split ? 0 : 1;
-    const gradientOf = (v: number): number =>
-      products[column[v]] + linear[v] - sweeps.levels[groupOf(v)];
-    const sums = new Float64Array(2);
-    value.forEach((own, v) => sums[groupOf(v)] += own);
-
-    // In the pilot, each row of a sample stands for several.
-    const sample = new Random().shuffle(columns.slice()).slice(0, Math.ceil(PILOT_SHARE * capacity))
-      .sort();
-    const enlarged = (bounds: Float64Array): Float64Array =>
-      bounds.map((bound) => bound * columns.length / sample.length);
-    yield* this.#writeOut(sample);
-    weights.fill(0);
-    sweeps.excesses.set(sums.map((total) => -total));
-    const pilot = {
-      ...program,
-      value: value.fill(0),
-      lower: enlarged(lower),
-      upper: enlarged(upper),
-    };
-    yield* this.#descend(pilot, { ...sweeps, onGap: () => {} }, Math.max(tolerance, PILOT_GAP));
-    yield* this.#findProducts(products);
-
-    sweeps.excesses.set(sums.map((total) => -total));
-    value.forEach((_, v) =>
-      sweeps.excesses[groupOf(v)] += value[v] = gradientOf(v) > 0 ? lower[v] : upper[v]
-    );
-    yield* this.#findWeights(coefficientsOf(program, products.length));
-    for (let gap = Infinity;;) {
-      // How far each column's variables are from wanting to move; below 0 if one does.
-      const slack = new Float64Array(products.length).fill(Infinity);
-      for (let v = 0; v < value.length; v++) {
-        const g = gradientOf(v);
-        const own = value[v] === lower[v] ? g : value[v] === upper[v] ? -g : -Math.abs(g);
-        slack[column[v]] = Math.min(slack[column[v]], own);
-      }
-      const slots = this.#slots();
-      for (const own of columns) if (slots[own] < 0) gap = Math.max(gap, -2 * slack[own]);
-      if (!(gap >= tolerance) || sweeps.visits >= sweeps.maxVisits) return gap;
-      const edge = pick(slack, columns).sort()[capacity - 1];
-      const nearest = [
-        columns.filter((own) => slack[own] < edge),
-        columns.filter((own) => slack[own] === edge),
-      ];
-      yield* this.#writeOut(concatenate(nearest).slice(0, capacity));
-      gap = yield* this.#descend(program, sweeps, tolerance);
+    value.forEach((own, v) => excesses[groupOf(v)] -= own);
+    value.fill(0);
+    this.#rows.weights.fill(0);
+    const distances = new Float64Array(products.length);
+    let edge = 0;
+    for (let round = 1;; round++) {
+      const isNear = (own: number): boolean => distances[own] < edge;
+      const far = random.shuffle(columns.filter((own) => !isNear(own)));
+      const sample = far.subarray(0, Math.floor(SAMPLE_SHARE * capacity));
+      const widened = (bound: number, v: number): number =>
+        isNear(column[v]) ? bound : value[v] + (bound - value[v]) * far.length / sample.length;
+      const wide = { ...program, lower: lower.map(widened), upper: upper.map(widened) };
+      yield* this.#writeOut(concatenate([columns.filter(isNear), sample]));
+      let gap = yield* this.#descend(
+        wide,
+        sweeps,
+        round === 1 ? Math.max(tolerance, FIRST_GAP) : tolerance,
+      );
       yield* this.#findProducts(products);
+
+      const gradient = linear.map((own, v) => products[column[v]] + own - levels[groupOf(v)]);
+      const restOf = (v: number): number => gradient[v] > 0 ? lower[v] : upper[v];
+      const astray = sequence(value.length).filter((v) =>
+        !isNear(column[v]) && value[v] !== restOf(v)
+      );
+      for (const v of astray) {
+        const isWithin = value[v] >= lower[v] && value[v] <= upper[v];
+        gap = Math.max(gap, isWithin ? 2 * Math.abs(gradient[v]) : tolerance);
+      }
+      if (!(gap >= tolerance) || round === MOST_BANDS || sweeps.visits >= sweeps.maxVisits) {
+        return gap;
+      }
+      const changes = new Float64Array(products.length);
+      for (const v of astray) {
+        changes[column[v]] += restOf(v) - value[v];
+        excesses[groupOf(v)] += restOf(v) - value[v];
+        value[v] = restOf(v);
+      }
+      yield* this.#addToWeights(changes);
+      distances.fill(Infinity);
+      gradient.forEach((own, v) =>
+        distances[column[v]] = Math.min(distances[column[v]], Math.abs(own))
+      );
+      edge = distances.toSorted()[capacity - sample.length];
     }
   }
 
-  *#findWeights(coefficients: Float64Array): Pausable {
-    const weights = this.#rows.weights.fill(0);
+  *#addToWeights(coefficients: Float64Array): Pausable {
+    const weights = new Float64Array(this.#map.width);
     const support = sequence(coefficients.length).filter((column) => coefficients[column] !== 0);
     yield* this.#map.forEachKernelRow(this.#idsOf(support), (at, values) => {
       const coefficient = coefficients[support[at]];
       for (let k = 0; k < values.length; k++) weights[k] += coefficient * values[k];
     });
     this.#map.toFeatures(weights);
+    weights.forEach((own, k) => this.#rows.weights[k] += own);
   }
 }

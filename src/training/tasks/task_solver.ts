@@ -97,7 +97,7 @@ export function taskSolver(
           const latest = { point: path[point], value: program.value, products: solution.products };
           carried[fold] = [latest, ...carried[fold].slice(0, 1)];
         }
-        const reading = readSolution(plan.svmType, solution, program);
+        const reading = readSolution(plan.svmType, solution, program, sample);
         const fit = toFit(task, point, fold, solution, program, reading);
         yield (record) => writeFit(fit, record);
       }

@@ -1,7 +1,7 @@
 import { assert, assertAlmostEquals } from "@std/assert";
 import * as fc from "fast-check";
 import { SvmProblem, svmTrain, type SvmTypeName, type TrainOptions } from "../../../mod.ts";
-import { quietly, synthetic, uniform, unpack } from "../../support/data.ts";
+import { dot, quietly, synthetic, uniform, unpack } from "../../support/data.ts";
 
 const TYPES: SvmTypeName[] = ["c_svc", "nu_svc", "one_class", "epsilon_svr", "nu_svr"];
 
@@ -34,11 +34,13 @@ function assertOptimal(
     assertAlmostEquals(sum(coefficients.map(Math.abs)), nu * total, 1e-10 * total);
   }
 
+  const plane = options.kernelType === "linear" &&
+    x[0].map((_, feature) => sum(x.map((row, k) => coefficients[k] * row[feature])));
   const groups = [0, 1].map(() => ({ lowest: Infinity, highest: -Infinity }));
   x.forEach((row, k) => {
     const b = coefficients[k];
     const limit = bound * weights[k];
-    const f = decide(row);
+    const f = plane ? dot(plane, row) - solve.rho : decide(row);
     const sign = svmType === "one_class" || labels[k] === model.getLabels()[0] ? 1 : -1;
     assert(
       Math.abs(b) <= limit * (1 + 1e-12) && (regression || b * sign >= 0),
@@ -63,6 +65,7 @@ function assertOptimal(
       `rho is off: ${lowest}, ${highest}`,
     );
   }
+  return model;
 }
 
 for (const svmType of TYPES) {
@@ -126,3 +129,27 @@ Deno.test("the conditions hold at C = 32768, on unscaled data and far from zero"
     gamma: 1e-10,
   });
 });
+
+Deno.test("the linear kernel's own methods reach the optimum, and do most of the way", () =>
+  quietly(() => {
+    const few = { rows: 1100, features: 6 };
+    const many = { rows: 4000, features: 400, density: 0.01 };
+    const cases = [...TYPES.map((svmType) => [few, svmType] as const), [many, "c_svc"], [
+      many,
+      "epsilon_svr",
+    ]] as const;
+    cases.forEach(([shape, svmType], seed) => {
+      const random = uniform(seed);
+      const data = synthetic({ ...shape, seed });
+      const weights = data.x.map(() => (svmType === "one_class" ? 1 : 0.2) + random());
+      for (const cost of shape === few ? [0.01, 300] : [0.5]) {
+        const model = assertOptimal(
+          data,
+          { svmType, kernelType: "linear", cost, nu: 0.6 },
+          weights,
+        );
+        // Pairwise steps alone would take at least one for every two support vectors.
+        assert(model.iterations! < model.getNrSv() / 2, `${svmType} took ${model.iterations}`);
+      }
+    });
+  }));

@@ -1,0 +1,211 @@
+import { assert, assertAlmostEquals, assertEquals, assertRejects, assertThrows } from "@std/assert";
+import * as fc from "fast-check";
+import * as svm from "../../../mod.ts";
+import { sequence } from "../../../src/common/arrays.ts";
+import { runBlocking } from "../../../src/common/pausable.ts";
+import { planKernel, profileRows } from "../../../src/engine/kernel/kernel.ts";
+import { GAUSSIAN } from "../../../src/engine/kernel/records.ts";
+import { storeRows } from "../../../src/engine/kernel/stored_rows.ts";
+import { Stack } from "../../../src/engine/memory/heap.ts";
+import { sharedEngine } from "../../../src/engine/shared_engine.ts";
+import { FeatureSet } from "../../../src/matrix/feature_set.ts";
+import { BasisSolver } from "../../../src/solver/basis/basis_solver.ts";
+import { FORMULATIONS } from "../../../src/training/formulations.ts";
+import {
+  assertAllClose,
+  dot,
+  kernelOf,
+  newEngine,
+  onEngine,
+  quietly,
+  synthetic,
+  uniform,
+  withWorker,
+} from "../../support/data.ts";
+
+await withWorker(sharedEngine());
+
+const valuesOf = (model: svm.SvmModel, x: number[][]) => model.predictValues(x).flat();
+
+/** The rows' coordinates in the span of `basis`, by Gram and Schmidt. */
+function inSpanOf(basis: number[], x: number[][], options: svm.TrainOptions) {
+  const kernel = kernelOf(options);
+  const features = x.map((): number[] => []);
+  for (const b of basis) {
+    const own = [...features[b]];
+    const length = Math.sqrt(kernel(x[b], x[b]) - dot(own, own));
+    features.forEach((row, k) => row.push((kernel(x[k], x[b]) - dot(own, row)) / length));
+  }
+  return features;
+}
+
+Deno.test("a model within a budget is the optimum in the span of its vectors", () =>
+  quietly(() =>
+    fc.assert(
+      fc.property(
+        fc.record({
+          seed: fc.nat(1e6),
+          svmType: fc.constantFrom("c_svc", "nu_svc", "epsilon_svr", "nu_svr"),
+          kernelType: fc.constantFrom("rbf", "polynomial"),
+          maxVectors: fc.constantFrom(7, 40),
+          cost: fc.constantFrom(0.1, 1, 30),
+        }),
+        (own) => {
+          const { x, labels, targets } = synthetic({ rows: 300, seed: own.seed });
+          const y = own.svmType.endsWith("svr") ? targets : labels;
+          const random = uniform(own.seed);
+          const weights = x.map(() => 0.5 + random());
+          const options = { ...own, gamma: 0.7, coef0: 1, nu: 0.7, tolerance: 1e-6 };
+          const model = svm.svmTrain(new svm.SvmProblem(y, x, { weights }), options);
+          assert(model.converged && model.isApproximate && model.getNrSv() <= own.maxVectors);
+          const features = inSpanOf(model.getSvIndices().map((index) => index - 1), x, options);
+          const exact = svm.svmTrain(new svm.SvmProblem(y, features, { weights }), {
+            ...options,
+            kernelType: "linear",
+            maxVectors: undefined,
+          });
+          assertAllClose(valuesOf(model, x), valuesOf(exact, features), 2e-3);
+          assertAlmostEquals(model.objective!, exact.objective!, 1e-4 * Math.abs(exact.objective!));
+        },
+      ),
+      { seed: 16, numRuns: 24 },
+    )
+  ));
+
+Deno.test("rows that do not fit in memory together are solved in bands, to the same function", () => {
+  const { x: rows, labels, targets } = synthetic({ rows: 3000 });
+  const order = [...labels.keys()].sort((a, b) => labels[a] - labels[b]);
+  const { x } = new svm.SvmProblem(labels, order.map((row) => rows[row]));
+  const engine = newEngine();
+  const arena = engine.arena();
+  const data = storeRows(arena, x, FeatureSet.of(x));
+  const kernel = planKernel(profileRows(arena, data, 4), {
+    shape: GAUSSIAN,
+    gamma: 1,
+    coef0: 0,
+    degree: 0,
+  });
+  const threadGroup = engine.threadGroup(1, 0);
+  const bytes = BasisSolver.byteLength(threadGroup, kernel, data, 3000, 30);
+  const columns = sequence(3000);
+  const sample = {
+    columns,
+    boundary: 1500,
+    targets: Float64Array.from(order, (row) => targets[row]),
+    weights: new Float64Array(3000).fill(1),
+  };
+  for (const type of ["c_svc", "nu_svr"] as const) {
+    const [whole, banded] = [3000, 700].map((capacity) => {
+      const stack = new Stack(arena.heap, arena.allocate(bytes), bytes);
+      const cache = { address: stack.top, bytes: 0, touched: { end: 0 } };
+      const solver = new BasisSolver(
+        { threadGroup, stack, cache },
+        data,
+        kernel,
+        columns,
+        capacity * 4 * 32,
+      );
+      runBlocking(solver.load(columns.filter((column) => column % 100 === 0)));
+      const program = FORMULATIONS[type].program(sample, { cost: 2, nu: 0.5, epsilon: 0.1 });
+      const solution = runBlocking(
+        solver.solve(program, {
+          tolerance: 1e-5,
+          shrinking: true,
+          maxIterations: 1e6,
+          onProgress() {},
+        }),
+      );
+      assertEquals(solution.stopReason, "optimal");
+      return [...solution.products.values].map((product) => product - solution.levels[0]);
+    });
+    assertAllClose(banded, whole, 2e-3);
+  }
+});
+
+Deno.test("all classes share one budget, with probabilities, files and searches", async () => {
+  const { x, labels } = synthetic({ rows: 600, classes: 4 });
+  const problem = new svm.SvmProblem(labels, x);
+  const options = { gamma: 0.5, cost: 4, maxVectors: 120 };
+  const model = svm.svmTrain(problem, { ...options, probability: true });
+  const exact = svm.svmTrain(problem, { ...options, maxVectors: 600, probability: true });
+  assert(model.getNrSv() <= 120 && exact.getNrSv() > 300 && !exact.isApproximate);
+  assertAlmostEquals(model.evaluateDataset(problem).value, exact.evaluateDataset(problem).value, 2);
+  assertAllClose(model.predictProbability(x).flat(), exact.predictProbability(x).flat(), 0.2);
+  assert(svm.SvmModel.fromJSON(JSON.stringify(model)).isApproximate);
+  assertEquals(valuesOf(svm.SvmModel.fromString(model.toJSON().libsvm), x), valuesOf(model, x));
+
+  const grid = { costs: [0.1, 4, 16], gammas: [0.5], maxVectors: 120, scale: true } as const;
+  const search = await quietly(() => svm.gridSearch(problem, grid));
+  const full = await quietly(() => svm.gridSearch(problem, { ...grid, maxVectors: undefined }));
+  assertAllClose(search.cells.map(({ score }) => score), full.cells.map(({ score }) => score), 3);
+  assert(search.pipeline.model.isApproximate && search.pipeline.model.getNrSv() <= 120);
+});
+
+Deno.test("a linear model within a budget is exact, with a vector for each pair of classes", () => {
+  const { x, labels, targets } = synthetic({ rows: 200, classes: 4 });
+  for (
+    const [y, svmType, vectors] of [[labels, "c_svc", 6], [targets, "epsilon_svr", 1]] as const
+  ) {
+    const options = { svmType, kernelType: "linear" } as const;
+    const small = svm.svmTrain(y, x, { ...options, maxVectors: 6 });
+    assertEquals([small.getNrSv(), small.isApproximate], [vectors, false]);
+    const saved = svm.SvmModel.fromString(small.toJSON().libsvm);
+    assertAllClose(valuesOf(saved, x), valuesOf(svm.svmTrain(y, x, options), x), 1e-10);
+  }
+});
+
+Deno.test("large linear and budgeted trainings do not depend on threads, report progress and stop", async () => {
+  const { x, labels } = synthetic({ rows: 5000, features: 8 });
+  for (const own of [{ kernelType: "linear" }, { maxVectors: 100, cost: 20 }] as const) {
+    const fractions: number[] = [];
+    const onProgress = ({ fraction }: svm.TrainProgress) => fractions.push(fraction);
+    const one = svm.svmTrain(labels, x, { ...own, threads: 1, onProgress });
+    assertEquals(
+      one.toJSON(),
+      svm.svmTrain(labels, x, { ...own, threads: 2, cacheSize: 1 }).toJSON(),
+    );
+    assertEquals([fractions[0], fractions.at(-1)], [0, 1]);
+    const controller = new AbortController();
+    const training = svm.svmTrainAsync(labels, x, { ...own, signal: controller.signal });
+    controller.abort(new Error("enough"));
+    await assertRejects(() => training, Error, "enough");
+  }
+});
+
+Deno.test("a budget works without SIMD, and on rows that repeat or are empty", async () => {
+  const { x, labels } = synthetic({ rows: 80 });
+  const options = { maxVectors: 10, tolerance: 1e-6 };
+  const plain = onEngine(
+    newEngine("reference"),
+    () => valuesOf(svm.svmTrain(labels, x, options), x),
+  );
+  assertAllClose(plain, valuesOf(svm.svmTrain(labels, x, options), x), 1e-4);
+  // Two distinct rows span all of them, so the model is the exact one.
+  const twins = labels.map((label) => [label]);
+  const model = svm.svmTrain(labels, twins, options);
+  assertEquals(model.getNrSv(), 2);
+  assertAllClose(
+    valuesOf(model, twins),
+    valuesOf(svm.svmTrain(labels, twins, { tolerance: 1e-6 }), twins),
+    1e-4,
+  );
+  const empty = await quietly(() =>
+    svm.svmTrain(x.map(() => 3), x.map(() => [0]), { ...options, svmType: 3, kernelType: 1 })
+  );
+  assertAlmostEquals(empty.predict([0]), 3, 0.101);
+});
+
+Deno.test("a budget that cannot be met is refused, with the cause", () => {
+  const { x, labels } = synthetic({ classes: 4 });
+  const cases = [
+    ["-s 2 --max-vectors 9", "one-class"],
+    ["-t 3 --max-vectors 9", "sigmoid"],
+    ["-t 1 -r -1 --max-vectors 9", "coef0"],
+    ["--max-vectors 3", "at least 4"],
+    ["-t 0 --max-vectors 5", "at least 6"],
+    ["--max-vectors 0", "max-vectors"],
+  ];
+  for (const [flags, cause] of cases) {
+    assertThrows(() => svm.svmTrain(labels, x, flags), Error, cause);
+  }
+});
