@@ -123,6 +123,18 @@ export type { SearchProgress } from "./src/grid/search_progress.ts";
 export { mergeGridFiles } from "./src/grid/grid_log.ts";
 export { easy, type EasyOptions, type EasyResult } from "./src/tuning/easy.ts";
 
+// Judging a model
+export { modelReport, type ReportOptions } from "./src/report/model_report.ts";
+export { ModelReport, type ReportJson } from "./src/report/report.ts";
+export type { ReportScore } from "./src/report/findings.ts";
+export type { TestData } from "./src/report/test_rows.ts";
+export {
+  type ImportanceOptions,
+  permutationImportance,
+} from "./src/report/permutation_importance.ts";
+export { type ColumnImportance, Importance, type ImportanceJson } from "./src/report/importance.ts";
+export type { LinearWeights } from "./src/report/weights.ts";
+
 // Figures
 export { Figure } from "./src/plot/figure.ts";
 export type { AxisLayout, FigureData, Layout, Trace } from "./src/plot/plotly_types.ts";

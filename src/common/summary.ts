@@ -66,20 +66,21 @@ export function summaryText({ title, tables }: Summary): string {
 }
 
 /** Sets no colour, so that the notebook's theme decides. */
+export function tableHtml({ header, rows, holdsText }: Table): string {
+  const cell = (tag: string, value: Cell, k: number): string =>
+    `<${tag} style="padding:2px 10px;text-align:${
+      header && !holdsText && k > 0 ? "right" : "left"
+    }">` +
+    `${escapeMarkup(cellText(value))}</${tag}>`;
+  const head = header?.map((value, k) => cell("th", value, k)).join("");
+  const body = rows.map((row) =>
+    `<tr>${row.map((value, k) => cell(k === 0 ? "th" : "td", value, k)).join("")}</tr>`
+  );
+  return `<table style="margin:4px 0 8px;width:auto;table-layout:auto">${
+    head ? `<thead><tr>${head}</tr></thead>` : ""
+  }<tbody>${body.join("")}</tbody></table>`;
+}
+
 function summaryHtml({ title, tables }: Summary): string {
-  const blocks = tables.map(({ header, rows, holdsText }) => {
-    const cell = (tag: string, value: Cell, k: number): string =>
-      `<${tag} style="padding:2px 10px;text-align:${
-        header && !holdsText && k > 0 ? "right" : "left"
-      }">` +
-      `${escapeMarkup(cellText(value))}</${tag}>`;
-    const head = header?.map((value, k) => cell("th", value, k)).join("");
-    const body = rows.map((row) =>
-      `<tr>${row.map((value, k) => cell(k === 0 ? "th" : "td", value, k)).join("")}</tr>`
-    );
-    return `<table style="margin:4px 0 8px;width:auto;table-layout:auto">${
-      head ? `<thead><tr>${head}</tr></thead>` : ""
-    }<tbody>${body.join("")}</tbody></table>`;
-  });
-  return `<div><strong>${escapeMarkup(title)}</strong>${blocks.join("")}</div>`;
+  return `<div><strong>${escapeMarkup(title)}</strong>${tables.map(tableHtml).join("")}</div>`;
 }

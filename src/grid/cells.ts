@@ -110,7 +110,7 @@ function risesToEdge({ axes, cells, best }: SearchScores, name: Axis["name"]): b
 }
 
 /** The advice to widen the grid, if the scores still rise toward an edge. */
-export function edgeAdvice(scores: SearchScores): string | undefined {
+function edgeAdvice(scores: SearchScores): string | undefined {
   const { axes, best } = scores;
   const edges = axes.flatMap(({ name, values }) => {
     const end = values.length > 1 ? extent(values).indexOf(best[name]!) : -1;

@@ -10,8 +10,10 @@ import type { SvmProblem } from "../problem/svm_problem.ts";
 import { Figure } from "./figure.ts";
 import { guide } from "./plot_results.ts";
 import type { AxisLayout, Trace } from "./plotly_types.ts";
-import { axis, COLOURS, layout } from "./style.ts";
+import { axis, COLOURS, layout, plain } from "./style.ts";
 import { shownRows, Subject } from "./subject.ts";
+
+const DASHES = ["solid", "dot", "dash"];
 
 /** Rows with a score that is higher for the positive class. The result of `crossValidate` is one. */
 export interface ScoredRows {
@@ -92,13 +94,39 @@ function shareAxis(title: string): AxisLayout {
  * ```
  */
 export function plotRoc(...given: CurveArguments): Figure {
-  const [counts, name] = countsOf(given);
-  const [x, y] = [counts.negatives, counts.positives].map((each) =>
-    each.map((count) => count / each.at(-1)!)
+  return rocFigure([countsOf(given)]);
+}
+
+/** The ROC curves of some classes, each against the rest. */
+export function plotClassRocs(
+  actual: Float64Array,
+  classes: readonly { label: number; name: string | number; scores: Float64Array }[],
+): Figure {
+  return rocFigure(
+    classes.map(({ label, name, scores }) => [thresholdCounts(actual, scores, label), `${name}`]),
   );
-  const subtitle = `Class ${name}; area under the curve = ${formatG(rocArea(counts), 4)}`;
+}
+
+function rocFigure(classes: [counts: ThresholdCounts, name: string][]): Figure {
+  const curves = classes.map(([counts, name], k) => {
+    const [x, y] = [counts.negatives, counts.positives].map((each) =>
+      each.map((count) => count / each.at(-1)!)
+    );
+    const own = curve(counts, 0, x, y);
+    if (classes.length === 1) return own;
+    const dash = DASHES[Math.floor(k / COLOURS.length) % DASHES.length];
+    return {
+      ...own,
+      name: plain(name),
+      line: { color: COLOURS[k % COLOURS.length], width: 2, dash },
+    };
+  });
+  const [[counts, name]] = classes;
+  const subtitle = classes.length > 1
+    ? "Each class against the rest"
+    : `Class ${name}; area under the curve = ${formatG(rocArea(counts), 4)}`;
   return new Figure(
-    [curve(counts, 0, x, y), guide("chance", [0, 1], [0, 1])],
+    [...curves, guide("chance", [0, 1], [0, 1])],
     layout(
       "ROC curve",
       subtitle,

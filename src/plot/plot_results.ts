@@ -57,7 +57,7 @@ export function plotPredictions(
   }, guide("perfect", range, range)];
   const subtitle = [
     `R² = ${formatG(r2, 3)}`,
-    `root mean squared error = ${formatG(Math.sqrt(mse), 4)}`,
+    `root mean squared error = ${formatG(Math.sqrt(mse), mse < 1e8 ? 4 : 6)}`,
     ...sampleNote(truths.length),
   ];
   return new Figure(

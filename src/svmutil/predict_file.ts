@@ -97,6 +97,11 @@ export class FilePrediction {
     if (isScored) this.score = score instanceof OneClassScore ? score.finish() : score;
   }
 
+  /** Sets `score`, and writes nothing. */
+  async scoreOnly(chunks: AsyncIterable<RowsToPredict> | Iterable<RowsToPredict>): Promise<void> {
+    for await (const _ of this.pieces(chunks));
+  }
+
   #predict(raw: CsrMatrix): Predicted {
     const { pipeline, probability, values, strict, threads } = this.#options;
     const x = pipeline ? this.#dropped.during(() => pipeline.transform(raw)) : raw;

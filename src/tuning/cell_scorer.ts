@@ -105,6 +105,7 @@ export class CellScorer {
     const evidence = evaluation && scoreboard.header.strategy &&
       evidenceOf(evaluator, experiment, outcome, tested);
     scoreboard.add(cell, evaluation, evidence);
+    if (evaluation) this.search.observer?.onCell(cell, scoreboard.best!, experiment, outcome);
     // An older file stays as it is until there is something to put in its place.
     if (out && this.#hasFile) appendCell(out, scoreboard, cell);
     else if (out) saveScoreboard(out, scoreboard);

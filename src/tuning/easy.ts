@@ -1,32 +1,32 @@
-import { positiveLabelOf } from "../evaluation/choose_evaluator.ts";
-import { evaluate, type Evaluator, type EvaluatorClass } from "../evaluation/evaluator.ts";
+import { warn } from "../common/warnings.ts";
+import { evaluate, type Evaluator } from "../evaluation/evaluator.ts";
 import { DataParser } from "../formats/data_file.ts";
 import { sniffTable } from "../formats/file_kind.ts";
 import { toPath } from "../io/paths.ts";
 import { checkWritable } from "../io/save.ts";
 import { openSource, type Source } from "../io/source.ts";
 import { runStoppable } from "../io/stoppable.ts";
-import { predictResults, rowsFor } from "../model/prediction/predict.ts";
-import { recordOf } from "../model/svm_model.ts";
 import { checkOption } from "../options/options.ts";
+import { isRegression, type SvmTypeName } from "../options/svm_types.ts";
 import type { Pipeline } from "../pipeline/pipeline.ts";
 import { snapshot, SvmProblem } from "../problem/svm_problem.ts";
+import type { ModelReport } from "../report/report.ts";
+import { readTest } from "../report/test_rows.ts";
 import { findRanges, rangeMapper } from "../scaling/ranges.ts";
 import type { ColumnName, DataTable } from "../tables/cells/data_table.ts";
 import { checkSwitch } from "../tables/cells/notation.ts";
-import { schemaOf } from "../tables/dataset.ts";
-import { inlierOf, labelledLike } from "../tables/labels.ts";
+import { groupsOf, schemaOf } from "../tables/dataset.ts";
+import { inlierOf } from "../tables/labels.ts";
 import { CSV_OPTIONS, type CsvOptions, readDataset } from "../tables/read_csv.ts";
 import type { DataFrame } from "../tables/reading/frames.ts";
 import { isTableRows, type Records, type TableRows } from "../tables/reading/record_table.ts";
-import {
-  joinChunks,
-  type PredictionReading,
-  readTableChunks,
-  type RowsToPredict,
-} from "../tables/rows_to_predict.ts";
+import type { RowsToPredict } from "../tables/rows_to_predict.ts";
+import { checkDivision } from "../validation/fold_options.ts";
+import { splitRows } from "../validation/split.ts";
 import { chooseType, withDefaults } from "./easy_choices.ts";
+import { type EasyRun, judgeEasy } from "./easy_report.ts";
 import { searchForEasy } from "./grid_search.ts";
+import { HeldOutResults } from "./held_out_results.ts";
 import { type SearchOptions, setUpSearch } from "./search_options.ts";
 import type { SearchResult } from "./search_result.ts";
 
@@ -34,6 +34,11 @@ import type { SearchResult } from "./search_result.ts";
 export interface EasyOptions extends Omit<SearchOptions, "shard">, Omit<CsvOptions, "like"> {
   /** Where to save the pipeline. */
   save?: string | URL;
+  /**
+   * Hold out this share of the training data, or this number of rows, and test on them. With groups
+   * they are whole groups, and with `ordered` the last rows. The model is trained on the rest.
+   */
+  testSize?: number;
   /**
    * The label of the normal rows, which asks for a one-class model. With `svmType` 2 the default is
    * the only label that the training rows have, or 1 if they have 1 and -1.
@@ -54,10 +59,15 @@ export interface EasyResult {
    * "Accuracy = 96.875%".
    */
   evaluation?: Evaluator;
+  /**
+   * The scores on the test rows, or without labelled ones those of the search's folds. It is missing
+   * only where there is neither a test nor a search.
+   */
+  report?: ModelReport;
 }
 
 /**
- * From data to a tuned model in one call: scales, searches, trains, saves and tests. With `label`
+ * From data to a tuned model in one call: scales, searches, trains, saves and reports. With `label`
  * the data is a table: a file, records or a data frame. Each column's kind is then chosen from its
  * cells, unless `auto` is false. Labels that look like measurements, counts or prices are taken for
  * a regression.
@@ -66,9 +76,9 @@ export interface EasyResult {
  * ```ts
  * import { easy } from "@svmkit/svm";
  *
- * const file = "examples/data/penguins.csv";
- * const { pipeline, evaluation } = await easy(file, file, { label: "species" });
- * console.log(`${evaluation}`);
+ * const options = { label: "species", testSize: 0.25 };
+ * const { pipeline, report } = await easy("examples/data/penguins.csv", undefined, options);
+ * console.log(report);
  * ```
  */
 export async function easy(
@@ -76,22 +86,17 @@ export async function easy(
   test?: Source | SvmProblem | Records | DataFrame | DataTable,
   options: EasyOptions = {},
 ): Promise<EasyResult> {
-  const { pipeline, search, evaluator, chunks } = await runEasy(training, test, options);
-  if (!chunks) return { pipeline, search };
-  const { x, y } = joinChunks(chunks);
-  const record = recordOf(pipeline.model);
-  const actual = y && pipeline.expected(y);
-  const positive = positiveLabelOf(evaluator, record.svmType, actual ?? [], record.labels);
-  const features = rowsFor(record, pipeline.transform(x), false);
-  const results = await runStoppable(
-    predictResults(record, features, { threads: options.threads }, positive),
-    options.signal,
-  );
+  const run = await runEasy(training, test, options);
+  const { pipeline, search, setup } = run;
+  const { tested, report } = await runStoppable(judgeEasy(run), options.signal);
+  report?.warnings.forEach((warning) => warn(warning));
+  if (!tested) return { pipeline, search, report };
   return {
     pipeline,
     search,
-    predictions: pipeline.named([...results.predictions]),
-    evaluation: actual && evaluate(evaluator, actual, results),
+    predictions: pipeline.named([...tested.predictions]),
+    evaluation: tested.actual && evaluate(setup.evaluator, tested.actual, tested),
+    report,
   };
 }
 
@@ -111,10 +116,15 @@ export async function runEasy(
   test: Data | undefined,
   options: EasyOptions,
   { prepare, keep }: EasyExtras = {},
-): Promise<
-  Pick<EasyResult, "pipeline" | "search"> & { evaluator: EvaluatorClass; chunks?: RowsToPredict[] }
-> {
-  const { save, inlier: _inlier, auto = true, ...others } = options;
+): Promise<EasyRun> {
+  const { save, inlier: _inlier, testSize, auto = true, ...others } = options;
+  if (testSize !== undefined && (test !== undefined || options.splits)) {
+    throw new TypeError(
+      `testSize (--test-size) holds out rows, so give no ${
+        options.splits ? "splits" : "test data"
+      } too`,
+    );
+  }
   checkSwitch("auto", auto);
   const entries = Object.entries(others);
   const isForTables = ([name]: [string, unknown]): boolean =>
@@ -128,13 +138,19 @@ export async function runEasy(
   test &&= copyOf(test);
   const isOneClass = checkOption("svmType", options.svmType ?? "c_svc") === "one_class";
   const given = await readTraining(training, table, isOneClass);
-  const [problem, svmType] = chooseType(given, options, auto);
+  const [whole, svmType] = chooseType(given, options, auto);
+  const [problem, groups, held] = testSize === undefined
+    ? [whole, options.groups]
+    : holdOutRows(whole, given, svmType, options);
   // The test rows are read first, so that a fault in them shows before the long work.
-  const chunks = test === undefined ? undefined : await readTest(test, problem, { ...table, keep });
+  const chunks = test === undefined
+    ? held && [held]
+    : await readTest(test, schemaOf(problem), { ...table, keep });
 
   const chosen = withDefaults(problem, {
     ...rest,
     ...prepare?.(problem),
+    groups,
     inlier: undefined,
     svmType,
   }, auto);
@@ -145,15 +161,13 @@ export async function runEasy(
   const scaled = scale
     ? new SvmProblem(y, rangeMapper(findRanges(x, scale)).map(x), { weights })
     : setup.problem;
-  const search = await searchForEasy<Pipeline>(
-    { ...setup, problem: scaled, scale: undefined },
-    chosen,
-    setup,
-  );
+  const shared = { ...setup, problem: scaled, scale: undefined };
+  const heldOut = new HeldOutResults(shared);
+  const search = await searchForEasy<Pipeline>({ ...shared, observer: heldOut }, chosen, setup);
   if (search.aborted) throw signal?.reason ?? new DOMException("Stopped", "AbortError");
   const { pipeline } = search;
   if (save) await pipeline.save(save, { signal });
-  return { pipeline, search, evaluator: setup.evaluator, chunks };
+  return { pipeline, search, setup, heldOut, chunks };
 }
 
 function copyOf(data: Data): Data {
@@ -176,26 +190,22 @@ async function readTraining(
   return new SvmProblem(...await new DataParser(input.name).read(input, table.signal));
 }
 
-async function readTest(
-  data: Data,
-  training: SvmProblem,
-  table: PredictionReading,
-): Promise<RowsToPredict[]> {
-  const schema = schemaOf(training);
-  const { signal } = table;
-  if (!schema && isTableRows(data)) {
-    throw new TypeError("The training data is no table, so the test rows cannot be one");
-  }
-  if (!schema && table.keep) throw new TypeError("Only a table has columns to keep (--keep)");
-  if (data instanceof SvmProblem || !schema) {
-    const problem = await readTraining(data, { signal }, false);
-    const { x, y } = labelledLike(problem, schema, inlierOf(training));
-    return [{ x, y }];
-  }
-  const input = isTableRows(data) ? data : openSource(data, signal);
-  const chunks: RowsToPredict[] = [];
-  for await (const chunk of readTableChunks(input, schema, { ...table, label: undefined })) {
-    chunks.push(chunk);
-  }
-  return chunks;
+/** Divides a problem by `testSize`. `given` is the same problem with its labels as they were read. */
+function holdOutRows(
+  whole: SvmProblem,
+  given: SvmProblem,
+  svmType: SvmTypeName,
+  { testSize, groups, ordered, seed }: EasyOptions,
+): [training: SvmProblem, groups: (string | number)[] | undefined, test: RowsToPredict] {
+  const { train, test } = splitRows(
+    whole,
+    { testSize, seed, stratify: !isRegression(svmType) },
+    { ...checkDivision(whole, { groups }), ordered },
+  );
+  const keysOf = (rows: Int32Array): (string | number)[] | undefined =>
+    groups && Array.from(rows, (row) => groups[row]);
+  // A pipeline turns labels into 1 and -1 itself, unless its schema has done so.
+  const held = (inlierOf(whole) === undefined ? whole : given).selectRows(test);
+  const heldGroups = keysOf(test)?.map(String) ?? groupsOf(held);
+  return [whole.selectRows(train), keysOf(train), { x: held.x, y: held.y, groups: heldGroups }];
 }

@@ -12,7 +12,7 @@ import type { SearchOptions, SearchSetup } from "./search_options.ts";
 
 /** Scores by k-fold cross-validation, or on `crossSet` if there is one. */
 export async function scoreGrid(
-  { problem, settings, division, axes, evaluator, scale, usualStrategy }: SearchSetup,
+  { problem, settings, division, axes, evaluator, scale, usualStrategy, observer }: SearchSetup,
   { strategy, timeLimit, refine, out, resume, shard, showPlot, onProgress }: SearchOptions,
   crossSet?: SvmProblem,
 ): Promise<SearchEnd> {
@@ -22,6 +22,7 @@ export async function scoreGrid(
   const folds = held
     ? holdOut(problem, settings, toCsr(held.x, problem.isKernel), held.y)
     : kFold(problem, settings, division);
+  observer?.onStart(folds);
   const plot = showPlot ? new LivePlot() : undefined;
   let outcome;
   try {
@@ -33,6 +34,7 @@ export async function scoreGrid(
       evaluator,
       strategy,
       usualStrategy,
+      observer,
       timeLimit,
       refine,
       out,

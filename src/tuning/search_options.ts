@@ -25,7 +25,7 @@ import {
   FOLD_OPTIONS,
   type Split,
 } from "../validation/fold_options.ts";
-import type { RunOptions } from "./search_plan.ts";
+import type { RunOptions, SearchObserver } from "./search_plan.ts";
 
 /**
  * The options of a search: its axes, how it runs, and any training option, which is then held
@@ -82,6 +82,7 @@ export interface SearchSetup {
   evaluator: EvaluatorClass;
   scale: ScaleOptions | undefined;
   usualStrategy?: "halving";
+  observer?: SearchObserver;
 }
 
 export function setUpSearch(

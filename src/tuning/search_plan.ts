@@ -2,13 +2,14 @@
 import { show } from "../common/text.ts";
 import type { EvaluatorClass } from "../evaluation/evaluator.ts";
 import type { Axis } from "../grid/axes.ts";
-import type { SearchScores } from "../grid/cells.ts";
+import type { ScoredPoint, SearchCell, SearchScores } from "../grid/cells.ts";
 import type { Identity } from "../grid/grid_file.ts";
 import type { SearchProgress } from "../grid/search_progress.ts";
 import type { Source } from "../io/source.ts";
 import type { Settings } from "../options/options.ts";
 import type { ScaleOptions } from "../scaling/ranges.ts";
 import type { Experiment } from "../validation/experiment.ts";
+import type { Outcome } from "../validation/outcome.ts";
 
 /** How a search runs, apart from what it searches. */
 export interface RunOptions {
@@ -32,7 +33,15 @@ export interface RunOptions {
   shard?: readonly [k: number, n: number];
 }
 
+/** Gets what a search computes but does not keep. */
+export interface SearchObserver {
+  onStart(experiment: Experiment): void;
+  /** For each cell that gets a score, with the best point so far and the sample that it was on. */
+  onCell(cell: SearchCell, best: ScoredPoint, experiment: Experiment, outcome: Outcome): void;
+}
+
 export interface Search extends RunOptions {
+  observer?: SearchObserver;
   /** The strategy where neither the options nor a results file give one. */
   usualStrategy?: "halving";
   experiment: Experiment;

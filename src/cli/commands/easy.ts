@@ -1,14 +1,19 @@
+import { runBlocking } from "../../common/pausable.ts";
+import { host } from "../../io/host.ts";
 import { recordOf } from "../../model/svm_model.ts";
 import { isRegression } from "../../options/svm_types.ts";
 import type { SvmProblem } from "../../problem/svm_problem.ts";
+import { DroppedFeatures } from "../../scaling/map_features.ts";
 import { FilePrediction } from "../../svmutil/predict_file.ts";
 import { type EasyOptions, runEasy } from "../../tuning/easy.ts";
+import { judgeEasy } from "../../tuning/easy_report.ts";
 import type { SearchOptions } from "../../tuning/search_options.ts";
 import { Arguments, UsageError } from "../arguments.ts";
 import { foldOptions } from "../fold_flags.ts";
 import { TABLE_HELP } from "../help.ts";
 import { checkOutputs, namesTable, outputName, tableOptions } from "../inputs.ts";
-import { predictionLines } from "../reports.ts";
+import { giveReport, reportPath } from "../report_flag.ts";
+import { evaluatorLine, predictionLines } from "../reports.ts";
 import { filePath, plotPaths, SEARCH_FLAGS, SEARCH_HELP, searchOptions } from "../search_flags.ts";
 import { bestText, rateText } from "../search_lines.ts";
 import { INTERRUPTED, notice, outputAsync, print, untilInterrupted } from "../terminal.ts";
@@ -17,8 +22,11 @@ export const HELP = `Usage: svm easy [options] TRAIN [TEST]
 
 Scales, searches for the best parameters, trains, saves the pipeline, and predicts TEST.
 Labels that look like measurements, counts or prices are taken for a regression. It chooses the
-kind of each column of a table, and says what it did; --auto no turns that off.
+kind of each column of a table, and says what it did; --auto no turns that off. On a terminal it ends
+with a short report of the scores.
 
+  --test-size SIZE       test on this share of TRAIN, or this many rows, in place of a TEST
+  --report FILE          save the full report as .html, .json or .txt; - prints the short one
   --model FILE           where to save the pipeline; default TRAIN.pipeline.json
   --output FILE          where to save the predictions; default TEST.predict
   --keep A,B             write a header there, and copy these columns of TEST
@@ -31,7 +39,7 @@ ${TABLE_HELP}`;
 
 export async function run(words: string[]): Promise<number> {
   const args = new Arguments(words, {
-    strings: [...SEARCH_FLAGS.strings, "model", "output", "keep"],
+    strings: [...SEARCH_FLAGS.strings, "model", "output", "keep", "test-size", "report"],
     booleans: SEARCH_FLAGS.booleans,
     short: { ...SEARCH_FLAGS.short, "-out": 1, "-resume": 1 },
   });
@@ -40,13 +48,27 @@ export async function run(words: string[]): Promise<number> {
   if (args.has("--keep") && !test) {
     throw new UsageError("--keep copies columns of TEST, which is missing");
   }
+  const testSize = args.number("--test-size");
+  if (testSize !== undefined && !test && args.has("--output")) {
+    throw new UsageError(
+      "--output saves the predictions of TEST, and --test-size makes no such file",
+    );
+  }
+  const reportFile = reportPath(args);
   const save = filePath(args, "--model", outputName(data, ".pipeline.json"));
   const out = filePath(args, "-out");
   const predictionsPath = test && (args.text("--output") ?? outputName(test, ".predict"));
   const plots = plotPaths(args);
-  checkOutputs([save, predictionsPath, out, ...plots], [data, test]);
-  const report = predictionsPath === "-" ? notice : print;
-  const say = training.quiet ? (): void => {} : report;
+  checkOutputs([save, predictionsPath, out, reportFile, ...plots], [
+    data,
+    test,
+    args.text("--splits"),
+  ]);
+  const tell = predictionsPath === "-" ? notice : print;
+  const say = training.quiet ? (): void => {} : tell;
+  // Scripts read the lines of LIBSVM's programs, and people the report.
+  const showsReport = reportFile === "-" ||
+    (!training.quiet && predictionsPath !== "-" && host().isTerminal(1));
   const options = {
     ...training,
     ...namesTable(args, training.svmType === 2 || training.svmType === "one_class") &&
@@ -54,6 +76,7 @@ export async function run(words: string[]): Promise<number> {
     ...await foldOptions(args),
     auto: args.yesOrNo("--auto"),
     inlier: args.text("--inlier"),
+    testSize,
     save,
     out,
     resume: args.text("-resume"),
@@ -71,13 +94,14 @@ export async function run(words: string[]): Promise<number> {
   if (!result) return INTERRUPTED;
   const { search, pipeline, chunks } = result;
   if (search.axes.length > 0) {
-    say(`Best ${bestText(search.axes, search.best)} CV rate=${rateText(search.best.score)}`);
+    if (!showsReport) {
+      say(`Best ${bestText(search.axes, search.best)} CV rate=${rateText(search.best.score)}`);
+    }
     for (const path of plots) await search.plot().save(path);
   } else if (plots.length > 0 || out) {
     notice("Notice: every parameter is fixed, so there is no search to draw or to save");
   }
   if (save) say(`Output model: ${save}`);
-  if (!chunks) return 0;
   const { model } = pipeline;
   const probability = model.isProbabilityModel();
   const prediction = new FilePrediction(model, {
@@ -85,9 +109,27 @@ export async function run(words: string[]): Promise<number> {
     probability,
     threads: training.threads,
   });
-  if (!await outputAsync(predictionsPath!, prediction.pieces(chunks))) return INTERRUPTED;
-  say(`Output prediction: ${predictionsPath}`);
+  if (predictionsPath) {
+    if (!await outputAsync(predictionsPath, prediction.pieces(chunks!))) return INTERRUPTED;
+    say(`Output prediction: ${predictionsPath}`);
+  } else if (chunks) await prediction.scoreOnly(chunks);
+  // The prediction has told of any features that scaling drops.
+  const { tested, report } = new DroppedFeatures().during(() =>
+    runBlocking(judgeEasy(result, probability))
+  );
   const { score } = prediction;
-  if (score) report(predictionLines(score, isRegression(recordOf(model).svmType)).join("\n"));
+  if (score && !(report && showsReport)) {
+    const lines = predictionLines(score, isRegression(recordOf(model).svmType));
+    if (args.has("--evaluator")) lines.push(...evaluatorLine(result.setup.evaluator, tested!));
+    tell(lines.join("\n"));
+  }
+  if (!report) {
+    if (reportFile === undefined) return 0;
+    throw new UsageError(
+      "With every parameter fixed, a report needs a TEST with labels or --test-size",
+    );
+  }
+  await giveReport(report, reportFile, showsReport ? (text) => tell(`\n${text}`) : undefined);
+  if (reportFile && reportFile !== "-") say(`Output report: ${reportFile}`);
   return 0;
 }

@@ -11,7 +11,8 @@ import {
 import { checkPredictFlags } from "../../svmutil/svm_predict.ts";
 import type { Schema } from "../../tables/columns/schema.ts";
 import type { RowsToPredict } from "../../tables/rows_to_predict.ts";
-import { Arguments } from "../arguments.ts";
+import { Arguments, UsageError } from "../arguments.ts";
+import { EVALUATOR_NAMES } from "../help.ts";
 import { checkNamesNoTable, checkOutputs, READING_FLAGS, tableOptions } from "../inputs.ts";
 import { laplaceLines, predictionLines } from "../reports.ts";
 import { INTERRUPTED, notice, outputAsync, print, progressBar } from "../terminal.ts";
@@ -20,14 +21,20 @@ const BAR_INTERVAL_MS = 100;
 
 export const HELP = `Usage: svm predict [options] DATA MODEL [OUTPUT]
 
-Writes a prediction for each row to OUTPUT, or to standard output; the report then goes to
+Writes a prediction for each row to OUTPUT, or to standard output; the score then goes to
 standard error. MODEL is a model file or a pipeline.
 
   -b 0|1       also write probability estimates; default 0
   --values     also write the decision values, under a line that names the class pairs
   --strict     refuse a category or feature that training never saw, in place of a warning
-  -q           print no report
+  -q           print no score
   --threads N  default: all cores
+
+These judge the model by the labels in DATA, and keep all its rows in memory. With --report, the
+predictions are written only if OUTPUT is given.
+  --report FILE          save a report as .html, .json or .txt; - prints the short one
+  --evaluator NAME       ${EVALUATOR_NAMES}
+  --ordered              the rows are in order of time, which the report's intervals allow for
 
 For a pipeline that was trained on a table, DATA is a table too. Its columns are matched by name,
 and the label may be absent.
@@ -39,14 +46,26 @@ and the label may be absent.
 
 export async function run(words: string[]): Promise<number> {
   const args = new Arguments(words, {
-    strings: [...READING_FLAGS, "keep"],
-    booleans: ["values", "strict"],
+    strings: [...READING_FLAGS, "keep", "report", "evaluator"],
+    booleans: ["values", "strict", "ordered"],
   });
   const flags = args.trainingOptions(["-b", "-q", "--threads"]);
-  const [data, modelPath, path = "-"] = args.operands(["data file", "model file"], 1);
+  const [data, modelPath, given] = args.operands(["data file", "model file"], 1);
   const { probability, quiet, threads } = checkPredictFlags(flags);
-  checkOutputs([path], [data, modelPath]);
+  const reportFile = args.text("--report");
+  const path = given ?? (reportFile === undefined ? "-" : undefined);
+  if (args.has("--ordered") && reportFile === undefined) {
+    throw new UsageError("--ordered is for the intervals of --report");
+  }
+  checkOutputs([path, reportFile], [data, modelPath]);
   const [model, pipeline] = await readModel(modelPath);
+  // The code for reports loads only when it is needed.
+  const judging = reportFile === undefined && !args.has("--evaluator")
+    ? undefined
+    : new (await import("../judging.ts")).Judging(pipeline ?? model, args, {
+      probability,
+      threads,
+    });
   const input = openSource(data);
   const prediction = new FilePrediction(model, {
     pipeline,
@@ -56,16 +75,21 @@ export async function run(words: string[]): Promise<number> {
     threads,
     onProgress: progressOf(input, quiet),
   });
-  const chunks = await readChunks(input, model, pipeline?.schema, args);
-  if (!await outputAsync(path, prediction.pieces(chunks))) return INTERRUPTED;
+  const read = await readChunks(input, model, pipeline?.schema, args);
+  const chunks = judging ? await judging.keep(read) : read;
+  if (path === undefined) await prediction.scoreOnly(chunks);
+  else if (!await outputAsync(path, prediction.pieces(chunks))) return INTERRUPTED;
 
   const { score } = prediction;
   const regression = isRegression(recordOf(model).svmType);
-  const report = [
+  const tell = path === "-" ? notice : print;
+  const lines = [
     ...probability && regression ? laplaceLines(model) : [],
     ...score ? predictionLines(score, regression) : [],
+    ...judging?.lines() ?? [],
   ];
-  if (!quiet && report.length > 0) (path === "-" ? notice : print)(report.join("\n"));
+  if (!quiet && reportFile !== "-" && lines.length > 0) tell(lines.join("\n"));
+  await judging?.report(tell);
   return 0;
 }
 

@@ -1,0 +1,193 @@
+/** Works out what a report says, from a model's results on rows that it did not see. @module */
+import { extent, sequence } from "../common/arrays.ts";
+import type { Pausable } from "../common/pausable.ts";
+import { Random } from "../common/random.ts";
+import { listed, show } from "../common/text.ts";
+import { BalancedAccuracy, OverallAccuracy } from "../evaluation/classification.ts";
+import { ConfusionMatrix } from "../evaluation/confusion_matrix.ts";
+import type { EvaluatorClass } from "../evaluation/evaluator.ts";
+import { isRegression, MAX_CLASSES } from "../options/svm_types.ts";
+import { bootstrap, type Interval, type Statistic, wilsonInterval } from "./intervals.ts";
+import {
+  aucOf,
+  constantResults,
+  type Judged,
+  leadOf,
+  measuresOf,
+  trivialAnswer,
+} from "./measures.ts";
+import { formatScore, shortName } from "./score_text.ts";
+import type { NamedModel } from "./test_rows.ts";
+
+/** One score of a report. */
+export interface ReportScore {
+  /** The measure's name, as an evaluator gives it. */
+  name: string;
+  /** The model's score. */
+  value: number;
+  /** The 95% interval, unless these rows can show no spread. */
+  interval?: [low: number, high: number];
+  /** The score of always answering the commonest class, or the mean; NaN where that has none. */
+  trivial: number;
+}
+
+export interface Findings {
+  scores: ReportScore[];
+  /** The name of the score that stands for the chosen evaluator. */
+  metric: string;
+  trivialAnswer?: string | number;
+  confusion?: ConfusionMatrix;
+  /** The area under each class's curve, by the class's name. */
+  areas: Map<string | number, number>;
+  /** What the intervals take for independent. */
+  units: { kind: "rows" | "groups" | "blocks"; count: number };
+  warnings: string[];
+}
+
+export interface FindingOptions {
+  evaluator: EvaluatorClass;
+  ordered?: boolean;
+  seed?: number;
+}
+
+/** How a model stands to the trivial one. */
+type Standing = "no better" | "not clearly better" | "better";
+
+export function* findingsOf(
+  named: NamedModel,
+  judged: Judged,
+  { evaluator, ordered, seed }: FindingOptions,
+): Pausable<Findings> {
+  const { actual, predictions, classScores } = judged;
+  const { svmType } = named.record;
+  const all = sequence(predictions.length);
+  const measures = measuresOf(judged, svmType, evaluator);
+  const hasClasses = actual && !isRegression(svmType);
+  const answer = actual && trivialAnswer(actual, svmType);
+  // With one class among the rows, no model can beat the trivial one.
+  const isContest = actual && extent(actual)[0] < extent(actual)[1];
+  const constant = constantResults(answer ?? 0, all.length);
+  const leads = (!isContest ? [] : hasClasses ? [evaluator, BalancedAccuracy] : [evaluator])
+    .map((Class): Statistic => (rows) => leadOf(Class, actual!, judged, constant, rows));
+  const [kind, unitOf] = unitsOf(judged, ordered);
+  const statistics = [...measures.map(({ of }) => of), ...leads];
+  const intervals = yield* bootstrap(statistics, all.length, unitOf, new Random(seed));
+
+  const scores = measures.map(({ name, of, trivial, isShare }, k): ReportScore => {
+    const value = of(all);
+    const interval = isShare
+      ? shareInterval(value, all.length, unitOf && intervals[k])
+      : intervals[k];
+    return { name, value, ...interval && { interval }, trivial: trivial(all) };
+  });
+  const standings = leads.map((lead, k): Standing => {
+    if (lead(all) <= 0) return "no better";
+    return (intervals[measures.length + k]?.[0] ?? 1) <= 0 ? "not clearly better" : "better";
+  });
+  const scoreOf = (Class: EvaluatorClass): ReportScore =>
+    scores[Math.max(0, measures.findIndex((measure) => measure.evaluator === Class))];
+  const trivial = hasClasses ? named.nameOf(answer!) : answer;
+  const confusion = hasClasses ? confusionOf(named, actual, predictions) : undefined;
+  const warnings = [
+    ...trivialWarning(named, evaluator, standings, scoreOf, trivial),
+    ...confusion && svmType !== "one_class" ? missedClassWarning(named, confusion) : [],
+  ];
+  return {
+    scores,
+    metric: scoreOf(evaluator).name,
+    trivialAnswer: trivial,
+    confusion,
+    areas: new Map(
+      [...classScores].map((
+        [label, own],
+      ) => [named.nameOf(label), aucOf(actual!, own, label)(all)]),
+    ),
+    units: { kind, count: unitOf ? new Set(unitOf).size : all.length },
+    warnings,
+  };
+}
+
+/** Rows of one group, or of one stretch of time, tend to be right or wrong together. */
+function unitsOf(
+  { groupOf, predictions: { length } }: Judged,
+  ordered: boolean | undefined,
+): [Findings["units"]["kind"], Int32Array?] {
+  if (groupOf?.some((group) => group !== groupOf[0])) return ["groups", groupOf];
+  if (!ordered || length < 2) return ["rows"];
+  const size = Math.floor(Math.sqrt(length));
+  return ["blocks", sequence(length).map((row) => Math.floor(row / size))];
+}
+
+/** Rows that go together can only widen the interval of independent ones. */
+function shareInterval(percent: number, count: number, byUnits: Interval | undefined): Interval {
+  return extent([...wilsonInterval(percent, count), ...byUnits ?? []]);
+}
+
+function confusionOf(
+  { nameOf }: NamedModel,
+  actual: Float64Array,
+  predictions: Float64Array,
+): ConfusionMatrix | undefined {
+  if (new Set(actual).size > MAX_CLASSES) return undefined;
+  const [truths, guesses] = [actual, predictions].map((labels) => Array.from(labels, nameOf));
+  return new ConfusionMatrix(truths, guesses);
+}
+
+const FOR_RARE_CLASSES = 'classWeights "balanced" (--balanced) with --evaluator balanced-accuracy';
+const FOR_WEAK_FEATURES = "more rows, or columns that say more about the label";
+
+function trivialWarning(
+  { record: { svmType }, pipeline }: NamedModel,
+  evaluator: EvaluatorClass,
+  [own, byClass = "better"]: Standing[],
+  scoreOf: (Class: EvaluatorClass) => ReportScore,
+  answer: string | number | undefined,
+): string[] {
+  // A model that clearly tells the classes apart gets the benefit of the doubt.
+  const passes = isRegression(svmType)
+    ? own === "better"
+    : own !== "no better" && byClass === "better";
+  if (own === undefined || passes) return [];
+  // An evaluator of one class can be pleased by a model that guesses.
+  const isOwn = own !== "better";
+  const { name, value, trivial } = scoreOf(isOwn ? evaluator : BalancedAccuracy);
+  const rival = isRegression(svmType) ? "the mean" : `the commonest class, ${show(answer)}`;
+  const fact = `The model is ${isOwn ? own : byClass} than always predicting ${rival} (${
+    shortName(name)
+  } ${formatScore(name, value)} against ${formatScore(name, trivial)})`;
+  const untuned = pipeline ? "" : "scaled features and a search of the parameters (easy), ";
+  if (isRegression(svmType)) return [`${fact}. Try ${untuned}${FOR_WEAK_FEATURES}`];
+  if (byClass === "better") {
+    return [
+      `${fact}, though it does tell the classes apart. If each class matters, judge it by ` +
+      "--evaluator balanced-accuracy",
+    ];
+  }
+  if (svmType === "one_class") return [`${fact}. Try another nu (-n) or gamma (-g)`];
+  const { trivial: commonest } = scoreOf(OverallAccuracy);
+  const isUneven = commonest / 100 > 1.2 * scoreOf(BalancedAccuracy).trivial;
+  const remedy = isUneven && evaluator === OverallAccuracy
+    ? FOR_RARE_CLASSES
+    : `${untuned}${FOR_WEAK_FEATURES}`;
+  return [`${fact}. Try ${remedy}`];
+}
+
+/** A class with fewer test rows than this may go unpredicted by chance. */
+const LEAST_MISSED_ROWS = 2;
+
+function missedClassWarning(
+  { record, nameOf }: NamedModel,
+  { counts, report }: ConfusionMatrix,
+): string[] {
+  const known = new Set(record.labels.map(nameOf));
+  const missed = report.filter(({ label, support }, k) =>
+    known.has(label) && support >= LEAST_MISSED_ROWS && counts.every((row) => row[k] === 0)
+  );
+  if (missed.length === 0) return [];
+  const names = listed(missed.map(({ label, support }) => `${show(label)} (${support} rows)`), 5);
+  return [
+    `The model never predicts ${names}. Try classWeights "balanced" (--balanced), and --evaluator ${
+      missed.length === 1 ? `f1:${missed[0].label}` : "macro-f1"
+    } or balanced-accuracy`,
+  ];
+}

@@ -1,0 +1,133 @@
+/** The scores that a report gives for each kind of model, and the trivial model's. @module */
+import { sequence, sum } from "../common/arrays.ts";
+import { BalancedAccuracy, OverallAccuracy } from "../evaluation/classification.ts";
+import {
+  evaluate,
+  type EvaluatorClass,
+  evaluatorName,
+  type Results,
+} from "../evaluation/evaluator.ts";
+import { MeanAbsoluteError, MeanSquaredError, RSquared } from "../evaluation/regression.ts";
+import { isRegression, type SvmTypeName } from "../options/svm_types.ts";
+import { groupClasses } from "../problem/classes.ts";
+import type { Statistic } from "./intervals.ts";
+
+/** What a model said about rows that it was not trained on. */
+export interface Judged extends Results {
+  /** Only a one-class model does without. */
+  actual: Float64Array | undefined;
+  /** For some classes, each row's score for that class. */
+  classScores: Map<number, Float64Array>;
+  /** Each row's group, numbered from 0. */
+  groupOf?: Int32Array;
+}
+
+export interface Measure {
+  name: string;
+  of: Statistic;
+  /** The trivial model's score. */
+  trivial: Statistic;
+  /** The evaluator that ranks models as this measure does. */
+  evaluator?: EvaluatorClass;
+  /** Whether it is the percentage of rows that pass some test. */
+  isShare?: boolean;
+}
+
+export const RMSE = "Root mean squared error";
+export const FLAGGED = "Flagged as outliers (%)";
+
+/** The best single answer for all these rows: their commonest class, or their mean. */
+export function trivialAnswer(actual: Float64Array, svmType: SvmTypeName): number {
+  if (isRegression(svmType)) return sum(actual) / actual.length;
+  const { labels, rows } = groupClasses(actual, sequence(actual.length));
+  return labels[rows.reduce((best, own, k) => own.length > rows[best].length ? k : best, 0)];
+}
+
+/** Results that are the same for every row. */
+export function constantResults(answer: number, count: number): Results {
+  const predictions = new Float64Array(count).fill(answer);
+  return { predictions, scores: predictions };
+}
+
+/** How much better one score is than another, whichever way the evaluator runs. */
+export function leadOf(
+  Class: EvaluatorClass,
+  actual: Float64Array,
+  own: Results,
+  other: Results,
+  rows?: Int32Array,
+): number {
+  const [first, second] = [own, other].map((results) => evaluate(Class, actual, results, rows));
+  const distance = Math.abs(first.value - second.value);
+  return first.betterThan(second) || distance === 0 ? distance : -distance;
+}
+
+/** The area under one class's ROC curve. The rows are sorted once, for all draws. */
+export function aucOf(actual: Float64Array, scores: Float64Array, label: number): Statistic {
+  const order = sequence(actual.length).sort((a, b) => scores[a] - scores[b]);
+  const times = new Int32Array(actual.length);
+  return (rows) => {
+    times.fill(0);
+    for (const row of rows) times[row]++;
+    let pairs = 0;
+    let below = 0;
+    for (let k = 0; k < order.length;) {
+      const score = scores[order[k]];
+      let positives = 0;
+      let negatives = 0;
+      do {
+        if (actual[order[k]] === label) positives += times[order[k]];
+        else negatives += times[order[k]];
+      } while (++k < order.length && scores[order[k]] === score);
+      pairs += positives * (below + negatives / 2);
+      below += negatives;
+    }
+    return pairs / (below * (rows.length - below));
+  };
+}
+
+/** The measures of a report. That of `chosen` is among them. */
+export function measuresOf(
+  judged: Judged,
+  svmType: SvmTypeName,
+  chosen: EvaluatorClass,
+): Measure[] {
+  const { actual, predictions, classScores } = judged;
+  const measures: Measure[] = [];
+  if (svmType === "one_class") {
+    const of: Statistic = (rows) =>
+      100 * rows.reduce((count, row) => count + +(predictions[row] < 0), 0) / rows.length;
+    measures.push({ name: FLAGGED, of, trivial: () => NaN, isShare: true });
+  }
+  if (!actual) return measures;
+  const constant = constantResults(trivialAnswer(actual, svmType), actual.length);
+  const measureOf = (Class: EvaluatorClass, shown = (value: number): number => value): Measure => ({
+    name: evaluatorName(Class),
+    of: (rows) => shown(evaluate(Class, actual, judged, rows).value),
+    trivial: (rows) => shown(evaluate(Class, actual, constant, rows).value),
+    evaluator: Class,
+  });
+  if (isRegression(svmType)) {
+    measures.push(
+      { ...measureOf(MeanSquaredError, Math.sqrt), name: RMSE },
+      measureOf(MeanAbsoluteError),
+      measureOf(RSquared),
+    );
+  } else {
+    measures.push({ ...measureOf(OverallAccuracy), isShare: true });
+    if (new Set(actual).size > 1) measures.push(measureOf(BalancedAccuracy));
+  }
+  const areas = [...classScores].map(([label, scores]) => aucOf(actual, scores, label));
+  if (areas.length > 0) {
+    const of: Statistic = (rows) => {
+      // A draw may lack a rare class.
+      const known = areas.map((area) => area(rows)).filter(Number.isFinite);
+      return sum(known) / known.length;
+    };
+    const name = areas.length > 1 ? "ROC AUC, mean of the classes" : "ROC AUC";
+    measures.push({ name, of, trivial: () => 0.5 });
+  }
+  const own = measureOf(chosen);
+  if (measures.some(({ evaluator }) => evaluator === chosen)) return measures;
+  return [own, ...measures.filter(({ name }) => name !== own.name)];
+}

@@ -1,0 +1,164 @@
+import { pick, sequence, spreadOf, sum } from "../common/arrays.ts";
+import type { Pausable } from "../common/pausable.ts";
+import { Random } from "../common/random.ts";
+import { show } from "../common/text.ts";
+import { evaluatorFor, positiveLabelOf } from "../evaluation/choose_evaluator.ts";
+import { evaluate, type EvaluatorClass, evaluatorName } from "../evaluation/evaluator.ts";
+import { RSquared } from "../evaluation/regression.ts";
+import { runStoppable } from "../io/stoppable.ts";
+import { CsrBuilder } from "../matrix/csr_builder.ts";
+import { type CsrMatrix, matrixOf } from "../matrix/csr_matrix.ts";
+import { FeatureSet } from "../matrix/feature_set.ts";
+import { checkPredictOptions, predictResults } from "../model/prediction/predict.ts";
+import type { SvmModel } from "../model/svm_model.ts";
+import type { TrainProgress } from "../options/options.ts";
+import { progressReporter } from "../options/progress.ts";
+import { isRegression } from "../options/svm_types.ts";
+import type { Pipeline } from "../pipeline/pipeline.ts";
+import { widthOf } from "../tables/columns/features.ts";
+import { drawRows } from "../validation/split.ts";
+import { type ColumnImportance, Importance } from "./importance.ts";
+import { leadOf } from "./measures.ts";
+import { type NamedModel, openTest, type TestData, type TestRows } from "./test_rows.ts";
+
+export const DEFAULT_REPEATS = 5;
+
+/** The options of {@linkcode permutationImportance}. */
+export interface ImportanceOptions {
+  /** Default: `OverallAccuracy`, or `RSquared` for regression. */
+  evaluator?: EvaluatorClass;
+  /** How often each column is shuffled. Default: 5. */
+  repeats?: number;
+  /** Use a sample of at most so many rows, which keeps each class's share. Default: all rows. */
+  maxRows?: number;
+  /** For the shuffles and the sample. Default: 1. */
+  seed?: number;
+  /** Default: all cores. */
+  threads?: number;
+  /** Stops the work, which then rejects. */
+  signal?: AbortSignal;
+  /** Called about ten times a second. */
+  onProgress?: (progress: TrainProgress) => void;
+}
+
+/** The features that one of the user's columns became: the indices from `first` up to `end`. */
+interface Block {
+  name: string;
+  first: number;
+  end: number;
+}
+
+/** A table's columns, or else each feature that some row has. */
+export function blocksOf({ schema }: NamedModel, x: CsrMatrix): Block[] {
+  if (!schema) {
+    const { features } = FeatureSet.of(x);
+    return Array.from(features, (first) => ({ name: `feature ${first}`, first, end: first + 1 }));
+  }
+  let end = 1;
+  return schema.columns.map((column) => ({
+    name: column.name,
+    first: end,
+    end: end += widthOf(column),
+  }));
+}
+
+/**
+ * The rows, each with the block's features of row `donors[row]`. Encoding and scaling treat each
+ * column on its own, so this equals shuffling the cells of the table.
+ */
+function withShuffled(x: CsrMatrix, { first, end }: Block, donors: Int32Array): CsrMatrix {
+  const { data, indices, indptr, firstIndex } = x;
+  const builder = new CsrBuilder();
+  const copy = (row: number, from: number, to: number): void => {
+    for (let k = indptr[row]; k < indptr[row + 1] && indices[k] + firstIndex < to; k++) {
+      if (indices[k] + firstIndex >= from) builder.add(indices[k] + firstIndex, data[k]);
+    }
+  };
+  donors.forEach((donor, row) => {
+    copy(row, 0, first);
+    copy(donor, first, end);
+    copy(row, end, Infinity);
+    builder.endRow();
+  });
+  return matrixOf(builder.finish(firstIndex, x.shape[1] - 1 + firstIndex));
+}
+
+/** The work of `permutationImportance`, on rows that are ready. */
+export function* importanceOf(
+  named: NamedModel,
+  test: TestRows,
+  options: ImportanceOptions,
+): Pausable<Importance> {
+  const { record } = named;
+  const { repeats = DEFAULT_REPEATS, maxRows = test.x.length, seed, threads } = options;
+  for (const [name, count] of Object.entries({ repeats, maxRows })) {
+    if (Number.isInteger(count) && count >= 1) continue;
+    throw new RangeError(`${name} must be a whole number from 1, not ${show(count)}`);
+  }
+  if (record.kernelType === "precomputed") {
+    throw new TypeError("A precomputed kernel has no columns to shuffle");
+  }
+  const hasTargets = isRegression(record.svmType);
+  const usual = hasTargets ? RSquared : undefined;
+  const Class = evaluatorFor(record.svmType, options.evaluator ?? usual, named);
+  // Rows with no label are taken to be normal, so a column counts by how many more get flagged.
+  const labels = test.actual ?? new Float64Array(test.x.length).fill(1);
+  const [rows] = drawRows(labels, Math.min(maxRows, labels.length), !hasTargets, seed, 0);
+  const x = test.x.selectRows(rows);
+  const actual = pick(labels, rows);
+  const positive = positiveLabelOf(Class, record.svmType, actual, record.labels);
+  const whole = yield* predictResults(record, x, { threads }, positive);
+
+  // All columns get the same shuffles, so that chance plays less part in their order.
+  const random = new Random(seed);
+  const shuffles = Array.from({ length: repeats }, () => random.shuffle(sequence(x.length)));
+  const blocks = blocksOf(named, x);
+  const report = progressReporter(options.onProgress);
+  const features: ColumnImportance[] = [];
+  for (const block of blocks) {
+    const losses = new Float64Array(repeats);
+    for (const [k, donors] of shuffles.entries()) {
+      const shuffled = withShuffled(x, block, donors);
+      const results = yield* predictResults(record, shuffled, { threads }, positive);
+      losses[k] = leadOf(Class, actual, whole, results);
+      report((features.length + k / repeats) / blocks.length);
+      yield;
+    }
+    features.push({ name: block.name, mean: sum(losses) / repeats, deviation: spreadOf(losses) });
+  }
+  report(1, true);
+  return new Importance({
+    metric: evaluatorName(Class),
+    score: evaluate(Class, actual, whole).value,
+    rows: x.length,
+    repeats,
+    features: features.sort((a, b) => b.mean - a.mean),
+  }, named);
+}
+
+/**
+ * Finds which columns a model relies on, by how much worse it scores when each is shuffled among the
+ * rows. A column of categories, dates or words counts as one. Give it rows that the model was not
+ * trained on. It leaves the event loop free.
+ *
+ * @example
+ * ```ts
+ * import { permutationImportance, Pipeline, readCsv, trainTestSplit } from "@svmkit/svm";
+ *
+ * const penguins = await readCsv("examples/data/penguins.csv", { label: "species", auto: true });
+ * const [training, test] = trainTestSplit(penguins);
+ * const importance = await permutationImportance(await Pipeline.train(training), test);
+ * console.log(importance.features[0]); // { name, mean, deviation }
+ * await importance.plot().save("importance.svg");
+ * ```
+ */
+export async function permutationImportance(
+  model: SvmModel | Pipeline,
+  data: TestData,
+  options: ImportanceOptions = {},
+): Promise<Importance> {
+  const names = ["evaluator", "repeats", "maxRows", "seed", "threads", "signal", "onProgress"];
+  checkPredictOptions(options, names);
+  const [named, test] = await openTest(model, data, options.signal);
+  return await runStoppable(importanceOf(named, test, options), options.signal);
+}

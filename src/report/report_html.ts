@@ -1,0 +1,152 @@
+/**
+ * A report as HTML. It has no script and loads nothing, so it looks the same in a file, in a mail
+ * and in a notebook that is not trusted.
+ * @module
+ */
+import { escapeMarkup, type Table, tableHtml } from "../common/summary.ts";
+import { messageOf, show } from "../common/text.ts";
+import { warn } from "../common/warnings.ts";
+import { modelFacts } from "../model/model_summary.ts";
+import { isRegression } from "../options/svm_types.ts";
+import type { Figure } from "../plot/figure.ts";
+import { imageHtml } from "../plot/html.ts";
+import { plotBars } from "../plot/plot_bars.ts";
+import { plotClassRocs } from "../plot/plot_curves.ts";
+import { plotConfusionMatrix, plotPredictions } from "../plot/plot_results.ts";
+import { plotSearch } from "../plot/plot_search.ts";
+import { FONT } from "../plot/style.ts";
+import { schemaTable } from "../tables/columns/explain.ts";
+import {
+  cautions,
+  classTable,
+  type Contents,
+  scoreTable,
+  searchNote,
+  titleOf,
+} from "./contents.ts";
+import type { Importance } from "./importance.ts";
+import { type LinearWeights, weightsOf } from "./weights.ts";
+
+const LISTED_CLASSES = 100;
+const MATRIX_CLASSES = 30;
+/** A model of more classes than have so many pairs gets no plots of its weights. */
+const WEIGHT_PLOTS = 6;
+
+const PAGE_STYLE = `
+body { font: 15px/1.5 ${FONT}; color: #222; background: #fff; max-width: 760px; margin: 32px auto; padding: 0 16px; overflow-wrap: break-word }
+h2 { font-size: 24px; line-height: 1.25 }
+h3 { font-size: 18px; margin: 32px 0 8px; padding-bottom: 4px; border-bottom: 1px solid #ccc; break-after: avoid }
+table { border-collapse: collapse; display: block; overflow-x: auto; font-variant-numeric: tabular-nums }
+thead th { border-bottom: 1px solid #999 }
+tbody th { font-weight: normal }
+tbody tr:nth-child(even) { background: #f4f4f4 }`;
+
+/** A paragraph, a table or a figure. */
+type Part = string | Table | Figure;
+
+function resultParts({ named, judged, confusion, areas }: Contents): Part[] {
+  const { actual, predictions, classScores } = judged;
+  if (actual && isRegression(named.record.svmType)) return [plotPredictions(actual, predictions)];
+  if (!confusion) return [];
+  const curves = [...classScores].map(([label, scores]) => ({
+    label,
+    scores,
+    name: named.nameOf(label),
+  }));
+  return [
+    classTable(confusion, areas, LISTED_CLASSES),
+    "Precision is the share of a class's predictions that were right. Recall is the share of its " +
+    "rows that were found.",
+    ...confusion.labels.length <= MATRIX_CLASSES ? [plotConfusionMatrix(confusion)] : [],
+    ...curves.length > 0 ? [plotClassRocs(actual!, curves)] : [],
+  ];
+}
+
+function plotWeights({ classes, features }: LinearWeights): Figure {
+  return plotBars(
+    features.map(({ name, weight }) => ({ name, value: weight })),
+    "Weights of the features",
+    classes
+      ? `Positive for ${show(classes[0])}, negative for ${show(classes[1])}`
+      : "A positive weight raises the prediction",
+    "weight",
+  );
+}
+
+function useParts({ named }: Contents, importance: Importance | string): Part[] {
+  const weights = named.record.rho.length <= WEIGHT_PLOTS ? weightsOf(named) ?? [] : [];
+  return [
+    ...typeof importance === "string" ? [importance] : [
+      importance.plot(),
+      "Each bar is how much worse the score gets when that column is shuffled among the rows. " +
+      "Columns that say the same can stand in for each other, so that each looks unimportant.",
+    ],
+    ...weights.map(plotWeights),
+  ];
+}
+
+function modelParts(contents: Contents): Part[] {
+  const { search, named: { record, model, nameOf } } = contents;
+  return [
+    { rows: modelFacts(record, model.solves, (label) => String(nameOf(label))) },
+    ...searchNote(contents),
+    ...search?.axes.length ? [plotSearch(search)] : [],
+  ];
+}
+
+async function partHtml(part: Part): Promise<string> {
+  if (typeof part === "string") return `<p>${escapeMarkup(part)}</p>`;
+  if ("rows" in part) return tableHtml(part);
+  try {
+    return `<p>${imageHtml(await part.toSvg(), String(part))}</p>`;
+  } catch (error) {
+    // The pictures need packages that may not be there, and the figures in the tables do not.
+    warn(`The report lacks the picture ${show(String(part))}. ${messageOf(error)}`);
+    return "";
+  }
+}
+
+/** The report as a part of a page. In place of `importance` there may be the reason for none. */
+export async function reportHtml(
+  contents: Contents,
+  importance: Importance | string,
+): Promise<string> {
+  const { named: { schema, record }, columns = schema && schemaTable(schema) } = contents;
+  const warnings = contents.warnings.map((warning) =>
+    '<p style="border-left:4px solid #e69f00;padding:6px 12px">' +
+    `<strong>Warning:</strong> ${escapeMarkup(warning)}.</p>`
+  );
+  const sections: [title: string, parts: Part[]][] = [
+    ["Scores", [scoreTable(contents), ...cautions(contents)]],
+    [isRegression(record.svmType) ? "The predictions" : "The classes", resultParts(contents)],
+    ["What the model uses", useParts(contents, importance)],
+    ["The model", modelParts(contents)],
+    ["The columns", columns ? [columns] : []],
+  ];
+  const pieces = [`<h2>${escapeMarkup(titleOf(contents))}</h2>`, ...warnings];
+  for (const [title, parts] of sections) {
+    if (parts.length > 0) pieces.push(`<h3>${title}</h3>`);
+    for (const part of parts) pieces.push(await partHtml(part));
+  }
+  // A notebook would else take the text between two dollar signs for TeX.
+  const open = '<div class="tex2jax_ignore mathjax_ignore" style="max-width:760px">';
+  return [open, ...pieces, "</div>"].join("\n");
+}
+
+/** A whole page around what `reportHtml` gave. */
+export function reportPage(contents: Contents, body: string): string {
+  return `<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
+<link rel="icon" href="data:,">
+<title>${escapeMarkup(titleOf(contents))}</title>
+<style>${PAGE_STYLE}
+</style>
+<body>
+${body}
+</body>
+</html>
+`;
+}
