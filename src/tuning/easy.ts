@@ -138,6 +138,11 @@ export async function runEasy(
   test &&= copyOf(test);
   const isOneClass = checkOption("svmType", options.svmType ?? "c_svc") === "one_class";
   const given = await readTraining(training, table, isOneClass);
+  if (table.group !== undefined && !schemaOf(given)?.group) {
+    throw new TypeError(
+      "group names a column while a table is read. Give it to readCsv, or give groups",
+    );
+  }
   const [whole, svmType] = chooseType(given, options, auto);
   const [problem, groups, held] = testSize === undefined
     ? [whole, options.groups]

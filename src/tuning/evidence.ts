@@ -15,7 +15,7 @@ const DIGITS = 8;
 
 export function evidenceOf(
   evaluator: EvaluatorClass,
-  { actual, groupOf }: Experiment,
+  { actual, groupOf }: Pick<Experiment, "actual" | "groupOf">,
   outcome: Outcome,
   tested: Int32Array,
 ): Evidence {

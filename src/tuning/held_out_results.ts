@@ -36,6 +36,8 @@ export class HeldOutResults implements SearchObserver {
   readonly #setup: SearchSetup;
   readonly #kept = new Map<string, Kept>();
   #experiment?: Experiment;
+  /** The size of a halving search's first sample. */
+  #firstRows?: number;
 
   constructor(setup: SearchSetup) {
     this.#setup = setup;
@@ -53,12 +55,13 @@ export class HeldOutResults implements SearchObserver {
   onCell(cell: SearchCell, best: ScoredPoint, experiment: Experiment, results: Results): void {
     const { axes } = this.#setup;
     const kept = this.#kept;
+    this.#firstRows ??= cell.rows ?? Infinity;
     kept.set(keyOf(axes, cell), { cell, experiment, results });
     if (kept.size * experiment.actual.length <= MOST_PREDICTIONS) return;
-    // Any cell of a halving search's last sample may win, and those are few.
-    const isLast = (rows: number | undefined): boolean => rows === this.#experiment!.problem.length;
+    // A halving search may yet crown any cell of its later samples, and those are few.
+    const mayWin = (rows: number = 0): boolean => rows > this.#firstRows! && rows >= best.rows!;
     for (const [key, { cell: { rows } }] of kept) {
-      if (key !== keyOf(axes, best) && !isLast(rows)) kept.delete(key);
+      if (key !== keyOf(axes, best) && !mayWin(rows)) kept.delete(key);
     }
   }
 

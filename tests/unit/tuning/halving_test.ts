@@ -96,7 +96,7 @@ Deno.test("the error of a difference is that of paired rows", () => {
   const first = actual.map(() => random() < 0.3 ? 1 : 0);
   const second = first.map((wrong) => random() < 0.04 ? 1 - wrong : wrong);
   const [a, b] = [first, second].map((predictions) =>
-    evidenceOf(svm.OverallAccuracy, actual, {
+    evidenceOf(svm.OverallAccuracy, { actual }, {
       predictions,
       scores: predictions,
       work: 1,

@@ -209,6 +209,7 @@ Deno.test("easy holds out whole groups or the last rows, and trains on the rest"
   const { pipeline, predictions } = await run({ ignore: ["patient"], ordered: true, testSize: 20 });
   assertEquals(predictions, pipeline.predict(records.slice(-20)));
   assert(pipeline.model.getSvIndices().every((index) => index <= 180));
+  await assertRejects(() => svm.easy(wine, undefined, { group: 1 }), TypeError, "give groups");
   await assertRejects(() => svm.easy(wine, wine, { testSize: 0.2 }), TypeError, "no test data");
   await assertRejects(() => svm.easy(wine, undefined, { testSize: 1.5 }), RangeError, "testSize");
 });
