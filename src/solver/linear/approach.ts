@@ -6,9 +6,11 @@ import type { SparseRows } from "./linear_rows.ts";
 import { smoothedNewton } from "./smoothed_newton.ts";
 
 /** Below so many variables, the general solver is as fast alone. */
-export const LEAST_LINEAR_VARIABLES = 1000;
-const LEAST_FOR_COORDINATES = 4000;
-/** Newton steps are taken if one factoring costs at most so many passes over the rows. */
+export const LEAST_LINEAR_VARIABLES = 800;
+/** On rows that are not sparse, that holds up to this many, unless Newton steps are cheap. */
+const LEAST_DENSE_VARIABLES = 4000;
+const SPARSE_SHARE = 0.1;
+/** Newton steps are taken if one's Hessian and factor cost at most so many passes over the rows. */
 const FACTOR_PASSES = 30;
 /** What coordinate descent has not done in so many sweeps, the general solver does better. */
 const MOST_SWEEPS = 300;
@@ -23,10 +25,12 @@ export function* approach(
   const { column } = program;
   let passWork = column.length;
   for (let v = 0; v < column.length; v++) passWork += rows.ends[column[v]] - rows.starts[column[v]];
-  if (rows.weights.length ** 3 / 6 <= FACTOR_PASSES * passWork) {
+  const features = rows.weights.length;
+  const length = passWork / column.length;
+  if (features ** 3 / 6 + 2 * features * length ** 2 <= FACTOR_PASSES * passWork) {
     return yield* smoothedNewton(rows, program, passWork, tolerance, onGap);
   }
-  if (column.length < LEAST_FOR_COORDINATES) return [];
+  if (column.length < LEAST_DENSE_VARIABLES && length > SPARSE_SHARE * features) return [];
   const value = program.value.slice();
   for (let v = 0; v < value.length; v++) if (value[v] !== 0) rows.add(column[v], value[v]);
   const [levels, excesses] = [new Float64Array(2), new Float64Array(2)];

@@ -20,8 +20,8 @@ const MOST_STEPS_A_STAGE = 50;
 /** A stage ends when a step gains less than this share of what the stage's changes are worth. */
 const STAGE_GAIN = 0.1;
 /** The Hessian is sampled where it would take more than so many passes, and rows for each feature. */
-const HESSIAN_PASSES = 6;
-const HESSIAN_ROWS = 20;
+const HESSIAN_PASSES = 1.5;
+const HESSIAN_ROWS = 40;
 
 /** The unknowns are w, then the level of each group. */
 class Stages {
