@@ -40,6 +40,10 @@ export function measure(command: string[], cwd: string): Measurement {
   return { seconds, output, peakMb: Number(Deno.readTextFileSync(`${cwd}/peak`)) / 1024 };
 }
 
+export function accuracyIn(output: string): string {
+  return /Accuracy = (\S+)/.exec(output)![1];
+}
+
 export function median(values: readonly number[]): number {
   const sorted = values.toSorted((a, b) => a - b);
   const middle = (sorted.length - 1) / 2;

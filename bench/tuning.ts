@@ -5,7 +5,16 @@
  */
 import { parseArgs } from "@std/cli";
 import { gridSearch, setWarningHandler, SvmProblem, svmReadProblem } from "../mod.ts";
-import { measure, outputOf, PYTHON, ROOT, startTable, SVM, withData } from "./measure.ts";
+import {
+  accuracyIn,
+  measure,
+  outputOf,
+  PYTHON,
+  ROOT,
+  startTable,
+  SVM,
+  withData,
+} from "./measure.ts";
 
 /** The data, the options of the unit, and the test file if there is one. */
 const LARGE = [
@@ -20,10 +29,6 @@ const PEER_DATA = "satimage.scale";
 
 const args = parseArgs(Deno.args, { string: ["only"] });
 const isWanted = (name: string): boolean => name.includes(String(args.only ?? ""));
-
-function accuracyIn(output: string): string {
-  return /Accuracy = (\S+)/.exec(output)![1];
-}
 
 function timeEasy(folder: string): void {
   const print = startTable("Data", "One unit", "Unit, s", "easy, s", "Units", "Point", "Score");

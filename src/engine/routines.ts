@@ -12,6 +12,8 @@ export interface Routines {
   add(weights: number, row: number, count: number, coefficient: number): void;
   /** The solver's own routine, which only the SIMD module has here. See `solver/subproblem.ts`. */
   optimize?(subproblem: number): number;
+  /** Another such: four rows of a Cholesky factor, left of their diagonal block. See `solver/cholesky.ts`. */
+  eliminate?(matrix: number, first: number, stride: number): void;
 }
 
 /** Binds the compiled SIMD module to a shared memory. */

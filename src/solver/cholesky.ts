@@ -5,35 +5,26 @@
  * @module
  */
 
-/** Replaces the matrix by its factor. Two rows and two columns at a time share their loads. */
-export function factor(a: Float64Array, size: number, stride: number, leastPivot: number): void {
-  const divide = (sum: number, j: number): number => a[j * stride + j] && sum / a[j * stride + j];
-  for (let i = 0; i < size; i += 2) {
-    const p = i * stride;
-    // An odd last row stands for both of its pair.
-    const q = Math.min(i + 1, size - 1) * stride;
-    for (let j = 0; j <= i; j += 2) {
-      const r = j * stride;
-      const s = Math.min(j + 1, size - 1) * stride;
-      let pr = a[p + j], ps = a[p + j + 1], qr = a[q + j], qs = a[q + j + 1];
-      for (let k = 0; k < j; k++) {
-        const x = a[p + k], y = a[q + k], u = a[r + k], v = a[s + k];
-        pr -= x * u;
-        ps -= x * v;
-        qr -= y * u;
-        qs -= y * v;
-      }
-      if (j < i) {
-        const x = a[p + j] = divide(pr, j);
-        const y = a[q + j] = divide(qr, j);
-        a[p + j + 1] = divide(ps - x * a[s + j], j + 1);
-        a[q + j + 1] = divide(qs - y * a[s + j], j + 1);
-        continue;
-      }
-      a[p + i] = pr > leastPivot ? Math.sqrt(pr) : 0;
-      if (q === p) break;
-      const pivot = qs - (a[q + i] = divide(qr, i)) ** 2;
-      a[q + i + 1] = pivot > leastPivot ? Math.sqrt(pivot) : 0;
+import type { Routines } from "../engine/routines.ts";
+
+/** Replaces a matrix in the heap by its factor. */
+export function factor(
+  { eliminate }: Routines,
+  a: Float64Array,
+  size: number,
+  stride: number,
+  leastPivot: number,
+): void {
+  for (let i = 0, known = 0; i < size; i++) {
+    if (i % 4 === 0) known = eliminate && i + 4 <= size ? i : 0;
+    if (known > 0 && known === i) eliminate!(a.byteOffset, i, stride);
+    const row = i * stride;
+    for (let j = known; j <= i; j++) {
+      const other = j * stride;
+      let rest = a[row + j];
+      for (let k = 0; k < j; k++) rest -= a[row + k] * a[other + k];
+      if (j < i) a[row + j] = a[other + j] && rest / a[other + j];
+      else a[row + i] = rest > leastPivot ? Math.sqrt(rest) : 0;
     }
   }
 }

@@ -6,6 +6,8 @@
  * others the Hessian is H_ij = K_ij - K_ir - K_sj + K_sr, where r is j's reference and s is i's.
  * @module
  */
+import type { Space } from "../engine/memory/heap.ts";
+import type { Routines } from "../engine/routines.ts";
 import { factor, solveLower, solveUpper } from "./cholesky.ts";
 
 /** A subproblem as it lies in the heap. */
@@ -23,7 +25,14 @@ export interface Block {
 
 /** Work space for the steps, used again and again. */
 export class Newton {
-  #factor = new Float64Array(0);
+  readonly #routines: Routines;
+  readonly #factor: Float64Array;
+
+  /** Makes room for `capacity` variables. */
+  constructor(space: Space, routines: Routines, capacity: number) {
+    this.#routines = routines;
+    this.#factor = space.heap.doubles(space.allocate(8 * capacity ** 2), capacity ** 2);
+  }
 
   /**
    * Follows Newton's direction, fixing each variable that meets a bound, and keeps the result if it
@@ -41,12 +50,17 @@ export class Newton {
     const partner = moving.map((v) => references[v < split ? 0 : 1]);
     const size = moving.length;
     if (size === 0) return;
-    if (this.#factor.length < size * (size + 1)) this.#factor = new Float64Array(2 * size * size);
 
     const l = this.#factor;
     const next = value.slice();
     const widest = free.reduce((most, v) => Math.max(most, upper[v] - lower[v]), 0);
-    factor(l, size, size, fillHessian(block, moving, partner, l, 0.1 * tolerance / widest) / 2);
+    factor(
+      this.#routines,
+      l,
+      size,
+      size,
+      fillHessian(block, moving, partner, l, 0.1 * tolerance / widest) / 2,
+    );
     const direction = Float64Array.from(
       moving,
       (v, i) => block.gradient[partner[i]] - block.gradient[v],

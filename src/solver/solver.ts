@@ -4,11 +4,11 @@ import type { ThreadGroup } from "../engine/kernel/job.ts";
 import { isLinear, type Kernel, OVERFLOW } from "../engine/kernel/kernel.ts";
 import type { Precision } from "../engine/kernel/packed_rows.ts";
 import type { StoredRows } from "../engine/kernel/stored_rows.ts";
-import { measure, type Stack } from "../engine/memory/heap.ts";
+import { measure } from "../engine/memory/heap.ts";
 import { descend, type Descent } from "./descent.ts";
 import { KernelMatrix } from "./kernel_matrix.ts";
 import { leap } from "./leap.ts";
-import { approach, LEAST_LINEAR_VARIABLES } from "./linear/approach.ts";
+import { approach, approachBytes, LEAST_LINEAR_VARIABLES } from "./linear/approach.ts";
 import { SparseRows } from "./linear/linear_rows.ts";
 import {
   bestLevelOf,
@@ -20,10 +20,9 @@ import {
   survey,
 } from "./program.ts";
 import { exactSpace, float64Error, refineProducts, sampledError } from "./rounding.ts";
-import type { CacheRegion } from "./row_cache.ts";
 import type { StopReason } from "./stop_reason.ts";
 import { MAX_VARIABLES, Subproblem } from "./subproblem.ts";
-import { Workspace } from "./workspace.ts";
+import { type Resources, Workspace } from "./workspace.ts";
 
 /**
  * Float32 kernel values move each gradient by some error, so a run with them must end at a gap that
@@ -50,13 +49,6 @@ const RESTARTS = 3;
 /** Parts go this many levels down, and take at most this much memory at the first. */
 const MAX_DEPTH = 4;
 const MAX_PART_BYTES = 256 << 20;
-
-/** The memory and threads that a solver works with. */
-export interface Resources {
-  threadGroup: ThreadGroup;
-  stack: Stack;
-  cache: CacheRegion;
-}
 
 export interface SolverSettings {
   tolerance: number;
@@ -130,6 +122,7 @@ export class Solver {
     return measure((stack) => {
       const { work } = newState(new Workspace(threadGroup, stack, data, kernel, 8, count), count);
       exactSpace(work, count);
+      if (isLinear(kernel)) stack.allocate(approachBytes(kernel.features));
       // This must not fall as the count rises, since one stack serves programs of many sizes.
       for (let depth = 0; depth < MAX_DEPTH; depth++) {
         const rows = Math.ceil(count / 2 ** (depth + 1));
@@ -163,7 +156,7 @@ export class Solver {
     if (isLinear(this.#kernel) && program.value.length >= LEAST_LINEAR_VARIABLES) {
       const { heap } = this.#resources.stack;
       const rows = new SparseRows(heap, this.#data, this.#ids, this.#kernel);
-      const [guess, steps = 0] = yield* approach(rows, program, tolerance, report);
+      const [guess, steps = 0] = yield* approach(this.#resources, rows, program, tolerance, report);
       if (guess) start = { ...start, guess };
       run.iterations = Math.min(steps, run.maxIterations);
     }

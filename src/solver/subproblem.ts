@@ -40,7 +40,7 @@ export class Subproblem {
   readonly #positions: Int32Array;
   /** The program's variable in each slot, or -1 in a slot that only pads. */
   readonly #slots = new Int32Array(CAPACITY);
-  readonly #newton = new Newton();
+  readonly #newton: Newton;
   #count = 0;
 
   constructor(work: Workspace, rows: number) {
@@ -63,6 +63,7 @@ export class Subproblem {
       mostEntries(rows, CAPACITY),
       "columns",
     );
+    this.#newton = new Newton(stack, work.threadGroup.thread.routines, mostEntries(rows, CAPACITY));
     this.#record = record;
     this.#block = block;
     this.#variables = heap.doubles(variables, 4 * CAPACITY);

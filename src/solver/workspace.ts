@@ -9,7 +9,15 @@ import {
 import { BATCH_ROWS } from "../engine/kernel/records.ts";
 import type { StoredRows } from "../engine/kernel/stored_rows.ts";
 import type { Stack } from "../engine/memory/heap.ts";
+import type { CacheRegion } from "./row_cache.ts";
 import { SUB_PADDING } from "./subproblem_record.ts";
+
+/** The memory and threads that a solver works with. */
+export interface Resources {
+  threadGroup: ThreadGroup;
+  stack: Stack;
+  cache: CacheRegion;
+}
 
 /** A row has at most two variables, and each of two groups is padded. Wide data makes room costly. */
 export function mostEntries(rows: number, limit: number): number {

@@ -16,7 +16,8 @@ import { measure } from "../../engine/memory/heap.ts";
 import { descendByCoordinates, type Sweeps } from "../linear/coordinate_descent.ts";
 import { DenseRows } from "../linear/linear_rows.ts";
 import { coefficientsOf, objectiveOf, type Program, restrict } from "../program.ts";
-import { progressFromGaps, type Resources, type Solution, type SolverSettings } from "../solver.ts";
+import { progressFromGaps, type Solution, type SolverSettings } from "../solver.ts";
+import type { Resources } from "../workspace.ts";
 import { FeatureMap } from "./feature_map.ts";
 import { finish, MOST_TO_FINISH, reserveFinish } from "./finish.ts";
 

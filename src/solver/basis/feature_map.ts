@@ -95,7 +95,7 @@ export class FeatureMap {
       l.set(values, row * stride);
       largest = Math.max(largest, values[row]);
     });
-    factor(l, ids.length, stride, LEAST_PIVOT * largest);
+    factor(routines, l, ids.length, stride, LEAST_PIVOT * largest);
     const kept = sequence(ids.length).filter((row) => l[row * stride + row] > 0);
     const size = kept.length;
     const width = padded(size);

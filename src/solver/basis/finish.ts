@@ -9,7 +9,8 @@ import type { Stack } from "../../engine/memory/heap.ts";
 import type { Sweeps } from "../linear/coordinate_descent.ts";
 import type { DenseRows } from "../linear/linear_rows.ts";
 import { type Program, restrict } from "../program.ts";
-import { type Resources, Solver } from "../solver.ts";
+import { Solver } from "../solver.ts";
+import type { Resources } from "../workspace.ts";
 
 export const MOST_TO_FINISH = 2500;
 

@@ -8,8 +8,10 @@
  */
 import { norm, spreadOf } from "../../common/arrays.ts";
 import type { Pausable } from "../../common/pausable.ts";
+import type { Routines } from "../../engine/routines.ts";
 import { factor, solveLower, solveUpper } from "../cholesky.ts";
 import type { Program } from "../program.ts";
+import type { Resources } from "../workspace.ts";
 import type { SparseRows } from "./linear_rows.ts";
 
 /** The first zone is ten times as wide as the spread of the linear terms. */
@@ -43,9 +45,17 @@ class Stages {
   readonly #rates: Float64Array;
   readonly #zone: Int32Array;
   #zoneCount = 0;
+  /** What the changes since the stage began add to its objective. */
+  #worth = 0;
   readonly #passWork: number;
+  readonly #routines: Routines;
 
-  constructor(rows: SparseRows, program: Program, passWork: number) {
+  constructor(
+    { stack, threadGroup }: Resources,
+    rows: SparseRows,
+    program: Program,
+    passWork: number,
+  ) {
     const { column, linear, value } = program;
     const size = this.#size = rows.weights.length + 2;
     this.#rows = rows;
@@ -57,7 +67,8 @@ class Stages {
     this.#sharpness = FIRST_SHARPNESS / (spreadOf(linear) || 1);
     this.#residual = new Float64Array(size);
     this.#direction = new Float64Array(size);
-    this.#hessian = new Float64Array(size * (size + 1));
+    this.#hessian = stack.heap.doubles(stack.allocate(8 * size * size), size * size);
+    this.#routines = threadGroup.thread.routines;
     this.#rates = new Float64Array(value.length);
     this.#zone = new Int32Array(value.length);
     // The steps begin at w = 0.
@@ -75,19 +86,21 @@ class Stages {
     const residual = this.#residual, zone = this.#zone, sharpness = this.#sharpness;
     const levels = this.#size - 2;
     for (let k = 0; k < levels; k++) residual[k] += share * this.#direction[k];
-    let count = 0;
+    let count = 0, worth = 0;
     for (let v = 0; v < next.length; v++) {
       const low = lower[v], high = upper[v];
       let own = anchor[v] - sharpness * (high - low) * (gradient[v] += share * rates[v]);
       if (own <= low) own = low;
       else if (own >= high) own = high;
       else zone[count++] = v;
+      if (own !== anchor[v]) worth += (own - anchor[v]) ** 2 / (high - low);
       if (own === next[v]) continue;
       rows.add(column[v], next[v] - own, residual);
       residual[v < split ? levels : levels + 1] += own - next[v];
       next[v] = own;
     }
     this.#zoneCount = count;
+    this.#worth = worth / sharpness;
   }
 
   #fillHessian(): void {
@@ -120,7 +133,7 @@ class Stages {
   #aim(): number {
     const { column, split } = this.#program;
     const size = this.#size, direction = this.#direction, rates = this.#rates, rows = this.#rows;
-    factor(this.#hessian, size, size, 0);
+    factor(this.#routines, this.#hessian, size, size, 0);
     for (let k = 0; k < size; k++) direction[k] = -this.#residual[k];
     solveLower(this.#hessian, size, size, direction);
     solveUpper(this.#hessian, size, size, direction);
@@ -172,21 +185,8 @@ class Stages {
       if (!(slope < 0)) return;
       this.#move(this.#search(slope));
       yield;
-      if (-slope < leastGain * this.#worth()) return;
+      if (-slope < leastGain * this.#worth) return;
     }
-  }
-
-  /** What the changes since the stage began add to its objective. */
-  #worth(): number {
-    const { lower, upper } = this.#program;
-    const { next } = this;
-    let total = 0;
-    for (let v = 0; v < next.length; v++) {
-      if (next[v] !== this.#anchor[v]) {
-        total += (next[v] - this.#anchor[v]) ** 2 / (upper[v] - lower[v]);
-      }
-    }
-    return total / this.#sharpness;
   }
 
   /** How far the zone's gradients are from their level. No other variable is further on the wrong side. */
@@ -215,13 +215,15 @@ class Stages {
  * variables' rows. `onGap` hears about how far off each stage ends.
  */
 export function* smoothedNewton(
+  resources: Resources,
   rows: SparseRows,
   program: Program,
   passWork: number,
   tolerance: number,
   onGap: (gap: number) => void,
 ): Pausable<[values: Float64Array, steps: number]> {
-  const stages = new Stages(rows, program, passWork);
+  const top = resources.stack.top;
+  const stages = new Stages(resources, rows, program, passWork);
   const error = tolerance / 10 / Math.sqrt(1 + rows.largest);
   for (let stage = 0; stage < MOST_STAGES; stage++) {
     if (stage > 0) stages.narrow();
@@ -231,5 +233,6 @@ export function* smoothedNewton(
     if (!(gap >= tolerance / 2)) break;
   }
   yield* stages.descend(error, 0);
+  resources.stack.top = top;
   return [stages.next, stages.steps];
 }
