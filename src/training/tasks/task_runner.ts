@@ -4,6 +4,7 @@ import type { Engine } from "../../engine/engine.ts";
 import { Job, type ThreadGroup } from "../../engine/kernel/job.ts";
 import {
   type DataProfile,
+  isLinear,
   type Kernel,
   type KernelFunction,
   planKernel,
@@ -36,6 +37,9 @@ const TABLE_KERNELS = 3;
 const TABLE_COST = 3;
 /** Address space left for predictions and other trainings. */
 const SPARE_BYTES = 256 * MB;
+
+/** A linear fit takes about as long as computing so many kernel values a row. */
+const LINEAR_PASSES = 1500;
 
 /** A generous guess at what a training takes of the heap, besides its cache. */
 const BYTES_A_VALUE = 60;
@@ -195,7 +199,7 @@ export class TaskRunner {
   ): Pausable {
     const { kernels } = common;
     const work = sum(
-      tasks.map((task) => estimateWork(task.rows.length, kernels[task.kernel].cost, fitsOf(task))),
+      tasks.map((task) => estimateWork(task.rows.length, kernels[task.kernel], fitsOf(task))),
     );
     const threadGroup = this.#engine.threadGroup(this.#settings.threads, work * batches);
     const largest = tasks.reduce((most, task) => Math.max(most, task.rows.length), 0);
@@ -260,6 +264,7 @@ function usefulCacheBytes(rows: number): number {
 }
 
 /** Nanoseconds, roughly: part of the kernel matrix once, and for each fit a pass over it. */
-function estimateWork(rows: number, cost: number, fits: number): number {
-  return rows * rows * (cost / 3 + fits / 4) + 2000 * rows * fits;
+function estimateWork(rows: number, kernel: Kernel, fits: number): number {
+  if (isLinear(kernel)) return LINEAR_PASSES * rows * kernel.cost * fits;
+  return rows * rows * (kernel.cost / 3 + fits / 4) + 2000 * rows * fits;
 }
