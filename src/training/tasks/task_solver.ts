@@ -1,4 +1,3 @@
-import type { Pausable } from "../../common/pausable.ts";
 import { pooledDoubles, pooledInts } from "../../common/pool.ts";
 import { Stack } from "../../engine/memory/heap.ts";
 import type { TaskSolver } from "../../engine/threads/batch.ts";
@@ -7,7 +6,7 @@ import { isClassification } from "../../options/svm_types.ts";
 import { BasisSolver } from "../../solver/basis/basis_solver.ts";
 import type { Program } from "../../solver/program.ts";
 import { SMALL_ROWS, SmallSolver } from "../../solver/small_solver.ts";
-import { type Solution, Solver, type SolverSettings, type Start } from "../../solver/solver.ts";
+import { type Solution, Solver } from "../../solver/solver.ts";
 import { FORMULATIONS, type Reading, readSolution, type Sample } from "../formulations.ts";
 import { drawBasis } from "../vector_budget.ts";
 import { type Fit, type Plan, type TaskFold, writeFit } from "./task.ts";
@@ -15,14 +14,6 @@ import { type Carried, warmStart } from "./warm_start.ts";
 
 /** So much cache is filled without asking whether the rows will be used again. */
 const FREE_CACHE_BYTES = 4 << 20;
-
-/** Solves one of a task's programs. `newSample` is given with a fold's first program. */
-type Solve = (
-  program: Program,
-  settings: SolverSettings,
-  start?: Start,
-  newSample?: Sample,
-) => Pausable<Solution>;
 
 /** Does a plan's tasks on one thread. `onProgress` hears how far the current training is. */
 export function taskSolver(
@@ -38,38 +29,24 @@ export function taskSolver(
   const touched = { end: memory.cache + FREE_CACHE_BYTES };
   const cache = { address: memory.cache, bytes: memory.cacheBytes, touched };
   const stack = new Stack(heap, memory.stack, memory.stackBytes);
+  const resources = { threadGroup, stack, cache };
   const targets = heap.doubles(plan.targets, data.count);
   const weights = heap.doubles(plan.weights, data.count);
   /** It serves every small task with its kernel, until a general solver takes over the stack. */
   let small: { kernel: number; solver: SmallSolver } | undefined;
 
-  function solverFor(ids: Int32Array, kernel: number): Solve {
+  function solverFor(ids: Int32Array, kernel: number): Solver | BasisSolver {
     stack.top = memory.stack;
-    const parts = [{ threadGroup, stack, cache }, data, plan.kernels[kernel], ids] as const;
-    const { basis } = plan;
-    if (basis) {
-      const solver = new BasisSolver(...parts);
-      return function* (program, settings, _start, newSample): Pausable<Solution> {
-        if (newSample) {
-          yield* solver.load(drawBasis(basis, newSample, isClassification(plan.svmType)));
-        }
-        return yield* solver.solve(program, settings);
-      };
-    }
-    const solver = new Solver(...parts);
-    if (ids.length > SMALL_ROWS) small = undefined;
+    const Class = plan.basis ? BasisSolver : Solver;
+    const solver = new Class(resources, data, plan.kernels[kernel], ids);
+    if (plan.basis || ids.length > SMALL_ROWS) small = undefined;
     else if (small?.kernel !== kernel) {
       small = {
         kernel,
         solver: new SmallSolver(threadGroup, stack, data, plan.kernels[kernel], memory.rows),
       };
     }
-    return function* (program, settings, start): Pausable<Solution> {
-      const solution = small && (yield* small.solver.solve(program, ids, settings));
-      if (solution) return solution;
-      small = undefined;
-      return yield* solver.solve(program, settings, start);
-    };
+    return solver;
   }
 
   return {
@@ -79,7 +56,7 @@ export function taskSolver(
       const path = plan.paths[pathList];
       const ids = heap.ints(rows, count);
       const foldOf = foldAddress === 0 ? undefined : heap.ints(foldAddress, count);
-      const solve = solverFor(ids, kernel);
+      const solver = solverFor(ids, kernel);
       // For each fold, its last two solutions, the later first.
       const carried = folds.map((): Carried[] => []);
       for (let turn = 0; turn < path.length * folds.length; turn++) {
@@ -91,7 +68,14 @@ export function taskSolver(
         const start = warmStart(program, path[point], carried[fold]);
         const maxIterations = plan.maxIterations ?? Math.max(5e7, 500 * program.value.length);
         const settings = { tolerance, shrinking, maxIterations, onProgress };
-        const solution = yield* solve(program, settings, start, point === 0 ? sample : undefined);
+        if (solver instanceof BasisSolver && point === 0) {
+          yield* solver.load(drawBasis(plan.basis!, sample, isClassification(plan.svmType)));
+        }
+        let solution = small && (yield* small.solver.solve(program, ids, settings));
+        if (!solution) {
+          small = undefined;
+          solution = yield* solver.solve(program, settings, start);
+        }
         const isOfUse = formulation.scalesWithCost && point + 1 < path.length;
         if (isOfUse && solution.stopReason === "optimal") {
           const latest = { point: path[point], value: program.value, products: solution.products };
