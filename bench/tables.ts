@@ -4,7 +4,8 @@
  *
  *     deno run -A bench/tables.ts FOLDER [NAME...]
  *
- * The folder has NAME.train.csv and NAME.test.csv for each table. It fails if a score is more than
+ * The folder has NAME.train.csv and NAME.test.csv for each table, or NAME.csv for one in groups,
+ * which is scored by its folds. It fails if a score is more than
  * 2 points, or 0.02 of R², below scikit-learn's.
  * @module
  */
@@ -30,6 +31,7 @@ const TABLES: Record<string, Table> = {
     isRegression: true,
   },
   reviews: { options: { label: "sentiment" }, reference: 79.6, ending: "tsv" },
+  vowels: { options: { label: "vowel", group: "speaker" }, reference: 64.1 },
 };
 const MOST_BELOW = 2;
 
@@ -45,12 +47,14 @@ for (const name of names) {
   const { options, reference, isRegression = false, ending = "csv" } = TABLES[name];
   const [training, test] = ["train", "test"].map((part) => `${folder}/${name}.${part}.${ending}`);
   const start = performance.now();
-  const { pipeline, evaluation } = await easy(training, test, options);
+  const { pipeline, search, evaluation } = options.group === undefined
+    ? await easy(training, test, options)
+    : await easy(`${folder}/${name}.${ending}`, undefined, options);
   const seconds = (performance.now() - start) / 1000;
   const rSquared = async (): Promise<number> =>
     pipeline.evaluateDataset(await readCsv(test, { like: pipeline }), { evaluator: RSquared })
       .value;
-  const score = isRegression ? 100 * await rSquared() : evaluation!.value;
+  const score = isRegression ? 100 * await rSquared() : evaluation?.value ?? search.best.score;
   const isRightType = isRegression === (pipeline.getLabels().length === 0);
   const passes = isRightType && score >= reference - MOST_BELOW;
   const text = (value: number): string =>

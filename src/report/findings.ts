@@ -48,6 +48,8 @@ export interface FindingOptions {
   evaluator: EvaluatorClass;
   ordered?: boolean;
   seed?: number;
+  /** Whether the classes are known to be weighted already, so that advising it is no help. */
+  isBalanced?: boolean;
 }
 
 /** How a model stands to the trivial one. */
@@ -56,7 +58,7 @@ type Standing = "no better" | "not clearly better" | "better";
 export function* findingsOf(
   named: NamedModel,
   judged: Judged,
-  { evaluator, ordered, seed }: FindingOptions,
+  { evaluator, ordered, seed, isBalanced = false }: FindingOptions,
 ): Pausable<Findings> {
   const { actual, predictions, classScores } = judged;
   const { svmType } = named.record;
@@ -89,8 +91,8 @@ export function* findingsOf(
   const trivial = hasClasses ? named.nameOf(answer!) : answer;
   const confusion = hasClasses ? confusionOf(named, actual, predictions) : undefined;
   const warnings = [
-    ...trivialWarning(named, evaluator, standings, scoreOf, trivial),
-    ...confusion && svmType !== "one_class" ? missedClassWarning(named, confusion) : [],
+    ...trivialWarning(named, { evaluator, isBalanced }, standings, scoreOf, trivial),
+    ...confusion && svmType !== "one_class" ? missedClassWarning(named, confusion, isBalanced) : [],
   ];
   return {
     scores,
@@ -138,7 +140,7 @@ const FOR_WEAK_FEATURES = "more rows, or columns that say more about the label";
 
 function trivialWarning(
   { record: { svmType }, pipeline }: NamedModel,
-  evaluator: EvaluatorClass,
+  { evaluator, isBalanced }: FindingOptions,
   [own, byClass = "better"]: Standing[],
   scoreOf: (Class: EvaluatorClass) => ReportScore,
   answer: string | number | undefined,
@@ -164,9 +166,11 @@ function trivialWarning(
     ];
   }
   if (svmType === "one_class") return [`${fact}. Try another nu (-n) or gamma (-g)`];
-  const { trivial: commonest } = scoreOf(OverallAccuracy);
-  const isUneven = commonest / 100 > 1.2 * scoreOf(BalancedAccuracy).trivial;
-  const remedy = isUneven && evaluator === OverallAccuracy
+  const { value: accuracy, trivial: commonest } = scoreOf(OverallAccuracy);
+  const balanced = scoreOf(BalancedAccuracy);
+  // Weights help where one class is large, and the others pay for that.
+  const favoursLarge = commonest / 100 > 1.2 * balanced.trivial && balanced.value < accuracy / 100;
+  const remedy = favoursLarge && !isBalanced && evaluator === OverallAccuracy
     ? FOR_RARE_CLASSES
     : `${untuned}${FOR_WEAK_FEATURES}`;
   return [`${fact}. Try ${remedy}`];
@@ -178,6 +182,7 @@ const LEAST_MISSED_ROWS = 2;
 function missedClassWarning(
   { record, nameOf }: NamedModel,
   { counts, report }: ConfusionMatrix,
+  isBalanced: boolean,
 ): string[] {
   const known = new Set(record.labels.map(nameOf));
   const missed = report.filter(({ label, support }, k) =>
@@ -185,9 +190,9 @@ function missedClassWarning(
   );
   if (missed.length === 0) return [];
   const names = listed(missed.map(({ label, support }) => `${show(label)} (${support} rows)`), 5);
-  return [
-    `The model never predicts ${names}. Try classWeights "balanced" (--balanced), and --evaluator ${
-      missed.length === 1 ? `f1:${missed[0].label}` : "macro-f1"
-    } or balanced-accuracy`,
-  ];
+  const evaluator = missed.length === 1 ? `f1:${missed[0].label}` : "macro-f1";
+  const remedy = isBalanced
+    ? `--evaluator ${evaluator}, or more rows of the rare classes`
+    : `classWeights "balanced" (--balanced), and --evaluator ${evaluator} or balanced-accuracy`;
+  return [`The model never predicts ${names}. Try ${remedy}`];
 }

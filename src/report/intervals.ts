@@ -46,9 +46,10 @@ export function* bootstrap(
   }
   return values.map((own, k) => {
     const sorted = Float64Array.from(own.filter(Number.isFinite)).sort();
-    if (sorted.length < draws / 2 || sorted[0] === sorted.at(-1)) return undefined;
+    if (sorted.length < draws / 2) return undefined;
     const outside = Math.floor(0.025 * sorted.length);
     const ends: Interval = [sorted[outside], sorted[sorted.length - 1 - outside]];
+    if (ends[0] === ends[1]) return undefined;
     if (drawn === unitCount) return ends;
     const value = statistics[k](all);
     return ends.map((end) => value + (end - value) * Math.sqrt(drawn / unitCount)) as Interval;

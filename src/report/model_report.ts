@@ -13,7 +13,7 @@ import { groupClasses } from "../problem/classes.ts";
 import { checkSwitch } from "../tables/cells/notation.ts";
 import { numberGroups } from "../validation/fold_options.ts";
 import type { Background } from "./contents.ts";
-import { findingsOf } from "./findings.ts";
+import { type FindingOptions, findingsOf } from "./findings.ts";
 import type { Judged } from "./measures.ts";
 import { ModelReport } from "./report.ts";
 import { type NamedModel, openTest, type TestData, type TestRows } from "./test_rows.ts";
@@ -77,10 +77,11 @@ export function* reportOn(
   named: NamedModel,
   judged: Judged,
   test: TestRows | undefined,
-  { evaluator, ordered, seed, threads }: ReportOptions & { evaluator: EvaluatorClass },
+  options: ReportOptions & FindingOptions,
   { warnings = [], ...background }: Background & { warnings?: string[] } = {},
 ): Pausable<ModelReport> {
-  const findings = yield* findingsOf(named, judged, { evaluator, ordered, seed });
+  const { evaluator, seed, threads } = options;
+  const findings = yield* findingsOf(named, judged, options);
   findings.warnings.unshift(...warnings);
   const contents = { ...findings, ...background, named, judged, test };
   return new ModelReport(contents, { evaluator, seed, threads });

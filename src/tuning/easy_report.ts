@@ -52,7 +52,8 @@ export function* judgeEasy(
     folds: plural(heldOut.folds ?? 0, `${kind}fold`) + (groupOf ? " by group" : ""),
     warnings: fault ? [fault] : [],
   };
-  const options = { evaluator, ordered, seed, threads };
+  const isBalanced = setup.settings.classWeights === "balanced";
+  const options = { evaluator, ordered, seed, threads, isBalanced };
   if (isJudgeable) {
     return { tested, report: yield* reportOn(named, tested!, test, options, background) };
   }

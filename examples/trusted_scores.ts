@@ -1,0 +1,15 @@
+// A model of the weather, judged on a year that comes after all that it learned from.
+//   deno run --allow-read examples/trusted_scores.ts
+import { BalancedAccuracy, easy, readCsv } from "../mod.ts";
+
+const days = await readCsv(new URL("data/seattle_weather.csv", import.meta.url), {
+  label: "weather",
+  auto: true,
+});
+const { report } = await easy(days, undefined, {
+  ordered: true,
+  testSize: 365,
+  classWeights: "balanced",
+  evaluator: BalancedAccuracy,
+});
+console.log(report);
