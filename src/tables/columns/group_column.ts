@@ -1,6 +1,7 @@
 /** The column that says which rows belong together. @module */
 import { plural, show } from "../../common/text.ts";
 import { warn } from "../../common/warnings.ts";
+import type { CellValue } from "../cells/cell_store.ts";
 import { CellReader } from "../cells/cells.ts";
 import { findColumn, type TableParts } from "../cells/data_table.ts";
 import { hasLabel, type Schema } from "./schema.ts";
@@ -16,6 +17,11 @@ export function groupColumn(table: TableParts, schema: Schema): number {
   return group.position - (lacksLabel && group.position > label.position ? 1 : 0);
 }
 
+/** Names that look the same are one group, since a group in two parts would leak. */
+function keyOf(cell: CellValue): string {
+  return String(cell).normalize("NFC").replace(/[\s\p{Cc}]+/gu, " ").trim();
+}
+
 /** Each row's key as text, which is "" for a missing cell. Undefined without the column. */
 export function groupKeys(table: TableParts, schema: Schema): string[] | undefined {
   const column = groupColumn(table, schema);
@@ -23,7 +29,7 @@ export function groupKeys(table: TableParts, schema: Schema): string[] | undefin
   const reader = new CellReader(table, schema.notation);
   return Array.from(
     { length: table.cells.length },
-    (_, row) => reader.isMissing(row, column) ? "" : String(table.cells.cell(row, column)),
+    (_, row) => reader.isMissing(row, column) ? "" : keyOf(table.cells.cell(row, column)),
   );
 }
 

@@ -153,6 +153,8 @@ Deno.test("folds that cannot be made are refused, and doubtful ones get a warnin
     const [, warnings] = await withWarnings(() => svm.trainTestSplit(data, { ordered: true }));
     assertEquals(warnings.includes('the dates in "day" do not rise'), !isSorted);
   }
+  const twins = ["é 1", "e\u0301\u00a01", "é  1"].map((g, v) => ({ g, v, y: v % 2 }));
+  assertEquals(svm.fromRecords(twins, { label: "y", group: "g" }).groups, ["é 1", "é 1", "é 1"]);
   const gaps = [{ g: "a", v: 1, y: 0 }, { g: null, v: 2, y: 1 }, { g: "NA", v: 3, y: 1 }];
   const [data, told] = await withWarnings(() => svm.fromRecords(gaps, { label: "y", group: "g" }));
   assertEquals(data.groups, ["a", "", ""]);
