@@ -23,7 +23,7 @@ const LARGE = [
   ["ijcnn1", "-c 32 -g 2"],
   ["cadata.scale", "-s 3 -c 4 -g 2 -p 0.05"],
 ];
-const SMALL = ["svmguide1.scale", "satimage.scale.t", "satimage.scale"];
+const SMALL = ["svmguide1.scale", "satimage.scale.t"];
 const SEEDS = [1, 2, 3];
 const PEER_DATA = "satimage.scale";
 
