@@ -50,7 +50,12 @@ Deno.test("cross-validation's scores are those of each fold's own model, for eve
   const { labels, x } = synthetic({ rows: 90, classes: 3, seed: 5 });
   const problem = new svm.SvmProblem(labels, x);
   for (const label of [1, 2, 3]) {
-    const options = { folds: 90, tolerance: 1e-8, evaluator: svm.ClassRocAuc(label) };
+    const options = {
+      folds: 90,
+      seed: label + 1,
+      tolerance: 1e-8,
+      evaluator: svm.ClassRocAuc(label),
+    };
     const { decisionValues } = await quietly(() => svm.crossValidate(problem, options));
     for (const row of [0, 1, 2]) {
       const model = svm.svmTrain(labels.toSpliced(row, 1), x.toSpliced(row, 1), {
