@@ -10,33 +10,19 @@ import { checkWritable } from "../io/save.ts";
 import { openSource } from "../io/source.ts";
 import { SvmProblem } from "../problem/svm_problem.ts";
 import type { Schema } from "../tables/columns/schema.ts";
+import { CSV_OPTIONS, FORMAT_OPTIONS } from "../tables/option_names.ts";
 import type { CsvOptions } from "../tables/read_csv.ts";
 import { type Arguments, UsageError } from "./arguments.ts";
 
+/** A table's flags have the names of its options, except for these. */
+const RENAMED: Record<string, string> = { missingValues: "na", dateOrder: "date-order" };
+const flagOf = (option: string): string => RENAMED[option] ?? option;
+
 /** The long flags that say how a table is written, and where its labels are. */
-export const READING_FLAGS: string[] = [
-  "label",
-  "missing",
-  "na",
-  "header",
-  "delimiter",
-  "decimal",
-  "encoding",
-  "quotes",
-  "date-order",
-];
+export const READING_FLAGS: string[] = ["label", "missing", ...FORMAT_OPTIONS].map(flagOf);
 
 /** The long flags that describe a training table. */
-export const TABLE_FLAGS: string[] = [
-  ...READING_FLAGS,
-  "auto",
-  "features",
-  "ignore",
-  "group",
-  "text",
-  "dates",
-  "words",
-];
+export const TABLE_FLAGS: string[] = CSV_OPTIONS.map(flagOf);
 
 export function tableOptions(args: Arguments): CsvOptions {
   const delimiter = args.text("--delimiter");

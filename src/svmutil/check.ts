@@ -3,7 +3,8 @@ import { DataChecker } from "../formats/data_checker.ts";
 import { FormatError } from "../formats/format_error.ts";
 import { openSource, type Source } from "../io/source.ts";
 import { toDataset } from "../tables/dataset.ts";
-import { CSV_OPTIONS, type CsvOptions, expectationOf } from "../tables/read_csv.ts";
+import { CSV_OPTIONS } from "../tables/option_names.ts";
+import { type CsvOptions, expectationOf } from "../tables/read_csv.ts";
 import { readTable } from "../tables/reading/csv_table.ts";
 
 /**
@@ -23,7 +24,7 @@ export async function checkData(
   options: Omit<CsvOptions, "like"> = {},
   onNote?: (note: string) => void,
 ): Promise<FormatError[]> {
-  checkOptionNames(options, CSV_OPTIONS);
+  checkOptionNames(options, [...CSV_OPTIONS, "signal"]);
   const input = openSource(source, options.signal);
   const faults: FormatError[] = [];
   const report = (fault: FormatError): void => void faults.push(fault);

@@ -6,7 +6,8 @@ import { DataTable } from "./cells/data_table.ts";
 import type { DateOrder } from "./cells/dates.ts";
 import { columnNamesOf, type ColumnOptions, type Schema } from "./columns/schema.ts";
 import { type Dataset, datasetSteps, toDataset } from "./dataset.ts";
-import { type CsvFormat, FORMAT_OPTIONS, readTable } from "./reading/csv_table.ts";
+import { COLUMN_OPTIONS, FORMAT_OPTIONS } from "./option_names.ts";
+import { type CsvFormat, readTable } from "./reading/csv_table.ts";
 import type { DataFrame } from "./reading/frames.ts";
 import { isTableRows, partsOf, type Records, type TableRows } from "./reading/record_table.ts";
 import type { Expectation } from "./reading/table_start.ts";
@@ -24,20 +25,7 @@ export interface TableOptions extends ColumnOptions, Pick<CsvFormat, "missingVal
 /** The options of {@linkcode readCsv}. */
 export interface CsvOptions extends TableOptions, CsvFormat {}
 
-const COLUMN_OPTIONS = [
-  "label",
-  "auto",
-  "features",
-  "ignore",
-  "group",
-  "text",
-  "dates",
-  "words",
-  "missing",
-];
 const TABLE_OPTIONS = [...COLUMN_OPTIONS, "like"];
-/** The options that describe a training file. */
-export const CSV_OPTIONS: readonly string[] = [...COLUMN_OPTIONS, ...FORMAT_OPTIONS];
 
 /** What the options say about the table's columns. */
 export function expectationOf({ label, like }: TableOptions): Expectation {
@@ -79,7 +67,7 @@ export async function readCsv(
   source: Source,
   options: CsvOptions = {},
 ): Promise<Dataset | DataTable> {
-  checkOptionNames(options, [...TABLE_OPTIONS, ...FORMAT_OPTIONS]);
+  checkOptionNames(options, [...TABLE_OPTIONS, ...FORMAT_OPTIONS, "signal"]);
   const isRaw = TABLE_OPTIONS.every((name) => options[name as keyof CsvOptions] === undefined);
   if (!isRaw) schemaToCopy(options);
   return await withStop(options.signal, async (signal) => {

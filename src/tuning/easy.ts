@@ -17,7 +17,8 @@ import type { ColumnName, DataTable } from "../tables/cells/data_table.ts";
 import { checkSwitch } from "../tables/cells/notation.ts";
 import { groupsOf, schemaOf } from "../tables/dataset.ts";
 import { inlierOf } from "../tables/labels.ts";
-import { CSV_OPTIONS, type CsvOptions, readDataset } from "../tables/read_csv.ts";
+import { CSV_OPTIONS } from "../tables/option_names.ts";
+import { type CsvOptions, readDataset } from "../tables/read_csv.ts";
 import type { DataFrame } from "../tables/reading/frames.ts";
 import { isTableRows, type Records, type TableRows } from "../tables/reading/record_table.ts";
 import type { RowsToPredict } from "../tables/rows_to_predict.ts";
@@ -127,8 +128,7 @@ export async function runEasy(
   }
   checkSwitch("auto", auto);
   const entries = Object.entries(others);
-  const isForTables = ([name]: [string, unknown]): boolean =>
-    name !== "signal" && CSV_OPTIONS.includes(name);
+  const isForTables = ([name]: [string, unknown]): boolean => CSV_OPTIONS.includes(name);
   const { signal } = options;
   const table: CsvOptions = { ...Object.fromEntries(entries.filter(isForTables)), auto, signal };
   const rest: SearchOptions = Object.fromEntries(entries.filter((entry) => !isForTables(entry)));

@@ -45,17 +45,6 @@ export interface CsvFormat {
   signal?: AbortSignal;
 }
 
-export const FORMAT_OPTIONS: readonly string[] = [
-  "delimiter",
-  "header",
-  "decimal",
-  "encoding",
-  "missingValues",
-  "quotes",
-  "dateOrder",
-  "signal",
-];
-
 /** Reads all of a table. */
 export async function readTable(
   input: Input,
