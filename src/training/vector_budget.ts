@@ -1,17 +1,21 @@
 /** Training within `maxVectors`: what it suits, and which rows form the basis. @module */
 import { concatenate, sum } from "../common/arrays.ts";
 import { Random } from "../common/random.ts";
-import { warn } from "../common/warnings.ts";
+import { type SlowHint, watchPace } from "../common/slow_hint.ts";
 import type { Settings } from "../options/options.ts";
 import { isClassification } from "../options/svm_types.ts";
 import type { Sample } from "./formulations.ts";
 
 /** A decision function has at most so many basis rows, since the work grows with their square. */
 const LARGEST_BASIS = 4000;
-/** A training on so many rows earns the hint, if after a while its pace points past so many seconds. */
+/** A training on fewer rows gets no hint. */
 const MANY_ROWS = 50_000;
-const WATCHED_SECONDS = 30;
-const LONG_SECONDS = 300;
+const BUDGET_HINT: SlowHint = {
+  watchedSeconds: 30,
+  longSeconds: 300,
+  text:
+    "This training may take many minutes. With maxVectors (--max-vectors 1000) it gives an approximate model in a small part of the time",
+};
 
 /** The basis rows that each class may have, which every pair of classes shares. */
 export interface BasisPlan {
@@ -35,17 +39,12 @@ export function withBudgetHint(
   settings: Settings,
   rows: number,
 ): (share: number) => void {
-  const start = performance.now();
-  let mayHint = rows >= MANY_ROWS && settings.maxVectors === undefined &&
+  const wouldHelp = rows >= MANY_ROWS && settings.maxVectors === undefined &&
     settings.kernelType !== "linear" && !misfitOf(settings);
+  if (!wouldHelp) return report;
+  const watch = watchPace(BUDGET_HINT);
   return (share) => {
-    const seconds = (performance.now() - start) / 1000;
-    if (mayHint && seconds > WATCHED_SECONDS && seconds > share * LONG_SECONDS) {
-      mayHint = false;
-      warn(
-        "This training may take many minutes. With maxVectors (--max-vectors 1000) it gives an approximate model in a small part of the time",
-      );
-    }
+    watch(share);
     report(share);
   };
 }

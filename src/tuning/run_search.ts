@@ -1,5 +1,6 @@
 /** Runs a search by its strategy, within its time, and with its results file. @module */
 import { type Pausable, runSliced } from "../common/pausable.ts";
+import { type SlowHint, watchPace } from "../common/slow_hint.ts";
 import { plural } from "../common/text.ts";
 import { warn } from "../common/warnings.ts";
 import { positiveLabelOf } from "../evaluation/choose_evaluator.ts";
@@ -81,25 +82,21 @@ export async function runSearch(search: Search): Promise<SearchEnd> {
   return end;
 }
 
-/** A search of so many seconds earns the hint, once its pace has been watched for a while. */
-const LONG_SECONDS = 120;
-const WATCHED_SECONDS = 5;
+const HALVING_HINT: SlowHint = {
+  watchedSeconds: 5,
+  longSeconds: 120,
+  text: 'This search will take minutes. With strategy "halving" (--strategy halving) it usually ' +
+    "finds as good a point in a small part of the time",
+};
 
 function withHalvingHint(
   { onProgress, experiment, settings, timeLimit }: Search,
 ): Search["onProgress"] {
-  let mayHint = timeLimit === undefined && stageSizes(experiment.problem, settings).length > 1;
+  const wouldHelp = timeLimit === undefined && stageSizes(experiment.problem, settings).length > 1;
+  if (!wouldHelp) return onProgress;
+  const watch = watchPace(HALVING_HINT);
   return (progress, scores) => {
-    const { seconds, secondsLeft, total } = progress;
-    if (
-      mayHint && total > 10 && seconds > WATCHED_SECONDS && seconds + secondsLeft > LONG_SECONDS
-    ) {
-      mayHint = false;
-      warn(
-        'This search will take minutes. With strategy "halving" (--strategy halving) it usually ' +
-          "finds as good a point in a small part of the time",
-      );
-    }
+    if (progress.total > 10 && progress.fraction > 0) watch(progress.fraction);
     onProgress(progress, scores);
   };
 }

@@ -3,6 +3,7 @@ import * as fc from "fast-check";
 import * as svm from "../../../mod.ts";
 import { sequence } from "../../../src/common/arrays.ts";
 import { runBlocking } from "../../../src/common/pausable.ts";
+import { watchPace } from "../../../src/common/slow_hint.ts";
 import { planKernel, profileRows } from "../../../src/engine/kernel/kernel.ts";
 import { GAUSSIAN } from "../../../src/engine/kernel/records.ts";
 import { storeRows } from "../../../src/engine/kernel/stored_rows.ts";
@@ -20,6 +21,7 @@ import {
   quietly,
   synthetic,
   uniform,
+  withWarnings,
   withWorker,
 } from "../../support/data.ts";
 
@@ -208,4 +210,20 @@ Deno.test("a budget that cannot be met is refused, with the cause", () => {
   for (const [flags, cause] of cases) {
     assertThrows(() => svm.svmTrain(labels, x, flags), Error, cause);
   }
+});
+
+Deno.test("a hint comes once, and only when the pace has been watched and is slow", async () => {
+  const { now } = performance;
+  const hintsAt = async (...reports: [seconds: number, share: number][]) =>
+    (await withWarnings(() => {
+      performance.now = () => 0;
+      const watch = watchPace({ watchedSeconds: 5, longSeconds: 100, text: "slow" });
+      for (const [seconds, share] of reports) {
+        performance.now = () => 1000 * seconds;
+        watch(share);
+      }
+      performance.now = now;
+    }))[1];
+  assertEquals(await hintsAt([4, 0.001], [10, 0.11], [90, 0.95]), "");
+  assertEquals(await hintsAt([10, 0.09], [20, 0.1]), "slow");
 });
