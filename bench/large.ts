@@ -4,13 +4,13 @@
  *
  *     deno run -A bench/large.ts DATA_FOLDER [--only WORD]
  */
-import { parseArgs } from "@std/cli";
 import { Random } from "../src/common/random.ts";
 import {
   accuracyIn,
   measure,
   outputOf,
   PYTHON,
+  readCommandLine,
   ROOT,
   startTable,
   SVM,
@@ -22,8 +22,7 @@ const LINEAR = ["skin", "ijcnn1.all", "w8a", "a9a", "news", "fashion"];
 const BUDGETS = [["a9a", "1", "0.05", "500"], ["ijcnn1", "32", "2", "1000"]];
 const FEATURES = 10;
 
-const args = parseArgs(Deno.args, { string: ["only"] });
-const isWanted = (name: string): boolean => name.includes(String(args.only ?? ""));
+const { dataFolder, isWanted } = readCommandLine();
 
 function compareLinear(folder: string): void {
   const print = startTable("Data", "Cost", "LIBLINEAR, s", "Ours, s", "Ratio");
@@ -95,7 +94,7 @@ function measureGrowth(folder: string): void {
   }
 }
 
-await withData(args._[0] as string | undefined, (folder) => {
+await withData(dataFolder, (folder) => {
   compareLinear(folder);
   compareBudgets(folder);
   if (isWanted("growth")) measureGrowth(folder);

@@ -1,4 +1,5 @@
 /** Times whole processes. It needs GNU time, for the peak memory. */
+import { parseArgs } from "@std/cli";
 
 export const ROOT: string = new URL("../", import.meta.url).pathname;
 export const SVM: string[] = [Deno.execPath(), "run", "-A", `${ROOT}cli.ts`];
@@ -57,20 +58,32 @@ export function timed(call: () => unknown): number {
   return (performance.now() - start) / 1000;
 }
 
-/** A Markdown table's head, and a function that prints its rows as they come. */
+function printRow(cells: (string | number)[]): void {
+  const shown = cells.map((cell) => typeof cell === "number" ? Number(cell.toPrecision(3)) : cell);
+  console.log(`| ${shown.join(" | ")} |`);
+}
+
+/** Gives a function that prints a Markdown table's rows as they come, the first under the head. */
 export function startTable(...header: string[]): (...cells: (string | number)[]) => void {
-  const print = (...cells: (string | number)[]): void =>
-    console.log(
-      `| ${
-        cells.map((cell) => typeof cell === "number" ? Number(cell.toPrecision(3)) : cell).join(
-          " | ",
-        )
-      } |`,
-    );
-  console.log();
-  print(...header);
-  print(...header.map(() => "---"));
-  return print;
+  let hasHead = false;
+  return (...cells) => {
+    if (!hasHead) {
+      console.log();
+      printRow(header);
+      printRow(header.map(() => "---"));
+    }
+    hasHead = true;
+    printRow(cells);
+  };
+}
+
+/** Reads `DATA_FOLDER [--only WORD]`. A measurement is wanted if its name has the word in it. */
+export function readCommandLine(): { dataFolder?: string; isWanted: (name: string) => boolean } {
+  const args = parseArgs(Deno.args, { string: ["only"] });
+  return {
+    dataFolder: args._[0] as string | undefined,
+    isWanted: (name) => name.includes(String(args.only ?? "")),
+  };
 }
 
 /** Runs `work` in a temporary folder that has every file of `dataFolder`, unpacked. */

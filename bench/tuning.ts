@@ -3,13 +3,13 @@
  *
  *     deno run -A bench/tuning.ts DATA_FOLDER [--only WORD]
  */
-import { parseArgs } from "@std/cli";
 import { gridSearch, setWarningHandler, SvmProblem, svmReadProblem } from "../mod.ts";
 import {
   accuracyIn,
   measure,
   outputOf,
   PYTHON,
+  readCommandLine,
   ROOT,
   startTable,
   SVM,
@@ -27,8 +27,7 @@ const SMALL = ["svmguide1.scale", "satimage.scale.t"];
 const SEEDS = [1, 2, 3];
 const PEER_DATA = "satimage.scale";
 
-const args = parseArgs(Deno.args, { string: ["only"] });
-const isWanted = (name: string): boolean => name.includes(String(args.only ?? ""));
+const { dataFolder, isWanted } = readCommandLine();
 
 function timeEasy(folder: string): void {
   const print = startTable("Data", "One unit", "Unit, s", "easy, s", "Units", "Point", "Score");
@@ -83,7 +82,7 @@ function comparePeer(folder: string): void {
 }
 
 setWarningHandler(() => {});
-await withData(args._[0] as string | undefined, async (folder) => {
+await withData(dataFolder, async (folder) => {
   timeEasy(folder);
   await compareChoices(folder);
   if (isWanted("peer")) comparePeer(folder);
