@@ -111,6 +111,9 @@ export function numberAdvice(
   }
   if (DRESSED_NUMBER.test(text) || WITH_UNIT.test(text)) {
     if (sign) return `: the column's numbers are in ${show(sign)}. Write it as they are written`;
+    if (text.endsWith("-")) {
+      return ": its minus comes last. Write the minus first, or list the column under text (--text)";
+    }
     return ": write it without separators, units, currency or percent signs, or list the column under text (--text)";
   }
   return ". Mend it, or list the column under text (--text) or ignore (--ignore). If it stands for " +

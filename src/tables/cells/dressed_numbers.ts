@@ -25,13 +25,14 @@ interface Parts {
 
 function partsOf(cell: string): Parts | undefined {
   if (cell.length > MAX_LENGTH) return undefined;
-  // Accountants put a loss in brackets.
-  const isBracketed = cell[0] === "(" && cell.endsWith(")");
-  const match = PARTS.exec((isBracketed ? cell.slice(1, -1) : cell).replace("\u2212", "-"));
+  const text = cell.replace("\u2212", "-");
+  // Accountants put a loss in brackets, or write its minus last.
+  const loss = /^\((.*)\)$|^(.*)-$/.exec(text);
+  const match = PARTS.exec(loss ? loss[1] ?? loss[2] : text);
   if (!match) return undefined;
   const [, outer, before, inner, digits, behind] = match;
-  if ((before && behind) || (outer && inner) || (isBracketed && (outer || inner))) return undefined;
-  return { isNegative: isBracketed || outer + inner === "-", digits, sign: before ?? behind };
+  if ((before && behind) || (outer && inner) || (loss && (outer || inner))) return undefined;
+  return { isNegative: loss !== null || outer + inner === "-", digits, sign: before ?? behind };
 }
 
 function valueOf(digits: string, decimal: DecimalMark): number {

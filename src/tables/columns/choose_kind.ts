@@ -16,6 +16,8 @@ import { describeWords } from "./word_column.ts";
 const SAMPLE_TEXTS = 1000;
 /** In fewer rows, texts that all differ may still be categories. */
 const ROWS_FOR_IDS = 10;
+/** Among so few different values, "2-" is a grade and not minus two. */
+const MOST_GRADES = 20;
 const TIME_NAME = /date|time|\b(created|updated|epoch|ts)\b/;
 
 /** A column, or the reason to leave it out. */
@@ -120,10 +122,10 @@ export function* describeAsNumbers(
   for (const [cell, count] of counts) {
     const text = String(cell);
     const isPlain = !Number.isNaN(numberOf(cell, reader.decimal));
-    const fits = !isPlain && !Number.isNaN(dressedNumber(text, style));
-    const side = isPlain || fits || isAmount(text) || /^[-+]?inf(inity)?$/i.test(text)
-      ? numbers
-      : words;
+    const isGrade = counts.size <= MOST_GRADES && /^\d+-$/.test(text);
+    const fits = !isPlain && !isGrade && !Number.isNaN(dressedNumber(text, style));
+    const isNumber = isPlain || fits || isAmount(text) || /^[-+]?inf(inity)?$/i.test(text);
+    const side = isNumber && !isGrade ? numbers : words;
     side.cells += count;
     side.different++;
     isDressed ||= fits;

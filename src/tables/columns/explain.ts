@@ -58,7 +58,7 @@ export function tellChoices(
     "--text makes categories instead",
   );
   add(
-    "numbers without their signs and thousands separators",
+    "amounts, read as plain numbers",
     [label, ...guessed].flatMap(({ name, style }) =>
       style ? `${show(name)} (decimal ${style.decimal === "." ? "point" : "comma"})` : []
     ),
@@ -95,7 +95,10 @@ function treatmentOf(column: ColumnSchema): [kind: string, done: string[]] {
   if (dates) return ["date", dates.parts];
   if (words) return ["words", [`TF-IDF of ${plural(words.vocabulary.length, "word")}`]];
   if (!categories) {
-    return ["number", style ? [`${style.sign ? show(style.sign) : "separators"} dropped`] : []];
+    return [
+      "number",
+      style ? [style.sign ? `${show(style.sign)} dropped` : "read as amounts"] : [],
+    ];
   }
   const count = plural(categories.length, "category", "categories");
   return ["text", pooled ? [count, `${pooled.length} rare ones pooled`] : [count]];

@@ -255,6 +255,23 @@ Deno.test("amounts are numbers, a mix is text, and stray words are an error", as
   assertEquals(rowsOf(svm.fromRecords(beside(["1,200"]), { like: small }))[0][0], 1200);
 });
 
+Deno.test("a minus that comes last makes a number negative, but not a grade", async () => {
+  const values = many(60, (k) => (k % 2 ? -1 : 1) * (k + 1));
+  const written = (value: number) => `${Math.abs(value)}${value < 0 ? "-" : ""}`;
+  assertEquals(await column(values.map(written)), values);
+  assertEquals(await column(["2.027-", "1.5", "0.25-"]), [-2.027, 1.5, -0.25]);
+  assertEquals(await column(["1.234,50 €-", "7,25 €"]), [-1234.5, 7.25]);
+  const grades = many(40, (k) => ["1", "1-", "2", "2-"][k % 4]);
+  const [graded] = await auto(beside(grades));
+  assertEquals(graded.schema.columns[0].categories, ["1", "1-", "2", "2-"]);
+  await assertRejects(() => column([...values, "-5-"]), svm.FormatError, '"-5-" is not');
+  await assertRejects(
+    () => column(["1.5", "2.027-"], { auto: false }),
+    svm.FormatError,
+    '"2.027-" is not a finite number: its minus comes last',
+  );
+});
+
 Deno.test("one error names every column at fault", async () => {
   const text = `a,b,c,y\n${
     many(20, (k) => `${k}.5,${k}.5,1,${k % 2}\n`).join("")
