@@ -27,7 +27,7 @@ export const TRAINING_HELP =
   --max-vectors N     a model of at most N vectors: approximate, and far faster on large data`;
 
 export const TABLE_HELP = `For a CSV or TSV file:
-  --label COLUMN       the column to predict: its name, or its number from 1; -s 2 needs none
+  --label COLUMN       the column to predict, by name or number from 1; one-class models need none
   --auto [yes|no]      choose each column's kind: fill in missing cells, leave out ids, read dates,
                        free text and amounts, pool rare categories; the default of "svm easy"
   --missing drop|mean  drop rows with a missing cell, or fill in the column's mean

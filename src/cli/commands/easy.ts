@@ -23,7 +23,8 @@ export const HELP = `Usage: svm easy [options] TRAIN [TEST]
 Scales, searches for the best parameters, trains, saves the pipeline, and predicts TEST.
 Labels that look like measurements, counts or prices are taken for a regression. It chooses the
 kind of each column of a table, and says what it did; --auto no turns that off. On a terminal it ends
-with a short report of the scores.
+with a short report of the scores. For a table or a regression, it fits the default grid below to
+the data.
 
   --test-size SIZE       test on this share of TRAIN, or this many rows, in place of a TEST
   --report FILE          save the full report as .html, .json or .txt; - prints the short one
