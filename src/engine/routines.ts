@@ -10,6 +10,19 @@ export interface Routines {
   dot(weights: number, row: number, count: number): number;
   /** weights += coefficient * row, for the same two. */
   add(weights: number, row: number, count: number, coefficient: number): void;
+  /**
+   * Completes a symmetric block of `count` rows, `stride` bytes apart. The `known` rows listed at
+   * `slots` hold only their values against each other, side by side, from the diagonal on. The
+   * other rows are whole. Without it, all of each row is computed.
+   */
+  mirror?(
+    block: number,
+    stride: number,
+    count: number,
+    slots: number,
+    known: number,
+    bytes: number,
+  ): void;
   /** The solver's own routine, which only the SIMD module has here. See `solver/subproblem.ts`. */
   optimize?(subproblem: number): number;
   /** Another such: four rows of a Cholesky factor, left of their diagonal block. See `solver/cholesky.ts`. */

@@ -20,7 +20,7 @@ import { WorkingSet } from "./working_set.ts";
 // would be wasted, as the variables left out have yet to answer.
 const ROUND_GAIN = 0.15;
 const LARGE_GAIN = 0.3;
-const SHRUNK_GAIN = 0.003;
+const SHRUNK_GAIN = 0.0003;
 /** Near the end a part goes a little under the tolerance, so that the whole gets there. */
 const FINAL_GAIN = 0.9;
 
@@ -33,6 +33,7 @@ const MEDIUM_FROM_ROWS = 3200;
 const LEAP_SHARE = 0.5;
 /** A part has at most this share of its parent's matrix. */
 const PART_SHARE = 0.5;
+const LEAST_FREE_SHARE = 2 / 3;
 const MAX_STEPS_A_ROUND = 40_000;
 /** Below this share of the gradients' size, a gap is rounding noise. */
 const NOISE = 2 ** -50;
@@ -46,8 +47,8 @@ export interface Descent {
   shrinking: boolean;
   maxIterations: number;
   iterations: number;
-  /** Hears the gap at the top level before each round, and returns whether to go on. */
-  onGap(gap: number): boolean;
+  /** Hears the gap before each round, a part's too, and returns whether to go on. */
+  onGap(gap: number, isPart: boolean): boolean;
 }
 
 /**
@@ -63,8 +64,8 @@ export function* descend(
 ): Pausable<number> {
   const count = program.value.length;
   const gradient = new Float64Array(count);
-  const mostInPart = Math.min(descent.partRows[depth] ?? 0, PART_SHARE * matrix.ids.length);
-  const isLarge = mostInPart >= LARGE_WORKING_SET;
+  const room = mostInPart(descent, matrix, depth);
+  const isLarge = room >= LARGE_WORKING_SET;
   const size = matrix.ids.length < MEDIUM_FROM_ROWS ? SMALL_WORKING_SET : MEDIUM_WORKING_SET;
   const workingSet = new WorkingSet(program, isLarge ? LARGE_WORKING_SET : size);
   const roundsALeap = isLarge ? Infinity : Math.ceil(LEAP_SHARE * count / size);
@@ -77,14 +78,20 @@ export function* descend(
     }
     const groups = survey(program, matrix.products, gradient);
     const gap = gapOf(groups);
-    if (depth === 0 && !descent.onGap(gap)) return gap;
+    if (!descent.onGap(gap, depth > 0)) return gap;
     const before = descent.iterations;
     if (!(gap >= tolerance) || before >= descent.maxIterations || isNoise(groups, gap)) return gap;
 
     // A plain round follows each shrunk one, to bring in the variables that were wrongly left out.
     const mayShrink: boolean = descent.shrinking && rounds > 0 && !hasShrunk;
     const active: Int32Array | undefined = mayShrink
-      ? activeVariables(program, gradient, groups, Math.max(mostInPart, MAX_VARIABLES))
+      ? activeVariables(
+        program,
+        gradient,
+        groups,
+        Math.max(room, MAX_VARIABLES),
+        isLarge ? room : size,
+      )
       : undefined;
     const chosen = active ?? workingSet.choose(gradient, groups);
     const gain = active || chosen.length === count
@@ -102,6 +109,11 @@ export function* descend(
     hasShrunk = active !== undefined;
     if (descent.iterations === before && !hasShrunk) return gap;
   }
+}
+
+/** The most variables in a part of this matrix. */
+export function mostInPart({ partRows }: Descent, { ids }: KernelMatrix, depth: number): number {
+  return Math.min(partRows[depth] ?? 0, Math.floor(PART_SHARE * ids.length));
 }
 
 /** Solves the subproblem whose variables are loaded, and updates the products. */
@@ -133,23 +145,31 @@ function isNoise(groups: readonly Group[], gap: number): boolean {
   return gap < NOISE * size;
 }
 
-/** The variables that are free or part of a violating pair; undefined if there are over `most`. */
+/**
+ * The variables that are free or part of a violating pair. Undefined if there are over `most`, or
+ * over `few` while many of them are still on a bound: most of those will never move.
+ */
 function activeVariables(
   { value, lower, upper }: Program,
   gradient: Float64Array,
   groups: readonly Group[],
   most: number,
+  few: number,
 ): Int32Array | undefined {
-  const active: number[] = [];
+  const active = new Int32Array(most + 1);
+  let count = 0;
+  let free = 0;
   for (const { from, to, lowest, highest } of groups) {
     for (let v = from; v < to; v++) {
-      const g = gradient[v];
-      const isActive = (g <= highest && value[v] < upper[v]) ||
-        (g >= lowest && value[v] > lower[v]);
-      if (isActive && active.push(v) > most) return undefined;
+      const mayRise = +(value[v] < upper[v]);
+      const mayFall = +(value[v] > lower[v]);
+      active[count] = v;
+      count += (+(gradient[v] <= highest) & mayRise) | (+(gradient[v] >= lowest) & mayFall);
+      free += mayRise & mayFall;
+      if (count > most) return undefined;
     }
   }
-  return Int32Array.from(active);
+  return count > few && free < LEAST_FREE_SHARE * count ? undefined : active.subarray(0, count);
 }
 
 function* descendPart(
@@ -161,10 +181,10 @@ function* descendPart(
   depth: number,
 ): Pausable {
   const top = descent.stack.top;
-  const small = matrix.subset(active.map((v) => program.column[v]));
   const part = restrict(program, active);
+  const small = matrix.subset(active.map((v) => program.column[v]), part.column);
   for (let k = 0; k < active.length; k++) {
-    small.products[k] = matrix.products[program.column[active[k]]];
+    small.products[part.column[k]] = matrix.products[program.column[active[k]]];
   }
   yield* descend(descent, small, part, tolerance, depth);
   descent.stack.top = top;

@@ -1,6 +1,6 @@
 import type { Pausable } from "../common/pausable.ts";
 import { isLinear, type Kernel } from "../engine/kernel/kernel.ts";
-import { type Copies, PackedRows, padded } from "../engine/kernel/packed_rows.ts";
+import { PackedRows, padded } from "../engine/kernel/packed_rows.ts";
 import { BATCH_ROWS } from "../engine/kernel/records.ts";
 import { addStoredRow } from "../engine/kernel/stored_rows.ts";
 import { type CacheRegion, RowCache } from "./row_cache.ts";
@@ -35,11 +35,11 @@ export class KernelMatrix {
   #parentCache?: RowCache;
 
   /** Makes room for `count` rows, which `load` then takes. */
-  constructor(work: Workspace, count: number, copies: Copies) {
+  constructor(work: Workspace, count: number) {
     const { stack, kernel, data } = work;
     const role = isLinear(kernel) ? "list" : "columns";
     this.#work = work;
-    this.#columns = new PackedRows(stack, kernel, data, count, role, copies);
+    this.#columns = new PackedRows(stack, kernel, data, count, role, 1);
     this.products = stack.heap.doubles(stack.allocate(8 * padded(count)), padded(count));
     this.#positions = stack.heap.ints(stack.allocate(4 * padded(count)), padded(count));
   }
@@ -54,15 +54,31 @@ export class KernelMatrix {
     return this;
   }
 
-  /** The matrix of the rows at `positions`. Only one of the two may be in use at a time. */
-  subset(positions: Int32Array): KernelMatrix {
+  /**
+   * The matrix of the rows at `columns`, each of them once; `renumbered` gets their places in it.
+   * Only one of the two matrices may be in use at a time.
+   */
+  subset(columns: Int32Array, renumbered: Int32Array): KernelMatrix {
     const { kernel } = this.#work;
-    const count = positions.length;
-    const part = new KernelMatrix(this.#work, count, 2);
+    const places = new Int32Array(this.ids.length);
+    let count = 0;
+    const all = new Int32Array(columns.length);
+    for (let k = 0; k < columns.length; k++) {
+      if (places[columns[k]] === 0) all[(places[columns[k]] = ++count) - 1] = columns[k];
+      renumbered[k] = places[columns[k]] - 1;
+    }
+    const positions = all.subarray(0, count);
+    const part = new KernelMatrix(this.#work, count);
     part.#positions.fill(0).set(positions);
     if (paysToGather(kernel, count, this.ids.length)) part.#parentCache = this.cache;
     const region = this.cache.lend(count * padded(count) * kernel.bytes);
     return part.load(positions.map((at) => this.ids[at]), region);
+  }
+
+  /** products = the matrix times `coefficients`. */
+  setProducts(coefficients: Float64Array): Pausable {
+    this.products.fill(0);
+    return this.addAll(coefficients);
   }
 
   /** products += the matrix times `coefficients`. */

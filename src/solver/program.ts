@@ -79,8 +79,9 @@ function surveyGroup(
   for (let v = from; v < to; v++) {
     const g = gradient[v] = products[column[v]] + linear[v];
     total += g;
-    if (g < lowest && value[v] < upper[v]) lowest = g;
-    if (g > highest && value[v] > lower[v]) highest = g;
+    // Each test alone is as good as random, and a wrong guess at a branch takes longer than both.
+    if (+(g < lowest) & +(value[v] < upper[v])) lowest = g;
+    if (+(g > highest) & +(value[v] > lower[v])) highest = g;
   }
   if (!Number.isFinite(total)) lowest = highest = NaN;
   return { from, to, lowest, highest };
@@ -114,12 +115,22 @@ export function levelOf(program: Program, gradient: Float64Array, group: Group):
  * the least training loss. That is the quantile of the gradients, weighted by the variables' ranges,
  * at which the weight below equals the sum of value - lower.
  */
-export function bestLevelOf(program: Program, gradient: Float64Array, { from, to }: Group): number {
-  const { lower, upper, value } = program;
+export function bestLevelOf(program: Program, gradient: Float64Array, group: Group): number {
+  const [order, rank] = rankOfLevel(program, gradient, group);
+  return gradient[order[rank]];
+}
+
+/** The group's variables by rising gradient, and the place among them of that quantile. */
+export function rankOfLevel(
+  { lower, upper, value }: Program,
+  gradient: Float64Array,
+  { from, to }: Group,
+): [order: Int32Array, rank: number] {
   const order = sequence(to).subarray(from).sort((a, b) => gradient[a] - gradient[b]);
   let weightLeft = 0;
   for (let v = from; v < to; v++) weightLeft += value[v] - lower[v];
-  return gradient[order.find((v) => (weightLeft -= upper[v] - lower[v]) <= 0) ?? order.at(-1)!];
+  const rank = order.findIndex((v) => (weightLeft -= upper[v] - lower[v]) <= 0);
+  return [order, rank < 0 ? order.length - 1 : rank];
 }
 
 /** The objective at the current values. */

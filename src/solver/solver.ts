@@ -5,6 +5,7 @@ import { isLinear, type Kernel, OVERFLOW } from "../engine/kernel/kernel.ts";
 import type { Precision } from "../engine/kernel/packed_rows.ts";
 import type { StoredRows } from "../engine/kernel/stored_rows.ts";
 import { measure } from "../engine/memory/heap.ts";
+import { coldStart } from "./cold_start.ts";
 import { descend, type Descent } from "./descent.ts";
 import { KernelMatrix } from "./kernel_matrix.ts";
 import { leap } from "./leap.ts";
@@ -147,8 +148,9 @@ export class Solver {
         DOUBTFUL_ERROR * tolerance,
       );
     let noisyRounds = 0;
-    const onGap = (gap: number): boolean => {
+    const onGap = (gap: number, isPart: boolean): boolean => {
       report(gap);
+      if (isPart) return true;
       const error = this.#state!.work.kernel.bytes === 4 ? 0 : roundingError();
       return gap > NOISE_MARGIN * error || (error < tolerance && ++noisyRounds < NOISY_ROUNDS);
     };
@@ -162,24 +164,17 @@ export class Solver {
     }
     let gap: number | undefined;
     if (this.#state?.work.kernel.bytes !== 8 && !this.#isHopeless(program, tolerance)) {
-      const narrow = yield* this.#begin(4, program, start);
-      gap = yield* this.#descendInFloat32(
-        narrow,
-        Object.assign(run, narrow.tools),
-        program,
-        tolerance,
-      );
-      start = undefined;
+      const narrow = this.#stateAt(4);
+      const descent = Object.assign(run, narrow.tools);
+      yield* begin(descent, narrow, program, tolerance, start);
+      gap = yield* this.#descendInFloat32(narrow, descent, program, tolerance);
+      start = {};
     }
     if (gap === undefined) {
-      const wide = yield* this.#begin(8, program, start);
-      gap = yield* this.#descendInFloat64(
-        wide,
-        Object.assign(run, wide.tools),
-        program,
-        tolerance,
-        roundingError,
-      );
+      const wide = this.#stateAt(8);
+      const descent = Object.assign(run, wide.tools);
+      yield* begin(descent, wide, program, tolerance, start);
+      gap = yield* this.#descendInFloat64(wide, descent, program, tolerance, roundingError);
     }
     const stopReason = gap < tolerance && !(roundingError() >= tolerance)
       ? "optimal"
@@ -243,7 +238,7 @@ export class Solver {
     for (let restarts = 0;; restarts++) {
       const believed = yield* descend(run, matrix, program, tolerance);
       if (roundingError() < DOUBTFUL_ERROR * tolerance) return believed;
-      yield* this.#begin(8, program);
+      yield* matrix.setProducts(coefficientsOf(program, matrix.ids.length));
       const gap = gapOf(survey(program, matrix.products, new Float64Array(program.value.length)));
       if (!(believed < tolerance && gap >= tolerance) || restarts === RESTARTS) return gap;
     }
@@ -256,8 +251,8 @@ export class Solver {
       Math.max(-least, greatest) > LARGEST_FLOAT32_GRADIENT;
   }
 
-  /** Sets up the matrix at a precision, with the products of the program's values. */
-  *#begin(precision: Precision, program: Program, start?: Start): Pausable<State> {
+  /** Sets up the matrix at a precision. */
+  #stateAt(precision: Precision): State {
     if (this.#state?.work.kernel.bytes !== precision) {
       const { threadGroup, stack, cache } = this.#resources;
       stack.top = this.#base;
@@ -272,15 +267,22 @@ export class Solver {
       this.#state = newState(work, this.#ids.length);
       this.#state.matrix.load(this.#ids, cache);
     }
-    const { matrix } = this.#state;
-    if (start?.products?.precision === precision) matrix.products.set(start.products.values);
-    else {
-      matrix.products.fill(0);
-      yield* matrix.addAll(coefficientsOf(program, this.#ids.length));
-    }
-    if (start?.guess) yield* leap(matrix, program, start.guess);
     return this.#state;
   }
+}
+
+/** Gives the matrix the products of the program's values. With no `start`, those are arbitrary. */
+function* begin(
+  descent: Descent,
+  { work, matrix }: State,
+  program: Program,
+  tolerance: number,
+  start?: Start,
+): Pausable {
+  if (!start) return yield* coldStart(descent, matrix, program, tolerance);
+  if (start.products?.precision === work.kernel.bytes) matrix.products.set(start.products.values);
+  else yield* matrix.setProducts(coefficientsOf(program, matrix.ids.length));
+  if (start.guess) yield* leap(matrix, program, start.guess);
 }
 
 function newState(work: Workspace, count: number): State {
@@ -289,13 +291,13 @@ function newState(work: Workspace, count: number): State {
     partRows: partRowsOf(work, count),
     subproblem: new Subproblem(work, count),
   };
-  return { work, tools, matrix: new KernelMatrix(work, count, 1) };
+  return { work, tools, matrix: new KernelMatrix(work, count) };
 }
 
 /** What the matrix of a part takes of the stack, at either precision. */
 function partBytes(work: Workspace, rows: number): number {
   const kernel = { ...work.kernel, bytes: 8 as const };
-  return measure((stack) => new KernelMatrix({ ...work, kernel, stack }, rows, 2));
+  return measure((stack) => new KernelMatrix({ ...work, kernel, stack }, rows));
 }
 
 /** The most rows in a part at each depth. A part that fits in a subproblem needs no matrix. */

@@ -2,7 +2,7 @@ import { roundUp } from "../common/arrays.ts";
 import type { Pausable } from "../common/pausable.ts";
 import { pooledDoubles } from "../common/pool.ts";
 import { PackedRows, padded } from "../engine/kernel/packed_rows.ts";
-import { BATCH_ROWS, SCRATCH_SKEW } from "../engine/kernel/records.ts";
+import { BATCH_ROWS, SCRATCH_SKEW, TABLE } from "../engine/kernel/records.ts";
 import { type KernelMatrix, paysToGather } from "./kernel_matrix.ts";
 import { type Block, Newton } from "./newton.ts";
 import type { Group, Program } from "./program.ts";
@@ -38,6 +38,7 @@ export class Subproblem {
   readonly #block: number;
   readonly #variables: Float64Array;
   readonly #positions: Int32Array;
+  readonly #missing: Int32Array;
   /** The program's variable in each slot, or -1 in a slot that only pads. */
   readonly #slots = new Int32Array(CAPACITY);
   readonly #newton: Newton;
@@ -68,6 +69,7 @@ export class Subproblem {
     this.#block = block;
     this.#variables = heap.doubles(variables, 4 * CAPACITY);
     this.#positions = heap.ints(positions, CAPACITY);
+    this.#missing = heap.ints(stack.allocate(4 * CAPACITY), CAPACITY);
   }
 
   /**
@@ -119,16 +121,34 @@ export class Subproblem {
     const stride = this.#stride(kernel.bytes);
     const columns = this.#columns;
     stack.heap.setWord(this.#record + R.SUB_STRIDE, stride);
-    if (missing.length > 0) columns.pack(routines, this.#count);
+    if (missing.length === 0) return;
+    // Half of the values will do, except from a table, which a user need not have made symmetric.
+    const mirror = kernel.method === TABLE ? undefined : routines.mirror;
+    const idOf = (slot: number): number => matrix.ids[this.#positions[slot]];
+    const width = mirror ? missing.length : this.#count;
+    for (let k = 0; k < width; k++) columns.ids[k] = idOf(mirror ? missing[k] : k);
+    columns.pack(routines, width);
     job.clearTerms();
     for (let from = 0; from < missing.length; from += BATCH_ROWS) {
-      const batch = missing.slice(from, from + BATCH_ROWS);
-      batch.forEach((slot, row) => {
-        job.place(row, this.#block + slot * stride);
-        rows.ids[row] = columns.ids[slot];
-      });
-      yield* job.run(threadGroup, rows.pack(routines, batch.length), columns);
+      const count = Math.min(BATCH_ROWS, missing.length - from);
+      for (let row = 0; row < count; row++) {
+        job.place(row, this.#block + missing[from + row] * stride);
+        rows.ids[row] = idOf(missing[from + row]);
+      }
+      rows.pack(routines, count);
+      yield* mirror
+        ? job.runTriangle(threadGroup, rows, columns, from)
+        : job.run(threadGroup, rows, columns);
     }
+    this.#missing.set(missing);
+    mirror?.(
+      this.#block,
+      stride,
+      this.#count,
+      this.#missing.byteOffset,
+      missing.length,
+      kernel.bytes,
+    );
   }
 
   #stride(bytes: number): number {
@@ -145,7 +165,6 @@ export class Subproblem {
     const missing: number[] = [];
     const source = positions.byteOffset;
     for (let slot = 0; slot < count; slot++) {
-      this.#columns.ids[slot] = ids[positions[slot]];
       const cached = gathers ? cache?.find(positions[slot]) : 0;
       if (cached) routines.gather(this.#block + slot * stride, cached, source, count, bytes);
       else missing.push(slot);

@@ -1,3 +1,4 @@
+import { sequence } from "../common/arrays.ts";
 import type { Group, Program } from "./program.ts";
 
 /** Picks the variables of each round. */
@@ -15,8 +16,8 @@ export class WorkingSet {
     this.#program = program;
     this.#size = size;
     this.#isChosen = new Uint8Array(count);
-    this.#candidates = new Int32Array(count);
-    this.#keys = new Float64Array(count);
+    this.#candidates = new Int32Array(2 * size);
+    this.#keys = new Float64Array(2 * size);
   }
 
   /**
@@ -26,7 +27,7 @@ export class WorkingSet {
   choose(gradient: Float64Array, groups: readonly Group[]): Int32Array {
     const { value, lower, upper } = this.#program;
     const isChosen = this.#isChosen;
-    if (value.length <= this.#size) return this.#candidates.map((_, v) => v);
+    if (value.length <= this.#size) return sequence(value.length);
     const kept: number[] = [];
     const chosen: number[] = [];
     for (const v of this.#last) {
@@ -38,8 +39,8 @@ export class WorkingSet {
     let lists = 2 * groups.length;
     for (const group of groups) {
       for (let sign = 1; sign >= -1; sign -= 2) {
-        const count = this.#listCandidates(gradient, group, sign);
         const share = Math.floor((this.#size - kept.length - chosen.length) / lists--);
+        const count = this.#listCandidates(gradient, group, sign, share);
         if (count > share) moveLeastToFront(this.#keys, this.#candidates, count, share);
         for (let k = Math.min(count, share) - 1; k >= 0; k--) {
           chosen.push(this.#candidates[k]);
@@ -53,28 +54,30 @@ export class WorkingSet {
 
   /**
    * Lists the variables that would gain by rising (sign 1) or falling (-1); the best have the least
-   * keys.
+   * keys. Whenever the list is full, only the `wanted` best stay, and later ones must beat those.
    */
-  #listCandidates(gradient: Float64Array, group: Group, sign: number): number {
+  #listCandidates(gradient: Float64Array, group: Group, sign: number, wanted: number): number {
     const { value, lower, upper } = this.#program;
     const isChosen = this.#isChosen;
     const candidates = this.#candidates;
     const keys = this.#keys;
     const bound = sign > 0 ? upper : lower;
-    const threshold = sign > 0 ? group.highest : -group.lowest;
+    let threshold = sign > 0 ? group.highest : -group.lowest;
     let count = 0;
     for (let v = group.from, to = group.to; v < to; v++) {
       const key = sign * gradient[v];
-      if (key < threshold && value[v] !== bound[v] && isChosen[v] === 0) {
-        keys[count] = key;
-        candidates[count++] = v;
-      }
+      if ((+(key < threshold) & +(value[v] !== bound[v])) === 0 || isChosen[v] === 1) continue;
+      keys[count] = key;
+      candidates[count++] = v;
+      if (count < keys.length) continue;
+      moveLeastToFront(keys, candidates, count, wanted);
+      threshold = keys[count = wanted];
     }
     return count;
   }
 }
 
-/** Hoare's selection: afterwards the first `wanted` of the `count` items have the least keys. */
+/** Hoare's selection: afterwards the first `wanted` of the `count` items have the least keys, and the next one follows them. */
 function moveLeastToFront(
   keys: Float64Array,
   items: Int32Array,

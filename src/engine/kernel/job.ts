@@ -7,6 +7,8 @@ import * as R from "./records.ts";
 
 /** Short enough for a batch of strips to stay in the second-level cache. */
 const STRIP_BYTES = 2048;
+/** Columns in a strip of a triangle. */
+const TRIANGLE_STEP = 64;
 /** Nanoseconds to add one kernel value to an output. */
 const TERM_COST = 0.25;
 /** A job with fewer nanoseconds of work is not worth sharing. */
@@ -73,6 +75,27 @@ export class Job {
     outputs: number = 0,
     stride: number = 0,
   ): Pausable {
+    return this.#run(threadGroup, rows, columns, outputs, stride, -1);
+  }
+
+  /** Computes rows that are the columns from `first` on: at least their values from the diagonal on. */
+  runTriangle(
+    threadGroup: ThreadGroup,
+    rows: PackedRows,
+    columns: PackedRows,
+    first: number,
+  ): Pausable {
+    return this.#run(threadGroup, rows, columns, 0, 0, first);
+  }
+
+  #run(
+    threadGroup: ThreadGroup,
+    rows: PackedRows,
+    columns: PackedRows,
+    outputs: number,
+    stride: number,
+    diagonal: number,
+  ): Pausable {
     const heap = this.#heap;
     const { cost, bytes, method } = this.#kernel;
     for (let k = 0; k < R.TILE_ROWS; k++) this.place(rows.count + k, R.LAST_SCRATCH_ROW);
@@ -81,10 +104,12 @@ export class Job {
     heap.setWord(this.#address + R.JOB_WEIGHTS, 0);
     heap.setWord(this.#address + R.JOB_OUTPUT, outputs);
     heap.setWord(this.#address + R.JOB_OUTPUT_STRIDE, stride);
+    heap.setWord(this.#address + R.JOB_DIAGONAL, diagonal);
     // An inverted index is searched once a strip, and cached rows read best in long runs.
     const prefersLong = method === R.INVERTED || rows.count <= R.BATCH_ROWS / 8;
     const columnCost = rows.count * cost * bytes / 4 + this.#termCount * TERM_COST;
-    const width = (prefersLong ? MAX_STRIP_BYTES : STRIP_BYTES) / bytes;
+    const usual = (prefersLong ? MAX_STRIP_BYTES : STRIP_BYTES) / bytes;
+    const width = diagonal < 0 || method === R.INVERTED ? usual : TRIANGLE_STEP;
     return this.#runStrips(threadGroup, columns, width, columnCost);
   }
 

@@ -18,6 +18,8 @@ export interface Kernel extends KernelFunction {
   features: number;
   /** Whether the rows are short and hold only 0 and 1, so that PANEL can count in bytes. */
   counts: boolean;
+  /** Whether a float32 Gaussian of those counts is looked up. See KERNEL_POWERS. */
+  hasPowers?: boolean;
   /** See KERNEL_DATA and KERNEL_IS_TRIANGULAR. */
   data: number;
   isTriangular?: boolean;
@@ -50,7 +52,8 @@ const COST = {
   invertedMatch: 1.2,
   mergedValue: 3,
   lookUp: 0.8,
-  shape: 0.5,
+  shape: 0.4,
+  power: 0.15,
 };
 /** Up to this many features, differences cost about the same as dot products, and lose less. */
 const FEW_FEATURES = 12;
@@ -63,6 +66,9 @@ const CANCELLATION_LIMIT = 1e3;
 /** With more bytes than this, the rows and their dense copy in float64 crowd out all else. */
 const MAX_DENSE_BYTES = 2.5 * 2 ** 30;
 const MAX_COUNT_BYTES = 2 ** 28;
+/** Looking up is fast for counts under 16. Its factors must stay well inside the range of float32. */
+const MOST_POWER_OVERLAP = 9;
+const MOST_POWER_EXPONENT = 29;
 export const OVERFLOW = 1e300;
 const FLOAT32_ROUNDING = 2 ** -24;
 
@@ -131,6 +137,8 @@ export function planKernel(profile: DataProfile, kernel: KernelFunction): Kernel
   const [method, cost] = options.reduce((best, option) => option[1] < best[1] ? option : best);
 
   const isCentred = isRadial && (method === R.DENSE || method === R.DIFFERENCE);
+  const hasPowers = counts && method === R.PANEL && isRadial &&
+    profile.overlap < MOST_POWER_OVERLAP && gamma * radius < MOST_POWER_EXPONENT;
   const reach = isCentred ? centredRadius : radius;
   const baseError = method === R.DIFFERENCE
     ? 2 * Math.sqrt(reach / (gamma || 1))
@@ -142,8 +150,9 @@ export function planKernel(profile: DataProfile, kernel: KernelFunction): Kernel
     method,
     features,
     counts: counts && method === R.PANEL,
+    hasPowers,
     data: isCentred ? profile.centre : 0,
-    cost: cost + COST.shape,
+    cost: cost + (hasPowers ? COST.power : COST.shape),
     ...limitsOf(kernel, baseError, radius),
   };
 }

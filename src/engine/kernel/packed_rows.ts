@@ -1,5 +1,5 @@
 import { roundUp } from "../../common/arrays.ts";
-import type { Space } from "../memory/heap.ts";
+import type { Heap, Space } from "../memory/heap.ts";
 import type { Routines } from "../routines.ts";
 import type { Kernel } from "./kernel.ts";
 import * as R from "./records.ts";
@@ -37,7 +37,19 @@ export function bindKernel(space: Space, kernel: Kernel, bytes: Precision): Boun
   heap.setWord(address + R.KERNEL_FEATURES, kernel.features);
   heap.setWord(address + R.KERNEL_DATA, kernel.data);
   heap.setWord(address + R.KERNEL_IS_TRIANGULAR, kernel.isTriangular ? 1 : 0);
+  const looksUp = kernel.hasPowers && kernel.shape === R.GAUSSIAN && bytes === 4;
+  const powers = space.allocate(kernel.hasPowers ? R.POWER_PLANES + 64 : 0);
+  heap.setWord(address + R.KERNEL_POWERS, looksUp ? powers : 0);
+  if (looksUp) storePowers(heap, powers, kernel.gamma);
   return { ...kernel, bytes, address };
+}
+
+function storePowers(heap: Heap, address: number, gamma: number): void {
+  const powers = new Float32Array(R.POWER_PLANES / 4 + 16);
+  const bytes = new Uint8Array(powers.buffer);
+  for (let k = 0; k < 256; k++) powers[k] = Math.exp(2 * gamma * k);
+  for (let k = 0; k < 64; k++) bytes[R.POWER_PLANES + k] = bytes[4 * (k % 16) + (k >> 4)];
+  new Uint32Array(powers.buffer).forEach((word, k) => heap.setWord(address + 4 * k, word));
 }
 
 /** The length of an array that has an entry for each of `count` columns. */

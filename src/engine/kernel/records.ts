@@ -40,7 +40,11 @@ export const KERNEL_FEATURES = 32;
 export const KERNEL_DATA = 36;
 /** 1 if column k of DENSE has no feature after the k-th. */
 export const KERNEL_IS_TRIANGULAR = 40;
-export const KERNEL_SIZE = 44;
+/** If not 0, f32[256]: exp(2 gamma k), by which a Gaussian of counts is looked up. */
+export const KERNEL_POWERS = 44;
+export const KERNEL_SIZE = 48;
+/** After the powers, the first sixteen of them again, as u8[byte of the float][16]. */
+export const POWER_PLANES = 1024;
 
 // A packed list is a list of rows of one CSR matrix, serving as the rows or as the columns of a block.
 export const PACKED_INDPTR = 0;
@@ -52,7 +56,7 @@ export const PACKED_VALUES = 8;
 export const PACKED_OUTSIDE = 12;
 export const PACKED_IDS = 16;
 export const PACKED_COUNT = 20;
-/** Real per entry: what it adds to every squared distance. Filled by packing. */
+/** Real per entry: what it adds to every squared distance, or with KERNEL_POWERS a column's factor. Filled by packing. */
 export const PACKED_NORMS = 24;
 /** The method's own arrangement of the values. Filled by packing. */
 export const PACKED_COPY = 28;
@@ -79,7 +83,9 @@ export const JOB_OUTPUT = 32;
 /** 1 if row k of the job is at scratch row k, and every term is of such a row. */
 export const JOB_IS_SCRATCH = 36;
 export const JOB_OUTPUT_STRIDE = 40;
-export const JOB_SIZE = 44;
+/** If not -1, row k is column k + this, and only its values from that column on are needed. */
+export const JOB_DIAGONAL = 44;
+export const JOB_SIZE = 48;
 
 export const TERM_COEFFICIENT = 0; // f64
 export const TERM_PLACE = 8;

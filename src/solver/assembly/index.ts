@@ -1,4 +1,4 @@
 // The SIMD module's exports.
-export { add, dot, gather, pack, runStrip } from "../../engine/kernel/assembly/index";
+export { add, dot, gather, mirror, pack, runStrip } from "../../engine/kernel/assembly/index";
 export { optimize } from "./smo";
 export { eliminate } from "./cholesky";

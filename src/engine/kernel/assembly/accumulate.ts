@@ -1,24 +1,23 @@
 // out[column] += coefficient * row[column], in float64 whatever the rows' type. Each column adds
 // its rows one after the other, so the sum does not depend on how the rows are grouped.
 import * as R from "../records";
-import { field, madd, upperHalf } from "./lanes";
+import { field, madd } from "./lanes";
 
-/** Columns 0 and 1 of the four at `row`, as float64. */
-function firstPair<T>(loaded: v128): v128 {
-  return sizeof<T>() == 4 ? f64x2.promote_low_f32x4(loaded) : loaded;
+/** Columns 0 and 1 of the four at `row`, as float64. V8 makes one instruction of load and widening. */
+function firstPair<T>(row: usize): v128 {
+  return sizeof<T>() == 4 ? f64x2.promote_low_f32x4(v128.load64_zero(row)) : v128.load(row);
 }
 
 /** Columns 2 and 3. */
-function secondPair<T>(loaded: v128, row: usize): v128 {
-  return sizeof<T>() == 4 ? f64x2.promote_low_f32x4(upperHalf(loaded)) : v128.load(row, 16);
+function secondPair<T>(row: usize): v128 {
+  return sizeof<T>() == 4 ? f64x2.promote_low_f32x4(v128.load64_zero(row, 8)) : v128.load(row, 16);
 }
 
 export function addRow<T>(out: usize, bytes: usize, row: usize, coefficient: f64): void {
   const c = f64x2.splat(coefficient);
-  for (let at: usize = 0; at < bytes; at += 4 * sizeof<T>(), out += 32) {
-    const v = v128.load(row + at);
-    v128.store(out, madd<f64>(c, secondPair<T>(v, row + at), v128.load(out, 16)), 16);
-    v128.store(out, madd<f64>(c, firstPair<T>(v), v128.load(out)));
+  for (const end = row + bytes; row < end; row += 4 * sizeof<T>(), out += 32) {
+    v128.store(out, madd<f64>(c, secondPair<T>(row), v128.load(out, 16)), 16);
+    v128.store(out, madd<f64>(c, firstPair<T>(row), v128.load(out)));
   }
 }
 
@@ -38,18 +37,16 @@ export function addFourRows<T>(
   const c2 = f64x2.splat(coefficient2), c3 = f64x2.splat(coefficient3);
   for (let at: usize = 0; at < bytes; at += 4 * sizeof<T>(), out += 32) {
     let second = v128.load(out, 16), first = v128.load(out);
-    let v = v128.load(row0 + at);
-    first = madd<f64>(c0, firstPair<T>(v), first);
-    second = madd<f64>(c0, secondPair<T>(v, row0 + at), second);
-    v = v128.load(row1 + at);
-    first = madd<f64>(c1, firstPair<T>(v), first);
-    second = madd<f64>(c1, secondPair<T>(v, row1 + at), second);
-    v = v128.load(row2 + at);
-    first = madd<f64>(c2, firstPair<T>(v), first);
-    second = madd<f64>(c2, secondPair<T>(v, row2 + at), second);
-    v = v128.load(row3 + at);
-    v128.store(out, madd<f64>(c3, secondPair<T>(v, row3 + at), second), 16);
-    v128.store(out, madd<f64>(c3, firstPair<T>(v), first));
+    second = madd<f64>(c0, secondPair<T>(row0 + at), second);
+    first = madd<f64>(c0, firstPair<T>(row0 + at), first);
+    second = madd<f64>(c1, secondPair<T>(row1 + at), second);
+    first = madd<f64>(c1, firstPair<T>(row1 + at), first);
+    second = madd<f64>(c2, secondPair<T>(row2 + at), second);
+    first = madd<f64>(c2, firstPair<T>(row2 + at), first);
+    second = madd<f64>(c3, secondPair<T>(row3 + at), second);
+    first = madd<f64>(c3, firstPair<T>(row3 + at), first);
+    v128.store(out, second, 16);
+    v128.store(out, first);
   }
 }
 

@@ -1,19 +1,20 @@
-// 2^t for t <= 0. With t = n + r and |r| <= 1/2, 2^t = 2^n 2^r, and 2^r is a polynomial.
-// Adding a "shifter" of 1.5 * 2^mantissaBits rounds t to n and leaves n in the low bits.
+// exp(-gamma d) = 2^t for distances d. With t = n + r and |r| <= 1/2, 2^t = 2^n 2^r, and 2^r is a
+// polynomial. Adding a "shifter" of 1.5 * 2^mantissaBits rounds t to n and leaves n in the low bits.
 import { broadcast, madd } from "./lanes";
 
 // V8 rebuilds a vector literal from integer registers at every use, which takes longer than the
 // arithmetic. Reading a global is one unchecked load.
-let floor = f32x4.splat(0), shifter = floor, one = floor;
-let c1 = floor, c2 = floor, c3 = floor, c4 = floor, c5 = floor;
-let c6 = floor, c7 = floor, c8 = floor, c9 = floor;
+let scale = f32x4.splat(0), farthest = scale, shifter = scale, one = scale;
+let c1 = scale, c2 = scale, c3 = scale, c4 = scale, c5 = scale;
+let c6 = scale, c7 = scale, c8 = scale, c9 = scale;
 
-/** Must be called before `exp2` of the same type. */
-export function prepareExp2<T>(): void {
+/** Must be called before `decay` of the same type. */
+export function prepareDecay<T>(gamma: f64): void {
   one = broadcast<T>(1);
+  scale = broadcast<T>(-gamma * Math.LOG2E);
+  // Float32 results stop at 2^-86: products of smaller ones would be slow subnormal numbers.
+  farthest = broadcast<T>((sizeof<T>() == 4 ? 86 : 860) / (gamma * Math.LOG2E));
   if (sizeof<T>() == 4) {
-    // Results stop at 2^-86: products of smaller ones would be slow subnormal numbers.
-    floor = f32x4.splat(-86);
     shifter = f32x4.splat(12582912.0);
     // A minimax fit with a relative error of 9e-8.
     c1 = f32x4.splat(0.6931470036506653);
@@ -22,7 +23,6 @@ export function prepareExp2<T>(): void {
     c4 = f32x4.splat(0.009671512991189957);
     c5 = f32x4.splat(0.001326472731307149);
   } else {
-    floor = f64x2.splat(-860);
     shifter = f64x2.splat(6755399441055744.0);
     // Interpolated at Chebyshev's points, with a relative error of 4e-14.
     c1 = f64x2.splat(0.6931471805599453);
@@ -37,21 +37,17 @@ export function prepareExp2<T>(): void {
   }
 }
 
-/** In float64 it gives 0 below 2^-860. */
-export function exp2<T>(argument: v128): v128 {
-  const t = sizeof<T>() == 4 ? v128.pmax<T>(argument, floor) : argument;
-  const shifted = v128.add<T>(t, shifter);
-  const r = v128.sub<T>(t, v128.sub<T>(shifted, shifter));
-  // The odd and the even powers are two chains that run side by side.
-  const square = v128.mul<T>(r, r);
-  let odd = c5, even = c4;
+/** exp(-gamma * distance). In float64 it gives 0 below 2^-860. */
+export function decay<T>(distance: v128): v128 {
+  const d = sizeof<T>() == 4 ? v128.pmin<T>(distance, farthest) : distance;
+  const shifted = madd<T>(d, scale, shifter);
+  const r = madd<T>(d, scale, v128.sub<T>(shifter, shifted));
+  let power = c5;
   if (sizeof<T>() == 8) {
-    odd = madd<T>(madd<T>(c9, square, c7), square, odd);
-    even = madd<T>(madd<T>(c8, square, c6), square, even);
+    power = madd<T>(madd<T>(madd<T>(madd<T>(c9, r, c8), r, c7), r, c6), r, power);
   }
-  odd = madd<T>(madd<T>(odd, square, c3), square, c1);
-  even = madd<T>(madd<T>(even, square, c2), square, one);
-  const power = madd<T>(odd, r, even);
+  power = madd<T>(madd<T>(madd<T>(power, r, c4), r, c3), r, c2);
+  power = madd<T>(madd<T>(power, r, c1), r, one);
   if (sizeof<T>() == 4) return i32x4.add(power, i32x4.shl(shifted, 23));
-  return v128.andnot(i64x2.add(power, i64x2.shl(shifted, 52)), f64x2.lt(t, floor));
+  return v128.andnot(i64x2.add(power, i64x2.shl(shifted, 52)), f64x2.gt(d, farthest));
 }

@@ -1,7 +1,8 @@
 // The kernel's routines. `Routines` in engine/routines.ts documents them.
 import * as R from "../records";
 import { addRow, dotRow } from "./accumulate";
-import { field } from "./lanes";
+import { field, word } from "./lanes";
+import { joinRows, spreadRow } from "./mirror";
 import { packRows } from "./pack";
 import { runStripAs } from "./strip";
 
@@ -31,6 +32,27 @@ export function gather(out: usize, row: usize, positions: usize, count: usize, b
       v128.store(out, v128.load64_lane(b, v128.load64_zero(a), 1));
     }
   }
+}
+
+function mirrorAs<T>(block: usize, stride: usize, count: usize, slots: usize, known: usize): void {
+  for (let k: usize = 0; k < known; k++) {
+    spreadRow<T>(block + word(slots, k) * stride, slots, k, known, count);
+  }
+  for (let row: usize = 0; row < count; row += 16 / sizeof<T>()) {
+    joinRows<T>(block, stride, known == count ? row + 1 : count, row);
+  }
+}
+
+export function mirror(
+  block: usize,
+  stride: usize,
+  count: usize,
+  slots: usize,
+  known: usize,
+  bytes: usize,
+): void {
+  if (bytes == 4) mirrorAs<f32>(block, stride, count, slots, known);
+  else mirrorAs<f64>(block, stride, count, slots, known);
 }
 
 export function dot(weights: usize, row: usize, count: usize): f64 {

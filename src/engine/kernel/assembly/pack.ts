@@ -1,5 +1,7 @@
 // Arranges a packed list's CSR rows as its method reads them, and fills in its norms.
 import * as R from "../records";
+import { factorOf } from "./counts";
+import { prepareDecay } from "./exp";
 import { broadcast, field, madd, smaller, word } from "./lanes";
 
 /**
@@ -66,6 +68,9 @@ function packCounts(packedRows: usize, features: usize, capacity: usize): void {
 function squaredLength(packedRows: usize, id: usize): f64 {
   const indptr = field(packedRows, R.PACKED_INDPTR);
   const values = field(packedRows, R.PACKED_VALUES);
+  if (field(packedRows, R.PACKED_COUNTS) != 0) {
+    return <f64> (word(indptr, id + 1) - word(indptr, id));
+  }
   let total: f64 = 0;
   for (let k = word(indptr, id), last = word(indptr, id + 1); k < last; k++) {
     const value = load<f64>(values + (k << 3));
@@ -144,12 +149,14 @@ export function packRows<T>(kernel: usize, packedRows: usize, asColumns: bool): 
   );
   if (!needsNorms) return;
   const outside = field(packedRows, R.PACKED_OUTSIDE);
+  const asFactors = field(kernel, R.KERNEL_POWERS) != 0 && field(packedRows, R.PACKED_COUNTS) != 0;
+  if (asFactors) prepareDecay<f64>(load<f64>(kernel + R.KERNEL_GAMMA));
   for (let entry: usize = 0; entry < count; entry++) {
     const id = word(field(packedRows, R.PACKED_IDS), entry);
     let norm = <f64> load<T>(norms + entry * sizeof<T>());
     if (method == R.PANEL || method == R.INVERTED) norm = squaredLength(packedRows, id);
     if (outside != 0) norm += load<f64>(outside + (id << 3));
-    store<T>(norms + entry * sizeof<T>(), <T> norm);
+    store<T>(norms + entry * sizeof<T>(), asFactors ? <T> factorOf(<f32> norm) : <T> norm);
     if (norm != 0) store<u32>(packedRows + R.PACKED_HAS_NORMS, 1);
   }
 }

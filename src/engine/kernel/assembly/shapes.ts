@@ -1,12 +1,11 @@
 // Turns `bytes` of dot products or distances at `row` into kernel values, in place.
 import * as R from "../records";
-import { exp2 } from "./exp";
+import { decay } from "./exp";
 import { broadcast, field, madd } from "./lanes";
 
-/** ownNorm + norms[column] + weight * row[column], which rounding must not take below 0. */
-function distance<T>(row: usize, norms: usize, ownNorm: v128, weight: v128): v128 {
-  const sum = madd<T>(v128.load(row), weight, v128.add<T>(ownNorm, v128.load(norms)));
-  return v128.pmax<T>(sum, broadcast<T>(0));
+/** own + norms[column] + weight * row[column]. Rounding can take it a little below 0. */
+function distance<T>(row: v128, norms: v128, own: v128, weight: v128): v128 {
+  return madd<T>(row, weight, v128.add<T>(own, norms));
 }
 
 /** -2 where the method gives dot products, 1 where it gives squared distances. */
@@ -15,30 +14,28 @@ function weightOf<T>(kernel: usize): v128 {
   return broadcast<T>(method == R.DENSE || method == R.PANEL || method == R.INVERTED ? -2 : 1);
 }
 
-function gaussian<T>(
-  row: usize,
-  bytes: usize,
-  norms: usize,
-  own: v128,
-  weight: v128,
-  gamma: f64,
-): void {
-  const scale = broadcast<T>(-gamma * Math.LOG2E);
-  for (const end = row + bytes; row < end; row += 32, norms += 32) {
-    const right = madd<T>(v128.load(row, 16), weight, v128.add<T>(own, v128.load(norms, 16)));
-    const left = madd<T>(v128.load(row), weight, v128.add<T>(own, v128.load(norms)));
-    v128.store(row, exp2<T>(v128.mul<T>(scale, v128.pmax<T>(right, broadcast<T>(0)))), 16);
-    v128.store(row, exp2<T>(v128.mul<T>(scale, v128.pmax<T>(left, broadcast<T>(0)))));
+/** Loads come before stores, after each of which V8 looks up the memory's size again. */
+function storeDecays<T>(out: usize, d0: v128, d1: v128, d2: v128, d3: v128): void {
+  v128.store(out, decay<T>(d3), 48);
+  v128.store(out, decay<T>(d2), 32);
+  v128.store(out, decay<T>(d1), 16);
+  v128.store(out, decay<T>(d0));
+}
+
+/** It may go on to a multiple of 64 bytes. */
+function gaussian<T>(row: usize, bytes: usize, norms: usize, own: v128, weight: v128): void {
+  for (const end = row + bytes; row < end; row += 64, norms += 64) {
+    const d3 = distance<T>(v128.load(row, 48), v128.load(norms, 48), own, weight);
+    const d2 = distance<T>(v128.load(row, 32), v128.load(norms, 32), own, weight);
+    const d1 = distance<T>(v128.load(row, 16), v128.load(norms, 16), own, weight);
+    storeDecays<T>(row, distance<T>(v128.load(row), v128.load(norms), own, weight), d1, d2, d3);
   }
 }
 
 /** The same where the row already holds the distances, and all norms are 0. */
-function plainGaussian<T>(row: usize, bytes: usize, gamma: f64): void {
-  const scale = broadcast<T>(-gamma * Math.LOG2E);
-  for (const end = row + bytes; row < end; row += 32) {
-    const right = v128.mul<T>(scale, v128.load(row, 16)), left = v128.mul<T>(scale, v128.load(row));
-    v128.store(row, exp2<T>(right), 16);
-    v128.store(row, exp2<T>(left));
+function plainGaussian<T>(row: usize, bytes: usize): void {
+  for (const end = row + bytes; row < end; row += 64) {
+    storeDecays<T>(row, v128.load(row), v128.load(row, 16), v128.load(row, 32), v128.load(row, 48));
   }
 }
 
@@ -60,7 +57,7 @@ function sigmoid<T>(row: usize, bytes: usize, gamma: v128, coef0: v128): void {
   for (let at: usize = 0; at < bytes; at += 16) {
     const x = madd<T>(v128.load(row + at), gamma, coef0);
     const size = v128.abs<T>(x);
-    const e = exp2<T>(v128.mul<T>(size, broadcast<T>(-2 * Math.LOG2E)));
+    const e = decay<T>(size);
     const tanh = v128.div<T>(v128.sub<T>(one, e), v128.add<T>(one, e));
     v128.store(row + at, v128.xor(tanh, v128.xor(x, size)));
   }
@@ -80,14 +77,15 @@ export function applyShape<T>(
   if (shape == R.POLYNOMIAL) {
     polynomial<T>(row, bytes, broadcast<T>(gamma), coef0, field(kernel, R.KERNEL_DEGREE));
   } else if (shape == R.SIGMOID) sigmoid<T>(row, bytes, broadcast<T>(gamma), coef0);
-  else if (shape == R.GAUSSIAN && norms == 0) plainGaussian<T>(row, bytes, gamma);
+  else if (shape == R.GAUSSIAN && norms == 0) plainGaussian<T>(row, bytes);
   else if (shape != R.IDENTITY && norms != 0) {
     const weight = weightOf<T>(kernel);
     const own = v128.splat<T>(norm);
-    if (shape == R.GAUSSIAN) gaussian<T>(row, bytes, norms, own, weight, gamma);
+    if (shape == R.GAUSSIAN) gaussian<T>(row, bytes, norms, own, weight);
     else {
       for (let at: usize = 0; at < bytes; at += 16) {
-        v128.store(row + at, distance<T>(row + at, norms + at, own, weight));
+        const squared = distance<T>(v128.load(row + at), v128.load(norms + at), own, weight);
+        v128.store(row + at, v128.pmax<T>(squared, broadcast<T>(0)));
       }
     }
   }
@@ -102,12 +100,13 @@ export function narrowGaussian(
   ownNorms: usize,
   norms: usize,
 ): void {
-  const scale = f64x2.splat(-load<f64>(kernel + R.KERNEL_GAMMA) * Math.LOG2E),
-    weight = weightOf<f64>(kernel);
+  const weight = weightOf<f64>(kernel);
   for (const end = ownNorms + (count << 3); ownNorms < end; ownNorms += 8, row += stride) {
     v128.store(
       row,
-      exp2<f64>(f64x2.mul(scale, distance<f64>(row, norms, v128.load64_splat(ownNorms), weight))),
+      decay<f64>(
+        distance<f64>(v128.load(row), v128.load(norms), v128.load64_splat(ownNorms), weight),
+      ),
     );
   }
 }

@@ -1,6 +1,6 @@
 // One sparse row against a run of columns. `first` and `end` bound the row in its CSR arrays.
 import * as R from "../records";
-import { broadcast, field, madd, upperHalf, word } from "./lanes";
+import { broadcast, field, madd, word } from "./lanes";
 
 /** Dot products with one panel, [feature][PANEL_BYTES], held in eight registers. */
 export function panelRow<T>(
@@ -55,49 +55,6 @@ export function narrowPanelRow<T>(
   }
   v128.store(out, right, 16);
   v128.store(out, left);
-}
-
-/** Writes the eight 16-bit counts as reals. */
-function storeCounts<T>(out: usize, counts: v128): void {
-  const low = i32x4.extend_low_i16x8_u(counts), high = i32x4.extend_high_i16x8_u(counts);
-  if (sizeof<T>() == 4) {
-    v128.store(out, f32x4.convert_i32x4_s(high), 16);
-    v128.store(out, f32x4.convert_i32x4_s(low));
-  } else {
-    v128.store(out, f64x2.convert_low_i32x4_s(upperHalf(high)), 48);
-    v128.store(out, f64x2.convert_low_i32x4_s(high), 32);
-    v128.store(out, f64x2.convert_low_i32x4_s(upperHalf(low)), 16);
-    v128.store(out, f64x2.convert_low_i32x4_s(low));
-  }
-}
-
-/**
- * Dot products of 0/1 data, counted in bytes: sixteen columns a vector. `first` and `end` are the
- * addresses of the row's indices, and the panels are [panel][feature][COUNT_COLUMNS bytes].
- */
-export function countRow<T>(
-  first: usize,
-  end: usize,
-  panel: usize,
-  features: usize,
-  out: usize,
-  bytes: usize,
-): void {
-  const quarter: usize = R.COUNT_COLUMNS / 4 * sizeof<T>();
-  for (const last = out + bytes; out < last; out += 4 * quarter) {
-    let left = i8x16.splat(0), right = left;
-    for (let index = first; index < end; index += 4) {
-      const line = panel + field(index, 0) * R.COUNT_COLUMNS;
-      right = i8x16.add(right, v128.load(line, 16));
-      left = i8x16.add(left, v128.load(line));
-    }
-    panel += features * R.COUNT_COLUMNS;
-    storeCounts<T>(out, i16x8.extend_low_i8x16_u(left));
-    if (out + quarter >= last) return;
-    storeCounts<T>(out + quarter, i16x8.extend_high_i8x16_u(left));
-    storeCounts<T>(out + 2 * quarter, i16x8.extend_low_i8x16_u(right));
-    storeCounts<T>(out + 3 * quarter, i16x8.extend_high_i8x16_u(right));
-  }
 }
 
 /** Dot products through the inverted index, for the columns at byte offsets `from` to `to`. */

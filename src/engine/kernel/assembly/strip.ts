@@ -2,18 +2,12 @@
 // `from` and `bytes` measure the run along a kernel row; `bytes` is a multiple of TILE_BYTES.
 import * as R from "../records";
 import { addFourRows, addNarrowTerms, addRow } from "./accumulate";
+import { countRow, factorOf, preparePowers } from "./counts";
 import { denseColumn, denseTiles } from "./dense";
-import { prepareExp2 } from "./exp";
+import { prepareDecay } from "./exp";
 import { field, smaller, word } from "./lanes";
 import { applyShape, narrowGaussian } from "./shapes";
-import {
-  countRow,
-  invertedRow,
-  mergedDistance,
-  narrowPanelRow,
-  panelRow,
-  weightedSum,
-} from "./sparse";
+import { invertedRow, mergedDistance, narrowPanelRow, panelRow, weightedSum } from "./sparse";
 
 /** Packed columns that stay in the first-level cache while all rows pass over them. */
 const RESIDENT_BYTES: usize = 24576;
@@ -21,6 +15,8 @@ const RESIDENT_BYTES: usize = 24576;
 // Each thread has an instance of its own, so these are not shared.
 let from: usize = 0;
 let bytes: usize = 0;
+/** How many of the job's rows the strip computes. */
+let count: usize = 0;
 let scratch: usize = 0;
 let scratchStride: usize = 0;
 /** Whether the job is one float64 column of scratch rows in order: a row to predict. */
@@ -33,7 +29,6 @@ function locate(place: usize): usize {
 
 function denseBlock<T, Op>(kernel: usize, rows: usize, columns: usize, places: usize): void {
   const features = field(kernel, R.KERNEL_FEATURES);
-  const count = field(rows, R.PACKED_COUNT);
   if (isNarrow) {
     return denseColumn<Op>(
       field(rows, R.PACKED_COPY),
@@ -65,7 +60,7 @@ function denseBlock<T, Op>(kernel: usize, rows: usize, columns: usize, places: u
 }
 
 function panelBlock<T>(rows: usize, columns: usize, places: usize, features: usize): void {
-  const count = field(rows, R.PACKED_COUNT), ids = field(rows, R.PACKED_IDS);
+  const ids = field(rows, R.PACKED_IDS);
   const indptr = field(rows, R.PACKED_INDPTR);
   const indices = field(rows, R.PACKED_INDICES), values = field(rows, R.PACKED_VALUES);
   for (let at: usize = 0; at < bytes; at += R.PANEL_BYTES) {
@@ -81,8 +76,13 @@ function panelBlock<T>(rows: usize, columns: usize, places: usize, features: usi
   }
 }
 
-function countBlock<T>(rows: usize, columns: usize, places: usize, features: usize): void {
-  const count = field(rows, R.PACKED_COUNT), ids = field(rows, R.PACKED_IDS);
+function countBlock<T>(kernel: usize, rows: usize, columns: usize, places: usize): void {
+  const features = field(kernel, R.KERNEL_FEATURES), powers = field(kernel, R.KERNEL_POWERS);
+  if (powers != 0) {
+    prepareDecay<f64>(load<f64>(kernel + R.KERNEL_GAMMA));
+    preparePowers(powers);
+  }
+  const ids = field(rows, R.PACKED_IDS);
   const indptr = field(rows, R.PACKED_INDPTR), indices = field(rows, R.PACKED_INDICES);
   const panels = field(columns, R.PACKED_COPY) + from / sizeof<T>() * features;
   const width = (RESIDENT_BYTES / (features * R.COUNT_COLUMNS + 1) + 1) * R.COUNT_COLUMNS *
@@ -98,6 +98,9 @@ function countBlock<T>(rows: usize, columns: usize, places: usize, features: usi
         features,
         out,
         smaller(width, bytes - at),
+        powers,
+        powers != 0 ? factorOf(load<f32>(field(rows, R.PACKED_NORMS) + (row << 2))) : 0,
+        field(columns, R.PACKED_NORMS) + from + at,
       );
     }
   }
@@ -121,14 +124,14 @@ function singleRow<T>(kernel: usize, rows: usize, id: usize, columns: usize, out
   }
   const table = field(kernel, R.KERNEL_DATA) + (id * field(kernel, R.KERNEL_FEATURES) << 3);
   const ids = field(columns, R.PACKED_IDS) + (from / sizeof<T>() << 2);
-  const count = smaller(bytes, field(columns, R.PACKED_COUNT) * sizeof<T>() - from) / sizeof<T>();
-  for (let k: usize = 0; k < count; k++) {
+  const length = smaller(bytes, field(columns, R.PACKED_COUNT) * sizeof<T>() - from) / sizeof<T>();
+  for (let k: usize = 0; k < length; k++) {
     const value = method == R.TABLE
       ? load<f64>(table + (word(ids, k) << 3))
       : mergedDistance(rows, id, columns, word(ids, k));
     store<T>(out + k * sizeof<T>(), <T> value);
   }
-  for (let at = count * sizeof<T>(); at < bytes; at += sizeof<T>()) store<T>(out + at, <T> 0);
+  for (let at = length * sizeof<T>(); at < bytes; at += sizeof<T>()) store<T>(out + at, <T> 0);
 }
 
 function computeRows<T>(job: usize): void {
@@ -139,9 +142,10 @@ function computeRows<T>(job: usize): void {
   if (method == R.DENSE) denseBlock<T, i32>(kernel, rows, columns, places);
   else if (method == R.DIFFERENCE) denseBlock<T, i64>(kernel, rows, columns, places);
   else if (method == R.PANEL && field(columns, R.PACKED_COUNTS) != 0) {
-    countBlock<T>(rows, columns, places, features);
+    countBlock<T>(kernel, rows, columns, places);
+    if (field(kernel, R.KERNEL_POWERS) != 0) return;
   } else if (method == R.PANEL) panelBlock<T>(rows, columns, places, features);
-  const count = field(rows, R.PACKED_COUNT), ids = field(rows, R.PACKED_IDS);
+  const ids = field(rows, R.PACKED_IDS);
   for (let row: usize = 0; method > R.PANEL && row < count; row++) {
     singleRow<T>(kernel, rows, word(ids, row), columns, locate(word(places, row)));
   }
@@ -211,12 +215,19 @@ export function runStripAs<T>(job: usize, strip: usize, threadScratch: usize): v
   const first = strip * width;
   const end = smaller(first + width, field(field(job, R.JOB_COLUMNS), R.PACKED_COUNT));
   if (field(job, R.JOB_WEIGHTS) != 0) return addWeightedSums(job, first, end);
+  const diagonal = <i32> field(job, R.JOB_DIAGONAL);
+  if (<i32> end <= diagonal) return;
+  count = field(field(job, R.JOB_ROWS), R.PACKED_COUNT);
+  if (diagonal >= 0) count = smaller(count, end - diagonal);
   from = first * sizeof<T>();
   bytes = ((end - first) * sizeof<T>() + R.TILE_BYTES - 1) / R.TILE_BYTES * R.TILE_BYTES;
   scratch = threadScratch;
   scratchStride = width * sizeof<T>() + R.SCRATCH_SKEW;
   isNarrow = sizeof<T>() == 8 && end == 1 && field(job, R.JOB_IS_SCRATCH) != 0;
-  prepareExp2<T>();
+  const kernel = field(job, R.JOB_KERNEL);
+  prepareDecay<T>(
+    <i32> field(kernel, R.KERNEL_SHAPE) == R.SIGMOID ? 2 : load<f64>(kernel + R.KERNEL_GAMMA),
+  );
   computeRows<T>(job);
   addTerms<T>(job);
 }

@@ -1,0 +1,54 @@
+// Completes a symmetric block, in which each value is either known or has all its bits 0.
+import { word } from "./lanes";
+
+/** Moves a row's values from `first` up to `known` to their `slots`, and clears the rest of `count`. */
+export function spreadRow<T>(
+  row: usize,
+  slots: usize,
+  first: usize,
+  known: usize,
+  count: usize,
+): void {
+  memory.fill(row, 0, first * sizeof<T>());
+  if (known == count) return;
+  memory.fill(row + known * sizeof<T>(), 0, (count - known) * sizeof<T>());
+  for (let k = known; k-- > first;) {
+    const value = load<T>(row + k * sizeof<T>());
+    store<T>(row + k * sizeof<T>(), <T> 0);
+    store<T>(row + word(slots, k) * sizeof<T>(), value);
+  }
+}
+
+function low<T>(a: v128, b: v128): v128 {
+  return sizeof<T>() == 4 ? v128.shuffle<f32>(a, b, 0, 4, 1, 5) : v128.shuffle<f64>(a, b, 0, 2);
+}
+
+function high<T>(a: v128, b: v128): v128 {
+  return sizeof<T>() == 4 ? v128.shuffle<f32>(a, b, 2, 6, 3, 7) : v128.shuffle<f64>(a, b, 1, 3);
+}
+
+/** Joins the transpose of the square of one vector a side at `from` to the square at `to`. */
+function joinSquare<T>(to: usize, from: usize, stride: usize): void {
+  let a = v128.load(from), b = v128.load(from + stride);
+  if (sizeof<T>() == 4) {
+    const c = v128.load(from + 2 * stride), d = v128.load(from + 3 * stride);
+    const later = high<T>(a, c), last = high<T>(b, d), third = to + 2 * stride;
+    a = low<T>(a, c), b = low<T>(b, d);
+    v128.store(third, v128.or(v128.load(third), low<T>(later, last)));
+    v128.store(third + stride, v128.or(v128.load(third + stride), high<T>(later, last)));
+  }
+  v128.store(to, v128.or(v128.load(to), low<T>(a, b)));
+  v128.store(to + stride, v128.or(v128.load(to + stride), high<T>(a, b)));
+}
+
+/** Joins the block's transpose to `count` columns of a vector's worth of rows, from row `first`. */
+export function joinRows<T>(block: usize, stride: usize, count: usize, first: usize): void {
+  let to = block + first * stride, from = block + first * sizeof<T>();
+  for (
+    const end = to + count * sizeof<T>();
+    to < end;
+    to += 16, from += 16 / sizeof<T>() * stride
+  ) {
+    joinSquare<T>(to, from, stride);
+  }
+}
