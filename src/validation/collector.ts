@@ -75,7 +75,7 @@ export class Collector {
       const hasFunctions = !isClassification(settings.svmType) || labels.length > 1;
       if (outcome.error || test.length === 0 || (this.#positionOf && hasFunctions)) continue;
       const { record } = this.#builderOf(pending, fold).finish(experiment.problem.x, settings);
-      yield* decideOnce(record, testRows(), settings.threads, (decisions, from) => {
+      yield* decideOnce(record, testRows(), { threads: settings.threads }, (decisions, from) => {
         storeResults(outcome, test.subarray(from), record, decisions, positive);
       });
     }

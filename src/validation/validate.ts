@@ -137,7 +137,7 @@ function* validateOneByOne(validation: Validation): Pausable {
           random,
         );
         const record = recordOf(model);
-        yield* decideOnce(record, testRows(), settings.threads, (decisions, from) => {
+        yield* decideOnce(record, testRows(), { threads: settings.threads }, (decisions, from) => {
           const predictions = likeliestOf(record, decisions);
           storeResults(
             outcome,

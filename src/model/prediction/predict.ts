@@ -71,22 +71,23 @@ export function rowsFor(
   return x;
 }
 
-/** Calls `visit` with the decision values of each chunk of rows. */
+/** Calls `visit` with the decision values of each chunk of rows; rough ones, if `forLabels`. */
 export function decide(
   model: ModelRecord,
   x: CsrMatrix,
   { threads, onProgress }: PredictOptions,
   visit: DecisionVisitor,
+  forLabels: boolean = false,
 ): Pausable {
-  if (!onProgress) return decideCached(model, x, threads, visit);
+  if (!onProgress) return decideCached(model, x, { threads, forLabels }, visit);
   const report = progressReporter(onProgress);
-  return decideCached(model, x, threads, (decisions, from) => {
+  return decideCached(model, x, { threads, forLabels }, (decisions, from) => {
     visit(decisions, from);
     report((from + decisions.count) / x.length);
   });
 }
 
-/** What `read` makes of each row's decision values. */
+/** What `read` makes of each row's decision values. For `predictionsOf`, rough ones will do. */
 export function* predictRows<T>(
   model: ModelRecord,
   x: CsrMatrix,
@@ -94,10 +95,11 @@ export function* predictRows<T>(
   read: (model: ModelRecord, decisions: Decisions) => T[],
 ): Pausable<T[]> {
   let all: T[] = [];
-  yield* decide(model, x, options, (decisions, from) => {
+  const visit: DecisionVisitor = (decisions, from) => {
     if (from === 0) all = read(model, decisions);
     else all.push(...read(model, decisions));
-  });
+  };
+  yield* decide(model, x, options, visit, Object.is(read, predictionsOf));
   return all;
 }
 

@@ -2,15 +2,15 @@ import { extent, roundUp, sequence } from "../../common/arrays.ts";
 import type { Pausable } from "../../common/pausable.ts";
 import type { Engine } from "../../engine/engine.ts";
 import { Job, type ThreadGroup } from "../../engine/kernel/job.ts";
-import { isLinear, planKernel, profileRows, tableKernel } from "../../engine/kernel/kernel.ts";
-import { bindKernel, type BoundKernel, PackedRows } from "../../engine/kernel/packed_rows.ts";
 import {
-  BATCH_ROWS,
-  COLUMN_PADDING,
-  INVERTED,
-  MERGE,
-  TILE_BYTES,
-} from "../../engine/kernel/records.ts";
+  isLinear,
+  type Kernel,
+  planKernel,
+  profileRows,
+  tableKernel,
+} from "../../engine/kernel/kernel.ts";
+import { bindKernel, type BoundKernel, PackedRows } from "../../engine/kernel/packed_rows.ts";
+import { COLUMN_PADDING, INVERTED, MERGE, TABLE, TILE_BYTES } from "../../engine/kernel/records.ts";
 import {
   addStoredRow,
   fillRows,
@@ -23,10 +23,13 @@ import type { Arena } from "../../engine/memory/heap.ts";
 import { sharedEngine } from "../../engine/shared_engine.ts";
 import type { CsrMatrix } from "../../matrix/csr_matrix.ts";
 import { FeatureSet } from "../../matrix/feature_set.ts";
+import { isRegression } from "../../options/svm_types.ts";
 import { checkKernelWidth, forEachKernelRow, serialsOf } from "../../problem/precomputed.ts";
 import { kernelFunction } from "../kernel_function.ts";
 import type { ModelRecord } from "../model_record.ts";
 import { type Decisions, forEachCoefficient } from "./decisions.ts";
+import { ErrorBound } from "./doubtful_rows.ts";
+import { VectorBatches } from "./vector_batches.ts";
 
 /** Rows are predicted in chunks whose buffers take about this much. */
 const CHUNK_BYTES = 16 << 20;
@@ -38,19 +41,32 @@ const TILE_COLUMNS = TILE_BYTES / 8;
 /** A linear model becomes weight vectors while they take at most this much. */
 const MAX_WEIGHT_BYTES = 128 << 20;
 
+/** Float32 pays from this many rows and nanoseconds, unless most of the work is adding terms. */
+const LEAST_ROUGH_ROWS = 64;
+const LEAST_ROUGH_WORK = 5e6;
+const ROUGH_CLASSES_A_NANOSECOND = 40;
+/** If a larger share of a chunk must be repeated, the model goes on in float64 alone. */
+const MOST_DOUBTFUL = 0.35;
+
 /** Takes the decision values of the rows that start at `from`. They are valid only in the call. */
 export type DecisionVisitor = (decisions: Decisions, from: number) => void;
 
+/** How decision values are to be computed. */
+export interface DecideOptions {
+  threads?: number;
+  /** The values need only be good enough to give the right labels. */
+  forLabels?: boolean;
+}
+
 /**
- * A model's vectors in the heap, packed once. They are the rows of float64 jobs whose columns are
- * the rows to predict, with a term for each non-zero coefficient. It does one prediction at a time,
- * and does not keep the model alive. `close` it when done.
+ * A model's vectors in the heap, packed once for each precision that is used. It does one
+ * prediction at a time, and does not keep the model alive. `close` it when done.
  */
 export class Predictor {
   readonly engine: Engine;
   readonly arena: Arena;
   readonly #rho: readonly number[];
-  readonly #vectors: number;
+  #vectors!: StoredRows;
   /** The values that a row of a precomputed kernel must have. */
   #kernelWidth = 0;
   #kernel!: BoundKernel;
@@ -62,13 +78,14 @@ export class Predictor {
   #linear?: { weights: number; job: Job };
   /** Room for one row, kept so that a loop over rows allocates nothing. */
   #single?: { stored: StoredRows; columns: PackedRows; sums: Float64Array };
-  readonly #batches: { job: Job; rows: PackedRows }[] = [];
+  #exact?: VectorBatches;
+  #rough?: { batches: VectorBatches; bound: ErrorBound };
+  #mayBeRough = false;
 
   constructor(engine: Engine, model: ModelRecord) {
     this.engine = engine;
     this.arena = engine.arena();
     this.#rho = model.rho;
-    this.#vectors = model.vectors.length;
     try {
       this.#prepare(model);
     } catch (error) {
@@ -107,7 +124,8 @@ export class Predictor {
     this.#kernel = bindKernel(arena, kernel, 8);
     const hasWeights = isLinear(kernel) && 8 * functions * width <= MAX_WEIGHT_BYTES;
     if (hasWeights) this.#prepareWeights(model, stored);
-    else this.#prepareBatches(model, stored);
+    this.#vectors = stored;
+    this.#mayBeRough = suitsFloat32(model, kernel);
   }
 
   #prepareWeights(model: ModelRecord, stored: StoredRows): void {
@@ -122,59 +140,88 @@ export class Predictor {
     this.#linear = { weights, job: new Job(arena, this.#kernel, 0) };
   }
 
-  #prepareBatches(model: ModelRecord, stored: StoredRows): void {
-    const { arena } = this;
-    const all = sequence(stored.count);
-    const perVector = model.coefficients.length / stored.count;
-    for (let from = 0; from < stored.count; from += BATCH_ROWS) {
-      const ids = all.subarray(from, from + BATCH_ROWS);
-      const to = from + ids.length;
-      let terms = 0;
-      for (let k = from * perVector; k < to * perVector; k++) {
-        if (model.coefficients[k] !== 0) terms++;
-      }
-      const rows = new PackedRows(arena, this.#kernel, stored, ids.length, "rows");
-      const job = new Job(arena, this.#kernel, terms).placeInScratch();
-      const addTerm = (vector: number, pair: number, coefficient: number): void =>
-        job.addTerm(vector - from, coefficient, pair);
-      forEachCoefficient(model, addTerm, from, to);
-      this.#batches.push({ job, rows: rows.load(this.engine.thread.routines, ids) });
-    }
+  #batchesOf(model: ModelRecord, kernel: BoundKernel): VectorBatches {
+    return new VectorBatches(this.arena, this.engine.thread.routines, kernel, model, this.#vectors);
   }
 
-  /** Computes the decision values, a chunk of rows at a time. */
-  *decide(x: CsrMatrix, threads: number | undefined, visit: DecisionVisitor): Pausable {
+  /** Computes the decision values of its own `model`, a chunk of rows at a time. */
+  *decide(
+    model: ModelRecord,
+    x: CsrMatrix,
+    options: DecideOptions,
+    visit: DecisionVisitor,
+  ): Pausable {
     if (this.#serials && x.length > 0) checkKernelWidth(x, this.#kernelWidth);
-    const functions = this.#rho.length;
-    const rowLength = x.nnz / x.length;
     if (x.length === 1 && this.#features) {
       const { columns, sums } = this.#loadSingle(x, this.#features);
       const decisions = { values: sums, stride: TILE_COLUMNS, count: 1 };
-      yield* this.#sum({ thread: this.engine.thread, size: 1 }, columns, rowLength, decisions);
+      yield* this.#sum(model, { thread: this.engine.thread, size: 1 }, columns, x.nnz, decisions);
       return visit(this.#subtractRho(decisions, 0), 0);
     }
     const work = this.#linear
-      ? x.nnz * functions
-      : 2 * this.#kernel.cost * x.length * this.#vectors;
-    const threadGroup = this.engine.threadGroup(threads, work);
+      ? x.nnz * this.#rho.length
+      : 2 * this.#kernel.cost * x.length * this.#vectors.count;
+    const threadGroup = this.engine.threadGroup(options.threads, work);
+    const isRough = options.forLabels && x.length >= LEAST_ROUGH_ROWS && work >= LEAST_ROUGH_WORK;
     for (let from = 0; from < x.length; from += this.#chunkRows) {
-      const count = Math.min(this.#chunkRows, x.length - from);
-      const stride = roundUp(count, TILE_COLUMNS);
+      const to = Math.min(from + this.#chunkRows, x.length);
       const arena = this.engine.arena();
       try {
-        const columns = this.#loadChunk(arena, x, from, from + count);
-        const values = arena.heap.doubles(
-          arena.allocate(8 * functions * stride),
-          functions * stride,
-        );
-        const decisions = { values, stride, count };
-        yield* this.#sum(threadGroup, columns, rowLength, decisions);
+        const stored = this.#storeChunk(arena, x, from, to);
+        const decisions = yield* isRough && this.#mayBeRough
+          ? this.#roughSums(model, threadGroup, arena, stored)
+          : this.#exactSums(model, threadGroup, arena, stored, sequence(to - from));
         visit(this.#subtractRho(decisions, from), from);
       } finally {
         arena.release();
       }
       yield;
     }
+  }
+
+  /** The sums for the stored rows `ids`, in float64. */
+  *#exactSums(
+    model: ModelRecord,
+    threadGroup: ThreadGroup,
+    arena: Arena,
+    stored: StoredRows,
+    ids: Int32Array,
+  ): Pausable<Decisions> {
+    const role = this.#linear ? "list" : "columns";
+    const columns = new PackedRows(arena, this.#kernel, stored, ids.length, role);
+    const sums = newSums(arena, this.#rho.length, ids.length);
+    columns.load(threadGroup.thread.routines, ids);
+    yield* this.#sum(model, threadGroup, columns, stored.nnz / stored.count, sums);
+    return sums;
+  }
+
+  /** The sums in float32, and again in float64 for the rows whose label that leaves in doubt. */
+  *#roughSums(
+    model: ModelRecord,
+    threadGroup: ThreadGroup,
+    arena: Arena,
+    stored: StoredRows,
+  ): Pausable<Decisions> {
+    const { count } = stored;
+    const { batches, bound } = this.#rough ??= {
+      batches: this.#batchesOf(model, bindKernel(this.arena, this.#kernel, 4)),
+      bound: new ErrorBound(arena.heap, this.#kernel, model, this.#vectors),
+    };
+    const columns = new PackedRows(arena, batches.kernel, stored, count, "columns");
+    const sums = newSums(arena, 2 * this.#rho.length, count);
+    columns.load(threadGroup.thread.routines, sequence(count));
+    sums.values.fill(0);
+    yield* batches.addTo(sums, threadGroup, columns);
+    const doubtful = bound.join(sums, stored);
+    if (doubtful.length === 0) return sums;
+    if (doubtful.length > MOST_DOUBTFUL * count) this.#mayBeRough = false;
+    const exact = yield* this.#exactSums(model, threadGroup, arena, stored, doubtful);
+    for (let pair = 0; pair < this.#rho.length; pair++) {
+      doubtful.forEach((row, k) =>
+        sums.values[pair * sums.stride + row] = exact.values[pair * exact.stride + k]
+      );
+    }
+    return sums;
   }
 
   #loadSingle(x: CsrMatrix, features: FeatureSet): { columns: PackedRows; sums: Float64Array } {
@@ -201,42 +248,31 @@ export class Predictor {
     return this.#single;
   }
 
-  #loadChunk(arena: Arena, x: CsrMatrix, from: number, to: number): PackedRows {
-    const count = to - from;
+  #storeChunk(arena: Arena, x: CsrMatrix, from: number, to: number): StoredRows {
+    if (this.#features) return storeRows(arena, x, this.#features, from, to);
     const chunk = this.#chunkRows;
-    const stored = this.#features
-      ? storeRows(arena, x, this.#features, from, to)
-      : tableRows(count);
-    const columns = new PackedRows(
-      arena,
-      this.#kernel,
-      stored,
-      count,
-      this.#linear ? "list" : "columns",
-    );
     const { f64 } = arena.heap;
     const table = this.#kernel.data / 8;
-    if (this.#serials) {
-      forEachKernelRow(x, this.#serials, from, to, (row, values) => {
-        for (let k = 0; k < values.length; k++) f64[table + k * chunk + row - from] = values[k];
-      });
-    }
-    for (let k = 0; k < count; k++) columns.ids[k] = k;
-    return columns.pack(this.engine.thread.routines, count);
+    forEachKernelRow(x, this.#serials!, from, to, (row, values) => {
+      for (let k = 0; k < values.length; k++) f64[table + k * chunk + row - from] = values[k];
+    });
+    return tableRows(to - from);
   }
 
   *#sum(
+    model: ModelRecord,
     threadGroup: ThreadGroup,
     columns: PackedRows,
     rowLength: number,
-    { values, stride }: Decisions,
+    decisions: Decisions,
   ): Pausable {
+    const { values, stride } = decisions;
     values.fill(0);
-    for (const { job, rows } of this.#batches) {
-      yield* job.run(threadGroup, rows, columns, values.byteOffset, 8 * stride);
-      yield;
+    if (!this.#linear) {
+      this.#exact ??= this.#batchesOf(model, this.#kernel);
+      return yield* this.#exact.addTo(decisions, threadGroup, columns);
     }
-    for (let pair = 0; this.#linear && pair < this.#rho.length; pair++) {
+    for (let pair = 0; pair < this.#rho.length; pair++) {
       const weights = this.#linear.weights + 8 * pair * this.#kernel.features;
       const sums = values.byteOffset + 8 * pair * stride;
       yield* this.#linear.job.runWeights(threadGroup, weights, columns, rowLength, sums);
@@ -261,16 +297,30 @@ export class Predictor {
   }
 }
 
+function suitsFloat32({ svmType, labels, rho }: ModelRecord, kernel: Kernel): boolean {
+  const hasLabels = !isRegression(svmType) && rho.length > 0;
+  const gains = !isLinear(kernel) && kernel.method !== TABLE && kernel.method !== MERGE &&
+    labels.length <= ROUGH_CLASSES_A_NANOSECOND * kernel.cost;
+  return hasLabels && gains && kernel.error < 1e-3 * kernel.largest;
+}
+
+/** Room for `outputs` sums for each of `count` rows. */
+function newSums(arena: Arena, outputs: number, count: number): Decisions {
+  const stride = roundUp(count, 2 * TILE_COLUMNS);
+  const values = arena.heap.doubles(arena.allocate(8 * outputs * stride), outputs * stride);
+  return { values, stride, count };
+}
+
 /** Computes the decision values of a model that is used only this once. */
 export function* decideOnce(
   model: ModelRecord,
   x: CsrMatrix,
-  threads: number | undefined,
+  options: DecideOptions,
   visit: DecisionVisitor,
 ): Pausable {
   const predictor = new Predictor(sharedEngine(), model);
   try {
-    yield* predictor.decide(x, threads, visit);
+    yield* predictor.decide(model, x, options, visit);
   } finally {
     predictor.close();
   }

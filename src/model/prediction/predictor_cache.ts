@@ -9,7 +9,7 @@ import { type Pausable, waitForOthers } from "../../common/pausable.ts";
 import { onEngineClosed, sharedEngine } from "../../engine/shared_engine.ts";
 import type { CsrMatrix } from "../../matrix/csr_matrix.ts";
 import type { ModelRecord } from "../model_record.ts";
-import { decideOnce, type DecisionVisitor, Predictor } from "./predictor.ts";
+import { decideOnce, type DecideOptions, type DecisionVisitor, Predictor } from "./predictor.ts";
 
 const NEW_MODELS = 32;
 const NEW_MODEL_BYTES = 96 << 20;
@@ -60,7 +60,7 @@ function open(entry: Entry, model: ModelRecord): Predictor {
 export function* decideCached(
   model: ModelRecord,
   x: CsrMatrix,
-  threads: number | undefined,
+  options: DecideOptions,
   visit: DecisionVisitor,
 ): Pausable {
   let entry = entries.get(model);
@@ -69,11 +69,11 @@ export function* decideCached(
     collected.register(model, entry);
   }
   if (entry.isBusy) yield* waitForOthers(() => !entry.isBusy);
-  if (entry.isBusy) return yield* decideOnce(model, x, threads, visit);
+  if (entry.isBusy) return yield* decideOnce(model, x, options, visit);
   const predictor = open(entry, model);
   entry.isBusy = true;
   try {
-    yield* predictor.decide(x, threads, visit);
+    yield* predictor.decide(model, x, options, visit);
   } finally {
     entry.isBusy = false;
   }

@@ -50,6 +50,13 @@ export function addFourRows<T>(
   }
 }
 
+/** One load takes the whole term: its coefficient is the first lane. */
+function withTerm(sum: v128, term: usize, scratch: usize, stride: usize): v128 {
+  const whole = v128.load(term);
+  const row = scratch + <usize> i32x4.extract_lane(whole, <u8> (R.TERM_PLACE / 4)) * stride;
+  return madd<f64>(v128.shuffle<f64>(whole, whole, 0, 0), v128.load(row), sum);
+}
+
 /**
  * The terms from `term` up to `end`, for the first vector of scratch rows alone: the sums stay
  * in a register until the output changes.
@@ -66,11 +73,16 @@ export function addNarrowTerms(
     const output = field(term, R.TERM_OUTPUT);
     const out = outputs + output * outputStride;
     let sum = v128.load(out);
-    do {
-      const coefficient = v128.load64_splat(term + R.TERM_COEFFICIENT);
-      sum = madd<f64>(coefficient, v128.load(scratch + field(term, R.TERM_PLACE) * stride), sum);
-      term += R.TERM_SIZE;
-    } while (term < end && field(term, R.TERM_OUTPUT) == output);
+    for (; term + 3 * R.TERM_SIZE < end; term += 4 * R.TERM_SIZE) {
+      if (field(term, 3 * R.TERM_SIZE + R.TERM_OUTPUT) != output) break;
+      sum = withTerm(sum, term, scratch, stride);
+      sum = withTerm(sum, term + R.TERM_SIZE, scratch, stride);
+      sum = withTerm(sum, term + 2 * R.TERM_SIZE, scratch, stride);
+      sum = withTerm(sum, term + 3 * R.TERM_SIZE, scratch, stride);
+    }
+    for (; term < end && field(term, R.TERM_OUTPUT) == output; term += R.TERM_SIZE) {
+      sum = withTerm(sum, term, scratch, stride);
+    }
     v128.store(out, sum);
   }
 }

@@ -91,7 +91,7 @@ export function applyShape<T>(
   }
 }
 
-/** `applyShape` of a Gaussian, for the first vector of each of `count` scratch rows. */
+/** `applyShape` of a Gaussian, for the first column of `count` scratch rows, two rows a vector. */
 export function narrowGaussian(
   kernel: usize,
   row: usize,
@@ -101,12 +101,11 @@ export function narrowGaussian(
   norms: usize,
 ): void {
   const weight = weightOf<f64>(kernel);
-  for (const end = ownNorms + (count << 3); ownNorms < end; ownNorms += 8, row += stride) {
-    v128.store(
-      row,
-      decay<f64>(
-        distance<f64>(v128.load(row), v128.load(norms), v128.load64_splat(ownNorms), weight),
-      ),
-    );
+  const norm = v128.load64_splat(norms);
+  for (const end = ownNorms + (count << 3); ownNorms < end; ownNorms += 16, row += 2 * stride) {
+    const both = v128.load64_lane(row + stride, v128.load64_zero(row), 1);
+    const values = decay<f64>(distance<f64>(both, norm, v128.load(ownNorms), weight));
+    v128.store64_lane(row + stride, values, 1);
+    v128.store64_lane(row, values, 0);
   }
 }

@@ -1,0 +1,130 @@
+/**
+ * Finds the rows whose label float32 may have got wrong. The bound holds for the worst case of
+ * every rounding, so all other rows have the label that float64 gives.
+ *
+ * With u = 2^-24, a float32 sum of m products is off by at most m u times the sum of their sizes,
+ * and a few more u cover the rounding of inputs and constants. For rows a and b, that sum is at
+ * most |a| |b| in a dot product, and (|a| + |b|)^2 in a distance.
+ * @module
+ */
+import { sequence } from "../../common/arrays.ts";
+import { type Kernel, largestValue } from "../../engine/kernel/kernel.ts";
+import { DENSE, DIFFERENCE, GAUSSIAN, SIGMOID } from "../../engine/kernel/records.ts";
+import type { StoredRows } from "../../engine/kernel/stored_rows.ts";
+import type { Heap } from "../../engine/memory/heap.ts";
+import { classCount, type ModelRecord } from "../model_record.ts";
+import { type Decisions, forEachCoefficient } from "./decisions.ts";
+
+const ROUNDING = 2 ** -24;
+/** Roundings besides those of the sum: before it, and in the kernel's shape. */
+const OTHER_ROUNDINGS = 12;
+/** Covers the errors of errors, and those of float64. */
+const SAFETY = 1.1;
+/** What underflow can do to a kernel value. */
+const UNDERFLOW = 2 ** -60;
+
+/** The length of each stored row, from the kernel's centre if it has one. It errs on the long side. */
+function lengthsOf(heap: Heap, rows: StoredRows, { data, features }: Kernel): Float64Array {
+  const centre = data ? heap.doubles(data, features) : new Float64Array(features);
+  const indptr = heap.ints(rows.indptr, rows.count + 1);
+  const indices = heap.ints(rows.indices, rows.nnz);
+  const values = heap.doubles(rows.values, rows.nnz);
+  const ofZeros = centre.reduce((total, value) => total + value * value, 0) * (1 + 1e-9);
+  return heap.doubles(rows.outside, rows.count).map((outside, row) => {
+    let squares = outside + ofZeros;
+    for (let k = indptr[row], end = indptr[row + 1]; k < end; k++) {
+      squares += values[k] * (values[k] - 2 * centre[indices[k]]);
+    }
+    return Math.sqrt(squares);
+  });
+}
+
+/** The error of one model's float32 decision values. */
+export class ErrorBound {
+  readonly #heap: Heap;
+  readonly #kernel: Kernel;
+  readonly #rho: readonly number[];
+  readonly #classes: number;
+  /** The relative error of a sum of products. */
+  readonly #rounding: number;
+  readonly #longestVector: number;
+  /** For each decision function, the sum of its coefficients' sizes. */
+  readonly #weights: Float64Array;
+
+  constructor(heap: Heap, kernel: Kernel, model: ModelRecord, vectors: StoredRows) {
+    const isDense = kernel.method === DENSE || kernel.method === DIFFERENCE;
+    this.#heap = heap;
+    this.#kernel = kernel;
+    this.#rho = model.rho;
+    this.#classes = classCount(model);
+    this.#rounding = ROUNDING *
+      ((isDense ? kernel.features : vectors.longestRow) + OTHER_ROUNDINGS);
+    this.#longestVector = lengthsOf(heap, vectors, kernel).reduce((a, b) => Math.max(a, b), 0);
+    const weights = this.#weights = new Float64Array(model.rho.length);
+    forEachCoefficient(model, (_, pair, coefficient) => weights[pair] += Math.abs(coefficient));
+  }
+
+  /** For rows of these lengths, a kernel value is off by at most `relative` of itself, plus `absolute`. */
+  #errorsAt(lengths: Float64Array): { relative: Float64Array; absolute: Float64Array } {
+    const kernel = this.#kernel;
+    const { shape, gamma, coef0, degree } = kernel;
+    const own = OTHER_ROUNDINGS * ROUNDING;
+    const longest = this.#longestVector;
+    const rounding = SAFETY * this.#rounding;
+    if (shape === GAUSSIAN) {
+      const relative = lengths.map((length) =>
+        Math.expm1(gamma * rounding * (longest + length) ** 2 + own)
+      );
+      return { relative, absolute: relative.map((share) => UNDERFLOW * (1 + share)) };
+    }
+    const share = Math.expm1(degree * (rounding + own));
+    const absolute = lengths.map((length) =>
+      shape === SIGMOID
+        ? rounding * (gamma * longest * length + Math.abs(coef0)) + own
+        : share * largestValue(kernel, longest * length) + UNDERFLOW
+    );
+    return { relative: new Float64Array(lengths.length), absolute };
+  }
+
+  /**
+   * Takes the sums of the positive terms, followed by those of the negative ones, and adds the
+   * second to the first. Returns the rows in which the errors could change who wins the vote.
+   */
+  join({ values, stride, count }: Decisions, rows: StoredRows): Int32Array {
+    const classes = this.#classes;
+    const { relative, absolute } = this.#errorsAt(lengthsOf(this.#heap, rows, this.#kernel));
+    const negatives = this.#rho.length * stride;
+    // The votes that are sure, as [class][row].
+    const wins = new Int32Array(classes * count);
+    const losses = new Int32Array(classes * count);
+    const hasOverflowed = new Uint8Array(count);
+    const vote = (pair: number, first: number, second: number): void => {
+      const rho = this.#rho[pair];
+      const weight = this.#weights[pair];
+      for (let row = 0, at = pair * stride; row < count; row++, at++) {
+        const error = relative[row] * (values[at] - values[at + negatives]) +
+          absolute[row] * weight;
+        const value = (values[at] += values[at + negatives]) - rho;
+        const isFirst = +(value > error);
+        const isSecond = +(value < -error);
+        wins[first + row] += isFirst;
+        losses[second + row] += isFirst;
+        wins[second + row] += isSecond;
+        losses[first + row] += isSecond;
+        if (!Number.isFinite(value)) hasOverflowed[row] = 1;
+      }
+    };
+    for (let a = 0, pair = 0; a < classes; a++) {
+      for (let b = a + 1; b < classes; b++) vote(pair++, a * count, b * count);
+    }
+    return sequence(count).filter((row) => {
+      let most = 0;
+      let contenders = 0;
+      for (let at = row; at < wins.length; at += count) most = Math.max(most, wins[at]);
+      for (let at = row; at < wins.length; at += count) {
+        if (classes - 1 - losses[at] >= most) contenders++;
+      }
+      return contenders > 1 || hasOverflowed[row] === 1;
+    });
+  }
+}

@@ -1,0 +1,61 @@
+import { sequence } from "../../common/arrays.ts";
+import type { Pausable } from "../../common/pausable.ts";
+import { Job, type ThreadGroup } from "../../engine/kernel/job.ts";
+import { type BoundKernel, PackedRows } from "../../engine/kernel/packed_rows.ts";
+import { BATCH_ROWS } from "../../engine/kernel/records.ts";
+import type { StoredRows } from "../../engine/kernel/stored_rows.ts";
+import type { Space } from "../../engine/memory/heap.ts";
+import type { Routines } from "../../engine/routines.ts";
+import type { ModelRecord } from "../model_record.ts";
+import { type Decisions, forEachCoefficient } from "./decisions.ts";
+
+/**
+ * A model's vectors, packed as the rows of jobs whose columns are the rows to predict. A job has a
+ * term for each non-zero coefficient, and an output for each decision function. In float32 the
+ * negative coefficients have a second set of outputs, so that the size of all terms is known too.
+ */
+export class VectorBatches {
+  readonly kernel: BoundKernel;
+  readonly #batches: { job: Job; rows: PackedRows }[] = [];
+
+  constructor(
+    space: Space,
+    routines: Routines,
+    kernel: BoundKernel,
+    model: ModelRecord,
+    stored: StoredRows,
+  ) {
+    const all = sequence(stored.count);
+    const perVector = model.coefficients.length / stored.count;
+    this.kernel = kernel;
+    for (let from = 0; from < stored.count; from += BATCH_ROWS) {
+      const ids = all.subarray(from, from + BATCH_ROWS);
+      const to = from + ids.length;
+      let terms = 0;
+      for (let k = from * perVector; k < to * perVector; k++) {
+        if (model.coefficients[k] !== 0) terms++;
+      }
+      const rows = new PackedRows(space, kernel, stored, ids.length, "rows");
+      const job = new Job(space, kernel, terms).placeInScratch();
+      // Each side takes the coefficients that do not have the sign beside its first output.
+      const sides = kernel.bytes === 8 ? [[0, 0]] : [[0, -1], [model.rho.length, 1]];
+      for (const [first, leftOut] of sides) {
+        const addTerm = (vector: number, pair: number, coefficient: number): void => {
+          if (Math.sign(coefficient) !== leftOut) {
+            job.addTerm(vector - from, coefficient, first + pair);
+          }
+        };
+        forEachCoefficient(model, addTerm, from, to);
+      }
+      this.#batches.push({ job, rows: rows.load(routines, ids) });
+    }
+  }
+
+  /** Adds the terms to the outputs, which lie in the heap. */
+  *addTo({ values, stride }: Decisions, threadGroup: ThreadGroup, columns: PackedRows): Pausable {
+    for (const { job, rows } of this.#batches) {
+      yield* job.run(threadGroup, rows, columns, values.byteOffset, 8 * stride);
+      yield;
+    }
+  }
+}
