@@ -1,5 +1,33 @@
+/** The solver's passes over its variables' keys, which are float64. See `solver/working_set.ts`. */
+export interface KeyScans {
+  /**
+   * Each variable's two keys are its two terms, plus and minus the product of its column. Writes the
+   * least of each kind at `least`, and returns the sum of the products.
+   */
+  fillKeys(
+    riseKeys: number,
+    fallKeys: number,
+    terms: number,
+    columns: number,
+    products: number,
+    count: number,
+    least: number,
+  ): number;
+  /** How many of the variables `from` up to `to` have a key of at most `limit`. */
+  countKeys(keys: number, from: number, to: number, limit: number): number;
+  /** Writes the first `most` of those at `out`, and returns how many it wrote. */
+  listKeys(
+    keys: number,
+    from: number,
+    to: number,
+    limit: number,
+    out: number,
+    most: number,
+  ): number;
+}
+
 /** The hot loops, on the records of `records.ts`. SIMD and plain TypeScript both provide them. */
-export interface Routines {
+export interface Routines extends Partial<KeyScans> {
   /** Prepares a list of rows for use as the rows or the columns of jobs with this kernel. */
   pack(kernel: number, packedRows: number, asColumns: boolean): void;
   /** Does one strip of a job. `scratch` is the calling thread's own. */

@@ -10,9 +10,10 @@
  */
 import type { Pausable } from "../common/pausable.ts";
 import type { Stack } from "../engine/memory/heap.ts";
+import type { KeyScans } from "../engine/routines.ts";
 import type { KernelMatrix } from "./kernel_matrix.ts";
 import { carryOn } from "./leap.ts";
-import { gapOf, type Group, type Program, restrict, survey } from "./program.ts";
+import { gapOf, type Group, type Program, restrict } from "./program.ts";
 import { MAX_VARIABLES, type Subproblem } from "./subproblem.ts";
 import { WorkingSet } from "./working_set.ts";
 
@@ -33,7 +34,8 @@ const MEDIUM_FROM_ROWS = 3200;
 const LEAP_SHARE = 0.5;
 /** A part has at most this share of its parent's matrix. */
 const PART_SHARE = 0.5;
-const LEAST_FREE_SHARE = 2 / 3;
+/** Shrinking waits until so few variables are active for each free one: the others seldom move. */
+const ACTIVE_A_FREE = 1.5;
 const MAX_STEPS_A_ROUND = 40_000;
 /** Below this share of the gradients' size, a gap is rounding noise. */
 const NOISE = 2 ** -50;
@@ -42,6 +44,7 @@ const NOISE = 2 ** -50;
 export interface Descent {
   subproblem: Subproblem;
   stack: Stack;
+  scans: KeyScans;
   /** For each depth, the most rows that a part has room for. */
   partRows: readonly number[];
   shrinking: boolean;
@@ -62,21 +65,41 @@ export function* descend(
   tolerance: number,
   depth: number = 0,
 ): Pausable<number> {
+  const { top } = descent.stack;
+  const gap = yield* runRounds(descent, matrix, program, tolerance, depth);
+  descent.stack.top = top;
+  return gap;
+}
+
+function* runRounds(
+  descent: Descent,
+  matrix: KernelMatrix,
+  program: Program,
+  tolerance: number,
+  depth: number,
+): Pausable<number> {
   const count = program.value.length;
-  const gradient = new Float64Array(count);
   const room = mostInPart(descent, matrix, depth);
   const isLarge = room >= LARGE_WORKING_SET;
   const size = matrix.ids.length < MEDIUM_FROM_ROWS ? SMALL_WORKING_SET : MEDIUM_WORKING_SET;
-  const workingSet = new WorkingSet(program, isLarge ? LARGE_WORKING_SET : size);
+  const workingSet = new WorkingSet(
+    descent.stack,
+    descent.scans,
+    program,
+    isLarge ? LARGE_WORKING_SET : size,
+  );
   const roundsALeap = isLarge ? Infinity : Math.ceil(LEAP_SHARE * count / size);
   let earlier: Float64Array | undefined;
   for (let rounds = 0, hasShrunk = false;; rounds++) {
     if ((rounds + 1) % roundsALeap === 0 && count > size) {
       const now = program.value.slice();
-      if (earlier) yield* carryOn(matrix, program, earlier, size);
+      if (earlier && workingSet.free > size) {
+        yield* carryOn(matrix, program, earlier);
+        workingSet.update();
+      }
       earlier = now;
     }
-    const groups = survey(program, matrix.products, gradient);
+    const groups = workingSet.survey(matrix.products);
     const gap = gapOf(groups);
     if (!descent.onGap(gap, depth > 0)) return gap;
     const before = descent.iterations;
@@ -84,16 +107,10 @@ export function* descend(
 
     // A plain round follows each shrunk one, to bring in the variables that were wrongly left out.
     const mayShrink: boolean = descent.shrinking && rounds > 0 && !hasShrunk;
-    const active: Int32Array | undefined = mayShrink
-      ? activeVariables(
-        program,
-        gradient,
-        groups,
-        Math.max(room, MAX_VARIABLES),
-        isLarge ? room : size,
-      )
-      : undefined;
-    const chosen = active ?? workingSet.choose(gradient, groups);
+    const worthwhile = isLarge ? room : Math.max(size, Math.floor(ACTIVE_A_FREE * workingSet.free));
+    const most = Math.min(worthwhile, Math.max(room, MAX_VARIABLES));
+    const active: Int32Array | undefined = mayShrink ? workingSet.active(groups, most) : undefined;
+    const chosen = active ?? workingSet.choose(groups);
     const gain = active || chosen.length === count
       ? SHRUNK_GAIN
       : isLarge
@@ -103,9 +120,10 @@ export function* descend(
     if (chosen.length > MAX_VARIABLES) {
       yield* descendPart(descent, matrix, program, chosen, goal, depth + 1);
     } else {
-      descent.subproblem.loadVariables(program, chosen, gradient, groups);
+      descent.subproblem.loadVariables(program, chosen, matrix.products, groups);
       yield* solveRound(descent, matrix, program, goal);
     }
+    workingSet.update(chosen);
     hasShrunk = active !== undefined;
     if (descent.iterations === before && !hasShrunk) return gap;
   }
@@ -143,33 +161,6 @@ function isNoise(groups: readonly Group[], gap: number): boolean {
     if (highest > lowest) size = Math.max(size, Math.abs(lowest), Math.abs(highest));
   }
   return gap < NOISE * size;
-}
-
-/**
- * The variables that are free or part of a violating pair. Undefined if there are over `most`, or
- * over `few` while many of them are still on a bound: most of those will never move.
- */
-function activeVariables(
-  { value, lower, upper }: Program,
-  gradient: Float64Array,
-  groups: readonly Group[],
-  most: number,
-  few: number,
-): Int32Array | undefined {
-  const active = new Int32Array(most + 1);
-  let count = 0;
-  let free = 0;
-  for (const { from, to, lowest, highest } of groups) {
-    for (let v = from; v < to; v++) {
-      const mayRise = +(value[v] < upper[v]);
-      const mayFall = +(value[v] > lower[v]);
-      active[count] = v;
-      count += (+(gradient[v] <= highest) & mayRise) | (+(gradient[v] >= lowest) & mayFall);
-      free += mayRise & mayFall;
-      if (count > most) return undefined;
-    }
-  }
-  return count > few && free < LEAST_FREE_SHARE * count ? undefined : active.subarray(0, count);
 }
 
 function* descendPart(

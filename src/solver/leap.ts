@@ -73,15 +73,12 @@ export function* carryOn(
   matrix: KernelMatrix,
   program: Program,
   earlier: Float64Array,
-  leastFree: number,
 ): Pausable {
   const { value, lower, upper } = program;
   const guess = value.slice();
-  let free = 0;
   for (let v = 0; v < value.length; v++) {
     if (value[v] === lower[v] || value[v] === upper[v]) continue;
     guess[v] += MOMENTUM * (value[v] - earlier[v]);
-    free++;
   }
-  if (free > leastFree) yield* leap(matrix, program, guess);
+  yield* leap(matrix, program, guess);
 }

@@ -59,10 +59,17 @@ export function restrict(program: Program, active: Int32Array): Program {
 
 /** Fills in `gradient` and returns the groups that have variables. */
 export function survey(program: Program, products: Float64Array, gradient: Float64Array): Group[] {
-  const { split, value: { length } } = program;
+  return groupsOf(program, (from, to) => surveyGroup(program, products, gradient, from, to));
+}
+
+/** What `describe` makes of each group that has variables. */
+export function groupsOf(
+  { split, value: { length } }: Program,
+  describe: (from: number, to: number) => Group,
+): Group[] {
   const groups: Group[] = [];
-  if (split > 0) groups.push(surveyGroup(program, products, gradient, 0, split));
-  if (split < length) groups.push(surveyGroup(program, products, gradient, split, length));
+  if (split > 0) groups.push(describe(0, split));
+  if (split < length) groups.push(describe(split, length));
   return groups;
 }
 
@@ -79,9 +86,8 @@ function surveyGroup(
   for (let v = from; v < to; v++) {
     const g = gradient[v] = products[column[v]] + linear[v];
     total += g;
-    // Each test alone is as good as random, and a wrong guess at a branch takes longer than both.
-    if (+(g < lowest) & +(value[v] < upper[v])) lowest = g;
-    if (+(g > highest) & +(value[v] > lower[v])) highest = g;
+    if (g < lowest && value[v] < upper[v]) lowest = g;
+    if (g > highest && value[v] > lower[v]) highest = g;
   }
   if (!Number.isFinite(total)) lowest = highest = NaN;
   return { from, to, lowest, highest };

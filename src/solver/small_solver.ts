@@ -14,6 +14,7 @@ import { Workspace } from "./workspace.ts";
 /** The most rows in a small program. */
 export const SMALL_ROWS = 32;
 const MAX_STEPS = 2000;
+const NO_PRODUCTS = new Float64Array(SMALL_ROWS);
 
 /**
  * Solves a small program as one subproblem in float64. With many classes there are very many such
@@ -52,7 +53,7 @@ export class SmallSolver {
     subproblem.loadVariables(
       program,
       this.#variables[first.length],
-      program.linear,
+      NO_PRODUCTS,
       [],
       ids.length,
     );

@@ -5,9 +5,11 @@ import { isLinear, type Kernel, OVERFLOW } from "../engine/kernel/kernel.ts";
 import type { Precision } from "../engine/kernel/packed_rows.ts";
 import type { StoredRows } from "../engine/kernel/stored_rows.ts";
 import { measure } from "../engine/memory/heap.ts";
+import type { KeyScans } from "../engine/routines.ts";
 import { coldStart } from "./cold_start.ts";
 import { descend, type Descent } from "./descent.ts";
 import { KernelMatrix } from "./kernel_matrix.ts";
+import { plainKeyScans } from "./key_scans.ts";
 import { leap } from "./leap.ts";
 import { approach, approachBytes, LEAST_LINEAR_VARIABLES } from "./linear/approach.ts";
 import { SparseRows } from "./linear/linear_rows.ts";
@@ -23,6 +25,7 @@ import {
 import { exactSpace, float64Error, refineProducts, sampledError } from "./rounding.ts";
 import type { StopReason } from "./stop_reason.ts";
 import { MAX_VARIABLES, Subproblem } from "./subproblem.ts";
+import { keyArrays } from "./working_set.ts";
 import { type Resources, Workspace } from "./workspace.ts";
 
 /**
@@ -92,7 +95,7 @@ export interface Solution {
 interface State {
   work: Workspace;
   matrix: KernelMatrix;
-  tools: Pick<Descent, "stack" | "subproblem" | "partRows">;
+  tools: Pick<Descent, "stack" | "scans" | "subproblem" | "partRows">;
 }
 
 /** Solves programs on one kernel matrix, sharing cached rows between them. */
@@ -122,6 +125,7 @@ export class Solver {
   ): number {
     return measure((stack) => {
       const { work } = newState(new Workspace(threadGroup, stack, data, kernel, 8, count), count);
+      keyArrays(stack, 2 * count);
       exactSpace(work, count);
       if (isLinear(kernel)) stack.allocate(approachBytes(kernel.features));
       // This must not fall as the count rises, since one stack serves programs of many sizes.
@@ -286,18 +290,22 @@ function* begin(
 }
 
 function newState(work: Workspace, count: number): State {
+  const { routines } = work.threadGroup.thread;
   const tools = {
     stack: work.stack,
+    scans: routines.fillKeys ? routines as KeyScans : plainKeyScans(work.stack.heap),
     partRows: partRowsOf(work, count),
     subproblem: new Subproblem(work, count),
   };
   return { work, tools, matrix: new KernelMatrix(work, count) };
 }
 
-/** What the matrix of a part takes of the stack, at either precision. */
+/** What a part takes of the stack, at either precision. */
 function partBytes(work: Workspace, rows: number): number {
   const kernel = { ...work.kernel, bytes: 8 as const };
-  return measure((stack) => new KernelMatrix({ ...work, kernel, stack }, rows));
+  return measure((
+    stack,
+  ) => [new KernelMatrix({ ...work, kernel, stack }, rows), keyArrays(stack, rows)]);
 }
 
 /** The most rows in a part at each depth. A part that fits in a subproblem needs no matrix. */

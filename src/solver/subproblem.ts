@@ -1,4 +1,4 @@
-import { roundUp } from "../common/arrays.ts";
+import { roundUp, sequence } from "../common/arrays.ts";
 import type { Pausable } from "../common/pausable.ts";
 import { pooledDoubles } from "../common/pool.ts";
 import { PackedRows, padded } from "../engine/kernel/packed_rows.ts";
@@ -10,7 +10,7 @@ import { plainOptimize } from "./smo.ts";
 import * as R from "./subproblem_record.ts";
 import { mostEntries, type Workspace } from "./workspace.ts";
 
-const CAPACITY = 640;
+const CAPACITY = R.SUB_CAPACITY;
 /** The most variables in a subproblem, leaving room to pad each of two groups. */
 export const MAX_VARIABLES = CAPACITY - 2 * R.SUB_PADDING;
 
@@ -79,7 +79,7 @@ export class Subproblem {
   loadVariables(
     program: Program,
     chosen: Int32Array,
-    gradient: Float64Array,
+    products: Float64Array,
     groups: Group[],
     columns: number = 0,
   ): void {
@@ -106,7 +106,8 @@ export class Subproblem {
       const v = slots[slot] = k < chosen.length ? chosen[k] : -1;
       positions[slot] = v >= 0 ? program.column[v] : idle.pop() ?? positions[slot - 1];
       if (v < 0) continue;
-      out[slot] = gradient[v] - (slot < split ? firstMiddle : secondMiddle);
+      out[slot] = products[positions[slot]] + program.linear[v] -
+        (slot < split ? firstMiddle : secondMiddle);
       out[count + slot] = program.value[v];
       out[2 * count + slot] = program.lower[v];
       out[3 * count + slot] = program.upper[v];
@@ -122,33 +123,29 @@ export class Subproblem {
     const columns = this.#columns;
     stack.heap.setWord(this.#record + R.SUB_STRIDE, stride);
     if (missing.length === 0) return;
-    // Half of the values will do, except from a table, which a user need not have made symmetric.
-    const mirror = kernel.method === TABLE ? undefined : routines.mirror;
     const idOf = (slot: number): number => matrix.ids[this.#positions[slot]];
-    const width = mirror ? missing.length : this.#count;
-    for (let k = 0; k < width; k++) columns.ids[k] = idOf(mirror ? missing[k] : k);
-    columns.pack(routines, width);
+    const place = (slot: number, row: number): void => job.place(row, this.#block + slot * stride);
     job.clearTerms();
-    for (let from = 0; from < missing.length; from += BATCH_ROWS) {
-      const count = Math.min(BATCH_ROWS, missing.length - from);
-      for (let row = 0; row < count; row++) {
-        job.place(row, this.#block + missing[from + row] * stride);
-        rows.ids[row] = idOf(missing[from + row]);
-      }
-      rows.pack(routines, count);
-      yield* mirror
-        ? job.runTriangle(threadGroup, rows, columns, from)
-        : job.run(threadGroup, rows, columns);
+    // Half of the values will do, except from a table, which a user need not have made symmetric.
+    if (routines.mirror && kernel.method !== TABLE) {
+      missing.forEach(place);
+      yield* job.run(threadGroup, columns.load(routines, missing.map(idOf)), columns);
+      this.#missing.set(missing);
+      return routines.mirror(
+        this.#block,
+        stride,
+        this.#count,
+        this.#missing.byteOffset,
+        missing.length,
+        kernel.bytes,
+      );
     }
-    this.#missing.set(missing);
-    mirror?.(
-      this.#block,
-      stride,
-      this.#count,
-      this.#missing.byteOffset,
-      missing.length,
-      kernel.bytes,
-    );
+    columns.load(routines, sequence(this.#count).map(idOf));
+    for (let from = 0; from < missing.length; from += BATCH_ROWS) {
+      const batch = missing.slice(from, from + BATCH_ROWS);
+      batch.forEach(place);
+      yield* job.run(threadGroup, rows.load(routines, batch.map(idOf)), columns);
+    }
   }
 
   #stride(bytes: number): number {

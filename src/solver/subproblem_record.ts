@@ -21,3 +21,4 @@ export const SUB_MAX_STEPS = 36;
 export const SUB_SIZE = 40;
 export const SUB_PADDING = 8;
 export const SUB_INDEX_BITS = 10;
+export const SUB_CAPACITY = 640;

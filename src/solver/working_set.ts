@@ -1,109 +1,188 @@
 import { sequence } from "../common/arrays.ts";
-import type { Group, Program } from "./program.ts";
+import type { Space } from "../engine/memory/heap.ts";
+import type { KeyScans } from "../engine/routines.ts";
+import { type Group, groupsOf, type Program } from "./program.ts";
 
-/** Picks the variables of each round. */
+/** A limit on the keys is bisected at most so often, until it lets in no more than this excess. */
+const BISECTIONS = 16;
+const EXCESS = 1.15;
+
+type Span = Pick<Group, "from" | "to">;
+
+interface KeyArrays {
+  /** [variable][rise, fall]: what the keys are without the products. */
+  terms: Float64Array;
+  riseKeys: Float64Array;
+  fallKeys: Float64Array;
+  least: Float64Array;
+  columns: Int32Array;
+  listed: Int32Array;
+}
+
+/** The arrays of a working set, for `count` variables. Reading keys may go three past the end. */
+export function keyArrays(space: Space, count: number): KeyArrays {
+  const doubles = (length: number): Float64Array =>
+    space.heap.doubles(space.allocate(8 * length), length);
+  const ints = (length: number): Int32Array => space.heap.ints(space.allocate(4 * length), length);
+  return {
+    terms: doubles(2 * count),
+    riseKeys: doubles(count + 3),
+    fallKeys: doubles(count + 3),
+    least: doubles(2),
+    columns: ints(count),
+    listed: ints(count),
+  };
+}
+
+/**
+ * Picks the variables of each round. A variable's key for rising is its gradient, and that for
+ * falling the negative, so the least keys gain most. A key is infinite if the bound is in the way.
+ */
 export class WorkingSet {
+  /** How many variables lie between their bounds. */
+  free = 0;
   readonly #program: Program;
   readonly #size: number;
-  readonly #isChosen: Uint8Array;
-  readonly #candidates: Int32Array;
-  readonly #keys: Float64Array;
+  readonly #scans: KeyScans;
+  readonly #arrays: KeyArrays;
   /** The last round's variables, those that were new in it first. */
   #last: number[] = [];
 
-  constructor(program: Program, size: number) {
-    const count = program.value.length;
+  constructor(space: Space, scans: KeyScans, program: Program, size: number) {
     this.#program = program;
     this.#size = size;
-    this.#isChosen = new Uint8Array(count);
-    this.#candidates = new Int32Array(2 * size);
-    this.#keys = new Float64Array(2 * size);
+    this.#scans = scans;
+    this.#arrays = keyArrays(space, program.value.length);
+    this.#arrays.columns.set(program.column);
+    this.#arrays.terms.fill(Infinity);
+    this.update();
+  }
+
+  /** Must hear of each variable whose value has changed; by default, of all. */
+  update(changed?: Int32Array): void {
+    const { linear, lower, upper, value } = this.#program;
+    const { terms } = this.#arrays;
+    let free = this.free;
+    for (let k = 0, count = (changed ?? value).length; k < count; k++) {
+      const v = changed ? changed[k] : k;
+      const rise = value[v] < upper[v] ? linear[v] : Infinity;
+      const fall = value[v] > lower[v] ? -linear[v] : Infinity;
+      free += +(rise === -fall) - +(terms[2 * v] === -terms[2 * v + 1]);
+      terms[2 * v] = rise;
+      terms[2 * v + 1] = fall;
+    }
+    this.free = free;
+  }
+
+  /** As `survey` in program.ts, for products in the heap. It sets the keys for one `active` or `choose`. */
+  survey(products: Float64Array): Group[] {
+    const { riseKeys, fallKeys, terms, columns, least } = this.#arrays;
+    return groupsOf(this.#program, (from, to) => {
+      const total = this.#scans.fillKeys(
+        riseKeys.byteOffset + 8 * from,
+        fallKeys.byteOffset + 8 * from,
+        terms.byteOffset + 16 * from,
+        columns.byteOffset + 4 * from,
+        products.byteOffset,
+        to - from,
+        least.byteOffset,
+      );
+      if (!Number.isFinite(total)) least.fill(NaN);
+      return { from, to, lowest: least[0], highest: -least[1] };
+    });
+  }
+
+  /** The variables that are free or part of a violating pair; undefined if there are over `most`. */
+  active(groups: readonly Group[], most: number): Int32Array | undefined {
+    const { riseKeys, fallKeys, listed } = this.#arrays;
+    // A free variable counts for both ways.
+    let count = -this.free;
+    for (const group of groups) {
+      count += this.#count(riseKeys, group, group.highest) +
+        this.#count(fallKeys, group, -group.lowest);
+    }
+    if (count > most) return undefined;
+    count = 0;
+    for (const group of groups) {
+      const end = count + this.#list(fallKeys, group, -group.lowest, most - count, count);
+      for (let k = count; k < end; k++) riseKeys[listed[k]] = -Infinity;
+      count += this.#list(riseKeys, group, group.highest, most - count, count);
+    }
+    return listed.slice(0, count);
   }
 
   /**
    * The variables that most want to rise and to fall, plus, for up to half of the set, the free
    * ones of the last round: without them the rounds undo each other's work. Sorted.
    */
-  choose(gradient: Float64Array, groups: readonly Group[]): Int32Array {
-    const { value, lower, upper } = this.#program;
-    const isChosen = this.#isChosen;
-    if (value.length <= this.#size) return sequence(value.length);
-    const kept: number[] = [];
+  choose(groups: readonly Group[]): Int32Array {
+    const { riseKeys, fallKeys, terms, listed } = this.#arrays;
+    const count = listed.length;
+    if (count <= this.#size) return sequence(count);
+    const kept = this.#last.filter((v) => terms[2 * v] === -terms[2 * v + 1]).slice(
+      0,
+      this.#size / 2,
+    );
     const chosen: number[] = [];
-    for (const v of this.#last) {
-      isChosen[v] = kept.length < this.#size / 2 && value[v] > lower[v] && value[v] < upper[v]
-        ? 1
-        : 0;
-      if (isChosen[v]) kept.push(v);
-    }
+    for (const v of kept) riseKeys[v] = fallKeys[v] = Infinity;
     let lists = 2 * groups.length;
     for (const group of groups) {
-      for (let sign = 1; sign >= -1; sign -= 2) {
+      for (let side = 0; side < 2; side++) {
         const share = Math.floor((this.#size - kept.length - chosen.length) / lists--);
-        const count = this.#listCandidates(gradient, group, sign, share);
-        if (count > share) moveLeastToFront(this.#keys, this.#candidates, count, share);
-        for (let k = Math.min(count, share) - 1; k >= 0; k--) {
-          chosen.push(this.#candidates[k]);
-          isChosen[this.#candidates[k]] = 1;
-        }
+        if (side === 0) this.#take(riseKeys, group, group.lowest, group.highest, share, chosen);
+        else this.#take(fallKeys, group, -group.highest, -group.lowest, share, chosen);
       }
     }
     this.#last = chosen.concat(kept);
-    return Int32Array.from(this.#last).sort();
+    // Listing them once more puts them in order.
+    for (const v of this.#last) riseKeys[v] = -Infinity;
+    return listed.slice(0, this.#list(riseKeys, { from: 0, to: count }, -Infinity, count));
   }
 
-  /**
-   * Lists the variables that would gain by rising (sign 1) or falling (-1); the best have the least
-   * keys. Whenever the list is full, only the `wanted` best stay, and later ones must beat those.
-   */
-  #listCandidates(gradient: Float64Array, group: Group, sign: number, wanted: number): number {
-    const { value, lower, upper } = this.#program;
-    const isChosen = this.#isChosen;
-    const candidates = this.#candidates;
-    const keys = this.#keys;
-    const bound = sign > 0 ? upper : lower;
-    let threshold = sign > 0 ? group.highest : -group.lowest;
-    let count = 0;
-    for (let v = group.from, to = group.to; v < to; v++) {
-      const key = sign * gradient[v];
-      if ((+(key < threshold) & +(value[v] !== bound[v])) === 0 || isChosen[v] === 1) continue;
-      keys[count] = key;
-      candidates[count++] = v;
-      if (count < keys.length) continue;
-      moveLeastToFront(keys, candidates, count, wanted);
-      threshold = keys[count = wanted];
+  /** Adds to `chosen` about the `wanted` least keys from `low` to `high`, and takes them out of the running. */
+  #take(
+    keys: Float64Array,
+    group: Span,
+    low: number,
+    high: number,
+    wanted: number,
+    chosen: number[],
+  ): void {
+    if (!(low < high)) return;
+    const { riseKeys, fallKeys, listed } = this.#arrays;
+    const end = chosen.length + wanted;
+    let within = this.#count(keys, group, high);
+    for (let left = BISECTIONS; left > 0 && within > EXCESS * wanted; left--) {
+      const middle = low + (high - low) / 2;
+      const count = this.#count(keys, group, middle);
+      if (count <= wanted) low = middle;
+      else {
+        high = middle;
+        within = count;
+      }
     }
-    return count;
+    for (const limit of [low, high]) {
+      const count = this.#list(keys, group, limit, end - chosen.length);
+      for (let k = 0; k < count; k++) {
+        chosen.push(listed[k]);
+        riseKeys[listed[k]] = fallKeys[listed[k]] = Infinity;
+      }
+    }
   }
-}
 
-/** Hoare's selection: afterwards the first `wanted` of the `count` items have the least keys, and the next one follows them. */
-function moveLeastToFront(
-  keys: Float64Array,
-  items: Int32Array,
-  count: number,
-  wanted: number,
-): void {
-  for (let left = 0, right = count - 1; left < right;) {
-    const a = keys[left];
-    const b = keys[(left + right) >> 1];
-    const c = keys[right];
-    const pivot = Math.max(Math.min(a, b), Math.min(Math.max(a, b), c));
-    let i = left;
-    let j = right;
-    while (i <= j) {
-      while (keys[i] < pivot) i++;
-      while (keys[j] > pivot) j--;
-      if (i > j) break;
-      const key = keys[i];
-      const item = items[i];
-      keys[i] = keys[j];
-      items[i++] = items[j];
-      keys[j] = key;
-      items[j--] = item;
-    }
-    if (wanted <= j) right = j;
-    else if (wanted >= i) left = i;
-    else return;
+  #count(keys: Float64Array, { from, to }: Span, limit: number): number {
+    return this.#scans.countKeys(keys.byteOffset, from, to, limit);
+  }
+
+  /** Fills `listed` from `first` on. */
+  #list(
+    keys: Float64Array,
+    { from, to }: Span,
+    limit: number,
+    most: number,
+    first: number = 0,
+  ): number {
+    const out = this.#arrays.listed.byteOffset + 4 * first;
+    return this.#scans.listKeys(keys.byteOffset, from, to, limit, out, most);
   }
 }

@@ -10,7 +10,7 @@ import { BATCH_ROWS } from "../engine/kernel/records.ts";
 import type { StoredRows } from "../engine/kernel/stored_rows.ts";
 import type { Stack } from "../engine/memory/heap.ts";
 import type { CacheRegion } from "./row_cache.ts";
-import { SUB_PADDING } from "./subproblem_record.ts";
+import { SUB_CAPACITY, SUB_PADDING } from "./subproblem_record.ts";
 
 /** The memory and threads that a solver works with. */
 export interface Resources {
@@ -49,7 +49,7 @@ export class Workspace {
     this.stack = stack;
     this.data = data;
     this.kernel = bindKernel(stack, kernel, bytes);
-    this.job = new Job(stack, this.kernel, BATCH_ROWS);
+    this.job = new Job(stack, this.kernel, BATCH_ROWS, SUB_CAPACITY);
     this.rows = new PackedRows(stack, this.kernel, data, mostEntries(count, BATCH_ROWS), "rows");
     if (isLinear(kernel)) this.weights = stack.allocate(8 * kernel.features);
   }

@@ -31,9 +31,9 @@ export class Job {
   readonly #terms: number;
   #termCount = 0;
 
-  constructor(space: Space, kernel: BoundKernel, maxTerms: number) {
+  constructor(space: Space, kernel: BoundKernel, maxTerms: number, maxRows: number = R.BATCH_ROWS) {
     this.#address = space.allocate(R.JOB_SIZE);
-    this.#places = space.allocate(4 * (R.BATCH_ROWS + R.TILE_ROWS));
+    this.#places = space.allocate(4 * (maxRows + R.TILE_ROWS));
     this.#terms = space.allocate(R.TERM_SIZE * maxTerms);
     const heap = this.#heap = space.heap;
     this.#kernel = kernel;
@@ -67,34 +67,16 @@ export class Job {
     this.#termCount = 0;
   }
 
-  /** Computes `rows` against `columns`, and adds the terms to outputs `stride` bytes apart. */
+  /**
+   * Computes `rows` against `columns`, and adds the terms to outputs `stride` bytes apart. If the
+   * two are one list, it computes little more than the triangle from the diagonal on.
+   */
   run(
     threadGroup: ThreadGroup,
     rows: PackedRows,
     columns: PackedRows,
     outputs: number = 0,
     stride: number = 0,
-  ): Pausable {
-    return this.#run(threadGroup, rows, columns, outputs, stride, -1);
-  }
-
-  /** Computes rows that are the columns from `first` on: at least their values from the diagonal on. */
-  runTriangle(
-    threadGroup: ThreadGroup,
-    rows: PackedRows,
-    columns: PackedRows,
-    first: number,
-  ): Pausable {
-    return this.#run(threadGroup, rows, columns, 0, 0, first);
-  }
-
-  #run(
-    threadGroup: ThreadGroup,
-    rows: PackedRows,
-    columns: PackedRows,
-    outputs: number,
-    stride: number,
-    diagonal: number,
   ): Pausable {
     const heap = this.#heap;
     const { cost, bytes, method } = this.#kernel;
@@ -104,12 +86,11 @@ export class Job {
     heap.setWord(this.#address + R.JOB_WEIGHTS, 0);
     heap.setWord(this.#address + R.JOB_OUTPUT, outputs);
     heap.setWord(this.#address + R.JOB_OUTPUT_STRIDE, stride);
-    heap.setWord(this.#address + R.JOB_DIAGONAL, diagonal);
     // An inverted index is searched once a strip, and cached rows read best in long runs.
     const prefersLong = method === R.INVERTED || rows.count <= R.BATCH_ROWS / 8;
     const columnCost = rows.count * cost * bytes / 4 + this.#termCount * TERM_COST;
     const usual = (prefersLong ? MAX_STRIP_BYTES : STRIP_BYTES) / bytes;
-    const width = diagonal < 0 || method === R.INVERTED ? usual : TRIANGLE_STEP;
+    const width = rows !== columns || method === R.INVERTED ? usual : TRIANGLE_STEP;
     return this.#runStrips(threadGroup, columns, width, columnCost);
   }
 

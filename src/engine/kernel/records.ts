@@ -69,6 +69,7 @@ export const PACKED_SIZE = 40;
 // A job computes kernel rows, then adds coefficient * row to an output for each of its terms.
 // It is cut into strips of columns, which threads take one at a time.
 export const JOB_KERNEL = 0;
+/** If these are the columns themselves, only the values from the diagonal on are sure to be computed. */
 export const JOB_ROWS = 4;
 export const JOB_COLUMNS = 8;
 /** A place for each row, padded to a whole tile. */
@@ -83,9 +84,7 @@ export const JOB_OUTPUT = 32;
 /** 1 if row k of the job is at scratch row k, and every term is of such a row. */
 export const JOB_IS_SCRATCH = 36;
 export const JOB_OUTPUT_STRIDE = 40;
-/** If not -1, row k is column k + this, and only its values from that column on are needed. */
-export const JOB_DIAGONAL = 44;
-export const JOB_SIZE = 48;
+export const JOB_SIZE = 44;
 
 export const TERM_COEFFICIENT = 0; // f64
 export const TERM_PLACE = 8;
@@ -93,7 +92,7 @@ export const TERM_PLACE = 8;
 export const TERM_OUTPUT = 12;
 export const TERM_SIZE = 16;
 
-/** The most rows in one job. */
+/** The most rows in one job, unless all have addresses. */
 export const BATCH_ROWS = 256;
 /** A place up to this number is a row of the thread's scratch; a larger one is an address. */
 export const LAST_SCRATCH_ROW = 256;

@@ -2,3 +2,4 @@
 export { add, dot, gather, mirror, pack, runStrip } from "../../engine/kernel/assembly/index";
 export { optimize } from "./smo";
 export { eliminate } from "./cholesky";
+export { countKeys, fillKeys, listKeys } from "./key_scans";

@@ -1,5 +1,5 @@
 // Dense tiles of 4 rows by 2 vectors of columns, held in eight registers.
-//   rows:    [feature][4 rows]
+//   rows:    [feature][4 rows], with `rowStep` bytes from one feature to the next
 //   columns: [tile][feature][TILE_BYTES]
 // Every load is bounds-checked, so the rows are loaded as vectors and spread by shuffles.
 import { TILE_BYTES, TILE_ROWS } from "../records";
@@ -17,6 +17,7 @@ function step<T, Op>(a: v128, b: v128, total: v128): v128 {
 /** Writes `bytes` of each of four output rows. */
 export function denseTiles<T, Op>(
   rows: usize,
+  rowStep: usize,
   columns: usize,
   features: usize,
   bytes: usize,
@@ -25,11 +26,11 @@ export function denseTiles<T, Op>(
   out2: usize,
   out3: usize,
 ): void {
-  const rowsEnd = rows + features * TILE_ROWS * sizeof<T>();
+  const rowsEnd = rows + features * rowStep;
   for (let at: usize = 0; at < bytes; at += TILE_BYTES) {
     const zero = broadcast<T>(0);
     let l0 = zero, l1 = zero, l2 = zero, l3 = zero, r0 = zero, r1 = zero, r2 = zero, r3 = zero;
-    for (let row = rows; row < rowsEnd; row += TILE_ROWS * sizeof<T>()) {
+    for (let row = rows; row < rowsEnd; row += rowStep) {
       const right = v128.load(columns, 16);
       const left = v128.load(columns);
       columns += TILE_BYTES;

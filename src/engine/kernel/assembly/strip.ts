@@ -17,6 +17,8 @@ let from: usize = 0;
 let bytes: usize = 0;
 /** How many of the job's rows the strip computes. */
 let count: usize = 0;
+/** Whether the job's rows are its columns, and so are packed as columns. */
+let isTriangle = false;
 let scratch: usize = 0;
 let scratchStride: usize = 0;
 /** Whether the job is one float64 column of scratch rows in order: a row to predict. */
@@ -42,11 +44,14 @@ function denseBlock<T, Op>(kernel: usize, rows: usize, columns: usize, places: u
   const isTriangular = field(kernel, R.KERNEL_IS_TRIANGULAR) != 0;
   const tiles = isTriangular ? 1 : RESIDENT_BYTES / (features * R.TILE_BYTES + 1) + 1;
   const width = tiles * R.TILE_BYTES;
+  const rowStep: usize = isTriangle ? R.TILE_BYTES : R.TILE_ROWS * sizeof<T>();
   for (let at: usize = 0; at < bytes; at += width) {
     const depth = isTriangular ? (from + at + width) / sizeof<T>() : features;
     for (let row: usize = 0; row < count; row += R.TILE_ROWS) {
+      const lane = row * sizeof<T>() & (rowStep - 1);
       denseTiles<T, Op>(
-        field(rows, R.PACKED_COPY) + row * sizeof<T>() * features,
+        field(rows, R.PACKED_COPY) + (row * sizeof<T>() - lane) * features + lane,
+        rowStep,
         field(columns, R.PACKED_COPY) + (from + at) * features,
         depth,
         smaller(width, bytes - at),
@@ -91,6 +96,7 @@ function countBlock<T>(kernel: usize, rows: usize, columns: usize, places: usize
     for (let row: usize = 0; row < count; row++) {
       const id = word(ids, row), out = locate(word(places, row)) + at;
       const first = indices + (word(indptr, id) << 2), end = indices + (word(indptr, id + 1) << 2);
+      const own = load<f32>(field(rows, R.PACKED_NORMS) + (row << 2));
       countRow<T>(
         first,
         end,
@@ -99,7 +105,7 @@ function countBlock<T>(kernel: usize, rows: usize, columns: usize, places: usize
         out,
         smaller(width, bytes - at),
         powers,
-        powers != 0 ? factorOf(load<f32>(field(rows, R.PACKED_NORMS) + (row << 2))) : 0,
+        powers == 0 || isTriangle ? own : factorOf(own),
         field(columns, R.PACKED_NORMS) + from + at,
       );
     }
@@ -215,10 +221,8 @@ export function runStripAs<T>(job: usize, strip: usize, threadScratch: usize): v
   const first = strip * width;
   const end = smaller(first + width, field(field(job, R.JOB_COLUMNS), R.PACKED_COUNT));
   if (field(job, R.JOB_WEIGHTS) != 0) return addWeightedSums(job, first, end);
-  const diagonal = <i32> field(job, R.JOB_DIAGONAL);
-  if (<i32> end <= diagonal) return;
-  count = field(field(job, R.JOB_ROWS), R.PACKED_COUNT);
-  if (diagonal >= 0) count = smaller(count, end - diagonal);
+  isTriangle = field(job, R.JOB_ROWS) == field(job, R.JOB_COLUMNS);
+  count = isTriangle ? end : field(field(job, R.JOB_ROWS), R.PACKED_COUNT);
   from = first * sizeof<T>();
   bytes = ((end - first) * sizeof<T>() + R.TILE_BYTES - 1) / R.TILE_BYTES * R.TILE_BYTES;
   scratch = threadScratch;
