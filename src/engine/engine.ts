@@ -103,18 +103,23 @@ export class Engine {
     return new Arena(this.allocator);
   }
 
+  /** How many threads `work` nanoseconds are worth: the time that one more saves must pay for its start. */
+  threadsWorth(work: number): number {
+    return this.#mayStartWorkers ? 1 + Math.floor(Math.sqrt(work / (2 * START_COST))) : 1;
+  }
+
   /**
-   * The threads for about `work` nanoseconds of work: at most `threads`, by default all cores.
-   * Workers are started while the time that one more saves is worth its start.
+   * Starts the workers that the work is worth. The group has room for `threads`, by default all
+   * cores, so that workers who start later join in.
    */
   threadGroup(threads: number | undefined, work: number): ThreadGroup {
-    const most = Math.min(threads ?? coreCount(), C.MAX_THREADS);
-    const wanted = Math.min(most, 1 + Math.floor(Math.sqrt(work / (2 * START_COST))));
+    const size = Math.min(threads ?? coreCount(), C.MAX_THREADS);
+    const wanted = Math.min(size, this.threadsWorth(work));
     this.thread.beat();
     for (let index = 1; this.#mayStartWorkers && index < wanted; index++) {
       if (!this.#isRunning(index)) this.#startWorker(index);
     }
-    return { thread: this.thread, size: Math.min(most, this.thread.control[C.THREADS]) };
+    return { thread: this.thread, size };
   }
 
   #startWorker(index: number): void {

@@ -39,7 +39,11 @@ const TABLE_COST = 3;
 const SPARE_BYTES = 256 * MB;
 
 /** A linear fit takes about as long as computing so many kernel values a row. */
-const LINEAR_PASSES = 1500;
+const LINEAR_PASSES = 500;
+/** Nanoseconds before a training's pace is believed. Until then, much of it is compiling. */
+const FIRST_LOOK = 250e6;
+/** A large cost can make the work so many times its estimate. */
+const HARD_FACTOR = 30;
 
 /** A generous guess at what a training takes of the heap, besides its cache. */
 const BYTES_A_VALUE = 60;
@@ -170,6 +174,7 @@ export class TaskRunner {
       kernels,
       basis: needsBasis(this.#settings, y.length) ? planBasis(this.#settings, y) : undefined,
     };
+    const recruit = this.#recruiter();
     let done = 0;
     for (const batch of inBatches(tasks)) {
       const arena = this.#engine.arena();
@@ -180,13 +185,31 @@ export class TaskRunner {
           common,
           batch,
           fits / own,
-          (count) => onProgress((done + count) / fits),
+          (count) => {
+            recruit((done + count) / fits);
+            onProgress((done + count) / fits);
+          },
         );
       } finally {
         arena.release();
       }
       done += own;
     }
+  }
+
+  /** Takes the share that is done, and starts more workers if the work turns out to be long. */
+  #recruiter(): (share: number) => void {
+    const start = performance.now();
+    let nextLook = FIRST_LOOK;
+    return (share) => {
+      const elapsed = 1e6 * (performance.now() - start);
+      if (elapsed < nextLook) return;
+      nextLook = 1.5 * elapsed;
+      this.#engine.threadGroup(
+        this.#settings.threads,
+        elapsed * Math.max(0, Math.min(1, 1 / share - 1)),
+      );
+    };
   }
 
   /** `batches` is about how many such batches there are. `onProgress` hears how many fits are done. */
@@ -203,7 +226,11 @@ export class TaskRunner {
     );
     const threadGroup = this.#engine.threadGroup(this.#settings.threads, work * batches);
     const largest = tasks.reduce((most, task) => Math.max(most, task.rows.length), 0);
-    const solvers = largest >= LARGE_SET ? 1 : Math.min(threadGroup.size, tasks.length);
+    const likely = Math.max(
+      this.#engine.threadCount,
+      this.#engine.threadsWorth(HARD_FACTOR * work * batches),
+    );
+    const solvers = largest >= LARGE_SET ? 1 : Math.min(threadGroup.size, tasks.length, likely);
     const plan: Plan = {
       ...common,
       ...storeTasks(arena, tasks),
