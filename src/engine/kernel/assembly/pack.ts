@@ -118,6 +118,24 @@ function invert<T>(packedRows: usize, features: usize): void {
   }
 }
 
+/** A longer list would push its first rows out of the cache again. */
+const MOST_TOUCHED: usize = 4096;
+/** Keeps the loads of `touchRows` from being dropped. */
+let touched: usize = 0;
+
+/** Scattered rows are seldom in the cache. With no branch between them, their misses overlap. */
+function touchRows(packedRows: usize, count: usize): void {
+  const ids = field(packedRows, R.PACKED_IDS), indptr = field(packedRows, R.PACKED_INDPTR);
+  const indices = field(packedRows, R.PACKED_INDICES), values = field(packedRows, R.PACKED_VALUES);
+  let any: usize = 0;
+  for (let entry: usize = 0; entry < count; entry++) {
+    const first = word(indptr, word(ids, entry)), end = word(indptr, word(ids, entry) + 1);
+    any |= word(indices, first) | word(indices, end) | word(values, 2 * first) |
+      word(values, 2 * end) | word(values, first + end);
+  }
+  touched |= any;
+}
+
 export function packRows<T>(kernel: usize, packedRows: usize, asColumns: bool): void {
   const method = <i32> field(kernel, R.KERNEL_METHOD);
   const shape = <i32> field(kernel, R.KERNEL_SHAPE);
@@ -129,6 +147,7 @@ export function packRows<T>(kernel: usize, packedRows: usize, asColumns: bool): 
   const capacity = (count + padding - 1) / padding * padding;
   memory.fill(norms, 0, capacity * sizeof<T>());
 
+  if (count <= MOST_TOUCHED && method <= R.PANEL) touchRows(packedRows, count);
   let groupBytes: usize = 0;
   if (method == R.DENSE || method == R.DIFFERENCE) {
     groupBytes = asColumns ? R.TILE_BYTES : R.TILE_ROWS * sizeof<T>();
