@@ -47,12 +47,13 @@ export function* coldStart(
     return reached < goal;
   }
 
-  const mayPay = room > 0 && value.some((each) => each !== 0);
+  if (room === 0 || value.every((each) => each === 0)) {
+    return yield* matrix.setProducts(coefficientsOf(program, matrix.ids.length));
+  }
   const stride = Math.ceil(value.length / Math.min(SAMPLE_SHARE * matrix.ids.length, room / 2));
-  const sampled = mayPay && all.filter((v) => isSampled(column[v], stride));
-  const sample = sampled && sampled.length <= room && widened(program, sampled);
-  const isSolved = sample && (yield* solveRoughly(sampled, sample));
-  if (!isSolved || freeShare(sample) > MOST_FREE) {
+  const sampled = all.filter((v) => isSampled(column[v], stride));
+  const sample = sampled.length <= room ? widened(program, sampled) : undefined;
+  if (!sample || !(yield* solveRoughly(sampled, sample)) || freeShare(sample) > MOST_FREE) {
     return yield* matrix.setProducts(byColumn(all, program));
   }
 

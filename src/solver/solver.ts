@@ -1,17 +1,12 @@
 import { extent, norm } from "../common/arrays.ts";
 import type { Pausable } from "../common/pausable.ts";
-import type { ThreadGroup } from "../engine/kernel/job.ts";
 import { isLinear, type Kernel, OVERFLOW } from "../engine/kernel/kernel.ts";
 import type { Precision } from "../engine/kernel/packed_rows.ts";
 import type { StoredRows } from "../engine/kernel/stored_rows.ts";
-import { measure } from "../engine/memory/heap.ts";
-import type { KeyScans } from "../engine/routines.ts";
 import { coldStart } from "./cold_start.ts";
 import { descend, type Descent } from "./descent.ts";
-import { KernelMatrix } from "./kernel_matrix.ts";
-import { plainKeyScans } from "./key_scans.ts";
 import { leap } from "./leap.ts";
-import { approach, approachBytes, LEAST_LINEAR_VARIABLES } from "./linear/approach.ts";
+import { approach, LEAST_LINEAR_VARIABLES } from "./linear/approach.ts";
 import { SparseRows } from "./linear/linear_rows.ts";
 import {
   bestLevelOf,
@@ -22,10 +17,9 @@ import {
   type Program,
   survey,
 } from "./program.ts";
-import { exactSpace, float64Error, refineProducts, sampledError } from "./rounding.ts";
+import { float64Error, refineProducts, sampledError } from "./rounding.ts";
+import { newState, type State } from "./solver_state.ts";
 import type { StopReason } from "./stop_reason.ts";
-import { MAX_VARIABLES, Subproblem } from "./subproblem.ts";
-import { keyArrays } from "./working_set.ts";
 import { type Resources, Workspace } from "./workspace.ts";
 
 /**
@@ -50,9 +44,6 @@ const NOISE_MARGIN = 10;
 const NOISY_ROUNDS = 50;
 /** So many times, a run whose fresh gradients disagree with its own goes on from those. */
 const RESTARTS = 3;
-/** Parts go this many levels down, and take at most this much memory at the first. */
-const MAX_DEPTH = 4;
-const MAX_PART_BYTES = 256 << 20;
 
 export interface SolverSettings {
   tolerance: number;
@@ -92,12 +83,6 @@ export interface Solution {
   stopReason: StopReason;
 }
 
-interface State {
-  work: Workspace;
-  matrix: KernelMatrix;
-  tools: Pick<Descent, "stack" | "scans" | "subproblem" | "partRows">;
-}
-
 /** Solves programs on one kernel matrix, sharing cached rows between them. */
 export class Solver {
   readonly #resources: Resources;
@@ -114,28 +99,6 @@ export class Solver {
     this.#kernel = kernel;
     this.#ids = ids;
     this.#base = resources.stack.top;
-  }
-
-  /** The size of stack that a solver needs for `count` rows. */
-  static byteLength(
-    threadGroup: ThreadGroup,
-    kernel: Kernel,
-    data: StoredRows,
-    count: number,
-  ): number {
-    return measure((stack) => {
-      const { work } = newState(new Workspace(threadGroup, stack, data, kernel, 8, count), count);
-      keyArrays(stack, 2 * count);
-      exactSpace(work, count);
-      if (isLinear(kernel)) stack.allocate(approachBytes(kernel.features));
-      // This must not fall as the count rises, since one stack serves programs of many sizes.
-      for (let depth = 0; depth < MAX_DEPTH; depth++) {
-        const rows = Math.ceil(count / 2 ** (depth + 1));
-        if (rows > MAX_VARIABLES) {
-          stack.allocate(Math.min(partBytes(work, rows), MAX_PART_BYTES / 2 ** depth));
-        }
-      }
-    });
   }
 
   *solve(program: Program, settings: SolverSettings, start?: Start): Pausable<Solution> {
@@ -287,36 +250,6 @@ function* begin(
   if (start.products?.precision === work.kernel.bytes) matrix.products.set(start.products.values);
   else yield* matrix.setProducts(coefficientsOf(program, matrix.ids.length));
   if (start.guess) yield* leap(matrix, program, start.guess);
-}
-
-function newState(work: Workspace, count: number): State {
-  const { routines } = work.threadGroup.thread;
-  const tools = {
-    stack: work.stack,
-    scans: routines.fillKeys ? routines as KeyScans : plainKeyScans(work.stack.heap),
-    partRows: partRowsOf(work, count),
-    subproblem: new Subproblem(work, count),
-  };
-  return { work, tools, matrix: new KernelMatrix(work, count) };
-}
-
-/** What a part takes of the stack, at either precision. */
-function partBytes(work: Workspace, rows: number): number {
-  const kernel = { ...work.kernel, bytes: 8 as const };
-  return measure((
-    stack,
-  ) => [new KernelMatrix({ ...work, kernel, stack }, rows), keyArrays(stack, rows)]);
-}
-
-/** The most rows in a part at each depth. A part that fits in a subproblem needs no matrix. */
-function partRowsOf(work: Workspace, count: number): number[] {
-  const limits: number[] = [];
-  for (let rows = Math.ceil(count / 2); rows > MAX_VARIABLES && limits.length < MAX_DEPTH;) {
-    const room = MAX_PART_BYTES / 2 ** limits.length;
-    if (partBytes(work, rows) <= room) limits.push(rows);
-    rows = Math.ceil(rows / 2);
-  }
-  return limits;
 }
 
 /** The gap falls about geometrically, so its logarithm measures the way gone. */

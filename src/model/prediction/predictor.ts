@@ -1,7 +1,7 @@
 import { extent, roundUp, sequence } from "../../common/arrays.ts";
 import type { Pausable } from "../../common/pausable.ts";
 import type { Engine } from "../../engine/engine.ts";
-import { Job, type ThreadGroup } from "../../engine/kernel/job.ts";
+import type { ThreadGroup } from "../../engine/kernel/job.ts";
 import {
   isLinear,
   type Kernel,
@@ -12,7 +12,6 @@ import {
 import { bindKernel, type BoundKernel, PackedRows } from "../../engine/kernel/packed_rows.ts";
 import { COLUMN_PADDING, INVERTED, MERGE, TABLE, TILE_BYTES } from "../../engine/kernel/records.ts";
 import {
-  addStoredRow,
   fillRows,
   reserveRows,
   type StoredRows,
@@ -27,9 +26,10 @@ import { isRegression } from "../../options/svm_types.ts";
 import { checkKernelWidth, forEachKernelRow, serialsOf } from "../../problem/precomputed.ts";
 import { kernelFunction } from "../kernel_function.ts";
 import type { ModelRecord } from "../model_record.ts";
-import { type Decisions, forEachCoefficient } from "./decisions.ts";
-import { ErrorBound } from "./doubtful_rows.ts";
+import type { Decisions } from "./decisions.ts";
+import { ErrorBound } from "./error_bound.ts";
 import { VectorBatches } from "./vector_batches.ts";
+import { WeightVectors } from "./weight_vectors.ts";
 
 /** Rows are predicted in chunks whose buffers take about this much. */
 const CHUNK_BYTES = 16 << 20;
@@ -74,8 +74,7 @@ export class Predictor {
   #serials?: Int32Array;
   #features?: FeatureSet;
   #chunkRows = 0;
-  /** For a linear model, f64[decision function][feature], and the job that applies it. */
-  #linear?: { weights: number; job: Job };
+  #linear?: WeightVectors;
   /** Room for one row, kept so that a loop over rows allocates nothing. */
   #single?: { stored: StoredRows; columns: PackedRows; sums: Float64Array };
   #exact?: VectorBatches;
@@ -123,21 +122,9 @@ export class Predictor {
       tableKernel(kernelFunction(model), arena.allocate(8 * width * chunk), chunk, 0);
     this.#kernel = bindKernel(arena, kernel, 8);
     const hasWeights = isLinear(kernel) && 8 * functions * width <= MAX_WEIGHT_BYTES;
-    if (hasWeights) this.#prepareWeights(model, stored);
+    if (hasWeights) this.#linear = new WeightVectors(arena, this.#kernel, model, stored);
     this.#vectors = stored;
     this.#mayBeRough = suitsFloat32(model, kernel);
-  }
-
-  #prepareWeights(model: ModelRecord, stored: StoredRows): void {
-    const { arena } = this;
-    const { features } = this.#kernel;
-    const count = model.rho.length * features;
-    const weights = arena.allocate(8 * count);
-    arena.heap.doubles(weights, count).fill(0);
-    forEachCoefficient(model, (vector, pair, coefficient) => {
-      addStoredRow(arena.heap, stored, vector, coefficient, weights + 8 * pair * features);
-    });
-    this.#linear = { weights, job: new Job(arena, this.#kernel, 0) };
   }
 
   #batchesOf(model: ModelRecord, kernel: BoundKernel): VectorBatches {
@@ -259,24 +246,17 @@ export class Predictor {
     return tableRows(to - from);
   }
 
-  *#sum(
+  #sum(
     model: ModelRecord,
     threadGroup: ThreadGroup,
     columns: PackedRows,
     rowLength: number,
     decisions: Decisions,
   ): Pausable {
-    const { values, stride } = decisions;
-    values.fill(0);
-    if (!this.#linear) {
-      this.#exact ??= this.#batchesOf(model, this.#kernel);
-      return yield* this.#exact.addTo(decisions, threadGroup, columns);
-    }
-    for (let pair = 0; pair < this.#rho.length; pair++) {
-      const weights = this.#linear.weights + 8 * pair * this.#kernel.features;
-      const sums = values.byteOffset + 8 * pair * stride;
-      yield* this.#linear.job.runWeights(threadGroup, weights, columns, rowLength, sums);
-    }
+    decisions.values.fill(0);
+    if (this.#linear) return this.#linear.addTo(decisions, threadGroup, columns, rowLength);
+    this.#exact ??= this.#batchesOf(model, this.#kernel);
+    return this.#exact.addTo(decisions, threadGroup, columns);
   }
 
   #subtractRho(decisions: Decisions, from: number): Decisions {

@@ -10,6 +10,7 @@ import type { Sweeps } from "../linear/coordinate_descent.ts";
 import type { DenseRows } from "../linear/linear_rows.ts";
 import { type Program, restrict } from "../program.ts";
 import { Solver } from "../solver.ts";
+import { solverBytes } from "../solver_state.ts";
 import type { Resources } from "../workspace.ts";
 
 export const MOST_TO_FINISH = 2500;
@@ -37,7 +38,7 @@ export function reserveFinish(
   width: number,
 ): void {
   const data = reserveRows(stack, count, count * width);
-  stack.allocate(Solver.byteLength(threadGroup, dotKernel(width, 1), data, count));
+  stack.allocate(solverBytes(threadGroup, dotKernel(width, 1), data, count));
 }
 
 /** Solves for the `active` variables, which are sorted, while the others stay. */

@@ -23,7 +23,7 @@ import { forEachKernelRow, trainingSerials } from "../../problem/precomputed.ts"
 import type { SvmProblem } from "../../problem/svm_problem.ts";
 import { BasisSolver } from "../../solver/basis/basis_solver.ts";
 import { MOST_TO_FINISH } from "../../solver/basis/finish.ts";
-import { Solver } from "../../solver/solver.ts";
+import { solverBytes } from "../../solver/solver_state.ts";
 import { needsBasis, planBasis } from "../vector_budget.ts";
 import { fitsOf, inBatches, storeTasks } from "./batches.ts";
 import { type Plan, readFit, recordLength, type Task, type ThreadMemory } from "./task.ts";
@@ -265,7 +265,7 @@ export class TaskRunner {
       ...kernels.map((kernel) =>
         basis
           ? BasisSolver.byteLength(threadGroup, kernel, this.#data, rows, basis.size)
-          : Solver.byteLength(threadGroup, kernel, this.#data, rows)
+          : solverBytes(threadGroup, kernel, this.#data, rows)
       ),
     );
     const stacks = [arena.allocate(stackBytes)];

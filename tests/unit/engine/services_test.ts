@@ -267,3 +267,27 @@ Deno.test("one long row among many short ones does not multiply the memory", () 
   // The rows take 7 MB, and their index in float64 10 MB; the parts as much again, twice.
   assert(engine.thread.heap.byteLength < 70 << 20, `${engine.thread.heap.byteLength >> 20} MB`);
 });
+
+Deno.test("a training that turns out to be long starts a worker, and a short one does not", () => {
+  const { x, labels } = synthetic({ rows: 1500 });
+  const now = performance.now.bind(performance);
+  const counts = [0, 400].map((pause) => {
+    const engine = newEngine();
+    let hasPaused = false;
+    let looks = 0;
+    // The clock all but stands still, except for one jump once the solver has begun.
+    performance.now = () => (hasPaused ? pause : 0) + ++looks / 1000;
+    const { routines } = engine.thread;
+    const optimize = (record: number) => (hasPaused = true, routines.optimize!(record));
+    Object.assign(engine.thread, { routines: { ...routines, optimize } });
+    try {
+      onEngine(engine, () => svm.svmTrain(labels, x, { threads: 2 }));
+    } finally {
+      performance.now = now;
+    }
+    const count = engine.threadCount;
+    engine.close();
+    return count;
+  });
+  assertEquals(counts, [1, 2]);
+});

@@ -114,6 +114,29 @@ Deno.test("large problems, solved part by part, meet the conditions too", () => 
   assertOptimal(data, { svmType: "nu_svr", gamma: 2, nu: 0.1 });
 });
 
+Deno.test("programs with nu, which start from a sample's solution, meet the conditions", () =>
+  quietly(() => {
+    const data = synthetic({ rows: 1500, features: 3 });
+    const random = uniform(5);
+    const uneven = data.x.map(() => 1 + 20 * random() ** 8);
+    for (const svmType of ["nu_svc", "one_class", "nu_svr"] as const) {
+      assertOptimal(data, { svmType, gamma: 1, nu: 0.6 });
+      assertOptimal(data, { svmType, gamma: 2, nu: 0.5 }, uneven);
+      // Nearly every variable is free, so the sample is of no use.
+      assertOptimal(data, { svmType, gamma: 300, nu: 0.1 });
+    }
+    // Too few rows of one class are in the sample to reach its sum.
+    const labels = data.labels.map((_, k) => k < 3 ? 1 : 2);
+    assertOptimal({ ...data, labels }, { svmType: "nu_svc", gamma: 20, nu: 0.0039 });
+  }));
+
+Deno.test("the conditions hold on 0/1 data, whose Gaussian is looked up", () => {
+  const data = synthetic({ rows: 700, features: 60, density: 0.2, binary: true });
+  // These rows share more features than the quick table holds.
+  for (let k = 0; k < 700; k += 20) data.x[k].fill(1, 0, 25);
+  for (const gamma of [0.01, 0.7, 2]) assertOptimal(data, { svmType: "c_svc", cost: 10, gamma });
+});
+
 Deno.test("the conditions hold at C = 32768, on unscaled data and far from zero", () => {
   const data = synthetic({ rows: 300, features: 3 });
   const moved = (move: (value: number, k: number) => number) => ({

@@ -1,0 +1,111 @@
+// Labels come from float32 wherever its error bound allows, and must be those of float64.
+import { assert, assertEquals, assertThrows } from "@std/assert";
+import * as svm from "../../../mod.ts";
+import { recordOf } from "../../../src/model/svm_model.ts";
+import { decide } from "../../../src/model/prediction/predict.ts";
+import { runBlocking } from "../../../src/common/pausable.ts";
+import { newEngine, onEngine, quietly, synthetic } from "../../support/data.ts";
+
+/** The vote on float64 decision values. A tie goes to the earlier class. */
+function voteOf(model: svm.SvmModel, values: number[]) {
+  const labels = model.getLabels().length > 0 ? model.getLabels() : [1, -1];
+  const votes = labels.map(() => 0);
+  let pair = 0;
+  for (let a = 0; a < labels.length; a++) {
+    for (let b = a + 1; b < labels.length; b++) votes[values[pair++] > 0 ? a : b]++;
+  }
+  return labels[votes.indexOf(Math.max(...votes))];
+}
+
+/** Rows on both sides of the boundary, from 2^-20 to 2^-40 of the way between two rows from it. */
+function nearBoundary(model: svm.SvmModel, x: number[][]) {
+  const rows: number[][] = [];
+  for (let k = 0; k + 1 < x.length && rows.length < 100; k += 2) {
+    let [inside, outside] = [x[k], x[k + 1]];
+    const label = model.predict(inside);
+    if (model.predict(outside) === label) continue;
+    for (let halvings = 1; halvings <= 40; halvings++) {
+      const middle = inside.map((value, at) => (value + outside[at]) / 2);
+      if (model.predict(middle) === label) inside = middle;
+      else outside = middle;
+      if (halvings >= 20 && halvings % 5 === 0) rows.push(inside, outside);
+    }
+  }
+  return rows;
+}
+
+/** How many rows have a first decision value that differs, when only labels are wanted. */
+function roughRows(model: svm.SvmModel, x: svm.CsrMatrix, exact: number[][]) {
+  let count = 0;
+  runBlocking(decide(recordOf(model), x, {}, (decisions, from) => {
+    for (let row = 0; row < decisions.count; row++) {
+      count += +(decisions.values[row] !== exact[from + row][0]);
+    }
+  }, true));
+  return count;
+}
+
+const CASES: [string, Parameters<typeof synthetic>[0], string][] = [
+  ["dense rows", { features: 40 }, "-c 10 -g 0.05"],
+  ["few features and four classes", { features: 10, classes: 4 }, "-c 10 -g 1"],
+  ["sparse rows", { features: 80, density: 0.15 }, "-c 10 -g 0.1"],
+  ["very sparse rows", { features: 1500, density: 0.008 }, "-c 10 -g 0.1"],
+  ["a polynomial", { features: 20, classes: 3 }, "-t 1 -r 1"],
+  ["a sigmoid", { features: 20 }, "-t 3 -g 0.01"],
+  ["one class", { features: 20 }, "-s 2 -n 0.7"],
+];
+
+for (const [name, shape, flags] of CASES) {
+  Deno.test(`labels are those of float64 next to the boundary, with ${name}`, () =>
+    quietly(() => {
+      const { x, labels } = synthetic({ rows: 3800, ...shape });
+      const model = svm.svmTrain(labels.slice(0, 1300), x.slice(0, 1300), flags);
+      const near = nearBoundary(model, x);
+      const rows = svm.CsrMatrix.fromRows([...near, ...x]);
+      assert(near.length >= 100);
+      for (const backend of ["fused", "simd"] as const) {
+        onEngine(newEngine(backend), () => {
+          const exact = model.predictValues(rows, { threads: 1 });
+          assertEquals(
+            model.predict(rows, { threads: 1 }),
+            exact.map((values) => voteOf(model, values)),
+          );
+          assert(roughRows(model, rows, exact) > x.length / 2, "most rows stay in float32");
+        });
+      }
+    }));
+}
+
+Deno.test("labels of 0/1 rows are those of float64, with the boundary put through one of them", () => {
+  // Some rows share over 15 features with a vector, which is looked up in another way.
+  const { x, labels } = synthetic({ rows: 4000, features: 60, density: 0.2, binary: true });
+  for (let k = 0; k < x.length; k += 50) x[k].fill(1, 0, 25);
+  const trained = svm.svmTrain(labels.slice(0, 1800), x.slice(0, 1800), "-g 0.05");
+  const rows = svm.CsrMatrix.fromRows(x);
+  const values = trained.predictValues(rows).flat();
+  for (const row of [1, 2, 50, 100, 1999, 2050]) {
+    for (const offset of [-1e-11, 1e-11]) {
+      const shift = values[row] + offset;
+      const model = svm.SvmModel.fromString(
+        `${trained}`.replace(/^rho .*/m, `rho ${trained.solves[0].rho + shift}`),
+      );
+      assertEquals(model.predict(rows), values.map((value) => voteOf(model, [value - shift])));
+      if (row === 1) assert(roughRows(model, rows, model.predictValues(rows)) > x.length / 2);
+    }
+  }
+});
+
+Deno.test("rows beyond the range of float32 get float64's label, or its error", () => {
+  const { x, labels } = synthetic({ rows: 3000, features: 20 });
+  const wild = x.map((row, k) => k % 100 === 7 ? row.map((value) => value * 10 ** (k / 50)) : row);
+  for (const flags of ["-t 2", "-t 1", "-t 3 -g 0.01"]) {
+    const model = svm.svmTrain(labels.slice(0, 1500), x.slice(0, 1500), flags);
+    assertEquals(
+      model.predict(wild),
+      model.predictValues(wild).map((values) => voteOf(model, values)),
+    );
+    if (flags !== "-t 1") continue;
+    const rows = x.with(2500, x[0].map((value) => value * 1e200));
+    assertThrows(() => model.predict(rows), RangeError, "row 2500 overflowed");
+  }
+});
