@@ -65,3 +65,11 @@ export function spreadOf(values: Float64Array): number {
   const mean = values.reduce((total, value) => total + value / values.length, 0);
   return Math.sqrt(values.reduce((total, value) => total + (value - mean) ** 2 / values.length, 0));
 }
+
+/** The numbers below `count` that pass a test. It takes a fraction of the time of `filter`. */
+export function where(count: number, test: (k: number) => boolean): Int32Array {
+  const found = new Int32Array(count);
+  let length = 0;
+  for (let k = 0; k < count; k++) if (test(k)) found[length++] = k;
+  return found.subarray(0, length);
+}

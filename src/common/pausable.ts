@@ -1,3 +1,5 @@
+import { nextTurn } from "./next_turn.ts";
+
 /**
  * Long work is written once, as a generator that pauses every few milliseconds. The two drivers
  * here turn it into a blocking call or into one that leaves the event loop free.
@@ -59,8 +61,7 @@ export function* waitForOthers(isReady: () => boolean): Pausable {
 function schedule(): void {
   if (isScheduled || queue.length === 0) return;
   isScheduled = true;
-  // Not setImmediate: in Deno, a chain of those keeps signals from being delivered.
-  setTimeout(runSlice);
+  nextTurn(runSlice);
 }
 
 /** The work at the front of the queue runs until the slice ends, and then goes to the back. */

@@ -1,3 +1,5 @@
+import { nextTurn } from "../common/next_turn.ts";
+
 /** How long reading or writing holds the event loop before it lets other callbacks run. */
 const SLICE_MS = 25;
 
@@ -17,7 +19,7 @@ export async function* paced<T>(
   try {
     for (let deadline = performance.now() + SLICE_MS;;) {
       if (performance.now() > deadline) {
-        await new Promise((resolve) => setTimeout(resolve));
+        await new Promise<void>(nextTurn);
         deadline = performance.now() + SLICE_MS;
       }
       signal?.throwIfAborted();

@@ -7,7 +7,7 @@
  * rest stay there. That is only a start: what it puts in the wrong place, the rounds will move.
  * @module
  */
-import { sequence, sum } from "../common/arrays.ts";
+import { sequence, sum, where } from "../common/arrays.ts";
 import type { Pausable } from "../common/pausable.ts";
 import { descend, type Descent, mostInPart } from "./descent.ts";
 import type { KernelMatrix } from "./kernel_matrix.ts";
@@ -29,7 +29,6 @@ export function* coldStart(
   depth: number = 0,
 ): Pausable {
   const { column, value } = program;
-  const all = sequence(value.length);
   const room = mostInPart(descent, matrix, depth);
 
   const byColumn = (variables: Int32Array, part: Program): Float64Array =>
@@ -51,10 +50,10 @@ export function* coldStart(
     return yield* matrix.setProducts(coefficientsOf(program, matrix.ids.length));
   }
   const stride = Math.ceil(value.length / Math.min(SAMPLE_SHARE * matrix.ids.length, room / 2));
-  const sampled = all.filter((v) => isSampled(column[v], stride));
+  const sampled = where(value.length, (v) => isSampled(column[v], stride));
   const sample = sampled.length <= room ? widened(program, sampled) : undefined;
   if (!sample || !(yield* solveRoughly(sampled, sample)) || freeShare(sample) > MOST_FREE) {
-    return yield* matrix.setProducts(byColumn(all, program));
+    return yield* matrix.setProducts(coefficientsOf(program, matrix.ids.length));
   }
 
   yield* matrix.setProducts(byColumn(sampled, sample));
@@ -62,7 +61,7 @@ export function* coldStart(
   const doubtful = settle(program, matrix.products, share);
   const part = restrict(program, doubtful);
   for (const v of doubtful) value[v] = 0;
-  yield* matrix.setProducts(byColumn(all, program));
+  yield* matrix.setProducts(coefficientsOf(program, matrix.ids.length));
   doubtful.forEach((v, k) => part.linear[k] += matrix.products[column[v]]);
   yield* solveRoughly(doubtful, part);
   doubtful.forEach((v, k) => value[v] = part.value[k]);
@@ -76,7 +75,8 @@ function isSampled(column: number, stride: number): boolean {
 }
 
 function freeShare({ value, lower, upper }: Program): number {
-  return value.filter((each, v) => each > lower[v] && each < upper[v]).length / value.length;
+  return where(value.length, (v) => value[v] > lower[v] && value[v] < upper[v]).length /
+    value.length;
 }
 
 /** The program in which the sampled variables stand for all; undefined if they cannot reach its sums. */

@@ -1,5 +1,5 @@
 /** Measures what rounding has done to a solution's gradient. @module */
-import { concatenate, norm, sequence } from "../common/arrays.ts";
+import { concatenate, norm, sequence, where } from "../common/arrays.ts";
 import type { Pausable } from "../common/pausable.ts";
 import { type Kernel, largestValue } from "../engine/kernel/kernel.ts";
 import { PackedRows } from "../engine/kernel/packed_rows.ts";
@@ -86,7 +86,7 @@ function* exactProducts(
   const { threadGroup, stack } = work;
   const { routines } = threadGroup.thread;
   const top = stack.top;
-  const support = sequence(ids.length).filter((at) => coefficients[at] !== 0);
+  const support = where(ids.length, (at) => coefficients[at] !== 0);
   const products = new Float64Array(positions.length);
   const { exact: { job, rows }, columns, sums } = exactSpace(work, ids.length);
   for (let first = 0; first < positions.length; first += EXACT_COLUMNS) {
@@ -120,11 +120,11 @@ export function* sampledError(
   matrix: KernelMatrix,
   coefficients: Float64Array,
 ): Pausable<number> {
-  const all = sequence(coefficients.length);
-  const support = evenSample(all.filter((at) => coefficients[at] !== 0), SAMPLE);
+  const count = coefficients.length;
+  const support = evenSample(where(count, (at) => coefficients[at] !== 0), SAMPLE);
   const sample = concatenate([
     support,
-    evenSample(all.filter((at) => coefficients[at] === 0), SAMPLE / 2),
+    evenSample(where(count, (at) => coefficients[at] === 0), SAMPLE / 2),
   ]);
   const exact = yield* exactProducts(work, matrix, coefficients, sample);
   return SAFETY *
@@ -154,7 +154,7 @@ export function* refineProducts(
       }
     }
   }
-  const doubtful = sequence(count).filter((at) => isSafe[at] === 0);
+  const doubtful = where(count, (at) => isSafe[at] === 0);
   const exact = yield* exactProducts(work, matrix, coefficientsOf(program, count), doubtful);
   doubtful.forEach((at, k) => matrix.products[at] = exact[k]);
   return gapOf(survey(program, matrix.products, gradient));

@@ -51,7 +51,9 @@ const COST = {
   countedValue: 0.035,
   invertedMatch: 1.2,
   mergedValue: 3,
-  lookUp: 0.8,
+  mergedRow: 0.8,
+  /** A table is seldom in the processor's cache. */
+  tableValue: 3.5,
   shape: 0.4,
   power: 0.15,
 };
@@ -132,7 +134,7 @@ export function planKernel(profile: DataProfile, kernel: KernelFunction): Kernel
   }
   const perValue = counts ? COST.countedValue : COST.panelValue * panelPenalty;
   if (fitsPanel && !sparseCancels) options.push([R.PANEL, perRow * perValue + 0.2]);
-  if (sparseCancels) options.push([R.MERGE, 2 * perRow * COST.mergedValue + COST.lookUp]);
+  if (sparseCancels) options.push([R.MERGE, 2 * perRow * COST.mergedValue + COST.mergedRow]);
   else options.push([R.INVERTED, (profile.overlap + perRow / 50) * COST.invertedMatch + 1]);
   const [method, cost] = options.reduce((best, option) => option[1] < best[1] ? option : best);
 
@@ -170,7 +172,7 @@ export function tableKernel(
     features: width,
     counts: false,
     data: table,
-    cost: COST.lookUp + COST.shape,
+    cost: COST.tableValue + COST.shape,
     ...limitsOf(kernel, kernel.shape === R.GAUSSIAN ? 0 : largest, largest),
   };
 }

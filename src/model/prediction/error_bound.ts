@@ -7,7 +7,7 @@
  * most |a| |b| in a dot product, and (|a| + |b|)^2 in a distance.
  * @module
  */
-import { sequence } from "../../common/arrays.ts";
+import { where } from "../../common/arrays.ts";
 import { type Kernel, largestValue } from "../../engine/kernel/kernel.ts";
 import { DENSE, DIFFERENCE, GAUSSIAN, SIGMOID } from "../../engine/kernel/records.ts";
 import type { StoredRows } from "../../engine/kernel/stored_rows.ts";
@@ -117,7 +117,7 @@ export class ErrorBound {
     for (let a = 0, pair = 0; a < classes; a++) {
       for (let b = a + 1; b < classes; b++) vote(pair++, a * count, b * count);
     }
-    return sequence(count).filter((row) => {
+    return where(count, (row) => {
       let most = 0;
       let contenders = 0;
       for (let at = row; at < wins.length; at += count) most = Math.max(most, wins[at]);

@@ -34,7 +34,7 @@ const MB = 2 ** 20;
 export const LARGE_SET = 16_000;
 /** A table of all distances pays from this many kernels on, if a value costs so many nanoseconds. */
 const TABLE_KERNELS = 3;
-const TABLE_COST = 3;
+const TABLE_COST = 4;
 /** Address space left for predictions and other trainings. */
 const SPARE_BYTES = 256 * MB;
 
