@@ -9,6 +9,7 @@ import {
   type Measurement,
   median,
   PYTHON,
+  readCommandLine,
   ROOT,
   startTable,
   succeeds,
@@ -17,7 +18,9 @@ import {
 } from "./measure.ts";
 import { type Work, WORKS } from "./works.ts";
 
-const PEER_SECONDS = 60;
+const PEER_SECONDS = 120;
+/** LIBSVM is not run again once it has taken this long: a long run evens out the drift by itself. */
+const ENOUGH_SECONDS = 15;
 const [LARGE, SMALL] = [["-m", "1000"], ["-m", "100"]];
 const PEERS: Record<string, string[]> = {
   "scikit-learn": [
@@ -27,23 +30,31 @@ const PEERS: Record<string, string[]> = {
   "libsvm-js": ["node", `${ROOT}bench/peers/libsvm_js.cjs`],
 };
 
-const args = parseArgs(Deno.args, { string: ["runs", "only"], boolean: ["skip-peers"] });
-const runs = Number(args.runs ?? 3);
+const args = parseArgs(Deno.args, { string: ["runs"], boolean: ["skip-peers"] });
+const { isWanted } = readCommandLine();
+const runs = Number(args.runs ?? 5);
 // With no arguments, a peer's script only loads its library.
 const peers = Object.entries(PEERS).filter(([, command]) =>
   !args["skip-peers"] && succeeds(command)
 );
 
-interface Pair {
-  ours: Measurement;
-  theirs: Measurement;
+/** Runs each side in turn, and checks the first results. */
+function runSides(work: Work, folder: string): Record<"ours" | "theirs", Measurement[]> {
+  const ours: Measurement[] = [];
+  const theirs: Measurement[] = [];
+  for (let run = 0, spent = 0; run < runs; run++) {
+    if (spent < ENOUGH_SECONDS) {
+      theirs.push(measure(work.theirs(LARGE), folder));
+      spent += theirs[run].seconds;
+    }
+    ours.push(measure(work.ours(LARGE), folder));
+    if (run === 0) work.check(ours[0].output, theirs[0].output, folder);
+  }
+  return { ours, theirs };
 }
 
-function runPair(work: Work, folder: string, flags: string[]): Pair {
-  const theirs = measure(work.theirs(flags), folder);
-  const ours = measure(work.ours(flags), folder);
-  work.check(ours.output, theirs.output, folder);
-  return { ours, theirs };
+function medianOf(all: Measurement[], what: "seconds" | "peakMb" = "seconds"): number {
+  return median(all.map((each) => each[what]));
 }
 
 function peerRatio(
@@ -70,31 +81,31 @@ await withData(args._[0] as string | undefined, (folder) => {
     "LIBSVM, s",
     "Ours, s",
     "Ratio",
-    "One thread",
-    "Both -m 100",
+    "Ratio, one thread",
+    "Ratio, ours with -m 100",
     "LIBSVM, MB",
     "Ours, MB",
-    ...peers.map(([name]) => name),
+    ...peers.map(([name]) => `Ratio of ${name}`),
   );
-  for (const work of WORKS.filter(({ name }) => name.includes(String(args.only ?? "")))) {
+  for (const work of WORKS.filter(({ name }) => isWanted(name))) {
     work.prepare?.(folder);
-    const pairs = Array.from({ length: runs }, () => runPair(work, folder, LARGE));
-    const of = (pick: (pair: Pair) => number): number => median(pairs.map(pick));
-    const seconds = of(({ theirs }) => theirs.seconds);
-    const single = median(
-      pairs.map(() => measure(work.ours([...LARGE, "--threads", "1"]), folder).seconds),
-    );
-    const small = work.name.startsWith("predict") ? undefined : runPair(work, folder, SMALL);
+    const { ours, theirs } = runSides(work, folder);
+    const seconds = medianOf(theirs);
+    const ratioWith = (flags: string[]): number =>
+      seconds /
+      medianOf(
+        Array.from({ length: Math.ceil(runs / 2) }, () => measure(work.ours(flags), folder)),
+      );
     print(
       work.name,
       work.options,
       seconds,
-      of(({ ours }) => ours.seconds),
-      of(({ ours, theirs }) => theirs.seconds / ours.seconds),
-      seconds / single,
-      small ? small.theirs.seconds / small.ours.seconds : "",
-      of(({ theirs }) => theirs.peakMb),
-      of(({ ours }) => ours.peakMb),
+      medianOf(ours),
+      seconds / medianOf(ours),
+      ratioWith([...LARGE, "--threads", "1"]),
+      work.name.startsWith("predict") ? "" : ratioWith(SMALL),
+      medianOf(theirs, "peakMb"),
+      medianOf(ours, "peakMb"),
       ...peers.map(([, command]) => peerRatio(command, work, folder, seconds)),
     );
   }

@@ -20,7 +20,7 @@ const CASES: [data: string, steps: string, expected: number, converged?: number]
 
 await withData(Deno.args[0], (folder) => {
   const svm = (line: string): string => outputOf([...SVM, ...line.split(" ")], folder);
-  const print = startTable("Data", "Pausable", "Expected, %", "Ours, %", "");
+  const print = startTable("Data", "Steps", "Expected, %", "Ours, %", "");
   for (const [data, steps, expected, converged] of CASES) {
     const [method, ...options] = steps.split(" ");
     const [training, test] = method === "scaled" ? ["scaled", "scaled.t"] : [data, `${data}.t`];

@@ -1,4 +1,5 @@
 /** What is timed, on each side, and how the answers are compared. */
+import { svmLoadModel, svmReadProblem, svmSaveModel, svmTrain } from "../mod.ts";
 import { outputOf, SVM } from "./measure.ts";
 
 /** Rows of the test file on which two models are compared. */
@@ -16,6 +17,8 @@ export interface Work {
   prepare?(folder: string): void;
   /** For a training, the data file and the options that peers get. */
   peerArguments?: string[];
+  /** The same work in this process: it reads, and gives a function that computes, which gives one that writes. */
+  read?(folder: string): Promise<(threads: number) => () => Promise<void>>;
 }
 
 function agree(what: string, holds: boolean): void {
@@ -53,6 +56,13 @@ function training(data: string, options: string, test: string = `${data}.t`): Wo
     name: `train ${data}`,
     options,
     peerArguments: [data, ...words],
+    async read(folder) {
+      const [y, x] = await svmReadProblem(`${folder}/${data}`);
+      return (threads) => {
+        const model = svmTrain(y, x, `${options} -m 1000 --threads ${threads}`);
+        return () => svmSaveModel(`${folder}/ours.model`, model);
+      };
+    },
     ours: (flags) => [...SVM, "train", ...flags, ...words, data, "ours.model"],
     theirs: (flags) => ["svm-train", ...flags, ...words, data, "theirs.model"],
     check(ours, theirs, folder): void {
@@ -85,10 +95,18 @@ function prediction(data: string, options: string): Work {
   const model = `${data} ${options}.model`;
   return {
     name: `predict ${data}.t`,
-    options: "LIBSVM's model from above",
+    options: "the model from above",
+    async read(folder) {
+      const loaded = await svmLoadModel(`${folder}/${model}`);
+      const [, x] = await svmReadProblem(`${folder}/${data}.t`);
+      return (threads) => {
+        const labels = loaded.predict(x, { threads });
+        return () => Deno.writeTextFile(`${folder}/ours.out`, labels.join("\n"));
+      };
+    },
     prepare(folder): void {
       if (![...Deno.readDirSync(folder)].some(({ name }) => name === model)) {
-        outputOf(["svm-train", "-m", "1000", ...options.split(" "), data, model], folder);
+        outputOf([...SVM, "train", ...options.split(" "), data, model], folder);
       }
     },
     ours: (flags) => [...SVM, "predict", ...flags.slice(2), `${data}.t`, model, "ours.out"],

@@ -50,6 +50,10 @@ export class Engine {
     this.thread.control[C.THREADS] = 1;
     // A page that is not cross-origin isolated has no SharedArrayBuffer, and cannot post the memory.
     this.#mayStartWorkers = this.#module !== undefined && typeof SharedArrayBuffer === "function";
+    // Taken in the middle of a training, a scratch would cut the free memory in two for good.
+    for (let index = 1; index < this.threadLimit && pages === MAX_PAGES; index++) {
+      this.#scratches[index] = own.allocate(SCRATCH_BYTES);
+    }
   }
 
   /** The fastest engine that works here. */
