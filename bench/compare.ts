@@ -19,7 +19,9 @@ import {
 import { type Work, WORKS } from "./works.ts";
 
 const PEER_SECONDS = 120;
-/** LIBSVM is not run again once it has taken this long: a long run evens out the drift by itself. */
+/**
+ * LIBSVM is not run again once it has taken this long: a long run evens out the drift by itself.
+ */
 const ENOUGH_SECONDS = 15;
 const [LARGE, SMALL] = [["-m", "1000"], ["-m", "100"]];
 const PEERS: Record<string, string[]> = {

@@ -17,7 +17,10 @@ export interface Work {
   prepare?(folder: string): void;
   /** For a training, the data file and the options that peers get. */
   peerArguments?: string[];
-  /** The same work in this process: it reads, and gives a function that computes, which gives one that writes. */
+  /**
+   * The same work in this process: it reads, and gives a function that computes, which gives one
+   * that writes.
+   */
   read?(folder: string): Promise<(threads: number) => () => Promise<void>>;
 }
 

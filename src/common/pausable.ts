@@ -9,7 +9,9 @@ export type Pausable<Result = void> = Generator<void, Result, void>;
 /** How long all asynchronous work together holds the event loop before other callbacks run. */
 const SLICE_MS = 25;
 
-/** Each function runs some asynchronous work up to its next pause, and returns whether more is left. */
+/**
+ * Each function runs some asynchronous work up to its next pause, and returns whether more is left.
+ */
 const queue: (() => boolean)[] = [];
 let isScheduled = false;
 /** Whether the work that runs now may wait for other work, and whether it has just done so. */

@@ -107,7 +107,10 @@ export class Engine {
     return new Arena(this.allocator);
   }
 
-  /** How many threads `work` nanoseconds are worth: the time that one more saves must pay for its start. */
+  /**
+   * How many threads `work` nanoseconds are worth: the time that one more saves must pay for its
+   * start.
+   */
   threadsWorth(work: number): number {
     return this.#mayStartWorkers ? 1 + Math.floor(Math.sqrt(work / (2 * START_COST))) : 1;
   }

@@ -32,7 +32,9 @@ export interface Routines extends Partial<KeyScans> {
   pack(kernel: number, packedRows: number, asColumns: boolean): void;
   /** Does one strip of a job. `scratch` is the calling thread's own. */
   runStrip(job: number, strip: number, scratch: number): void;
-  /** out[k] = row[positions[k]], for reals of the given size. It may go on to a multiple of four. */
+  /**
+   * out[k] = row[positions[k]], for reals of the given size. It may go on to a multiple of four.
+   */
   gather(out: number, row: number, positions: number, count: number, bytes: number): void;
   /** The dot product of float64 weights and a float32 row. `count` is a multiple of eight. */
   dot(weights: number, row: number, count: number): number;
@@ -53,7 +55,10 @@ export interface Routines extends Partial<KeyScans> {
   ): void;
   /** The solver's own routine, which only the SIMD module has here. See `solver/subproblem.ts`. */
   optimize?(subproblem: number): number;
-  /** Another such: four rows of a Cholesky factor, left of their diagonal block. See `solver/cholesky.ts`. */
+  /**
+   * Another such: four rows of a Cholesky factor, left of their diagonal block. See
+   * `solver/cholesky.ts`.
+   */
   eliminate?(matrix: number, first: number, stride: number): void;
 }
 

@@ -15,7 +15,9 @@ import { coefficientsOf, gapOf, type Program, rankOfLevel, restrict, survey } fr
 
 /** The sample has about so many variables for each row of the matrix. */
 const SAMPLE_SHARE = 1 / 6;
-/** The share of variables in doubt is this times the root of the share that is free in the sample. */
+/**
+ * The share of variables in doubt is this times the root of the share that is free in the sample.
+ */
 const DOUBT = 0.6;
 /** Where more of the sample is free, it says too little about the other rows. */
 const MOST_FREE = 0.3;
@@ -68,7 +70,9 @@ export function* coldStart(
   yield* matrix.addAll(byColumn(doubtful, part));
 }
 
-/** Takes one column from each run of `stride`, at a place that no pattern in the rows will follow. */
+/**
+ * Takes one column from each run of `stride`, at a place that no pattern in the rows will follow.
+ */
 function isSampled(column: number, stride: number): boolean {
   const run = Math.floor(column / stride);
   return column - run * stride === (Math.imul(run, 0x9e3779b1) >>> 16) % stride;
@@ -79,7 +83,10 @@ function freeShare({ value, lower, upper }: Program): number {
     value.length;
 }
 
-/** The program in which the sampled variables stand for all; undefined if they cannot reach its sums. */
+/**
+ * The program in which the sampled variables stand for all; undefined if they cannot reach its
+ * sums.
+ */
 function widened(program: Program, sampled: Int32Array): Program | undefined {
   const { split, value } = program;
   const sample = restrict(program, sampled);

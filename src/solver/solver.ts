@@ -29,7 +29,9 @@ import { type Resources, Workspace } from "./workspace.ts";
  */
 const ASSUMED_ERROR = 0.05;
 const LARGEST_ERROR = 0.3;
-/** A larger error, up to so many tolerances, is mended this many times before float64 takes over. */
+/**
+ * A larger error, up to so many tolerances, is mended this many times before float64 takes over.
+ */
 const LARGEST_REFINED_ERROR = 300;
 const REFINEMENTS = 3;
 /** Float32 is not tried if one kernel value's estimated error can reach this many tolerances. */
@@ -70,7 +72,10 @@ export interface Start {
 export interface Solution {
   /** The values, summed by row. */
   coefficients: Float64Array;
-  /** Where the solution lies in the span of a basis, the coefficients on its rows that the model takes. */
+  /**
+   * Where the solution lies in the span of a basis, the coefficients on its rows that the model
+   * takes.
+   */
   onBasis?: Float64Array;
   products: Products;
   /** For each group, the multiplier of its equality constraint. */
@@ -194,7 +199,9 @@ export class Solver {
     return gap < goal || run.iterations >= run.maxIterations ? gap : undefined;
   }
 
-  /** Returns the gap that was reached. Errors pile up in the updates, so in doubt it starts anew. */
+  /**
+   * Returns the gap that was reached. Errors pile up in the updates, so in doubt it starts anew.
+   */
   *#descendInFloat64(
     { matrix }: State,
     run: Descent,

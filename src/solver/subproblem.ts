@@ -30,7 +30,9 @@ export interface Moves {
 /** The data row behind each column, and the cache that may have its kernel row. */
 type BlockSource = Pick<KernelMatrix, "ids"> & Partial<Pick<KernelMatrix, "cache">>;
 
-/** A few variables of a program with their square kernel block, solved while the rest stay fixed. */
+/**
+ * A few variables of a program with their square kernel block, solved while the rest stay fixed.
+ */
 export class Subproblem {
   readonly #work: Workspace;
   readonly #columns: PackedRows;

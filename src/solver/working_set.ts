@@ -74,7 +74,10 @@ export class WorkingSet {
     this.free = free;
   }
 
-  /** As `survey` in program.ts, for products in the heap. It sets the keys for one `active` or `choose`. */
+  /**
+   * As `survey` in program.ts, for products in the heap. It sets the keys for one `active` or
+   * `choose`.
+   */
   survey(products: Float64Array): Group[] {
     const { riseKeys, fallKeys, terms, columns, least } = this.#arrays;
     return groupsOf(this.#program, (from, to) => {
@@ -92,7 +95,9 @@ export class WorkingSet {
     });
   }
 
-  /** The variables that are free or part of a violating pair; undefined if there are over `most`. */
+  /**
+   * The variables that are free or part of a violating pair; undefined if there are over `most`.
+   */
   active(groups: readonly Group[], most: number): Int32Array | undefined {
     const { riseKeys, fallKeys, listed } = this.#arrays;
     // A free variable counts for both ways.
@@ -139,7 +144,10 @@ export class WorkingSet {
     return listed.slice(0, this.#list(riseKeys, { from: 0, to: count }, -Infinity, count));
   }
 
-  /** Adds to `chosen` about the `wanted` least keys from `low` to `high`, and takes them out of the running. */
+  /**
+   * Adds to `chosen` about the `wanted` least keys from `low` to `high`, and takes them out of the
+   * running.
+   */
   #take(
     keys: Float64Array,
     group: Span,

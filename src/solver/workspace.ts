@@ -19,7 +19,9 @@ export interface Resources {
   cache: CacheRegion;
 }
 
-/** A row has at most two variables, and each of two groups is padded. Wide data makes room costly. */
+/**
+ * A row has at most two variables, and each of two groups is padded. Wide data makes room costly.
+ */
 export function mostEntries(rows: number, limit: number): number {
   return Math.min(limit, 2 * (rows + SUB_PADDING));
 }

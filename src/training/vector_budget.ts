@@ -33,7 +33,9 @@ function misfitOf({ svmType, kernelType, coef0 }: Settings): string | undefined 
   if (kernelType === "polynomial" && coef0 < 0) return "a polynomial kernel whose coef0 is below 0";
 }
 
-/** Passes the progress on, and tells of `maxVectors` once if the training will take many minutes. */
+/**
+ * Passes the progress on, and tells of `maxVectors` once if the training will take many minutes.
+ */
 export function withBudgetHint(
   report: (share: number) => void,
   settings: Settings,
@@ -75,7 +77,9 @@ export function needsBasis({ maxVectors, kernelType }: Settings, rows: number): 
   return kernelType !== "linear" && maxVectors !== undefined && maxVectors < rows;
 }
 
-/** Shares the budget evenly, since a small class has about as many support vectors as a large one. */
+/**
+ * Shares the budget evenly, since a small class has about as many support vectors as a large one.
+ */
 export function planBasis({ maxVectors, svmType, seed }: Settings, y: Float64Array): BasisPlan {
   const sizes = new Map<number, number>();
   for (const label of isClassification(svmType) ? y : y.map(() => 0)) {
@@ -90,7 +94,9 @@ export function planBasis({ maxVectors, svmType, seed }: Settings, y: Float64Arr
   return { shares, size: sum(Object.values(shares).sort((a, b) => b - a).slice(0, 2)), seed };
 }
 
-/** Draws each class's share from the sample's columns. A class draws the same rows in every pair. */
+/**
+ * Draws each class's share from the sample's columns. A class draws the same rows in every pair.
+ */
 export function drawBasis(
   { shares, seed }: BasisPlan,
   { columns, boundary, targets }: Sample,

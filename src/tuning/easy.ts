@@ -195,7 +195,9 @@ async function readTraining(
   return new SvmProblem(...await new DataParser(input.name).read(input, table.signal));
 }
 
-/** Divides a problem by `testSize`. `given` is the same problem with its labels as they were read. */
+/**
+ * Divides a problem by `testSize`. `given` is the same problem with its labels as they were read.
+ */
 function holdOutRows(
   whole: SvmProblem,
   given: SvmProblem,

@@ -117,7 +117,9 @@ function* validateAtOnce(validation: Validation): Pausable {
   }
 }
 
-/** With probabilities a classifier predicts its likeliest class, so each fold needs a whole model. */
+/**
+ * With probabilities a classifier predicts its likeliest class, so each fold needs a whole model.
+ */
 function* validateOneByOne(validation: Validation): Pausable {
   const { experiment: { problem, folds, actual, random: newRandom }, wanted } = validation;
   let done = 0;

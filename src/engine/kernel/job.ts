@@ -48,14 +48,18 @@ export class Job {
     this.#heap.setWord(this.#places + 4 * row, place);
   }
 
-  /** Sends every row to the scratch row of its number. A run of fewer rows undoes it for the rest. */
+  /**
+   * Sends every row to the scratch row of its number. A run of fewer rows undoes it for the rest.
+   */
   placeInScratch(): this {
     for (let row = 0; row < R.BATCH_ROWS; row++) this.place(row, row);
     this.#heap.setWord(this.#address + R.JOB_IS_SCRATCH, 1);
     return this;
   }
 
-  /** Adds coefficient * the row at `place` to an output. Terms of one output must stand together. */
+  /**
+   * Adds coefficient * the row at `place` to an output. Terms of one output must stand together.
+   */
   addTerm(place: number, coefficient: number, output: number = 0): void {
     const term = this.#terms + R.TERM_SIZE * this.#termCount++;
     this.#heap.setDouble(term + R.TERM_COEFFICIENT, coefficient);

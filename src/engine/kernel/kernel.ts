@@ -68,7 +68,9 @@ const CANCELLATION_LIMIT = 1e3;
 /** With more bytes than this, the rows and their dense copy in float64 crowd out all else. */
 const MAX_DENSE_BYTES = 2.5 * 2 ** 30;
 const MAX_COUNT_BYTES = 2 ** 28;
-/** Looking up is fast for counts under 16. Its factors must stay well inside the range of float32. */
+/**
+ * Looking up is fast for counts under 16. Its factors must stay well inside the range of float32.
+ */
 const MOST_POWER_OVERLAP = 9;
 const MOST_POWER_EXPONENT = 29;
 export const OVERFLOW = 1e300;

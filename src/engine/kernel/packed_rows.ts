@@ -15,7 +15,10 @@ const PADDING_ENTRIES = 16;
 /** What a packed list is packed for. A list has only its row ids. */
 export type Role = "rows" | "columns" | "list";
 
-/** How often a packed list may list one row: twice, where it stands for both its variables in regression. */
+/**
+ * How often a packed list may list one row: twice, where it stands for both its variables in
+ * regression.
+ */
 export type Copies = 1 | 2;
 
 /** A kernel at one precision, with its record in the heap. */

@@ -56,7 +56,10 @@ export const PACKED_VALUES = 8;
 export const PACKED_OUTSIDE = 12;
 export const PACKED_IDS = 16;
 export const PACKED_COUNT = 20;
-/** Real per entry: what it adds to every squared distance, or with KERNEL_POWERS a column's factor. Filled by packing. */
+/**
+ * Real per entry: what it adds to every squared distance, or with KERNEL_POWERS a column's factor.
+ * Filled by packing.
+ */
 export const PACKED_NORMS = 24;
 /** The method's own arrangement of the values. Filled by packing. */
 export const PACKED_COPY = 28;
@@ -69,7 +72,10 @@ export const PACKED_SIZE = 40;
 // A job computes kernel rows, then adds coefficient * row to an output for each of its terms.
 // It is cut into strips of columns, which threads take one at a time.
 export const JOB_KERNEL = 0;
-/** If these are the columns themselves, only the values from the diagonal on are sure to be computed. */
+/**
+ * If these are the columns themselves, only the values from the diagonal on are sure to be
+ * computed.
+ */
 export const JOB_ROWS = 4;
 export const JOB_COLUMNS = 8;
 /** A place for each row, padded to a whole tile. */
@@ -77,7 +83,9 @@ export const JOB_PLACES = 12;
 export const JOB_TERMS = 16;
 export const JOB_TERM_COUNT = 20;
 export const JOB_STRIP_WIDTH = 24;
-/** If not 0, f64[features]: the job adds each column's dot product with it to JOB_OUTPUT instead. */
+/**
+ * If not 0, f64[features]: the job adds each column's dot product with it to JOB_OUTPUT instead.
+ */
 export const JOB_WEIGHTS = 28;
 /** The first output, f64 per column. The others follow at steps of JOB_OUTPUT_STRIDE bytes. */
 export const JOB_OUTPUT = 32;

@@ -23,7 +23,9 @@ const SAFETY = 1.1;
 /** What underflow can do to a kernel value. */
 const UNDERFLOW = 2 ** -60;
 
-/** The length of each stored row, from the kernel's centre if it has one. It errs on the long side. */
+/**
+ * The length of each stored row, from the kernel's centre if it has one. It errs on the long side.
+ */
 function lengthsOf(heap: Heap, rows: StoredRows, { data, features }: Kernel): Float64Array {
   const centre = data ? heap.doubles(data, features) : new Float64Array(features);
   const indptr = heap.ints(rows.indptr, rows.count + 1);
@@ -64,7 +66,10 @@ export class ErrorBound {
     forEachCoefficient(model, (_, pair, coefficient) => weights[pair] += Math.abs(coefficient));
   }
 
-  /** For rows of these lengths, a kernel value is off by at most `relative` of itself, plus `absolute`. */
+  /**
+   * For rows of these lengths, a kernel value is off by at most `relative` of itself, plus
+   * `absolute`.
+   */
   #errorsAt(lengths: Float64Array): { relative: Float64Array; absolute: Float64Array } {
     const kernel = this.#kernel;
     const { shape, gamma, coef0, degree } = kernel;

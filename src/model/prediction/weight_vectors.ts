@@ -24,7 +24,9 @@ export class WeightVectors {
     this.#job = new Job(space, kernel, 0);
   }
 
-  /** Adds the dot products with `columns`, of about `rowLength` values each, to outputs in the heap. */
+  /**
+   * Adds the dot products with `columns`, of about `rowLength` values each, to outputs in the heap.
+   */
   *addTo(
     { values, stride }: Decisions,
     threadGroup: ThreadGroup,

@@ -22,7 +22,9 @@ export const TOTAL_ADVICE = ": it looks like the title of a total row. Remove th
 /** Long work on a table pauses after about so many cells. */
 const CELLS_A_STEP = 1 << 14;
 
-/** Reads a table's cells in its own notation, and where that leaves it open, in that of training. */
+/**
+ * Reads a table's cells in its own notation, and where that leaves it open, in that of training.
+ */
 export class CellReader {
   readonly table: TableParts;
   readonly decimal: DecimalMark | undefined;

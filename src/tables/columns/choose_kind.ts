@@ -83,7 +83,9 @@ function isFreeText(meanWords: number, different: number, rows: number): boolean
     (meanWords >= 6 && different > 50);
 }
 
-/** Dates such as 20240131, or under a name that says so, spreadsheets' day numbers or Unix times. */
+/**
+ * Dates such as 20240131, or under a name that says so, spreadsheets' day numbers or Unix times.
+ */
 function* areDateNumbers(
   reader: CellReader,
   position: number,

@@ -32,7 +32,9 @@ import { taskSolver } from "./task_solver.ts";
 const MB = 2 ** 20;
 /** From this many rows, threads do better to share one training and its whole cache. */
 export const LARGE_SET = 16_000;
-/** A table of all distances pays from this many kernels on, if a value costs so many nanoseconds. */
+/**
+ * A table of all distances pays from this many kernels on, if a value costs so many nanoseconds.
+ */
 const TABLE_KERNELS = 3;
 const TABLE_COST = 4;
 /** Address space left for predictions and other trainings. */
@@ -212,7 +214,9 @@ export class TaskRunner {
     };
   }
 
-  /** `batches` is about how many such batches there are. `onProgress` hears how many fits are done. */
+  /**
+   * `batches` is about how many such batches there are. `onProgress` hears how many fits are done.
+   */
   *#runBatch(
     arena: Arena,
     common: Omit<Plan, "foldLists" | "paths" | "tasks" | "threads" | "memories">,

@@ -3,7 +3,9 @@
 import * as R from "../records";
 import { field, madd } from "./lanes";
 
-/** Columns 0 and 1 of the four at `row`, as float64. V8 makes one instruction of load and widening. */
+/**
+ * Columns 0 and 1 of the four at `row`, as float64. V8 makes one instruction of load and widening.
+ */
 function firstPair<T>(row: usize): v128 {
   return sizeof<T>() == 4 ? f64x2.promote_low_f32x4(v128.load64_zero(row)) : v128.load(row);
 }

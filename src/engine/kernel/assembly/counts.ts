@@ -86,7 +86,9 @@ function storeAnyGaussians(
   }
 }
 
-/** Writes `bytes` of dot products; or, given `powers`, of float32 Gaussians, to the end of a panel. */
+/**
+ * Writes `bytes` of dot products; or, given `powers`, of float32 Gaussians, to the end of a panel.
+ */
 export function countRow<T>(
   first: usize,
   end: usize,

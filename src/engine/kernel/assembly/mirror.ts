@@ -1,7 +1,9 @@
 // Completes a symmetric block, in which each value is either known or has all its bits 0.
 import { word } from "./lanes";
 
-/** Moves a row's values from `first` up to `known` to their `slots`, and clears the rest of `count`. */
+/**
+ * Moves a row's values from `first` up to `known` to their `slots`, and clears the rest of `count`.
+ */
 export function spreadRow<T>(
   row: usize,
   slots: usize,
