@@ -208,10 +208,12 @@ Deno.test("memory does not follow the largest index, and small work starts no wo
 Deno.test("-m caps the cache, and training gives all its memory back", () => {
   const engine = newEngine();
   const free = engine.allocator.largestFree;
+  // A new engine has 2.1 MB of scratch rows for each core.
+  const before = engine.thread.heap.byteLength;
   const { x, labels } = synthetic({ rows: 6000, features: 30 });
   onEngine(engine, () => svm.svmTrain(labels, x, "-m 10 --threads 1"));
   // The whole kernel matrix would take 137 MB.
-  assert(engine.thread.heap.byteLength < 25 << 20);
+  assert(engine.thread.heap.byteLength - before < 22.8 * 2 ** 20);
   assertEquals(engine.allocator.largestFree, free);
 });
 
