@@ -1,5 +1,3 @@
-import { nextTurn } from "./next_turn.ts";
-
 /**
  * Long work is written once, as a generator that pauses every few milliseconds. The two drivers
  * here turn it into a blocking call or into one that leaves the event loop free.
@@ -13,7 +11,7 @@ const SLICE_MS = 25;
  * Each function runs some asynchronous work up to its next pause, and returns whether more is left.
  */
 const queue: (() => boolean)[] = [];
-let isScheduled = false;
+let nextSlice: ReturnType<typeof setTimeout> | undefined;
 /** Whether the work that runs now may wait for other work, and whether it has just done so. */
 let mayWait = false;
 let isWaiting = false;
@@ -45,7 +43,7 @@ export function runSliced<Result>(work: Pausable<Result>, signal?: AbortSignal):
         return false;
       }
     });
-    schedule();
+    nextSlice ??= setTimeout(runSlice);
   });
 }
 
@@ -60,15 +58,11 @@ export function* waitForOthers(isReady: () => boolean): Pausable {
   }
 }
 
-function schedule(): void {
-  if (isScheduled || queue.length === 0) return;
-  isScheduled = true;
-  nextTurn(runSlice);
-}
-
 /** The work at the front of the queue runs until the slice ends, and then goes to the back. */
 function runSlice(): void {
   const deadline = performance.now() + SLICE_MS;
+  // A timer that is set now is due when the slice ends. One set then would leave 2 ms idle.
+  nextSlice = setTimeout(runSlice);
   mayWait = true;
   for (let left = queue.length; left > 0 && performance.now() < deadline; left--) {
     const resume = queue.shift()!;
@@ -77,8 +71,10 @@ function runSlice(): void {
     do hasMore = resume(); while (hasMore && !isWaiting && performance.now() < deadline);
     if (hasMore) queue.push(resume);
   }
-  mayWait = isScheduled = false;
-  schedule();
+  mayWait = false;
+  if (queue.length > 0) return;
+  clearTimeout(nextSlice);
+  nextSlice = undefined;
 }
 
 /** An abort is thrown inside the generator, so that its `finally` blocks release what it holds. */

@@ -1,7 +1,12 @@
-import { nextTurn } from "../common/next_turn.ts";
-
 /** How long reading or writing holds the event loop before it lets other callbacks run. */
 const SLICE_MS = 25;
+
+interface Slice {
+  deadline: number;
+  /** Resolves once the event loop has had a turn. */
+  turn: Promise<void>;
+  timer?: ReturnType<typeof setTimeout>;
+}
 
 /**
  * The same items, with a turn for the event loop whenever making and using them has taken a slice
@@ -16,11 +21,12 @@ export async function* paced<T>(
     yield* items;
   })();
   let isWaiting = false;
+  let slice = startSlice();
   try {
-    for (let deadline = performance.now() + SLICE_MS;;) {
-      if (performance.now() > deadline) {
-        await new Promise<void>(nextTurn);
-        deadline = performance.now() + SLICE_MS;
+    for (;;) {
+      if (performance.now() > slice.deadline) {
+        await slice.turn;
+        slice = startSlice();
       }
       signal?.throwIfAborted();
       isWaiting = true;
@@ -30,11 +36,19 @@ export async function* paced<T>(
       yield next.value;
     }
   } finally {
+    clearTimeout(slice.timer);
     // Closing queues behind an item that is awaited, which may never come.
     const closed = iterator.return(undefined);
     if (isWaiting) closed.catch(() => {});
     else await closed;
   }
+}
+
+/** The timer is set at the start, so that it is due at the end and nothing stands idle. */
+function startSlice(): Slice {
+  let timer: Slice["timer"];
+  const turn = new Promise<void>((resolve) => timer = setTimeout(resolve));
+  return { deadline: performance.now() + SLICE_MS, turn, timer };
 }
 
 function unlessAborted<T>(promise: Promise<T>, signal: AbortSignal | undefined): Promise<T> {
