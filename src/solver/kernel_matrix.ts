@@ -6,8 +6,12 @@ import { addStoredRow } from "../engine/kernel/stored_rows.ts";
 import { type CacheRegion, RowCache } from "./row_cache.ts";
 import type { Workspace } from "./workspace.ts";
 
-/** Nanoseconds a float32 value: to write it to fresh memory, and to pick it out of a cached row. */
-const FRESH_MEMORY_COST = 4;
+/**
+ * Nanoseconds a float32 value to write it to fresh memory. That takes from 1 to 10, by machine; the
+ * figure is higher since most rows that are kept are used only a few times more.
+ */
+const FRESH_MEMORY_COST = 16;
+/** Nanoseconds to pick a value out of a cached row. */
 const GATHER_COST = 0.6;
 /** Picking also pays for the values in between, as far as they share the 16 of a cache line. */
 const SKIP_COST = 0.25;
