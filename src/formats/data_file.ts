@@ -15,9 +15,9 @@ import { RowReader, unsortedWarning } from "./row_reader.ts";
 /** The most that is held of one file. The values then take 12 GB. */
 const MAX_ROWS = 100_000_000;
 const MAX_VALUES = 1_000_000_000;
-/** Copying a batch of this size holds the event loop for a few milliseconds. */
+/** Finishing a batch of this size holds the event loop for about as long as a slice of work. */
 const BATCH_ROWS = 1 << 18;
-const BATCH_BYTES = 1 << 24;
+const BATCH_BYTES = 1 << 26;
 
 /** What the readers of data files share. */
 export abstract class DataLines<Result> extends LineParser<Result> {
@@ -56,15 +56,21 @@ export class DataParser extends DataLines<RowBatch> {
   }
 
   /** The rows in batches. One ends with the chunk that brings it to `rows` rows or `bytes` of text. */
-  async *batches({ chunks }: Input, rows: number, bytes: number): AsyncGenerator<RowBatch> {
+  async *batches(input: Input, rows: number, bytes: number): AsyncGenerator<RowBatch> {
     const { reader } = this;
     let taken = 0;
     let read = 0;
-    for await (const chunk of chunks) {
+    let before = 0;
+    let lastRead = bytes;
+    for await (const chunk of input.chunks) {
+      if (read === 0 && input.size) {
+        this.expect(chunk, Math.min(lastRead + chunk.length, input.size - before));
+      }
       this.push(chunk);
       read += chunk.length;
       if (reader.rows === taken || (reader.rows < taken + rows && read < bytes)) continue;
       taken = reader.rows;
+      before += lastRead = read;
       read = 0;
       yield reader.take();
     }

@@ -71,9 +71,13 @@ export function kindOfText(text: string): FileKind | undefined {
 }
 
 /** What an input looks like, and the input again from its start. */
-export async function sniff({ name, chunks }: Input): Promise<[FileKind | undefined, Input]> {
-  const [head, all] = await peek(chunks, HEAD_BYTES);
-  return [kindOfText(decodeText(head.subarray(0, HEAD_BYTES))), { name, chunks: all }];
+export async function sniff(input: Input): Promise<[FileKind | undefined, Input]> {
+  const [head, all] = await peek(input.chunks, HEAD_BYTES);
+  return [kindOfText(decodeText(head.subarray(0, HEAD_BYTES))), {
+    name: input.name,
+    size: input.size,
+    chunks: all,
+  }];
 }
 
 /** Whether an input is a table, and the input again. */

@@ -7,7 +7,12 @@ import { FormatError } from "./format_error.ts";
 
 export const LF = 10;
 export const CR = 13;
+export const COLON = 58;
 const MAX_LINE_BYTES = 1 << 28;
+/** The values in a text are guessed from so many of its bytes, with this margin, up to a limit. */
+const SAMPLE_BYTES = 1 << 14;
+const MARGIN = 1.25;
+const MOST_LIKELY_VALUES = 1 << 25;
 
 const utf8 = new TextDecoder("utf-8", { ignoreBOM: true });
 
@@ -19,6 +24,8 @@ export abstract class LineParser<Result> {
   readonly name: string;
   /** The number of the line being read, from 1. */
   line = 0;
+  /** With room for so many values from the start, rows seldom have to be copied. */
+  likelyValues = 0;
   /** The encoding, if a byte-order mark or the zeros of UTF-16 show it. */
   protected encoding: string | undefined;
   #pending: Uint8Array[] = [];
@@ -83,6 +90,15 @@ export abstract class LineParser<Result> {
     const hasComma = !Number.isNaN(parseDecimal(text.replace(",", ".")));
     const cause = hasComma ? "has a decimal comma; write a point" : "is not a finite number";
     throw this.error(`${what} ${show(token)} ${cause}`);
+  }
+
+  /** Says that about `bytes` of text like `chunk` will be held together. */
+  protected expect(chunk: Uint8Array, bytes: number): void {
+    const sample = chunk.subarray(-SAMPLE_BYTES);
+    let pairs = 0;
+    for (let at = 0; (at = sample.indexOf(COLON, at) + 1) > 0;) pairs++;
+    const likely = Math.ceil(MARGIN * bytes * pairs / (sample.length + 1));
+    this.likelyValues = Math.min(likely, MOST_LIKELY_VALUES);
   }
 
   /** Reads the lines that a chunk completes. */

@@ -3,12 +3,11 @@ import { CsrBuilder } from "../matrix/csr_builder.ts";
 import { CsrMatrix } from "../matrix/csr_matrix.ts";
 import { MAX_INDEX } from "../matrix/shape.ts";
 import { DecimalScanner } from "./decimal.ts";
-import { CR, LF, lineEnd, type LineParser, textOf, wordsOf } from "./line_parser.ts";
+import { COLON, CR, LF, lineEnd, type LineParser, textOf, wordsOf } from "./line_parser.ts";
 
 const SPACE = 32;
 const TAB = 9;
 const HASH = 35;
-const COLON = 58;
 
 /**
  * Reads lines of the form `number ... index:value ...`, for data files (one label) and model files
@@ -38,6 +37,7 @@ export class RowReader {
   /** Reads the line at `start` and returns its end.  */
   read(bytes: Uint8Array, start: number): number {
     if ((this.#waiting + 1) * this.#leadingCount > this.#leading.length) this.#grow();
+    if (this.#waiting === 0) this.#builder.reserve(this.#parser.likelyValues);
     let end = this.#readQuickly(bytes, start);
     if (end < 0) {
       this.#builder.dropRow();

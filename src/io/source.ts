@@ -1,7 +1,7 @@
 import { messageOf, show } from "../common/text.ts";
 import { gunzip } from "./gunzip.ts";
 import { hasHost, host } from "./host.ts";
-import { paced } from "./pace.ts";
+import { abortable, paced } from "./pace.ts";
 import { fileError, toPath } from "./paths.ts";
 import { piecesOf } from "./save.ts";
 import { CHUNK_BYTES, joinBytes, peek, streamChunks } from "./streams.ts";
@@ -35,6 +35,8 @@ export interface Input {
   chunks: AsyncIterable<Uint8Array>;
   /** The share that has been read, from 0 to 1, once the size is known. */
   share?: number;
+  /** The bytes in all, for a file that is not packed. It is known with the first chunk. */
+  size?: number;
 }
 
 /** The limit on a source's unpacked size: 16 GiB. */
@@ -46,8 +48,17 @@ const MAX_BYTES = 2 ** 34;
  */
 export function openSource(source: Source, signal?: AbortSignal): Input {
   const name = nameOf(source);
-  const raw = rawChunks(source, signal, (share) => input.share = share);
-  const input: Input = { name, chunks: paced(unpacked(raw, name), signal) };
+  let fileSize: number | undefined;
+  const raw = rawChunks(source, signal, (read, size) => {
+    fileSize = size;
+    input.share = Math.min(1, read / size);
+  });
+  const chunks = unpacked(raw, name, (plain) => {
+    input.size = fileSize;
+    // Each read of a file is a turn by itself, and in Deno the first timer takes long to set up.
+    return fileSize ? plain : paced(plain);
+  });
+  const input: Input = { name, chunks: abortable(chunks, signal) };
   return input;
 }
 
@@ -72,14 +83,14 @@ function nameOf(source: Source): string {
 async function* rawChunks(
   source: Source,
   signal: AbortSignal | undefined,
-  onShare: (share: number) => void,
+  onRead: (read: number, size: number) => void,
 ): AsyncGenerator<Uint8Array> {
   if (isText(source)) yield* piecesOf(source as string);
-  else if (source === "-") yield* fileChunks("/dev/stdin", onShare);
+  else if (source === "-") yield* fileChunks("/dev/stdin", onRead);
   else if (typeof source === "string" || source instanceof URL) {
     yield* isRemote(source)
       ? responseChunks(await request(source, signal))
-      : fileChunks(toPath(source), onShare);
+      : fileChunks(toPath(source), onRead);
   } else if (source instanceof ArrayBuffer) yield new Uint8Array(source);
   else if (source instanceof Uint8Array) yield source;
   else if (source instanceof Blob) yield* streamChunks(source.stream());
@@ -98,14 +109,14 @@ async function* rawChunks(
 /** The chunks share one buffer. */
 async function* fileChunks(
   path: string,
-  onShare: (share: number) => void,
+  onRead: (read: number, size: number) => void,
 ): AsyncGenerator<Uint8Array> {
   const file = host().open(path, "read");
   try {
     const size = host().inspect(path)?.size;
     const buffer = new Uint8Array(CHUNK_BYTES);
     for (let count, total = 0; (count = await file.readAsync(buffer)) > 0;) {
-      if (size) onShare(Math.min(1, (total += count) / size));
+      if (size) onRead(total += count, size);
       yield buffer.subarray(0, count);
     }
   } finally {
@@ -141,11 +152,17 @@ async function* responseChunks(response: Response): AsyncGenerator<Uint8Array> {
   }
 }
 
-async function* unpacked(raw: AsyncIterable<Uint8Array>, name: string): AsyncGenerator<Uint8Array> {
+/** Chunks that are not gzipped go through `ifPlain`. */
+async function* unpacked(
+  raw: AsyncIterable<Uint8Array>,
+  name: string,
+  ifPlain: (chunks: AsyncIterable<Uint8Array>) => AsyncIterable<Uint8Array>,
+): AsyncGenerator<Uint8Array> {
   try {
     const [head, all] = await peek(cut(raw), 2);
     let total = 0;
-    for await (const chunk of head[0] === 0x1f && head[1] === 0x8b ? cut(gunzip(all)) : all) {
+    const isPacked = head[0] === 0x1f && head[1] === 0x8b;
+    for await (const chunk of isPacked ? paced(cut(gunzip(all))) : ifPlain(all)) {
       if ((total += chunk.length) > MAX_BYTES) throw new Error("it is over the limit of 16 GiB");
       yield chunk;
     }

@@ -17,6 +17,7 @@ const FIRST_CAPACITY = 32;
 const MAX_VIEWS = 256;
 /** Full blocks are set aside at this size, so that growth never copies much. */
 const BLOCK_CAPACITY = 1 << 20;
+const LEAST_FILL = 0.6;
 
 /** Collects entries by feature index, row after row. */
 export class CsrBuilder {
@@ -86,16 +87,21 @@ export class CsrBuilder {
     this.used = this.#rowStart;
   }
 
-  /** Column 0 is feature `firstIndex`, or 0 if a row has that. The columns reach `lastIndex`. */
+  /**
+   * Column 0 is feature `firstIndex`, or 0 if a row has that. The columns reach `lastIndex`.
+   * Call it once.
+   */
   finish(firstIndex: 0 | 1 = 1, lastIndex: number = -1): CsrArrays {
     if (this.#smallest === 0) firstIndex = 0;
     const total = this.#ends[this.#ends.length - 1];
-    const data = new Float64Array(total);
-    const indices = new Int32Array(total);
+    // Where one block has all the entries and little else, they stay in it.
+    const stays = this.#rowStart === total && total >= LEAST_FILL * this.values.length;
+    const data = stays ? this.values.subarray(0, total) : new Float64Array(total);
+    const indices = stays ? this.features.subarray(0, total) : new Int32Array(total);
     const last = { values: this.values.subarray(0, this.#rowStart), features: this.features };
     let at = 0;
     for (const { values, features } of [...this.#full.splice(0), last]) {
-      data.set(values, at);
+      if (!stays) data.set(values, at);
       shift(features, values.length, firstIndex, indices, at);
       at += values.length;
     }

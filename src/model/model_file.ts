@@ -8,6 +8,7 @@ import { kindOfLine, wrongKind } from "../formats/file_kind.ts";
 import { FormatError } from "../formats/format_error.ts";
 import { lineEnd, LineParser, textOf, wordsOf } from "../formats/line_parser.ts";
 import { RowReader, unsortedWarning } from "../formats/row_reader.ts";
+import { type Input, peek } from "../io/source.ts";
 import {
   isClassification,
   isRegression,
@@ -39,6 +40,12 @@ type Header = Omit<ModelRecord, "coefficients" | "vectors">;
 export class ModelParser extends LineParser<ModelRecord> {
   readonly #lines = new Map<string, HeaderLine>();
   #body?: { header: Header; total: number; reader: RowReader };
+
+  override async read(input: Input): Promise<ModelRecord> {
+    const [head, chunks] = await peek(input.chunks, 1);
+    this.expect(head, input.size ?? 0);
+    return await super.read({ name: input.name, chunks });
+  }
 
   protected override parseLine(bytes: Uint8Array, start: number): number {
     if (this.#body) {

@@ -40,7 +40,7 @@ export function statusOf(thread: number): number {
 export const UNCLAIMED = 0;
 export const UNFINISHED = 1;
 export const JOB = 2;
-/** One past the last strip on offer. */
+/** One past the last strip that no helper has taken. */
 export const END_STRIP = 3;
 /** Only threads numbered below this may help. */
 export const HELPER_LIMIT = 4;

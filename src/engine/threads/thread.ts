@@ -66,7 +66,11 @@ export class Thread {
     Atomics.store(control, status + C.UNFINISHED, count);
     Atomics.store(control, status + C.UNCLAIMED, count);
     this.signal();
-    while (this.#takeStrip(status));
+    // Helpers take strips from the other end, so a column stays in one core's cache from job to job.
+    for (let strip = first; this.#claimStrip(status); strip++) {
+      this.#runStrip(job, strip);
+      Atomics.sub(control, status + C.UNFINISHED, 1);
+    }
     this.waitUntil(() => Atomics.load(control, status + C.UNFINISHED) === 0);
   }
 
@@ -75,21 +79,22 @@ export class Thread {
     const { control } = this;
     for (let other = Atomics.load(control, C.THREADS) - 1; other >= 0; other--) {
       const status = C.statusOf(other);
-      if (this.index < control[status + C.HELPER_LIMIT] && this.#takeStrip(status)) return true;
+      if (this.index >= control[status + C.HELPER_LIMIT] || !this.#claimStrip(status)) continue;
+      // The job cannot change now, since its owner waits for this strip.
+      this.seeGrowth();
+      this.#runStrip(control[status + C.JOB], Atomics.sub(control, status + C.END_STRIP, 1) - 1);
+      if (Atomics.sub(control, status + C.UNFINISHED, 1) === 1) this.signal();
+      return true;
     }
     return false;
   }
 
-  #takeStrip(status: number): boolean {
+  #claimStrip(status: number): boolean {
     const { control } = this;
     for (let left; (left = Atomics.load(control, status + C.UNCLAIMED)) > 0;) {
-      if (Atomics.compareExchange(control, status + C.UNCLAIMED, left, left - 1) !== left) continue;
-      // The job cannot change now, since its owner waits for this strip.
-      this.seeGrowth();
-      this.#runStrip(control[status + C.JOB], control[status + C.END_STRIP] - left);
-      const wasLast = Atomics.sub(control, status + C.UNFINISHED, 1) === 1;
-      if (wasLast && status !== this.#status) this.signal();
-      return true;
+      if (Atomics.compareExchange(control, status + C.UNCLAIMED, left, left - 1) === left) {
+        return true;
+      }
     }
     return false;
   }
