@@ -219,9 +219,9 @@ export class Solver {
   }
 
   #isHopeless({ lower, upper, linear }: Program, tolerance: number): boolean {
-    const largestValue = Math.max(-extent(lower)[0], extent(upper)[1]);
+    const usualRange = Math.hypot(norm(lower), norm(upper)) / Math.sqrt(lower.length);
     const [least, greatest] = extent(linear);
-    return !(this.#kernel.error * largestValue < HOPELESS * tolerance) ||
+    return !(this.#kernel.error * usualRange < HOPELESS * tolerance) ||
       Math.max(-least, greatest) > LARGEST_FLOAT32_GRADIENT;
   }
 

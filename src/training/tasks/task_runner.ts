@@ -24,6 +24,7 @@ import type { SvmProblem } from "../../problem/svm_problem.ts";
 import { BasisSolver } from "../../solver/basis/basis_solver.ts";
 import { MOST_TO_FINISH } from "../../solver/basis/finish.ts";
 import { solverBytes } from "../../solver/solver_state.ts";
+import { findTwins } from "../../solver/twins.ts";
 import { needsBasis, planBasis } from "../vector_budget.ts";
 import { fitsOf, inBatches, storeTasks } from "./batches.ts";
 import { type Plan, readFit, recordLength, type Task, type ThreadMemory } from "./task.ts";
@@ -165,6 +166,7 @@ export class TaskRunner {
   ): Pausable {
     const { y, weights } = this.#problem;
     const { svmType, tolerance, shrinking, maxIterations } = this.#settings;
+    const basis = needsBasis(this.#settings, y.length) ? planBasis(this.#settings, y) : undefined;
     const common = {
       svmType,
       tolerance,
@@ -174,7 +176,8 @@ export class TaskRunner {
       targets: storeDoubles(this.#arena, y),
       weights: storeDoubles(this.#arena, weights ?? new Float64Array(y.length).fill(1)),
       kernels,
-      basis: needsBasis(this.#settings, y.length) ? planBasis(this.#settings, y) : undefined,
+      basis,
+      twins: basis ? undefined : this.#storeTwins(),
     };
     const recruit = this.#recruiter();
     let done = 0;
@@ -197,6 +200,15 @@ export class TaskRunner {
       }
       done += own;
     }
+  }
+
+  #storeTwins(): number | undefined {
+    const { heap } = this.#arena;
+    const twins = findTwins(heap, this.#data, this.#problem.y);
+    if (!twins) return undefined;
+    const address = this.#arena.allocate(twins.byteLength);
+    heap.ints(address, twins.length).set(twins);
+    return address;
   }
 
   /** Takes the share that is done, and starts more workers if the work turns out to be long. */
