@@ -12,14 +12,14 @@ import type { Pausable } from "../common/pausable.ts";
 import type { Stack } from "../engine/memory/heap.ts";
 import type { KeyScans } from "../engine/routines.ts";
 import type { KernelMatrix } from "./kernel_matrix.ts";
-import { carryOn } from "./leap.ts";
+import { carryOn, type Point } from "./leap.ts";
 import { gapOf, type Group, type Program, restrict } from "./program.ts";
 import { MAX_VARIABLES, type Subproblem } from "./subproblem.ts";
 import { WorkingSet } from "./working_set.ts";
 
 // A part of a program is solved until its gap is this share of the whole program's. Going further
 // would be wasted, as the variables left out have yet to answer.
-const ROUND_GAIN = 0.15;
+const ROUND_GAIN = 0.1;
 const LARGE_GAIN = 0.3;
 const SHRUNK_GAIN = 0.0003;
 /** Near the end a part goes a little under the tolerance, so that the whole gets there. */
@@ -31,7 +31,7 @@ const MEDIUM_WORKING_SET = 368;
 const LARGE_WORKING_SET = 4000;
 const MEDIUM_FROM_ROWS = 3200;
 /** A leap follows so many rounds as could hold this share of the variables. */
-const LEAP_SHARE = 0.5;
+const LEAP_SHARE = 0.7;
 /** A part has at most this share of its parent's matrix. */
 const PART_SHARE = 0.5;
 /** Shrinking waits until so few variables are active for each free one: the others seldom move. */
@@ -89,10 +89,10 @@ function* runRounds(
     isLarge ? LARGE_WORKING_SET : size,
   );
   const roundsALeap = isLarge ? Infinity : Math.ceil(LEAP_SHARE * count / size);
-  let earlier: Float64Array | undefined;
+  let earlier: Point | undefined;
   for (let rounds = 0, hasShrunk = false;; rounds++) {
     if ((rounds + 1) % roundsALeap === 0 && count > size) {
-      const now = program.value.slice();
+      const now = { value: program.value.slice(), products: matrix.products.slice() };
       if (earlier && workingSet.free > size) {
         yield* carryOn(matrix, program, earlier);
         workingSet.update();
