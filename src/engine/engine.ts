@@ -6,14 +6,14 @@ import { Allocator, Arena, Heap, MAX_PAGES, type Memory } from "./memory/heap.ts
 import { simdRoutines } from "./routines.ts";
 import { FUSED_SIMD, PLAIN_SIMD } from "./simd.generated.ts";
 import * as C from "./threads/control.ts";
-import { coreCount, isInWorker, spawnWorker } from "./threads/spawn.ts";
+import { coreCount, isInWorker, spawnWorker, startCost } from "./threads/spawn.ts";
 import { SCRATCH_BYTES, Thread } from "./threads/thread.ts";
 
 /** The routines that an engine runs: with fused multiply-add, without, or in plain TypeScript. */
 export type Backend = "fused" | "simd" | "reference";
 
-/** About how long starting a worker holds up the main thread, in nanoseconds. */
-const START_COST = 40e6;
+/** Work of fewer nanoseconds gains little from workers, however often it is done. */
+const LEAST_SHARED_WORK = 10e6;
 /** The heap's limits to try, in pages: phones refuse to set aside 4 GB. The last is 64 MB. */
 const PAGE_LIMITS = [MAX_PAGES, 32768, 16384, 8192, 4096, 2048, 1024];
 
@@ -27,6 +27,8 @@ export class Engine {
   readonly #module?: WebAssembly.Module;
   readonly #workerSource: string;
   #mayStartWorkers: boolean;
+  /** The nanoseconds of all work so far that workers could have shared. */
+  #workSoFar = 0;
   /** Each worker's scratch rows, which its successor takes over. */
   readonly #scratches: number[] = [];
 
@@ -112,16 +114,17 @@ export class Engine {
    * start.
    */
   threadsWorth(work: number): number {
-    return this.#mayStartWorkers ? 1 + Math.floor(Math.sqrt(work / (2 * START_COST))) : 1;
+    return this.#mayStartWorkers ? 1 + Math.floor(Math.sqrt(work / (2 * startCost()))) : 1;
   }
 
   /**
-   * Starts the workers that the work is worth. The group has room for `threads`, by default all
-   * cores, so that workers who start later join in.
+   * Starts the workers that the work is worth, together with that of earlier calls. The group has
+   * room for `threads`, by default all cores, so that workers who start later join in.
    */
   threadGroup(threads: number | undefined, work: number): ThreadGroup {
     const size = Math.min(threads ?? coreCount(), C.MAX_THREADS);
-    const wanted = Math.min(size, this.threadsWorth(work));
+    const isShared = size > 1 && work >= LEAST_SHARED_WORK;
+    const wanted = isShared ? Math.min(size, this.threadsWorth(this.#workSoFar += work)) : 1;
     this.thread.beat();
     for (let index = 1; this.#mayStartWorkers && index < wanted; index++) {
       if (!this.#isRunning(index)) this.#startWorker(index);

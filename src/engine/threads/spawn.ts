@@ -26,6 +26,11 @@ export function promiseToExit(): void {
   exitsExplicitly = true;
 }
 
+/** About the nanoseconds that the main thread loses by starting a worker. See `promiseToExit`. */
+export function startCost(): number {
+  return "Deno" in globalThis && !exitsExplicitly ? 200e6 : 40e6;
+}
+
 /** The number of cores. */
 export function coreCount(): number {
   type Os = { availableParallelism(): number } | undefined;
@@ -47,8 +52,8 @@ export function isInWorker(): boolean {
  * A worker that fails to start has taken no work, so its errors are only silenced.
  */
 export function spawnWorker(source: string, start: WorkerStart): void {
-  const hasWebWorkers = typeof Worker === "function";
-  if (host.process?.getBuiltinModule && !(hasWebWorkers && exitsExplicitly)) {
+  // In Deno, a mere look at `process` loads Node's modules, which takes as long as a worker's start.
+  if (!(exitsExplicitly && typeof Worker === "function") && host.process?.getBuiltinModule) {
     const threads = host.process.getBuiltinModule("node:worker_threads") as WorkerThreads;
     const script = `${source}\nsvmWorker.main(require("node:worker_threads").workerData)`;
     const worker = new threads.Worker(script, { eval: true, workerData: start, execArgv: [] });
