@@ -268,6 +268,16 @@ Deno.test("one long row among many short ones does not multiply the memory", () 
   assert(engine.thread.heap.byteLength < 70 << 20, `${engine.thread.heap.byteLength >> 20} MB`);
 });
 
+Deno.test("calls that are each too short for a worker start one between them", () => {
+  const engine = newEngine();
+  const counts = [1e6, 1e8].map((nanoseconds) => {
+    for (let call = 0; call < 1000; call++) engine.threadGroup(2, nanoseconds);
+    return engine.threadCount;
+  });
+  engine.close();
+  assertEquals(counts, [1, 2]);
+});
+
 Deno.test("a training that turns out to be long starts a worker, and a short one does not", () => {
   const { x, labels } = synthetic({ rows: 1500 });
   const now = performance.now.bind(performance);

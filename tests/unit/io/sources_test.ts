@@ -57,6 +57,18 @@ Deno.test("an index 0 that only a late row has moves no other row's indices", as
   assert(svm.svmFormatProblem(y, x) === text);
 });
 
+testInFolder("a file is read whole where its start misleads about its size", async (folder) => {
+  const comments = "# nothing\n".repeat(120_000);
+  const colons = `#${":".repeat(99)}\n`.repeat(12_000);
+  const long = "1 1:0.123456789012345\n".repeat(50_000);
+  const short = "0 1:1 2:2 3:3 4:4 5:5 6:6\n".repeat(50_000);
+  const late = "1 0:4 77:1\n";
+  for (const parts of [[comments, short], [colons, late], [long, short], [short, late]]) {
+    const [y, x] = await svm.svmReadProblem(folder.write("data", parts.join("")));
+    assert(svm.svmFormatProblem(y, x) === parts.filter((part) => part[0] !== "#").join(""));
+  }
+});
+
 Deno.test("a failed fetch names its cause", async () => {
   const listener = Deno.listen({ hostname: "127.0.0.1", port: 0 });
   const url = `http://127.0.0.1:${listener.addr.port}/d`;

@@ -240,7 +240,7 @@ testInFolder(
     const model = svmTrain(x.map(([a]) => a > 0 ? 1 : -1), x, { threads: 2 });
     console.log(model.predict([0.5, 0]), sharedEngine().backend, sharedEngine().threadCount);`,
     );
-    assertEquals(await succeed(DENO, ["run", "--no-prompt", script, "20000"]), "1 fused 2\n");
+    assertEquals(await succeed(DENO, ["run", "--no-prompt", script, "50000"]), "1 fused 2\n");
     // With no WebAssembly at all, the plain twin takes over.
     assertEquals(
       await succeed(DENO, [

@@ -130,6 +130,34 @@ Deno.test("programs with nu, which start from a sample's solution, meet the cond
     assertOptimal({ ...data, labels }, { svmType: "nu_svc", gamma: 20, nu: 0.0039 });
   }));
 
+Deno.test("the conditions hold with far more free vectors than a round takes", () => {
+  const data = synthetic({ rows: 1400, features: 8 });
+  for (const svmType of ["c_svc", "epsilon_svr", "nu_svr"] as const) {
+    const [solve] = assertOptimal(data, { svmType, cost: 20, gamma: 1 }).solves;
+    assert(solve.supportVectors - solve.boundedSupportVectors > 480);
+  }
+});
+
+Deno.test("the conditions hold for each of the rows that repeat one another", () =>
+  quietly(() => {
+    const distinct = synthetic({ rows: 400, features: 5, density: 0.6 });
+    const random = uniform(3);
+    const picks = Array.from({ length: 1300 }, () => Math.floor(400 * random() ** 2));
+    // Every tenth row has the values of its twins, but another row's label and target.
+    const others = picks.map((row, k) => k % 10 === 0 ? (row + 1) % 400 : row);
+    const data = {
+      x: picks.map((row) => distinct.x[row]),
+      labels: others.map((row) => distinct.labels[row]),
+      targets: others.map((row) => distinct.targets[row]),
+    };
+    const uneven = picks.map(() => 1 + random());
+    for (const svmType of TYPES) {
+      assertOptimal(data, { svmType, gamma: 1, cost: 0.1, nu: 0.6 });
+      assertOptimal(data, { svmType, gamma: 1, cost: 30, nu: 0.6 }, uneven);
+    }
+    assertOptimal(data, { svmType: "c_svc", kernelType: "linear" });
+  }));
+
 Deno.test("the conditions hold on 0/1 data, whose Gaussian is looked up", () => {
   const data = synthetic({ rows: 700, features: 60, density: 0.2, binary: true });
   // These rows share more features than the quick table holds.
