@@ -50,7 +50,7 @@ export class KernelMatrix {
 
   load(ids: Int32Array, region: CacheRegion): this {
     const { kernel, threadGroup } = this.#work;
-    const missesToAdmit = Math.floor(FRESH_MEMORY_COST / kernel.cost);
+    const missesToAdmit = Math.floor(FRESH_MEMORY_COST / kernel.cost / region.uses);
     this.#columns.load(threadGroup.thread.routines, ids);
     this.ids = ids;
     this.products.fill(0);

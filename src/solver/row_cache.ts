@@ -4,6 +4,8 @@ export interface CacheRegion {
   bytes: number;
   /** Shared with the regions lent from this one: the end of the memory that has been written to. */
   touched: { end: number };
+  /** How many trainings will use the rows. */
+  uses: number;
 }
 
 /** Kernel rows of one length, replaced by the clock algorithm. */
@@ -72,13 +74,14 @@ export class RowCache {
 
   /** Room for another cache, until this one is next used. It gives up at most half of its rows. */
   lend(wanted: number): CacheRegion {
-    const { bytes, touched } = this.#region;
+    const { bytes, touched, uses } = this.#region;
     const keep = Math.floor(Math.max(bytes - wanted, bytes / 2) / this.#rowBytes);
     while (this.#used > keep) this.#slotOf[this.#rowOf[--this.#used]] = -1;
     return {
       address: this.#addressOf(this.#used),
       bytes: bytes - this.#used * this.#rowBytes,
       touched,
+      uses,
     };
   }
 

@@ -28,7 +28,7 @@ export function taskSolver(
   const formulation = FORMULATIONS[plan.svmType];
   const threadGroup = { thread, size: plan.threads };
   const touched = { end: memory.cache + FREE_CACHE_BYTES };
-  const cache = { address: memory.cache, bytes: memory.cacheBytes, touched };
+  const cache = { address: memory.cache, bytes: memory.cacheBytes, touched, uses: 1 };
   const stack = new Stack(heap, memory.stack, memory.stackBytes);
   const resources = { threadGroup, stack, cache };
   const targets = heap.doubles(plan.targets, data.count);
@@ -62,6 +62,7 @@ export function taskSolver(
       const path = plan.paths[pathList];
       const ids = heap.ints(rows, count);
       const foldOf = foldAddress === 0 ? undefined : heap.ints(foldAddress, count);
+      cache.uses = path.length * folds.length;
       const solver = solverFor(ids, kernel);
       // For each fold, its last two solutions, the later first.
       const carried = folds.map((): Carried[] => []);
