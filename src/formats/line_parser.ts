@@ -58,6 +58,7 @@ export abstract class LineParser<Result> {
   parse(contents: string | Uint8Array): Result {
     const bytes = typeof contents === "string" ? new TextEncoder().encode(contents) : contents;
     if (!(bytes instanceof Uint8Array)) throw new TypeError(`Expected text, not ${show(contents)}`);
+    this.expect(bytes, bytes.length);
     this.push(bytes, true);
     this.#parseLines(joinBytes([...this.#pending, Uint8Array.of(LF)]));
     return this.finish();
