@@ -65,8 +65,8 @@ export interface Plan {
   /** The addresses of each data row's target and weight. */
   targets: number;
   weights: number;
-  /** The address of each data row's first twin, if twins are merged. */
-  twins?: number;
+  /** The address of the result of `findDuplicates`, if there is one. */
+  duplicates?: number;
   kernels: Kernel[];
   /** Set if the programs are solved in the span of a few rows. */
   basis?: BasisPlan;

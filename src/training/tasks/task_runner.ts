@@ -24,7 +24,7 @@ import type { SvmProblem } from "../../problem/svm_problem.ts";
 import { BasisSolver } from "../../solver/basis/basis_solver.ts";
 import { MOST_TO_FINISH } from "../../solver/basis/finish.ts";
 import { solverBytes } from "../../solver/solver_state.ts";
-import { findTwins } from "../../solver/twins.ts";
+import { findDuplicates } from "../../solver/duplicates.ts";
 import { needsBasis, planBasis } from "../vector_budget.ts";
 import { fitsOf, inBatches, storeTasks } from "./batches.ts";
 import { type Plan, readFit, recordLength, type Task, type ThreadMemory } from "./task.ts";
@@ -177,7 +177,7 @@ export class TaskRunner {
       weights: storeDoubles(this.#arena, weights ?? new Float64Array(y.length).fill(1)),
       kernels,
       basis,
-      twins: basis ? undefined : this.#storeTwins(),
+      duplicates: basis ? undefined : this.#storeDuplicates(),
     };
     const recruit = this.#recruiter();
     let done = 0;
@@ -202,12 +202,12 @@ export class TaskRunner {
     }
   }
 
-  #storeTwins(): number | undefined {
+  #storeDuplicates(): number | undefined {
     const { heap } = this.#arena;
-    const twins = findTwins(heap, this.#data, this.#problem.y);
-    if (!twins) return undefined;
-    const address = this.#arena.allocate(twins.byteLength);
-    heap.ints(address, twins.length).set(twins);
+    const duplicates = findDuplicates(heap, this.#data, this.#problem.y);
+    if (!duplicates) return undefined;
+    const address = this.#arena.allocate(duplicates.byteLength);
+    heap.ints(address, duplicates.length).set(duplicates);
     return address;
   }
 

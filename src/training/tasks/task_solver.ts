@@ -7,7 +7,7 @@ import { BasisSolver } from "../../solver/basis/basis_solver.ts";
 import type { Program } from "../../solver/program.ts";
 import { SMALL_ROWS, SmallSolver } from "../../solver/small_solver.ts";
 import { type Solution, Solver } from "../../solver/solver.ts";
-import { LEAST_ROWS_TO_MERGE, TwinSolver } from "../../solver/twins.ts";
+import { LEAST_ROWS_TO_MERGE, MergingSolver } from "../../solver/duplicates.ts";
 import { FORMULATIONS, type Reading, readSolution, type Sample } from "../formulations.ts";
 import { drawBasis } from "../vector_budget.ts";
 import { type Fit, type Plan, type TaskFold, writeFit } from "./task.ts";
@@ -36,14 +36,14 @@ export function taskSolver(
   /** It serves every small task with its kernel, until a general solver takes over the stack. */
   let small: { kernel: number; solver: SmallSolver } | undefined;
 
-  function solverFor(ids: Int32Array, kernel: number): Solver | BasisSolver | TwinSolver {
+  function solverFor(ids: Int32Array, kernel: number): Solver | BasisSolver | MergingSolver {
     stack.top = memory.stack;
     const exact = (rows: Int32Array): Solver =>
       new Solver(resources, data, plan.kernels[kernel], rows);
     const solver = plan.basis
       ? new BasisSolver(resources, data, plan.kernels[kernel], ids)
-      : plan.twins && ids.length >= LEAST_ROWS_TO_MERGE
-      ? new TwinSolver(ids, heap.ints(plan.twins, data.count), exact)
+      : plan.duplicates && ids.length >= LEAST_ROWS_TO_MERGE
+      ? new MergingSolver(ids, heap.ints(plan.duplicates, data.count), exact)
       : exact(ids);
     if (plan.basis || ids.length > SMALL_ROWS) small = undefined;
     else if (small?.kernel !== kernel) {

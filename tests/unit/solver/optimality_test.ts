@@ -143,7 +143,7 @@ Deno.test("the conditions hold for each of the rows that repeat one another", ()
     const distinct = synthetic({ rows: 400, features: 5, density: 0.6 });
     const random = uniform(3);
     const picks = Array.from({ length: 1300 }, () => Math.floor(400 * random() ** 2));
-    // Every tenth row has the values of its twins, but another row's label and target.
+    // Every tenth row has the values of its duplicates, but another row's label and target.
     const others = picks.map((row, k) => k % 10 === 0 ? (row + 1) % 400 : row);
     const data = {
       x: picks.map((row) => distinct.x[row]),

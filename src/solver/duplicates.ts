@@ -1,6 +1,6 @@
 /**
- * Twins are rows with the same values and the same target. Their variables enter a program only
- * through their sum, so one variable with the summed bounds stands for them all, on one column.
+ * Duplicates are rows with the same values and the same target. Their variables enter a program
+ * only through their sum, so one variable with the summed bounds stands for them all.
  * @module
  */
 import { pick } from "../common/arrays.ts";
@@ -13,17 +13,21 @@ import type { Solution, Solver, SolverSettings, Start } from "./solver.ts";
 /** Merging pays from so many rows, if this share of them repeat an earlier one. */
 export const LEAST_ROWS_TO_MERGE = 1000;
 const LEAST_REPEATED_SHARE = 0.1;
-/** A row is looked for in so many slots of the hash table. A twin that is missed only costs time. */
+/** A row is looked for in so many slots of the hash table. A miss only costs time. */
 const PROBES = 8;
 
-/** For each row, the first of its twins. Undefined if there are too few to be worth merging. */
-export function findTwins(heap: Heap, data: StoredRows, y: Float64Array): Int32Array | undefined {
+/** For each row, the first one that equals it. Undefined if duplicates are too few to merge. */
+export function findDuplicates(
+  heap: Heap,
+  data: StoredRows,
+  y: Float64Array,
+): Int32Array | undefined {
   const { count } = data;
   if (count < LEAST_ROWS_TO_MERGE || data.nnz === 0) return undefined;
   const indptr = heap.ints(data.indptr, count + 1);
   const indices = heap.ints(data.indices, data.nnz);
   const halves = heap.ints(data.values, 2 * data.nnz);
-  const areTwins = (a: number, b: number): boolean => {
+  const areDuplicates = (a: number, b: number): boolean => {
     const end = indptr[a + 1];
     let same = y[a] === y[b] && end - indptr[a] === indptr[b + 1] - indptr[b];
     for (let j = indptr[a], k = indptr[b]; same && j < end; j++, k++) {
@@ -39,7 +43,7 @@ export function findTwins(heap: Heap, data: StoredRows, y: Float64Array): Int32A
   for (let row = 0; row < count; row++) {
     let slot = hashOf(indices, halves, indptr[row], indptr[row + 1], y[row]) >>> 32 - bits;
     const last = slot + PROBES;
-    while (slot < last && table[slot] >= 0 && !areTwins(table[slot], row)) slot++;
+    while (slot < last && table[slot] >= 0 && !areDuplicates(table[slot], row)) slot++;
     if (slot === last || table[slot] < 0) table[slot] = row;
     else repeated++;
     firsts[row] = table[slot];
@@ -62,14 +66,14 @@ function hashOf(
   return Math.imul(hash ^ hash >>> 15, 0x9e3779b1);
 }
 
-/** Solves programs on the rows `ids` with a solver that has only one of each set of twins. */
-export class TwinSolver {
+/** Solves programs on the rows `ids` with a solver that has only one of each set of duplicates. */
+export class MergingSolver {
   readonly #solver: Solver;
   /** Each column's place among the distinct ones, and for each of those its first column. */
   readonly #places: Int32Array;
   readonly #columns: Int32Array;
 
-  /** `firsts` is from `findTwins`. */
+  /** `firsts` is from `findDuplicates`. */
   constructor(ids: Int32Array, firsts: Int32Array, solverFor: (ids: Int32Array) => Solver) {
     const placeOf = new Map<number, number>();
     const columns: number[] = [];
@@ -127,12 +131,12 @@ function addUp(values: Float64Array, into: Int32Array, sums: Float64Array): Floa
   return sums;
 }
 
-/** Fills one twin after the other, so that as few as possible become support vectors. */
+/** Fills one duplicate after the other, so that as few as possible become support vectors. */
 function shareOut(merged: Program, into: Int32Array, { lower, upper, value }: Program): void {
   const left = merged.value.slice();
   for (let v = 0; v < value.length; v++) {
     const own = into[v];
-    // A sum of bounds is rounded, and its last twin must still land on its bound.
+    // A sum of bounds is rounded, and its last duplicate must still land on its bound.
     const isFull = merged.value[own] === merged.lower[own] + merged.upper[own];
     value[v] = isFull ? lower[v] + upper[v] : Math.max(lower[v], Math.min(upper[v], left[own]));
     left[own] -= value[v];
