@@ -99,7 +99,7 @@ Deno.test("rows that do not fit in memory together are solved in bands, to the s
   for (const type of ["c_svc", "nu_svr"] as const) {
     const [whole, banded] = [3000, 700].map((capacity) => {
       const stack = new Stack(arena.heap, arena.allocate(bytes), bytes);
-      const cache = { address: stack.top, bytes: 0, touched: { end: 0 } };
+      const cache = { address: stack.top, bytes: 0, touched: { end: 0 }, uses: 1 };
       const solver = new BasisSolver(
         { threadGroup, stack, cache },
         data,
