@@ -2,7 +2,7 @@
 import { show } from "../common/text.ts";
 import { warn } from "../common/warnings.ts";
 import type { Input } from "../io/source.ts";
-import { joinBytes } from "../io/streams.ts";
+import { joinBytes, peek } from "../io/streams.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";
 import { ByteWriter } from "./byte_writer.ts";
 import { kindOfLine, wrongKind } from "./file_kind.ts";
@@ -15,9 +15,11 @@ import { RowReader, unsortedWarning } from "./row_reader.ts";
 /** The most that is held of one file. The values then take 12 GB. */
 const MAX_ROWS = 100_000_000;
 const MAX_VALUES = 1_000_000_000;
-/** Finishing a batch of this size holds the event loop for about as long as a slice of work. */
+/** Copying a batch of this size holds the event loop only briefly. */
 const BATCH_ROWS = 1 << 18;
-const BATCH_BYTES = 1 << 26;
+const BATCH_BYTES = 1 << 24;
+/** A file up to this size may be one batch, which needs no copying. */
+const SINGLE_BATCH_BYTES = 1 << 26;
 
 /** What the readers of data files share. */
 export abstract class DataLines<Result> extends LineParser<Result> {
@@ -46,7 +48,9 @@ export abstract class DataLines<Result> extends LineParser<Result> {
 export class DataParser extends DataLines<RowBatch> {
   override async read(input: Input, signal?: AbortSignal): Promise<RowBatch> {
     const all = new RowBatches();
-    for await (const batch of this.batches(input, BATCH_ROWS, BATCH_BYTES)) {
+    const [, chunks] = await peek(input.chunks, 1);
+    const bytes = (input.size ?? Infinity) < SINGLE_BATCH_BYTES ? SINGLE_BATCH_BYTES : BATCH_BYTES;
+    for await (const batch of this.batches({ ...input, chunks }, BATCH_ROWS, bytes)) {
       all.add(batch);
       if (all.rows <= MAX_ROWS && all.values <= MAX_VALUES) continue;
       const what = all.rows > MAX_ROWS ? `${MAX_ROWS} rows` : `${MAX_VALUES} values`;
