@@ -1,8 +1,8 @@
 /** LIBSVM's data format: `label index:value index:value ...`, a row a line. @module */
 import { show } from "../common/text.ts";
 import { warn } from "../common/warnings.ts";
-import type { Input } from "../io/source.ts";
-import { joinBytes, peek } from "../io/streams.ts";
+import { type Input, peekInput } from "../io/source.ts";
+import { joinBytes } from "../io/streams.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";
 import { ByteWriter } from "./byte_writer.ts";
 import { kindOfLine, wrongKind } from "./file_kind.ts";
@@ -48,9 +48,9 @@ export abstract class DataLines<Result> extends LineParser<Result> {
 export class DataParser extends DataLines<RowBatch> {
   override async read(input: Input, signal?: AbortSignal): Promise<RowBatch> {
     const all = new RowBatches();
-    const [, chunks] = await peek(input.chunks, 1);
-    const bytes = (input.size ?? Infinity) < SINGLE_BATCH_BYTES ? SINGLE_BATCH_BYTES : BATCH_BYTES;
-    for await (const batch of this.batches({ ...input, chunks }, BATCH_ROWS, bytes)) {
+    const [, again] = await peekInput(input, 1);
+    const bytes = (again.size ?? Infinity) < SINGLE_BATCH_BYTES ? SINGLE_BATCH_BYTES : BATCH_BYTES;
+    for await (const batch of this.batches(again, BATCH_ROWS, bytes)) {
       all.add(batch);
       if (all.rows <= MAX_ROWS && all.values <= MAX_VALUES) continue;
       const what = all.rows > MAX_ROWS ? `${MAX_ROWS} rows` : `${MAX_VALUES} values`;
@@ -74,7 +74,8 @@ export class DataParser extends DataLines<RowBatch> {
       read += chunk.length;
       if (reader.rows === taken || (reader.rows < taken + rows && read < bytes)) continue;
       taken = reader.rows;
-      before += lastRead = read;
+      before += read;
+      lastRead = read;
       read = 0;
       yield reader.take();
     }

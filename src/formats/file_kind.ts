@@ -1,5 +1,4 @@
-import type { Input } from "../io/source.ts";
-import { peek } from "../io/streams.ts";
+import { type Input, peekInput } from "../io/source.ts";
 import { decodeText } from "./encoding.ts";
 
 /** How much of a file is looked at to tell its kind. */
@@ -72,12 +71,8 @@ export function kindOfText(text: string): FileKind | undefined {
 
 /** What an input looks like, and the input again from its start. */
 export async function sniff(input: Input): Promise<[FileKind | undefined, Input]> {
-  const [head, all] = await peek(input.chunks, HEAD_BYTES);
-  return [kindOfText(decodeText(head.subarray(0, HEAD_BYTES))), {
-    name: input.name,
-    size: input.size,
-    chunks: all,
-  }];
+  const [head, again] = await peekInput(input, HEAD_BYTES);
+  return [kindOfText(decodeText(head.subarray(0, HEAD_BYTES))), again];
 }
 
 /** Whether an input is a table, and the input again. */

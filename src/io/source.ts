@@ -6,8 +6,6 @@ import { fileError, toPath } from "./paths.ts";
 import { piecesOf } from "./save.ts";
 import { CHUNK_BYTES, joinBytes, peek, streamChunks } from "./streams.ts";
 
-export { joinBytes, peek };
-
 /**
  * Where to read from, gzipped or not. A string is a path, an http(s) or file URL, or "-" for
  * standard input; one with a line break in it is the text itself. In a page, a path is a URL
@@ -60,6 +58,12 @@ export function openSource(source: Source, signal?: AbortSignal): Input {
   });
   const input: Input = { name, chunks: abortable(chunks, signal) };
   return input;
+}
+
+/** The first `count` bytes or more, and the input again from its start, with its size now known. */
+export async function peekInput(input: Input, count: number): Promise<[Uint8Array, Input]> {
+  const [head, chunks] = await peek(input.chunks, count);
+  return [head, { name: input.name, size: input.size, chunks }];
 }
 
 function isText(source: Source): boolean {

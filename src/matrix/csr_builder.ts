@@ -17,6 +17,7 @@ const FIRST_CAPACITY = 32;
 const MAX_VIEWS = 256;
 /** Full blocks are set aside at this size, so that growth never copies much. */
 const BLOCK_CAPACITY = 1 << 20;
+/** A block is handed over as it is only if this share of it is used. */
 const LEAST_FILL = 0.6;
 
 /** Collects entries by feature index, row after row. */

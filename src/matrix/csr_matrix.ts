@@ -30,7 +30,7 @@ const MAX_DENSE_ENTRIES = 2 ** 30;
  * ```
  */
 export class CsrMatrix extends Displayable {
-  /** The stored values, row after row. */
+  /** The stored values, row after row. Like `indices`, it may be a view of a larger buffer. */
   readonly data: FloatArray;
   /** The column of each stored value; rising within a row. */
   readonly indices: Int32Array;

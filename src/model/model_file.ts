@@ -8,7 +8,7 @@ import { kindOfLine, wrongKind } from "../formats/file_kind.ts";
 import { FormatError } from "../formats/format_error.ts";
 import { lineEnd, LineParser, textOf, wordsOf } from "../formats/line_parser.ts";
 import { RowReader, unsortedWarning } from "../formats/row_reader.ts";
-import { type Input, peek } from "../io/source.ts";
+import { type Input, peekInput } from "../io/source.ts";
 import {
   isClassification,
   isRegression,
@@ -42,9 +42,9 @@ export class ModelParser extends LineParser<ModelRecord> {
   #body?: { header: Header; total: number; reader: RowReader };
 
   override async read(input: Input): Promise<ModelRecord> {
-    const [head, chunks] = await peek(input.chunks, 1);
-    this.expect(head, input.size ?? 0);
-    return await super.read({ name: input.name, chunks });
+    const [head, again] = await peekInput(input, 1);
+    this.expect(head, again.size ?? 0);
+    return await super.read(again);
   }
 
   protected override parseLine(bytes: Uint8Array, start: number): number {

@@ -34,7 +34,7 @@ const LARGEST_ERROR = 0.3;
  */
 const LARGEST_REFINED_ERROR = 300;
 const REFINEMENTS = 3;
-/** Float32 is not tried if one kernel value's estimated error can reach this many tolerances. */
+/** Float32 is not tried if a variable of the usual range can bring so many tolerances of error. */
 const HOPELESS = 2;
 /** Squares of larger gradients overflow float32. */
 const LARGEST_FLOAT32_GRADIENT = 1e9;

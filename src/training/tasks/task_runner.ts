@@ -14,7 +14,7 @@ import {
 import { bindKernel, PackedRows, padded } from "../../engine/kernel/packed_rows.ts";
 import { BATCH_ROWS, DISTANCE, GAUSSIAN, IDENTITY } from "../../engine/kernel/records.ts";
 import { type StoredRows, storeRows, tableRows } from "../../engine/kernel/stored_rows.ts";
-import { type Arena, storeDoubles } from "../../engine/memory/heap.ts";
+import { type Arena, storeDoubles, storeInts } from "../../engine/memory/heap.ts";
 import { sharedEngine } from "../../engine/shared_engine.ts";
 import { runBatch } from "../../engine/threads/batch.ts";
 import { FeatureSet } from "../../matrix/feature_set.ts";
@@ -23,8 +23,8 @@ import { forEachKernelRow, trainingSerials } from "../../problem/precomputed.ts"
 import type { SvmProblem } from "../../problem/svm_problem.ts";
 import { BasisSolver } from "../../solver/basis/basis_solver.ts";
 import { MOST_TO_FINISH } from "../../solver/basis/finish.ts";
-import { solverBytes } from "../../solver/solver_state.ts";
 import { findDuplicates } from "../../solver/duplicates.ts";
+import { solverBytes } from "../../solver/solver_state.ts";
 import { needsBasis, planBasis } from "../vector_budget.ts";
 import { fitsOf, inBatches, storeTasks } from "./batches.ts";
 import { type Plan, readFit, recordLength, type Task, type ThreadMemory } from "./task.ts";
@@ -167,6 +167,7 @@ export class TaskRunner {
     const { y, weights } = this.#problem;
     const { svmType, tolerance, shrinking, maxIterations } = this.#settings;
     const basis = needsBasis(this.#settings, y.length) ? planBasis(this.#settings, y) : undefined;
+    const duplicates = basis ? undefined : findDuplicates(this.#arena.heap, this.#data, y);
     const common = {
       svmType,
       tolerance,
@@ -177,7 +178,7 @@ export class TaskRunner {
       weights: storeDoubles(this.#arena, weights ?? new Float64Array(y.length).fill(1)),
       kernels,
       basis,
-      duplicates: basis ? undefined : this.#storeDuplicates(),
+      duplicates: duplicates && storeInts(this.#arena, duplicates),
     };
     const recruit = this.#recruiter();
     let done = 0;
@@ -200,15 +201,6 @@ export class TaskRunner {
       }
       done += own;
     }
-  }
-
-  #storeDuplicates(): number | undefined {
-    const { heap } = this.#arena;
-    const duplicates = findDuplicates(heap, this.#data, this.#problem.y);
-    if (!duplicates) return undefined;
-    const address = this.#arena.allocate(duplicates.byteLength);
-    heap.ints(address, duplicates.length).set(duplicates);
-    return address;
   }
 
   /** Takes the share that is done, and starts more workers if the work turns out to be long. */
