@@ -7,15 +7,19 @@
 
 import type { Routines } from "../engine/routines.ts";
 
-/** Replaces a matrix in the heap by its factor. */
+/**
+ * Replaces a matrix in the heap by its factor. The rows before `first`, a multiple of 4, hold theirs
+ * already, so a large matrix can be done a few rows at a time.
+ */
 export function factor(
   { eliminate }: Routines,
   a: Float64Array,
   size: number,
   stride: number,
   leastPivot: number,
+  first: number = 0,
 ): void {
-  for (let i = 0, known = 0; i < size; i++) {
+  for (let i = first, known = 0; i < size; i++) {
     if (i % 4 === 0) known = eliminate && i + 4 <= size ? i : 0;
     if (known > 0 && known === i) eliminate!(a.byteOffset, i, stride);
     const row = i * stride;

@@ -1,5 +1,6 @@
 import { extent, norm } from "../common/arrays.ts";
 import type { Pausable } from "../common/pausable.ts";
+import { pooledDoubles } from "../common/pool.ts";
 import { isLinear, type Kernel, OVERFLOW } from "../engine/kernel/kernel.ts";
 import type { Precision } from "../engine/kernel/packed_rows.ts";
 import type { StoredRows } from "../engine/kernel/stored_rows.ts";
@@ -88,6 +89,28 @@ export interface Solution {
   stopReason: StopReason;
 }
 
+/** The solution that a program's present values are. */
+export function solutionOf(
+  program: Program,
+  products: Products,
+  iterations: number,
+  stopReason: StopReason,
+): Solution {
+  const gradient = pooledDoubles(program.value.length);
+  const groups = survey(program, products.values, gradient);
+  return {
+    coefficients: coefficientsOf(program, products.values.length),
+    products,
+    levels: groups.map((group) => levelOf(program, gradient, group)),
+    bestLevels: stopReason === "optimal"
+      ? undefined
+      : groups.map((group) => bestLevelOf(program, gradient, group)),
+    objective: objectiveOf(program, products.values),
+    iterations,
+    stopReason,
+  };
+}
+
 /** Solves programs on one kernel matrix, sharing cached rows between them. */
 export class Solver {
   readonly #resources: Resources;
@@ -154,20 +177,9 @@ export class Solver {
       ? "iteration-limit"
       : "precision";
     const { matrix, work } = this.#state!;
-    const values = matrix.products.slice(0, count);
-    const gradient = new Float64Array(program.value.length);
-    const groups = survey(program, values, gradient);
-    return {
-      coefficients: coefficientsOf(program, count),
-      products: { values, precision: work.kernel.bytes },
-      levels: groups.map((group) => levelOf(program, gradient, group)),
-      bestLevels: stopReason === "optimal"
-        ? undefined
-        : groups.map((group) => bestLevelOf(program, gradient, group)),
-      objective: this.#kernel.largest >= OVERFLOW ? NaN : objectiveOf(program, values),
-      iterations: run.iterations,
-      stopReason,
-    };
+    const products = { values: matrix.products.slice(0, count), precision: work.kernel.bytes };
+    const solution = solutionOf(program, products, run.iterations, stopReason);
+    return this.#kernel.largest >= OVERFLOW ? { ...solution, objective: NaN } : solution;
   }
 
   /** Returns the gap that was reached, or undefined if float64 must take over. */

@@ -46,16 +46,22 @@ export function synthetic(
 }
 
 export function dot(u: number[], v: number[]) {
-  return u.reduce((total, value, k) => total + value * v[k], 0);
+  let total = 0;
+  for (let k = 0; k < u.length; k++) total += u[k] * v[k];
+  return total;
+}
+
+function squaredDistance(u: number[], v: number[]) {
+  let total = 0;
+  for (let k = 0; k < u.length; k++) total += (u[k] - v[k]) * (u[k] - v[k]);
+  return total;
 }
 
 export function kernelOf(
   { kernelType = "rbf", gamma = 1, coef0 = 0, degree = 3 }: svm.TrainOptions,
 ) {
   return (u: number[], v: number[]) => {
-    if (kernelType === "rbf") {
-      return Math.exp(-gamma * u.reduce((total, value, k) => total + (value - v[k]) ** 2, 0));
-    }
+    if (kernelType === "rbf") return Math.exp(-gamma * squaredDistance(u, v));
     const inner = gamma * dot(u, v) + coef0;
     return kernelType === "linear"
       ? dot(u, v)

@@ -2,10 +2,11 @@
  * Solves programs in the span of a few basis rows, where they are linear. The features of as many rows
  * as memory holds are written out: a band of those nearest the margin. The other variables rest on
  * their bounds, but a sample of them joins the band, each standing for several, so that the function
- * cannot swing past them. The band is drawn again until none of them wants to move.
+ * cannot swing past them. The band is drawn again until none of them wants to move. Should that take
+ * too many bands, plain decomposition takes over, which is slower but gains in every round.
  * @module
  */
-import { concatenate, sequence } from "../../common/arrays.ts";
+import { concatenate, sequence, where } from "../../common/arrays.ts";
 import type { Pausable } from "../../common/pausable.ts";
 import { Random } from "../../common/random.ts";
 import type { ThreadGroup } from "../../engine/kernel/job.ts";
@@ -15,11 +16,12 @@ import type { StoredRows } from "../../engine/kernel/stored_rows.ts";
 import { measure } from "../../engine/memory/heap.ts";
 import { descendByCoordinates, type Sweeps } from "../linear/coordinate_descent.ts";
 import { DenseRows } from "../linear/linear_rows.ts";
-import { coefficientsOf, objectiveOf, type Program, restrict } from "../program.ts";
-import { progressFromGaps, type Solution, type SolverSettings } from "../solver.ts";
+import { coefficientsOf, gapOf, type Program, restrict, survey } from "../program.ts";
+import { progressFromGaps, type Solution, solutionOf, type SolverSettings } from "../solver.ts";
+import type { StopReason } from "../stop_reason.ts";
 import type { Resources } from "../workspace.ts";
 import { FeatureMap } from "./feature_map.ts";
-import { finish, MOST_TO_FINISH, reserveFinish } from "./finish.ts";
+import { balance, finish, MOST_TO_FINISH, mostWanted, reserveFinish } from "./finish.ts";
 
 /** The room for written-out features. It is fixed, since the result depends on it a little. */
 const BAND_BYTES = 600 << 20;
@@ -29,6 +31,10 @@ const FIRST_GAP = 0.1;
 const MOST_BANDS = 12;
 /** The general solver takes about the time of one sweep over its variables, for each so many. */
 const FINISHED_A_SWEEP = 60;
+
+function isFewEnough(active: number, shrunkSweeps: number): boolean {
+  return active <= Math.min(MOST_TO_FINISH, FINISHED_A_SWEEP * shrunkSweeps);
+}
 
 export class BasisSolver {
   readonly #resources: Resources;
@@ -111,26 +117,29 @@ export class BasisSolver {
     for (const column of program.column) used[column] = 1;
     const columns = sequence(count).filter((column) => used[column]);
     const products = new Float64Array(count);
-    let gap: number;
+    let stopReason: StopReason;
     if (columns.length <= rows.capacity) {
       if (!this.#band) yield* this.#writeOut(columns);
       rows.weights.fill(0);
       const start = coefficientsOf(program, count);
       columns.forEach((column, slot) => start[column] !== 0 && rows.add(slot, start[column]));
-      gap = yield* this.#descend(program, sweeps, tolerance);
+      stopReason = yield* this.#descend(program, sweeps, tolerance);
       yield* this.#findProducts(products);
-    } else gap = yield* this.#descendInBands(program, columns, products, sweeps, tolerance);
+    } else {
+      yield* this.#descendInBands(program, columns, products, sweeps, tolerance);
+      stopReason = sweeps.visits < maxIterations
+        ? yield* this.#decompose(program, products, sweeps, tolerance)
+        : "iteration-limit";
+    }
     const onBasis = new Float64Array(count);
     this.#map.coefficientsOf(rows.weights).forEach((own, k) => onBasis[this.#basis[k]] = own);
-    return {
-      coefficients: coefficientsOf(program, count),
-      onBasis,
-      products: { values: products, precision: 8 },
-      levels: [...sweeps.levels],
-      objective: objectiveOf(program, products),
-      iterations: sweeps.visits,
-      stopReason: gap < tolerance ? "optimal" : "iteration-limit",
-    };
+    const solution = solutionOf(
+      program,
+      { values: products, precision: 8 },
+      Math.min(sweeps.visits, maxIterations),
+      stopReason,
+    );
+    return { ...solution, onBasis };
   }
 
   *#writeOut(band: Int32Array): Pausable {
@@ -144,19 +153,21 @@ export class BasisSolver {
     return slots;
   }
 
-  /** Improves the variables of the band. */
-  *#descend(program: Program, sweeps: Sweeps, tolerance: number): Pausable<number> {
+  /** Solves for the variables of the band. Sweeps go first, unless the values are a solution's. */
+  *#descend(
+    program: Program,
+    sweeps: Sweeps,
+    tolerance: number,
+    takesSweeps: boolean = true,
+  ): Pausable<StopReason> {
     const slots = this.#slots();
-    const inBand = sequence(program.value.length).filter((v) => slots[program.column[v]] >= 0);
+    const inBand = where(program.value.length, (v) => slots[program.column[v]] >= 0);
     const part = restrict(program, inBand);
     inBand.forEach((v, k) => part.column[k] = slots[program.column[v]]);
-    const gap = yield* descendByCoordinates(this.#rows, part, sweeps, tolerance, {
-      most: MOST_TO_FINISH,
-      perSweep: FINISHED_A_SWEEP,
-      finish: (active, goal) => finish(this.#resources, this.#rows, part, active, sweeps, goal),
-    });
+    if (takesSweeps) yield* descendByCoordinates(this.#rows, part, sweeps, tolerance, isFewEnough);
+    const stopReason = yield* finish(this.#resources, this.#rows, part, sweeps, tolerance);
     inBand.forEach((v, k) => program.value[v] = part.value[k]);
-    return gap;
+    return stopReason;
   }
 
   *#findProducts(products: Float64Array): Pausable {
@@ -171,14 +182,15 @@ export class BasisSolver {
     });
   }
 
+  /** Gets to the solution, or near it. The values may end beyond their bounds, and the sums off. */
   *#descendInBands(
     program: Program,
     columns: Int32Array,
     products: Float64Array,
     sweeps: Sweeps,
     tolerance: number,
-  ): Pausable<number> {
-    const { column, linear, lower, upper, value, split } = program;
+  ): Pausable {
+    const { column, lower, upper, value, split } = program;
     const { capacity } = this.#rows;
     const { levels, excesses } = sweeps;
     const random = new Random();
@@ -196,25 +208,16 @@ export class BasisSolver {
         isNear(column[v]) ? bound : value[v] + (bound - value[v]) * far.length / sample.length;
       const wide = { ...program, lower: lower.map(widened), upper: upper.map(widened) };
       yield* this.#writeOut(concatenate([columns.filter(isNear), sample]));
-      let gap = yield* this.#descend(
-        wide,
-        sweeps,
-        round === 1 ? Math.max(tolerance, FIRST_GAP) : tolerance,
-      );
+      yield* this.#descend(wide, sweeps, round === 1 ? Math.max(tolerance, FIRST_GAP) : tolerance);
       yield* this.#findProducts(products);
+      const gradient = new Float64Array(value.length);
+      const isSolved = gapOf(survey(program, products, gradient)) < tolerance &&
+        value.every((own, v) => own >= lower[v] && own <= upper[v]);
+      if (isSolved || round === MOST_BANDS || sweeps.visits >= sweeps.maxVisits) return;
 
-      const gradient = linear.map((own, v) => products[column[v]] + own - levels[groupOf(v)]);
+      for (let v = 0; v < value.length; v++) gradient[v] -= levels[groupOf(v)];
       const restOf = (v: number): number => gradient[v] > 0 ? lower[v] : upper[v];
-      const astray = sequence(value.length).filter((v) =>
-        !isNear(column[v]) && value[v] !== restOf(v)
-      );
-      for (const v of astray) {
-        const isWithin = value[v] >= lower[v] && value[v] <= upper[v];
-        gap = Math.max(gap, isWithin ? 2 * Math.abs(gradient[v]) : tolerance);
-      }
-      if (!(gap >= tolerance) || round === MOST_BANDS || sweeps.visits >= sweeps.maxVisits) {
-        return gap;
-      }
+      const astray = where(value.length, (v) => !isNear(column[v]) && value[v] !== restOf(v));
       const changes = new Float64Array(products.length);
       for (const v of astray) {
         changes[column[v]] += restOf(v) - value[v];
@@ -227,6 +230,43 @@ export class BasisSolver {
         distances[column[v]] = Math.min(distances[column[v]], Math.abs(own))
       );
       edge = distances.toSorted()[capacity - sample.length];
+    }
+  }
+
+  /** Makes the values feasible, and solves for those that most want to move until none does. */
+  *#decompose(
+    program: Program,
+    products: Float64Array,
+    sweeps: Sweeps,
+    tolerance: number,
+  ): Pausable<StopReason> {
+    const { column, lower, upper, value, split } = program;
+    const gradient = new Float64Array(value.length);
+    const changes = new Float64Array(products.length);
+    value.forEach((old, v) => {
+      value[v] = Math.min(upper[v], Math.max(lower[v], old));
+      changes[column[v]] += value[v] - old;
+      sweeps.excesses[v < split ? 0 : 1] += value[v] - old;
+    });
+    const first = survey(program, products, gradient);
+    balance(program, gradient, first, sweeps.excesses, (v, by) => changes[column[v]] += by);
+    if (changes.some((change) => change !== 0)) {
+      yield* this.#addToWeights(changes);
+      yield* this.#findProducts(products);
+    }
+    for (let reason: StopReason = "optimal";;) {
+      const groups = survey(program, products, gradient);
+      const gap = gapOf(groups);
+      if (gap < tolerance) return "optimal";
+      if (sweeps.visits >= sweeps.maxVisits) return "iteration-limit";
+      if (reason !== "optimal" || Number.isNaN(gap)) return "precision";
+      const wanted = mostWanted(program, gradient, groups, this.#rows.capacity);
+      yield* this.#writeOut(Int32Array.from(new Set(wanted.map((v) => column[v]))));
+      const before = sweeps.visits;
+      reason = yield* this.#descend(program, sweeps, tolerance / 2, false);
+      // A row's product has other last digits in a band than outside.
+      if (sweeps.visits === before) reason = "precision";
+      yield* this.#findProducts(products);
     }
   }
 

@@ -20,6 +20,8 @@ import { Workspace } from "../workspace.ts";
 const LEAST_PIVOT = 1e-8;
 /** Float32 serves while L⁻¹ enlarges its rounding by no more than this. */
 const FLOAT32_GAIN = 300;
+/** Rows of the factor between two pauses. */
+const FACTOR_ROWS = 8;
 
 /** The product of kernel values with L⁻¹, as a job of the linear kernel. */
 interface Projection {
@@ -95,7 +97,11 @@ export class FeatureMap {
       l.set(values, row * stride);
       largest = Math.max(largest, values[row]);
     });
-    factor(routines, l, ids.length, stride, LEAST_PIVOT * largest);
+    for (let first = 0; first < ids.length; first += FACTOR_ROWS) {
+      const end = Math.min(first + FACTOR_ROWS, ids.length);
+      factor(routines, l, end, stride, LEAST_PIVOT * largest, first);
+      yield;
+    }
     const kept = sequence(ids.length).filter((row) => l[row * stride + row] > 0);
     const size = kept.length;
     const width = padded(size);

@@ -14,8 +14,6 @@ const SPARSE_SHARE = 0.1;
 /** Newton steps are taken if one's Hessian and factor cost at most so many passes over the rows. */
 const FACTOR_PASSES = 30;
 const MOST_NEWTON_FEATURES = 1000;
-/** What coordinate descent has not done in so many sweeps, the general solver does better. */
-const MOST_SWEEPS = 300;
 
 /** What it takes of the stack. */
 export function approachBytes(features: number): number {
@@ -43,7 +41,7 @@ export function* approach(
   const value = program.value.slice();
   for (let v = 0; v < value.length; v++) if (value[v] !== 0) rows.add(column[v], value[v]);
   const [levels, excesses] = [new Float64Array(2), new Float64Array(2)];
-  const sweeps = { levels, excesses, visits: 0, maxVisits: MOST_SWEEPS * value.length, onGap };
+  const sweeps = { levels, excesses, visits: 0, maxVisits: Infinity, onGap };
   yield* descendByCoordinates(rows, { ...program, value }, sweeps, tolerance / 2);
   return [value, Math.ceil(sweeps.visits / value.length)];
 }

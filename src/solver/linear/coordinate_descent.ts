@@ -1,7 +1,8 @@
 /**
  * For many features: dual coordinate descent with shrinking (Hsieh et al. 2008). One value moves at
  * a time, so a group's sum may stray. That is charged for, and the group's level learns from it after
- * each sweep, as in the method of multipliers.
+ * each sweep, as in the method of multipliers. The result is therefore only a guess: its sums are
+ * a little off, and the general solver has to finish it.
  * @module
  */
 import { sequence } from "../../common/arrays.ts";
@@ -18,6 +19,8 @@ const SHRUNK_GAIN = 0.1;
 const OVERSHOOT = 1.4;
 /** A variable is left out if it is in the right by this share of the last sweep's largest violation. */
 const MARGIN = 0.2;
+/** What the work of so many whole sweeps has not done, the general solver does better. */
+const MOST_SWEEPS = 300;
 const VISITS_BETWEEN_PAUSES = 4096;
 
 /** Where the descent stands. It can go on from there with other variables. */
@@ -31,21 +34,17 @@ export interface Sweeps {
   onGap(gap: number): void;
 }
 
-/** Another way to solve for up to `most` active variables, in about the time of a sweep for each `perSweep`. */
-export interface Finisher {
-  most: number;
-  perSweep: number;
-  finish(active: Int32Array, tolerance: number): Pausable;
-}
-
-/** Improves the values, whose share of the weights must be in them. Returns the gap it reached. */
+/**
+ * Improves the values, whose share of the weights must be in them. It ends early if `isFewEnough`
+ * says so of the variables that are still active, after so many sweeps over only those.
+ */
 export function* descendByCoordinates(
   rows: LinearRows,
   { column, linear, lower, upper, value, split }: Program,
   sweeps: Sweeps,
   tolerance: number,
-  finisher?: Finisher,
-): Pausable<number> {
+  isFewEnough: (active: number, shrunkSweeps: number) => boolean = () => false,
+): Pausable {
   const { levels, excesses } = sweeps;
   const order = sequence(value.length);
   const curvatures = new Float64Array(value.length);
@@ -77,7 +76,8 @@ export function* descendByCoordinates(
     return kept;
   }
 
-  for (let shrunkSweeps = 0;; shrunkSweeps++) {
+  const lastVisit = Math.min(sweeps.maxVisits, sweeps.visits + MOST_SWEEPS * value.length);
+  for (let shrunkSweeps = 0, stride = 1; sweeps.visits < lastVisit; shrunkSweeps++) {
     const wasWhole = active === value.length;
     random.shuffle(order.subarray(0, active));
     let kept = worst = 0;
@@ -86,29 +86,23 @@ export function* descendByCoordinates(
       yield;
     }
     sweeps.visits += active;
+    // With every variable held, only an excess is left. The level must travel until some variable
+    // takes that up, perhaps one that was left out, and at a small cost its usual step is tiny.
+    const areAllHeld = worst === 0;
+    stride = areAllHeld && wasWhole ? 2 * stride : 1;
     excesses.forEach((excess, group) => {
-      levels[group] -= charge * excess;
+      levels[group] -= stride * charge * excess;
       worst = Math.max(worst, charge * Math.abs(excess));
     });
     const gap = 2 * worst;
     if (wasWhole) {
       sweeps.onGap(gap);
       shrunkSweeps = 0;
-      if (!(gap >= tolerance)) return gap;
+      if (!(gap >= tolerance)) return;
       goal = Math.max(0.7 * tolerance, SHRUNK_GAIN * gap);
     }
-    if (sweeps.visits >= sweeps.maxVisits) return Math.max(gap, tolerance);
-    active = gap < goal ? value.length : kept;
-    if (
-      finisher && gap >= goal && kept > 0 &&
-      kept <= Math.min(finisher.most, finisher.perSweep * shrunkSweeps)
-    ) {
-      yield* finisher.finish(
-        order.slice(0, kept).sort(),
-        Math.max(0.5 * tolerance, SHRUNK_GAIN * goal),
-      );
-      active = value.length;
-    }
+    if (gap < goal || areAllHeld) active = value.length;
+    else if (isFewEnough(active = kept, shrunkSweeps)) return;
     margin = MARGIN * worst;
   }
 }

@@ -1,70 +1,20 @@
-import { assert, assertAlmostEquals } from "@std/assert";
+import { assert } from "@std/assert";
 import * as fc from "fast-check";
 import { SvmProblem, svmTrain, type SvmTypeName, type TrainOptions } from "../../../mod.ts";
-import { dot, quietly, synthetic, uniform, unpack } from "../../support/data.ts";
+import { quietly, synthetic, uniform } from "../../support/data.ts";
+import { assertOptimal } from "../../support/optimality.ts";
 
 const TYPES: SvmTypeName[] = ["c_svc", "nu_svc", "one_class", "epsilon_svr", "nu_svr"];
 
-/** Checks the Karush-Kuhn-Tucker conditions of Chang and Lin's dual problems, in float64. */
-function assertOptimal(
-  data: ReturnType<typeof synthetic>,
+function assertSolved(
+  { x, labels, targets }: ReturnType<typeof synthetic>,
   options: TrainOptions,
-  weights = data.x.map(() => 1),
+  weights = x.map(() => 1),
 ) {
-  const { svmType, cost = 1, nu = 0.5, tolerance = 1e-3 } = options;
-  const { x, labels, targets } = data;
-  const regression = String(svmType).endsWith("svr");
-  const model = svmTrain(new SvmProblem(regression ? targets : labels, x, { weights }), options);
+  const y = String(options.svmType).endsWith("svr") ? targets : labels;
+  const model = svmTrain(new SvmProblem(y, x, { weights }), options);
   assert(model.converged);
-  const { coefficients, decide } = unpack(model, x, options);
-  const [solve] = model.solves;
-  // nu-SVC divides its solution, and so its gap, by the margin.
-  const unit = svmType === "nu_svc" ? solve.cost! : 1;
-  const bound = svmType === "one_class" ? 1 : svmType === "nu_svc" ? unit : cost;
-  const epsilon = svmType === "nu_svr" ? solve.epsilon! : options.epsilon ?? 0.1;
-  const sum = (values: number[]) => values.reduce((a, b) => a + b, 0);
-  const total = sum(weights) * bound;
-
-  assertAlmostEquals(sum(coefficients), svmType === "one_class" ? nu * total : 0, 1e-10 * total);
-  if (svmType === "nu_svc") {
-    assertAlmostEquals(sum(coefficients.map(Math.abs)), nu * total, 1e-10 * total);
-  }
-  if (svmType === "nu_svr") assert(sum(coefficients.map(Math.abs)) <= nu * total * (1 + 1e-10));
-  if (svmType === "nu_svr" && epsilon > tolerance) {
-    assertAlmostEquals(sum(coefficients.map(Math.abs)), nu * total, 1e-10 * total);
-  }
-
-  const plane = options.kernelType === "linear" &&
-    x[0].map((_, feature) => sum(x.map((row, k) => coefficients[k] * row[feature])));
-  const groups = [0, 1].map(() => ({ lowest: Infinity, highest: -Infinity }));
-  x.forEach((row, k) => {
-    const b = coefficients[k];
-    const limit = bound * weights[k];
-    const f = plane ? dot(plane, row) - solve.rho : decide(row);
-    const sign = svmType === "one_class" || labels[k] === model.getLabels()[0] ? 1 : -1;
-    assert(
-      Math.abs(b) <= limit * (1 + 1e-12) && (regression || b * sign >= 0),
-      `row ${k} is out of bounds`,
-    );
-    const sides = regression
-      ? [[1, f - targets[k] + epsilon], [-1, f - targets[k] - epsilon]]
-      : [[sign, svmType === "one_class" ? f : f - sign]];
-    for (const [side, gradient] of sides) {
-      const size = Math.max(0, side * b);
-      const group = groups[String(svmType).startsWith("nu_") && side < 0 ? 1 : 0];
-      const [grows, shrinks] = [size < limit * (1 - 1e-12), size > 0];
-      if (side > 0 ? grows : shrinks) group.lowest = Math.min(group.lowest, gradient);
-      if (side > 0 ? shrinks : grows) group.highest = Math.max(group.highest, gradient);
-    }
-  });
-  for (const { lowest, highest } of groups) {
-    assert(highest - lowest < tolerance * unit, `the gap is ${(highest - lowest) / unit}`);
-    // The offset lies between them, so it is right too.
-    assert(
-      highest < tolerance * unit && lowest > -tolerance * unit,
-      `rho is off: ${lowest}, ${highest}`,
-    );
-  }
+  assertOptimal(model, { x, y, weights }, options);
   return model;
 }
 
@@ -96,7 +46,7 @@ for (const svmType of TYPES) {
             const kernel = svmType === "nu_svc" && options.kernelType === "sigmoid"
               ? { gamma: 0.005, coef0: 0 }
               : {};
-            assertOptimal(
+            assertSolved(
               data,
               { ...options, ...kernel, svmType } as TrainOptions,
               data.x.map(() => isWeighted ? 1 + 0.1 * random() : 1),
@@ -110,8 +60,8 @@ for (const svmType of TYPES) {
 
 Deno.test("large problems, solved part by part, meet the conditions too", () => {
   const data = synthetic({ rows: 8200, features: 2 });
-  assertOptimal(data, { svmType: "c_svc", gamma: 2, cacheSize: 20 });
-  assertOptimal(data, { svmType: "nu_svr", gamma: 2, nu: 0.1 });
+  assertSolved(data, { svmType: "c_svc", gamma: 2, cacheSize: 20 });
+  assertSolved(data, { svmType: "nu_svr", gamma: 2, nu: 0.1 });
 });
 
 Deno.test("programs with nu, which start from a sample's solution, meet the conditions", () =>
@@ -120,20 +70,20 @@ Deno.test("programs with nu, which start from a sample's solution, meet the cond
     const random = uniform(5);
     const uneven = data.x.map(() => 1 + 20 * random() ** 8);
     for (const svmType of ["nu_svc", "one_class", "nu_svr"] as const) {
-      assertOptimal(data, { svmType, gamma: 1, nu: 0.6 });
-      assertOptimal(data, { svmType, gamma: 2, nu: 0.5 }, uneven);
+      assertSolved(data, { svmType, gamma: 1, nu: 0.6 });
+      assertSolved(data, { svmType, gamma: 2, nu: 0.5 }, uneven);
       // Nearly every variable is free, so the sample is of no use.
-      assertOptimal(data, { svmType, gamma: 300, nu: 0.1 });
+      assertSolved(data, { svmType, gamma: 300, nu: 0.1 });
     }
     // Too few rows of one class are in the sample to reach its sum.
     const labels = data.labels.map((_, k) => k < 3 ? 1 : 2);
-    assertOptimal({ ...data, labels }, { svmType: "nu_svc", gamma: 20, nu: 0.0039 });
+    assertSolved({ ...data, labels }, { svmType: "nu_svc", gamma: 20, nu: 0.0039 });
   }));
 
 Deno.test("the conditions hold with far more free vectors than a round takes", () => {
   const data = synthetic({ rows: 1400, features: 8 });
   for (const svmType of ["c_svc", "epsilon_svr", "nu_svr"] as const) {
-    const [solve] = assertOptimal(data, { svmType, cost: 20, gamma: 1 }).solves;
+    const [solve] = assertSolved(data, { svmType, cost: 20, gamma: 1 }).solves;
     assert(solve.supportVectors - solve.boundedSupportVectors > 480);
   }
 });
@@ -152,17 +102,17 @@ Deno.test("the conditions hold for each of the rows that repeat one another", ()
     };
     const uneven = picks.map(() => 1 + random());
     for (const svmType of TYPES) {
-      assertOptimal(data, { svmType, gamma: 1, cost: 0.1, nu: 0.6 });
-      assertOptimal(data, { svmType, gamma: 1, cost: 30, nu: 0.6 }, uneven);
+      assertSolved(data, { svmType, gamma: 1, cost: 0.1, nu: 0.6 });
+      assertSolved(data, { svmType, gamma: 1, cost: 30, nu: 0.6 }, uneven);
     }
-    assertOptimal(data, { svmType: "c_svc", kernelType: "linear" });
+    assertSolved(data, { svmType: "c_svc", kernelType: "linear" });
   }));
 
 Deno.test("the conditions hold on 0/1 data, whose Gaussian is looked up", () => {
   const data = synthetic({ rows: 700, features: 60, density: 0.2, binary: true });
   // These rows share more features than the quick table holds.
   for (let k = 0; k < 700; k += 20) data.x[k].fill(1, 0, 25);
-  for (const gamma of [0.01, 0.7, 2]) assertOptimal(data, { svmType: "c_svc", cost: 10, gamma });
+  for (const gamma of [0.01, 0.7, 2]) assertSolved(data, { svmType: "c_svc", cost: 10, gamma });
 });
 
 Deno.test("the conditions hold at C = 32768, on unscaled data and far from zero", () => {
@@ -171,10 +121,10 @@ Deno.test("the conditions hold at C = 32768, on unscaled data and far from zero"
     ...data,
     x: data.x.map((row) => row.map(move)),
   });
-  assertOptimal(data, { svmType: "c_svc", cost: 32768, gamma: 0.5 });
-  assertOptimal(data, { svmType: "epsilon_svr", cost: 32768, gamma: 0.01 });
-  assertOptimal(moved((value) => 1.7e9 + value), { svmType: "c_svc", cost: 100, gamma: 1 });
-  assertOptimal(moved((value, k) => value * 1000 ** k), {
+  assertSolved(data, { svmType: "c_svc", cost: 32768, gamma: 0.5 });
+  assertSolved(data, { svmType: "epsilon_svr", cost: 32768, gamma: 0.01 });
+  assertSolved(moved((value) => 1.7e9 + value), { svmType: "c_svc", cost: 100, gamma: 1 });
+  assertSolved(moved((value, k) => value * 1000 ** k), {
     svmType: "c_svc",
     cost: 100,
     gamma: 1e-10,
@@ -194,7 +144,7 @@ Deno.test("the linear kernel's own methods reach the optimum, and do most of the
       const data = synthetic({ ...shape, seed });
       const weights = data.x.map(() => (svmType === "one_class" ? 1 : 0.2) + random());
       for (const cost of shape === few ? [0.01, 300] : [0.5]) {
-        const model = assertOptimal(
+        const model = assertSolved(
           data,
           { svmType, kernelType: "linear", cost, nu: 0.6 },
           weights,

@@ -14,8 +14,6 @@ import { BasisSolver } from "../../../src/solver/basis/basis_solver.ts";
 import { FORMULATIONS } from "../../../src/training/formulations.ts";
 import {
   assertAllClose,
-  dot,
-  kernelOf,
   newEngine,
   onEngine,
   quietly,
@@ -24,22 +22,11 @@ import {
   withWarnings,
   withWorker,
 } from "../../support/data.ts";
+import { inSpanOf } from "../../support/optimality.ts";
 
 await withWorker(sharedEngine());
 
 const valuesOf = (model: svm.SvmModel, x: number[][]) => model.predictValues(x).flat();
-
-/** The rows' coordinates in the span of `basis`, by Gram and Schmidt. */
-function inSpanOf(basis: number[], x: number[][], options: svm.TrainOptions) {
-  const kernel = kernelOf(options);
-  const features = x.map((): number[] => []);
-  for (const b of basis) {
-    const own = [...features[b]];
-    const length = Math.sqrt(kernel(x[b], x[b]) - dot(own, own));
-    features.forEach((row, k) => row.push((kernel(x[k], x[b]) - dot(own, row)) / length));
-  }
-  return features;
-}
 
 Deno.test("a model within a budget is the optimum in the span of its vectors", () =>
   quietly(() =>
@@ -97,7 +84,8 @@ Deno.test("rows that do not fit in memory together are solved in bands, to the s
     weights: new Float64Array(3000).fill(1),
   };
   for (const type of ["c_svc", "nu_svr"] as const) {
-    const [whole, banded] = [3000, 700].map((capacity) => {
+    // The smallest band cannot hold all rows near the margin, so its sample never settles.
+    const [whole, ...banded] = [3000, 700, 45].map((capacity) => {
       const stack = new Stack(arena.heap, arena.allocate(bytes), bytes);
       const cache = { address: stack.top, bytes: 0, touched: { end: 0 }, uses: 1 };
       const solver = new BasisSolver(
@@ -113,14 +101,14 @@ Deno.test("rows that do not fit in memory together are solved in bands, to the s
         solver.solve(program, {
           tolerance: 1e-5,
           shrinking: true,
-          maxIterations: 1e6,
+          maxIterations: 1e7,
           onProgress() {},
         }),
       );
       assertEquals(solution.stopReason, "optimal");
       return [...solution.products.values].map((product) => product - solution.levels[0]);
     });
-    assertAllClose(banded, whole, 2e-3);
+    for (const values of banded) assertAllClose(values, whole, 2e-3);
   }
 });
 
