@@ -1,0 +1,142 @@
+// Runs one case, and checks what must always hold.
+import { assert, assertEquals } from "@std/assert";
+import * as svm from "../../mod.ts";
+import { assertAllClose, uniform } from "../support/data.ts";
+import { assertBestInSpan, assertOptimal } from "../support/optimality.ts";
+import { type CaseData, dataOf, foldOptions } from "./case_data.ts";
+import type { Case } from "./cases.ts";
+
+/** The errors that drawn data may earn. Any other is a fault. */
+const REFUSALS = /nu can be at most|nu-SVC finds no margin/;
+/** The multiplications that the check of optimality may take. */
+const CHECK_WORK = 3e6;
+
+interface Ending {
+  pipeline?: svm.Pipeline;
+  /** The options of its model that a search chose. */
+  best?: object;
+  scores?: unknown;
+  converged?: boolean;
+  refusal?: string;
+}
+
+async function problemOf(own: Case, { y, weights, text, table }: CaseData) {
+  if (table) return new svm.SvmProblem(y, table, { weights, isKernel: true });
+  if (own.source === "table") return await svm.readCsv(text!, { label: "y" });
+  return new svm.SvmProblem(...await svm.svmReadProblem(text!), { weights });
+}
+
+async function call(
+  own: Case,
+  data: CaseData,
+  problem: svm.SvmProblem,
+  run: { threads: number; signal?: AbortSignal },
+): Promise<Ending> {
+  const options = { ...data.options, ...run, scale: own.scale };
+  if (own.call === "train") {
+    const pipeline = await svm.Pipeline.train(problem, options);
+    return { pipeline, converged: pipeline.model.converged };
+  }
+  const folds = foldOptions(own, problem.length);
+  if (own.call === "crossValidate") {
+    const found = await svm.crossValidate(problem, { ...options, ...folds });
+    assert(found.predictions.every(Number.isFinite) && found.decisionValues.every(Number.isFinite));
+    return { scores: [found.predictions, found.decisionValues], converged: found.converged };
+  }
+  const { cost, nu } = options;
+  const grid = ["nu_svc", "one_class"].includes(own.svmType)
+    ? { nu: undefined, nus: [nu / 2, nu] }
+    : { cost: undefined, costs: [cost / 16, cost / 4, cost] };
+  const all = { ...options, ...folds, ...grid };
+  const search = own.call !== "easy"
+    ? await svm.gridSearch(problem, { ...all, strategy: own.call })
+    : own.source === "table"
+    ? (await svm.easy(data.text!, undefined, { ...all, label: "y" })).search
+    : (await svm.easy(problem, undefined, all)).search;
+  if (search.aborted) throw run.signal!.reason;
+  const { pipeline, best, cells } = search;
+  const converged = cells.every(({ status }) => status !== "unconverged");
+  return { pipeline, best, scores: cells, converged: converged && pipeline.model.converged };
+}
+
+function refusalOf(error: Error): Ending {
+  if (REFUSALS.test(error.message)) return { refusal: error.message };
+  throw error;
+}
+
+/** The rows with the features and weights that the solver got. */
+function rowsSeenBy(pipeline: svm.Pipeline, own: Case, data: CaseData, problem: svm.SvmProblem) {
+  const { y } = data;
+  const features = !data.table && pipeline.transform(data.records ?? problem);
+  const x = !features ? data.x : [...features].map((row) => {
+    const dense = new Array<number>(features.shape[1]).fill(0);
+    for (const index in row) dense[+index - 1] = row[index];
+    return dense;
+  });
+  const weights = data.weights ?? y.map(() => 1);
+  if (own.svmType !== "c_svc" || own.classWeights === "none") return { x, y, weights };
+  const sizes = new Map<number, number>();
+  y.forEach((label, k) => sizes.set(label, (sizes.get(label) ?? 0) + weights[k]));
+  const total = weights.reduce((a, b) => a + b);
+  const first = Math.min(...sizes.keys());
+  const factorOf = (label: number) =>
+    own.classWeights === "balanced"
+      ? total / sizes.size / sizes.get(label)!
+      : label === first
+      ? 3
+      : 1;
+  return { x, y, weights: weights.map((weight, k) => weight * factorOf(y[k])) };
+}
+
+function checkModel(
+  { pipeline, best }: Ending,
+  own: Case,
+  data: CaseData,
+  problem: svm.SvmProblem,
+) {
+  if (!pipeline) return;
+  const { model } = pipeline;
+  const some = Array.from({ length: Math.min(problem.length, 40) }, (_, k) => k);
+  const rows = data.records?.slice(0, some.length) ?? problem.selectRows(some);
+  const values = pipeline.predictValues(rows);
+  const saved = svm.Pipeline.fromJSON(JSON.stringify(pipeline));
+  assertEquals(saved.predictDetails(rows), pipeline.predictDetails(rows));
+  const fromText = svm.SvmModel.fromString(model.toString());
+  assertAllClose(fromText.predictValues(pipeline.transform(rows)).flat(), values.flat(), 0);
+
+  const options = { ...data.options, ...best, ...data.table && { kernelType: "rbf" as const } };
+  const { maxVectors = Infinity, tolerance } = options;
+  assert(model.getNrSv() <= maxVectors, `there are ${model.getNrSv()} vectors`);
+  // With a margin narrower than the tolerance, nu-SVC warns that its result is unreliable.
+  const hasMargin = model.solves.every(({ cost = 1 }) => cost > 0 && cost * tolerance < 1);
+  if (!model.converged || !hasMargin) return;
+  const seen = rowsSeenBy(pipeline, own, data, problem);
+  const isPrimal = model.isApproximate || (own.kernel === "linear" && maxVectors < Infinity);
+  if (isPrimal) assertBestInSpan(model, seen, options);
+  else assertOptimal(model, seen, options, CHECK_WORK);
+}
+
+/** Throws if the case breaks a rule. Returns how it ended. */
+export async function runCase(own: Case) {
+  const data = dataOf(own);
+  const problem = await problemOf(own, data);
+  const start = performance.now();
+  const first = await call(own, data, problem, { threads: 1 }).catch(refusalOf);
+  const duration = performance.now() - start;
+  assert(first.refusal || first.converged || data.options.maxIterations, "it did not converge");
+
+  // The abort comes at some time in the work. A call that was over by then is not at fault.
+  const controller = new AbortController();
+  const { signal } = controller;
+  const reason = new Error("enough");
+  const timer = setTimeout(() => controller.abort(reason), uniform(own.seed)() * duration / 2);
+  let second = await call(own, data, problem, { threads: 2, signal })
+    .catch((error) => error === reason ? undefined : refusalOf(error));
+  clearTimeout(timer);
+  assert(!(second && !second.refusal && signal.aborted), "the abort was ignored");
+  second ??= await call(own, data, problem, { threads: 2 }).catch(refusalOf);
+  assert(JSON.stringify(first) === JSON.stringify(second), "one and two threads disagree");
+
+  checkModel(first, own, data, problem);
+  return first.refusal ? "refused" : first.converged ? "optimal" : "stopped short";
+}

@@ -1,0 +1,30 @@
+// The long run of the test of combinations:
+//
+//     deno task soak [CASES [SEED]]
+//     deno task soak 'A CASE, AS PRINTED'
+import { drawCases } from "./cases.ts";
+import { runCases } from "./watchdog.ts";
+
+const SLOW_SECONDS = 10;
+
+const [first = "2000", seed = String(Date.now() % 1e6)] = Deno.args;
+const isOneCase = first.startsWith("{");
+if (!isOneCase && ![first, seed].every((word) => /^\d+$/.test(word))) {
+  console.error("Usage: deno task soak [CASES [SEED]], or deno task soak 'A CASE, AS PRINTED'");
+  Deno.exit(2);
+}
+if (!isOneCase) console.log(`${first} cases, seed ${seed}`);
+const cases = isOneCase ? [JSON.parse(first)] : drawCases(Number(first), Number(seed));
+const counts = { optimal: 0, "stopped short": 0, refused: 0, failed: 0 };
+let done = 0;
+const tell = () =>
+  console.log(Object.entries(counts).map(([name, n]) => `${n} ${name}`).join(", "));
+await runCases(cases, navigator.hardwareConcurrency, (own, { ending, fault }, seconds) => {
+  const command = `deno task soak '${JSON.stringify(own)}'`;
+  if (fault) console.log(`FAILED: ${command}\n${fault}\n`);
+  else if (seconds > SLOW_SECONDS) console.log(`Slow, ${seconds.toFixed(0)} s: ${command}`);
+  counts[(ending ?? "failed") as keyof typeof counts]++;
+  if (++done % 1000 === 0) tell();
+});
+if (done % 1000 !== 0) tell();
+Deno.exitCode = counts.failed > 0 ? 1 : 0;
