@@ -53,8 +53,9 @@ export function openSource(source: Source, signal?: AbortSignal): Input {
   });
   const chunks = unpacked(raw, name, (plain) => {
     input.size = fileSize;
-    // Each read of a file is a turn by itself, and in Deno the first timer takes long to set up.
-    return fileSize ? plain : paced(plain);
+    // A read that is ready at once gives timers no turn, so files are paced too. One of a single
+    // chunk is soon over, and is spared the first timer, which in Deno takes long to set up.
+    return fileSize && fileSize <= CHUNK_BYTES ? plain : paced(plain);
   });
   const input: Input = { name, chunks: abortable(chunks, signal) };
   return input;

@@ -6,12 +6,33 @@ import {
   assertStringIncludes,
 } from "@std/assert";
 import * as svm from "../../../mod.ts";
+import { withSteppedClock } from "../../support/clock.ts";
 import { testInFolder } from "../../support/process.ts";
 
 const TEXT = Array.from({ length: 200_000 }, (_, k) => `${k % 2} 1:${k + 1}.5 ${k % 9 + 2}:3\n`)
   .join("");
 const MODEL =
   `svm_type nu_svr\nkernel_type linear\nnr_class 2\ntotal_sv 200000\nrho 0\nSV\n${TEXT}`;
+
+/** Runs `work` on a disk that is always ready, so that waiting for it gives timers no turn. */
+async function withReadyDisk<T>(work: () => Promise<T>) {
+  const file = Deno.FsFile.prototype;
+  const { read, write, syncData } = file;
+  file.read = function (buffer) {
+    return Promise.resolve(this.readSync(buffer));
+  };
+  file.write = function (bytes) {
+    return Promise.resolve(this.writeSync(bytes));
+  };
+  file.syncData = function () {
+    return Promise.resolve(this.syncDataSync());
+  };
+  try {
+    return await work();
+  } finally {
+    Object.assign(file, { read, write, syncData });
+  }
+}
 
 testInFolder(
   "a timer can stop each file function, and a stopped save leaves the old file",
@@ -20,6 +41,7 @@ testInFolder(
     const model = svm.SvmModel.fromString(MODEL);
     const kept = folder.write("kept", "old");
     const data = folder.write("data", TEXT);
+    const saved = folder.write("model", MODEL);
     async function* endless() {
       for (const bytes = new TextEncoder().encode("1 1:1\n");;) yield bytes;
     }
@@ -28,7 +50,9 @@ testInFolder(
       (options) => svm.svmReadProblem(endless(), options),
       (options) => svm.svmReadProblem(new ReadableStream(), options),
       (options) => svm.svmLoadModel(MODEL, options),
+      (options) => svm.svmLoadModel(saved, options),
       (options) => svm.checkData(TEXT, options),
+      (options) => svm.checkData(data, options),
       (options) => svm.svmWriteProblem(kept, y, x, options),
       (options) => svm.svmSaveModel(kept, model, options),
     ];
@@ -36,12 +60,13 @@ testInFolder(
       const controller = new AbortController();
       const reason = new Error("enough");
       setTimeout(() => controller.abort(reason));
-      assert(
-        await assertRejects(() => call({ signal: controller.signal }), Error) === reason,
-        `${call}`,
-      );
+      const outcome = await withReadyDisk(() =>
+        withSteppedClock(() => call({ signal: controller.signal }))
+      )
+        .catch((error) => error);
+      assert(outcome === reason, `${call}`);
     }
-    assertEquals([folder.read("kept"), folder.list()], ["old", ["data", "kept"]]);
+    assertEquals([folder.read("kept"), folder.list()], ["old", ["data", "kept", "model"]]);
     await assertRejects(
       () => svm.svmReadProblem(data, { signl: 1 } as object),
       TypeError,
@@ -49,6 +74,20 @@ testInFolder(
     );
   },
 );
+
+testInFolder("a small file is read without a timer, however slow the machine", async (folder) => {
+  const data = folder.write("data", "1 1:1\n-1 1:2\n");
+  const real = setTimeout;
+  globalThis.setTimeout = (() => {
+    throw new Error("a timer was set");
+  }) as unknown as typeof real;
+  try {
+    const [y] = await withSteppedClock(() => svm.svmReadProblem(data), 1000);
+    assertEquals([...y], [1, -1]);
+  } finally {
+    globalThis.setTimeout = real;
+  }
+});
 
 Deno.test("an index 0 that only a late row has moves no other row's indices", async () => {
   const text = `${TEXT}1 0:4 77:1\n${TEXT}`;
