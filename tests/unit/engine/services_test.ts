@@ -3,6 +3,7 @@ import { assert, assertEquals, assertMatch, assertRejects } from "@std/assert";
 import * as svm from "../../../mod.ts";
 import { Predictor } from "../../../src/model/prediction/predictor.ts";
 import { sharedEngine, swapEngine } from "../../../src/engine/shared_engine.ts";
+import { stepClock, withSteppedClock } from "../../support/clock.ts";
 import {
   newEngine,
   onEngine,
@@ -59,27 +60,21 @@ Deno.test("more trainings at once than the memory holds all succeed", () =>
 
 Deno.test("trainings at once share one slice between two turns of the event loop", async () => {
   const controller = new AbortController();
-  const real = performance.now;
-  // With a clock that leaps, a slice is over after one step, and each step may report progress.
-  let clock = real.call(performance);
   let turn = 0;
-  performance.now = () => clock += 10;
   const timer = setInterval(() => turn++);
-  const turns = new Set<number>();
-  try {
-    const started = Array.from({ length: 12 }, () =>
+  const startedIn: number[] = [];
+  await withSteppedClock(async () => {
+    const trainings = Array.from({ length: 12 }, (_, k) =>
       svm.svmTrainAsync(many, {
         threads: 1,
         signal: controller.signal,
-        onProgress: ({ fraction }) => void (fraction === 0 && turns.add(turn)),
+        onProgress: () => void (startedIn[k] ??= turn),
       }).catch(() => {}));
-    await new Promise<void>((resolve) => setTimeout(resolve, 200));
+    await until(() => trainings.every((_, k) => k in startedIn));
     controller.abort();
-    await Promise.all(started);
-  } finally {
-    performance.now = real;
-    clearInterval(timer);
-  }
+    await Promise.all(trainings);
+  }).finally(() => clearInterval(timer));
+  const turns = new Set(startedIn);
   assert(turns.size > 3, `twelve trainings started in ${turns.size} turns`);
 });
 
@@ -89,8 +84,9 @@ Deno.test("predictAsync gives predict's labels, lets timers run, and can be stop
   const expected = model.predict(rows);
   let between = 0;
   const timer = setInterval(() => between += +(model.predict(many.x.row(5)) === expected[5]));
-  const both = await Promise.all([model.predictAsync(rows), model.predictAsync(rows.slice(7))]);
-  clearInterval(timer);
+  const both = await withSteppedClock(() =>
+    Promise.all([model.predictAsync(rows), model.predictAsync(rows.slice(7))])
+  ).finally(() => clearInterval(timer));
   assertEquals(both, [expected, expected.slice(7)]);
   assert(between > 0);
   const controller = new AbortController();
@@ -223,6 +219,7 @@ Deno.test("after an abort, no worker writes to the memory that was released", as
   const { statusOf, VISITING } = await import("../../../src/engine/threads/control.ts");
   const isVisiting = () => Atomics.load(engine.thread.control, statusOf(1) + VISITING) === 1;
   const problem = problemOf({ rows: 9000, classes: 4 });
+  const restoreClock = stepClock();
   try {
     for (let round = 0; round < 5; round++) {
       const controller = new AbortController();
@@ -242,6 +239,7 @@ Deno.test("after an abort, no worker writes to the memory that was released", as
       assertEquals(wasVisiting, false);
     }
   } finally {
+    restoreClock();
     swapEngine(previous)!.close();
   }
 });

@@ -8,6 +8,7 @@ import {
 import * as svm from "../../../mod.ts";
 import { WORKER_SOURCE } from "../../../src/engine/threads/worker.generated.ts";
 import { sharedEngine } from "../../../src/engine/shared_engine.ts";
+import { withSteppedClock } from "../../support/clock.ts";
 import { newEngine, onEngine, ROOT, synthetic, WINE, withWorker } from "../../support/data.ts";
 import {
   CLI,
@@ -54,7 +55,19 @@ for (const signal of ["SIGKILL", "SIGINT"] as const) {
       const line = "grid -q -log2c -5,11,2";
       await svm.svmWriteProblem(folder.at("d"), y, x);
       const best = await folder.ok(`${line} -out whole d`);
-      const child = start(DENO, [...CLI, ...line.split(" "), "--threads", "1", "d"], {
+      // The search works in short slices, and after a few cells gets no more until the signal has come.
+      const brake = folder.write(
+        "brake.ts",
+        `import { stepClock } from "${ROOT}tests/support/clock.ts";
+        stepClock();
+        let hasSignal = false;
+        Deno.addSignalListener("SIGINT", () => hasSignal = true);
+        const lines = () => { try { return Deno.readTextFileSync("d.out").split("\\n").length; } catch { return 0; } };
+        const real = setTimeout;
+        globalThis.setTimeout = (run, ms) => real(() => !hasSignal && lines() > 4 ? setTimeout(run) : run(), ms);`,
+      );
+      const command = CLI.toSpliced(1, 0, "--preload", brake);
+      const child = start(DENO, [...command, ...line.split(" "), "--threads", "1", "d"], {
         cwd: folder.path,
       });
       await until(() =>
@@ -202,8 +215,15 @@ Deno.test("an abort frees its memory and the workers, and another training follo
   for (const problem of [many, large]) {
     const controller = new AbortController();
     const slow = { cost: 1e5, tolerance: 1e-9, threads: 2, signal: controller.signal };
-    setTimeout(() => controller.abort(new Error("enough")), 30);
-    await assertRejects(() => svm.svmTrainAsync(problem, slow), Error, "enough");
+    // The abort comes between two slices, once the solver is under way and holds memory.
+    const abort = () => allocator.largestFree < free && controller.abort(new Error("enough"));
+    const onProgress = ({ fraction }: svm.TrainProgress) =>
+      void (fraction > 0 && queueMicrotask(abort));
+    await assertRejects(
+      () => withSteppedClock(() => svm.svmTrainAsync(problem, { ...slow, onProgress })),
+      Error,
+      "enough",
+    );
     assertEquals(allocator.largestFree, free);
   }
   assertEquals((await svm.svmTrainAsync(many)).toString(), MANY);

@@ -9,6 +9,7 @@ import {
   assertThrows,
 } from "@std/assert";
 import * as svm from "../../../mod.ts";
+import { withSteppedClock } from "../../support/clock.ts";
 import {
   assertAllClose,
   newEngine,
@@ -194,13 +195,15 @@ Deno.test("bad input gets an error that names the cause", () => {
   for (const [call, message] of cases) assertThrows(call, Error, message);
 });
 
-Deno.test("memory does not follow the largest index, and small work starts no worker", () => {
+Deno.test("memory does not follow the largest index, and small work starts no worker", async () => {
   const engine = newEngine();
-  onEngine(engine, () => {
-    const model = svm.svmTrain(...svm.svmParseProblem("1 2000000000:1\n-1 1:1"), "-g 1");
-    assertEquals(model.predict([{ 2000000000: 1 }, { 1: 1, 77: 0.1 }]), [1, -1]);
-    for (let k = 0; k < 200; k++) svm.svmTrain(wine, "-b 1").predict(wine.x.row(k % 178));
-  });
+  // The clock all but stands still, since work that a busy machine holds up does start one.
+  await withSteppedClock(() =>
+    onEngine(engine, () => {
+      const model = svm.svmTrain(...svm.svmParseProblem("1 2000000000:1\n-1 1:1"), "-g 1");
+      assertEquals(model.predict([{ 2000000000: 1 }, { 1: 1, 77: 0.1 }]), [1, -1]);
+      for (let k = 0; k < 200; k++) svm.svmTrain(wine, "-b 1").predict(wine.x.row(k % 178));
+    }), 0.001);
   assertEquals(engine.threadCount, 1);
   assert(engine.thread.heap.byteLength < 40 << 20);
 });
@@ -222,10 +225,11 @@ Deno.test("svmTrainAsync gives the same model, reports progress and lets timers 
   const fractions: number[] = [];
   let ticks = 0;
   const timer = setInterval(() => ticks++, 1);
-  const model = await svm.svmTrainAsync(labels, x, {
-    onProgress: ({ fraction }) => fractions.push(fraction),
-  });
-  clearInterval(timer);
+  const model = await withSteppedClock(() =>
+    svm.svmTrainAsync(labels, x, {
+      onProgress: ({ fraction }) => fractions.push(fraction),
+    })
+  ).finally(() => clearInterval(timer));
   assertEquals(model.toString(), svm.svmTrain(labels, x).toString());
   assertEquals([fractions[0], fractions.at(-1), fractions], [
     0,
