@@ -83,9 +83,15 @@ Deno.test("predictAsync gives predict's labels, lets timers run, and can be stop
   const rows = many.x.selectRows(Array.from({ length: 30_000 }, (_, k) => k % 3000));
   const expected = model.predict(rows);
   let between = 0;
-  const timer = setInterval(() => between += +(model.predict(many.x.row(5)) === expected[5]));
+  let hasBegun = false;
+  const timer = setInterval(() =>
+    between += +(hasBegun && model.predict(many.x.row(5)) === expected[5])
+  );
   const both = await withSteppedClock(() =>
-    Promise.all([model.predictAsync(rows), model.predictAsync(rows.slice(7))])
+    Promise.all([
+      model.predictAsync(rows, { onProgress: () => void (hasBegun = true) }),
+      model.predictAsync(rows.slice(7)),
+    ])
   ).finally(() => clearInterval(timer));
   assertEquals(both, [expected, expected.slice(7)]);
   assert(between > 0);
