@@ -1,6 +1,6 @@
 import { assert, assertAlmostEquals, assertEquals } from "@std/assert";
 import * as svm from "../../../mod.ts";
-import { quietly, synthetic, uniform, unpack } from "../../support/data.ts";
+import { assertAllClose, quietly, synthetic, uniform, unpack } from "../../support/data.ts";
 
 const distinct = synthetic({ rows: 300, features: 3, classes: 3 });
 const random = uniform(1);
@@ -32,3 +32,26 @@ Deno.test("a search scores repeated rows as it does rows that are all but equal"
       merged.cells.forEach(({ score }, k) => assertAlmostEquals(score, plain.cells[k].score, 1e-5));
     }
   }));
+
+Deno.test("one-hot rows that differ only in which feature is set are not duplicates", () => {
+  // Two categories have the kernel value k = exp(-2 gamma). Half of them are of each class, so each
+  // one's coefficients add up to 1 / (1 - k), and the objective is -1/2 of the sum of those.
+  const categories = Array.from({ length: 1200 }, (_, row) => row % 600);
+  const y = categories.map((category) => category < 300 ? 1 : -1);
+  const rows = categories.map((category) => ({ [category + 1]: 1 }));
+  const model = svm.svmTrain(y, rows, { gamma: 0.5, cost: 10, tolerance: 1e-6 });
+  assertAlmostEquals(model.solves[0].objective, -300 / (1 - Math.exp(-1)), 1e-3);
+  assertAllClose(model.predictValues(rows).flat(), y, 1e-4);
+});
+
+Deno.test("rows that differ only in their target are not duplicates", () => {
+  // With equal rows the best fit is the targets' median, and the objective is minus its loss.
+  const draw = uniform(2);
+  const targets = Array.from({ length: 601 }, () => 10 * draw());
+  const y = [...targets, ...targets];
+  const median = targets.toSorted((a, b) => a - b)[300];
+  const loss = y.reduce((total, target) => total + Math.abs(target - median), 0);
+  const model = svm.svmTrain(y, y.map(() => [1]), "-s 3 -p 0 -c 1 -e 1e-6");
+  assertAlmostEquals(model.solves[0].objective, -loss, 1e-3);
+  assertAlmostEquals(model.predict([1]), median, 1e-5);
+});
