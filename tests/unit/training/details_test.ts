@@ -1,7 +1,13 @@
 // Rules that are easy to break without changing any usual result.
-import { assert, assertAlmostEquals, assertEquals, assertRejects } from "@std/assert";
+import {
+  assert,
+  assertAlmostEquals,
+  assertEquals,
+  assertRejects,
+  assertStringIncludes,
+} from "@std/assert";
 import * as svm from "../../../mod.ts";
-import { assertAllClose, quietly, synthetic, uniform } from "../../support/data.ts";
+import { assertAllClose, quietly, synthetic, uniform, withWarnings } from "../../support/data.ts";
 import { testInFolder } from "../../support/process.ts";
 import { binary, search } from "../../support/search.ts";
 import { fitSigmoid, laplaceScale } from "../../../src/training/fit_probabilities.ts";
@@ -99,5 +105,16 @@ Deno.test("small programs, which skip the general solver, agree with it", () => 
       values,
       1e-6,
     );
+  }
+});
+
+Deno.test("a training with maxVectors that maxIterations cuts short says so", async () => {
+  const { x, labels, targets } = synthetic({ rows: 600 });
+  for (const [svmType, y] of [["c_svc", labels], ["epsilon_svr", targets]] as const) {
+    const [model, warnings] = await withWarnings(() =>
+      svm.svmTrain(y, x, { svmType, cost: 100, maxVectors: 40, maxIterations: 1 })
+    );
+    assertEquals([model.stopReason, model.solves[0].converged], ["iteration-limit", false]);
+    assertStringIncludes(warnings, "reached the iteration limit");
   }
 });
