@@ -95,6 +95,43 @@ Deno.test("labels of 0/1 rows are those of float64, with the boundary put throug
   }
 });
 
+for (const [name, blocks] of [["dense", 1], ["sparse", 20]] as const) {
+  Deno.test(`labels are right where the roundings of many ${name} features add up`, () => {
+    // A row has one value in all of a block of features. Equal terms are rounded the same way, so
+    // the error of their sum grows with their number, where that of random terms mostly cancels.
+    const [width, vectors] = [1000, 400];
+    const rowOf = (value: number, k: number) =>
+      new Map(Array.from({ length: width }, (_, at) => [1 + k % blocks * width + at, value]));
+    // The vectors of all blocks but the first only make the model sparse.
+    const lines = Array.from(
+      { length: vectors },
+      (_, k) =>
+        `${k % blocks ? 1e-6 : 1} ${[...rowOf(1, k)].map((entry) => entry.join(":")).join(" ")}\n`,
+    ).join("");
+    // From 2^-4 to 2^-35 of the boundary's value, on both sides of it.
+    const offsets = Array.from({ length: 256 }, (_, k) => (-1) ** k * 2 ** (-4 - k / 8));
+    for (const boundary of [0.7, 0.9]) {
+      // The decision value of a row of v is (v^2 - boundary^2) times the vectors of its block.
+      const model = svm.SvmModel.fromString(
+        `svm_type one_class\nkernel_type polynomial\ndegree 2\ngamma ${1 / width}\ncoef0 0\n` +
+          `nr_class 2\ntotal_sv ${vectors}\nrho ${vectors / blocks * boundary ** 2}\nSV\n${lines}`,
+      );
+      const rows = svm.CsrMatrix.fromRows(
+        offsets.map((offset) => rowOf(boundary * (1 + offset), 0)),
+      );
+      // A model with so many rows in doubt tries float32 only once, so each look takes a new engine.
+      assertEquals(
+        onEngine(newEngine(), () => model.predict(rows, { threads: 1 })),
+        offsets.map(Math.sign),
+      );
+      assert(
+        onEngine(newEngine(), () => roughRows(model, rows, model.predictValues(rows))) > 0,
+        "float32 is used",
+      );
+    }
+  });
+}
+
 Deno.test("rows beyond the range of float32 get float64's label, or its error", () => {
   const { x, labels } = synthetic({ rows: 3000, features: 20 });
   const wild = x.map((row, k) => k % 100 === 7 ? row.map((value) => value * 10 ** (k / 50)) : row);
