@@ -32,6 +32,59 @@ Deno.test("halving scores few cells on all rows, and picks about the full grid's
   }
 });
 
+Deno.test("halving gives all rows to a cell that is close behind, and none to a hopeless one", async () => {
+  // A gamma of 1e6 sees no neighbour, and one of 1e-6 no difference, so both can only guess.
+  const gammas = [1e-6, 0.5, 1, 1e6];
+  const { cells } = await search(problem, { cost: 1, gammas, strategy: "halving" });
+  const gammasOn = (size: number) =>
+    cells.filter(({ rows }) => rows === size).map(({ gamma }) => gamma).sort((a, b) => a - b);
+  assertEquals([gammasOn(800), gammasOn(1500)], [gammas, [0.5, 1]]);
+});
+
+Deno.test("halving finds a neighbour of the leader that only wins with more rows", async () => {
+  // Each of 1,000 places has one label, which at 83% of them is the sign of the first feature. A
+  // small gamma learns that sign. A huge one knows the places that it has seen, and guesses at the
+  // rest: from n rows it gets 1 - exp(-n / 1000) / 2 right, so 74% from 640 and 98% from 3,200.
+  const random = uniform(1);
+  const places = Array.from({ length: 1000 }, (_, k) => {
+    const label = k % 2 ? 1 : -1;
+    return { label, row: [k % 200 < 166 ? label : -label, random(), random()] };
+  });
+  const drawn = Array.from({ length: 4000 }, () => places[Math.floor(1000 * random())]);
+  const { cells, best } = await search(
+    new svm.SvmProblem(drawn.map(({ label }) => label), drawn.map(({ row }) => row)),
+    { cost: 1, gammas: [0.1, 1e6], strategy: "halving" },
+  );
+  const [small, huge] = [0.1, 1e6].map((own) =>
+    cells.find(({ gamma, rows }) => gamma === own && rows === 800)!.score
+  );
+  assert(huge < small - 5, `on the sample, ${huge}% is not far behind ${small}%`);
+  assertEquals([best.gamma, best.rows], [1e6, 4000]);
+  assertAlmostEquals(best.score, 98, 1);
+});
+
+Deno.test("halving gives up at most a thousandth of the best score for less work", async () => {
+  // So few rows make one stage, in which many cheaper cells lie within the error of the best.
+  for (const seed of [1, 2, 3]) {
+    const { labels, x } = synthetic({ rows: 300, seed });
+    const { cells, best } = await search(new svm.SvmProblem(labels, x), HALVING);
+    const highest = Math.max(...cells.map(({ score }) => score));
+    assert(best.score >= 0.999 * highest, `${best.score}% won against ${highest}%`);
+  }
+});
+
+Deno.test("halving skips folds only once it has held out 5,000 rows, and 100 of each class", async () => {
+  // A fold has 1,400 of the 7,000 rows, so it takes four. Of a class of 110 it has 22, so five.
+  for (const [rarest, expected] of [[3500, 5600], [110, 7000]]) {
+    const y = Array.from({ length: 7000 }, (_, row) => row < rarest ? 1 : -1);
+    const { best } = await search(
+      new svm.SvmProblem(y, y.map((label, row) => [label + row / 7000])),
+      { costs: [1], gamma: 1, strategy: "halving" },
+    );
+    assertEquals([best.rows, best.testRows], [7000, expected]);
+  }
+});
+
 Deno.test("halving takes the same course on any number of threads", async () => {
   const one = await search(problem, { ...HALVING, threads: 1 });
   const two = await search(problem, { ...HALVING, threads: 2, cacheSize: 1 });
