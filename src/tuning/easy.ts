@@ -15,13 +15,14 @@ import { readTest } from "../report/test_rows.ts";
 import { findRanges, rangeMapper } from "../scaling/ranges.ts";
 import type { ColumnName, DataTable } from "../tables/cells/data_table.ts";
 import { checkSwitch } from "../tables/cells/notation.ts";
+import { hasLabel } from "../tables/columns/schema.ts";
 import { groupsOf, schemaOf } from "../tables/dataset.ts";
 import { inlierOf } from "../tables/labels.ts";
 import { CSV_OPTIONS } from "../tables/option_names.ts";
 import { type CsvOptions, readDataset } from "../tables/read_csv.ts";
 import type { DataFrame } from "../tables/reading/frames.ts";
 import { isTableRows, type Records, type TableRows } from "../tables/reading/record_table.ts";
-import type { RowsToPredict } from "../tables/rows_to_predict.ts";
+import { joinChunks, type RowsToPredict } from "../tables/rows_to_predict.ts";
 import { checkDivision } from "../validation/fold_options.ts";
 import { splitRows } from "../validation/split.ts";
 import { chooseType, withDefaults } from "./easy_choices.ts";
@@ -92,11 +93,15 @@ export async function easy(
   const { tested, report } = await runStoppable(judgeEasy(run), options.signal);
   report?.warnings.forEach((warning) => warn(warning));
   if (!tested) return { pipeline, search, report };
+  // A one-class model with no inlier is scored as LIBSVM does, by labels that are numbers.
+  const { schema } = pipeline;
+  const hasNumbers = !schema || (hasLabel(schema) && !schema.label.classes);
+  const actual = tested.actual ?? (hasNumbers ? joinChunks(run.chunks!).y : undefined);
   return {
     pipeline,
     search,
     predictions: pipeline.named([...tested.predictions]),
-    evaluation: tested.actual && evaluate(setup.evaluator, tested.actual, tested),
+    evaluation: actual && evaluate(setup.evaluator, actual, tested),
     report,
   };
 }

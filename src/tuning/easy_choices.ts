@@ -12,7 +12,7 @@ import { scalingByKind } from "../scaling/scale_options.ts";
 import { wordsOfName } from "../tables/columns/identifiers.ts";
 import type { Schema } from "../tables/columns/schema.ts";
 import { schemaOf } from "../tables/dataset.ts";
-import { inlierFault, labelledFor } from "../tables/labels.ts";
+import { labelledFor } from "../tables/labels.ts";
 import { hasGaps, MANY_CLASSES, warnOfManyClasses } from "../training/warn_before.ts";
 import { looksContinuous } from "../validation/split.ts";
 import type { SearchOptions } from "./search_options.ts";
@@ -35,10 +35,7 @@ export function chooseType(
   if (type === undefined) type = inlier === undefined ? guessType(given, auto) : "one_class";
   const svmType = checkOption("svmType", type ?? "c_svc");
   const kernelType = checkOption("kernelType", options.kernelType ?? "rbf");
-  const problem = labelledFor(given, { svmType, kernelType }, inlier);
-  const fault = svmType === "one_class" && inlierFault(problem);
-  if (fault) throw new TypeError(fault);
-  return [problem, svmType];
+  return [labelledFor(given, { svmType, kernelType }, inlier), svmType];
 }
 
 /** The type that the labels suggest, with a warning where the guess may be wrong. */

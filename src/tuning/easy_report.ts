@@ -58,8 +58,9 @@ export function* judgeEasy(
     return { tested, report: yield* reportOn(named, tested!, test, options, background) };
   }
   const [judged, isFair] = yield* heldOut.of(search);
-  const hasLabels = !pipeline.schema || hasLabel(pipeline.schema);
-  const own = hasLabels ? judged : { ...judged, actual: undefined };
+  // A one-class model with no inlier cannot be judged by its labels.
+  const hasLabels = (!pipeline.schema || hasLabel(pipeline.schema)) && pipeline.expected(problem.y);
+  const own = hasLabels ? judged : { ...judged, actual: undefined, classScores: new Map() };
   return {
     tested,
     report: yield* reportOn(named, own, undefined, options, { ...background, isFair }),

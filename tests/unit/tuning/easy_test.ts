@@ -1,7 +1,13 @@
-import { assert, assertAlmostEquals, assertEquals, assertRejects } from "@std/assert";
+import {
+  assert,
+  assertAlmostEquals,
+  assertEquals,
+  assertRejects,
+  assertStringIncludes,
+} from "@std/assert";
 import * as svm from "../../../mod.ts";
 import { sharedEngine } from "../../../src/engine/shared_engine.ts";
-import { quietly, uniform, withWorker } from "../../support/data.ts";
+import { quietly, uniform, withWarnings, withWorker } from "../../support/data.ts";
 import { testInFolder } from "../../support/process.ts";
 
 await withWorker(sharedEngine());
@@ -56,7 +62,15 @@ Deno.test("a one-class model is scored by its inlier: the only label, or the one
     await check(svm.easy(zeros, test, options), test);
   }
   const mixed = await svm.readCsv(table(normal, ["ok", "fraud"]), { label: "y" });
-  await assertRejects(() => svm.easy(mixed, undefined, options), TypeError, "inlier (--inlier)");
+  const [{ report }, warnings] = await withWarnings(() => svm.easy(mixed, undefined, options));
+  assertStringIncludes(warnings, "inlier (--inlier)");
+  assertEquals(report!.scores.map(({ name }) => name), ["Flagged as outliers (%)"]);
+  // Labels that are numbers are then compared with 1 and -1 as they are, as LIBSVM does.
+  const numbers = new svm.SvmProblem(normal.map((_, k) => 1 + k % 2), normal);
+  const { evaluation } = await quietly(() =>
+    svm.easy(numbers, new svm.SvmProblem([1, 2, 2, 1], x), options)
+  );
+  assertEquals(evaluation!.value, 25);
   await assertRejects(() => svm.easy(mixed, undefined, { inlier: "fine" }), RangeError, '"fraud"');
   const numbered = await svm.Pipeline.train(new svm.SvmProblem([0, 0, 1, 0], x), "-s 2");
   assertEquals(numbered.expected(Float64Array.of(0, 1)), undefined);
