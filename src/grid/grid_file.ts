@@ -15,7 +15,13 @@ import type { Evidence, SearchCell } from "./cells.ts";
 const FORMAT = "svmkit-grid";
 
 /** What the scores depend on, besides the point. Each is text, to be compared and shown. */
-export type Identity = Record<"data" | "folds" | "evaluator" | "options", string>;
+export type Identity = Record<"data" | "folds" | "evaluator" | "options", string> & {
+  /** A table's class names, which are not written. Release 0.1.0 gave an evaluator's by number. */
+  classes?: readonly string[];
+};
+
+/** A results file belongs to another search. */
+export class OtherSearchError extends FormatError {}
 
 export interface GridHeader {
   identity: Identity;
@@ -56,7 +62,8 @@ export function cellLine(axes: readonly Axis[], cell: SearchCell, evidence?: Evi
 }
 
 export function gridHeaderLine(header: GridHeader): string {
-  return `# ${JSON.stringify({ format: FORMAT, version: header.strategy ? 2 : 1, ...header })}\n`;
+  const written = { ...header, identity: { ...header.identity, classes: undefined } };
+  return `# ${JSON.stringify({ format: FORMAT, version: header.strategy ? 2 : 1, ...written })}\n`;
 }
 
 /** A last line with no line break was cut off by a crash, and is left out. */
@@ -136,11 +143,11 @@ function parseCell(line: string, name: string, number: number): GridFile["cells"
 /** Refuses a file whose scores do not belong with those of the search that `header` describes. */
 export function checkSameSearch(
   file: GridFile,
-  { identity, axes, strategy }: GridHeader,
+  { identity: { classes = [], ...identity }, axes, strategy }: GridHeader,
   other: string,
 ): void {
   const refuse = (what: string, theirs: string, own: string): never => {
-    throw new FormatError(
+    throw new OtherSearchError(
       file.name,
       undefined,
       `it was made with ${what === "strategy" ? "another" : "other"} ${what} (${
@@ -148,9 +155,14 @@ export function checkSameSearch(
       }) than ${other} (${own || "none"})`,
     );
   };
+  const nameOf = (label: string): string =>
+    classes.includes(label) ? label : classes[+label] ?? label;
   for (const [key, own] of Object.entries(identity)) {
-    const theirs = file.header?.identity[key as keyof Identity] ?? own;
-    if (theirs !== own) refuse(key === "evaluator" ? "scores" : key, theirs, own);
+    const written = file.header?.identity[key as keyof typeof identity] ?? own;
+    const theirs = written.replace(/(?<= of class )\d+$/, nameOf);
+    if (written !== own && theirs !== own) {
+      refuse(key === "evaluator" ? "scores" : key, theirs, own);
+    }
   }
   if (file.header?.strategy !== strategy && (file.header || file.cells.length > 0)) {
     refuse("strategy", file.header?.strategy ?? "full", strategy ?? "full");

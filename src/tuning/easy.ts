@@ -2,6 +2,7 @@ import { warn } from "../common/warnings.ts";
 import { evaluate, type Evaluator } from "../evaluation/evaluator.ts";
 import { DataParser } from "../formats/data_file.ts";
 import { sniffTable } from "../formats/file_kind.ts";
+import { OtherSearchError } from "../grid/grid_file.ts";
 import { toPath } from "../io/paths.ts";
 import { checkWritable } from "../io/save.ts";
 import { openSource, type Source } from "../io/source.ts";
@@ -173,7 +174,13 @@ export async function runEasy(
     : setup.problem;
   const shared = { ...setup, problem: scaled, scale: undefined };
   const heldOut = new HeldOutResults(shared);
-  const search = await searchForEasy<Pipeline>({ ...shared, observer: heldOut }, chosen, setup);
+  const search = await searchForEasy<Pipeline>({ ...shared, observer: heldOut }, chosen, setup)
+    .catch((error) => {
+      if (auto && error instanceof OtherSearchError) {
+        error.message += ". If release 0.1.0 or auto: false made it, give auto: false (--auto no)";
+      }
+      throw error;
+    });
   if (search.aborted) throw signal?.reason ?? new DOMException("Stopped", "AbortError");
   const { pipeline } = search;
   if (save) await pipeline.save(save, { signal });

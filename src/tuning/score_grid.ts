@@ -12,7 +12,8 @@ import type { SearchOptions, SearchSetup } from "./search_options.ts";
 
 /** Scores by k-fold cross-validation, or on `crossSet` if there is one. */
 export async function scoreGrid(
-  { problem, settings, division, axes, evaluator, scale, usualStrategy, observer }: SearchSetup,
+  { problem, classes, settings, division, axes, evaluator, scale, usualStrategy, observer }:
+    SearchSetup,
   { strategy, timeLimit, refine, out, resume, shard, showPlot, onProgress }: SearchOptions,
   crossSet?: SvmProblem,
 ): Promise<SearchEnd> {
@@ -49,6 +50,7 @@ export async function scoreGrid(
           : foldsText(folds, division, settings.seed),
         options: [scoreFlags(settings, axes), ...scale ? [`scale ${JSON.stringify(scale)}`] : []]
           .join(" ").trim(),
+        classes,
       }),
       onProgress(progress, scores): void {
         plot?.update(progress, scores);

@@ -16,6 +16,7 @@ import { withLabelNumbers } from "../problem/label_names.ts";
 import { checkProblem, snapshot, type SvmProblem } from "../problem/svm_problem.ts";
 import type { ScaleOptions } from "../scaling/ranges.ts";
 import { scaleOptionsFor } from "../scaling/scale_options.ts";
+import { schemaOf } from "../tables/dataset.ts";
 import { inlierFault, labelledFor } from "../tables/labels.ts";
 import { prepare } from "../training/prepare.ts";
 import { warnAboutProblem } from "../training/warn_before.ts";
@@ -76,6 +77,8 @@ const OWN_OPTIONS = [
 /** A search's options, checked against its problem. */
 export interface SearchSetup {
   problem: SvmProblem;
+  /** The names of a table's classes. */
+  classes?: readonly string[];
   settings: Settings;
   division: Division;
   axes: Axis[];
@@ -109,6 +112,7 @@ export function setUpSearch(
   warnAboutProblem(problem, { ...settings, ...Object.fromEntries(mildest) }, scale !== undefined);
   return {
     problem,
+    classes: schemaOf(labelled)?.label.classes,
     settings: { ...settings, wasSearched: true },
     division: checkDivision(labelled, options),
     scale,
