@@ -22,9 +22,9 @@ export const HELP = `Usage: svm easy [options] TRAIN [TEST]
 
 Scales, searches for the best parameters, trains, saves the pipeline, and predicts TEST.
 Labels that look like measurements, counts or prices are taken for a regression. It chooses the
-kind of each column of a table, and says what it did; --auto no turns that off. On a terminal it ends
-with a short report of the scores. For a table or a regression, it fits the default grid below to
-the data.
+kind of each column of a table, and says what it did. On a terminal it ends with a short report of
+the scores. For a table or a regression, it fits the default grid below to the data. With --auto no
+it chooses, prints and writes as release 0.1.0 did.
 
   --test-size SIZE       test on this share of TRAIN, or this many rows, in place of a TEST
   --report FILE          save the full report as .html, .json or .txt; - prints the short one
@@ -67,15 +67,19 @@ export async function run(words: string[]): Promise<number> {
   ]);
   const tell = predictionsPath === "-" ? notice : print;
   const say = training.quiet ? (): void => {} : tell;
+  const auto = args.yesOrNo("--auto");
+  // The output of release 0.1.0, unless a flag that it lacked asks for more.
+  const isPlain = auto === false &&
+    !["--keep", "--test-size", "--report"].some((flag) => args.has(flag));
   // Scripts read the lines of LIBSVM's programs, and people the report.
   const showsReport = reportFile === "-" ||
-    (!training.quiet && predictionsPath !== "-" && host().isTerminal(1));
+    (!isPlain && !training.quiet && predictionsPath !== "-" && host().isTerminal(1));
   const options = {
     ...training,
     ...namesTable(args, training.svmType === 2 || training.svmType === "one_class") &&
       tableOptions(args),
     ...await foldOptions(args),
-    auto: args.yesOrNo("--auto"),
+    auto,
     inlier: args.text("--inlier"),
     testSize,
     save,
@@ -104,7 +108,7 @@ export async function run(words: string[]): Promise<number> {
   }
   if (save) say(`Output model: ${save}`);
   const { model } = pipeline;
-  const probability = model.isProbabilityModel();
+  const probability = !isPlain && model.isProbabilityModel();
   const prediction = new FilePrediction(model, {
     pipeline,
     probability,
@@ -115,13 +119,15 @@ export async function run(words: string[]): Promise<number> {
     say(`Output prediction: ${predictionsPath}`);
   } else if (chunks) await prediction.scoreOnly(chunks);
   // The prediction has told of any features that scaling drops.
-  const { tested, report } = new DroppedFeatures().during(() =>
-    runBlocking(judgeEasy(result, probability))
-  );
+  const { tested, report } = isPlain
+    ? {}
+    : new DroppedFeatures().during(() => runBlocking(judgeEasy(result, probability)));
   const { score } = prediction;
   if (score && !(report && showsReport)) {
     const lines = predictionLines(score, isRegression(recordOf(model).svmType));
-    if (args.has("--evaluator")) lines.push(...evaluatorLine(result.setup.evaluator, tested!));
+    if (tested && args.has("--evaluator")) {
+      lines.push(...evaluatorLine(result.setup.evaluator, tested));
+    }
     tell(lines.join("\n"));
   }
   if (!report) {

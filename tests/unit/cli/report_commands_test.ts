@@ -63,6 +63,10 @@ testInFolder("on a terminal, easy ends with the report", async (folder) => {
   const { out } = await run("script", ["-qec", line, "/dev/null"], { cwd: folder.path });
   assertStringIncludes(out, "203 rows, cross-validated in 5 folds by group");
   assert(out.includes("95% interval") && !out.includes("CV rate"));
+  const plain = await run("script", ["-qec", `${line} --auto no`, "/dev/null"], {
+    cwd: folder.path,
+  });
+  assert(plain.out.includes("CV rate") && !plain.out.includes("95% interval"));
 }, { ignore: Deno.build.os !== "linux" });
 
 testInFolder("train and grid take ordered and given folds", async (folder) => {
