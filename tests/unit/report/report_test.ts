@@ -224,3 +224,22 @@ Deno.test("a report names a class that training never saw, and refuses rows with
   await assertRejects(() => svm.modelReport(pipeline, unlabelled), TypeError, 'column "label"');
   await assertRejects(() => svm.modelReport(SIGN, wine.selectRows([])), RangeError, "no test rows");
 });
+
+Deno.test("a long table's report keeps every row in its group", async () => {
+  // All rows of every fifth patient are predicted wrongly.
+  const patients = times(20_000, (k) => Math.floor(k / 100));
+  const lines = patients.map((patient, k) =>
+    `p${patient},${k % 2 ? 1 : -1},${(k % 2 === 1) === (patient % 5 > 0) ? "yes" : "no"}\n`
+  );
+  const training = await svm.readCsv("patient,x,ill\na,1,yes\na,-1,no\nb,1,yes\nb,-1,no\n", {
+    label: "ill",
+    group: "patient",
+  });
+  const pipeline = await svm.Pipeline.train(training);
+  const report = await svm.modelReport(pipeline, `patient,x,ill\n${lines.join("")}`);
+  const { rows, units } = report.toJSON();
+  assertEquals([rows, units], [20_000, { kind: "groups", count: 200 }]);
+  // The error of a share of 200 patients is ten times that of as many rows as these.
+  const reach = 196 * Math.sqrt(0.8 * 0.2 / 200);
+  assertAllClose(scoreOf(report, "Accuracy (%)").interval!, [80 - reach, 80 + reach], 1.5);
+});
