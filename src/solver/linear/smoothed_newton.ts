@@ -24,6 +24,7 @@ const STAGE_GAIN = 0.1;
 /** The Hessian is sampled where it would take more than so many passes, and rows for each feature. */
 const HESSIAN_PASSES = 1.5;
 const HESSIAN_ROWS = 40;
+const PRODUCTS_BETWEEN_PAUSES = 1e7;
 
 /** The unknowns are w, then the level of each group. */
 class Stages {
@@ -103,14 +104,30 @@ class Stages {
     this.#worth = worth / sharpness;
   }
 
-  #fillHessian(): void {
-    const { column, lower, upper, split } = this.#program;
-    const { indices, values, starts, ends } = this.#rows;
+  *#fillHessian(): Pausable {
+    const { column, lower, upper } = this.#program;
     const size = this.#size, hessian = this.#hessian.fill(0);
     const length = this.#passWork / column.length;
     const most = Math.max(HESSIAN_ROWS * size, 2 * HESSIAN_PASSES * column.length / length);
     const stride = Math.ceil(this.#zoneCount / most);
-    for (let at = 0; at < this.#zoneCount; at += stride) {
+    const run = stride * Math.ceil(PRODUCTS_BETWEEN_PAUSES / length ** 2);
+    for (let from = 0; from < this.#zoneCount; from += run) {
+      this.#addToHessian(from, Math.min(from + run, this.#zoneCount), stride);
+      yield;
+    }
+    for (let k = 0; k < size - 2; k++) hessian[k * size + k]++;
+    // A level with no variable in the zone has no curvature, and the line search finds its step.
+    for (let k = size - 2; k < size; k++) {
+      hessian[k * size + k] ||= this.#sharpness * (upper[0] - lower[0]);
+    }
+  }
+
+  /** Adds every `stride`-th variable of a run of the zone, which stands for those in between. */
+  #addToHessian(from: number, to: number, stride: number): void {
+    const { column, lower, upper, split } = this.#program;
+    const { indices, values, starts, ends } = this.#rows;
+    const size = this.#size, hessian = this.#hessian;
+    for (let at = from; at < to; at += stride) {
       const v = this.#zone[at];
       const weight = stride * this.#sharpness * (upper[v] - lower[v]);
       const level = v < split ? size - 2 : size - 1;
@@ -121,11 +138,6 @@ class Stages {
         hessian[level * size + indices[k]] -= own;
       }
       hessian[level * size + level] += weight;
-    }
-    for (let k = 0; k < size - 2; k++) hessian[k * size + k]++;
-    // A level with no variable in the zone has no curvature, and the line search finds its step.
-    for (let k = size - 2; k < size; k++) {
-      hessian[k * size + k] ||= this.#sharpness * (upper[0] - lower[0]);
     }
   }
 
@@ -180,7 +192,7 @@ class Stages {
   /** Takes Newton steps until the weights are within `error` of the values' own, or steps gain little. */
   *descend(error: number, leastGain: number): Pausable {
     for (let k = 0; k < MOST_STEPS_A_STAGE && norm(this.#residual) > error; k++, this.steps++) {
-      this.#fillHessian();
+      yield* this.#fillHessian();
       const slope = this.#aim();
       if (!(slope < 0)) return;
       this.#move(this.#search(slope));
