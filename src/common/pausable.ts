@@ -47,6 +47,23 @@ export function runSliced<Result>(work: Pausable<Result>, signal?: AbortSignal):
   });
 }
 
+/** Runs the work up to a time on the clock of `performance.now`, and drops it if it is not done. */
+export function* until<Result>(
+  deadline: number,
+  work: Pausable<Result>,
+): Pausable<Result | undefined> {
+  try {
+    for (;;) {
+      const next = work.next();
+      if (next.done) return next.value;
+      if (performance.now() > deadline) return undefined;
+      yield;
+    }
+  } finally {
+    work.return(undefined as Result);
+  }
+}
+
 /**
  * Lets other asynchronous work go on until `isReady`. Blocking work cannot wait, since nothing else
  * runs meanwhile, so for it this returns at once.

@@ -298,6 +298,7 @@ export function trainPipeline(
   given: SvmProblem,
   settings: Settings,
   scale: ScaleOptions | undefined,
+  trainer: typeof trainModel = trainModel,
 ): Pausable<Pipeline> {
   const problem = labelledFor(given, settings);
   const numbered = withLabelNumbers(settings, problem);
@@ -310,6 +311,6 @@ export function trainPipeline(
   const width = scaling && !schema ? x.shape[1] : undefined;
   const parts = { scaling, schema, width, inlier: inlierOf(problem) };
   return (function* (): Pausable<Pipeline> {
-    return new Pipeline({ ...parts, model: yield* trainModel(scaled, numbered) });
+    return new Pipeline({ ...parts, model: yield* trainer(scaled, numbered) });
   })();
 }

@@ -50,6 +50,8 @@ export interface FindingOptions {
   seed?: number;
   /** Whether the classes are known to be weighted already, so that advising it is no help. */
   isBalanced?: boolean;
+  /** From this time on the clock of `performance.now`, the intervals rest on fewer draws. */
+  deadline?: number;
 }
 
 /** How a model stands to the trivial one. */
@@ -58,7 +60,7 @@ type Standing = "no better" | "not clearly better" | "better";
 export function* findingsOf(
   named: NamedModel,
   judged: Judged,
-  { evaluator, ordered, seed, isBalanced = false }: FindingOptions,
+  { evaluator, ordered, seed, isBalanced = false, deadline }: FindingOptions,
 ): Pausable<Findings> {
   const { actual, predictions, classScores } = judged;
   const { svmType } = named.record;
@@ -73,7 +75,7 @@ export function* findingsOf(
     .map((Class): Statistic => (rows) => leadOf(Class, actual!, judged, constant, rows));
   const [kind, unitOf] = unitsOf(judged, ordered);
   const statistics = [...measures.map(({ of }) => of), ...leads];
-  const intervals = yield* bootstrap(statistics, all.length, unitOf, new Random(seed));
+  const intervals = yield* bootstrap(statistics, all.length, unitOf, new Random(seed), deadline);
 
   const scores = measures.map(({ name, of, trivial, isShare }, k): ReportScore => {
     const value = of(all);

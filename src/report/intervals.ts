@@ -16,6 +16,8 @@ export type Statistic = (rows: Int32Array) => number;
 
 const MOST_DRAWS = 1000;
 const LEAST_DRAWS = 200;
+/** Past a deadline so many must do, which still leaves one beyond each end. */
+const HURRIED_DRAWS = 40;
 /** The draws together have about so many rows, within those limits. */
 const ROWS_IN_ALL = 1e6;
 /** A draw has at most about so many rows. Its deviation is then scaled to that of all rows. */
@@ -31,6 +33,7 @@ export function* bootstrap(
   count: number,
   unitOf: Int32Array | undefined,
   random: Random,
+  deadline: number = Infinity,
 ): Pausable<(Interval | undefined)[]> {
   const all = sequence(count);
   const units = unitOf && groupClasses(Float64Array.from(unitOf), all).rows;
@@ -39,6 +42,7 @@ export function* bootstrap(
   const draws = Math.max(LEAST_DRAWS, Math.min(MOST_DRAWS, Math.floor(ROWS_IN_ALL / count)));
   const values = statistics.map((): number[] => []);
   for (let draw = 0; draw < draws; draw++) {
+    if (draw >= HURRIED_DRAWS && performance.now() > deadline) break;
     const picks = new Int32Array(drawn).map(() => random.next() % unitCount);
     const rows = units ? concatenate(Array.from(picks, (unit) => units[unit])) : picks;
     statistics.forEach((statistic, k) => values[k].push(statistic(rows)));
@@ -46,7 +50,7 @@ export function* bootstrap(
   }
   return values.map((own, k) => {
     const sorted = Float64Array.from(own.filter(Number.isFinite)).sort();
-    if (sorted.length < draws / 2) return undefined;
+    if (sorted.length < own.length / 2) return undefined;
     const outside = Math.floor(0.025 * sorted.length);
     const ends: Interval = [sorted[outside], sorted[sorted.length - 1 - outside]];
     if (ends[0] === ends[1]) return undefined;

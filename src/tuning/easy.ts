@@ -1,3 +1,4 @@
+import { sum } from "../common/arrays.ts";
 import { warn } from "../common/warnings.ts";
 import { evaluate, type Evaluator } from "../evaluation/evaluator.ts";
 import { DataParser } from "../formats/data_file.ts";
@@ -31,10 +32,17 @@ import { type EasyRun, judgeEasy } from "./easy_report.ts";
 import { searchForEasy } from "./grid_search.ts";
 import { HeldOutResults } from "./held_out_results.ts";
 import { type SearchOptions, setUpSearch } from "./search_options.ts";
+import { checkRunOptions } from "./search_plan.ts";
 import type { SearchResult } from "./search_result.ts";
+import { trainInTime } from "./train_in_time.ts";
 
 /** The options of {@linkcode easy}: those of a search, and how to read and save. */
 export interface EasyOptions extends Omit<SearchOptions, "shard">, Omit<CsvOptions, "like"> {
+  /**
+   * Seconds for the whole call, apart from reading; it may take half as long again. The search is
+   * cut short, and where all rows would take too long, the model is trained on fewer, with a warning.
+   */
+  timeLimit?: number;
   /** Where to save the pipeline. */
   save?: string | URL;
   /**
@@ -107,6 +115,10 @@ export async function easy(
   };
 }
 
+/** By these shares of `timeLimit` the search has ended, and the model has predicted the test rows. */
+const SEARCH_SHARE = 0.7;
+const TRAINING_SHARE = 1.3;
+
 type Data = Source | SvmProblem | TableRows;
 
 /** What the command line adds. */
@@ -158,6 +170,7 @@ export async function runEasy(
     ? held && [held]
     : await readTest(test, schemaOf(problem), { ...table, keep });
 
+  const start = performance.now();
   const chosen = withDefaults(problem, {
     ...rest,
     ...prepare?.(problem),
@@ -174,7 +187,18 @@ export async function runEasy(
     : setup.problem;
   const shared = { ...setup, problem: scaled, scale: undefined };
   const heldOut = new HeldOutResults(shared);
-  const search = await searchForEasy<Pipeline>({ ...shared, observer: heldOut }, chosen, setup)
+  const { timeLimit } = chosen;
+  checkRunOptions(chosen);
+  const allowance = {
+    deadline: start + 1000 * TRAINING_SHARE * timeLimit!,
+    testRows: sum(chunks?.map(({ x }) => x.length) ?? []),
+  };
+  const spent = (performance.now() - start) / 1000;
+  const search = await searchForEasy<Pipeline>(
+    { ...shared, observer: heldOut },
+    { ...chosen, timeLimit: timeLimit && Math.max(1e-3, SEARCH_SHARE * timeLimit - spent) },
+    timeLimit ? { ...setup, trainer: (rows, own) => trainInTime(rows, own, allowance) } : setup,
+  )
     .catch((error) => {
       if (auto && error instanceof OtherSearchError) {
         error.message += ". If release 0.1.0 or auto: false made it, give auto: false (--auto no)";
@@ -184,7 +208,7 @@ export async function runEasy(
   if (search.aborted) throw signal?.reason ?? new DOMException("Stopped", "AbortError");
   const { pipeline } = search;
   if (save) await pipeline.save(save, { signal });
-  return { pipeline, search, setup, heldOut, chunks };
+  return { pipeline, search, setup, heldOut, chunks, deadline: timeLimit && allowance.deadline };
 }
 
 function copyOf(data: Data): Data {

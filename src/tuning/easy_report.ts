@@ -23,6 +23,7 @@ export interface EasyRun {
   heldOut: HeldOutResults;
   /** The test rows, ready to predict. */
   chunks?: RowsToPredict[];
+  deadline?: number;
 }
 
 /**
@@ -30,7 +31,7 @@ export interface EasyRun {
  * `probability` a classifier predicts its likeliest class.
  */
 export function* judgeEasy(
-  { pipeline, search, setup, heldOut, chunks }: EasyRun,
+  { pipeline, search, setup, heldOut, chunks, deadline }: EasyRun,
   probability: boolean = false,
 ): Pausable<{ tested?: Judged; report?: ModelReport }> {
   const { problem, evaluator, division, settings: { svmType, seed, threads } } = setup;
@@ -53,7 +54,7 @@ export function* judgeEasy(
     warnings: fault ? [fault] : [],
   };
   const isBalanced = setup.settings.classWeights === "balanced";
-  const options = { evaluator, ordered, seed, threads, isBalanced };
+  const options = { evaluator, ordered, seed, threads, isBalanced, deadline };
   if (isJudgeable) {
     return { tested, report: yield* reportOn(named, tested!, test, options, background) };
   }

@@ -8,6 +8,7 @@ import { type Pipeline, trainPipeline } from "../pipeline/pipeline.ts";
 import { checkProblem, snapshot, type SvmProblem } from "../problem/svm_problem.ts";
 import type { ScaleOptions } from "../scaling/ranges.ts";
 import { groupsOf } from "../tables/dataset.ts";
+import type { trainModel } from "../training/train.ts";
 import { FOLD_OPTIONS, sharedGroupsFault } from "../validation/fold_options.ts";
 import { scoreGrid } from "./score_grid.ts";
 import { type SearchOptions, type SearchSetup, setUpSearch } from "./search_options.ts";
@@ -16,12 +17,15 @@ import { SearchResult } from "./search_result.ts";
 /** Options that scale the data, so that the result's model is a `Pipeline`. */
 export type ScaledSearchOptions = SearchOptions & { scale: true | ScaleOptions };
 
+/** What the final model is trained on, and how. */
+type Final = Pick<SearchSetup, "problem" | "scale"> & { trainer?: typeof trainModel };
+
 /** Scores the grid, then trains at the best point, by default on the setup's own problem. */
 export function searchAndTrain<Model extends SvmModel | Pipeline>(
   setup: SearchSetup,
   options: SearchOptions,
   crossSet?: SvmProblem,
-  final: Pick<SearchSetup, "problem" | "scale"> = setup,
+  final: Final = setup,
 ): Promise<SearchResult<Model>> {
   return withStop(options.signal, async (signal) => {
     const { scoreboard, aborted, timedOut } = await scoreGrid(
@@ -36,7 +40,8 @@ export function searchAndTrain<Model extends SvmModel | Pipeline>(
       warn(`Stopped. The result has the ${scores.cells.length} finished cells`);
     }
     const settings: Settings = { ...setup.settings, ...point, folds: undefined };
-    const train = (): Pausable<Pipeline> => trainPipeline(final.problem, settings, final.scale);
+    const train = (): Pausable<Pipeline> =>
+      trainPipeline(final.problem, settings, final.scale, final.trainer);
     let pipeline: Pipeline | undefined;
     try {
       if (!aborted && !options.shard) pipeline = await runSliced(train(), signal);
@@ -60,14 +65,19 @@ const HALVING_ABOVE_ROWS = 4000;
 export async function searchForEasy<Model extends SvmModel | Pipeline>(
   setup: SearchSetup,
   options: SearchOptions,
-  final: Pick<SearchSetup, "problem" | "scale"> = setup,
+  final: Final = setup,
 ): Promise<SearchResult<Model>> {
   const { problem, axes, settings, evaluator } = setup;
   if (axes.length > 0) {
     const usualStrategy = problem.length > HALVING_ABOVE_ROWS ? "halving" : undefined;
     return await searchAndTrain({ ...setup, usualStrategy }, options, undefined, final);
   }
-  const training = trainPipeline(final.problem, { ...settings, folds: undefined }, final.scale);
+  const training = trainPipeline(
+    final.problem,
+    { ...settings, folds: undefined },
+    final.scale,
+    final.trainer,
+  );
   const best = { cost: settings.cost, gamma: settings.gamma, score: NaN };
   return new SearchResult(
     { axes, cells: [], best, metric: evaluatorName(evaluator) },

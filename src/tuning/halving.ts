@@ -9,14 +9,12 @@ import { formatG } from "../common/text.ts";
 import { type Axis, AXIS_NAMES, type AxisName, type SearchPoint } from "../grid/axes.ts";
 import { type Evidence, LEADER_VERDICT, type SearchCell } from "../grid/cells.ts";
 import type { Settings } from "../options/options.ts";
-import { isRegression } from "../options/svm_types.ts";
 import type { SvmProblem } from "../problem/svm_problem.ts";
 import type { Experiment } from "../validation/experiment.ts";
-import { LEAST_OF_A_CLASS, sampleExperiment, withFewerFolds } from "../validation/samples.ts";
+import { firstSampleSize, sampleExperiment, withFewerFolds } from "../validation/samples.ts";
 import type { CellScorer } from "./cell_scorer.ts";
 import { differenceError } from "./evidence.ts";
 
-const FIRST_ROWS = 800;
 const GROWTH = 3;
 /** The cells that go on to the last stage. Twice as many go on to the one before, and so on. */
 const FINALISTS = 3;
@@ -42,9 +40,9 @@ interface Standing {
 }
 
 /** The rows of each stage. */
-export function stageSizes({ y, length }: SvmProblem, { svmType }: Settings): number[] {
-  const classes = isRegression(svmType) ? 1 : new Set(y).size;
-  const first = Math.max(FIRST_ROWS, LEAST_OF_A_CLASS * classes);
+export function stageSizes(problem: SvmProblem, settings: Settings): number[] {
+  const { length } = problem;
+  const first = firstSampleSize(problem, settings);
   const steps = Math.max(0, Math.round(Math.log(length / first) / Math.log(GROWTH)));
   if (steps === 0) return [length];
   return Array.from(

@@ -59,9 +59,13 @@ export async function runSearch(search: Search): Promise<SearchEnd> {
     isHalving ? earlier?.cells ?? [] : [],
   );
   const end = { scoreboard, aborted: false, timedOut: false };
+  // With so many seconds left and no cell yet, a full search gives way to halving.
+  const fallback = search.usualStrategy && !isHalving ? search.timeLimit! / 2 : NaN;
+  let isTooSlow = false;
   function* withinTime(): Pausable {
     for (const _ of scoreAll(scorer, rounds)) {
-      if ((end.timedOut = performance.now() > deadline && scoreboard.best !== undefined)) return;
+      const left = (deadline - performance.now()) / 1000;
+      if (scoreboard.best ? end.timedOut = left < 0 : isTooSlow = left < fallback) return;
       yield;
     }
   }
@@ -70,6 +74,15 @@ export async function runSearch(search: Search): Promise<SearchEnd> {
   } catch (error) {
     if (!signal?.aborted || error !== signal.reason) throw error;
     end.aborted = true;
+  }
+  if (isTooSlow) {
+    warn("The full search is too slow for the time limit, so it goes on by halving");
+    return await runSearch({
+      ...search,
+      strategy: "halving",
+      resume: undefined,
+      timeLimit: fallback,
+    });
   }
   if (out && (!end.aborted || scoreboard.cells.length > 0)) saveScoreboard(out, scoreboard);
   if (end.timedOut) {

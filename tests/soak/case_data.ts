@@ -1,6 +1,6 @@
 // The rows and the options that a case stands for.
 import * as svm from "../../mod.ts";
-import { dot, kernelOf, uniform } from "../support/data.ts";
+import { dot, uniform } from "../support/data.ts";
 import { type Case, SIZES } from "./cases.ts";
 
 const CATEGORIES = [3, 5, 60];
@@ -101,9 +101,21 @@ export function dataOf(own: Case) {
   if (own.kernel !== "precomputed") {
     return { x, y, weights, options, text: svm.svmFormatProblem(y, x) };
   }
-  const kernel = kernelOf({ gamma });
-  const table = x.map((row, k) => [k + 1, ...x.map((other) => kernel(row, other))]);
-  return { x, y, weights, options, table };
+  return { x, y, weights, options, table: gaussianTable(x, gamma) };
+}
+
+/** Each row has its serial number, and then its RBF kernel values. */
+function gaussianTable(x: number[][], gamma: number) {
+  const rows = x.map((row) => Float64Array.from(row));
+  const table = rows.map((_, k) => new Float64Array(1 + rows.length).fill(k + 1));
+  rows.forEach((u, i) => {
+    for (let j = 0; j <= i; j++) {
+      let distance = 0;
+      for (let k = 0, v = rows[j]; k < u.length; k++) distance += (u[k] - v[k]) * (u[k] - v[k]);
+      table[i][1 + j] = table[j][1 + i] = Math.exp(-gamma * distance);
+    }
+  });
+  return table;
 }
 
 export function foldOptions({ folds }: Case, count: number) {

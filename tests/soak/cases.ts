@@ -23,6 +23,7 @@ export const FACTORS = {
   classWeights: ["none", "given", "balanced"],
   scale: [false, true],
   source: ["libsvm", "table"],
+  timeLimit: ["none", "ample", "tiny"],
 } as const;
 
 type Factors = typeof FACTORS;
@@ -32,6 +33,8 @@ type Draft = Partial<Case>;
 /** What the package refuses or has no meaning for, and what would take minutes. Each is a pair. */
 const EXCLUDED: ((draft: Draft) => unknown)[] = [
   ({ call, folds }) => call && folds && (call === "train") !== (folds === "none"),
+  ({ call, folds, timeLimit = "none" }) =>
+    timeLimit !== "none" && (call === "train" || call === "crossValidate" || folds === "none"),
   ({ source, rowWeights }) => source === "table" && rowWeights,
   ({ kernel, source, scale }) => kernel === "precomputed" && (source === "table" || scale),
   ({ kernel, size }) => kernel === "precomputed" && size! > 1249,
@@ -86,12 +89,13 @@ export function coveringCases(seed: number) {
   return cases;
 }
 
-/** The covering cases, and then random ones, most of which are small. */
+/** The covering cases, and then random ones, most of which are small and narrow. */
 export function* drawCases(count: number, seed: number) {
   const first = coveringCases(seed).slice(0, count);
   yield* first;
   const random = uniform(seed + 1);
-  // The largest of these is each level's with a chance in proportion to its weight.
-  const rate = (_: Draft, { size = 0 }: Draft) => Math.log(random()) * (1 + (size / 200) ** 2);
+  // The level with the largest log(random) * k is drawn with a chance in proportion to 1 / k.
+  const rate = (_: Draft, { size = 0, rows }: Draft) =>
+    Math.log(random()) * (rows === "wide" ? 5 : 1 + (size / 200) ** 2);
   for (let k = first.length; k < count; k++) yield complete({}, Math.floor(1e6 * random()), rate);
 }

@@ -10,6 +10,7 @@ import type { Case } from "./cases.ts";
 const REFUSALS = /nu can be at most|nu-SVC finds no margin/;
 /** The multiplications that the check of optimality may take. */
 const CHECK_WORK = 3e6;
+const TIME_LIMITS = { none: undefined, ample: 1e4, tiny: 0.01 };
 
 interface Ending {
   pipeline?: svm.Pipeline;
@@ -47,7 +48,7 @@ async function call(
   const grid = ["nu_svc", "one_class"].includes(own.svmType)
     ? { nu: undefined, nus: [nu / 2, nu] }
     : { cost: undefined, costs: [cost / 16, cost / 4, cost] };
-  const all = { ...options, ...folds, ...grid };
+  const all = { ...options, ...folds, ...grid, timeLimit: TIME_LIMITS[own.timeLimit] };
   const search = own.call !== "easy"
     ? await svm.gridSearch(problem, { ...all, strategy: own.call })
     : own.source === "table"
@@ -109,7 +110,8 @@ function checkModel(
   assert(model.getNrSv() <= maxVectors, `there are ${model.getNrSv()} vectors`);
   // With a margin narrower than the tolerance, nu-SVC warns that its result is unreliable.
   const hasMargin = model.solves.every(({ cost = 1 }) => cost > 0 && cost * tolerance < 1);
-  if (!model.converged || !hasMargin) return;
+  // Short of time, easy trains on some of the rows.
+  if (!model.converged || !hasMargin || (own.call === "easy" && own.timeLimit === "tiny")) return;
   const seen = rowsSeenBy(pipeline, own, data, problem);
   const isPrimal = model.isApproximate || (own.kernel === "linear" && maxVectors < Infinity);
   if (isPrimal) assertBestInSpan(model, seen, options);
@@ -135,7 +137,8 @@ export async function runCase(own: Case) {
   clearTimeout(timer);
   assert(!(second && !second.refusal && signal.aborted), "the abort was ignored");
   second ??= await call(own, data, problem, { threads: 2 }).catch(refusalOf);
-  assert(JSON.stringify(first) === JSON.stringify(second), "one and two threads disagree");
+  const agree = JSON.stringify(first) === JSON.stringify(second);
+  assert(agree || own.timeLimit === "tiny", "one and two threads disagree");
 
   checkModel(first, own, data, problem);
   return first.refusal ? "refused" : first.converged ? "optimal" : "stopped short";

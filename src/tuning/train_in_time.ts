@@ -1,0 +1,99 @@
+/**
+ * Trains on as many rows as the time allows. It trains on larger and larger samples, and the time
+ * that each takes says how large the next can be. A training that overruns is dropped.
+ * @module
+ */
+import { sequence } from "../common/arrays.ts";
+import { type Pausable, until } from "../common/pausable.ts";
+import { Random } from "../common/random.ts";
+import { warn } from "../common/warnings.ts";
+import { decide } from "../model/prediction/predict.ts";
+import { recordOf, SvmModel } from "../model/svm_model.ts";
+import type { Settings } from "../options/options.ts";
+import type { SvmProblem } from "../problem/svm_problem.ts";
+import { train, trainModel } from "../training/train.ts";
+import { warnAboutModel } from "../training/warn_after.ts";
+import { firstSampleSize, sampleOf } from "../validation/samples.ts";
+
+/** The time is taken to grow with this power of the rows, or the second where it is about linear. */
+const EXACT_POWER = 2.2;
+const LINEAR_POWER = 1.3;
+/** The next training is planned to take this share of the time that is left. */
+const PLANNED_SHARE = 0.8;
+/** A sample is not worth training unless it is this many times the last. */
+const LEAST_GROWTH = 1.25;
+/** A plan for more than this many times the rows is first tried on a part of them. */
+const SURE_GROWTH = 3;
+/** The pace of prediction is measured on so many rows. */
+const TIMED_ROWS = 256;
+
+export interface TimeAllowance {
+  /** By the clock of `performance.now`. */
+  deadline: number;
+  /** The model must have predicted so many rows by then too. */
+  testRows: number;
+}
+
+/** Warns if the model saw only some rows. The settings must be those of a prepared problem. */
+export function* trainInTime(
+  problem: SvmProblem,
+  settings: Settings,
+  { deadline, testRows }: TimeAllowance,
+): Pausable<SvmModel> {
+  const all = problem.length;
+  let size = firstSampleSize(problem, settings);
+  if (LEAST_GROWTH * size >= all) return yield* trainModel(problem, settings);
+  const isLinear = settings.kernelType === "linear";
+  const power = isLinear || settings.maxVectors !== undefined ? LINEAR_POWER : EXACT_POWER;
+  let start = performance.now();
+  let model = yield* trainOnSample(problem, settings, size);
+  for (;;) {
+    const training = performance.now() - start;
+    const predicting = testRows * (yield* timeToPredictRow(model, problem, settings));
+    // The vectors grow with the rows, but a linear model's cost nothing to predict with.
+    const predictingAt = (rows: number): number => predicting * (isLinear ? 1 : rows / size);
+    const left = PLANNED_SHARE * (deadline - performance.now());
+    let reach = all;
+    while (reach > size && training * (reach / size) ** power + predictingAt(reach) > left) {
+      reach = Math.floor(0.95 * reach);
+    }
+    if (reach < Math.min(all, LEAST_GROWTH * size)) break;
+    const next = reach === all || reach <= SURE_GROWTH * size
+      ? reach
+      : Math.ceil(Math.max(reach / SURE_GROWTH, Math.sqrt(reach * size)));
+    start = performance.now();
+    const larger = yield* until(
+      deadline - predictingAt(next),
+      next === all ? trainModel(problem, settings) : trainOnSample(problem, settings, next),
+    );
+    if (!larger) break;
+    if (next === all) return larger;
+    [model, size] = [larger, next];
+  }
+  warn(
+    `To end within the time limit, the model was trained on ${size} of the ${all} rows. For all ` +
+      "of them give more time, or try maxVectors (--max-vectors 500)",
+  );
+  warnAboutModel(model, settings);
+  return model;
+}
+
+function* trainOnSample(problem: SvmProblem, settings: Settings, size: number): Pausable<SvmModel> {
+  const rows = sampleOf(problem.y, size, settings, new Random(settings.seed));
+  const model = yield* train(problem.selectRows(rows), settings, () => {});
+  const svIndices = model.getSvIndices().map((index) => rows[index - 1] + 1);
+  return new SvmModel(recordOf(model), { svIndices, solves: model.solves });
+}
+
+function* timeToPredictRow(
+  model: SvmModel,
+  { x }: SvmProblem,
+  { threads }: Settings,
+): Pausable<number> {
+  const rows = x.selectRows(sequence(TIMED_ROWS));
+  // The first call packs the model, and is not timed.
+  yield* decide(recordOf(model), rows, { threads }, () => {});
+  const start = performance.now();
+  yield* decide(recordOf(model), rows, { threads }, () => {});
+  return (performance.now() - start) / TIMED_ROWS;
+}
