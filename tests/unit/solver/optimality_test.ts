@@ -154,3 +154,17 @@ Deno.test("the linear kernel's own methods reach the optimum, and do most of the
       }
     });
   }));
+
+Deno.test("sparse linear problems at small costs, with a class that is a little larger, are solved", () =>
+  quietly(() => {
+    for (let seed = 0; seed < 12; seed++) {
+      const data = synthetic({ rows: 820, features: 300, density: 0.01, seed });
+      const labels = data.labels.map((label, k) => k < 3 * seed ? 1 : label);
+      const svmType = seed % 3 === 0 ? "nu_svr" : "c_svc";
+      assertSolved({ ...data, labels }, {
+        svmType,
+        kernelType: "linear",
+        cost: 2 ** (-4 - seed % 7),
+      });
+    }
+  }));

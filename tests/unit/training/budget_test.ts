@@ -22,7 +22,7 @@ import {
   withWarnings,
   withWorker,
 } from "../../support/data.ts";
-import { inSpanOf } from "../../support/optimality.ts";
+import { assertBestInSpan, inSpanOf } from "../../support/optimality.ts";
 
 await withWorker(sharedEngine());
 
@@ -60,6 +60,21 @@ Deno.test("a model within a budget is the optimum in the span of its vectors", (
       { seed: 16, numRuns: 24 },
     )
   ));
+
+Deno.test("small problems at small costs, where every variable is on a bound, converge promptly", () =>
+  quietly(() => {
+    for (let seed = 0; seed < 300; seed++) {
+      const random = uniform(seed);
+      const rows = 10 + Math.floor(150 * random());
+      const { x, targets } = synthetic({ rows, features: 1 + seed % 3, seed });
+      const svmType = (["c_svc", "epsilon_svr", "nu_svr"] as const)[seed % 7 % 3];
+      const y = svmType === "c_svc" ? x.map((_, k) => +(k < 2 || random() < 0.3)) : targets;
+      const options = { svmType, gamma: 1, cost: 2 ** (-10 * random()), maxVectors: 2 + seed % 8 };
+      const model = svm.svmTrain(y, x, { ...options, maxIterations: 1000 * rows });
+      assert(model.converged, `seed ${seed}`);
+      assertBestInSpan(model, { x, y, weights: y.map(() => 1) }, options);
+    }
+  }));
 
 Deno.test("rows that do not fit in memory together are solved in bands, to the same function", () => {
   const { x: rows, labels, targets } = synthetic({ rows: 3000 });

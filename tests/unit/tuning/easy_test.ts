@@ -2,12 +2,14 @@ import {
   assert,
   assertAlmostEquals,
   assertEquals,
+  assertMatch,
   assertRejects,
   assertStringIncludes,
 } from "@std/assert";
 import * as svm from "../../../mod.ts";
 import { sharedEngine } from "../../../src/engine/shared_engine.ts";
-import { quietly, uniform, withWarnings, withWorker } from "../../support/data.ts";
+import { withSteppedClock } from "../../support/clock.ts";
+import { quietly, synthetic, uniform, withWarnings, withWorker } from "../../support/data.ts";
 import { testInFolder } from "../../support/process.ts";
 
 await withWorker(sharedEngine());
@@ -76,4 +78,42 @@ Deno.test("a one-class model is scored by its inlier: the only label, or the one
   assertEquals(numbered.expected(Float64Array.of(0, 1)), undefined);
   const unnamed = await svm.Pipeline.train(mixed, "-s 2");
   await assertRejects(async () => await unnamed.evaluateDataset(mixed), TypeError, "inlier");
+});
+
+Deno.test("a time limit bounds all of easy, which then trains on fewer rows and says so", async () => {
+  const { x, labels } = synthetic({ rows: 40_000 });
+  const problem = new svm.SvmProblem(labels, x);
+  // By this clock, time passes with the work's pauses, however fast the machine is.
+  for (const own of [{}, { strategy: "full" }, { cost: 1000, gamma: 10 }] as const) {
+    const [[{ pipeline }, seconds], warnings] = await withWarnings(() =>
+      withSteppedClock(async () => {
+        const start = performance.now();
+        const options = { ...own, timeLimit: 2, testSize: 500, threads: 1 };
+        const result = await svm.easy(problem, undefined, options);
+        assert(result.evaluation!.value > 80);
+        return [result, (performance.now() - start) / 1000] as const;
+      }, 1)
+    );
+    assert(seconds < 3, `it took ${seconds} s`);
+    assertMatch(warnings, /trained on \d+ of the 39500 rows/);
+    assertEquals(warnings.includes("goes on by halving"), "strategy" in own);
+    assert(pipeline.model.getNrSv() < Number(/trained on (\d+)/.exec(warnings)![1]));
+  }
+});
+
+Deno.test("a model of fewer rows numbers its vectors among all rows", async () => {
+  const { x, labels } = synthetic({ rows: 5000 });
+  const problem = new svm.SvmProblem(labels, x);
+  const options = { cost: 1, gamma: 1, scale: false };
+  const { pipeline: { model } } = await quietly(() =>
+    svm.easy(problem, undefined, { ...options, timeLimit: 1e-6 })
+  );
+  assert(model.getNrSv() < 800);
+  assertEquals(model.getSV(), model.getSvIndices().map((index) => problem.x.row(index - 1)));
+  const { pipeline } = await svm.easy(problem, undefined, { ...options, timeLimit: 1e5 });
+  assertEquals(pipeline.model.toString(), svm.svmTrain(problem, "-c 1 -g 1").toString());
+  await assertRejects(
+    () => svm.easy(problem, undefined, { ...options, timeLimit: -1 }),
+    RangeError,
+  );
 });
