@@ -1,6 +1,11 @@
 import { sequence } from "../common/arrays.ts";
 import { pooledDoubles, pooledInts } from "../common/pool.ts";
 
+/** A sum of many values may be off by this share of their sizes. */
+const SUM_ROUNDING = 1e-13;
+/** No value is moved by more than this share of its range on that account. */
+const MOST_SNAPPED = 1e-6;
+
 /**
  * The quadratic program that all five formulations reduce to. With K the kernel matrix:
  *
@@ -98,6 +103,20 @@ export function gapOf(groups: readonly Group[]): number {
   let gap = 0;
   for (const { lowest, highest } of groups) gap = Math.max(gap, highest - lowest);
   return gap;
+}
+
+/**
+ * Puts on its bound each value that misses it only by the rounding of a sum. Else it would count as
+ * free, and where no other is, it would pull the level from the middle of its range to one end.
+ */
+export function snapToBounds({ lower, upper, value }: Program): void {
+  let total = 0;
+  for (let v = 0; v < value.length; v++) total += Math.abs(value[v]);
+  for (let v = 0; v < value.length; v++) {
+    const reach = Math.min(SUM_ROUNDING * total, MOST_SNAPPED * (upper[v] - lower[v]));
+    if (value[v] - lower[v] < reach) value[v] = lower[v];
+    else if (upper[v] - value[v] < reach) value[v] = upper[v];
+  }
 }
 
 /** The multiplier of a group's equality constraint: the gradient that its free variables share. */

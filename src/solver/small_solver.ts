@@ -5,9 +5,9 @@ import type { ThreadGroup } from "../engine/kernel/job.ts";
 import type { Kernel } from "../engine/kernel/kernel.ts";
 import type { StoredRows } from "../engine/kernel/stored_rows.ts";
 import type { Stack } from "../engine/memory/heap.ts";
-import { coefficientsOf, gapOf, levelOf, objectiveOf, type Program, survey } from "./program.ts";
+import { gapOf, type Program, survey } from "./program.ts";
 import { float64Error } from "./rounding.ts";
-import { DOUBTFUL_ERROR, type Solution, type SolverSettings } from "./solver.ts";
+import { DOUBTFUL_ERROR, type Solution, solutionOf, type SolverSettings } from "./solver.ts";
 import { Subproblem } from "./subproblem.ts";
 import { Workspace } from "./workspace.ts";
 
@@ -65,18 +65,11 @@ export class SmallSolver {
       Math.min(maxIterations, MAX_STEPS),
     );
     const values = subproblem.ownProducts(ids.length);
-    const groups = survey(program, values, gradient);
     const negligible = DOUBTFUL_ERROR * tolerance;
-    const isSolved = gapOf(groups) < tolerance && kernel.largest < 1e100 &&
+    const isSolved = gapOf(survey(program, values, gradient)) < tolerance &&
+      kernel.largest < 1e100 &&
       float64Error(stack.heap, kernel, data, ids, program, negligible) < negligible;
     if (!isSolved) return void program.value.set(first);
-    return {
-      coefficients: coefficientsOf(program, ids.length),
-      products: { values, precision: 8 },
-      levels: groups.map((group) => levelOf(program, gradient, group)),
-      objective: objectiveOf(program, values),
-      iterations: steps,
-      stopReason: "optimal",
-    };
+    return solutionOf(program, { values, precision: 8 }, steps, "optimal");
   }
 }

@@ -16,6 +16,7 @@ import {
   levelOf,
   objectiveOf,
   type Program,
+  snapToBounds,
   survey,
 } from "./program.ts";
 import { float64Error, refineProducts, sampledError } from "./rounding.ts";
@@ -96,6 +97,7 @@ export function solutionOf(
   iterations: number,
   stopReason: StopReason,
 ): Solution {
+  snapToBounds(program);
   const gradient = pooledDoubles(program.value.length);
   const groups = survey(program, products.values, gradient);
   return {

@@ -22,8 +22,9 @@ const LINEAR_POWER = 1.3;
 const PLANNED_SHARE = 0.8;
 /** A sample is not worth training unless it is this many times the last. */
 const LEAST_GROWTH = 1.25;
-/** A plan for more than this many times the rows is first tried on a part of them. */
-const SURE_GROWTH = 3;
+/** An estimate is trusted for so many times the rows, or if it is under this share of the time. */
+const SURE_GROWTH = 4;
+const SURE_SHARE = 0.02;
 /** The pace of prediction is measured on so many rows. */
 const TIMED_ROWS = 256;
 
@@ -58,9 +59,9 @@ export function* trainInTime(
       reach = Math.floor(0.95 * reach);
     }
     if (reach < Math.min(all, LEAST_GROWTH * size)) break;
-    const next = reach === all || reach <= SURE_GROWTH * size
-      ? reach
-      : Math.ceil(Math.max(reach / SURE_GROWTH, Math.sqrt(reach * size)));
+    const isSure = reach <= SURE_GROWTH * size ||
+      training * (all / size) ** power < SURE_SHARE * left;
+    const next = isSure ? reach : Math.min(SURE_GROWTH * size, Math.ceil(reach / 2));
     start = performance.now();
     const larger = yield* until(
       deadline - predictingAt(next),
@@ -70,9 +71,10 @@ export function* trainInTime(
     if (next === all) return larger;
     [model, size] = [larger, next];
   }
+  const advice = isLinear || settings.maxVectors ? "" : ", or try maxVectors (--max-vectors 500)";
   warn(
     `To end within the time limit, the model was trained on ${size} of the ${all} rows. For all ` +
-      "of them give more time, or try maxVectors (--max-vectors 500)",
+      `of them give more time${advice}`,
   );
   warnAboutModel(model, settings);
   return model;

@@ -66,7 +66,8 @@ export function dataOf(own: Case) {
     ? x.map((_, k) => k % 17 === 5 ? 0 : 0.2 + 2 * random())
     : undefined;
   const hasNames = own.source === "table" && own.svmType.endsWith("svc");
-  const cost = 2 ** own.log2c;
+  // Sums of powers of two are exact, and would hide what rounding does.
+  const cost = 2 ** own.log2c * (own.seed % 3 === 0 ? 1 : 0.7 + 0.3 * random());
   // Scaling gives each feature a size of about 1.
   const gamma = [0.1, 1][Math.floor(2 * random())] / (own.scale ? x[0].length : squaredLength);
   const budgets = { none: undefined, least: 3, some: 30, all: count };

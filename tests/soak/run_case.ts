@@ -1,6 +1,7 @@
 // Runs one case, and checks what must always hold.
 import { assert, assertEquals } from "@std/assert";
 import * as svm from "../../mod.ts";
+import { withSteppedClock } from "../support/clock.ts";
 import { assertAllClose, uniform } from "../support/data.ts";
 import { assertBestInSpan, assertOptimal } from "../support/optimality.ts";
 import { type CaseData, dataOf, foldOptions } from "./case_data.ts";
@@ -10,6 +11,8 @@ import type { Case } from "./cases.ts";
 const REFUSALS = /nu can be at most|nu-SVC finds no margin/;
 /** The multiplications that the check of optimality may take. */
 const CHECK_WORK = 3e6;
+/** The turns of the event loop that may pass between an abort and the end of the call. */
+const TURNS_TO_STOP = 3;
 const TIME_LIMITS = { none: undefined, ample: 1e4, tiny: 0.01 };
 
 interface Ending {
@@ -89,13 +92,14 @@ function rowsSeenBy(pipeline: svm.Pipeline, own: Case, data: CaseData, problem: 
   return { x, y, weights: weights.map((weight, k) => weight * factorOf(y[k])) };
 }
 
+/** Returns whether it could check that the model is optimal. */
 function checkModel(
   { pipeline, best }: Ending,
   own: Case,
   data: CaseData,
   problem: svm.SvmProblem,
 ) {
-  if (!pipeline) return;
+  if (!pipeline) return false;
   const { model } = pipeline;
   const some = Array.from({ length: Math.min(problem.length, 40) }, (_, k) => k);
   const rows = data.records?.slice(0, some.length) ?? problem.selectRows(some);
@@ -108,38 +112,51 @@ function checkModel(
   const options = { ...data.options, ...best, ...data.table && { kernelType: "rbf" as const } };
   const { maxVectors = Infinity, tolerance } = options;
   assert(model.getNrSv() <= maxVectors, `there are ${model.getNrSv()} vectors`);
+  const isHard = ({ cost = options.cost }) => !(cost > 0 && cost <= 32);
+  assert(model.solves.every((solve) => solve.converged || isHard(solve)), "it did not converge");
   // With a margin narrower than the tolerance, nu-SVC warns that its result is unreliable.
   const hasMargin = model.solves.every(({ cost = 1 }) => cost > 0 && cost * tolerance < 1);
   // Short of time, easy trains on some of the rows.
-  if (!model.converged || !hasMargin || (own.call === "easy" && own.timeLimit === "tiny")) return;
+  if (!model.converged || !hasMargin || (own.call === "easy" && own.timeLimit === "tiny")) {
+    return false;
+  }
   const seen = rowsSeenBy(pipeline, own, data, problem);
   const isPrimal = model.isApproximate || (own.kernel === "linear" && maxVectors < Infinity);
   if (isPrimal) assertBestInSpan(model, seen, options);
   else assertOptimal(model, seen, options, CHECK_WORK);
+  return true;
+}
+
+/**
+ * Aborts a call after a few turns of the event loop, by a clock that gives it a turn at nearly every
+ * pause. Returns how the call ended, if it was over before that.
+ */
+async function tryToAbort(seed: number, start: (signal: AbortSignal) => Promise<Ending>) {
+  const controller = new AbortController();
+  const { signal } = controller;
+  const reason = new Error("enough");
+  let turnsLeft = 1 + Math.floor(40 * uniform(seed)() ** 3);
+  const timer = setInterval(() => --turnsLeft === 0 && controller.abort(reason));
+  const ending = await withSteppedClock(() => start(signal))
+    .catch((error) => error === reason ? undefined : refusalOf(error))
+    .finally(() => clearInterval(timer));
+  assert(!(ending && !ending.refusal && signal.aborted), "the abort was ignored");
+  assert(-turnsLeft <= TURNS_TO_STOP, `it went on for ${-turnsLeft} turns after the abort`);
+  return ending;
 }
 
 /** Throws if the case breaks a rule. Returns how it ended. */
 export async function runCase(own: Case) {
   const data = dataOf(own);
   const problem = await problemOf(own, data);
-  const start = performance.now();
   const first = await call(own, data, problem, { threads: 1 }).catch(refusalOf);
-  const duration = performance.now() - start;
   assert(first.refusal || first.converged || data.options.maxIterations, "it did not converge");
-
-  // The abort comes at some time in the work. A call that was over by then is not at fault.
-  const controller = new AbortController();
-  const { signal } = controller;
-  const reason = new Error("enough");
-  const timer = setTimeout(() => controller.abort(reason), uniform(own.seed)() * duration / 2);
-  let second = await call(own, data, problem, { threads: 2, signal })
-    .catch((error) => error === reason ? undefined : refusalOf(error));
-  clearTimeout(timer);
-  assert(!(second && !second.refusal && signal.aborted), "the abort was ignored");
-  second ??= await call(own, data, problem, { threads: 2 }).catch(refusalOf);
+  const second =
+    await tryToAbort(own.seed, (signal) => call(own, data, problem, { threads: 2, signal })) ??
+      await call(own, data, problem, { threads: 2 }).catch(refusalOf);
   const agree = JSON.stringify(first) === JSON.stringify(second);
   assert(agree || own.timeLimit === "tiny", "one and two threads disagree");
-
-  checkModel(first, own, data, problem);
-  return first.refusal ? "refused" : first.converged ? "optimal" : "stopped short";
+  const isOptimal = checkModel(first, own, data, problem);
+  if (first.refusal) return "refused";
+  return !first.converged ? "stopped short" : isOptimal ? "optimal" : "converged";
 }

@@ -15,7 +15,8 @@ if (!isOneCase && ![first, seed].every((word) => /^\d+$/.test(word))) {
 }
 if (!isOneCase) console.log(`${first} cases, seed ${seed}`);
 const cases = isOneCase ? [JSON.parse(first)] : drawCases(Number(first), Number(seed));
-const counts = { optimal: 0, "stopped short": 0, refused: 0, failed: 0 };
+// Only an "optimal" case has a model of all rows, which passed the check in float64.
+const counts = { optimal: 0, converged: 0, "stopped short": 0, refused: 0, failed: 0 };
 let done = 0;
 const tell = () =>
   console.log(Object.entries(counts).map(([name, n]) => `${n} ${name}`).join(", "));

@@ -1,4 +1,4 @@
-// Checks in float64 that a model solves its problem. The mathematics shares no code with the package.
+// Checks in float64 that a model solves its problem.
 import { assert, assertAlmostEquals } from "@std/assert";
 import * as svm from "../../mod.ts";
 import { dot, kernelOf } from "./data.ts";
@@ -47,6 +47,30 @@ function twinOf(solve: svm.SolveReport, weights: number[], options: svm.TrainOpt
 }
 
 /**
+ * Each row has one or two hinges, whose loss is weight * max(0, depth). Raising the offset by t
+ * lowers the depth by side * t.
+ */
+function hingesOf(values: number[], y: number[], weights: number[], epsilon?: number) {
+  return values.flatMap((f, k) =>
+    epsilon === undefined
+      ? { side: y[k], depth: 1 - y[k] * f, weight: weights[k] }
+      : [1, -1].map((side) => ({ side, depth: side * (y[k] - f) - epsilon, weight: weights[k] }))
+  );
+}
+
+/** Where a whole range of offsets has the least loss, LIBSVM takes its middle. */
+function assertCentred(hinges: ReturnType<typeof hingesOf>, tolerance: number) {
+  const corners = hinges.map(({ side, depth, weight }) => ({ shift: side * depth, weight }))
+    .sort((a, b) => a.shift - b.shift);
+  let slope = -sum(hinges.map(({ side, weight }) => side > 0 ? weight : 0));
+  for (let k = 0; k + 1 < corners.length; k++) {
+    if (Math.abs(slope += corners[k].weight) > 1e-9) continue;
+    const middle = (corners[k].shift + corners[k + 1].shift) / 2;
+    assert(Math.abs(middle) < tolerance, `rho is ${middle} from the middle of its range`);
+  }
+}
+
+/**
  * Checks the Karush-Kuhn-Tucker conditions of Chang and Lin's dual problems. Beyond `mostWork`
  * multiplications, it checks those of an even sample of the rows.
  */
@@ -73,6 +97,7 @@ export function assertOptimal(
       x[0].map((_, feature) => sum(support.map((k) => coefficients[k] * x[k][feature])));
     const stride = plane ? 1 : Math.ceil(x.length * support.length * x[0].length / mostWork) || 1;
     const groups = [0, 1].map(() => ({ lowest: Infinity, highest: -Infinity }));
+    const values: number[] = [];
     x.forEach((row, k) => {
       const b = coefficients[k];
       const limit = bound * weights[k];
@@ -83,6 +108,7 @@ export function assertOptimal(
       if (k % stride !== 0) return;
       let f = (plane ? dot(plane, row) : 0) - solve.rho;
       if (!plane) { for (const j of support) f += coefficients[j] * kernel(x[j], row); }
+      values.push(f);
       const sides = isRegression(options)
         ? [[1, f - y[k] + epsilon], [-1, f - y[k] - epsilon]]
         : [[y[k], svmType === "one_class" ? f : f - y[k]]];
@@ -100,6 +126,12 @@ export function assertOptimal(
       assert(
         highest < tolerance * unit && lowest > -tolerance * unit,
         `rho is off: ${lowest}, ${highest}`,
+      );
+    }
+    if (stride === 1 && (svmType === "c_svc" || svmType === "epsilon_svr")) {
+      assertCentred(
+        hingesOf(values, y, weights, svmType === "c_svc" ? undefined : epsilon),
+        tolerance,
       );
     }
   }
@@ -125,28 +157,30 @@ export function inSpanOf(basis: number[], x: number[][], options: svm.TrainOptio
  * exact linear model; whether that is right does not matter to the check's being sound.
  */
 export function assertBestInSpan(model: svm.SvmModel, rows: Rows, options: svm.TrainOptions) {
-  const { tolerance = 1e-3 } = options;
+  const { tolerance = 1e-3, nu = 0.5 } = options;
   const kernel = kernelOf(options);
   const planes = options.kernelType === "linear" && model.getHyperplanes();
+  const ofPlane = ({ w, b }: svm.Hyperplanes, at: number, x: number[][]) => {
+    const row = w.row(at);
+    const dense = x[0].map((_, feature) => row[feature + 1] ?? 0);
+    return { squaredLength: dot(dense, dense), values: x.map((own) => dot(dense, own) + b[at]) };
+  };
   for (const { at, x, y, weights, coefficients } of functionsOf(model, rows, options)) {
     const { bound, epsilon, unit } = twinOf(model.solves[at], weights, options);
-    const primal = (squaredLength: number, decide: (k: number) => number) =>
-      squaredLength / 2 + bound * sum(y.map((own, k) => {
-          const f = decide(k);
-          const loss = isRegression(options) ? Math.abs(f - own) - epsilon : 1 - own * f;
-          return weights[k] * Math.max(0, loss);
-        }));
-    const ofPlane = (planes: svm.Hyperplanes, at: number, features: number[][]) => {
-      const row = planes.w.row(at);
-      const w = features[0].map((_, feature) => row[feature + 1] ?? 0);
-      return primal(dot(w, w), (k) => dot(w, features[k]) + planes.b[at]);
-    };
+    const tube = isRegression(options) ? epsilon : undefined;
+    const primal = ({ squaredLength, values }: ReturnType<typeof ofPlane>) =>
+      squaredLength / 2 +
+      bound * sum(
+          hingesOf(values, y, weights, tube).map(({ depth, weight }) =>
+            weight * Math.max(0, depth)
+          ),
+        );
     const basis = [...x.keys()].filter((k) => coefficients[k] !== 0);
-    const product = (k: number) => sum(basis.map((j) => coefficients[j] * kernel(x[j], x[k])));
-    const own = planes ? ofPlane(planes, at, x) : primal(
-      sum(basis.map((j) => coefficients[j] * product(j))),
-      (k) => product(k) - model.rho[at],
-    );
+    const products = x.map((row) => sum(basis.map((j) => coefficients[j] * kernel(x[j], row))));
+    const own = planes ? ofPlane(planes, at, x) : {
+      squaredLength: sum(basis.map((j) => coefficients[j] * products[j])),
+      values: products.map((product) => product - model.rho[at]),
+    };
 
     const features = (planes ? x : inSpanOf(basis, x, options)).map((row) => [...row, 0]);
     const exact = svm.svmTrain(new svm.SvmProblem(y, features, { weights }), {
@@ -157,8 +191,28 @@ export function assertBestInSpan(model: svm.SvmModel, rows: Rows, options: svm.T
       maxIterations: 1e5,
       threads: 1,
     }).getHyperplanes();
-    const rival = ofPlane(exact, 0, features);
+    const [value, rival] = [own, ofPlane(exact, 0, features)].map(primal);
     const slack = tolerance * unit * bound * sum(weights);
-    assert(own <= rival + slack, `the objective is ${own}, where ${rival} can be had`);
+    assert(value <= rival + slack, `the objective is ${value}, where ${rival} can be had`);
+
+    // The solver's features are float32, which adds to the tolerance where the weights are large.
+    const blur = tolerance * unit + 1e-4 * Math.sqrt(own.squaredLength);
+    const hinges = hingesOf(own.values, y, weights, tube);
+    if (!String(options.svmType).startsWith("nu_")) assertCentred(hinges, blur);
+    else {
+      // On each side, the share nu / 2 lies between that of the errors and that with the margin's.
+      for (const wanted of [1, -1]) {
+        const [errors, support] = [blur, -blur].map((least) =>
+          sum(
+            hinges.map(({ side, depth, weight }) => side === wanted && depth > least ? weight : 0),
+          )
+        );
+        const half = nu * sum(weights) / 2;
+        assert(
+          errors <= half + 1e-9 && half <= support + 1e-9,
+          `${half} is not in ${[errors, support]}`,
+        );
+      }
+    }
   }
 }

@@ -80,7 +80,7 @@ export function balance(
 }
 
 /**
- * Up to `most` variables, sorted, of those that are free or within the gap of violating. The worst
+ * Up to `most` variables, sorted, of those that are free or part of a violating pair. The worst
  * pair of each group comes first, so that a round always gains; then the free ones, without which
  * the rounds would undo each other's work.
  */

@@ -155,6 +155,15 @@ Deno.test("the linear kernel's own methods reach the optimum, and do most of the
     });
   }));
 
+Deno.test("with classes of one size and no free vector, rho is in the middle of its range", () => {
+  for (const shape of [{ rows: 900 }, { rows: 900, features: 300, density: 0.01 }]) {
+    for (let seed = 1; seed <= 8; seed++) {
+      const options = { svmType: "c_svc", kernelType: "linear", cost: 0.0003 * seed } as const;
+      assertSolved(synthetic({ ...shape, seed }), options);
+    }
+  }
+});
+
 Deno.test("sparse linear problems at small costs, with a class that is a little larger, are solved", () =>
   quietly(() => {
     for (let seed = 0; seed < 12; seed++) {

@@ -68,7 +68,9 @@ Deno.test("small problems at small costs, where every variable is on a bound, co
       const rows = 10 + Math.floor(150 * random());
       const { x, targets } = synthetic({ rows, features: 1 + seed % 3, seed });
       const svmType = (["c_svc", "epsilon_svr", "nu_svr"] as const)[seed % 7 % 3];
-      const y = svmType === "c_svc" ? x.map((_, k) => +(k < 2 || random() < 0.3)) : targets;
+      const y = svmType === "c_svc"
+        ? x.map((_, k) => +(k < 2 || (seed % 2 ? k % 4 === 0 : 2 * k < rows)))
+        : targets;
       const options = { svmType, gamma: 1, cost: 2 ** (-10 * random()), maxVectors: 2 + seed % 8 };
       const model = svm.svmTrain(y, x, { ...options, maxIterations: 1000 * rows });
       assert(model.converged, `seed ${seed}`);
@@ -98,7 +100,11 @@ Deno.test("rows that do not fit in memory together are solved in bands, to the s
     targets: Float64Array.from(order, (row) => targets[row]),
     weights: new Float64Array(3000).fill(1),
   };
-  for (const type of ["c_svc", "nu_svr"] as const) {
+  const cases = [["c_svc", 2], ["c_svc", 0.003], ["nu_svc", 1], ["epsilon_svr", 0.03], [
+    "nu_svr",
+    2,
+  ]] as const;
+  for (const [type, cost] of cases) {
     // The smallest band cannot hold all rows near the margin, so its sample never settles.
     const [whole, ...banded] = [3000, 700, 45].map((capacity) => {
       const stack = new Stack(arena.heap, arena.allocate(bytes), bytes);
@@ -111,7 +117,7 @@ Deno.test("rows that do not fit in memory together are solved in bands, to the s
         capacity * 4 * 32,
       );
       runBlocking(solver.load(columns.filter((column) => column % 100 === 0)));
-      const program = FORMULATIONS[type].program(sample, { cost: 2, nu: 0.5, epsilon: 0.1 });
+      const program = FORMULATIONS[type].program(sample, { cost, nu: 0.5, epsilon: 0.1 });
       const solution = runBlocking(
         solver.solve(program, {
           tolerance: 1e-5,
