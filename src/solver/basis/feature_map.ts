@@ -163,10 +163,15 @@ export class FeatureMap {
     const { width } = this;
     const results = reals(stack.heap, bytes).subarray(out / bytes, out / bytes + BATCH_ROWS * width)
       .fill(0);
+    const values = stack.heap.doubles(this.#batch.values, BATCH_ROWS * width);
     for (let from = 0; from < ids.length; from += BATCH_ROWS) {
       const batch = ids.subarray(from, from + BATCH_ROWS);
       yield* this.#computeBatch(batch);
-      batch.forEach((_, k) => job.place(k, out + bytes * k * width));
+      batch.forEach((_, k) => {
+        // A job leaves any number in a row's padding, and Infinity times 0 is not 0.
+        values.fill(0, k * width + this.ids.length, (k + 1) * width);
+        job.place(k, out + bytes * k * width);
+      });
       yield* job.run(
         threadGroup,
         rows.load(threadGroup.thread.routines, sequence(batch.length)),
