@@ -114,14 +114,13 @@ export {
   gridSearch,
   type ScaledSearchOptions,
 } from "./src/tuning/grid_search.ts";
-export type { SearchOptions } from "./src/tuning/search_options.ts";
 export { SearchResult } from "./src/tuning/search_result.ts";
 export type { Axis, AxisName, AxisOptions, Log2Range } from "./src/grid/axes.ts";
-export type { ScoredPoint, SearchCell, SearchScores } from "./src/grid/cells.ts";
-export type { RunOptions } from "./src/tuning/search_plan.ts";
-export type { SearchProgress } from "./src/grid/search_progress.ts";
+export type { ScoredPoint, SearchCell, SearchProgress, SearchScores } from "./src/grid/cells.ts";
+export type { RunOptions, SearchOptions } from "./src/tuning/search_plan.ts";
 export { mergeGridFiles } from "./src/grid/grid_log.ts";
-export { easy, type EasyOptions, type EasyResult } from "./src/tuning/easy.ts";
+export { easy, type EasyResult } from "./src/tuning/easy.ts";
+export type { EasyOptions } from "./src/tuning/easy_input.ts";
 
 // Judging a model
 export { modelReport, type ReportOptions } from "./src/report/model_report.ts";

@@ -6,7 +6,7 @@ const days = await readCsv(new URL("data/seattle_weather.csv", import.meta.url),
   label: "weather",
   auto: true,
 });
-const { report } = await easy(days, undefined, {
+const { report } = await easy(days, {
   ordered: true,
   testSize: 365,
   classWeights: "balanced",

@@ -2,6 +2,7 @@ import { parseArgs } from "@std/cli";
 import { parseDecimal, show } from "../common/text.ts";
 import { readFlags, TRAINING_FLAGS, UnknownFlagError } from "../options/flags.ts";
 import type { TrainOptions } from "../options/options.ts";
+import { notice } from "./terminal.ts";
 
 /** No word of a command line can hold this character. */
 const MARK = "\0";
@@ -87,6 +88,13 @@ export class Arguments {
 
   has(flag: string): boolean {
     return flag.startsWith("--") ? Boolean(this.#long[flag.slice(2)]) : this.#short.has(flag);
+  }
+
+  /** Says so if any of these flags is given. It does not refuse them, as scripts may have them. */
+  ignore(flags: readonly string[], reason: string): void {
+    for (const flag of flags) {
+      if (this.has(flag)) notice(`Notice: ${flag} is ignored, since ${reason}`);
+    }
   }
 
   /** Takes the flags of `svm-train`, or some of them, out of the words that are left. */

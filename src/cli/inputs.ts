@@ -1,17 +1,20 @@
 /**
- * Reads the data files that commands are given. The code for tables loads only when one is read.
+ * The files that commands are given: data, tables, folds and outputs.
  * @module
  */
-import { DataParser } from "../formats/data_file.ts";
-import { sniffTable } from "../formats/file_kind.ts";
+import { messageOf } from "../common/text.ts";
+import { FormatError } from "../formats/format_error.ts";
 import { host } from "../io/host.ts";
 import { baseName, fileError } from "../io/paths.ts";
 import { checkWritable } from "../io/save.ts";
-import { openSource } from "../io/source.ts";
-import { SvmProblem } from "../problem/svm_problem.ts";
+import { openSource, readWhole } from "../io/source.ts";
+import type { TrainOptions } from "../options/options.ts";
+import type { SvmProblem } from "../problem/svm_problem.ts";
+import { readProblem } from "../svmutil/files.ts";
 import type { Schema } from "../tables/columns/schema.ts";
 import { CSV_OPTIONS, FORMAT_OPTIONS } from "../tables/option_names.ts";
 import type { CsvOptions } from "../tables/read_csv.ts";
+import type { FoldOptions } from "../validation/fold_options.ts";
 import { type Arguments, UsageError } from "./arguments.ts";
 
 /** A table's flags have the names of its options, except for these. */
@@ -23,6 +26,11 @@ export const READING_FLAGS: string[] = ["label", "missing", ...FORMAT_OPTIONS].m
 
 /** The long flags that describe a training table. */
 export const TABLE_FLAGS: string[] = CSV_OPTIONS.map(flagOf);
+
+/** Those that only say how columns become features. */
+export const FEATURE_FLAGS: string[] = ["auto", "features", "ignore", "text", "dates", "words"].map(
+  (name) => `--${name}`,
+);
 
 export function tableOptions(args: Arguments): CsvOptions {
   const delimiter = args.text("--delimiter");
@@ -56,23 +64,41 @@ export function namesTable(args: Arguments, isOneClass: boolean = false): boolea
   throw new UsageError(`--${stray} is for a table, which also needs --label`);
 }
 
-/**
- * Reads a table if there is a --label or a schema to follow, else a LIBSVM-format file. For a
- * one-class model, the file itself shows which it is.
- */
-export async function readProblem(
+/** Whether the flags ask for a one-class model. */
+export function asksForOneClass({ svmType }: TrainOptions): boolean {
+  return svmType === 2 || svmType === "one_class";
+}
+
+/** Reads a table as the flags describe it or as a schema does, else a LIBSVM-format file. */
+export function readData(
   path: string,
   args: Arguments,
   schema?: Schema,
   isOneClass: boolean = false,
 ): Promise<SvmProblem> {
-  let isTable = schema !== undefined || namesTable(args, isOneClass);
-  let input = openSource(path);
-  if (!isTable && isOneClass) [isTable, input] = await sniffTable(input);
-  if (!isTable) return new SvmProblem(...await new DataParser(input.name).read(input));
-  const { readDataset } = await import("../tables/read_csv.ts");
+  if (!schema && !namesTable(args, isOneClass)) return readProblem(path, {}, isOneClass);
   const { label = null, ...options } = tableOptions(args);
-  return await readDataset(input, { ...options, label, like: schema && { schema } });
+  return readProblem(path, { ...options, label, like: schema && { schema } });
+}
+
+/** The flags that say how rows are divided into folds. `--group` is among those of a table. */
+export const FOLD_FLAGS = { strings: ["splits"], booleans: ["ordered"] };
+
+export const FOLD_HELP =
+  `  --ordered              the rows are in order of time: train on the past, test on what follows
+  --splits FILE          the folds as JSON: [{ "train": [0, 1], "test": [2] }], with rows from 0`;
+
+export async function foldOptions(args: Arguments): Promise<FoldOptions> {
+  const path = args.text("--splits");
+  const ordered = args.has("--ordered");
+  if (path === undefined) return { ordered };
+  const input = openSource(path);
+  const text = new TextDecoder().decode(await readWhole(input));
+  try {
+    return { ordered, splits: JSON.parse(text) };
+  } catch (error) {
+    throw new FormatError(input.name, undefined, `it is not JSON: ${messageOf(error)}`);
+  }
 }
 
 /** Refuses the flags of a table for a model that has no schema. */

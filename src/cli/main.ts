@@ -35,7 +35,9 @@ ${Object.entries(COMMANDS).map(([name, [summary]]) => `  ${name.padEnd(9)}${summ
 /** Runs a command line and returns its exit code. The caller must then exit. */
 export async function main([name, ...words]: string[]): Promise<number> {
   promiseToExit();
-  setWarningHandler((message) => notice(`Warning: ${message}`));
+  setWarningHandler((message, kind) =>
+    notice(`${kind === "note" ? "Note" : "Warning"}: ${message}`)
+  );
   const isKnown = Object.hasOwn(COMMANDS, name);
   try {
     if (["--help", "-h", "help"].includes(name)) print(HELP);

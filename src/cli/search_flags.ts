@@ -1,15 +1,14 @@
-/** The flags that `grid` and `easy` share. @module */
-import { type Log2Range, powersOfTwo } from "../grid/axes.ts";
-import { describeProgress } from "../grid/search_progress.ts";
+/** The flags that `grid` and `easy` share, and their numbers as grid.py prints them. @module */
+import { formatG } from "../common/text.ts";
+import { type Axis, isLogarithmic, type Log2Range, powersOfTwo } from "../grid/axes.ts";
+import { describeProgress, type ScoredPoint } from "../grid/cells.ts";
 import { figureFormat } from "../plot/figure.ts";
 import type { SvmProblem } from "../problem/svm_problem.ts";
-import { schemaOf } from "../tables/dataset.ts";
-import type { SearchOptions } from "../tuning/search_options.ts";
+import type { SearchOptions } from "../tuning/search_plan.ts";
 import { type Arguments, type FlagSpec, numberArgument, UsageError } from "./arguments.ts";
-import { evaluatorOf } from "./evaluator_flag.ts";
-import { FOLD_FLAGS, FOLD_HELP } from "./fold_flags.ts";
 import { EVALUATOR_NAMES } from "./help.ts";
-import { TABLE_FLAGS } from "./inputs.ts";
+import { FOLD_FLAGS, FOLD_HELP, TABLE_FLAGS } from "./inputs.ts";
+import { evaluatorOf } from "./judging.ts";
 import { notice, progressBar } from "./terminal.ts";
 
 const LISTS = ["costs", "gammas", "nus", "epsilons", "degrees", "coef0s"] as const;
@@ -67,7 +66,7 @@ export function searchOptions(
     log2g: range("-log2g"),
     evaluator: evaluator === undefined
       ? undefined
-      : evaluatorOf(evaluator, schemaOf(problem), problem.y),
+      : evaluatorOf(evaluator, problem.labels, problem.y),
     strategy: args.text("--strategy") as SearchOptions["strategy"],
     timeLimit: args.number("--time-limit"),
     refine: args.has("--refine"),
@@ -91,4 +90,22 @@ export function plotPaths(args: Arguments): string[] {
   if (plot !== undefined) figureFormat(plot);
   if (svg) notice(`Notice: -png writes SVG, to ${svg}`);
   return [plot, svg].filter((path) => path !== undefined);
+}
+
+/** A number as Python prints a float, for scripts that read the output of grid.py. */
+export function pythonFloat(value: number): string {
+  if (Number.isInteger(value) && Math.abs(value) < 1e16) return value.toFixed(1);
+  return Math.abs(value) < 1e-4 ? value.toExponential().replace(/e-(\d)$/, "e-0$1") : String(value);
+}
+
+/** A score to the six digits that grid.py gets from `svm-train`. */
+export function rateText(score: number): string {
+  return Number.isFinite(score) ? pythonFloat(Number(formatG(score))) : formatG(score);
+}
+
+/** "c=2.0, g=0.5". */
+export function bestText(axes: readonly Axis[], best: ScoredPoint): string {
+  return axes.map(({ name }) =>
+    `${isLogarithmic(name) ? name[0] : name}=${pythonFloat(best[name]!)}`
+  ).join(", ");
 }

@@ -84,3 +84,17 @@ export function tableHtml({ header, rows, holdsText }: Table): string {
 function summaryHtml({ title, tables }: Summary): string {
   return `<div><strong>${escapeMarkup(title)}</strong>${tables.map(tableHtml).join("")}</div>`;
 }
+
+/** Sends a message to the notebook's front end. */
+export type Broadcast = (type: string, content: Record<string, unknown>) => Promise<void>;
+
+/** The Deno Jupyter kernel, if the program runs in it. */
+export function notebook(): Broadcast | undefined {
+  try {
+    const { jupyter } = Deno;
+    return jupyter && ((type, content) => jupyter.broadcast(type, content));
+  } catch {
+    // Outside a notebook, even reading Deno.jupyter throws.
+    return undefined;
+  }
+}

@@ -60,3 +60,9 @@ export function checkOptionNames(options: object, known: readonly string[]): voi
     throw new TypeError(`Unknown option ${show(unknown)}. The options are ${known.join(", ")}`);
   }
 }
+
+/** Refuses a value such as "no", which would else count as true. */
+export function checkSwitch(name: string, given: boolean | undefined): void {
+  if (given === undefined || typeof given === "boolean") return;
+  throw new TypeError(`${name} must be true or false, not ${show(given)}`);
+}

@@ -1,10 +1,15 @@
-/** Receives the text of each warning. */
-export type WarningHandler = (message: string) => void;
+import { notebook } from "./summary.ts";
+
+/**
+ * Receives the text of each warning and note. A handler that declares a second parameter also hears
+ * which it is: a note says what was chosen for you, and a warning what may be wrong.
+ */
+export type WarningHandler = (message: string, kind?: "warning" | "note") => void;
 
 let handler: WarningHandler | undefined;
 
 /**
- * Sends the library's warnings to `next`, or back to `console.warn` when called with nothing.
+ * Sends the library's warnings and notes to `next`, or back to the console when called with nothing.
  * Returns the handler that was set before.
  *
  * @example
@@ -23,8 +28,44 @@ export function setWarningHandler(next?: WarningHandler): WarningHandler | undef
   return previous;
 }
 
-/** Tells the user of something doubtful that did not stop the work. */
+/** Tells the user of something that may be wrong, but did not stop the work. */
 export function warn(message: string): void {
-  if (handler) handler(message);
+  if (handler) tell(handler, message, "warning");
   else console.warn(`Warning: ${message}`);
+}
+
+/** Tells the user what was chosen for them. */
+export function note(message: string): void {
+  if (handler) tell(handler, message, "note");
+  // A notebook shows standard error in red. In a script, standard output is the program's own.
+  else console[notebook() ? "info" : "warn"](`Note: ${message}`);
+}
+
+function tell(to: WarningHandler, message: string, kind: "warning" | "note"): void {
+  // A handler such as console.log would print any further argument.
+  if (to.length > 1) to(message, kind);
+  else to(message);
+}
+
+/** Advice for work that turns out to be long. */
+export interface SlowHint {
+  /** How long the pace is watched before it is believed. */
+  watchedSeconds: number;
+  /** Work that will take longer than this in all earns the hint. */
+  longSeconds: number;
+  text: string;
+}
+
+/** Starts a clock. The result takes the share that is done, and warns once if the pace is slow. */
+export function watchPace(
+  { watchedSeconds, longSeconds, text }: SlowHint,
+): (share: number) => void {
+  const start = performance.now();
+  let hasWarned = false;
+  return (share) => {
+    const seconds = (performance.now() - start) / 1000;
+    if (hasWarned || seconds <= watchedSeconds || seconds <= share * longSeconds) return;
+    hasWarned = true;
+    warn(text);
+  };
 }

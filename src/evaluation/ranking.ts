@@ -2,38 +2,35 @@
 import { extent, sequence } from "../common/arrays.ts";
 import { type EvaluatorClass, evaluatorOfLabel, Metric } from "./evaluator.ts";
 
-/** For each distinct score from the highest down, the rows at or above it. */
-export interface ThresholdCounts {
-  thresholds: number[];
-  positives: number[];
-  negatives: number[];
-}
-
-export function thresholdCounts(
+/**
+ * The area under one class's ROC curve, for any choice of rows, which may repeat; by default for all.
+ * The rows are sorted once, for all choices.
+ */
+export function aucOf(
   actual: ArrayLike<number>,
   scores: ArrayLike<number>,
-  positiveLabel: number,
-): ThresholdCounts {
-  const order = sequence(actual.length).sort((a, b) => scores[b] - scores[a]);
-  const counts: ThresholdCounts = { thresholds: [], positives: [], negatives: [] };
-  let positives = 0;
-  order.forEach((row, rank) => {
-    if (actual[row] === positiveLabel) positives++;
-    if (scores[row] === scores[order[rank + 1]]) return;
-    counts.thresholds.push(scores[row]);
-    counts.positives.push(positives);
-    counts.negatives.push(rank + 1 - positives);
-  });
-  return counts;
-}
-
-/** The area under the ROC curve, by trapezoids. */
-export function rocArea({ positives, negatives }: ThresholdCounts): number {
-  let area = 0;
-  positives.forEach((count, k) => {
-    area += (negatives[k] - (negatives[k - 1] ?? 0)) * (count + (positives[k - 1] ?? 0)) / 2;
-  });
-  return area / ((positives.at(-1) ?? 0) * (negatives.at(-1) ?? 0));
+  label: number,
+): (rows?: Int32Array) => number {
+  const order = sequence(actual.length).sort((a, b) => scores[a] - scores[b]);
+  const times = new Int32Array(actual.length);
+  return (rows = order) => {
+    times.fill(0);
+    for (const row of rows) times[row]++;
+    let pairs = 0;
+    let below = 0;
+    for (let k = 0; k < order.length;) {
+      const score = scores[order[k]];
+      let positives = 0;
+      let negatives = 0;
+      do {
+        if (actual[order[k]] === label) positives += times[order[k]];
+        else negatives += times[order[k]];
+      } while (++k < order.length && scores[order[k]] === score);
+      pairs += positives * (below + negatives / 2);
+      below += negatives;
+    }
+    return pairs / (below * (rows.length - below));
+  };
 }
 
 /**
@@ -69,7 +66,7 @@ export class RocAuc extends Metric {
 
   /** The measure over the results so far. */
   override get value(): number {
-    return this.#value ??= rocArea(thresholdCounts(this.#actual, this.#scores, this.#positive()));
+    return this.#value ??= aucOf(this.#actual, this.#scores, this.#positive())();
   }
 
   #positive(): number {

@@ -75,10 +75,12 @@ export async function sniff(input: Input): Promise<[FileKind | undefined, Input]
   return [kindOfText(decodeText(head.subarray(0, HEAD_BYTES))), again];
 }
 
-/** Whether an input is a table, and the input again. */
+/** Whether an input is a table, and the input again. One of a single column looks like nothing else. */
 export async function sniffTable(input: Input): Promise<[boolean, Input]> {
-  const [kind, again] = await sniff(input);
-  return [kind === "table", again];
+  const [head, again] = await peekInput(input, HEAD_BYTES);
+  const text = decodeText(head.subarray(0, HEAD_BYTES));
+  const kind = kindOfText(text);
+  return [kind === "table" || (kind === undefined && /^\s*[^\s#][^:]*$/.test(text)), again];
 }
 
 /** Whether no reader of this package takes such a file. */

@@ -61,7 +61,7 @@ export const AXIS_OPTIONS: readonly string[] = [
 ];
 const DEFAULT_LOG2C: Log2Range = [-5, 15, 2];
 const DEFAULT_LOG2G: Log2Range = [3, -15, -2];
-const DEFAULT_NUS = [0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7];
+export const DEFAULT_NUS: readonly number[] = [0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7];
 
 /** Whether an axis is laid out, refined and written by its logarithm. */
 export function isLogarithmic(name: AxisName): boolean {
@@ -109,7 +109,7 @@ function usedParameters({ svmType, kernelType }: Settings): AxisName[] {
 export function resolveAxes(options: AxisOptions, fixed: TrainOptions, settings: Settings): Axis[] {
   const used = usedParameters(settings);
   const ranges = { cost: "log2c", gamma: "log2g" } as const;
-  const defaults: Partial<Record<AxisName, number[]>> = {
+  const defaults: Partial<Record<AxisName, readonly number[]>> = {
     cost: powersOfTwo(DEFAULT_LOG2C, "log2c"),
     gamma: powersOfTwo(DEFAULT_LOG2G, "log2g"),
     nu: used.includes("cost") ? undefined : DEFAULT_NUS,

@@ -1,9 +1,9 @@
-/** The cells of a search, and the best of them. @module */
-import { extent } from "../common/arrays.ts";
+/** The cells of a search, the best of them, and how far it has come. @module */
 import { formatG } from "../common/text.ts";
 import { warn } from "../common/warnings.ts";
 import type { Evaluator } from "../evaluation/evaluator.ts";
-import { type Axis, AXIS_NAMES, type SearchPoint } from "./axes.ts";
+import { RULES } from "../options/options.ts";
+import { type Axis, AXIS_NAMES, isLogarithmic, type SearchPoint } from "./axes.ts";
 
 /**
  * A point of a search with its score. Besides the cost and gamma it has each parameter that is an
@@ -36,12 +36,41 @@ export interface SearchCell extends ScoredPoint {
   status: "ok" | "unconverged" | "failed";
   /** Why it failed. */
   message?: string;
-  /** In a halving search, why it went on to more rows, was dropped, or won. */
+  /** In a halving search, what became of it. The best of each sample but the last "led". */
+  fate?: "led" | "went on" | "dropped" | "won" | "lost";
+  /** The same in words, with the reason. */
   verdict?: string;
 }
 
-/** The verdict on the best cell of each sample but the last. */
-export const LEADER_VERDICT = "went on: the leader";
+/** For each reason that halving can have, the cell's fate and the words. `by` is a gap ± its error. */
+const REASONS = {
+  leader: ["led", () => "the leader"],
+  close: ["went on", (by) => `within ${by} of the leader`],
+  neighbour: ["went on", () => "a neighbour of the next leader"],
+  worse: ["dropped", (by) => `worse than the leader by ${by}`],
+  costly: ["dropped", () => "a smaller cost does as well"],
+  crowdedOut: ["dropped", (by) => `within ${by} of the leader, but others are closer or cheaper`],
+  worseNeighbour: ["dropped", () => "behind the next leader, whose neighbour it is"],
+  behind: ["lost", (by) => `behind the leader by ${by}`],
+  tied: ["lost", () => "the best score, but a cell that is as good takes less work"],
+  cheaper: ["won", (by) => `within ${by} of the best score, with less work`],
+  ahead: ["won", (by) => `ahead of the next by ${by}`],
+  alone: ["won", () => "every other cell was dropped"],
+} satisfies Record<string, [SearchCell["fate"], (by: string) => string]>;
+
+/** What halving decided about a cell, and the difference of scores that it went by. */
+export interface Verdict {
+  reason: keyof typeof REASONS;
+  gap: number;
+  error: number;
+}
+
+/** The cell as the user gets it. */
+export function withVerdict(cell: SearchCell, { reason, gap, error }: Verdict): SearchCell {
+  const [fate, words] = REASONS[reason];
+  const why = words(`${formatG(gap, 2)} ± ${formatG(error, 2)}`);
+  return { ...cell, fate, verdict: `${fate === "led" ? "went on" : fate}: ${why}` };
+}
 
 /** What a halving search compares cells by. Its results file holds this too. */
 export interface Evidence {
@@ -72,7 +101,7 @@ export function shownPart(axes: readonly Axis[], point: SearchPoint): Omit<Score
 }
 
 export function withoutStatus(
-  { status: _status, message: _message, verdict: _verdict, ...point }: SearchCell,
+  { status: _status, message: _message, ...point }: SearchCell,
 ): ScoredPoint {
   return point;
 }
@@ -109,19 +138,43 @@ function risesToEdge({ axes, cells, best }: SearchScores, name: Axis["name"]): b
   return false;
 }
 
+/** The flag for an axis that goes on from its `end` value, as it came there from the one `before`. */
+function flagBeyond({ name, values }: Axis, end: number, before: number): string | undefined {
+  const steps = [-1, 0, 1, 2, 3];
+  const exponents = values.map(Math.log2);
+  if (isLogarithmic(name) && exponents.every(Number.isInteger)) {
+    const step = Math.log2(end / before);
+    return `-log2${name[0]} ${Math.log2(before)},${Math.log2(end) + 3 * step},${step}`;
+  }
+  const isRatio = name !== "degree" && name !== "coef0" && end > 0 && before > 0;
+  const wider = steps.map((k) => isRatio ? end * (end / before) ** k : end + k * (end - before))
+    .filter((value) => RULES[name].accept(value) !== undefined);
+  return wider.length > 2 ? `--${name}s ${wider.map((value) => formatG(value, 3))}` : undefined;
+}
+
 /** The advice to widen the grid, if the scores still rise toward an edge. */
 function edgeAdvice(scores: SearchScores): string | undefined {
-  const { axes, best } = scores;
-  const edges = axes.flatMap(({ name, values }) => {
-    const end = values.length > 1 ? extent(values).indexOf(best[name]!) : -1;
-    return end < 0 || !risesToEdge(scores, name)
-      ? []
-      : [`${name} = ${formatG(best[name]!)} is the ${end === 0 ? "smallest" : "largest"} tried`];
-  });
+  const edges: string[] = [];
+  const flags: string[] = [];
+  for (const axis of scores.axes) {
+    const { name, values } = axis;
+    const sorted = values.toSorted((a, b) => a - b);
+    const own = scores.best[name]!;
+    const before = own === sorted[0]
+      ? sorted[1]
+      : own === sorted.at(-1)
+      ? sorted.at(-2)
+      : undefined;
+    const flag = before !== undefined && risesToEdge(scores, name) && flagBeyond(axis, own, before);
+    if (!flag) continue;
+    edges.push(
+      `${name} = ${formatG(own)} is the ${own === sorted[0] ? "smallest" : "largest"} tried`,
+    );
+    flags.push(flag);
+  }
   if (edges.length === 0) return undefined;
-  return `The best point lies on the grid's edge (${
-    edges.join("; ")
-  }). A wider range may do better`;
+  return `The best point lies on the grid's edge (${edges.join("; ")}). A wider range may do ` +
+    `better, such as ${flags.join(" ")}`;
 }
 
 /** Warns of scores that rise toward the edge, and of cells that have no sound score. */
@@ -137,4 +190,34 @@ export function warnAboutScores(scores: SearchScores): void {
   if (unconverged > 0) {
     warn(`${unconverged} of ${cells.length} cells did not converge; their scores are approximate`);
   }
+}
+
+/** How far a search has come. */
+export interface SearchProgress {
+  /** The cells that are finished. */
+  done: number;
+  /** The cells that are planned; halving and refining add more. */
+  total: number;
+  /** The share of the trainings that is done, from 0 to 1. */
+  fraction: number;
+  /** The seconds since the start. */
+  seconds: number;
+  /** An estimate from the pace so far; NaN at the start. */
+  secondsLeft: number;
+  /** The best point so far. */
+  best: ScoredPoint | undefined;
+  /** The cell that has just finished, if that is the news. */
+  cell: SearchCell | undefined;
+}
+
+/** "40/110 cells, best 96.9, 3 s left". */
+export function describeProgress({ done, total, best, secondsLeft }: SearchProgress): string {
+  const time = secondsLeft < 120
+    ? `${Math.ceil(secondsLeft)} s`
+    : `${Math.round(secondsLeft / 60)} min`;
+  return [
+    `${done}/${total} cells`,
+    ...best ? [`best ${formatG(best.score)}${best.rows ? ` on ${best.rows} rows` : ""}`] : [],
+    ...Number.isNaN(secondsLeft) ? [] : [`${time} left`],
+  ].join(", ");
 }

@@ -20,7 +20,7 @@ export type Identity = Record<"data" | "folds" | "evaluator" | "options", string
   classes?: readonly string[];
 };
 
-/** A results file belongs to another search. */
+/** A results file has the scores of other data, folds or options. */
 export class OtherSearchError extends FormatError {}
 
 export interface GridHeader {
@@ -150,9 +150,7 @@ export function checkSameSearch(
     throw new OtherSearchError(
       file.name,
       undefined,
-      `it was made with ${what === "strategy" ? "another" : "other"} ${what} (${
-        theirs || "none"
-      }) than ${other} (${own || "none"})`,
+      `it was made with other ${what} (${theirs || "none"}) than ${other} (${own || "none"})`,
     );
   };
   const nameOf = (label: string): string =>
@@ -165,7 +163,13 @@ export function checkSameSearch(
     }
   }
   if (file.header?.strategy !== strategy && (file.header || file.cells.length > 0)) {
-    refuse("strategy", file.header?.strategy ?? "full", strategy ?? "full");
+    const theirs = file.header?.strategy ?? "full";
+    throw new FormatError(
+      file.name,
+      undefined,
+      `it was made with another strategy (${theirs}) than ${other} (${strategy ?? "full"}). ` +
+        `To resume it, give that strategy (--strategy ${theirs})`,
+    );
   }
   // grid.py knows only accuracy.
   if (!file.header && file.cells.length > 0 && identity.evaluator !== "Accuracy (%)") {

@@ -3,13 +3,47 @@ import { evaluate, type EvaluatorClass } from "../evaluation/evaluator.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";
 import { formatFlags } from "../options/flags.ts";
 import { DEFAULTS, type Settings } from "../options/options.ts";
+import type { Experiment } from "../validation/experiment.ts";
+import { describeFolds } from "../validation/fold_options.ts";
+import type { ValidationPlan } from "../validation/outcome.ts";
 import type { Axis } from "./axes.ts";
+import type { Identity } from "./grid_file.ts";
+
+/** What a results file records of a search, so that the scores of another are not mixed in. */
+export function identify(
+  plan: ValidationPlan,
+  experiment: Experiment,
+  axes: readonly Axis[],
+): Omit<Identity, "evaluator"> {
+  const { y, x, weights, labels } = experiment.problem;
+  const scaling = plan.scale ? ` scale ${JSON.stringify(plan.scale)}` : "";
+  return {
+    data: `${y.length} rows, checksum ${checksum([y, x, weights])}`,
+    folds: foldsText(plan, experiment),
+    options: `${scoreFlags(plan.settings, axes)}${scaling}`.trim(),
+    classes: labels.facts.names,
+  };
+}
+
+function foldsText({ division, settings }: ValidationPlan, { folds, actual }: Experiment): string {
+  if (folds[0].number === undefined) {
+    return `held-out set, checksum ${checksum([actual, folds[0].testRows()])}`;
+  }
+  const { groupOf, splits } = division;
+  const lists = splits?.flatMap(({ train, test }) => [train, test]) ?? (groupOf ? [groupOf] : []);
+  // Each list starts with its length, so that a row cannot change sides unseen.
+  const parts = lists.flatMap((list) => [Float64Array.of(list.length), Float64Array.from(list)]);
+  const sum = parts.length > 0 ? `, checksum ${checksum(parts)}` : "";
+  // Files have the plural even for one fold.
+  const kind = describeFolds(0, division).slice(1);
+  return `${folds.length}${kind}${sum}, seed ${settings.seed}`;
+}
 
 /**
  * A checksum of the values, whatever file or form they came in. It guards against mistakes, not
  * malice.
  */
-export function checksum(parts: readonly (Float64Array | CsrMatrix | undefined)[]): string {
+function checksum(parts: readonly (Float64Array | CsrMatrix | undefined)[]): string {
   const number = new Float64Array(1);
   const halves = new Int32Array(number.buffer);
   let a = 1;
@@ -36,7 +70,7 @@ export function checksum(parts: readonly (Float64Array | CsrMatrix | undefined)[
 }
 
 /** The training options that change a score. */
-export function scoreFlags(settings: Settings, axes: readonly Axis[]): string {
+function scoreFlags(settings: Settings, axes: readonly Axis[]): string {
   const { cacheSize, quiet, seed } = DEFAULTS;
   const varied = Object.fromEntries(axes.map(({ name }) => [name, DEFAULTS[name]]));
   return formatFlags({

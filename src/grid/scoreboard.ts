@@ -6,7 +6,9 @@ import {
   type ScoredPoint,
   type SearchCell,
   type SearchScores,
+  type Verdict,
   withoutStatus,
+  withVerdict,
 } from "./cells.ts";
 import { cellLine, type GridFile, type GridHeader } from "./grid_file.ts";
 
@@ -15,6 +17,7 @@ interface Entry {
   cell?: SearchCell;
   evaluator?: Evaluator;
   evidence?: Evidence;
+  verdict?: Verdict;
   /** Set while its values are those that a file has rounded. */
   isRounded?: boolean;
 }
@@ -61,6 +64,15 @@ export class Scoreboard {
     this.#best = this.#entryOf(cell);
   }
 
+  /** Records what halving decided about a cell. */
+  judge(cell: SearchCell, verdict: Verdict): void {
+    this.#entryOf(cell)!.verdict = verdict;
+  }
+
+  hasVerdict(cell: SearchCell): boolean {
+    return this.#entryOf(cell)!.verdict !== undefined;
+  }
+
   #entryOf(point: Partial<SearchCell>): Entry | undefined {
     return this.#cells.get(keyOf(this.header.axes, point));
   }
@@ -104,7 +116,9 @@ export class Scoreboard {
   }
 
   get cells(): SearchCell[] {
-    return [...this.#cells.values()].flatMap(({ cell }) => cell ?? []);
+    return [...this.#cells.values()].flatMap(({ cell, verdict }) =>
+      !cell ? [] : verdict ? withVerdict(cell, verdict) : cell
+    );
   }
 
   /** The points that have no cell yet. */

@@ -1,7 +1,7 @@
 /** Runs asynchronous work so that a signal, or a notebook's Stop button, ends it. @module */
 import { type Pausable, runSliced } from "../common/pausable.ts";
 import { host } from "./host.ts";
-import { notebook } from "./notebook.ts";
+import { notebook } from "../common/summary.ts";
 
 /**
  * Runs `work` with a signal that a notebook's Stop button aborts too. Stop is a SIGINT, which with

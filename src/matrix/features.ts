@@ -56,3 +56,15 @@ export function stackRows(parts: readonly CsrMatrix[]): CsrMatrix {
   }
   return new CsrMatrix(data, indices, indptr, [row, columns], { firstIndex });
 }
+
+/** The sum of the features' variances, which is half the mean squared distance of two rows. */
+export function totalVariance({ data, indices, length }: CsrMatrix): number {
+  const means = new Map<number, number>();
+  let total = 0;
+  data.forEach((value, k) => {
+    means.set(indices[k], (means.get(indices[k]) ?? 0) + value / length);
+    total += value * value / length;
+  });
+  for (const mean of means.values()) total -= mean * mean;
+  return Math.max(1e-3, total);
+}

@@ -32,7 +32,7 @@ export interface ModelRecord extends KernelSettings {
 }
 
 /** The k of a model. */
-export function classCount({ svmType, labels }: ModelRecord): number {
+export function classCount({ svmType, labels }: Pick<ModelRecord, "svmType" | "labels">): number {
   return isClassification(svmType) ? labels.length : 2;
 }
 

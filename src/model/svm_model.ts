@@ -23,12 +23,7 @@ import {
 } from "./model_json.ts";
 import { classCount, type ModelRecord } from "./model_record.ts";
 import { modelFacts } from "./model_summary.ts";
-import {
-  type Decisions,
-  predictionsOf,
-  probabilitiesOf,
-  valuesOf,
-} from "./prediction/decisions.ts";
+import type { Predictions } from "./prediction/decisions.ts";
 import {
   checkHasProbabilities,
   checkPredictOptions,
@@ -36,6 +31,7 @@ import {
   type PredictOptions,
   predictResults,
   predictRows,
+  type RowReading,
   rowsFor,
 } from "./prediction/predict.ts";
 
@@ -266,7 +262,7 @@ export class SvmModel extends Displayable {
   /** The label or value of one row. */
   predict(x: Row, options?: PredictOptions): number;
   predict(x: Features | Row, options?: PredictOptions): number | number[] {
-    return this.#apply(x, options, predictionsOf);
+    return this.#apply(x, options, "labels");
   }
 
   /** The same labels or values as `predict`, but it leaves the event loop free. */
@@ -282,7 +278,7 @@ export class SvmModel extends Displayable {
       this.#record,
       rows === x ? rows.slice() : rows,
       options,
-      predictionsOf,
+      "labels",
     );
     const predictions = await runStoppable(work, options.signal);
     return isMany ? predictions : predictions[0];
@@ -296,7 +292,7 @@ export class SvmModel extends Displayable {
   /** One row's decision values. A positive value favours the first class of its pair. */
   predictValues(x: Row, options?: PredictOptions): number[];
   predictValues(x: Features | Row, options?: PredictOptions): number[] | number[][] {
-    return this.#apply(x, options, valuesOf);
+    return this.#apply(x, options, "values");
   }
 
   /**
@@ -310,14 +306,14 @@ export class SvmModel extends Displayable {
       throw new TypeError("A regression has no class probabilities. See getSvrProbability");
     }
     checkHasProbabilities(this.#record);
-    return this.#apply(x, options, probabilitiesOf);
+    return this.#apply(x, options, "probabilities");
   }
 
-  #apply<T>(
+  #apply<Name extends RowReading>(
     x: Features | Row,
     given: PredictOptions | undefined,
-    read: (model: ModelRecord, decisions: Decisions) => T[],
-  ): T | T[] {
+    reading: Name,
+  ): Predictions[Name] | Predictions[Name][number] {
     if (given !== undefined) checkPredictOptions(given);
     const options = given ?? {};
     const record = this.#record;
@@ -325,7 +321,7 @@ export class SvmModel extends Displayable {
     const rows = isMany
       ? rowsFor(record, x, options.strict)
       : rowsFor(record, [x], options.strict, borrowRow(x, record.kernelType === "precomputed"));
-    const results = runBlocking(predictRows(record, rows, options, read), options.signal);
+    const results = runBlocking(predictRows(record, rows, options, reading), options.signal);
     return isMany ? results : results[0];
   }
 

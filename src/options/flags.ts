@@ -39,7 +39,7 @@ function hintFor(word: string, known: readonly string[]): string {
 }
 
 /** An option string's words. */
-function splitFlags(flags: string | readonly string[]): readonly string[] {
+export function splitFlags(flags: string | readonly string[]): readonly string[] {
   return typeof flags === "string" ? flags.split(/\s+/).filter((word) => word !== "") : flags;
 }
 

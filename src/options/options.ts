@@ -89,7 +89,7 @@ export interface Settings extends KernelSettings {
   shrinking: boolean;
   probability: boolean;
   classWeights: ReadonlyMap<number, number> | "balanced";
-  /** The weights of labels that were given by name, until `withLabelNumbers` has looked them up. */
+  /** The weights of labels that were given by name, until `prepare` has looked them up. */
   namedWeights?: ReadonlyMap<string, number>;
   folds?: number;
   quiet: boolean;
@@ -99,8 +99,6 @@ export interface Settings extends KernelSettings {
   maxVectors?: number;
   signal?: AbortSignal;
   onProgress?: (progress: TrainProgress) => void;
-  /** Set for the training that follows a search, which has warned about the problem already. */
-  wasSearched?: boolean;
 }
 
 interface Rule {

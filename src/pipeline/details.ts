@@ -2,11 +2,10 @@
 import { extent } from "../common/arrays.ts";
 import { runBlocking } from "../common/pausable.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";
-import { predictionsOf, probabilitiesOf, scoresOf } from "../model/prediction/decisions.ts";
 import { decide, type PredictOptions, rowsFor } from "../model/prediction/predict.ts";
 import { recordOf } from "../model/svm_model.ts";
 import { isClassification, isRegression } from "../options/svm_types.ts";
-import { labelWriter, type Schema } from "../tables/columns/schema.ts";
+import { NORMAL_OR_OUTLIER } from "../problem/labels.ts";
 import type { PipelineParts } from "./pipeline_json.ts";
 
 /** What `predictDetails` gives for one row. */
@@ -26,41 +25,26 @@ export interface PredictionDetails {
   score: number;
 }
 
-/** Gives a class's label in the type that it had in training. */
-function typedLabels(schema: Schema | undefined): (label: number) => PredictionDetails["label"] {
-  const write = labelWriter(schema);
-  const type = schema?.label.type;
-  return (label) => {
-    const written = write(label);
-    if (type === "boolean" && /^(true|false)$/.test(`${written}`)) return written === "true";
-    if (type === "bigint" && /^-?\d+$/.test(`${written}`)) return BigInt(written);
-    if (type === "number" && !Number.isNaN(Number(written))) return Number(written);
-    return type === "string" ? String(written) : written;
-  };
-}
-
 /** `x` has the scaled rows. */
 export function detailsOf(
-  { model, schema }: PipelineParts,
+  { model, labels }: PipelineParts,
   x: CsrMatrix,
   options: PredictOptions = {},
 ): PredictionDetails[] {
   const record = recordOf(model);
-  const { svmType, labels } = record;
+  const { svmType, labels: classes } = record;
   const hasClasses = isClassification(svmType);
-  const typed = hasClasses ? typedLabels(schema) : (value: number): number => value;
-  const names = hasClasses ? labels.map(labelWriter(schema)) : ["normal", "outlier"];
+  const names = hasClasses ? classes.map(labels.nameOf) : [1, -1].map(NORMAL_OR_OUTLIER.nameOf);
   const hasProbabilities = model.isProbabilityModel() && !isRegression(svmType);
   const details: PredictionDetails[] = [];
-  const work = decide(record, rowsFor(record, x, options.strict), options, (decisions) => {
-    const probabilities = hasProbabilities ? probabilitiesOf(record, decisions) : undefined;
+  const work = decide(record, rowsFor(record, x, options.strict), options, (chunk) => {
     const scores = new Map<number, Float64Array>();
-    predictionsOf(record, decisions).forEach((label, row) => {
-      const toward = !hasClasses ? 1 : labels.length === 2 ? extent(labels)[1] : label;
-      if (!scores.has(toward)) scores.set(toward, scoresOf(record, decisions, toward));
-      const own = probabilities?.[row].map((probability, k) => [names[k], probability]);
+    chunk.labels.forEach((label, row) => {
+      const toward = !hasClasses ? 1 : classes.length === 2 ? extent(classes)[1] : label;
+      if (!scores.has(toward)) scores.set(toward, chunk.scoresFor(toward));
+      const own = hasProbabilities && chunk.probabilities[row].map((each, k) => [names[k], each]);
       details.push({
-        label: typed(label),
+        label: hasClasses ? labels.typed(label) : label,
         ...own && { probabilities: Object.fromEntries(own) },
         score: scores.get(toward)![row],
       });

@@ -1,6 +1,7 @@
 import { type Pausable, runBlocking } from "../common/pausable.ts";
 import { Displayable, type Summary } from "../common/summary.ts";
 import { formatG, listed } from "../common/text.ts";
+import { warn } from "../common/warnings.ts";
 import { type Evaluator, withLabelNumber } from "../evaluation/evaluator.ts";
 import { JsonFields } from "../formats/json_file.ts";
 import { saveFileAsync } from "../io/save.ts";
@@ -14,17 +15,16 @@ import { type EvaluateOptions, recordOf, type SvmModel } from "../model/svm_mode
 import { checkOptions, type Settings, type TrainOptions } from "../options/options.ts";
 import { toOptions } from "../options/svm_parameter.ts";
 import { isClassification } from "../options/svm_types.ts";
-import { againstInlier, areSigns } from "../problem/inlier.ts";
-import { withLabelNumbers } from "../problem/label_names.ts";
+import { type Labels, NUMBERS } from "../problem/labels.ts";
 import { checkProblem, snapshot, SvmProblem } from "../problem/svm_problem.ts";
 import type { FeatureMapper } from "../scaling/map_features.ts";
 import { findRanges, rangeMapper, type ScaleOptions } from "../scaling/ranges.ts";
-import { scaleOptionsFor } from "../scaling/scale_options.ts";
 import { featureNamesOf } from "../tables/columns/features.ts";
-import { labelWriter, type Schema } from "../tables/columns/schema.ts";
-import { Dataset, labelNumber, schemaOf } from "../tables/dataset.ts";
-import { inlierFault, inlierOf, labelledFor, labelledLike } from "../tables/labels.ts";
+import type { Schema } from "../tables/columns/schema.ts";
+import { encodedLike, schemaOf } from "../tables/dataset.ts";
+import { defaultGamma, type Preparation, prepare, type Prepared } from "../training/prepare.ts";
 import { trainModel } from "../training/train.ts";
+import { warnAboutProblem } from "../training/warn_before.ts";
 import { detailsOf, type PredictionDetails } from "./details.ts";
 import { pipelinePieces, readModelFields } from "./pipeline_file.ts";
 import {
@@ -95,8 +95,7 @@ export class Pipeline extends Displayable {
     const scales = scale ?? settings.kernelType !== "precomputed";
     // The caller may change its matrix meanwhile. Scaling makes a copy at once.
     const own = scales ? checkProblem(problem) : snapshot(checkProblem(problem));
-    const labelled = labelledFor(own, settings, inlier);
-    const work = trainPipeline(labelled, settings, scaleOptionsFor(labelled, settings, scales));
+    const work = trainPipeline(own, settings, { scale: scales, inlier });
     return await runStoppable(work, settings.signal);
   }
 
@@ -121,9 +120,20 @@ export class Pipeline extends Displayable {
 
   /** The name of each label, by its number, if the labels were text. */
   get labelNames(): string[] | undefined {
-    return isClassification(recordOf(this.model).svmType)
-      ? this.schema?.label.classes?.slice()
-      : undefined;
+    return this.#classNames.names?.slice();
+  }
+
+  /** Only a classifier predicts the labels that it was trained on. */
+  get #classNames(): Labels {
+    return isClassification(recordOf(this.model).svmType) ? this.#parts.labels : NUMBERS;
+  }
+
+  /**
+   * What it is made of.
+   * @internal
+   */
+  get parts(): PipelineParts {
+    return this.#parts;
   }
 
   /** The labels, by name if they have names, in the order of the probabilities. */
@@ -137,7 +147,7 @@ export class Pipeline extends Displayable {
   }
 
   #transform(rows: RawRows, { strict, signal }: PredictOptions = {}): CsrMatrix {
-    const x = runBlocking(encodeRows(rows, this.#parts, strict), signal);
+    const x = runBlocking(encodeRows(rows, this.#parts, this.#mapper, strict), signal);
     return this.#mapper?.map(x) ?? x;
   }
 
@@ -212,8 +222,7 @@ export class Pipeline extends Displayable {
    * @internal
    */
   named(labels: number[]): (string | number)[] {
-    if (!isClassification(recordOf(this.model).svmType)) return labels;
-    return labels.map(labelWriter(this.schema));
+    return labels.map(this.#classNames.nameOf);
   }
 
   /** Predicts a raw problem's rows, and returns the evaluator that has seen the results. */
@@ -221,28 +230,19 @@ export class Pipeline extends Displayable {
     problem: SvmProblem,
     options?: EvaluateOptions<E>,
   ): E {
-    const test = labelledLike(checkProblem(problem), this.schema, this.#parts.inlier);
-    const fault = recordOf(this.model).svmType === "one_class" && inlierFault(test);
-    if (fault) throw new TypeError(fault);
-    const { schema } = this;
-    const names = test instanceof Dataset || !schema ? test : {
-      labelOf: (name: string): number => labelNumber(schema, name) ?? test.labelOf(name),
-    };
+    const { labels } = this.#parts;
+    const test = encodedLike(checkProblem(problem), this.schema);
+    const expected = labels.expected(recordOf(this.model).svmType, test);
+    if (!expected) {
+      const fault = test.labels.inlierFault(test.y);
+      // Numbers are compared with 1 and -1 as they are, as LIBSVM does.
+      if (test.labels.names) throw new TypeError(fault);
+      warn(`The score is misleading. ${fault}`);
+    }
+    const names = test.labels === NUMBERS && labels !== NUMBERS ? labels : test;
     const evaluator = options?.evaluator && withLabelNumber(options.evaluator, names);
-    const scaled = new SvmProblem(test.y, this.transform(test.x));
+    const scaled = new SvmProblem(expected ?? test.y, this.transform(test.x));
     return this.model.evaluateDataset(scaled, evaluator ? { ...options, evaluator } : options);
-  }
-
-  /**
-   * What the predictions should be for labels that were read with its schema. Undefined for a
-   * one-class model that has no inlier, unless the labels are 1 and -1.
-   * @internal
-   */
-  expected(y: Float64Array): Float64Array | undefined {
-    const { schema, inlier } = this.#parts;
-    if (inlier !== undefined) return againstInlier(y, inlier);
-    if (recordOf(this.model).svmType !== "one_class" || schema?.inlier !== undefined) return y;
-    return !schema?.label.classes && areSigns(y) ? y : undefined;
   }
 
   /** Saves it as one JSON file, atomically, leaving the event loop free. */
@@ -260,14 +260,13 @@ export class Pipeline extends Displayable {
 
   /** All of the pipeline. */
   toJSON(): PipelineJson {
-    const { model, ...rest } = this.#parts;
-    return pipelineToJson({ model, ...structuredClone(rest) }, model.toJSON());
+    const { model, labels, ...rest } = this.#parts;
+    return pipelineToJson({ model, labels, ...structuredClone(rest) }, model.toJSON());
   }
 
   /** The columns, the scaling and the model. */
   protected override summarize(): Summary {
     const { schema, model, scaling } = this.#parts;
-    const write = labelWriter(isClassification(recordOf(model).svmType) ? schema : undefined);
     const rows = [
       ...schema
         ? [["label", schema.label.name || "none"], ["features", listed(featureNamesOf(schema))]]
@@ -280,7 +279,11 @@ export class Pipeline extends Displayable {
           }`
           : "none",
       ],
-      ...modelFacts(recordOf(model), model.solves, (label) => String(write(label))),
+      ...modelFacts(
+        recordOf(model),
+        model.solves,
+        (label) => String(this.#classNames.nameOf(label)),
+      ),
     ];
     return { title: "Pipeline", tables: [{ rows }] };
   }
@@ -293,24 +296,42 @@ function signalOf(options: FileOptions): AbortSignal | undefined {
   return options.signal;
 }
 
-/** Scales a problem at once if there is a way given. The work that it returns trains on it. */
-export function trainPipeline(
-  given: SvmProblem,
-  settings: Settings,
-  scale: ScaleOptions | undefined,
-  trainer: typeof trainModel = trainModel,
-): Pausable<Pipeline> {
-  const problem = labelledFor(given, settings);
-  const numbered = withLabelNumbers(settings, problem);
-  const { y, x, weights } = problem;
+/** A problem after scaling, and all of its pipeline but the model. */
+export interface ScaledProblem {
+  problem: SvmProblem;
+  parts: Omit<PipelineParts, "model">;
+}
+
+/** Finds a prepared problem's scaling, if it is to have one, and applies it. */
+export function scaleProblem({ problem, scale }: Prepared): ScaledProblem {
+  const { x, labels } = problem;
   const schema = schemaOf(problem);
   const scaling = scale && findRanges(x, scale);
-  const scaled = scaling
-    ? new SvmProblem(y, rangeMapper(scaling).check(x).map(x), { weights })
-    : problem;
   const width = scaling && !schema ? x.shape[1] : undefined;
-  const parts = { scaling, schema, width, inlier: inlierOf(problem) };
-  return (function* (): Pausable<Pipeline> {
-    return new Pipeline({ ...parts, model: yield* trainer(scaled, numbered) });
-  })();
+  return {
+    problem: scaling ? problem.with({ x: rangeMapper(scaling).check(x).map(x) }) : problem,
+    parts: { scaling, schema, width, labels },
+  };
+}
+
+/** Trains the pipeline of a scaled problem. */
+export function* fitPipeline(
+  { problem, parts }: ScaledProblem,
+  settings: Settings,
+): Pausable<Pipeline> {
+  return new Pipeline({ ...parts, model: yield* trainModel(problem, settings) });
+}
+
+/** Prepares and scales a problem at once. The work that it returns trains on it. */
+export function trainPipeline(
+  given: SvmProblem,
+  checked: Settings,
+  preparation: Preparation,
+): Pausable<Pipeline> {
+  const prepared = prepare(given, checked, preparation);
+  const scaled = scaleProblem(prepared);
+  // Scaling drops the last columns if they are all zeros.
+  const settings = { ...prepared.settings, gamma: checked.gamma || defaultGamma(scaled.problem.x) };
+  warnAboutProblem(scaled.problem, settings);
+  return fitPipeline(scaled, settings);
 }

@@ -2,9 +2,10 @@ import { isCount, isNumber, isObject, JsonFields, listOf } from "../formats/json
 import { MAX_INDEX } from "../matrix/shape.ts";
 import { modelFromJson, type ModelJson } from "../model/model_json.ts";
 import { SvmModel } from "../model/svm_model.ts";
+import { Labels } from "../problem/labels.ts";
 import type { Ranges } from "../scaling/ranges.ts";
 import { isSchema } from "../tables/columns/check_schema.ts";
-import { type Schema, versionOf } from "../tables/columns/schema.ts";
+import { labelsOf, type Schema, versionOf } from "../tables/columns/schema.ts";
 
 /** A pipeline as JSON. */
 export interface PipelineJson {
@@ -33,7 +34,7 @@ export interface PipelineParts {
   scaling?: Ranges;
   schema?: Schema;
   width?: number;
-  inlier?: number;
+  labels: Labels;
 }
 
 const LATEST_VERSION = 2;
@@ -48,7 +49,8 @@ function isRanges(value: unknown): value is Ranges {
 
 /** The JSON shares its arrays with `parts`. */
 export function pipelineToJson(parts: PipelineParts, model: ModelJson): PipelineJson {
-  const { schema, scaling, width, inlier } = parts;
+  const { schema, scaling, width, labels } = parts;
+  const inlier = schema ? undefined : labels.facts.inlier as number | undefined;
   const version = schema ? versionOf(schema) : (inlier ?? 1) === 1 ? 1 : 2;
   const known = { ...width !== undefined && { width }, ...inlier !== undefined && { inlier } };
   return { format: "svmkit-pipeline", version, schema, scaling, ...known, model };
@@ -61,15 +63,16 @@ export function pipelineFromJson(
 ): PipelineParts {
   fields.expect("svmkit-pipeline", LATEST_VERSION);
   const model = modelOf(new JsonFields(fields.get("model", isObject), fields.name));
-  const schema = fields.optional("schema", isSchema);
+  const schema = structuredClone(fields.optional("schema", isSchema));
   const classes = schema?.label.classes;
   if (classes && model.getLabels().some((label) => classes[label] === undefined)) {
     throw fields.error("the model has a label that the schema does not name");
   }
   return {
     model,
-    ...structuredClone({ schema, scaling: fields.optional("scaling", isRanges) }),
+    schema,
+    scaling: structuredClone(fields.optional("scaling", isRanges)),
     width: fields.optional("width", isCount),
-    inlier: fields.optional("inlier", isNumber),
+    labels: schema ? labelsOf(schema) : new Labels({ inlier: fields.optional("inlier", isNumber) }),
   };
 }

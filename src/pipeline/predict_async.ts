@@ -1,7 +1,6 @@
 /** A pipeline's prediction as work that pauses. @module */
 import type { Pausable } from "../common/pausable.ts";
 import { CsrMatrix } from "../matrix/csr_matrix.ts";
-import { predictionsOf } from "../model/prediction/decisions.ts";
 import { type PredictOptions, predictRows } from "../model/prediction/predict.ts";
 import { recordOf } from "../model/svm_model.ts";
 import { progressReporter } from "../options/progress.ts";
@@ -23,12 +22,12 @@ export function startPrediction(
   mapper: FeatureMapper | undefined,
   { threads, onProgress, strict }: PredictOptions,
 ): Pausable<number[]> {
-  const encoding = encodeRows(copyOf(rows), parts, strict);
+  const encoding = encodeRows(copyOf(rows), parts, mapper, strict);
   const first = encoding.next();
   const record = recordOf(parts.model);
   return (function* (): Pausable<number[]> {
     const x = first.done ? first.value : yield* encoding;
-    if (!mapper) return yield* predictRows(record, x, { threads, onProgress }, predictionsOf);
+    if (!mapper) return yield* predictRows(record, x, { threads, onProgress }, "labels");
     const report = progressReporter(onProgress);
     const { features, lower } = parts.scaling!;
     const valuesInRow = lower === 0 ? x.nnz / x.length : features.length;
@@ -36,7 +35,7 @@ export function startPrediction(
     const labels: number[] = [];
     for (let from = 0; from < x.length; from += step) {
       const scaled = mapper.map(x, from, Math.min(from + step, x.length));
-      for (const label of yield* predictRows(record, scaled, { threads }, predictionsOf)) {
+      for (const label of yield* predictRows(record, scaled, { threads }, "labels")) {
         labels.push(label);
       }
       report(labels.length / x.length);

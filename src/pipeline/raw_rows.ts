@@ -2,14 +2,12 @@
 import type { Pausable } from "../common/pausable.ts";
 import { listed } from "../common/text.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";
-import { FeatureSet } from "../matrix/feature_set.ts";
 import { denseWidthOf, type Features, isManyRows, toCsr } from "../matrix/features.ts";
 import { selectFeatures } from "../matrix/select_features.ts";
 import { rowsFor } from "../model/prediction/predict.ts";
 import { recordOf } from "../model/svm_model.ts";
 import { SvmProblem } from "../problem/svm_problem.ts";
-import { DroppedFeatures } from "../scaling/map_features.ts";
-import type { Ranges } from "../scaling/ranges.ts";
+import { type FeatureMapper, warnOfUnscalable } from "../scaling/map_features.ts";
 import { DataTable, type TableParts } from "../tables/cells/data_table.ts";
 import { Encoder } from "../tables/columns/encode.ts";
 import { featureCount, featureNamesOf } from "../tables/columns/features.ts";
@@ -34,10 +32,18 @@ export function areManyRows(rows: RawRows | object): rows is RawRows {
 export function* encodeRows(
   rows: RawRows,
   parts: PipelineParts,
+  mapper: FeatureMapper | undefined,
   strict = false,
 ): Pausable<CsrMatrix> {
   const x = yield* featuresOf(rows, parts, strict);
-  if (parts.scaling) yield* checkScalable(x, parts.scaling, strict);
+  if (!mapper) return x;
+  const unknown = new Set<number>();
+  const step = Math.ceil(VALUES_A_STEP * x.length / (x.nnz + 1));
+  for (let from = 0; from < x.length; from += step) {
+    if (from > 0) yield;
+    mapper.findUnknown(x, unknown, from, Math.min(from + step, x.length));
+  }
+  warnOfUnscalable(unknown, strict);
   return x;
 }
 
@@ -107,27 +113,4 @@ function usedAmongAll({ columns, leftOut = [] }: Schema): number[] | undefined {
   const all = [...columns, ...leftOut].sort((a, b) => a.position - b.position);
   const indices = new Map(all.map(({ position }, k) => [position, k + 1]));
   return columns.map(({ position }) => indices.get(position)!);
-}
-
-const scaledFeatures = new WeakMap<Ranges, FeatureSet>();
-
-function* checkScalable(x: CsrMatrix, scaling: Ranges, strict: boolean): Pausable {
-  const known = scaledFeatures.get(scaling) ?? new FeatureSet(Int32Array.from(scaling.features));
-  scaledFeatures.set(scaling, known);
-  const unseen = new Set<number>();
-  const look = (from: number, to: number): void => {
-    for (let k = from; k < to; k++) {
-      const feature = x.indices[k] + x.firstIndex;
-      if (x.data[k] !== 0 && known.positionOf(feature) < 0) unseen.add(feature);
-    }
-  };
-  for (let from = 0; from < x.nnz; from += VALUES_A_STEP) {
-    if (from > 0) yield;
-    look(from, Math.min(from + VALUES_A_STEP, x.nnz));
-  }
-  if (unseen.size === 0) return;
-  const dropped = new DroppedFeatures();
-  if (strict) dropped.during(() => DroppedFeatures.report(unseen));
-  else DroppedFeatures.report(unseen);
-  dropped.tell(strict);
 }

@@ -2,13 +2,11 @@
  * `showPlot`: one notebook output that follows a search, or in a script a file at its end.
  * @module
  */
-import { escapeMarkup } from "../common/summary.ts";
+import { escapeMarkup, notebook } from "../common/summary.ts";
 import { messageOf } from "../common/text.ts";
 import { warn } from "../common/warnings.ts";
-import type { SearchScores } from "../grid/cells.ts";
-import { describeProgress, type SearchProgress } from "../grid/search_progress.ts";
+import { describeProgress, type SearchProgress, type SearchScores } from "../grid/cells.ts";
 import { host } from "../io/host.ts";
-import { notebook } from "../io/notebook.ts";
 import { figureBundle } from "./figure.ts";
 import { imageHtml } from "./html.ts";
 import { plotSearch } from "./plot_search.ts";

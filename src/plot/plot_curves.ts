@@ -1,8 +1,8 @@
 /** Curves over all thresholds of a score. @module */
-import { extent } from "../common/arrays.ts";
+import { extent, sequence } from "../common/arrays.ts";
 import { checkColumn } from "../common/columns.ts";
 import { checkOptionNames, formatG } from "../common/text.ts";
-import { rocArea, type ThresholdCounts, thresholdCounts } from "../evaluation/ranking.ts";
+import { aucOf } from "../evaluation/ranking.ts";
 import type { SvmModel } from "../model/svm_model.ts";
 import { isRegression } from "../options/svm_types.ts";
 import type { Pipeline } from "../pipeline/pipeline.ts";
@@ -34,6 +34,38 @@ export type CurveArguments =
     options?: { positiveLabel?: number | string },
   ];
 
+/** For each distinct score from the highest down, the rows at or above it. */
+interface ThresholdCounts {
+  thresholds: number[];
+  positives: number[];
+  negatives: number[];
+  /** The area under the ROC curve. */
+  area: number;
+}
+
+function thresholdCounts(
+  actual: ArrayLike<number>,
+  scores: ArrayLike<number>,
+  positiveLabel: number,
+): ThresholdCounts {
+  const order = sequence(actual.length).sort((a, b) => scores[b] - scores[a]);
+  const counts: ThresholdCounts = {
+    thresholds: [],
+    positives: [],
+    negatives: [],
+    area: aucOf(actual, scores, positiveLabel)(),
+  };
+  let positives = 0;
+  order.forEach((row, rank) => {
+    if (actual[row] === positiveLabel) positives++;
+    if (scores[row] === scores[order[rank + 1]]) return;
+    counts.thresholds.push(scores[row]);
+    counts.positives.push(positives);
+    counts.negatives.push(rank + 1 - positives);
+  });
+  return counts;
+}
+
 function countsOf(
   [first, problem, options = {}]: CurveArguments,
 ): [counts: ThresholdCounts, className: string] {
@@ -48,8 +80,8 @@ function countsOf(
     }
     const { positiveLabel: given = extent(y)[1] } = options;
     const positiveLabel = typeof given === "string" ? subject.problem.labelOf(given) : given;
-    scored = { actual: y, decisionValues: subject.results(x)(positiveLabel).scores, positiveLabel };
-    nameOf = (label) => subject.labelName(label);
+    scored = { actual: y, decisionValues: subject.results(x, positiveLabel).scores, positiveLabel };
+    nameOf = (label) => String(subject.problem.labels.nameOf(label));
   }
   const scores = checkColumn(
     scored.decisionValues,
@@ -124,7 +156,7 @@ function rocFigure(classes: [counts: ThresholdCounts, name: string][]): Figure {
   const [[counts, name]] = classes;
   const subtitle = classes.length > 1
     ? "Each class against the rest"
-    : `Class ${name}; area under the curve = ${formatG(rocArea(counts), 4)}`;
+    : `Class ${name}; area under the curve = ${formatG(counts.area, 4)}`;
   return new Figure(
     [...curves, guide("chance", [0, 1], [0, 1])],
     layout(

@@ -3,6 +3,7 @@ import { checkOptionNames, formatG, plural } from "../common/text.ts";
 import type { SvmModel } from "../model/svm_model.ts";
 import { isRegression } from "../options/svm_types.ts";
 import type { Pipeline } from "../pipeline/pipeline.ts";
+import { NORMAL_OR_OUTLIER } from "../problem/labels.ts";
 import type { SvmProblem } from "../problem/svm_problem.ts";
 import { schemaOf } from "../tables/dataset.ts";
 import { Figure } from "./figure.ts";
@@ -109,19 +110,22 @@ export function plotDecisionRegions(
   }
   const ranges = [paddedRange(across.values), paddedRange(up.values)];
   const [xs, ys] = ranges.map((range) => evenSteps(range, GRID_POINTS));
-  const results = subject.results(
-    subject.probes([across.column, up.column], ys.flatMap((v) => xs.map((u) => [u, v]))),
+  const probes = subject.probes(
+    [across.column, up.column],
+    ys.flatMap((v) => xs.map((u) => [u, v])),
   );
 
   const isOneClass = record.svmType === "one_class";
   const regions = isOneClass ? [1] : record.labels;
-  const labelOf = isOneClass ? subject.results(x)(1).predictions : y;
+  const { predictions, classScores } = subject.results(probes, regions[0], regions);
+  const labelOf = isOneClass ? subject.results(x).predictions : y;
+  const { nameOf } = isOneClass ? NORMAL_OR_OUTLIER : subject.problem.labels;
   const rows = shownRows(y.length);
   const labels = isOneClass
     ? [1, -1]
     : [...new Set([...record.labels, ...y])].sort((a, b) => a - b);
-  const scores = regions.map((label) => results(label).scores);
-  const winners = results(regions[0]).predictions.map((label) => regions.indexOf(label));
+  const scores = [...classScores.values()];
+  const winners = predictions.map((label) => regions.indexOf(label));
   const fields = regions.flatMap((label, own): Trace[] => {
     const colour = classMarker(labels.indexOf(label)).color!;
     const field = isOneClass ? scores[0] : regionField(scores, winners, own);
@@ -151,9 +155,8 @@ export function plotDecisionRegions(
       : [region, { ...level(1, "none"), line: { color: colour, width: 1.2, dash: "dash" } }];
   });
   const classes = labels.map((label, k) => {
-    const name = isOneClass ? ["normal", "outlier"][k] : subject.labelName(label);
     return points(
-      name,
+      String(nameOf(label)),
       rows.filter((row) => labelOf[row] === label),
       across.values,
       up.values,
@@ -198,7 +201,7 @@ export function plotRegression(
   const range = paddedRange(values, 0.02);
   const xs = evenSteps(range, CURVE_POINTS);
   const rows = shownRows(y.length);
-  const fit = [...subject.results(subject.probes([column], xs.map((u) => [u])))(1).predictions];
+  const fit = [...subject.results(subject.probes([column], xs.map((u) => [u]))).predictions];
   const tube: Trace[] = epsilon === undefined ? [] : [{
     type: "scatter",
     mode: "lines",

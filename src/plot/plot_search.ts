@@ -1,12 +1,7 @@
 import { extent } from "../common/arrays.ts";
 import { checkOptionNames, formatG, show } from "../common/text.ts";
 import { type Axis, type AxisName, coordinate, isLogarithmic, keyOf } from "../grid/axes.ts";
-import {
-  LEADER_VERDICT,
-  type ScoredPoint,
-  type SearchCell,
-  type SearchScores,
-} from "../grid/cells.ts";
+import type { ScoredPoint, SearchCell, SearchScores } from "../grid/cells.ts";
 import { Figure } from "./figure.ts";
 import type { AxisLayout, Trace } from "./plotly_types.ts";
 import { axis, COLOURS, INK, layout, paddedRange, plain } from "./style.ts";
@@ -80,7 +75,7 @@ export function plotSearch(
     }];
   const having = (status: SearchCell["status"]): SearchCell[] =>
     cells.filter((cell) => cell.status === status);
-  const { verdict } = allCells.find((cell) => keyOf(all, cell) === keyOf(all, best)) ?? {};
+  const { fate, verdict } = allCells.find((cell) => keyOf(all, cell) === keyOf(all, best)) ?? {};
   const data = [
     second
       ? contourTrace(first, second, cells, surfaceBest, metric + onRows(surfaceRows))
@@ -119,9 +114,7 @@ export function plotSearch(
   const subtitle = `Best: ${formatG(best.score)}${onRows(best.rows)} at ${
     describe(best).join(", ")
   }`;
-  const title = verdict?.startsWith("won")
-    ? `${metric}. The star ${verdict.replace(": ", ", ")}`
-    : metric;
+  const title = fate === "won" ? `${metric}. The star ${verdict!.replace(": ", ", ")}` : metric;
   const figure = new Figure(
     data,
     layout(
@@ -157,8 +150,8 @@ function onRows(rows: number | undefined): string {
 
 /** The best of a stage that a halving search has left behind. */
 function leaderOf(stage: readonly SearchCell[]): SearchCell | undefined {
-  return stage.find(({ verdict }) => verdict === LEADER_VERDICT) ??
-    stage.find(({ verdict }) => verdict?.startsWith("went on"));
+  return stage.find(({ fate }) => fate === "led") ??
+    stage.find(({ fate }) => fate === "went on");
 }
 
 function chooseAxes(all: readonly Axis[], names: readonly AxisName[] | undefined): Axis[] {

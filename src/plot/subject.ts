@@ -1,11 +1,10 @@
 /** A model or pipeline together with the rows that it is drawn over. @module */
 import { runBlocking } from "../common/pausable.ts";
 import { listed, show } from "../common/text.ts";
-import type { Results } from "../evaluation/evaluator.ts";
 import { CsrMatrix } from "../matrix/csr_matrix.ts";
 import type { ModelRecord } from "../model/model_record.ts";
-import { type Decisions, predictionsOf, scoresOf } from "../model/prediction/decisions.ts";
-import { decide } from "../model/prediction/predict.ts";
+import type { ResultLists } from "../model/prediction/decisions.ts";
+import { predictResults } from "../model/prediction/predict.ts";
 import { recordOf, type SvmModel } from "../model/svm_model.ts";
 import { Pipeline } from "../pipeline/pipeline.ts";
 import { checkProblem, type SvmProblem } from "../problem/svm_problem.ts";
@@ -44,10 +43,6 @@ export class Subject {
     this.record = recordOf(this.model);
     this.problem = encodedLike(checkProblem(problem), isPipeline ? model.schema : undefined);
     this.#scale = (x) => isPipeline ? model.transform(x) : x;
-  }
-
-  labelName(label: number): string {
-    return schemaOf(this.problem)?.label.classes?.[label] ?? String(label);
   }
 
   /** A feature's title, its column, and its value in every row. */
@@ -90,23 +85,9 @@ export class Subject {
     );
   }
 
-  /** Computes the decision values once, and gives the results for any positive class. */
-  results(x: CsrMatrix): (positive: number) => Results {
-    const { record } = this;
-    const chunks: Decisions[] = [];
-    runBlocking(
-      decide(
-        record,
-        this.#scale(x),
-        {},
-        (chunk) => chunks.push({ ...chunk, values: chunk.values.slice() }),
-      ),
-    );
-    const predictions = Float64Array.from(chunks.flatMap((chunk) => predictionsOf(record, chunk)));
-    return (positive) => ({
-      predictions,
-      scores: Float64Array.from(chunks.flatMap((chunk) => [...scoresOf(record, chunk, positive)])),
-    });
+  /** The predictions for unscaled rows, with the scores for `positive` and for any other `classes`. */
+  results(x: CsrMatrix, positive: number = 1, classes?: number[]): ResultLists {
+    return runBlocking(predictResults(this.record, this.#scale(x), {}, positive, classes));
   }
 
   /**

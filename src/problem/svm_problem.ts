@@ -1,10 +1,13 @@
 import { extent, pick, sequence } from "../common/arrays.ts";
 import { checkColumn } from "../common/columns.ts";
 import { type Cell, Displayable, type Summary } from "../common/summary.ts";
-import { checkOptionNames, formatG, parseDecimal, show } from "../common/text.ts";
+import { checkOptionNames, formatG, show } from "../common/text.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";
 import { type Features, toCsr } from "../matrix/features.ts";
 import { checkFeatureList, selectFeatures } from "../matrix/select_features.ts";
+import type { SvmTypeName } from "../options/svm_types.ts";
+import { type ScaleOptions, suitableScaling } from "../scaling/ranges.ts";
+import { type LabelName, Labels, NUMBERS } from "./labels.ts";
 import { trainingRows } from "./precomputed.ts";
 
 /** Labels are listed one by one up to this many. */
@@ -41,6 +44,11 @@ export class SvmProblem extends Displayable {
   readonly weights: Float64Array | undefined;
   /** Whether the rows are those of a precomputed kernel. */
   readonly isKernel: boolean;
+  /**
+   * What the numbers in `y` mean.
+   * @internal
+   */
+  labels: Labels = NUMBERS;
 
   /** Copies the inputs, except for a `CsrMatrix`, which is used as it is. */
   constructor(y: ArrayLike<number>, x: Features, options: ProblemOptions = {}) {
@@ -65,7 +73,18 @@ export class SvmProblem extends Displayable {
   selectRows(rows: ArrayLike<number>): SvmProblem {
     const x = this.x.selectRows(rows);
     const weights = this.weights && pick(this.weights, rows);
-    return new SvmProblem(pick(this.y, rows), x, { isKernel: this.isKernel, weights });
+    return this.with({ y: pick(this.y, rows), x, weights });
+  }
+
+  /**
+   * A plain problem that differs from this one in some fields.
+   * @internal
+   */
+  with(
+    changes: Partial<Pick<SvmProblem, "y" | "x" | "weights" | "isKernel" | "labels">>,
+  ): SvmProblem {
+    const { y, x, weights, isKernel, labels } = { ...this as SvmProblem, ...changes };
+    return Object.assign(new SvmProblem(y, x, { isKernel, weights }), { labels });
   }
 
   /**
@@ -74,8 +93,7 @@ export class SvmProblem extends Displayable {
    */
   selectFeatures(features: readonly (string | number)[]): SvmProblem {
     if (this.isKernel) throw new TypeError("A precomputed kernel has no features to select");
-    const x = selectFeatures(this.x, checkFeatureList(features));
-    return new SvmProblem(this.y, x, { weights: this.weights });
+    return this.with({ x: selectFeatures(this.x, checkFeatureList(features)) });
   }
 
   /**
@@ -103,9 +121,59 @@ export class SvmProblem extends Displayable {
 
   /** The number of a label that is given as text. Only a dataset's labels have names. */
   labelOf(name: string): number {
-    const label = parseDecimal(name);
-    if (this.y.includes(label)) return label;
+    const label = this.labels.labelOf(name);
+    if (this.y.includes(label) || this.labels.facts.names) return label;
     throw new RangeError(`There is no label ${show(name)}. The labels are numbers`);
+  }
+
+  /**
+   * The problem with labels that suit a type of model. For one class they become 1 and -1, if it is
+   * known which rows are normal.
+   * @internal
+   */
+  labelledFor(svmType: SvmTypeName, named?: LabelName): SvmProblem {
+    if (svmType !== "one_class") {
+      if (named === undefined) return this;
+      throw new TypeError("inlier is for a one-class model (-s 2)");
+    }
+    const { facts } = this.labels;
+    if (facts.inlier !== undefined && `${named ?? facts.inlier}` === `${facts.inlier}`) return this;
+    return this.withInlier(named);
+  }
+
+  /**
+   * The part of `labelledFor` that a dataset does in its own way.
+   * @internal
+   */
+  protected withInlier(named: LabelName | undefined): SvmProblem {
+    const inlier = this.labels.chooseInlier(this.y, named);
+    if (inlier === undefined) return this;
+    const labels = new Labels({ ...this.labels.facts, inlier });
+    return this.with({ y: labels.toSigns(this.y), labels });
+  }
+
+  /**
+   * What the `scale` option comes to for these features.
+   * @internal
+   */
+  scalingFor(scale: true | ScaleOptions): ScaleOptions {
+    return scale === true ? suitableScaling(this.x) : scale;
+  }
+
+  /**
+   * Each row's group, which only a dataset knows.
+   * @internal
+   */
+  get groups(): string[] | undefined {
+    return undefined;
+  }
+
+  /**
+   * What shows that the rows are not in order of time, which only a dataset can tell.
+   * @internal
+   */
+  disorder(): string | undefined {
+    return undefined;
   }
 
   /** The size, and the classes or the range of the targets. */

@@ -2,53 +2,58 @@
 import type { Cell, Table } from "../common/summary.ts";
 import { plural, show } from "../common/text.ts";
 import type { ConfusionMatrix } from "../evaluation/confusion_matrix.ts";
+import type { EvaluatorClass } from "../evaluation/evaluator.ts";
+import { MeanSquaredError } from "../evaluation/regression.ts";
 import type { SearchScores } from "../grid/cells.ts";
 import { isRegression } from "../options/svm_types.ts";
 import type { Findings } from "./findings.ts";
-import { type Judged, RMSE } from "./measures.ts";
-import { formatNumber, formatScore, shortName } from "./score_text.ts";
-import type { NamedModel, TestRows } from "./test_rows.ts";
+import { formatNumber, formatScore, isUnbounded, RMSE, shortName } from "./measures.ts";
+import type { Tested } from "./test_rows.ts";
 
 /** With fewer groups or blocks than this, the bootstrap understates the spread. */
 const FEW_UNITS = 10;
+
+/** What the score of a search's best cell rests on. */
+export interface Folds {
+  /** As in "1 of 5 folds by group". */
+  text: string;
+  /** If those were folds of a sample, its rows and all rows. */
+  sample?: [rows: number, all: number];
+}
 
 /** What is known of how the model came about. */
 export interface Background {
   search?: SearchScores;
   /** What became of each column of the training table. */
   columns?: Table;
-  /** The folds of the search, as in "5 folds by group". */
-  folds?: string;
+  folds?: Folds;
   /** Without test rows, whether each fold was scored at a point that was chosen without it. */
   isFair?: boolean;
 }
 
-export interface Contents extends Findings, Background {
-  named: NamedModel;
-  judged: Judged;
-  /** Undefined if the results are those of cross-validation. */
-  test?: TestRows;
+export interface Contents extends Findings, Background, Tested {
+  evaluator: EvaluatorClass;
 }
 
-export function titleOf({ named: { schema, record }, judged, test, folds }: Contents): string {
+export function titleOf({ named: { schema, record }, judged, features, folds }: Contents): string {
   const label = record.svmType === "one_class" ? "outliers" : schema && show(schema.label.name);
   const count = judged.predictions.length;
-  const rows = test
+  const rows = features
     ? plural(count, "test row")
-    : `${plural(count, "row")}, cross-validated in ${folds}`;
+    : `${plural(count, "row")}, cross-validated in ${folds!.text}`;
   return `${label ? `Predicting ${label}` : "Predictions"}: ${rows}`;
 }
 
-export function scoreTable({ scores, trivialAnswer, named }: Contents): Table {
+export function scoreTable({ scores, measures, trivialAnswer, named }: Contents): Table {
   const rival = isRegression(named.record.svmType)
     ? "the mean"
     : `${typeof trivialAnswer === "number" ? "class " : ""}${show(trivialAnswer)}`;
   const width = trivialAnswer === undefined ? 3 : 4;
-  const rows = scores.map(({ name, value, interval, trivial }) => [
+  const rows = scores.map(({ name, value, interval, trivial }, k) => [
     shortName(name),
-    formatScore(name, value),
-    interval?.map((end) => formatScore(name, end)).join(" to ") ?? "-",
-    formatScore(name, trivial),
+    formatScore(measures[k], value),
+    interval?.map((end) => formatScore(measures[k], end)).join(" to ") ?? "-",
+    formatScore(measures[k], trivial),
   ]);
   return {
     header: ["", "model", "95% interval", `always ${rival}`].slice(0, width),
@@ -69,7 +74,7 @@ export function classTable(
   const rows = shown.map(({ label, precision, recall, f1, support }): Cell[] => [
     label,
     ...[precision, recall, f1, ...hasAreas ? [areas.get(label) ?? NaN] : []]
-      .map((value) => formatScore("", value)),
+      .map((value) => formatScore({ name: "" }, value)),
     support,
   ]);
   const first = shown === report ? "class" : `worst ${shown.length} of ${report.length} classes`;
@@ -77,25 +82,33 @@ export function classTable(
 }
 
 /** The point that the search chose, and its score by name. */
-export function searchNote({ search, folds }: Contents): string[] {
+export function searchNote({ search, folds, evaluator, named }: Contents): string[] {
   if (!search?.axes.length) return [];
   const { axes, best, metric } = search;
   const point = axes.map(({ name }) => `${name} = ${formatNumber(best[name]!)}`).join(", ");
-  const score = metric === "Mean squared error"
+  const measure = { name: metric, isUnbounded: isUnbounded(evaluator, named.record.svmType) };
+  const score = evaluator === MeanSquaredError
     ? `${RMSE} ${formatNumber(Math.sqrt(best.score))}`
-    : `${shortName(metric)} ${formatScore(metric, best.score)}`;
-  return [`The search chose ${point} (${score} in ${folds}).`];
+    : `${shortName(metric)} ${formatScore(measure, best.score)}`;
+  const { text, sample } = folds!;
+  return [
+    `The search chose ${point} (${score} in ${text}${sample ? ` of ${sample[0]} rows` : ""}).`,
+  ];
 }
 
 /** What the reader must know to weigh the scores. */
-export function cautions({ units: { kind, count }, test, isFair }: Contents): string[] {
+export function cautions({ units: { kind, count }, features, folds, isFair }: Contents): string[] {
   const units = kind === "groups" ? `${count} groups` : `${count} stretches of time`;
   return [
     ...kind === "rows" ? [] : [
       `The intervals allow for the rows coming in ${units}` +
       (count < FEW_UNITS ? ". With so few, they are still too narrow." : "."),
     ],
-    ...test ? [] : [
+    ...features ? [] : [
+      ...!folds?.sample ? [] : [
+        `The folds are those of a sample, ${folds.sample.join(" of the ")} rows, in which a rare ` +
+        "class has more than its share.",
+      ],
       isFair
         ? "The best cell's own score flatters, so this report scores each fold at the point that " +
           "the other folds chose."

@@ -3,20 +3,23 @@ import { extent, sequence } from "../common/arrays.ts";
 import type { Pausable } from "../common/pausable.ts";
 import { Random } from "../common/random.ts";
 import { listed, show } from "../common/text.ts";
+import { evaluatorFor } from "../evaluation/choose_evaluator.ts";
 import { BalancedAccuracy, OverallAccuracy } from "../evaluation/classification.ts";
 import { ConfusionMatrix } from "../evaluation/confusion_matrix.ts";
-import type { EvaluatorClass } from "../evaluation/evaluator.ts";
+import { evaluate, type EvaluatorClass } from "../evaluation/evaluator.ts";
+import { aucOf } from "../evaluation/ranking.ts";
 import { isRegression, MAX_CLASSES } from "../options/svm_types.ts";
 import { bootstrap, type Interval, type Statistic, wilsonInterval } from "./intervals.ts";
 import {
-  aucOf,
   constantResults,
+  formatScore,
   type Judged,
   leadOf,
+  type Measure,
   measuresOf,
+  shortName,
   trivialAnswer,
 } from "./measures.ts";
-import { formatScore, shortName } from "./score_text.ts";
 import type { NamedModel } from "./test_rows.ts";
 
 /** One score of a report. */
@@ -33,6 +36,8 @@ export interface ReportScore {
 
 export interface Findings {
   scores: ReportScore[];
+  /** The measure behind each score. */
+  measures: Measure[];
   /** The name of the score that stands for the chosen evaluator. */
   metric: string;
   trivialAnswer?: string | number;
@@ -50,18 +55,25 @@ export interface FindingOptions {
   seed?: number;
   /** Whether the classes are known to be weighted already, so that advising it is no help. */
   isBalanced?: boolean;
+  /** Whether the model had neither scaling nor a search. */
+  isUntuned?: boolean;
+  /** Whether a time limit cut its search short. */
+  wasHurried?: boolean;
   /** From this time on the clock of `performance.now`, the intervals rest on fewer draws. */
   deadline?: number;
 }
 
+type Score = ReportScore & Pick<Measure, "isUnbounded">;
+
 /** How a model stands to the trivial one. */
-type Standing = "no better" | "not clearly better" | "better";
+type Lead = "no better" | "not clearly better" | "better";
 
 export function* findingsOf(
   named: NamedModel,
   judged: Judged,
-  { evaluator, ordered, seed, isBalanced = false, deadline }: FindingOptions,
+  options: FindingOptions,
 ): Pausable<Findings> {
+  const { evaluator, ordered, seed, isBalanced = false, deadline } = options;
   const { actual, predictions, classScores } = judged;
   const { svmType } = named.record;
   const all = sequence(predictions.length);
@@ -71,7 +83,10 @@ export function* findingsOf(
   // With one class among the rows, no model can beat the trivial one.
   const isContest = actual && extent(actual)[0] < extent(actual)[1];
   const constant = constantResults(answer ?? 0, all.length);
-  const leads = (!isContest ? [] : hasClasses ? [evaluator, BalancedAccuracy] : [evaluator])
+  // A correlation has no value for the trivial model, so the usual evaluator stands in for it.
+  const isUndefined = isContest && Number.isNaN(evaluate(evaluator, actual, constant).value);
+  const umpire = isUndefined ? evaluatorFor(svmType) : evaluator;
+  const leads = (!isContest ? [] : hasClasses ? [umpire, BalancedAccuracy] : [umpire])
     .map((Class): Statistic => (rows) => leadOf(Class, actual!, judged, constant, rows));
   const [kind, unitOf] = unitsOf(judged, ordered);
   const statistics = [...measures.map(({ of }) => of), ...leads];
@@ -84,27 +99,30 @@ export function* findingsOf(
       : intervals[k];
     return { name, value, ...interval && { interval }, trivial: trivial(all) };
   });
-  const standings = leads.map((lead, k): Standing => {
+  const verdicts = leads.map((lead, k): Lead => {
     if (lead(all) <= 0) return "no better";
     return (intervals[measures.length + k]?.[0] ?? 1) <= 0 ? "not clearly better" : "better";
   });
-  const scoreOf = (Class: EvaluatorClass): ReportScore =>
-    scores[Math.max(0, measures.findIndex((measure) => measure.evaluator === Class))];
-  const trivial = hasClasses ? named.nameOf(answer!) : answer;
+  const scoreOf = (Class: EvaluatorClass): Score => {
+    const k = Math.max(0, measures.findIndex((measure) => measure.evaluator === Class));
+    return { ...scores[k], isUnbounded: measures[k].isUnbounded };
+  };
+  const trivial = hasClasses ? named.labels.nameOf(answer!) : answer;
   const confusion = hasClasses ? confusionOf(named, actual, predictions) : undefined;
   const warnings = [
-    ...trivialWarning(named, { evaluator, isBalanced }, standings, scoreOf, trivial),
+    ...trivialWarning(named, { ...options, evaluator: umpire }, verdicts, scoreOf, trivial),
     ...confusion && svmType !== "one_class" ? missedClassWarning(named, confusion, isBalanced) : [],
   ];
   return {
     scores,
+    measures,
     metric: scoreOf(evaluator).name,
     trivialAnswer: trivial,
     confusion,
     areas: new Map(
       [...classScores].map((
         [label, own],
-      ) => [named.nameOf(label), aucOf(actual!, own, label)(all)]),
+      ) => [named.labels.nameOf(label), aucOf(actual!, own, label)(all)]),
     ),
     units: { kind, count: unitOf ? new Set(unitOf).size : all.length },
     warnings,
@@ -128,7 +146,7 @@ function shareInterval(percent: number, count: number, byUnits: Interval | undef
 }
 
 function confusionOf(
-  { nameOf }: NamedModel,
+  { labels: { nameOf } }: NamedModel,
   actual: Float64Array,
   predictions: Float64Array,
 ): ConfusionMatrix | undefined {
@@ -141,10 +159,10 @@ const FOR_RARE_CLASSES = 'classWeights "balanced" (--balanced) with --evaluator 
 const FOR_WEAK_FEATURES = "more rows, or columns that say more about the label";
 
 function trivialWarning(
-  { record: { svmType }, pipeline }: NamedModel,
-  { evaluator, isBalanced }: FindingOptions,
-  [own, byClass = "better"]: Standing[],
-  scoreOf: (Class: EvaluatorClass) => ReportScore,
+  { record: { svmType } }: NamedModel,
+  { evaluator, isBalanced, isUntuned, wasHurried }: FindingOptions,
+  [own, byClass = "better"]: Lead[],
+  scoreOf: (Class: EvaluatorClass) => Score,
   answer: string | number | undefined,
 ): string[] {
   // A model that clearly tells the classes apart gets the benefit of the doubt.
@@ -154,12 +172,13 @@ function trivialWarning(
   if (own === undefined || passes) return [];
   // An evaluator of one class can be pleased by a model that guesses.
   const isOwn = own !== "better";
-  const { name, value, trivial } = scoreOf(isOwn ? evaluator : BalancedAccuracy);
+  const score = scoreOf(isOwn ? evaluator : BalancedAccuracy);
   const rival = isRegression(svmType) ? "the mean" : `the commonest class, ${show(answer)}`;
   const fact = `The model is ${isOwn ? own : byClass} than always predicting ${rival} (${
-    shortName(name)
-  } ${formatScore(name, value)} against ${formatScore(name, trivial)})`;
-  const untuned = pipeline ? "" : "scaled features and a search of the parameters (easy), ";
+    shortName(score.name)
+  } ${formatScore(score, score.value)} against ${formatScore(score, score.trivial)})`;
+  if (wasHurried) return [`${fact}. The search was cut short, so try more time (--time-limit)`];
+  const untuned = isUntuned ? "scaled features and a search of the parameters (easy), " : "";
   if (isRegression(svmType)) return [`${fact}. Try ${untuned}${FOR_WEAK_FEATURES}`];
   if (byClass === "better") {
     return [
@@ -182,7 +201,7 @@ function trivialWarning(
 const LEAST_MISSED_ROWS = 2;
 
 function missedClassWarning(
-  { record, nameOf }: NamedModel,
+  { record, labels: { nameOf } }: NamedModel,
   { counts, report }: ConfusionMatrix,
   isBalanced: boolean,
 ): string[] {

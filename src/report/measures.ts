@@ -1,5 +1,6 @@
-/** The scores that a report gives for each kind of model, and the trivial model's. @module */
+/** The scores that a report gives for each kind of model, and how people read them. @module */
 import { sequence, sum } from "../common/arrays.ts";
+import { formatG } from "../common/text.ts";
 import { BalancedAccuracy, OverallAccuracy } from "../evaluation/classification.ts";
 import {
   evaluate,
@@ -7,7 +8,13 @@ import {
   evaluatorName,
   type Results,
 } from "../evaluation/evaluator.ts";
-import { MeanAbsoluteError, MeanSquaredError, RSquared } from "../evaluation/regression.ts";
+import { aucOf } from "../evaluation/ranking.ts";
+import {
+  MeanAbsoluteError,
+  MeanSquaredError,
+  RSquared,
+  SquaredCorrelation,
+} from "../evaluation/regression.ts";
 import { isRegression, type SvmTypeName } from "../options/svm_types.ts";
 import { groupClasses } from "../problem/classes.ts";
 import type { Statistic } from "./intervals.ts";
@@ -31,10 +38,24 @@ export interface Measure {
   evaluator?: EvaluatorClass;
   /** Whether it is the percentage of rows that pass some test. */
   isShare?: boolean;
+  /** Whether it may be of any size, as an error in the target's unit is. */
+  isUnbounded?: boolean;
 }
 
 export const RMSE = "Root mean squared error";
 export const FLAGGED = "Flagged as outliers (%)";
+
+/** With more classes than this, a report has no ROC curves. */
+const MOST_CURVES = 30;
+
+/** The classes that get an ROC curve. Of two it is the rarer, since the other's is its mirror. */
+export function curveLabels(actual: Float64Array | undefined, svmType: SvmTypeName): number[] {
+  if (!actual || isRegression(svmType)) return [];
+  const { labels, rows } = groupClasses(actual, sequence(actual.length));
+  if (labels.length < 2 || labels.length > MOST_CURVES) return [];
+  if (labels.length > 2) return labels.sort((a, b) => a - b);
+  return [labels[(rows[0].length - rows[1].length || labels[1] - labels[0]) > 0 ? 1 : 0]];
+}
 
 /** The best single answer for all these rows: their commonest class, or their mean. */
 export function trivialAnswer(actual: Float64Array, svmType: SvmTypeName): number {
@@ -62,30 +83,6 @@ export function leadOf(
   return first.betterThan(second) || distance === 0 ? distance : -distance;
 }
 
-/** The area under one class's ROC curve. The rows are sorted once, for all draws. */
-export function aucOf(actual: Float64Array, scores: Float64Array, label: number): Statistic {
-  const order = sequence(actual.length).sort((a, b) => scores[a] - scores[b]);
-  const times = new Int32Array(actual.length);
-  return (rows) => {
-    times.fill(0);
-    for (const row of rows) times[row]++;
-    let pairs = 0;
-    let below = 0;
-    for (let k = 0; k < order.length;) {
-      const score = scores[order[k]];
-      let positives = 0;
-      let negatives = 0;
-      do {
-        if (actual[order[k]] === label) positives += times[order[k]];
-        else negatives += times[order[k]];
-      } while (++k < order.length && scores[order[k]] === score);
-      pairs += positives * (below + negatives / 2);
-      below += negatives;
-    }
-    return pairs / (below * (rows.length - below));
-  };
-}
-
 /** The measures of a report. That of `chosen` is among them. */
 export function measuresOf(
   judged: Judged,
@@ -106,6 +103,7 @@ export function measuresOf(
     of: (rows) => shown(evaluate(Class, actual, judged, rows).value),
     trivial: (rows) => shown(evaluate(Class, actual, constant, rows).value),
     evaluator: Class,
+    isUnbounded: isUnbounded(Class, svmType),
   });
   if (isRegression(svmType)) {
     measures.push(
@@ -130,4 +128,34 @@ export function measuresOf(
   const own = measureOf(chosen);
   if (measures.some(({ evaluator }) => evaluator === chosen)) return measures;
   return [own, ...measures.filter(({ name }) => name !== own.name)];
+}
+
+/** Of a regression's evaluators, only the two correlations are known to have no unit. */
+export function isUnbounded(Class: EvaluatorClass, svmType: SvmTypeName): boolean {
+  return isRegression(svmType) && Class !== RSquared && Class !== SquaredCorrelation;
+}
+
+const PERCENT = " (%)";
+
+/** A measure's name without its unit, which goes with the number. */
+export function shortName(name: string): string {
+  return name.endsWith(PERCENT) ? name.slice(0, -PERCENT.length) : name;
+}
+
+/** About four digits, with no exponent for numbers of an everyday size. */
+export function formatNumber(value: number): string {
+  const size = Math.abs(value);
+  if (Number.isNaN(value)) return "-";
+  if (size >= 1000 && size < 1e15) return Math.round(value).toLocaleString("en-US");
+  return formatG(value, 4);
+}
+
+/** A score of a measure, whose name ends with its unit if that is percent. */
+export function formatScore(
+  { name, isUnbounded }: Pick<Measure, "name" | "isUnbounded">,
+  value: number,
+): string {
+  const isPercent = name.endsWith(PERCENT) && Number.isFinite(value);
+  if (!isPercent && (isUnbounded || !(Math.abs(value) < 10))) return formatNumber(value);
+  return (isPercent ? `${value.toFixed(1)}%` : value.toFixed(3)).replace(/^-(?=[0.]+%?$)/, "");
 }

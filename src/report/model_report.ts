@@ -1,25 +1,17 @@
-import { sequence } from "../common/arrays.ts";
 import type { Pausable } from "../common/pausable.ts";
+import { checkSwitch } from "../common/text.ts";
 import { warn } from "../common/warnings.ts";
-import { evaluatorFor, positiveLabelOf } from "../evaluation/choose_evaluator.ts";
+import { evaluatorFor } from "../evaluation/choose_evaluator.ts";
 import type { EvaluatorClass } from "../evaluation/evaluator.ts";
 import { runStoppable } from "../io/stoppable.ts";
-import { likeliestOf, predictionsOf, scoresOf } from "../model/prediction/decisions.ts";
-import { checkPredictOptions, decide } from "../model/prediction/predict.ts";
-import type { SvmModel } from "../model/svm_model.ts";
-import { isRegression, type SvmTypeName } from "../options/svm_types.ts";
+import { checkPredictOptions } from "../model/prediction/predict.ts";
+import { recordOf, type SvmModel } from "../model/svm_model.ts";
 import type { Pipeline } from "../pipeline/pipeline.ts";
-import { groupClasses } from "../problem/classes.ts";
-import { checkSwitch } from "../tables/cells/notation.ts";
-import { numberGroups } from "../validation/fold_options.ts";
+import { PredictionPass } from "../svmutil/prediction_pass.ts";
 import type { Background } from "./contents.ts";
 import { type FindingOptions, findingsOf } from "./findings.ts";
-import type { Judged } from "./measures.ts";
 import { ModelReport } from "./report.ts";
-import { type NamedModel, openTest, type TestData, type TestRows } from "./test_rows.ts";
-
-/** With more classes than this, a report has no ROC curves. */
-const MOST_CURVES = 30;
+import { Judge, openTest, type TestData, type Tested } from "./test_rows.ts";
 
 /** The options of {@linkcode modelReport}. */
 export interface ReportOptions {
@@ -40,50 +32,17 @@ export interface ReportOptions {
   signal?: AbortSignal;
 }
 
-/** The classes that get an ROC curve. Of two it is the rarer, since the other's is its mirror. */
-export function curveLabels(actual: Float64Array | undefined, svmType: SvmTypeName): number[] {
-  if (!actual || isRegression(svmType)) return [];
-  const { labels, rows } = groupClasses(actual, sequence(actual.length));
-  if (labels.length < 2 || labels.length > MOST_CURVES) return [];
-  if (labels.length > 2) return labels.sort((a, b) => a - b);
-  return [labels[(rows[0].length - rows[1].length || labels[1] - labels[0]) > 0 ? 1 : 0]];
-}
-
-/** Predicts the test rows. With `probability` a classifier predicts its likeliest class. */
-export function* judge(
-  { record }: NamedModel,
-  { x, actual, groups }: TestRows,
-  evaluator: EvaluatorClass,
-  { threads, probability }: { threads?: number; probability?: boolean },
-): Pausable<Judged> {
-  const groupOf = groups === undefined ? undefined : numberGroups(groups, x.length);
-  const positive = positiveLabelOf(evaluator, record.svmType, actual ?? [], record.labels);
-  const predictions = new Float64Array(x.length);
-  const scores = new Float64Array(x.length);
-  const classScores = new Map(
-    curveLabels(actual, record.svmType).map((label) => [label, new Float64Array(x.length)]),
-  );
-  const predict = probability && !isRegression(record.svmType) ? likeliestOf : predictionsOf;
-  yield* decide(record, x, { threads }, (decisions, from) => {
-    predictions.set(predict(record, decisions), from);
-    scores.set(scoresOf(record, decisions, positive), from);
-    for (const [label, own] of classScores) own.set(scoresOf(record, decisions, label), from);
-  });
-  return { actual, predictions, scores, classScores, groupOf };
-}
-
 /** The report on some results. It leaves the telling of its warnings to the caller. */
 export function* reportOn(
-  named: NamedModel,
-  judged: Judged,
-  test: TestRows | undefined,
+  { named, judged, features }: Tested,
   options: ReportOptions & FindingOptions,
   { warnings = [], ...background }: Background & { warnings?: string[] } = {},
 ): Pausable<ModelReport> {
   const { evaluator, seed, threads } = options;
-  const findings = yield* findingsOf(named, judged, options);
+  const isUntuned = !named.scaling && !background.search;
+  const findings = yield* findingsOf(named, judged, { ...options, isUntuned });
   findings.warnings.unshift(...warnings);
-  const contents = { ...findings, ...background, named, judged, test };
+  const contents = { ...findings, ...background, named, judged, features, evaluator };
   return new ModelReport(contents, { evaluator, seed, threads });
 }
 
@@ -110,15 +69,14 @@ export async function modelReport(
 ): Promise<ModelReport> {
   checkPredictOptions(options, ["evaluator", "groups", "ordered", "seed", "threads", "signal"]);
   checkSwitch("ordered", options.ordered);
-  const { signal } = options;
-  const [named, read] = await openTest(model, test, signal);
-  const rows = { ...read, groups: options.groups ?? read.groups };
-  const evaluator = evaluatorFor(named.record.svmType, options.evaluator, named);
-  const judged = await runStoppable(judge(named, rows, evaluator, options), signal);
-  const report = await runStoppable(
-    reportOn(named, judged, rows, { ...options, evaluator }),
-    signal,
-  );
+  const { signal, threads, groups } = options;
+  const [parts, chunks] = await openTest(model, test, signal);
+  const given = evaluatorFor(recordOf(parts.model).svmType, options.evaluator, parts.labels);
+  const judge = new Judge(parts, chunks, given, groups);
+  if (judge.fault) throw judge.fault;
+  await runStoppable(new PredictionPass(parts, { threads }, [judge]).over(chunks), signal);
+  const { evaluator } = judge;
+  const report = await runStoppable(reportOn(judge, { ...options, evaluator }), signal);
   for (const warning of report.warnings) warn(warning);
   return report;
 }

@@ -10,16 +10,17 @@ import { CsrBuilder } from "../matrix/csr_builder.ts";
 import { type CsrMatrix, matrixOf } from "../matrix/csr_matrix.ts";
 import { FeatureSet } from "../matrix/feature_set.ts";
 import { checkPredictOptions, predictResults } from "../model/prediction/predict.ts";
-import type { SvmModel } from "../model/svm_model.ts";
+import { recordOf, type SvmModel } from "../model/svm_model.ts";
 import type { TrainProgress } from "../options/options.ts";
 import { progressReporter } from "../options/progress.ts";
 import { isRegression } from "../options/svm_types.ts";
 import type { Pipeline } from "../pipeline/pipeline.ts";
+import { rangeMapper } from "../scaling/ranges.ts";
 import { widthOf } from "../tables/columns/features.ts";
 import { drawRows } from "../validation/split.ts";
 import { type ColumnImportance, Importance } from "./importance.ts";
 import { leadOf } from "./measures.ts";
-import { type NamedModel, openTest, type TestData, type TestRows } from "./test_rows.ts";
+import { Judge, type NamedModel, openTest, type TestData } from "./test_rows.ts";
 
 export const DEFAULT_REPEATS = 5;
 
@@ -42,14 +43,14 @@ export interface ImportanceOptions {
 }
 
 /** The features that one of the user's columns became: the indices from `first` up to `end`. */
-interface Block {
+interface ColumnFeatures {
   name: string;
   first: number;
   end: number;
 }
 
 /** A table's columns, or else each feature that some row has. */
-export function blocksOf({ schema }: NamedModel, x: CsrMatrix): Block[] {
+export function columnsOf({ schema }: NamedModel, x: CsrMatrix): ColumnFeatures[] {
   if (!schema) {
     const { features } = FeatureSet.of(x);
     return Array.from(features, (first) => ({ name: `feature ${first}`, first, end: first + 1 }));
@@ -63,10 +64,10 @@ export function blocksOf({ schema }: NamedModel, x: CsrMatrix): Block[] {
 }
 
 /**
- * The rows, each with the block's features of row `donors[row]`. Encoding and scaling treat each
+ * The rows, each with the column's features of row `donors[row]`. Encoding and scaling treat each
  * column on its own, so this equals shuffling the cells of the table.
  */
-function withShuffled(x: CsrMatrix, { first, end }: Block, donors: Int32Array): CsrMatrix {
+function withShuffled(x: CsrMatrix, { first, end }: ColumnFeatures, donors: Int32Array): CsrMatrix {
   const { data, indices, indptr, firstIndex } = x;
   const builder = new CsrBuilder();
   const copy = (row: number, from: number, to: number): void => {
@@ -86,11 +87,12 @@ function withShuffled(x: CsrMatrix, { first, end }: Block, donors: Int32Array): 
 /** The work of `permutationImportance`, on rows that are ready. */
 export function* importanceOf(
   named: NamedModel,
-  test: TestRows,
+  all: CsrMatrix,
+  expected: Float64Array | undefined,
   options: ImportanceOptions,
 ): Pausable<Importance> {
   const { record } = named;
-  const { repeats = DEFAULT_REPEATS, maxRows = test.x.length, seed, threads } = options;
+  const { repeats = DEFAULT_REPEATS, maxRows = all.length, seed, threads } = options;
   for (const [name, count] of Object.entries({ repeats, maxRows })) {
     if (Number.isInteger(count) && count >= 1) continue;
     throw new RangeError(`${name} must be a whole number from 1, not ${show(count)}`);
@@ -100,11 +102,11 @@ export function* importanceOf(
   }
   const hasTargets = isRegression(record.svmType);
   const usual = hasTargets ? RSquared : undefined;
-  const Class = evaluatorFor(record.svmType, options.evaluator ?? usual, named);
+  const Class = evaluatorFor(record.svmType, options.evaluator ?? usual);
   // Rows with no label are taken to be normal, so a column counts by how many more get flagged.
-  const labels = test.actual ?? new Float64Array(test.x.length).fill(1);
+  const labels = expected ?? new Float64Array(all.length).fill(1);
   const [rows] = drawRows(labels, Math.min(maxRows, labels.length), !hasTargets, seed, 0);
-  const x = test.x.selectRows(rows);
+  const x = all.selectRows(rows);
   const actual = pick(labels, rows);
   const positive = positiveLabelOf(Class, record.svmType, actual, record.labels);
   const whole = yield* predictResults(record, x, { threads }, positive);
@@ -112,19 +114,19 @@ export function* importanceOf(
   // All columns get the same shuffles, so that chance plays less part in their order.
   const random = new Random(seed);
   const shuffles = Array.from({ length: repeats }, () => random.shuffle(sequence(x.length)));
-  const blocks = blocksOf(named, x);
+  const columns = columnsOf(named, x);
   const report = progressReporter(options.onProgress);
   const features: ColumnImportance[] = [];
-  for (const block of blocks) {
+  for (const column of columns) {
     const losses = new Float64Array(repeats);
     for (const [k, donors] of shuffles.entries()) {
-      const shuffled = withShuffled(x, block, donors);
+      const shuffled = withShuffled(x, column, donors);
       const results = yield* predictResults(record, shuffled, { threads }, positive);
       losses[k] = leadOf(Class, actual, whole, results);
-      report((features.length + k / repeats) / blocks.length);
+      report((features.length + k / repeats) / columns.length);
       yield;
     }
-    features.push({ name: block.name, mean: sum(losses) / repeats, deviation: spreadOf(losses) });
+    features.push({ name: column.name, mean: sum(losses) / repeats, deviation: spreadOf(losses) });
   }
   report(1, true);
   return new Importance({
@@ -159,6 +161,11 @@ export async function permutationImportance(
 ): Promise<Importance> {
   const names = ["evaluator", "repeats", "maxRows", "seed", "threads", "signal", "onProgress"];
   checkPredictOptions(options, names);
-  const [named, test] = await openTest(model, data, options.signal);
-  return await runStoppable(importanceOf(named, test, options), options.signal);
+  const [parts, chunks] = await openTest(model, data, options.signal);
+  const given = evaluatorFor(recordOf(parts.model).svmType, options.evaluator, parts.labels);
+  const { named, judged, rows, features, evaluator, fault } = new Judge(parts, chunks, given);
+  if (fault) throw fault;
+  if (parts.scaling) rangeMapper(parts.scaling).check(rows.x, false);
+  const own = { ...options, evaluator: options.evaluator && evaluator };
+  return await runStoppable(importanceOf(named, features(), judged.actual, own), options.signal);
 }

@@ -10,7 +10,7 @@ import type { Contents } from "./contents.ts";
 import type { ReportScore } from "./findings.ts";
 import type { Importance, ImportanceJson } from "./importance.ts";
 import {
-  blocksOf,
+  columnsOf,
   DEFAULT_REPEATS,
   importanceOf,
   type ImportanceOptions,
@@ -79,9 +79,9 @@ export function reportFormat(path: string | URL): "html" | "json" | "txt" {
  * import { easy } from "@svmkit/svm";
  *
  * const options = { label: "species", testSize: 0.25 };
- * const { report } = await easy("examples/data/penguins.csv", undefined, options);
- * const { name, value, interval, trivial } = report!.scores[0];
- * await report!.save("report.html");
+ * const { report } = await easy("examples/data/penguins.csv", options);
+ * const { name, value, interval, trivial } = report.scores[0];
+ * await report.save("report.html");
  * ```
  */
 export class ModelReport {
@@ -112,11 +112,15 @@ export class ModelReport {
 
   /** The importances, which are worked out on first use, or the reason why there are none. */
   async #findImportance(): Promise<Importance | string> {
-    const { named, test } = this.#contents;
+    const { named, judged: { actual }, features } = this.#contents;
     const { kernelType, vectors } = named.record;
-    if (!test) return "The importance of the columns is measured on test rows, and there are none.";
+    if (!features) {
+      return "The importance of the columns is measured on test rows, and there are none.";
+    }
     if (kernelType === "precomputed") return "A precomputed kernel has no columns.";
-    const columns = blocksOf(named, test.x).length;
+    if (this.#importance) return this.#importance;
+    const x = features();
+    const columns = columnsOf(named, x).length;
     if (columns > MOST_COLUMNS) {
       return `There are ${columns} columns, too many to shuffle here. See permutationImportance.`;
     }
@@ -126,8 +130,8 @@ export class ModelReport {
     // R² ranks the columns as the squared error does, and is easier to read.
     const { evaluator } = this.#options;
     const own = { maxRows, evaluator: evaluator === MeanSquaredError ? undefined : evaluator };
-    return this.#importance ??= await runStoppable(
-      importanceOf(named, test, { ...this.#options, ...own }),
+    return this.#importance = await runStoppable(
+      importanceOf(named, x, actual, { ...this.#options, ...own }),
       undefined,
     );
   }
@@ -139,7 +143,8 @@ export class ModelReport {
 
   /** The figures as plain data, without the importances and weights that `save` adds. */
   toJSON(): ReportJson {
-    const { named: { record, schema }, test, units, trivialAnswer, areas, search } = this.#contents;
+    const { named: { record, schema }, features, units, trivialAnswer, areas, search } =
+      this.#contents;
     const { rows, metric, scores, confusion, warnings } = this;
     const isOneClass = record.svmType === "one_class";
     return structuredClone({
@@ -151,7 +156,7 @@ export class ModelReport {
         ? "regression"
         : "classification",
       label: schema?.label.name || undefined,
-      judgedOn: test ? "test rows" : "cross-validation",
+      judgedOn: features ? "test rows" : "cross-validation",
       rows,
       units,
       metric,

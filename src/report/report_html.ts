@@ -51,7 +51,7 @@ function resultParts({ named, judged, confusion, areas }: Contents): Part[] {
   const curves = [...classScores].map(([label, scores]) => ({
     label,
     scores,
-    name: named.nameOf(label),
+    name: named.labels.nameOf(label),
   }));
   return [
     classTable(confusion, areas, LISTED_CLASSES),
@@ -86,7 +86,7 @@ function useParts({ named }: Contents, importance: Importance | string): Part[] 
 }
 
 function modelParts(contents: Contents): Part[] {
-  const { search, named: { record, model, nameOf } } = contents;
+  const { search, named: { record, model, labels: { nameOf } } } = contents;
   return [
     { rows: modelFacts(record, model.solves, (label) => String(nameOf(label))) },
     ...searchNote(contents),

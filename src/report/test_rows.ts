@@ -1,17 +1,25 @@
-/** The rows that a model is judged on, from any form of data. @module */
+/** The rows that a model is judged on, from any form of data, and its results on them. @module */
+import { extent } from "../common/arrays.ts";
 import { show } from "../common/text.ts";
-import type { LabelNames } from "../evaluation/evaluator.ts";
+import { positiveLabelOf } from "../evaluation/choose_evaluator.ts";
+import type { EvaluatorClass } from "../evaluation/evaluator.ts";
+import { ClassRocAuc, RocAuc } from "../evaluation/ranking.ts";
 import { DataParser } from "../formats/data_file.ts";
 import { openSource, type Source } from "../io/source.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";
 import type { ModelRecord } from "../model/model_record.ts";
+import { type Predictions, ResultLists } from "../model/prediction/decisions.ts";
 import { rowsFor } from "../model/prediction/predict.ts";
 import { recordOf, type SvmModel } from "../model/svm_model.ts";
 import { Pipeline } from "../pipeline/pipeline.ts";
+import type { PipelineParts } from "../pipeline/pipeline_json.ts";
+import { type Labels, NORMAL_OR_OUTLIER, NUMBERS } from "../problem/labels.ts";
 import { snapshot, SvmProblem } from "../problem/svm_problem.ts";
+import { rangeMapper } from "../scaling/ranges.ts";
+import type { Reader } from "../svmutil/prediction_pass.ts";
 import type { DataTable } from "../tables/cells/data_table.ts";
-import { hasLabel, labelWriter, type Schema } from "../tables/columns/schema.ts";
-import { encodedLike, groupsOf, labelNumber, schemaOf } from "../tables/dataset.ts";
+import type { Schema } from "../tables/columns/schema.ts";
+import { encodedLike, schemaOf } from "../tables/dataset.ts";
 import type { DataFrame } from "../tables/reading/frames.ts";
 import { isTableRows, type Records, type TableRows } from "../tables/reading/record_table.ts";
 import {
@@ -20,6 +28,8 @@ import {
   readTableChunks,
   type RowsToPredict,
 } from "../tables/rows_to_predict.ts";
+import { numberGroups } from "../validation/fold_options.ts";
+import { curveLabels, type Judged } from "./measures.ts";
 
 /** Rows with their labels: a file, a problem, or for a pipeline of a table any form of table. */
 export type TestData = Source | SvmProblem | Records | DataFrame | DataTable;
@@ -32,18 +42,14 @@ export async function readTest(
 ): Promise<RowsToPredict[]> {
   const { signal } = reading;
   if (!schema && reading.keep) throw new TypeError("Only a table has columns to keep (--keep)");
-  if (data instanceof SvmProblem) {
-    const problem = encodedLike(data, schema);
-    const { x, y } = problem;
-    return [{ x, y, classes: schemaOf(problem)?.label.classes, groups: groupsOf(problem) }];
-  }
+  if (data instanceof SvmProblem) return [rowsOf(encodedLike(data, schema))];
   if (!schema) {
     if (isTableRows(data)) {
       throw new TypeError("The training data is no table, so the test rows cannot be one");
     }
     const input = openSource(data, signal);
     const [y, x] = await new DataParser(input.name).read(input, signal);
-    return [{ x, y }];
+    return [{ x, y, labels: NUMBERS }];
   }
   const input = isTableRows(data) ? data : openSource(data, signal);
   const chunks: RowsToPredict[] = [];
@@ -53,82 +59,96 @@ export async function readTest(
   return chunks;
 }
 
-/** A model with what is known of its columns and labels. */
-export class NamedModel implements LabelNames {
-  readonly model: SvmModel;
-  readonly record: ModelRecord;
-  readonly pipeline: Pipeline | undefined;
-  readonly schema: Schema | undefined;
-  /** A class as the user knows it. A one-class model's are "normal" and "outlier". */
-  readonly nameOf: (label: number) => string | number;
-
-  /** A model on its own takes the `schema` of its data. `classes` may name more than the schema. */
-  constructor(model: SvmModel | Pipeline, schema?: Schema, classes?: string[]) {
-    this.pipeline = model instanceof Pipeline ? model : undefined;
-    this.model = model instanceof Pipeline ? model.model : model;
-    this.record = recordOf(this.model);
-    const own = this.schema = this.pipeline?.schema ?? schema;
-    const write = labelWriter(own && classes ? { ...own, label: { ...own.label, classes } } : own);
-    this.nameOf = this.record.svmType === "one_class"
-      ? (label) => label === 1 ? "normal" : "outlier"
-      : (label) => write(label) ?? label;
-  }
-
-  labelOf(name: string): number {
-    const label = (this.schema && labelNumber(this.schema, name)) ?? Number(name);
-    if (Number.isFinite(label)) return label;
-    throw new RangeError(`There is no label ${show(name)}. The labels are numbers`);
-  }
-}
-
-/** Rows that are ready for a model. */
-export interface TestRows {
-  /** Encoded and scaled. */
-  x: CsrMatrix;
-  /** What should be predicted. Only a one-class model does without. */
-  actual: Float64Array | undefined;
-  groups: ArrayLike<string | number> | undefined;
-}
-
-/** Scales rows that have been read, and gives their labels the meaning that the model's have. */
-export function prepareTest(
-  { record, pipeline, schema }: NamedModel,
-  { x, y, groups }: RowsToPredict,
-): TestRows {
-  const isOneClass = record.svmType === "one_class";
-  const areSigns = (labels: Float64Array): boolean =>
-    !schema?.label.classes && labels.every((label) => Math.abs(label) === 1);
-  const actual = !y || (schema && !hasLabel(schema))
-    ? undefined
-    : pipeline
-    ? pipeline.expected(y)
-    : !isOneClass || areSigns(y)
-    ? y
-    : undefined;
-  return { x: rowsFor(record, pipeline ? pipeline.transform(x) : x, false), actual, groups };
-}
-
-/** Refuses rows on which a model cannot be judged. */
-export function checkJudgeable({ record, schema }: NamedModel, { x, actual }: TestRows): void {
-  if (x.length === 0) throw new RangeError("There are no test rows to judge the model on");
-  if (actual || record.svmType === "one_class") return;
-  const column = schema ? ` in the column ${show(schema.label.name)}` : "";
-  throw new TypeError(`To judge the model, every test row needs its true label${column}`);
+/** A problem's rows, to be predicted. */
+export function rowsOf({ x, y, labels, groups }: SvmProblem): RowsToPredict {
+  return { x, y: labels.facts.isAbsent ? undefined : y, labels, groups };
 }
 
 /** What `modelReport` and `permutationImportance` make of their first two arguments. */
 export async function openTest(
   model: SvmModel | Pipeline,
-  data: TestData,
+  given: TestData,
   signal: AbortSignal | undefined,
-): Promise<[NamedModel, TestRows]> {
-  const isProblem = data instanceof SvmProblem;
-  const { pipeline, schema } = new NamedModel(model, isProblem ? schemaOf(data) : undefined);
+): Promise<[PipelineParts, RowsToPredict[]]> {
   // The caller may change its matrix meanwhile.
-  const chunks = await readTest(isProblem ? snapshot(data) : data, pipeline?.schema, { signal });
-  const rows = joinChunks(chunks);
-  const named = new NamedModel(model, schema, rows.classes);
-  const test = prepareTest(named, rows);
-  checkJudgeable(named, test);
-  return [named, test];
+  const data = given instanceof SvmProblem ? snapshot(given) : given;
+  if (model instanceof Pipeline) {
+    return [model.parts, await readTest(data, model.schema, { signal })];
+  }
+  recordOf(model);
+  // A model on its own takes the names of its data.
+  const names = data instanceof SvmProblem && { schema: schemaOf(data), labels: data.labels };
+  return [{ model, labels: NUMBERS, ...names }, await readTest(data, undefined, { signal })];
+}
+
+/** A model as a report speaks of it. */
+export interface NamedModel extends PipelineParts {
+  record: ModelRecord;
+}
+
+/** The labels of test rows may name more classes than the model's own. */
+export function namedModel(parts: PipelineParts, ofRows: Labels = parts.labels): NamedModel {
+  const record = recordOf(parts.model);
+  const named = ofRows.names ? ofRows : parts.labels;
+  return { ...parts, record, labels: record.svmType === "one_class" ? NORMAL_OR_OUTLIER : named };
+}
+
+/** A model's results on rows that it was not trained on. */
+export interface Tested {
+  named: NamedModel;
+  judged: Judged;
+  /** The rows as the model sees them. Cross-validation has none. */
+  features?(): CsrMatrix;
+}
+
+/** Gathers the results of a pass over test rows, which it keeps in memory. */
+export class Judge implements Reader, Tested {
+  readonly readsScores = true;
+  readonly named: NamedModel;
+  readonly rows: RowsToPredict;
+  readonly evaluator: EvaluatorClass;
+  /** Filled in by the pass. */
+  readonly judged: Judged & ResultLists;
+  #done = 0;
+
+  constructor(
+    parts: PipelineParts,
+    chunks: readonly RowsToPredict[],
+    evaluator: EvaluatorClass,
+    givenGroups?: ArrayLike<string | number>,
+  ) {
+    const { x, y, labels, groups } = this.rows = joinChunks(chunks);
+    const { record: { svmType, labels: classes } } = this.named = namedModel(parts, labels);
+    const actual = y && parts.labels.expected(svmType, { y, labels });
+    // Classes that only the test rows have count as negative.
+    const hasStrays = evaluator === RocAuc && classes.length === 2 && new Set(actual).size > 2;
+    this.evaluator = hasStrays ? ClassRocAuc(extent(classes)[1]) : evaluator;
+    const positive = positiveLabelOf(this.evaluator, svmType, actual ?? [], classes);
+    const keys = givenGroups ?? groups;
+    this.judged = Object.assign(new ResultLists(x.length, positive, curveLabels(actual, svmType)), {
+      actual,
+      groupOf: keys === undefined ? keys : numberGroups(keys, x.length),
+    });
+  }
+
+  /** Why the model cannot be judged on these rows, if it cannot. */
+  get fault(): Error | undefined {
+    const { record, schema } = this.named;
+    if (this.rows.x.length === 0) {
+      return new RangeError("There are no test rows to judge the model on");
+    }
+    if (this.judged.actual || record.svmType === "one_class") return undefined;
+    const column = schema ? ` in the column ${show(schema.label.name)}` : "";
+    return new TypeError(`To judge the model, every test row needs its true label${column}`);
+  }
+
+  read(chunk: Predictions): void {
+    this.judged.add(chunk, this.#done);
+    this.#done += chunk.count;
+  }
+
+  readonly features = (): CsrMatrix => {
+    const { record, scaling } = this.named;
+    return rowsFor(record, scaling ? rangeMapper(scaling).map(this.rows.x) : this.rows.x, false);
+  };
 }

@@ -15,7 +15,7 @@ export interface LinearWeights {
 
 /** The weights of each decision function, or undefined if the kernel is not linear. */
 export function weightsOf(
-  { model, record, schema, nameOf }: NamedModel,
+  { model, record, schema, labels: { nameOf } }: NamedModel,
 ): LinearWeights[] | undefined {
   if (record.kernelType !== "linear") return undefined;
   const { w, b } = model.getHyperplanes();

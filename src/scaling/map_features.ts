@@ -10,36 +10,13 @@ const DENSER = 2;
 /** A function of each feature in a set, which gives the new value for an old one. */
 export type FeatureFunction = (position: number, value: number) => number;
 
-/** Gathers the features that mappers drop over many calls, so that one message names them all. */
-export class DroppedFeatures {
-  static #current: DroppedFeatures | undefined;
-  readonly #features = new Set<number>();
-
-  /** Warns of the features, unless they are being gathered. */
-  static report(features: Iterable<number>): void {
-    const into = DroppedFeatures.#current ?? new DroppedFeatures();
-    for (const feature of features) into.#features.add(feature);
-    if (into !== DroppedFeatures.#current) into.tell();
-  }
-
-  /** Gathers while `work` runs. */
-  during<T>(work: () => T): T {
-    DroppedFeatures.#current = this;
-    try {
-      return work();
-    } finally {
-      DroppedFeatures.#current = undefined;
-    }
-  }
-
-  /** Warns if there are any; with `strict`, throws. */
-  tell(strict: boolean = false): void {
-    if (this.#features.size === 0) return;
-    const start = "These features have no scaling, as the training data lacked them";
-    const list = listed([...this.#features].sort((a, b) => a - b));
-    if (strict) throw new RangeError(`${start}: ${list}`);
-    warn(`${start}, and are dropped: ${list}`);
-  }
+/** Warns of features that a scaling drops, if there are any; with `strict`, throws. */
+export function warnOfUnscalable(features: ReadonlySet<number>, strict: boolean = false): void {
+  if (features.size === 0) return;
+  const start = "These features have no scaling, as the training data lacked them";
+  const list = listed([...features].sort((a, b) => a - b));
+  if (strict) throw new RangeError(`${start}: ${list}`);
+  warn(`${start}, and are dropped: ${list}`);
 }
 
 /** Applies a function to every feature of a set, in rows where it is absent too. */
@@ -55,14 +32,23 @@ export class FeatureMapper {
     this.#filled = set.features.map((_, at) => at).filter((at) => apply(at, 0) !== 0);
   }
 
+  /** Adds to `unknown` the features of some rows that `map` drops. */
+  findUnknown(
+    x: CsrMatrix,
+    unknown: Set<number>,
+    from: number = 0,
+    to: number = x.length,
+  ): Set<number> {
+    for (let k = x.indptr[from]; k < x.indptr[to]; k++) {
+      const feature = x.indices[k] + x.firstIndex;
+      if (x.data[k] !== 0 && this.#set.positionOf(feature) < 0) unknown.add(feature);
+    }
+    return unknown;
+  }
+
   /** Warns of features that will be dropped, and of sparse data that will become dense. */
   check(x: CsrMatrix, warnsOfDensity: boolean = true): this {
-    const unseen = new Set<number>();
-    for (let k = 0; k < x.nnz; k++) {
-      const feature = x.indices[k] + x.firstIndex;
-      if (x.data[k] !== 0 && this.#set.positionOf(feature) < 0) unseen.add(feature);
-    }
-    if (unseen.size > 0) DroppedFeatures.report(unseen);
+    warnOfUnscalable(this.findUnknown(x, new Set()));
     const after = this.#filled.length * x.length;
     if (warnsOfDensity && x.length > 1 && after > DENSER * x.nnz) {
       warn(

@@ -2,7 +2,7 @@
 import { checkOptionNames, show } from "../common/text.ts";
 import { piecesText } from "../formats/byte_writer.ts";
 import { DataParser, dataPieces } from "../formats/data_file.ts";
-import { sniff } from "../formats/file_kind.ts";
+import { sniff, sniffTable } from "../formats/file_kind.ts";
 import { saveFileAsync } from "../io/save.ts";
 import { type FileOptions, openSource, type Source } from "../io/source.ts";
 import { withStop } from "../io/stoppable.ts";
@@ -12,6 +12,7 @@ import { ModelParser, modelPieces } from "../model/model_file.ts";
 import { recordOf, SvmModel } from "../model/svm_model.ts";
 import type { ModelFields } from "../pipeline/pipeline_file.ts";
 import { SvmProblem } from "../problem/svm_problem.ts";
+import type { CsvOptions } from "../tables/read_csv.ts";
 
 /** Runs `work` with the signal of the options, which a notebook's Stop button aborts too. */
 function stoppable<T>(
@@ -142,4 +143,23 @@ export async function svmLoadModel(source: Source, options: FileOptions = {}): P
   const loaded = await stoppable(options, (signal) => readModelOrJson(source, signal));
   if (loaded instanceof SvmModel) return loaded;
   throw loaded.fields.error("it is a pipeline, not a model. Load it with Pipeline.load");
+}
+
+/**
+ * Reads a table if the options name a label or a schema to follow, else a LIBSVM-format file. For a
+ * one-class model, the file itself shows which it is. The code for tables loads only if it is needed.
+ */
+export async function readProblem(
+  source: Source,
+  options: CsvOptions,
+  isOneClass: boolean = false,
+): Promise<SvmProblem> {
+  let input = openSource(source, options.signal);
+  let isTable = options.label !== undefined || options.like !== undefined;
+  if (!isTable && isOneClass) [isTable, input] = await sniffTable(input);
+  if (!isTable) {
+    return new SvmProblem(...await new DataParser(input.name).read(input, options.signal));
+  }
+  const { readDataset } = await import("../tables/read_csv.ts");
+  return await readDataset(input, { ...options, label: options.label ?? null });
 }

@@ -1,59 +1,85 @@
 /** The lines of a file of predictions: a label, then any probabilities and decision values. @module */
 import { formatG } from "../common/text.ts";
 import { ByteWriter } from "../formats/byte_writer.ts";
+import type { Predictions } from "../model/prediction/decisions.ts";
+import { recordOf } from "../model/svm_model.ts";
+import { isRegression } from "../options/svm_types.ts";
+import type { PipelineParts } from "../pipeline/pipeline_json.ts";
+import { type LabelName, NORMAL_OR_OUTLIER } from "../problem/labels.ts";
 import type { RowsToPredict, TableLines } from "../tables/rows_to_predict.ts";
+import { type PassOptions, PredictionPass, type Reader } from "./prediction_pass.ts";
 
 const NONE: readonly number[] = [];
 
-/** What a line has after its label. */
-export interface LineOptions {
-  probability?: boolean;
-  values?: boolean;
+/** The bytes of a file of predictions. The same pass serves the other `readers`. */
+export async function* predictionPieces(
+  parts: PipelineParts,
+  chunks: AsyncIterable<RowsToPredict> | Iterable<RowsToPredict>,
+  options: PassOptions,
+  readers: readonly Reader[],
+): AsyncGenerator<Uint8Array> {
+  const writer = new PredictionWriter(parts, options);
+  const pass = new PredictionPass(parts, options, [writer, ...readers]);
+  for await (const chunk of chunks) {
+    for (const _ of pass.predict(chunk)) yield writer.take();
+  }
+  pass.finish();
 }
 
-/** The results of some rows. */
-export interface Predicted {
-  labels: number[];
-  probabilities?: number[][];
-  values?: number[][];
-}
-
-/** Makes the lines of chunk after chunk, whose rows are predicted a few at a time and in order. */
-export class PredictionLines {
+class PredictionWriter implements Reader {
   /** The names of the columns after the label. "a/b" is positive where class a is favoured over b. */
-  readonly #more: (string | number)[];
+  readonly #more: LabelName[];
   /** How each of the model's labels is written. */
-  readonly #classes: Map<number, string | number>;
+  readonly #classes: Map<number, LabelName>;
   readonly #labelTitle: string;
+  readonly #hasProbabilities: boolean;
+  readonly #hasValues: boolean;
   readonly #writer = new ByteWriter();
   #table?: TableLines;
   #isStarted = false;
   #row = 0;
   #line = 0;
 
-  /** `classes` are the model's `labels` as the user knows them. */
   constructor(
-    labels: number[],
-    classes: (string | number)[],
-    { probability, values }: LineOptions,
+    { model, labels }: PipelineParts,
+    { probability = false, values = false }: PassOptions,
   ) {
+    const record = recordOf(model);
+    const names = record.labels.map(labels.nameOf);
     const pairs = (): string[] =>
-      classes.flatMap((a, k) => classes.slice(k + 1).map((b) => `${a}/${b}`));
+      names.flatMap((a, k) => names.slice(k + 1).map((b) => `${a}/${b}`));
+    // A regression has no probabilities by row.
+    this.#hasProbabilities = probability && !isRegression(record.svmType);
+    this.#hasValues = values;
     this.#more = [
-      ...!probability ? [] : classes.length > 0 ? classes : ["normal", "outlier"],
-      ...!values ? [] : classes.length > 1 ? pairs() : ["value"],
+      ...!this.#hasProbabilities
+        ? []
+        : names.length > 0
+        ? names
+        : [1, -1].map(NORMAL_OR_OUTLIER.nameOf),
+      ...!values ? [] : names.length > 1 ? pairs() : ["value"],
     ];
-    this.#classes = new Map(labels.map((label, k) => [label, classes[k]]));
-    this.#labelTitle = probability && classes.length > 0 ? "labels" : "label";
+    this.#classes = new Map(record.labels.map((label, k) => [label, names[k]]));
+    this.#labelTitle = probability && names.length > 0 ? "labels" : "label";
   }
 
-  /** Begins a chunk. The first has a header, if there are more columns than the label. */
+  /** The bytes since the last call. */
+  take(): Uint8Array {
+    return this.#writer.take();
+  }
+
+  /** The first chunk has a header, if there are more columns than the label. */
   start({ lines }: RowsToPredict): void {
     this.#table = lines;
     this.#row = 0;
     this.#line = 0;
-    if (this.#isStarted) return;
+    if (!this.#isStarted) this.#writeHeader(lines);
     this.#isStarted = true;
+    // A chunk whose rows were all dropped still has lines.
+    if (lines?.places.length === 0) this.#writeDropped(lines.starts.length);
+  }
+
+  #writeHeader(lines: TableLines | undefined): void {
     const kept = lines?.keptNames ?? [];
     if (lines) {
       this.#classes.forEach((name, label) => this.#classes.set(label, lines.format([name])));
@@ -67,25 +93,26 @@ export class PredictionLines {
     this.#writer.unicode(header ?? [this.#labelTitle, ...this.#more].join(" ")).text("\n");
   }
 
-  /** The bytes for the next rows. A string for each line would make the heap grow. */
-  *next({ labels, probabilities, values }: Predicted): Generator<Uint8Array> {
+  /** It writes bytes, since a string for each line would make the heap grow. */
+  read(chunk: Predictions): void {
     const writer = this.#writer;
     const table = this.#table;
     const separator = table ? "," : " ";
-    for (let row = 0; row < labels.length; row++) {
+    const probabilities = this.#hasProbabilities ? chunk.probabilities : undefined;
+    const values = this.#hasValues ? chunk.values : undefined;
+    chunk.labels.forEach((number, row) => {
       if (table) {
         this.#writeDropped(table.places[this.#row++]);
         writer.unicode(table.starts[this.#line++]);
       }
-      const label = this.#classes.get(labels[row]) ?? labels[row];
+      const label = this.#classes.get(number) ?? number;
       if (typeof label === "number") writer.number(label);
       else writer.unicode(label);
       for (const p of probabilities?.[row] ?? NONE) writer.text(separator).text(formatG(p));
       for (const value of values?.[row] ?? NONE) writer.text(separator).number(value);
-      if (writer.text("\n").isFull) yield writer.take();
-    }
+      writer.text("\n");
+    });
     if (table && this.#row === table.places.length) this.#writeDropped(table.starts.length);
-    yield writer.take();
   }
 
   /** The lines up to `end`, whose rows have no prediction: empty, but for the copied cells. */

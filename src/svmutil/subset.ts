@@ -7,10 +7,12 @@ import type { Contents } from "../io/save.ts";
 import type { Input } from "../io/source.ts";
 import { joinBytes } from "../io/streams.ts";
 import { requireColumn, rowOf } from "../tables/cells/data_table.ts";
+import { keysIn } from "../tables/columns/group_column.ts";
 import { type CsvOptions, expectationOf } from "../tables/read_csv.ts";
 import { formatCells } from "../tables/reading/csv_file.ts";
 import { readTable } from "../tables/reading/csv_table.ts";
-import { drawRows } from "../validation/split.ts";
+import { numberGroups } from "../validation/fold_options.ts";
+import { drawGroups, drawRows } from "../validation/split.ts";
 
 const LINES_A_PIECE = 4096;
 
@@ -36,7 +38,7 @@ export async function subsetOfData(
   });
 }
 
-/** A table keeps its header, its delimiter and its missing cells. */
+/** A table keeps its header, its delimiter and its missing cells. With `group`, whole groups are drawn. */
 export async function subsetOfTable(
   input: Input,
   { size, stratify, seed }: SubsetOptions,
@@ -58,7 +60,11 @@ export async function subsetOfTable(
   const encoder = new TextEncoder();
   const lineOf = (cells: unknown[]): string =>
     `${formatCells(cells as string[], table.delimiter)}\n`;
-  return drawRows(y, size, stratify, seed, 1).map(function* (rows): Generator<Uint8Array> {
+  const keys = options.group !== undefined && keysIn(table, requireColumn(table, options.group));
+  const parts = keys && size !== y.length
+    ? drawGroups(y, size, numberGroups(keys, y.length), stratify, seed)
+    : drawRows(y, size, stratify, seed, 1);
+  return parts.map(function* (rows): Generator<Uint8Array> {
     if (table.hasHeader) yield encoder.encode(lineOf(table.columns));
     const step = Math.ceil(LINES_A_PIECE / table.columns.length);
     for (let from = 0; from < rows.length; from += step) {

@@ -2,12 +2,6 @@ import { runBlocking } from "../common/pausable.ts";
 import { type Evaluations, evaluations } from "../evaluation/evaluations.ts";
 import type { Features } from "../matrix/features.ts";
 import {
-  likeliestOf,
-  predictionsOf,
-  probabilitiesOf,
-  valuesOf,
-} from "../model/prediction/decisions.ts";
-import {
   checkHasProbabilities,
   checkPredictOptions,
   decide,
@@ -72,14 +66,9 @@ export function svmPredict(
   if (checked.probability) checkHasProbabilities(record);
   const labels: number[] = [];
   const values: number[][] = [];
-  const work = decide(record, rowsFor(record, x, checked.strict), checked, (decisions) => {
-    const own = (checked.probability ? probabilitiesOf : valuesOf)(record, decisions);
-    values.push(...own);
-    labels.push(
-      ...checked.probability
-        ? likeliestOf(record, decisions, own)
-        : predictionsOf(record, decisions),
-    );
+  const work = decide(record, rowsFor(record, x, checked.strict), checked, (chunk) => {
+    labels.push(...chunk.labels);
+    values.push(...checked.probability ? chunk.probabilities : chunk.values);
   });
   runBlocking(work, checked.signal);
   return [labels, y?.length === 0 ? [NaN, NaN, NaN] : evaluations(y, labels), values];

@@ -4,9 +4,10 @@ import type { Features } from "../matrix/features.ts";
 import type { SvmModel } from "../model/svm_model.ts";
 import type { Settings, TrainOptions } from "../options/options.ts";
 import { toSettings, type TrainArguments } from "../options/svm_parameter.ts";
-import { withLabelNumbers } from "../problem/label_names.ts";
 import { snapshot, SvmProblem } from "../problem/svm_problem.ts";
+import { prepare } from "../training/prepare.ts";
 import { trainModel } from "../training/train.ts";
+import { warnAboutProblem } from "../training/warn_before.ts";
 import { crossValidation } from "../validation/cross_validate.ts";
 
 /** Options that ask for cross-validation, as far as their type shows it. */
@@ -20,18 +21,17 @@ export type FoldWords<Words extends readonly string[]> = string extends Words[nu
 type Arguments = [SvmProblem | ArrayLike<number>, (Features | TrainArguments)?, TrainArguments?];
 
 function readArguments([first, second, third]: Arguments): [SvmProblem, Settings] {
-  if (first instanceof SvmProblem) {
-    return [first, withLabelNumbers(toSettings(second as TrainArguments), first)];
-  }
+  if (first instanceof SvmProblem) return [first, toSettings(second as TrainArguments)];
   const settings = toSettings(third);
   const isKernel = settings.kernelType === "precomputed";
-  const problem = new SvmProblem(first, second as Features, { isKernel });
-  return [problem, withLabelNumbers(settings, problem)];
+  return [new SvmProblem(first, second as Features, { isKernel }), settings];
 }
 
-function* trainOrValidate(problem: SvmProblem, settings: Settings): Pausable<SvmModel | number> {
-  if (settings.folds === undefined) return yield* trainModel(problem, settings);
-  return (yield* crossValidation(problem, settings)).score;
+function* trainOrValidate(given: SvmProblem, checked: Settings): Pausable<SvmModel | number> {
+  const prepared = prepare(given, checked);
+  if (checked.folds !== undefined) return (yield* crossValidation(prepared)).score;
+  warnAboutProblem(prepared.problem, prepared.settings);
+  return yield* trainModel(prepared.problem, prepared.settings);
 }
 
 /**

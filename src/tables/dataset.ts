@@ -1,22 +1,24 @@
 import { type Pausable, runBlocking } from "../common/pausable.ts";
 import type { Summary } from "../common/summary.ts";
-import { listed, show } from "../common/text.ts";
+import { checkSwitch, listed, show } from "../common/text.ts";
 import { FormatError } from "../formats/format_error.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";
 import { checkFeatureList, selectFeatures } from "../matrix/select_features.ts";
+import { isRegression, MAX_CLASSES, type SvmTypeName } from "../options/svm_types.ts";
+import type { LabelName } from "../problem/labels.ts";
 import { SvmProblem } from "../problem/svm_problem.ts";
+import type { ScaleOptions } from "../scaling/ranges.ts";
 import type { CellValue } from "./cells/cell_store.ts";
 import { CellReader } from "./cells/cells.ts";
 import { checkReadable, DataTable, missingColumn, type TableParts } from "./cells/data_table.ts";
-import { checkSwitch } from "./cells/notation.ts";
-import { Categories } from "./columns/categories.ts";
 import { chooseColumns } from "./columns/choose_columns.ts";
+import { disorderFault } from "./columns/date_column.ts";
 import { RowDropper } from "./columns/drop_rows.ts";
 import { Encoder } from "./columns/encode.ts";
 import { columnTable, tellChoices } from "./columns/explain.ts";
-import { featureNamesOf, withFeatures } from "./columns/features.ts";
+import { featureNamesOf, scalingByKind, sparingWords, withFeatures } from "./columns/features.ts";
 import { groupKeys, warnAboutGroups } from "./columns/group_column.ts";
-import { inferSchema } from "./columns/infer_schema.ts";
+import { classesOf, inferSchema } from "./columns/infer_schema.ts";
 import { warnOfLeaks } from "./columns/leaks.ts";
 import { matchColumns } from "./columns/match_columns.ts";
 import { numbersIn } from "./columns/number_column.ts";
@@ -24,7 +26,7 @@ import {
   type ColumnOptions,
   type ColumnSchema,
   hasLabel,
-  labelWriter,
+  labelsOf,
   type Schema,
 } from "./columns/schema.ts";
 import { withoutTotalRow } from "./columns/total_row.ts";
@@ -52,6 +54,7 @@ export class Dataset extends SvmProblem {
     super(y, x);
     this.schema = schema;
     this.table = table;
+    this.labels = labelsOf(schema);
   }
 
   /** A name for each feature: its column's, "column=category", "column:word" or "column part". */
@@ -61,17 +64,17 @@ export class Dataset extends SvmProblem {
 
   /** The name of each label, by its number. Undefined if the labels are numbers. */
   get labelNames(): string[] | undefined {
-    return this.schema.inlier === undefined ? this.schema.label.classes?.slice() : undefined;
+    return this.labels.names?.slice();
   }
 
   /** Each row's group, if the table was read with `group`. Folds and splits use it by themselves. */
-  get groups(): string[] | undefined {
+  override get groups(): string[] | undefined {
     return groupKeys(this.table.parts, this.schema);
   }
 
   /** The number of a text label. Evaluators and class weights take either. */
   override labelOf(name: string): number {
-    return labelNumber(this.schema, name) ?? super.labelOf(name);
+    return this.schema.inlier === undefined ? super.labelOf(name) : this.labels.labelOf(name);
   }
 
   /** The dataset of the given rows, in the given order. */
@@ -87,6 +90,47 @@ export class Dataset extends SvmProblem {
   override selectFeatures(features: readonly (string | number)[]): Dataset {
     const [schema, indices] = withFeatures(this.schema, checkFeatureList(features));
     return new Dataset(this.y, selectFeatures(this.x, indices), schema, this.table);
+  }
+
+  /**
+   * In a regression the codes of classes are numbers, and else long numbers are the names of classes.
+   * @internal
+   */
+  override labelledFor(svmType: SvmTypeName, named?: LabelName): SvmProblem {
+    const own = super.labelledFor(svmType, named);
+    if (svmType === "one_class") return own;
+    if (hasLabel(this.schema)) {
+      return isRegression(svmType) ? withTargets(this) : withLongCodes(this);
+    }
+    throw new TypeError("Only a one-class model (-s 2) needs no label. Name the column to predict");
+  }
+
+  /**
+   * The schema keeps the inlier, so that test rows are read in the same way.
+   * @internal
+   */
+  protected override withInlier(named: LabelName | undefined): Dataset {
+    const { inlier: earlier, ...schema } = this.schema;
+    if (earlier !== undefined) return relabelled(this, schema).withInlier(named);
+    const { y, labels: { facts: { inlier } } } = super.withInlier(named);
+    return inlier === undefined ? this : new Dataset(y, this.x, { ...schema, inlier }, this.table);
+  }
+
+  /**
+   * Each feature is scaled as suits its column's kind.
+   * @internal
+   */
+  override scalingFor(scale: true | ScaleOptions): ScaleOptions {
+    if (scale === true && this.schema.auto) return scalingByKind(this.x, this.schema);
+    return sparingWords(super.scalingFor(scale), this.schema);
+  }
+
+  /**
+   * Says so if the table has dates, but is sorted by none of them.
+   * @internal
+   */
+  override disorder(): string | undefined {
+    return disorderFault(this.table.parts, this.schema);
   }
 
   /** Gives a row as its cells by column name, with null for a missing one, and its label. */
@@ -107,12 +151,11 @@ export class Dataset extends SvmProblem {
         return Number.isNaN(value) ? parts.cells.cell(row, at) : value;
       };
     });
-    const write = labelWriter(schema.inlier === undefined ? schema : undefined);
     return (
       row,
     ) => [
       Object.fromEntries(parts.columns.map((name, at) => [name, values[at](row)])),
-      write(y[row]),
+      this.labels.nameOf(y[row]),
     ];
   }
 
@@ -130,6 +173,45 @@ export class Dataset extends SvmProblem {
     const columns = columnTable(this.table.parts, this.schema);
     return { title: "Dataset", tables: classes ? [facts, classes, columns] : [facts, columns] };
   }
+}
+
+function withTargets(dataset: Dataset): Dataset {
+  const { labelCodes, label: { classes, ...label }, ...rest } = dataset.schema;
+  if (classes?.some((text) => !/^-?\d+$/.test(text))) {
+    throw new TypeError(
+      `Regression needs numbers to predict, but the column "${label.name}" holds text, such as "${
+        classes[0]
+      }"`,
+    );
+  }
+  if (!classes && !labelCodes) return dataset;
+  const y = classes ? dataset.y.map((code) => Number(classes[code])) : dataset.y;
+  return new Dataset(y, dataset.x, { label, ...rest }, dataset.table);
+}
+
+/** LIBSVM's class labels have 32 bits. */
+function withLongCodes(dataset: Dataset): Dataset {
+  const { y, table: { parts }, schema: { labelCodes: _codes, ...schema } } = dataset;
+  if (y.every((label) => label === (label | 0)) || !y.every(Number.isInteger)) return dataset;
+  const [column] = matchColumns(parts, schema);
+  const count = new Set(y).size;
+  // Numbers that do not repeat are more likely a regression's, as the error of training will say.
+  if (column < 0 || count > Math.min(MAX_CLASSES, Math.max(2, y.length / 2))) return dataset;
+  const reader = new CellReader(parts, schema.notation);
+  const label = {
+    ...schema.label,
+    classes: structuredClone(runBlocking(classesOf(reader, column))),
+  };
+  return relabelled(dataset, { ...schema, label });
+}
+
+/** The same features, with the labels read again by another schema. */
+function relabelled({ x, table }: Dataset, schema: Schema): Dataset {
+  const [column] = matchColumns(table.parts, schema);
+  const encoder = new Encoder(schema);
+  const y = runBlocking(encoder.labels(table.parts, column));
+  encoder.faults.raise();
+  return new Dataset(y, x, encoder.extendedSchema, table);
 }
 
 /** What to do with missing cells. A schema that was made by filling them in goes on so. */
@@ -180,22 +262,6 @@ export function* datasetSteps(
   return new Dataset(y, x, encoder.extendedSchema, new DataTable(table));
 }
 
-/** The number of a label that a schema names. Undefined if its labels are numbers. */
-export function labelNumber(
-  { label: { classes }, inlier }: Schema,
-  name: string,
-): number | undefined {
-  if (!classes) return inlier === undefined ? undefined : Number(name) === inlier ? 1 : -1;
-  const known = Categories.of(classes);
-  const label = known.find(name) ?? known.findSpelling(name);
-  if (label === undefined) {
-    throw new RangeError(
-      `There is no label ${show(name)}. The labels are ${listed(classes.map(show))}`,
-    );
-  }
-  return inlier === undefined ? label : classes[label] === inlier ? 1 : -1;
-}
-
 /** `datasetSteps` in one blocking call. */
 export function toDataset(...args: Parameters<typeof datasetSteps>): Dataset {
   return runBlocking(datasetSteps(...args));
@@ -214,9 +280,4 @@ export function encodedLike(problem: SvmProblem, schema: Schema | undefined): Sv
 /** The schema of a problem that has one. */
 export function schemaOf(problem: SvmProblem): Schema | undefined {
   return problem instanceof Dataset ? problem.schema : undefined;
-}
-
-/** The groups of a problem that has them. */
-export function groupsOf(problem: SvmProblem): string[] | undefined {
-  return problem instanceof Dataset ? problem.groups : undefined;
 }

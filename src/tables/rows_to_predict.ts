@@ -7,6 +7,7 @@ import { FormatError } from "../formats/format_error.ts";
 import type { Input } from "../io/source.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";
 import { stackRows } from "../matrix/features.ts";
+import type { Labels } from "../problem/labels.ts";
 import type { CellValue } from "./cells/cell_store.ts";
 import { CellReader, markerHint } from "./cells/cells.ts";
 import { type ColumnName, requireColumns, type TableParts } from "./cells/data_table.ts";
@@ -15,7 +16,7 @@ import { Encoder } from "./columns/encode.ts";
 import { widthOf } from "./columns/features.ts";
 import { groupKeys } from "./columns/group_column.ts";
 import { matchColumns } from "./columns/match_columns.ts";
-import type { Schema } from "./columns/schema.ts";
+import { labelsOf, type Schema } from "./columns/schema.ts";
 import { checkMissingPolicy } from "./dataset.ts";
 import { type CsvOptions, expectationOf } from "./read_csv.ts";
 import { formatCells } from "./reading/csv_file.ts";
@@ -31,8 +32,8 @@ export interface RowsToPredict {
   x: CsrMatrix;
   /** The true labels, if every row has one. */
   y?: Float64Array;
-  /** The names of the labels so far, with those that training never saw. */
-  classes?: string[];
+  /** What those mean. It names the classes so far, with those that training never saw. */
+  labels: Labels;
   /** Each row's group, if the schema has a group column and these rows have it too. */
   groups?: string[];
   /** For a table, whose output is CSV. */
@@ -115,9 +116,9 @@ export async function* readTableChunks(
       while (whole.cells.position(line) !== table.cells.position(row)) line++;
       places[row] = line++;
     }
-    const { classes } = labelEncoder.extendedSchema.label;
+    const labels = labelsOf(labelEncoder.extendedSchema);
     const groups = groupKeys(table, schema);
-    yield { x, y, classes, groups, lines: { ...lineStarts, places, format: formatCells } };
+    yield { x, y, labels, groups, lines: { ...lineStarts, places, format: formatCells } };
     counts.read += whole.cells.length;
     counts.kept += table.cells.length;
     counts.empty = whole.emptyRows ?? 0;
@@ -155,11 +156,11 @@ function startsOf(
 export function joinChunks(chunks: readonly RowsToPredict[]): RowsToPredict {
   if (chunks.length === 1) return chunks[0];
   const x = stackRows(chunks.map((chunk) => chunk.x));
-  const { y, classes, groups } = chunks.at(-1)!;
+  const { y, labels, groups } = chunks.at(-1)!;
   return {
     x,
     y: y && Float64Array.from(chunks.flatMap((chunk) => [...chunk.y!])),
-    classes,
+    labels,
     groups: groups && chunks.flatMap((chunk) => chunk.groups!),
   };
 }

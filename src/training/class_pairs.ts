@@ -4,6 +4,7 @@ import { pooledInts } from "../common/pool.ts";
 import { formatG } from "../common/text.ts";
 import type { Settings } from "../options/options.ts";
 import type { Classes } from "../problem/classes.ts";
+import type { Labels } from "../problem/labels.ts";
 
 /** Each class's factor on the cost. */
 export function classFactors(settings: Settings, labels: number[], sizes: number[]): number[] {
@@ -19,6 +20,8 @@ export class NuLimit {
   #limit = 1;
   #reason = "";
 
+  constructor(readonly names: Labels) {}
+
   /** Takes in all pairs of these classes. `where` says in which fold they stand. */
   add(labels: readonly number[], sizes: readonly number[], where: string = ""): void {
     if (labels.length < 2) return;
@@ -28,7 +31,8 @@ export class NuLimit {
     if (limit >= this.#limit) return;
     const [a, b] = [small, large].sort((p, q) => p - q);
     this.#limit = limit;
-    this.#reason = `${where}classes ${labels[a]} and ${labels[b]} have ` +
+    this.#reason =
+      `${where}classes ${this.names.show(labels[a])} and ${this.names.show(labels[b])} have ` +
       `${formatG(sizes[a], 9)} and ${formatG(sizes[b], 9)} rows`;
   }
 

@@ -1,24 +1,70 @@
+/** The first step of every training, validation and search. @module */
+import { warn } from "../common/warnings.ts";
+import type { CsrMatrix } from "../matrix/csr_matrix.ts";
 import type { Settings } from "../options/options.ts";
-import { isClassification } from "../options/svm_types.ts";
+import { isClassification, isRegression } from "../options/svm_types.ts";
 import { checkClassLabels } from "../problem/classes.ts";
-import { SvmProblem } from "../problem/svm_problem.ts";
+import type { LabelName } from "../problem/labels.ts";
+import type { SvmProblem } from "../problem/svm_problem.ts";
+import type { ScaleOptions } from "../scaling/ranges.ts";
 import { checkBudget } from "./vector_budget.ts";
 
-/** Checks that a problem and its settings suit each other, and fills in the default gamma. */
-export function prepare(problem: SvmProblem, settings: Settings): [SvmProblem, Settings] {
+/** The options that LIBSVM lacks. */
+export interface Preparation {
+  scale?: boolean | ScaleOptions;
+  inlier?: LabelName;
+}
+
+/** A problem and settings that suit each other. */
+export interface Prepared {
+  /** Not yet scaled. */
+  problem: SvmProblem;
+  /** With the default gamma filled in, and every class weight under its label's number. */
+  settings: Settings;
+  scale?: ScaleOptions;
+}
+
+/** With no `preparation`, as in svmutil's functions, the labels are used as they are. */
+export function prepare(given: SvmProblem, checked: Settings, preparation?: Preparation): Prepared {
+  const { svmType, kernelType } = checked;
+  const { scale = false, inlier } = preparation ?? {};
+  let problem = preparation ? given.labelledFor(svmType, inlier) : given;
   const { y, x, weights } = problem;
-  const isPrecomputed = settings.kernelType === "precomputed";
   if (y.length === 0) throw new RangeError("Cannot train: the problem has no rows");
   if (weights?.every((weight) => weight === 0)) {
     throw new RangeError("Cannot train: every weight is 0");
   }
-  if (problem.isKernel && !isPrecomputed) {
+  if (kernelType === "precomputed") {
+    if (scale) throw new TypeError("A precomputed kernel cannot be scaled");
+    if (!problem.isKernel) problem = problem.with({ isKernel: true });
+  } else if (problem.isKernel) {
     throw new TypeError("The problem holds a precomputed kernel (isKernel), so train it with -t 4");
   }
-  if (isClassification(settings.svmType)) checkClassLabels(y);
-  checkBudget(settings, y);
-  const gamma = settings.gamma || 1 / Math.max(1, x.shape[1] - 1 + x.firstIndex);
-  const asKernel = isPrecomputed && !problem.isKernel;
-  const prepared = asKernel ? new SvmProblem(y, x, { isKernel: true, weights }) : problem;
-  return [prepared, { ...settings, gamma }];
+  if (isRegression(svmType) && problem.labels.names) {
+    warn(
+      "Regression needs numbers to predict, but the labels are text, so it gets their positions",
+    );
+  }
+  if (isClassification(svmType)) checkClassLabels(y);
+  checkBudget(checked, y);
+  const settings = {
+    ...withLabelNumbers(checked, problem),
+    gamma: checked.gamma || defaultGamma(x),
+  };
+  return { problem, settings, scale: scale === false ? undefined : problem.scalingFor(scale) };
+}
+
+/** 1 / the largest feature index. */
+export function defaultGamma(x: CsrMatrix): number {
+  return 1 / Math.max(1, x.shape[1] - 1 + x.firstIndex);
+}
+
+function withLabelNumbers({ namedWeights, ...settings }: Settings, problem: SvmProblem): Settings {
+  if (!namedWeights || settings.classWeights === "balanced") return settings;
+  const classWeights = new Map(settings.classWeights);
+  for (const [name, weight] of namedWeights) {
+    const label = problem.labelOf(name);
+    classWeights.set(label, weight * (classWeights.get(label) ?? 1));
+  }
+  return { ...settings, classWeights };
 }

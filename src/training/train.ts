@@ -13,35 +13,31 @@ import type { SvmProblem } from "../problem/svm_problem.ts";
 import { Calibration, CALIBRATION_FOLDS } from "./calibration.ts";
 import { classFactors, NuLimit, pairCount, pairRows } from "./class_pairs.ts";
 import { fitError, ModelBuilder } from "./model_builder.ts";
-import { prepare } from "./prepare.ts";
 import { SolveLog } from "./solve_log.ts";
 import type { Fit, Task, TaskFold } from "./tasks/task.ts";
 import { TaskRunner } from "./tasks/task_runner.ts";
 import { needsBasis, withBudgetHint } from "./vector_budget.ts";
 import { warnAboutModel, warnOfOutlierShare } from "./warn_after.ts";
-import { warnAboutProblem } from "./warn_before.ts";
 
 const WHOLE: readonly TaskFold[] = [{ heldOut: -1, weights: [1, 1] }];
 
-/** Checks a problem, trains it and warns of what is doubtful. */
-export function* trainModel(given: SvmProblem, checked: Settings): Pausable<SvmModel> {
-  const [problem, settings] = prepare(given, checked);
+/** Trains a prepared problem, with its progress, and warns of what is wrong with the model. */
+export function* trainModel(problem: SvmProblem, settings: Settings): Pausable<SvmModel> {
   const report = progressReporter(settings.onProgress);
-  if (!settings.wasSearched) warnAboutProblem(problem, settings);
   report(0);
-  const model = yield* train(
+  const model = yield* fitModel(
     problem,
     settings,
     withBudgetHint(report, settings, problem.length),
     (fit) => warnOfOutlierShare(fit, settings),
   );
   report(1, true);
-  warnAboutModel(model, settings);
+  warnAboutModel(model, problem, settings);
   return model;
 }
 
-/** Trains a prepared problem. `onFit` sees the fit of each decision function. */
-export function* train(
+/** The training itself, which warns of nothing. `onFit` sees the fit of each decision function. */
+export function* fitModel(
   problem: SvmProblem,
   settings: Settings,
   onProgress: (share: number) => void,
@@ -57,7 +53,7 @@ export function* train(
   const builder = new ModelBuilder(classes, problem.length);
   const solves = new SolveLog(pairCount(classes), settings);
   const calibrated: (number[] | undefined)[] = new Array(settings.probability ? solves.length : 0);
-  const limit = new NuLimit();
+  const limit = new NuLimit(problem.labels);
   if (svmType === "nu_svc") limit.add(labels, sizes);
 
   function* tasks(): Generator<Task> {

@@ -1,7 +1,7 @@
 /** Training within `maxVectors`: what it suits, and which rows form the basis. @module */
 import { concatenate, sum } from "../common/arrays.ts";
 import { Random } from "../common/random.ts";
-import { type SlowHint, watchPace } from "../common/slow_hint.ts";
+import { type SlowHint, watchPace } from "../common/warnings.ts";
 import type { Settings } from "../options/options.ts";
 import { isClassification } from "../options/svm_types.ts";
 import type { Sample } from "./formulations.ts";
@@ -33,6 +33,12 @@ function misfitOf({ svmType, kernelType, coef0 }: Settings): string | undefined 
   if (kernelType === "polynomial" && coef0 < 0) return "a polynomial kernel whose coef0 is below 0";
 }
 
+/** Whether `maxVectors` would make a large training faster. */
+export function wouldGainByBudget(settings: Settings): boolean {
+  return settings.maxVectors === undefined && settings.kernelType !== "linear" &&
+    !misfitOf(settings);
+}
+
 /**
  * Passes the progress on, and tells of `maxVectors` once if the training will take many minutes.
  */
@@ -41,9 +47,7 @@ export function withBudgetHint(
   settings: Settings,
   rows: number,
 ): (share: number) => void {
-  const wouldHelp = rows >= MANY_ROWS && settings.maxVectors === undefined &&
-    settings.kernelType !== "linear" && !misfitOf(settings);
-  if (!wouldHelp) return report;
+  if (rows < MANY_ROWS || !wouldGainByBudget(settings)) return report;
   const watch = watchPace(BUDGET_HINT);
   return (share) => {
     watch(share);

@@ -1,9 +1,10 @@
-/** Warnings of what is doubtful in the outcome of a training. @module */
+/** Warnings of what may be wrong in the outcome of a training. @module */
 import { formatG, plural } from "../common/text.ts";
 import { warn } from "../common/warnings.ts";
 import type { SvmModel } from "../model/svm_model.ts";
 import type { Settings } from "../options/options.ts";
 import { isClassification, isRegression } from "../options/svm_types.ts";
+import type { SvmProblem } from "../problem/svm_problem.ts";
 import type { StopReason } from "../solver/stop_reason.ts";
 import type { Fit } from "./tasks/task.ts";
 
@@ -43,11 +44,13 @@ export function warnOfOutlierShare({ decisions }: Fit, { svmType, nu }: Settings
   );
 }
 
-export function warnAboutModel(model: SvmModel, settings: Settings): void {
+export function warnAboutModel(model: SvmModel, problem: SvmProblem, settings: Settings): void {
   const { probA = [] } = model;
   const labels = model.getLabels();
   if (labels.length === 1) {
-    warn(`The data has only one class, so the model always predicts ${labels[0]}`);
+    warn(
+      `The data has only one class, so the model always predicts ${problem.labels.show(labels[0])}`,
+    );
   }
   let unconverged = 0;
   let isNarrow = false;

@@ -57,13 +57,15 @@ function sampleSizes({ data, indices, indptr, length, nnz }: CsrMatrix): Sizes {
 }
 
 /**
- * A search gives the `settings` that suit best what is checked: its largest cost, and the smallest
- * of the rest. With `willScale`, the features are not yet those that the kernel sees.
+ * A search gives its least value of each parameter as `settings`, and its greatest as `greatest`, so
+ * that it is warned only of what no point escapes. With `willScale`, the features are not yet those
+ * that the kernel sees.
  */
 export function warnAboutProblem(
   { x, y }: SvmProblem,
   settings: Settings,
   willScale: boolean = false,
+  greatest: Settings = settings,
 ): void {
   const isPrecomputed = settings.kernelType === "precomputed";
   warnOfUnusedWeights(settings, y);
@@ -73,10 +75,12 @@ export function warnAboutProblem(
     return warn("No row has a feature, so the model cannot tell rows apart");
   }
   const sizes = isPrecomputed || willScale ? undefined : sampleSizes(x);
-  const largest = largestValue(kernelFunction(settings), sizes?.radius ?? x.nnz / x.length);
-  if (sizes) warnOfUnscaled(sizes, largest, settings);
+  const largestAt = (own: Settings): number =>
+    largestValue(kernelFunction(own), sizes?.radius ?? x.nnz / x.length);
+  if (sizes) warnOfUnscaled(sizes, largestAt(settings), settings);
   if (isRegression(settings.svmType)) {
-    warnOfTargets(y, isPrecomputed ? Infinity : largest, settings);
+    const largest = isPrecomputed ? Infinity : Math.max(largestAt(settings), largestAt(greatest));
+    warnOfTargets(y, largest, { ...settings, cost: greatest.cost });
   }
 }
 
@@ -130,7 +134,7 @@ function warnOfTargets(y: Float64Array, largest: number, settings: Settings): vo
   const spread = spreadOf(y);
   if (!(spread > 0) || extent(y)[0] === extent(y)[1]) return;
   const size = `targets with a standard deviation of ${formatG(spread, 2)}`;
-  const suggest = (share: number): string => formatG(share * spread, 1);
+  const suggest = (share: number): string => formatG(Number((share * spread).toPrecision(1)));
   if (svmType === "epsilon_svr" && epsilon > spread) {
     warn(
       `The tube (-p ${formatG(epsilon)}) is too wide for ${size}, so the model learns little or ` +
@@ -147,7 +151,7 @@ function warnOfTargets(y: Float64Array, largest: number, settings: Settings): vo
   if (cost * largest * Math.max(y.length / 10, 30) < spread) {
     warn(
       `The cost (-c ${formatG(cost)}) is too small for ${size}, so the model predicts nearly one ` +
-        `value. Try -c ${suggest(1)} or more, or scale the targets`,
+        `value. Try -c ${suggest(1 / Math.min(1, largest || 1))} or more, or scale the targets`,
     );
   }
 }

@@ -1,78 +1,147 @@
+import { spreadOf } from "../common/arrays.ts";
 import type { Pausable } from "../common/pausable.ts";
-import { evaluate } from "../evaluation/evaluator.ts";
-import { keyOf, type SearchPoint } from "../grid/axes.ts";
-import { type ScoredPoint, type SearchCell, shownPart } from "../grid/cells.ts";
-import type { GridFile } from "../grid/grid_file.ts";
+import { evaluate, type EvaluatorClass, evaluatorName } from "../evaluation/evaluator.ts";
+import { AXIS_NAMES, keyOf, pointsOf, refinedAxes, type SearchPoint } from "../grid/axes.ts";
+import {
+  type Evidence,
+  type ScoredPoint,
+  type SearchCell,
+  type SearchProgress,
+  shownPart,
+} from "../grid/cells.ts";
+import { checkSameSearch } from "../grid/grid_file.ts";
 import { appendCell, saveScoreboard } from "../grid/grid_log.ts";
-import type { Scoreboard } from "../grid/scoreboard.ts";
+import { identify, isLowerBetter } from "../grid/identity.ts";
+import { Scoreboard } from "../grid/scoreboard.ts";
+import { totalVariance } from "../matrix/features.ts";
+import type { NuLimit } from "../training/class_pairs.ts";
 import type { Experiment } from "../validation/experiment.ts";
-import type { Outcome } from "../validation/outcome.ts";
+import { foldTasksOf } from "../validation/fold_tasks.ts";
+import { Outcome, positiveOf } from "../validation/outcome.ts";
 import { testedRows } from "../validation/samples.ts";
 import { validate } from "../validation/validate.ts";
-import { evidenceOf } from "./evidence.ts";
-import type { Search } from "./search_plan.ts";
+import { HeldOutResults } from "./held_out_results.ts";
+import type { SearchPlan } from "./search_plan.ts";
 
 const REPORT_INTERVAL_MS = 200;
 
-/** Scores points on an experiment, and keeps the scoreboard, the results file and the user informed. */
+/**
+ * The bookkeeping that all strategies share. A strategy proposes points, and this scores them, and
+ * keeps the scoreboard, the held-out results, the results file and the user informed.
+ */
 export class CellScorer {
-  readonly search: Search;
+  readonly plan: SearchPlan;
+  /** With all rows. */
+  readonly experiment: Experiment;
+  readonly grid: SearchPoint[];
   readonly scoreboard: Scoreboard;
-  /** The cells of a halving search's file. Each is taken in when the search comes to it. */
-  readonly #earlier: GridFile["cells"];
-  readonly #positive: number;
+  readonly heldOut: HeldOutResults;
+  readonly #onProgress: (progress: SearchProgress) => void;
+  /** A sample has more than their share of rare classes, and so allows a nu that all rows do not. */
+  readonly #nuLimit?: NuLimit;
+  /** Where time is limited, the point to begin with. */
+  readonly #likely?: SearchPoint;
   readonly #start = performance.now();
+  #hasLikely = false;
   #done = 0;
   #total = 0;
   #fraction = 0;
   #lastReport = -Infinity;
   #hasFile = false;
 
+  /** Refuses a file to resume that is another search's. */
   constructor(
-    search: Search,
-    scoreboard: Scoreboard,
-    positive: number,
-    earlier: GridFile["cells"],
+    plan: SearchPlan,
+    experiment: Experiment,
+    onProgress: (progress: SearchProgress) => void,
   ) {
-    this.search = search;
-    this.scoreboard = scoreboard;
-    this.#positive = positive;
-    this.#earlier = earlier;
+    const { settings, axes, evaluator, strategy, earlier } = plan;
+    const base = Object.fromEntries(AXIS_NAMES.map((name) => [name, settings[name]]));
+    const usesFiles = Boolean(plan.out || earlier);
+    this.plan = plan;
+    this.experiment = experiment;
+    this.grid = pointsOf(axes, base as SearchPoint);
+    this.heldOut = new HeldOutResults(plan, experiment);
+    this.scoreboard = new Scoreboard({
+      identity: {
+        ...usesFiles ? identify(plan, experiment, axes) : { data: "", folds: "", options: "" },
+        evaluator: evaluatorName(evaluator),
+      },
+      axes,
+      fixed: { cost: settings.cost, gamma: settings.gamma },
+      lowerIsBetter: usesFiles &&
+        isLowerBetter(evaluator, experiment.actual, positiveOf(plan, experiment)),
+      ...strategy === "halving" && { strategy },
+    });
+    this.#onProgress = onProgress;
+    if (strategy === "halving" && settings.svmType === "nu_svc") {
+      this.#nuLimit = foldTasksOf(experiment, settings).nuLimit;
+    }
+    if (plan.deadline < Infinity && !plan.shard) {
+      this.#likely = likelyPoint(plan, experiment, this.grid);
+    }
+    if (earlier) checkSameSearch(earlier, this.scoreboard.header, "this search");
+    if (earlier && strategy !== "halving") this.scoreboard.restore(earlier);
+  }
+
+  /** Whether the best cell so far is worth ending with. The first to finish are a grid's corner. */
+  get hasUsefulCell(): boolean {
+    return this.scoreboard.best !== undefined && (this.#hasLikely || !this.#likely);
   }
 
   /**
-   * Scores the candidates at `positions` that have no cell yet. `reach` is the share of the whole
-   * search that is done afterwards; by default, all that is planned so far.
+   * Scores those of the `wanted` points that have no cell yet, by default all `points`. `reach` is
+   * the share of the whole search that is done afterwards; by default, all that is planned so far.
    */
   *score(
     experiment: Experiment,
-    candidates: readonly SearchPoint[],
-    positions: readonly number[] = candidates.map((_, k) => k),
+    points: readonly SearchPoint[],
     reach?: number,
+    wanted: ReadonlySet<SearchPoint> = new Set(points),
   ): Pausable {
-    const { settings, scale, axes } = this.search;
-    const { scoreboard } = this;
+    const { scoreboard, plan } = this;
+    const { axes, strategy, earlier } = plan;
     const tested = testedRows(experiment);
-    const sample = scoreboard.header.strategy &&
+    const sample = strategy === "halving" &&
       { rows: experiment.problem.length, testRows: tested.length };
-    const points = candidates.map((point) => ({ ...shownPart(axes, point), ...sample }));
-    const keys = new Set(points.map((point) => keyOf(axes, point)));
-    scoreboard.expect(points);
-    scoreboard.restore({ cells: this.#earlier.filter((cell) => keys.has(keyOf(axes, cell))) });
-    const wanted = new Set(positions.filter((position) => !scoreboard.cellAt(points[position])));
-    this.#total += wanted.size;
+    const placeOf = (point: SearchPoint): Omit<ScoredPoint, "score"> => ({
+      ...shownPart(axes, point),
+      ...sample,
+    });
+    scoreboard.expect(points.map(placeOf));
+    if (sample && earlier) {
+      // A cell of the same sample on another number of folds is of no use.
+      const keys = new Set(points.map((point) => keyOf(axes, placeOf(point))));
+      const cells = earlier.cells.filter((cell) =>
+        cell.testRows === tested.length && keys.has(keyOf(axes, cell))
+      );
+      scoreboard.restore({ cells });
+    }
+    if (sample) this.heldOut.addSample(experiment);
+    const isOpen = (point: SearchPoint): boolean =>
+      wanted.has(point) && !scoreboard.cellAt(placeOf(point));
+    const finish = (point: SearchPoint, outcome: Outcome): void => {
+      this.#hasLikely ||= point === this.#likely;
+      this.#addCell(placeOf(point), outcome, experiment, tested);
+    };
+    this.#hasLikely ||= this.#likely !== undefined && !isOpen(this.#likely);
+    this.#total += points.filter(isOpen).length;
     const from = reach === undefined ? this.#done / this.#total : this.#fraction;
     this.#report();
-    if (wanted.size === 0) return;
-    yield* validate({
-      experiment,
-      settings,
-      scale,
-      positive: this.#positive,
+    for (const point of points.filter(isOpen)) {
+      const error = this.#nuLimit?.errorFor(point.nu);
+      if (error) finish(point, Outcome.failed(error));
+    }
+    const likely = this.#likely;
+    const candidates = likely
+      ? points.toSorted((a, b) => apart(a.gamma, likely.gamma) - apart(b.gamma, likely.gamma))
+      : points;
+    const open = new Set(candidates.flatMap((point, k) => isOpen(point) ? k : []));
+    if (open.size === 0) return;
+    yield* validate(plan, experiment, {
       candidates,
-      wanted,
-      onOutcome: (candidate, outcome) =>
-        this.#finish(points[candidate], outcome, experiment, tested),
+      wanted: open,
+      onOutcome: (k, outcome) => finish(candidates[k], outcome),
       onProgress: (share) => {
         this.#fraction = from + share * ((reach ?? 1) - from);
         if (performance.now() - this.#lastReport > REPORT_INTERVAL_MS) this.#report();
@@ -80,18 +149,33 @@ export class CellScorer {
     });
   }
 
+  /** Scores the points half way around the best one, as often as planned. Returns those points. */
+  *refine(experiment: Experiment): Pausable<SearchPoint[]> {
+    const { axes, strategy, refinements } = this.plan;
+    const rows = strategy === "halving" ? experiment.problem.length : undefined;
+    const tried = [...this.grid];
+    for (let round = 0; round < refinements; round++) {
+      const centre = this.scoreboard.bestAmong(tried.map((point) => ({ ...point, rows })));
+      if (!centre) break;
+      const points = pointsOf(refinedAxes(axes, centre, tried), this.grid[0]);
+      yield* this.score(experiment, points);
+      tried.push(...points);
+    }
+    return tried.slice(this.grid.length);
+  }
+
   end(): void {
     this.#fraction = 1;
     this.#report();
   }
 
-  #finish(
+  #addCell(
     point: Omit<ScoredPoint, "score">,
     outcome: Outcome,
     experiment: Experiment,
     tested: Int32Array,
   ): void {
-    const { evaluator, out } = this.search;
+    const { evaluator, strategy, out } = this.plan;
     const { scoreboard } = this;
     const { error, stopReason } = outcome;
     const evaluation = error ? undefined : evaluate(evaluator, experiment.actual, outcome, tested);
@@ -102,10 +186,13 @@ export class CellScorer {
         status: stopReason === "optimal" ? "ok" : "unconverged",
       }
       : { ...point, score: NaN, status: "failed", message: error!.message };
-    const evidence = evaluation && scoreboard.header.strategy &&
-      evidenceOf(evaluator, experiment, outcome, tested);
-    scoreboard.add(cell, evaluation, evidence);
-    if (evaluation) this.search.observer?.onCell(cell, scoreboard.best!, experiment, outcome);
+    const hasEvidence = evaluation && strategy === "halving";
+    scoreboard.add(
+      cell,
+      evaluation,
+      hasEvidence ? evidenceOf(evaluator, experiment, outcome, tested) : undefined,
+    );
+    if (evaluation) this.heldOut.keep(cell, outcome, scoreboard.best!);
     // An older file stays as it is until there is something to put in its place.
     if (out && this.#hasFile) appendCell(out, scoreboard, cell);
     else if (out) saveScoreboard(out, scoreboard);
@@ -119,7 +206,7 @@ export class CellScorer {
     const fraction = this.#fraction;
     const secondsLeft = fraction > 0 ? seconds * (1 - fraction) / fraction : NaN;
     const { best } = this.scoreboard;
-    const progress = {
+    this.#onProgress({
       done: this.#done,
       total: this.#total,
       fraction,
@@ -127,7 +214,55 @@ export class CellScorer {
       secondsLeft,
       best,
       cell,
-    };
-    this.search.onProgress(progress, () => this.scoreboard.scores);
+    });
   }
+}
+
+function apart(a: number, b: number): number {
+  return Math.abs(Math.log(a / b));
+}
+
+/** The point with gamma nearest to 1 / the features' variance, and the cost a little below the middle. */
+function likelyPoint(
+  { scale, settings }: SearchPlan,
+  { problem }: Experiment,
+  grid: SearchPoint[],
+): SearchPoint {
+  const isMeasured = !scale && settings.kernelType !== "precomputed";
+  const gamma = isMeasured ? 1 / totalVariance(problem.x) : settings.gamma;
+  const costs = grid.map(({ cost }) => cost).sort((a, b) => a - b);
+  const cost = costs[Math.floor(0.4 * costs.length)];
+  const distance = (point: SearchPoint): number =>
+    apart(point.gamma, gamma) + apart(point.cost, cost);
+  return grid.reduce((best, point) => distance(point) < distance(best) ? point : best);
+}
+
+const BLOCKS = 16;
+/** The digits that a results file keeps. A resumed search must decide from the same numbers. */
+const DIGITS = 8;
+
+/**
+ * What shows whether two cells differ by more than chance. Both predicted the same rows, so their
+ * difference is far surer than either score. Its standard error is the jackknife's, which suits any
+ * evaluator.
+ */
+export function evidenceOf(
+  evaluator: EvaluatorClass,
+  { actual, groupOf }: Pick<Experiment, "actual" | "groupOf">,
+  outcome: Pick<Outcome, "predictions" | "scores" | "work">,
+  tested: Int32Array,
+): Evidence {
+  const partialScores = Array.from({ length: BLOCKS }, (_, block) => {
+    // The rows of a group err together, so they are left out together.
+    const others = tested.filter((at, k) => (groupOf?.[at] ?? k) % BLOCKS !== block);
+    return Number(evaluate(evaluator, actual, outcome, others).value.toPrecision(DIGITS));
+  });
+  return { partialScores, work: outcome.work };
+}
+
+/** The standard error of the difference between two cells' scores; infinite if it is not known. */
+export function differenceError(a: Evidence, b: Evidence): number {
+  const differences = Float64Array.from(a.partialScores, (score, k) => score - b.partialScores[k]);
+  const error = spreadOf(differences) * Math.sqrt(differences.length - 1);
+  return Number.isNaN(error) ? Infinity : error;
 }

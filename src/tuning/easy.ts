@@ -1,63 +1,38 @@
+/** From data to a tuned model in one call: read, choose, search, train, judge. @module */
 import { sum } from "../common/arrays.ts";
+import { type Pausable, runSliced } from "../common/pausable.ts";
 import { warn } from "../common/warnings.ts";
-import { evaluate, type Evaluator } from "../evaluation/evaluator.ts";
-import { DataParser } from "../formats/data_file.ts";
-import { sniffTable } from "../formats/file_kind.ts";
+import { evaluate, type Evaluator, evaluatorName } from "../evaluation/evaluator.ts";
+import type { Log2Range } from "../grid/axes.ts";
 import { OtherSearchError } from "../grid/grid_file.ts";
-import { toPath } from "../io/paths.ts";
-import { checkWritable } from "../io/save.ts";
-import { openSource, type Source } from "../io/source.ts";
-import { runStoppable } from "../io/stoppable.ts";
-import { checkOption } from "../options/options.ts";
-import { isRegression, type SvmTypeName } from "../options/svm_types.ts";
-import type { Pipeline } from "../pipeline/pipeline.ts";
-import { snapshot, SvmProblem } from "../problem/svm_problem.ts";
+import { withStop } from "../io/stoppable.ts";
+import { TRAINING_FLAGS } from "../options/flags.ts";
+import { Pipeline, scaleProblem } from "../pipeline/pipeline.ts";
+import { SvmProblem } from "../problem/svm_problem.ts";
+import { reportOn } from "../report/model_report.ts";
 import type { ModelReport } from "../report/report.ts";
-import { readTest } from "../report/test_rows.ts";
-import { findRanges, rangeMapper } from "../scaling/ranges.ts";
-import type { ColumnName, DataTable } from "../tables/cells/data_table.ts";
-import { checkSwitch } from "../tables/cells/notation.ts";
-import { hasLabel } from "../tables/columns/schema.ts";
-import { groupsOf, schemaOf } from "../tables/dataset.ts";
-import { inlierOf } from "../tables/labels.ts";
-import { CSV_OPTIONS } from "../tables/option_names.ts";
-import { type CsvOptions, readDataset } from "../tables/read_csv.ts";
-import type { DataFrame } from "../tables/reading/frames.ts";
-import { isTableRows, type Records, type TableRows } from "../tables/reading/record_table.ts";
-import { joinChunks, type RowsToPredict } from "../tables/rows_to_predict.ts";
-import { checkDivision } from "../validation/fold_options.ts";
-import { splitRows } from "../validation/split.ts";
-import { chooseType, withDefaults } from "./easy_choices.ts";
-import { type EasyRun, judgeEasy } from "./easy_report.ts";
-import { searchForEasy } from "./grid_search.ts";
-import { HeldOutResults } from "./held_out_results.ts";
-import { type SearchOptions, setUpSearch } from "./search_options.ts";
-import { checkRunOptions } from "./search_plan.ts";
-import type { SearchResult } from "./search_result.ts";
+import { Judge, namedModel, type TestData } from "../report/test_rows.ts";
+import { PredictionPass } from "../svmutil/prediction_pass.ts";
+import { columnTable } from "../tables/columns/explain.ts";
+import { Dataset } from "../tables/dataset.ts";
+import { isTableRows } from "../tables/reading/record_table.ts";
+import { kFold } from "../validation/experiment.ts";
+import { sharedGroupsFault } from "../validation/fold_options.ts";
+import { withDefaults } from "./easy_choices.ts";
+import { type EasyInput, type EasyOptions, readEasy } from "./easy_input.ts";
+import type { HeldOutResults } from "./held_out_results.ts";
+import { type Found, runSearch } from "./search.ts";
+import { planSearch, type SearchPlan, toSearchOptions } from "./search_plan.ts";
+import { SearchResult } from "./search_result.ts";
 import { trainInTime } from "./train_in_time.ts";
 
-/** The options of {@linkcode easy}: those of a search, and how to read and save. */
-export interface EasyOptions extends Omit<SearchOptions, "shard">, Omit<CsvOptions, "like"> {
-  /**
-   * Seconds for the whole call, apart from reading; it may take half as long again. The search is
-   * cut short, and where all rows would take too long, the model is trained on fewer, with a warning.
-   */
-  timeLimit?: number;
-  /** Where to save the pipeline. */
-  save?: string | URL;
-  /**
-   * Hold out this share of the training data, or this number of rows, and test on them. With groups
-   * they are whole groups, and with `ordered` the last rows. The model is trained on the rest.
-   */
-  testSize?: number;
-  /**
-   * The label of the normal rows, which asks for a one-class model. With `svmType` 2 the default is
-   * the only label that the training rows have, or 1 if they have 1 and -1.
-   */
-  inlier?: string | number;
-}
+/** Above so many rows, the search is by halving. */
+const HALVING_ABOVE_ROWS = 4000;
+/** By these shares of `timeLimit` the search has ended, and the model has predicted the test rows. */
+const SEARCH_SHARE = 0.7;
+const TRAINING_SHARE = 1.3;
 
-/** What {@linkcode easy} made. */
+/** What {@linkcode easy} made. In a notebook or a console it shows as its report. */
 export interface EasyResult {
   /** The scaling and the model at the best point. */
   pipeline: Pipeline;
@@ -88,167 +63,201 @@ export interface EasyResult {
  * import { easy } from "@svmkit/svm";
  *
  * const options = { label: "species", testSize: 0.25 };
- * const { pipeline, report } = await easy("examples/data/penguins.csv", undefined, options);
+ * const { pipeline, report } = await easy("examples/data/penguins.csv", options);
  * console.log(report);
  * ```
  */
+export function easy(
+  data: TestData,
+  options?:
+    & EasyOptions
+    & ({ testSize: number } | { cost?: undefined; nu?: undefined; log2c?: Log2Range }),
+): Promise<EasyResult & { report: ModelReport }>;
+/**
+ * With options that may leave nothing to search, there may be no report. A string of options takes
+ * the flags of training, `-log2c` and `-log2g`.
+ */
+export function easy(data: TestData, options: EasyOptions | string): Promise<EasyResult>;
+/** The same with the test rows second, in place of the option `test`. */
+export function easy(
+  data: TestData,
+  test?: TestData,
+  options?: EasyOptions | string,
+): Promise<EasyResult>;
 export async function easy(
-  training: Source | SvmProblem | Records | DataFrame | DataTable,
-  test?: Source | SvmProblem | Records | DataFrame | DataTable,
-  options: EasyOptions = {},
+  data: TestData,
+  second?: TestData | EasyOptions,
+  third?: EasyOptions | string,
 ): Promise<EasyResult> {
-  const run = await runEasy(training, test, options);
-  const { pipeline, search, setup } = run;
-  const { tested, report } = await runStoppable(judgeEasy(run), options.signal);
-  report?.warnings.forEach((warning) => warn(warning));
-  if (!tested) return { pipeline, search, report };
-  // A one-class model with no inlier is scored as LIBSVM does, by labels that are numbers.
-  const { schema } = pipeline;
-  const hasNumbers = !schema || (hasLabel(schema) && !schema.label.classes);
-  const actual = tested.actual ?? (hasNumbers ? joinChunks(run.chunks!).y : undefined);
-  return {
-    pipeline,
-    search,
-    predictions: pipeline.named([...tested.predictions]),
-    evaluation: actual && evaluate(setup.evaluator, actual, tested),
-    report,
-  };
+  const options = optionsOf(second, third);
+  return await withStop(options.signal, async (signal) => {
+    const run = await trainEasy(await readEasy(data, { ...options, signal }));
+    const { pipeline, search, plan, test, judge } = run;
+    if (judge) {
+      const pass = new PredictionPass(pipeline.parts, { threads: plan.settings.threads }, [judge]);
+      await runSliced(pass.over(test!), signal);
+    }
+    const report = await runSliced(reportEasy(run), signal);
+    (report?.warnings ?? run.warnings).forEach((warning) => warn(warning));
+    const result: EasyResult = { pipeline, search, report };
+    if (judge) {
+      // A one-class model with no inlier is scored as LIBSVM does, by labels that are numbers.
+      const { y, labels } = judge.rows;
+      const actual = judge.judged.actual ?? (labels.names ? undefined : y);
+      result.predictions = pipeline.named([...judge.judged.predictions]);
+      result.evaluation = actual && evaluate(judge.evaluator, actual, judge.judged);
+    }
+    return showingAs(result, report ?? pipeline);
+  });
 }
 
-/** By these shares of `timeLimit` the search has ended, and the model has predicted the test rows. */
-const SEARCH_SHARE = 0.7;
-const TRAINING_SHARE = 1.3;
-
-type Data = Source | SvmProblem | TableRows;
-
-/** What the command line adds. */
-interface EasyExtras {
-  /** Gives the options that depend on the training data, once that has been read. */
-  prepare?(problem: SvmProblem): SearchOptions;
-  /** The test table's columns to copy to the output. */
-  keep?: readonly ColumnName[];
+function optionsOf(
+  second: TestData | EasyOptions | undefined,
+  third: EasyOptions | string | undefined,
+): EasyOptions {
+  if (third === undefined && areOptions(second)) return toSearchOptions(second);
+  const options = toSearchOptions(third ?? {}) as EasyOptions;
+  if (second === undefined) return options;
+  if (options.test === undefined && !areOptions(second)) return { ...options, test: second };
+  throw new TypeError("easy takes the data and then the options, with any test rows as { test }");
 }
 
-/** All of `easy` but the test, whose rows it returns ready to predict. */
-export async function runEasy(
-  training: Data,
-  test: Data | undefined,
-  options: EasyOptions,
-  { prepare, keep }: EasyExtras = {},
+function areOptions(
+  given: TestData | EasyOptions | undefined,
+): given is EasyOptions | `-${string}` {
+  if (typeof given === "string") {
+    const [first] = given.trim().split(/[ =]/);
+    return TRAINING_FLAGS.includes(first) || /^-(log2[cg]|w\S+) \S/.test(given);
+  }
+  const isPlain = Object.prototype.toString.call(given) === "[object Object]";
+  return isPlain && !(given instanceof SvmProblem) && !isTableRows(given) &&
+    !(Symbol.asyncIterator in given!);
+}
+
+/** Lets the result show itself as `shown` does. It stays a plain object. */
+function showingAs(result: EasyResult, shown: ModelReport | Pipeline): EasyResult {
+  for (const name of ["nodejs.util.inspect.custom", "Jupyter.display"]) {
+    const key = Symbol.for(name);
+    Object.defineProperty(result, key, { value: Reflect.get(shown, key).bind(shown) });
+  }
+  return result;
+}
+
+/** What `easy` has once its model is trained. */
+export interface EasyRun extends Pick<EasyInput, "test"> {
+  pipeline: Pipeline;
+  search: SearchResult<Pipeline>;
+  plan: SearchPlan;
+  heldOut?: HeldOutResults;
+  /** It is to read the predictions of the test rows. */
+  judge?: Judge;
+  /** Those that belong in the report. */
+  warnings: string[];
+  /** When all should be over, on the clock of `performance.now`. */
+  deadline: number;
+}
+
+/** Chooses, searches, trains and saves. */
+export async function trainEasy(
+  { problem, options, auto, save, test }: EasyInput,
 ): Promise<EasyRun> {
-  const { save, inlier: _inlier, testSize, auto = true, ...others } = options;
-  if (testSize !== undefined && (test !== undefined || options.splits)) {
-    throw new TypeError(
-      `testSize (--test-size) holds out rows, so give no ${
-        options.splits ? "splits" : "test data"
-      } too`,
-    );
-  }
-  checkSwitch("auto", auto);
-  const entries = Object.entries(others);
-  const isForTables = ([name]: [string, unknown]): boolean => CSV_OPTIONS.includes(name);
-  const { signal } = options;
-  const table: CsvOptions = { ...Object.fromEntries(entries.filter(isForTables)), auto, signal };
-  const rest: SearchOptions = Object.fromEntries(entries.filter((entry) => !isForTables(entry)));
-  if (save) checkWritable(toPath(save));
-  // The caller may change its matrices and lists meanwhile.
-  training = copyOf(training);
-  test &&= copyOf(test);
-  const isOneClass = checkOption("svmType", options.svmType ?? "c_svc") === "one_class";
-  const given = await readTraining(training, table, isOneClass);
-  if (table.group !== undefined && !schemaOf(given)?.group) {
-    throw new TypeError(
-      "group names a column while a table is read. Give it to readCsv, or give groups",
-    );
-  }
-  const [whole, svmType] = chooseType(given, options, auto);
-  const [problem, groups, held] = testSize === undefined
-    ? [whole, options.groups]
-    : holdOutRows(whole, given, svmType, options);
-  // The test rows are read first, so that a fault in them shows before the long work.
-  const chunks = test === undefined
-    ? held && [held]
-    : await readTest(test, schemaOf(problem), { ...table, keep });
-
   const start = performance.now();
-  const chosen = withDefaults(problem, {
-    ...rest,
-    ...prepare?.(problem),
-    groups,
-    inlier: undefined,
-    svmType,
-  }, auto);
-  const setup = setUpSearch(problem, chosen, { allowsNoAxes: true });
+  const timeAt = (share: number): number => start + 1000 * share * (options.timeLimit ?? Infinity);
+  const plan = await planSearch(problem, withDefaults(problem, options, auto));
+  const { axes, settings, evaluator } = plan;
+  const { signal } = settings;
+
   // As in easy.py, the folds share one scaling, which lets them share kernel values too.
-  const { x, y, weights } = setup.problem;
-  const { scale } = setup;
-  const scaled = scale
-    ? new SvmProblem(y, rangeMapper(findRanges(x, scale)).map(x), { weights })
-    : setup.problem;
-  const shared = { ...setup, problem: scaled, scale: undefined };
-  const heldOut = new HeldOutResults(shared);
-  const { timeLimit } = chosen;
-  checkRunOptions(chosen);
-  const allowance = {
-    deadline: start + 1000 * TRAINING_SHARE * timeLimit!,
-    testRows: sum(chunks?.map(({ x }) => x.length) ?? []),
-  };
-  const spent = (performance.now() - start) / 1000;
-  const search = await searchForEasy<Pipeline>(
-    { ...shared, observer: heldOut },
-    { ...chosen, timeLimit: timeLimit && Math.max(1e-3, SEARCH_SHARE * timeLimit - spent) },
-    timeLimit ? { ...setup, trainer: (rows, own) => trainInTime(rows, own, allowance) } : setup,
-  )
-    .catch((error) => {
+  const scaled = scaleProblem(plan);
+  const found = axes.length === 0
+    ? undefined
+    : await searchScaled(plan, scaled.problem, timeAt).catch((error) => {
       if (auto && error instanceof OtherSearchError) {
-        error.message += ". If release 0.1.0 or auto: false made it, give auto: false (--auto no)";
+        error.message +=
+          ". If an older version or auto: false made it, give auto: false (--auto no)";
       }
       throw error;
     });
-  if (search.aborted) throw signal?.reason ?? new DOMException("Stopped", "AbortError");
-  const { pipeline } = search;
+  signal?.throwIfAborted();
+  const fixed = { cost: settings.cost, gamma: settings.gamma, score: NaN };
+  const scores = found?.scoreboard.requireScores() ??
+    { axes, cells: [], best: fixed, metric: evaluatorName(evaluator) };
+
+  const allowance = {
+    deadline: timeAt(TRAINING_SHARE),
+    testRows: sum(test?.map(({ x }) => x.length) ?? []),
+  };
+  const training = trainInTime(scaled.problem, { ...settings, ...scores.best }, allowance);
+  const [model, shortfall] = await runSliced(training, signal);
+  const pipeline = new Pipeline({ ...scaled.parts, model });
   if (save) await pipeline.save(save, { signal });
-  return { pipeline, search, setup, heldOut, chunks, deadline: timeLimit && allowance.deadline };
+
+  const ending = { aborted: false, timedOut: found?.ending === "timed out" };
+  const judge = test && new Judge(pipeline.parts, test, evaluator);
+  const leak = sharedGroupsFault(problem.groups, judge?.rows.groups);
+  return {
+    pipeline,
+    search: new SearchResult(scores, ending, plan.scale !== undefined, pipeline),
+    plan,
+    heldOut: found?.heldOut,
+    test,
+    judge,
+    warnings: [leak, shortfall].filter((warning) => warning !== undefined),
+    deadline: allowance.deadline,
+  };
 }
 
-function copyOf(data: Data): Data {
-  if (data instanceof SvmProblem) return snapshot(data);
-  return Array.isArray(data) ? data.slice() : data;
-}
-
-async function readTraining(
-  data: Data,
-  table: CsvOptions,
-  isOneClass: boolean,
-): Promise<SvmProblem> {
-  if (data instanceof SvmProblem) return data;
-  const label = table.label === undefined && isOneClass ? null : table.label;
-  if (isTableRows(data)) return await readDataset(data, { ...table, label });
-  let input = openSource(data, table.signal);
-  let isTable = table.label !== undefined;
-  if (!isTable && isOneClass) [isTable, input] = await sniffTable(input);
-  if (isTable) return await readDataset(input, { ...table, label });
-  return new SvmProblem(...await new DataParser(input.name).read(input, table.signal));
+/** Searches on rows that are scaled already, by halving if they are many. */
+async function searchScaled(
+  given: SearchPlan,
+  problem: SvmProblem,
+  timeAt: (share: number) => number,
+): Promise<Found> {
+  const experiment = kFold(problem, given.settings, given.division);
+  const plan = { ...given, scale: undefined, deadline: timeAt(SEARCH_SHARE) };
+  if (problem.length <= HALVING_ABOVE_ROWS) return await runSearch(plan, experiment);
+  if (plan.strategy === "full") {
+    const found = await runSearch({ ...plan, lastChance: timeAt(SEARCH_SHARE / 2) }, experiment);
+    if (found.ending !== "gave up") return found;
+    warn("The full search is too slow for the time limit, so it goes on by halving");
+    // The cells of the full search stay in its file, to be resumed.
+    plan.earlier = plan.out = undefined;
+  }
+  return await runSearch({ ...plan, strategy: "halving" }, experiment);
 }
 
 /**
- * Divides a problem by `testSize`. `given` is the same problem with its labels as they were read.
+ * Reports on the test rows, once the judge has read their predictions, or if they cannot be judged, on
+ * the search's folds. It leaves the telling of the warnings to the caller.
  */
-function holdOutRows(
-  whole: SvmProblem,
-  given: SvmProblem,
-  svmType: SvmTypeName,
-  { testSize, groups, ordered, seed }: EasyOptions,
-): [training: SvmProblem, groups: (string | number)[] | undefined, test: RowsToPredict] {
-  const { train, test } = splitRows(
-    whole,
-    { testSize, seed, stratify: !isRegression(svmType) },
-    { ...checkDivision(whole, { groups }), ordered },
-  );
-  const keysOf = (rows: Int32Array): (string | number)[] | undefined =>
-    groups && Array.from(rows, (row) => groups[row]);
-  // A pipeline turns labels into 1 and -1 itself, unless its schema has done so.
-  const held = (inlierOf(whole) === undefined ? whole : given).selectRows(test);
-  const heldGroups = keysOf(test)?.map(String) ?? groupsOf(held);
-  return [whole.selectRows(train), keysOf(train), { x: held.x, y: held.y, groups: heldGroups }];
+export function* reportEasy(run: EasyRun): Pausable<ModelReport | undefined> {
+  const { pipeline, search, plan, heldOut, judge, warnings, deadline } = run;
+  const { problem, evaluator, division: { ordered }, settings: { seed, threads, classWeights } } =
+    plan;
+  const options = {
+    evaluator,
+    ordered,
+    seed,
+    threads,
+    deadline,
+    isBalanced: classWeights === "balanced",
+    wasHurried: search.timedOut,
+  };
+  const background = {
+    search,
+    warnings,
+    columns: problem instanceof Dataset
+      ? columnTable(problem.table.parts, problem.schema)
+      : undefined,
+    folds: heldOut?.foldsOf(search.best),
+  };
+  if (judge && !judge.fault) {
+    return yield* reportOn(judge, { ...options, evaluator: judge.evaluator }, background);
+  }
+  if (!heldOut) return undefined;
+  const [judged, isFair] = yield* heldOut.of(search);
+  return yield* reportOn({ named: namedModel(pipeline.parts), judged }, options, {
+    ...background,
+    isFair,
+  });
 }

@@ -1,21 +1,19 @@
 /** What `easy` chooses for the user: the type of model, the kernel and the grid. @module */
 import { extent, sequence } from "../common/arrays.ts";
-import { warn } from "../common/warnings.ts";
+import { note } from "../common/warnings.ts";
 import { Moments } from "../evaluation/moments.ts";
-import type { Log2Range } from "../grid/axes.ts";
+import { DEFAULT_NUS, type Log2Range } from "../grid/axes.ts";
+import { totalVariance } from "../matrix/features.ts";
 import { checkOption, DEFAULTS } from "../options/options.ts";
 import { isRegression, type SvmTypeName } from "../options/svm_types.ts";
 import { groupClasses } from "../problem/classes.ts";
 import type { SvmProblem } from "../problem/svm_problem.ts";
 import { findRanges, rangeMapper } from "../scaling/ranges.ts";
-import { scalingByKind } from "../scaling/scale_options.ts";
 import { wordsOfName } from "../tables/columns/identifiers.ts";
-import type { Schema } from "../tables/columns/schema.ts";
 import { schemaOf } from "../tables/dataset.ts";
-import { labelledFor } from "../tables/labels.ts";
 import { hasGaps, MANY_CLASSES, warnOfManyClasses } from "../training/warn_before.ts";
 import { looksContinuous } from "../validation/split.ts";
-import type { SearchOptions } from "./search_options.ts";
+import type { SearchOptions } from "./search_plan.ts";
 
 /** Names of a label's column that say what it holds, as `wordsOfName` gives them. */
 const CLASS_NAME = /\b(class|label|category|type|kind|group|code|id|digit|letter|cluster)$/;
@@ -24,25 +22,21 @@ const QUANTITY_NAME =
 /** Up to so many values are classes, whatever their name. */
 const FEW_CLASSES = 5;
 
-/** The problem with the labels that its model will have, and the type: as given, else guessed. */
+/** The type of model: as given, else guessed. */
 export function chooseType(
-  given: SvmProblem,
-  options: Pick<SearchOptions, "svmType" | "kernelType" | "inlier">,
+  problem: SvmProblem,
+  { svmType, inlier }: SearchOptions,
   auto: boolean,
-): [SvmProblem, SvmTypeName] {
-  const { inlier } = options;
-  let type = options.svmType;
-  if (type === undefined) type = inlier === undefined ? guessType(given, auto) : "one_class";
-  const svmType = checkOption("svmType", type ?? "c_svc");
-  const kernelType = checkOption("kernelType", options.kernelType ?? "rbf");
-  return [labelledFor(given, { svmType, kernelType }, inlier), svmType];
+): SvmTypeName {
+  if (svmType !== undefined) return checkOption("svmType", svmType ?? "c_svc");
+  return inlier === undefined ? guessType(problem, auto) : "one_class";
 }
 
-/** The type that the labels suggest, with a warning where the guess may be wrong. */
+/** The type that the labels suggest, with a word where the guess may be wrong. */
 function guessType(problem: SvmProblem, auto: boolean): "c_svc" | "epsilon_svr" {
-  if (schemaOf(problem)?.label.classes) return "c_svc";
+  if (problem.labels.names) return "c_svc";
   if (looksContinuous(problem.y) || (auto && areQuantities(problem))) {
-    warn(
+    note(
       "The labels look like measurements, so this is a regression (-s 3). For classes give -s 0",
     );
     return "epsilon_svr";
@@ -59,7 +53,7 @@ function areQuantities(problem: SvmProblem): boolean {
   if (schema?.label.style?.sign) return true;
   const name = wordsOfName(schema?.label.name ?? "");
   if (schema?.labelCodes || CLASS_NAME.test(name)) return false;
-  const sizes = groupClasses(problem.y, sequence(problem.length)).rows.map((rows) => rows.length);
+  const sizes = classSizesOf(problem);
   const areMostlySingle = schema && 2 * sizes.filter((size) => size === 1).length >= sizes.length;
   if (sizes.length > FEW_CLASSES && (QUANTITY_NAME.test(name) || areMostlySingle)) return true;
   const [smallest, largest] = extent(sizes);
@@ -82,14 +76,15 @@ export function withDefaults(
   const setsGamma = given.log2g !== undefined || given.gammas || given.gamma !== undefined;
   const isText = auto && schema?.columns.every(({ words }) => words);
   if (isText && given.kernelType === undefined && !setsGamma) {
-    warn("The features are all words, so the kernel is linear (-t 0). For RBF give -t 2");
+    note("The features are all words, so the kernel is linear (-t 0). For RBF give -t 2");
     options.kernelType = "linear";
   }
   // Features that were scaled by their kinds have a known size, so a smaller grid covers them.
   const isSized = auto && schema?.auto && options.scale === true;
   const kernelType = checkOption("kernelType", options.kernelType ?? "rbf");
   if (isSized && kernelType === "rbf" && !setsGamma) {
-    const middle = -Math.round(Math.log2(sizeOf(problem, schema)));
+    const scaled = rangeMapper(findRanges(problem.x, problem.scalingFor(true))).map(problem.x);
+    const middle = -Math.round(Math.log2(totalVariance(scaled)));
     options.log2g = [middle + 4, middle - 8, -2];
   }
   const costs: Log2Range | undefined = isText && kernelType === "linear"
@@ -97,6 +92,14 @@ export function withDefaults(
     : isSized
     ? [-3, 11, 2]
     : undefined;
+  if (given.svmType === "nu_svc" && !given.nus && given.nu === undefined) {
+    // Where a class is so rare that no usual nu is feasible, they are scaled down.
+    const [least, most] = extent(classSizesOf(problem));
+    const limit = 2 * least / (least + most);
+    if (limit < DEFAULT_NUS[0]) {
+      options.nus = DEFAULT_NUS.map((nu) => Number((nu * limit).toPrecision(2)));
+    }
+  }
   if (!isRegression(given.svmType)) {
     return given.svmType === "c_svc" && !setsCost ? { ...options, log2c: costs } : options;
   }
@@ -113,16 +116,6 @@ export function withDefaults(
   };
 }
 
-/** The features' total variance after scaling, which is half the mean squared distance of two rows. */
-function sizeOf({ x }: SvmProblem, schema: Schema): number {
-  const { data, indices, length, shape } = rangeMapper(findRanges(x, scalingByKind(x, schema))).map(
-    x,
-  );
-  const means = new Float64Array(shape[1]);
-  let squares = 0;
-  data.forEach((value, k) => {
-    means[indices[k]] += value / length;
-    squares += value * value / length;
-  });
-  return Math.max(1e-3, means.reduce((rest, mean) => rest - mean * mean, squares));
+function classSizesOf({ y }: SvmProblem): number[] {
+  return groupClasses(y, sequence(y.length)).rows.map((rows) => rows.length);
 }

@@ -1,90 +1,50 @@
 import { type Pausable, runBlocking, runSliced } from "../common/pausable.ts";
 import { warn } from "../common/warnings.ts";
-import { evaluatorName } from "../evaluation/evaluator.ts";
-import { runStoppable, withStop } from "../io/stoppable.ts";
+import { withStop } from "../io/stoppable.ts";
+import { toCsr } from "../matrix/features.ts";
 import type { SvmModel } from "../model/svm_model.ts";
-import type { Settings } from "../options/options.ts";
-import { type Pipeline, trainPipeline } from "../pipeline/pipeline.ts";
+import { fitPipeline, type Pipeline, scaleProblem } from "../pipeline/pipeline.ts";
 import { checkProblem, snapshot, type SvmProblem } from "../problem/svm_problem.ts";
 import type { ScaleOptions } from "../scaling/ranges.ts";
-import { groupsOf } from "../tables/dataset.ts";
-import type { trainModel } from "../training/train.ts";
+import { encodedLike, schemaOf } from "../tables/dataset.ts";
+import { type Experiment, holdOut, kFold } from "../validation/experiment.ts";
 import { FOLD_OPTIONS, sharedGroupsFault } from "../validation/fold_options.ts";
-import { scoreGrid } from "./score_grid.ts";
-import { type SearchOptions, type SearchSetup, setUpSearch } from "./search_options.ts";
+import { runSearch } from "./search.ts";
+import { planSearch, type SearchOptions, type SearchPlan, toSearchOptions } from "./search_plan.ts";
 import { SearchResult } from "./search_result.ts";
 
 /** Options that scale the data, so that the result's model is a `Pipeline`. */
 export type ScaledSearchOptions = SearchOptions & { scale: true | ScaleOptions };
 
-/** What the final model is trained on, and how. */
-type Final = Pick<SearchSetup, "problem" | "scale"> & { trainer?: typeof trainModel };
-
-/** Scores the grid, then trains at the best point, by default on the setup's own problem. */
-export function searchAndTrain<Model extends SvmModel | Pipeline>(
-  setup: SearchSetup,
+/** Scores the grid on an experiment, and then trains at the best point. */
+function searchAndTrain(
+  problem: SvmProblem,
   options: SearchOptions,
-  crossSet?: SvmProblem,
-  final: Final = setup,
-): Promise<SearchResult<Model>> {
+  experimentOf: (plan: SearchPlan) => Experiment,
+): Promise<SearchResult<SvmModel | Pipeline>> {
   return withStop(options.signal, async (signal) => {
-    const { scoreboard, aborted, timedOut } = await scoreGrid(
-      { ...setup, settings: { ...setup.settings, signal } },
-      options,
-      crossSet,
-    );
+    const plan = await planSearch(problem, { ...options, signal });
+    const { scoreboard, ending } = await runSearch(plan, experimentOf(plan));
     if (!scoreboard.scores) signal?.throwIfAborted();
     const scores = scoreboard.requireScores();
-    const { score: _score, ...point } = scores.best;
-    if (aborted && !options.signal?.aborted) {
+    if (ending === "aborted" && !options.signal?.aborted) {
       warn(`Stopped. The result has the ${scores.cells.length} finished cells`);
     }
-    const settings: Settings = { ...setup.settings, ...point, folds: undefined };
     const train = (): Pausable<Pipeline> =>
-      trainPipeline(final.problem, settings, final.scale, final.trainer);
+      fitPipeline(scaleProblem(plan), { ...plan.settings, ...scores.best });
     let pipeline: Pipeline | undefined;
     try {
-      if (!aborted && !options.shard) pipeline = await runSliced(train(), signal);
+      if (ending !== "aborted" && !plan.shard) pipeline = await runSliced(train(), signal);
     } catch (error) {
       if (!signal?.aborted) throw error;
     }
-    const isCut = signal?.aborted ?? false;
     return new SearchResult(
       scores,
-      { aborted: isCut, timedOut },
-      final.scale !== undefined,
+      { aborted: signal?.aborted ?? false, timedOut: ending === "timed out" },
+      plan.scale !== undefined,
       pipeline ?? (() => runBlocking(train())),
     );
   });
-}
-
-/** From this many rows, `easy` searches by halving. */
-const HALVING_ABOVE_ROWS = 4000;
-
-/** The same with `easy`'s choices: halving for many rows, and no search if there is no axis. */
-export async function searchForEasy<Model extends SvmModel | Pipeline>(
-  setup: SearchSetup,
-  options: SearchOptions,
-  final: Final = setup,
-): Promise<SearchResult<Model>> {
-  const { problem, axes, settings, evaluator } = setup;
-  if (axes.length > 0) {
-    const usualStrategy = problem.length > HALVING_ABOVE_ROWS ? "halving" : undefined;
-    return await searchAndTrain({ ...setup, usualStrategy }, options, undefined, final);
-  }
-  const training = trainPipeline(
-    final.problem,
-    { ...settings, folds: undefined },
-    final.scale,
-    final.trainer,
-  );
-  const best = { cost: settings.cost, gamma: settings.gamma, score: NaN };
-  return new SearchResult(
-    { axes, cells: [], best, metric: evaluatorName(evaluator) },
-    { aborted: false, timedOut: false },
-    final.scale !== undefined,
-    await runStoppable(training, options.signal),
-  );
 }
 
 /** With `scale`, the result's model is a pipeline that scales. */
@@ -94,7 +54,8 @@ export function gridSearch(
 ): Promise<SearchResult<Pipeline>>;
 /**
  * Scores every point of a grid by k-fold cross-validation, with the same folds at each, and trains
- * a model at the best. The defaults are grid.py's.
+ * a model at the best. The defaults are grid.py's. A string of options takes the flags of training,
+ * `-log2c` and `-log2g`.
  *
  * @example
  * ```ts
@@ -104,12 +65,19 @@ export function gridSearch(
  * const { best, model } = await gridSearch(problem, { log2c: [-3, 9, 2], evaluator: GeometricMean });
  * ```
  */
-export function gridSearch(problem: SvmProblem, options?: SearchOptions): Promise<SearchResult>;
+export function gridSearch(
+  problem: SvmProblem,
+  options?: SearchOptions | string,
+): Promise<SearchResult>;
 export async function gridSearch(
   problem: SvmProblem,
-  options: SearchOptions = {},
+  options: SearchOptions | string = {},
 ): Promise<SearchResult<SvmModel | Pipeline>> {
-  return await searchAndTrain(setUpSearch(problem, options), options);
+  return await searchAndTrain(
+    problem,
+    toSearchOptions(options),
+    (plan) => kFold(plan.problem, plan.settings, plan.division),
+  );
 }
 
 /** With `scale`, the result's model is a pipeline that scales. */
@@ -132,13 +100,14 @@ export function crossValidationSearch(
 export function crossValidationSearch(
   training: SvmProblem,
   crossSet: SvmProblem,
-  options?: SearchOptions,
+  options?: SearchOptions | string,
 ): Promise<SearchResult>;
 export async function crossValidationSearch(
   training: SvmProblem,
   crossSet: SvmProblem,
-  options: SearchOptions = {},
+  given: SearchOptions | string = {},
 ): Promise<SearchResult<SvmModel | Pipeline>> {
+  const options = toSearchOptions(given);
   if (options.folds !== undefined) {
     throw new TypeError("A search on a held-out set has no folds. For k folds use gridSearch");
   }
@@ -149,11 +118,13 @@ export async function crossValidationSearch(
         "to the trainTestSplit that makes the set, or use gridSearch",
     );
   }
-  const fault = sharedGroupsFault(groupsOf(training), groupsOf(crossSet));
+  const copy = snapshot(checkProblem(crossSet));
+  if (copy.length === 0) throw new RangeError("The held-out set has no rows");
+  const fault = sharedGroupsFault(checkProblem(training).groups, copy.groups);
   if (fault) warn(fault);
-  return await searchAndTrain(
-    setUpSearch(training, options),
-    options,
-    snapshot(checkProblem(crossSet)),
-  );
+  return await searchAndTrain(training, options, ({ problem, settings }) => {
+    const held = encodedLike(copy, schemaOf(problem));
+    const actual = problem.labels.expected(settings.svmType, held) ?? held.y;
+    return holdOut(problem, settings, toCsr(held.x, problem.isKernel), actual);
+  });
 }

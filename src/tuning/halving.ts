@@ -5,15 +5,13 @@
  * @module
  */
 import type { Pausable } from "../common/pausable.ts";
-import { formatG } from "../common/text.ts";
 import { type Axis, AXIS_NAMES, type AxisName, type SearchPoint } from "../grid/axes.ts";
-import { type Evidence, LEADER_VERDICT, type SearchCell } from "../grid/cells.ts";
+import type { Evidence, SearchCell, Verdict } from "../grid/cells.ts";
 import type { Settings } from "../options/options.ts";
 import type { SvmProblem } from "../problem/svm_problem.ts";
 import type { Experiment } from "../validation/experiment.ts";
 import { firstSampleSize, sampleExperiment, withFewerFolds } from "../validation/samples.ts";
-import type { CellScorer } from "./cell_scorer.ts";
-import { differenceError } from "./evidence.ts";
+import { type CellScorer, differenceError } from "./cell_scorer.ts";
 
 const GROWTH = 3;
 /** The cells that go on to the last stage. Twice as many go on to the one before, and so on. */
@@ -54,19 +52,36 @@ export function stageSizes(problem: SvmProblem, settings: Settings): number[] {
 /** The cells of one sample. */
 class Stage {
   readonly experiment: Experiment;
-  readonly tried: SearchPoint[] = [];
+  readonly #tried = new Map<SearchCell, SearchPoint>();
   readonly #scorer: CellScorer;
 
   constructor(scorer: CellScorer, size: number) {
-    const { experiment, settings } = scorer.search;
+    const { experiment, plan: { settings } } = scorer;
     const sample = sampleExperiment(experiment, size, settings);
     this.experiment = settings.folds === undefined ? withFewerFolds(sample, settings) : sample;
     this.#scorer = scorer;
   }
 
   *score(points: SearchPoint[], reach: number): Pausable {
-    yield* this.#scorer.score(this.experiment, points, undefined, reach);
-    this.tried.push(...points);
+    yield* this.#scorer.score(this.experiment, points, reach);
+    this.#add(points);
+  }
+
+  *refine(): Pausable {
+    this.#add(yield* this.#scorer.refine(this.experiment));
+  }
+
+  #add(points: SearchPoint[]): void {
+    for (const point of points) this.#tried.set(this.cellAt(point)!, point);
+  }
+
+  /** Records a decision about a cell, which went by the gap of `by`. */
+  judge(own: Standing, reason: Verdict["reason"], { gap, error }: Standing = own): void {
+    this.#scorer.scoreboard.judge(own.cell, { reason, gap, error });
+  }
+
+  isJudged({ cell }: Standing): boolean {
+    return this.#scorer.scoreboard.hasVerdict(cell);
   }
 
   cellAt(point: SearchPoint): SearchCell | undefined {
@@ -76,9 +91,8 @@ class Stage {
   /** The leader first. */
   standings(): Standing[] {
     const { scoreboard } = this.#scorer;
-    const leader = scoreboard.bestAmong(this.tried.map((point) => this.cellAt(point)!));
-    const all = this.tried.flatMap((point) => {
-      const cell = this.cellAt(point)!;
+    const leader = scoreboard.bestAmong([...this.#tried.keys()]);
+    const all = [...this.#tried].flatMap(([cell, point]) => {
       const evidence = scoreboard.evidenceOf(cell);
       if (!evidence || (Number.isNaN(cell.score) && cell !== leader)) return [];
       const error = differenceError(evidence, scoreboard.evidenceOf(leader!)!);
@@ -98,10 +112,6 @@ function isWorse({ gap, error }: Standing): boolean {
   return gap > WORSE * error;
 }
 
-function trailing({ gap, error }: Standing): string {
-  return `${formatG(gap, 2)} ± ${formatG(error, 2)}`;
-}
-
 /** Whether two points differ in the cost alone. */
 function shareKernel(a: SearchPoint, b: SearchPoint): boolean {
   return AXIS_NAMES.every((name) => name === "cost" || a[name] === b[name]);
@@ -115,24 +125,21 @@ function hasFallen({ point, gap }: Standing, all: readonly Standing[]): boolean 
 }
 
 /** Gives each cell its verdict, and returns the points that go on. */
-function advance(standings: Standing[], places: number): SearchPoint[] {
+function advance(stage: Stage, places: number): SearchPoint[] {
+  const standings = stage.standings();
   const [leader] = standings;
   if (!leader) return [];
   const open = standings.slice(1).filter((each) => {
-    if (isWorse(each)) each.cell.verdict = `dropped: worse than the leader by ${trailing(each)}`;
-    else if (hasFallen(each, standings)) each.cell.verdict = "dropped: a smaller cost does as well";
+    if (isWorse(each)) stage.judge(each, "worse");
+    else if (hasFallen(each, standings)) stage.judge(each, "costly");
     else return true;
   });
   const handicap = ({ gap, error, evidence: { work } }: Standing): number =>
     (gap / error || 0) + WORK_WEIGHT * Math.log2(1 + work);
   const chosen = open.sort((a, b) => handicap(a) - handicap(b)).splice(0, places - 1);
-  for (const each of open) {
-    each.cell.verdict = `dropped: within ${
-      trailing(each)
-    } of the leader, but others are closer or cheaper`;
-  }
-  for (const each of chosen) each.cell.verdict = `went on: within ${trailing(each)} of the leader`;
-  leader.cell.verdict = LEADER_VERDICT;
+  for (const each of open) stage.judge(each, "crowdedOut");
+  for (const each of chosen) stage.judge(each, "close");
+  stage.judge(leader, "leader");
   return [leader, ...chosen].map(({ point }) => point);
 }
 
@@ -177,15 +184,16 @@ function* challengers(
       : point.cost > leader.cost
       ? behind < WORSE * error / 2 && behind !== 0
       : behind < 0;
-    if (isTried) own.cell.verdict = "went on: a neighbour of the next leader";
-    else own.cell.verdict ??= "dropped: behind the next leader, whose neighbour it is";
+    if (isTried) before.judge(own, "neighbour");
+    else if (!before.isJudged(own)) before.judge(own, "worseNeighbour");
     return isTried;
   });
 }
 
 /** The leader wins, unless a cell that cannot be told from it takes much less work. */
-function chooseWinner(standings: Standing[]): SearchCell {
-  const [leader] = standings;
+function chooseWinner(stage: Stage): SearchCell {
+  const standings = stage.standings();
+  const [leader, next] = standings;
   const isTied = ({ gap, error, evidence: { work } }: Standing): boolean =>
     gap <= TIE_ERRORS * error && gap <= TIE_SHARE * Math.abs(leader.cell.score) &&
     work < 0.8 * leader.evidence.work;
@@ -193,22 +201,15 @@ function chooseWinner(standings: Standing[]): SearchCell {
     (a, b) => b.evidence.work < a.evidence.work ? b : a,
     leader,
   );
-  for (const each of standings) each.cell.verdict = `lost: behind the leader by ${trailing(each)}`;
-  leader.cell.verdict = "lost: the best score, but a cell that is as good takes less work";
-  winner.cell.verdict = winner !== leader
-    ? `won: within ${trailing(winner)} of the best score, with less work`
-    : standings.length > 1
-    ? `won: ahead of the next by ${trailing(standings[1])}`
-    : "won: every other cell was dropped";
+  for (const each of standings) stage.judge(each, each === leader ? "tied" : "behind");
+  if (winner !== leader) stage.judge(winner, "cheaper");
+  else stage.judge(winner, next ? "ahead" : "alone", next);
   return winner.cell;
 }
 
-/** Runs the search, and returns the experiment of its last stage. */
-export function* halve(
-  scorer: CellScorer,
-  grid: SearchPoint[],
-): Pausable<Pick<Stage, "experiment">> {
-  const { experiment, settings, axes } = scorer.search;
+/** The halving strategy. */
+export function* halve(scorer: CellScorer): Pausable {
+  const { experiment, grid, plan: { settings, axes } } = scorer;
   const sizes = stageSizes(experiment.problem, settings);
   let before: Stage | undefined;
   for (let k = 0;; k++) {
@@ -217,9 +218,9 @@ export function* halve(
     // Each stage takes about twice as long as the one before.
     const reach = (share: number): number => (2 ** k * (1 + share) - 1) / (2 ** sizes.length - 1);
     const places = Math.min(FINALISTS * 2 ** stagesLeft, MOST_ADVANCING);
-    const chosen = before ? advance(before.standings(), places) : grid;
+    const chosen = before ? advance(before, places) : grid;
     yield* stage.score(chosen, reach(before ? 0.6 : 1));
-    // A nu that suited a smaller sample can be infeasible on this one.
+    // What trained on a smaller sample can fail on this one.
     if (stage.standings().length === 0) {
       yield* stage.score(grid.filter((point) => !stage.cellAt(point)), reach(0.6));
     }
@@ -232,7 +233,8 @@ export function* halve(
     }
     before = stage;
     if (stagesLeft > 0) continue;
-    if (stage.standings().length > 0) scorer.scoreboard.crown(chooseWinner(stage.standings()));
-    return stage;
+    yield* stage.refine();
+    if (stage.standings().length > 0) scorer.scoreboard.crown(chooseWinner(stage));
+    return;
   }
 }

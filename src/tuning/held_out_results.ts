@@ -7,18 +7,18 @@
  */
 import { concatenate, pick, spreadOf } from "../common/arrays.ts";
 import type { Pausable } from "../common/pausable.ts";
-import { positiveLabelOf } from "../evaluation/choose_evaluator.ts";
 import { evaluate, type Results } from "../evaluation/evaluator.ts";
 import { keyOf } from "../grid/axes.ts";
 import { beats, type ScoredPoint, type SearchCell, type SearchScores } from "../grid/cells.ts";
 import { isRegression } from "../options/svm_types.ts";
-import type { Judged } from "../report/measures.ts";
-import { curveLabels } from "../report/model_report.ts";
+import type { Folds } from "../report/contents.ts";
+import { curveLabels, type Judged } from "../report/measures.ts";
 import type { Experiment } from "../validation/experiment.ts";
+import { describeFolds } from "../validation/fold_options.ts";
+import { positiveOf } from "../validation/outcome.ts";
 import { testedRows } from "../validation/samples.ts";
-import { validate } from "../validation/validate.ts";
-import type { SearchSetup } from "./search_options.ts";
-import type { SearchObserver } from "./search_plan.ts";
+import { validateOne } from "../validation/validate.ts";
+import type { SearchPlan } from "./search_plan.ts";
 
 /** Beyond so many predictions in all, only the best cell's are kept. */
 const MOST_PREDICTIONS = 2e6;
@@ -27,50 +27,67 @@ const MOST_CHOICES = 10;
 
 interface Kept {
   cell: SearchCell;
-  /** In a halving search, the sample that the cell was scored on. */
-  experiment: Experiment;
   results: Results;
 }
 
-export class HeldOutResults implements SearchObserver {
-  readonly #setup: SearchSetup;
+export class HeldOutResults {
+  readonly #plan: SearchPlan;
+  readonly #whole: Experiment;
+  /** A halving search's experiments by their rows, the smallest first. */
+  readonly #samples = new Map<number | undefined, Experiment>();
   readonly #kept = new Map<string, Kept>();
-  #experiment?: Experiment;
-  /** The size of a halving search's first sample. */
-  #firstRows?: number;
 
-  constructor(setup: SearchSetup) {
-    this.#setup = setup;
+  constructor(plan: SearchPlan, whole: Experiment) {
+    this.#plan = plan;
+    this.#whole = whole;
   }
 
-  onStart(experiment: Experiment): void {
-    this.#experiment = experiment;
+  addSample(sample: Experiment): void {
+    this.#samples.set(sample.problem.length, sample);
   }
 
-  /** The number of folds that the search has. */
-  get folds(): number | undefined {
-    return this.#experiment?.folds.length;
+  /** The experiment that a cell's score rests on. */
+  #experimentOf({ rows }: ScoredPoint): Experiment {
+    return this.#samples.get(rows) ?? this.#whole;
   }
 
-  onCell(cell: SearchCell, best: ScoredPoint, experiment: Experiment, results: Results): void {
-    const { axes } = this.#setup;
+  keep(cell: SearchCell, results: Results, best: ScoredPoint): void {
+    const { axes } = this.#plan;
     const kept = this.#kept;
-    this.#firstRows ??= cell.rows ?? Infinity;
-    kept.set(keyOf(axes, cell), { cell, experiment, results });
-    if (kept.size * experiment.actual.length <= MOST_PREDICTIONS) return;
+    kept.set(keyOf(axes, cell), { cell, results });
+    if (kept.size * results.predictions.length <= MOST_PREDICTIONS) return;
     // A halving search may yet crown any cell of its later samples, and those are few.
-    const mayWin = (rows: number = 0): boolean => rows > this.#firstRows! && rows >= best.rows!;
+    const [firstRows = Infinity] = this.#samples.keys();
+    const mayWin = (rows: number = 0): boolean => rows > firstRows && rows >= best.rows!;
     for (const [key, { cell: { rows } }] of kept) {
       if (key !== keyOf(axes, best) && !mayWin(rows)) kept.delete(key);
     }
   }
 
-  /** The results, and whether each fold's are those of a cell that was chosen without it. */
+  /** The folds and rows that a cell's score rests on. */
+  foldsOf(cell: ScoredPoint): Folds {
+    const { folds, problem } = this.#experimentOf(cell);
+    const all = this.#whole.folds.length;
+    return {
+      text: (folds.length < all ? `${folds.length} of ` : "") +
+        describeFolds(all, this.#plan.division),
+      sample: problem.length < this.#whole.problem.length
+        ? [problem.length, this.#whole.problem.length]
+        : undefined,
+    };
+  }
+
+  /** One result for each tested row, and whether each fold's come from a cell chosen without it. */
   *of({ cells, best }: SearchScores): Pausable<[Judged, isFair: boolean]> {
-    const { axes } = this.#setup;
-    const { experiment, results } = this.#kept.get(keyOf(axes, best)) ?? (yield* this.#redo(best));
+    const plan = this.#plan;
+    const full = this.#experimentOf(best);
+    const keptOf = (cell: ScoredPoint): Kept | undefined => this.#kept.get(keyOf(plan.axes, cell));
+    // A score from a results file comes without its predictions.
+    const results = keptOf(best)?.results ??
+      (yield* validateOne({ ...plan, settings: { ...plan.settings, ...best } }, full));
     const rivals = cells.filter(({ status, rows }) => status !== "failed" && rows === best.rows)
-      .map((cell) => this.#kept.get(keyOf(axes, cell)));
+      .map(keptOf);
+    const experiment = plan.division.splits ? withFirstTests(full) : full;
     const canChoose = experiment.folds.length > 1 && rivals.every((rival) => rival !== undefined);
     const own = canChoose ? yield* this.#chosenByOthers(experiment, rivals, results) : results;
     // Halving has picked its last rivals on all folds.
@@ -82,7 +99,7 @@ export class HeldOutResults implements SearchObserver {
     rivals: Kept[],
     best: Results,
   ): Pausable<Results> {
-    const { evaluator, settings } = this.#setup;
+    const { evaluator, settings } = this.#plan;
     const predictions = new Float64Array(actual.length);
     const scores = new Float64Array(actual.length);
     for (let turn = 0; turn < Math.min(folds.length, MOST_CHOICES); turn++) {
@@ -108,41 +125,17 @@ export class HeldOutResults implements SearchObserver {
     return { predictions, scores };
   }
 
-  /** Cross-validates a point whose score came from a results file. */
-  *#redo(point: ScoredPoint): Pausable<Omit<Kept, "cell">> {
-    const { settings, scale } = this.#setup;
-    const experiment = this.#experiment!;
-    let results: Results | undefined;
-    yield* validate({
-      experiment,
-      settings,
-      scale,
-      positive: this.#positive(),
-      candidates: [{ ...settings, ...point }],
-      wanted: new Set([0]),
-      onOutcome: (_, outcome) => {
-        if (outcome.error) throw outcome.error;
-        results = outcome;
-      },
-      onProgress: () => {},
-    });
-    return { experiment, results: results! };
-  }
-
-  #positive(): number {
-    const { evaluator, settings, problem } = this.#setup;
-    return positiveLabelOf(evaluator, settings.svmType, this.#experiment!.actual, problem.y);
-  }
-
   #judged(experiment: Experiment, results: Results): Judged {
+    const { problem, settings: { svmType } } = this.#plan;
     const { groupOf } = experiment;
     const tested = testedRows(experiment);
-    const actual = pick(experiment.actual, tested);
+    const isLabelled = !problem.labels.facts.isAbsent && problem.labels.expected(svmType, problem);
+    const actual = isLabelled ? pick(experiment.actual, tested) : undefined;
     const scores = pick(results.scores, tested);
     // Folds keep the scores of one class, which serve for the other if there are two.
-    const [label] = curveLabels(actual, this.#setup.settings.svmType);
-    const hasCurve = label !== undefined && new Set(this.#setup.problem.y).size === 2;
-    const sign = label === this.#positive() ? 1 : -1;
+    const [label] = curveLabels(actual, svmType);
+    const hasCurve = label !== undefined && new Set(problem.y).size === 2;
+    const sign = label === positiveOf(this.#plan, experiment) ? 1 : -1;
     return {
       actual,
       predictions: pick(results.predictions, tested),
@@ -151,4 +144,12 @@ export class HeldOutResults implements SearchObserver {
       groupOf: groupOf && tested.map((at) => groupOf[at]),
     };
   }
+}
+
+/** Given splits, with each row tested only by the first that tests it. A second time is no new row. */
+function withFirstTests(experiment: Experiment): Experiment {
+  const rows = experiment.rows!;
+  const folds = experiment.folds
+    .map((fold) => ({ ...fold, test: fold.test.filter((at) => rows[at] !== rows[at - 1]) }));
+  return { ...experiment, folds: folds.filter(({ test }) => test.length > 0), groupOf: undefined };
 }

@@ -1,15 +1,26 @@
-/** What a search is asked to do. @module */
-import { show } from "../common/text.ts";
+/** The options of a search, and the plan that they are checked into. @module */
+import { extent } from "../common/arrays.ts";
+import { checkOptionNames, show } from "../common/text.ts";
 import type { EvaluatorClass } from "../evaluation/evaluator.ts";
-import type { Axis } from "../grid/axes.ts";
-import type { ScoredPoint, SearchCell, SearchScores } from "../grid/cells.ts";
-import type { Identity } from "../grid/grid_file.ts";
-import type { SearchProgress } from "../grid/search_progress.ts";
+import { type Axis, AXIS_OPTIONS, type AxisOptions, resolveAxes } from "../grid/axes.ts";
+import type { SearchProgress } from "../grid/cells.ts";
+import { type GridFile, readGrid } from "../grid/grid_file.ts";
 import type { Source } from "../io/source.ts";
-import type { Settings } from "../options/options.ts";
+import { parseFlags, splitFlags } from "../options/flags.ts";
+import {
+  checkCallbacks,
+  checkOptions,
+  OPTION_NAMES,
+  type Settings,
+  type TrainOptions,
+} from "../options/options.ts";
+import { checkProblem, snapshot, type SvmProblem } from "../problem/svm_problem.ts";
 import type { ScaleOptions } from "../scaling/ranges.ts";
-import type { Experiment } from "../validation/experiment.ts";
-import type { Outcome } from "../validation/outcome.ts";
+import { prepare } from "../training/prepare.ts";
+import { warnAboutProblem } from "../training/warn_before.ts";
+import { planValidation } from "../validation/cross_validate.ts";
+import { FOLD_OPTIONS, type Split } from "../validation/fold_options.ts";
+import type { ValidationPlan } from "../validation/outcome.ts";
 
 /** How a search runs, apart from what it searches. */
 export interface RunOptions {
@@ -20,7 +31,7 @@ export interface RunOptions {
   strategy?: "full" | "halving";
   /**
    * Seconds after which the search ends with the best point so far, once it has one. The training of
-   * the final model comes on top.
+   * the final model comes on top, except in `easy`.
    */
   timeLimit?: number;
   /** Then search around the best cell at half the spacing, this many times; true means twice. */
@@ -33,32 +44,117 @@ export interface RunOptions {
   shard?: readonly [k: number, n: number];
 }
 
-/** Gets what a search computes but does not keep. */
-export interface SearchObserver {
-  onStart(experiment: Experiment): void;
-  /** For each cell that gets a score, with the best point so far and the sample that it was on. */
-  onCell(cell: SearchCell, best: ScoredPoint, experiment: Experiment, outcome: Outcome): void;
+/**
+ * The options of a search: its axes, how it runs, and any training option, which is then held
+ * fixed.
+ */
+export interface SearchOptions
+  extends Omit<TrainOptions, "onProgress" | "signal" | "folds">, AxisOptions, RunOptions {
+  /** The number of folds. Default: 5. A search on a held-out set has none. */
+  folds?: number;
+  /** A key for each row. No group is then on both sides. Default: a dataset's own `groups`. */
+  groups?: ArrayLike<string | number>;
+  /** The rows are in order of time, so each fold trains on the past and tests on the next block. */
+  ordered?: boolean;
+  /** The folds themselves, in place of `folds`, `groups` and `ordered`. */
+  splits?: readonly Split[];
+  /** Default: `OverallAccuracy`, or `MeanSquaredError` for regression. */
+  evaluator?: EvaluatorClass;
+  /** Scale each fold by its own training rows; true picks the range as a `Pipeline` does. */
+  scale?: boolean | ScaleOptions;
+  /** For a one-class model, the label of the normal rows, as for `Pipeline.train`. */
+  inlier?: string | number;
+  /**
+   * In a notebook, draw the plot as the search runs. In a script, write it to an HTML file and
+   * print the path.
+   */
+  showPlot?: boolean;
+  /** Stops the search, which then resolves with the finished cells. With none, it rejects. */
+  signal?: AbortSignal;
+  /** Called for each finished cell, and a few times a second between them. */
+  onProgress?: (progress: SearchProgress) => void;
 }
 
-export interface Search extends RunOptions {
-  observer?: SearchObserver;
-  /** The strategy where neither the options nor a results file give one. */
-  usualStrategy?: "halving";
-  experiment: Experiment;
-  settings: Settings;
-  scale?: ScaleOptions;
+const OWN_OPTIONS = [
+  ...AXIS_OPTIONS,
+  ...FOLD_OPTIONS,
+  "strategy",
+  "timeLimit",
+  "refine",
+  "out",
+  "resume",
+  "shard",
+  "evaluator",
+  "scale",
+  "inlier",
+  "showPlot",
+];
+
+/** All that a search is to do, checked. It can be run on any experiment of the problem's rows. */
+export interface SearchPlan
+  extends ValidationPlan, Pick<SearchOptions, "out" | "shard" | "showPlot" | "onProgress"> {
   axes: Axis[];
-  evaluator: EvaluatorClass;
-  /** Called only if there is a file to read or write. */
-  identify(): Omit<Identity, "evaluator">;
-  /** `scores` gives the scores so far. */
-  onProgress(progress: SearchProgress, scores: () => SearchScores | undefined): void;
+  /** As given, or else as the file to resume began. With none, the search is a full one. */
+  strategy?: "full" | "halving";
+  refinements: number;
+  earlier?: GridFile;
+  /** When it ends with what it has, on the clock of `performance.now`. */
+  deadline: number;
+  /** When it gives up, if it has nothing of use by then. */
+  lastChance: number;
+}
+
+/** The options that a string stands for: the flags of training, and grid.py's -log2c and -log2g. */
+export function toSearchOptions<Options extends SearchOptions>(given: Options | string): Options {
+  if (typeof given !== "string") return given;
+  const words = [...splitFlags(given)];
+  const ranges = ["log2c", "log2g"].filter((name) => words.includes(`-${name}`)).map((name) => {
+    const [, text = ""] = words.splice(words.indexOf(`-${name}`), 2);
+    return [name, text === "null" ? null : text.split(",").map(Number)];
+  });
+  return { ...parseFlags(words), ...Object.fromEntries(ranges) };
+}
+
+/** It copies the problem before it first waits, so the caller may change its own afterwards. */
+export async function planSearch(problem: SvmProblem, options: SearchOptions): Promise<SearchPlan> {
+  checkOptionNames(options, [...OPTION_NAMES, ...OWN_OPTIONS]);
+  checkCallbacks(options);
+  const { out, resume, shard, showPlot, onProgress, timeLimit = Infinity } = options;
+  const isTraining = ([name]: [string, unknown]): boolean =>
+    name !== "onProgress" && !OWN_OPTIONS.includes(name);
+  const fixed: TrainOptions = Object.fromEntries(Object.entries(options).filter(isTraining));
+  const prepared = prepare(snapshot(checkProblem(problem)), checkOptions(fixed), options);
+  const axes = resolveAxes(options, fixed, prepared.settings);
+  const [least, greatest] = [0, 1].map((end): Settings => ({
+    ...prepared.settings,
+    ...Object.fromEntries(axes.map(({ name, values }) => [name, extent(values)[end]])),
+  }));
+  warnAboutProblem(prepared.problem, least, prepared.scale !== undefined, greatest);
+  const validation = planValidation(prepared, options);
+
+  const earlier = resume === undefined ? undefined : await readGrid(resume);
+  const hasBegun = earlier?.header || earlier?.cells.length;
+  const strategy = options.strategy ?? (hasBegun ? earlier.header?.strategy ?? "full" : undefined);
+  const refinements = checkRunOptions({ ...options, strategy });
+  const times = { deadline: performance.now() + 1000 * timeLimit, lastChance: Infinity };
+  return {
+    ...validation,
+    ...times,
+    axes,
+    strategy,
+    refinements,
+    earlier,
+    out,
+    shard,
+    showPlot,
+    onProgress,
+  };
 }
 
 const DEFAULT_REFINEMENTS = 2;
 
 /** Returns the number of refinements. */
-export function checkRunOptions(
+function checkRunOptions(
   { refine = false, shard, strategy = "full", timeLimit }: RunOptions,
 ): number {
   if (strategy !== "full" && strategy !== "halving") {

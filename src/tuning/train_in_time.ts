@@ -6,12 +6,12 @@
 import { sequence } from "../common/arrays.ts";
 import { type Pausable, until } from "../common/pausable.ts";
 import { Random } from "../common/random.ts";
-import { warn } from "../common/warnings.ts";
 import { decide } from "../model/prediction/predict.ts";
 import { recordOf, SvmModel } from "../model/svm_model.ts";
 import type { Settings } from "../options/options.ts";
 import type { SvmProblem } from "../problem/svm_problem.ts";
-import { train, trainModel } from "../training/train.ts";
+import { fitModel, trainModel } from "../training/train.ts";
+import { wouldGainByBudget } from "../training/vector_budget.ts";
 import { warnAboutModel } from "../training/warn_after.ts";
 import { firstSampleSize, sampleOf } from "../validation/samples.ts";
 
@@ -35,15 +35,17 @@ export interface TimeAllowance {
   testRows: number;
 }
 
-/** Warns if the model saw only some rows. The settings must be those of a prepared problem. */
+/** The model of a prepared problem, and a warning for the user if it saw only some rows. */
 export function* trainInTime(
   problem: SvmProblem,
   settings: Settings,
   { deadline, testRows }: TimeAllowance,
-): Pausable<SvmModel> {
+): Pausable<[SvmModel, shortfall?: string]> {
   const all = problem.length;
   let size = firstSampleSize(problem, settings);
-  if (LEAST_GROWTH * size >= all) return yield* trainModel(problem, settings);
+  if (deadline === Infinity || LEAST_GROWTH * size >= all) {
+    return [yield* trainModel(problem, settings)];
+  }
   const isLinear = settings.kernelType === "linear";
   const power = isLinear || settings.maxVectors !== undefined ? LINEAR_POWER : EXACT_POWER;
   let start = performance.now();
@@ -68,21 +70,20 @@ export function* trainInTime(
       next === all ? trainModel(problem, settings) : trainOnSample(problem, settings, next),
     );
     if (!larger) break;
-    if (next === all) return larger;
+    if (next === all) return [larger];
     [model, size] = [larger, next];
   }
-  const advice = isLinear || settings.maxVectors ? "" : ", or try maxVectors (--max-vectors 500)";
-  warn(
-    `To end within the time limit, the model was trained on ${size} of the ${all} rows. For all ` +
-      `of them give more time${advice}`,
-  );
-  warnAboutModel(model, settings);
-  return model;
+  warnAboutModel(model, problem, settings);
+  const advice = wouldGainByBudget(settings) ? ", or try maxVectors (--max-vectors 500)" : "";
+  const shortfall =
+    `To end within the time limit, the model was trained on ${size} of the ${all} ` +
+    `rows. For all of them give more time${advice}`;
+  return [model, shortfall];
 }
 
 function* trainOnSample(problem: SvmProblem, settings: Settings, size: number): Pausable<SvmModel> {
   const rows = sampleOf(problem.y, size, settings, new Random(settings.seed));
-  const model = yield* train(problem.selectRows(rows), settings, () => {});
+  const model = yield* fitModel(problem.selectRows(rows), settings, () => {});
   const svIndices = model.getSvIndices().map((index) => rows[index - 1] + 1);
   return new SvmModel(recordOf(model), { svIndices, solves: model.solves });
 }

@@ -1,12 +1,13 @@
 import type { Pausable } from "../common/pausable.ts";
+import { Predictions } from "../model/prediction/decisions.ts";
 import { decideOnce } from "../model/prediction/predictor.ts";
 import { isClassification } from "../options/svm_types.ts";
-import { worseReason } from "../solver/stop_reason.ts";
 import { fitError, ModelBuilder } from "../training/model_builder.ts";
 import type { Fit } from "../training/tasks/task.ts";
 import { hasNarrowMargin } from "../training/warn_after.ts";
-import type { FoldPlan, PairSet } from "./fold_tasks.ts";
-import { emptyOutcome, type Outcome, storeResults, type Validation, workOf } from "./outcome.ts";
+import type { Experiment } from "./experiment.ts";
+import type { FoldTasks, PairSet } from "./fold_tasks.ts";
+import { Outcome, positiveOf, type Trial, type ValidationPlan } from "./outcome.ts";
 
 interface Pending {
   outcome: Outcome;
@@ -17,44 +18,42 @@ interface Pending {
 
 /** Gathers the fits of each candidate, which arrive in any order, into its outcome. */
 export class Collector {
-  readonly #validation: Validation;
-  readonly #plan: FoldPlan;
+  readonly #plan: ValidationPlan;
+  readonly #experiment: Experiment;
+  readonly #trial: Trial;
+  readonly #tasks: FoldTasks;
+  readonly #positive: number;
   readonly #pending = new Map<number, Pending>();
-  /** When the plan is direct, each data row's position in its one set. */
+  /** Where the solver's own decision values serve, each data row's position among them. */
   readonly #positionOf?: Int32Array;
 
-  constructor(validation: Validation, plan: FoldPlan) {
-    this.#validation = validation;
+  constructor(plan: ValidationPlan, experiment: Experiment, trial: Trial, tasks: FoldTasks) {
     this.#plan = plan;
-    if (!plan.directRows) return;
-    const positionOf = this.#positionOf = new Int32Array(validation.experiment.problem.length);
-    plan.directRows.forEach((row, position) => positionOf[row] = position);
+    this.#experiment = experiment;
+    this.#trial = trial;
+    this.#tasks = tasks;
+    this.#positive = positiveOf(plan, experiment);
+    if (!tasks.directRows) return;
+    const positionOf = this.#positionOf = new Int32Array(experiment.problem.length);
+    tasks.directRows.forEach((row, position) => positionOf[row] = position);
   }
 
   *add(candidate: number, fold: number, set: PairSet, fit: Fit): Pausable {
-    const { settings, experiment, positive } = this.#validation;
+    const { settings } = this.#plan;
     const pending = this.#pendingOf(candidate);
     const { outcome } = pending;
     const positionOf = this.#positionOf;
     outcome.error ??= fitError(fit, settings);
-    outcome.stopReason = worseReason(outcome.stopReason, fit.stopReason);
-    outcome.work += workOf(fit.iterations, fit.supportVectors, set.rows.length);
-    outcome.hasNarrowMargin ||= hasNarrowMargin(fit.equivalent, settings);
+    outcome.count(fit, set.rows.length, hasNarrowMargin(fit.equivalent, settings));
     if (positionOf) {
-      const { test } = experiment.folds[fold];
-      const decisions = new Float64Array(test.length);
-      for (let k = 0; k < test.length; k++) decisions[k] = fit.decisions[positionOf[test[k]]];
+      const { test } = this.#experiment.folds[fold];
+      const values = new Float64Array(test.length);
+      for (let k = 0; k < test.length; k++) values[k] = fit.decisions[positionOf[test[k]]];
       const model = { svmType: settings.svmType, labels: set.labels };
-      storeResults(
-        outcome,
-        test,
-        model,
-        { values: decisions, stride: 0, count: test.length },
-        positive,
-      );
+      outcome.add(new Predictions(model, { values, stride: 0, count: test.length }), 0, test);
     } else {
       // A fold may have met its classes in another order than the whole data, which decides ties.
-      const { positions } = this.#plan.folds[fold];
+      const { positions } = this.#tasks.folds[fold];
       const [first = 0, second = 1] = set.labels.map((label) => positions.get(label));
       this.#builderOf(pending, fold).add({ ...set, first, second }, fit);
     }
@@ -68,29 +67,35 @@ export class Collector {
     const { outcome } = pending;
     if (pending.fitsLeft > 0) return;
     this.#pending.delete(candidate);
-    const { experiment, candidates, positive, onOutcome } = this.#validation;
-    const settings = { ...this.#validation.settings, ...candidates[candidate] };
-    for (const [fold, { test, testRows }] of experiment.folds.entries()) {
-      const { labels } = this.#plan.folds[fold];
+    const { folds, problem } = this.#experiment;
+    const settings = { ...this.#plan.settings, ...this.#trial.candidates[candidate] };
+    for (const [fold, { test, testRows }] of folds.entries()) {
+      const { labels } = this.#tasks.folds[fold];
       const hasFunctions = !isClassification(settings.svmType) || labels.length > 1;
       if (outcome.error || test.length === 0 || (this.#positionOf && hasFunctions)) continue;
-      const { record } = this.#builderOf(pending, fold).finish(experiment.problem.x, settings);
-      yield* decideOnce(record, testRows(), { threads: settings.threads }, (decisions, from) => {
-        storeResults(outcome, test.subarray(from), record, decisions, positive);
-      });
+      const { record } = this.#builderOf(pending, fold).finish(problem.x, settings);
+      const options = { threads: settings.threads };
+      yield* decideOnce(
+        record,
+        testRows(),
+        options,
+        (chunk, from) => outcome.add(chunk, from, test),
+      );
     }
-    onOutcome(candidate, outcome);
+    this.#trial.onOutcome(candidate, outcome);
   }
 
   #builderOf({ builders }: Pending, fold: number): ModelBuilder {
-    const rows = this.#validation.experiment.problem.length;
-    return builders[fold] ??= new ModelBuilder(this.#plan.folds[fold], rows);
+    const rows = this.#experiment.problem.length;
+    return builders[fold] ??= new ModelBuilder(this.#tasks.folds[fold], rows);
   }
 
   #pendingOf(candidate: number): Pending {
-    const count = this.#validation.experiment.actual.length;
-    const pending = this.#pending.get(candidate) ??
-      { outcome: emptyOutcome(count), fitsLeft: this.#plan.fitCount, builders: [] };
+    const pending = this.#pending.get(candidate) ?? {
+      outcome: new Outcome(this.#experiment.actual.length, this.#positive),
+      fitsLeft: this.#tasks.fitCount,
+      builders: [],
+    };
     this.#pending.set(candidate, pending);
     return pending;
   }

@@ -3,7 +3,7 @@ import type { Pausable } from "../common/pausable.ts";
 import { foldOfEach } from "../common/random.ts";
 import { type Cell, Displayable, type Summary } from "../common/summary.ts";
 import { warn } from "../common/warnings.ts";
-import { evaluatorFor, positiveLabelOf } from "../evaluation/choose_evaluator.ts";
+import { evaluatorFor } from "../evaluation/choose_evaluator.ts";
 import {
   evaluate,
   type Evaluator,
@@ -11,21 +11,18 @@ import {
   evaluatorName,
 } from "../evaluation/evaluator.ts";
 import { runStoppable } from "../io/stoppable.ts";
-import { checkOptions, type Settings, type TrainOptions } from "../options/options.ts";
+import { checkOptions, type TrainOptions } from "../options/options.ts";
 import { progressReporter } from "../options/progress.ts";
 import { toOptions } from "../options/svm_parameter.ts";
-import { withLabelNumbers } from "../problem/label_names.ts";
 import { checkProblem, snapshot, type SvmProblem } from "../problem/svm_problem.ts";
 import type { ScaleOptions } from "../scaling/ranges.ts";
-import { scaleOptionsFor } from "../scaling/scale_options.ts";
-import { inlierFault, labelledFor } from "../tables/labels.ts";
-import { prepare } from "../training/prepare.ts";
+import { prepare, type Prepared } from "../training/prepare.ts";
 import { NARROW_MARGIN, warnUnconverged } from "../training/warn_after.ts";
 import { warnAboutProblem } from "../training/warn_before.ts";
 import { type Experiment, kFold } from "./experiment.ts";
-import { checkDivision, type Division, type Split } from "./fold_options.ts";
-import type { Outcome } from "./outcome.ts";
-import { validate } from "./validate.ts";
+import { checkDivision, type FoldOptions, type Split } from "./fold_options.ts";
+import { type Outcome, positiveOf, type ValidationPlan } from "./outcome.ts";
+import { validateOne } from "./validate.ts";
 
 const LISTED_FOLDS = 10;
 
@@ -72,7 +69,7 @@ export interface CrossValidation {
   readonly converged: boolean;
 }
 
-class Report extends Displayable implements CrossValidation {
+class CrossValidationResult extends Displayable implements CrossValidation {
   readonly rows: Int32Array;
   readonly actual: Float64Array;
   readonly predictions: Float64Array;
@@ -109,43 +106,47 @@ class Report extends Displayable implements CrossValidation {
     const rows: Cell[][] = this.foldScores.slice(0, LISTED_FOLDS).map((score, k) => [k + 1, score]);
     if (this.foldScores.length > LISTED_FOLDS) rows.push(["…", ""]);
     return {
-      title: `${this.foldScores.length}-fold cross-validation of ${this.actual.length} rows`,
+      title: `${this.foldScores.length}-fold cross-validation of ${new Set(this.rows).size} rows`,
       tables: [{ header: ["fold", this.#name], rows: [...rows, ["pooled", this.score]] }],
     };
   }
 }
 
-/** Cross-validates with checked settings. */
-export function* crossValidation(
-  given: SvmProblem,
-  checked: Settings,
-  { evaluator, scale = false }: Pick<CrossValidateOptions, "evaluator" | "scale"> = {},
-  division: Division = checkDivision(given, {}),
+/** Checks the options that a cross-validation adds to those of training. */
+export function planValidation(
+  prepared: Prepared,
+  { evaluator, groups, ordered, splits }: FoldOptions & { evaluator?: EvaluatorClass },
+): ValidationPlan {
+  const { problem, settings: { svmType, folds } } = prepared;
+  if (!problem.labels.expected(svmType, problem)) {
+    warn(`The score is misleading. ${problem.labels.inlierFault(problem.y)}`);
+  }
+  return {
+    ...prepared,
+    division: checkDivision(problem, { groups, ordered, splits, folds }),
+    evaluator: evaluatorFor(svmType, evaluator, problem),
+  };
+}
+
+/** Checks the options at once. The work that it returns cross-validates. */
+export function crossValidation(
+  prepared: Prepared,
+  options: Parameters<typeof planValidation>[1] = {},
 ): Pausable<CrossValidation> {
-  const [problem, settings] = prepare(given, withLabelNumbers(checked, given));
-  const Class = evaluatorFor(settings.svmType, evaluator, given);
-  warnAboutProblem(problem, settings, scale !== false);
+  return validateAndWarn(planValidation(prepared, options));
+}
+
+function* validateAndWarn(plan: ValidationPlan): Pausable<CrossValidation> {
+  const { problem, settings, scale, division, evaluator } = plan;
+  warnAboutProblem(problem, settings, scale !== undefined);
   const experiment = kFold(problem, settings, division);
-  const positive = positiveLabelOf(Class, settings.svmType, problem.y);
   const onProgress = progressReporter(settings.onProgress);
-  const outcomes: Outcome[] = [];
   onProgress(0);
-  yield* validate({
-    experiment,
-    settings,
-    scale: scaleOptionsFor(given, settings, scale),
-    positive,
-    candidates: [settings],
-    wanted: new Set([0]),
-    onOutcome: (_, outcome) => outcomes.push(outcome),
-    onProgress,
-  });
-  const [outcome] = outcomes;
-  if (outcome.error) throw outcome.error;
+  const outcome = yield* validateOne(plan, experiment, onProgress);
   warnUnconverged(outcome.stopReason);
   if (outcome.hasNarrowMargin) warn(NARROW_MARGIN);
   onProgress(1, true);
-  return new Report(experiment, outcome, Class, positive);
+  return new CrossValidationResult(experiment, outcome, evaluator, positiveOf(plan, experiment));
 }
 
 /**
@@ -167,12 +168,7 @@ export async function crossValidate(
   const { evaluator, scale, inlier, groups, ordered, splits, ...rest }: CrossValidateOptions =
     toOptions(options);
   const settings = checkOptions(rest);
-  const labelled = labelledFor(checkProblem(problem), settings, inlier);
-  const fault = settings.svmType === "one_class" && inlierFault(labelled);
-  if (fault) warn(`The score is misleading. ${fault}`);
-  const division = checkDivision(labelled, { groups, ordered, splits, folds: settings.folds });
-  return await runStoppable(
-    crossValidation(snapshot(labelled), settings, { evaluator, scale }, division),
-    settings.signal,
-  );
+  const prepared = prepare(snapshot(checkProblem(problem)), settings, { scale, inlier });
+  const work = crossValidation(prepared, { evaluator, groups, ordered, splits });
+  return await runStoppable(work, settings.signal);
 }

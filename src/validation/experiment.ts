@@ -8,8 +8,6 @@ import type { Settings } from "../options/options.ts";
 import { isClassification, isRegression } from "../options/svm_types.ts";
 import { groupClasses } from "../problem/classes.ts";
 import type { SvmProblem } from "../problem/svm_problem.ts";
-import { labelWriter } from "../tables/columns/schema.ts";
-import { schemaOf } from "../tables/dataset.ts";
 import type { Division, SplitRows } from "./fold_options.ts";
 import { groupParts } from "./group_parts.ts";
 import { orderedSplits } from "./ordered_splits.ts";
@@ -36,7 +34,7 @@ export interface Experiment {
   foldOf?: Int32Array;
   /** The row of the problem at each position of `actual`, if the folds do not divide the rows. */
   rows?: Int32Array;
-  /** The group at each position of `actual`, if the rows have groups. */
+  /** For each position of `actual`, those that err together: its group, or its row if rows repeat. */
   groupOf?: Int32Array;
   /** Whether the folds differ in kind, so that a few cannot stand for all. */
   needsEveryFold?: boolean;
@@ -64,7 +62,12 @@ export function kFold(problem: SvmProblem, settings: Settings, division: Divisio
   const { groupOf, ordered, splits } = division;
   const wanted = settings.folds ?? DEFAULT_FOLDS;
   if (problem.length < 2) throw new RangeError("Cross-validation needs at least 2 rows");
-  if (splits) return { ...ofSplits(problem, settings, splits), needsEveryFold: true };
+  if (splits) {
+    const experiment = ofSplits(problem, settings, splits);
+    const { rows } = experiment;
+    const repeats = rows!.some((row, at) => row === rows![at - 1]);
+    return { ...experiment, groupOf: repeats ? rows : undefined, needsEveryFold: true };
+  }
   if (ordered) return byTime(problem, settings, wanted, groupOf);
   return groupOf
     ? byGroup(problem, settings, wanted, groupOf)
@@ -76,7 +79,7 @@ function atRandom(problem: SvmProblem, settings: Settings, wanted: number): Expe
   const count = Math.min(wanted, length);
   if (wanted > length) warn(`There are ${wanted} folds but ${length} rows, so each row is a fold`);
   const isStratified = isClassification(settings.svmType) && count < length;
-  if (isStratified) warnOfSmallClasses(y, count);
+  if (isStratified) warnOfSmallClasses(problem, count);
   // LIBSVM puts a class of one row in the last fold. With only such classes, none would be left.
   const drawsByClass = isStratified && new Set(y).size < length;
   const draw = (random: Random): Int32Array[] =>
@@ -103,10 +106,9 @@ function byGroup(
     warn(`There are ${wanted} folds but ${groups} groups, so each group is a fold`);
   }
   const strata = strataOf(problem.y, settings);
-  const write = labelWriter(schemaOf(problem));
   const lone = strata.filter((rows) => rows.every((row) => groupOf[row] === groupOf[rows[0]]));
   if (lone.length > 0 && isClassification(settings.svmType)) {
-    const names = listed(lone.map(([row]) => write(problem.y[row])));
+    const names = listed(lone.map(([row]) => problem.labels.nameOf(problem.y[row])));
     warn(`These classes occur in one group only, so no fold can get them right: ${names}`);
   }
   const count = Math.min(wanted, groups);
@@ -188,10 +190,10 @@ export function holdOut(
   return { problem, actual, folds: [fold], random: () => new Random(settings.seed) };
 }
 
-function warnOfSmallClasses(y: Float64Array, folds: number): void {
+function warnOfSmallClasses({ y, labels: names }: SvmProblem, folds: number): void {
   const { labels, rows } = groupClasses(y, sequence(y.length));
   const small = labels.flatMap((label, k) =>
-    rows[k].length < folds ? [`${label} (${plural(rows[k].length, "row")})`] : []
+    rows[k].length < folds ? [`${names.show(label)} (${plural(rows[k].length, "row")})`] : []
   );
   if (small.length === 0) return;
   warn(

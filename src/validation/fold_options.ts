@@ -1,11 +1,8 @@
 /** How the user wants the rows divided, and the checks of that. @module */
 import { sequence } from "../common/arrays.ts";
-import { listed, plural, show } from "../common/text.ts";
+import { checkSwitch, listed, plural, show } from "../common/text.ts";
 import { warn } from "../common/warnings.ts";
 import type { SvmProblem } from "../problem/svm_problem.ts";
-import { checkSwitch } from "../tables/cells/notation.ts";
-import { disorderFault } from "../tables/columns/date_column.ts";
-import { Dataset, groupsOf } from "../tables/dataset.ts";
 
 /** The rows of one fold, by their numbers from 0. */
 export interface Split {
@@ -44,8 +41,9 @@ export function checkDivision(
 ): Division {
   checkSwitch("ordered", ordered);
   if (splits === undefined) {
-    if (ordered) warnOfDisorder(problem);
-    const keys = groups ?? groupsOf(problem);
+    const fault = ordered && problem.disorder();
+    if (fault) warn(`ordered takes the rows to be oldest first, but ${fault}. Sort the rows`);
+    const keys = groups ?? problem.groups;
     return { groupOf: keys === undefined ? keys : numberGroups(keys, problem.length), ordered };
   }
   if (groups !== undefined || ordered || folds !== undefined) {
@@ -57,9 +55,10 @@ export function checkDivision(
   return { splits: splits.map((split, k) => checkSplit(split, `splits[${k}]`, problem.length)) };
 }
 
-function warnOfDisorder(problem: SvmProblem): void {
-  const fault = problem instanceof Dataset && disorderFault(problem.table.parts, problem.schema);
-  if (fault) warn(`ordered takes the rows to be oldest first, but ${fault}. Sort the rows`);
+/** "5 ordered folds by group". */
+export function describeFolds(count: number, { groupOf, ordered, splits }: Division): string {
+  const kind = splits ? "given " : ordered ? "ordered " : "";
+  return plural(count, `${kind}fold`) + (groupOf ? " by group" : "");
 }
 
 function isList(value: unknown): boolean {

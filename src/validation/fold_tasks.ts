@@ -26,7 +26,7 @@ export interface PairSet extends PairRows {
   folds: { fold: number; training: TaskFold }[];
 }
 
-export interface FoldPlan {
+export interface FoldTasks {
   folds: FoldClasses[];
   /** Makes the sets one at a time, since many classes have very many. */
   sets(): Generator<PairSet>;
@@ -38,8 +38,8 @@ export interface FoldPlan {
   directRows?: Int32Array;
 }
 
-export function planFolds({ problem, folds, foldOf }: Experiment, settings: Settings): FoldPlan {
-  const nuLimit = new NuLimit();
+export function foldTasksOf({ problem, folds, foldOf }: Experiment, settings: Settings): FoldTasks {
+  const nuLimit = new NuLimit(problem.labels);
   const isClassifier = isClassification(settings.svmType);
   // Rows of weight 0 are in these groups too, since they are predicted.
   const shared = foldOf && groupRows({ y: problem.y }, settings, sequence(problem.length));

@@ -1,23 +1,25 @@
 /** What is asked of a validation, and what it gives for each candidate. @module */
 import { concatenate } from "../common/arrays.ts";
-import type { Results } from "../evaluation/evaluator.ts";
-import type { ModelRecord } from "../model/model_record.ts";
-import { type Decisions, predictionsOf, scoresOf } from "../model/prediction/decisions.ts";
+import { positiveLabelOf } from "../evaluation/choose_evaluator.ts";
+import type { EvaluatorClass } from "../evaluation/evaluator.ts";
+import { ResultLists } from "../model/prediction/decisions.ts";
 import type { Settings } from "../options/options.ts";
-import type { ScaleOptions } from "../scaling/ranges.ts";
 import { type StopReason, worseReason } from "../solver/stop_reason.ts";
+import type { Prepared } from "../training/prepare.ts";
 import type { Experiment } from "./experiment.ts";
+import type { Division } from "./fold_options.ts";
+
+/** The checked options of a cross-validation. With `scale`, each fold is scaled by its own rows. */
+export interface ValidationPlan extends Prepared {
+  evaluator: EvaluatorClass;
+  division: Division;
+}
 
 /** A value for each parameter that a search can vary. */
 export type Candidate = Pick<Settings, "cost" | "gamma" | "nu" | "epsilon" | "degree" | "coef0">;
 
-export interface Validation {
-  experiment: Experiment;
-  settings: Settings;
-  /** How to scale each fold by its own training rows, if at all. */
-  scale?: ScaleOptions;
-  /** The class that scores are turned toward. */
-  positive: number;
+/** The candidates to score, and who hears of them. */
+export interface Trial {
   candidates: readonly Candidate[];
   /** The positions of the candidates to report. The results do not depend on this choice. */
   wanted: ReadonlySet<number>;
@@ -25,61 +27,50 @@ export interface Validation {
   onProgress(share: number): void;
 }
 
-/** One candidate's held-out results, or why there are none. */
-export interface Outcome extends Results {
-  stopReason: StopReason;
-  /** A measure of the trainings' cost that is the same on every machine. */
-  work: number;
-  hasNarrowMargin?: boolean;
-  error?: Error;
-}
-
-export function emptyOutcome(count: number): Outcome {
-  return {
-    predictions: new Float64Array(count),
-    scores: new Float64Array(count),
-    stopReason: "optimal",
-    work: 0,
-  };
-}
-
-/** Stores the results of some decision values at the positions that `test` starts with. */
-export function storeResults(
-  outcome: Outcome,
-  test: Int32Array,
-  model: Pick<ModelRecord, "svmType" | "labels">,
-  decisions: Decisions,
-  positive: number,
-  predictions: number[] = predictionsOf(model, decisions),
-): void {
-  const scores = scoresOf(model, decisions, positive);
-  for (let k = 0; k < decisions.count; k++) {
-    outcome.predictions[test[k]] = predictions[k];
-    outcome.scores[test[k]] = scores[k];
-  }
-}
-
-/** Adds to `whole` the results that `part` has at the positions `tests`. */
-export function joinOutcomes(
-  whole: Outcome | undefined,
-  part: Outcome,
-  tests: readonly Int32Array[],
-): Outcome {
-  if (!whole || whole.error || part.error) return whole?.error ? whole : part;
-  for (const at of concatenate(tests)) {
-    whole.predictions[at] = part.predictions[at];
-    whole.scores[at] = part.scores[at];
-  }
-  whole.stopReason = worseReason(whole.stopReason, part.stopReason);
-  whole.work += part.work;
-  whole.hasNarrowMargin ||= part.hasNarrowMargin;
-  return whole;
+/** The class that an experiment's scores are turned toward. */
+export function positiveOf(
+  { evaluator, settings, problem }: ValidationPlan,
+  { actual }: Experiment,
+): number {
+  return positiveLabelOf(evaluator, settings.svmType, actual, problem.y);
 }
 
 /** A step of the solver costs about as much as so many kernel values. */
 const STEP_WORK = 300;
 
-/** What one training on so many rows adds to an outcome's `work`. */
-export function workOf(iterations: number, supportVectors: number, rows: number): number {
-  return STEP_WORK * iterations + supportVectors * rows;
+/** One candidate's results at each position of an experiment's `actual`, or why there are none. */
+export class Outcome extends ResultLists {
+  stopReason: StopReason = "optimal";
+  /** A measure of the trainings' cost that is the same on every machine. */
+  work = 0;
+  hasNarrowMargin = false;
+  error?: Error;
+
+  static failed(error: Error): Outcome {
+    return Object.assign(new Outcome(0, NaN), { error });
+  }
+
+  /** Takes in how one training on so many rows went. */
+  count(
+    training: { stopReason: StopReason; iterations: number; supportVectors: number },
+    rows: number,
+    hasNarrowMargin: boolean,
+  ): void {
+    this.stopReason = worseReason(this.stopReason, training.stopReason);
+    this.work += STEP_WORK * training.iterations + training.supportVectors * rows;
+    this.hasNarrowMargin ||= hasNarrowMargin;
+  }
+
+  /** Takes in the results that `part` has at the positions `tests`. */
+  join(part: Outcome, tests: readonly Int32Array[]): Outcome {
+    if (this.error || part.error) return this.error ? this : part;
+    for (const at of concatenate(tests)) {
+      this.predictions[at] = part.predictions[at];
+      this.scores[at] = part.scores[at];
+    }
+    this.stopReason = worseReason(this.stopReason, part.stopReason);
+    this.work += part.work;
+    this.hasNarrowMargin ||= part.hasNarrowMargin;
+    return this;
+  }
 }

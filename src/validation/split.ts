@@ -112,18 +112,28 @@ export function splitRows(
   if (size === length) throw new RangeError(`A test set of ${size} rows leaves none to train on`);
   checkDrawSize(size, length, ". testSize is a share below 1, or a number of rows");
   if (ordered) return orderedSplits(length, [length - size], groupOf)[0];
-  if (!groupOf) {
-    const [test, train] = drawRows(y, size, stratify, seed, 0);
-    return { train, test };
-  }
+  const [test, train] = groupOf
+    ? drawGroups(y, size, groupOf, stratify, seed)
+    : drawRows(y, size, stratify, seed, 0);
+  return { train, test };
+}
+
+/** As `drawRows`, but it draws whole groups, and so only comes near the size. */
+export function drawGroups(
+  y: Float64Array,
+  size: number,
+  groupOf: Int32Array,
+  stratify: boolean,
+  seed: number | undefined,
+): Int32Array[] {
+  checkDrawSize(size, y.length);
   if (extent(groupOf)[1] < 1) {
     throw new RangeError("A split by group needs 2 groups, but all rows are of one");
   }
-  const all = sequence(length);
+  const all = sequence(y.length);
   const classes = stratify ? groupClasses(y, all).rows : [all];
-  const share = size / length;
-  const [train, test] = groupParts(groupOf, classes, [1 - share, share], new Random(seed));
-  return { train, test };
+  const share = size / y.length;
+  return groupParts(groupOf, classes, [1 - share, share], new Random(seed)).reverse();
 }
 
 function checkDrawSize(size: number, rows: number, hint: string = ""): void {

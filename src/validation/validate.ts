@@ -1,27 +1,23 @@
 /** Predicts the held-out rows of an experiment for each of many candidate parameters. @module */
-import { sum } from "../common/arrays.ts";
+import { concatenate, pick, sequence, sum } from "../common/arrays.ts";
 import type { Pausable } from "../common/pausable.ts";
-import { likeliestOf } from "../model/prediction/decisions.ts";
+import type { KernelFunction } from "../engine/kernel/kernel.ts";
+import { stackRows } from "../matrix/features.ts";
+import { kernelFunction } from "../model/kernel_function.ts";
 import { decideOnce } from "../model/prediction/predictor.ts";
 import { recordOf } from "../model/svm_model.ts";
+import type { Settings } from "../options/options.ts";
 import { isClassification } from "../options/svm_types.ts";
-import { worseReason } from "../solver/stop_reason.ts";
+import { findRanges, rangeMapper, type ScaleOptions } from "../scaling/ranges.ts";
 import type { Fit, Task } from "../training/tasks/task.ts";
 import { LARGE_SET, TaskRunner } from "../training/tasks/task_runner.ts";
-import { train } from "../training/train.ts";
+import { fitModel } from "../training/train.ts";
+import { needsBasis } from "../training/vector_budget.ts";
 import { hasNarrowMargin } from "../training/warn_after.ts";
-import { chainsOf } from "./chains.ts";
 import { Collector } from "./collector.ts";
-import { planFolds } from "./fold_tasks.ts";
-import {
-  emptyOutcome,
-  joinOutcomes,
-  type Outcome,
-  storeResults,
-  type Validation,
-  workOf,
-} from "./outcome.ts";
-import { foldGroups, scaleFolds } from "./scaled_folds.ts";
+import type { Experiment, Fold } from "./experiment.ts";
+import { foldTasksOf } from "./fold_tasks.ts";
+import { type Candidate, Outcome, positiveOf, type Trial, type ValidationPlan } from "./outcome.ts";
 
 /** With fewer tasks than this, each fold becomes a task. It must not depend on the threads. */
 const FEW_TASKS = 8;
@@ -29,46 +25,69 @@ const FEW_TASKS = 8;
 const MAX_FOLDS_A_TASK = 10;
 /** Up to this many row sets are made once and shared by all kernels. */
 const KEPT_SETS = 1000;
+/** Each scaled fold is a copy of the rows, so only so many are made at a time. */
+const MAX_SCALED_FOLDS = 10;
+const MAX_SCALED_VALUES = 30e6;
 
-export function* validate(validation: Validation): Pausable {
-  const { experiment, scale } = validation;
-  if (!scale) return yield* validateAtOnce(validation);
+export function* validate(plan: ValidationPlan, experiment: Experiment, trial: Trial): Pausable {
+  const { scale, settings } = plan;
+  if (!scale) return yield* validateAtOnce(plan, experiment, trial);
+  // The scaled copies are more rows than there really are, which must not call for a basis.
+  const isExact = !needsBasis(settings, experiment.problem.length);
+  if (isExact) plan = { ...plan, settings: { ...settings, maxVectors: undefined } };
   const groups = foldGroups(experiment);
   const outcomes = new Map<number, Outcome>();
   for (const [k, folds] of groups.entries()) {
-    yield* validateAtOnce({
-      ...validation,
-      experiment: scaleFolds({ ...experiment, folds }, scale),
+    yield* validateAtOnce(plan, scaleFolds({ ...experiment, folds }, scale), {
+      ...trial,
       onOutcome(candidate, part): void {
-        const whole = joinOutcomes(outcomes.get(candidate), part, folds.map(({ test }) => test));
-        if (k < groups.length - 1) return void outcomes.set(candidate, whole);
-        validation.onOutcome(candidate, whole);
+        const whole = outcomes.get(candidate)?.join(part, folds.map(({ test }) => test)) ?? part;
+        if (k < groups.length - 1) outcomes.set(candidate, whole);
+        else trial.onOutcome(candidate, whole);
       },
-      onProgress: (share) => validation.onProgress((k + share) / groups.length),
+      onProgress: (share) => trial.onProgress((k + share) / groups.length),
     });
     yield;
   }
 }
 
-function* validateAtOnce(validation: Validation): Pausable {
-  const { experiment, settings, candidates } = validation;
+/** The outcome at the plan's own settings. It throws where that has failed. */
+export function* validateOne(
+  plan: ValidationPlan,
+  experiment: Experiment,
+  onProgress: (share: number) => void = () => {},
+): Pausable<Outcome> {
+  const outcomes: Outcome[] = [];
+  yield* validate(plan, experiment, {
+    candidates: [plan.settings],
+    wanted: new Set([0]),
+    onOutcome: (_, outcome) => outcomes.push(outcome),
+    onProgress,
+  });
+  if (outcomes[0].error) throw outcomes[0].error;
+  return outcomes[0];
+}
+
+function* validateAtOnce(plan: ValidationPlan, experiment: Experiment, trial: Trial): Pausable {
+  const { settings } = plan;
+  const { candidates } = trial;
   const { foldOf } = experiment;
   if (settings.probability && isClassification(settings.svmType)) {
-    return yield* validateOneByOne(validation);
+    return yield* validateOneByOne(plan, experiment, trial);
   }
-  const plan = planFolds(experiment, settings);
-  const wanted = new Set(validation.wanted);
-  for (const candidate of validation.wanted) {
-    const error = plan.nuLimit.errorFor(candidates[candidate].nu);
+  const foldTasks = foldTasksOf(experiment, settings);
+  const wanted = new Set(trial.wanted);
+  for (const candidate of trial.wanted) {
+    const error = foldTasks.nuLimit.errorFor(candidates[candidate].nu);
     if (!error) continue;
     wanted.delete(candidate);
-    validation.onOutcome(candidate, { ...emptyOutcome(0), error });
+    trial.onOutcome(candidate, Outcome.failed(error));
   }
   if (wanted.size === 0) return;
 
   const chains = chainsOf(settings, candidates);
-  const collector = new Collector(validation, plan);
-  if (plan.fitCount === 0) {
+  const collector = new Collector(plan, experiment, trial, foldTasks);
+  if (foldTasks.fitCount === 0) {
     for (const candidate of wanted) yield* collector.finishIfComplete(candidate);
     return;
   }
@@ -76,8 +95,8 @@ function* validateAtOnce(validation: Validation): Pausable {
   const needed = chains.map(({ members }) =>
     members.slice(0, members.findLastIndex((k) => wanted.has(k)) + 1)
   );
-  const isFew = chains.length * plan.setCount < FEW_TASKS;
-  const keptSets = plan.setCount <= KEPT_SETS ? [...plan.sets()] : undefined;
+  const isFew = chains.length * foldTasks.setCount < FEW_TASKS;
+  const keptSets = foldTasks.setCount <= KEPT_SETS ? [...foldTasks.sets()] : undefined;
   const foldsByRows = new WeakMap<Int32Array, Int32Array>();
 
   function* tasks(): Generator<Task> {
@@ -87,7 +106,7 @@ function* validateAtOnce(validation: Validation): Pausable {
         nu,
         epsilon,
       }));
-      for (const set of path.length > 0 ? keptSets ?? plan.sets() : []) {
+      for (const set of path.length > 0 ? keptSets ?? foldTasks.sets() : []) {
         const { rows, boundary } = set;
         if (foldOf && !foldsByRows.has(rows)) foldsByRows.set(rows, rows.map((row) => foldOf[row]));
         const splits = isFew && rows.length < LARGE_SET;
@@ -110,50 +129,40 @@ function* validateAtOnce(validation: Validation): Pausable {
   const runner = new TaskRunner(experiment.problem, settings);
   try {
     const kernels = yield* runner.load(chains.map(({ kernel }) => kernel));
-    const fits = plan.fitCount * sum(needed.map(({ length }) => length));
-    yield* runner.run(kernels, tasks(), fits, validation.onProgress);
+    const fits = foldTasks.fitCount * sum(needed.map(({ length }) => length));
+    yield* runner.run(kernels, tasks(), fits, trial.onProgress);
   } finally {
     runner.close();
   }
 }
 
-/**
- * With probabilities a classifier predicts its likeliest class, so each fold needs a whole model.
- */
-function* validateOneByOne(validation: Validation): Pausable {
-  const { experiment: { problem, folds, actual, random: newRandom }, wanted } = validation;
+/** With probabilities a classifier predicts its likeliest class, so each fold needs a whole model. */
+function* validateOneByOne(plan: ValidationPlan, experiment: Experiment, trial: Trial): Pausable {
+  const { problem, folds, actual } = experiment;
   let done = 0;
   const onProgress = (share: number): void =>
-    validation.onProgress((done + share) / (wanted.size * folds.length));
-  for (const candidate of wanted) {
-    const settings = { ...validation.settings, ...validation.candidates[candidate] };
-    const outcome = emptyOutcome(actual.length);
-    const random = newRandom();
+    trial.onProgress((done + share) / (trial.wanted.size * folds.length));
+  for (const candidate of trial.wanted) {
+    const settings = { ...plan.settings, ...trial.candidates[candidate] };
+    const outcome = new Outcome(actual.length, positiveOf(plan, experiment));
+    const random = experiment.random();
+    const options = { threads: settings.threads, probability: true };
     try {
-      for (const { train: rows, test, testRows } of folds) {
-        const model = yield* train(
-          problem.selectRows(rows()),
-          settings,
-          onProgress,
-          undefined,
-          random,
+      for (const { train, test, testRows } of folds) {
+        const rows = problem.selectRows(train());
+        const model = yield* fitModel(rows, settings, onProgress, undefined, random);
+        yield* decideOnce(
+          recordOf(model),
+          testRows(),
+          options,
+          (chunk, from) => outcome.add(chunk, from, test),
         );
-        const record = recordOf(model);
-        yield* decideOnce(record, testRows(), { threads: settings.threads }, (decisions, from) => {
-          const predictions = likeliestOf(record, decisions);
-          storeResults(
-            outcome,
-            test.subarray(from),
-            record,
-            decisions,
-            validation.positive,
-            predictions,
-          );
-        });
-        outcome.stopReason = worseReason(outcome.stopReason, model.stopReason!);
-        outcome.work += workOf(model.iterations!, model.getNrSv(), problem.length);
-        outcome.hasNarrowMargin ||= model.solves.some(({ cost }) =>
-          hasNarrowMargin(cost, settings)
+        const { stopReason = "optimal", iterations = 0, solves } = model;
+        const isNarrow = solves.some(({ cost }) => hasNarrowMargin(cost, settings));
+        outcome.count(
+          { stopReason, iterations, supportVectors: model.getNrSv() },
+          problem.length,
+          isNarrow,
         );
         done++;
       }
@@ -161,6 +170,67 @@ function* validateOneByOne(validation: Validation): Pausable {
       if (!(error instanceof RangeError)) throw error;
       outcome.error = error;
     }
-    validation.onOutcome(candidate, outcome);
+    trial.onOutcome(candidate, outcome);
   }
+}
+
+/** The candidates that have one kernel, by their positions, with the cost rising last. */
+export interface Chain {
+  kernel: KernelFunction;
+  members: number[];
+}
+
+/**
+ * Groups candidates by kernel, in the order in which the kernels first appear, so that their
+ * trainings can share kernel values and solutions.
+ */
+export function chainsOf(settings: Settings, candidates: readonly Candidate[]): Chain[] {
+  const chains = new Map<string, Chain>();
+  candidates.forEach((point, position) => {
+    const kernel = kernelFunction({ ...settings, ...point });
+    const key = JSON.stringify(kernel);
+    if (!chains.has(key)) chains.set(key, { kernel, members: [] });
+    chains.get(key)!.members.push(position);
+  });
+  for (const { members } of chains.values()) {
+    members.sort((a, b) => {
+      const p = candidates[a];
+      const q = candidates[b];
+      return p.nu - q.nu || p.epsilon - q.epsilon || p.cost - q.cost;
+    });
+  }
+  return [...chains.values()];
+}
+
+/** The folds in groups whose scaled copies fit in memory together. */
+function foldGroups({ problem: { x }, folds }: Experiment): Fold[][] {
+  const size = Math.max(1, Math.min(MAX_SCALED_FOLDS, Math.floor(MAX_SCALED_VALUES / x.nnz)));
+  return Array.from(
+    { length: Math.ceil(folds.length / size) },
+    (_, k) => folds.slice(k * size, (k + 1) * size),
+  );
+}
+
+/** The same experiment with each fold scaled by its own training rows, so that nothing leaks. */
+function scaleFolds(experiment: Experiment, options: ScaleOptions): Experiment {
+  const { x, y, weights } = experiment.problem;
+  const sources = experiment.folds.map((fold) => fold.train());
+  const rows = concatenate(sources);
+  const stacked = sequence(rows.length);
+  const folds: Fold[] = [];
+  let end = 0;
+  const parts = experiment.folds.map(({ number, test, testRows }, k) => {
+    const raw = x.selectRows(sources[k]);
+    const mapper = rangeMapper(findRanges(raw, options));
+    const own = stacked.subarray(end, end += raw.length);
+    const scaledTest = mapper.map(testRows());
+    folds.push({ number, train: () => own, test, testRows: () => scaledTest });
+    return mapper.map(raw);
+  });
+  const problem = experiment.problem.with({
+    y: pick(y, rows),
+    x: stackRows(parts),
+    weights: weights && pick(weights, rows),
+  });
+  return { ...experiment, problem, folds, foldOf: undefined };
 }

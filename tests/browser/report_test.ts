@@ -24,7 +24,7 @@ testInFolder("a report's page loads nothing, and shows users' markup as text", a
     weak,
     y: label === "yes" ? "</td><script>throw 1</script>" : "$5 & $6",
   }));
-  const { report } = await quietly(() => svm.easy(rows, undefined, { label: "y", testSize: 0.3 }));
+  const { report } = await quietly(() => svm.easy(rows, { label: "y", testSize: 0.3 }));
   await report!.save(at("r.html"));
   await withPage(`file://${at("r.html")}`, TALL, async (page, blocked) => {
     await page.waitForFunction("[...document.images].every((image) => image.naturalHeight > 200)");

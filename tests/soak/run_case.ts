@@ -55,8 +55,8 @@ async function call(
   const search = own.call !== "easy"
     ? await svm.gridSearch(problem, { ...all, strategy: own.call })
     : own.source === "table"
-    ? (await svm.easy(data.text!, undefined, { ...all, label: "y" })).search
-    : (await svm.easy(problem, undefined, all)).search;
+    ? (await svm.easy(data.text!, { ...all, label: "y" })).search
+    : (await svm.easy(problem, all)).search;
   if (search.aborted) throw run.signal!.reason;
   const { pipeline, best, cells } = search;
   const converged = cells.every(({ status }) => status !== "unconverged");

@@ -49,6 +49,8 @@ function useOf(line: string) {
       : `(null! as ${owner}).${name}`;
     return `${generics}(...all: Parameters<${parameters} => void>): ${result} => ${target}(...all)`;
   }
+  const getter = /^(\w+): (?:override )?get (\w+)\(\): (.*)$/.exec(line);
+  if (getter) return `(own: ${getter[1]}): ${getter[3]} => own.${getter[2]}`;
   const alias = /^type (\w+) = (.*)$/.exec(line);
   if (alias) return `(old: ${alias[2]}): ${alias[1]} => old`;
   const field = /^(\w+): ((\w+)\??: .*)$/.exec(line);

@@ -1,21 +1,32 @@
 import { runBlocking } from "../../common/pausable.ts";
+import { warn } from "../../common/warnings.ts";
 import { host } from "../../io/host.ts";
-import { recordOf } from "../../model/svm_model.ts";
 import { isRegression } from "../../options/svm_types.ts";
-import type { SvmProblem } from "../../problem/svm_problem.ts";
-import { DroppedFeatures } from "../../scaling/map_features.ts";
-import { FilePrediction } from "../../svmutil/predict_file.ts";
-import { type EasyOptions, runEasy } from "../../tuning/easy.ts";
-import { judgeEasy } from "../../tuning/easy_report.ts";
-import type { SearchOptions } from "../../tuning/search_options.ts";
+import { predictionPieces } from "../../svmutil/prediction_lines.ts";
+import { LibsvmScorer, PredictionPass } from "../../svmutil/prediction_pass.ts";
+import { reportEasy, trainEasy } from "../../tuning/easy.ts";
+import { type EasyOptions, readEasy } from "../../tuning/easy_input.ts";
 import { Arguments, UsageError } from "../arguments.ts";
-import { foldOptions } from "../fold_flags.ts";
 import { TABLE_HELP } from "../help.ts";
-import { checkOutputs, namesTable, outputName, tableOptions } from "../inputs.ts";
-import { giveReport, reportPath } from "../report_flag.ts";
-import { evaluatorLine, predictionLines } from "../reports.ts";
-import { filePath, plotPaths, SEARCH_FLAGS, SEARCH_HELP, searchOptions } from "../search_flags.ts";
-import { bestText, rateText } from "../search_lines.ts";
+import {
+  asksForOneClass,
+  checkOutputs,
+  foldOptions,
+  namesTable,
+  outputName,
+  tableOptions,
+} from "../inputs.ts";
+import { evaluatorLines, giveReport, reportPath } from "../judging.ts";
+import { predictionLines } from "../libsvm_lines.ts";
+import {
+  bestText,
+  filePath,
+  plotPaths,
+  rateText,
+  SEARCH_FLAGS,
+  SEARCH_HELP,
+  searchOptions,
+} from "../search_flags.ts";
 import { INTERRUPTED, notice, outputAsync, print, untilInterrupted } from "../terminal.ts";
 
 export const HELP = `Usage: svm easy [options] TRAIN [TEST]
@@ -55,6 +66,7 @@ export async function run(words: string[]): Promise<number> {
       "--output saves the predictions of TEST, and --test-size makes no such file",
     );
   }
+  if (!test) args.ignore(["--output"], "there is no TEST to predict");
   const reportFile = reportPath(args);
   const save = filePath(args, "--model", outputName(data, ".pipeline.json"));
   const out = filePath(args, "-out");
@@ -76,28 +88,29 @@ export async function run(words: string[]): Promise<number> {
     (!isPlain && !training.quiet && predictionsPath !== "-" && host().isTerminal(1));
   const options = {
     ...training,
-    ...namesTable(args, training.svmType === 2 || training.svmType === "one_class") &&
+    ...namesTable(args, asksForOneClass(training)) &&
       tableOptions(args),
     ...await foldOptions(args),
     auto,
     inlier: args.text("--inlier"),
+    test,
     testSize,
     save,
     out,
     resume: args.text("-resume"),
   } as EasyOptions;
-  const prepare = (problem: SvmProblem): SearchOptions =>
-    searchOptions(args, problem, training.quiet);
-  const result = await untilInterrupted((signal) =>
-    runEasy(data, test, { ...options, signal }, { prepare, keep: args.list("--keep") }).catch(
-      (error) => {
-        if (!signal.aborted) throw error;
-        notice(`Interrupted${out ? `. Add -resume ${out} to go on` : ""}`);
-      },
-    )
-  );
+  const result = await untilInterrupted(async (signal) => {
+    try {
+      const input = await readEasy(data, { ...options, signal }, args.list("--keep"));
+      Object.assign(input.options, searchOptions(args, input.problem, training.quiet));
+      return await trainEasy(input);
+    } catch (error) {
+      if (!signal.aborted) throw error;
+      notice(`Interrupted${out ? `. Add -resume ${out} to go on` : ""}`);
+    }
+  });
   if (!result) return INTERRUPTED;
-  const { search, pipeline, chunks } = result;
+  const { search, pipeline: { parts }, plan: { settings }, test: chunks, judge } = result;
   if (search.axes.length > 0) {
     if (!showsReport) {
       say(`Best ${bestText(search.axes, search.best)} CV rate=${rateText(search.best.score)}`);
@@ -107,30 +120,26 @@ export async function run(words: string[]): Promise<number> {
     notice("Notice: every parameter is fixed, so there is no search to draw or to save");
   }
   if (save) say(`Output model: ${save}`);
-  const { model } = pipeline;
-  const probability = !isPlain && model.isProbabilityModel();
-  const prediction = new FilePrediction(model, {
-    pipeline,
-    probability,
-    threads: training.threads,
-  });
+  const scorer = new LibsvmScorer(parts);
+  const readers = judge && !isPlain ? [scorer, judge] : [scorer];
+  const how = {
+    probability: !isPlain && parts.model.isProbabilityModel(),
+    threads: settings.threads,
+  };
   if (predictionsPath) {
-    if (!await outputAsync(predictionsPath, prediction.pieces(chunks!))) return INTERRUPTED;
-    say(`Output prediction: ${predictionsPath}`);
-  } else if (chunks) await prediction.scoreOnly(chunks);
-  // The prediction has told of any features that scaling drops.
-  const { tested, report } = isPlain
-    ? {}
-    : new DroppedFeatures().during(() => runBlocking(judgeEasy(result, probability)));
-  const { score } = prediction;
-  if (score && !(report && showsReport)) {
-    const lines = predictionLines(score, isRegression(recordOf(model).svmType));
-    if (tested && args.has("--evaluator")) {
-      lines.push(...evaluatorLine(result.setup.evaluator, tested));
+    if (!await outputAsync(predictionsPath, predictionPieces(parts, chunks!, how, readers))) {
+      return INTERRUPTED;
     }
-    tell(lines.join("\n"));
+    say(`Output prediction: ${predictionsPath}`);
+  } else if (chunks) runBlocking(new PredictionPass(parts, how, readers).over(chunks));
+  const score = chunks && scorer.finish();
+  const report = isPlain ? undefined : runBlocking(reportEasy(result));
+  if (score && !(report && showsReport)) {
+    const more = !isPlain && args.has("--evaluator") ? evaluatorLines(judge!) : [];
+    tell([...predictionLines(score, isRegression(settings.svmType)), ...more].join("\n"));
   }
   if (!report) {
+    result.warnings.forEach((warning) => warn(warning));
     if (reportFile === undefined) return 0;
     throw new UsageError(
       "With every parameter fixed, a report needs a TEST with labels or --test-size",

@@ -1,17 +1,24 @@
 import { show } from "../../common/text.ts";
 import { type Axis, coordinate } from "../../grid/axes.ts";
-import type { SearchScores } from "../../grid/cells.ts";
+import type { SearchProgress, SearchScores } from "../../grid/cells.ts";
 import { mergeGridFiles } from "../../grid/grid_log.ts";
-import type { SearchProgress } from "../../grid/search_progress.ts";
 import { plotSearch } from "../../plot/plot_search.ts";
-import { scoreGrid } from "../../tuning/score_grid.ts";
-import { type SearchOptions, setUpSearch } from "../../tuning/search_options.ts";
+import { runSearch } from "../../tuning/search.ts";
+import { planSearch } from "../../tuning/search_plan.ts";
+import { kFold } from "../../validation/experiment.ts";
 import { Arguments, UsageError } from "../arguments.ts";
-import { foldOptions } from "../fold_flags.ts";
 import { TABLE_HELP } from "../help.ts";
-import { checkOutputs, outputName, readProblem } from "../inputs.ts";
-import { filePath, plotPaths, SEARCH_FLAGS, SEARCH_HELP, searchOptions } from "../search_flags.ts";
-import { bestText, pythonFloat, rateText } from "../search_lines.ts";
+import { asksForOneClass, checkOutputs, foldOptions, outputName, readData } from "../inputs.ts";
+import {
+  bestText,
+  filePath,
+  plotPaths,
+  pythonFloat,
+  rateText,
+  SEARCH_FLAGS,
+  SEARCH_HELP,
+  searchOptions,
+} from "../search_flags.ts";
 import { INTERRUPTED, notice, print, untilInterrupted } from "../terminal.ts";
 
 export const HELP = `Usage: svm grid [options] DATA
@@ -41,9 +48,7 @@ export async function run(given: string[]): Promise<number> {
     booleans: [...SEARCH_FLAGS.booleans, "merge", "scale"],
     short: { ...SEARCH_FLAGS.short, "-out": 1, "-resume": 1, "-gnuplot": 1, "-svmtrain": 1 },
   });
-  for (const flag of ["-gnuplot", "-svmtrain"]) {
-    if (args.has(flag)) notice(`Notice: ${flag} is ignored, since no other program is needed`);
-  }
+  args.ignore(["-gnuplot", "-svmtrain"], "no other program is needed");
   const plots = plotPaths(args);
   const [scores, code] = await (args.has("--merge") ? merge : search)(args, plots);
   if (!scores) return code;
@@ -58,6 +63,10 @@ export async function run(given: string[]): Promise<number> {
 async function merge(args: Arguments, plots: string[]): Promise<[SearchScores, number]> {
   const files = args.operands(["list of results files"], Infinity);
   const out = filePath(args, "-out");
+  const { strings, booleans } = SEARCH_FLAGS;
+  const long = [...strings, ...booleans, "shard", "scale"].filter((name) => name !== "plot");
+  const others = [...long.map((name) => `--${name}`), "-log2c", "-log2g", "-log2p", "-resume"];
+  args.ignore(others, "--merge only joins files");
   checkOutputs([out, ...plots], []);
   return [await mergeGridFiles(files, { out }), 0];
 }
@@ -73,10 +82,10 @@ async function search(
   const out = filePath(args, "-out", usual);
   const resume = args.text("-resume") === "" ? out ?? usual : args.text("-resume");
   checkOutputs([out, ...plots], [data, args.text("--splits")]);
-  const problem = await readProblem(data, args);
+  const problem = await readData(data, args, undefined, asksForOneClass(training));
   const shared = { ...searchOptions(args, problem, training.quiet), ...await foldOptions(args) };
   return await untilInterrupted(async (signal) => {
-    const options: SearchOptions = {
+    const plan = await planSearch(problem, {
       ...training,
       ...shared,
       out,
@@ -84,13 +93,16 @@ async function search(
       shard,
       signal,
       scale: args.has("--scale"),
-    } as SearchOptions;
-    const setup = setUpSearch(problem, options);
-    options.onProgress = (progress) => {
-      if (progress.cell && !training.quiet) print(cellReport(setup.axes, progress));
-      shared.onProgress!(progress);
-    };
-    const { scoreboard, aborted } = await scoreGrid(setup, options);
+      onProgress(progress): void {
+        if (progress.cell && !training.quiet) print(cellLine(plan.axes, progress));
+        shared.onProgress!(progress);
+      },
+    });
+    const { scoreboard, ending } = await runSearch(
+      plan,
+      kFold(plan.problem, plan.settings, plan.division),
+    );
+    const aborted = ending === "aborted";
     if (aborted) {
       notice(
         `Interrupted with ${scoreboard.cells.length} cells finished${
@@ -110,7 +122,7 @@ function parseShard(text: string | undefined): [number, number] | undefined {
 }
 
 /** grid.py's line for a finished cell. */
-function cellReport(axes: readonly Axis[], { cell, best }: SearchProgress): string {
+function cellLine(axes: readonly Axis[], { cell, best }: SearchProgress): string {
   const place = axes.map(({ name }) => coordinate(name, cell![name]!)).join(" ");
   if (cell!.status === "failed" || !best) return `[local] ${place} failed: ${cell!.message}`;
 

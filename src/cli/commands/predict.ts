@@ -1,20 +1,23 @@
+import { runBlocking } from "../../common/pausable.ts";
 import { type Input, openSource } from "../../io/source.ts";
 import { recordOf, SvmModel } from "../../model/svm_model.ts";
 import { isRegression } from "../../options/svm_types.ts";
-import type { Pipeline } from "../../pipeline/pipeline.ts";
+import type { PipelineParts } from "../../pipeline/pipeline_json.ts";
+import { NUMBERS } from "../../problem/labels.ts";
 import { readModelOrJson } from "../../svmutil/files.ts";
+import { predictionPieces } from "../../svmutil/prediction_lines.ts";
 import {
-  FilePrediction,
-  type FilePredictionOptions,
+  LibsvmScorer,
+  type PassOptions,
+  PredictionPass,
   readDataChunks,
-} from "../../svmutil/predict_file.ts";
+} from "../../svmutil/prediction_pass.ts";
 import { checkPredictFlags } from "../../svmutil/svm_predict.ts";
-import type { Schema } from "../../tables/columns/schema.ts";
 import type { RowsToPredict } from "../../tables/rows_to_predict.ts";
 import { Arguments, UsageError } from "../arguments.ts";
 import { EVALUATOR_NAMES } from "../help.ts";
 import { checkNamesNoTable, checkOutputs, READING_FLAGS, tableOptions } from "../inputs.ts";
-import { laplaceLines, predictionLines } from "../reports.ts";
+import { laplaceLines, predictionLines } from "../libsvm_lines.ts";
 import { INTERRUPTED, notice, outputAsync, print, progressBar } from "../terminal.ts";
 
 const BAR_INTERVAL_MS = 100;
@@ -58,45 +61,68 @@ export async function run(words: string[]): Promise<number> {
     throw new UsageError("--ordered is for the intervals of --report");
   }
   checkOutputs([path, reportFile], [data, modelPath]);
-  const [model, pipeline] = await readModel(modelPath);
-  // The code for reports loads only when it is needed.
-  const judging = reportFile === undefined && !args.has("--evaluator")
-    ? undefined
-    : new (await import("../judging.ts")).Judging(pipeline ?? model, args, {
-      probability,
-      threads,
-    });
+  const parts = await readModel(modelPath);
   const input = openSource(data);
-  const prediction = new FilePrediction(model, {
-    pipeline,
-    strict: args.has("--strict"),
+  const options = {
     probability,
-    values: args.has("--values"),
     threads,
+    values: args.has("--values"),
+    strict: args.has("--strict"),
     onProgress: progressOf(input, quiet),
-  });
-  const read = await readChunks(input, model, pipeline?.schema, args);
-  const chunks = judging ? await judging.keep(read) : read;
-  if (path === undefined) await prediction.scoreOnly(chunks);
-  else if (!await outputAsync(path, prediction.pieces(chunks))) return INTERRUPTED;
-
-  const { score } = prediction;
-  const regression = isRegression(recordOf(model).svmType);
+  };
+  const scorer = new LibsvmScorer(parts);
   const tell = path === "-" ? notice : print;
-  const lines = [
-    ...probability && regression ? laplaceLines(model) : [],
-    ...score ? predictionLines(score, regression) : [],
-    ...judging?.lines() ?? [],
-  ];
-  if (!quiet && reportFile !== "-" && lines.length > 0) tell(lines.join("\n"));
-  await judging?.report(tell);
+  const tellScores = (...more: string[]): void => {
+    const score = scorer.finish();
+    const regression = isRegression(recordOf(parts.model).svmType);
+    const lines = [
+      ...probability && regression ? laplaceLines(parts.model) : [],
+      ...score ? predictionLines(score, regression) : [],
+      ...more,
+    ];
+    if (!quiet && reportFile !== "-" && lines.length > 0) tell(lines.join("\n"));
+  };
+  if (reportFile === undefined && !args.has("--evaluator")) {
+    const chunks = await readChunks(input, parts, args);
+    if (!await outputAsync(path!, predictionPieces(parts, chunks, options, [scorer]))) {
+      return INTERRUPTED;
+    }
+    tellScores();
+    return 0;
+  }
+
+  // The code for reports loads only when it is needed.
+  const { evaluatorLines, evaluatorOfModel, giveReport, reportPath } = await import(
+    "../judging.ts"
+  );
+  const { reportOn } = await import("../../report/model_report.ts");
+  const { Judge } = await import("../../report/test_rows.ts");
+  // A wrong flag is refused before any row is read.
+  const evaluator = evaluatorOfModel(args, parts);
+  reportPath(args);
+  const chunks: RowsToPredict[] = [];
+  for await (const chunk of await readChunks(input, parts, args)) chunks.push(chunk);
+  const judge = new Judge(parts, chunks, evaluator);
+  if (judge.fault) throw judge.fault;
+  const readers = [scorer, judge];
+  if (path === undefined) runBlocking(new PredictionPass(parts, options, readers).over(chunks));
+  else if (!await outputAsync(path, predictionPieces(parts, chunks, options, readers))) {
+    return INTERRUPTED;
+  }
+  tellScores(...evaluatorLines(judge));
+  if (reportFile === undefined) return 0;
+  const own = { evaluator: judge.evaluator, threads, ordered: args.has("--ordered") };
+  await giveReport(
+    runBlocking(reportOn(judge, own)),
+    reportFile,
+    reportFile === "-" ? tell : undefined,
+  );
   return 0;
 }
 
 async function readChunks(
   input: Input,
-  model: SvmModel,
-  schema: Schema | undefined,
+  { model, schema }: PipelineParts,
   args: Arguments,
 ): Promise<AsyncIterable<RowsToPredict>> {
   if (schema) {
@@ -109,7 +135,7 @@ async function readChunks(
 }
 
 /** Draws the share of the file that is predicted, or only the rows if its size is not known. */
-function progressOf(input: Input, quiet: boolean | undefined): FilePredictionOptions["onProgress"] {
+function progressOf(input: Input, quiet: boolean | undefined): PassOptions["onProgress"] {
   const draw = progressBar("Predicting", quiet);
   if (!draw) return undefined;
   const start = performance.now();
@@ -125,11 +151,10 @@ function progressOf(input: Input, quiet: boolean | undefined): FilePredictionOpt
   };
 }
 
-async function readModel(path: string): Promise<[SvmModel, Pipeline?]> {
+/** A model on its own is a pipeline with no other part. */
+async function readModel(path: string): Promise<PipelineParts> {
   const loaded = await readModelOrJson(path);
-  if (loaded instanceof SvmModel) return [loaded];
-  const { Pipeline } = await import("../../pipeline/pipeline.ts");
+  if (loaded instanceof SvmModel) return { model: loaded, labels: NUMBERS };
   const { pipelineFromJson } = await import("../../pipeline/pipeline_json.ts");
-  const parts = pipelineFromJson(loaded.fields, loaded.modelOf);
-  return [parts.model, new Pipeline(parts)];
+  return pipelineFromJson(loaded.fields, loaded.modelOf);
 }

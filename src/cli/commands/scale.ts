@@ -1,12 +1,12 @@
 import { JsonFields } from "../../formats/json_file.ts";
 import { openSource } from "../../io/source.ts";
 import { formatRanges, type RangeFile, RangeParser } from "../../scaling/range_file.ts";
-import { findRangeFile, scaledPieces } from "../../scaling/scale_data.ts";
+import { findRangeFile, scaledPieces } from "../../svmutil/scale.ts";
 import { isSchema } from "../../tables/columns/check_schema.ts";
 import type { Schema } from "../../tables/columns/schema.ts";
 import { Arguments, UsageError } from "../arguments.ts";
 import { TABLE_HELP } from "../help.ts";
-import { checkOutputs, readProblem, TABLE_FLAGS } from "../inputs.ts";
+import { checkOutputs, FEATURE_FLAGS, readData, TABLE_FLAGS } from "../inputs.ts";
 import { notice, output } from "../terminal.ts";
 
 export const HELP = `Usage: svm scale [options] DATA
@@ -36,6 +36,12 @@ export async function run(words: string[]): Promise<void> {
   if (save !== undefined && restore !== undefined) {
     throw new UsageError("Give either -s or -r, not both");
   }
+  if (restore !== undefined) {
+    args.ignore(
+      ["--standardize", "--group", ...FEATURE_FLAGS],
+      "-r gives the columns and their ranges",
+    );
+  }
   checkOutputs([path, save], [data, restore]);
   const options = {
     lower: args.number("-l"),
@@ -47,7 +53,7 @@ export async function run(words: string[]): Promise<void> {
     : undefined;
 
   const [saved, schema] = restore === undefined ? [] : await readRanges(restore);
-  const problem = await readProblem(data, args, schema);
+  const problem = await readData(data, args, schema);
   const ranges = findRangeFile(problem, options, labelBounds, saved);
   if (
     saved && (options.lower ?? ranges.x.lower) !== ranges.x.lower ||

@@ -1,7 +1,7 @@
 import { openSource } from "../../io/source.ts";
 import { subsetOfData, subsetOfTable } from "../../svmutil/subset.ts";
 import { Arguments, numberArgument, UsageError } from "../arguments.ts";
-import { checkOutputs, namesTable, TABLE_FLAGS, tableOptions } from "../inputs.ts";
+import { checkOutputs, FEATURE_FLAGS, namesTable, TABLE_FLAGS, tableOptions } from "../inputs.ts";
 import { output } from "../terminal.ts";
 
 export const HELP = `Usage: svm subset [options] DATA SIZE [SUBSET [REST]]
@@ -11,6 +11,7 @@ Draws SIZE rows, in their order, and writes them to SUBSET or to standard output
   -s 0|1          0 keeps each class's share, with at least one row (default); 1 draws at random
   --seed N        default 1
   --label COLUMN  DATA is a CSV or TSV file, and this column has its classes
+  --group COLUMN  draw whole groups of rows with one value here, which only comes near SIZE
   --header yes|no  --delimiter CHAR  --encoding NAME   detected if not given`;
 
 export async function run(words: string[]): Promise<void> {
@@ -23,6 +24,7 @@ export async function run(words: string[]): Promise<void> {
   if (method !== 0 && method !== 1) {
     throw new UsageError(`-s must be 0 (stratified) or 1 (random), not ${method}`);
   }
+  args.ignore([...FEATURE_FLAGS, "--missing", "--date-order"], "the rows are copied as they are");
   checkOutputs([subsetPath, restPath], [data]);
   const options = {
     size: numberArgument(size, "SIZE"),

@@ -1,17 +1,22 @@
 import { runBlocking } from "../../common/pausable.ts";
 import { modelPieces } from "../../model/model_file.ts";
 import { recordOf, type SvmModel } from "../../model/svm_model.ts";
-import { checkOptions, type Settings } from "../../options/options.ts";
+import { checkOptions } from "../../options/options.ts";
 import { isRegression } from "../../options/svm_types.ts";
-import { withLabelNumbers } from "../../problem/label_names.ts";
-import type { SvmProblem } from "../../problem/svm_problem.ts";
+import { prepare } from "../../training/prepare.ts";
 import { trainModel } from "../../training/train.ts";
-import type { FoldOptions } from "../../validation/fold_options.ts";
+import { warnAboutProblem } from "../../training/warn_before.ts";
 import { Arguments, UsageError } from "../arguments.ts";
-import { FOLD_FLAGS, foldOptions } from "../fold_flags.ts";
 import { TABLE_HELP, TRAINING_HELP } from "../help.ts";
-import { checkOutputs, outputName, readProblem, TABLE_FLAGS } from "../inputs.ts";
-import { trainingReport, validationLines } from "../reports.ts";
+import {
+  checkOutputs,
+  FOLD_FLAGS,
+  foldOptions,
+  outputName,
+  readData,
+  TABLE_FLAGS,
+} from "../inputs.ts";
+import { trainingReport, validationLines } from "../libsvm_lines.ts";
 import { output, print, progressBar, write } from "../terminal.ts";
 
 export const HELP = `Usage: svm train [options] DATA [MODEL]
@@ -33,7 +38,7 @@ export async function run(words: string[]): Promise<void> {
     booleans: [...FOLD_FLAGS.booleans, "scale"],
   });
   const options = args.trainingOptions();
-  const scales = args.has("--scale");
+  const scale = args.has("--scale");
   const [data, path = outputName(data, ".model")] = args.operands(["data file"], 1);
   const settings = checkOptions({ ...options, onProgress: progressBar("Training", options.quiet) });
   const folds = await foldOptions(args);
@@ -41,40 +46,26 @@ export async function run(words: string[]): Promise<void> {
   if (folds.ordered && !validates) throw new UsageError("--ordered is for the folds of -v");
   if (!validates) checkOutputs([path], [data]);
   const inlier = args.text("--inlier");
-  let problem = await readProblem(data, args, undefined, settings.svmType === "one_class");
-  const isPipeline = scales || "schema" in problem || inlier !== undefined;
-  if (isPipeline) {
-    problem = (await import("../../tables/labels.ts")).labelledFor(problem, settings, inlier);
+  const problem = await readData(data, args, undefined, settings.svmType === "one_class");
+  const isPipeline = scale || "schema" in problem || inlier !== undefined;
+  if (validates) {
+    const { crossValidation } = await import("../../validation/cross_validate.ts");
+    const prepared = prepare(problem, settings, isPipeline ? { scale, inlier } : undefined);
+    const { actual, predictions } = runBlocking(crossValidation(prepared, folds));
+    return print(validationLines(actual, predictions, isRegression(settings.svmType)).join("\n"));
   }
-  if (validates) return await validate(problem, settings, scales, folds);
 
   let model: SvmModel;
   if (isPipeline) {
     const { trainPipeline } = await import("../../pipeline/pipeline.ts");
-    const { scaleOptionsFor } = await import("../../scaling/scale_options.ts");
-    const pipeline = runBlocking(
-      trainPipeline(problem, settings, scaleOptionsFor(problem, settings, scales)),
-    );
+    const pipeline = runBlocking(trainPipeline(problem, settings, { scale, inlier }));
     output(path, pipeline.pieces());
     model = pipeline.model;
   } else {
-    model = runBlocking(trainModel(problem, withLabelNumbers(settings, problem)));
+    const prepared = prepare(problem, settings);
+    warnAboutProblem(prepared.problem, prepared.settings);
+    model = runBlocking(trainModel(prepared.problem, prepared.settings));
     output(path, modelPieces(recordOf(model)));
   }
   if (!settings.quiet) write(path === "-" ? 2 : 1, trainingReport(model));
-}
-
-async function validate(
-  problem: SvmProblem,
-  settings: Settings,
-  scale: boolean,
-  folds: FoldOptions,
-): Promise<void> {
-  const { crossValidation } = await import("../../validation/cross_validate.ts");
-  const { checkDivision } = await import("../../validation/fold_options.ts");
-  const division = checkDivision(problem, { ...folds, folds: settings.folds });
-  const { actual, predictions } = runBlocking(
-    crossValidation(problem, settings, { scale }, division),
-  );
-  print(validationLines(actual, predictions, isRegression(settings.svmType)).join("\n"));
 }

@@ -1,5 +1,6 @@
 /** What a model's decision values mean. @module */
 import { argmax } from "../../common/arrays.ts";
+import type { Results } from "../../evaluation/evaluator.ts";
 import { isClassification, isRegression } from "../../options/svm_types.ts";
 import { classCount, type ModelRecord, pairIndex } from "../model_record.ts";
 import { classProbabilities, normalProbability } from "./probability.ts";
@@ -12,7 +13,7 @@ export interface Decisions {
 }
 
 /** As much of a model as it takes to read its decision values. */
-type Voters = Pick<ModelRecord, "svmType" | "labels">;
+type Voters = Pick<ModelRecord, "svmType" | "labels" | "probA" | "probB" | "densityMarks">;
 
 /**
  * Calls `visit` for each non-zero coefficient of the vectors from `from` up to `to`, one decision
@@ -46,8 +47,121 @@ export function forEachCoefficient(
   }
 }
 
+/**
+ * What a model says about a chunk of rows. Each reading is worked out when it is first asked for,
+ * which must be before the next chunk is computed.
+ */
+export class Predictions {
+  readonly count: number;
+  readonly #model: Voters;
+  readonly #decisions: Decisions;
+  readonly #byProbability: boolean;
+  #labels?: number[];
+  #probabilities?: number[][];
+
+  /** With `byProbability` a classifier predicts its likeliest class, which may not win the vote. */
+  constructor(model: Voters, decisions: Decisions, byProbability: boolean = false) {
+    this.count = decisions.count;
+    this.#model = model;
+    this.#decisions = decisions;
+    this.#byProbability = byProbability && isClassification(model.svmType);
+  }
+
+  /** Each row's label or value. */
+  get labels(): number[] {
+    return this.#labels ??= this.#byProbability
+      ? this.probabilities.map((row) => this.#model.labels[argmax(row)])
+      : votesOf(this.#model, this.#decisions);
+  }
+
+  /** Each row's decision values. A model of one class has none, and gives [1] as svmutil does. */
+  get values(): number[][] {
+    const rows: number[][] = [];
+    for (let row = 0; row < this.count; row++) {
+      rows.push(this.#model.labels.length === 1 ? [1] : this.#valuesOf(row));
+    }
+    return rows;
+  }
+
+  /** Each row's probabilities: by label, [normal, outlier], or [] for a regression. */
+  get probabilities(): number[][] {
+    const { svmType, probA, probB, labels, densityMarks } = this.#model;
+    return this.#probabilities ??= Array.from({ length: this.count }, (_, row) => {
+      if (isRegression(svmType)) return [];
+      const values = this.#valuesOf(row);
+      if (!densityMarks) return classProbabilities(values, probA!, probB!, labels.length);
+      const normal = normalProbability(values[0], densityMarks);
+      return [normal, 1 - normal];
+    });
+  }
+
+  /**
+   * For each row, one number that is higher for the class `positive`: the least of its decision
+   * values against the other classes. A model that does not know the class gives -1.
+   */
+  scoresFor(positive: number): Float64Array {
+    const { svmType, labels } = this.#model;
+    const { values, stride, count } = this.#decisions;
+    if (!isClassification(svmType)) {
+      const sign = svmType === "one_class" && positive === -1 ? -1 : 1;
+      return values.subarray(0, count).map((value) => sign * value);
+    }
+    const own = labels.indexOf(positive);
+    const classes = labels.length;
+    const scores = new Float64Array(count);
+    if (own < 0 || classes === 1) return scores.fill(own < 0 ? -1 : 1);
+    scores.fill(Infinity);
+    for (let other = 0; other < classes; other++) {
+      if (other === own) continue;
+      const at = stride * pairIndex(Math.min(own, other), Math.max(own, other), classes);
+      const sign = own < other ? 1 : -1;
+      for (let row = 0; row < count; row++) {
+        scores[row] = Math.min(scores[row], sign * values[at + row]);
+      }
+    }
+    return scores;
+  }
+
+  #valuesOf(row: number): number[] {
+    const { values, stride } = this.#decisions;
+    const classes = classCount(this.#model);
+    const own: number[] = [];
+    for (let pair = 0; pair < classes * (classes - 1) / 2; pair++) {
+      own.push(values[pair * stride + row]);
+    }
+    return own;
+  }
+}
+
+/** The predictions and scores of many rows, gathered from their chunks. */
+export class ResultLists implements Results {
+  readonly predictions: Float64Array;
+  /** For the class `positive`. */
+  readonly scores: Float64Array;
+  /** For each of some `classes`. */
+  readonly classScores: Map<number, Float64Array>;
+  readonly #positive: number;
+
+  constructor(count: number, positive: number, classes: readonly number[] = []) {
+    this.predictions = new Float64Array(count);
+    this.scores = new Float64Array(count);
+    this.classScores = new Map(classes.map((label) => [label, new Float64Array(count)]));
+    this.#positive = positive;
+  }
+
+  /** Stores a chunk from the position `from` on, or at the `places` from that one on. */
+  add(chunk: Predictions, from: number, places?: Int32Array): void {
+    const store = (into: Float64Array, own: ArrayLike<number>): void => {
+      for (let k = 0; k < chunk.count; k++) into[places ? places[from + k] : from + k] = own[k];
+    };
+    store(this.predictions, chunk.labels);
+    store(this.scores, chunk.scoresFor(this.#positive));
+    for (const [label, scores] of this.classScores) store(scores, chunk.scoresFor(label));
+  }
+}
+
 /** Each row's label or value. Pairs vote, and a tie goes to the earlier class. */
-export function predictionsOf(
+function votesOf(
   { svmType, labels }: Voters,
   { values, stride, count }: Decisions,
 ): number[] {
@@ -79,69 +193,4 @@ export function predictionsOf(
     }
   }
   return predictions;
-}
-
-function rowValues({ rho }: ModelRecord, { values, stride }: Decisions, row: number): number[] {
-  return rho.map((_, pair) => values[pair * stride + row]);
-}
-
-/** Each row's decision values. A model of one class has none, and gives [1] as svmutil does. */
-export function valuesOf(model: ModelRecord, decisions: Decisions): number[][] {
-  const rows: number[][] = [];
-  for (let row = 0; row < decisions.count; row++) {
-    rows.push(model.rho.length > 0 ? rowValues(model, decisions, row) : [1]);
-  }
-  return rows;
-}
-
-/** Each row's probabilities: by label, [normal, outlier], or [] for a regression. */
-export function probabilitiesOf(model: ModelRecord, decisions: Decisions): number[][] {
-  const { svmType, probA, probB, labels, densityMarks } = model;
-  return Array.from({ length: decisions.count }, (_, row) => {
-    if (isRegression(svmType)) return [];
-    const values = rowValues(model, decisions, row);
-    if (!densityMarks) return classProbabilities(values, probA!, probB!, labels.length);
-    const normal = normalProbability(values[0], densityMarks);
-    return [normal, 1 - normal];
-  });
-}
-
-/** With probabilities a classifier predicts its likeliest class, which may differ from the vote. */
-export function likeliestOf(
-  model: ModelRecord,
-  decisions: Decisions,
-  probabilities: readonly number[][] = probabilitiesOf(model, decisions),
-): number[] {
-  return isClassification(model.svmType)
-    ? probabilities.map((row) => model.labels[argmax(row)])
-    : predictionsOf(model, decisions);
-}
-
-/**
- * For each row, one number that is higher for the class `positive`: the least of its decision
- * values against the other classes. A model that does not know the class gives -1.
- */
-export function scoresOf(
-  { svmType, labels }: Voters,
-  { values, stride, count }: Decisions,
-  positive: number,
-): Float64Array {
-  if (!isClassification(svmType)) {
-    const sign = svmType === "one_class" && positive === -1 ? -1 : 1;
-    return values.subarray(0, count).map((value) => sign * value);
-  }
-  const own = labels.indexOf(positive);
-  const classes = labels.length;
-  const scores = new Float64Array(count);
-  if (own < 0 || classes === 1) return scores.fill(own < 0 ? -1 : 1);
-  scores.fill(Infinity);
-  for (let other = 0; other < classes; other++) {
-    if (other === own) continue;
-    const at = stride * pairIndex(Math.min(own, other), Math.max(own, other), classes);
-    const sign = own < other ? 1 : -1;
-    for (let row = 0; row < count; row++) {
-      scores[row] = Math.min(scores[row], sign * values[at + row]);
-    }
-  }
-  return scores;
 }

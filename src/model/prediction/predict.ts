@@ -1,16 +1,15 @@
 /** Predicts rows in any form, a chunk at a time. @module */
 import type { Pausable } from "../../common/pausable.ts";
-import { checkOptionNames } from "../../common/text.ts";
+import { checkOptionNames, checkSwitch } from "../../common/text.ts";
 import { warn } from "../../common/warnings.ts";
-import type { Results } from "../../evaluation/evaluator.ts";
 import type { CsrMatrix } from "../../matrix/csr_matrix.ts";
 import { denseWidthOf, type Features, toCsr } from "../../matrix/features.ts";
 import { checkCallbacks, checkOption, type TrainProgress } from "../../options/options.ts";
 import { progressReporter } from "../../options/progress.ts";
 import type { ModelRecord } from "../model_record.ts";
-import { type Decisions, predictionsOf, scoresOf } from "./decisions.ts";
+import { type Predictions, ResultLists } from "./decisions.ts";
 import { predictionRows } from "./kernel_rows.ts";
-import type { DecisionVisitor } from "./predictor.ts";
+import type { ChunkVisitor, DecideOptions } from "./predictor.ts";
 import { decideCached } from "./predictor_cache.ts";
 
 /** The options of prediction. */
@@ -34,9 +33,7 @@ export function checkPredictOptions(options: PredictOptions, names = PREDICT_OPT
   checkOptionNames(options, names);
   checkCallbacks(options);
   if (options.threads !== undefined) checkOption("threads", options.threads);
-  if (typeof (options.strict ?? false) !== "boolean") {
-    throw new TypeError("strict must be true or false");
-  }
+  checkSwitch("strict", options.strict ?? false);
 }
 
 /** Why dense rows do not suit a model, if they do not. */
@@ -71,52 +68,55 @@ export function rowsFor(
   return x;
 }
 
-/** Calls `visit` with the decision values of each chunk of rows; rough ones, if `forLabels`. */
+/** The one way to a model's predictions: calls `visit` with those of each chunk of rows. */
 export function decide(
   model: ModelRecord,
   x: CsrMatrix,
-  { threads, onProgress }: PredictOptions,
-  visit: DecisionVisitor,
-  forLabels: boolean = false,
+  options: PredictOptions & DecideOptions,
+  visit: ChunkVisitor,
 ): Pausable {
-  if (!onProgress) return decideCached(model, x, { threads, forLabels }, visit);
-  const report = progressReporter(onProgress);
-  return decideCached(model, x, { threads, forLabels }, (decisions, from) => {
-    visit(decisions, from);
-    report((from + decisions.count) / x.length);
+  if (!options.onProgress) return decideCached(model, x, options, visit);
+  const report = progressReporter(options.onProgress);
+  return decideCached(model, x, options, (chunk, from) => {
+    visit(chunk, from);
+    report((from + chunk.count) / x.length);
   });
 }
 
-/** What `read` makes of each row's decision values. For `predictionsOf`, rough ones will do. */
-export function* predictRows<T>(
+/** What can be read of each row. */
+export type RowReading = "labels" | "values" | "probabilities";
+
+/** One reading of all rows. */
+export function* predictRows<Name extends RowReading>(
   model: ModelRecord,
   x: CsrMatrix,
-  options: PredictOptions,
-  read: (model: ModelRecord, decisions: Decisions) => T[],
-): Pausable<T[]> {
-  let all: T[] = [];
-  const visit: DecisionVisitor = (decisions, from) => {
-    if (from === 0) all = read(model, decisions);
-    else all.push(...read(model, decisions));
-  };
-  yield* decide(model, x, options, visit, Object.is(read, predictionsOf));
-  return all;
+  { threads, onProgress }: PredictOptions,
+  reading: Name,
+): Pausable<Predictions[Name]> {
+  let all: (number | number[])[] = [];
+  yield* decide(
+    model,
+    x,
+    { threads, onProgress, forLabels: reading === "labels" },
+    (chunk, from) => {
+      if (from === 0) all = chunk[reading];
+      else all.push(...chunk[reading]);
+    },
+  );
+  return all as Predictions[Name];
 }
 
-/** Each row's prediction, and its score for the class `positive`. */
+/** Each row's prediction, and its scores for the class `positive` and for any other `classes`. */
 export function* predictResults(
   model: ModelRecord,
   x: CsrMatrix,
-  options: PredictOptions,
+  { threads }: PredictOptions,
   positive: number,
-): Pausable<Results> {
-  const predictions = new Float64Array(x.length);
-  const scores = new Float64Array(x.length);
-  yield* decide(model, x, options, (decisions, from) => {
-    predictions.set(predictionsOf(model, decisions), from);
-    scores.set(scoresOf(model, decisions, positive), from);
-  });
-  return { predictions, scores };
+  classes?: readonly number[],
+): Pausable<ResultLists> {
+  const results = new ResultLists(x.length, positive, classes);
+  yield* decide(model, x, { threads }, (chunk, from) => results.add(chunk, from));
+  return results;
 }
 
 export function hasProbabilities(model: ModelRecord): boolean {

@@ -26,7 +26,7 @@ import { isRegression } from "../../options/svm_types.ts";
 import { checkKernelWidth, forEachKernelRow, serialsOf } from "../../problem/precomputed.ts";
 import { kernelFunction } from "../kernel_function.ts";
 import type { ModelRecord } from "../model_record.ts";
-import type { Decisions } from "./decisions.ts";
+import { type Decisions, Predictions } from "./decisions.ts";
 import { ErrorBound } from "./error_bound.ts";
 import { VectorBatches } from "./vector_batches.ts";
 import { WeightVectors } from "./weight_vectors.ts";
@@ -42,20 +42,24 @@ const TILE_COLUMNS = TILE_BYTES / 8;
 const MAX_WEIGHT_BYTES = 128 << 20;
 
 /** Float32 pays from this many rows and nanoseconds, unless most of the work is adding terms. */
-const LEAST_ROUGH_ROWS = 64;
-const LEAST_ROUGH_WORK = 5e6;
-const ROUGH_CLASSES_A_NANOSECOND = 40;
+const LEAST_FLOAT32_ROWS = 64;
+const LEAST_FLOAT32_WORK = 5e6;
+const FLOAT32_CLASSES_A_NANOSECOND = 40;
 /** If a larger share of a chunk must be repeated, the model goes on in float64 alone. */
-const MOST_DOUBTFUL = 0.35;
+const MOST_REPEATED = 0.35;
 
-/** Takes the decision values of the rows that start at `from`. They are valid only in the call. */
-export type DecisionVisitor = (decisions: Decisions, from: number) => void;
+/** Takes the predictions of the rows that start at `from`. */
+export type ChunkVisitor = (chunk: Predictions, from: number) => void;
 
 /** How decision values are to be computed. */
 export interface DecideOptions {
   threads?: number;
-  /** The values need only be good enough to give the right labels. */
+  /** The values need only be good enough to give the right labels, so float32 may serve. */
   forLabels?: boolean;
+  /** A classifier predicts its likeliest class. */
+  probability?: boolean;
+  /** The number that messages give the first row. Default: 0. */
+  firstRow?: number;
 }
 
 /**
@@ -78,8 +82,8 @@ export class Predictor {
   /** Room for one row, kept so that a loop over rows allocates nothing. */
   #single?: { stored: StoredRows; columns: PackedRows; sums: Float64Array };
   #exact?: VectorBatches;
-  #rough?: { batches: VectorBatches; bound: ErrorBound };
-  #mayBeRough = false;
+  #float32?: { batches: VectorBatches; bound: ErrorBound };
+  #suitsFloat32 = false;
 
   constructor(engine: Engine, model: ModelRecord) {
     this.engine = engine;
@@ -124,7 +128,7 @@ export class Predictor {
     const hasWeights = isLinear(kernel) && 8 * functions * width <= MAX_WEIGHT_BYTES;
     if (hasWeights) this.#linear = new WeightVectors(arena, this.#kernel, model, stored);
     this.#vectors = stored;
-    this.#mayBeRough = suitsFloat32(model, kernel);
+    this.#suitsFloat32 = suitsFloat32(model, kernel);
   }
 
   #batchesOf(model: ModelRecord, kernel: BoundKernel): VectorBatches {
@@ -136,29 +140,34 @@ export class Predictor {
     model: ModelRecord,
     x: CsrMatrix,
     options: DecideOptions,
-    visit: DecisionVisitor,
+    visit: ChunkVisitor,
   ): Pausable {
+    const give = (sums: Decisions, from: number): void => {
+      const decisions = this.#subtractRho(sums, (options.firstRow ?? 0) + from);
+      visit(new Predictions(model, decisions, options.probability), from);
+    };
     if (this.#serials && x.length > 0) checkKernelWidth(x, this.#kernelWidth);
     if (x.length === 1 && this.#features) {
       const { columns, sums } = this.#loadSingle(x, this.#features);
       const decisions = { values: sums, stride: TILE_COLUMNS, count: 1 };
       yield* this.#sum(model, { thread: this.engine.thread, size: 1 }, columns, x.nnz, decisions);
-      return visit(this.#subtractRho(decisions, 0), 0);
+      return give(decisions, 0);
     }
     const work = this.#linear
       ? x.nnz * this.#rho.length
       : 2 * this.#kernel.cost * x.length * this.#vectors.count;
     const threadGroup = this.engine.threadGroup(options.threads, work);
-    const isRough = options.forLabels && x.length >= LEAST_ROUGH_ROWS && work >= LEAST_ROUGH_WORK;
+    const wantsFloat32 = options.forLabels && x.length >= LEAST_FLOAT32_ROWS &&
+      work >= LEAST_FLOAT32_WORK;
     for (let from = 0; from < x.length; from += this.#chunkRows) {
       const to = Math.min(from + this.#chunkRows, x.length);
       const arena = this.engine.arena();
       try {
         const stored = this.#storeChunk(arena, x, from, to);
-        const decisions = yield* isRough && this.#mayBeRough
-          ? this.#roughSums(model, threadGroup, arena, stored)
+        const decisions = yield* wantsFloat32 && this.#suitsFloat32
+          ? this.#float32Sums(model, threadGroup, arena, stored)
           : this.#exactSums(model, threadGroup, arena, stored, sequence(to - from));
-        visit(this.#subtractRho(decisions, from), from);
+        give(decisions, from);
       } finally {
         arena.release();
       }
@@ -182,15 +191,15 @@ export class Predictor {
     return sums;
   }
 
-  /** The sums in float32, and again in float64 for the rows whose label that leaves in doubt. */
-  *#roughSums(
+  /** The sums in float32, and again in float64 for the rows whose label that leaves uncertain. */
+  *#float32Sums(
     model: ModelRecord,
     threadGroup: ThreadGroup,
     arena: Arena,
     stored: StoredRows,
   ): Pausable<Decisions> {
     const { count } = stored;
-    const { batches, bound } = this.#rough ??= {
+    const { batches, bound } = this.#float32 ??= {
       batches: this.#batchesOf(model, bindKernel(this.arena, this.#kernel, 4)),
       bound: new ErrorBound(arena.heap, this.#kernel, model, this.#vectors),
     };
@@ -199,12 +208,12 @@ export class Predictor {
     columns.load(threadGroup.thread.routines, sequence(count));
     sums.values.fill(0);
     yield* batches.addTo(sums, threadGroup, columns);
-    const doubtful = bound.join(sums, stored);
-    if (doubtful.length === 0) return sums;
-    if (doubtful.length > MOST_DOUBTFUL * count) this.#mayBeRough = false;
-    const exact = yield* this.#exactSums(model, threadGroup, arena, stored, doubtful);
+    const uncertain = bound.join(sums, stored);
+    if (uncertain.length === 0) return sums;
+    if (uncertain.length > MOST_REPEATED * count) this.#suitsFloat32 = false;
+    const exact = yield* this.#exactSums(model, threadGroup, arena, stored, uncertain);
     for (let pair = 0; pair < this.#rho.length; pair++) {
-      doubtful.forEach((row, k) =>
+      uncertain.forEach((row, k) =>
         sums.values[pair * sums.stride + row] = exact.values[pair * exact.stride + k]
       );
     }
@@ -280,7 +289,7 @@ export class Predictor {
 function suitsFloat32({ svmType, labels, rho }: ModelRecord, kernel: Kernel): boolean {
   const hasLabels = !isRegression(svmType) && rho.length > 0;
   const gains = !isLinear(kernel) && kernel.method !== TABLE && kernel.method !== MERGE &&
-    labels.length <= ROUGH_CLASSES_A_NANOSECOND * kernel.cost;
+    labels.length <= FLOAT32_CLASSES_A_NANOSECOND * kernel.cost;
   return hasLabels && gains && kernel.error < 1e-3 * kernel.largest;
 }
 
@@ -296,7 +305,7 @@ export function* decideOnce(
   model: ModelRecord,
   x: CsrMatrix,
   options: DecideOptions,
-  visit: DecisionVisitor,
+  visit: ChunkVisitor,
 ): Pausable {
   const predictor = new Predictor(sharedEngine(), model);
   try {

@@ -9,7 +9,7 @@ import { type Pausable, waitForOthers } from "../../common/pausable.ts";
 import { onEngineClosed, sharedEngine } from "../../engine/shared_engine.ts";
 import type { CsrMatrix } from "../../matrix/csr_matrix.ts";
 import type { ModelRecord } from "../model_record.ts";
-import { decideOnce, type DecideOptions, type DecisionVisitor, Predictor } from "./predictor.ts";
+import { type ChunkVisitor, decideOnce, type DecideOptions, Predictor } from "./predictor.ts";
 
 const NEW_MODELS = 32;
 const NEW_MODEL_BYTES = 96 << 20;
@@ -61,7 +61,7 @@ export function* decideCached(
   model: ModelRecord,
   x: CsrMatrix,
   options: DecideOptions,
-  visit: DecisionVisitor,
+  visit: ChunkVisitor,
 ): Pausable {
   let entry = entries.get(model);
   if (!entry) {

@@ -42,12 +42,6 @@ export function checkMissingValues(given: readonly string[] | undefined): string
   throw new TypeError(`missingValues must be a list of texts, not ${show(given)}`);
 }
 
-/** Refuses a value such as "no", which would else count as true. */
-export function checkSwitch(name: string, given: boolean | undefined): void {
-  if (given === undefined || typeof given === "boolean") return;
-  throw new TypeError(`${name} must be true or false, not ${show(given)}`);
-}
-
 export function checkDateOrder(given: DateOrder | undefined): DateOrder | undefined {
   if (given === undefined || DATE_ORDERS.includes(given)) return given;
   throw new RangeError(`dateOrder (--date-order) must be dmy, mdy or ymd, not ${show(given)}`);

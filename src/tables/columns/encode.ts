@@ -4,7 +4,6 @@ import { show } from "../../common/text.ts";
 import { MAX_VALUES } from "../../matrix/csr_builder.ts";
 import { CsrMatrix } from "../../matrix/csr_matrix.ts";
 import { MAX_CLASSES } from "../../options/svm_types.ts";
-import { againstInlier } from "../../problem/inlier.ts";
 import type { CellValue } from "../cells/cell_store.ts";
 import { CellReader, markerHint, textOf } from "../cells/cells.ts";
 import { checkReadable, type TableParts } from "../cells/data_table.ts";
@@ -17,7 +16,7 @@ import { Faults } from "./faults.ts";
 import { featureCount, widthOf } from "./features.ts";
 import { matchColumns } from "./match_columns.ts";
 import { checkedNumbers, numberEncoder } from "./number_column.ts";
-import type { ColumnSchema, Schema } from "./schema.ts";
+import { type ColumnSchema, labelsOf, type Schema } from "./schema.ts";
 import { respell, textEncoder } from "./text_column.ts";
 import { CELL_COST, wordEncoder } from "./word_column.ts";
 
@@ -110,7 +109,7 @@ export class Encoder {
 
   /** The label of every row. Without a `column`, which is then -1, all are 1. */
   *labels(table: TableParts, column: number): Pausable<Float64Array> {
-    const { label: { name, classes, style }, inlier, notation, auto } = this.#schema;
+    const { label: { name, classes, style }, notation, auto } = this.#schema;
     const reader = new CellReader(table, notation);
     const known = classes && Categories.of(classes);
     const y = new Float64Array(table.cells.length);
@@ -125,18 +124,20 @@ export class Encoder {
         y[row] = known.find(cell) ?? respell(known, name, cell, doubts) ?? this.#newClass(cell);
       } else y[row] = numberAt(row);
     });
-    if (inlier === undefined) return y;
-    if (!known) return againstInlier(y, inlier as number);
-    const normal = known.find(inlier);
-    return y.map((label) => label === normal ? 1 : -1);
+    return labelsOf(this.#schema).encode(y);
   }
 
   /** The schema, with the classes that only these rows had after its own. */
   get extendedSchema(): Schema {
     const schema = this.#schema;
-    if (this.#newClasses.size === 0 || schema.inlier !== undefined) return schema;
+    if (this.#newClasses.size === 0 || !this.#keepsNames) return schema;
     const classes = [...schema.label.classes!, ...this.#newClasses.keys()];
     return { ...schema, label: { ...schema.label, classes } };
+  }
+
+  /** Whether the labels stand for names, and not for normal and outlier. */
+  get #keepsNames(): boolean {
+    return labelsOf(this.#schema).names !== undefined;
   }
 
   /** Forgets new labels that are too many to be classes, so that chunks take bounded memory. */
@@ -145,12 +146,12 @@ export class Encoder {
   }
 
   #newClass(cell: CellValue): number {
-    const { label, inlier } = this.#schema;
+    const { label } = this.#schema;
     const text = textOf(cell);
     if (!this.#newClasses.has(text)) {
       this.#newClasses.set(structuredClone(text), label.classes!.length + this.#newClasses.size);
       // A one-class model is meant to meet labels that it never saw.
-      if (inlier === undefined) this.doubts.add("unseenLabel", show(text));
+      if (this.#keepsNames) this.doubts.add("unseenLabel", show(text));
     }
     return this.#newClasses.get(text)!;
   }

@@ -1,7 +1,7 @@
 /** Tells people what became of each column. @module */
 import type { Table } from "../../common/summary.ts";
 import { listed, plural, show } from "../../common/text.ts";
-import { warn } from "../../common/warnings.ts";
+import { note, warn } from "../../common/warnings.ts";
 import { CellReader } from "../cells/cells.ts";
 import { findColumn, type TableParts } from "../cells/data_table.ts";
 import type { ChosenColumns } from "./choose_columns.ts";
@@ -78,7 +78,7 @@ export function tellChoices(
   }
   if (lines.length === 0) return;
   if (!auto) return warn(`${table.name}: ${lines.join("; ")}`);
-  warn(
+  note(
     [`${table.name}: the columns were read by auto (--auto no turns it off)`, ...lines].join(
       "\n  ",
     ),

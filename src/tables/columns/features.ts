@@ -1,5 +1,7 @@
 /** The features that a schema makes. @module */
 import { listed, show } from "../../common/text.ts";
+import type { CsrMatrix } from "../../matrix/csr_matrix.ts";
+import type { ScaleOptions } from "../../scaling/ranges.ts";
 import { NameIndex } from "../cells/data_table.ts";
 import { DATE_PARTS } from "./date_parts.ts";
 import type { ColumnSchema, Schema } from "./schema.ts";
@@ -37,7 +39,7 @@ export function featureNamesOf({ columns }: Schema): string[] {
 }
 
 /** For each feature, whether it is a quantity, a 0/1 mark, or one of a text's words. */
-export function featureKindsOf({ columns }: Schema): ("quantity" | "mark" | "word")[] {
+function featureKindsOf({ columns }: Schema): ("quantity" | "mark" | "word")[] {
   return columns.flatMap((column) =>
     namesOf(column).map((name) => {
       if (column.words) return "word";
@@ -45,6 +47,30 @@ export function featureKindsOf({ columns }: Schema): ("quantity" | "mark" | "wor
       return isMark ? "mark" : "quantity";
     })
   );
+}
+
+/** The indices of the features whose kind passes a test. */
+function indicesOf(schema: Schema, test: (kind: string) => boolean): number[] {
+  return featureKindsOf(schema).flatMap((kind, at) => test(kind) ? [at + 1] : []);
+}
+
+/** A text's words were scaled together, to length 1, so each on its own is left as it is. */
+export function sparingWords(options: ScaleOptions, schema: Schema): ScaleOptions {
+  if (!schema.columns.some(({ words }) => words)) return options;
+  return { ...options, unscaled: indicesOf(schema, (kind) => kind === "word") };
+}
+
+/**
+ * Quantities are standardised, so that a few extreme values do not squeeze the others together.
+ * Those that are mostly zeros, such as pixels, go to [0, 1] and stay sparse. Marks stay 0 and 1.
+ */
+export function scalingByKind({ indices, length }: CsrMatrix, schema: Schema): ScaleOptions {
+  const kinds = featureKindsOf(schema);
+  const unscaled = indicesOf(schema, (kind) => kind !== "quantity");
+  let stored = 0;
+  for (const column of indices) if (kinds[column] === "quantity") stored++;
+  const isSparse = stored < length * (kinds.length - unscaled.length) / 2;
+  return isSparse ? { lower: 0, unscaled } : { standardize: true, unscaled };
 }
 
 /**

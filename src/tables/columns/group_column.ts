@@ -4,6 +4,7 @@ import { warn } from "../../common/warnings.ts";
 import type { CellValue } from "../cells/cell_store.ts";
 import { CellReader } from "../cells/cells.ts";
 import { findColumn, type TableParts } from "../cells/data_table.ts";
+import type { Notation } from "../cells/notation.ts";
 import { hasLabel, type Schema } from "./schema.ts";
 
 /** The position of a schema's group column in a table, or -1. */
@@ -25,8 +26,12 @@ function keyOf(cell: CellValue): string {
 /** Each row's key as text, which is "" for a missing cell. Undefined without the column. */
 export function groupKeys(table: TableParts, schema: Schema): string[] | undefined {
   const column = groupColumn(table, schema);
-  if (column < 0) return undefined;
-  const reader = new CellReader(table, schema.notation);
+  return column < 0 ? undefined : keysIn(table, column, schema.notation);
+}
+
+/** The same for a column that is known. */
+export function keysIn(table: TableParts, column: number, notation?: Notation): string[] {
+  const reader = new CellReader(table, notation);
   return Array.from(
     { length: table.cells.length },
     (_, row) => reader.isMissing(row, column) ? "" : keyOf(table.cells.cell(row, column)),

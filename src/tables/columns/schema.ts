@@ -1,8 +1,10 @@
 /** How a table's columns become features and labels. @module */
+import { Labels } from "../../problem/labels.ts";
 import type { ColumnName } from "../cells/data_table.ts";
 import type { DateOrder } from "../cells/dates.ts";
 import type { NumberStyle } from "../cells/dressed_numbers.ts";
 import type { Notation } from "../cells/notation.ts";
+import { Categories } from "./categories.ts";
 import type { DatePart } from "./date_parts.ts";
 
 /** One column that becomes features. */
@@ -125,13 +127,20 @@ export function hasLabel({ label, width }: Schema): boolean {
   return label.position < width;
 }
 
-/** Gives a class's label as the training table wrote it. */
-export function labelWriter(schema: Schema | undefined): (label: number) => string | number {
-  const classes = schema?.label.classes;
-  if (classes) return (label) => classes[label];
-  if (!schema?.labelCodes) return (label) => label;
-  const codes = new Map(schema.labelCodes.map((code) => [Number(code), code]));
-  return (label) => codes.get(label) ?? String(label);
+/** What the labels of a table mean that was read with a schema. */
+export function labelsOf(schema: Schema): Labels {
+  const { label: { classes, type }, labelCodes, inlier } = schema;
+  const known = (): Categories => Categories.of(classes!);
+  return new Labels({
+    names: classes,
+    find: classes && ((name) => known().find(name) ?? known().findSpelling(name)),
+    spellings: classes
+      ? undefined
+      : labelCodes && new Map(labelCodes.map((code) => [Number(code), code])),
+    type,
+    inlier,
+    isAbsent: !hasLabel(schema),
+  });
 }
 
 /** The names of the columns that a schema reads. */

@@ -1,16 +1,11 @@
 /** Reads a CSV file as a table, whole or in chunks. @module */
-import { show } from "../../common/text.ts";
+import { checkSwitch, show } from "../../common/text.ts";
 import { encodingNamed } from "../../formats/encoding.ts";
 import { fileError } from "../../io/paths.ts";
 import type { Input } from "../../io/source.ts";
 import { looseName, type TableParts } from "../cells/data_table.ts";
 import type { DateOrder } from "../cells/dates.ts";
-import {
-  checkDateOrder,
-  checkMissingValues,
-  checkSwitch,
-  type Notation,
-} from "../cells/notation.ts";
+import { checkDateOrder, checkMissingValues, type Notation } from "../cells/notation.ts";
 import { DELIMITERS, readCells } from "./csv_file.ts";
 import type { Cells } from "./row_splitter.ts";
 import { type Reading, SAMPLE_ROWS, TableBuilder } from "./table_builder.ts";

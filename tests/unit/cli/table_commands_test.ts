@@ -72,3 +72,55 @@ Deno.test("searches and cross-validation score a one-class model by its inlier",
   assertEquals((await svm.gridSearch(mixed, { ...grid, inlier: "ok" })).best.score, score);
   assertStringIncludes((await withWarnings(() => svm.gridSearch(mixed, grid)))[1], "--inlier");
 });
+
+testInFolder(
+  "subset draws whole groups, and a flag that has no effect gets a notice",
+  async (folder) => {
+    const rows = Array.from(
+      { length: 60 },
+      (_, k) => `p${k % 12},${k},${k % 2 ? "ill" : "well"}\n`,
+    );
+    folder.write("t.csv", `patient,x,state\n${rows.join("")}`);
+    const { code, err } = await folder.svm(
+      "subset --label state --group patient --words x t.csv 20 a b",
+    );
+    const [a, b] = ["a", "b"].map((name) => folder.read(name).match(/^p\d+/gm)!);
+    assertEquals([code, a.length, b.length, a.filter((key) => b.includes(key))], [0, 20, 40, []]);
+    assertStringIncludes(err, "--words is ignored");
+    await folder.ok("grid -q --label state -g 1 --costs 1,2 -out g t.csv");
+    assertStringIncludes((await folder.svm("grid --merge --refine g")).err, "--refine is ignored");
+    await folder.ok("scale --label state -s range t.csv");
+    assertStringIncludes(
+      (await folder.svm("scale --standardize -r range t.csv")).err,
+      "--standardize is ignored",
+    );
+  },
+);
+
+testInFolder(
+  "a one-class model needs no label in grid, or for a table of one column",
+  async (folder) => {
+    const values = Array.from({ length: 40 }, (_, k) => Math.sin(k).toFixed(3));
+    folder.write("one.csv", `a\n${values.join("\n")}\n`);
+    folder.write("two.csv", `a,b\n${values.map((value, k) => `${value},${k % 3}`).join("\n")}\n`);
+    for (const name of ["one.csv", "two.csv"]) {
+      await folder.ok(`grid -s 2 -g 1 --nus 0.1,0.2 ${name}`);
+      await folder.ok(`easy -s 2 -g 1 --nus 0.1,0.2 --model p ${name}`);
+      assertEquals(await folder.ok("predict - p", "a,b\n99,1\n"), "-1\n");
+    }
+  },
+);
+
+testInFolder(
+  "easy and a report predict the test rows once, and warn of them once",
+  async (folder) => {
+    folder.write("train", "1 1:1\n1 1:2\n-1 1:-1\n-1 1:-2\n");
+    folder.write("test", "1 1:1 7:1\n-1 1:-1\n");
+    for (
+      const line of ["easy -c 1 -g 1 --model p train test", "predict --report r.json test p out"]
+    ) {
+      const { code, err } = await folder.svm(line);
+      assertEquals([code, err.match(/no scaling.*: 7/g)?.length], [0, 1]);
+    }
+  },
+);

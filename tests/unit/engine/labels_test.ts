@@ -35,13 +35,11 @@ function nearBoundary(model: svm.SvmModel, x: number[][]) {
 }
 
 /** How many rows have a first decision value that differs, when only labels are wanted. */
-function roughRows(model: svm.SvmModel, x: svm.CsrMatrix, exact: number[][]) {
+function float32Rows(model: svm.SvmModel, x: svm.CsrMatrix, exact: number[][]) {
   let count = 0;
-  runBlocking(decide(recordOf(model), x, {}, (decisions, from) => {
-    for (let row = 0; row < decisions.count; row++) {
-      count += +(decisions.values[row] !== exact[from + row][0]);
-    }
-  }, true));
+  runBlocking(decide(recordOf(model), x, { forLabels: true }, ({ values }, from) => {
+    values.forEach(([first], row) => count += +(first !== exact[from + row][0]));
+  }));
   return count;
 }
 
@@ -70,7 +68,7 @@ for (const [name, shape, flags] of CASES) {
             model.predict(rows, { threads: 1 }),
             exact.map((values) => voteOf(model, values)),
           );
-          assert(roughRows(model, rows, exact) > x.length / 2, "most rows stay in float32");
+          assert(float32Rows(model, rows, exact) > x.length / 2, "most rows stay in float32");
         });
       }
     }));
@@ -90,7 +88,7 @@ Deno.test("labels of 0/1 rows are those of float64, with the boundary put throug
         `${trained}`.replace(/^rho .*/m, `rho ${trained.solves[0].rho + shift}`),
       );
       assertEquals(model.predict(rows), values.map((value) => voteOf(model, [value - shift])));
-      if (row === 1) assert(roughRows(model, rows, model.predictValues(rows)) > x.length / 2);
+      if (row === 1) assert(float32Rows(model, rows, model.predictValues(rows)) > x.length / 2);
     }
   }
 });
@@ -125,7 +123,7 @@ for (const [name, blocks] of [["dense", 1], ["sparse", 20]] as const) {
         offsets.map(Math.sign),
       );
       assert(
-        onEngine(newEngine(), () => roughRows(model, rows, model.predictValues(rows))) > 0,
+        onEngine(newEngine(), () => float32Rows(model, rows, model.predictValues(rows))) > 0,
         "float32 is used",
       );
     }

@@ -101,9 +101,7 @@ Deno.test("a list among a record's values is a fault only in a column that is us
 
 Deno.test("a dense row may still have the columns that easy left out", async () => {
   const records = RECORDS.map(({ x, y }, id) => ({ id, x, y }));
-  const { pipeline } = await quietly(() =>
-    svm.easy(records, undefined, { label: "y", cost: 10, gamma: 1 })
-  );
+  const { pipeline } = await quietly(() => svm.easy(records, { label: "y", cost: 10, gamma: 1 }));
   assertEquals([pipeline.predict([[7, 2.4], [8, 0.1]]), pipeline.predict([2.4])], [
     ["Yes", "No"],
     "Yes",

@@ -4,7 +4,7 @@ import { run, succeed } from "../../support/process.ts";
 
 /** A folder may import those after it. docs/architecture.md draws the same order. */
 const ORDER = (
-  "cli demo tuning report svmutil plot grid validation pipeline scaling tables training model problem " +
+  "cli demo tuning report svmutil plot grid pipeline tables validation training model problem scaling " +
   "evaluation options solver engine formats matrix io common"
 ).split(" ");
 const NEVER = {

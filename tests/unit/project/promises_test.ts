@@ -36,6 +36,7 @@ Deno.test("the record of signatures tells a widening from a break", async () => 
     "function svmFormatProblem(y: number[], x: Features): number",
     "function svmParseProblem(contents: string | number): [Float64Array, CsrMatrix]",
     "SvmModel: getNothing(): number",
+    "SvmModel: get gamma(): number",
     "TrainOptions: cost?: number | string",
     "Axis: name?: AxisName",
     "type ColumnName = string | boolean",

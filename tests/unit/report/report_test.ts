@@ -130,7 +130,7 @@ Deno.test("a one-class report gives the share that is flagged, with or without l
     new svm.SvmProblem(rows.map(() => 0), rows.map(({ a, b }) => [a, b]))
   );
   assertEquals((await svm.easy(training, held, fixed)).evaluation!.value, 75);
-  const { scores } = (await svm.easy(training, undefined, { ...fixed, testSize: 20 })).report!;
+  const { scores } = (await svm.easy(training, { ...fixed, testSize: 20 })).report!;
   assertEquals(scores[0].value + scores[1].value, 100);
 });
 
@@ -200,7 +200,7 @@ testInFolder(
       [`${name}!`]: row.label === "yes" ? label : "no",
     }));
     const options = { label: `${name}!`, testSize: 0.3, kernelType: 0, costs: [0.1, 1, 10] };
-    const report = (await quietly(() => svm.easy(rows, undefined, options))).report!;
+    const report = (await quietly(() => svm.easy(rows, options))).report!;
     for (const ending of ["html", "json", "txt"]) await report.save(folder.at(`r.${ending}`));
     const page = folder.read("r.html");
     const pictures = [...page.matchAll(/base64,([^"]*)/g)].map(([, data]) => atob(data));

@@ -198,9 +198,8 @@ Deno.test("easy takes a linear kernel for text, and counts for a regression", as
   ]]);
   const visits = many(400, random).map((x) => ({ x, y: Math.floor(40 * x * random()) }));
   const classesOf = async (records: object[], options = {}) =>
-    (await quietly(() =>
-      svm.easy(records, undefined, { label: "y", cost: 1, gamma: 1, ...options })
-    )).pipeline.getLabels().length;
+    (await quietly(() => svm.easy(records, { label: "y", cost: 1, gamma: 1, ...options }))).pipeline
+      .getLabels().length;
   assertEquals(await classesOf(visits), 0);
   assertEquals(await classesOf([1, 1, 1, 2, 2, 3, 4, 9, 37].map((y) => ({ x: random(), y }))), 0);
   assertEquals(await classesOf(visits, { auto: false }), new Set(visits.map(({ y }) => y)).size);

@@ -3,7 +3,7 @@ import { assert, assertEquals, assertRejects, assertStringIncludes } from "@std/
 import * as fc from "fast-check";
 import * as svm from "../../../mod.ts";
 import { PackedCells } from "../../../src/tables/cells/cell_store.ts";
-import { FilePrediction } from "../../../src/svmutil/predict_file.ts";
+import { predictionPieces } from "../../../src/svmutil/prediction_lines.ts";
 import { joinChunks, readTableChunks } from "../../../src/tables/rows_to_predict.ts";
 import { openSource } from "../../../src/io/source.ts";
 import { quietly, withWarnings } from "../../support/data.ts";
@@ -129,9 +129,8 @@ Deno.test("chunks to predict give each warning and the header once, and a line f
   }
   const whole = joinChunks(chunks);
   assertEquals([...whole.y!], model.predict(whole.x));
-  const pipeline = new svm.Pipeline({ model, schema: training.schema });
   let output = "";
-  for await (const piece of new FilePrediction(model, { pipeline }).pieces(chunks)) {
+  for await (const piece of predictionPieces({ model, labels: training.labels }, chunks, {}, [])) {
     output += new TextDecoder().decode(piece);
   }
   assertEquals(output, lines(20_000, (k) => k % 1000 === 7 ? "\n" : k % 2 ? "yes\n" : "no\n"));

@@ -3,7 +3,7 @@ import * as fc from "fast-check";
 import * as svm from "../../../mod.ts";
 import { sequence } from "../../../src/common/arrays.ts";
 import { runBlocking } from "../../../src/common/pausable.ts";
-import { watchPace } from "../../../src/common/slow_hint.ts";
+import { watchPace } from "../../../src/common/warnings.ts";
 import { planKernel, profileRows } from "../../../src/engine/kernel/kernel.ts";
 import { GAUSSIAN } from "../../../src/engine/kernel/records.ts";
 import { storeRows } from "../../../src/engine/kernel/stored_rows.ts";

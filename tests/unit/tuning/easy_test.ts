@@ -9,7 +9,14 @@ import {
 import * as svm from "../../../mod.ts";
 import { sharedEngine } from "../../../src/engine/shared_engine.ts";
 import { withSteppedClock } from "../../support/clock.ts";
-import { quietly, synthetic, uniform, withWarnings, withWorker } from "../../support/data.ts";
+import {
+  PENGUINS,
+  quietly,
+  synthetic,
+  uniform,
+  withWarnings,
+  withWorker,
+} from "../../support/data.ts";
 import { testInFolder } from "../../support/process.ts";
 
 await withWorker(sharedEngine());
@@ -64,7 +71,7 @@ Deno.test("a one-class model is scored by its inlier: the only label, or the one
     await check(svm.easy(zeros, test, options), test);
   }
   const mixed = await svm.readCsv(table(normal, ["ok", "fraud"]), { label: "y" });
-  const [{ report }, warnings] = await withWarnings(() => svm.easy(mixed, undefined, options));
+  const [{ report }, warnings] = await withWarnings(() => svm.easy(mixed, options));
   assertStringIncludes(warnings, "inlier (--inlier)");
   assertEquals(report!.scores.map(({ name }) => name), ["Flagged as outliers (%)"]);
   // Labels that are numbers are then compared with 1 and -1 as they are, as LIBSVM does.
@@ -73,9 +80,10 @@ Deno.test("a one-class model is scored by its inlier: the only label, or the one
     svm.easy(numbers, new svm.SvmProblem([1, 2, 2, 1], x), options)
   );
   assertEquals(evaluation!.value, 25);
-  await assertRejects(() => svm.easy(mixed, undefined, { inlier: "fine" }), RangeError, '"fraud"');
+  await assertRejects(() => svm.easy(mixed, { inlier: "fine" }), RangeError, '"fraud"');
   const numbered = await svm.Pipeline.train(new svm.SvmProblem([0, 0, 1, 0], x), "-s 2");
-  assertEquals(numbered.expected(Float64Array.of(0, 1)), undefined);
+  const [, warning] = await withWarnings(() => numbered.evaluateDataset(numbers));
+  assertStringIncludes(warning, "The score is misleading");
   const unnamed = await svm.Pipeline.train(mixed, "-s 2");
   await assertRejects(async () => await unnamed.evaluateDataset(mixed), TypeError, "inlier");
 });
@@ -89,7 +97,7 @@ Deno.test("a time limit bounds all of easy, which then trains on fewer rows and 
       withSteppedClock(async () => {
         const start = performance.now();
         const options = { ...own, timeLimit: 2, testSize: 500, threads: 1 };
-        const result = await svm.easy(problem, undefined, options);
+        const result = await svm.easy(problem, options);
         assert(result.evaluation!.value > 80);
         return [result, (performance.now() - start) / 1000] as const;
       }, 1)
@@ -106,14 +114,84 @@ Deno.test("a model of fewer rows numbers its vectors among all rows", async () =
   const problem = new svm.SvmProblem(labels, x);
   const options = { cost: 1, gamma: 1, scale: false };
   const { pipeline: { model } } = await quietly(() =>
-    svm.easy(problem, undefined, { ...options, timeLimit: 1e-6 })
+    svm.easy(problem, { ...options, timeLimit: 1e-6 })
   );
   assert(model.getNrSv() < 800);
   assertEquals(model.getSV(), model.getSvIndices().map((index) => problem.x.row(index - 1)));
-  const { pipeline } = await svm.easy(problem, undefined, { ...options, timeLimit: 1e5 });
+  const { pipeline } = await svm.easy(problem, { ...options, timeLimit: 1e5 });
   assertEquals(pipeline.model.toString(), svm.svmTrain(problem, "-c 1 -g 1").toString());
   await assertRejects(
-    () => svm.easy(problem, undefined, { ...options, timeLimit: -1 }),
+    () => svm.easy(problem, { ...options, timeLimit: -1 }),
     RangeError,
+  );
+});
+
+Deno.test("easy takes its options second, with the test rows among them or before them", () =>
+  quietly(async () => {
+    const options = { label: "species", costs: [1, 8], gamma: 0.1 };
+    const { predictions, report } = await svm.easy(PENGUINS, { ...options, test: PENGUINS });
+    assertEquals([predictions!.length, report.toJSON().judgedOn], [344, "test rows"]);
+    assertEquals((await svm.easy(PENGUINS, PENGUINS, options)).predictions, predictions);
+    await assertRejects(
+      () => svm.easy(PENGUINS, PENGUINS, { test: PENGUINS }),
+      TypeError,
+      "{ test }",
+    );
+
+    const { x, labels } = synthetic();
+    const problem = new svm.SvmProblem(labels, x);
+    assertEquals((await svm.easy(problem, "-t 0 -log2c 0,2,1")).search.cells.length, 3);
+    // Test rows come in many forms, and none is taken for options.
+    const text = svm.svmFormatProblem(labels.map((label) => -label), x);
+    const bytes = new TextEncoder().encode(text);
+    const stream = {
+      [Symbol.asyncIterator]: () => new Blob([bytes]).stream()[Symbol.asyncIterator](),
+    };
+    for (const test of [problem, text, bytes, new Response(text), stream]) {
+      assertEquals((await svm.easy(problem, test)).predictions!.length, 60);
+    }
+  }));
+
+Deno.test("the result of easy shows as its report, and is still a plain object", async () => {
+  const result = await quietly(() =>
+    svm.easy(PENGUINS, { label: "species", testSize: 0.25, gamma: 0.1 })
+  );
+  assertEquals(Deno.inspect(result), String(result.report));
+  assertEquals(Object.keys({ ...result }).sort(), [
+    "evaluation",
+    "pipeline",
+    "predictions",
+    "report",
+    "search",
+  ]);
+  const bundle = await Reflect.get(result, Symbol.for("Jupyter.display"))();
+  assertStringIncludes(bundle["text/html"], "86 test rows");
+  const fixed = await quietly(() => svm.easy(PENGUINS, { label: "species", cost: 1, gamma: 0.1 }));
+  assertEquals(Deno.inspect(fixed), Deno.inspect(fixed.pipeline));
+});
+
+Deno.test("what auto chose is a note, which reaches the handler as warnings do", async () => {
+  const heard: unknown[][] = [];
+  const options = { label: "species", costs: [1e-4], gamma: 0.1 };
+  const previous = svm.setWarningHandler((message, kind) => heard.push([kind, message]));
+  await svm.easy(PENGUINS, options);
+  svm.setWarningHandler((...all) => heard.push(all));
+  await svm.readCsv(PENGUINS, { label: "species", auto: true });
+  svm.setWarningHandler(previous);
+  assertMatch(heard[0].join(), /^note,.*read by auto/);
+  assertMatch(heard[1].join(), /^warning,The model is no better/);
+  assertEquals(heard.at(-1), [heard[0][1]]);
+});
+
+Deno.test("classes that only the test rows have do not stop a report by AUC", async () => {
+  const { x, labels } = synthetic({ rows: 200 });
+  const test = new svm.SvmProblem(labels.map((label, k) => k < 5 ? 3 : label), x);
+  const options = { test, evaluator: svm.RocAuc, cost: 1, gamma: 1 };
+  const { evaluation, pipeline } = await quietly(() =>
+    svm.easy(new svm.SvmProblem(labels, x), options)
+  );
+  assertEquals(
+    evaluation!.value,
+    pipeline.evaluateDataset(test, { evaluator: svm.ClassRocAuc(2) }).value,
   );
 });

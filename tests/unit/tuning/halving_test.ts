@@ -1,7 +1,7 @@
 import { assert, assertAlmostEquals, assertEquals, assertMatch, assertRejects } from "@std/assert";
 import * as svm from "../../../mod.ts";
 import { sharedEngine } from "../../../src/engine/shared_engine.ts";
-import { differenceError, evidenceOf } from "../../../src/tuning/evidence.ts";
+import { differenceError, evidenceOf } from "../../../src/tuning/cell_scorer.ts";
 import { quietly, ROOT, synthetic, uniform, withWarnings, withWorker } from "../../support/data.ts";
 import { testInFolder } from "../../support/process.ts";
 import { search } from "../../support/search.ts";
@@ -153,7 +153,6 @@ Deno.test("the error of a difference is that of paired rows", () => {
       predictions,
       scores: predictions,
       work: 1,
-      stopReason: "optimal",
     }, rows)
   );
   // A difference is 100 points either way on 4% of the rows. Unpaired, the error would be 1.
@@ -228,7 +227,7 @@ testInFolder("easy halves above 4,000 rows, unless it resumes a full search", as
   const { labels, x } = synthetic({ rows: 4001, features: 2 });
   const large = new svm.SvmProblem(labels, x);
   const run = async (rows: svm.SvmProblem, options: svm.EasyOptions = {}) =>
-    (await quietly(() => svm.easy(rows, undefined, { costs: [1, 4], gamma: 1, ...options })))
+    (await quietly(() => svm.easy(rows, { costs: [1, 4], gamma: 1, ...options })))
       .search;
   const out = folder.at("out");
   assertEquals((await run(large)).best.rows, 4001);

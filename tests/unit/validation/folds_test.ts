@@ -192,7 +192,7 @@ Deno.test("easy holds out whole groups or the last rows, and trains on the rest"
   const records = visits(40, 5);
   const run = (options: svm.EasyOptions) =>
     quietly(() =>
-      svm.easy(records, undefined, {
+      svm.easy(records, {
         label: "ill",
         testSize: 0.25,
         costs: [9],
@@ -211,9 +211,9 @@ Deno.test("easy holds out whole groups or the last rows, and trains on the rest"
   const { pipeline, predictions } = await run({ ignore: ["patient"], ordered: true, testSize: 20 });
   assertEquals(predictions, pipeline.predict(records.slice(-20)));
   assert(pipeline.model.getSvIndices().every((index) => index <= 180));
-  await assertRejects(() => svm.easy(wine, undefined, { group: 1 }), TypeError, "give groups");
+  await assertRejects(() => svm.easy(wine, { group: 1 }), TypeError, "give groups");
   await assertRejects(() => svm.easy(wine, wine, { testSize: 0.2 }), TypeError, "no test data");
-  await assertRejects(() => svm.easy(wine, undefined, { testSize: 1.5 }), RangeError, "testSize");
+  await assertRejects(() => svm.easy(wine, { testSize: 1.5 }), RangeError, "testSize");
 });
 
 testInFolder("without a test, easy reports no luck of its best cell as skill", async ({ at }) => {

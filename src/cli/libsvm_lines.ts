@@ -1,9 +1,6 @@
 /** The result lines of LIBSVM's programs, which scripts search for. @module */
 import { formatG } from "../common/text.ts";
-import { OverallAccuracy } from "../evaluation/classification.ts";
 import { evaluations, type RunningScore } from "../evaluation/evaluations.ts";
-import { evaluate, type EvaluatorClass, type Results } from "../evaluation/evaluator.ts";
-import { MeanSquaredError, SquaredCorrelation } from "../evaluation/regression.ts";
 import { ByteWriter } from "../formats/byte_writer.ts";
 import { recordOf, type SvmModel } from "../model/svm_model.ts";
 import { isClassification, isRegression } from "../options/svm_types.ts";
@@ -69,13 +66,4 @@ export function predictionLines(score: RunningScore, regression: boolean): strin
       `Squared correlation coefficient = ${formatG(squaredCorrelation)} (regression)`,
     ]
     : [`Accuracy = ${formatG(100 * correct / count)}% (${correct}/${count}) (classification)`];
-}
-
-/** The chosen evaluator's score by name, unless `predictionLines` has it. */
-export function evaluatorLine(
-  Class: EvaluatorClass,
-  { actual, ...results }: Results & { actual: Float64Array | undefined },
-): string[] {
-  const usual: EvaluatorClass[] = [OverallAccuracy, MeanSquaredError, SquaredCorrelation];
-  return !actual || usual.includes(Class) ? [] : [String(evaluate(Class, actual, results))];
 }

@@ -5,7 +5,7 @@ import { POWERS_OF_TEN } from "../formats/decimal.ts";
 import type { SvmProblem } from "../problem/svm_problem.ts";
 import { versionOf } from "../tables/columns/schema.ts";
 import { schemaOf } from "../tables/dataset.ts";
-import type { RangeFile } from "./range_file.ts";
+import type { RangeFile } from "../scaling/range_file.ts";
 import {
   checkBounds,
   findRanges,
@@ -13,8 +13,7 @@ import {
   rescale,
   type ScaleOptions,
   warnIfConstant,
-} from "./ranges.ts";
-import { sparingWords } from "./scale_options.ts";
+} from "../scaling/ranges.ts";
 
 /** The scaled values that are held at one time, at most. */
 const VALUES_AT_ONCE = 1 << 18;
@@ -31,7 +30,7 @@ export function findRangeFile(
   if (labelBounds) checkBounds(...labelBounds);
   const y = labelBounds && { lower: labelBounds[0], upper: labelBounds[1], min, max };
   if (saved) return { ...saved, y: saved.y ?? y };
-  const x = findRanges(problem.x, sparingWords(options, schema));
+  const x = findRanges(problem.x, problem.scalingFor(options));
   warnIfConstant(x, problem.length);
   // Scaled rows have their labels as numbers, so how those were written does not matter.
   const version = schema && versionOf({ ...schema, labelCodes: undefined });

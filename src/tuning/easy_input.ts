@@ -1,0 +1,125 @@
+/** The options of `easy`, and its first step: reading the training and the test rows. @module */
+import { checkSwitch } from "../common/text.ts";
+import { toPath } from "../io/paths.ts";
+import { checkWritable } from "../io/save.ts";
+import { checkOption } from "../options/options.ts";
+import { isRegression, type SvmTypeName } from "../options/svm_types.ts";
+import { snapshot, SvmProblem } from "../problem/svm_problem.ts";
+import { readTest, rowsOf, type TestData } from "../report/test_rows.ts";
+import { readProblem } from "../svmutil/files.ts";
+import type { ColumnName } from "../tables/cells/data_table.ts";
+import { schemaOf } from "../tables/dataset.ts";
+import { CSV_OPTIONS } from "../tables/option_names.ts";
+import { type CsvOptions, readDataset } from "../tables/read_csv.ts";
+import { isTableRows } from "../tables/reading/record_table.ts";
+import type { RowsToPredict } from "../tables/rows_to_predict.ts";
+import { checkDivision } from "../validation/fold_options.ts";
+import { splitRows } from "../validation/split.ts";
+import { chooseType } from "./easy_choices.ts";
+import type { SearchOptions } from "./search_plan.ts";
+
+/** The options of {@linkcode easy}: those of a search, and how to read and save. */
+export interface EasyOptions extends Omit<SearchOptions, "shard">, Omit<CsvOptions, "like"> {
+  /**
+   * Seconds for the whole call, apart from reading; it may take half as long again. The search is
+   * cut short, and where all rows would take too long, the model is trained on fewer, with a warning.
+   */
+  timeLimit?: number;
+  /** Rows to predict, and to judge the model on if they have labels. */
+  test?: TestData;
+  /** Where to save the pipeline. */
+  save?: string | URL;
+  /**
+   * Hold out this share of the training data, or this number of rows, and test on them. With groups
+   * they are whole groups, and with `ordered` the last rows. The model is trained on the rest.
+   */
+  testSize?: number;
+  /**
+   * The label of the normal rows, which asks for a one-class model. With `svmType` 2 the default is
+   * the only label that the training rows have, or 1 if they have 1 and -1.
+   */
+  inlier?: string | number;
+}
+
+/** What `easy` has read. */
+export interface EasyInput {
+  /** The rows to train on, with labels that suit the type of model. */
+  problem: SvmProblem;
+  /** The options that are left for the search, with the type, and the groups of those rows. */
+  options: SearchOptions & { svmType: SvmTypeName };
+  auto: boolean;
+  save?: string | URL;
+  test?: RowsToPredict[];
+}
+
+/**
+ * Reads the test rows too, so that a fault in them shows before the long work. `keep` names their
+ * columns to copy to a file of predictions.
+ */
+export async function readEasy(
+  data: TestData,
+  { test, testSize, save, auto = true, ...others }: EasyOptions,
+  keep?: readonly ColumnName[],
+): Promise<EasyInput> {
+  if (testSize !== undefined && (test !== undefined || others.splits)) {
+    const other = others.splits ? "splits" : "test data";
+    throw new TypeError(`testSize (--test-size) holds out rows, so give no ${other} too`);
+  }
+  checkSwitch("auto", auto);
+  if (save) checkWritable(toPath(save));
+  const [forTables, rest] = [true, false].map((wanted) =>
+    Object.fromEntries(
+      Object.entries(others).filter(([name]) => CSV_OPTIONS.includes(name) === wanted),
+    )
+  );
+  const table: CsvOptions = { ...forTables, auto, signal: others.signal };
+  // The caller may change its matrices and lists meanwhile.
+  test &&= copyOf(test);
+  const isOneClass = checkOption("svmType", others.svmType ?? "c_svc") === "one_class";
+  const given = await readTraining(copyOf(data), table, isOneClass);
+  if (table.group !== undefined && !given.groups) {
+    throw new TypeError(
+      "group names a column while a table is read. Give it to readCsv, or give groups",
+    );
+  }
+  const svmType = chooseType(given, others, auto);
+  const problem = given.labelledFor(svmType, others.inlier);
+  const input = { problem, options: { ...rest, svmType }, auto, save };
+  if (testSize !== undefined) return holdOutRows(input, testSize);
+  if (test === undefined) return input;
+  return { ...input, test: await readTest(test, schemaOf(problem), { ...table, keep }) };
+}
+
+function copyOf(data: TestData): TestData {
+  if (data instanceof SvmProblem) return snapshot(data);
+  return Array.isArray(data) ? data.slice() : data;
+}
+
+async function readTraining(
+  data: TestData,
+  table: CsvOptions,
+  isOneClass: boolean,
+): Promise<SvmProblem> {
+  if (data instanceof SvmProblem) return data;
+  if (!isTableRows(data)) return await readProblem(data, table, isOneClass);
+  return await readDataset(data, isOneClass ? { ...table, label: table.label ?? null } : table);
+}
+
+function holdOutRows(input: EasyInput, testSize: number): EasyInput {
+  const { problem, options } = input;
+  const { svmType, groups, ordered, seed } = options;
+  const { train, test } = splitRows(
+    problem,
+    { testSize, seed, stratify: !isRegression(svmType) },
+    { ...checkDivision(problem, { groups }), ordered },
+  );
+  const keysOf = (rows: Int32Array): string[] | undefined =>
+    groups && Array.from(rows, (row) => String(groups[row]));
+  const held = problem.selectRows(test);
+  return {
+    ...input,
+    problem: problem.selectRows(train),
+    options: { ...options, groups: keysOf(train) },
+    test: [{ ...rowsOf(held), groups: keysOf(test) ?? held.groups }],
+  };
+}
