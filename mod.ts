@@ -62,7 +62,7 @@ export { type CsvOptions, fromRecords, readCsv, type TableOptions } from "./src/
 export type { CsvFormat } from "./src/tables/reading/csv_table.ts";
 export type { Notation } from "./src/tables/cells/notation.ts";
 export type { DateOrder } from "./src/tables/cells/dates.ts";
-export type { NumberStyle } from "./src/tables/cells/dressed_numbers.ts";
+export type { NumberStyle } from "./src/tables/cells/formatted_numbers.ts";
 export type { DatePart } from "./src/tables/columns/date_parts.ts";
 export type { DataFrame } from "./src/tables/reading/frames.ts";
 export type { PredictionDetails } from "./src/pipeline/details.ts";
@@ -77,7 +77,7 @@ export type {
 } from "./src/tables/columns/schema.ts";
 export { Pipeline, type PipelineOptions } from "./src/pipeline/pipeline.ts";
 export type { RawRows } from "./src/pipeline/raw_rows.ts";
-export type { PipelineJson } from "./src/pipeline/pipeline_json.ts";
+export type { PipelineJson } from "./src/pipeline/pipeline_file.ts";
 export { type SplitOptions, trainTestSplit } from "./src/validation/split.ts";
 export type { Split } from "./src/validation/fold_options.ts";
 export { checkData } from "./src/svmutil/check.ts";
@@ -132,7 +132,7 @@ export {
   permutationImportance,
 } from "./src/report/permutation_importance.ts";
 export { type ColumnImportance, Importance, type ImportanceJson } from "./src/report/importance.ts";
-export type { LinearWeights } from "./src/report/weights.ts";
+export type { LinearWeights } from "./src/report/importance.ts";
 
 // Figures
 export { Figure } from "./src/plot/figure.ts";

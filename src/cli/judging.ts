@@ -1,13 +1,12 @@
 /** The `--evaluator` and `--report` of several commands. `svm predict` loads this only for them. @module */
 import { show } from "../common/text.ts";
 import { warn } from "../common/warnings.ts";
-import { evaluatorFor } from "../evaluation/choose_evaluator.ts";
+import { CLASS_EVALUATORS, evaluatorFor, EVALUATORS } from "../evaluation/choose_evaluator.ts";
 import { OverallAccuracy } from "../evaluation/classification.ts";
 import { evaluate, type EvaluatorClass } from "../evaluation/evaluator.ts";
-import { CLASS_EVALUATORS, EVALUATORS } from "../evaluation/evaluator_names.ts";
 import { MeanSquaredError, SquaredCorrelation } from "../evaluation/regression.ts";
 import { recordOf } from "../model/svm_model.ts";
-import type { PipelineParts } from "../pipeline/pipeline_json.ts";
+import type { PipelineParts } from "../pipeline/pipeline_file.ts";
 import type { Labels } from "../problem/labels.ts";
 import { type ModelReport, reportFormat } from "../report/report.ts";
 import type { Judge } from "../report/test_rows.ts";

@@ -1,3 +1,5 @@
+import { show } from "./text.ts";
+
 /** The integers 0 to `count` - 1. */
 export function sequence(count: number): Int32Array {
   const items = new Int32Array(count);
@@ -72,4 +74,26 @@ export function where(count: number, test: (k: number) => boolean): Int32Array {
   let length = 0;
   for (let k = 0; k < count; k++) if (test(k)) found[length++] = k;
   return found.subarray(0, length);
+}
+
+/** A copy of one finite number for each of `rows` rows. */
+export function checkColumn(values: ArrayLike<number>, what: string, rows: number): Float64Array {
+  if (!Array.isArray(values) && !ArrayBuffer.isView(values)) {
+    throw new TypeError(`The ${what}s must be an array of numbers, not ${show(values)}`);
+  }
+  if (values.length !== rows) {
+    throw new RangeError(
+      `The lengths differ: there are ${values.length} ${what}s for ${rows} rows`,
+    );
+  }
+  for (let row = 0; row < rows; row++) {
+    if (Number.isFinite(values[row])) continue;
+    const hint = typeof values[row] === "string"
+      ? ". For text labels use fromRecords or readCsv"
+      : "";
+    throw new TypeError(
+      `The ${what} of row ${row} is ${show(values[row])}, not a finite number${hint}`,
+    );
+  }
+  return new Float64Array(values);
 }

@@ -1,4 +1,7 @@
-/** Which evaluator judges a model, and which class it takes for positive. @module */
+/**
+ * The evaluators by name, which one judges a model, and which class it takes for positive.
+ * @module
+ */
 import { extent } from "../common/arrays.ts";
 import { isRegression, type SvmTypeName } from "../options/svm_types.ts";
 import { CountingMetric, OverallAccuracy } from "./classification.ts";
@@ -41,3 +44,27 @@ export function positiveLabelOf(
   const largest = least < most ? most : Math.max(most, extent(knows)[1]);
   return newEvaluator(Class).positiveLabel ?? (svmType === "one_class" ? 1 : largest);
 }
+
+import * as counting from "./classification.ts";
+import * as ranking from "./ranking.ts";
+import * as regression from "./regression.ts";
+
+export const EVALUATORS: Record<string, EvaluatorClass> = {
+  "accuracy": counting.OverallAccuracy,
+  "geometric-mean": counting.GeometricMean,
+  "balanced-accuracy": counting.BalancedAccuracy,
+  "macro-f1": counting.MacroF1,
+  "mcc": counting.MatthewsCorrelation,
+  "auc": ranking.RocAuc,
+  "mse": regression.MeanSquaredError,
+  "mae": regression.MeanAbsoluteError,
+  "r2": regression.RSquared,
+  "scc": regression.SquaredCorrelation,
+};
+
+export const CLASS_EVALUATORS: Record<string, (label: number | string) => EvaluatorClass> = {
+  precision: counting.ClassPrecision,
+  recall: counting.ClassRecall,
+  f1: counting.ClassF1,
+  auc: ranking.ClassRocAuc,
+};

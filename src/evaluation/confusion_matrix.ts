@@ -1,7 +1,7 @@
 import { sum } from "../common/arrays.ts";
 import { type Cell, Displayable, type Summary } from "../common/summary.ts";
 import { checkOptionNames } from "../common/text.ts";
-import { f1Of, precisionOf, ratio, recallOf } from "./tally.ts";
+import { f1Of, precisionOf, ratio, recallOf } from "./classification.ts";
 
 /** A wider matrix shows only its report. */
 const SHOWN_CLASSES = 30;

@@ -1,5 +1,5 @@
-import { checkColumn } from "../common/columns.ts";
-import { Moments } from "./moments.ts";
+/** svmutil's three scores, and the running sums behind them. @module */
+import { checkColumn } from "../common/arrays.ts";
 
 /** Accuracy in percent, mean squared error and squared correlation coefficient. */
 export type Evaluations = [accuracy: number, meanSquaredError: number, squaredCorrelation: number];
@@ -16,14 +16,46 @@ export type Evaluations = [accuracy: number, meanSquaredError: number, squaredCo
  */
 export function evaluations(actual: ArrayLike<number>, predicted: ArrayLike<number>): Evaluations {
   const predictions = checkColumn(predicted, "prediction", predicted?.length);
-  const moments = new Moments();
-  let correct = 0;
-  checkColumn(actual, "label", predictions.length).forEach((value, row) => {
-    moments.add(value, predictions[row]);
-    if (value === predictions[row]) correct++;
-  });
-  const { count, squaredError, squaredCorrelation } = moments;
+  const score = new RunningScore().addAll(
+    checkColumn(actual, "label", predictions.length),
+    predictions,
+  );
+  const { correct, count, squaredError, squaredCorrelation } = score;
   return [100 * correct / count, squaredError / count, squaredCorrelation];
+}
+
+/**
+ * Running sums over targets and predictions. Spreads are taken about the running means (Welford),
+ * so targets far from zero lose nothing.
+ * @internal
+ */
+export class Moments {
+  count = 0;
+  squaredError = 0;
+  absoluteError = 0;
+  /** The sum of the targets' squared deviations. */
+  actualSpread = 0;
+  #predictedSpread = 0;
+  #jointSpread = 0;
+  #actualMean = 0;
+  #predictedMean = 0;
+
+  add(actual: number, prediction: number): void {
+    const actualStep = actual - this.#actualMean;
+    const predictedStep = prediction - this.#predictedMean;
+    this.count++;
+    this.squaredError += (prediction - actual) ** 2;
+    this.absoluteError += Math.abs(prediction - actual);
+    this.#actualMean += actualStep / this.count;
+    this.#predictedMean += predictedStep / this.count;
+    this.actualSpread += actualStep * (actual - this.#actualMean);
+    this.#predictedSpread += predictedStep * (prediction - this.#predictedMean);
+    this.#jointSpread += actualStep * (prediction - this.#predictedMean);
+  }
+
+  get squaredCorrelation(): number {
+    return this.#jointSpread ** 2 / (this.actualSpread * this.#predictedSpread);
+  }
 }
 
 /** How predictions compare with the true labels, summed a few rows at a time. */

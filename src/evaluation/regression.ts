@@ -1,6 +1,6 @@
 /** Evaluators for regression. With no results, each is NaN. @module */
+import { Moments } from "./evaluations.ts";
 import { Metric } from "./evaluator.ts";
-import { Moments } from "./moments.ts";
 
 /**
  * An evaluator over the errors and spreads of targets and predictions.

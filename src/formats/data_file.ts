@@ -2,14 +2,12 @@
 import { show } from "../common/text.ts";
 import { warn } from "../common/warnings.ts";
 import { type Input, peekInput } from "../io/source.ts";
-import { joinBytes } from "../io/streams.ts";
-import type { CsrMatrix } from "../matrix/csr_matrix.ts";
+import { joinBytes, paced } from "../io/streams.ts";
+import { CsrMatrix } from "../matrix/csr_matrix.ts";
 import { ByteWriter } from "./byte_writer.ts";
 import { kindOfLine, wrongKind } from "./file_kind.ts";
 import { FormatError } from "./format_error.ts";
 import { lineEnd, LineParser, textOf, wordsOf } from "./line_parser.ts";
-import { type Lines, LineStore } from "./line_store.ts";
-import { type RowBatch, RowBatches } from "./row_batches.ts";
 import { RowReader, unsortedWarning } from "./row_reader.ts";
 
 /** The most that is held of one file. The values then take 12 GB. */
@@ -124,4 +122,91 @@ export function* dataPieces(y: ArrayLike<number>, x: CsrMatrix): Generator<Uint8
     if (writer.isFull) yield writer.take();
   }
   yield writer.take();
+}
+
+/** Consecutive rows, and their labels. */
+export type RowBatch = [y: Float64Array, x: CsrMatrix];
+
+/** Collects batches, and joins them into one. */
+class RowBatches {
+  rows = 0;
+  values = 0;
+  readonly #batches: RowBatch[] = [];
+
+  add(batch: RowBatch): void {
+    this.#batches.push(batch);
+    this.rows += batch[0].length;
+    this.values += batch[1].nnz;
+  }
+
+  /** Leaves the event loop free, and lets go of each batch once it is copied. Call it once. */
+  async join(signal?: AbortSignal): Promise<RowBatch> {
+    const batches = this.#batches;
+    if (batches.length === 1) return batches[0];
+    const firstIndex = batches.some(([, x]) => x.firstIndex === 0) ? 0 : 1;
+    const labels = new Float64Array(this.rows);
+    const data = new Float64Array(this.values);
+    const indices = new Int32Array(this.values);
+    const indptr = new Int32Array(this.rows + 1);
+    let row = 0;
+    let columns = 0;
+    for await (const [y, x] of paced(drain(batches), signal)) {
+      const shift = x.firstIndex - firstIndex;
+      const at = indptr[row];
+      labels.set(y, row);
+      data.set(x.data, at);
+      copyRaised(x.indices, shift, indices.subarray(at));
+      copyRaised(x.indptr, at, indptr.subarray(row));
+      row += x.length;
+      columns = Math.max(columns, x.shape[1] + shift);
+    }
+    return [labels, new CsrMatrix(data, indices, indptr, [row, columns], { firstIndex })];
+  }
+}
+
+function* drain<T>(items: T[]): Generator<T> {
+  for (items.reverse(); items.length > 0;) yield items.pop()!;
+}
+
+function copyRaised(from: Int32Array, by: number, to: Int32Array): void {
+  if (by === 0) to.set(from);
+  else for (let k = 0; k < from.length; k++) to[k] = from[k] + by;
+}
+
+/** Lines by their number, from 0. */
+export type Lines = Readonly<Record<number, Uint8Array>>;
+
+const BLOCK_LINES = 1 << 12;
+
+/** Keeps lines in blocks. An array for each line would fill the heap long before the row limit. */
+class LineStore {
+  length = 0;
+  readonly #blocks: { bytes: Uint8Array; ends: Float64Array }[] = [];
+
+  add(line: Uint8Array): void {
+    const place = this.length++ % BLOCK_LINES;
+    if (place === 0) {
+      const room = this.#blocks.at(-1)?.ends.at(-1) ?? 0;
+      this.#blocks.push({ bytes: new Uint8Array(room), ends: new Float64Array(BLOCK_LINES + 1) });
+    }
+    const block = this.#blocks.at(-1)!;
+    const end = block.ends[place + 1] = block.ends[place] + line.length;
+    if (end > block.bytes.length) {
+      const larger = new Uint8Array(Math.ceil(1.5 * end));
+      larger.set(block.bytes);
+      block.bytes = larger;
+    }
+    block.bytes.set(line, block.ends[place]);
+  }
+
+  /** Each line is cut from its block when it is asked for. */
+  get lines(): Lines {
+    return new Proxy({}, {
+      get: (_, key): Uint8Array => {
+        const { bytes, ends } = this.#blocks[Math.floor(Number(key) / BLOCK_LINES)];
+        const place = Number(key) % BLOCK_LINES;
+        return bytes.subarray(ends[place], ends[place + 1]);
+      },
+    });
+  }
 }

@@ -3,9 +3,7 @@
  * but loading them would double the start-up time.
  * @module
  */
-import { withDevices } from "./devices.ts";
 import { errorCode } from "./paths.ts";
-import type { Handle, Host, OpenFile } from "./system_calls.ts";
 
 /** Undefined where `look` throws. */
 function quietly<T>(look: () => T): T | undefined {
@@ -198,4 +196,92 @@ export function writeAll(handle: Handle, bytes: Uint8Array): void {
 /** Writes all of `bytes`, and leaves the event loop free meanwhile. */
 export async function writeAllAsync(handle: Handle, bytes: Uint8Array): Promise<void> {
   for (let at = 0; at < bytes.length;) at += await handle.writeAsync(bytes.subarray(at));
+}
+
+// The names of the standard streams and of the null device. Deno opens nothing under /dev without
+// --allow-all, and each system knows only some of the names, so the system is not asked.
+
+/** A standard stream's descriptor, or the null device. */
+type Device = 0 | 1 | 2 | "null";
+
+const DEVICES = new Map<string, Device>([
+  ["/dev/stdin", 0],
+  ["/dev/fd/0", 0],
+  ["/dev/stdout", 1],
+  ["/dev/fd/1", 1],
+  ["/dev/stderr", 2],
+  ["/dev/fd/2", 2],
+  ["/dev/null", "null"],
+  ["NUL", "null"],
+]);
+
+const NULL_DEVICE: Handle = {
+  read: () => 0,
+  write: (bytes) => bytes.length,
+  readAsync: () => Promise.resolve(0),
+  writeAsync: (bytes) => Promise.resolve(bytes.length),
+};
+
+/** The same host, on which these names open. Closing leaves a standard stream open. */
+function withDevices(system: Host): Host {
+  return {
+    ...system,
+    open(path, purpose, mode): OpenFile {
+      const device = DEVICES.get(path);
+      if (device === undefined) return system.open(path, purpose, mode);
+      if (device !== "null" && (device === 0) !== (purpose === "read")) {
+        throw new Error(`it is for ${device === 0 ? "input" : "output"} only`);
+      }
+      const handle = device === "null" ? NULL_DEVICE : system.standard(device);
+      return { ...handle, sync(): void {}, syncAsync: () => Promise.resolve(), close(): void {} };
+    },
+    inspect(path): FileInfo | undefined {
+      if (!DEVICES.has(path)) return system.inspect(path);
+      return { isFile: false, isDirectory: false, mode: null, size: 0, realPath: path };
+    },
+  };
+}
+
+export interface Handle {
+  /** Returns the number of bytes read; 0 at the end. */
+  read(buffer: Uint8Array): number;
+  /** May write only some of the bytes, and returns how many. */
+  write(bytes: Uint8Array): number;
+  /** The same two, without holding the event loop while they wait. */
+  readAsync(buffer: Uint8Array): Promise<number>;
+  writeAsync(bytes: Uint8Array): Promise<number>;
+}
+
+export interface OpenFile extends Handle {
+  sync(): void;
+  syncAsync(): Promise<void>;
+  close(): void;
+}
+
+export interface FileInfo {
+  isFile: boolean;
+  isDirectory: boolean;
+  mode: number | null;
+  /** In bytes. */
+  size: number;
+  /** The path with links resolved. */
+  realPath: string;
+}
+
+export interface Host {
+  open(path: string, purpose: "read" | "write" | "append", mode?: number): OpenFile;
+  /** Undefined if there is no such file, or no permission to look. */
+  inspect(path: string): FileInfo | undefined;
+  /** What a link holds. Undefined if the path is no link, or there is no permission to look. */
+  readLink(path: string): string | undefined;
+  setMode(path: string, mode: number): void;
+  rename(from: string, to: string): void;
+  remove(path: string): void;
+  /** 0, 1 and 2 are standard input, output and error. */
+  standard(descriptor: 0 | 1 | 2): Handle;
+  isTerminal(descriptor: 1 | 2): boolean;
+  args(): string[];
+  exit(code: number): never;
+  /** Calls `listener` on Ctrl-C in place of exiting, until the returned function is called. */
+  onInterrupt(listener: () => void): () => void;
 }

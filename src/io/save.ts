@@ -1,7 +1,6 @@
-import { host, writeAll, writeAllAsync } from "./host.ts";
-import { paced } from "./pace.ts";
+import { type FileInfo, host, type OpenFile, writeAll, writeAllAsync } from "./host.ts";
 import { fileError, toPath } from "./paths.ts";
-import type { FileInfo, OpenFile } from "./system_calls.ts";
+import { paced } from "./streams.ts";
 
 /** Text, or bytes in pieces. A piece may be overwritten once the next is asked for. */
 export type Contents = string | Iterable<Uint8Array>;

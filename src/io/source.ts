@@ -1,10 +1,9 @@
 import { messageOf, show } from "../common/text.ts";
 import { gunzip } from "./gunzip.ts";
 import { hasHost, host } from "./host.ts";
-import { abortable, paced } from "./pace.ts";
 import { fileError, toPath } from "./paths.ts";
 import { piecesOf } from "./save.ts";
-import { CHUNK_BYTES, joinBytes, peek, streamChunks } from "./streams.ts";
+import { abortable, CHUNK_BYTES, joinBytes, paced, peek, streamChunks } from "./streams.ts";
 
 /**
  * Where to read from, gzipped or not. A string is a path, an http(s) or file URL, or "-" for

@@ -1,5 +1,13 @@
+import type { KernelFunction } from "../engine/kernel/kernel.ts";
+import { GAUSSIAN, IDENTITY, POLYNOMIAL, SIGMOID } from "../engine/kernel/records.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";
-import { isClassification, type KernelSettings, type SvmTypeName } from "../options/svm_types.ts";
+import {
+  isClassification,
+  kernelParameters,
+  type KernelSettings,
+  type KernelTypeName,
+  type SvmTypeName,
+} from "../options/svm_types.ts";
 
 /** The number of values in `prob_density_marks`. */
 export const DENSITY_MARKS = 10;
@@ -39,4 +47,19 @@ export function classCount({ svmType, labels }: Pick<ModelRecord, "svmType" | "l
 /** The position of the classes (a, b), with a < b, among the pairs (0, 1), (0, 2), ..., (1, 2), ... */
 export function pairIndex(a: number, b: number, count: number): number {
   return a * (2 * count - a - 1) / 2 + b - a - 1;
+}
+
+const SHAPES: Record<KernelTypeName, number> = {
+  linear: IDENTITY,
+  polynomial: POLYNOMIAL,
+  rbf: GAUSSIAN,
+  sigmoid: SIGMOID,
+  precomputed: IDENTITY,
+};
+
+/** A model's kernel as the compute layer knows it. Parameters that it does not use are 0. */
+export function kernelFunction(settings: KernelSettings): KernelFunction {
+  const kernel = { shape: SHAPES[settings.kernelType], gamma: 0, coef0: 0, degree: 0 };
+  for (const name of kernelParameters(settings.kernelType)) kernel[name] = settings[name];
+  return kernel;
 }

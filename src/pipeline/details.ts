@@ -6,7 +6,7 @@ import { decide, type PredictOptions, rowsFor } from "../model/prediction/predic
 import { recordOf } from "../model/svm_model.ts";
 import { isClassification, isRegression } from "../options/svm_types.ts";
 import { NORMAL_OR_OUTLIER } from "../problem/labels.ts";
-import type { PipelineParts } from "./pipeline_json.ts";
+import type { PipelineParts } from "./pipeline_file.ts";
 
 /** What `predictDetails` gives for one row. */
 export interface PredictionDetails {

@@ -17,24 +17,28 @@ import { toOptions } from "../options/svm_parameter.ts";
 import { isClassification } from "../options/svm_types.ts";
 import { type Labels, NUMBERS } from "../problem/labels.ts";
 import { checkProblem, snapshot, SvmProblem } from "../problem/svm_problem.ts";
-import type { FeatureMapper } from "../scaling/map_features.ts";
-import { findRanges, rangeMapper, type ScaleOptions } from "../scaling/ranges.ts";
+import {
+  type FeatureMapper,
+  findRanges,
+  rangeMapper,
+  type ScaleOptions,
+} from "../scaling/ranges.ts";
 import { featureNamesOf } from "../tables/columns/features.ts";
 import type { Schema } from "../tables/columns/schema.ts";
 import { encodedLike, schemaOf } from "../tables/dataset.ts";
 import { defaultGamma, type Preparation, prepare, type Prepared } from "../training/prepare.ts";
 import { trainModel } from "../training/train.ts";
-import { warnAboutProblem } from "../training/warn_before.ts";
+import { warnAboutProblem } from "../training/warnings.ts";
 import { detailsOf, type PredictionDetails } from "./details.ts";
-import { pipelinePieces, readModelFields } from "./pipeline_file.ts";
 import {
   pipelineFromJson,
   type PipelineJson,
   type PipelineParts,
+  pipelinePieces,
   pipelineToJson,
-} from "./pipeline_json.ts";
-import { startPrediction } from "./predict_async.ts";
-import { areManyRows, encodeRows, type RawRows } from "./raw_rows.ts";
+  readModelFields,
+} from "./pipeline_file.ts";
+import { areManyRows, encodeRows, type RawRows, startPrediction } from "./raw_rows.ts";
 
 /** The options of `Pipeline.train`: those of training, and the scaling. */
 export interface PipelineOptions extends TrainOptions {

@@ -1,13 +1,19 @@
-/** Turns what a pipeline is given into features that are not yet scaled. @module */
+/** The way from what a pipeline is given to its features, and to its labels in steps. @module */
 import type { Pausable } from "../common/pausable.ts";
 import { listed } from "../common/text.ts";
-import type { CsrMatrix } from "../matrix/csr_matrix.ts";
-import { denseWidthOf, type Features, isManyRows, toCsr } from "../matrix/features.ts";
-import { selectFeatures } from "../matrix/select_features.ts";
-import { rowsFor } from "../model/prediction/predict.ts";
+import { CsrMatrix } from "../matrix/csr_matrix.ts";
+import {
+  denseWidthOf,
+  type Features,
+  isManyRows,
+  selectFeatures,
+  toCsr,
+} from "../matrix/features.ts";
+import { type PredictOptions, predictRows, rowsFor } from "../model/prediction/predict.ts";
 import { recordOf } from "../model/svm_model.ts";
-import { SvmProblem } from "../problem/svm_problem.ts";
-import { type FeatureMapper, warnOfUnscalable } from "../scaling/map_features.ts";
+import { progressReporter } from "../options/options.ts";
+import { snapshot, SvmProblem } from "../problem/svm_problem.ts";
+import { type FeatureMapper, warnOfUnscalable } from "../scaling/ranges.ts";
 import { DataTable, type TableParts } from "../tables/cells/data_table.ts";
 import { Encoder } from "../tables/columns/encode.ts";
 import { featureCount, featureNamesOf } from "../tables/columns/features.ts";
@@ -15,7 +21,7 @@ import type { Schema } from "../tables/columns/schema.ts";
 import { Dataset } from "../tables/dataset.ts";
 import { type DataFrame, isFrame } from "../tables/reading/frames.ts";
 import { partsOf, type TableRows } from "../tables/reading/record_table.ts";
-import type { PipelineParts } from "./pipeline_json.ts";
+import type { PipelineParts } from "./pipeline_file.ts";
 
 /** Many raw rows: a table, a problem, records with named columns, a data frame, or unscaled features. */
 export type RawRows = DataTable | SvmProblem | Features | readonly object[] | DataFrame;
@@ -77,7 +83,7 @@ function* encodeTable(
   const encoder = new Encoder(schema);
   const x = yield* encoder.features(table, fillsMissing);
   encoder.faults.raise();
-  encoder.doubts.tell(table.name, strict);
+  encoder.warnings.tell(table.name, strict);
   return x;
 }
 
@@ -113,4 +119,45 @@ function usedAmongAll({ columns, leftOut = [] }: Schema): number[] | undefined {
   const all = [...columns, ...leftOut].sort((a, b) => a.position - b.position);
   const indices = new Map(all.map(({ position }, k) => [position, k + 1]));
   return columns.map(({ position }) => indices.get(position)!);
+}
+
+/** About so many values are scaled at a time. */
+const SCALED_VALUES = 1 << 17;
+
+/**
+ * The work that gives each row's label or value. The caller may change its rows meanwhile, so a
+ * matrix or list is copied at once, and its first part, which reads rows of features, is taken now.
+ */
+export function startPrediction(
+  rows: RawRows,
+  parts: PipelineParts,
+  mapper: FeatureMapper | undefined,
+  { threads, onProgress, strict }: PredictOptions,
+): Pausable<number[]> {
+  const encoding = encodeRows(copyOf(rows), parts, mapper, strict);
+  const first = encoding.next();
+  const record = recordOf(parts.model);
+  return (function* (): Pausable<number[]> {
+    const x = first.done ? first.value : yield* encoding;
+    if (!mapper) return yield* predictRows(record, x, { threads, onProgress }, "labels");
+    const report = progressReporter(onProgress);
+    const { features, lower } = parts.scaling!;
+    const valuesInRow = lower === 0 ? x.nnz / x.length : features.length;
+    const step = Math.ceil(SCALED_VALUES / (1 + valuesInRow));
+    const labels: number[] = [];
+    for (let from = 0; from < x.length; from += step) {
+      const scaled = mapper.map(x, from, Math.min(from + step, x.length));
+      for (const label of yield* predictRows(record, scaled, { threads }, "labels")) {
+        labels.push(label);
+      }
+      report(labels.length / x.length);
+      yield;
+    }
+    return labels;
+  })();
+}
+
+function copyOf(rows: RawRows): RawRows {
+  if (rows instanceof SvmProblem) return snapshot(rows);
+  return rows instanceof CsrMatrix || Array.isArray(rows) ? rows.slice() : rows;
 }

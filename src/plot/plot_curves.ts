@@ -1,6 +1,5 @@
 /** Curves over all thresholds of a score. @module */
-import { extent, sequence } from "../common/arrays.ts";
-import { checkColumn } from "../common/columns.ts";
+import { checkColumn, extent, sequence } from "../common/arrays.ts";
 import { checkOptionNames, formatG } from "../common/text.ts";
 import { aucOf } from "../evaluation/ranking.ts";
 import type { SvmModel } from "../model/svm_model.ts";

@@ -1,10 +1,8 @@
-import { extent, pick, sequence } from "../common/arrays.ts";
-import { checkColumn } from "../common/columns.ts";
+import { checkColumn, extent, pick, sequence } from "../common/arrays.ts";
 import { type Cell, Displayable, type Summary } from "../common/summary.ts";
 import { checkOptionNames, formatG, show } from "../common/text.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";
-import { type Features, toCsr } from "../matrix/features.ts";
-import { checkFeatureList, selectFeatures } from "../matrix/select_features.ts";
+import { checkFeatureList, type Features, selectFeatures, toCsr } from "../matrix/features.ts";
 import type { SvmTypeName } from "../options/svm_types.ts";
 import { type ScaleOptions, suitableScaling } from "../scaling/ranges.ts";
 import { type LabelName, Labels, NUMBERS } from "./labels.ts";

@@ -31,11 +31,13 @@ export interface Background {
   isFair?: boolean;
 }
 
-export interface Contents extends Findings, Background, Tested {
+export interface ReportContents extends Findings, Background, Tested {
   evaluator: EvaluatorClass;
 }
 
-export function titleOf({ named: { schema, record }, judged, features, folds }: Contents): string {
+export function titleOf(
+  { named: { schema, record }, judged, features, folds }: ReportContents,
+): string {
   const label = record.svmType === "one_class" ? "outliers" : schema && show(schema.label.name);
   const count = judged.predictions.length;
   const rows = features
@@ -44,7 +46,7 @@ export function titleOf({ named: { schema, record }, judged, features, folds }: 
   return `${label ? `Predicting ${label}` : "Predictions"}: ${rows}`;
 }
 
-export function scoreTable({ scores, measures, trivialAnswer, named }: Contents): Table {
+export function scoreTable({ scores, measures, trivialAnswer, named }: ReportContents): Table {
   const rival = isRegression(named.record.svmType)
     ? "the mean"
     : `${typeof trivialAnswer === "number" ? "class " : ""}${show(trivialAnswer)}`;
@@ -82,7 +84,7 @@ export function classTable(
 }
 
 /** The point that the search chose, and its score by name. */
-export function searchNote({ search, folds, evaluator, named }: Contents): string[] {
+export function searchNote({ search, folds, evaluator, named }: ReportContents): string[] {
   if (!search?.axes.length) return [];
   const { axes, best, metric } = search;
   const point = axes.map(({ name }) => `${name} = ${formatNumber(best[name]!)}`).join(", ");
@@ -97,7 +99,9 @@ export function searchNote({ search, folds, evaluator, named }: Contents): strin
 }
 
 /** What the reader must know to weigh the scores. */
-export function cautions({ units: { kind, count }, features, folds, isFair }: Contents): string[] {
+export function cautions(
+  { units: { kind, count }, features, folds, isFair }: ReportContents,
+): string[] {
   const units = kind === "groups" ? `${count} groups` : `${count} stretches of time`;
   return [
     ...kind === "rows" ? [] : [

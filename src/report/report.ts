@@ -6,9 +6,14 @@ import { toPath } from "../io/paths.ts";
 import { checkWritable, saveFile } from "../io/save.ts";
 import { runStoppable } from "../io/stoppable.ts";
 import { isRegression } from "../options/svm_types.ts";
-import type { Contents } from "./contents.ts";
+import type { ReportContents } from "./contents.ts";
 import type { ReportScore } from "./findings.ts";
-import type { Importance, ImportanceJson } from "./importance.ts";
+import {
+  type Importance,
+  type ImportanceJson,
+  type LinearWeights,
+  weightsOf,
+} from "./importance.ts";
 import {
   columnsOf,
   DEFAULT_REPEATS,
@@ -17,7 +22,6 @@ import {
 } from "./permutation_importance.ts";
 import { reportHtml, reportPage } from "./report_html.ts";
 import { reportText } from "./report_text.ts";
-import { type LinearWeights, weightsOf } from "./weights.ts";
 
 /** A report's importances take about so many multiplications, within the limits that follow. */
 const IMPORTANCE_WORK = 1e10;
@@ -95,12 +99,12 @@ export class ModelReport {
   readonly confusion: ConfusionMatrix | undefined;
   /** What is wrong with the model, and what to try. */
   readonly warnings: readonly string[];
-  readonly #contents: Contents;
+  readonly #contents: ReportContents;
   readonly #options: ImportanceOptions;
   #importance?: Importance;
 
   /** @internal */
-  constructor(contents: Contents, options: ImportanceOptions) {
+  constructor(contents: ReportContents, options: ImportanceOptions) {
     this.rows = contents.judged.predictions.length;
     this.scores = contents.scores;
     this.metric = contents.metric;

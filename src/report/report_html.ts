@@ -10,22 +10,20 @@ import { modelFacts } from "../model/model_summary.ts";
 import { isRegression } from "../options/svm_types.ts";
 import type { Figure } from "../plot/figure.ts";
 import { imageHtml } from "../plot/html.ts";
-import { plotBars } from "../plot/plot_bars.ts";
 import { plotClassRocs } from "../plot/plot_curves.ts";
-import { plotConfusionMatrix, plotPredictions } from "../plot/plot_results.ts";
+import { plotBars, plotConfusionMatrix, plotPredictions } from "../plot/plot_results.ts";
 import { plotSearch } from "../plot/plot_search.ts";
 import { FONT } from "../plot/style.ts";
 import { schemaTable } from "../tables/columns/explain.ts";
 import {
   cautions,
   classTable,
-  type Contents,
+  type ReportContents,
   scoreTable,
   searchNote,
   titleOf,
 } from "./contents.ts";
-import type { Importance } from "./importance.ts";
-import { type LinearWeights, weightsOf } from "./weights.ts";
+import { type Importance, type LinearWeights, weightsOf } from "./importance.ts";
 
 const LISTED_CLASSES = 100;
 const MATRIX_CLASSES = 30;
@@ -44,7 +42,7 @@ tbody tr:nth-child(even) { background: #f4f4f4 }`;
 /** A paragraph, a table or a figure. */
 type Part = string | Table | Figure;
 
-function resultParts({ named, judged, confusion, areas }: Contents): Part[] {
+function resultParts({ named, judged, confusion, areas }: ReportContents): Part[] {
   const { actual, predictions, classScores } = judged;
   if (actual && isRegression(named.record.svmType)) return [plotPredictions(actual, predictions)];
   if (!confusion) return [];
@@ -73,7 +71,7 @@ function plotWeights({ classes, features }: LinearWeights): Figure {
   );
 }
 
-function useParts({ named }: Contents, importance: Importance | string): Part[] {
+function useParts({ named }: ReportContents, importance: Importance | string): Part[] {
   const weights = named.record.rho.length <= WEIGHT_PLOTS ? weightsOf(named) ?? [] : [];
   return [
     ...typeof importance === "string" ? [importance] : [
@@ -85,7 +83,7 @@ function useParts({ named }: Contents, importance: Importance | string): Part[] 
   ];
 }
 
-function modelParts(contents: Contents): Part[] {
+function modelParts(contents: ReportContents): Part[] {
   const { search, named: { record, model, labels: { nameOf } } } = contents;
   return [
     { rows: modelFacts(record, model.solves, (label) => String(nameOf(label))) },
@@ -108,7 +106,7 @@ async function partHtml(part: Part): Promise<string> {
 
 /** The report as a part of a page. In place of `importance` there may be the reason for none. */
 export async function reportHtml(
-  contents: Contents,
+  contents: ReportContents,
   importance: Importance | string,
 ): Promise<string> {
   const { named: { schema, record }, columns = schema && schemaTable(schema) } = contents;
@@ -134,7 +132,7 @@ export async function reportHtml(
 }
 
 /** A whole page around what `reportHtml` gave. */
-export function reportPage(contents: Contents, body: string): string {
+export function reportPage(contents: ReportContents, body: string): string {
   return `<!doctype html>
 <html lang="en">
 <meta charset="utf-8">

@@ -3,7 +3,7 @@ import { summaryText, type Table } from "../common/summary.ts";
 import {
   cautions,
   classTable,
-  type Contents,
+  type ReportContents,
   scoreTable,
   searchNote,
   titleOf,
@@ -33,7 +33,7 @@ function wrapped(text: string): string {
   return lines!.join("\n  ");
 }
 
-export function reportText(contents: Contents): string {
+export function reportText(contents: ReportContents): string {
   const { confusion, areas, warnings } = contents;
   const tables = [scoreTable(contents)];
   if (confusion) {

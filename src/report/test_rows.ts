@@ -12,7 +12,7 @@ import { type Predictions, ResultLists } from "../model/prediction/decisions.ts"
 import { rowsFor } from "../model/prediction/predict.ts";
 import { recordOf, type SvmModel } from "../model/svm_model.ts";
 import { Pipeline } from "../pipeline/pipeline.ts";
-import type { PipelineParts } from "../pipeline/pipeline_json.ts";
+import type { PipelineParts } from "../pipeline/pipeline_file.ts";
 import { type Labels, NORMAL_OR_OUTLIER, NUMBERS } from "../problem/labels.ts";
 import { snapshot, SvmProblem } from "../problem/svm_problem.ts";
 import { rangeMapper } from "../scaling/ranges.ts";

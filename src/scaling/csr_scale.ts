@@ -1,12 +1,10 @@
 /** The scaling functions of LIBSVM's Python interface. @module */
-import { sequence } from "../common/arrays.ts";
-import { checkColumn } from "../common/columns.ts";
+import { checkColumn, sequence } from "../common/arrays.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";
 import { DenseMatrix } from "../matrix/dense_matrix.ts";
 import { FeatureSet } from "../matrix/feature_set.ts";
 import { type Features, toCsr } from "../matrix/features.ts";
-import { FeatureMapper } from "./map_features.ts";
-import { findRanges, type ScaleOptions, warnIfConstant } from "./ranges.ts";
+import { FeatureMapper, findRanges, type ScaleOptions, warnIfConstant } from "./ranges.ts";
 
 const MAX_COLUMNS = 2 ** 26;
 

@@ -14,10 +14,9 @@ import type { Predictions } from "../model/prediction/decisions.ts";
 import { KernelFileRows } from "../model/prediction/kernel_rows.ts";
 import { checkHasProbabilities, decide, rowsFor } from "../model/prediction/predict.ts";
 import { recordOf, type SvmModel } from "../model/svm_model.ts";
-import type { PipelineParts } from "../pipeline/pipeline_json.ts";
+import type { PipelineParts } from "../pipeline/pipeline_file.ts";
 import { type Labels, NUMBERS } from "../problem/labels.ts";
-import { type FeatureMapper, warnOfUnscalable } from "../scaling/map_features.ts";
-import { rangeMapper } from "../scaling/ranges.ts";
+import { type FeatureMapper, rangeMapper, warnOfUnscalable } from "../scaling/ranges.ts";
 import type { RowsToPredict } from "../tables/rows_to_predict.ts";
 
 /** A batch that is read has this many rows or bytes of text, so that it is worth several threads. */

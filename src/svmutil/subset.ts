@@ -7,7 +7,7 @@ import type { Contents } from "../io/save.ts";
 import type { Input } from "../io/source.ts";
 import { joinBytes } from "../io/streams.ts";
 import { requireColumn, rowOf } from "../tables/cells/data_table.ts";
-import { keysIn } from "../tables/columns/group_column.ts";
+import { keysIn } from "../tables/columns/match_columns.ts";
 import { type CsvOptions, expectationOf } from "../tables/read_csv.ts";
 import { formatCells } from "../tables/reading/csv_file.ts";
 import { readTable } from "../tables/reading/csv_table.ts";

@@ -7,7 +7,7 @@ import { toSettings, type TrainArguments } from "../options/svm_parameter.ts";
 import { snapshot, SvmProblem } from "../problem/svm_problem.ts";
 import { prepare } from "../training/prepare.ts";
 import { trainModel } from "../training/train.ts";
-import { warnAboutProblem } from "../training/warn_before.ts";
+import { warnAboutProblem } from "../training/warnings.ts";
 import { crossValidation } from "../validation/cross_validate.ts";
 
 /** Options that ask for cross-validation, as far as their type shows it. */

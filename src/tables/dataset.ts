@@ -3,7 +3,7 @@ import type { Summary } from "../common/summary.ts";
 import { checkSwitch, listed, show } from "../common/text.ts";
 import { FormatError } from "../formats/format_error.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";
-import { checkFeatureList, selectFeatures } from "../matrix/select_features.ts";
+import { checkFeatureList, selectFeatures } from "../matrix/features.ts";
 import { isRegression, MAX_CLASSES, type SvmTypeName } from "../options/svm_types.ts";
 import type { LabelName } from "../problem/labels.ts";
 import { SvmProblem } from "../problem/svm_problem.ts";
@@ -13,14 +13,13 @@ import { CellReader } from "./cells/cells.ts";
 import { checkReadable, DataTable, missingColumn, type TableParts } from "./cells/data_table.ts";
 import { chooseColumns } from "./columns/choose_columns.ts";
 import { disorderFault } from "./columns/date_column.ts";
-import { RowDropper } from "./columns/drop_rows.ts";
+import { RowDropper, withoutTotalRow } from "./columns/drop_rows.ts";
 import { Encoder } from "./columns/encode.ts";
 import { columnTable, tellChoices } from "./columns/explain.ts";
 import { featureNamesOf, scalingByKind, sparingWords, withFeatures } from "./columns/features.ts";
-import { groupKeys, warnAboutGroups } from "./columns/group_column.ts";
 import { classesOf, inferSchema } from "./columns/infer_schema.ts";
 import { warnOfLeaks } from "./columns/leaks.ts";
-import { matchColumns } from "./columns/match_columns.ts";
+import { groupKeys, matchColumns, warnAboutGroups } from "./columns/match_columns.ts";
 import { numbersIn } from "./columns/number_column.ts";
 import {
   type ColumnOptions,
@@ -29,8 +28,7 @@ import {
   labelsOf,
   type Schema,
 } from "./columns/schema.ts";
-import { withoutTotalRow } from "./columns/total_row.ts";
-import type { Report } from "./reading/table_builder.ts";
+import type { FaultHandler } from "./reading/table_builder.ts";
 
 /**
  * A problem that came from a table, and knows the names of its features and labels.
@@ -230,7 +228,7 @@ export function* datasetSteps(
   given: TableParts,
   options: ColumnOptions,
   like?: Schema,
-  report?: Report,
+  report?: FaultHandler,
 ): Pausable<Dataset> {
   const missing = checkMissingPolicy(options, like);
   if (given.cells.length === 0) throw new FormatError(given.name, undefined, "it has no rows");
@@ -253,7 +251,7 @@ export function* datasetSteps(
   const x = yield* encoder.features(table, missing === "mean");
   const y = yield* encoder.labels(table, label);
   encoder.faults.raise();
-  encoder.doubts.tell(table.name);
+  encoder.warnings.tell(table.name);
   if (chosen) {
     tellChoices(table, schema, chosen, encoder.filled, options);
     warnAboutGroups(table, schema);

@@ -14,8 +14,7 @@ import { type ColumnName, requireColumns, type TableParts } from "./cells/data_t
 import { RowDropper } from "./columns/drop_rows.ts";
 import { Encoder } from "./columns/encode.ts";
 import { widthOf } from "./columns/features.ts";
-import { groupKeys } from "./columns/group_column.ts";
-import { matchColumns } from "./columns/match_columns.ts";
+import { groupKeys, matchColumns } from "./columns/match_columns.ts";
 import { labelsOf, type Schema } from "./columns/schema.ts";
 import { checkMissingPolicy } from "./dataset.ts";
 import { type CsvOptions, expectationOf } from "./read_csv.ts";
@@ -79,7 +78,7 @@ export async function* readTableChunks(
   const chunkRows = (width: number): number =>
     Math.min(CHUNK_ROWS, Math.ceil(CHUNK_VALUES / Math.max(width, made)));
   const encoder = new Encoder(schema);
-  // The labels play no part in a prediction, so `strict` leaves their doubts as warnings.
+  // The labels play no part in a prediction, so `strict` does not refuse them.
   const labelEncoder = options.strict ? new Encoder(schema) : encoder;
   const dropper = new RowDropper();
   const counts = { read: 0, kept: 0, unlabelled: 0, empty: 0 };
@@ -110,7 +109,7 @@ export async function* readTableChunks(
     const x = runBlocking(encoder.features(table, missing === "mean"));
     const y = isScored ? runBlocking(labelEncoder.labels(table, label)) : undefined;
     for (const each of [encoder, labelEncoder]) each.faults.raise();
-    if (options.strict) encoder.doubts.tell(name, true);
+    if (options.strict) encoder.warnings.tell(name, true);
     const places = new Int32Array(x.length);
     for (let row = 0, line = 0; row < x.length; row++) {
       while (whole.cells.position(line) !== table.cells.position(row)) line++;
@@ -136,7 +135,7 @@ export async function* readTableChunks(
         `scored${markerHint(marker)}`,
     );
   }
-  labelEncoder.doubts.tell(name);
+  labelEncoder.warnings.tell(name);
 }
 
 function startsOf(

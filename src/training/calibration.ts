@@ -1,8 +1,8 @@
 import { pooledDoubles } from "../common/pool.ts";
 import { foldOfEach, type Random, randomFolds } from "../common/random.ts";
+import { DENSITY_MARKS } from "../model/model_record.ts";
 import { isRegression, type SvmTypeName } from "../options/svm_types.ts";
 import type { NuLimit } from "./class_pairs.ts";
-import { densityMarks, fitSigmoid, laplaceScale } from "./fit_probabilities.ts";
 
 export const CALIBRATION_FOLDS = 5;
 
@@ -86,4 +86,116 @@ export class Calibration {
     if (!isRegression(this.#type)) return fitSigmoid(decisions, this.#boundary, weights);
     return [laplaceScale(this.#targets.map((target, k) => target - decisions[k]), weights)];
   }
+}
+
+/**
+ * Platt's sigmoid P(first class | f) = 1 / (1 + exp(a f + b)), fitted to held-out decision values
+ * by Newton's method with backtracking (Lin, Lin and Weng 2007). The rows before `boundary` are of
+ * the first class. The targets are drawn in from 0 and 1 by the classes' sizes.
+ */
+export function fitSigmoid(
+  decisions: Float64Array,
+  boundary: number,
+  weights: Float64Array,
+): [a: number, b: number] {
+  let positives = 0;
+  let negatives = 0;
+  for (let k = 0; k < weights.length; k++) {
+    if (k < boundary) positives += weights[k];
+    else negatives += weights[k];
+  }
+  const targets: [number, number] = [(positives + 1) / (positives + 2), 1 / (negatives + 2)];
+  let a = 0;
+  let b = Math.log((negatives + 1) / (positives + 1));
+  let here = crossEntropy(decisions, boundary, weights, targets, a, b);
+  for (let round = 0; round < 100; round++) {
+    const { loss, slopeA, slopeB, bendAA, bendAB, bendBB } = here;
+    if (Math.max(Math.abs(slopeA), Math.abs(slopeB)) < 1e-5) break;
+    const determinant = bendAA * bendBB - bendAB * bendAB;
+    const moveA = (bendAB * slopeB - bendBB * slopeA) / determinant;
+    const moveB = (bendAB * slopeA - bendAA * slopeB) / determinant;
+    let length = 1;
+    for (;; length /= 2) {
+      if (length < 1e-10) return [a, b];
+      here = crossEntropy(
+        decisions,
+        boundary,
+        weights,
+        targets,
+        a + length * moveA,
+        b + length * moveB,
+      );
+      if (here.loss < loss + 1e-4 * length * (slopeA * moveA + slopeB * moveB)) break;
+    }
+    a += length * moveA;
+    b += length * moveB;
+  }
+  return [a, b];
+}
+
+/** The loss with its gradient and Hessian in (a, b). A small ridge keeps the Hessian invertible. */
+function crossEntropy(
+  decisions: Float64Array,
+  boundary: number,
+  weights: Float64Array,
+  targets: [number, number],
+  a: number,
+  b: number,
+): Record<"loss" | "slopeA" | "slopeB" | "bendAA" | "bendAB" | "bendBB", number> {
+  let loss = 0;
+  let slopeA = 0;
+  let slopeB = 0;
+  let bendAA = 1e-12;
+  let bendAB = 0;
+  let bendBB = 1e-12;
+  for (let k = 0; k < decisions.length; k++) {
+    const f = decisions[k];
+    const weight = weights[k];
+    const target = targets[k < boundary ? 0 : 1];
+    const z = a * f + b;
+    const e = Math.exp(-Math.abs(z));
+    const slope = weight * (target - (z >= 0 ? e : 1) / (1 + e));
+    const bend = weight * e / (1 + e) ** 2;
+    loss += weight * (target * z - Math.min(z, 0) + Math.log1p(e));
+    slopeA += slope * f;
+    slopeB += slope;
+    bendAA += bend * f * f;
+    bendAB += bend * f;
+    bendBB += bend;
+  }
+  return { loss, slopeA, slopeB, bendAA, bendAB, bendBB };
+}
+
+/**
+ * The scale of a Laplace distribution for held-out residuals, without those beyond five deviations.
+ */
+export function laplaceScale(residuals: Float64Array, weights: Float64Array): number {
+  const meanSize = (limit: number): number => {
+    let total = 0;
+    let weight = 0;
+    residuals.forEach((residual, k) => {
+      if (Math.abs(residual) > limit) return;
+      total += weights[k] * Math.abs(residual);
+      weight += weights[k];
+    });
+    return total / weight;
+  };
+  return meanSize(5 * Math.SQRT2 * meanSize(Infinity));
+}
+
+/**
+ * Marks that cut the negative and the positive training decision values into five equal parts each
+ * (Que and Lin). Undefined if a side has fewer than five values.
+ */
+export function densityMarks(decisions: Float64Array): number[] | undefined {
+  const half = DENSITY_MARKS / 2;
+  const sorted = decisions.slice().sort();
+  const outside = sorted.filter((value) => value < 0);
+  const inside = sorted.subarray(outside.length);
+  if (outside.length < half || inside.length < half) return undefined;
+  const edge = (k: number): number => {
+    if (k < half) return outside[Math.floor(k * outside.length / half)];
+    return k === half ? 0 : inside[Math.floor((k - half) * inside.length / half) - 1];
+  };
+  return Array.from({ length: DENSITY_MARKS }, (_, k) => (edge(k) + edge(k + 1)) / 2);
 }

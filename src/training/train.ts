@@ -3,21 +3,19 @@ import { pick, sequence } from "../common/arrays.ts";
 import type { Pausable } from "../common/pausable.ts";
 import { Random } from "../common/random.ts";
 import { withOneVectorEach } from "../model/hyperplanes.ts";
-import { kernelFunction } from "../model/kernel_function.ts";
+import { kernelFunction } from "../model/model_record.ts";
 import { SvmModel } from "../model/svm_model.ts";
-import type { Settings } from "../options/options.ts";
-import { progressReporter } from "../options/progress.ts";
+import { progressReporter, type Settings } from "../options/options.ts";
 import { isClassification } from "../options/svm_types.ts";
 import { classSizes, groupRows } from "../problem/classes.ts";
 import type { SvmProblem } from "../problem/svm_problem.ts";
 import { Calibration, CALIBRATION_FOLDS } from "./calibration.ts";
 import { classFactors, NuLimit, pairCount, pairRows } from "./class_pairs.ts";
-import { fitError, ModelBuilder } from "./model_builder.ts";
-import { SolveLog } from "./solve_log.ts";
+import { fitError, ModelBuilder, SolveLog } from "./model_builder.ts";
 import type { Fit, Task, TaskFold } from "./tasks/task.ts";
 import { TaskRunner } from "./tasks/task_runner.ts";
 import { needsBasis, withBudgetHint } from "./vector_budget.ts";
-import { warnAboutModel, warnOfOutlierShare } from "./warn_after.ts";
+import { warnAboutModel, warnOfOutlierShare } from "./warnings.ts";
 
 const WHOLE: readonly TaskFold[] = [{ heldOut: -1, weights: [1, 1] }];
 

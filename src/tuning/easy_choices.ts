@@ -1,7 +1,7 @@
 /** What `easy` chooses for the user: the type of model, the kernel and the grid. @module */
 import { extent, sequence } from "../common/arrays.ts";
 import { note } from "../common/warnings.ts";
-import { Moments } from "../evaluation/moments.ts";
+import { Moments } from "../evaluation/evaluations.ts";
 import { DEFAULT_NUS, type Log2Range } from "../grid/axes.ts";
 import { totalVariance } from "../matrix/features.ts";
 import { checkOption, DEFAULTS } from "../options/options.ts";
@@ -9,9 +9,9 @@ import { isRegression, type SvmTypeName } from "../options/svm_types.ts";
 import { groupClasses } from "../problem/classes.ts";
 import type { SvmProblem } from "../problem/svm_problem.ts";
 import { findRanges, rangeMapper } from "../scaling/ranges.ts";
-import { wordsOfName } from "../tables/columns/identifiers.ts";
+import { wordsOfName } from "../tables/columns/choose_kind.ts";
 import { schemaOf } from "../tables/dataset.ts";
-import { hasGaps, MANY_CLASSES, warnOfManyClasses } from "../training/warn_before.ts";
+import { hasGaps, MANY_CLASSES, warnOfManyClasses } from "../training/warnings.ts";
 import { looksContinuous } from "../validation/split.ts";
 import type { SearchOptions } from "./search_plan.ts";
 

@@ -17,7 +17,7 @@ import {
 import { checkProblem, snapshot, type SvmProblem } from "../problem/svm_problem.ts";
 import type { ScaleOptions } from "../scaling/ranges.ts";
 import { prepare } from "../training/prepare.ts";
-import { warnAboutProblem } from "../training/warn_before.ts";
+import { warnAboutProblem } from "../training/warnings.ts";
 import { planValidation } from "../validation/cross_validate.ts";
 import { FOLD_OPTIONS, type Split } from "../validation/fold_options.ts";
 import type { ValidationPlan } from "../validation/outcome.ts";

@@ -12,7 +12,7 @@ import type { Settings } from "../options/options.ts";
 import type { SvmProblem } from "../problem/svm_problem.ts";
 import { fitModel, trainModel } from "../training/train.ts";
 import { wouldGainByBudget } from "../training/vector_budget.ts";
-import { warnAboutModel } from "../training/warn_after.ts";
+import { warnAboutModel } from "../training/warnings.ts";
 import { firstSampleSize, sampleOf } from "../validation/samples.ts";
 
 /** The time is taken to grow with this power of the rows, or the second where it is about linear. */

@@ -11,14 +11,12 @@ import {
   evaluatorName,
 } from "../evaluation/evaluator.ts";
 import { runStoppable } from "../io/stoppable.ts";
-import { checkOptions, type TrainOptions } from "../options/options.ts";
-import { progressReporter } from "../options/progress.ts";
+import { checkOptions, progressReporter, type TrainOptions } from "../options/options.ts";
 import { toOptions } from "../options/svm_parameter.ts";
 import { checkProblem, snapshot, type SvmProblem } from "../problem/svm_problem.ts";
 import type { ScaleOptions } from "../scaling/ranges.ts";
 import { prepare, type Prepared } from "../training/prepare.ts";
-import { NARROW_MARGIN, warnUnconverged } from "../training/warn_after.ts";
-import { warnAboutProblem } from "../training/warn_before.ts";
+import { NARROW_MARGIN, warnAboutProblem, warnUnconverged } from "../training/warnings.ts";
 import { type Experiment, kFold } from "./experiment.ts";
 import { checkDivision, type FoldOptions, type Split } from "./fold_options.ts";
 import { type Outcome, positiveOf, type ValidationPlan } from "./outcome.ts";

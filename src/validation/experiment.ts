@@ -10,7 +10,7 @@ import { groupClasses } from "../problem/classes.ts";
 import type { SvmProblem } from "../problem/svm_problem.ts";
 import type { Division, SplitRows } from "./fold_options.ts";
 import { groupParts } from "./group_parts.ts";
-import { orderedSplits } from "./ordered_splits.ts";
+import { orderedSplits } from "./split.ts";
 
 const DEFAULT_FOLDS = 5;
 

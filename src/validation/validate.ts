@@ -3,7 +3,7 @@ import { concatenate, pick, sequence, sum } from "../common/arrays.ts";
 import type { Pausable } from "../common/pausable.ts";
 import type { KernelFunction } from "../engine/kernel/kernel.ts";
 import { stackRows } from "../matrix/features.ts";
-import { kernelFunction } from "../model/kernel_function.ts";
+import { kernelFunction } from "../model/model_record.ts";
 import { decideOnce } from "../model/prediction/predictor.ts";
 import { recordOf } from "../model/svm_model.ts";
 import type { Settings } from "../options/options.ts";
@@ -13,10 +13,9 @@ import type { Fit, Task } from "../training/tasks/task.ts";
 import { LARGE_SET, TaskRunner } from "../training/tasks/task_runner.ts";
 import { fitModel } from "../training/train.ts";
 import { needsBasis } from "../training/vector_budget.ts";
-import { hasNarrowMargin } from "../training/warn_after.ts";
-import { Collector } from "./collector.ts";
+import { hasNarrowMargin } from "../training/warnings.ts";
 import type { Experiment, Fold } from "./experiment.ts";
-import { foldTasksOf } from "./fold_tasks.ts";
+import { Collector, foldTasksOf } from "./fold_tasks.ts";
 import { type Candidate, Outcome, positiveOf, type Trial, type ValidationPlan } from "./outcome.ts";
 
 /** With fewer tasks than this, each fold becomes a task. It must not depend on the threads. */

@@ -2,7 +2,7 @@ import { runBlocking } from "../../common/pausable.ts";
 import { type Input, openSource } from "../../io/source.ts";
 import { recordOf, SvmModel } from "../../model/svm_model.ts";
 import { isRegression } from "../../options/svm_types.ts";
-import type { PipelineParts } from "../../pipeline/pipeline_json.ts";
+import type { PipelineParts } from "../../pipeline/pipeline_file.ts";
 import { NUMBERS } from "../../problem/labels.ts";
 import { readModelOrJson } from "../../svmutil/files.ts";
 import { predictionPieces } from "../../svmutil/prediction_lines.ts";
@@ -155,6 +155,6 @@ function progressOf(input: Input, quiet: boolean | undefined): PassOptions["onPr
 async function readModel(path: string): Promise<PipelineParts> {
   const loaded = await readModelOrJson(path);
   if (loaded instanceof SvmModel) return { model: loaded, labels: NUMBERS };
-  const { pipelineFromJson } = await import("../../pipeline/pipeline_json.ts");
+  const { pipelineFromJson } = await import("../../pipeline/pipeline_file.ts");
   return pipelineFromJson(loaded.fields, loaded.modelOf);
 }

@@ -5,7 +5,7 @@ import { checkOptions } from "../../options/options.ts";
 import { isRegression } from "../../options/svm_types.ts";
 import { prepare } from "../../training/prepare.ts";
 import { trainModel } from "../../training/train.ts";
-import { warnAboutProblem } from "../../training/warn_before.ts";
+import { warnAboutProblem } from "../../training/warnings.ts";
 import { Arguments, UsageError } from "../arguments.ts";
 import { TABLE_HELP, TRAINING_HELP } from "../help.ts";
 import {

@@ -4,8 +4,12 @@ import { checkOptionNames, checkSwitch } from "../../common/text.ts";
 import { warn } from "../../common/warnings.ts";
 import type { CsrMatrix } from "../../matrix/csr_matrix.ts";
 import { denseWidthOf, type Features, toCsr } from "../../matrix/features.ts";
-import { checkCallbacks, checkOption, type TrainProgress } from "../../options/options.ts";
-import { progressReporter } from "../../options/progress.ts";
+import {
+  checkCallbacks,
+  checkOption,
+  progressReporter,
+  type TrainProgress,
+} from "../../options/options.ts";
 import type { ModelRecord } from "../model_record.ts";
 import { type Predictions, ResultLists } from "./decisions.ts";
 import { predictionRows } from "./kernel_rows.ts";

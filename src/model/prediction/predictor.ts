@@ -24,12 +24,10 @@ import type { CsrMatrix } from "../../matrix/csr_matrix.ts";
 import { FeatureSet } from "../../matrix/feature_set.ts";
 import { isRegression } from "../../options/svm_types.ts";
 import { checkKernelWidth, forEachKernelRow, serialsOf } from "../../problem/precomputed.ts";
-import { kernelFunction } from "../kernel_function.ts";
-import type { ModelRecord } from "../model_record.ts";
+import { kernelFunction, type ModelRecord } from "../model_record.ts";
 import { type Decisions, Predictions } from "./decisions.ts";
 import { ErrorBound } from "./error_bound.ts";
-import { VectorBatches } from "./vector_batches.ts";
-import { WeightVectors } from "./weight_vectors.ts";
+import { VectorBatches, WeightVectors } from "./sums.ts";
 
 /** Rows are predicted in chunks whose buffers take about this much. */
 const CHUNK_BYTES = 16 << 20;

@@ -43,7 +43,7 @@ const RECENT_TEXTS = 256;
 /** Rising numbers, one for each row of a block; if they rise by 1, just the first. */
 type Numbering = Int32Array | Float64Array | number;
 
-interface Block {
+interface CellBlock {
   /** [column][row], without the columns at the end that are empty. */
   codes: Int16Array | Int32Array;
   rows: number;
@@ -94,10 +94,10 @@ export class PackedCells implements CellStore {
   readonly #width: number;
   /** A block has 2^shift rows. */
   readonly #shift: number;
-  readonly #blocks: Block[] = [];
+  readonly #blocks: CellBlock[] = [];
 
   /** A text that is given again as the same string is quick to look up, as it keeps its hash. */
-  readonly #recentBlocks = new Array<Block | undefined>(RECENT_TEXTS).fill(undefined);
+  readonly #recentBlocks = new Array<CellBlock | undefined>(RECENT_TEXTS).fill(undefined);
   readonly #recentPositions = new Int32Array(RECENT_TEXTS);
   readonly #recentTexts = new Array<string>(RECENT_TEXTS).fill("");
 

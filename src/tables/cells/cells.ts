@@ -6,9 +6,9 @@ import type { TableParts } from "./data_table.ts";
 import { missingTexts, type Notation } from "./notation.ts";
 
 /**
- * Digits dressed in a way that cannot be read safely: grouped, or with a currency or percent sign.
+ * Digits formatted in a way that cannot be read safely: grouped, or with a currency or percent sign.
  */
-const DRESSED_NUMBER = /^[-+(]?\p{Sc}?\s?[-+]?\d[\d.,'’\s]*\s?(%|\p{Sc}|-|\))?$/u;
+const FORMATTED_NUMBER = /^[-+(]?\p{Sc}?\s?[-+]?\d[\d.,'’\s]*\s?(%|\p{Sc}|-|\))?$/u;
 /** "39.1 mm" or "70kg", but not "1st" or "4WD". */
 const WITH_UNIT =
   /^[-+]?(\d*[.,]?\d+\s[\p{L}°/²³]{1,5}|\d*[.,]?\d+(?!st|nd|rd|th)[a-zµ°/²³]{1,3})$/u;
@@ -86,7 +86,7 @@ export function numberOf(cell: CellValue, decimal: DecimalMark | undefined): num
 /** Whether a cell is meant as a number, readable or not. */
 export function looksNumeric(cell: CellValue): boolean {
   if (typeof cell !== "string") return cell !== null;
-  return !Number.isNaN(numberOf(cell.replace(",", "."), ".")) || DRESSED_NUMBER.test(cell) ||
+  return !Number.isNaN(numberOf(cell.replace(",", "."), ".")) || FORMATTED_NUMBER.test(cell) ||
     WITH_UNIT.test(cell) ||
     /^[-+]?inf(inity)?$/i.test(cell);
 }
@@ -111,7 +111,7 @@ export function numberAdvice(
   if (decimal === "," && text.includes(".")) {
     return ": it has a point, but the file has decimal commas, or the training file had. For a decimal point set decimal (--decimal .)";
   }
-  if (DRESSED_NUMBER.test(text) || WITH_UNIT.test(text)) {
+  if (FORMATTED_NUMBER.test(text) || WITH_UNIT.test(text)) {
     if (sign) return `: the column's numbers are in ${show(sign)}. Write it as they are written`;
     if (text.endsWith("-")) {
       return ": its minus comes last. Write the minus first, or list the column under text (--text)";
@@ -128,7 +128,7 @@ export function textOf(cell: CellValue): string {
 }
 
 /** A text without what varies between spellings of one value: case, spaces and a final point. */
-export function gistOf(text: string): string {
+export function looseText(text: string): string {
   return text.normalize("NFKC").toLowerCase().replace(/[\s\p{C}]|\.$/gu, "");
 }
 

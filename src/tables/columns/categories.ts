@@ -1,5 +1,5 @@
 import type { CellValue } from "../cells/cell_store.ts";
-import { gistOf, QUOTED_SIGN, textOf } from "../cells/cells.ts";
+import { looseText, QUOTED_SIGN, textOf } from "../cells/cells.ts";
 
 const indexes = new WeakMap<readonly string[], Categories>();
 
@@ -7,8 +7,8 @@ const indexes = new WeakMap<readonly string[], Categories>();
 export class Categories {
   readonly texts: readonly string[];
   readonly #codes: Map<string, number>;
-  /** A gist that several texts share has no code. */
-  #gists?: Map<string, number | undefined>;
+  /** Texts that differ only in spelling share a key, which then has no code. */
+  #byLooseText?: Map<string, number | undefined>;
 
   private constructor(texts: readonly string[]) {
     this.texts = texts;
@@ -30,12 +30,12 @@ export class Categories {
 
   /** The position of the one text that the cell equals but for case, spaces or a final point. */
   findSpelling(cell: CellValue): number | undefined {
-    if (!this.#gists) {
-      const gists = this.#gists = new Map<string, number | undefined>();
-      this.texts.map(gistOf).forEach((gist, code) =>
-        gists.set(gist, gists.has(gist) ? undefined : code)
+    if (!this.#byLooseText) {
+      const codes = this.#byLooseText = new Map<string, number | undefined>();
+      this.texts.map(looseText).forEach((key, code) =>
+        codes.set(key, codes.has(key) ? undefined : code)
       );
     }
-    return this.#gists.get(gistOf(textOf(cell)));
+    return this.#byLooseText.get(looseText(textOf(cell)));
   }
 }

@@ -3,14 +3,17 @@ import { sum } from "../../common/arrays.ts";
 import type { Pausable } from "../../common/pausable.ts";
 import { type CellReader, numberOf } from "../cells/cells.ts";
 import { dateOfNumber } from "../cells/dates.ts";
-import { dressedNumber, findStyle, isAmount, type NumberStyle } from "../cells/dressed_numbers.ts";
-import { countWords } from "../cells/words.ts";
+import {
+  findStyle,
+  formattedNumber,
+  isAmount,
+  type NumberStyle,
+} from "../cells/formatted_numbers.ts";
 import { describeDates, isDateText } from "./date_column.ts";
-import { identifierKind, wordsOfName } from "./identifiers.ts";
 import { type NumberSurvey, surveyNumbers } from "./number_column.ts";
 import type { ColumnSchema, LeftOutColumn } from "./schema.ts";
-import { describeText, MAX_CATEGORIES, type Tally, tally } from "./text_column.ts";
-import { describeWords } from "./word_column.ts";
+import { countTexts, describeText, MAX_CATEGORIES, type TextCounts } from "./text_column.ts";
+import { countWords, describeWords } from "./word_column.ts";
 
 /** So many of a column's different texts show whether it holds dates or sentences. */
 const SAMPLE_TEXTS = 1000;
@@ -33,7 +36,7 @@ export function* chooseKind(
   const name = columns[position];
   const survey = yield* surveyNumbers(reader, position);
   const isComplete = survey.present === cells.length;
-  const asText = (counts: Tally): Choice => {
+  const asText = (counts: TextCounts): Choice => {
     const column = describeText(reader, position, counts, { pools: true, countsMissing: true });
     // With nothing but rare categories, the column would be one constant feature.
     return column.pooled && column.means.length === 1 && !isWanted ? "id" : column;
@@ -42,7 +45,7 @@ export function* chooseKind(
   if (survey.count === survey.present) {
     if (survey.least === survey.most) {
       // One value and gaps, as when only the rows that have a property are marked.
-      if (!isComplete) return asText(yield* tally(reader, position));
+      if (!isComplete) return asText(yield* countTexts(reader, position));
       if (!isWanted) return "constant";
     }
     if (kinds?.[position] === "date" || (yield* areDateNumbers(reader, position, survey))) {
@@ -50,11 +53,11 @@ export function* chooseKind(
     }
     const kind = isWanted ? undefined : yield* identifierKind(reader, position, survey);
     if (kind !== "code") return kind ?? { name, position, means: [survey.mean] };
-    const codes = yield* tally(reader, position);
+    const codes = yield* countTexts(reader, position);
     return codes.size > MAX_CATEGORIES ? "id" : asText(codes);
   }
 
-  const first = yield* tally(reader, position, SAMPLE_TEXTS);
+  const first = yield* countTexts(reader, position, SAMPLE_TEXTS);
   if (first.size === 1) return isComplete && !isWanted ? "constant" : asText(first);
   const sample = Array.from(first.keys(), String);
   const strays = sample.filter((text) => !isDateText(text)).length;
@@ -63,7 +66,7 @@ export function* chooseKind(
   ) {
     return yield* describeDates(reader, position);
   }
-  const counts = first.size > SAMPLE_TEXTS ? yield* tally(reader, position) : first;
+  const counts = first.size > SAMPLE_TEXTS ? yield* countTexts(reader, position) : first;
   const numbers = yield* describeAsNumbers(reader, position, counts);
   if (numbers) return numbers;
 
@@ -112,7 +115,7 @@ function* areDateNumbers(
 export function* describeAsNumbers(
   reader: CellReader,
   position: number,
-  counts: Tally,
+  counts: TextCounts,
 ): Pausable<ColumnSchema | undefined> {
   const { columns, notation } = reader.table;
   const texts = [...counts.keys()].filter((cell) => typeof cell === "string");
@@ -120,22 +123,68 @@ export function* describeAsNumbers(
   const style: NumberStyle = { ...found, decimal: notation.decimal ?? found.decimal };
   const numbers = { cells: 0, different: 0 };
   const words = { cells: 0, different: 0 };
-  let isDressed = false;
+  let isFormatted = false;
   for (const [cell, count] of counts) {
     const text = String(cell);
     const isPlain = !Number.isNaN(numberOf(cell, reader.decimal));
     const isGrade = counts.size <= MOST_GRADES && /^\d+-$/.test(text);
-    const fits = !isPlain && !isGrade && !Number.isNaN(dressedNumber(text, style));
+    const fits = !isPlain && !isGrade && !Number.isNaN(formattedNumber(text, style));
     const isNumber = isPlain || fits || isAmount(text) || /^[-+]?inf(inity)?$/i.test(text);
     const side = isNumber && !isGrade ? numbers : words;
     side.cells += count;
     side.different++;
-    isDressed ||= fits;
+    isFormatted ||= fits;
   }
   const areFew = words.cells <= Math.max(2, numbers.cells / 200) && words.cells < numbers.cells / 2;
   const areStrays = numbers.different > 10 &&
     (words.different <= 3 || words.cells <= numbers.cells / 20);
   if (!areFew && !areStrays) return undefined;
-  const { mean } = yield* surveyNumbers(reader, position, isDressed ? style : undefined);
-  return { name: columns[position], position, ...isDressed && { style }, means: [mean] };
+  const { mean } = yield* surveyNumbers(reader, position, isFormatted ? style : undefined);
+  return { name: columns[position], position, ...isFormatted && { style }, means: [mean] };
+}
+
+/** These match a name as `wordsOfName` gives it. */
+const ID = /^id\b|\b(ids?|[cpstu]id|[gu]uid|identifier|rownames?)$|^unnamed \d+$/;
+/** Such a name is an id's only if no number repeats. */
+const MAYBE_ID =
+  /\b(index|idx|key|no|nr|num|number|row|serial|code|ref)$|(?<!a|o|ac|l|gr|br|qu|flu|lip|m|b|k|v)id$/;
+/** A table may well have one row for each of these. */
+const TIME = /\b(years?|yr|age|months?|weeks?|days?|hours?|minutes?|seconds?|time|date|t|x)\b/;
+/** Fewer numbers may all differ by chance. */
+const ENOUGH_ROWS = 20;
+
+/** "customerID" as "customer id". */
+export function wordsOfName(name: string): string {
+  return name.replace(/(?<=\p{Ll})(?=\p{Lu})/gu, " ").replace(/[^\p{L}\p{N}]+/gu, " ").trim()
+    .toLowerCase();
+}
+
+/**
+ * "id" for numbers that count the rows, or are named like an id and mostly differ. "code" for those
+ * that are so named but repeat, such as a shop's number in a table of sales.
+ */
+export function* identifierKind(
+  reader: CellReader,
+  position: number,
+  { present, count, least, most, areWhole }: NumberSurvey,
+): Pausable<"id" | "code" | undefined> {
+  if (!areWhole || count < present || count < 3) return undefined;
+  const name = wordsOfName(reader.table.columns[position]);
+  const span = most - least + 1;
+  // A part of a table that was numbered as a whole has gaps, but no measurement is so close-packed
+  // without repeating itself.
+  const mayCount = count >= ENOUGH_ROWS && span >= count &&
+    span <= Math.min(5, count / 20) * count &&
+    !TIME.test(name);
+  const mayBeNamed = MAYBE_ID.test(name) && (count >= ENOUGH_ROWS || span === count);
+  if (!ID.test(name) && !mayCount && !mayBeNamed) return undefined;
+
+  const values = new Float64Array(count);
+  let at = 0;
+  yield* reader.eachRow(1, (row) => {
+    if (!reader.isMissing(row, position)) values[at++] = reader.number(row, position);
+  });
+  const different = values.sort().reduce((n, value, k) => n + +(value !== values[k - 1]), 0);
+  if (ID.test(name)) return different > count / 2 ? "id" : "code";
+  return different === count ? "id" : undefined;
 }

@@ -7,12 +7,10 @@ import { MAX_CLASSES } from "../../options/svm_types.ts";
 import type { CellValue } from "../cells/cell_store.ts";
 import { CellReader, markerHint, textOf } from "../cells/cells.ts";
 import { checkReadable, type TableParts } from "../cells/data_table.ts";
-import type { Report } from "../reading/table_builder.ts";
+import type { FaultHandler } from "../reading/table_builder.ts";
 import { Categories } from "./categories.ts";
-import type { ColumnEncoder, Put } from "./column_encoder.ts";
+import { CellWarnings, type ColumnEncoder, Faults, type Put } from "./column_encoder.ts";
 import { dateEncoder } from "./date_column.ts";
-import { Doubts } from "./doubts.ts";
-import { Faults } from "./faults.ts";
 import { featureCount, widthOf } from "./features.ts";
 import { matchColumns } from "./match_columns.ts";
 import { checkedNumbers, numberEncoder } from "./number_column.ts";
@@ -24,7 +22,7 @@ const MISSING_HINT = 'Set missing to "drop" or "mean" (--missing drop, --missing
 
 /** Encodes one table, or its chunks one after another. The caller raises the `faults`. */
 export class Encoder {
-  readonly doubts: Doubts = new Doubts();
+  readonly warnings: CellWarnings = new CellWarnings();
   readonly faults: Faults;
   /** The columns in which a missing cell was filled in. */
   readonly filled: Set<string> = new Set();
@@ -32,7 +30,7 @@ export class Encoder {
   /** The classes that training never saw. They are numbered after those that it did. */
   readonly #newClasses = new Map<string, number>();
 
-  constructor(schema: Schema, report?: Report) {
+  constructor(schema: Schema, report?: FaultHandler) {
     this.#schema = schema;
     this.faults = new Faults(report);
   }
@@ -43,8 +41,8 @@ export class Encoder {
     const { columns } = schema;
     const { length } = table.cells;
     const [, positions] = length > 0 ? matchColumns(table, schema) : [-1, []];
-    if (table.hasHeader && table.delimiter && !schema.hasHeader) this.doubts.add("byPosition");
-    if (fillsMissing) table.absent?.forEach((name) => this.doubts.add("absent", show(name)));
+    if (table.hasHeader && table.delimiter && !schema.hasHeader) this.warnings.add("byPosition");
+    if (fillsMissing) table.absent?.forEach((name) => this.warnings.add("absent", show(name)));
     checkReadable(table, positions);
     const reader = new CellReader(table, schema.notation);
     const encoders = positions.map((position, k) => this.#encoderOf(reader, position, columns[k]));
@@ -94,7 +92,7 @@ export class Encoder {
   }
 
   #encoderOf(reader: CellReader, position: number, column: ColumnSchema): ColumnEncoder {
-    const inHand = { reader, position, doubts: this.doubts, faults: this.faults };
+    const inHand = { reader, position, warnings: this.warnings, faults: this.faults };
     if (column.categories) return textEncoder(inHand, column, this.#schema.matchesSpellings);
     if (column.dates) return dateEncoder(inHand, column.dates);
     if (column.words) return wordEncoder(inHand, column.words);
@@ -115,13 +113,13 @@ export class Encoder {
     const y = new Float64Array(table.cells.length);
     if (column < 0) return y.fill(1);
     checkReadable(table, [column]);
-    const { doubts, faults } = this;
-    const numberAt = checkedNumbers({ reader, position: column, doubts, faults }, style, auto);
+    const { warnings, faults } = this;
+    const numberAt = checkedNumbers({ reader, position: column, warnings, faults }, style, auto);
     yield* reader.eachRow(1, (row) => {
       if (reader.isMissing(row, column)) return this.#reportMissing(table, row, column, "label");
       if (known) {
         const cell = table.cells.cell(row, column);
-        y[row] = known.find(cell) ?? respell(known, name, cell, doubts) ?? this.#newClass(cell);
+        y[row] = known.find(cell) ?? respell(known, name, cell, warnings) ?? this.#newClass(cell);
       } else y[row] = numberAt(row);
     });
     return labelsOf(this.#schema).encode(y);
@@ -151,7 +149,7 @@ export class Encoder {
     if (!this.#newClasses.has(text)) {
       this.#newClasses.set(structuredClone(text), label.classes!.length + this.#newClasses.size);
       // A one-class model is meant to meet labels that it never saw.
-      if (this.#keepsNames) this.doubts.add("unseenLabel", show(text));
+      if (this.#keepsNames) this.warnings.add("unseenLabel", show(text));
     }
     return this.#newClasses.get(text)!;
   }

@@ -5,8 +5,7 @@ import { note, warn } from "../../common/warnings.ts";
 import { CellReader } from "../cells/cells.ts";
 import { findColumn, type TableParts } from "../cells/data_table.ts";
 import type { ChosenColumns } from "./choose_columns.ts";
-import { groupColumn } from "./group_column.ts";
-import { matchColumns } from "./match_columns.ts";
+import { groupColumn, matchColumns } from "./match_columns.ts";
 import type { ColumnOptions, ColumnSchema, LeftOutColumn, Schema } from "./schema.ts";
 
 const SHOWN_COLUMNS = 100;

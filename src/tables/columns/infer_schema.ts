@@ -8,13 +8,12 @@ import { CellReader, LEADING_ZERO, looksNumeric } from "../cells/cells.ts";
 import { checkReadable, type TableParts } from "../cells/data_table.ts";
 import { MISSING_VALUES, type Notation } from "../cells/notation.ts";
 import type { ChosenColumns } from "./choose_columns.ts";
-import { chooseKind, describeAsNumbers } from "./choose_kind.ts";
+import { chooseKind, describeAsNumbers, identifierKind } from "./choose_kind.ts";
 import { describeDates } from "./date_column.ts";
 import { LEFT_OUT } from "./explain.ts";
-import { identifierKind } from "./identifiers.ts";
 import { type NumberSurvey, surveyNumbers } from "./number_column.ts";
 import type { ColumnOptions, ColumnSchema, LeftOutColumn, Schema } from "./schema.ts";
-import { describeText, type Tally, tally } from "./text_column.ts";
+import { countTexts, describeText, type TextCounts } from "./text_column.ts";
 import { describeWords } from "./word_column.ts";
 
 /** Learns the schema from the rows of a training table. */
@@ -66,7 +65,7 @@ function* describeFeatures(
     if (kind === "dates") columns.push(yield* describeDates(reader, position));
     else if (kind === "words") columns.push(yield* describeWords(reader, position));
     else if (kind === "text") {
-      const counts = yield* tally(reader, position);
+      const counts = yield* countTexts(reader, position);
       columns.push(describeText(reader, position, counts, { countsMissing: auto }));
     } else if (auto) {
       const choice = yield* chooseKind(reader, position, isWanted);
@@ -99,14 +98,14 @@ function* numbersOrText(
 ): Pausable<ColumnSchema> {
   const numbers = { name: reader.table.columns[position], position, means: [mean] };
   if (count >= present / 2) return numbers;
-  const counts = yield* tally(reader, position);
+  const counts = yield* countTexts(reader, position);
   return isMostlyNumeric(counts) ? numbers : describeText(reader, position, counts, { isLabel });
 }
 
 /**
  * A few words among many numbers are mistakes or placeholders to report, however often they occur.
  */
-function isMostlyNumeric(counts: Tally): boolean {
+function isMostlyNumeric(counts: TextCounts): boolean {
   let numbers = 0;
   let words = 0;
   let differentNumbers = 0;
@@ -133,10 +132,10 @@ function* describeLabel(
   if (!kinds.has(position) && !(codes && needsText(codes, table.cells.length))) {
     if (!auto || survey.count === survey.present) {
       column = yield* numbersOrText(reader, position, survey, true);
-    } else column = yield* describeAsNumbers(reader, position, yield* tally(reader, position));
+    } else column = yield* describeAsNumbers(reader, position, yield* countTexts(reader, position));
     // Labels such as "10mg" and "20mg" name classes.
     if (column?.style?.sign && /\p{L}/u.test(column.style.sign)) {
-      if ((yield* tally(reader, position, 10)).size <= 10) column = undefined;
+      if ((yield* countTexts(reader, position, 10)).size <= 10) column = undefined;
     }
   }
   const classes = column ? column.categories : yield* classesOf(reader, position);
@@ -156,13 +155,15 @@ function* describeLabel(
 
 /** The labels as texts, sorted. */
 export function* classesOf(reader: CellReader, position: number): Pausable<string[]> {
-  const counts = yield* tally(reader, position);
+  const counts = yield* countTexts(reader, position);
   return describeText(reader, position, counts, { isLabel: true }).categories!;
 }
 
 /** The labels as they are written, if they are all digits and few enough to be classes. */
 function* labelCodesOf(reader: CellReader, column: number): Pausable<string[] | undefined> {
-  const codes = [...new Set([...(yield* tally(reader, column, MAX_CLASSES)).keys()].map(String))];
+  const codes = [
+    ...new Set([...(yield* countTexts(reader, column, MAX_CLASSES)).keys()].map(String)),
+  ];
   const areCodes = codes.length <= MAX_CLASSES && codes.every((code) => /^-?\d+$/.test(code));
   return areCodes && !codes.includes("-0") ? codes.sort() : undefined;
 }

@@ -3,7 +3,7 @@ import { sum } from "../../common/arrays.ts";
 import type { Pausable } from "../../common/pausable.ts";
 import { listed, show } from "../../common/text.ts";
 import { warn } from "../../common/warnings.ts";
-import { Moments } from "../../evaluation/moments.ts";
+import { Moments } from "../../evaluation/evaluations.ts";
 import type { CellValue } from "../cells/cell_store.ts";
 import { CellReader } from "../cells/cells.ts";
 import type { TableParts } from "../cells/data_table.ts";

@@ -2,7 +2,7 @@
 import type { Pausable } from "../../common/pausable.ts";
 import { show } from "../../common/text.ts";
 import { type CellReader, numberAdvice } from "../cells/cells.ts";
-import { dressedNumber, type NumberStyle } from "../cells/dressed_numbers.ts";
+import { formattedNumber, type NumberStyle } from "../cells/formatted_numbers.ts";
 import type { ColumnEncoder, ColumnInHand } from "./column_encoder.ts";
 
 /** What one pass over a column shows. */
@@ -27,7 +27,7 @@ export function numbersIn(
   const own = { ...style, decimal: notation.decimal ?? style.decimal };
   return (row) => {
     const cell = cells.cell(row, position);
-    const value = typeof cell === "string" ? dressedNumber(cell, own) : NaN;
+    const value = typeof cell === "string" ? formattedNumber(cell, own) : NaN;
     return Number.isNaN(value) ? reader.number(row, position) : value;
   };
 }
@@ -78,7 +78,7 @@ export function checkedNumbers(
     let value = numberAt(row);
     if (!Number.isNaN(value)) return value || 0;
     const cell = table.cells.cell(row, position);
-    if (takesGroups && !style) value = dressedNumber(String(cell), { decimal: decimal ?? "." });
+    if (takesGroups && !style) value = formattedNumber(String(cell), { decimal: decimal ?? "." });
     if (Number.isNaN(value)) {
       faults.add(table, row, position, () => [
         `${show(cell)} is not a finite number`,

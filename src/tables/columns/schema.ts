@@ -2,7 +2,7 @@
 import { Labels } from "../../problem/labels.ts";
 import type { ColumnName } from "../cells/data_table.ts";
 import type { DateOrder } from "../cells/dates.ts";
-import type { NumberStyle } from "../cells/dressed_numbers.ts";
+import type { NumberStyle } from "../cells/formatted_numbers.ts";
 import type { Notation } from "../cells/notation.ts";
 import { Categories } from "./categories.ts";
 import type { DatePart } from "./date_parts.ts";

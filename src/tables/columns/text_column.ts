@@ -4,10 +4,9 @@ import type { Pausable } from "../../common/pausable.ts";
 import { listed, show } from "../../common/text.ts";
 import { warn } from "../../common/warnings.ts";
 import type { CellValue } from "../cells/cell_store.ts";
-import { type CellReader, gistOf, textOf } from "../cells/cells.ts";
+import { type CellReader, looseText, textOf } from "../cells/cells.ts";
 import { Categories } from "./categories.ts";
-import type { ColumnEncoder, ColumnInHand } from "./column_encoder.ts";
-import type { Doubts } from "./doubts.ts";
+import type { CellWarnings, ColumnEncoder, ColumnInHand } from "./column_encoder.ts";
 import type { ColumnSchema } from "./schema.ts";
 
 /** A text column with more different values than this is refused. */
@@ -17,14 +16,14 @@ const FEW_CATEGORIES = 10;
 const MOST_UNPOOLED = 1000;
 
 /** How often a column has each value. The count stops once there are more than were asked for. */
-export type Tally = Map<CellValue, number>;
+export type TextCounts = Map<CellValue, number>;
 
-export function* tally(
+export function* countTexts(
   reader: CellReader,
   column: number,
   most: number = MAX_CATEGORIES,
-): Pausable<Tally> {
-  const counts: Tally = new Map();
+): Pausable<TextCounts> {
+  const counts: TextCounts = new Map();
   yield* reader.eachRow(1, (row) => {
     if (counts.size > most || reader.isMissing(row, column)) return;
     const cell = reader.table.cells.cell(row, column);
@@ -44,7 +43,7 @@ export interface TextOptions {
 export function describeText(
   { table }: CellReader,
   position: number,
-  counts: Tally,
+  counts: TextCounts,
   { isLabel = false, pools, countsMissing }: TextOptions = {},
 ): ColumnSchema {
   const name = table.columns[position];
@@ -100,8 +99,8 @@ function warnOfCategories(
       }, and each becomes ${effect}`,
     );
   }
-  const spellings = new Map(categories.map((text) => [gistOf(text), text]));
-  const twins = categories.filter((text) => spellings.get(gistOf(text)) !== text);
+  const spellings = new Map(categories.map((text) => [looseText(text), text]));
+  const twins = categories.filter((text) => spellings.get(looseText(text)) !== text);
   if (twins.length > 0) {
     warn(
       `${where} has ${listed(twins.map(show))} in another spelling too; they count as different`,
@@ -109,22 +108,22 @@ function warnOfCategories(
   }
 }
 
-/** The position of the known text that the cell is another spelling of, which is then a doubt. */
+/** The position of the known text that the cell is another spelling of, with a warning. */
 export function respell(
   known: Categories,
   name: string,
   cell: CellValue,
-  doubts: Doubts,
+  warnings: CellWarnings,
 ): number | undefined {
   const code = known.findSpelling(cell);
   if (code === undefined) return undefined;
-  doubts.add("respelled", `${show(`${name}=${cell}`)} for ${show(known.texts[code])}`);
+  warnings.add("respelled", `${show(`${name}=${cell}`)} for ${show(known.texts[code])}`);
   return code;
 }
 
 /** A text that training never saw counts as a rare one, or without those gives zeros. */
 export function textEncoder(
-  { reader, position, doubts }: ColumnInHand,
+  { reader, position, warnings }: ColumnInHand,
   { name, categories, pooled }: ColumnSchema,
   matchesSpellings: boolean | undefined,
 ): ColumnEncoder {
@@ -137,8 +136,8 @@ export function textEncoder(
       const cell = reader.table.cells.cell(row, position);
       let code = known.find(cell);
       if (code === undefined && rare?.find(cell) !== undefined) code = pool;
-      if (matchesSpellings) code ??= respell(known, name, cell, doubts);
-      if (code === undefined) doubts.add(rare ? "pooled" : "unseen", show(`${name}=${cell}`));
+      if (matchesSpellings) code ??= respell(known, name, cell, warnings);
+      if (code === undefined) warnings.add(rare ? "pooled" : "unseen", show(`${name}=${cell}`));
       if (code !== undefined || rare) put(code ?? pool, 1);
     },
   };

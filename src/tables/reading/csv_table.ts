@@ -8,7 +8,7 @@ import type { DateOrder } from "../cells/dates.ts";
 import { checkDateOrder, checkMissingValues, type Notation } from "../cells/notation.ts";
 import { DELIMITERS, readCells } from "./csv_file.ts";
 import type { Cells } from "./row_splitter.ts";
-import { type Reading, SAMPLE_ROWS, TableBuilder } from "./table_builder.ts";
+import { type ReadOptions, SAMPLE_ROWS, TableBuilder } from "./table_builder.ts";
 
 /** The sample of a very wide table has only the rows that hold so many cells, but at least 10. */
 const SAMPLE_CELLS = 200_000;
@@ -44,7 +44,7 @@ export interface CsvFormat {
 export async function readTable(
   input: Input,
   format: CsvFormat,
-  reading: Reading,
+  reading: ReadOptions,
 ): Promise<TableParts> {
   let whole: TableParts | undefined;
   for await (const table of readChunks(input, format, reading)) whole = table;
@@ -55,7 +55,7 @@ export async function readTable(
 export async function* readChunks(
   input: Input,
   format: CsvFormat,
-  reading: Reading,
+  reading: ReadOptions,
   chunkRows?: (width: number) => number,
 ): AsyncGenerator<TableParts> {
   const { name } = input;

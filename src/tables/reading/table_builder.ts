@@ -15,16 +15,16 @@ import { type Expectation, findStart } from "./table_start.ts";
 export const SAMPLE_ROWS = 200;
 
 /** Takes a fault; it may throw it. */
-export type Report = (error: FormatError) => void;
+export type FaultHandler = (error: FormatError) => void;
 
 function raise(error: Error): never {
   throw error;
 }
 
 /** How a table is read, apart from the file's format. */
-export interface Reading {
+export interface ReadOptions {
   expected: Expectation;
-  report?: Report;
+  report?: FaultHandler;
   /** Keep the column of row names too. */
   keepsAll?: boolean;
 }
@@ -38,7 +38,7 @@ export class TableBuilder {
   readonly #base: Pick<TableParts, "name" | "hasHeader" | "decimal" | "notation">;
   readonly #delimiter: string;
   readonly #header: string[] | undefined;
-  readonly #reading: Reading;
+  readonly #reading: ReadOptions;
   readonly #topLine: number;
   readonly #emptyAbove: number;
   /** The columns with neither a name nor, so far, a value. Spreadsheets pad rows with such. */
@@ -56,10 +56,10 @@ export class TableBuilder {
     top: Cells,
     hasHeader: boolean | undefined,
     notation: Notation,
-    reading: Reading,
+    reading: ReadOptions,
   ) {
     const { expected } = reading;
-    const { first, header, doubt } = findStart(
+    const { first, header, warning } = findStart(
       top.rows.slice(0, SAMPLE_ROWS),
       hasHeader,
       expected,
@@ -69,7 +69,7 @@ export class TableBuilder {
     const topRow = header ? first - 1 : first;
     this.#topLine = top.lines[topRow];
     this.#emptyAbove = top.emptyBefore[topRow];
-    if (doubt) warn(`${name}: line ${this.#topLine} ${doubt}`);
+    if (warning) warn(`${name}: line ${this.#topLine} ${warning}`);
 
     const decimal = new DecimalEvidence(notation.decimal);
     this.#base = { name, hasHeader: header !== undefined, decimal, notation };

@@ -14,12 +14,12 @@ export interface Expectation {
   notation?: Notation;
 }
 
-export interface Start {
+export interface TableStart {
   /** The position of the first row of data. */
   first: number;
   header?: string[];
   /** What to tell the user, if the file would bear the other reading too. */
-  doubt?: string;
+  warning?: string;
 }
 
 const AS_HEADER = "is taken for the header. If it is data, set header to false (--header no)";
@@ -41,7 +41,7 @@ export function findStart(
   hasHeader: boolean | undefined,
   expected: Expectation,
   missing: readonly string[],
-): Start {
+): TableStart {
   const width = commonest(rows.map((row) => row.findLastIndex((cell) => cell !== "") + 1));
   const isData = (row: string[]): boolean =>
     filled(row).length >= width && row.some(looksNumeric) && !row[0].startsWith("#");
@@ -51,10 +51,14 @@ export function findStart(
     if (looksNumeric(cells[0])) return false;
     return row.length < width || (cells.length <= width / 2 && !cells.some(looksNumeric));
   };
-  const headerAt = (at: number, doubt?: string): Start => {
+  const headerAt = (at: number, warning?: string): TableStart => {
     const header = uncommented(rows[at], width);
     // R's write.table gives the column of row names no cell in the header.
-    return { first: at + 1, header: header.length === width - 1 ? ["", ...header] : header, doubt };
+    return {
+      first: at + 1,
+      header: header.length === width - 1 ? ["", ...header] : header,
+      warning,
+    };
   };
 
   const named = hasHeader === false ? -1 : rowWithNames(rows, expected, width);
@@ -73,7 +77,7 @@ export function findStart(
   const first = rows.findIndex((row, k) =>
     k === top || (row.length >= width && !row[0].startsWith("#"))
   );
-  return { first, doubt: isSure || isHeader ? undefined : AS_DATA };
+  return { first, warning: isSure || isHeader ? undefined : AS_DATA };
 }
 
 /**

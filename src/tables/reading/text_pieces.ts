@@ -3,8 +3,8 @@ import { warn } from "../../common/warnings.ts";
 import { type Decoder, decoderFor, sniffEncoding } from "../../formats/encoding.ts";
 import { kindOfText, wrongKind } from "../../formats/file_kind.ts";
 import { FormatError } from "../../formats/format_error.ts";
-import { paced } from "../../io/pace.ts";
 import type { Input } from "../../io/source.ts";
+import { paced } from "../../io/streams.ts";
 
 const PIECE_BYTES = 1 << 16;
 

@@ -1,13 +1,10 @@
 // Different routes to one answer.
 import { assert, assertAlmostEquals, assertEquals } from "@std/assert";
-import * as fc from "fast-check";
-import * as svm from "../../../mod.ts";
-import { HEARTBEAT, statusOf } from "../../../src/engine/threads/control.ts";
 import { planKernel, profileRows } from "../../../src/engine/kernel/kernel.ts";
-import * as R from "../../../src/engine/kernel/records.ts";
 import { storeRows } from "../../../src/engine/kernel/stored_rows.ts";
+import { HEARTBEAT, statusOf } from "../../../src/engine/threads/control.ts";
 import { FeatureSet } from "../../../src/matrix/feature_set.ts";
-import { kernelFunction } from "../../../src/model/kernel_function.ts";
+import { kernelFunction } from "../../../src/model/model_record.ts";
 import {
   assertAllClose,
   dot,
@@ -18,6 +15,9 @@ import {
   unpack,
   withWorker,
 } from "../../support/data.ts";
+import * as fc from "fast-check";
+import * as svm from "../../../mod.ts";
+import * as R from "../../../src/engine/kernel/records.ts";
 
 const shapes = fc.record({
   seed: fc.nat(),

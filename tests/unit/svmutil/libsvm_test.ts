@@ -1,11 +1,11 @@
 // The expected figures are LIBSVM's; see tests/fixtures/README.md.
 import { assertAlmostEquals, assertEquals } from "@std/assert";
 import { svmLoadModel, svmPredict, svmTrain } from "../../../mod.ts";
-import results from "../../fixtures/libsvm/results.json" with { type: "json" };
-import { assertAllClose, ROOT, wine, wineRegression } from "../../support/data.ts";
-import { densityMarks } from "../../../src/training/fit_probabilities.ts";
 import { Random } from "../../../src/common/random.ts";
 import { formatG } from "../../../src/common/text.ts";
+import { densityMarks } from "../../../src/training/calibration.ts";
+import { assertAllClose, ROOT, wine, wineRegression } from "../../support/data.ts";
+import results from "../../fixtures/libsvm/results.json" with { type: "json" };
 
 const problemFor = (options: string) => /-s [34]/.test(options) ? wineRegression : wine;
 

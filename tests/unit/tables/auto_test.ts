@@ -7,11 +7,11 @@ import {
   assertStringIncludes,
   assertThrows,
 } from "@std/assert";
+import { parseDate } from "../../../src/tables/cells/dates.ts";
+import { wordsOf } from "../../../src/tables/columns/word_column.ts";
+import { assertAllClose, quietly, uniform, withWarnings } from "../../support/data.ts";
 import * as fc from "fast-check";
 import * as svm from "../../../mod.ts";
-import { parseDate } from "../../../src/tables/cells/dates.ts";
-import { wordsOf } from "../../../src/tables/cells/words.ts";
-import { assertAllClose, quietly, uniform, withWarnings } from "../../support/data.ts";
 
 const many = <T>(count: number, make: (k: number) => T) =>
   Array.from({ length: count }, (_, k) => make(k));

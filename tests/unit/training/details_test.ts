@@ -6,11 +6,11 @@ import {
   assertRejects,
   assertStringIncludes,
 } from "@std/assert";
-import * as svm from "../../../mod.ts";
+import { fitSigmoid, laplaceScale } from "../../../src/training/calibration.ts";
 import { assertAllClose, quietly, synthetic, uniform, withWarnings } from "../../support/data.ts";
 import { testInFolder } from "../../support/process.ts";
 import { binary, search } from "../../support/search.ts";
-import { fitSigmoid, laplaceScale } from "../../../src/training/fit_probabilities.ts";
+import * as svm from "../../../mod.ts";
 
 Deno.test("Platt's sigmoid counts a row of weight 3 three times", () => {
   const random = uniform(5);

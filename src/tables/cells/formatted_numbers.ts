@@ -42,7 +42,7 @@ function valueOf(digits: string, decimal: DecimalMark): number {
 }
 
 /** The number that a text has in a style, or NaN. The style's sign may be absent. */
-export function dressedNumber(cell: string, { decimal, sign }: NumberStyle): number {
+export function formattedNumber(cell: string, { decimal, sign }: NumberStyle): number {
   const parts = partsOf(cell);
   if (!parts || (parts.sign ?? sign) !== sign) return NaN;
   return (parts.isNegative ? -1 : 1) * valueOf(parts.digits, decimal);
