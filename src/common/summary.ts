@@ -98,3 +98,11 @@ export function notebook(): Broadcast | undefined {
     return undefined;
   }
 }
+
+/** Lets a plain object show itself as `shown` does, in a console and in a notebook. */
+export function showAs<T extends object>(target: T, shown: object): T {
+  for (const key of ["nodejs.util.inspect.custom", "Jupyter.display"].map(Symbol.for)) {
+    Object.defineProperty(target, key, { value: Reflect.get(shown, key).bind(shown) });
+  }
+  return target;
+}

@@ -22,6 +22,7 @@ import {
   findRanges,
   rangeMapper,
   type ScaleOptions,
+  warnOfUnscalable,
 } from "../scaling/ranges.ts";
 import { featureNamesOf } from "../tables/columns/features.ts";
 import type { Schema } from "../tables/columns/schema.ts";
@@ -151,8 +152,10 @@ export class Pipeline extends Displayable {
   }
 
   #transform(rows: RawRows, { strict, signal }: PredictOptions = {}): CsrMatrix {
-    const x = runBlocking(encodeRows(rows, this.#parts, this.#mapper, strict), signal);
-    return this.#mapper?.map(x) ?? x;
+    const x = runBlocking(encodeRows(rows, this.#parts, strict), signal);
+    if (!this.#mapper) return x;
+    warnOfUnscalable(this.#mapper.findUnknown(x, new Set()), strict);
+    return this.#mapper.map(x);
   }
 
   /** The label, by name if it has one, or the value of each raw row. */
@@ -176,7 +179,7 @@ export class Pipeline extends Displayable {
   ): Promise<(string | number)[] | string | number> {
     checkPredictOptions(options);
     const isMany = areManyRows(rows);
-    const work = startPrediction(isMany ? rows : [rows], this.#parts, this.#mapper, options);
+    const work = startPrediction(isMany ? rows : [rows], this.#parts, options);
     const labels = this.named(await runStoppable(work, options.signal));
     return isMany ? labels : labels[0];
   }

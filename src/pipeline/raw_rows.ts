@@ -9,11 +9,12 @@ import {
   selectFeatures,
   toCsr,
 } from "../matrix/features.ts";
-import { type PredictOptions, predictRows, rowsFor } from "../model/prediction/predict.ts";
+import type { Predictions } from "../model/prediction/decisions.ts";
+import { type PredictOptions, rowsFor } from "../model/prediction/predict.ts";
 import { recordOf } from "../model/svm_model.ts";
 import { progressReporter } from "../options/options.ts";
+import { NUMBERS } from "../problem/labels.ts";
 import { snapshot, SvmProblem } from "../problem/svm_problem.ts";
-import { type FeatureMapper, warnOfUnscalable } from "../scaling/ranges.ts";
 import { DataTable, type TableParts } from "../tables/cells/data_table.ts";
 import { Encoder } from "../tables/columns/encode.ts";
 import { featureCount, featureNamesOf } from "../tables/columns/features.ts";
@@ -22,11 +23,10 @@ import { Dataset } from "../tables/dataset.ts";
 import { type DataFrame, isFrame } from "../tables/reading/frames.ts";
 import { partsOf, type TableRows } from "../tables/reading/record_table.ts";
 import type { PipelineParts } from "./pipeline_file.ts";
+import { PredictionPass } from "./prediction_pass.ts";
 
 /** Many raw rows: a table, a problem, records with named columns, a data frame, or unscaled features. */
 export type RawRows = DataTable | SvmProblem | Features | readonly object[] | DataFrame;
-
-const VALUES_A_STEP = 1 << 16;
 
 /** Tells many raw rows from one record or row. */
 export function areManyRows(rows: RawRows | object): rows is RawRows {
@@ -34,26 +34,12 @@ export function areManyRows(rows: RawRows | object): rows is RawRows {
     isManyRows(rows as Features);
 }
 
-/** The features of raw rows. With `strict`, what would get a warning is an error. */
+/** The features of raw rows, unscaled. With `strict`, what would get a warning is an error. */
 export function* encodeRows(
   rows: RawRows,
   parts: PipelineParts,
-  mapper: FeatureMapper | undefined,
   strict = false,
 ): Pausable<CsrMatrix> {
-  const x = yield* featuresOf(rows, parts, strict);
-  if (!mapper) return x;
-  const unknown = new Set<number>();
-  const step = Math.ceil(VALUES_A_STEP * x.length / (x.nnz + 1));
-  for (let from = 0; from < x.length; from += step) {
-    if (from > 0) yield;
-    mapper.findUnknown(x, unknown, from, Math.min(from + step, x.length));
-  }
-  warnOfUnscalable(unknown, strict);
-  return x;
-}
-
-function* featuresOf(rows: RawRows, parts: PipelineParts, strict: boolean): Pausable<CsrMatrix> {
   const { schema } = parts;
   if (rows instanceof Dataset && schema && rows.schema.columns !== schema.columns) {
     const fills = schema.fillsMissing || rows.schema.fillsMissing;
@@ -121,9 +107,6 @@ function usedAmongAll({ columns, leftOut = [] }: Schema): number[] | undefined {
   return columns.map(({ position }) => indices.get(position)!);
 }
 
-/** About so many values are scaled at a time. */
-const SCALED_VALUES = 1 << 17;
-
 /**
  * The work that gives each row's label or value. The caller may change its rows meanwhile, so a
  * matrix or list is copied at once, and its first part, which reads rows of features, is taken now.
@@ -131,28 +114,19 @@ const SCALED_VALUES = 1 << 17;
 export function startPrediction(
   rows: RawRows,
   parts: PipelineParts,
-  mapper: FeatureMapper | undefined,
   { threads, onProgress, strict }: PredictOptions,
 ): Pausable<number[]> {
-  const encoding = encodeRows(copyOf(rows), parts, mapper, strict);
+  const encoding = encodeRows(copyOf(rows), parts, strict);
   const first = encoding.next();
-  const record = recordOf(parts.model);
   return (function* (): Pausable<number[]> {
     const x = first.done ? first.value : yield* encoding;
-    if (!mapper) return yield* predictRows(record, x, { threads, onProgress }, "labels");
     const report = progressReporter(onProgress);
-    const { features, lower } = parts.scaling!;
-    const valuesInRow = lower === 0 ? x.nnz / x.length : features.length;
-    const step = Math.ceil(SCALED_VALUES / (1 + valuesInRow));
     const labels: number[] = [];
-    for (let from = 0; from < x.length; from += step) {
-      const scaled = mapper.map(x, from, Math.min(from + step, x.length));
-      for (const label of yield* predictRows(record, scaled, { threads }, "labels")) {
-        labels.push(label);
-      }
-      report(labels.length / x.length);
-      yield;
-    }
+    const read = (chunk: Predictions): void => report(labels.push(...chunk.labels) / x.length);
+    yield* new PredictionPass(parts, { threads, strict }, [{ read }]).over([{
+      x,
+      labels: NUMBERS,
+    }]);
     return labels;
   })();
 }

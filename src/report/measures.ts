@@ -43,7 +43,7 @@ export interface Measure {
 }
 
 export const RMSE = "Root mean squared error";
-export const FLAGGED = "Flagged as outliers (%)";
+const FLAGGED = "Flagged as outliers (%)";
 
 /** With more classes than this, a report has no ROC curves. */
 const MOST_CURVES = 30;

@@ -7,7 +7,7 @@ import { runStoppable } from "../io/stoppable.ts";
 import { checkPredictOptions } from "../model/prediction/predict.ts";
 import { recordOf, type SvmModel } from "../model/svm_model.ts";
 import type { Pipeline } from "../pipeline/pipeline.ts";
-import { PredictionPass } from "../svmutil/prediction_pass.ts";
+import { PredictionPass } from "../pipeline/prediction_pass.ts";
 import type { Background } from "./contents.ts";
 import { type FindingOptions, findingsOf } from "./findings.ts";
 import { ModelReport } from "./report.ts";

@@ -5,9 +5,9 @@ import type { Predictions } from "../model/prediction/decisions.ts";
 import { recordOf } from "../model/svm_model.ts";
 import { isRegression } from "../options/svm_types.ts";
 import type { PipelineParts } from "../pipeline/pipeline_file.ts";
+import { type PassOptions, PredictionPass, type Reader } from "../pipeline/prediction_pass.ts";
 import { type LabelName, NORMAL_OR_OUTLIER } from "../problem/labels.ts";
 import type { RowsToPredict, TableLines } from "../tables/rows_to_predict.ts";
-import { type PassOptions, PredictionPass, type Reader } from "./prediction_pass.ts";
 
 const NONE: readonly number[] = [];
 

@@ -8,7 +8,7 @@ import { snapshot, SvmProblem } from "../problem/svm_problem.ts";
 import { prepare } from "../training/prepare.ts";
 import { trainModel } from "../training/train.ts";
 import { warnAboutProblem } from "../training/warnings.ts";
-import { crossValidation } from "../validation/cross_validate.ts";
+import { crossValidation, planValidation } from "../validation/cross_validate.ts";
 
 /** Options that ask for cross-validation, as far as their type shows it. */
 export type FoldArguments = `${string}-v ${string}` | (TrainOptions & { folds: number });
@@ -29,7 +29,7 @@ function readArguments([first, second, third]: Arguments): [SvmProblem, Settings
 
 function* trainOrValidate(given: SvmProblem, checked: Settings): Pausable<SvmModel | number> {
   const prepared = prepare(given, checked);
-  if (checked.folds !== undefined) return (yield* crossValidation(prepared)).score;
+  if (checked.folds !== undefined) return (yield* crossValidation(planValidation(prepared))).score;
   warnAboutProblem(prepared.problem, prepared.settings);
   return yield* trainModel(prepared.problem, prepared.settings);
 }

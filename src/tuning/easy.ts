@@ -1,28 +1,28 @@
 /** From data to a tuned model in one call: read, choose, search, train, judge. @module */
 import { sum } from "../common/arrays.ts";
 import { type Pausable, runSliced } from "../common/pausable.ts";
+import { showAs } from "../common/summary.ts";
 import { warn } from "../common/warnings.ts";
 import { evaluate, type Evaluator, evaluatorName } from "../evaluation/evaluator.ts";
 import type { Log2Range } from "../grid/axes.ts";
+import type { SearchScores } from "../grid/cells.ts";
 import { OtherSearchError } from "../grid/grid_file.ts";
 import { withStop } from "../io/stoppable.ts";
-import { TRAINING_FLAGS } from "../options/flags.ts";
 import { Pipeline, scaleProblem } from "../pipeline/pipeline.ts";
-import { SvmProblem } from "../problem/svm_problem.ts";
+import { PredictionPass } from "../pipeline/prediction_pass.ts";
+import type { SvmProblem } from "../problem/svm_problem.ts";
 import { reportOn } from "../report/model_report.ts";
 import type { ModelReport } from "../report/report.ts";
 import { Judge, namedModel, type TestData } from "../report/test_rows.ts";
-import { PredictionPass } from "../svmutil/prediction_pass.ts";
 import { columnTable } from "../tables/columns/explain.ts";
 import { Dataset } from "../tables/dataset.ts";
-import { isTableRows } from "../tables/reading/record_table.ts";
 import { kFold } from "../validation/experiment.ts";
 import { sharedGroupsFault } from "../validation/fold_options.ts";
 import { withDefaults } from "./easy_choices.ts";
-import { type EasyInput, type EasyOptions, readEasy } from "./easy_input.ts";
+import { type EasyInput, type EasyOptions, optionsOf, readEasy } from "./easy_input.ts";
 import type { HeldOutResults } from "./held_out_results.ts";
 import { type Found, runSearch } from "./search.ts";
-import { planSearch, type SearchPlan, toSearchOptions } from "./search_plan.ts";
+import { planSearch, type SearchPlan } from "./search_plan.ts";
 import { SearchResult } from "./search_result.ts";
 import { trainInTime } from "./train_in_time.ts";
 
@@ -31,6 +31,7 @@ const HALVING_ABOVE_ROWS = 4000;
 /** By these shares of `timeLimit` the search has ended, and the model has predicted the test rows. */
 const SEARCH_SHARE = 0.7;
 const TRAINING_SHARE = 1.3;
+const AUTO_HINT = ". If an older version or auto: false made it, give auto: false (--auto no)";
 
 /** What {@linkcode easy} made. In a notebook or a console it shows as its report. */
 export interface EasyResult {
@@ -91,65 +92,19 @@ export async function easy(
 ): Promise<EasyResult> {
   const options = optionsOf(second, third);
   return await withStop(options.signal, async (signal) => {
-    const run = await trainEasy(await readEasy(data, { ...options, signal }));
-    const { pipeline, search, plan, test, judge } = run;
-    if (judge) {
-      const pass = new PredictionPass(pipeline.parts, { threads: plan.settings.threads }, [judge]);
-      await runSliced(pass.over(test!), signal);
-    }
-    const report = await runSliced(reportEasy(run), signal);
-    (report?.warnings ?? run.warnings).forEach((warning) => warn(warning));
-    const result: EasyResult = { pipeline, search, report };
-    if (judge) {
-      // A one-class model with no inlier is scored as LIBSVM does, by labels that are numbers.
-      const { y, labels } = judge.rows;
-      const actual = judge.judged.actual ?? (labels.names ? undefined : y);
-      result.predictions = pipeline.named([...judge.judged.predictions]);
-      result.evaluation = actual && evaluate(judge.evaluator, actual, judge.judged);
-    }
-    return showingAs(result, report ?? pipeline);
+    const input = await readEasy(data, { ...options, signal });
+    const run = await tune(input);
+    return await runSliced(judgeEasy(run), signal);
   });
 }
 
-function optionsOf(
-  second: TestData | EasyOptions | undefined,
-  third: EasyOptions | string | undefined,
-): EasyOptions {
-  if (third === undefined && areOptions(second)) return toSearchOptions(second);
-  const options = toSearchOptions(third ?? {}) as EasyOptions;
-  if (second === undefined) return options;
-  if (options.test === undefined && !areOptions(second)) return { ...options, test: second };
-  throw new TypeError("easy takes the data and then the options, with any test rows as { test }");
-}
-
-function areOptions(
-  given: TestData | EasyOptions | undefined,
-): given is EasyOptions | `-${string}` {
-  if (typeof given === "string") {
-    const [first] = given.trim().split(/[ =]/);
-    return TRAINING_FLAGS.includes(first) || /^-(log2[cg]|w\S+) \S/.test(given);
-  }
-  const isPlain = Object.prototype.toString.call(given) === "[object Object]";
-  return isPlain && !(given instanceof SvmProblem) && !isTableRows(given) &&
-    !(Symbol.asyncIterator in given!);
-}
-
-/** Lets the result show itself as `shown` does. It stays a plain object. */
-function showingAs(result: EasyResult, shown: ModelReport | Pipeline): EasyResult {
-  for (const name of ["nodejs.util.inspect.custom", "Jupyter.display"]) {
-    const key = Symbol.for(name);
-    Object.defineProperty(result, key, { value: Reflect.get(shown, key).bind(shown) });
-  }
-  return result;
-}
-
 /** What `easy` has once its model is trained. */
-export interface EasyRun extends Pick<EasyInput, "test"> {
+interface EasyRun {
   pipeline: Pipeline;
   search: SearchResult<Pipeline>;
   plan: SearchPlan;
   heldOut?: HeldOutResults;
-  /** It is to read the predictions of the test rows. */
+  /** It has the test rows, and is to read their predictions. */
   judge?: Judge;
   /** Those that belong in the report. */
   warnings: string[];
@@ -157,62 +112,52 @@ export interface EasyRun extends Pick<EasyInput, "test"> {
   deadline: number;
 }
 
-/** Chooses, searches, trains and saves. */
-export async function trainEasy(
-  { problem, options, auto, save, test }: EasyInput,
-): Promise<EasyRun> {
+/** The steps between reading and judging, which the command line takes too. */
+export async function tune({ problem, options, auto, save, test }: EasyInput): Promise<EasyRun> {
+  const { signal, timeLimit = Infinity } = options;
   const start = performance.now();
-  const timeAt = (share: number): number => start + 1000 * share * (options.timeLimit ?? Infinity);
+  const timeAt = (share: number): number => start + 1000 * share * timeLimit;
+
+  // Choose. As in easy.py, the folds share one scaling, which lets them share kernel values too.
   const plan = await planSearch(problem, withDefaults(problem, options, auto));
-  const { axes, settings, evaluator } = plan;
-  const { signal } = settings;
-
-  // As in easy.py, the folds share one scaling, which lets them share kernel values too.
   const scaled = scaleProblem(plan);
-  const found = axes.length === 0
-    ? undefined
-    : await searchScaled(plan, scaled.problem, timeAt).catch((error) => {
-      if (auto && error instanceof OtherSearchError) {
-        error.message +=
-          ". If an older version or auto: false made it, give auto: false (--auto no)";
-      }
-      throw error;
-    });
-  signal?.throwIfAborted();
-  const fixed = { cost: settings.cost, gamma: settings.gamma, score: NaN };
-  const scores = found?.scoreboard.requireScores() ??
-    { axes, cells: [], best: fixed, metric: evaluatorName(evaluator) };
 
-  const allowance = {
-    deadline: timeAt(TRAINING_SHARE),
-    testRows: sum(test?.map(({ x }) => x.length) ?? []),
-  };
-  const training = trainInTime(scaled.problem, { ...settings, ...scores.best }, allowance);
+  // Search.
+  const found = await searchScaled(plan, scaled.problem, timeAt).catch((error) => {
+    if (auto && error instanceof OtherSearchError) error.message += AUTO_HINT;
+    throw error;
+  });
+  signal?.throwIfAborted();
+  const scores = found?.scoreboard.requireScores() ?? fixedScores(plan);
+
+  // Train.
+  const deadline = timeAt(TRAINING_SHARE);
+  const testRows = sum(test?.map(({ x }) => x.length) ?? []);
+  const training = trainInTime(
+    scaled.problem,
+    { ...plan.settings, ...scores.best },
+    deadline,
+    testRows,
+  );
   const [model, shortfall] = await runSliced(training, signal);
   const pipeline = new Pipeline({ ...scaled.parts, model });
   if (save) await pipeline.save(save, { signal });
 
   const ending = { aborted: false, timedOut: found?.ending === "timed out" };
-  const judge = test && new Judge(pipeline.parts, test, evaluator);
+  const search = new SearchResult<Pipeline>(scores, ending, plan.scale !== undefined, pipeline);
+  const judge = test && new Judge(pipeline.parts, test, plan.evaluator);
   const leak = sharedGroupsFault(problem.groups, judge?.rows.groups);
-  return {
-    pipeline,
-    search: new SearchResult(scores, ending, plan.scale !== undefined, pipeline),
-    plan,
-    heldOut: found?.heldOut,
-    test,
-    judge,
-    warnings: [leak, shortfall].filter((warning) => warning !== undefined),
-    deadline: allowance.deadline,
-  };
+  const warnings = [leak, shortfall].filter((warning) => warning !== undefined);
+  return { pipeline, search, plan, heldOut: found?.heldOut, judge, warnings, deadline };
 }
 
-/** Searches on rows that are scaled already, by halving if they are many. */
+/** Searches on rows that are scaled already, by halving if they are many, unless there is no axis. */
 async function searchScaled(
   given: SearchPlan,
   problem: SvmProblem,
   timeAt: (share: number) => number,
-): Promise<Found> {
+): Promise<Found | undefined> {
+  if (given.axes.length === 0) return undefined;
   const experiment = kFold(problem, given.settings, given.division);
   const plan = { ...given, scale: undefined, deadline: timeAt(SEARCH_SHARE) };
   if (problem.length <= HALVING_ABOVE_ROWS) return await runSearch(plan, experiment);
@@ -224,6 +169,33 @@ async function searchScaled(
     plan.earlier = plan.out = undefined;
   }
   return await runSearch({ ...plan, strategy: "halving" }, experiment);
+}
+
+/** What stands for the scores where every parameter is fixed. */
+function fixedScores({ settings: { cost, gamma }, evaluator }: SearchPlan): SearchScores {
+  return {
+    axes: [],
+    cells: [],
+    best: { cost, gamma, score: NaN },
+    metric: evaluatorName(evaluator),
+  };
+}
+
+/** Predicts the test rows, and reports. */
+function* judgeEasy(run: EasyRun): Pausable<EasyResult> {
+  const { pipeline, search, plan: { settings: { threads } }, judge } = run;
+  if (judge) yield* new PredictionPass(pipeline.parts, { threads }, [judge]).over([judge.rows]);
+  const report = yield* reportEasy(run);
+  (report?.warnings ?? run.warnings).forEach((warning) => warn(warning));
+  const result: EasyResult = { pipeline, search, report };
+  if (judge) {
+    const { rows: { y, labels }, judged, evaluator } = judge;
+    // A one-class model with no inlier is scored as LIBSVM does, by labels that are numbers.
+    const actual = judged.actual ?? (labels.names ? undefined : y);
+    result.predictions = pipeline.named([...judged.predictions]);
+    result.evaluation = actual && evaluate(evaluator, actual, judged);
+  }
+  return showAs(result, report ?? pipeline);
 }
 
 /**

@@ -2,6 +2,7 @@
 import { checkSwitch } from "../common/text.ts";
 import { toPath } from "../io/paths.ts";
 import { checkWritable } from "../io/save.ts";
+import { TRAINING_FLAGS } from "../options/flags.ts";
 import { checkOption } from "../options/options.ts";
 import { isRegression, type SvmTypeName } from "../options/svm_types.ts";
 import { snapshot, SvmProblem } from "../problem/svm_problem.ts";
@@ -16,7 +17,7 @@ import type { RowsToPredict } from "../tables/rows_to_predict.ts";
 import { checkDivision } from "../validation/fold_options.ts";
 import { splitRows } from "../validation/split.ts";
 import { chooseType } from "./easy_choices.ts";
-import type { SearchOptions } from "./search_plan.ts";
+import { type SearchOptions, toSearchOptions } from "./search_plan.ts";
 
 /** The options of {@linkcode easy}: those of a search, and how to read and save. */
 export interface EasyOptions extends Omit<SearchOptions, "shard">, Omit<CsvOptions, "like"> {
@@ -39,6 +40,30 @@ export interface EasyOptions extends Omit<SearchOptions, "shard">, Omit<CsvOptio
    * the only label that the training rows have, or 1 if they have 1 and -1.
    */
   inlier?: string | number;
+}
+
+/** The options come second, or third after the test rows. */
+export function optionsOf(
+  second: TestData | EasyOptions | undefined,
+  third: EasyOptions | string | undefined,
+): EasyOptions {
+  if (third === undefined && areOptions(second)) return toSearchOptions(second);
+  const options = toSearchOptions(third ?? {}) as EasyOptions;
+  if (second === undefined) return options;
+  if (options.test === undefined && !areOptions(second)) return { ...options, test: second };
+  throw new TypeError("easy takes the data and then the options, with any test rows as { test }");
+}
+
+function areOptions(
+  given: TestData | EasyOptions | undefined,
+): given is EasyOptions | `-${string}` {
+  if (typeof given === "string") {
+    const [first] = given.trim().split(/[ =]/);
+    return TRAINING_FLAGS.includes(first) || /^-(log2[cg]|w\S+) \S/.test(given);
+  }
+  const isPlain = Object.prototype.toString.call(given) === "[object Object]";
+  return isPlain && !(given instanceof SvmProblem) && !isTableRows(given) &&
+    !(Symbol.asyncIterator in given!);
 }
 
 /** What `easy` has read. */

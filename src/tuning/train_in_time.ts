@@ -28,18 +28,15 @@ const SURE_SHARE = 0.02;
 /** The pace of prediction is measured on so many rows. */
 const TIMED_ROWS = 256;
 
-export interface TimeAllowance {
-  /** By the clock of `performance.now`. */
-  deadline: number;
-  /** The model must have predicted so many rows by then too. */
-  testRows: number;
-}
-
-/** The model of a prepared problem, and a warning for the user if it saw only some rows. */
+/**
+ * The model of a prepared problem, and a warning for the user if it saw only some rows. By the
+ * `deadline`, on the clock of `performance.now`, it must also have had time to predict `testRows`.
+ */
 export function* trainInTime(
   problem: SvmProblem,
   settings: Settings,
-  { deadline, testRows }: TimeAllowance,
+  deadline: number,
+  testRows: number,
 ): Pausable<[SvmModel, shortfall?: string]> {
   const all = problem.length;
   let size = firstSampleSize(problem, settings);

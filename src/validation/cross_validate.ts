@@ -1,7 +1,7 @@
 import { sequence } from "../common/arrays.ts";
 import type { Pausable } from "../common/pausable.ts";
 import { foldOfEach } from "../common/random.ts";
-import { type Cell, Displayable, type Summary } from "../common/summary.ts";
+import { type Cell, Displayable, showAs, type Summary } from "../common/summary.ts";
 import { warn } from "../common/warnings.ts";
 import { evaluatorFor } from "../evaluation/choose_evaluator.ts";
 import {
@@ -17,9 +17,9 @@ import { checkProblem, snapshot, type SvmProblem } from "../problem/svm_problem.
 import type { ScaleOptions } from "../scaling/ranges.ts";
 import { prepare, type Prepared } from "../training/prepare.ts";
 import { NARROW_MARGIN, warnAboutProblem, warnUnconverged } from "../training/warnings.ts";
-import { type Experiment, kFold } from "./experiment.ts";
+import { kFold } from "./experiment.ts";
 import { checkDivision, type FoldOptions, type Split } from "./fold_options.ts";
-import { type Outcome, positiveOf, type ValidationPlan } from "./outcome.ts";
+import { positiveOf, type ValidationPlan } from "./outcome.ts";
 import { validateOne } from "./validate.ts";
 
 const LISTED_FOLDS = 10;
@@ -67,45 +67,19 @@ export interface CrossValidation {
   readonly converged: boolean;
 }
 
-class CrossValidationResult extends Displayable implements CrossValidation {
-  readonly rows: Int32Array;
-  readonly actual: Float64Array;
-  readonly predictions: Float64Array;
-  readonly decisionValues: Float64Array;
-  readonly positiveLabel: number;
-  readonly foldOf: Int32Array;
-  readonly evaluation: Evaluator;
-  readonly score: number;
-  readonly foldScores: number[];
-  readonly converged: boolean;
-  readonly #name: string;
-
-  constructor(
-    { actual, folds, rows }: Experiment,
-    outcome: Outcome,
-    Class: EvaluatorClass,
-    positive: number,
-  ) {
+/** How a cross-validation shows itself. */
+class FoldTable extends Displayable {
+  constructor(readonly found: CrossValidation, readonly metric: string) {
     super();
-    this.rows = rows ?? sequence(actual.length);
-    this.actual = actual.slice();
-    this.predictions = outcome.predictions;
-    this.decisionValues = outcome.scores;
-    this.positiveLabel = positive;
-    this.foldOf = foldOfEach(folds.map(({ test }) => test), actual.length);
-    this.evaluation = evaluate(Class, actual, outcome);
-    this.score = this.evaluation.value;
-    this.foldScores = folds.map(({ test }) => evaluate(Class, actual, outcome, test).value);
-    this.converged = outcome.stopReason === "optimal";
-    this.#name = evaluatorName(Class);
   }
 
   protected override summarize(): Summary {
-    const rows: Cell[][] = this.foldScores.slice(0, LISTED_FOLDS).map((score, k) => [k + 1, score]);
-    if (this.foldScores.length > LISTED_FOLDS) rows.push(["…", ""]);
+    const { foldScores, score, rows: tested } = this.found;
+    const rows: Cell[][] = foldScores.slice(0, LISTED_FOLDS).map((own, k) => [k + 1, own]);
+    if (foldScores.length > LISTED_FOLDS) rows.push(["…", ""]);
     return {
-      title: `${this.foldScores.length}-fold cross-validation of ${new Set(this.rows).size} rows`,
-      tables: [{ header: ["fold", this.#name], rows: [...rows, ["pooled", this.score]] }],
+      title: `${foldScores.length}-fold cross-validation of ${new Set(tested).size} rows`,
+      tables: [{ header: ["fold", this.metric], rows: [...rows, ["pooled", score]] }],
     };
   }
 }
@@ -113,7 +87,7 @@ class CrossValidationResult extends Displayable implements CrossValidation {
 /** Checks the options that a cross-validation adds to those of training. */
 export function planValidation(
   prepared: Prepared,
-  { evaluator, groups, ordered, splits }: FoldOptions & { evaluator?: EvaluatorClass },
+  { evaluator, groups, ordered, splits }: FoldOptions & { evaluator?: EvaluatorClass } = {},
 ): ValidationPlan {
   const { problem, settings: { svmType, folds } } = prepared;
   if (!problem.labels.expected(svmType, problem)) {
@@ -126,15 +100,7 @@ export function planValidation(
   };
 }
 
-/** Checks the options at once. The work that it returns cross-validates. */
-export function crossValidation(
-  prepared: Prepared,
-  options: Parameters<typeof planValidation>[1] = {},
-): Pausable<CrossValidation> {
-  return validateAndWarn(planValidation(prepared, options));
-}
-
-function* validateAndWarn(plan: ValidationPlan): Pausable<CrossValidation> {
+export function* crossValidation(plan: ValidationPlan): Pausable<CrossValidation> {
   const { problem, settings, scale, division, evaluator } = plan;
   warnAboutProblem(problem, settings, scale !== undefined);
   const experiment = kFold(problem, settings, division);
@@ -144,7 +110,21 @@ function* validateAndWarn(plan: ValidationPlan): Pausable<CrossValidation> {
   warnUnconverged(outcome.stopReason);
   if (outcome.hasNarrowMargin) warn(NARROW_MARGIN);
   onProgress(1, true);
-  return new CrossValidationResult(experiment, outcome, evaluator, positiveOf(plan, experiment));
+  const { actual, folds, rows = sequence(actual.length) } = experiment;
+  const evaluation = evaluate(evaluator, actual, outcome);
+  const found = {
+    rows,
+    actual: actual.slice(),
+    predictions: outcome.predictions,
+    decisionValues: outcome.scores,
+    positiveLabel: positiveOf(plan, experiment),
+    foldOf: foldOfEach(folds.map(({ test }) => test), actual.length),
+    evaluation,
+    score: evaluation.value,
+    foldScores: folds.map(({ test }) => evaluate(evaluator, actual, outcome, test).value),
+    converged: outcome.stopReason === "optimal",
+  };
+  return showAs(found, new FoldTable(found, evaluatorName(evaluator)));
 }
 
 /**
@@ -167,6 +147,6 @@ export async function crossValidate(
     toOptions(options);
   const settings = checkOptions(rest);
   const prepared = prepare(snapshot(checkProblem(problem)), settings, { scale, inlier });
-  const work = crossValidation(prepared, { evaluator, groups, ordered, splits });
+  const work = crossValidation(planValidation(prepared, { evaluator, groups, ordered, splits }));
   return await runStoppable(work, settings.signal);
 }

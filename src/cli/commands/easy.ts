@@ -2,9 +2,9 @@ import { runBlocking } from "../../common/pausable.ts";
 import { warn } from "../../common/warnings.ts";
 import { host } from "../../io/host.ts";
 import { isRegression } from "../../options/svm_types.ts";
+import { LibsvmScorer, PredictionPass } from "../../pipeline/prediction_pass.ts";
 import { predictionPieces } from "../../svmutil/prediction_lines.ts";
-import { LibsvmScorer, PredictionPass } from "../../svmutil/prediction_pass.ts";
-import { reportEasy, trainEasy } from "../../tuning/easy.ts";
+import { reportEasy, tune } from "../../tuning/easy.ts";
 import { type EasyOptions, readEasy } from "../../tuning/easy_input.ts";
 import { Arguments, UsageError } from "../arguments.ts";
 import { TABLE_HELP } from "../help.ts";
@@ -103,14 +103,14 @@ export async function run(words: string[]): Promise<number> {
     try {
       const input = await readEasy(data, { ...options, signal }, args.list("--keep"));
       Object.assign(input.options, searchOptions(args, input.problem, training.quiet));
-      return await trainEasy(input);
+      return { ...await tune(input), chunks: input.test };
     } catch (error) {
       if (!signal.aborted) throw error;
       notice(`Interrupted${out ? `. Add -resume ${out} to go on` : ""}`);
     }
   });
   if (!result) return INTERRUPTED;
-  const { search, pipeline: { parts }, plan: { settings }, test: chunks, judge } = result;
+  const { search, pipeline: { parts }, plan: { settings }, chunks, judge } = result;
   if (search.axes.length > 0) {
     if (!showsReport) {
       say(`Best ${bestText(search.axes, search.best)} CV rate=${rateText(search.best.score)}`);

@@ -3,15 +3,15 @@ import { type Input, openSource } from "../../io/source.ts";
 import { recordOf, SvmModel } from "../../model/svm_model.ts";
 import { isRegression } from "../../options/svm_types.ts";
 import type { PipelineParts } from "../../pipeline/pipeline_file.ts";
-import { NUMBERS } from "../../problem/labels.ts";
-import { readModelOrJson } from "../../svmutil/files.ts";
-import { predictionPieces } from "../../svmutil/prediction_lines.ts";
 import {
   LibsvmScorer,
   type PassOptions,
   PredictionPass,
   readDataChunks,
-} from "../../svmutil/prediction_pass.ts";
+} from "../../pipeline/prediction_pass.ts";
+import { NUMBERS } from "../../problem/labels.ts";
+import { readModelOrJson } from "../../svmutil/files.ts";
+import { predictionPieces } from "../../svmutil/prediction_lines.ts";
 import { checkPredictFlags } from "../../svmutil/svm_predict.ts";
 import type { RowsToPredict } from "../../tables/rows_to_predict.ts";
 import { Arguments, UsageError } from "../arguments.ts";

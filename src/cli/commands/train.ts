@@ -49,9 +49,9 @@ export async function run(words: string[]): Promise<void> {
   const problem = await readData(data, args, undefined, settings.svmType === "one_class");
   const isPipeline = scale || "schema" in problem || inlier !== undefined;
   if (validates) {
-    const { crossValidation } = await import("../../validation/cross_validate.ts");
+    const { crossValidation, planValidation } = await import("../../validation/cross_validate.ts");
     const prepared = prepare(problem, settings, isPipeline ? { scale, inlier } : undefined);
-    const { actual, predictions } = runBlocking(crossValidation(prepared, folds));
+    const { actual, predictions } = runBlocking(crossValidation(planValidation(prepared, folds)));
     return print(validationLines(actual, predictions, isRegression(settings.svmType)).join("\n"));
   }
 

@@ -14,7 +14,7 @@ import type { Predictions } from "../model/prediction/decisions.ts";
 import { KernelFileRows } from "../model/prediction/kernel_rows.ts";
 import { checkHasProbabilities, decide, rowsFor } from "../model/prediction/predict.ts";
 import { recordOf, type SvmModel } from "../model/svm_model.ts";
-import type { PipelineParts } from "../pipeline/pipeline_file.ts";
+import type { PipelineParts } from "./pipeline_file.ts";
 import { type Labels, NUMBERS } from "../problem/labels.ts";
 import { type FeatureMapper, rangeMapper, warnOfUnscalable } from "../scaling/ranges.ts";
 import type { RowsToPredict } from "../tables/rows_to_predict.ts";
@@ -75,10 +75,10 @@ export class PredictionPass {
     const { probability, values, strict, threads, onProgress } = this.#options;
     const forLabels = !probability && !values && !this.#readers.some((each) => each.readsScores);
     const step = this.#rowsAtOnce();
-    this.#mapper?.findUnknown(x, this.#unscalable);
     for (const reader of this.#readers) reader.start?.(chunk);
     for (let from = 0; from < x.length; from += step) {
       const to = Math.min(from + step, x.length);
+      this.#mapper?.findUnknown(x, this.#unscalable, from, to);
       const scaled = this.#mapper?.map(x, from, to) ?? (step < x.length ? x.slice(from, to) : x);
       const options = { threads, probability, forLabels, firstRow: this.#rowsDone };
       yield* decide(this.#record, rowsFor(this.#record, scaled, strict), options, (own, at) => {
