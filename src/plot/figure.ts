@@ -3,9 +3,10 @@ import { messageOf, show } from "../common/text.ts";
 import { warn } from "../common/warnings.ts";
 import { toPath } from "../io/paths.ts";
 import { saveFile } from "../io/save.ts";
+import { withColourStops } from "./colour_scales.ts";
 import { figureHtml, imageHtml, PLOTLY_CONFIG, plotlyScript, standalonePage } from "./html.ts";
 import type { FigureData, Layout, Trace } from "./plotly_types.ts";
-import { shownText, withColourStops } from "./style.ts";
+import { shownText } from "./style.ts";
 import { renderSvg } from "./svg/render.ts";
 
 const NO_PICTURE = "<p>This figure shows only where scripts may run.</p>";

@@ -1,8 +1,9 @@
 /** Contours and heat maps, and their colour bars. @module */
 import { extent } from "../../common/arrays.ts";
 import { formatG } from "../../common/text.ts";
+import type { Stops } from "../colour_scales.ts";
 import type { Trace } from "../plotly_types.ts";
-import { evenSteps, INK, type Stops } from "../style.ts";
+import { evenSteps, INK } from "../style.ts";
 import { element, type Frame, label, pathOf, type Point, strokeOf } from "./elements.ts";
 
 const MAX_LEVELS = 200;

@@ -6,18 +6,9 @@
 import { type D3, loadD3 } from "../../common/packages.ts";
 import { escapeMarkup } from "../../common/summary.ts";
 import { formatG } from "../../common/text.ts";
+import { withColourStops } from "../colour_scales.ts";
 import type { AxisLayout, FigureData, Trace } from "../plotly_types.ts";
-import {
-  COLOURS,
-  FONT,
-  GRID,
-  HEIGHT,
-  INK,
-  paddedRange,
-  shownText,
-  WIDTH,
-  withColourStops,
-} from "../style.ts";
+import { COLOURS, FONT, GRID, HEIGHT, INK, paddedRange, shownText, WIDTH } from "../style.ts";
 import { element, type Frame, label, pathOf, type Point, strokeOf, textWidth } from "./elements.ts";
 import { drawColourBar, drawContour, drawHeatmap } from "./fields.ts";
 
