@@ -48,8 +48,8 @@ for (const name of names) {
   const [training, test] = ["train", "test"].map((part) => `${folder}/${name}.${part}.${ending}`);
   const start = performance.now();
   const { pipeline, search, evaluation } = options.group === undefined
-    ? await easy(training, test, options)
-    : await easy(`${folder}/${name}.${ending}`, undefined, options);
+    ? await easy(training, { ...options, test })
+    : await easy(`${folder}/${name}.${ending}`, options);
   const seconds = (performance.now() - start) / 1000;
   const rSquared = async (): Promise<number> =>
     pipeline.evaluateDataset(await readCsv(test, { like: pipeline }), { evaluator: RSquared })

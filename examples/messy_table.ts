@@ -9,7 +9,8 @@ const reports = await readCsv(new URL("data/bird_strikes.csv", import.meta.url),
 });
 console.log(reports);
 const [training, test] = trainTestSplit(reports.filter((_, label) => label !== "C"));
-const { pipeline, evaluation } = await easy(training, test, {
+const { pipeline, evaluation } = await easy(training, {
+  test,
   classWeights: "balanced",
   evaluator: BalancedAccuracy,
 });

@@ -15,7 +15,8 @@ const file = new URL("data/penguins.csv", import.meta.url);
 const [training, test] = trainTestSplit(
   await readCsv(file, { label: "body_mass_g", missing: "drop" }),
 );
-const { predictions, evaluation } = await easy(training, test, {
+const { predictions, evaluation } = await easy(training, {
+  test,
   svmType: "epsilon_svr",
   evaluator: RSquared,
 });

@@ -25,7 +25,7 @@ testInFolder("a report's page loads nothing, and shows users' markup as text", a
     y: label === "yes" ? "</td><script>throw 1</script>" : "$5 & $6",
   }));
   const { report } = await quietly(() => svm.easy(rows, { label: "y", testSize: 0.3 }));
-  await report!.save(at("r.html"));
+  await report.save(at("r.html"));
   await withPage(`file://${at("r.html")}`, TALL, async (page, blocked) => {
     await page.waitForFunction("[...document.images].every((image) => image.naturalHeight > 200)");
     assertEquals([await page.locator("img").count(), await page.locator("script").count()], [4, 0]);
