@@ -18,7 +18,7 @@ const SAMPLE_SHARE = 1 / 6;
 /**
  * The share of variables in doubt is this times the root of the share that is free in the sample.
  */
-const DOUBT = 0.6;
+const UNDECIDED_SCALE = 0.6;
 /** Where more of the sample is free, it says too little about the other rows. */
 const MOST_FREE = 0.3;
 
@@ -37,7 +37,7 @@ export function* coldStart(
     coefficientsOf({ ...part, column: variables.map((v) => column[v]) }, matrix.ids.length);
 
   /** Goes half of the way, in logarithms, to the tolerance. Returns whether it got there. */
-  function* solveRoughly(variables: Int32Array, part: Program): Pausable<boolean> {
+  function* solveHalfway(variables: Int32Array, part: Program): Pausable<boolean> {
     const { top } = descent.stack;
     const small = matrix.subset(variables.map((v) => column[v]), part.column);
     yield* coldStart(descent, small, part, tolerance, depth + 1);
@@ -54,20 +54,20 @@ export function* coldStart(
   const stride = Math.ceil(value.length / Math.min(SAMPLE_SHARE * matrix.ids.length, room / 2));
   const sampled = where(value.length, (v) => isSampled(column[v], stride));
   const sample = sampled.length <= room ? widened(program, sampled) : undefined;
-  if (!sample || !(yield* solveRoughly(sampled, sample)) || freeShare(sample) > MOST_FREE) {
+  if (!sample || !(yield* solveHalfway(sampled, sample)) || freeShare(sample) > MOST_FREE) {
     return yield* matrix.setProducts(coefficientsOf(program, matrix.ids.length));
   }
 
   yield* matrix.setProducts(byColumn(sampled, sample));
-  const share = Math.min(DOUBT * Math.sqrt(freeShare(sample)), (room - 2) / value.length);
-  const doubtful = settle(program, matrix.products, share);
-  const part = restrict(program, doubtful);
-  for (const v of doubtful) value[v] = 0;
+  const share = Math.min(UNDECIDED_SCALE * Math.sqrt(freeShare(sample)), (room - 2) / value.length);
+  const undecided = settle(program, matrix.products, share);
+  const part = restrict(program, undecided);
+  for (const v of undecided) value[v] = 0;
   yield* matrix.setProducts(coefficientsOf(program, matrix.ids.length));
-  doubtful.forEach((v, k) => part.linear[k] += matrix.products[column[v]]);
-  yield* solveRoughly(doubtful, part);
-  doubtful.forEach((v, k) => value[v] = part.value[k]);
-  yield* matrix.addAll(byColumn(doubtful, part));
+  undecided.forEach((v, k) => part.linear[k] += matrix.products[column[v]]);
+  yield* solveHalfway(undecided, part);
+  undecided.forEach((v, k) => value[v] = part.value[k]);
+  yield* matrix.addAll(byColumn(undecided, part));
 }
 
 /**
@@ -113,7 +113,7 @@ function fill({ value, lower, upper }: Program, order: Int32Array, total: number
 function settle(program: Program, products: Float64Array, share: number): Int32Array {
   const { value, lower, upper } = program;
   const gradient = new Float64Array(value.length);
-  const doubtful: number[] = [];
+  const undecided: number[] = [];
   for (const group of survey(program, products, gradient)) {
     const [order, rank] = rankOfLevel(program, gradient, group);
     const distance = (at: number): number =>
@@ -128,7 +128,7 @@ function settle(program: Program, products: Float64Array, share: number): Int32A
     order.forEach((v, at) => total -= value[v] = at < first ? upper[v] : at < end ? 0 : lower[v]);
     const near = order.subarray(first, end);
     fill(program, total > 0 ? near : near.reverse(), total);
-    for (const v of near) doubtful.push(v);
+    for (const v of near) undecided.push(v);
   }
-  return Int32Array.from(doubtful).sort();
+  return Int32Array.from(undecided).sort();
 }

@@ -1,5 +1,5 @@
 /**
- * The decomposition method. A round picks a working set, solves its subproblem roughly, and updates
+ * The decomposition method. A round picks a working set, solves its subproblem in part, and updates
  * the gradient for the variables that moved.
  *
  * A part of the variables can also become a program of its own, on a smaller kernel matrix, and get
@@ -12,7 +12,7 @@ import type { Pausable } from "../common/pausable.ts";
 import type { Stack } from "../engine/memory/heap.ts";
 import type { KeyScans } from "../engine/routines.ts";
 import type { KernelMatrix } from "./kernel_matrix.ts";
-import { carryOn, type Point } from "./leap.ts";
+import { applyMomentum, type Point } from "./guess.ts";
 import { gapOf, type Group, type Program, restrict } from "./program.ts";
 import { MAX_VARIABLES, type Subproblem } from "./subproblem.ts";
 import { WorkingSet } from "./working_set.ts";
@@ -30,8 +30,8 @@ const SMALL_WORKING_SET = 240;
 const MEDIUM_WORKING_SET = 368;
 const LARGE_WORKING_SET = 4000;
 const MEDIUM_FROM_ROWS = 3200;
-/** A leap follows so many rounds as could hold this share of the variables. */
-const LEAP_SHARE = 0.7;
+/** Momentum is applied every ceil(MOMENTUM_SHARE * variables / working set size) rounds. */
+const MOMENTUM_SHARE = 0.7;
 /** A part has at most this share of its parent's matrix. */
 const PART_SHARE = 0.5;
 /** Shrinking waits until so few variables are active for each free one: the others seldom move. */
@@ -88,13 +88,13 @@ function* runRounds(
     program,
     isLarge ? LARGE_WORKING_SET : size,
   );
-  const roundsALeap = isLarge ? Infinity : Math.ceil(LEAP_SHARE * count / size);
+  const momentumPeriod = isLarge ? Infinity : Math.ceil(MOMENTUM_SHARE * count / size);
   let earlier: Point | undefined;
   for (let rounds = 0, hasShrunk = false;; rounds++) {
-    if ((rounds + 1) % roundsALeap === 0 && count > size) {
+    if ((rounds + 1) % momentumPeriod === 0 && count > size) {
       const now = { value: program.value.slice(), products: matrix.products.slice() };
       if (earlier && workingSet.free > size) {
-        yield* carryOn(matrix, program, earlier);
+        yield* applyMomentum(matrix, program, earlier);
         workingSet.update();
       }
       earlier = now;

@@ -8,7 +8,7 @@ import type { Pausable } from "../common/pausable.ts";
 import type { StoredRows } from "../engine/kernel/stored_rows.ts";
 import type { Heap } from "../engine/memory/heap.ts";
 import { coefficientsOf, emptyProgram, type Program } from "./program.ts";
-import type { Solution, Solver, SolverSettings, Start } from "./solver.ts";
+import type { Solution, Solver, SolverSettings, WarmStart } from "./solver.ts";
 
 /** Merging pays from so many rows, if this share of them repeat an earlier one. */
 export const LEAST_ROWS_TO_MERGE = 1000;
@@ -85,7 +85,7 @@ export class MergingSolver {
     this.#solver = solverFor(this.#columns.map((column) => ids[column]));
   }
 
-  *solve(program: Program, settings: SolverSettings, start?: Start): Pausable<Solution> {
+  *solve(program: Program, settings: SolverSettings, start?: WarmStart): Pausable<Solution> {
     const [merged, into] = merge(program, this.#places, this.#columns.length);
     const products = start?.products;
     const solution = yield* this.#solver.solve(

@@ -11,7 +11,7 @@ import type { Routines } from "../engine/routines.ts";
 import { factor, solveLower, solveUpper } from "./cholesky.ts";
 
 /** A subproblem as it lies in the heap. */
-export interface Block {
+export interface SubproblemView {
   count: number;
   split: number;
   /** K_ij is `kernel[i * stride + j]`. */
@@ -38,8 +38,8 @@ export class Newton {
    * Follows Newton's direction, fixing each variable that meets a bound, and keeps the result if it
    * is better.
    */
-  improve(block: Block, free: number[], tolerance: number): void {
-    const { value, lower, upper, split } = block;
+  improve(view: SubproblemView, free: number[], tolerance: number): void {
+    const { value, lower, upper, split } = view;
     const room = (v: number): number => Math.min(value[v] - lower[v], upper[v] - value[v]);
     const references = [-1, -1];
     for (const v of free) {
@@ -59,19 +59,19 @@ export class Newton {
       l,
       size,
       size,
-      fillHessian(block, moving, partner, l, 0.1 * tolerance / widest) / 2,
+      fillHessian(view, moving, partner, l, 0.1 * tolerance / widest) / 2,
     );
     const direction = Float64Array.from(
       moving,
-      (v, i) => block.gradient[partner[i]] - block.gradient[v],
+      (v, i) => view.gradient[partner[i]] - view.gradient[v],
     );
     solveLower(l, size, size, direction);
     solveUpper(l, size, size, direction);
     const fixed: Fixed[] = [];
-    for (let stopped; (stopped = advance(block, next, moving, partner, direction)) >= 0;) {
+    for (let stopped; (stopped = advance(view, next, moving, partner, direction)) >= 0;) {
       if (!fix(l, direction, fixed, stopped)) break;
     }
-    acceptIfBetter(block, free, next);
+    acceptIfBetter(view, free, next);
   }
 }
 
@@ -80,7 +80,7 @@ export class Newton {
  * to matter to the gap, unless rounding needs more. Returns the ridge.
  */
 function fillHessian(
-  { kernel, stride }: Block,
+  { kernel, stride }: SubproblemView,
   moving: Int32Array,
   partner: Int32Array,
   out: Float64Array,
@@ -108,7 +108,7 @@ function fillHessian(
  * Returns the position of the variable that stopped it; -1 if none did, or a reference.
  */
 function advance(
-  { lower, upper }: Block,
+  { lower, upper }: SubproblemView,
   next: Float64Array,
   moving: Int32Array,
   partner: Int32Array,
@@ -171,7 +171,7 @@ function fix(l: Float64Array, direction: Float64Array, fixed: Fixed[], k: number
 
 /** Rounding, or a kernel that is not positive definite, can make the step a bad one. */
 function acceptIfBetter(
-  { count, kernel, stride, gradient, value, lower, upper }: Block,
+  { count, kernel, stride, gradient, value, lower, upper }: SubproblemView,
   free: number[],
   next: Float64Array,
 ): void {

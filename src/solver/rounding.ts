@@ -154,8 +154,8 @@ export function* refineProducts(
       }
     }
   }
-  const doubtful = where(count, (at) => isSafe[at] === 0);
-  const exact = yield* exactProducts(work, matrix, coefficientsOf(program, count), doubtful);
-  doubtful.forEach((at, k) => matrix.products[at] = exact[k]);
+  const unsafe = where(count, (at) => isSafe[at] === 0);
+  const exact = yield* exactProducts(work, matrix, coefficientsOf(program, count), unsafe);
+  unsafe.forEach((at, k) => matrix.products[at] = exact[k]);
   return gapOf(survey(program, matrix.products, gradient));
 }

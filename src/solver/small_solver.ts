@@ -7,7 +7,7 @@ import type { StoredRows } from "../engine/kernel/stored_rows.ts";
 import type { Stack } from "../engine/memory/heap.ts";
 import { gapOf, type Program, survey } from "./program.ts";
 import { float64Error } from "./rounding.ts";
-import { DOUBTFUL_ERROR, type Solution, solutionOf, type SolverSettings } from "./solver.ts";
+import { NEGLIGIBLE_ERROR, type Solution, solutionOf, type SolverSettings } from "./solver.ts";
 import { Subproblem } from "./subproblem.ts";
 import { Workspace } from "./workspace.ts";
 
@@ -65,7 +65,7 @@ export class SmallSolver {
       Math.min(maxIterations, MAX_STEPS),
     );
     const values = subproblem.ownProducts(ids.length);
-    const negligible = DOUBTFUL_ERROR * tolerance;
+    const negligible = NEGLIGIBLE_ERROR * tolerance;
     const isSolved = gapOf(survey(program, values, gradient)) < tolerance &&
       kernel.largest < 1e100 &&
       float64Error(stack.heap, kernel, data, ids, program, negligible) < negligible;

@@ -6,7 +6,7 @@ import type { Precision } from "../engine/kernel/packed_rows.ts";
 import type { StoredRows } from "../engine/kernel/stored_rows.ts";
 import { coldStart } from "./cold_start.ts";
 import { descend, type Descent } from "./descent.ts";
-import { leap } from "./leap.ts";
+import { moveToward } from "./guess.ts";
 import { approach, LEAST_LINEAR_VARIABLES } from "./linear/approach.ts";
 import { SparseRows } from "./linear/linear_rows.ts";
 import {
@@ -42,7 +42,7 @@ const HOPELESS = 2;
 const LARGEST_FLOAT32_GRADIENT = 1e9;
 
 /** Float64 gradients are computed afresh at the end if their error may reach this share of it. */
-export const DOUBTFUL_ERROR = 1e-3;
+export const NEGLIGIBLE_ERROR = 1e-3;
 /** A gap within this many errors of the gradients may be noise. It gets a few rounds to close. */
 const NOISE_MARGIN = 10;
 const NOISY_ROUNDS = 50;
@@ -64,7 +64,7 @@ export interface Products {
 }
 
 /** What earlier solutions tell of a program. */
-export interface Start {
+export interface WarmStart {
   /** Those of its first values. */
   products?: Products;
   /** Values that may be nearer the solution. They need not be feasible. */
@@ -131,7 +131,7 @@ export class Solver {
     this.#base = resources.stack.top;
   }
 
-  *solve(program: Program, settings: SolverSettings, start?: Start): Pausable<Solution> {
+  *solve(program: Program, settings: SolverSettings, start?: WarmStart): Pausable<Solution> {
     const { tolerance } = settings;
     const count = this.#ids.length;
     const report = progressFromGaps(settings);
@@ -142,7 +142,7 @@ export class Solver {
         this.#data,
         this.#ids,
         program,
-        DOUBTFUL_ERROR * tolerance,
+        NEGLIGIBLE_ERROR * tolerance,
       );
     let noisyRounds = 0;
     const onGap = (gap: number, isPart: boolean): boolean => {
@@ -161,17 +161,17 @@ export class Solver {
     }
     let gap: number | undefined;
     if (this.#state?.work.kernel.bytes !== 8 && !this.#isHopeless(program, tolerance)) {
-      const narrow = this.#stateAt(4);
-      const descent = Object.assign(run, narrow.tools);
-      yield* begin(descent, narrow, program, tolerance, start);
-      gap = yield* this.#descendInFloat32(narrow, descent, program, tolerance);
+      const float32 = this.#stateAt(4);
+      const descent = Object.assign(run, float32.tools);
+      yield* begin(descent, float32, program, tolerance, start);
+      gap = yield* this.#descendInFloat32(float32, descent, program, tolerance);
       start = {};
     }
     if (gap === undefined) {
-      const wide = this.#stateAt(8);
-      const descent = Object.assign(run, wide.tools);
-      yield* begin(descent, wide, program, tolerance, start);
-      gap = yield* this.#descendInFloat64(wide, descent, program, tolerance, roundingError);
+      const float64 = this.#stateAt(8);
+      const descent = Object.assign(run, float64.tools);
+      yield* begin(descent, float64, program, tolerance, start);
+      gap = yield* this.#descendInFloat64(float64, descent, program, tolerance, roundingError);
     }
     const stopReason = gap < tolerance && !(roundingError() >= tolerance)
       ? "optimal"
@@ -225,7 +225,7 @@ export class Solver {
   ): Pausable<number> {
     for (let restarts = 0;; restarts++) {
       const believed = yield* descend(run, matrix, program, tolerance);
-      if (roundingError() < DOUBTFUL_ERROR * tolerance) return believed;
+      if (roundingError() < NEGLIGIBLE_ERROR * tolerance) return believed;
       yield* matrix.setProducts(coefficientsOf(program, matrix.ids.length));
       const gap = gapOf(survey(program, matrix.products, new Float64Array(program.value.length)));
       if (!(believed < tolerance && gap >= tolerance) || restarts === RESTARTS) return gap;
@@ -265,12 +265,12 @@ function* begin(
   { work, matrix }: State,
   program: Program,
   tolerance: number,
-  start?: Start,
+  start?: WarmStart,
 ): Pausable {
   if (!start) return yield* coldStart(descent, matrix, program, tolerance);
   if (start.products?.precision === work.kernel.bytes) matrix.products.set(start.products.values);
   else yield* matrix.setProducts(coefficientsOf(program, matrix.ids.length));
-  if (start.guess) yield* leap(matrix, program, start.guess);
+  if (start.guess) yield* moveToward(matrix, program, start.guess);
 }
 
 /** The gap falls about geometrically, so its logarithm measures the way gone. */

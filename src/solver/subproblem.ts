@@ -4,7 +4,7 @@ import { pooledDoubles } from "../common/pool.ts";
 import { PackedRows, padded } from "../engine/kernel/packed_rows.ts";
 import { BATCH_ROWS, SCRATCH_SKEW, TABLE } from "../engine/kernel/records.ts";
 import { type KernelMatrix, paysToGather } from "./kernel_matrix.ts";
-import { type Block, Newton } from "./newton.ts";
+import { Newton, type SubproblemView } from "./newton.ts";
 import type { Group, Program } from "./program.ts";
 import { plainOptimize } from "./smo.ts";
 import * as R from "./subproblem_record.ts";
@@ -28,7 +28,7 @@ export interface Moves {
 }
 
 /** The data row behind each column, and the cache that may have its kernel row. */
-type BlockSource = Pick<KernelMatrix, "ids"> & Partial<Pick<KernelMatrix, "cache">>;
+type KernelSource = Pick<KernelMatrix, "ids"> & Partial<Pick<KernelMatrix, "cache">>;
 
 /**
  * A few variables of a program with their square kernel block, solved while the rest stay fixed.
@@ -117,7 +117,7 @@ export class Subproblem {
   }
 
   /** Fills the block, from cached rows where that is cheaper than computing. */
-  *loadBlock(matrix: BlockSource): Pausable {
+  *loadBlock(matrix: KernelSource): Pausable {
     const { threadGroup, job, rows, kernel, stack } = this.#work;
     const { routines } = threadGroup.thread;
     const missing = this.#gatherBlock(matrix);
@@ -155,7 +155,7 @@ export class Subproblem {
   }
 
   /** Returns the slots whose rows are left to compute. */
-  #gatherBlock({ ids, cache }: BlockSource): number[] {
+  #gatherBlock({ ids, cache }: KernelSource): number[] {
     const { threadGroup: { thread: { routines } }, kernel: { bytes } } = this.#work;
     const positions = this.#positions;
     const count = this.#count;
@@ -205,18 +205,18 @@ export class Subproblem {
       heap.setWord(this.#record + R.SUB_MAX_STEPS, run);
       const taken = routines.optimize?.(this.#record) ?? plainOptimize(heap, this.#record);
       if ((steps += taken) === maxSteps || taken < run) return steps;
-      const block = this.#view();
-      const { value, lower, upper } = block;
+      const view = this.#view();
+      const { value, lower, upper } = view;
       const free: number[] = [];
       for (let v = 0; v < count; v++) if (value[v] > lower[v] && value[v] < upper[v]) free.push(v);
       sinceNewton += taken * count * this.#work.kernel.bytes / 4;
       if (sinceNewton < NEWTON_COST * free.length ** 3) continue;
-      this.#newton.improve(block, free, tolerance);
+      this.#newton.improve(view, free, tolerance);
       sinceNewton = 0;
     }
   }
 
-  #view(): Block {
+  #view(): SubproblemView {
     const { stack: { heap }, kernel: { bytes } } = this.#work;
     const count = this.#count;
     const stride = this.#stride(bytes) / bytes;

@@ -27,7 +27,7 @@ export interface Regularization {
 }
 
 /** How a solution becomes a decision function. */
-export interface Reading {
+export interface Conversion {
   /** The factor on the coefficients. */
   scale: number;
   rho: number;
@@ -37,7 +37,7 @@ export interface Reading {
 
 interface Formulation {
   program(sample: Sample, parameters: Regularization): Program;
-  read(solution: Solution, program: Program, sample: Sample): Reading;
+  convert(solution: Solution, program: Program, sample: Sample): Conversion;
   /** Whether the constraints grow in proportion to the cost, so that a solution can be scaled. */
   scalesWithCost: boolean;
 }
@@ -123,7 +123,7 @@ export const FORMULATIONS: Record<SvmTypeName, Formulation> = {
       for (let v = 0; v < linear.length; v++) linear[v] = upper[v] > 0 ? -1 : 1;
       return program;
     },
-    read({ levels: [rho], coefficients }, program): Reading {
+    convert({ levels: [rho], coefficients }, program): Conversion {
       return { scale: 1, rho, equivalent: sumOfSizes(coefficients) / totalRange(program) };
     },
   },
@@ -134,7 +134,7 @@ export const FORMULATIONS: Record<SvmTypeName, Formulation> = {
       const program = twoClasses(sample, weightUnit(sample));
       return withTwoSums(program, nu * totalRange(program) / 2);
     },
-    read({ levels: [first, second] }, _, sample): Reading {
+    convert({ levels: [first, second] }, _, sample): Conversion {
       const scale = 2 / (first - second);
       return { scale, rho: scale * (first + second) / 2, equivalent: scale * weightUnit(sample) };
     },
@@ -147,13 +147,13 @@ export const FORMULATIONS: Record<SvmTypeName, Formulation> = {
       spread(program, 0, program.value.length, nu * totalRange(program));
       return program;
     },
-    read: ({ levels: [rho] }) => ({ scale: 1, rho, equivalent: NaN }),
+    convert: ({ levels: [rho] }) => ({ scale: 1, rho, equivalent: NaN }),
   },
   // minimise 1/2 b.f - b.y + epsilon sum |b|, with sum b = 0
   epsilon_svr: {
     scalesWithCost: true,
     program: (sample, { cost, epsilon }) => aboveAndBelow(sample, cost, epsilon),
-    read({ levels: [rho], coefficients }, program): Reading {
+    convert({ levels: [rho], coefficients }, program): Conversion {
       return { scale: 1, rho, equivalent: 2 * sumOfSizes(coefficients) / totalRange(program) };
     },
   },
@@ -164,7 +164,7 @@ export const FORMULATIONS: Record<SvmTypeName, Formulation> = {
       const program = aboveAndBelow(sample, cost, 0);
       return withTwoSums(program, nu * totalRange(program) / 4);
     },
-    read({ levels: [above, below] }): Reading {
+    convert({ levels: [above, below] }): Conversion {
       return { scale: 1, rho: (above + below) / 2, equivalent: (below - above) / 2 };
     },
   },
@@ -174,19 +174,19 @@ export const FORMULATIONS: Record<SvmTypeName, Formulation> = {
  * A solution that stopped short gets the offset with the least training loss. Far from the optimum
  * that may put all rows in the larger class, so a classifier takes it only if it makes no more errors.
  */
-export function readSolution(
+export function conversionOf(
   svmType: SvmTypeName,
   solution: Solution,
   program: Program,
   sample: Sample,
-): Reading {
-  const { read } = FORMULATIONS[svmType];
-  const usual = read(solution, program, sample);
+): Conversion {
+  const { convert } = FORMULATIONS[svmType];
+  const usual = convert(solution, program, sample);
   if (!solution.bestLevels) return usual;
-  const best = read({ ...solution, levels: solution.bestLevels }, program, sample);
+  const best = convert({ ...solution, levels: solution.bestLevels }, program, sample);
   if (svmType !== "c_svc" && svmType !== "nu_svc") return best;
   const { column, lower, upper } = program;
-  const errorsOf = ({ scale, rho }: Reading): number =>
+  const errorsOf = ({ scale, rho }: Conversion): number =>
     column.reduce((total, own, v) => {
       const isRight = scale * solution.products.values[own] > rho === upper[v] > 0;
       return isRight ? total : total + upper[v] - lower[v];

@@ -17,17 +17,17 @@ import type { SparseRows } from "./linear_rows.ts";
 /** The first zone is ten times as wide as the spread of the linear terms. */
 const FIRST_SHARPNESS = 0.1;
 const NARROWING = 4;
-const MOST_STAGES = 16;
-const MOST_STEPS_A_STAGE = 50;
+const MOST_ZONES = 16;
+const MOST_STEPS_A_ZONE = 50;
 /** A stage ends when a step gains less than this share of what the stage's changes are worth. */
-const STAGE_GAIN = 0.1;
+const LEAST_GAIN = 0.1;
 /** The Hessian is sampled where it would take more than so many passes, and rows for each feature. */
 const HESSIAN_PASSES = 1.5;
 const HESSIAN_ROWS = 40;
 const PRODUCTS_BETWEEN_PAUSES = 1e7;
 
 /** The unknowns are w, then the level of each group. */
-class Stages {
+class AugmentedLagrangian {
   /** The values that the current unknowns call for. */
   readonly next: Float64Array;
   steps = 0;
@@ -191,7 +191,7 @@ class Stages {
 
   /** Takes Newton steps until the weights are within `error` of the values' own, or steps gain little. */
   *descend(error: number, leastGain: number): Pausable {
-    for (let k = 0; k < MOST_STEPS_A_STAGE && norm(this.#residual) > error; k++, this.steps++) {
+    for (let k = 0; k < MOST_STEPS_A_ZONE && norm(this.#residual) > error; k++, this.steps++) {
       yield* this.#fillHessian();
       const slope = this.#aim();
       if (!(slope < 0)) return;
@@ -235,16 +235,16 @@ export function* smoothedNewton(
   onGap: (gap: number) => void,
 ): Pausable<[values: Float64Array, steps: number]> {
   const top = resources.stack.top;
-  const stages = new Stages(resources, rows, program, passWork);
+  const lagrangian = new AugmentedLagrangian(resources, rows, program, passWork);
   const error = tolerance / 10 / Math.sqrt(1 + rows.largest);
-  for (let stage = 0; stage < MOST_STAGES; stage++) {
-    if (stage > 0) stages.narrow();
-    yield* stages.descend(error, STAGE_GAIN);
-    const gap = 2 * stages.violation();
+  for (let zones = 0; zones < MOST_ZONES; zones++) {
+    if (zones > 0) lagrangian.narrow();
+    yield* lagrangian.descend(error, LEAST_GAIN);
+    const gap = 2 * lagrangian.violation();
     onGap(gap);
     if (!(gap >= tolerance / 2)) break;
   }
-  yield* stages.descend(error, 0);
+  yield* lagrangian.descend(error, 0);
   resources.stack.top = top;
-  return [stages.next, stages.steps];
+  return [lagrangian.next, lagrangian.steps];
 }

@@ -8,10 +8,10 @@ import { LEAST_ROWS_TO_MERGE, MergingSolver } from "../../solver/duplicates.ts";
 import type { Program } from "../../solver/program.ts";
 import { SMALL_ROWS, SmallSolver } from "../../solver/small_solver.ts";
 import { type Solution, Solver } from "../../solver/solver.ts";
-import { FORMULATIONS, type Reading, readSolution, type Sample } from "../formulations.ts";
+import { type Conversion, conversionOf, FORMULATIONS, type Sample } from "../formulations.ts";
 import { drawBasis } from "../vector_budget.ts";
 import { type Fit, type Plan, type TaskFold, writeFit } from "./task.ts";
-import { type Carried, warmStart } from "./warm_start.ts";
+import { type EarlierSolution, warmStart } from "./warm_start.ts";
 
 /** So much cache is filled without asking whether the rows will be used again. */
 const FREE_CACHE_BYTES = 4 << 20;
@@ -65,14 +65,14 @@ export function taskSolver(
       cache.uses = path.length * folds.length;
       const solver = solverFor(ids, kernel);
       // For each fold, its last two solutions, the later first.
-      const carried = folds.map((): Carried[] => []);
+      const earlier = folds.map((): EarlierSolution[] => []);
       for (let turn = 0; turn < path.length * folds.length; turn++) {
         // A point's folds come together, so that its score is soon known. But each fold has a basis of its own.
         const point = plan.basis ? turn % path.length : Math.floor(turn / folds.length);
         const fold = plan.basis ? Math.floor(turn / path.length) : turn % folds.length;
         const sample = sampleOf(ids, boundary, foldOf, folds[fold], targets, weights);
         const program = formulation.program(sample, path[point]);
-        const start = warmStart(program, path[point], carried[fold]);
+        const start = warmStart(program, path[point], earlier[fold]);
         const maxIterations = plan.maxIterations ?? Math.max(5e7, 500 * program.value.length);
         const settings = { tolerance, shrinking, maxIterations, onProgress };
         if (solver instanceof BasisSolver && point === 0) {
@@ -86,10 +86,10 @@ export function taskSolver(
         const isOfUse = formulation.scalesWithCost && point + 1 < path.length;
         if (isOfUse && solution.stopReason === "optimal") {
           const latest = { point: path[point], value: program.value, products: solution.products };
-          carried[fold] = [latest, ...carried[fold].slice(0, 1)];
+          earlier[fold] = [latest, ...earlier[fold].slice(0, 1)];
         }
-        const reading = readSolution(plan.svmType, solution, program, sample);
-        const fit = toFit(task, point, fold, solution, program, reading);
+        const conversion = conversionOf(plan.svmType, solution, program, sample);
+        const fit = toFit(task, point, fold, solution, program, conversion);
         yield (record) => writeFit(fit, record);
       }
     },
@@ -128,7 +128,7 @@ function toFit(
   fold: number,
   solution: Solution,
   { column, lower, upper }: Program,
-  { scale, rho, equivalent }: Reading,
+  { scale, rho, equivalent }: Conversion,
 ): Fit {
   const { onBasis, coefficients: own, products: { values } } = solution;
   const coefficients = onBasis ?? own;

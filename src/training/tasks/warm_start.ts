@@ -1,10 +1,10 @@
 /** Starts a training from the solutions at the costs before it. @module */
 import type { Program } from "../../solver/program.ts";
-import type { Products, Start } from "../../solver/solver.ts";
+import type { Products, WarmStart } from "../../solver/solver.ts";
 import type { Regularization } from "../formulations.ts";
 
 /** A solution to start the next point from. */
-export interface Carried {
+export interface EarlierSolution {
   point: Regularization;
   value: Float64Array;
   products: Products;
@@ -17,9 +17,9 @@ export interface Carried {
 export function warmStart(
   program: Program,
   point: Regularization,
-  carried: readonly Carried[],
-): Start | undefined {
-  const [last, before] = carried.filter(({ point: { nu, epsilon } }) =>
+  earlier: readonly EarlierSolution[],
+): WarmStart | undefined {
+  const [last, before] = earlier.filter(({ point: { nu, epsilon } }) =>
     nu === point.nu && epsilon === point.epsilon
   );
   if (!last) return undefined;

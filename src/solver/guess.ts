@@ -4,7 +4,7 @@ import type { KernelMatrix } from "./kernel_matrix.ts";
 import { coefficientsOf, type Program } from "./program.ts";
 
 const MOST_SHIFTS = 30;
-/** A leap goes on by this share of the way that the free variables have come since the last. */
+/** guess = value + MOMENTUM * (value - earlier value), for the free variables. */
 const MOMENTUM = 0.9;
 /** At least so many variables make up for what the bounds cut off a guess. */
 const LEAST_SHIFTED = 8;
@@ -63,7 +63,7 @@ function makeFeasible(
  * Goes toward the guess as far as that lowers the objective, keeping the products in step. They are
  * reckoned from a `known` point, by default the present one.
  */
-export function* leap(
+export function* moveToward(
   matrix: KernelMatrix,
   program: Program,
   guess: Float64Array,
@@ -95,10 +95,10 @@ export function* leap(
 
 /**
  * Where more variables are free than one round holds, the rounds zigzag along a narrow valley.
- * Carrying on in the direction of several of them saves up to two rounds in three. The products
- * carry on in the same way, so only the variables that meet a bound need kernel rows.
+ * Momentum follows the net direction of several rounds. The products are linear in the values and
+ * extrapolate with them, so only the variables that meet a bound need kernel rows.
  */
-export function carryOn(matrix: KernelMatrix, program: Program, earlier: Point): Pausable {
+export function applyMomentum(matrix: KernelMatrix, program: Program, earlier: Point): Pausable {
   const { value, lower, upper } = program;
   const further = (now: Float64Array, then: Float64Array): Float64Array =>
     now.map((each, k) => each + MOMENTUM * (each - then[k]));
@@ -107,5 +107,5 @@ export function carryOn(matrix: KernelMatrix, program: Program, earlier: Point):
     products: further(matrix.products, earlier.products),
   };
   const guess = value.map((now, v) => now === lower[v] || now === upper[v] ? now : known.value[v]);
-  return leap(matrix, program, guess, known);
+  return moveToward(matrix, program, guess, known);
 }
