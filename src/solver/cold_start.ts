@@ -12,6 +12,7 @@ import type { Pausable } from "../common/pausable.ts";
 import { descend, type Descent, mostInPart } from "./descent.ts";
 import type { KernelMatrix } from "./kernel_matrix.ts";
 import { coefficientsOf, gapOf, type Program, rankOfLevel, restrict, survey } from "./program.ts";
+import { ROUTES } from "./routes.ts";
 
 /** The sample has about so many variables for each row of the matrix. */
 const SAMPLE_SHARE = 1 / 6;
@@ -48,7 +49,7 @@ export function* coldStart(
     return reached < goal;
   }
 
-  if (room === 0 || value.every((each) => each === 0)) {
+  if (!ROUTES.coldStart(program, room)) {
     return yield* matrix.setProducts(coefficientsOf(program, matrix.ids.length));
   }
   const stride = Math.ceil(value.length / Math.min(SAMPLE_SHARE * matrix.ids.length, room / 2));

@@ -14,6 +14,7 @@ import type { KeyScans } from "../engine/routines.ts";
 import type { KernelMatrix } from "./kernel_matrix.ts";
 import { applyMomentum, type Point } from "./guess.ts";
 import { gapOf, type Group, type Program, restrict } from "./program.ts";
+import { LARGE_WORKING_SET, ROUTES } from "./routes.ts";
 import { MAX_VARIABLES, type Subproblem } from "./subproblem.ts";
 import { WorkingSet } from "./working_set.ts";
 
@@ -28,7 +29,6 @@ const FINAL_GAIN = 0.9;
 /** Variables a round. The longer the rows, the more a larger block saves in rounds. */
 const SMALL_WORKING_SET = 240;
 const MEDIUM_WORKING_SET = 368;
-const LARGE_WORKING_SET = 4000;
 const MEDIUM_FROM_ROWS = 3200;
 /** Momentum is applied every ceil(MOMENTUM_SHARE * variables / working set size) rounds. */
 const MOMENTUM_SHARE = 0.7;
@@ -80,7 +80,7 @@ function* runRounds(
 ): Pausable<number> {
   const count = program.value.length;
   const room = mostInPart(descent, matrix, depth);
-  const isLarge = room >= LARGE_WORKING_SET;
+  const isLarge = ROUTES.parts(room);
   const size = matrix.ids.length < MEDIUM_FROM_ROWS ? SMALL_WORKING_SET : MEDIUM_WORKING_SET;
   const workingSet = new WorkingSet(
     descent.stack,
@@ -88,12 +88,13 @@ function* runRounds(
     program,
     isLarge ? LARGE_WORKING_SET : size,
   );
-  const momentumPeriod = isLarge ? Infinity : Math.ceil(MOMENTUM_SHARE * count / size);
+  const mayNeedMomentum = !isLarge && ROUTES.momentum(count, size);
+  const momentumPeriod = Math.ceil(MOMENTUM_SHARE * count / size);
   let earlier: Point | undefined;
   for (let rounds = 0, hasShrunk = false;; rounds++) {
-    if ((rounds + 1) % momentumPeriod === 0 && count > size) {
+    if (mayNeedMomentum && (rounds + 1) % momentumPeriod === 0) {
       const now = { value: program.value.slice(), products: matrix.products.slice() };
-      if (earlier && workingSet.free > size) {
+      if (earlier && ROUTES.momentum(workingSet.free, size)) {
         yield* applyMomentum(matrix, program, earlier);
         workingSet.update();
       }

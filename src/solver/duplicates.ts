@@ -8,11 +8,9 @@ import type { Pausable } from "../common/pausable.ts";
 import type { StoredRows } from "../engine/kernel/stored_rows.ts";
 import type { Heap } from "../engine/memory/heap.ts";
 import { coefficientsOf, emptyProgram, type Program } from "./program.ts";
+import { ROUTES } from "./routes.ts";
 import type { Solution, Solver, SolverSettings, WarmStart } from "./solver.ts";
 
-/** Merging pays from so many rows, if this share of them repeat an earlier one. */
-export const LEAST_ROWS_TO_MERGE = 1000;
-const LEAST_REPEATED_SHARE = 0.1;
 /** A row is looked for in so many slots of the hash table. A miss only costs time. */
 const PROBES = 8;
 
@@ -23,7 +21,7 @@ export function findDuplicates(
   y: Float64Array,
 ): Int32Array | undefined {
   const { count } = data;
-  if (count < LEAST_ROWS_TO_MERGE || data.nnz === 0) return undefined;
+  if (!ROUTES.merging(count) || data.nnz === 0) return undefined;
   const indptr = heap.ints(data.indptr, count + 1);
   const indices = heap.ints(data.indices, data.nnz);
   const halves = heap.ints(data.values, 2 * data.nnz);
@@ -48,7 +46,7 @@ export function findDuplicates(
     else repeated++;
     firsts[row] = table[slot];
   }
-  return repeated >= LEAST_REPEATED_SHARE * count ? firsts : undefined;
+  return ROUTES.merging(count, repeated) ? firsts : undefined;
 }
 
 function hashOf(
@@ -67,7 +65,7 @@ function hashOf(
 }
 
 /** Solves programs on the rows `ids` with a solver that has only one of each set of duplicates. */
-export class MergingSolver {
+export class MergingSolver implements Solver {
   readonly #solver: Solver;
   /** Each column's place among the distinct ones, and for each of those its first column. */
   readonly #places: Int32Array;
@@ -87,15 +85,17 @@ export class MergingSolver {
 
   *solve(program: Program, settings: SolverSettings, start?: WarmStart): Pausable<Solution> {
     const [merged, into] = merge(program, this.#places, this.#columns.length);
-    const products = start?.products;
-    const solution = yield* this.#solver.solve(
-      merged,
-      settings,
-      start && {
-        products: products && { ...products, values: pick(products.values, this.#columns) },
-        guess: start.guess && addUp(start.guess, into, new Float64Array(merged.value.length)),
+    const mergedStart: WarmStart | undefined = start && {
+      products: (precision) => {
+        const products = start.products?.(precision);
+        return products && pick(products, this.#columns);
       },
-    );
+      guess: () => {
+        const guess = start.guess?.();
+        return guess && addUp(guess, into, new Float64Array(merged.value.length));
+      },
+    };
+    const solution = yield* this.#solver.solve(merged, settings, mergedStart);
     shareOut(merged, into, program);
     return {
       ...solution,

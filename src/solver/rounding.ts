@@ -17,6 +17,8 @@ const EXACT_COLUMNS = 512;
 const SAFETY = 2;
 
 const FLOAT64_ROUNDING = 2 ** -53;
+/** An error under this share of the tolerance needs no check. */
+export const NEGLIGIBLE_ERROR = 1e-3;
 
 /** The size of a row's kernel value with itself. */
 function ownValue(heap: Heap, kernel: Kernel, data: StoredRows, row: number): number {

@@ -6,6 +6,7 @@ import { BATCH_ROWS, SCRATCH_SKEW, TABLE } from "../engine/kernel/records.ts";
 import { type KernelMatrix, paysToGather } from "./kernel_matrix.ts";
 import { Newton, type SubproblemView } from "./newton.ts";
 import type { Group, Program } from "./program.ts";
+import { ROUTES } from "./routes.ts";
 import { plainOptimize } from "./smo.ts";
 import * as R from "./subproblem_record.ts";
 import { mostEntries, type Workspace } from "./workspace.ts";
@@ -17,8 +18,6 @@ export const MAX_VARIABLES = CAPACITY - 2 * R.SUB_PADDING;
 /** Pairwise steps a variable before a Newton step is first considered, and between later times. */
 const FIRST_RUN = 2;
 const LATER_RUN = 0.5;
-/** A Newton step on m variables is due when pairwise steps have read this times m^3 values. */
-const NEWTON_COST = 0.1;
 
 /** The changes of one round, by column of the kernel matrix. */
 export interface Moves {
@@ -210,7 +209,7 @@ export class Subproblem {
       const free: number[] = [];
       for (let v = 0; v < count; v++) if (value[v] > lower[v] && value[v] < upper[v]) free.push(v);
       sinceNewton += taken * count * this.#work.kernel.bytes / 4;
-      if (sinceNewton < NEWTON_COST * free.length ** 3) continue;
+      if (!ROUTES.newtonStep(free.length, sinceNewton)) continue;
       this.#newton.improve(view, free, tolerance);
       sinceNewton = 0;
     }

@@ -14,10 +14,11 @@ import type { Kernel } from "../../engine/kernel/kernel.ts";
 import { padded } from "../../engine/kernel/packed_rows.ts";
 import type { StoredRows } from "../../engine/kernel/stored_rows.ts";
 import { measure } from "../../engine/memory/heap.ts";
-import { descendByCoordinates, type Sweeps } from "../linear/coordinate_descent.ts";
+import { descendByCoordinates, newSweeps, type Sweeps } from "../linear/coordinate_descent.ts";
 import { DenseRows } from "../linear/linear_rows.ts";
 import { coefficientsOf, gapOf, type Program, restrict, survey } from "../program.ts";
-import { progressFromGaps, type Solution, solutionOf, type SolverSettings } from "../solver.ts";
+import { ROUTES } from "../routes.ts";
+import { type Solution, solutionOf, type Solver, type SolverSettings } from "../solver.ts";
 import type { StopReason } from "../stop_reason.ts";
 import type { Resources } from "../workspace.ts";
 import { FeatureMap } from "./feature_map.ts";
@@ -36,32 +37,33 @@ function isFewEnough(active: number, shrunkSweeps: number): boolean {
   return active <= Math.min(MOST_TO_FINISH, FINISHED_A_SWEEP * shrunkSweeps);
 }
 
-export class BasisSolver {
+/** All its programs must have the same columns. It takes the stack at the first. */
+export class BasisSolver implements Solver {
   readonly #resources: Resources;
   readonly #data: StoredRows;
   readonly #kernel: Kernel;
   readonly #ids: Int32Array;
-  readonly #base: number;
   readonly #bandBytes: number;
-  #basis!: Int32Array;
+  #basis: Int32Array;
   #map!: FeatureMap;
   #rows!: DenseRows;
   /** The columns whose features are written out. */
-  #band?: Int32Array;
+  #band: Int32Array = new Int32Array(0);
 
-  /** The matrix is that of the rows `ids` of `data`. */
+  /** The matrix is that of the rows `ids` of `data`, and the `basis` is some of its columns. */
   constructor(
     resources: Resources,
     data: StoredRows,
     kernel: Kernel,
     ids: Int32Array,
+    basis: Int32Array,
     bandBytes: number = BAND_BYTES,
   ) {
     this.#resources = resources;
     this.#data = data;
     this.#kernel = kernel;
     this.#ids = ids;
-    this.#base = resources.stack.top;
+    this.#basis = basis;
     this.#bandBytes = bandBytes;
   }
 
@@ -81,10 +83,10 @@ export class BasisSolver {
     });
   }
 
-  /** Takes some columns as the basis for the programs that follow, which must all have the same columns. */
-  *load(basis: Int32Array): Pausable {
+  /** Sets up the features, and keeps those of the basis columns that add to the span. */
+  *#load(): Pausable {
     const { threadGroup, stack } = this.#resources;
-    stack.top = this.#base;
+    const basis = this.#basis;
     const map = this.#map = new FeatureMap(
       threadGroup,
       stack,
@@ -95,7 +97,6 @@ export class BasisSolver {
     this.#basis = (yield* map.load(this.#idsOf(basis))).map((at) => basis[at]);
     const capacity = Math.min(this.#ids.length, Math.floor(this.#bandBytes / 4 / map.width));
     this.#rows = new DenseRows(stack, threadGroup.thread.routines, capacity, map.width);
-    this.#band = undefined;
   }
 
   #idsOf(columns: Int32Array): Int32Array {
@@ -103,30 +104,29 @@ export class BasisSolver {
   }
 
   *solve(program: Program, settings: SolverSettings): Pausable<Solution> {
+    if (!this.#rows) yield* this.#load();
     const { tolerance, maxIterations } = settings;
     const count = this.#ids.length;
     const rows = this.#rows;
-    const sweeps: Sweeps = {
-      levels: new Float64Array(2),
-      excesses: new Float64Array(2),
-      visits: 0,
-      maxVisits: maxIterations,
-      onGap: progressFromGaps(settings),
-    };
+    const sweeps = newSweeps(maxIterations, settings.onGap);
     const used = new Uint8Array(count);
     for (const column of program.column) used[column] = 1;
     const columns = sequence(count).filter((column) => used[column]);
     const products = new Float64Array(count);
     let stopReason: StopReason;
+    rows.weights.fill(0);
     if (columns.length <= rows.capacity) {
-      if (!this.#band) yield* this.#writeOut(columns);
-      rows.weights.fill(0);
+      if (this.#band.length === 0) yield* this.#writeOut(columns);
       const start = coefficientsOf(program, count);
       columns.forEach((column, slot) => start[column] !== 0 && rows.add(slot, start[column]));
       stopReason = yield* this.#descend(program, sweeps, tolerance);
       yield* this.#findProducts(products);
     } else {
-      yield* this.#descendInBands(program, columns, products, sweeps, tolerance);
+      program.value.forEach((own, v) => sweeps.excesses[v < program.split ? 0 : 1] -= own);
+      program.value.fill(0);
+      if (ROUTES.bands(columns.length, rows.capacity)) {
+        yield* this.#descendInBands(program, columns, products, sweeps, tolerance);
+      }
       stopReason = sweeps.visits < maxIterations
         ? yield* this.#decompose(program, products, sweeps, tolerance)
         : "iteration-limit";
@@ -149,7 +149,7 @@ export class BasisSolver {
   /** For each column, its place in the band, or -1. */
   #slots(): Int32Array {
     const slots = new Int32Array(this.#ids.length).fill(-1);
-    this.#band!.forEach((column, slot) => slots[column] = slot);
+    this.#band.forEach((column, slot) => slots[column] = slot);
     return slots;
   }
 
@@ -174,7 +174,7 @@ export class BasisSolver {
     const slots = this.#slots();
     const others = sequence(products.length).filter((column) => slots[column] < 0);
     const coefficients = this.#map.coefficientsOf(this.#rows.weights);
-    this.#band!.forEach((column, slot) => products[column] = this.#rows.dot(slot));
+    this.#band.forEach((column, slot) => products[column] = this.#rows.dot(slot));
     yield* this.#map.forEachKernelRow(this.#idsOf(others), (at, values) => {
       let total = 0;
       for (let k = 0; k < values.length; k++) total += values[k] * coefficients[k];
@@ -195,9 +195,6 @@ export class BasisSolver {
     const { levels, excesses } = sweeps;
     const random = new Random();
     const groupOf = (v: number): number => v < split ? 0 : 1;
-    value.forEach((own, v) => excesses[groupOf(v)] -= own);
-    value.fill(0);
-    this.#rows.weights.fill(0);
     const distances = new Float64Array(products.length);
     let edge = 0;
     for (let round = 1;; round++) {

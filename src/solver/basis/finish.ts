@@ -11,11 +11,11 @@ import type { Kernel } from "../../engine/kernel/kernel.ts";
 import { DENSE, POLYNOMIAL } from "../../engine/kernel/records.ts";
 import { denseValues, reserveRows } from "../../engine/kernel/stored_rows.ts";
 import type { Stack } from "../../engine/memory/heap.ts";
+import { GeneralSolver } from "../general_solver.ts";
 import type { Sweeps } from "../linear/coordinate_descent.ts";
 import type { DenseRows } from "../linear/linear_rows.ts";
 import { gapOf, type Group, levelOf, type Program, restrict, survey } from "../program.ts";
-import { type Solution, Solver } from "../solver.ts";
-import { solverBytes } from "../solver_state.ts";
+import type { Solution } from "../solver.ts";
 import type { StopReason } from "../stop_reason.ts";
 import type { Resources } from "../workspace.ts";
 
@@ -49,7 +49,7 @@ export function reserveFinish(
   width: number,
 ): void {
   const data = reserveRows(stack, count, count * width);
-  stack.allocate(solverBytes(threadGroup, dotKernel(width, 1), data, count));
+  stack.allocate(GeneralSolver.byteLength(threadGroup, dotKernel(width, 1), data, count));
 }
 
 /**
@@ -175,8 +175,13 @@ function* solveRound(
     part.upper[k] -= value[v];
     part.value[k] = 0;
   });
-  const solver = new Solver(resources, data, dotKernel(width, largest), sequence(active.length));
-  const solution = yield* solver.solve(part, { ...limits, shrinking: true, onProgress(): void {} });
+  const solver = new GeneralSolver(
+    resources,
+    data,
+    dotKernel(width, largest),
+    sequence(active.length),
+  );
+  const solution = yield* solver.solve(part, { ...limits, shrinking: true, onGap(): void {} });
   stack.top = top;
   active.forEach((v, k) => {
     const change = part.value[k];

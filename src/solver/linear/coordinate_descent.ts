@@ -9,6 +9,7 @@ import { sequence } from "../../common/arrays.ts";
 import type { Pausable } from "../../common/pausable.ts";
 import { Random } from "../../common/random.ts";
 import type { Program } from "../program.ts";
+import type { SolverSettings } from "../solver.ts";
 import type { LinearRows } from "./linear_rows.ts";
 
 /** The charge for a stray sum, as a share of the rows' mean squared length. */
@@ -32,6 +33,30 @@ export interface Sweeps {
   visits: number;
   maxVisits: number;
   onGap(gap: number): void;
+}
+
+/** The state before the first sweep. */
+export function newSweeps(maxVisits: number, onGap: (gap: number) => void): Sweeps {
+  return {
+    levels: new Float64Array(2),
+    excesses: new Float64Array(2),
+    visits: 0,
+    maxVisits,
+    onGap,
+  };
+}
+
+/** Values near the solution, and the whole sweeps that their work comes to. */
+export function* guessByCoordinates(
+  rows: LinearRows,
+  program: Program,
+  { tolerance, onGap }: SolverSettings,
+): Pausable<[values: Float64Array, steps: number]> {
+  const value = program.value.slice();
+  for (let v = 0; v < value.length; v++) if (value[v] !== 0) rows.add(program.column[v], value[v]);
+  const sweeps = newSweeps(Infinity, onGap);
+  yield* descendByCoordinates(rows, { ...program, value }, sweeps, tolerance / 2);
+  return [value, Math.ceil(sweeps.visits / value.length)];
 }
 
 /**

@@ -11,6 +11,7 @@ import type { Pausable } from "../../common/pausable.ts";
 import type { Routines } from "../../engine/routines.ts";
 import { factor, solveLower, solveUpper } from "../cholesky.ts";
 import type { Program } from "../program.ts";
+import type { SolverSettings } from "../solver.ts";
 import type { Resources } from "../workspace.ts";
 import type { SparseRows } from "./linear_rows.ts";
 
@@ -231,8 +232,7 @@ export function* smoothedNewton(
   rows: SparseRows,
   program: Program,
   passWork: number,
-  tolerance: number,
-  onGap: (gap: number) => void,
+  { tolerance, onGap }: SolverSettings,
 ): Pausable<[values: Float64Array, steps: number]> {
   const top = resources.stack.top;
   const lagrangian = new AugmentedLagrangian(resources, rows, program, passWork);

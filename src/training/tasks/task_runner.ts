@@ -21,10 +21,8 @@ import { FeatureSet } from "../../matrix/feature_set.ts";
 import type { Settings } from "../../options/options.ts";
 import { forEachKernelRow, trainingSerials } from "../../problem/precomputed.ts";
 import type { SvmProblem } from "../../problem/svm_problem.ts";
-import { BasisSolver } from "../../solver/basis/basis_solver.ts";
-import { MOST_TO_FINISH } from "../../solver/basis/finish.ts";
+import { solverNeeds } from "../../solver/choose_solver.ts";
 import { findDuplicates } from "../../solver/duplicates.ts";
-import { solverBytes } from "../../solver/solver_state.ts";
 import { needsBasis, planBasis } from "../vector_budget.ts";
 import { fitsOf, inBatches, storeTasks } from "./batches.ts";
 import { type Plan, readFit, recordLength, type Task, type ThreadMemory } from "./task.ts";
@@ -269,18 +267,18 @@ export class TaskRunner {
     wanted: number,
   ): ThreadMemory[] {
     const { allocator } = this.#engine;
-    const stackBytes = Math.max(
-      ...kernels.map((kernel) =>
-        basis
-          ? BasisSolver.byteLength(threadGroup, kernel, this.#data, rows, basis.size)
-          : solverBytes(threadGroup, kernel, this.#data, rows)
-      ),
+    const { stackBytes, cachedRows } = solverNeeds(
+      threadGroup,
+      kernels,
+      this.#data,
+      rows,
+      basis?.size,
     );
     const stacks = [arena.allocate(stackBytes)];
     while (stacks.length < wanted && allocator.largestFree > stackBytes + 2 * SPARE_BYTES) {
       stacks.push(arena.allocate(stackBytes));
     }
-    const useful = usefulCacheBytes(basis ? Math.min(2 * rows, MOST_TO_FINISH) : rows);
+    const useful = usefulCacheBytes(cachedRows);
     const room = Math.max(allocator.largestFree - SPARE_BYTES, allocator.largestFree / 4);
     let cacheBytes = Math.floor(Math.min(Math.min(this.#cacheBytes, room) / stacks.length, useful));
     return stacks.map((stack) => {

@@ -1,20 +1,32 @@
+/** Turns a task into programs, has them solved, and makes a fit of each solution. @module */
 import { pooledDoubles, pooledInts } from "../../common/pool.ts";
 import { Stack } from "../../engine/memory/heap.ts";
 import type { TaskSolver } from "../../engine/threads/batch.ts";
 import type { Thread } from "../../engine/threads/thread.ts";
 import { isClassification } from "../../options/svm_types.ts";
-import { BasisSolver } from "../../solver/basis/basis_solver.ts";
-import { LEAST_ROWS_TO_MERGE, MergingSolver } from "../../solver/duplicates.ts";
+import { solverChooser } from "../../solver/choose_solver.ts";
 import type { Program } from "../../solver/program.ts";
-import { SMALL_ROWS, SmallSolver } from "../../solver/small_solver.ts";
-import { type Solution, Solver } from "../../solver/solver.ts";
-import { type Conversion, conversionOf, FORMULATIONS, type Sample } from "../formulations.ts";
+import { ROUTES } from "../../solver/routes.ts";
+import type { Products, Solution, Solver, WarmStart } from "../../solver/solver.ts";
+import {
+  type Conversion,
+  conversionOf,
+  FORMULATIONS,
+  type Regularization,
+  type Sample,
+} from "../formulations.ts";
 import { drawBasis } from "../vector_budget.ts";
 import { type Fit, type Plan, type TaskFold, writeFit } from "./task.ts";
-import { type EarlierSolution, warmStart } from "./warm_start.ts";
 
 /** So much cache is filled without asking whether the rows will be used again. */
 const FREE_CACHE_BYTES = 4 << 20;
+
+/** A solution at an earlier point of a path. */
+interface EarlierSolution {
+  point: Regularization;
+  value: Float64Array;
+  products: Products;
+}
 
 /** Does a plan's tasks on one thread. `onProgress` hears how far the current training is. */
 export function taskSolver(
@@ -30,30 +42,10 @@ export function taskSolver(
   const touched = { end: memory.cache + FREE_CACHE_BYTES };
   const cache = { address: memory.cache, bytes: memory.cacheBytes, touched, uses: 1 };
   const stack = new Stack(heap, memory.stack, memory.stackBytes);
-  const resources = { threadGroup, stack, cache };
+  const duplicates = plan.duplicates ? heap.ints(plan.duplicates, data.count) : undefined;
+  const chooseSolver = solverChooser({ threadGroup, stack, cache }, data, memory.rows, duplicates);
   const targets = heap.doubles(plan.targets, data.count);
   const weights = heap.doubles(plan.weights, data.count);
-  /** It serves every small task with its kernel, until a general solver takes over the stack. */
-  let small: { kernel: number; solver: SmallSolver } | undefined;
-
-  function solverFor(ids: Int32Array, kernel: number): Solver | BasisSolver | MergingSolver {
-    stack.top = memory.stack;
-    const exact = (rows: Int32Array): Solver =>
-      new Solver(resources, data, plan.kernels[kernel], rows);
-    const solver = plan.basis
-      ? new BasisSolver(resources, data, plan.kernels[kernel], ids)
-      : plan.duplicates && ids.length >= LEAST_ROWS_TO_MERGE
-      ? new MergingSolver(ids, heap.ints(plan.duplicates, data.count), exact)
-      : exact(ids);
-    if (plan.basis || ids.length > SMALL_ROWS) small = undefined;
-    else if (small?.kernel !== kernel) {
-      small = {
-        kernel,
-        solver: new SmallSolver(threadGroup, stack, data, plan.kernels[kernel], memory.rows),
-      };
-    }
-    return solver;
-  }
 
   return {
     *run(task): ReturnType<TaskSolver["run"]> {
@@ -63,28 +55,27 @@ export function taskSolver(
       const ids = heap.ints(rows, count);
       const foldOf = foldAddress === 0 ? undefined : heap.ints(foldAddress, count);
       cache.uses = path.length * folds.length;
-      const solver = solverFor(ids, kernel);
+      let solver: Solver | undefined;
       // For each fold, its last two solutions, the later first.
       const earlier = folds.map((): EarlierSolution[] => []);
       for (let turn = 0; turn < path.length * folds.length; turn++) {
-        // A point's folds come together, so that its score is soon known. But each fold has a basis of its own.
+        // A point's folds come together, so that its score is soon known. With a basis, a fold's
+        // points do, since each fold has its own basis and so its own solver.
         const point = plan.basis ? turn % path.length : Math.floor(turn / folds.length);
         const fold = plan.basis ? Math.floor(turn / path.length) : turn % folds.length;
         const sample = sampleOf(ids, boundary, foldOf, folds[fold], targets, weights);
         const program = formulation.program(sample, path[point]);
         const start = warmStart(program, path[point], earlier[fold]);
         const maxIterations = plan.maxIterations ?? Math.max(5e7, 500 * program.value.length);
-        const settings = { tolerance, shrinking, maxIterations, onProgress };
-        if (solver instanceof BasisSolver && point === 0) {
-          yield* solver.load(drawBasis(plan.basis!, sample, isClassification(plan.svmType)));
+        const onGap = progressFromGaps(tolerance, onProgress);
+        if (!solver || (plan.basis && point === 0)) {
+          const basis = plan.basis && drawBasis(plan.basis, sample, isClassification(plan.svmType));
+          solver = chooseSolver(plan.kernels[kernel], ids, basis);
         }
-        let solution = small && (yield* small.solver.solve(program, ids, settings));
-        if (!solution) {
-          small = undefined;
-          solution = yield* solver.solve(program, settings, start);
-        }
-        const isOfUse = formulation.scalesWithCost && point + 1 < path.length;
-        if (isOfUse && solution.stopReason === "optimal") {
+        const settings = { tolerance, shrinking, maxIterations, onGap };
+        const solution = yield* solver.solve(program, settings, start);
+        const isOptimal = solution.stopReason === "optimal";
+        if (point + 1 < path.length && ROUTES.warmStart(formulation.scalesWithCost, isOptimal)) {
           const latest = { point: path[point], value: program.value, products: solution.products };
           earlier[fold] = [latest, ...earlier[fold].slice(0, 1)];
         }
@@ -119,6 +110,59 @@ function sampleOf(
     boundary,
     targets,
     weights,
+  };
+}
+
+/**
+ * Sets the program's values to the last solution, scaled up to the new cost. That is feasible, and
+ * its products scale with it. Free values are piecewise linear in the cost, so the line through two
+ * solutions gives a guess at them.
+ */
+export function warmStart(
+  { lower, upper, value }: Program,
+  point: Regularization,
+  earlier: readonly EarlierSolution[],
+): WarmStart | undefined {
+  const alike = earlier.filter(({ point: { nu, epsilon } }) =>
+    nu === point.nu && epsilon === point.epsilon
+  );
+  if (alike.length === 0) return undefined;
+  const [last, before] = alike;
+  const ratio = point.cost / last.point.cost;
+  for (let v = 0; v < value.length; v++) {
+    const old = last.value[v];
+    const bound = old > 0 ? upper[v] : lower[v];
+    // A value on its bound must land on the new bound exactly.
+    value[v] = Math.abs(ratio * old) >= Math.abs(bound) * (1 - 1e-14) ? bound : ratio * old;
+  }
+  const { values, precision } = last.products;
+  return {
+    products: (wanted) => wanted === precision ? values.map((own) => ratio * own) : undefined,
+    guess: () => {
+      if (!ROUTES.extrapolation(alike.length)) return undefined;
+      const step = (point.cost - last.point.cost) / (last.point.cost - before.point.cost);
+      if (!Number.isFinite(step)) return undefined;
+      const guess = value.slice();
+      for (let v = 0; v < guess.length; v++) {
+        const old = last.value[v];
+        if (guess[v] > lower[v] && guess[v] < upper[v]) {
+          guess[v] = old + step * (old - before.value[v]);
+        }
+      }
+      return guess;
+    },
+  };
+}
+
+/** The gap falls about geometrically: share done = log(widest / gap) / log(widest / tolerance). */
+function progressFromGaps(
+  tolerance: number,
+  onProgress: (share: number) => void,
+): (gap: number) => void {
+  let widest = 2 * tolerance;
+  return (gap) => {
+    widest = Math.max(widest, gap);
+    onProgress(Math.min(1, Math.log(widest / gap) / Math.log(widest / tolerance)) || 0);
   };
 }
 

@@ -114,16 +114,16 @@ Deno.test("rows that do not fit in memory together are solved in bands, to the s
         data,
         kernel,
         columns,
+        columns.filter((column) => column % 100 === 0),
         capacity * 4 * 32,
       );
-      runBlocking(solver.load(columns.filter((column) => column % 100 === 0)));
       const program = FORMULATIONS[type].program(sample, { cost, nu: 0.5, epsilon: 0.1 });
       const solution = runBlocking(
         solver.solve(program, {
           tolerance: 1e-5,
           shrinking: true,
           maxIterations: 1e7,
-          onProgress() {},
+          onGap() {},
         }),
       );
       assertEquals(solution.stopReason, "optimal");

@@ -2,7 +2,7 @@
 import { assert, assertAlmostEquals, assertEquals, assertMatch, assertThrows } from "@std/assert";
 import * as svm from "../../../mod.ts";
 import { emptyProgram } from "../../../src/solver/program.ts";
-import { warmStart } from "../../../src/training/tasks/warm_start.ts";
+import { warmStart } from "../../../src/training/tasks/task_solver.ts";
 import {
   assertAllClose,
   quietly,
@@ -39,7 +39,7 @@ Deno.test("after an unconverged cost, the last solution serves again as it was",
     program.lower[1] = -cost;
     const start = warmStart(program, { ...point, cost }, carried)!;
     assertEquals(
-      [...program.value, ...start.products!.values],
+      [...program.value, ...start.products!(8)!],
       [2, -2, 4, -4].map((by) => cost / by),
     );
   }
