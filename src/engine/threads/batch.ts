@@ -1,13 +1,15 @@
 /**
- * Independent tasks, run side by side. The plan travels as
- * JSON, and a worker's results come back through a ring of records, all in the heap: a thread that
- * blocks cannot receive messages.
+ * Independent tasks, run side by side: `runBatch` on the main thread, and `serve` on each worker.
+ * The plan travels as JSON, and a worker's results come back through a ring of records, all in the
+ * heap, since a thread that blocks cannot receive messages.
  * @module
  */
 import type { Pausable } from "../../common/pausable.ts";
-import type { Space } from "../memory/heap.ts";
+import { messageOf } from "../../common/text.ts";
+import { Heap, type Space } from "../memory/heap.ts";
+import { simdRoutines } from "../routines.ts";
 import * as C from "./control.ts";
-import type { Thread } from "./thread.ts";
+import { ORPHAN_MS, Thread } from "./thread.ts";
 
 /**
  * Does the tasks of one thread. `run` pauses now and then, and yields a function for each result,
@@ -169,8 +171,40 @@ function withdraw(thread: Thread, header: Int32Array): void {
   }
 }
 
-/** A worker's part: does tasks of the batch on offer until there are none. */
-export function joinBatch<Plan>(thread: Thread, makeSolver: TaskSolverFactory<Plan>): void {
+/** All that a worker is told; the rest goes through the memory. */
+export interface WorkerStart {
+  module: WebAssembly.Module;
+  memory: WebAssembly.Memory;
+  index: number;
+  control: number;
+  scratch: number;
+  mayBeOrphaned: boolean;
+}
+
+/** A worker's life: it takes tasks, else helps with strips, else sleeps, until it is dismissed. */
+export function serve<Plan>(start: WorkerStart, makeSolver: TaskSolverFactory<Plan>): void {
+  const heap = new Heap(start.memory);
+  const routines = simdRoutines(start.module, start.memory);
+  const thread = new Thread(start.index, heap, routines, start.control, start.scratch);
+  const { control } = thread;
+  thread.mayBeOrphaned = start.mayBeOrphaned;
+  Atomics.add(control, C.IDLE, 1);
+  try {
+    for (;;) {
+      const seen = Atomics.load(control, C.SIGNAL);
+      if (Atomics.load(control, C.STOPPED) || thread.isDismissed()) break;
+      joinBatch(thread, makeSolver);
+      if (!thread.help()) thread.awaitSignal(seen, start.mayBeOrphaned ? ORPHAN_MS / 4 : Infinity);
+    }
+  } catch (error) {
+    thread.stopAll(messageOf(error));
+  }
+  Atomics.sub(control, C.IDLE, 1);
+  Atomics.store(control, C.statusOf(start.index) + C.RUNNING, 0);
+}
+
+/** Does tasks of the batch on offer until there are none. */
+function joinBatch<Plan>(thread: Thread, makeSolver: TaskSolverFactory<Plan>): void {
   const { control, heap } = thread;
   const visiting = C.statusOf(thread.index) + C.VISITING;
   if (Atomics.load(control, C.BATCH) === 0) return;

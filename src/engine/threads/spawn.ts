@@ -1,4 +1,4 @@
-import type { WorkerStart } from "./serve.ts";
+import type { WorkerStart } from "./batch.ts";
 
 /** The part of `node:worker_threads` that is used. */
 interface WorkerThreads {

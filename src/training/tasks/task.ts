@@ -5,6 +5,7 @@
 import type { Pausable } from "../../common/pausable.ts";
 import type { Kernel } from "../../engine/kernel/kernel.ts";
 import type { StoredRows } from "../../engine/kernel/stored_rows.ts";
+import type { Arena } from "../../engine/memory/heap.ts";
 import type { SvmTypeName } from "../../options/svm_types.ts";
 import { STOP_REASONS, type StopReason } from "../../solver/stop_reason.ts";
 import type { Regularization } from "../formulations.ts";
@@ -45,6 +46,39 @@ export type StoredTask = [
   folds: number,
   path: number,
 ];
+
+/** Stores each array and list once, however many tasks share it. */
+export function storeTasks(
+  arena: Arena,
+  tasks: readonly Task[],
+): Pick<Plan, "tasks" | "foldLists" | "paths"> {
+  const offsets = new Map<Int32Array, number>();
+  let length = 0;
+  for (const { rows, foldOf } of tasks) {
+    for (const array of [rows, foldOf]) {
+      if (!array || offsets.has(array)) continue;
+      offsets.set(array, length);
+      length += array.length;
+    }
+  }
+  const address = arena.allocate(4 * length);
+  for (const [array, offset] of offsets) arena.heap.u32.set(array, address / 4 + offset);
+  const addressOf = (array?: Int32Array): number => array ? address + 4 * offsets.get(array)! : 0;
+  const folds = new Map<Task["folds"], number>();
+  const path = new Map<Task["path"], number>();
+  const indexOf = <T>(known: Map<T, number>, list: T): number =>
+    known.get(list) ?? known.set(list, known.size).size - 1;
+  const stored = tasks.map((task): StoredTask => [
+    addressOf(task.rows),
+    task.rows.length,
+    task.boundary,
+    addressOf(task.foldOf),
+    task.kernel,
+    indexOf(folds, task.folds),
+    indexOf(path, task.path),
+  ]);
+  return { tasks: stored, foldLists: [...folds.keys()], paths: [...path.keys()] };
+}
 
 /** A thread's share of the heap. */
 export interface ThreadMemory {

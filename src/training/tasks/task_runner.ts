@@ -24,8 +24,14 @@ import type { SvmProblem } from "../../problem/svm_problem.ts";
 import { solverNeeds } from "../../solver/choose_solver.ts";
 import { findDuplicates } from "../../solver/duplicates.ts";
 import { needsBasis, planBasis } from "../vector_budget.ts";
-import { fitsOf, inBatches, storeTasks } from "./batches.ts";
-import { type Plan, readFit, recordLength, type Task, type ThreadMemory } from "./task.ts";
+import {
+  type Plan,
+  readFit,
+  recordLength,
+  storeTasks,
+  type Task,
+  type ThreadMemory,
+} from "./task.ts";
 import { taskSolver } from "./task_solver.ts";
 
 const MB = 2 ** 20;
@@ -36,6 +42,9 @@ export const LARGE_SET = 16_000;
  */
 const TABLE_KERNELS = 3;
 const TABLE_COST = 4;
+/** Tasks are stored and run in batches of at most this many, or with about this many rows in all. */
+const BATCH_TASKS = 2000;
+const BATCH_ROW_NUMBERS = 16e6;
 /** Address space left for predictions and other trainings. */
 const SPARE_BYTES = 256 * MB;
 
@@ -289,6 +298,23 @@ export class TaskRunner {
       return { rows, stack, stackBytes, cache: cache ?? stack, cacheBytes };
     });
   }
+}
+
+function fitsOf({ path, folds }: Task): number {
+  return path.length * folds.length;
+}
+
+function* inBatches(tasks: Iterable<Task>): Generator<Task[]> {
+  let batch: Task[] = [];
+  let rows = 0;
+  for (const task of tasks) {
+    if (task.rows !== batch.at(-1)?.rows) rows += task.rows.length;
+    if (batch.push(task) < BATCH_TASKS && rows < BATCH_ROW_NUMBERS) continue;
+    yield batch;
+    batch = [];
+    rows = 0;
+  }
+  if (batch.length > 0) yield batch;
 }
 
 /** The whole matrix in float64, and its shrunk parts. */
