@@ -12,7 +12,7 @@ import { SCRATCH_BYTES, Thread } from "./threads/thread.ts";
 /** The routines that an engine runs: with fused multiply-add, without, or in plain TypeScript. */
 export type Backend = "fused" | "simd" | "reference";
 
-/** Work of fewer nanoseconds gains little from workers, however often it is done. */
+/** Nanoseconds. Shorter work starts no workers, and does not count toward starting them later. */
 const LEAST_SHARED_WORK = 10e6;
 /** The heap's limits to try, in pages: phones refuse to set aside 4 GB. The last is 64 MB. */
 const PAGE_LIMITS = [MAX_PAGES, 32768, 16384, 8192, 4096, 2048, 1024];

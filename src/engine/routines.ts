@@ -56,7 +56,7 @@ export interface Routines extends Partial<KeyScans> {
   /** The solver's own routine, which only the SIMD module has here. See `solver/subproblem.ts`. */
   optimize?(subproblem: number): number;
   /**
-   * Another such: four rows of a Cholesky factor, left of their diagonal block. See
+   * Likewise: four rows of a Cholesky factor, left of their diagonal block. See
    * `solver/cholesky.ts`.
    */
   eliminate?(matrix: number, first: number, stride: number): void;

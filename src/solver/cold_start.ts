@@ -3,7 +3,7 @@
  * they would cost a kernel row each, and most would cost another to be taken back.
  *
  * A sample with wider bounds has about the same decision function, and so its gradients show which
- * variables will end on which bound. Those that it leaves in doubt are solved as a part, while the
+ * variables will end on which bound. Those that it leaves undecided are solved as a part, while the
  * rest stay there. That is only a start: what it puts in the wrong place, the rounds will move.
  * @module
  */
@@ -14,11 +14,9 @@ import type { KernelMatrix } from "./kernel_matrix.ts";
 import { coefficientsOf, gapOf, type Program, rankOfLevel, restrict, survey } from "./program.ts";
 import { ROUTES } from "./routes.ts";
 
-/** The sample has about so many variables for each row of the matrix. */
+/** The sample's variables = SAMPLE_SHARE * the matrix's rows. */
 const SAMPLE_SHARE = 1 / 6;
-/**
- * The share of variables in doubt is this times the root of the share that is free in the sample.
- */
+/** The undecided share of the variables = UNDECIDED_SCALE * sqrt(the free share of the sample). */
 const UNDECIDED_SCALE = 0.6;
 /** Where more of the sample is free, it says too little about the other rows. */
 const MOST_FREE = 0.3;
@@ -37,7 +35,7 @@ export function* coldStart(
   const byColumn = (variables: Int32Array, part: Program): Float64Array =>
     coefficientsOf({ ...part, column: variables.map((v) => column[v]) }, matrix.ids.length);
 
-  /** Goes half of the way, in logarithms, to the tolerance. Returns whether it got there. */
+  /** Solves a part to the gap sqrt(its first gap * tolerance). Returns whether it got there. */
   function* solveHalfway(variables: Int32Array, part: Program): Pausable<boolean> {
     const { top } = descent.stack;
     const small = matrix.subset(variables.map((v) => column[v]), part.column);

@@ -18,12 +18,12 @@ import { LARGE_WORKING_SET, ROUTES } from "./routes.ts";
 import { MAX_VARIABLES, type Subproblem } from "./subproblem.ts";
 import { WorkingSet } from "./working_set.ts";
 
-// A part of a program is solved until its gap is this share of the whole program's. Going further
-// would be wasted, as the variables left out have yet to answer.
+// A round ends at the gap max(FINAL_GAIN * tolerance, gain * the whole program's gap). More would
+// be wasted, since the variables left out have yet to move. The gain is that of a plain round, of a
+// large working set, or of a round that has all active variables.
 const ROUND_GAIN = 0.1;
 const LARGE_GAIN = 0.3;
 const SHRUNK_GAIN = 0.0003;
-/** Near the end a part goes a little under the tolerance, so that the whole gets there. */
 const FINAL_GAIN = 0.9;
 
 /** Variables a round. The longer the rows, the more a larger block saves in rounds. */
@@ -34,7 +34,7 @@ const MEDIUM_FROM_ROWS = 3200;
 const MOMENTUM_SHARE = 0.7;
 /** A part has at most this share of its parent's matrix. */
 const PART_SHARE = 0.5;
-/** Shrinking waits until so few variables are active for each free one: the others seldom move. */
+/** Shrinking waits until active variables <= ACTIVE_A_FREE * free ones. */
 const ACTIVE_A_FREE = 1.5;
 const MAX_STEPS_A_ROUND = 40_000;
 /** Below this share of the gradients' size, a gap is rounding noise. */

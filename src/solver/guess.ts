@@ -6,7 +6,7 @@ import { coefficientsOf, type Program } from "./program.ts";
 const MOST_SHIFTS = 30;
 /** guess = value + MOMENTUM * (value - earlier value), for the free variables. */
 const MOMENTUM = 0.9;
-/** At least so many variables make up for what the bounds cut off a guess. */
+/** What the bounds cut off a guess is spread over about this many variables, or more. */
 const LEAST_SHIFTED = 8;
 
 /** Values of a program's variables, feasible or not, and their products. */

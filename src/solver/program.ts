@@ -1,9 +1,8 @@
 import { sequence } from "../common/arrays.ts";
 import { pooledDoubles, pooledInts } from "../common/pool.ts";
 
-/** A sum of many values may be off by this share of their sizes. */
+/** A value snaps to a bound within min(SUM_ROUNDING * sum |value|, MOST_SNAPPED * its range). */
 const SUM_ROUNDING = 1e-13;
-/** No value is moved by more than this share of its range on that account. */
 const MOST_SNAPPED = 1e-6;
 
 /**

@@ -13,7 +13,7 @@ import { Workspace } from "./workspace.ts";
 const SAMPLE = COLUMN_PADDING;
 /** Exact products are computed for so many columns at a time. */
 const EXACT_COLUMNS = 512;
-/** The worst of all rows is taken to be at most this many times the worst of the sample. */
+/** The estimated largest error = SAFETY * the sample's largest. */
 const SAFETY = 2;
 
 const FLOAT64_ROUNDING = 2 ** -53;
@@ -34,7 +34,7 @@ function ownValue(heap: Heap, kernel: Kernel, data: StoredRows, row: number): nu
 /**
  * The error that even float64 leaves in the support vectors' gradients. The terms of a gradient are
  * b_j K_ij, with |K_ij| <= sqrt(K_ii K_jj); each is rounded, and the errors add up at random.
- * `enough` is an error so small that the caller need not know it well.
+ * A quick upper bound is returned if it is under `enough`.
  */
 export function float64Error(
   heap: Heap,

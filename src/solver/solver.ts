@@ -33,7 +33,10 @@ export interface Products {
   precision: Precision;
 }
 
-/** What is known of a program's solution. Each piece is computed only if a solver asks for it. */
+/**
+ * What is known of a program's solution. A piece is computed only if a solver asks for it, which
+ * must be before it changes the values.
+ */
 export interface WarmStart {
   /** The products of the program's first values, if they are known in this precision. */
   products?(precision: Precision): Float64Array | undefined;

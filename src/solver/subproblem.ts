@@ -15,7 +15,7 @@ const CAPACITY = R.SUB_CAPACITY;
 /** The most variables in a subproblem, leaving room to pad each of two groups. */
 export const MAX_VARIABLES = CAPACITY - 2 * R.SUB_PADDING;
 
-/** Pairwise steps a variable before a Newton step is first considered, and between later times. */
+/** A Newton step is considered after FIRST_RUN * count pairwise steps, then every LATER_RUN * count. */
 const FIRST_RUN = 2;
 const LATER_RUN = 0.5;
 

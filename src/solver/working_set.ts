@@ -3,7 +3,7 @@ import type { Space } from "../engine/memory/heap.ts";
 import type { KeyScans } from "../engine/routines.ts";
 import { type Group, groupsOf, type Program } from "./program.ts";
 
-/** A limit on the keys is bisected at most so often, until it lets in no more than this excess. */
+/** A limit on the keys is bisected until at most EXCESS * the wanted number lie under it. */
 const BISECTIONS = 16;
 const EXCESS = 1.15;
 

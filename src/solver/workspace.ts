@@ -19,9 +19,7 @@ export interface Resources {
   cache: CacheRegion;
 }
 
-/**
- * A row has at most two variables, and each of two groups is padded. Wide data makes room costly.
- */
+/** The entries of a packed list, up to `limit`: two variables a row, and padding for two groups. */
 export function mostEntries(rows: number, limit: number): number {
   return Math.min(limit, 2 * (rows + SUB_PADDING));
 }

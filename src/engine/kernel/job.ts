@@ -49,7 +49,7 @@ export class Job {
   }
 
   /**
-   * Sends every row to the scratch row of its number. A run of fewer rows undoes it for the rest.
+   * Sends every row to the scratch row of its number. A run of fewer rows overwrites later places.
    */
   placeInScratch(): this {
     for (let row = 0; row < R.BATCH_ROWS; row++) this.place(row, row);

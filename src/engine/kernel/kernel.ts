@@ -61,16 +61,14 @@ const COST = {
 const FEW_FEATURES = 12;
 /** With more features, a panel does not stay in the first-level cache, and its values cost more. */
 const RESIDENT_PANEL_FEATURES = 320;
-/** Zeros are written out only while the entries are at most this many, or ten for each value. */
+/** Zeros are written out only if rows * features <= max(SMALL_DENSE_ENTRIES, 10 * values). */
 const SMALL_DENSE_ENTRIES = 1 << 22;
 /** Above this gamma * |x|^2, the identity |u|^2 + |v|^2 - 2 u.v loses too much even in float64. */
 const CANCELLATION_LIMIT = 1e3;
 /** With more bytes than this, the rows and their dense copy in float64 crowd out all else. */
 const MAX_DENSE_BYTES = 2.5 * 2 ** 30;
 const MAX_COUNT_BYTES = 2 ** 28;
-/**
- * Looking up is fast for counts under 16. Its factors must stay well inside the range of float32.
- */
+/** KERNEL_POWERS is fast for counts under 16, and needs exp(2 gamma |x|^2) well inside float32. */
 const MOST_POWER_OVERLAP = 9;
 const MOST_POWER_EXPONENT = 29;
 export const OVERFLOW = 1e300;

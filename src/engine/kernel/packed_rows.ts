@@ -8,7 +8,7 @@ import { mostValues, type StoredRows } from "./stored_rows.ts";
 /** The size of a real: float32 or float64. */
 export type Precision = 4 | 8;
 
-/** A list up to this long may be padded with so many more copies of its rows. */
+/** A list of up to SHORT_LIST rows has room for PADDING_ENTRIES more, which repeat its rows. */
 const SHORT_LIST = 1024;
 const PADDING_ENTRIES = 16;
 

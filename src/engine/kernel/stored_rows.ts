@@ -13,7 +13,7 @@ export interface StoredRows {
   count: number;
   nnz: number;
   longestRow: number;
-  /** The values that rows have beyond twice the mean length, in all. */
+  /** The sum over the rows of max(0, length - 2 * mean length). */
   surplus: number;
   /** Whether every stored value is 1. */
   isBinary: boolean;

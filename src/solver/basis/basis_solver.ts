@@ -1,9 +1,22 @@
 /**
- * Solves programs in the span of a few basis rows, where they are linear. The features of as many rows
- * as memory holds are written out: a band of those nearest the margin. The other variables rest on
- * their bounds, but a sample of them joins the band, each standing for several, so that the function
- * cannot swing past them. The band is drawn again until none of them wants to move. Should that take
- * too many bands, plain decomposition takes over, which is slower but gains in every round.
+ * Solves the program of `program.ts` for the best function in the span of a few basis rows B. That
+ * is the same program on Nyström's approximation of the kernel matrix:
+ *
+ *     K~_uv = k_uᵀ K_BB⁻¹ k_v = z_u . z_v,   where z_v = L⁻¹ k_v and K_BB = L Lᵀ
+ *
+ * Here k_v holds row v's kernel values against B. So the program is that of
+ * `linear/linear_solver.ts` on the features z (`feature_map.ts`):
+ *
+ *     minimise    1/2 |w|^2 + sum_v linear_v value_v,   where w = sum_v value_v z_v
+ *     subject to  the same bounds and sums
+ *
+ * Coordinate descent makes a guess, and `finish.ts` takes it to the optimum. The model's
+ * coefficients on B are L⁻ᵀ w.
+ *
+ * If memory cannot hold all rows' features, it holds a band: the rows nearest the margin. The other
+ * variables rest on their bounds, but a sample of them joins the band with widened bounds, and stands
+ * for them all. The band is drawn again until no variable outside it wants to move. After MOST_BANDS,
+ * plain decomposition takes over, which is slower but gains in every round.
  * @module
  */
 import { concatenate, sequence, where } from "../../common/arrays.ts";
@@ -30,7 +43,7 @@ const BAND_BYTES = 600 << 20;
 const SAMPLE_SHARE = 1 / 3;
 const FIRST_GAP = 0.1;
 const MOST_BANDS = 12;
-/** The general solver takes about the time of one sweep over its variables, for each so many. */
+/** Finishing n variables takes about as long as n / FINISHED_A_SWEEP sweeps over them. */
 const FINISHED_A_SWEEP = 60;
 
 function isFewEnough(active: number, shrunkSweeps: number): boolean {
@@ -153,7 +166,7 @@ export class BasisSolver implements Solver {
     return slots;
   }
 
-  /** Solves for the variables of the band. Sweeps go first, unless the values are a solution's. */
+  /** Solves for the variables of the band. Sweeps go first, unless the values are near the optimum. */
   *#descend(
     program: Program,
     sweeps: Sweeps,

@@ -16,7 +16,7 @@ import type { Stack } from "../../engine/memory/heap.ts";
 import { factor, solveLower, solveUpper } from "../cholesky.ts";
 import { Workspace } from "../workspace.ts";
 
-/** A row nearer than this to the span of those before it, as a share of the squared lengths, is left out. */
+/** A row is left out if its squared distance from the span so far is under this * max K_ii. */
 const LEAST_PIVOT = 1e-8;
 /** Float32 serves while L⁻¹ enlarges its rounding by no more than this. */
 const FLOAT32_GAIN = 300;

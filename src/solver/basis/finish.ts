@@ -21,7 +21,7 @@ import type { Resources } from "../workspace.ts";
 
 /** The most variables in a round. */
 export const MOST_TO_FINISH = 2500;
-/** A round is solved to this share of the whole gap, but no further than half the tolerance. */
+/** A round ends at the gap max(tolerance / 2, ROUND_GAIN * the whole gap). */
 const ROUND_GAIN = 0.01;
 /** A gap below this share of the gradients' terms is rounding noise. */
 const NOISE = 2 ** -49;

@@ -1,8 +1,11 @@
 /**
  * For many features: dual coordinate descent with shrinking (Hsieh et al. 2008). One value moves at
- * a time, so a group's sum may stray. That is charged for, and the group's level learns from it after
- * each sweep, as in the method of multipliers. The result is therefore only a guess: its sums are
- * a little off, and the general solver has to finish it.
+ * a time, so a group's sum strays by some excess. As in the method of multipliers, a sweep lowers
+ *
+ *     1/2 |w|^2 + sum_v linear_v value_v + sum_groups (penalty / 2 * excess^2 - level * excess)
+ *
+ * within the bounds, and then sets level -= penalty * excess. The sums end a little off, so the
+ * result is only a guess.
  * @module
  */
 import { sequence } from "../../common/arrays.ts";
@@ -12,15 +15,15 @@ import type { Program } from "../program.ts";
 import type { SolverSettings } from "../solver.ts";
 import type { LinearRows } from "./linear_rows.ts";
 
-/** The charge for a stray sum, as a share of the rows' mean squared length. */
-const CHARGE = 0.03;
+/** penalty = PENALTY * the mean of |x_v|^2. */
+const PENALTY = 0.03;
 /** All variables are visited again once the gap of the rest has fallen to this share. */
 const SHRUNK_GAIN = 0.1;
-/** A step goes this many times as far as is best for now, which saves sweeps. */
+/** Over-relaxation: step = OVERSHOOT * the exact step, which saves sweeps. */
 const OVERSHOOT = 1.4;
-/** A variable is left out if it is in the right by this share of the last sweep's largest violation. */
+/** A variable held on a bound is left out if |gradient| > MARGIN * the last sweep's worst violation. */
 const MARGIN = 0.2;
-/** What the work of so many whole sweeps has not done, the general solver does better. */
+/** The limit on the visits, in whole sweeps. Beyond it the general solver is faster. */
 const MOST_SWEEPS = 300;
 const VISITS_BETWEEN_PAUSES = 4096;
 
@@ -60,8 +63,8 @@ export function* guessByCoordinates(
 }
 
 /**
- * Improves the values, whose share of the weights must be in them. It ends early if `isFewEnough`
- * says so of the variables that are still active, after so many sweeps over only those.
+ * Improves the values, which `rows.weights` must include. It ends early if `isFewEnough`,
+ * which gets the number of active variables and the sweeps since the last whole one.
  */
 export function* descendByCoordinates(
   rows: LinearRows,
@@ -73,9 +76,9 @@ export function* descendByCoordinates(
   const { levels, excesses } = sweeps;
   const order = sequence(value.length);
   const curvatures = new Float64Array(value.length);
-  let charge = 0;
-  for (let v = 0; v < value.length; v++) charge += curvatures[v] = rows.squaredLength(column[v]);
-  charge = CHARGE * charge / value.length || 1;
+  let penalty = 0;
+  for (let v = 0; v < value.length; v++) penalty += curvatures[v] = rows.squaredLength(column[v]);
+  penalty = PENALTY * penalty / value.length || 1;
   const random = new Random();
   let active = value.length, goal = 0;
   let worst = 0, margin = Infinity;
@@ -84,7 +87,7 @@ export function* descendByCoordinates(
   function visit(from: number, to: number, kept: number): number {
     for (let at = from; at < to; at++) {
       const v = order[at], group = v < split ? 0 : 1, old = value[v];
-      const g = rows.dot(column[v]) + linear[v] - levels[group] + charge * excesses[group];
+      const g = rows.dot(column[v]) + linear[v] - levels[group] + penalty * excesses[group];
       const isHeld = g > 0 ? old === lower[v] : old === upper[v];
       if (isHeld && Math.abs(g) > margin) continue;
       order[at] = order[kept];
@@ -93,7 +96,7 @@ export function* descendByCoordinates(
       worst = Math.max(worst, Math.abs(g));
       value[v] = Math.min(
         upper[v],
-        Math.max(lower[v], old - OVERSHOOT * g / (curvatures[v] + charge)),
+        Math.max(lower[v], old - OVERSHOOT * g / (curvatures[v] + penalty)),
       );
       rows.add(column[v], value[v] - old);
       excesses[group] += value[v] - old;
@@ -116,8 +119,8 @@ export function* descendByCoordinates(
     const areAllHeld = worst === 0;
     stride = areAllHeld && wasWhole ? 2 * stride : 1;
     excesses.forEach((excess, group) => {
-      levels[group] -= stride * charge * excess;
-      worst = Math.max(worst, charge * Math.abs(excess));
+      levels[group] -= stride * penalty * excess;
+      worst = Math.max(worst, penalty * Math.abs(excess));
     });
     const gap = 2 * worst;
     if (wasWhole) {

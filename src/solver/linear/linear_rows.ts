@@ -1,8 +1,4 @@
-/**
- * With a linear kernel, a program's products are the dot products of its rows with one weight
- * vector w, the sum of value * row. The methods in this folder work on w, and on each group's level.
- * @module
- */
+/** The rows x_v of a linear program, with its weights w = sum_v value_v x_v. @module */
 import type { Kernel } from "../../engine/kernel/kernel.ts";
 import type { StoredRows } from "../../engine/kernel/stored_rows.ts";
 import type { Heap, Space } from "../../engine/memory/heap.ts";

@@ -1,9 +1,14 @@
 /**
  * For few features: the augmented Lagrangian method, with semismooth Newton steps (Li, Sun and Toh
- * 2018). The loss's corner is rounded off around the current values, over a zone that narrows from
- * stage to stage. A stage's objective is piecewise quadratic in w and the levels, so Newton's method
- * ends on its exact minimum, and only the variables in the zone enter the Hessian. The number of
- * steps hardly depends on the cost.
+ * 2018). Around some values, the anchor, each hinge of `linear_solver.ts` is smoothed to
+ *
+ *     loss_v(g) = max over lower_v <= a <= upper_v of  -a g - (a - anchor_v)^2 / (2 pull_v)
+ *     where       pull_v = sharpness * (upper_v - lower_v)
+ *
+ * The best a is anchor_v - pull_v g, cut to the bounds; the variables that are not cut form the
+ * zone. The objective is now piecewise quadratic in w and the levels, so Newton's method ends on its
+ * exact minimum, and only the zone enters the Hessian. Then the a become the anchor, and the zone
+ * narrows as the sharpness rises. The number of steps hardly depends on the cost.
  * @module
  */
 import { norm, spreadOf } from "../../common/arrays.ts";
@@ -20,9 +25,9 @@ const FIRST_SHARPNESS = 0.1;
 const NARROWING = 4;
 const MOST_ZONES = 16;
 const MOST_STEPS_A_ZONE = 50;
-/** A stage ends when a step gains less than this share of what the stage's changes are worth. */
+/** The zone narrows once a step's |slope| < LEAST_GAIN * the proximal term. */
 const LEAST_GAIN = 0.1;
-/** The Hessian is sampled where it would take more than so many passes, and rows for each feature. */
+/** The Hessian samples the zone: HESSIAN_ROWS an unknown, or HESSIAN_PASSES of work if that is more. */
 const HESSIAN_PASSES = 1.5;
 const HESSIAN_ROWS = 40;
 const PRODUCTS_BETWEEN_PAUSES = 1e7;
@@ -47,8 +52,8 @@ class AugmentedLagrangian {
   readonly #rates: Float64Array;
   readonly #zone: Int32Array;
   #zoneCount = 0;
-  /** What the changes since the stage began add to its objective. */
-  #worth = 0;
+  /** sum_v (next_v - anchor_v)^2 / pull_v */
+  #proximal = 0;
   readonly #passWork: number;
   readonly #routines: Routines;
 
@@ -88,21 +93,21 @@ class AugmentedLagrangian {
     const residual = this.#residual, zone = this.#zone, sharpness = this.#sharpness;
     const levels = this.#size - 2;
     for (let k = 0; k < levels; k++) residual[k] += share * this.#direction[k];
-    let count = 0, worth = 0;
+    let count = 0, proximal = 0;
     for (let v = 0; v < next.length; v++) {
       const low = lower[v], high = upper[v];
       let own = anchor[v] - sharpness * (high - low) * (gradient[v] += share * rates[v]);
       if (own <= low) own = low;
       else if (own >= high) own = high;
       else zone[count++] = v;
-      if (own !== anchor[v]) worth += (own - anchor[v]) ** 2 / (high - low);
+      if (own !== anchor[v]) proximal += (own - anchor[v]) ** 2 / (high - low);
       if (own === next[v]) continue;
       rows.add(column[v], next[v] - own, residual);
       residual[v < split ? levels : levels + 1] += own - next[v];
       next[v] = own;
     }
     this.#zoneCount = count;
-    this.#worth = worth / sharpness;
+    this.#proximal = proximal / sharpness;
   }
 
   *#fillHessian(): Pausable {
@@ -198,7 +203,7 @@ class AugmentedLagrangian {
       if (!(slope < 0)) return;
       this.#move(this.#search(slope));
       yield;
-      if (-slope < leastGain * this.#worth) return;
+      if (-slope < leastGain * this.#proximal) return;
     }
   }
 
@@ -225,7 +230,7 @@ class AugmentedLagrangian {
 
 /**
  * Values near the solution, and the steps that they took. `passWork` is the number of values in the
- * variables' rows. `onGap` hears about how far off each stage ends.
+ * variables' rows. `onGap` hears the gap before each narrowing.
  */
 export function* smoothedNewton(
   resources: Resources,

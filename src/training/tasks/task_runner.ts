@@ -37,9 +37,7 @@ import { taskSolver } from "./task_solver.ts";
 const MB = 2 ** 20;
 /** From this many rows, threads do better to share one training and its whole cache. */
 export const LARGE_SET = 16_000;
-/**
- * A table of all distances pays from this many kernels on, if a value costs so many nanoseconds.
- */
+/** A table of all distances pays for TABLE_KERNELS or more, at over TABLE_COST ns a value. */
 const TABLE_KERNELS = 3;
 const TABLE_COST = 4;
 /** Tasks are stored and run in batches of at most this many, or with about this many rows in all. */
@@ -48,11 +46,11 @@ const BATCH_ROW_NUMBERS = 16e6;
 /** Address space left for predictions and other trainings. */
 const SPARE_BYTES = 256 * MB;
 
-/** A linear fit takes about as long as computing so many kernel values a row. */
+/** A linear fit takes about as long as LINEAR_PASSES * rows kernel values. */
 const LINEAR_PASSES = 500;
 /** Nanoseconds before a training's pace is believed. Until then, much of it is compiling. */
 const FIRST_LOOK = 250e6;
-/** A large cost can make the work so many times its estimate. */
+/** At a large cost, the work can be HARD_FACTOR * its estimate. */
 const HARD_FACTOR = 30;
 
 /** A generous guess at what a training takes of the heap, besides its cache. */
@@ -108,7 +106,7 @@ export class TaskRunner {
       tableBytes <= Math.min(this.#cacheBytes / 2, 1000 * MB);
     if (!sharesTable) return kernels;
     this.#cacheBytes -= tableBytes;
-    // The largest gamma asks most of the distances.
+    // The largest gamma needs the most accurate distances.
     const strictest = kernels.reduce((a, b) => b.gamma > a.gamma ? b : a);
     const table = yield* this.#fillTable(profile, strictest);
     return functions.map((kernel) => tableKernel(kernel, table, padded(x.length), profile.radius));

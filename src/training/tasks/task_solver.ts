@@ -18,7 +18,7 @@ import {
 import { drawBasis } from "../vector_budget.ts";
 import { type Fit, type Plan, type TaskFold, writeFit } from "./task.ts";
 
-/** So much cache is filled without asking whether the rows will be used again. */
+/** The first bytes of the cache admit every row, even one that may not be used again. */
 const FREE_CACHE_BYTES = 4 << 20;
 
 /** A solution at an earlier point of a path. */
