@@ -11,6 +11,7 @@ import { Stack } from "../../../src/engine/memory/heap.ts";
 import { sharedEngine } from "../../../src/engine/shared_engine.ts";
 import { FeatureSet } from "../../../src/matrix/feature_set.ts";
 import { BasisSolver } from "../../../src/solver/basis/basis_solver.ts";
+import { ROUTES } from "../../../src/solver/routes.ts";
 import { FORMULATIONS } from "../../../src/training/formulations.ts";
 import {
   assertAllClose,
@@ -106,7 +107,7 @@ Deno.test("rows that do not fit in memory together are solved in bands, to the s
   ]] as const;
   for (const [type, cost] of cases) {
     // The smallest band cannot hold all rows near the margin, so its sample never settles.
-    const [whole, ...banded] = [3000, 700, 45].map((capacity) => {
+    const solveIn = (capacity: number) => {
       const stack = new Stack(arena.heap, arena.allocate(bytes), bytes);
       const cache = { address: stack.top, bytes: 0, touched: { end: 0 }, uses: 1 };
       const solver = new BasisSolver(
@@ -128,8 +129,16 @@ Deno.test("rows that do not fit in memory together are solved in bands, to the s
       );
       assertEquals(solution.stopReason, "optimal");
       return [...solution.products.values].map((product) => product - solution.levels[0]);
-    });
-    for (const values of banded) assertAllClose(values, whole, 2e-3);
+    };
+    const whole = solveIn(3000);
+    for (const capacity of [700, 45]) assertAllClose(solveIn(capacity), whole, 2e-3);
+    const { bands } = ROUTES;
+    ROUTES.bands = () => false;
+    try {
+      assertAllClose(solveIn(700), whole, 2e-3);
+    } finally {
+      ROUTES.bands = bands;
+    }
   }
 });
 

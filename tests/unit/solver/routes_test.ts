@@ -1,0 +1,81 @@
+import { assert, assertAlmostEquals, assertEquals } from "@std/assert";
+import * as svm from "../../../mod.ts";
+import { ROUTES } from "../../../src/solver/routes.ts";
+import { assertAllClose, quietly, synthetic } from "../../support/data.ts";
+import { assertOptimal } from "../../support/optimality.ts";
+
+type Route = keyof typeof ROUTES;
+
+/** The work's result with the route on or off, and how often its condition held. */
+async function withRoute<T>(route: Route, isOn: boolean, work: () => T | Promise<T>) {
+  const conditions = ROUTES as Record<Route, (...facts: never[]) => boolean>;
+  const usual = conditions[route];
+  let held = 0;
+  conditions[route] = (...facts) => usual(...facts) && ++held > 0 && isOn;
+  try {
+    return { result: await quietly(work), held };
+  } finally {
+    conditions[route] = usual;
+  }
+}
+
+const distinct = synthetic({ rows: 300 });
+const repeated = {
+  x: Array.from({ length: 4 }, () => distinct.x).flat(),
+  labels: Array.from({ length: 4 }, () => distinct.labels).flat(),
+};
+const CASES: [Route, { x: number[][]; labels: number[] }, svm.TrainOptions][] = [
+  ["small", synthetic({ rows: 30 }), {}],
+  ["merging", repeated, {}],
+  ["smoothedNewton", synthetic({ rows: 900 }), { kernelType: "linear" }],
+  ["coordinateDescent", synthetic({ rows: 900, features: 300, density: 0.01 }), {
+    kernelType: "linear",
+  }],
+  ["coldStart", synthetic({ rows: 1500 }), { svmType: "nu_svc", nu: 0.6 }],
+  ["float32", distinct, {}],
+  ["parts", synthetic({ rows: 8200, features: 2 }), {}],
+  ["momentum", synthetic({ rows: 1400, features: 8 }), { cost: 20 }],
+  ["newtonStep", distinct, { cost: 1000 }],
+];
+
+for (const [route, { x, labels: y }, own] of CASES) {
+  Deno.test(`a training reaches the same optimum without the route ${route}`, async () => {
+    const options = { svmType: "c_svc", gamma: 1, threads: 1, ...own } as const;
+    const on = await withRoute(route, true, () => svm.svmTrain(y, x, options));
+    const { result: model } = await withRoute(route, false, () => svm.svmTrain(y, x, options));
+    assert(on.held > 0 && model.converged);
+    assertOptimal(model, { x, y, weights: y.map(() => 1) }, options);
+    assertAlmostEquals(model.objective! / on.result.objective!, 1, 1e-3);
+  });
+}
+
+const search = (rows: number, options: svm.SearchOptions) => async () => {
+  const { x, targets } = synthetic({ rows });
+  const { cells } = await svm.gridSearch(new svm.SvmProblem(targets, x), {
+    svmType: "epsilon_svr",
+    costs: [1, 2, 4],
+    folds: 2,
+    tolerance: 1e-6,
+    threads: 1,
+    ...options,
+  });
+  return cells.map(({ score }) => score);
+};
+
+Deno.test("a search gives the same scores without warm starts, or without their guesses", async () => {
+  for (const route of ["warmStart", "extrapolation"] as const) {
+    const on = await withRoute(route, true, search(200, { gammas: [1] }));
+    const off = await withRoute(route, false, search(200, { gammas: [1] }));
+    assert(on.held > 0);
+    assertAllClose(off.result, on.result, 1e-5);
+  }
+});
+
+Deno.test("no guess is extrapolated for a solver that would not use it", async () => {
+  const small = search(30, { gammas: [1] });
+  const basis = search(200, { gammas: [1], maxVectors: 20 });
+  const linear = search(1000, { kernelType: "linear" });
+  for (const work of [small, basis, linear]) {
+    assertEquals((await withRoute("extrapolation", true, work)).held, 0);
+  }
+});
