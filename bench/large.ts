@@ -4,9 +4,9 @@
  *
  *     deno run -A bench/large.ts DATA_FOLDER [--only WORD]
  */
-import { Random } from "../src/common/random.ts";
 import {
   accuracyIn,
+  generatedRows,
   measure,
   outputOf,
   PYTHON,
@@ -20,7 +20,6 @@ import {
 const LINEAR = ["skin", "ijcnn1.all", "w8a", "a9a", "news", "fashion"];
 /** The data, the cost, gamma and the vectors. */
 const BUDGETS = [["a9a", "1", "0.05", "500"], ["ijcnn1", "32", "2", "1000"]];
-const FEATURES = 10;
 
 const { dataFolder, isWanted } = readCommandLine();
 
@@ -69,17 +68,6 @@ function compareBudgets(folder: string): void {
       accuracyIn(outputOf([...peer, `${data}.t`], folder)),
     );
   }
-}
-
-/** Two classes on either side of a curved boundary, with noise. */
-function generatedRows(count: number): string {
-  const random = new Random();
-  const uniform = (): number => Math.round(random.next() / 2 ** 30 * 1e4 - 1e4) / 1e4;
-  return Array.from({ length: count }, () => {
-    const x = Array.from({ length: FEATURES }, uniform);
-    const side = Math.sin(3 * x[0]) + 2 * x[1] * x[2] + x[3] ** 2 - 1 / 3 + uniform() / 2;
-    return `${side > 0 ? 1 : -1} ${x.map((value, k) => `${k + 1}:${value}`).join(" ")}\n`;
-  }).join("");
 }
 
 function measureGrowth(folder: string): void {

@@ -1,10 +1,13 @@
 /** Times whole processes. It needs GNU time, for the peak memory. */
 import { parseArgs } from "@std/cli";
+import { Random } from "../src/common/random.ts";
 
 export const ROOT: string = new URL("../", import.meta.url).pathname;
 export const SVM: string[] = [Deno.execPath(), "run", "-A", `${ROOT}cli.ts`];
 
 export const PYTHON: string = Deno.env.get("PYTHON") ?? "/usr/bin/python3";
+
+const FEATURES = 10;
 
 export interface Measurement {
   seconds: number;
@@ -84,6 +87,17 @@ export function readCommandLine(): { dataFolder?: string; isWanted: (name: strin
     dataFolder: args._[0] as string | undefined,
     isWanted: (name) => name.includes(String(args.only ?? "")),
   };
+}
+
+/** Two classes on either side of a curved boundary, with noise. */
+export function generatedRows(count: number): string {
+  const random = new Random();
+  const uniform = (): number => Math.round(random.next() / 2 ** 30 * 1e4 - 1e4) / 1e4;
+  return Array.from({ length: count }, () => {
+    const x = Array.from({ length: FEATURES }, uniform);
+    const side = Math.sin(3 * x[0]) + 2 * x[1] * x[2] + x[3] ** 2 - 1 / 3 + uniform() / 2;
+    return `${side > 0 ? 1 : -1} ${x.map((value, k) => `${k + 1}:${value}`).join(" ")}\n`;
+  }).join("");
 }
 
 /** Runs `work` in a temporary folder that has every file of `dataFolder`, unpacked. */
