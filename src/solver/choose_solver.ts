@@ -21,7 +21,7 @@ import { LinearSolver } from "./linear/linear_solver.ts";
 import { ROUTES } from "./routes.ts";
 import { SmallSolver } from "./small_solver.ts";
 import type { Solver } from "./solver.ts";
-import type { Resources } from "./workspace.ts";
+import type { MatrixSource, Resources } from "./workspace.ts";
 
 /**
  * Gives the solver for the matrix of the rows `ids`, of which some positions may be the `basis`.
@@ -32,7 +32,6 @@ export type SolverChooser = (kernel: Kernel, ids: Int32Array, basis?: Int32Array
 /** The stack must have room for `mostRows`. `duplicates` is from `findDuplicates`. */
 export function solverChooser(
   resources: Resources,
-  data: StoredRows,
   mostRows: number,
   duplicates?: Int32Array,
 ): SolverChooser {
@@ -40,26 +39,31 @@ export function solverChooser(
   /** It serves one small matrix after another, until another solver overwrites its memory. */
   let small: SmallSolver | undefined;
 
-  function unmerged(kernel: Kernel, ids: Int32Array): Solver {
-    const general = new GeneralSolver(resources, data, kernel, ids);
-    return isLinear(kernel) ? new LinearSolver(resources, data, kernel, ids, general) : general;
-  }
-
   return (kernel, ids, basis) => {
     resources.stack.top = base;
+    const source = { ...resources, kernel, ids };
     if (!basis && ROUTES.small(ids.length)) {
       // Made first, it has the whole stack if it is needed.
-      const next = unmerged(kernel, ids);
-      if (!small?.serves(kernel)) small = new SmallSolver(resources, data, kernel, mostRows);
-      return small.load(ids, next);
+      const next = unmerged(source);
+      if (!small?.serves(kernel)) small = new SmallSolver(resources, kernel, mostRows);
+      return small.load(source, next);
     }
     small = undefined;
-    if (basis) return new BasisSolver(resources, data, kernel, ids, basis);
+    if (basis) return new BasisSolver(source, basis);
     if (duplicates && ROUTES.merging(ids.length)) {
-      return new MergingSolver(ids, duplicates, (distinct) => unmerged(kernel, distinct));
+      return new MergingSolver(
+        ids,
+        duplicates,
+        (distinct) => unmerged({ ...source, ids: distinct }),
+      );
     }
-    return unmerged(kernel, ids);
+    return unmerged(source);
   };
+}
+
+function unmerged(source: MatrixSource): Solver {
+  const general = new GeneralSolver(source);
+  return isLinear(source.kernel) ? new LinearSolver(source, general) : general;
 }
 
 /** What any solver for up to `rows` rows needs: its stack, and the rows of the matrix it caches. */

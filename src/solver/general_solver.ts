@@ -34,7 +34,7 @@ import {
 } from "./solver.ts";
 import { MAX_VARIABLES, Subproblem } from "./subproblem.ts";
 import { keyArrays } from "./working_set.ts";
-import { type Resources, Workspace } from "./workspace.ts";
+import { type MatrixSource, Workspace } from "./workspace.ts";
 
 // Float32 moves each gradient by some error, so a run must reach gap < tolerance - 2 * error.
 // These errors are in units of the tolerance.
@@ -65,20 +65,13 @@ interface State {
 
 /** Its programs share the cached kernel rows. */
 export class GeneralSolver implements Solver {
-  readonly #resources: Resources;
-  readonly #data: StoredRows;
-  readonly #kernel: Kernel;
-  readonly #ids: Int32Array;
+  readonly #source: MatrixSource;
   readonly #base: number;
   #state?: State;
 
-  /** The matrix is that of the rows `ids` of `data`. */
-  constructor(resources: Resources, data: StoredRows, kernel: Kernel, ids: Int32Array) {
-    this.#resources = resources;
-    this.#data = data;
-    this.#kernel = kernel;
-    this.#ids = ids;
-    this.#base = resources.stack.top;
+  constructor(source: MatrixSource) {
+    this.#source = source;
+    this.#base = source.stack.top;
   }
 
   /** The size of stack that it needs for `count` rows. */
@@ -89,7 +82,10 @@ export class GeneralSolver implements Solver {
     count: number,
   ): number {
     return measure((stack) => {
-      const { work } = newState(new Workspace(threadGroup, stack, data, kernel, 8, count), count);
+      const { work } = newState(
+        new Workspace({ threadGroup, stack, data }, kernel, 8, count),
+        count,
+      );
       keyArrays(stack, 2 * count);
       exactSpace(work, count);
       // This must not fall as the count rises, since one stack serves programs of many sizes.
@@ -104,16 +100,9 @@ export class GeneralSolver implements Solver {
 
   *solve(program: Program, settings: SolverSettings, start?: WarmStart): Pausable<Solution> {
     const { tolerance } = settings;
-    const count = this.#ids.length;
+    const { kernel, ids } = this.#source;
     const roundingError = (): number =>
-      float64Error(
-        this.#resources.stack.heap,
-        this.#kernel,
-        this.#data,
-        this.#ids,
-        program,
-        NEGLIGIBLE_ERROR * tolerance,
-      );
+      float64Error(this.#source, program, NEGLIGIBLE_ERROR * tolerance);
     let noisyRounds = 0;
     const onGap = (gap: number, isPart: boolean): boolean => {
       settings.onGap(gap);
@@ -123,7 +112,7 @@ export class GeneralSolver implements Solver {
     };
     const run = { ...settings, iterations: 0, onGap };
     let gap: number | undefined;
-    if (this.#state?.work.kernel.bytes !== 8 && ROUTES.float32(program, this.#kernel, tolerance)) {
+    if (this.#state?.work.kernel.bytes !== 8 && ROUTES.float32(program, kernel, tolerance)) {
       const float32 = this.#stateAt(4);
       const descent = Object.assign(run, float32.tools);
       yield* begin(descent, float32, program, tolerance, start);
@@ -142,9 +131,9 @@ export class GeneralSolver implements Solver {
       ? "iteration-limit"
       : "precision";
     const { matrix, work } = this.#state!;
-    const products = { values: matrix.products.slice(0, count), precision: work.kernel.bytes };
+    const products = { values: matrix.products.slice(0, ids.length), precision: work.kernel.bytes };
     const solution = solutionOf(program, products, run.iterations, stopReason);
-    return this.#kernel.largest >= OVERFLOW ? { ...solution, objective: NaN } : solution;
+    return kernel.largest >= OVERFLOW ? { ...solution, objective: NaN } : solution;
   }
 
   /** Returns the gap that was reached, or undefined if float64 must take over. */
@@ -155,7 +144,7 @@ export class GeneralSolver implements Solver {
     tolerance: number,
   ): Pausable<number | undefined> {
     // A linear kernel's products go through a float64 weight vector, and have no such error.
-    const kernelError = isLinear(this.#kernel) ? 0 : this.#kernel.error;
+    const kernelError = isLinear(work.kernel) ? 0 : work.kernel.error;
     let gap = yield* descend(run, matrix, program, tolerance * (1 - 2 * ASSUMED_ERROR));
     if (run.iterations >= run.maxIterations) return gap;
     if (!(gap < tolerance)) return undefined;
@@ -196,18 +185,13 @@ export class GeneralSolver implements Solver {
   /** Sets up the matrix at a precision. */
   #stateAt(precision: Precision): State {
     if (this.#state?.work.kernel.bytes !== precision) {
-      const { threadGroup, stack, cache } = this.#resources;
+      const { stack, kernel, ids, cache } = this.#source;
       stack.top = this.#base;
-      const work = new Workspace(
-        threadGroup,
-        stack,
-        this.#data,
-        this.#kernel,
-        precision,
-        this.#ids.length,
+      this.#state = newState(
+        new Workspace(this.#source, kernel, precision, ids.length),
+        ids.length,
       );
-      this.#state = newState(work, this.#ids.length);
-      this.#state.matrix.load(this.#ids, cache);
+      this.#state.matrix.load(ids, cache);
     }
     return this.#state;
   }

@@ -8,7 +8,7 @@ import type { StoredRows } from "../engine/kernel/stored_rows.ts";
 import type { Heap } from "../engine/memory/heap.ts";
 import type { KernelMatrix } from "./kernel_matrix.ts";
 import { coefficientsOf, gapOf, type Program, survey } from "./program.ts";
-import { Workspace } from "./workspace.ts";
+import { type MatrixSource, Workspace } from "./workspace.ts";
 
 const SAMPLE = COLUMN_PADDING;
 /** Exact products are computed for so many columns at a time. */
@@ -37,10 +37,7 @@ function ownValue(heap: Heap, kernel: Kernel, data: StoredRows, row: number): nu
  * A quick upper bound is returned if it is under `enough`.
  */
 export function float64Error(
-  heap: Heap,
-  kernel: Kernel,
-  data: StoredRows,
-  ids: Int32Array,
+  { stack: { heap }, kernel, data, ids }: MatrixSource,
   { column, value }: Program,
   enough: number,
 ): number {
@@ -60,10 +57,11 @@ export function float64Error(
 
 /** What `exactProducts` takes of the stack, for a matrix of `rows` rows. */
 export function exactSpace(
-  { threadGroup, stack, data, kernel }: Workspace,
+  work: Workspace,
   rows: number,
 ): { exact: Workspace; columns: PackedRows; sums: Float64Array } {
-  const exact = new Workspace(threadGroup, stack, data, kernel, 8, rows);
+  const { stack, data, kernel } = work;
+  const exact = new Workspace(work, kernel, 8, rows);
   const columns = new PackedRows(
     stack,
     exact.kernel,

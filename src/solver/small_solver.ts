@@ -2,7 +2,6 @@ import { sequence } from "../common/arrays.ts";
 import type { Pausable } from "../common/pausable.ts";
 import { pooledDoubles } from "../common/pool.ts";
 import type { Kernel } from "../engine/kernel/kernel.ts";
-import type { StoredRows } from "../engine/kernel/stored_rows.ts";
 import { gapOf, type Program, survey } from "./program.ts";
 import { float64Error, NEGLIGIBLE_ERROR } from "./rounding.ts";
 import { SMALL_ROWS } from "./routes.ts";
@@ -14,7 +13,7 @@ import {
   type WarmStart,
 } from "./solver.ts";
 import { Subproblem } from "./subproblem.ts";
-import { type Resources, Workspace } from "./workspace.ts";
+import { type MatrixSource, type Resources, Workspace } from "./workspace.ts";
 
 const MAX_STEPS = 2000;
 const NO_PRODUCTS = new Float64Array(SMALL_ROWS);
@@ -24,24 +23,17 @@ const NO_PRODUCTS = new Float64Array(SMALL_ROWS);
  * programs, and setting up the general solver would take longer than solving them.
  */
 export class SmallSolver implements Solver {
-  readonly #work: Workspace;
   readonly #subproblem: Subproblem;
   readonly #variables = Array.from({ length: 2 * SMALL_ROWS + 1 }, (_, count) => sequence(count));
   /** Undefined once the next solver has overwritten this one's memory. */
   #kernel?: Kernel;
-  #ids!: Int32Array;
+  #source!: MatrixSource;
   #next!: Solver;
 
   /** It needs no more stack than a general solver for `most` rows. */
-  constructor(
-    { threadGroup, stack }: Resources,
-    data: StoredRows,
-    kernel: Kernel,
-    most: number,
-  ) {
+  constructor(resources: Resources, kernel: Kernel, most: number) {
     const rows = Math.min(most, SMALL_ROWS);
-    this.#work = new Workspace(threadGroup, stack, data, kernel, 8, rows);
-    this.#subproblem = new Subproblem(this.#work, rows);
+    this.#subproblem = new Subproblem(new Workspace(resources, kernel, 8, rows), rows);
     this.#kernel = kernel;
   }
 
@@ -49,9 +41,9 @@ export class SmallSolver implements Solver {
     return this.#kernel === kernel;
   }
 
-  /** Turns to the matrix of the rows `ids`. From its first hard program on, `next` takes over. */
-  load(ids: Int32Array, next: Solver): this {
-    this.#ids = ids;
+  /** Turns to another matrix of its kernel. From its first hard program on, `next` takes over. */
+  load(source: MatrixSource, next: Solver): this {
+    this.#source = source;
     this.#next = next;
     return this;
   }
@@ -65,9 +57,8 @@ export class SmallSolver implements Solver {
 
   /** Returns undefined, with the program as it was, if it takes many steps or rounding matters. */
   *#attempt(program: Program, settings: SolverSettings): Pausable<Solution | undefined> {
-    const ids = this.#ids;
+    const { kernel, ids } = this.#source;
     const { tolerance, maxIterations } = settings;
-    const { kernel, data, stack } = this.#work;
     const subproblem = this.#subproblem;
     const first = pooledDoubles(program.value.length);
     first.set(program.value);
@@ -90,7 +81,7 @@ export class SmallSolver implements Solver {
     const negligible = NEGLIGIBLE_ERROR * tolerance;
     const isSolved = gapOf(survey(program, values, gradient)) < tolerance &&
       kernel.largest < 1e100 &&
-      float64Error(stack.heap, kernel, data, ids, program, negligible) < negligible;
+      float64Error(this.#source, program, negligible) < negligible;
     if (!isSolved) return void program.value.set(first);
     return solutionOf(program, { values, precision: 8 }, steps, "optimal");
   }

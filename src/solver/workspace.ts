@@ -12,11 +12,18 @@ import type { Stack } from "../engine/memory/heap.ts";
 import type { CacheRegion } from "./row_cache.ts";
 import { SUB_CAPACITY, SUB_PADDING } from "./subproblem_record.ts";
 
-/** The memory and threads that a solver works with. */
+/** The threads, memory and rows that a solver works with. */
 export interface Resources {
   threadGroup: ThreadGroup;
   stack: Stack;
+  data: StoredRows;
   cache: CacheRegion;
+}
+
+/** A solver's kernel matrix, that of the rows `ids` of `data`, with the means to compute it. */
+export interface MatrixSource extends Resources {
+  kernel: Kernel;
+  ids: Int32Array;
 }
 
 /** The entries of a packed list, up to `limit`: two variables a row, and padding for two groups. */
@@ -38,9 +45,7 @@ export class Workspace {
 
   /** `count` is the number of rows in the largest matrix that it will serve. */
   constructor(
-    threadGroup: ThreadGroup,
-    stack: Stack,
-    data: StoredRows,
+    { threadGroup, stack, data }: Omit<Resources, "cache">,
     kernel: Kernel,
     bytes: Precision,
     count: number,

@@ -33,7 +33,7 @@ import { coefficientsOf, gapOf, type Program, restrict, survey } from "../progra
 import { ROUTES } from "../routes.ts";
 import { type Solution, solutionOf, type Solver, type SolverSettings } from "../solver.ts";
 import type { StopReason } from "../stop_reason.ts";
-import type { Resources } from "../workspace.ts";
+import type { MatrixSource } from "../workspace.ts";
 import { FeatureMap } from "./feature_map.ts";
 import { balance, finish, MOST_TO_FINISH, mostWanted, reserveFinish } from "./finish.ts";
 
@@ -52,10 +52,7 @@ function isFewEnough(active: number, shrunkSweeps: number): boolean {
 
 /** All its programs must have the same columns. It takes the stack at the first. */
 export class BasisSolver implements Solver {
-  readonly #resources: Resources;
-  readonly #data: StoredRows;
-  readonly #kernel: Kernel;
-  readonly #ids: Int32Array;
+  readonly #source: MatrixSource;
   readonly #bandBytes: number;
   #basis: Int32Array;
   #map!: FeatureMap;
@@ -63,19 +60,9 @@ export class BasisSolver implements Solver {
   /** The columns whose features are written out. */
   #band: Int32Array = new Int32Array(0);
 
-  /** The matrix is that of the rows `ids` of `data`, and the `basis` is some of its columns. */
-  constructor(
-    resources: Resources,
-    data: StoredRows,
-    kernel: Kernel,
-    ids: Int32Array,
-    basis: Int32Array,
-    bandBytes: number = BAND_BYTES,
-  ) {
-    this.#resources = resources;
-    this.#data = data;
-    this.#kernel = kernel;
-    this.#ids = ids;
+  /** The `basis` is some of the matrix's columns. */
+  constructor(source: MatrixSource, basis: Int32Array, bandBytes: number = BAND_BYTES) {
+    this.#source = source;
     this.#basis = basis;
     this.#bandBytes = bandBytes;
   }
@@ -89,7 +76,7 @@ export class BasisSolver implements Solver {
     size: number,
   ): number {
     return measure((stack) => {
-      new FeatureMap(threadGroup, stack, data, kernel, size).projectionAt(8, size);
+      new FeatureMap({ threadGroup, stack, data }, kernel, size).projectionAt(8, size);
       reserveFinish(threadGroup, stack, Math.min(2 * count, MOST_TO_FINISH), padded(size));
       stack.allocate(8 * padded(size));
       stack.allocate(Math.min(BAND_BYTES, 4 * count * padded(size)));
@@ -98,28 +85,22 @@ export class BasisSolver implements Solver {
 
   /** Sets up the features, and keeps those of the basis columns that add to the span. */
   *#load(): Pausable {
-    const { threadGroup, stack } = this.#resources;
+    const { threadGroup, stack, kernel } = this.#source;
     const basis = this.#basis;
-    const map = this.#map = new FeatureMap(
-      threadGroup,
-      stack,
-      this.#data,
-      this.#kernel,
-      basis.length,
-    );
+    const map = this.#map = new FeatureMap(this.#source, kernel, basis.length);
     this.#basis = (yield* map.load(this.#idsOf(basis))).map((at) => basis[at]);
-    const capacity = Math.min(this.#ids.length, Math.floor(this.#bandBytes / 4 / map.width));
+    const capacity = Math.min(this.#source.ids.length, Math.floor(this.#bandBytes / 4 / map.width));
     this.#rows = new DenseRows(stack, threadGroup.thread.routines, capacity, map.width);
   }
 
   #idsOf(columns: Int32Array): Int32Array {
-    return columns.map((column) => this.#ids[column]);
+    return columns.map((column) => this.#source.ids[column]);
   }
 
   *solve(program: Program, settings: SolverSettings): Pausable<Solution> {
     if (!this.#rows) yield* this.#load();
     const { tolerance, maxIterations } = settings;
-    const count = this.#ids.length;
+    const count = this.#source.ids.length;
     const rows = this.#rows;
     const sweeps = newSweeps(maxIterations, settings.onGap);
     const used = new Uint8Array(count);
@@ -161,7 +142,7 @@ export class BasisSolver implements Solver {
 
   /** For each column, its place in the band, or -1. */
   #slots(): Int32Array {
-    const slots = new Int32Array(this.#ids.length).fill(-1);
+    const slots = new Int32Array(this.#source.ids.length).fill(-1);
     this.#band.forEach((column, slot) => slots[column] = slot);
     return slots;
   }
@@ -178,7 +159,7 @@ export class BasisSolver implements Solver {
     const part = restrict(program, inBand);
     inBand.forEach((v, k) => part.column[k] = slots[program.column[v]]);
     if (takesSweeps) yield* descendByCoordinates(this.#rows, part, sweeps, tolerance, isFewEnough);
-    const stopReason = yield* finish(this.#resources, this.#rows, part, sweeps, tolerance);
+    const stopReason = yield* finish(this.#source, this.#rows, part, sweeps, tolerance);
     inBand.forEach((v, k) => program.value[v] = part.value[k]);
     return stopReason;
   }

@@ -6,15 +6,13 @@
  */
 import { norm, sequence } from "../../common/arrays.ts";
 import type { Pausable } from "../../common/pausable.ts";
-import type { ThreadGroup } from "../../engine/kernel/job.ts";
 import type { Kernel } from "../../engine/kernel/kernel.ts";
 import { PackedRows, padded, type Precision } from "../../engine/kernel/packed_rows.ts";
 import { BATCH_ROWS, DENSE, IDENTITY } from "../../engine/kernel/records.ts";
 import { reals } from "../../engine/kernel/reference.ts";
 import { denseValues, reserveRows, type StoredRows } from "../../engine/kernel/stored_rows.ts";
-import type { Stack } from "../../engine/memory/heap.ts";
 import { factor, solveLower, solveUpper } from "../cholesky.ts";
-import { Workspace } from "../workspace.ts";
+import { type Resources, Workspace } from "../workspace.ts";
 
 /** A row is left out if its squared distance from the span so far is under this * max K_ii. */
 const LEAST_PIVOT = 1e-8;
@@ -42,15 +40,10 @@ export class FeatureMap {
   #projection!: Projection;
 
   /** Makes room for `size` basis rows. */
-  constructor(
-    threadGroup: ThreadGroup,
-    stack: Stack,
-    data: StoredRows,
-    kernel: Kernel,
-    size: number,
-  ) {
+  constructor(resources: Omit<Resources, "cache">, kernel: Kernel, size: number) {
+    const { stack, data } = resources;
     const width = padded(size);
-    this.#work = new Workspace(threadGroup, stack, data, kernel, 8, BATCH_ROWS);
+    this.#work = new Workspace(resources, kernel, 8, BATCH_ROWS);
     this.#columns = new PackedRows(stack, this.#work.kernel, data, size, "columns");
     this.#factor = stack.heap.doubles(stack.allocate(8 * size * width), size * width);
     this.#batch = reserveRows(stack, BATCH_ROWS, BATCH_ROWS * width);
@@ -73,15 +66,9 @@ export class FeatureMap {
       features,
       data: 0,
       isTriangular: true,
+      cost: 0.03 * size,
     };
-    const work = new Workspace(
-      threadGroup,
-      stack,
-      this.#batch,
-      { ...own, cost: 0.03 * size },
-      bytes,
-      BATCH_ROWS,
-    );
+    const work = new Workspace({ threadGroup, stack, data: this.#batch }, own, bytes, BATCH_ROWS);
     const columns = new PackedRows(stack, work.kernel, this.#inverse, size, "columns");
     return { work, columns, out: stack.allocate(bytes * BATCH_ROWS * features) };
   }

@@ -175,12 +175,8 @@ function* solveRound(
     part.upper[k] -= value[v];
     part.value[k] = 0;
   });
-  const solver = new GeneralSolver(
-    resources,
-    data,
-    dotKernel(width, largest),
-    sequence(active.length),
-  );
+  const kernel = dotKernel(width, largest);
+  const solver = new GeneralSolver({ ...resources, data, kernel, ids: sequence(active.length) });
   const solution = yield* solver.solve(part, { ...limits, shrinking: true, onGap(): void {} });
   stack.top = top;
   active.forEach((v, k) => {

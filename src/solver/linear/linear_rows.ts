@@ -1,8 +1,7 @@
 /** The rows x_v of a linear program, with its weights w = sum_v value_v x_v. @module */
-import type { Kernel } from "../../engine/kernel/kernel.ts";
-import type { StoredRows } from "../../engine/kernel/stored_rows.ts";
-import type { Heap, Space } from "../../engine/memory/heap.ts";
+import type { Space } from "../../engine/memory/heap.ts";
 import type { Routines } from "../../engine/routines.ts";
+import type { MatrixSource } from "../workspace.ts";
 
 /** The rows behind a program's columns, with a weight vector. */
 export interface LinearRows {
@@ -25,7 +24,7 @@ export class SparseRows implements LinearRows {
   /** No row's squared length is larger. */
   readonly largest: number;
 
-  constructor(heap: Heap, data: StoredRows, ids: Int32Array, { features, largest }: Kernel) {
+  constructor({ stack: { heap }, data, ids, kernel: { features, largest } }: MatrixSource) {
     this.largest = largest;
     const indptr = heap.ints(data.indptr, data.count + 1);
     this.weights = new Float64Array(features);

@@ -16,35 +16,22 @@
  */
 import type { Pausable } from "../../common/pausable.ts";
 import { isLinear, type Kernel } from "../../engine/kernel/kernel.ts";
-import type { StoredRows } from "../../engine/kernel/stored_rows.ts";
 import { aligned } from "../../engine/memory/heap.ts";
 import type { Program } from "../program.ts";
 import { type LinearSize, MOST_NEWTON_FEATURES, ROUTES } from "../routes.ts";
 import type { Solution, Solver, SolverSettings, WarmStart } from "../solver.ts";
-import type { Resources } from "../workspace.ts";
+import type { MatrixSource } from "../workspace.ts";
 import { guessByCoordinates } from "./coordinate_descent.ts";
 import { SparseRows } from "./linear_rows.ts";
 import { smoothedNewton } from "./smoothed_newton.ts";
 
 /** Makes a guess by the method that suits the program, if one does, for `next` to finish. */
 export class LinearSolver implements Solver {
-  readonly #resources: Resources;
-  readonly #data: StoredRows;
-  readonly #kernel: Kernel;
-  readonly #ids: Int32Array;
+  readonly #source: MatrixSource;
   readonly #next: Solver;
 
-  constructor(
-    resources: Resources,
-    data: StoredRows,
-    kernel: Kernel,
-    ids: Int32Array,
-    next: Solver,
-  ) {
-    this.#resources = resources;
-    this.#data = data;
-    this.#kernel = kernel;
-    this.#ids = ids;
+  constructor(source: MatrixSource, next: Solver) {
+    this.#source = source;
     this.#next = next;
   }
 
@@ -60,9 +47,9 @@ export class LinearSolver implements Solver {
     if (!takesNewton && !ROUTES.coordinateDescent(size)) {
       return yield* this.#next.solve(program, settings, start);
     }
-    const rows = new SparseRows(this.#resources.stack.heap, this.#data, this.#ids, this.#kernel);
+    const rows = new SparseRows(this.#source);
     const [guess, steps] = takesNewton
-      ? yield* smoothedNewton(this.#resources, rows, program, size.passWork, settings)
+      ? yield* smoothedNewton(this.#source, rows, program, size.passWork, settings)
       : yield* guessByCoordinates(rows, program, settings);
     const spent = Math.min(steps, settings.maxIterations);
     const solution = yield* this.#next.solve(
@@ -74,12 +61,12 @@ export class LinearSolver implements Solver {
   }
 
   #sizeOf({ column }: Program): LinearSize {
-    const ids = this.#ids;
-    const indptr = this.#resources.stack.heap.ints(this.#data.indptr, this.#data.count + 1);
+    const { stack, data, kernel, ids } = this.#source;
+    const indptr = stack.heap.ints(data.indptr, data.count + 1);
     let passWork = column.length;
     for (let v = 0; v < column.length; v++) {
       passWork += indptr[ids[column[v]] + 1] - indptr[ids[column[v]]];
     }
-    return { variables: column.length, features: this.#kernel.features, passWork };
+    return { variables: column.length, features: kernel.features, passWork };
   }
 }

@@ -43,7 +43,7 @@ export function taskSolver(
   const cache = { address: memory.cache, bytes: memory.cacheBytes, touched, uses: 1 };
   const stack = new Stack(heap, memory.stack, memory.stackBytes);
   const duplicates = plan.duplicates ? heap.ints(plan.duplicates, data.count) : undefined;
-  const chooseSolver = solverChooser({ threadGroup, stack, cache }, data, memory.rows, duplicates);
+  const chooseSolver = solverChooser({ threadGroup, stack, data, cache }, memory.rows, duplicates);
   const targets = heap.doubles(plan.targets, data.count);
   const weights = heap.doubles(plan.weights, data.count);
 

@@ -111,10 +111,7 @@ Deno.test("rows that do not fit in memory together are solved in bands, to the s
       const stack = new Stack(arena.heap, arena.allocate(bytes), bytes);
       const cache = { address: stack.top, bytes: 0, touched: { end: 0 }, uses: 1 };
       const solver = new BasisSolver(
-        { threadGroup, stack, cache },
-        data,
-        kernel,
-        columns,
+        { threadGroup, stack, cache, data, kernel, ids: columns },
         columns.filter((column) => column % 100 === 0),
         capacity * 4 * 32,
       );
