@@ -36,6 +36,11 @@ const all = [
 const folderOf = (specifier = "") =>
   /\/src\/(\w+)\//.exec(specifier.slice(`file://${ROOT}`.length - 1))?.[1];
 
+const walk = (folder: string): string[] =>
+  [...Deno.readDirSync(folder)].flatMap(({ name, isDirectory }) =>
+    isDirectory ? walk(`${folder}/${name}`) : `${folder}/${name}`
+  );
+
 Deno.test("imports run one way", () => {
   for (const { specifier, dependencies = [] } of all) {
     for (const { code, type } of dependencies) {
@@ -82,14 +87,21 @@ Deno.test("importing the library runs no npm code, and it never needs @std", () 
 
 Deno.test("every source file is in use", () => {
   const used = new Set(all.map(({ specifier }) => specifier));
-  const walk = (folder: string): string[] =>
-    [...Deno.readDirSync(folder)].flatMap(({ name, isDirectory }) =>
-      isDirectory ? walk(`${folder}/${name}`) : `${folder}/${name}`
-    );
   // The build compiles the first two, and the real @std/cli may replace the third.
   const isElsewhere = (path: string) => /\/assembly\/|\/demo\/page\/|\/std_cli\.ts$/.test(path);
   assertEquals(
     walk(`${ROOT}src`).filter((path) => !isElsewhere(path) && !used.has(`file://${path}`)),
+    [],
+  );
+});
+
+Deno.test("every source file that the map of the architecture names is there", () => {
+  const page = Deno.readTextFileSync(`${ROOT}docs/architecture.md`);
+  const files = ["src", "tests", "bench"].flatMap((folder) => walk(`${ROOT}${folder}`));
+  const named = [...page.matchAll(/`([\w/.]+\.ts)`/g)].map(([, name]) => name);
+  assert(named.length > 50);
+  assertEquals(
+    named.filter((name) => name !== "mod.ts" && !files.some((path) => path.endsWith(`/${name}`))),
     [],
   );
 });
