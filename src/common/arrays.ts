@@ -1,3 +1,4 @@
+/** Helpers for arrays of numbers. @module */
 import { show } from "./text.ts";
 
 /** The integers 0 to `count` - 1. */

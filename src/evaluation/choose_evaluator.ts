@@ -1,51 +1,13 @@
-/**
- * The evaluators by name, which one judges a model, and which class it takes for positive.
- * @module
- */
+/** The evaluators by name, the default evaluator, and the default positive class. @module */
 import { extent } from "../common/arrays.ts";
 import { isRegression, type SvmTypeName } from "../options/svm_types.ts";
-import { CountingMetric, OverallAccuracy } from "./classification.ts";
+import * as counting from "./classification.ts";
 import {
   type EvaluatorClass,
   type LabelNames,
   newEvaluator,
   withLabelNumber,
 } from "./evaluator.ts";
-import { RocAuc } from "./ranking.ts";
-import { MeanSquaredError } from "./regression.ts";
-
-/** The evaluator that suits a formulation, unless one is given. `labels` knows their names. */
-export function evaluatorFor(
-  svmType: SvmTypeName,
-  given?: EvaluatorClass,
-  labels?: LabelNames,
-): EvaluatorClass {
-  if (given === undefined) return isRegression(svmType) ? MeanSquaredError : OverallAccuracy;
-  const sample = newEvaluator(given);
-  if (!isRegression(svmType) || !(sample instanceof CountingMetric || sample instanceof RocAuc)) {
-    return labels ? withLabelNumber(given, labels) : given;
-  }
-  throw new TypeError(
-    `${sample.name} is for classes, not for a regression. Use MeanSquaredError (mse) or RSquared (r2)`,
-  );
-}
-
-/**
- * The class that an evaluator's scores are turned toward: by default the largest label of the rows
- * that are judged. If those are all of one class, the labels that the model `knows` count too.
- */
-export function positiveLabelOf(
-  Class: EvaluatorClass,
-  svmType: SvmTypeName,
-  actual: ArrayLike<number>,
-  knows: ArrayLike<number> = [],
-): number {
-  const [least, most] = extent(actual);
-  const largest = least < most ? most : Math.max(most, extent(knows)[1]);
-  return newEvaluator(Class).positiveLabel ?? (svmType === "one_class" ? 1 : largest);
-}
-
-import * as counting from "./classification.ts";
 import * as ranking from "./ranking.ts";
 import * as regression from "./regression.ts";
 
@@ -68,3 +30,38 @@ export const CLASS_EVALUATORS: Record<string, (label: number | string) => Evalua
   f1: counting.ClassF1,
   auc: ranking.ClassRocAuc,
 };
+
+/** The evaluator that suits a formulation, unless one is given. `labels` knows their names. */
+export function evaluatorFor(
+  svmType: SvmTypeName,
+  given?: EvaluatorClass,
+  labels?: LabelNames,
+): EvaluatorClass {
+  if (given === undefined) {
+    return isRegression(svmType) ? regression.MeanSquaredError : counting.OverallAccuracy;
+  }
+  const sample = newEvaluator(given);
+  const isForClasses = sample instanceof counting.CountingMetric ||
+    sample instanceof ranking.RocAuc;
+  if (!isRegression(svmType) || !isForClasses) {
+    return labels ? withLabelNumber(given, labels) : given;
+  }
+  throw new TypeError(
+    `${sample.name} is for classes, not for a regression. Use MeanSquaredError (mse) or RSquared (r2)`,
+  );
+}
+
+/**
+ * The class that an evaluator's scores are turned toward: by default the largest label of the rows
+ * that are judged. If those are all of one class, the labels that the model `knows` count too.
+ */
+export function positiveLabelOf(
+  Class: EvaluatorClass,
+  svmType: SvmTypeName,
+  actual: ArrayLike<number>,
+  knows: ArrayLike<number> = [],
+): number {
+  const [least, most] = extent(actual);
+  const largest = least < most ? most : Math.max(most, extent(knows)[1]);
+  return newEvaluator(Class).positiveLabel ?? (svmType === "one_class" ? 1 : largest);
+}

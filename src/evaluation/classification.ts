@@ -2,17 +2,76 @@
 import { sum } from "../common/arrays.ts";
 import { type EvaluatorClass, evaluatorOfLabel, Metric } from "./evaluator.ts";
 
+/** How one class has fared. */
+interface ClassCounts {
+  /** Rows that are of the class, that were predicted as it, and both. */
+  actual: number;
+  predicted: number;
+  correct: number;
+}
+
+const NONE: Readonly<ClassCounts> = { actual: 0, predicted: 0, correct: 0 };
+
+/** Counts results by class. */
+class ClassCounter {
+  readonly classes: Map<number, ClassCounts> = new Map();
+  total = 0;
+  correct = 0;
+
+  add(actual: number, prediction: number): void {
+    const own = this.#counts(actual);
+    this.total++;
+    own.actual++;
+    this.#counts(prediction).predicted++;
+    if (actual !== prediction) return;
+    own.correct++;
+    this.correct++;
+  }
+
+  of(label: number): Readonly<ClassCounts> {
+    return this.classes.get(label) ?? NONE;
+  }
+
+  /** The recall of each class that has rows. */
+  recalls(): number[] {
+    return [...this.classes.values()].filter(({ actual }) => actual > 0).map(recallOf);
+  }
+
+  #counts(label: number): ClassCounts {
+    let counts = this.classes.get(label);
+    if (!counts) this.classes.set(label, counts = { ...NONE });
+    return counts;
+  }
+}
+
+/** A share that is 0 when there is nothing to share. */
+export function ratio(part: number, whole: number): number {
+  return whole > 0 ? part / whole : 0;
+}
+
+export function precisionOf({ correct, predicted }: ClassCounts): number {
+  return ratio(correct, predicted);
+}
+
+export function recallOf({ correct, actual }: ClassCounts): number {
+  return ratio(correct, actual);
+}
+
+export function f1Of({ correct, actual, predicted }: ClassCounts): number {
+  return ratio(2 * correct, actual + predicted);
+}
+
 /**
  * An evaluator over counts by class.
  * @internal
  */
 export abstract class CountingMetric extends Metric {
-  /** The counts. */
-  protected readonly tally: ClassCounter = new ClassCounter();
+  /** The results so far, by class. */
+  protected readonly counter: ClassCounter = new ClassCounter();
 
   /** Takes one row's result. */
   override addResult(actual: number, prediction: number): void {
-    this.tally.add(actual, prediction);
+    this.counter.add(actual, prediction);
   }
 }
 
@@ -26,7 +85,7 @@ function forClass(
     class extends CountingMetric {
       override readonly name = `${title} of class ${label}`;
       override get value(): number {
-        return measure(this.tally.of(number));
+        return measure(this.counter.of(number));
       }
     });
 }
@@ -48,7 +107,7 @@ export class OverallAccuracy extends CountingMetric {
 
   /** The measure over the results so far. */
   override get value(): number {
-    return ratio(100 * this.tally.correct, this.tally.total);
+    return ratio(100 * this.counter.correct, this.counter.total);
   }
 }
 
@@ -70,7 +129,7 @@ export class GeometricMean extends CountingMetric {
 
   /** The measure over the results so far. */
   override get value(): number {
-    const recalls = this.tally.recalls();
+    const recalls = this.counter.recalls();
     return recalls.length > 0 ? Math.exp(sum(recalls.map(Math.log)) / recalls.length) : 0;
   }
 }
@@ -92,7 +151,7 @@ export class BalancedAccuracy extends CountingMetric {
 
   /** The measure over the results so far. */
   override get value(): number {
-    const recalls = this.tally.recalls();
+    const recalls = this.counter.recalls();
     return ratio(sum(recalls), recalls.length);
   }
 }
@@ -114,7 +173,7 @@ export class MacroF1 extends CountingMetric {
 
   /** The measure over the results so far. */
   override get value(): number {
-    const { classes } = this.tally;
+    const { classes } = this.counter;
     return ratio(sum([...classes.values()].map(f1Of)), classes.size);
   }
 }
@@ -137,7 +196,7 @@ export class MatthewsCorrelation extends CountingMetric {
 
   /** The measure over the results so far. */
   override get value(): number {
-    const { classes, total, correct } = this.tally;
+    const { classes, total, correct } = this.counter;
     let chance = 0;
     let actualSpread = total ** 2;
     let predictedSpread = total ** 2;
@@ -193,63 +252,4 @@ export function ClassRecall(label: number | string): EvaluatorClass<Metric> {
  */
 export function ClassF1(label: number | string): EvaluatorClass<Metric> {
   return forClass("ClassF1", "F1", label, f1Of);
-}
-
-/** How one class has fared. */
-export interface ClassCounts {
-  /** Rows that are of the class, that were predicted as it, and both. */
-  actual: number;
-  predicted: number;
-  correct: number;
-}
-
-const NONE: Readonly<ClassCounts> = { actual: 0, predicted: 0, correct: 0 };
-
-/** Counts results by class. */
-export class ClassCounter {
-  readonly classes: Map<number, ClassCounts> = new Map();
-  total = 0;
-  correct = 0;
-
-  add(actual: number, prediction: number): void {
-    const own = this.#counts(actual);
-    this.total++;
-    own.actual++;
-    this.#counts(prediction).predicted++;
-    if (actual !== prediction) return;
-    own.correct++;
-    this.correct++;
-  }
-
-  of(label: number): Readonly<ClassCounts> {
-    return this.classes.get(label) ?? NONE;
-  }
-
-  /** The recall of each class that has rows. */
-  recalls(): number[] {
-    return [...this.classes.values()].filter(({ actual }) => actual > 0).map(recallOf);
-  }
-
-  #counts(label: number): ClassCounts {
-    let counts = this.classes.get(label);
-    if (!counts) this.classes.set(label, counts = { ...NONE });
-    return counts;
-  }
-}
-
-/** A share that is 0 when there is nothing to share. */
-export function ratio(part: number, whole: number): number {
-  return whole > 0 ? part / whole : 0;
-}
-
-export function precisionOf({ correct, predicted }: ClassCounts): number {
-  return ratio(correct, predicted);
-}
-
-export function recallOf({ correct, actual }: ClassCounts): number {
-  return ratio(correct, actual);
-}
-
-export function f1Of({ correct, actual, predicted }: ClassCounts): number {
-  return ratio(2 * correct, actual + predicted);
 }

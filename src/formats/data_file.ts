@@ -3,6 +3,7 @@ import { show } from "../common/text.ts";
 import { warn } from "../common/warnings.ts";
 import { type Input, peekInput } from "../io/source.ts";
 import { joinBytes, paced } from "../io/streams.ts";
+import { MAX_ROWS, MAX_VALUES } from "../matrix/csr_builder.ts";
 import { CsrMatrix } from "../matrix/csr_matrix.ts";
 import { ByteWriter } from "./byte_writer.ts";
 import { kindOfLine, wrongKind } from "./file_kind.ts";
@@ -10,14 +11,14 @@ import { FormatError } from "./format_error.ts";
 import { lineEnd, LineParser, textOf, wordsOf } from "./line_parser.ts";
 import { RowReader, unsortedWarning } from "./row_reader.ts";
 
-/** The most that is held of one file. The values then take 12 GB. */
-const MAX_ROWS = 100_000_000;
-const MAX_VALUES = 1_000_000_000;
 /** Copying a batch of this size holds the event loop only briefly. */
 const BATCH_ROWS = 1 << 18;
 const BATCH_BYTES = 1 << 24;
 /** A file up to this size may be one batch, which needs no copying. */
 const SINGLE_BATCH_BYTES = 1 << 26;
+
+/** Consecutive rows, and their labels. */
+export type RowBatch = [y: Float64Array, x: CsrMatrix];
 
 /** What the readers of data files share. */
 export abstract class DataLines<Result> extends LineParser<Result> {
@@ -45,16 +46,20 @@ export abstract class DataLines<Result> extends LineParser<Result> {
 /** Reads a data file into its labels and rows. */
 export class DataParser extends DataLines<RowBatch> {
   override async read(input: Input, signal?: AbortSignal): Promise<RowBatch> {
-    const all = new RowBatches();
+    const all: RowBatch[] = [];
+    let rows = 0;
+    let values = 0;
     const [, again] = await peekInput(input, 1);
     const bytes = (again.size ?? Infinity) < SINGLE_BATCH_BYTES ? SINGLE_BATCH_BYTES : BATCH_BYTES;
     for await (const batch of this.batches(again, BATCH_ROWS, bytes)) {
-      all.add(batch);
-      if (all.rows <= MAX_ROWS && all.values <= MAX_VALUES) continue;
-      const what = all.rows > MAX_ROWS ? `${MAX_ROWS} rows` : `${MAX_VALUES} values`;
+      all.push(batch);
+      rows += batch[0].length;
+      values += batch[1].nnz;
+      if (rows <= MAX_ROWS && values <= MAX_VALUES) continue;
+      const what = rows > MAX_ROWS ? `${MAX_ROWS} rows` : `${MAX_VALUES} values`;
       throw new RangeError(`${this.name} has more than ${what}, which is the limit`);
     }
-    return await all.join(signal);
+    return await joinBatches(all, rows, values, signal);
   }
 
   /** The rows in batches. One ends with the chunk that brings it to `rows` rows or `bytes` of text. */
@@ -89,6 +94,43 @@ export class DataParser extends DataLines<RowBatch> {
   }
 }
 
+/** One batch of all. It leaves the event loop free, and empties `batches` to free their memory. */
+async function joinBatches(
+  batches: RowBatch[],
+  rows: number,
+  values: number,
+  signal?: AbortSignal,
+): Promise<RowBatch> {
+  if (batches.length === 1) return batches[0];
+  const firstIndex = batches.some(([, x]) => x.firstIndex === 0) ? 0 : 1;
+  const labels = new Float64Array(rows);
+  const data = new Float64Array(values);
+  const indices = new Int32Array(values);
+  const indptr = new Int32Array(rows + 1);
+  let row = 0;
+  let columns = 0;
+  for await (const [y, x] of paced(drain(batches), signal)) {
+    const shift = x.firstIndex - firstIndex;
+    const at = indptr[row];
+    labels.set(y, row);
+    data.set(x.data, at);
+    copyPlus(x.indices, shift, indices.subarray(at));
+    copyPlus(x.indptr, at, indptr.subarray(row));
+    row += x.length;
+    columns = Math.max(columns, x.shape[1] + shift);
+  }
+  return [labels, new CsrMatrix(data, indices, indptr, [row, columns], { firstIndex })];
+}
+
+function* drain<T>(items: T[]): Generator<T> {
+  for (items.reverse(); items.length > 0;) yield items.pop()!;
+}
+
+function copyPlus(from: Int32Array, by: number, to: Int32Array): void {
+  if (by === 0) to.set(from);
+  else for (let k = 0; k < from.length; k++) to[k] = from[k] + by;
+}
+
 /** Reads a data file into its labels and the bytes of each row's line, comment included. */
 export class DataLineParser extends DataLines<[Float64Array, Lines]> {
   readonly #labels: Float64Array[] = [];
@@ -112,65 +154,6 @@ export class DataLineParser extends DataLines<[Float64Array, Lines]> {
       this.#lines.lines,
     ];
   }
-}
-
-/** A data file's bytes, in pieces. */
-export function* dataPieces(y: ArrayLike<number>, x: CsrMatrix): Generator<Uint8Array> {
-  const writer = new ByteWriter();
-  for (let row = 0; row < x.length; row++) {
-    writer.number(y[row]).row(x, row);
-    if (writer.isFull) yield writer.take();
-  }
-  yield writer.take();
-}
-
-/** Consecutive rows, and their labels. */
-export type RowBatch = [y: Float64Array, x: CsrMatrix];
-
-/** Collects batches, and joins them into one. */
-class RowBatches {
-  rows = 0;
-  values = 0;
-  readonly #batches: RowBatch[] = [];
-
-  add(batch: RowBatch): void {
-    this.#batches.push(batch);
-    this.rows += batch[0].length;
-    this.values += batch[1].nnz;
-  }
-
-  /** Leaves the event loop free, and lets go of each batch once it is copied. Call it once. */
-  async join(signal?: AbortSignal): Promise<RowBatch> {
-    const batches = this.#batches;
-    if (batches.length === 1) return batches[0];
-    const firstIndex = batches.some(([, x]) => x.firstIndex === 0) ? 0 : 1;
-    const labels = new Float64Array(this.rows);
-    const data = new Float64Array(this.values);
-    const indices = new Int32Array(this.values);
-    const indptr = new Int32Array(this.rows + 1);
-    let row = 0;
-    let columns = 0;
-    for await (const [y, x] of paced(drain(batches), signal)) {
-      const shift = x.firstIndex - firstIndex;
-      const at = indptr[row];
-      labels.set(y, row);
-      data.set(x.data, at);
-      copyRaised(x.indices, shift, indices.subarray(at));
-      copyRaised(x.indptr, at, indptr.subarray(row));
-      row += x.length;
-      columns = Math.max(columns, x.shape[1] + shift);
-    }
-    return [labels, new CsrMatrix(data, indices, indptr, [row, columns], { firstIndex })];
-  }
-}
-
-function* drain<T>(items: T[]): Generator<T> {
-  for (items.reverse(); items.length > 0;) yield items.pop()!;
-}
-
-function copyRaised(from: Int32Array, by: number, to: Int32Array): void {
-  if (by === 0) to.set(from);
-  else for (let k = 0; k < from.length; k++) to[k] = from[k] + by;
 }
 
 /** Lines by their number, from 0. */
@@ -209,4 +192,14 @@ class LineStore {
       },
     });
   }
+}
+
+/** A data file's bytes, in pieces. */
+export function* dataPieces(y: ArrayLike<number>, x: CsrMatrix): Generator<Uint8Array> {
+  const writer = new ByteWriter();
+  for (let row = 0; row < x.length; row++) {
+    writer.number(y[row]).row(x, row);
+    if (writer.isFull) yield writer.take();
+  }
+  yield writer.take();
 }

@@ -1,9 +1,82 @@
 /**
- * The system calls, on Deno and on Node. Deno has Node's modules too,
- * but loading them would double the start-up time.
+ * File and process calls behind one interface, `Host`, for Deno and for Node. Deno could use Node's
+ * modules too, but loading them would double the start-up time.
  * @module
  */
 import { errorCode } from "./paths.ts";
+
+export interface Handle {
+  /** Returns the number of bytes read; 0 at the end. */
+  read(buffer: Uint8Array): number;
+  /** May write only some of the bytes, and returns how many. */
+  write(bytes: Uint8Array): number;
+  /** The same two, without holding the event loop while they wait. */
+  readAsync(buffer: Uint8Array): Promise<number>;
+  writeAsync(bytes: Uint8Array): Promise<number>;
+}
+
+export interface OpenFile extends Handle {
+  sync(): void;
+  syncAsync(): Promise<void>;
+  close(): void;
+}
+
+export interface FileInfo {
+  isFile: boolean;
+  isDirectory: boolean;
+  mode: number | null;
+  /** In bytes. */
+  size: number;
+  /** The path with links resolved. */
+  realPath: string;
+}
+
+export interface Host {
+  open(path: string, purpose: "read" | "write" | "append", mode?: number): OpenFile;
+  /** Undefined if there is no such file, or no permission to look. */
+  inspect(path: string): FileInfo | undefined;
+  /** What a link holds. Undefined if the path is no link, or there is no permission to look. */
+  readLink(path: string): string | undefined;
+  setMode(path: string, mode: number): void;
+  rename(from: string, to: string): void;
+  remove(path: string): void;
+  /** 0, 1 and 2 are standard input, output and error. */
+  standard(descriptor: 0 | 1 | 2): Handle;
+  isTerminal(descriptor: 1 | 2): boolean;
+  args(): string[];
+  exit(code: number): never;
+  /** Calls `listener` on Ctrl-C in place of exiting, until the returned function is called. */
+  onInterrupt(listener: () => void): () => void;
+}
+
+let current: Host | undefined;
+
+function findHost(): Host | undefined {
+  if (typeof Deno === "object") return withDevices(denoHost());
+  const node = (globalThis as { process?: unknown }).process as NodeProcess | undefined;
+  return node?.getBuiltinModule ? withDevices(nodeHost(node)) : undefined;
+}
+
+/** Whether there is a system to call. A browser has none. */
+export function hasHost(): boolean {
+  return (current ??= findHost()) !== undefined;
+}
+
+/** The system that the program runs on. */
+export function host(): Host {
+  if (hasHost()) return current!;
+  throw new Error("There is no file system here. Use a URL, a Blob, bytes or text");
+}
+
+/** Writes all of `bytes`. */
+export function writeAll(handle: Handle, bytes: Uint8Array): void {
+  for (let at = 0; at < bytes.length;) at += handle.write(bytes.subarray(at));
+}
+
+/** Writes all of `bytes`, and leaves the event loop free meanwhile. */
+export async function writeAllAsync(handle: Handle, bytes: Uint8Array): Promise<void> {
+  for (let at = 0; at < bytes.length;) at += await handle.writeAsync(bytes.subarray(at));
+}
 
 /** Undefined where `look` throws. */
 function quietly<T>(look: () => T): T | undefined {
@@ -169,41 +242,13 @@ function nodeHost(node: NodeProcess): Host {
   };
 }
 
-let current: Host | undefined;
-
-function findHost(): Host | undefined {
-  if (typeof Deno === "object") return withDevices(denoHost());
-  const node = (globalThis as { process?: unknown }).process as NodeProcess | undefined;
-  return node?.getBuiltinModule ? withDevices(nodeHost(node)) : undefined;
-}
-
-/** Whether there is a system to call. A browser has none. */
-export function hasHost(): boolean {
-  return (current ??= findHost()) !== undefined;
-}
-
-/** The system that the program runs on. */
-export function host(): Host {
-  if (hasHost()) return current!;
-  throw new Error("There is no file system here. Use a URL, a Blob, bytes or text");
-}
-
-/** Writes all of `bytes`. */
-export function writeAll(handle: Handle, bytes: Uint8Array): void {
-  for (let at = 0; at < bytes.length;) at += handle.write(bytes.subarray(at));
-}
-
-/** Writes all of `bytes`, and leaves the event loop free meanwhile. */
-export async function writeAllAsync(handle: Handle, bytes: Uint8Array): Promise<void> {
-  for (let at = 0; at < bytes.length;) at += await handle.writeAsync(bytes.subarray(at));
-}
-
-// The names of the standard streams and of the null device. Deno opens nothing under /dev without
-// --allow-all, and each system knows only some of the names, so the system is not asked.
-
 /** A standard stream's descriptor, or the null device. */
 type Device = 0 | 1 | 2 | "null";
 
+/**
+ * These paths are handled here and not by the system, because Deno opens nothing under /dev without
+ * --allow-all, and each system knows only some of them.
+ */
 const DEVICES = new Map<string, Device>([
   ["/dev/stdin", 0],
   ["/dev/fd/0", 0],
@@ -222,7 +267,7 @@ const NULL_DEVICE: Handle = {
   writeAsync: (bytes) => Promise.resolve(bytes.length),
 };
 
-/** The same host, on which these names open. Closing leaves a standard stream open. */
+/** Wraps a host so that it opens the paths in DEVICES. Closing leaves a standard stream open. */
 function withDevices(system: Host): Host {
   return {
     ...system,
@@ -240,48 +285,4 @@ function withDevices(system: Host): Host {
       return { isFile: false, isDirectory: false, mode: null, size: 0, realPath: path };
     },
   };
-}
-
-export interface Handle {
-  /** Returns the number of bytes read; 0 at the end. */
-  read(buffer: Uint8Array): number;
-  /** May write only some of the bytes, and returns how many. */
-  write(bytes: Uint8Array): number;
-  /** The same two, without holding the event loop while they wait. */
-  readAsync(buffer: Uint8Array): Promise<number>;
-  writeAsync(bytes: Uint8Array): Promise<number>;
-}
-
-export interface OpenFile extends Handle {
-  sync(): void;
-  syncAsync(): Promise<void>;
-  close(): void;
-}
-
-export interface FileInfo {
-  isFile: boolean;
-  isDirectory: boolean;
-  mode: number | null;
-  /** In bytes. */
-  size: number;
-  /** The path with links resolved. */
-  realPath: string;
-}
-
-export interface Host {
-  open(path: string, purpose: "read" | "write" | "append", mode?: number): OpenFile;
-  /** Undefined if there is no such file, or no permission to look. */
-  inspect(path: string): FileInfo | undefined;
-  /** What a link holds. Undefined if the path is no link, or there is no permission to look. */
-  readLink(path: string): string | undefined;
-  setMode(path: string, mode: number): void;
-  rename(from: string, to: string): void;
-  remove(path: string): void;
-  /** 0, 1 and 2 are standard input, output and error. */
-  standard(descriptor: 0 | 1 | 2): Handle;
-  isTerminal(descriptor: 1 | 2): boolean;
-  args(): string[];
-  exit(code: number): never;
-  /** Calls `listener` on Ctrl-C in place of exiting, until the returned function is called. */
-  onInterrupt(listener: () => void): () => void;
 }

@@ -1,7 +1,10 @@
-/** Chunks of bytes: joined, looked at in advance, paced and stopped. @module */
+/** Helpers for async chunks: peeking, joining, yielding to the event loop, and aborting. @module */
 
 /** The size in which sources are read. Parsing it takes about 10 ms. */
 export const CHUNK_BYTES = 1 << 20;
+
+/** How long reading or writing holds the event loop before it lets other callbacks run. */
+const SLICE_MS = 25;
 
 /** A stream's chunks. Safari before 27 cannot iterate a stream by itself. */
 export async function* streamChunks<T>(stream: ReadableStream<T>): AsyncGenerator<T> {
@@ -48,9 +51,6 @@ export function joinBytes(parts: readonly Uint8Array[]): Uint8Array {
   }
   return whole;
 }
-
-/** How long reading or writing holds the event loop before it lets other callbacks run. */
-const SLICE_MS = 25;
 
 type Items<T> = Iterable<T> | AsyncIterable<T>;
 

@@ -1,3 +1,4 @@
+/** The `Features` union and its conversion to CSR; stacking rows and selecting features. @module */
 import { show } from "../common/text.ts";
 import { CsrBuilder, OneRowBuilder } from "./csr_builder.ts";
 import { CsrMatrix, matrixOf } from "./csr_matrix.ts";

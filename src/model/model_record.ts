@@ -1,3 +1,4 @@
+/** A model as plain data, with the order of its class pairs and its kernel. @module */
 import type { KernelFunction } from "../engine/kernel/kernel.ts";
 import { GAUSSIAN, IDENTITY, POLYNOMIAL, SIGMOID } from "../engine/kernel/records.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";

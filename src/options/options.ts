@@ -1,4 +1,8 @@
-/** The training options: their names, flags, defaults and ranges, in one table. @module */
+/**
+ * The training options: their names, flags, defaults and ranges, in one table. Also how often
+ * `onProgress` is called.
+ * @module
+ */
 import { checkOptionNames, show } from "../common/text.ts";
 import {
   KERNEL_TYPES,

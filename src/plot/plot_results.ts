@@ -1,4 +1,4 @@
-/** Figures of predictions against the truth. @module */
+/** Figures of results: predicted against actual, the confusion matrix, and bar charts. @module */
 import { checkColumn, extent, sequence } from "../common/arrays.ts";
 import { formatG } from "../common/text.ts";
 import type { ConfusionMatrix } from "../evaluation/confusion_matrix.ts";
@@ -127,7 +127,8 @@ export function plotConfusionMatrix({ labels, counts, report, accuracy }: Confus
 }
 
 const MOST_BARS = 20;
-const LEAST_PLACES = 3;
+/** A chart is at least as tall as this many bars. */
+const LEAST_SLOTS = 3;
 const BAR_PIXELS = 24;
 const FRAME_PIXELS = 150;
 /** Half a bar's thickness, where the bars are 1 apart. */
@@ -176,17 +177,17 @@ export function plotBars(
     ),
   };
   const cut = all.length > bars.length ? `; the first ${bars.length} of ${all.length}` : "";
-  const places = Math.max(bars.length, LEAST_PLACES);
+  const slots = Math.max(bars.length, LEAST_SLOTS);
   const xaxis = axis(measure, { range: paddedRange([0, ...ends.flat()]) });
   const yaxis = axis("", {
     tickvals: bars.map((_, k) => k),
     ticktext: bars.map(({ name }) => plain(name)),
-    range: [places - 0.4, -0.6],
+    range: [slots - 0.4, -0.6],
     showgrid: false,
   });
   return new Figure([...outlines, whiskers], {
     ...layout(title, note + cut, xaxis, yaxis),
-    height: FRAME_PIXELS + BAR_PIXELS * places,
+    height: FRAME_PIXELS + BAR_PIXELS * slots,
     showlegend: false,
   });
 }

@@ -1,9 +1,15 @@
-/** Scaling as `svm-scale` does it: each feature's range goes to one common range. @module */
+/**
+ * Scaling as `svm-scale` does it: finds each feature's range, and maps it to one common range.
+ * @module
+ */
 import { checkOptionNames, listed, plural, show } from "../common/text.ts";
 import { warn } from "../common/warnings.ts";
 import { CsrBuilder } from "../matrix/csr_builder.ts";
 import { type CsrMatrix, matrixOf } from "../matrix/csr_matrix.ts";
 import { FeatureSet } from "../matrix/feature_set.ts";
+
+/** Scaling that makes the data this many times larger earns a warning. */
+const DENSER = 2;
 
 /** How to scale. An absent value counts as 0, and a constant feature becomes 0. */
 export interface ScaleOptions {
@@ -135,12 +141,6 @@ export function rangeMapper(
   });
 }
 
-/** Scaling that makes the data this many times larger earns a warning. */
-const DENSER = 2;
-
-/** A function of each feature in a set, which gives the new value for an old one. */
-export type FeatureFunction = (position: number, value: number) => number;
-
 /** Warns of features that a scaling drops, if there are any; with `strict`, throws. */
 export function warnOfUnscalable(features: ReadonlySet<number>, strict: boolean = false): void {
   if (features.size === 0) return;
@@ -149,6 +149,9 @@ export function warnOfUnscalable(features: ReadonlySet<number>, strict: boolean 
   if (strict) throw new RangeError(`${start}: ${list}`);
   warn(`${start}, and are dropped: ${list}`);
 }
+
+/** A function of each feature in a set, which gives the new value for an old one. */
+type FeatureFunction = (position: number, value: number) => number;
 
 /** Applies a function to every feature of a set, in rows where it is absent too. */
 export class FeatureMapper {
@@ -213,9 +216,6 @@ export class FeatureMapper {
       while (next < filled.length) add(filled[next++], 0);
       builder.endRow();
     }
-    return matrixOf(builder.finish(
-      features[0] === 0 ? 0 : 1,
-      features.at(-1),
-    ));
+    return matrixOf(builder.finish(features[0] === 0 ? 0 : 1, features.at(-1)));
   }
 }

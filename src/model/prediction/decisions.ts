@@ -1,4 +1,4 @@
-/** What a model's decision values mean. @module */
+/** From decision values to labels, class scores and probabilities. @module */
 import { argmax, sum } from "../../common/arrays.ts";
 import type { Results } from "../../evaluation/evaluator.ts";
 import { isClassification, isRegression } from "../../options/svm_types.ts";
@@ -12,7 +12,7 @@ export interface Decisions {
 }
 
 /** As much of a model as it takes to read its decision values. */
-type Voters = Pick<ModelRecord, "svmType" | "labels" | "probA" | "probB" | "densityMarks">;
+type DecisionRule = Pick<ModelRecord, "svmType" | "labels" | "probA" | "probB" | "densityMarks">;
 
 /**
  * Calls `visit` for each non-zero coefficient of the vectors from `from` up to `to`, one decision
@@ -52,14 +52,14 @@ export function forEachCoefficient(
  */
 export class Predictions {
   readonly count: number;
-  readonly #model: Voters;
+  readonly #model: DecisionRule;
   readonly #decisions: Decisions;
   readonly #byProbability: boolean;
   #labels?: number[];
   #probabilities?: number[][];
 
   /** With `byProbability` a classifier predicts its likeliest class, which may not win the vote. */
-  constructor(model: Voters, decisions: Decisions, byProbability: boolean = false) {
+  constructor(model: DecisionRule, decisions: Decisions, byProbability: boolean = false) {
     this.count = decisions.count;
     this.#model = model;
     this.#decisions = decisions;
@@ -161,7 +161,7 @@ export class ResultLists implements Results {
 
 /** Each row's label or value. Pairs vote, and a tie goes to the earlier class. */
 function votesOf(
-  { svmType, labels }: Voters,
+  { svmType, labels }: DecisionRule,
   { values, stride, count }: Decisions,
 ): number[] {
   const predictions: number[] = [];
@@ -198,7 +198,7 @@ function votesOf(
 const LEAST_PROBABILITY = 1e-7;
 
 /** 1 / (1 + e^z), with no overflow. */
-function falling(z: number): number {
+function sigmoid(z: number): number {
   const e = Math.exp(-Math.abs(z));
   return (z >= 0 ? e : 1) / (1 + e);
 }
@@ -217,7 +217,7 @@ function classProbabilities(
   const q = new Float64Array(classes * classes);
   for (let i = 0, pair = 0; i < classes; i++) {
     for (let j = i + 1; j < classes; j++, pair++) {
-      const raw = falling(probA[pair] * decisions[pair] + probB[pair]);
+      const raw = sigmoid(probA[pair] * decisions[pair] + probB[pair]);
       const r = Math.min(Math.max(raw, LEAST_PROBABILITY), 1 - LEAST_PROBABILITY);
       if (classes === 2) return [r, 1 - r];
       q[i * classes + i] += (1 - r) ** 2;

@@ -1,4 +1,7 @@
-/** Decides from a column's cells what kind it is, as `auto` asks. @module */
+/**
+ * Decides from a column's cells whether it holds numbers, dates, categories, free text or ids.
+ * @module
+ */
 import { sum } from "../../common/arrays.ts";
 import type { Pausable } from "../../common/pausable.ts";
 import { type CellReader, numberOf } from "../cells/cells.ts";
@@ -19,8 +22,19 @@ import { countWords, describeWords } from "./word_column.ts";
 const SAMPLE_TEXTS = 1000;
 /** In fewer rows, texts that all differ may still be categories. */
 const ROWS_FOR_IDS = 10;
+/** In fewer rows, numbers may all differ by chance. */
+const ENOUGH_ROWS = 20;
 /** Among so few different values, "2-" is a grade and not minus two. */
 const MOST_GRADES = 20;
+
+/** These match a name as `wordsOfName` gives it. */
+const ID_NAME = /^id\b|\b(ids?|[cpstu]id|[gu]uid|identifier|rownames?)$|^unnamed \d+$/;
+/** Such a name is an id's only if no number repeats. */
+const MAYBE_ID_NAME =
+  /\b(index|idx|key|no|nr|num|number|row|serial|code|ref)$|(?<!a|o|ac|l|gr|br|qu|flu|lip|m|b|k|v)id$/;
+/** A table may well have one row for each of these. */
+const PERIOD_NAME =
+  /\b(years?|yr|age|months?|weeks?|days?|hours?|minutes?|seconds?|time|date|t|x)\b/;
 const TIME_NAME = /date|time|\b(created|updated|epoch|ts)\b/;
 
 /** A column, or the reason to leave it out. */
@@ -143,16 +157,6 @@ export function* describeAsNumbers(
   return { name: columns[position], position, ...isFormatted && { style }, means: [mean] };
 }
 
-/** These match a name as `wordsOfName` gives it. */
-const ID = /^id\b|\b(ids?|[cpstu]id|[gu]uid|identifier|rownames?)$|^unnamed \d+$/;
-/** Such a name is an id's only if no number repeats. */
-const MAYBE_ID =
-  /\b(index|idx|key|no|nr|num|number|row|serial|code|ref)$|(?<!a|o|ac|l|gr|br|qu|flu|lip|m|b|k|v)id$/;
-/** A table may well have one row for each of these. */
-const TIME = /\b(years?|yr|age|months?|weeks?|days?|hours?|minutes?|seconds?|time|date|t|x)\b/;
-/** Fewer numbers may all differ by chance. */
-const ENOUGH_ROWS = 20;
-
 /** "customerID" as "customer id". */
 export function wordsOfName(name: string): string {
   return name.replace(/(?<=\p{Ll})(?=\p{Lu})/gu, " ").replace(/[^\p{L}\p{N}]+/gu, " ").trim()
@@ -175,9 +179,9 @@ export function* identifierKind(
   // without repeating itself.
   const mayCount = count >= ENOUGH_ROWS && span >= count &&
     span <= Math.min(5, count / 20) * count &&
-    !TIME.test(name);
-  const mayBeNamed = MAYBE_ID.test(name) && (count >= ENOUGH_ROWS || span === count);
-  if (!ID.test(name) && !mayCount && !mayBeNamed) return undefined;
+    !PERIOD_NAME.test(name);
+  const mayBeNamed = MAYBE_ID_NAME.test(name) && (count >= ENOUGH_ROWS || span === count);
+  if (!ID_NAME.test(name) && !mayCount && !mayBeNamed) return undefined;
 
   const values = new Float64Array(count);
   let at = 0;
@@ -185,6 +189,6 @@ export function* identifierKind(
     if (!reader.isMissing(row, position)) values[at++] = reader.number(row, position);
   });
   const different = values.sort().reduce((n, value, k) => n + +(value !== values[k - 1]), 0);
-  if (ID.test(name)) return different > count / 2 ? "id" : "code";
+  if (ID_NAME.test(name)) return different > count / 2 ? "id" : "code";
   return different === count ? "id" : undefined;
 }

@@ -1,4 +1,4 @@
-/** What encodes one column, and where it puts its errors and warnings. @module */
+/** The interface of a column's encoder, and the collectors of its errors and warnings. @module */
 import { listed, plural, show } from "../../common/text.ts";
 import { warn } from "../../common/warnings.ts";
 import { FormatError } from "../../formats/format_error.ts";
@@ -39,6 +39,7 @@ interface Fault {
   count: number;
 }
 
+/** Collects the cells that cannot be encoded, so that one error names every bad column. */
 export class Faults {
   readonly #report?: FaultHandler;
   /** The first of each column. */
@@ -110,6 +111,7 @@ const KINDS = {
   unseenLabel: ["these labels were not in the training data"],
 };
 
+/** Collects warnings about cells, so that each kind is reported once. */
 export class CellWarnings {
   readonly #found = new Map<keyof typeof KINDS, Set<string>>();
 

@@ -44,6 +44,7 @@ export class RowDropper {
   }
 }
 
+/** A total is recognised only under at least this many non-zero values. */
 const LEAST_ROWS = 3;
 /** The rows above a total may have been rounded. */
 const TOLERANCE = 1e-3;

@@ -27,9 +27,14 @@ export function matchColumns(
   return [label === undefined ? own : requireColumn(table, label), features];
 }
 
+/** Records, which have no delimiter, always match by name; a file only if both have a header. */
+function matchesByName(table: TableParts, schema: Schema): boolean {
+  return table.hasHeader && (schema.hasHeader || !table.delimiter);
+}
+
 function locateColumns(table: TableParts, schema: Schema): [label: number, features: number[]] {
   const { label, columns, width } = schema;
-  if (table.hasHeader && (schema.hasHeader || !table.delimiter)) {
+  if (matchesByName(table, schema)) {
     const features = columns.map(({ name }) => findColumn(table, name));
     if (features.includes(-1)) {
       throw missingColumn(table, columns.filter((_, k) => features[k] < 0).map(({ name }) => name));
@@ -42,10 +47,7 @@ function locateColumns(table: TableParts, schema: Schema): [label: number, featu
     return [hasLabel(schema) ? label.position : -1, columns.map(({ position }) => position)];
   }
   if (count === width - 1 && hasLabel(schema)) {
-    return [
-      -1,
-      columns.map(({ position }) => position - (position > label.position ? 1 : 0)),
-    ];
+    return [-1, columns.map(({ position }) => position - (position > label.position ? 1 : 0))];
   }
   const needed = hasLabel(schema) ? `${width}, or ${width - 1} without the label` : width;
   throw new FormatError(
@@ -59,9 +61,7 @@ function locateColumns(table: TableParts, schema: Schema): [label: number, featu
 export function groupColumn(table: TableParts, schema: Schema): number {
   const { group, label, width } = schema;
   if (!group) return -1;
-  if (table.hasHeader && (schema.hasHeader || !table.delimiter)) {
-    return findColumn(table, group.name);
-  }
+  if (matchesByName(table, schema)) return findColumn(table, group.name);
   const lacksLabel = hasLabel(schema) && table.columns.length < width;
   return group.position - (lacksLabel && group.position > label.position ? 1 : 0);
 }

@@ -1,6 +1,7 @@
 /**
- * Free text becomes TF-IDF. A word that a cell has t times, and that d of the n training rows have,
- * gets (1 + ln t) * (1 + ln((1 + n) / (1 + d))). Each cell's values are then scaled to length 1.
+ * Free text is split into words and becomes TF-IDF. A word that a cell has t times, and that d of
+ * the n training rows have, gets (1 + ln t) * (1 + ln((1 + n) / (1 + d))). Each cell's values are
+ * then scaled to length 1.
  * @module
  */
 import type { Pausable } from "../../common/pausable.ts";
@@ -91,9 +92,9 @@ function mostWordsIn(text: string): number {
   let count = 0;
   for (let at = 0, isInside = false; at < text.length; at++) {
     const code = text.charCodeAt(at);
-    const isWordly = (code >= 48 && code <= 57) || ((code | 32) >= 97 && (code | 32) <= 122);
-    if (isWordly && !isInside) count++;
-    isInside = isWordly;
+    const isAlphanumeric = (code >= 48 && code <= 57) || ((code | 32) >= 97 && (code | 32) <= 122);
+    if (isAlphanumeric && !isInside) count++;
+    isInside = isAlphanumeric;
   }
   return count;
 }
