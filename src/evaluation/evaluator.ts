@@ -83,10 +83,9 @@ export abstract class Metric extends Displayable implements Evaluator {
 
   /** The name and the value. */
   override toString(): string {
-    const isPercent = this.name.endsWith(" (%)");
-    return `${isPercent ? this.name.slice(0, -4) : this.name} = ${formatG(this.value)}${
-      isPercent ? "%" : ""
-    }`;
+    const { name } = this;
+    const value = formatG(this.value);
+    return name.endsWith(" (%)") ? `${name.slice(0, -4)} = ${value}%` : `${name} = ${value}`;
   }
 
   /** The name and the value. */

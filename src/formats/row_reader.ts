@@ -1,6 +1,6 @@
 import { plural, show } from "../common/text.ts";
 import { CsrBuilder } from "../matrix/csr_builder.ts";
-import { CsrMatrix } from "../matrix/csr_matrix.ts";
+import { type CsrMatrix, matrixOf } from "../matrix/csr_matrix.ts";
 import { MAX_INDEX } from "../matrix/shape.ts";
 import { DecimalScanner } from "./decimal.ts";
 import { COLON, CR, LF, lineEnd, type LineParser, textOf, wordsOf } from "./line_parser.ts";
@@ -8,6 +8,8 @@ import { COLON, CR, LF, lineEnd, type LineParser, textOf, wordsOf } from "./line
 const SPACE = 32;
 const TAB = 9;
 const HASH = 35;
+const TABLE_HINT =
+  "To read it as a table, give --label COLUMN (a name, or a number from 1), or use readCsv";
 
 /**
  * Reads lines of the form `number ... index:value ...`, for data files (one label) and model files
@@ -34,7 +36,7 @@ export class RowReader {
     this.#leadingCount = leadingCount;
   }
 
-  /** Reads the line at `start` and returns its end.  */
+  /** Reads the line at `start` and returns its end. */
   read(bytes: Uint8Array, start: number): number {
     if ((this.#waiting + 1) * this.#leadingCount > this.#leading.length) this.#grow();
     if (this.#waiting === 0) this.#builder.reserve(this.#parser.likelyValues);
@@ -54,8 +56,7 @@ export class RowReader {
 
   /** Hands over the rows that were read since the last call, with their leading numbers. */
   take(): [leading: Float64Array, x: CsrMatrix] {
-    const { data, indices, indptr, columns, firstIndex } = this.#builder.finish();
-    const x = new CsrMatrix(data, indices, indptr, [this.#waiting, columns], { firstIndex });
+    const x = matrixOf(this.#builder.finish());
     const leading = this.#leading.slice(0, this.#waiting * this.#leadingCount);
     this.forget();
     return [leading, x];
@@ -180,10 +181,6 @@ function repeatedIndices(words: readonly string[]): Set<number> {
   const sorted = Int32Array.from(words, (word) => parseInt(word, 10)).sort();
   return new Set(sorted.filter((index, k) => index === sorted[k + 1]));
 }
-
-/** How to read a file that is a table. */
-const TABLE_HINT =
-  "To read it as a table, give --label COLUMN (a name, or a number from 1), or use readCsv";
 
 /** The position after `qid:7`, or -1. */
 function afterQueryId(bytes: Uint8Array, at: number): number {

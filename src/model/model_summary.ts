@@ -38,16 +38,11 @@ export function modelFacts(
   if (model.isApproximate) facts.push(["approximate", "yes, to stay within maxVectors"]);
   if (solves.length === 0) return facts;
   const iterations = solves.reduce((total, solve) => total + solve.iterations, 0);
+  const failed = solves.find((solve) => !solve.converged);
+  const converged = failed ? `NO (${failed.stopReason ?? "stopped short"})` : "yes";
   return [
     ...facts,
     ["objective", solves.reduce((total, solve) => total + solve.objective, 0)],
-    [
-      "converged",
-      `${
-        solves.every((solve) => solve.converged)
-          ? "yes"
-          : `NO (${solves.find((solve) => !solve.converged)!.stopReason ?? "stopped short"})`
-      }, after ${iterations} iterations`,
-    ],
+    ["converged", `${converged}, after ${iterations} iterations`],
   ];
 }

@@ -28,10 +28,10 @@ import {
   checkHasProbabilities,
   checkPredictOptions,
   hasProbabilities,
+  type PredictionKind,
   type PredictOptions,
   predictResults,
   predictRows,
-  type RowReading,
   rowsFor,
 } from "./prediction/predict.ts";
 
@@ -121,23 +121,18 @@ export class SvmModel extends Displayable {
 
   /** The dual objective, summed over the class pairs. Undefined for a model from a LIBSVM file. */
   get objective(): number | undefined {
-    return this.#isTrained()
-      ? sum(Array.from(this.eachSolve, (solve) => solve.objective))
-      : undefined;
+    return this.#total((solve) => solve.objective);
   }
 
   /** The solver's steps, summed over the class pairs. Undefined for a model from a LIBSVM file. */
   get iterations(): number | undefined {
-    return this.#isTrained()
-      ? sum(Array.from(this.eachSolve, (solve) => solve.iterations))
-      : undefined;
+    return this.#total((solve) => solve.iterations);
   }
 
   /** Whether every class pair reached the tolerance. Undefined for a model from a LIBSVM file. */
   get converged(): boolean | undefined {
-    return this.#isTrained()
-      ? !Array.from(this.eachSolve, (solve) => solve.converged).includes(false)
-      : undefined;
+    const unconverged = this.#total((solve) => solve.converged ? 0 : 1);
+    return unconverged === undefined ? undefined : unconverged === 0;
   }
 
   /**
@@ -196,8 +191,10 @@ export class SvmModel extends Displayable {
       : undefined;
   }
 
-  #isTrained(): boolean {
-    return this.#facts.solves.length === this.#record.rho.length;
+  /** A sum over the decision functions' reports, if the model has them. */
+  #total(of: (solve: SolveReport) => number): number | undefined {
+    const { solves } = this.#facts;
+    return solves.length === this.#record.rho.length ? sum(Array.from(solves, of)) : undefined;
   }
 
   /** The number of `-s`; see `SvmType`. */
@@ -274,12 +271,7 @@ export class SvmModel extends Displayable {
     const isMany = isManyRows(x);
     const rows = rowsFor(this.#record, isMany ? x : [x], options.strict);
     // The caller may change its own matrix meanwhile.
-    const work = predictRows(
-      this.#record,
-      rows === x ? rows.slice() : rows,
-      options,
-      "labels",
-    );
+    const work = predictRows(this.#record, rows === x ? rows.slice() : rows, options, "labels");
     const predictions = await runStoppable(work, options.signal);
     return isMany ? predictions : predictions[0];
   }
@@ -309,10 +301,10 @@ export class SvmModel extends Displayable {
     return this.#apply(x, options, "probabilities");
   }
 
-  #apply<Name extends RowReading>(
+  #apply<Name extends PredictionKind>(
     x: Features | Row,
     given: PredictOptions | undefined,
-    reading: Name,
+    kind: Name,
   ): Predictions[Name] | Predictions[Name][number] {
     if (given !== undefined) checkPredictOptions(given);
     const options = given ?? {};
@@ -321,7 +313,7 @@ export class SvmModel extends Displayable {
     const rows = isMany
       ? rowsFor(record, x, options.strict)
       : rowsFor(record, [x], options.strict, borrowRow(x, record.kernelType === "precomputed"));
-    const results = runBlocking(predictRows(record, rows, options, reading), options.signal);
+    const results = runBlocking(predictRows(record, rows, options, kind), options.signal);
     return isMany ? results : results[0];
   }
 

@@ -154,15 +154,15 @@ export function plotDecisionRegions(
       ? [region]
       : [region, { ...level(1, "none"), line: { color: colour, width: 1.2, dash: "dash" } }];
   });
-  const classes = labels.map((label, k) => {
-    return points(
+  const classes = labels.map((label, k) =>
+    points(
       String(nameOf(label)),
       rows.filter((row) => labelOf[row] === label),
       across.values,
       up.values,
       classMarker(k),
-    );
-  });
+    )
+  );
   const [xaxis, yaxis] = [across, up].map(({ title }, k) =>
     axis(title, { range: ranges[k], showgrid: false })
   );

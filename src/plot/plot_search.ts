@@ -221,6 +221,7 @@ function contourTrace(
   const values = [...scores.values()];
   const [least, most] = extent(values);
   const lowerIsBetter = best.score - least < most - best.score;
+  const top = lowerIsBetter ? Math.min(least, best.score) : Math.max(most, best.score);
   return {
     type: "contour",
     x,
@@ -228,14 +229,7 @@ function contourTrace(
     z: y.map((v) => x.map((u) => scores.get(`${u} ${v}`) ?? null)),
     autocontour: false,
     contours: {
-      ...levelsNear(
-        values.length === 0
-          ? NaN
-          : lowerIsBetter
-          ? Math.min(least, best.score)
-          : Math.max(most, best.score),
-        values,
-      ),
+      ...levelsNear(values.length > 0 ? top : NaN, values),
       coloring: "fill",
       showlabels: true,
       labelfont: { size: 11, color: INK },

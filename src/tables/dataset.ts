@@ -16,7 +16,12 @@ import { disorderFault } from "./columns/date_column.ts";
 import { RowDropper, withoutTotalRow } from "./columns/drop_rows.ts";
 import { Encoder } from "./columns/encode.ts";
 import { columnTable, tellChoices } from "./columns/explain.ts";
-import { featureNamesOf, scalingByKind, sparingWords, withFeatures } from "./columns/features.ts";
+import {
+  featureNamesOf,
+  scalingByKind,
+  withFeatures,
+  withWordsUnscaled,
+} from "./columns/features.ts";
 import { classesOf, inferSchema } from "./columns/infer_schema.ts";
 import { warnOfLeaks } from "./columns/leaks.ts";
 import { groupKeys, matchColumns, warnAboutGroups } from "./columns/match_columns.ts";
@@ -120,7 +125,7 @@ export class Dataset extends SvmProblem {
    */
   override scalingFor(scale: true | ScaleOptions): ScaleOptions {
     if (scale === true && this.schema.auto) return scalingByKind(this.x, this.schema);
-    return sparingWords(super.scalingFor(scale), this.schema);
+    return withWordsUnscaled(super.scalingFor(scale), this.schema);
   }
 
   /**
@@ -149,9 +154,7 @@ export class Dataset extends SvmProblem {
         return Number.isNaN(value) ? parts.cells.cell(row, at) : value;
       };
     });
-    return (
-      row,
-    ) => [
+    return (row) => [
       Object.fromEntries(parts.columns.map((name, at) => [name, values[at](row)])),
       this.labels.nameOf(y[row]),
     ];

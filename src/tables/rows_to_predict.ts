@@ -73,10 +73,10 @@ export async function* readTableChunks(
   const missing = checkMissingPolicy(options, schema);
   const reading = { expected: expectationOf({ ...options, like: { schema } }) };
   // A row has few of a text's words.
-  const features = schema.columns.map((column) => column.words ? 50 : widthOf(column));
-  const made = Math.max(sum(features), schema.label.classes?.length ?? 0);
+  const widths = schema.columns.map((column) => column.words ? 50 : widthOf(column));
+  const outputs = Math.max(sum(widths), schema.label.classes?.length ?? 0);
   const chunkRows = (width: number): number =>
-    Math.min(CHUNK_ROWS, Math.ceil(CHUNK_VALUES / Math.max(width, made)));
+    Math.min(CHUNK_ROWS, Math.ceil(CHUNK_VALUES / Math.max(width, outputs)));
   const encoder = new Encoder(schema);
   // The labels play no part in a prediction, so `strict` does not refuse them.
   const labelEncoder = options.strict ? new Encoder(schema) : encoder;

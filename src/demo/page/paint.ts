@@ -4,6 +4,7 @@ import { type DemoPoint, type Fit, RESOLUTION } from "../protocol.ts";
 
 /** A marker's radius, as a share of the plane's side. */
 const RADIUS = 0.0085;
+const TRIANGLE = [[0, -1.3], [1.15, 0.7], [-1.15, 0.7]];
 
 /** Draws the plane, on a canvas whose side is taken as 1. */
 export function paint(
@@ -42,9 +43,7 @@ export function paint(
     pen.beginPath();
     if (label === 1) pen.arc(x, y, radius, 0, 2 * Math.PI);
     else if (label === 2) pen.rect(x - 0.9 * radius, y - 0.9 * radius, 1.8 * radius, 1.8 * radius);
-    else {for (const [u, v] of [[0, -1.3], [1.15, 0.7], [-1.15, 0.7]]) {
-        pen.lineTo(x + u * radius, y + v * radius);
-      }}
+    else for (const [u, v] of TRIANGLE) pen.lineTo(x + u * radius, y + v * radius);
     pen.fillStyle = COLOURS[label - 1];
     pen.fill();
   }

@@ -88,23 +88,23 @@ export function decide(
 }
 
 /** What can be read of each row. */
-export type RowReading = "labels" | "values" | "probabilities";
+export type PredictionKind = "labels" | "values" | "probabilities";
 
-/** One reading of all rows. */
-export function* predictRows<Name extends RowReading>(
+/** One kind of all rows. */
+export function* predictRows<Name extends PredictionKind>(
   model: ModelRecord,
   x: CsrMatrix,
   { threads, onProgress }: PredictOptions,
-  reading: Name,
+  kind: Name,
 ): Pausable<Predictions[Name]> {
   let all: (number | number[])[] = [];
   yield* decide(
     model,
     x,
-    { threads, onProgress, forLabels: reading === "labels" },
+    { threads, onProgress, forLabels: kind === "labels" },
     (chunk, from) => {
-      if (from === 0) all = chunk[reading];
-      else all.push(...chunk[reading]);
+      if (from === 0) all = chunk[kind];
+      else all.push(...chunk[kind]);
     },
   );
   return all as Predictions[Name];

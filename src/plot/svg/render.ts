@@ -119,7 +119,12 @@ export async function renderSvg(figure: FigureData): Promise<string> {
 function drawTrace(trace: Trace, frame: Frame, colour: string): string {
   if (trace.type === "contour") return drawContour(trace, frame);
   if (trace.type === "heatmap") return drawHeatmap(trace, frame);
-  return (trace.type ?? "scatter") === "scatter" ? drawScatter(trace, frame, colour) : "";
+  if ((trace.type ?? "scatter") !== "scatter") return "";
+  const points = Array.from(
+    trace.x,
+    (x, k): Point => [frame.x(x ?? NaN), frame.y(trace.y[k] ?? NaN)],
+  );
+  return drawMarks(trace, points, colour);
 }
 
 function drawTicks(
@@ -159,7 +164,7 @@ function drawLegend(data: Trace[], width: number): { rows: number; markup: strin
     if (rows === 0 || x + own > width) [x, rows] = [0, rows + 1];
     const y = (rows - 1) * LEGEND_ROW;
     const isLine = trace.mode === "lines";
-    const sample: [number, number][] = trace.fill
+    const sample: Point[] = trace.fill
       ? [[x, y - 5], [x + 22, y - 5], [x + 22, y + 5], [x, y + 5]]
       : isLine
       ? [[x, y], [x + 22, y]]
@@ -222,12 +227,4 @@ function drawMarks(trace: Trace, points: readonly Point[], colour: string): stri
     ? { fill: "none", stroke: color, "stroke-width": line?.width ?? 1 }
     : { fill: color, stroke: line?.color, "stroke-width": line?.width, "fill-opacity": opacity };
   return markup + element("g", paint, shapes.join(""));
-}
-
-function drawScatter(trace: Trace, frame: Frame, colour: string): string {
-  return drawMarks(
-    trace,
-    Array.from(trace.x, (x, k) => [frame.x(x ?? NaN), frame.y(trace.y[k] ?? NaN)]),
-    colour,
-  );
 }

@@ -18,7 +18,7 @@ export interface ColumnEncoder {
 }
 
 /** A column of the table in hand, and where to tell what is wrong with its cells. */
-export interface ColumnInHand {
+export interface ColumnContext {
   reader: CellReader;
   position: number;
   warnings: CellWarnings;

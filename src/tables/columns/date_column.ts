@@ -6,7 +6,7 @@ import { warn } from "../../common/warnings.ts";
 import { CellReader, TOTAL, TOTAL_ADVICE } from "../cells/cells.ts";
 import type { TableParts } from "../cells/data_table.ts";
 import { DATE_ORDERS, dateOfNumber, type DateOrder, DAY, parseDate } from "../cells/dates.ts";
-import type { ColumnEncoder, ColumnInHand } from "./column_encoder.ts";
+import type { ColumnContext, ColumnEncoder } from "./column_encoder.ts";
 import { DATE_PARTS, type DatePart, writeDate } from "./date_parts.ts";
 import { matchColumns } from "./match_columns.ts";
 import type { ColumnSchema, Schema } from "./schema.ts";
@@ -105,7 +105,7 @@ export function* describeDates(reader: CellReader, position: number): Pausable<C
 }
 
 export function dateEncoder(
-  { reader, position, faults }: ColumnInHand,
+  { reader, position, faults }: ColumnContext,
   { parts, order }: NonNullable<ColumnSchema["dates"]>,
 ): ColumnEncoder {
   const { table } = reader;

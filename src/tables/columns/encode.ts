@@ -92,11 +92,11 @@ export class Encoder {
   }
 
   #encoderOf(reader: CellReader, position: number, column: ColumnSchema): ColumnEncoder {
-    const inHand = { reader, position, warnings: this.warnings, faults: this.faults };
-    if (column.categories) return textEncoder(inHand, column, this.#schema.matchesSpellings);
-    if (column.dates) return dateEncoder(inHand, column.dates);
-    if (column.words) return wordEncoder(inHand, column.words);
-    return numberEncoder(inHand, column.style, this.#schema.auto);
+    const context = { reader, position, warnings: this.warnings, faults: this.faults };
+    if (column.categories) return textEncoder(context, column, this.#schema.matchesSpellings);
+    if (column.dates) return dateEncoder(context, column.dates);
+    if (column.words) return wordEncoder(context, column.words);
+    return numberEncoder(context, column.style, this.#schema.auto);
   }
 
   #fill({ name, means, hasMissingCategory }: ColumnSchema, put: Put): void {

@@ -37,13 +37,10 @@ export function tellChoices(
     !!categories && categories.length + (pooled?.length ?? 0) > 1 &&
     [0, table.cells.length - 1].every((row) => !Number.isNaN(reader.number(row, position)));
 
-  add("left out as ids", names(leftOut.filter(isId)), "To keep one, list it under --features");
-  add(
-    "left out",
-    leftOut.filter((each) => !isId(each)).map(({ name, reason }) =>
-      `${show(name)} (${LEFT_OUT[reason]})`
-    ),
-  );
+  const ids = leftOut.filter(({ reason }) => reason === "id");
+  const others = leftOut.filter(({ reason }) => reason !== "id");
+  add("left out as ids", names(ids), "To keep one, list it under --features");
+  add("left out", others.map(({ name, reason }) => `${show(name)} (${LEFT_OUT[reason]})`));
   add(
     "dates",
     guessed.flatMap(({ name, dates }) => dates ? `${show(name)} (${dates.parts.join(", ")})` : []),
@@ -82,10 +79,6 @@ export function tellChoices(
       "\n  ",
     ),
   );
-}
-
-function isId({ reason }: LeftOutColumn): boolean {
-  return reason === "id";
 }
 
 /** A column's kind, and what is done with it. */

@@ -39,25 +39,22 @@ export function featureNamesOf({ columns }: Schema): string[] {
 }
 
 /** For each feature, whether it is a quantity, a 0/1 mark, or one of a text's words. */
-function featureKindsOf({ columns }: Schema): ("quantity" | "mark" | "word")[] {
+function featureKindsOf({ columns }: Schema): ("quantity" | "indicator" | "word")[] {
   return columns.flatMap((column) =>
     namesOf(column).map((name) => {
       if (column.words) return "word";
-      const isMark = column.categories || (column.dates && name.includes("=", column.name.length));
-      return isMark ? "mark" : "quantity";
+      const isIndicator = column.categories ||
+        (column.dates && name.includes("=", column.name.length));
+      return isIndicator ? "indicator" : "quantity";
     })
   );
 }
 
-/** The indices of the features whose kind passes a test. */
-function indicesOf(schema: Schema, test: (kind: string) => boolean): number[] {
-  return featureKindsOf(schema).flatMap((kind, at) => test(kind) ? [at + 1] : []);
-}
-
 /** A text's words were scaled together, to length 1, so each on its own is left as it is. */
-export function sparingWords(options: ScaleOptions, schema: Schema): ScaleOptions {
+export function withWordsUnscaled(options: ScaleOptions, schema: Schema): ScaleOptions {
   if (!schema.columns.some(({ words }) => words)) return options;
-  return { ...options, unscaled: indicesOf(schema, (kind) => kind === "word") };
+  const unscaled = featureKindsOf(schema).flatMap((kind, at) => kind === "word" ? [at + 1] : []);
+  return { ...options, unscaled };
 }
 
 /**
@@ -66,7 +63,7 @@ export function sparingWords(options: ScaleOptions, schema: Schema): ScaleOption
  */
 export function scalingByKind({ indices, length }: CsrMatrix, schema: Schema): ScaleOptions {
   const kinds = featureKindsOf(schema);
-  const unscaled = indicesOf(schema, (kind) => kind !== "quantity");
+  const unscaled = kinds.flatMap((kind, at) => kind === "quantity" ? [] : [at + 1]);
   let stored = 0;
   for (const column of indices) if (kinds[column] === "quantity") stored++;
   const isSparse = stored < length * (kinds.length - unscaled.length) / 2;

@@ -28,14 +28,14 @@ export function* warnOfLeaks(table: TableParts, schema: Schema, y: Float64Array)
   );
   const classes = new Set(rows.map((row) => y[row])).size;
   if (classes < 2) return;
-  const guessed = mistakesOf(rows, y, () => null, 1);
+  const baseline = mistakesOf(rows, y, () => null, 1);
   const reader = new CellReader(table);
   const leaks: string[] = [];
   for (const { name, position, categories, dates, words, style } of schema.columns) {
     if (dates || words) continue;
     const cellAt = (row: number): CellValue => table.cells.cell(row, position);
-    let isLeak = classes <= size / 10 && guessed >= 10 &&
-      mistakesOf(rows, y, cellAt, classes + 1) <= UNEXPLAINED_MISTAKES * guessed;
+    let isLeak = classes <= size / 10 && baseline >= 10 &&
+      mistakesOf(rows, y, cellAt, classes + 1) <= UNEXPLAINED_MISTAKES * baseline;
     if (!isLeak && !categories && !schema.label.classes) {
       const numberAt = numbersIn(reader, position, style);
       const moments = new Moments();

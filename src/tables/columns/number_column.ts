@@ -3,7 +3,7 @@ import type { Pausable } from "../../common/pausable.ts";
 import { show } from "../../common/text.ts";
 import { type CellReader, numberAdvice } from "../cells/cells.ts";
 import { formattedNumber, type NumberStyle } from "../cells/formatted_numbers.ts";
-import type { ColumnEncoder, ColumnInHand } from "./column_encoder.ts";
+import type { ColumnContext, ColumnEncoder } from "./column_encoder.ts";
 
 /** What one pass over a column shows. */
 export interface NumberSurvey {
@@ -64,13 +64,13 @@ export function* surveyNumbers(
 }
 
 /**
- * Gives each row's number, and tells of a cell that has none. With `takesGroups`, thousands
+ * Gives each row's number, and tells of a cell that has none. With `allowsThousands`, thousands
  * separators are read although training had none, as its numbers may all have been small.
  */
 export function checkedNumbers(
-  { reader, position, faults }: ColumnInHand,
+  { reader, position, faults }: ColumnContext,
   style: NumberStyle | undefined,
-  takesGroups: boolean | undefined,
+  allowsThousands: boolean | undefined,
 ): (row: number) => number {
   const { table, decimal } = reader;
   const numberAt = numbersIn(reader, position, style);
@@ -78,7 +78,9 @@ export function checkedNumbers(
     let value = numberAt(row);
     if (!Number.isNaN(value)) return value || 0;
     const cell = table.cells.cell(row, position);
-    if (takesGroups && !style) value = formattedNumber(String(cell), { decimal: decimal ?? "." });
+    if (allowsThousands && !style) {
+      value = formattedNumber(String(cell), { decimal: decimal ?? "." });
+    }
     if (Number.isNaN(value)) {
       faults.add(table, row, position, () => [
         `${show(cell)} is not a finite number`,
@@ -90,12 +92,12 @@ export function checkedNumbers(
 }
 
 export function numberEncoder(
-  inHand: ColumnInHand,
+  context: ColumnContext,
   style: NumberStyle | undefined,
-  takesGroups: boolean | undefined,
+  allowsThousands: boolean | undefined,
 ): ColumnEncoder {
-  const { reader: { table: { cells }, decimal }, position } = inHand;
-  const numberAt = checkedNumbers(inHand, style, takesGroups);
+  const { reader: { table: { cells }, decimal }, position } = context;
+  const numberAt = checkedNumbers(context, style, allowsThousands);
   return {
     count: (row) => cells.quickNumber(row, position, decimal) === 0 ? 0 : 1,
     write: (row, put) => put(0, numberAt(row)),

@@ -6,7 +6,7 @@ import { warn } from "../../common/warnings.ts";
 import type { CellValue } from "../cells/cell_store.ts";
 import { type CellReader, looseText, textOf } from "../cells/cells.ts";
 import { Categories } from "./categories.ts";
-import type { CellWarnings, ColumnEncoder, ColumnInHand } from "./column_encoder.ts";
+import type { CellWarnings, ColumnContext, ColumnEncoder } from "./column_encoder.ts";
 import type { ColumnSchema } from "./schema.ts";
 
 /** A text column with more different values than this is refused. */
@@ -32,7 +32,7 @@ export function* countTexts(
   return counts;
 }
 
-export interface TextOptions {
+export interface CategoryOptions {
   isLabel?: boolean;
   /** Whether rare categories share one feature. */
   pools?: boolean;
@@ -44,7 +44,7 @@ export function describeText(
   { table }: CellReader,
   position: number,
   counts: TextCounts,
-  { isLabel = false, pools, countsMissing }: TextOptions = {},
+  { isLabel = false, pools, countsMissing }: CategoryOptions = {},
 ): ColumnSchema {
   const name = table.columns[position];
   const where = `${table.name}: the column ${show(name)}`;
@@ -123,7 +123,7 @@ export function respell(
 
 /** A text that training never saw counts as a rare one, or without those gives zeros. */
 export function textEncoder(
-  { reader, position, warnings }: ColumnInHand,
+  { reader, position, warnings }: ColumnContext,
   { name, categories, pooled }: ColumnSchema,
   matchesSpellings: boolean | undefined,
 ): ColumnEncoder {

@@ -7,7 +7,7 @@
 import type { Pausable } from "../../common/pausable.ts";
 import type { CellReader } from "../cells/cells.ts";
 import { Categories } from "./categories.ts";
-import type { ColumnEncoder, ColumnInHand } from "./column_encoder.ts";
+import type { ColumnContext, ColumnEncoder } from "./column_encoder.ts";
 import type { ColumnSchema } from "./schema.ts";
 
 /** The words that the most rows have are kept. */
@@ -40,7 +40,7 @@ export function* describeWords(reader: CellReader, position: number): Pausable<C
 
 /** Words that are not in the vocabulary are left out, with no warning. */
 export function wordEncoder(
-  { reader, position }: ColumnInHand,
+  { reader, position }: ColumnContext,
   { vocabulary, weights }: NonNullable<ColumnSchema["words"]>,
 ): ColumnEncoder {
   const { cells } = reader.table;

@@ -5,7 +5,7 @@ import { isNeverRead, kindOfText, wrongKind } from "../../formats/file_kind.ts";
 import { FormatError } from "../../formats/format_error.ts";
 import type { Input } from "../../io/source.ts";
 import { QUOTED_SIGN } from "../cells/cells.ts";
-import { type Cells, FORMULA, RowSplitter } from "./row_splitter.ts";
+import { FORMULA, RowSplitter, type SplitRows } from "./row_splitter.ts";
 import { countLines, type TextOptions, textPieces } from "./text_pieces.ts";
 
 /** In order of preference: a comma may also be a decimal mark. */
@@ -28,7 +28,7 @@ export interface CellOptions extends TextOptions {
 }
 
 /** Splits a file into cells, some rows at a time. */
-export async function* readCells(input: Input, options: CellOptions): AsyncGenerator<Cells> {
+export async function* readCells(input: Input, options: CellOptions): AsyncGenerator<SplitRows> {
   const papa = await loadPapa();
   let splitter: RowSplitter | undefined;
   let head = "";

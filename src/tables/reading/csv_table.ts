@@ -7,7 +7,7 @@ import { looseName, type TableParts } from "../cells/data_table.ts";
 import type { DateOrder } from "../cells/dates.ts";
 import { checkDateOrder, checkMissingValues, type Notation } from "../cells/notation.ts";
 import { DELIMITERS, readCells } from "./csv_file.ts";
-import type { Cells } from "./row_splitter.ts";
+import type { SplitRows } from "./row_splitter.ts";
 import { type ReadOptions, SAMPLE_ROWS, TableBuilder } from "./table_builder.ts";
 
 /** The sample of a very wide table has only the rows that hold so many cells, but at least 10. */
@@ -114,11 +114,11 @@ function checkFormat(format: CsvFormat): Notation {
 }
 
 /** The same rows, with enough in the first batch to find where the table starts. */
-async function* withSampleFirst(batches: AsyncIterable<Cells>): AsyncGenerator<Cells> {
-  let top: Cells[] | undefined = [];
+async function* withSampleFirst(batches: AsyncIterable<SplitRows>): AsyncGenerator<SplitRows> {
+  let top: SplitRows[] | undefined = [];
   let rows = 0;
   let cells = 0;
-  const joined = (parts: Cells[]): Cells => ({
+  const joined = (parts: SplitRows[]): SplitRows => ({
     rows: parts.flatMap((part) => part.rows),
     lines: parts.flatMap((part) => part.lines),
     emptyBefore: parts.flatMap((part) => part.emptyBefore),

@@ -29,15 +29,6 @@ export function isTableRows(value: unknown): value is TableRows {
     !ArrayBuffer.isView(value);
 }
 
-/** The cells of a table in memory. */
-export function* partsOf(
-  rows: TableRows,
-  format: Pick<CsvFormat, "missingValues" | "dateOrder"> = {},
-  like?: Schema,
-): Pausable<TableParts> {
-  return rows instanceof DataTable ? rows.parts : yield* recordTable(rows, format, like);
-}
-
 /** A row ends early if later records bring new columns. */
 class RecordCells implements CellStore {
   readonly rows: CellValue[][] = [];
@@ -66,11 +57,12 @@ class RecordCells implements CellStore {
  * The table of some records. Its columns are all the keys that any of them has, and the features'
  * columns of `like`. Each record is matched to those on its own, so it reads the same in any batch.
  */
-function* recordTable(
-  given: Records | DataFrame,
+export function* partsOf(
+  given: TableRows,
   { missingValues, dateOrder }: Pick<CsvFormat, "missingValues" | "dateOrder"> = {},
   like?: Schema,
 ): Pausable<TableParts> {
+  if (given instanceof DataTable) return given.parts;
   const records = isFrame(given) ? recordsOf(given) : given;
   if (typeof records !== "object" || !records?.[Symbol.iterator]) {
     throw new TypeError(`Expected an array of records, not ${show(records)}`);
@@ -121,16 +113,8 @@ function* recordTable(
     missingValues: checkMissingValues(missingValues),
     dateOrder: checkDateOrder(dateOrder),
   };
-  const found = { absent, kinds, unreadable };
-  return {
-    name: NAME,
-    columns: [...positions.keys()],
-    hasHeader: true,
-    cells,
-    decimal,
-    notation,
-    ...found,
-  };
+  const table = { name: NAME, columns: [...positions.keys()], hasHeader: true, cells };
+  return { ...table, decimal, notation, absent, kinds, unreadable };
 }
 
 /** A record's keys as the schema spells them. Columns that it lacks are added to `absent`. */

@@ -14,7 +14,7 @@ const BATCH_LENGTH = 1 << 12;
 export const FORMULA: RegExp = /^'*[=+\-@\t\r]/;
 
 /** Some rows of a file that are not empty, trimmed, with the line that each starts on. */
-export interface Cells {
+export interface SplitRows {
   rows: string[][];
   lines: number[];
   /** For each row, how many rows before it in the file had no text in any cell. */
@@ -49,14 +49,14 @@ export class RowSplitter {
     this.#quotes = quotes;
   }
 
-  *splitAll(text: string): Generator<Cells> {
+  *splitAll(text: string): Generator<SplitRows> {
     for (let at = 0; at < text.length; at += BATCH_LENGTH) {
       yield this.split(text.slice(at, at + BATCH_LENGTH), false);
     }
   }
 
-  split(piece: string, isLast: boolean): Cells {
-    const cells: Cells = { rows: [], lines: [], emptyBefore: [], delimiter: this.#delimiter };
+  split(piece: string, isLast: boolean): SplitRows {
+    const cells: SplitRows = { rows: [], lines: [], emptyBefore: [], delimiter: this.#delimiter };
     const text = this.#pending += piece;
     if (!isLast && text.length < Math.min(this.#retryLength, MAX_ROW_LENGTH)) return cells;
     const end = isLast ? text.length : text.lastIndexOf("\n");
@@ -78,7 +78,7 @@ export class RowSplitter {
   }
 
   /** Adds the rows of whole lines. Returns false if the last goes on in a quoted cell. */
-  #addRows(text: string, mayGoOn: boolean, cells: Cells): boolean {
+  #addRows(text: string, mayGoOn: boolean, cells: SplitRows): boolean {
     const delimiter = this.#delimiter;
     if (this.#quotes === false) {
       const lines = (delimiter === " " ? tidied(text, delimiter) : text).split("\n");
@@ -120,7 +120,7 @@ export class RowSplitter {
   }
 
   /** Adds a line whose quotes are not all CSV quoting. `misread` is what they would make of it. */
-  #addWithBareQuotes(line: string, misread: string[], cells: Cells): void {
+  #addWithBareQuotes(line: string, misread: string[], cells: SplitRows): void {
     const delimiter = this.#delimiter;
     const row = splitLoosely(delimiter === " " ? tidied(line, delimiter) : line, delimiter);
     if (this.#quotes || (this.#width > 0 && row.length > this.#width)) {
@@ -137,7 +137,7 @@ export class RowSplitter {
     this.#addRow(row, false, cells);
   }
 
-  #addRow(row: string[], maySpanLines: boolean, cells: Cells): void {
+  #addRow(row: string[], maySpanLines: boolean, cells: SplitRows): void {
     const line = this.#line++;
     let isEmpty = true;
     for (let column = 0; column < row.length; column++) {

@@ -8,7 +8,7 @@ import { CellView, PackedCells } from "../cells/cell_store.ts";
 import { looksNumeric } from "../cells/cells.ts";
 import type { TableParts } from "../cells/data_table.ts";
 import { DecimalEvidence, missingTexts, type Notation } from "../cells/notation.ts";
-import type { Cells } from "./row_splitter.ts";
+import type { SplitRows } from "./row_splitter.ts";
 import { type Expectation, findStart } from "./table_start.ts";
 
 /** The rows at the top that decide what is a title and what is a header. */
@@ -53,7 +53,7 @@ export class TableBuilder {
 
   constructor(
     name: string,
-    top: Cells,
+    top: SplitRows,
     hasHeader: boolean | undefined,
     notation: Notation,
     reading: ReadOptions,

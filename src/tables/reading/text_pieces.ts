@@ -32,7 +32,7 @@ export async function* textPieces(input: Input, options: TextOptions): AsyncGene
     }
     let text = decode(bytes, isLast);
     if (text === undefined) {
-      throw misfit(input.name, encoding ?? options.otherEncoding!, bytes, line);
+      throw encodingError(input.name, encoding ?? options.otherEncoding!, bytes, line);
     }
     const startsInCrLf = endedInCr && text[0] === "\n";
     endedInCr = text.endsWith("\r");
@@ -80,7 +80,7 @@ function utf8Text(bytes: Uint8Array): string | undefined {
 function checkStart(name: string, head: Uint8Array, encoding: string | undefined): void {
   if (encoding === undefined || encoding === "utf-8" || encoding === "ascii") return;
   if (encoding.startsWith("utf-16")) {
-    if (head.length > 0 && !head.includes(0)) throw misfit(name, encoding, head, 1);
+    if (head.length > 0 && !head.includes(0)) throw encodingError(name, encoding, head, 1);
   } else if ((utf8Text(head)?.length ?? Infinity) < head.length) {
     warn(`${name} looks like UTF-8, but is read as ${encoding}, the encoding that was given`);
   }
@@ -100,13 +100,9 @@ function guessingDecoder(name: string, otherEncoding: string | undefined): Decod
       return text;
     }
     if (found === "utf-8" || (found === "ascii" && !otherEncoding)) {
-      warn(
-        `${name} is not UTF-8${found === "utf-8" ? " in some lines" : ""}, and is read as ${
-          otherEncoding ?? "Windows-1252"
-        }${
-          found === "utf-8" ? " there" : ""
-        }. If its text looks wrong, set the encoding (--encoding)`,
-      );
+      const readAs = `and is read as ${otherEncoding ?? "Windows-1252"}`;
+      const how = found === "utf-8" ? ` in some lines, ${readAs} there` : `, ${readAs}`;
+      warn(`${name} is not UTF-8${how}. If its text looks wrong, set the encoding (--encoding)`);
     }
     found = found === "ascii" || found === "other" ? "other" : "mixture";
     if (found === "other") return other(bytes, isLast);
@@ -127,13 +123,17 @@ function linesOf(bytes: Uint8Array): Uint8Array[] {
 }
 
 /** The error for a piece, which starts in `firstLine`, that does not fit the encoding. */
-function misfit(name: string, encoding: string, bytes: Uint8Array, firstLine: number): FormatError {
-  if (firstLine === 1 && kindOfText(new TextDecoder().decode(bytes)) === "binary") {
-    if (!encoding.startsWith("utf-16")) {
-      return new FormatError(name, undefined, wrongKind("binary", "table"));
-    }
+function encodingError(
+  name: string,
+  encoding: string,
+  bytes: Uint8Array,
+  firstLine: number,
+): FormatError {
+  const isUtf16 = encoding.startsWith("utf-16");
+  if (firstLine === 1 && !isUtf16 && kindOfText(new TextDecoder().decode(bytes)) === "binary") {
+    return new FormatError(name, undefined, wrongKind("binary", "table"));
   }
-  const bad = encoding.startsWith("utf-16") ? -1 : linesOf(bytes).findIndex((line, k) => {
+  const bad = isUtf16 ? -1 : linesOf(bytes).findIndex((line, k) => {
     // A later piece may start inside a character, unless it is UTF-8.
     const isWhole = k > 0 || firstLine === 1 || encoding === "utf-8";
     return isWhole && decoderFor(encoding)(line, false) === undefined;
