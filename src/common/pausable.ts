@@ -12,7 +12,9 @@ const SLICE_MS = 25;
  */
 const queue: (() => boolean)[] = [];
 let nextSlice: ReturnType<typeof setTimeout> | undefined;
-/** Whether the work that runs now may wait for other work, and whether it has just done so. */
+/**
+ * `mayWait`: the running work is sliced, not blocking. `isWaiting`: it gave up its turn to wait.
+ */
 let mayWait = false;
 let isWaiting = false;
 
@@ -78,7 +80,7 @@ export function* waitForOthers(isReady: () => boolean): Pausable {
 /** The work at the front of the queue runs until the slice ends, and then goes to the back. */
 function runSlice(): void {
   const deadline = performance.now() + SLICE_MS;
-  // A timer that is set now is due when the slice ends. One set then would leave 2 ms idle.
+  // Set the next timer now, so that it is due when the slice ends. Setting it then would idle 2 ms.
   nextSlice = setTimeout(runSlice);
   mayWait = true;
   for (let left = queue.length; left > 0 && performance.now() < deadline; left--) {

@@ -15,7 +15,7 @@ export type Cell = string | number;
 export interface Table {
   header?: Cell[];
   rows: Cell[][];
-  /** Whether its cells are set to the left, although it has a header. */
+  /** Left-align the cells. By default a table with a header is right-aligned, as for numbers. */
   holdsText?: boolean;
 }
 
@@ -53,7 +53,7 @@ function cellText(cell: Cell): string {
   return Number.isSafeInteger(cell) ? String(cell) : formatG(cell);
 }
 
-/** Aligned columns: a table with a header holds numbers, set to the right; one without, facts. */
+/** A summary as text in aligned columns. */
 export function summaryText({ title, tables }: Summary): string {
   const blocks = tables.map(({ header, rows, holdsText }) => {
     const lines = (header ? [header, ...rows] : rows).map((row) => row.map(cellText));

@@ -49,9 +49,9 @@ function tell(to: WarningHandler, message: string, kind: "warning" | "note"): vo
 
 /** Advice for work that turns out to be long. */
 export interface SlowHint {
-  /** How long the pace is watched before it is believed. */
+  /** No hint is given before this many seconds, since early estimates are unreliable. */
   watchedSeconds: number;
-  /** Work that will take longer than this in all earns the hint. */
+  /** The hint is given if elapsed seconds / share done exceeds this. */
   longSeconds: number;
   text: string;
 }

@@ -34,10 +34,7 @@ async function answer(request: http.IncomingMessage): Promise<[number, unknown]>
   }
 }
 
-/**
- * Another site can make a browser call this port, or point its own name at it. Both show in the
- * headers.
- */
+/** Guards against cross-site requests (by Origin) and DNS rebinding (by Host). */
 function isOwnPage({ headers: { host = "", origin } }: http.IncomingMessage): boolean {
   return /^(localhost|127\.0\.0\.1)(:\d+)?$/.test(host) &&
     (origin === undefined || origin === `http://${host}`);

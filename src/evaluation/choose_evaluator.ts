@@ -31,7 +31,7 @@ export const CLASS_EVALUATORS: Record<string, (label: number | string) => Evalua
   auc: ranking.ClassRocAuc,
 };
 
-/** The evaluator that suits a formulation, unless one is given. `labels` knows their names. */
+/** The given evaluator, or the default for an SVM type. `labels` resolves a class name in it. */
 export function evaluatorFor(
   svmType: SvmTypeName,
   given?: EvaluatorClass,
@@ -52,8 +52,8 @@ export function evaluatorFor(
 }
 
 /**
- * The class that an evaluator's scores are turned toward: by default the largest label of the rows
- * that are judged. If those are all of one class, the labels that the model `knows` count too.
+ * The positive class: the evaluator's own, else 1 for a one-class model, else the largest label in
+ * `actual`. If `actual` has only one class, the labels that the model `knows` count too.
  */
 export function positiveLabelOf(
   Class: EvaluatorClass,

@@ -2,7 +2,7 @@
 import { sum } from "../common/arrays.ts";
 import { type EvaluatorClass, evaluatorOfLabel, Metric } from "./evaluator.ts";
 
-/** How one class has fared. */
+/** One class's counts. */
 interface ClassCounts {
   /** Rows that are of the class, that were predicted as it, and both. */
   actual: number;
@@ -44,7 +44,7 @@ class ClassCounter {
   }
 }
 
-/** A share that is 0 when there is nothing to share. */
+/** part / whole, or 0 if `whole` is 0. */
 export function ratio(part: number, whole: number): number {
   return whole > 0 ? part / whole : 0;
 }

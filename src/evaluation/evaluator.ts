@@ -26,7 +26,7 @@ import { formatG, show } from "../common/text.ts";
  */
 export interface Evaluator {
   /**
-   * Takes one row's result. `score` is the decision value, turned so that it is higher for the
+   * Takes one row's result. `score` is the decision value, signed so that it is higher for the
    * positive class; in regression it is the prediction.
    */
   addResult(actual: number, prediction: number, score: number): void;
@@ -38,7 +38,7 @@ export interface Evaluator {
   toString(): string;
   /** The measure's name in tables and plots. Default: the class's name. */
   readonly name?: string;
-  /** The class that scores are turned toward. Default: the largest label. */
+  /** The class that a higher score favours. Default: the largest label. */
   readonly positiveLabel?: number;
 }
 
@@ -133,7 +133,7 @@ export function evaluate<E extends Evaluator>(
   return evaluator;
 }
 
-/** What knows the numbers of labels that have names, such as a dataset. */
+/** Maps a label's name to its number, as a dataset does. */
 export interface LabelNames {
   labelOf(name: string): number;
 }
@@ -141,8 +141,8 @@ export interface LabelNames {
 const byName = new WeakMap<EvaluatorClass, (labels: LabelNames) => EvaluatorClass>();
 
 /**
- * The evaluator of one class, which `make` gives for its number. One for a name can count only once
- * `withLabelNumber` has looked that up.
+ * The evaluator of one class, from `make`. If `label` is a name, the result is a placeholder that
+ * throws until `withLabelNumber` has resolved the name.
  */
 export function evaluatorOfLabel(
   factory: string,

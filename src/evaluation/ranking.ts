@@ -3,8 +3,8 @@ import { extent, sequence } from "../common/arrays.ts";
 import { type EvaluatorClass, evaluatorOfLabel, Metric } from "./evaluator.ts";
 
 /**
- * The area under one class's ROC curve, for any choice of rows, which may repeat; by default for all.
- * The rows are sorted once, for all choices.
+ * Returns a function that gives one class's ROC AUC over any rows, which may repeat, as in a
+ * bootstrap; by default over all. The scores are sorted once for all its calls.
  */
 export function aucOf(
   actual: ArrayLike<number>,

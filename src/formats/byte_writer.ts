@@ -53,7 +53,7 @@ export class ByteWriter {
         return this;
       }
     }
-    // The same digits as String gives, which keeps each result in a cache and so grows the heap.
+    // JSON.stringify gives the same digits as String, without filling V8's number-to-string cache.
     return this.text(Number.isFinite(value) ? JSON.stringify(value) : String(value));
   }
 

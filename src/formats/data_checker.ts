@@ -4,7 +4,7 @@ import { DataLines } from "./data_file.ts";
 import { FormatError } from "./format_error.ts";
 import { CR, LF, textOf } from "./line_parser.ts";
 
-/** A line with none of these has nothing to note. Values under 2.2e-308 have such an exponent. */
+/** Only a line that matches needs `refusedIn`. An exponent from -300 down may be a subnormal. */
 const UNUSUAL = /[^\d.eE: \t+-]|[eE]-0*[3-9]\d\d|^[^:]*$/;
 const SMALLEST_NORMAL = 2 ** -1022;
 
@@ -14,7 +14,9 @@ export class DataChecker extends DataLines<string[]> {
   /** What is read here but refused by svm-train: its first line, and how many lines have it. */
   readonly #refused = new Map<string, { line: number; count: number }>();
   #faultyLine = 0;
-  /** The last line, if it is empty. What follows the file's last line break is no line. */
+  /**
+   * The previous line, if it was empty. It is noted only if another follows, as a file may end so.
+   */
   #emptyLine: number | undefined;
 
   constructor(name: string, report: (error: FormatError) => void) {

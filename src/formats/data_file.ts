@@ -20,7 +20,7 @@ const SINGLE_BATCH_BYTES = 1 << 26;
 /** Consecutive rows, and their labels. */
 export type RowBatch = [y: Float64Array, x: CsrMatrix];
 
-/** What the readers of data files share. */
+/** The base of the data file readers: it parses rows, and refuses a file of another kind. */
 export abstract class DataLines<Result> extends LineParser<Result> {
   protected readonly reader: RowReader = new RowReader(this, "label", 1);
 

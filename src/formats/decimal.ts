@@ -36,7 +36,7 @@ function longQuotient(head: number, tail: number, tailDigits: number, places: nu
   return value === quotient + correction * (1 - 1e-9) ? value : NaN;
 }
 
-/** Reads numbers out of bytes that end in something other than a number. */
+/** Reads numbers from bytes. There is no bounds check, so a delimiter must follow the last one. */
 export class DecimalScanner {
   /** The position after the last number read. */
   end = 0;

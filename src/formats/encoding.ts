@@ -43,7 +43,7 @@ export function encodingNamed(spelling: string): string {
   const hyphenated = bare.replace(/^(utf|windows|euc|koi8)/, "$1-")
     .replace(/^iso(8859|2022)/, "iso-$1-");
   const known = Object.hasOwn(PYTHON_NAMES, bare) ? PYTHON_NAMES[bare] : bare;
-  // The web takes ASCII for Windows-1252, which any bytes fit.
+  // TextDecoder treats "ascii" as Windows-1252, which accepts any byte, so it is kept apart.
   if (known === "ascii") return known;
   for (const label of [spelling, known, hyphenated]) {
     try {

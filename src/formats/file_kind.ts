@@ -75,7 +75,10 @@ export async function sniff(input: Input): Promise<[FileKind | undefined, Input]
   return [kindOfText(decodeText(head.subarray(0, HEAD_BYTES))), again];
 }
 
-/** Whether an input is a table, and the input again. One of a single column looks like nothing else. */
+/**
+ * Whether an input is a table, and the input again. Text of no known kind and with no colon counts
+ * as a table of one column.
+ */
 export async function sniffTable(input: Input): Promise<[boolean, Input]> {
   const [head, again] = await peekInput(input, HEAD_BYTES);
   const text = decodeText(head.subarray(0, HEAD_BYTES));

@@ -9,7 +9,7 @@ export const LF = 10;
 export const CR = 13;
 export const COLON = 58;
 const MAX_LINE_BYTES = 1 << 28;
-/** The values in a text are guessed from so many of its bytes, with this margin, up to a limit. */
+/** `likelyValues` = MARGIN * bytes * (colons per byte in a sample), up to MOST_LIKELY_VALUES. */
 const SAMPLE_BYTES = 1 << 14;
 const MARGIN = 1.25;
 const MOST_LIKELY_VALUES = 1 << 25;
@@ -24,7 +24,7 @@ export abstract class LineParser<Result> {
   readonly name: string;
   /** The number of the line being read, from 1. */
   line = 0;
-  /** With room for so many values from the start, rows seldom have to be copied. */
+  /** An estimate of the values to come. Reserving that many saves copying as rows are added. */
   likelyValues = 0;
   /** The encoding, if a byte-order mark or the zeros of UTF-16 show it. */
   protected encoding: string | undefined;
@@ -69,12 +69,14 @@ export abstract class LineParser<Result> {
     return new FormatError(this.name, this.line, reason);
   }
 
-  /** Takes a fault after which reading could go on. Only a checker does go on. */
+  /**
+   * Handles a recoverable error by throwing it. `DataChecker` overrides this to report and go on.
+   */
   fault(error: FormatError): void {
     throw error;
   }
 
-  /** Runs a step whose failure is such a fault. */
+  /** Runs a step, and passes a `FormatError` from it to `fault`. */
   attempt(step: () => unknown): void {
     try {
       step();
@@ -93,7 +95,7 @@ export abstract class LineParser<Result> {
     throw this.error(`${what} ${show(token)} ${cause}`);
   }
 
-  /** Says that about `bytes` of text like `chunk` will be held together. */
+  /** Sets `likelyValues` for `bytes` of text that is as dense as `chunk`. */
   protected expect(chunk: Uint8Array, bytes: number): void {
     const sample = chunk.subarray(-SAMPLE_BYTES);
     let pairs = 0;

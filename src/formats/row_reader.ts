@@ -25,7 +25,7 @@ export class RowReader {
   readonly #leadingCount: number;
   readonly #what: "label" | "coefficient";
   #builder = new CsrBuilder();
-  /** The rows that wait to be taken, and their leading numbers, one row after the other. */
+  /** The number of rows since the last `take`, and their leading numbers as [row][leadingCount]. */
   #waiting = 0;
   #leading = new Float64Array(0);
   readonly #scanner = new DecimalScanner();
@@ -176,7 +176,7 @@ export class RowReader {
   }
 }
 
-/** The indices that start several words. A long line has more indices than a Set can hold. */
+/** The indices that occur more than once. It sorts, since a line can have more than a Set holds. */
 function repeatedIndices(words: readonly string[]): Set<number> {
   const sorted = Int32Array.from(words, (word) => parseInt(word, 10)).sort();
   return new Set(sorted.filter((index, k) => index === sorted[k + 1]));

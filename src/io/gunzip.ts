@@ -44,8 +44,9 @@ function withZlib(node: NodeProcess, chunks: AsyncIterable<Uint8Array>): AsyncIt
 }
 
 /**
- * A DecompressionStream takes one member, and does not tell where that ends. It ends before a
- * start mark that follows the size of what has come out. Closing the member then checks that.
+ * A DecompressionStream takes one member, and does not say where it ends. So this looks for the
+ * next member's magic bytes, preceded by a size field equal to the bytes unpacked so far. Closing
+ * the stream then verifies the checksum.
  */
 async function* memberByMember(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
   let member = new Member();
@@ -96,7 +97,10 @@ class Member {
     return this.#outputOf(this.#writer.close());
   }
 
-  /** All output is queued by the time the step ends, and a queued chunk wins the race. */
+  /**
+   * Yields the output of a write or close. It is all queued when `step` resolves, and `race`
+   * prefers a queued chunk, so none is missed.
+   */
   async *#outputOf(step: Promise<void>): AsyncGenerator<Uint8Array> {
     for (;;) {
       const next = await Promise.race([this.#next, step]);

@@ -107,7 +107,7 @@ class Draft {
     return this.#move === undefined;
   }
 
-  /** Uses the file, and names it in an error. */
+  /** Runs `use` on the file, and adds the path to any error. */
   attempt(use: (file: OpenFile) => void): void {
     this.#named(() => use(this.#file));
   }
@@ -121,7 +121,9 @@ class Draft {
     this.#move = undefined;
   }
 
-  /** Renames the temporary file to itself. In Deno, renaming needs the permission to read. */
+  /**
+   * Tests the rename by renaming the temporary file to itself: in Deno that needs read permission.
+   */
   rehearse(): void {
     this.#rename(this.#move?.from);
   }

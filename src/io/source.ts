@@ -52,8 +52,8 @@ export function openSource(source: Source, signal?: AbortSignal): Input {
   });
   const chunks = unpacked(raw, name, (plain) => {
     input.size = fileSize;
-    // A read that is ready at once gives timers no turn, so files are paced too. One of a single
-    // chunk is soon over, and is spared the first timer, which in Deno takes long to set up.
+    // Pace files too, since reads that resolve at once starve timers. A file of one chunk skips
+    // that: it is quick, and Deno's first timer is slow to set up.
     return fileSize && fileSize <= CHUNK_BYTES ? plain : paced(plain);
   });
   const input: Input = { name, chunks: abortable(chunks, signal) };
@@ -132,7 +132,7 @@ async function request(url: string | URL, signal: AbortSignal | undefined): Prom
   try {
     return await fetch(url, { signal });
   } catch (cause) {
-    // A browser keeps the cause from the page.
+    // A browser hides the cause from scripts.
     const guess = "; the server cannot be reached, or does not allow this page to read it (CORS)";
     throw new Error(rootMessage(cause) + (hasHost() ? "" : guess), { cause });
   }
@@ -175,7 +175,10 @@ async function* unpacked(
   }
 }
 
-/** The same bytes as plain arrays, none too long. The `slice` of Node's Buffer makes no copy. */
+/**
+ * The same bytes in chunks of at most CHUNK_BYTES. They are plain Uint8Arrays, because callers copy
+ * with `slice`, which on Node's Buffer makes a view.
+ */
 async function* cut(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
   for await (const chunk of chunks) {
     if (!ArrayBuffer.isView(chunk)) {

@@ -55,8 +55,8 @@ export function joinBytes(parts: readonly Uint8Array[]): Uint8Array {
 type Items<T> = Iterable<T> | AsyncIterable<T>;
 
 /**
- * The same items, with a turn for the event loop whenever making and using them has taken a slice
- * of time. Awaiting alone gives none when the items are at hand. The signal is as in `abortable`.
+ * The same items, but it yields to the event loop every SLICE_MS. `await` alone would not let
+ * timers run when the items are ready at once. The signal is as in `abortable`.
  */
 export function paced<T>(items: Items<T>, signal?: AbortSignal): AsyncIterable<T> {
   return abortable(withTurns(items), signal);
@@ -72,7 +72,8 @@ async function* withTurns<T>(items: Items<T>): AsyncGenerator<T> {
       yield item;
       if (performance.now() < deadline) continue;
       await (turn ?? setTimer());
-      // A timer that is set now is due when the slice ends. One set then would leave 2 ms idle.
+      // Set the next timer now, so that it is due when the slice ends. Setting it then would idle 2
+      // ms.
       turn = setTimer();
       deadline = performance.now() + SLICE_MS;
     }
@@ -97,7 +98,7 @@ export async function* abortable<T>(
       yield next.value;
     }
   } finally {
-    // Closing queues behind an item that is awaited, which may never come.
+    // `return` waits for a pending `next`, which may never settle, so then it is not awaited.
     const closed = items.return(undefined);
     if (isWaiting) closed.catch(() => {});
     else await closed;

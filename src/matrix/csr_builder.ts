@@ -17,7 +17,7 @@ const FIRST_CAPACITY = 32;
 const MAX_VIEWS = 256;
 /** Full blocks are set aside at this size, so that growth never copies much. */
 const BLOCK_CAPACITY = 1 << 20;
-/** A block is handed over as it is only if this share of it is used. */
+/** `finish` returns a block without copying only if at least this share of it is used. */
 const LEAST_FILL = 0.6;
 
 /** Collects entries by feature index, row after row. */
@@ -113,7 +113,9 @@ export class CsrBuilder {
 
 /** Builds one row after another in the same arrays, since allocating takes longer than predicting. */
 export class OneRowBuilder extends CsrBuilder {
-  /** Views of the current block by their length. Making one takes as long as ten kernel values. */
+  /**
+   * Cached views of the current block, by length. Making one costs as much as ten kernel values.
+   */
   #views = new Map<number, Pick<CsrArrays, "data" | "indices" | "indptr">>();
   #viewed?: Float64Array;
 

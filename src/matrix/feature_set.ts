@@ -3,7 +3,9 @@ import type { CsrMatrix } from "./csr_matrix.ts";
 /** A look-up table is used while it is no longer than this, or than the data. */
 const SMALL_TABLE = 1 << 16;
 
-/** Numbers some feature indices 0, 1, 2, ..., so that no array follows the largest index. */
+/**
+ * Renumbers feature indices as 0, 1, 2, ..., so that memory does not grow with the largest index.
+ */
 export class FeatureSet {
   /** The feature indices, rising. */
   readonly features: Int32Array;

@@ -71,7 +71,7 @@ export function totalVariance({ data, indices, length }: CsrMatrix): number {
   return Math.max(1e-3, total);
 }
 
-/** Refuses what is no list, or an empty one. */
+/** Refuses anything but a non-empty array. */
 export function checkFeatureList<T>(features: readonly T[]): readonly T[] {
   if (Array.isArray(features) && features.length > 0) return features;
   throw new TypeError(`Expected a list of at least one feature, not ${show(features)}`);

@@ -41,7 +41,10 @@ export function hyperplanesOf(model: ModelRecord): Hyperplanes {
   };
 }
 
-/** The same linear model with one vector for each decision function: its w, in its first class. */
+/**
+ * The same linear model with one support vector for each class pair: the pair's w, with coefficient
+ * 1, listed under the pair's first class.
+ */
 export function withOneVectorEach(model: ModelRecord): ModelRecord {
   const width = classCount(model) - 1;
   const coefficients = new Float64Array(model.rho.length * width);

@@ -36,7 +36,7 @@ interface HeaderLine {
 
 type Header = Omit<ModelRecord, "coefficients" | "vectors">;
 
-/** Reads a model file. No count in the header decides an allocation. */
+/** Reads a model file. It never allocates by a count in the header, which could be corrupt. */
 export class ModelParser extends LineParser<ModelRecord> {
   readonly #lines = new Map<string, HeaderLine>();
   #body?: { header: Header; total: number; reader: RowReader };
@@ -180,7 +180,9 @@ export class ModelParser extends LineParser<ModelRecord> {
   }
 }
 
-/** The numbers from `at` up to `end`, read with no string for each; undefined if there is more. */
+/**
+ * Parses numbers from `at` up to `end` without making strings. Undefined if anything else is there.
+ */
 function plainNumbers(bytes: Uint8Array, at: number, end: number): number[] | undefined {
   const scanner = new DecimalScanner();
   const numbers: number[] = [];

@@ -36,11 +36,11 @@ export interface ModelRecord extends KernelSettings {
   width?: number;
   /** The values in a row of a precomputed kernel. LIBSVM's files do not record it. */
   kernelWidth?: number;
-  /** Whether it was trained in the span of a few rows. LIBSVM's files do not record it. */
+  /** Whether `maxVectors` made it approximate. LIBSVM's files do not record it. */
   isApproximate?: boolean;
 }
 
-/** The k of a model. */
+/** The number of classes, k. */
 export function classCount({ svmType, labels }: Pick<ModelRecord, "svmType" | "labels">): number {
   return isClassification(svmType) ? labels.length : 2;
 }

@@ -112,7 +112,7 @@ export class SvmModel extends Displayable {
   }
 
   /**
-   * The same reports, made one at a time.
+   * `solves` without building the whole array, which can have half a million entries.
    * @internal
    */
   get eachSolve(): Iterable<SolveReport> {
@@ -136,8 +136,8 @@ export class SvmModel extends Displayable {
   }
 
   /**
-   * Why training ended: at the optimum, at the iteration limit, or where float64 cannot tell the
-   * way on. Of several class pairs, the worst. Undefined if the model's file does not say.
+   * Why training ended: at the optimum, at the iteration limit, or because float64 rounding stopped
+   * the progress. Of several class pairs, the worst. Undefined if the model's file does not say.
    */
   get stopReason(): StopReason | undefined {
     if (this.converged) return "optimal";

@@ -44,8 +44,8 @@ export function splitFlags(flags: string | readonly string[]): readonly string[]
 }
 
 /**
- * Reads flags into an options object, unchecked. `rest` has the words that belong to no flag.
- * `known` has all of the caller's flags; one of training that it lacks is refused.
+ * Reads flags into an options object, unchecked. `rest` has the words that belong to no flag. A
+ * flag that is not in `known` is refused, even one that training takes.
  */
 export function readFlags(
   words: readonly string[],

@@ -263,7 +263,10 @@ export function givenWeights(
 
 const INTERVAL_MS = 100;
 
-/** Turns frequent, unsteady guesses of the share done into calls of `onProgress` that never go back. */
+/**
+ * Throttles estimates of the share done to one `onProgress` call every INTERVAL_MS, with a fraction
+ * that never falls, and is 1 only in the final call.
+ */
 export function progressReporter(
   onProgress: ((progress: TrainProgress) => void) | undefined,
 ): (share: number, isFinal?: boolean) => void {

@@ -74,7 +74,7 @@ export class Figure implements FigureData {
   }
 }
 
-/** What Plotly draws, and the picture. Either may fail alone without costing the figure. */
+/** The data for Plotly, and the static SVG. It fails only if neither d3 nor plotly.js can draw. */
 async function formsOf(figure: Figure): Promise<{ plot: FigureData; svg?: string }> {
   const plot = await withColourStops(figure);
   try {

@@ -26,7 +26,7 @@ function toBase64(bytes: Uint8Array): string {
   return btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));
 }
 
-/** A picture for a notebook. An untrusted one strips `<svg>` from its outputs, but keeps this. */
+/** The SVG as an `<img>`, since an untrusted notebook strips `<svg>` from its outputs. */
 export function imageHtml(svg: string, description: string): string {
   const source = `data:image/svg+xml;base64,${toBase64(new TextEncoder().encode(svg))}`;
   return `<img alt="${escapeMarkup(description)}" style="max-width:100%;margin:0" src="${source}">`;

@@ -21,7 +21,7 @@ import {
 } from "./style.ts";
 import { type FeatureName, sampleNote, shownRows, Subject } from "./subject.ts";
 
-/** The model is evaluated on a grid of this many points a side, or along a line of so many. */
+/** Regions are evaluated on GRID_POINTS^2 points, and a regression's curve on CURVE_POINTS. */
 const GRID_POINTS = 64;
 const CURVE_POINTS = 200;
 

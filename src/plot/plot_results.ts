@@ -141,7 +141,7 @@ export interface Bar {
   spread?: number;
 }
 
-/** The first bars, from the top down. */
+/** A horizontal bar chart of the first MOST_BARS items, from the top down. */
 export function plotBars(
   all: readonly Bar[],
   title: string,

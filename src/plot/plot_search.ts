@@ -148,7 +148,7 @@ function onRows(rows: number | undefined): string {
   return rows === undefined ? "" : ` on ${rows} rows`;
 }
 
-/** The best of a stage that a halving search has left behind. */
+/** The best cell of an earlier stage of a halving search. */
 function leaderOf(stage: readonly SearchCell[]): SearchCell | undefined {
   return stage.find(({ fate }) => fate === "led") ??
     stage.find(({ fate }) => fate === "went on");
@@ -261,7 +261,7 @@ function levelsNear(
     shortfalls.slice(Math.floor(share * shortfalls.length)).find((value) =>
       value > 1e-9 * Math.abs(best)
     );
-  // The median may already lie in the bad corner, far below the best quarter.
+  // The median may be far worse than the best quarter, so cap the span at 3 times that one's.
   const span = Math.min(
     shortfallAt(0.5) ?? Infinity,
     3 * (shortfallAt(0.25) ?? (Math.abs(best) / 100 || 1)),

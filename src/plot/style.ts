@@ -36,7 +36,7 @@ export function withAlpha(colour: string, alpha: number): string {
   return `rgba(${[1, 3, 5].map((at) => parseInt(colour.slice(at, at + 2), 16))},${alpha})`;
 }
 
-/** Plotly reads tags in a label as markup, and what stands between dollar signs as TeX. */
+/** Escapes a label, since Plotly reads tags as markup, and text between dollar signs as TeX. */
 export function plain(text: string | number): string {
   const entities: Record<string, string> = { "&": "&amp;", "<": "&lt;", ">": "&gt;", $: "&#36;" };
   return String(text).replace(/[&<>$]/g, (character) => entities[character]);
@@ -78,7 +78,7 @@ export function axis(title: string, rest: AxisLayout = {}): AxisLayout {
   };
 }
 
-/** The figure brings its own paper, so that its text can be read on light and dark pages alike. */
+/** The background is white, not transparent, so that the text is readable on dark pages too. */
 export function layout(
   title: string,
   subtitle: string,

@@ -16,7 +16,7 @@ export type FeatureName = number | string;
 
 /** With more rows than this, a figure shows an even sample of them. */
 const MOST_POINTS = 3000;
-/** The most values in the rows along which a model is evaluated. */
+/** The limit on points times features in the rows that `probes` builds. */
 const MOST_PROBE_VALUES = 5e7;
 
 /** Up to MOST_POINTS of the numbers below `count`, evenly spread. */

@@ -12,7 +12,10 @@ import type { Ranges } from "./ranges.ts";
 
 /** A last line that `svm-scale` skips. It holds, as JSON, how a table's columns became features. */
 const COLUMNS_MARK = "# svmkit-columns ";
-/** A line before that one. Release 0.1.0 quotes it as it refuses the file. */
+/**
+ * Precedes the columns line if that needs version 2 or later. A version 1 reader refuses the file
+ * and quotes this line, which tells the user to upgrade.
+ */
 const VERSION_LINE = /^format version (\d+): /;
 const LATEST_VERSION = 2;
 

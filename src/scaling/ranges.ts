@@ -150,7 +150,7 @@ export function warnOfUnscalable(features: ReadonlySet<number>, strict: boolean 
   warn(`${start}, and are dropped: ${list}`);
 }
 
-/** A function of each feature in a set, which gives the new value for an old one. */
+/** Gives the new value of the feature at `position` in a `FeatureSet`. */
 type FeatureFunction = (position: number, value: number) => number;
 
 /** Applies a function to every feature of a set, in rows where it is absent too. */

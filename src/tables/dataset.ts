@@ -70,7 +70,9 @@ export class Dataset extends SvmProblem {
     return this.labels.names?.slice();
   }
 
-  /** Each row's group, if the table was read with `group`. Folds and splits use it by themselves. */
+  /**
+   * Each row's group, if the table was read with `group`. Folds and splits keep groups together.
+   */
   override get groups(): string[] | undefined {
     return groupKeys(this.table.parts, this.schema);
   }
@@ -96,7 +98,8 @@ export class Dataset extends SvmProblem {
   }
 
   /**
-   * In a regression the codes of classes are numbers, and else long numbers are the names of classes.
+   * For a regression, class names that are integers become targets. For a classifier, integer
+   * labels beyond 32 bits become class names.
    * @internal
    */
   override labelledFor(svmType: SvmTypeName, named?: LabelName): SvmProblem {
@@ -109,7 +112,7 @@ export class Dataset extends SvmProblem {
   }
 
   /**
-   * The schema keeps the inlier, so that test rows are read in the same way.
+   * Stores the inlier in the schema, so that test rows get the same mapping to 1 and -1.
    * @internal
    */
   protected override withInlier(named: LabelName | undefined): Dataset {
@@ -129,7 +132,7 @@ export class Dataset extends SvmProblem {
   }
 
   /**
-   * Says so if the table has dates, but is sorted by none of them.
+   * A message if the table has date columns but is sorted by none of them.
    * @internal
    */
   override disorder(): string | undefined {
@@ -190,13 +193,13 @@ function withTargets(dataset: Dataset): Dataset {
   return new Dataset(y, dataset.x, { label, ...rest }, dataset.table);
 }
 
-/** LIBSVM's class labels have 32 bits. */
+/** Turns integer labels beyond 32 bits into class names, since LIBSVM's labels are int32. */
 function withLongCodes(dataset: Dataset): Dataset {
   const { y, table: { parts }, schema: { labelCodes: _codes, ...schema } } = dataset;
   if (y.every((label) => label === (label | 0)) || !y.every(Number.isInteger)) return dataset;
   const [column] = matchColumns(parts, schema);
   const count = new Set(y).size;
-  // Numbers that do not repeat are more likely a regression's, as the error of training will say.
+  // Labels that seldom repeat are probably regression targets: leave them for training to refuse.
   if (column < 0 || count > Math.min(MAX_CLASSES, Math.max(2, y.length / 2))) return dataset;
   const reader = new CellReader(parts, schema.notation);
   const label = {
@@ -215,7 +218,10 @@ function relabelled({ x, table }: Dataset, schema: Schema): Dataset {
   return new Dataset(y, x, encoder.extendedSchema, table);
 }
 
-/** What to do with missing cells. A schema that was made by filling them in goes on so. */
+/**
+ * The checked `missing` option. Default: "mean" if `like` filled missing cells, or else with
+ * `auto`.
+ */
 export function checkMissingPolicy(
   options: ColumnOptions,
   like?: Schema,

@@ -22,7 +22,7 @@ import { formatCells } from "./reading/csv_file.ts";
 import { readChunks } from "./reading/csv_table.ts";
 import { isTableRows, partsOf, type TableRows } from "./reading/record_table.ts";
 
-/** The most rows in a chunk, and the most cells, scaled features or probabilities. */
+/** A chunk has at most CHUNK_ROWS rows, and about CHUNK_VALUES cells, features or probabilities. */
 const CHUNK_ROWS = 1 << 13;
 const CHUNK_VALUES = 1 << 17;
 
@@ -31,7 +31,7 @@ export interface RowsToPredict {
   x: CsrMatrix;
   /** The true labels, if every row has one. */
   y?: Float64Array;
-  /** What those mean. It names the classes so far, with those that training never saw. */
+  /** The meaning of `y`. It includes the classes met so far that training never saw. */
   labels: Labels;
   /** Each row's group, if the schema has a group column and these rows have it too. */
   groups?: string[];
@@ -72,7 +72,7 @@ export async function* readTableChunks(
 ): AsyncGenerator<RowsToPredict> {
   const missing = checkMissingPolicy(options, schema);
   const reading = { expected: expectationOf({ ...options, like: { schema } }) };
-  // A row has few of a text's words.
+  // A text column is sparse: count 50 values a row, not its whole vocabulary.
   const widths = schema.columns.map((column) => column.words ? 50 : widthOf(column));
   const outputs = Math.max(sum(widths), schema.label.classes?.length ?? 0);
   const chunkRows = (width: number): number =>

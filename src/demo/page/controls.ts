@@ -1,6 +1,6 @@
 /// <reference lib="dom" />
 /**
- * The model's controls. The option string is the truth; a control only edits its own flag in it.
+ * The model's controls. The option string holds the state; a control only edits its own flag in it.
  * @module
  */
 

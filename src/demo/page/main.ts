@@ -10,7 +10,7 @@ import { byId, setOption, showSettings, watchControls } from "./controls.ts";
 import { paint } from "./paint.ts";
 import { PRESETS } from "./presets.ts";
 
-/** Shares of the plane's side: between the points of a drag, and of one press of an arrow key. */
+/** As shares of the plane's side: the spacing of a drag's points, and an arrow key's step. */
 const DRAG_SPACING = 0.03;
 const KEY_STEP = 0.025;
 const ARROWS: Record<string, [number, number]> = {

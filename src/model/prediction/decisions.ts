@@ -11,7 +11,7 @@ export interface Decisions {
   count: number;
 }
 
-/** As much of a model as it takes to read its decision values. */
+/** The fields of a model that turn decision values into labels and probabilities. */
 type DecisionRule = Pick<ModelRecord, "svmType" | "labels" | "probA" | "probB" | "densityMarks">;
 
 /**
@@ -47,8 +47,8 @@ export function forEachCoefficient(
 }
 
 /**
- * What a model says about a chunk of rows. Each reading is worked out when it is first asked for,
- * which must be before the next chunk is computed.
+ * The predictions for a chunk of rows. Each kind is computed on demand, from a buffer that the next
+ * chunk reuses, so read it before then.
  */
 export class Predictions {
   readonly count: number;
@@ -148,7 +148,7 @@ export class ResultLists implements Results {
     this.#positive = positive;
   }
 
-  /** Stores a chunk from the position `from` on, or at the `places` from that one on. */
+  /** Stores row k of a chunk at `from + k`, or at `places[from + k]`. */
   add(chunk: Predictions, from: number, places?: Int32Array): void {
     const store = (into: Float64Array, own: ArrayLike<number>): void => {
       for (let k = 0; k < chunk.count; k++) into[places ? places[from + k] : from + k] = own[k];
@@ -245,7 +245,10 @@ function classProbabilities(
   return p.map((value) => value / total);
 }
 
-/** The probability that a row is normal, from the marks that its decision value has passed. */
+/**
+ * The probability that a row is normal: the share of LIBSVM's `prob_density_marks` that are at or
+ * below its decision value, kept within [0.001, 0.999].
+ */
 function normalProbability(decision: number, marks: readonly number[]): number {
   const passed = marks.filter((mark) => mark <= decision).length;
   return passed === 0 ? 0.001 : passed === DENSITY_MARKS ? 0.999 : passed / DENSITY_MARKS;

@@ -16,16 +16,14 @@ import { classCount, type ModelRecord } from "../model_record.ts";
 import { type Decisions, forEachCoefficient } from "./decisions.ts";
 
 const ROUNDING = 2 ** -24;
-/** Roundings besides those of the sum: before it, and in the kernel's shape. */
+/** The roundings outside the sum: of the inputs, and in the kernel's exp, tanh or power. */
 const OTHER_ROUNDINGS = 12;
-/** Covers the errors of errors, and those of float64. */
+/** Covers second-order error terms, and float64's own rounding. */
 const SAFETY = 1.1;
-/** What underflow can do to a kernel value. */
+/** A bound on a kernel value's absolute error from underflow. */
 const UNDERFLOW = 2 ** -60;
 
-/**
- * The length of each stored row, from the kernel's centre if it has one. It errs on the long side.
- */
+/** An upper bound on each stored row's Euclidean length, from the kernel's centre if it has one. */
 function lengthsOf(heap: Heap, rows: StoredRows, { data, features }: Kernel): Float64Array {
   const centre = data ? heap.doubles(data, features) : new Float64Array(features);
   const indptr = heap.ints(rows.indptr, rows.count + 1);

@@ -6,14 +6,17 @@ import { denseWidthOf, type Features } from "../../matrix/features.ts";
 import { checkWidth, firstColumn, serialsOf, withSerials } from "../../problem/precomputed.ts";
 import type { ModelRecord } from "../model_record.ts";
 
-/** The values that a row to predict must have. A LIBSVM file shows only its largest serial number. */
+/**
+ * The number of kernel values that a row needs. A LIBSVM file gives only its largest serial number.
+ */
 function neededWidth({ kernelWidth, vectors }: ModelRecord): number {
   return kernelWidth ?? extent(serialsOf(vectors))[1];
 }
 
 /**
- * Rows to predict. `x` is `toCsr(given, true)`, whose column 0 is ignored. Dense rows and matrices
- * are plain if they have just one value for each training row, and so no room for another.
+ * The rows to predict, with a serial number in column 0, which is ignored. `x` is `toCsr(given,
+ * true)`. A dense row or matrix with exactly one value for each training row has no such column, so
+ * one is added.
  */
 export function predictionRows(model: ModelRecord, given: Features, x: CsrMatrix): CsrMatrix {
   const mayBePlain = given instanceof CsrMatrix

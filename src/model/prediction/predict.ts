@@ -58,7 +58,7 @@ function widthFault(model: ModelRecord, x: CsrMatrix): string | undefined {
   return isHarmless ? undefined : `${start}'s vectors have ${needed} features`;
 }
 
-/** The rows as CSR. `x` is that, where the caller has made it already. */
+/** The rows as CSR, checked against the model's width. Pass `x` if they are already converted. */
 export function rowsFor(
   model: ModelRecord,
   given: Features,
@@ -87,10 +87,10 @@ export function decide(
   });
 }
 
-/** What can be read of each row. */
+/** The getters of `Predictions` that give one result for each row. */
 export type PredictionKind = "labels" | "values" | "probabilities";
 
-/** One kind of all rows. */
+/** One kind of prediction for all rows. */
 export function* predictRows<Name extends PredictionKind>(
   model: ModelRecord,
   x: CsrMatrix,

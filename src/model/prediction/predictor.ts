@@ -32,18 +32,22 @@ import { VectorBatches, WeightVectors } from "./sums.ts";
 /** Rows are predicted in chunks whose buffers take about this much. */
 const CHUNK_BYTES = 16 << 20;
 const MAX_CHUNK_ROWS = 4096;
-/** With fewer rows, each term's own cost would outweigh its arithmetic. */
+/** With fewer rows, the overhead of each coefficient would outweigh its arithmetic. */
 const MIN_CHUNK_ROWS = 16;
 /** A row of sums is padded to a tile of this many float64 values. */
 const TILE_COLUMNS = TILE_BYTES / 8;
 /** A linear model becomes weight vectors while they take at most this much. */
 const MAX_WEIGHT_BYTES = 128 << 20;
 
-/** Float32 pays from this many rows and nanoseconds, unless most of the work is adding terms. */
+/**
+ * Float32 is used from this many rows and estimated nanoseconds, and only while classes <=
+ * FLOAT32_CLASSES_A_NANOSECOND * the nanoseconds of a kernel value. With more classes, the time
+ * goes to summing and not to the kernel.
+ */
 const LEAST_FLOAT32_ROWS = 64;
 const LEAST_FLOAT32_WORK = 5e6;
 const FLOAT32_CLASSES_A_NANOSECOND = 40;
-/** If a larger share of a chunk must be repeated, the model goes on in float64 alone. */
+/** If a larger share of a chunk must be redone in float64, the model stops using float32. */
 const MOST_REPEATED = 0.35;
 
 /** Takes the predictions of the rows that start at `from`. */
@@ -69,7 +73,7 @@ export class Predictor {
   readonly arena: Arena;
   readonly #rho: readonly number[];
   #vectors!: StoredRows;
-  /** The values that a row of a precomputed kernel must have. */
+  /** The number of values that a row of a precomputed kernel must have. */
   #kernelWidth = 0;
   #kernel!: BoundKernel;
   /** A precomputed kernel has the vectors' serial numbers; any other has their features. */

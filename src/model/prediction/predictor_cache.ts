@@ -1,8 +1,8 @@
 /**
- * Keeps each model's predictor for its next prediction. A predictor is closed when its model has
- * been collected, but a script that never pauses hears of no collection. So those of new models are
- * kept only within a small budget. A model that comes back after losing its predictor has shown
- * that it is in use, and from then on keeps it until the heap needs the room.
+ * Caches each model's predictor. A finalizer closes it when the model is garbage collected, but
+ * finalizers never run in a script that does not yield. So the predictors of new ("fresh") models
+ * are evicted beyond NEW_MODELS or NEW_MODEL_BYTES. A model that is used again after an eviction is
+ * "proven", and keeps its predictor until the heap needs the room.
  * @module
  */
 import { type Pausable, waitForOthers } from "../../common/pausable.ts";

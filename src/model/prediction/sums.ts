@@ -14,9 +14,10 @@ import type { ModelRecord } from "../model_record.ts";
 import { type Decisions, forEachCoefficient } from "./decisions.ts";
 
 /**
- * A model's vectors, packed as the rows of jobs whose columns are the rows to predict. A job has a
- * term for each non-zero coefficient, and an output for each decision function. In float32 the
- * negative coefficients have a second set of outputs, so that the size of all terms is known too.
+ * A model's support vectors, packed in batches as the rows of kernel jobs, whose columns are the
+ * rows to predict. A job has a term for each non-zero coefficient, and an output for each decision
+ * function. In float32, positive and negative terms are summed apart, since `ErrorBound` needs the
+ * sum of their magnitudes.
  */
 export class VectorBatches {
   readonly kernel: BoundKernel;
@@ -41,7 +42,8 @@ export class VectorBatches {
       }
       const rows = new PackedRows(space, kernel, stored, ids.length, "rows");
       const job = new Job(space, kernel, terms).placeInScratch();
-      // Each side takes the coefficients that do not have the sign beside its first output.
+      // Each side is [its first output, the sign that it skips]. Float64 has one side, which skips
+      // none.
       const sides = kernel.bytes === 8 ? [[0, 0]] : [[0, -1], [model.rho.length, 1]];
       for (const [first, leftOut] of sides) {
         const addTerm = (vector: number, pair: number, coefficient: number): void => {

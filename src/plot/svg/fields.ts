@@ -78,7 +78,9 @@ export function drawHeatmap(trace: Trace, frame: Frame): string {
   ).join("");
 }
 
-/** A gap borrows the nearest value, so that it bends no level; it is then painted over. */
+/**
+ * Fills each null with the nearest value, so that it bends no contour. It is painted over later.
+ */
 function withoutGaps(values: (number | null)[], width: number): number[] {
   const known = values.flatMap((value, at) => value === null ? [] : [at]);
   const distance = (a: number, b: number): number =>

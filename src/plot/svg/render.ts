@@ -74,7 +74,7 @@ export async function renderSvg(figure: FigureData): Promise<string> {
     element("rect", { width, height, fill: layout.paper_bgcolor ?? "#ffffff" }),
     element("rect", { ...box, fill: frame.background }),
     drawTicks(frame, xTicks, yTicks, xaxis, yaxis),
-    // A nested picture clips with no id, which two figures on one page would share.
+    // A nested <svg> clips without a clipPath, whose id would clash between figures on one page.
     element("svg", {
       ...box,
       viewBox: `${left} ${top} ${size.width} ${size.height}`,

@@ -1,11 +1,10 @@
 /**
  * Keeps a file's cells in typed columns, at 2 or 4 bytes a cell, and gives back the exact text of
- * each. Whether a column holds numbers can so be decided after the last row, and again for another
- * schema.
+ * each. So a column's kind can be decided after the last row, and again for another schema.
  *
- * A cell is one integer. Its low 5 bits are its form. For a short decimal number that is its count
- * of places, plus COMMA if its mark is a comma, and the other bits are its digits. For TEXT they
- * are a position among its block's texts.
+ * A cell is one integer: payload << 5 | form. For a short decimal number, the payload is its digits
+ * and the form is its count of places, plus COMMA for a decimal comma: "-1.25" is -125 << 5 | 2.
+ * For the form TEXT, the payload is an index into its block's texts.
  * @module
  */
 import { POWERS_OF_TEN } from "../../formats/decimal.ts";
@@ -40,7 +39,9 @@ const EMPTY = TEXT;
 const BLOCK_CELLS = 1 << 15;
 const RECENT_TEXTS = 256;
 
-/** Rising numbers, one for each row of a block; if they rise by 1, just the first. */
+/**
+ * The line or position of each row of a block. If they are consecutive, only the first is stored.
+ */
 type Numbering = Int32Array | Float64Array | number;
 
 interface CellBlock {
@@ -54,7 +55,7 @@ interface CellBlock {
   positions: Numbering;
 }
 
-/** The code of a number that `unpack` writes as this very text, else TEXT. */
+/** The code of a number if `unpack` gives back exactly this text, else TEXT. */
 function pack(text: string): number {
   const first = text.charCodeAt(0) === 45 ? 1 : 0;
   let digits = 0;
@@ -96,7 +97,9 @@ export class PackedCells implements CellStore {
   readonly #shift: number;
   readonly #blocks: CellBlock[] = [];
 
-  /** A text that is given again as the same string is quick to look up, as it keeps its hash. */
+  /**
+   * A cache of sliced texts. Reusing a string object reuses its hash, which speeds up Map lookups.
+   */
   readonly #recentBlocks = new Array<CellBlock | undefined>(RECENT_TEXTS).fill(undefined);
   readonly #recentPositions = new Int32Array(RECENT_TEXTS);
   readonly #recentTexts = new Array<string>(RECENT_TEXTS).fill("");
@@ -227,7 +230,7 @@ export class CellView implements CellStore {
   readonly #rows?: Int32Array;
   readonly #columns?: readonly number[];
 
-  /** What is not given is kept whole. */
+  /** Omit `rows` or `columns` to keep all of them. */
   constructor(store: CellStore, rows?: Int32Array, columns?: readonly number[]) {
     this.length = rows?.length ?? store.length;
     if (store instanceof CellView) {

@@ -14,7 +14,7 @@ const WITH_UNIT =
   /^[-+]?(\d*[.,]?\d+\s[\p{L}°/²³]{1,5}|\d*[.,]?\d+(?!st|nd|rd|th)[a-zµ°/²³]{1,3})$/u;
 /** "007" is a code, and another one than "7". */
 export const LEADING_ZERO: RegExp = /^0\d/;
-/** Such as '-1', whose first apostrophe is half of a pair and does not disarm a formula. */
+/** A quoted signed number, such as '-1'. Its first apostrophe is a quote, not a formula escape. */
 export const QUOTED_SIGN: RegExp = /^'[-+][\d.]*'$/;
 /** The title of a row that sums up the others. */
 export const TOTAL: RegExp = /^(grand |sub)?(totals?|sum|mean|average)\b/i;
@@ -22,15 +22,13 @@ export const TOTAL_ADVICE = ": it looks like the title of a total row. Remove th
 /** Long work on a table pauses after about so many cells. */
 const CELLS_A_STEP = 1 << 14;
 
-/**
- * Reads a table's cells in its own notation, and where that leaves it open, in that of training.
- */
+/** Reads a table's cells in its own notation, and falls back on the training table's. */
 export class CellReader {
   readonly table: TableParts;
   readonly decimal: DecimalMark | undefined;
   readonly #cells: CellStore;
   readonly #missingTexts: Set<string>;
-  /** A marker such as -999 is one however it is written, and as a record's number. */
+  /** Numeric missing-value markers, compared by value: -999 also matches "-999.0". */
   readonly #missingNumbers: number[];
 
   constructor(table: TableParts, training?: Notation) {
@@ -60,7 +58,10 @@ export class CellReader {
     return Number.isNaN(value) ? numberOf(this.#cells.cell(row, column), this.decimal) : value;
   }
 
-  /** Visits every row, with pauses that suit work on `width` cells of each. */
+  /**
+   * Visits every row, and pauses every CELLS_A_STEP / `width` rows. `width` is a row's cost in
+   * cells.
+   */
   *eachRow(width: number, visit: (row: number) => void): Pausable {
     const { length } = this.#cells;
     const step = Math.ceil(CELLS_A_STEP / Math.max(1, width));
@@ -92,8 +93,7 @@ export function looksNumeric(cell: CellValue): boolean {
 }
 
 /**
- * What follows the words "is not a finite number": why, and what would work. `sign` is the one that
- * the column's numbers may have.
+ * The advice to append to "is not a finite number". `sign` is the column's currency sign or unit.
  */
 export function numberAdvice(
   cell: CellValue,

@@ -24,11 +24,11 @@ export interface TableParts {
   /** Records have none. */
   delimiter?: string;
   decimal: DecimalEvidence;
-  /** What the user said of how it is written. */
+  /** The reading options that the user gave. */
   notation: Notation;
   /** For a file, how many empty rows lay between the others, up to its last row here. */
   emptyRows?: number;
-  /** For records, the columns of training for which some of them have no key. */
+  /** For records, the training columns that at least one record lacks. */
   absent?: ReadonlySet<string>;
   /** For records, the type of each column's first value. A date's cell has its milliseconds. */
   kinds?: (ValueKind | undefined)[];
@@ -45,7 +45,9 @@ export type ValueKind = "string" | "number" | "boolean" | "bigint" | "date";
 const PREVIEW_ROWS = 5;
 const PREVIEW_COLUMNS = 10;
 
-/** A name without what people vary: case, spaces, underscores, apostrophes around it, accents' form. */
+/**
+ * A name for loose matching: in NFC and lower case, without spaces, underscores or outer quotes.
+ */
 export function looseName(name: string): string {
   return name.normalize("NFC").toLowerCase().replace(/[\s_]+|^'|'$/g, "");
 }
@@ -169,7 +171,7 @@ export function requireColumn(table: TableParts, wanted: ColumnName): number {
   return requireColumns(table, [wanted])[0];
 }
 
-/** Refuses the columns in which records have values that are no cells, such as lists. */
+/** Refuses columns in which a record has an unusable value, such as a list. */
 export function checkReadable({ unreadable }: TableParts, columns: readonly number[]): void {
   const reasons = unreadable?.size ? columns.flatMap((column) => unreadable.get(column) ?? []) : [];
   if (reasons.length > 0) throw new TypeError(reasons.join("\n"));
@@ -186,7 +188,7 @@ export function missingColumn(
   return new FormatError(name, undefined, `there is no column ${absent}. ${present}`);
 }
 
-/** Where a cell is, as a message says it after the line. */
+/** A cell's place for a message, such as `row 3, column "age"`. */
 export function placeOf({ columns, cells }: TableParts, row: number, column: number): string {
   const position = cells.position(row);
   const place = cells.line(row) === undefined ? `row ${position} (from 0)` : `row ${position + 1}`;

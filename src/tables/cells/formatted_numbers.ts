@@ -11,10 +11,12 @@ export interface NumberStyle {
 }
 
 const MAX_LENGTH = 50;
-/** A minus, a currency before, a minus after that, the digits, and a sign or unit behind. */
+/**
+ * Captures: sign, leading currency, sign, digits, and a trailing percent sign, currency or unit.
+ */
 const PARTS =
   /^([-+]?)([A-Z]{0,2}\p{Sc}|[A-Z]{3}(?=\s))?\s?([-+]?)([.,]?\d(?:[\d.,'’\s]*\d)?)\s?(%|\p{Sc}|(?!st$|nd$|rd$|th$)[a-zµ°][\p{L}/²³]{0,7}|(?<=\s)\p{L}{1,8})?$/u;
-/** Groups of three, or in India of two and then three. */
+/** 1,234,567, or in India 12,34,567. */
 const GROUPED = /^[1-9]\d{0,2}(?:([.,'’\s])\d{3}(?:\1\d{3})*|(?:,\d{2})+,\d{3})$/;
 
 interface Parts {
@@ -74,7 +76,7 @@ export function findStyle(cells: Iterable<string>, usual: DecimalMark): NumberSt
     if (Number.isNaN(valueOf(parts.digits, usual))) lead--;
     if (Number.isNaN(valueOf(parts.digits, other))) lead++;
   }
-  // A unit may be a factor, as in 5k beside 800, so it counts only if every number has it.
+  // A suffix may be a multiplier, as in 5k beside 800, so it is a unit only if every number has it.
   const [sign] = [...signs].filter(([each]) => each && (!isUnit(each) || signs.size === 1))
     .sort((a, b) => b[1] - a[1])[0] ?? [];
   return { decimal: lead < 0 ? other : usual, ...sign && { sign } };

@@ -64,13 +64,13 @@ const ONE_GROUP = /^[-+]?[1-9]\d{0,2}[.,]\d{3}$/;
 const WITH_MARK = /^[-+\u2212]?\d*([.,])\d+([eE][-+]?\d+)?$/;
 
 /**
- * What a table's numbers show of their decimal mark.
+ * Infers a table's decimal mark from its numbers.
  * @internal
  */
 export class DecimalEvidence {
   /** The mark, once it was given or a row has left no doubt of it. */
   certain: DecimalMark | undefined;
-  /** Numbers whose mark might also group thousands. */
+  /** The last ambiguous numbers seen, such as "1,234" and "1.234". */
   #groupedComma = "";
   #groupedPoint = "";
   #isSettled = false;
@@ -93,14 +93,14 @@ export class DecimalEvidence {
   /** The mark to read by; undefined where a comma might also group thousands. */
   mark(delimiter: string | undefined, training?: DecimalMark): DecimalMark | undefined {
     if (this.certain) return this.certain;
-    // Between commas, and in records, a lone point is hardly a thousands separator.
+    // In a comma-separated file, and in records, "1.234" is a decimal whatever training had.
     const isPoint = this.#groupedPoint && !this.#groupedComma && (delimiter ?? ",") === ",";
     if (training && !isPoint) return training;
     if (delimiter !== ";") return undefined;
     return this.#groupedComma ? "," : ".";
   }
 
-  /** Called before the rows so far are used. After a guess, later rows are read alike. */
+  /** Call before using the rows so far. It fixes any guess, so that later chunks are read alike. */
   settle(name: string, delimiter: string, training?: DecimalMark): void {
     if (this.certain || this.#isSettled || !(this.#groupedComma || this.#groupedPoint)) return;
     this.#isSettled = true;

@@ -7,7 +7,7 @@ const indexes = new WeakMap<readonly string[], Categories>();
 export class Categories {
   readonly texts: readonly string[];
   readonly #codes: Map<string, number>;
-  /** Texts that differ only in spelling share a key, which then has no code. */
+  /** Codes by `looseText`. A key that several texts share is ambiguous, and maps to undefined. */
   #byLooseText?: Map<string, number | undefined>;
 
   private constructor(texts: readonly string[]) {
@@ -24,7 +24,7 @@ export class Categories {
   /** The position of the cell's text. */
   find(cell: CellValue): number | undefined {
     const code = this.#codes.get(cell as string) ?? this.#codes.get(textOf(cell));
-    // A pipeline of version 1 may know '-1' without its first apostrophe.
+    // Version 1 pipeline files may store the category '-1' as -1', without the opening quote.
     return code ?? (QUOTED_SIGN.test(`${cell}`) ? this.#codes.get(`${cell}`.slice(1)) : undefined);
   }
 

@@ -18,21 +18,23 @@ import type { ColumnSchema, LeftOutColumn } from "./schema.ts";
 import { countTexts, describeText, MAX_CATEGORIES, type TextCounts } from "./text_column.ts";
 import { countWords, describeWords } from "./word_column.ts";
 
-/** So many of a column's different texts show whether it holds dates or sentences. */
+/** The number of distinct texts that are sampled to detect dates and free text. */
 const SAMPLE_TEXTS = 1000;
 /** In fewer rows, texts that all differ may still be categories. */
 const ROWS_FOR_IDS = 10;
 /** In fewer rows, numbers may all differ by chance. */
 const ENOUGH_ROWS = 20;
-/** Among so few different values, "2-" is a grade and not minus two. */
+/** With at most this many distinct values, "2-" is a grade and not minus two. */
 const MOST_GRADES = 20;
 
-/** These match a name as `wordsOfName` gives it. */
+/** Column names are matched in the form that `wordsOfName` gives. */
 const ID_NAME = /^id\b|\b(ids?|[cpstu]id|[gu]uid|identifier|rownames?)$|^unnamed \d+$/;
-/** Such a name is an id's only if no number repeats. */
+/**
+ * These names mean an id only if no value repeats. The lookbehind excludes "paid", "acid" and such.
+ */
 const MAYBE_ID_NAME =
   /\b(index|idx|key|no|nr|num|number|row|serial|code|ref)$|(?<!a|o|ac|l|gr|br|qu|flu|lip|m|b|k|v)id$/;
-/** A table may well have one row for each of these. */
+/** Units of time, whose consecutive values are a feature and not a row counter. */
 const PERIOD_NAME =
   /\b(years?|yr|age|months?|weeks?|days?|hours?|minutes?|seconds?|time|date|t|x)\b/;
 const TIME_NAME = /date|time|\b(created|updated|epoch|ts)\b/;
@@ -112,7 +114,7 @@ function* areDateNumbers(
   if (/\b(date|day|datetime)\b/.test(name) && least > 2e4 && most < 6e4) return true;
   const isNamed = TIME_NAME.test(name);
   if (isNamed && [1, 1000].some((unit) => least > 3e8 * unit && most < 4e9 * unit)) return true;
-  // Within one month they might as well be counting.
+  // Values such as 20240101 to 20240131 could be a counter, so they need a date-like name.
   if (!areWhole || least < 19e6 || most > 21e6 || (!isNamed && most - least < 31)) return false;
   let areDates = true;
   yield* reader.eachRow(10, (row) => {
@@ -123,8 +125,8 @@ function* areDateNumbers(
 }
 
 /**
- * The column as numbers, if it is meant so. A few words among them, or a placeholder however often
- * it occurs, are then faults to report. A real mix, such as ticket codes or 1, 2 and 3+, is text.
+ * The column as numbers, or undefined if it is a real mix, such as ticket codes or 1, 2 and 3+. A
+ * few words among the numbers, or one frequent placeholder, are later reported as bad cells.
  */
 export function* describeAsNumbers(
   reader: CellReader,
@@ -175,8 +177,8 @@ export function* identifierKind(
   if (!areWhole || count < present || count < 3) return undefined;
   const name = wordsOfName(reader.table.columns[position]);
   const span = most - least + 1;
-  // A part of a table that was numbered as a whole has gaps, but no measurement is so close-packed
-  // without repeating itself.
+  // Row numbers have gaps if the table is a sample of a larger one. Measurements that filled a
+  // fifth or more of their range would repeat.
   const mayCount = count >= ENOUGH_ROWS && span >= count &&
     span <= Math.min(5, count / 20) * count &&
     !PERIOD_NAME.test(name);

@@ -17,7 +17,7 @@ export interface ColumnEncoder {
   write(row: number, put: Put): void;
 }
 
-/** A column of the table in hand, and where to tell what is wrong with its cells. */
+/** The column being encoded, and the collectors for its bad cells. */
 export interface ColumnContext {
   reader: CellReader;
   position: number;
@@ -25,10 +25,10 @@ export interface ColumnContext {
   faults: Faults;
 }
 
-/** After so many columns, the others are only named. */
+/** An error explains this many bad columns, and only names the rest. */
 const EXPLAINED_COLUMNS = 30;
 
-/** What is wrong with a cell, and then, from its punctuation on, what would work. */
+/** What is wrong with a cell, and the advice to append, which starts with ". " or ": ". */
 export type Reason = [fault: string, advice: string];
 
 interface Fault {
@@ -42,7 +42,7 @@ interface Fault {
 /** Collects the cells that cannot be encoded, so that one error names every bad column. */
 export class Faults {
   readonly #report?: FaultHandler;
-  /** The first of each column. */
+  /** The first bad cell of each column, by the column's position. */
   readonly #found = new Map<number, Fault>();
 
   /** With `report`, each cell goes there and nothing is gathered. */
@@ -89,7 +89,7 @@ export class Faults {
 const MOST_ITEMS = 1000;
 const LISTED_ITEMS = 8;
 
-/** Each kind's words, before the list of its items: as a warning, and as an error. */
+/** Each kind's message as [warning, error]. One entry serves as both. The items follow it. */
 const KINDS = {
   byPosition: ["the training data had no header, so columns are matched by position, not by name"],
   absent: [
@@ -115,7 +115,7 @@ const KINDS = {
 export class CellWarnings {
   readonly #found = new Map<keyof typeof KINDS, Set<string>>();
 
-  /** Notes one. `item` is as the message shows it. */
+  /** `item` is already formatted for the message. */
   add(kind: keyof typeof KINDS, item?: string): void {
     const items = this.#found.get(kind) ?? new Set();
     if (item !== undefined && items.size < MOST_ITEMS) items.add(item);

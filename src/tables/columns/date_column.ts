@@ -1,4 +1,4 @@
-/** A column of dates becomes a trend, and those of month, weekday and hour that vary. @module */
+/** A date column becomes a trend, plus month, weekday and hour where those vary. @module */
 import { extent } from "../../common/arrays.ts";
 import type { Pausable } from "../../common/pausable.ts";
 import { show } from "../../common/text.ts";
@@ -32,7 +32,7 @@ export function isDateText(text: string): boolean {
   return DATE_ORDERS.some((order) => !Number.isNaN(parseDate(text, order)));
 }
 
-/** The order that reads most of the dates that need one. Between equals it guesses, and says so. */
+/** The order under which most ambiguous dates are valid. On a tie it guesses, and warns. */
 function* findOrder(reader: CellReader, position: number): Pausable<DateOrder | undefined> {
   const { cells, name, columns } = reader.table;
   const read = { dmy: 0, mdy: 0, ymd: 0 };
@@ -49,7 +49,7 @@ function* findOrder(reader: CellReader, position: number): Pausable<DateOrder | 
   if (read.ymd > Math.max(read.dmy, read.mdy)) return "ymd";
   if (read.dmy !== read.mdy) return read.dmy > read.mdy ? "dmy" : "mdy";
   if (example === undefined) return undefined;
-  // Monthly figures are dated the first, and only slashes are usual with the month before the day.
+  // Day first, unless the dates have slashes (US style). Dates that all start with 1 are monthly.
   const order = startsWithOne || !example.includes("/") ? "dmy" : "mdy";
   warn(
     `${name}: in the column ${show(columns[position])}, day and month could be swapped. ${
@@ -59,7 +59,10 @@ function* findOrder(reader: CellReader, position: number): Pausable<DateOrder | 
   return order;
 }
 
-/** Local midnights, taken to UTC, fall in two neighbouring hours where there is summer time. */
+/**
+ * Whether the hour varies. Two adjacent hours do not count: they are local midnight in UTC, with
+ * and without daylight saving.
+ */
 function hasHours(times: Float64Array): boolean {
   const hours = new Set<number>();
   for (const time of times) hours.add(new Date(time).getUTCHours());
@@ -134,10 +137,10 @@ export function dateEncoder(
   };
 }
 
-/** Rows count as sorted although this share of them comes after a later one. */
+/** Rows count as sorted if at most this share is dated before an earlier row. */
 const MOST_LATE = 0.1;
 
-/** Says so if a table has dates, but is sorted by none of them. */
+/** A message if a table has date columns but is sorted by none of them. */
 export function disorderFault(table: TableParts, schema: Schema): string | undefined {
   const reader = new CellReader(table, schema.notation);
   const [, positions] = matchColumns(table, schema);

@@ -11,7 +11,7 @@ interface Features {
   write(date: Date, put: Put): void;
 }
 
-/** A point that goes round a circle once a cycle, so that its end lies next to its start. */
+/** Cyclic encoding: sin and cos of 2 pi `turn`, so that December lies next to January. */
 function putTurn(turn: number, at: number, put: Put): void {
   // Rounded, since the last bits of a sine differ between machines.
   put(at, Math.round(1e6 * Math.sin(2 * Math.PI * turn)) / 1e6);
@@ -28,7 +28,7 @@ export const DATE_PARTS: Record<DatePart, Features> = {
     names: ["Sun", "Mon", "Tue", "Wed", "Thu", "Fri", "Sat"].map((day) => `weekday=${day}`),
     write: (date, put) => put(date.getUTCDay(), 1),
   },
-  // Neighbouring hours are alike, but one of them, such as a rush hour, can also stand out.
+  // Both cyclic and one-hot: neighbouring hours are alike, but a rush hour can stand out.
   hour: {
     names: ["hour sin", "hour cos", ...Array.from({ length: 24 }, (_, hour) => `hour=${hour}`)],
     write: (date, put) => {

@@ -14,7 +14,7 @@ import { numbersIn } from "./number_column.ts";
 export class RowDropper {
   #rows = 0;
   #dropped = 0;
-  /** A missing cell that has text, and so might be meant as a value. */
+  /** The first missing-value marker seen, such as "NA", for a hint that it may be a real value. */
   #marker: CellValue = null;
 
   /** The table without the rows that lack a value in one of `columns`. */
@@ -46,10 +46,10 @@ export class RowDropper {
 
 /** A total is recognised only under at least this many non-zero values. */
 const LEAST_ROWS = 3;
-/** The rows above a total may have been rounded. */
+/** The relative error allowed in a total, since the rows above it may be rounded. */
 const TOLERANCE = 1e-3;
 
-/** Warns of a total row. With `drops`, one whose numbers prove it to be that is also left out. */
+/** Warns if the last row looks like a total. With `drops`, removes it if the sums confirm that. */
 export function* withoutTotalRow(table: TableParts, drops: boolean): Pausable<TableParts> {
   const { name, cells, columns } = table;
   const last = cells.length - 1;

@@ -133,12 +133,12 @@ export class Encoder {
     return { ...schema, label: { ...schema.label, classes } };
   }
 
-  /** Whether the labels stand for names, and not for normal and outlier. */
+  /** False for a one-class model, whose labels are just 1 and -1. */
   get #keepsNames(): boolean {
     return labelsOf(this.#schema).names !== undefined;
   }
 
-  /** Forgets new labels that are too many to be classes, so that chunks take bounded memory. */
+  /** Clears the unseen labels once they exceed MAX_CLASSES, so that memory stays bounded. */
   forgetStrayLabels(): void {
     if (this.#newClasses.size > MAX_CLASSES) this.#newClasses.clear();
   }

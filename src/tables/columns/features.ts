@@ -16,7 +16,7 @@ export function featureCount({ columns }: Schema): number {
   return columns.reduce((total, column) => total + widthOf(column), 0);
 }
 
-/** The names of a column's features, with those that are not kept. */
+/** The names of all of a column's features, ignoring `kept`. */
 export function allNamesOf(column: ColumnSchema): string[] {
   const { name, categories, pooled, hasMissingCategory, dates, words } = column;
   if (words) return words.vocabulary.map((word) => `${name}:${word}`);
@@ -38,7 +38,7 @@ export function featureNamesOf({ columns }: Schema): string[] {
   return columns.flatMap(namesOf);
 }
 
-/** For each feature, whether it is a quantity, a 0/1 mark, or one of a text's words. */
+/** For each feature, whether it is a quantity, a 0/1 indicator, or a word's TF-IDF. */
 function featureKindsOf({ columns }: Schema): ("quantity" | "indicator" | "word")[] {
   return columns.flatMap((column) =>
     namesOf(column).map((name) => {
@@ -50,7 +50,7 @@ function featureKindsOf({ columns }: Schema): ("quantity" | "indicator" | "word"
   );
 }
 
-/** A text's words were scaled together, to length 1, so each on its own is left as it is. */
+/** Exempts TF-IDF features from scaling, since each text's vector already has length 1. */
 export function withWordsUnscaled(options: ScaleOptions, schema: Schema): ScaleOptions {
   if (!schema.columns.some(({ words }) => words)) return options;
   const unscaled = featureKindsOf(schema).flatMap((kind, at) => kind === "word" ? [at + 1] : []);
@@ -58,8 +58,9 @@ export function withWordsUnscaled(options: ScaleOptions, schema: Schema): ScaleO
 }
 
 /**
- * Quantities are standardised, so that a few extreme values do not squeeze the others together.
- * Those that are mostly zeros, such as pixels, go to [0, 1] and stay sparse. Marks stay 0 and 1.
+ * Quantities are standardised, so that a few extreme values do not squeeze the others together. If
+ * they are mostly zeros, such as pixels, they go to [0, 1] and stay sparse. Indicators and words
+ * are not scaled.
  */
 export function scalingByKind({ indices, length }: CsrMatrix, schema: Schema): ScaleOptions {
   const kinds = featureKindsOf(schema);

@@ -34,7 +34,7 @@ export function* inferSchema(
     throw new FormatError(table.name, undefined, `${reason}. See features (--features)`);
   }
   const notation = notationOf(reader);
-  // A copy, since a text that was cut from the table's would keep much of that alive.
+  // Cloned, since a sliced string keeps the whole block of text that it came from in memory.
   return structuredClone({
     ...label,
     columns,
@@ -103,7 +103,8 @@ function* numbersOrText(
 }
 
 /**
- * A few words among many numbers are mistakes or placeholders to report, however often they occur.
+ * Whether a column is numeric in spite of some words. Those are then reported as bad cells, even a
+ * placeholder that occurs often.
  */
 function isMostlyNumeric(counts: TextCounts): boolean {
   let numbers = 0;
@@ -175,7 +176,7 @@ function needsText(codes: string[], rows: number): boolean {
     (codes.length <= rows / 2 && !numbers.every(Number.isSafeInteger));
 }
 
-/** What a later table cannot be expected to show by itself. */
+/** The non-default reading options, which the schema keeps for later tables. */
 function notationOf({ table, decimal }: CellReader): Notation | undefined {
   const { missingValues, encoding, delimiter, quotes } = table.notation;
   const markers = new Set(["", ...missingValues ?? MISSING_VALUES]);

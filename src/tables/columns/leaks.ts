@@ -1,4 +1,7 @@
-/** Warns of a column that all but equals the label, and so flatters every score. @module */
+/**
+ * Warns of target leakage: a column that nearly equals the label, and so inflates scores.
+ * @module
+ */
 import { sum } from "../../common/arrays.ts";
 import type { Pausable } from "../../common/pausable.ts";
 import { listed, show } from "../../common/text.ts";
@@ -10,10 +13,13 @@ import type { TableParts } from "../cells/data_table.ts";
 import { numbersIn } from "./number_column.ts";
 import type { Schema } from "./schema.ts";
 
-/** An even sample of so many rows decides, if the table has at least the second number. */
+/** The check samples up to SAMPLE_ROWS rows, and skips tables with fewer than LEAST_ROWS. */
 const SAMPLE_ROWS = 1000;
 const LEAST_ROWS = 30;
-/** The share of the label's variance, or of the mistakes of a guess, that such a column leaves. */
+/**
+ * A column leaks if 1 - r^2 with the label is below UNEXPLAINED_VARIANCE, or if predicting from it
+ * makes at most UNEXPLAINED_MISTAKES of the mistakes of guessing the commonest class.
+ */
 const UNEXPLAINED_VARIANCE = 0.005;
 const UNEXPLAINED_MISTAKES = 0.05;
 
@@ -21,7 +27,7 @@ const UNEXPLAINED_MISTAKES = 0.05;
 export function* warnOfLeaks(table: TableParts, schema: Schema, y: Float64Array): Pausable {
   if (y.length < LEAST_ROWS) return;
   const size = Math.min(y.length, SAMPLE_ROWS);
-  // Steps of the golden ratio follow no period that the rows may have.
+  // Golden-ratio steps spread the sample evenly without matching any period in the rows.
   const rows = Array.from(
     { length: size },
     (_, k) => size === y.length ? k : Math.floor((k * 0.6180339887 % 1) * y.length),
@@ -54,7 +60,10 @@ export function* warnOfLeaks(table: TableParts, schema: Schema, y: Float64Array)
   );
 }
 
-/** The rows that lack the commonest label of their cell's value; Infinity beyond `most` values. */
+/**
+ * The mistakes made by predicting, for each cell value, its commonest label. Infinity if there are
+ * more than `most` different values.
+ */
 function mistakesOf(
   rows: number[],
   y: Float64Array,

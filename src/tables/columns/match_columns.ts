@@ -15,8 +15,8 @@ import type { Notation } from "../cells/notation.ts";
 import { hasLabel, type Schema } from "./schema.ts";
 
 /**
- * Where a schema's columns lie in a table. The label, unless another is named, is at -1 if the
- * table lacks it.
+ * The positions of a schema's label and features in a table. The label is -1 if the table lacks it.
+ * A given `label` overrides the schema's, and must exist.
  */
 export function matchColumns(
   table: TableParts,
@@ -66,7 +66,7 @@ export function groupColumn(table: TableParts, schema: Schema): number {
   return group.position - (lacksLabel && group.position > label.position ? 1 : 0);
 }
 
-/** Names that look the same are one group, since a group in two parts would leak. */
+/** Normalises Unicode and spaces, since a group split by spelling would leak across folds. */
 function keyOf(cell: CellValue): string {
   return String(cell).normalize("NFC").replace(/[\s\p{Cc}]+/gu, " ").trim();
 }
@@ -77,7 +77,7 @@ export function groupKeys(table: TableParts, schema: Schema): string[] | undefin
   return column < 0 ? undefined : keysIn(table, column, schema.notation);
 }
 
-/** The same for a column that is known. */
+/** Each row's key in the column at a given position. */
 export function keysIn(table: TableParts, column: number, notation?: Notation): string[] {
   const reader = new CellReader(table, notation);
   return Array.from(

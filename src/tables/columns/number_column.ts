@@ -7,7 +7,7 @@ import type { ColumnContext, ColumnEncoder } from "./column_encoder.ts";
 
 /** What one pass over a column shows. */
 export interface NumberSurvey {
-  /** The cells that are not missing, and those of them that are numbers. */
+  /** `present` cells are not missing, and `count` of them are numbers. */
   present: number;
   count: number;
   mean: number;
@@ -64,8 +64,8 @@ export function* surveyNumbers(
 }
 
 /**
- * Gives each row's number, and tells of a cell that has none. With `allowsThousands`, thousands
- * separators are read although training had none, as its numbers may all have been small.
+ * Gives each row's number, and adds a fault for a cell that has none. `allowsThousands` accepts
+ * "1,234" although training had no separators, since its numbers may all have been small.
  */
 export function checkedNumbers(
   { reader, position, faults }: ColumnContext,

@@ -15,7 +15,7 @@ export interface ColumnSchema {
   position: number;
   /** For a text column its values, sorted; each becomes a 0/1 feature. */
   categories?: string[];
-  /** Its rare values, which share one feature after those. */
+  /** Its rare values, which share one feature after those of `categories`. */
   pooled?: string[];
   /** Whether a missing cell is a category, whose feature comes last. */
   hasMissingCategory?: boolean;
@@ -27,7 +27,7 @@ export interface ColumnSchema {
   words?: { vocabulary: string[]; weights: number[] };
   /** The mean of each of its features in the training rows. Free text has none. */
   means: number[];
-  /** The positions of the features in use among those, rising, if not all are. */
+  /** After `selectFeatures`, the positions of the column's features that remain, rising. */
   kept?: number[];
 }
 
@@ -68,7 +68,9 @@ export interface Schema {
   labelCodes?: string[];
   /** For a one-class model, the label that becomes 1. Every other becomes -1. */
   inlier?: string | number;
-  /** Whether a text that training never saw may stand for another spelling of it that it did. */
+  /**
+   * Whether an unseen text matches a category that differs only in case, spaces or a final point.
+   */
   matchesSpellings?: boolean;
   /** Whether the columns' kinds were chosen by `auto`. */
   auto?: boolean;
@@ -109,7 +111,7 @@ export interface ColumnOptions {
   missing?: "error" | "drop" | "mean";
 }
 
-/** The first format version whose readers all understand a schema. */
+/** The lowest version of the file format that can hold a schema. */
 export function versionOf(schema: Schema): 1 | 2 {
   const { notation = {}, label, columns, labelCodes, inlier = 1 } = schema;
   const { missingValues, decimal, encoding = "windows-1252", quotes } = notation;
@@ -127,7 +129,7 @@ export function hasLabel({ label, width }: Schema): boolean {
   return label.position < width;
 }
 
-/** What the labels of a table mean that was read with a schema. */
+/** The meaning of the labels that a schema produces. */
 export function labelsOf(schema: Schema): Labels {
   const { label: { classes, type }, labelCodes, inlier } = schema;
   const known = (): Categories => Categories.of(classes!);

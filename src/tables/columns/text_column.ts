@@ -11,11 +11,11 @@ import type { ColumnSchema } from "./schema.ts";
 
 /** A text column with more different values than this is refused. */
 export const MAX_CATEGORIES = 100_000;
-/** Categories are pooled only in a column that has more than the first, down to the second. */
+/** Pooling needs more than FEW_CATEGORIES categories, and keeps about MOST_UNPOOLED at most. */
 const FEW_CATEGORIES = 10;
 const MOST_UNPOOLED = 1000;
 
-/** How often a column has each value. The count stops once there are more than were asked for. */
+/** How often a column has each value. `countTexts` stops once it has over `most` distinct ones. */
 export type TextCounts = Map<CellValue, number>;
 
 export function* countTexts(
@@ -74,7 +74,10 @@ export function describeText(
   };
 }
 
-/** A category is rare with one row, or in a large table with fewer than 1 in 1,000 and than 10. */
+/**
+ * The categories to pool: those with fewer than clamp(rows / 1000, 2, 10) rows, or ranked beyond
+ * MOST_UNPOOLED. One alone is not pooled.
+ */
 function rareOf(texts: Map<string, number>, rows: number): Set<string> {
   if (texts.size <= FEW_CATEGORIES) return new Set();
   const least = Math.max(2, Math.min(10, rows / 1000));
@@ -121,7 +124,7 @@ export function respell(
   return code;
 }
 
-/** A text that training never saw counts as a rare one, or without those gives zeros. */
+/** An unseen text goes to the pooled feature if there is one, and else gives all zeros. */
 export function textEncoder(
   { reader, position, warnings }: ColumnContext,
   { name, categories, pooled }: ColumnSchema,

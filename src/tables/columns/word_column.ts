@@ -10,11 +10,11 @@ import { Categories } from "./categories.ts";
 import type { ColumnContext, ColumnEncoder } from "./column_encoder.ts";
 import type { ColumnSchema } from "./schema.ts";
 
-/** The words that the most rows have are kept. */
+/** The vocabulary keeps the words with the highest document frequency. */
 const MAX_VOCABULARY = 20_000;
 /** Once so many words are being counted, the rarer half is forgotten. */
 const MAX_COUNTED = 20 * MAX_VOCABULARY;
-/** A cell of text takes about as long as so many others. */
+/** The time to encode a cell of free text, where a cell with a number takes 1. */
 export const CELL_COST = 100;
 
 function commonest(counts: Map<string, number>, most: number): [string, number][] {
@@ -71,9 +71,9 @@ const NOT_ASCII = /[^\t\n -~]/;
 /** The scripts that put no spaces between words. Only they need the slower `Intl.Segmenter`. */
 const UNSPACED =
   /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Thai}\p{sc=Lao}\p{sc=Khmer}\p{sc=Myanmar}]/u;
-/** A longer run is a code or a key. */
+/** A longer token is taken for an id or a hash, and dropped. */
 const MAX_WORD_LENGTH = 40;
-/** The segmenter's time grows faster than its text. */
+/** The segmenter takes more than linear time, so it gets at most 500 characters at once. */
 const SEGMENTER_PIECES = /.{1,500}/gsu;
 
 let segmenter: Intl.Segmenter | undefined;
@@ -86,7 +86,7 @@ export function wordsOf(text: string): string[] {
   return words.filter((word) => word.length <= MAX_WORD_LENGTH);
 }
 
-/** At least the number of a text's words, found without making them if it is ASCII. */
+/** An upper bound on `wordsOf(text).length`, which for ASCII allocates nothing. */
 function mostWordsIn(text: string): number {
   if (NOT_ASCII.test(text)) return wordsOf(text).length;
   let count = 0;
@@ -114,7 +114,7 @@ function segmentsOf(run: string): string[] {
   );
 }
 
-/** How many words a reader would count: a code with hyphens is one, and a number is none. */
+/** The words as a person counts them: "AB-12-CD" is one, and "42" is none. */
 export function countWords(text: string): number {
   if (UNSPACED.test(text)) return wordsOf(text).length;
   return text.split(/\s+|[|;,]/).filter((piece) => /\p{L}/u.test(piece)).length;

@@ -13,17 +13,17 @@ export const DELIMITERS: readonly string[] = ["\t", ";", "|", ","];
 /** The delimiter is detected from so many rows, or from as many as these characters hold. */
 const SAMPLE_ROWS = 100;
 const SAMPLE_LENGTH = 1 << 22;
-/** Signs with no operand, such as "+", "--" or "+/-", cannot be run. */
+/** Signs alone, such as "+", "--" or "+/-", are not formulas and need no escaping. */
 const SIGNS = /^([-+][-+/]*|[=@])$/;
 
 export interface CellOptions extends TextOptions {
   /** " " stands for any run of spaces. */
   delimiter?: string;
-  /** Without that, one to try before the usual ones. */
+  /** A delimiter to try first when `delimiter` is not given. */
   likelyDelimiter?: string;
   /** As in `CsvFormat`. */
   quotes?: boolean;
-  /** Whether a line is the name of one column. Its spaces then separate nothing. */
+  /** Whether a line is one column's name, such as "body mass", and must not be split at spaces. */
   isName(line: string): boolean;
 }
 

@@ -10,11 +10,11 @@ import { DELIMITERS, readCells } from "./csv_file.ts";
 import type { SplitRows } from "./row_splitter.ts";
 import { type ReadOptions, SAMPLE_ROWS, TableBuilder } from "./table_builder.ts";
 
-/** The sample of a very wide table has only the rows that hold so many cells, but at least 10. */
+/** Header detection samples SAMPLE_ROWS rows, or stops at this many cells once it has 10 rows. */
 const SAMPLE_CELLS = 200_000;
 /** The limit on a file that is read whole. */
 const MAX_BYTES = 500e6;
-/** A chunk ends once it has so much of the file, however few its rows. */
+/** A chunk ends after this many bytes of the file, however few its rows. */
 const CHUNK_BYTES = 1 << 22;
 
 /** How a CSV file is written. Whatever is not given is detected. */

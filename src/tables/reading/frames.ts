@@ -12,7 +12,7 @@ interface ArrowTable {
   getChildAt(index: number): Iterable<unknown>;
 }
 
-/** Arrow's numbers for the types whose values it gives in another form. */
+/** Arrow's type ids for values that need converting: unscaled decimals, and dates as numbers. */
 const ARROW = { decimal: 7, date: 8, timestamp: 10 };
 
 export function isFrame(value: unknown): value is DataFrame {

@@ -29,7 +29,7 @@ export function isTableRows(value: unknown): value is TableRows {
     !ArrayBuffer.isView(value);
 }
 
-/** A row ends early if later records bring new columns. */
+/** Rows may differ in length, since a later record can add columns. */
 class RecordCells implements CellStore {
   readonly rows: CellValue[][] = [];
 
@@ -54,8 +54,8 @@ class RecordCells implements CellStore {
 }
 
 /**
- * The table of some records. Its columns are all the keys that any of them has, and the features'
- * columns of `like`. Each record is matched to those on its own, so it reads the same in any batch.
+ * The cells of a table in memory. For records, the columns are the union of their keys and the
+ * feature columns of `like`. Each record is matched to `like` alone, so batching changes nothing.
  */
 export function* partsOf(
   given: TableRows,
@@ -137,7 +137,9 @@ function namesLike(keys: string[], { label, columns }: Schema, absent: Set<strin
   return names;
 }
 
-/** A date becomes its milliseconds since 1970. What is no cell, such as a list, is undefined. */
+/**
+ * A date becomes its milliseconds since 1970. An unusable value, such as a list, gives undefined.
+ */
 function toCell(value: unknown): CellValue | undefined {
   if (typeof value === "bigint" || value instanceof Date) value = Number(value);
   if (value === null || value === undefined || Number.isNaN(value)) return null;

@@ -1,4 +1,7 @@
-/** Splits text into rows and cells, with quotes that are CSV quoting and those that are not. @module */
+/**
+ * Splits text into rows and cells. A quote that is not valid CSV quoting is read as text.
+ * @module
+ */
 import type { Papa, Parsed } from "../../common/packages.ts";
 import { show } from "../../common/text.ts";
 import { warn } from "../../common/warnings.ts";
@@ -8,9 +11,11 @@ import { countLines } from "./text_pieces.ts";
 
 /** The most characters in one row. A quote that is never closed would make one of the whole file. */
 const MAX_ROW_LENGTH = 32e6;
-/** So few cells are alive at a time that the collector has no cause to enlarge its nursery. */
+/**
+ * Characters split at a time. Small batches keep the garbage collector's young generation small.
+ */
 const BATCH_LENGTH = 1 << 12;
-/** A spreadsheet takes a cell that starts so for a formula. */
+/** A start that makes a spreadsheet run a cell as a formula, after any escaping apostrophes. */
 export const FORMULA: RegExp = /^'*[=+\-@\t\r]/;
 
 /** Some rows of a file that are not empty, trimmed, with the line that each starts on. */
@@ -25,15 +30,15 @@ export interface SplitRows {
 /** Takes text in pieces that may end anywhere, and gives the rows that are complete. */
 export class RowSplitter {
   /**
-   * The core of Papa Parse, which can be used again. What `papa.parse` builds around it for each
-   * call keeps the rows alive until a full collection, which doubles the time and the memory.
+   * Papa Parse's inner parser, which is reusable. The wrapper that `papa.parse` builds on each call
+   * keeps the rows alive until a full garbage collection, which doubles time and memory.
    */
   readonly #parser: InstanceType<Papa["Parser"]>;
   readonly #name: string;
   readonly #delimiter: string;
   readonly #quotes: boolean | undefined;
   #warnedOfQuotes = false;
-  /** The cells in the last row that was not empty. */
+  /** The number of cells in the last non-empty row. */
   #width = 0;
   /** The text of the unfinished row, and the line that it starts on. */
   #pending = "";
@@ -110,7 +115,7 @@ export class RowSplitter {
     return true;
   }
 
-  /** Whether two bare quotes in a TSV file have made one row of lines that are each a whole row. */
+  /** Whether two stray quotes in a TSV file have merged lines that are each a complete row. */
   #joinsRows(row: string[]): boolean {
     if (this.#delimiter !== "\t" || this.#quotes || this.#width < 2) return false;
     if (!row.some((cell) => cell.includes("\n"))) return false;
@@ -119,7 +124,7 @@ export class RowSplitter {
     );
   }
 
-  /** Adds a line whose quotes are not all CSV quoting. `misread` is what they would make of it. */
+  /** Adds a line with stray quotes. `misread` is the row that strict CSV parsing made of it. */
   #addWithBareQuotes(line: string, misread: string[], cells: SplitRows): void {
     const delimiter = this.#delimiter;
     const row = splitLoosely(delimiter === " " ? tidied(line, delimiter) : line, delimiter);
@@ -159,8 +164,8 @@ export class RowSplitter {
 }
 
 /**
- * The cells of one line. A cell that starts with a quote runs to the next that stands before a
- * delimiter, with any between them as text. Where there is none, its first quote is text too.
+ * The cells of one line with stray quotes. A quoted cell ends at the next quote before a delimiter,
+ * so `"a "b", c` gives `a "b` and `c`. An opening quote that is never closed is text.
  */
 function splitLoosely(line: string, delimiter: string): string[] {
   const pieces = line.split(delimiter);
@@ -169,7 +174,7 @@ function splitLoosely(line: string, delimiter: string): string[] {
     const first = k;
     const closes = (piece: string, at: number): boolean =>
       at >= first && piece.trimEnd().endsWith('"') && (at > first || piece.trim().length > 1);
-    // Text seldom has a tab in it.
+    // A cell seldom contains a tab, so in TSV every tab separates and the quotes are text.
     const mayBeQuoted = delimiter !== "\t" && pieces[k].trimStart().startsWith('"');
     const last = mayBeQuoted ? pieces.findIndex(closes) : -1;
     if (last < 0) row.push(pieces[k]);

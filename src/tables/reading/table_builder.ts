@@ -14,7 +14,7 @@ import { type Expectation, findStart } from "./table_start.ts";
 /** The rows at the top that decide what is a title and what is a header. */
 export const SAMPLE_ROWS = 200;
 
-/** Takes a fault; it may throw it. */
+/** Receives each error in a row or cell. Reading goes on unless it throws. */
 export type FaultHandler = (error: FormatError) => void;
 
 function raise(error: Error): never {
@@ -33,7 +33,7 @@ export interface ReadOptions {
 export class TableBuilder {
   /** The position of the first row of data in the top batch. */
   readonly first: number;
-  /** The cells in a row, with any padding. */
+  /** The number of cells in a row, with any blank columns. */
   readonly width: number;
   readonly #base: Pick<TableParts, "name" | "hasHeader" | "decimal" | "notation">;
   readonly #delimiter: string;
@@ -43,7 +43,7 @@ export class TableBuilder {
   readonly #emptyAbove: number;
   /** The columns with neither a name nor, so far, a value. Spreadsheets pad rows with such. */
   #blank: number[];
-  /** The cells that a row must have. */
+  /** The least number of cells in a row: `width` without the blank columns at the end. */
   #needed = 0;
   #cells: PackedCells;
   #position = 0;
@@ -126,7 +126,9 @@ export class TableBuilder {
     report(new FormatError(this.#base.name, line, `${show(row.join(this.#delimiter))} ${reason}`));
   }
 
-  /** The columns in use, and their names. Without a header, only those at the end can be padding. */
+  /**
+   * The columns in use, and their names. Without a header, only trailing blank columns are dropped.
+   */
   #columns(): [kept: number[], names: string[]] {
     const { name } = this.#base;
     const { keepsAll } = this.#reading;

@@ -8,7 +8,9 @@ import { commonest } from "./csv_file.ts";
 export interface Expectation {
   /** Columns that a header would name. */
   names: readonly string[];
-  /** Whether those are all of its columns, so that a row with none of them is no header. */
+  /**
+   * Whether `names` lists every column. If so, a row with none of them is probably not the header.
+   */
   isComplete: boolean;
   /** How the training table was written. */
   notation?: Notation;
@@ -18,7 +20,7 @@ export interface TableStart {
   /** The position of the first row of data. */
   first: number;
   header?: string[];
-  /** What to tell the user, if the file would bear the other reading too. */
+  /** Set if it is unclear whether the top row is a header or data. */
   warning?: string;
 }
 
@@ -29,7 +31,7 @@ function filled(row: readonly string[]): string[] {
   return row.filter((cell) => cell !== "");
 }
 
-/** numpy writes its header as a comment. */
+/** A row without the leading "#" that numpy puts before its header. */
 function uncommented([first, ...rest]: readonly string[], width: number): string[] {
   if (first === "#" && rest.length === width) return rest;
   return [first.replace(/^# /, ""), ...rest];
@@ -62,7 +64,7 @@ export function findStart(
   };
 
   const named = hasHeader === false ? -1 : rowWithNames(rows, expected, width);
-  // A single name below the first data is a cell's text.
+  // A match below a row of data is just a cell that equals a column's name.
   if (named >= 0 && !rows.slice(0, named).some(isData)) return headerAt(named);
   const top = Math.max(0, rows.findIndex((row) => !isTitle(row)));
   if (rows.length === 0) return { first: 0 };
@@ -73,7 +75,7 @@ export function findStart(
   if (isHeader && (isSure || !expected.isComplete)) {
     return headerAt(top, isSure ? undefined : AS_HEADER);
   }
-  // With no header below it, a padded title cannot be told from a row with missing cells.
+  // Without a header, a full-width title looks like a row with missing cells, so it counts as data.
   const first = rows.findIndex((row, k) =>
     k === top || (row.length >= width && !row[0].startsWith("#"))
   );
@@ -81,8 +83,9 @@ export function findStart(
 }
 
 /**
- * The first row with the most expected names, or -1. Names that are numbers count only all
- * together.
+ * The first row with the most expected names, or -1. Numeric names could be data, so they count
+ * only if nearly all names match or, where the names are not complete, one is too large to be a
+ * column's number.
  */
 function rowWithNames(rows: string[][], { names, isComplete }: Expectation, width: number): number {
   const wanted = new Set(names.map(looseName));
@@ -120,6 +123,6 @@ function guessHeader(
     top.every((cell, k) => cell === String(k) || (k === top.length - 1 && isWord[k]))
   ) return [true, false];
   if (!isNumeric.includes(true) && isWord.every(Boolean)) return [true, false];
-  // A word that never comes again, over a column whose words do.
+  // Unsure if a top cell is a word that is absent from a column of repeating values.
   return [false, !top.some((_, k) => isWord[k] && new Set(below[k]).size < below[k].length)];
 }

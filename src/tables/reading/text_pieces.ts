@@ -11,7 +11,7 @@ const PIECE_BYTES = 1 << 16;
 export interface TextOptions {
   /** The encoding of a file with no byte-order mark. */
   encoding?: string;
-  /** Without that, the encoding of a file that is not UTF-8. */
+  /** The fallback when `encoding` is not given and the file is not UTF-8. */
   otherEncoding?: string;
   signal?: AbortSignal;
 }
@@ -50,8 +50,8 @@ export function countLines(text: string): number {
 }
 
 /**
- * Pieces that do not depend on how the bytes arrive, and that end between characters of UTF-8.
- * They share one buffer.
+ * Cuts the input into pieces of about PIECE_BYTES, whatever its chunks, and never inside a UTF-8
+ * character. The pieces share one buffer.
  */
 async function* evenPieces({ chunks }: Input): AsyncGenerator<[Uint8Array, isLast: boolean]> {
   const buffer = new Uint8Array(PIECE_BYTES);
@@ -76,7 +76,10 @@ function utf8Text(bytes: Uint8Array): string | undefined {
   return decoderFor("utf-8")(bytes, true);
 }
 
-/** Almost any bytes fit UTF-16 or a code page, so a wrong choice of those shows in other ways. */
+/**
+ * Checks a given encoding against the file's start. Decoding as UTF-16 or a code page seldom fails,
+ * so this looks for UTF-16 with no zero byte, and for a code page that is valid non-ASCII UTF-8.
+ */
 function checkStart(name: string, head: Uint8Array, encoding: string | undefined): void {
   if (encoding === undefined || encoding === "utf-8" || encoding === "ascii") return;
   if (encoding.startsWith("utf-16")) {
@@ -87,8 +90,8 @@ function checkStart(name: string, head: Uint8Array, encoding: string | undefined
 }
 
 /**
- * Reads UTF-8 until some bytes are not. If all before them was ASCII, the file has the other
- * encoding; else it is a mixture, and each line is read in the one that fits it.
+ * Decodes UTF-8 up to the first invalid piece. If all before it was ASCII, the rest is read in the
+ * other encoding. Otherwise the file is a mixture, and each line gets the encoding that fits it.
  */
 function guessingDecoder(name: string, otherEncoding: string | undefined): Decoder {
   const other = decoderFor(otherEncoding ?? "windows-1252");
