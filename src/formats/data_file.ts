@@ -94,7 +94,7 @@ export class DataParser extends DataLines<RowBatch> {
   }
 }
 
-/** One batch of all. It leaves the event loop free, and empties `batches` to free their memory. */
+/** Concatenates without blocking the event loop, and empties `batches` to free their memory. */
 async function joinBatches(
   batches: RowBatch[],
   rows: number,
