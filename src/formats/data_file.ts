@@ -1,10 +1,12 @@
 /** LIBSVM's data format: `label index:value index:value ...`, a row a line. @module */
+import { type Pausable, runSliced } from "../common/pausable.ts";
 import { show } from "../common/text.ts";
 import { warn } from "../common/warnings.ts";
 import { type Input, peekInput } from "../io/source.ts";
-import { joinBytes, paced } from "../io/streams.ts";
+import { joinBytes } from "../io/streams.ts";
 import { MAX_ROWS, MAX_VALUES } from "../matrix/csr_builder.ts";
-import { CsrMatrix } from "../matrix/csr_matrix.ts";
+import type { CsrMatrix } from "../matrix/csr_matrix.ts";
+import { stackSteps } from "../matrix/features.ts";
 import { ByteWriter } from "./byte_writer.ts";
 import { kindOfLine, wrongKind } from "./file_kind.ts";
 import { FormatError } from "./format_error.ts";
@@ -46,20 +48,22 @@ export abstract class DataLines<Result> extends LineParser<Result> {
 /** Reads a data file into its labels and rows. */
 export class DataParser extends DataLines<RowBatch> {
   override async read(input: Input, signal?: AbortSignal): Promise<RowBatch> {
-    const all: RowBatch[] = [];
+    const ys: Float64Array[] = [];
+    const xs: CsrMatrix[] = [];
     let rows = 0;
     let values = 0;
     const [, again] = await peekInput(input, 1);
     const bytes = (again.size ?? Infinity) < SINGLE_BATCH_BYTES ? SINGLE_BATCH_BYTES : BATCH_BYTES;
-    for await (const batch of this.batches(again, BATCH_ROWS, bytes)) {
-      all.push(batch);
-      rows += batch[0].length;
-      values += batch[1].nnz;
+    for await (const [y, x] of this.batches(again, BATCH_ROWS, bytes)) {
+      ys.push(y);
+      xs.push(x);
+      rows += y.length;
+      values += x.nnz;
       if (rows <= MAX_ROWS && values <= MAX_VALUES) continue;
       const what = rows > MAX_ROWS ? `${MAX_ROWS} rows` : `${MAX_VALUES} values`;
       throw new RangeError(`${this.name} has more than ${what}, which is the limit`);
     }
-    return await joinBatches(all, rows, values, signal);
+    return xs.length === 1 ? [ys[0], xs[0]] : await runSliced(joinBatches(ys, xs, rows), signal);
   }
 
   /** The rows in batches. One ends with the chunk that brings it to `rows` rows or `bytes` of text. */
@@ -94,41 +98,14 @@ export class DataParser extends DataLines<RowBatch> {
   }
 }
 
-/** Concatenates without blocking the event loop, and empties `batches` to free their memory. */
-async function joinBatches(
-  batches: RowBatch[],
-  rows: number,
-  values: number,
-  signal?: AbortSignal,
-): Promise<RowBatch> {
-  if (batches.length === 1) return batches[0];
-  const firstIndex = batches.some(([, x]) => x.firstIndex === 0) ? 0 : 1;
+/** Concatenates batches. It empties both lists, to free their memory as it goes. */
+function* joinBatches(ys: Float64Array[], xs: CsrMatrix[], rows: number): Pausable<RowBatch> {
   const labels = new Float64Array(rows);
-  const data = new Float64Array(values);
-  const indices = new Int32Array(values);
-  const indptr = new Int32Array(rows + 1);
-  let row = 0;
-  let columns = 0;
-  for await (const [y, x] of paced(drain(batches), signal)) {
-    const shift = x.firstIndex - firstIndex;
-    const at = indptr[row];
-    labels.set(y, row);
-    data.set(x.data, at);
-    copyPlus(x.indices, shift, indices.subarray(at));
-    copyPlus(x.indptr, at, indptr.subarray(row));
-    row += x.length;
-    columns = Math.max(columns, x.shape[1] + shift);
+  for (let y; (y = ys.pop());) {
+    labels.set(y, rows -= y.length);
+    yield;
   }
-  return [labels, new CsrMatrix(data, indices, indptr, [row, columns], { firstIndex })];
-}
-
-function* drain<T>(items: T[]): Generator<T> {
-  for (items.reverse(); items.length > 0;) yield items.pop()!;
-}
-
-function copyPlus(from: Int32Array, by: number, to: Int32Array): void {
-  if (by === 0) to.set(from);
-  else for (let k = 0; k < from.length; k++) to[k] = from[k] + by;
+  return [labels, yield* stackSteps(xs)];
 }
 
 /** Reads a data file into its labels and the bytes of each row's line, comment included. */

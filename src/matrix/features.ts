@@ -1,4 +1,5 @@
 /** The `Features` union and its conversion to CSR; stacking rows and selecting features. @module */
+import { type Pausable, runBlocking } from "../common/pausable.ts";
 import { show } from "../common/text.ts";
 import { CsrBuilder, OneRowBuilder } from "./csr_builder.ts";
 import { CsrMatrix, matrixOf } from "./csr_matrix.ts";
@@ -42,21 +43,34 @@ export function isManyRows(x: Features | Row): x is Features {
 
 /** The rows of all the matrices, one under the other. */
 export function stackRows(parts: readonly CsrMatrix[]): CsrMatrix {
+  return runBlocking(stackSteps([...parts]));
+}
+
+/** `stackRows` with pauses. It empties `parts`, so that each can be freed once it is copied. */
+export function* stackSteps(parts: CsrMatrix[]): Pausable<CsrMatrix> {
   const firstIndex = parts.some((part) => part.firstIndex === 0) ? 0 : 1;
   const data = new Float64Array(parts.reduce((total, part) => total + part.nnz, 0));
   const indices = new Int32Array(data.length);
   const indptr = new Int32Array(parts.reduce((total, part) => total + part.length, 1));
   let row = 0;
   let columns = 0;
-  for (const part of parts) {
+  for (parts.reverse(); parts.length > 0;) {
+    const part = parts.pop()!;
     const at = indptr[row];
     const shift = part.firstIndex - firstIndex;
     data.set(part.data, at);
-    for (let k = 0; k < part.nnz; k++) indices[at + k] = part.indices[k] + shift;
-    for (let r = 1; r <= part.length; r++) indptr[++row] = at + part.indptr[r];
+    copyPlus(part.indices, shift, indices.subarray(at));
+    copyPlus(part.indptr, at, indptr.subarray(row));
+    row += part.length;
     columns = Math.max(columns, part.shape[1] + shift);
+    yield;
   }
   return new CsrMatrix(data, indices, indptr, [row, columns], { firstIndex });
+}
+
+function copyPlus(from: Int32Array, by: number, to: Int32Array): void {
+  if (by === 0) to.set(from);
+  else for (let k = 0; k < from.length; k++) to[k] = from[k] + by;
 }
 
 /** The sum of the features' variances, which is half the mean squared distance of two rows. */
