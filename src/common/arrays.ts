@@ -26,7 +26,6 @@ export function pick(values: ArrayLike<number>, positions: ArrayLike<number>): F
   return picked;
 }
 
-/** The total of the values. */
 export function sum(values: ArrayLike<number>): number {
   let total = 0;
   for (let i = 0; i < values.length; i++) total += values[i];

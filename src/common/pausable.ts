@@ -7,14 +7,10 @@ export type Pausable<Result = void> = Generator<void, Result, void>;
 /** How long all asynchronous work together holds the event loop before other callbacks run. */
 const SLICE_MS = 25;
 
-/**
- * Each function runs some asynchronous work up to its next pause, and returns whether more is left.
- */
+/** Each function runs some work up to its next pause, and returns whether more is left. */
 const queue: (() => boolean)[] = [];
 let nextSlice: ReturnType<typeof setTimeout> | undefined;
-/**
- * `mayWait`: the running work is sliced, not blocking. `isWaiting`: it gave up its turn to wait.
- */
+/** `mayWait`: the running work is sliced, not blocking. `isWaiting`: it gave up its turn. */
 let mayWait = false;
 let isWaiting = false;
 

@@ -53,7 +53,6 @@ function cellText(cell: Cell): string {
   return Number.isSafeInteger(cell) ? String(cell) : formatG(cell);
 }
 
-/** A summary as text in aligned columns. */
 export function summaryText({ title, tables }: Summary): string {
   const blocks = tables.map(({ header, rows, holdsText }) => {
     const lines = (header ? [header, ...rows] : rows).map((row) => row.map(cellText));

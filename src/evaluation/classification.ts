@@ -2,7 +2,6 @@
 import { sum } from "../common/arrays.ts";
 import { type EvaluatorClass, evaluatorOfLabel, Metric } from "./evaluator.ts";
 
-/** One class's counts. */
 interface ClassCounts {
   /** Rows that are of the class, that were predicted as it, and both. */
   actual: number;
@@ -44,7 +43,6 @@ class ClassCounter {
   }
 }
 
-/** part / whole, or 0 if `whole` is 0. */
 export function ratio(part: number, whole: number): number {
   return whole > 0 ? part / whole : 0;
 }

@@ -95,7 +95,6 @@ export class ByteWriter {
   }
 }
 
-/** The pieces as one string. */
 export function piecesText(pieces: Iterable<Uint8Array>): string {
   const decoder = new TextDecoder();
   let text = "";

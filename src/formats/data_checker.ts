@@ -14,9 +14,7 @@ export class DataChecker extends DataLines<string[]> {
   /** What is read here but refused by svm-train: its first line, and how many lines have it. */
   readonly #refused = new Map<string, { line: number; count: number }>();
   #faultyLine = 0;
-  /**
-   * The previous line, if it was empty. It is noted only if another follows, as a file may end so.
-   */
+  /** The previous line, if empty. It counts as blank only once another line follows. */
   #emptyLine: number | undefined;
 
   constructor(name: string, report: (error: FormatError) => void) {

@@ -45,7 +45,6 @@ export abstract class LineParser<Result> {
   /** Is called after each chunk of an input. */
   protected endChunk(): void {}
 
-  /** Reads all of an input. */
   async read({ chunks }: Input): Promise<Result> {
     for await (const chunk of chunks) {
       this.push(chunk);
@@ -69,9 +68,7 @@ export abstract class LineParser<Result> {
     return new FormatError(this.name, this.line, reason);
   }
 
-  /**
-   * Handles a recoverable error by throwing it. `DataChecker` overrides this to report and go on.
-   */
+  /** Throws a recoverable error. `DataChecker` overrides this to report it and go on. */
   fault(error: FormatError): void {
     throw error;
   }
@@ -156,7 +153,6 @@ export function lineEnd(bytes: Uint8Array, at: number): number {
   return at;
 }
 
-/** Some bytes of a line as text. */
 export function textOf(bytes: Uint8Array, start: number, end: number): string {
   return utf8.decode(bytes.subarray(start, end));
 }

@@ -68,7 +68,6 @@ export function host(): Host {
   throw new Error("There is no file system here. Use a URL, a Blob, bytes or text");
 }
 
-/** Writes all of `bytes`. */
 export function writeAll(handle: Handle, bytes: Uint8Array): void {
   for (let at = 0; at < bytes.length;) at += handle.write(bytes.subarray(at));
 }

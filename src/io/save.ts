@@ -9,7 +9,6 @@ const PIECE_BYTES = 1 << 20;
 /** As many links in a row as Linux follows. */
 const MAX_LINKS = 40;
 
-/** The contents as pieces of bytes. */
 export function* piecesOf(contents: Contents): Generator<Uint8Array> {
   if (typeof contents !== "string") return yield* contents;
   const encoder = new TextEncoder();
@@ -58,9 +57,7 @@ export async function saveFileAsync(
   }
 }
 
-/**
- * Throws now what saving to `path` would throw after long work, by saving an empty file beside it.
- */
+/** Fails early if `path` cannot be saved to, by writing an empty file beside it. */
 export function checkWritable(path: string): void {
   if (isStream(path, host().inspect(path))) return;
   const draft = new Draft(path);
@@ -121,14 +118,11 @@ class Draft {
     this.#move = undefined;
   }
 
-  /**
-   * Tests the rename by renaming the temporary file to itself: in Deno that needs read permission.
-   */
+  /** Renames the temporary file to itself, to test for the read permission that Deno needs. */
   rehearse(): void {
     this.#rename(this.#move?.from);
   }
 
-  /** Releases whatever is left. */
   discard(): void {
     try {
       this.#close();

@@ -41,7 +41,6 @@ export async function peek(
   return [head, all()];
 }
 
-/** The parts as one array. */
 export function joinBytes(parts: readonly Uint8Array[]): Uint8Array {
   const whole = new Uint8Array(parts.reduce((total, part) => total + part.length, 0));
   let at = 0;

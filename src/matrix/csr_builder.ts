@@ -113,9 +113,7 @@ export class CsrBuilder {
 
 /** Builds one row after another in the same arrays, since allocating takes longer than predicting. */
 export class OneRowBuilder extends CsrBuilder {
-  /**
-   * Cached views of the current block, by length. Making one costs as much as ten kernel values.
-   */
+  /** Cached views of the current block, by length. One costs as much as ten kernel values. */
   #views = new Map<number, Pick<CsrArrays, "data" | "indices" | "indptr">>();
   #viewed?: Float64Array;
 

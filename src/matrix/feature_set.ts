@@ -3,9 +3,7 @@ import type { CsrMatrix } from "./csr_matrix.ts";
 /** A look-up table is used while it is no longer than this, or than the data. */
 const SMALL_TABLE = 1 << 16;
 
-/**
- * Renumbers feature indices as 0, 1, 2, ..., so that memory does not grow with the largest index.
- */
+/** Renumbers feature indices 0, 1, 2, ..., so that memory ignores the largest index. */
 export class FeatureSet {
   /** The feature indices, rising. */
   readonly features: Int32Array;

@@ -12,7 +12,6 @@ export type Row =
   | ReadonlyMap<number, number>
   | readonly { readonly index: number; readonly value: number }[];
 
-/** Whether the value is a `{ index, value }` node. */
 export function isNode(value: unknown): value is { index: number; value: number } {
   return typeof value === "object" && value !== null && "index" in value && "value" in value;
 }

@@ -180,9 +180,7 @@ export class ModelParser extends LineParser<ModelRecord> {
   }
 }
 
-/**
- * Parses numbers from `at` up to `end` without making strings. Undefined if anything else is there.
- */
+/** The numbers from `at` up to `end`, read without strings. Undefined for any other text. */
 function plainNumbers(bytes: Uint8Array, at: number, end: number): number[] | undefined {
   const scanner = new DecimalScanner();
   const numbers: number[] = [];

@@ -40,7 +40,6 @@ export interface ModelRecord extends KernelSettings {
   isApproximate?: boolean;
 }
 
-/** The number of classes, k. */
 export function classCount({ svmType, labels }: Pick<ModelRecord, "svmType" | "labels">): number {
   return isClassification(svmType) ? labels.length : 2;
 }

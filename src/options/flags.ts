@@ -38,7 +38,6 @@ function hintFor(word: string, known: readonly string[]): string {
   return `The options are ${known.join(" ")}`;
 }
 
-/** An option string's words. */
 export function splitFlags(flags: string | readonly string[]): readonly string[] {
   return typeof flags === "string" ? flags.split(/\s+/).filter((word) => word !== "") : flags;
 }

@@ -1,8 +1,4 @@
-/**
- * The training options: their names, flags, defaults and ranges, in one table. Also how often
- * `onProgress` is called.
- * @module
- */
+/** The training options in one table of flags and ranges; defaults; progress calls. @module */
 import { checkOptionNames, show } from "../common/text.ts";
 import {
   KERNEL_TYPES,
@@ -165,7 +161,6 @@ export const RULES = {
 
 export type RuleName = keyof typeof RULES;
 
-/** The names of all options. */
 export const OPTION_NAMES: string[] = [
   ...Object.keys(RULES),
   "classWeights",

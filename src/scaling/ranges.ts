@@ -1,7 +1,4 @@
-/**
- * Scaling as `svm-scale` does it: finds each feature's range, and maps it to one common range.
- * @module
- */
+/** Finds each feature's range and maps it to a common one, as `svm-scale` does. @module */
 import { checkOptionNames, listed, plural, show } from "../common/text.ts";
 import { warn } from "../common/warnings.ts";
 import { CsrBuilder } from "../matrix/csr_builder.ts";
@@ -62,7 +59,6 @@ export function checkBounds(lower: number, upper: number): void {
   );
 }
 
-/** Measures the features of `x`. */
 export function findRanges(x: CsrMatrix, options: ScaleOptions = {}): Ranges {
   const { unscaled = [], ...own } = options;
   checkOptionNames(own, ["lower", "upper", "standardize"]);

@@ -70,9 +70,7 @@ export class Dataset extends SvmProblem {
     return this.labels.names?.slice();
   }
 
-  /**
-   * Each row's group, if the table was read with `group`. Folds and splits keep groups together.
-   */
+  /** Each row's group, if read with `group`. Folds and splits keep groups together. */
   override get groups(): string[] | undefined {
     return groupKeys(this.table.parts, this.schema);
   }
@@ -218,10 +216,7 @@ function relabelled({ x, table }: Dataset, schema: Schema): Dataset {
   return new Dataset(y, x, encoder.extendedSchema, table);
 }
 
-/**
- * The checked `missing` option. Default: "mean" if `like` filled missing cells, or else with
- * `auto`.
- */
+/** The checked `missing` option. Its default follows `like`, or else `auto`. */
 export function checkMissingPolicy(
   options: ColumnOptions,
   like?: Schema,
@@ -284,7 +279,6 @@ export function encodedLike(problem: SvmProblem, schema: Schema | undefined): Sv
   );
 }
 
-/** The schema of a problem that has one. */
 export function schemaOf(problem: SvmProblem): Schema | undefined {
   return problem instanceof Dataset ? problem.schema : undefined;
 }

@@ -1,8 +1,5 @@
 /// <reference lib="dom" />
-/**
- * The model's controls. The option string holds the state; a control only edits its own flag in it.
- * @module
- */
+/** The model's controls. The option string holds the state; each edits its own flag. @module */
 
 const CONTROLS: Record<
   string,

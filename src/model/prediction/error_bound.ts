@@ -64,10 +64,7 @@ export class ErrorBound {
     forEachCoefficient(model, (_, pair, coefficient) => weights[pair] += Math.abs(coefficient));
   }
 
-  /**
-   * For rows of these lengths, a kernel value is off by at most `relative` of itself, plus
-   * `absolute`.
-   */
+  /** For rows of these lengths, a kernel value K is off by at most relative * K + absolute. */
   #errorsAt(lengths: Float64Array): { relative: Float64Array; absolute: Float64Array } {
     const kernel = this.#kernel;
     const { shape, gamma, coef0, degree } = kernel;

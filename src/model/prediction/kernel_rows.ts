@@ -6,9 +6,7 @@ import { denseWidthOf, type Features } from "../../matrix/features.ts";
 import { checkWidth, firstColumn, serialsOf, withSerials } from "../../problem/precomputed.ts";
 import type { ModelRecord } from "../model_record.ts";
 
-/**
- * The number of kernel values that a row needs. A LIBSVM file gives only its largest serial number.
- */
+/** How many kernel values a row needs. A LIBSVM file gives only its largest serial number. */
 function neededWidth({ kernelWidth, vectors }: ModelRecord): number {
   return kernelWidth ?? extent(serialsOf(vectors))[1];
 }

@@ -78,9 +78,7 @@ export function drawHeatmap(trace: Trace, frame: Frame): string {
   ).join("");
 }
 
-/**
- * Fills each null with the nearest value, so that it bends no contour. It is painted over later.
- */
+/** Fills each null with the nearest value, so that it bends no contour. */
 function withoutGaps(values: (number | null)[], width: number): number[] {
   const known = values.flatMap((value, at) => value === null ? [] : [at]);
   const distance = (a: number, b: number): number =>
@@ -134,9 +132,7 @@ export function drawContour(trace: Trace, frame: Frame): string {
     (showlabels ? levelLabels(levels, runsByLevel, frame) : "") + gaps.join("");
 }
 
-/**
- * One label a level, where its line is furthest from those of its neighbours and from other labels.
- */
+/** One label a level, placed far from the neighbouring levels and from other labels. */
 function levelLabels(
   levels: number[],
   runsByLevel: Point[][][],

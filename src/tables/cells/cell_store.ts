@@ -39,9 +39,7 @@ const EMPTY = TEXT;
 const BLOCK_CELLS = 1 << 15;
 const RECENT_TEXTS = 256;
 
-/**
- * The line or position of each row of a block. If they are consecutive, only the first is stored.
- */
+/** Each row's line or position in a block, or just the first if they are consecutive. */
 type Numbering = Int32Array | Float64Array | number;
 
 interface CellBlock {
@@ -97,9 +95,7 @@ export class PackedCells implements CellStore {
   readonly #shift: number;
   readonly #blocks: CellBlock[] = [];
 
-  /**
-   * A cache of sliced texts. Reusing a string object reuses its hash, which speeds up Map lookups.
-   */
+  /** A cache of sliced texts: a reused string keeps its hash, which speeds up Map lookups. */
   readonly #recentBlocks = new Array<CellBlock | undefined>(RECENT_TEXTS).fill(undefined);
   readonly #recentPositions = new Int32Array(RECENT_TEXTS);
   readonly #recentTexts = new Array<string>(RECENT_TEXTS).fill("");

@@ -5,9 +5,7 @@ import type { CellStore, CellValue, DecimalMark } from "./cell_store.ts";
 import type { TableParts } from "./data_table.ts";
 import { missingTexts, type Notation } from "./notation.ts";
 
-/**
- * Digits formatted in a way that cannot be read safely: grouped, or with a currency or percent sign.
- */
+/** A number with thousands separators, or with a currency or percent sign. */
 const FORMATTED_NUMBER = /^[-+(]?\p{Sc}?\s?[-+]?\d[\d.,'’\s]*\s?(%|\p{Sc}|-|\))?$/u;
 /** "39.1 mm" or "70kg", but not "1st" or "4WD". */
 const WITH_UNIT =
@@ -58,10 +56,7 @@ export class CellReader {
     return Number.isNaN(value) ? numberOf(this.#cells.cell(row, column), this.decimal) : value;
   }
 
-  /**
-   * Visits every row, and pauses every CELLS_A_STEP / `width` rows. `width` is a row's cost in
-   * cells.
-   */
+  /** Visits every row, with pauses. `width` is the work for one row, counted in cells. */
   *eachRow(width: number, visit: (row: number) => void): Pausable {
     const { length } = this.#cells;
     const step = Math.ceil(CELLS_A_STEP / Math.max(1, width));
@@ -92,9 +87,7 @@ export function looksNumeric(cell: CellValue): boolean {
     /^[-+]?inf(inity)?$/i.test(cell);
 }
 
-/**
- * The advice to append to "is not a finite number". `sign` is the column's currency sign or unit.
- */
+/** The advice after "is not a finite number". `sign` is the column's currency or unit. */
 export function numberAdvice(
   cell: CellValue,
   decimal: DecimalMark | undefined,

@@ -45,9 +45,7 @@ export type ValueKind = "string" | "number" | "boolean" | "bigint" | "date";
 const PREVIEW_ROWS = 5;
 const PREVIEW_COLUMNS = 10;
 
-/**
- * A name for loose matching: in NFC and lower case, without spaces, underscores or outer quotes.
- */
+/** A name in NFC and lower case, without spaces, underscores or outer quotes. */
 export function looseName(name: string): string {
   return name.normalize("NFC").toLowerCase().replace(/[\s_]+|^'|'$/g, "");
 }
@@ -106,12 +104,10 @@ export class DataTable extends Displayable {
   }
 }
 
-/** The table of the given rows. */
 export function withRows(table: TableParts, rows: Int32Array): TableParts {
   return { ...table, cells: new CellView(table.cells, rows) };
 }
 
-/** All the cells of a row. */
 export function rowOf({ columns, cells }: TableParts, row: number): CellValue[] {
   return columns.map((_, column) => cells.cell(row, column));
 }

@@ -11,9 +11,7 @@ export interface NumberStyle {
 }
 
 const MAX_LENGTH = 50;
-/**
- * Captures: sign, leading currency, sign, digits, and a trailing percent sign, currency or unit.
- */
+/** Captures: sign, leading currency, sign, digits, and a trailing %, currency or unit. */
 const PARTS =
   /^([-+]?)([A-Z]{0,2}\p{Sc}|[A-Z]{3}(?=\s))?\s?([-+]?)([.,]?\d(?:[\d.,'’\s]*\d)?)\s?(%|\p{Sc}|(?!st$|nd$|rd$|th$)[a-zµ°][\p{L}/²³]{0,7}|(?<=\s)\p{L}{1,8})?$/u;
 /** 1,234,567, or in India 12,34,567. */

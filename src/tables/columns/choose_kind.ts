@@ -1,7 +1,4 @@
-/**
- * Decides from a column's cells whether it holds numbers, dates, categories, free text or ids.
- * @module
- */
+/** Decides whether a column holds numbers, dates, categories, free text or ids. @module */
 import { sum } from "../../common/arrays.ts";
 import type { Pausable } from "../../common/pausable.ts";
 import { type CellReader, numberOf } from "../cells/cells.ts";
@@ -29,9 +26,7 @@ const MOST_GRADES = 20;
 
 /** Column names are matched in the form that `wordsOfName` gives. */
 const ID_NAME = /^id\b|\b(ids?|[cpstu]id|[gu]uid|identifier|rownames?)$|^unnamed \d+$/;
-/**
- * These names mean an id only if no value repeats. The lookbehind excludes "paid", "acid" and such.
- */
+/** An id only if no value repeats. The lookbehind excludes "paid", "acid" and such. */
 const MAYBE_ID_NAME =
   /\b(index|idx|key|no|nr|num|number|row|serial|code|ref)$|(?<!a|o|ac|l|gr|br|qu|flu|lip|m|b|k|v)id$/;
 /** Units of time, whose consecutive values are a feature and not a row counter. */
@@ -102,9 +97,7 @@ function isFreeText(meanWords: number, different: number, rows: number): boolean
     (meanWords >= 6 && different > 50);
 }
 
-/**
- * Dates such as 20240131, or under a name that says so, spreadsheets' day numbers or Unix times.
- */
+/** Dates such as 20240131, or, under a date-like name, spreadsheet days or Unix times. */
 function* areDateNumbers(
   reader: CellReader,
   position: number,

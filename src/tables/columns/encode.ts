@@ -35,7 +35,6 @@ export class Encoder {
     this.faults = new Faults(report);
   }
 
-  /** The features of every row. */
   *features(table: TableParts, fillsMissing: boolean): Pausable<CsrMatrix> {
     const schema = this.#schema;
     const { columns } = schema;

@@ -6,12 +6,10 @@ import { NameIndex } from "../cells/data_table.ts";
 import { DATE_PARTS } from "./date_parts.ts";
 import type { ColumnSchema, Schema } from "./schema.ts";
 
-/** The number of one column's features. */
 export function widthOf({ kept, words, means }: ColumnSchema): number {
   return (kept ?? words?.vocabulary ?? means).length;
 }
 
-/** The number of features. */
 export function featureCount({ columns }: Schema): number {
   return columns.reduce((total, column) => total + widthOf(column), 0);
 }

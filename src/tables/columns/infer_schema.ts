@@ -16,7 +16,6 @@ import type { ColumnOptions, ColumnSchema, LeftOutColumn, Schema } from "./schem
 import { countTexts, describeText, type TextCounts } from "./text_column.ts";
 import { describeWords } from "./word_column.ts";
 
-/** Learns the schema from the rows of a training table. */
 export function* inferSchema(
   table: TableParts,
   chosen: ChosenColumns,
@@ -102,10 +101,7 @@ function* numbersOrText(
   return isMostlyNumeric(counts) ? numbers : describeText(reader, position, counts, { isLabel });
 }
 
-/**
- * Whether a column is numeric in spite of some words. Those are then reported as bad cells, even a
- * placeholder that occurs often.
- */
+/** Whether a column is numeric despite some words, which are then reported as bad cells. */
 function isMostlyNumeric(counts: TextCounts): boolean {
   let numbers = 0;
   let words = 0;

@@ -1,7 +1,4 @@
-/**
- * Warns of target leakage: a column that nearly equals the label, and so inflates scores.
- * @module
- */
+/** Warns of target leakage: a column that nearly equals the label. @module */
 import { sum } from "../../common/arrays.ts";
 import type { Pausable } from "../../common/pausable.ts";
 import { listed, show } from "../../common/text.ts";

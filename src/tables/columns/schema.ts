@@ -68,9 +68,7 @@ export interface Schema {
   labelCodes?: string[];
   /** For a one-class model, the label that becomes 1. Every other becomes -1. */
   inlier?: string | number;
-  /**
-   * Whether an unseen text matches a category that differs only in case, spaces or a final point.
-   */
+  /** Whether an unseen text matches a category but for case, spaces or a final point. */
   matchesSpellings?: boolean;
   /** Whether the columns' kinds were chosen by `auto`. */
   auto?: boolean;

@@ -40,7 +40,6 @@ export interface CsvFormat {
   signal?: AbortSignal;
 }
 
-/** Reads all of a table. */
 export async function readTable(
   input: Input,
   format: CsvFormat,
@@ -95,7 +94,6 @@ export async function* readChunks(
   yield builder!.take();
 }
 
-/** Checks the options that say how the file is written. */
 function checkFormat(format: CsvFormat): Notation {
   const { decimal, encoding, delimiter, missingValues, quotes, dateOrder } = format;
   checkSwitch("quotes", quotes);

@@ -137,9 +137,7 @@ function namesLike(keys: string[], { label, columns }: Schema, absent: Set<strin
   return names;
 }
 
-/**
- * A date becomes its milliseconds since 1970. An unusable value, such as a list, gives undefined.
- */
+/** A date becomes its milliseconds since 1970, and a list or object undefined. */
 function toCell(value: unknown): CellValue | undefined {
   if (typeof value === "bigint" || value instanceof Date) value = Number(value);
   if (value === null || value === undefined || Number.isNaN(value)) return null;

@@ -1,7 +1,4 @@
-/**
- * Splits text into rows and cells. A quote that is not valid CSV quoting is read as text.
- * @module
- */
+/** Splits text into rows and cells. A stray quote is read as text. @module */
 import type { Papa, Parsed } from "../../common/packages.ts";
 import { show } from "../../common/text.ts";
 import { warn } from "../../common/warnings.ts";
@@ -11,9 +8,7 @@ import { countLines } from "./text_pieces.ts";
 
 /** The most characters in one row. A quote that is never closed would make one of the whole file. */
 const MAX_ROW_LENGTH = 32e6;
-/**
- * Characters split at a time. Small batches keep the garbage collector's young generation small.
- */
+/** Characters split at a time: few, to keep the collector's young generation small. */
 const BATCH_LENGTH = 1 << 12;
 /** A start that makes a spreadsheet run a cell as a formula, after any escaping apostrophes. */
 export const FORMULA: RegExp = /^'*[=+\-@\t\r]/;

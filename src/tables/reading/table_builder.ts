@@ -126,9 +126,7 @@ export class TableBuilder {
     report(new FormatError(this.#base.name, line, `${show(row.join(this.#delimiter))} ${reason}`));
   }
 
-  /**
-   * The columns in use, and their names. Without a header, only trailing blank columns are dropped.
-   */
+  /** The columns in use, and their names. With no header, only trailing blanks are dropped. */
   #columns(): [kept: number[], names: string[]] {
     const { name } = this.#base;
     const { keepsAll } = this.#reading;

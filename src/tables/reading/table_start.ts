@@ -8,9 +8,7 @@ import { commonest } from "./csv_file.ts";
 export interface Expectation {
   /** Columns that a header would name. */
   names: readonly string[];
-  /**
-   * Whether `names` lists every column. If so, a row with none of them is probably not the header.
-   */
+  /** Whether `names` lists every column, so that a header should have some of them. */
   isComplete: boolean;
   /** How the training table was written. */
   notation?: Notation;
