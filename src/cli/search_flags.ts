@@ -51,7 +51,7 @@ export function searchOptions(
   args: Arguments,
   problem: SvmProblem,
   quiet: boolean | undefined,
-): SearchOptions {
+): Omit<SearchOptions, "svmType"> {
   const list = (flag: string): number[] | undefined =>
     args.text(flag)?.split(",").map((word) => numberArgument(word.trim(), flag));
   const range = (flag: string): Log2Range | null | undefined =>

@@ -63,7 +63,7 @@ export type EvaluatorClass<E extends Evaluator = Evaluator> = new () => E;
  * ```
  */
 export abstract class Metric extends Displayable implements Evaluator {
-  /** The measure's name, with its unit. */
+  /** The measure's name. If it ends in " (%)", its values are shown as percentages. */
   abstract readonly name: string;
   /** The measure over the results so far. */
   abstract readonly value: number;
@@ -83,15 +83,19 @@ export abstract class Metric extends Displayable implements Evaluator {
 
   /** The name and the value. */
   override toString(): string {
-    const { name } = this;
-    const value = formatG(this.value);
-    return name.endsWith(" (%)") ? `${name.slice(0, -4)} = ${value}%` : `${name} = ${value}`;
+    const [name, unit] = splitUnit(this.name);
+    return `${name} = ${formatG(this.value)}${unit}`;
   }
 
   /** The name and the value. */
   protected override summarize(): Summary {
     return { title: this.toString(), tables: [] };
   }
+}
+
+/** A measure's name without its unit, and the unit, which goes with the number. */
+export function splitUnit(name: string): [name: string, unit: "%" | ""] {
+  return name.endsWith(" (%)") ? [name.slice(0, -4), "%"] : [name, ""];
 }
 
 /** A fresh evaluator, with a clear error for what is not a class of them. */

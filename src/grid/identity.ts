@@ -4,7 +4,6 @@ import type { CsrMatrix } from "../matrix/csr_matrix.ts";
 import { formatFlags } from "../options/flags.ts";
 import { DEFAULTS, type Settings } from "../options/options.ts";
 import type { Experiment } from "../validation/experiment.ts";
-import { describeFolds } from "../validation/fold_options.ts";
 import type { ValidationPlan } from "../validation/outcome.ts";
 import type { Axis } from "./axes.ts";
 import type { Identity } from "./grid_file.ts";
@@ -29,14 +28,13 @@ function foldsText({ division, settings }: ValidationPlan, { folds, actual }: Ex
   if (folds[0].number === undefined) {
     return `held-out set, checksum ${checksum([actual, folds[0].testRows()])}`;
   }
-  const { groupOf, splits } = division;
+  const { groupOf, ordered, splits } = division;
   const lists = splits?.flatMap(({ train, test }) => [train, test]) ?? (groupOf ? [groupOf] : []);
   // Each list starts with its length, so that a row cannot change sides unseen.
   const parts = lists.flatMap((list) => [Float64Array.of(list.length), Float64Array.from(list)]);
   const sum = parts.length > 0 ? `, checksum ${checksum(parts)}` : "";
-  // Files have the plural even for one fold.
-  const kind = describeFolds(0, division).slice(1);
-  return `${folds.length}${kind}${sum}, seed ${settings.seed}`;
+  const kind = `${splits ? "given " : ordered ? "ordered " : ""}folds${groupOf ? " by group" : ""}`;
+  return `${folds.length} ${kind}${sum}, seed ${settings.seed}`;
 }
 
 /**

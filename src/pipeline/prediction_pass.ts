@@ -137,8 +137,7 @@ export class LibsvmScorer implements Reader {
     if (!y || !counts) return;
     y.forEach((label, row) => {
       // Labels that can only be outliers' are not told apart, so that they take no memory.
-      const mayBeNormal = Math.abs(label) === 1 || label === this.#labels.facts.inlier;
-      const key = mayBeNormal ? label : this.#otherLabel ??= label;
+      const key = this.#labels.mayBeNormal(label) ? label : this.#otherLabel ??= label;
       if (!counts.has(key)) counts.set(key, [0, 0]);
       counts.get(key)![labels[row] > 0 ? 0 : 1]++;
     });

@@ -114,7 +114,7 @@ export function plotSearch(
   const subtitle = `Best: ${formatG(best.score)}${onRows(best.rows)} at ${
     describe(best).join(", ")
   }`;
-  const title = fate === "won" ? `${metric}. The star ${verdict!.replace(": ", ", ")}` : metric;
+  const title = fate === "won" ? `${metric}. The star ${verdict}` : metric;
   const figure = new Figure(
     data,
     layout(

@@ -27,6 +27,8 @@ export interface LabelFacts {
   type?: "string" | "number" | "boolean" | "bigint";
   /** The label of a one-class model's normal rows. In `y` it is 1, and every other is -1. */
   inlier?: LabelName;
+  /** They are a table's, whose reader applies the inlier, and which are always given by name. */
+  isOfTable?: boolean;
   /** The table has no label column, so every row counts as normal. */
   isAbsent?: boolean;
 }
@@ -61,13 +63,14 @@ export class Labels {
 
   /** The number in `y` of a label that is given as text. */
   labelOf(name: string): number {
-    const { names, inlier } = this.facts;
+    const { names, inlier, isOfTable } = this.facts;
     const label = this.#find(name);
     if (Number.isNaN(label)) {
       const known = names ? listed(names.map(show)) : "numbers";
       throw new RangeError(`There is no label ${show(name)}. The labels are ${known}`);
     }
-    return inlier === undefined ? label : this.toSigns(Float64Array.of(label))[0];
+    const stays = inlier === undefined || (!isOfTable && Math.abs(label) === 1);
+    return stays ? label : this.toSigns(Float64Array.of(label))[0];
   }
 
   /** A name's number before any inlier is applied, or NaN. */
@@ -111,14 +114,21 @@ export class Labels {
    */
   expected(svmType: SvmTypeName, { y, labels }: Labelled): Float64Array | undefined {
     if (svmType !== "one_class" || labels.facts.inlier !== undefined) return y;
-    const signs = this.facts.names ? y : this.encode(y);
-    return labels.#areSigns(signs) ? signs : undefined;
+    const { inlier, isOfTable } = this.facts;
+    if (inlier !== undefined && !isOfTable) return this.encode(y);
+    return labels.#areSigns(y) ? y : undefined;
+  }
+
+  /** Whether `expected` can take this label for that of normal rows. */
+  mayBeNormal(label: number): boolean {
+    return Math.abs(label) === 1 || label === this.facts.inlier;
   }
 
   /** Says why `expected` has no answer for these rows. */
   inlierFault(y: Float64Array): string {
     return `A one-class model predicts 1 or -1, but the labels are ${this.#list(y)}. ` +
-      "When training, name the label of the normal rows as inlier (--inlier)";
+      "Label the rows 1 and -1, or give a pipeline or crossValidate the label of the normal " +
+      "rows as inlier (--inlier)";
   }
 
   #areSigns(y: Float64Array): boolean {

@@ -42,11 +42,7 @@ export class SvmProblem extends Displayable {
   readonly weights: Float64Array | undefined;
   /** Whether the rows are those of a precomputed kernel. */
   readonly isKernel: boolean;
-  /**
-   * What the numbers in `y` mean.
-   * @internal
-   */
-  labels: Labels = NUMBERS;
+  #labels = NUMBERS;
 
   /** Copies the inputs, except for a `CsrMatrix`, which is used as it is. */
   constructor(y: ArrayLike<number>, x: Features, options: ProblemOptions = {}) {
@@ -67,6 +63,19 @@ export class SvmProblem extends Displayable {
     return this.y.length;
   }
 
+  /**
+   * What the numbers in `y` mean. It is no field, so that a problem can be cloned as plain data.
+   * @internal
+   */
+  get labels(): Labels {
+    return this.#labels;
+  }
+
+  /** @internal */
+  set labels(labels: Labels) {
+    this.#labels = labels;
+  }
+
   /** The problem of the given rows, in the given order. */
   selectRows(rows: ArrayLike<number>): SvmProblem {
     const x = this.x.selectRows(rows);
@@ -81,8 +90,16 @@ export class SvmProblem extends Displayable {
   with(
     changes: Partial<Pick<SvmProblem, "y" | "x" | "weights" | "isKernel" | "labels">>,
   ): SvmProblem {
-    const { y, x, weights, isKernel, labels } = { ...this as SvmProblem, ...changes };
+    const { y, x, weights, isKernel, labels = this.labels } = { ...this as SvmProblem, ...changes };
     return Object.assign(new SvmProblem(y, x, { isKernel, weights }), { labels });
+  }
+
+  /**
+   * The same rows as those of a precomputed kernel.
+   * @internal
+   */
+  asKernel(): SvmProblem {
+    return this.with({ isKernel: true });
   }
 
   /**

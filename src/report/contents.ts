@@ -35,12 +35,16 @@ export interface ReportContents extends Findings, Background, Tested {
   evaluator: EvaluatorClass;
 }
 
-export function titleOf(
-  { named: { schema, record }, judged, features, folds }: ReportContents,
-): string {
+/** Whether the results are those of test rows, and not of a search's folds. */
+export function isOfTestRows({ features }: Tested): boolean {
+  return features !== undefined;
+}
+
+export function titleOf(contents: ReportContents): string {
+  const { named: { schema, record }, judged, folds } = contents;
   const label = record.svmType === "one_class" ? "outliers" : schema && show(schema.label.name);
   const count = judged.predictions.length;
-  const rows = features
+  const rows = isOfTestRows(contents)
     ? plural(count, "test row")
     : `${plural(count, "row")}, cross-validated in ${folds!.text}`;
   return `${label ? `Predicting ${label}` : "Predictions"}: ${rows}`;
@@ -99,16 +103,15 @@ export function searchNote({ search, folds, evaluator, named }: ReportContents):
 }
 
 /** What the reader must know to weigh the scores. */
-export function cautions(
-  { units: { kind, count }, features, folds, isFair }: ReportContents,
-): string[] {
+export function cautions(contents: ReportContents): string[] {
+  const { units: { kind, count }, folds, isFair } = contents;
   const units = kind === "groups" ? `${count} groups` : `${count} stretches of time`;
   return [
     ...kind === "rows" ? [] : [
       `The intervals allow for the rows coming in ${units}` +
       (count < FEW_UNITS ? ". With so few, they are still too narrow." : "."),
     ],
-    ...features ? [] : [
+    ...isOfTestRows(contents) ? [] : [
       ...!folds?.sample ? [] : [
         `The folds are those of a sample, ${folds.sample.join(" of the ")} rows, in which a rare ` +
         "class has more than its share.",

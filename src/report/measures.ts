@@ -7,6 +7,7 @@ import {
   type EvaluatorClass,
   evaluatorName,
   type Results,
+  splitUnit,
 } from "../evaluation/evaluator.ts";
 import { aucOf } from "../evaluation/ranking.ts";
 import {
@@ -135,11 +136,9 @@ export function isUnbounded(Class: EvaluatorClass, svmType: SvmTypeName): boolea
   return isRegression(svmType) && Class !== RSquared && Class !== SquaredCorrelation;
 }
 
-const PERCENT = " (%)";
-
 /** A measure's name without its unit, which goes with the number. */
 export function shortName(name: string): string {
-  return name.endsWith(PERCENT) ? name.slice(0, -PERCENT.length) : name;
+  return splitUnit(name)[0];
 }
 
 /** About four digits, with no exponent for numbers of an everyday size. */
@@ -155,7 +154,7 @@ export function formatScore(
   { name, isUnbounded }: Pick<Measure, "name" | "isUnbounded">,
   value: number,
 ): string {
-  const isPercent = name.endsWith(PERCENT) && Number.isFinite(value);
+  const isPercent = splitUnit(name)[1] === "%" && Number.isFinite(value);
   if (!isPercent && (isUnbounded || !(Math.abs(value) < 10))) return formatNumber(value);
   return (isPercent ? `${value.toFixed(1)}%` : value.toFixed(3)).replace(/^-(?=[0.]+%?$)/, "");
 }

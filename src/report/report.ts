@@ -6,7 +6,7 @@ import { toPath } from "../io/paths.ts";
 import { checkWritable, saveFile } from "../io/save.ts";
 import { runStoppable } from "../io/stoppable.ts";
 import { isRegression } from "../options/svm_types.ts";
-import type { ReportContents } from "./contents.ts";
+import { isOfTestRows, type ReportContents } from "./contents.ts";
 import type { ReportScore } from "./findings.ts";
 import {
   type Importance,
@@ -147,8 +147,7 @@ export class ModelReport {
 
   /** The figures as plain data, without the importances and weights that `save` adds. */
   toJSON(): ReportJson {
-    const { named: { record, schema }, features, units, trivialAnswer, areas, search } =
-      this.#contents;
+    const { named: { record, schema }, units, trivialAnswer, areas, search } = this.#contents;
     const { rows, metric, scores, confusion, warnings } = this;
     const isOneClass = record.svmType === "one_class";
     return structuredClone({
@@ -160,7 +159,7 @@ export class ModelReport {
         ? "regression"
         : "classification",
       label: schema?.label.name || undefined,
-      judgedOn: features ? "test rows" : "cross-validation",
+      judgedOn: isOfTestRows(this.#contents) ? "test rows" : "cross-validation",
       rows,
       units,
       metric,

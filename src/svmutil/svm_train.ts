@@ -6,8 +6,7 @@ import type { Settings, TrainOptions } from "../options/options.ts";
 import { toSettings, type TrainArguments } from "../options/svm_parameter.ts";
 import { snapshot, SvmProblem } from "../problem/svm_problem.ts";
 import { prepare } from "../training/prepare.ts";
-import { trainModel } from "../training/train.ts";
-import { warnAboutProblem } from "../training/warnings.ts";
+import { trainPlainly } from "../training/train.ts";
 import { crossValidation, planValidation } from "../validation/cross_validate.ts";
 
 /** Options that ask for cross-validation, as far as their type shows it. */
@@ -28,10 +27,8 @@ function readArguments([first, second, third]: Arguments): [SvmProblem, Settings
 }
 
 function* trainOrValidate(given: SvmProblem, checked: Settings): Pausable<SvmModel | number> {
-  const prepared = prepare(given, checked);
-  if (checked.folds !== undefined) return (yield* crossValidation(planValidation(prepared))).score;
-  warnAboutProblem(prepared.problem, prepared.settings);
-  return yield* trainModel(prepared.problem, prepared.settings);
+  if (checked.folds === undefined) return yield* trainPlainly(given, checked);
+  return (yield* crossValidation(planValidation(prepare(given, checked)))).score;
 }
 
 /**

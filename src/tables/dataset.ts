@@ -53,8 +53,14 @@ export class Dataset extends SvmProblem {
   readonly table: DataTable;
 
   /** @internal */
-  constructor(y: ArrayLike<number>, x: CsrMatrix, schema: Schema, table: DataTable) {
-    super(y, x);
+  constructor(
+    y: ArrayLike<number>,
+    x: CsrMatrix,
+    schema: Schema,
+    table: DataTable,
+    isKernel = false,
+  ) {
+    super(y, x, { isKernel });
     this.schema = schema;
     this.table = table;
     this.labels = labelsOf(schema);
@@ -83,7 +89,12 @@ export class Dataset extends SvmProblem {
   /** The dataset of the given rows, in the given order. */
   override selectRows(rows: ArrayLike<number>): Dataset {
     const { y, x } = super.selectRows(rows);
-    return new Dataset(y, x, this.schema, this.table.selectRows(rows));
+    return new Dataset(y, x, this.schema, this.table.selectRows(rows), this.isKernel);
+  }
+
+  /** @internal */
+  override asKernel(): Dataset {
+    return new Dataset(this.y, this.x, this.schema, this.table, true);
   }
 
   /**

@@ -36,7 +36,7 @@ export function prepare(given: SvmProblem, checked: Settings, preparation?: Prep
   }
   if (kernelType === "precomputed") {
     if (scale) throw new TypeError("A precomputed kernel cannot be scaled");
-    if (!problem.isKernel) problem = problem.with({ isKernel: true });
+    if (!problem.isKernel) problem = problem.asKernel();
   } else if (problem.isKernel) {
     throw new TypeError("The problem holds a precomputed kernel (isKernel), so train it with -t 4");
   }

@@ -12,12 +12,20 @@ import type { SvmProblem } from "../problem/svm_problem.ts";
 import { Calibration, CALIBRATION_FOLDS } from "./calibration.ts";
 import { classFactors, NuLimit, pairCount, pairRows } from "./class_pairs.ts";
 import { fitError, ModelBuilder, SolveLog } from "./model_builder.ts";
+import { prepare } from "./prepare.ts";
 import type { Fit, Task, TaskFold } from "./tasks/task.ts";
 import { TaskRunner } from "./tasks/task_runner.ts";
 import { needsBasis, withBudgetHint } from "./vector_budget.ts";
-import { warnAboutModel, warnOfOutlierShare } from "./warnings.ts";
+import { warnAboutModel, warnAboutProblem, warnOfOutlierShare } from "./warnings.ts";
 
 const WHOLE: readonly TaskFold[] = [{ heldOut: -1, weights: [1, 1] }];
+
+/** Trains a problem as it is, as `svm-train` does. */
+export function* trainPlainly(given: SvmProblem, checked: Settings): Pausable<SvmModel> {
+  const { problem, settings } = prepare(given, checked);
+  warnAboutProblem(problem, settings);
+  return yield* trainModel(problem, settings);
+}
 
 /** Trains a prepared problem, with its progress, and warns of what is wrong with the model. */
 export function* trainModel(problem: SvmProblem, settings: Settings): Pausable<SvmModel> {

@@ -133,12 +133,8 @@ export async function tune({ problem, options, auto, save, test }: EasyInput): P
   // Train.
   const deadline = timeAt(TRAINING_SHARE);
   const testRows = sum(test?.map(({ x }) => x.length) ?? []);
-  const training = trainInTime(
-    scaled.problem,
-    { ...plan.settings, ...scores.best },
-    deadline,
-    testRows,
-  );
+  const settings = { ...plan.settings, ...scores.best };
+  const training = trainInTime(scaled.problem, settings, deadline, testRows);
   const [model, shortfall] = await runSliced(training, signal);
   const pipeline = new Pipeline({ ...scaled.parts, model });
   if (save) await pipeline.save(save, { signal });
@@ -146,7 +142,7 @@ export async function tune({ problem, options, auto, save, test }: EasyInput): P
   const ending = { aborted: false, timedOut: found?.ending === "timed out" };
   const search = new SearchResult<Pipeline>(scores, ending, plan.scale !== undefined, pipeline);
   const judge = test && new Judge(pipeline.parts, test, plan.evaluator);
-  const leak = sharedGroupsFault(problem.groups, judge?.rows.groups);
+  const leak = judge?.fault ? undefined : sharedGroupsFault(problem.groups, judge?.rows.groups);
   const warnings = [leak, shortfall].filter((warning) => warning !== undefined);
   return { pipeline, search, plan, heldOut: found?.heldOut, judge, warnings, deadline };
 }

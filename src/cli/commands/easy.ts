@@ -102,8 +102,9 @@ export async function run(words: string[]): Promise<number> {
   const result = await untilInterrupted(async (signal) => {
     try {
       const input = await readEasy(data, { ...options, signal }, args.list("--keep"));
-      Object.assign(input.options, searchOptions(args, input.problem, training.quiet));
-      return { ...await tune(input), chunks: input.test };
+      // An evaluator's class is named as the labels are, so these wait for the data.
+      const search = { ...input.options, ...searchOptions(args, input.problem, training.quiet) };
+      return { ...await tune({ ...input, options: search }), chunks: input.test };
     } catch (error) {
       if (!signal.aborted) throw error;
       notice(`Interrupted${out ? `. Add -resume ${out} to go on` : ""}`);

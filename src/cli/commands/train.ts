@@ -4,8 +4,7 @@ import { recordOf, type SvmModel } from "../../model/svm_model.ts";
 import { checkOptions } from "../../options/options.ts";
 import { isRegression } from "../../options/svm_types.ts";
 import { prepare } from "../../training/prepare.ts";
-import { trainModel } from "../../training/train.ts";
-import { warnAboutProblem } from "../../training/warnings.ts";
+import { trainPlainly } from "../../training/train.ts";
 import { Arguments, UsageError } from "../arguments.ts";
 import { TABLE_HELP, TRAINING_HELP } from "../help.ts";
 import {
@@ -17,7 +16,7 @@ import {
   TABLE_FLAGS,
 } from "../inputs.ts";
 import { trainingReport, validationLines } from "../libsvm_lines.ts";
-import { output, print, progressBar, write } from "../terminal.ts";
+import { notice, output, print, progressBar, write } from "../terminal.ts";
 
 export const HELP = `Usage: svm train [options] DATA [MODEL]
 
@@ -39,12 +38,14 @@ export async function run(words: string[]): Promise<void> {
   });
   const options = args.trainingOptions();
   const scale = args.has("--scale");
-  const [data, path = outputName(data, ".model")] = args.operands(["data file"], 1);
+  const [data, named] = args.operands(["data file"], 1);
+  const path = named ?? outputName(data, ".model");
   const settings = checkOptions({ ...options, onProgress: progressBar("Training", options.quiet) });
   const folds = await foldOptions(args);
   const validates = settings.folds !== undefined || folds.splits !== undefined;
   if (folds.ordered && !validates) throw new UsageError("--ordered is for the folds of -v");
   if (!validates) checkOutputs([path], [data]);
+  else if (named) notice(`Notice: ${named} is not written, since cross-validation makes no model`);
   const inlier = args.text("--inlier");
   const problem = await readData(data, args, undefined, settings.svmType === "one_class");
   const isPipeline = scale || "schema" in problem || inlier !== undefined;
@@ -62,9 +63,7 @@ export async function run(words: string[]): Promise<void> {
     output(path, pipeline.pieces());
     model = pipeline.model;
   } else {
-    const prepared = prepare(problem, settings);
-    warnAboutProblem(prepared.problem, prepared.settings);
-    model = runBlocking(trainModel(prepared.problem, prepared.settings));
+    model = runBlocking(trainPlainly(problem, settings));
     output(path, modelPieces(recordOf(model)));
   }
   if (!settings.quiet) write(path === "-" ? 2 : 1, trainingReport(model));

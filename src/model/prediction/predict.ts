@@ -72,7 +72,7 @@ export function rowsFor(
   return x;
 }
 
-/** The one way to a model's predictions: calls `visit` with those of each chunk of rows. */
+/** The way to a user's model's predictions: calls `visit` with those of each chunk of rows. */
 export function decide(
   model: ModelRecord,
   x: CsrMatrix,

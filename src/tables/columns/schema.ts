@@ -139,6 +139,7 @@ export function labelsOf(schema: Schema): Labels {
       : labelCodes && new Map(labelCodes.map((code) => [Number(code), code])),
     type,
     inlier,
+    isOfTable: true,
     isAbsent: !hasLabel(schema),
   });
 }

@@ -167,3 +167,49 @@ Deno.test("searches and easy take a label's name too", () =>
       ]
     ) assertEquals((await search(named)).cells, (await search(numbered)).cells);
   }));
+
+testInFolder("a table of a precomputed kernel keeps its names and its groups", async (folder) => {
+  const points = RECORDS.slice(0, 20);
+  const rows = points.map(({ x, y }, k) => ({
+    serial: k + 1,
+    ...Object.fromEntries(points.map((other, j) => [`k${j}`, Math.exp(-((x - other.x) ** 2))])),
+    y,
+    patient: k >> 1,
+  }));
+  const data = await quietly(() => svm.fromRecords(rows, { label: "y", group: "patient" }));
+  await (await svm.Pipeline.train(data, "-t 4")).save(folder.at("kernel.json"));
+  assertEquals((await svm.Pipeline.load(folder.at("kernel.json"))).labelNames, ["No", "Yes"]);
+  const { foldOf } = await quietly(() => svm.crossValidate(data, "-t 4"));
+  foldOf.forEach((fold, row) => assertEquals(fold, foldOf[row ^ 1]));
+});
+
+Deno.test("a table's inlier is not applied again to labels that are 1 already", async () => {
+  const records = RECORDS.map(({ x, y }) => ({ x, y: y === "No" ? 2 : 3 }));
+  const data = svm.fromRecords(records, { label: "y" }).filter((_, label) => label === 2);
+  const pipeline = await svm.Pipeline.train(data, { svmType: 2, nu: 0.1, inlier: 2 });
+  const normal = pipeline.predict(data).filter((label) => label === 1).length;
+  const plain = new svm.SvmProblem(data.y.map(() => 1), data.x);
+  assertAlmostEquals(pipeline.evaluateDataset(plain).value, 100 * normal / data.length);
+});
+
+Deno.test("outside a table, the class '1' of a one-class model is its normal rows", async () => {
+  const problem = new svm.SvmProblem(DATA.y.map((label) => 2 - label), DATA.x);
+  const [byText, byNumber] = await Promise.all(
+    ["1", 1].map((label) =>
+      svm.crossValidate(problem, { svmType: 2, inlier: 2, evaluator: svm.ClassRecall(label) })
+    ),
+  );
+  assertEquals(byText.score, byNumber.score);
+});
+
+Deno.test("a problem can be cloned, as for a worker", () => {
+  const problem = new svm.SvmProblem([1, -1], [[1], [2]]);
+  assertEquals(structuredClone(problem).y, problem.y);
+});
+
+Deno.test("test rows with no labels have no score to flatter", async () => {
+  const rows = RECORDS.map((record, k) => ({ ...record, patient: k % 10 }));
+  const test = rows.map(({ y: _y, ...rest }) => rest);
+  const { report } = await quietly(() => svm.easy(rows, { label: "y", group: "patient", test }));
+  assert(!report.warnings.some((warning) => warning.includes("too good")), `${report.warnings}`);
+});
