@@ -93,7 +93,7 @@ export class Arguments {
   /** Says so if any of these flags is given. It does not refuse them, as scripts may have them. */
   ignore(flags: readonly string[], reason: string): void {
     for (const flag of flags) {
-      if (this.has(flag)) notice(`Notice: ${flag} is ignored, since ${reason}`);
+      if (this.has(flag)) notice(`Note: ${flag} is ignored, since ${reason}`);
     }
   }
 

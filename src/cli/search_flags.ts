@@ -88,7 +88,7 @@ export function plotPaths(args: Arguments): string[] {
   const png = args.text("-png");
   const svg = png && `${png.replace(/\.[^./\\]*$/, "")}.svg`;
   if (plot !== undefined) figureFormat(plot);
-  if (svg) notice(`Notice: -png writes SVG, to ${svg}`);
+  if (svg) notice(`Note: -png writes SVG, to ${svg}`);
   return [plot, svg].filter((path) => path !== undefined);
 }
 

@@ -103,5 +103,5 @@ export function showAs<T extends object>(target: T, shown: object): T {
   for (const key of ["nodejs.util.inspect.custom", "Jupyter.display"].map(Symbol.for)) {
     Object.defineProperty(target, key, { value: Reflect.get(shown, key).bind(shown) });
   }
-  return target;
+  return Object.defineProperty(target, "toString", { value: () => String(shown) });
 }

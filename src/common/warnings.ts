@@ -1,7 +1,7 @@
 import { notebook } from "./summary.ts";
 
 /**
- * Receives the text of each warning and note. A handler that declares a second parameter also hears
+ * Receives the text of each warning and note. A handler whose `length` is 2 also hears
  * which it is: a note says what was chosen for you, and a warning what may be wrong.
  */
 export type WarningHandler = (message: string, kind?: "warning" | "note") => void;

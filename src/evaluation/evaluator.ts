@@ -36,7 +36,10 @@ export interface Evaluator {
   betterThan(other?: Evaluator | null): boolean;
   /** The name and the value, for people. */
   toString(): string;
-  /** The measure's name in tables and plots. Default: the class's name. */
+  /**
+   * The measure's name in tables and plots. If it ends in " (%)", its values are shown as
+   * percentages. Default: the class's name.
+   */
   readonly name?: string;
   /** The class that a higher score favours. Default: the largest label. */
   readonly positiveLabel?: number;

@@ -88,8 +88,11 @@ export function readFlags(
 }
 
 /** Reads an option string, which must hold nothing else. */
-export function parseFlags(flags: string | readonly string[]): TrainOptions {
-  const { options, rest } = readFlags(splitFlags(flags));
+export function parseFlags(
+  flags: string | readonly string[],
+  known?: readonly string[],
+): TrainOptions {
+  const { options, rest } = readFlags(splitFlags(flags), known);
   if (rest.length > 0) throw new TypeError(`Stray word ${show(rest[0])} among the options`);
   return options;
 }

@@ -19,6 +19,8 @@ export interface Folds {
   text: string;
   /** If those were folds of a sample, its rows and all rows. */
   sample?: [rows: number, all: number];
+  /** Whether that sample gave a rare class more than its share. */
+  favoursRare?: boolean;
 }
 
 /** What is known of how the model came about. */
@@ -29,6 +31,8 @@ export interface Background {
   folds?: Folds;
   /** Without test rows, whether each fold was scored at a point that was chosen without it. */
   isFair?: boolean;
+  /** Whether there were test rows, but without the labels to judge by. */
+  hasUnlabelledTest?: boolean;
 }
 
 export interface ReportContents extends Findings, Background, Tested {
@@ -104,7 +108,7 @@ export function searchNote({ search, folds, evaluator, named }: ReportContents):
 
 /** What the reader must know to weigh the scores. */
 export function cautions(contents: ReportContents): string[] {
-  const { units: { kind, count }, folds, isFair } = contents;
+  const { units: { kind, count }, folds, isFair, hasUnlabelledTest } = contents;
   const units = kind === "groups" ? `${count} groups` : `${count} stretches of time`;
   return [
     ...kind === "rows" ? [] : [
@@ -113,14 +117,16 @@ export function cautions(contents: ReportContents): string[] {
     ],
     ...isOfTestRows(contents) ? [] : [
       ...!folds?.sample ? [] : [
-        `The folds are those of a sample, ${folds.sample.join(" of the ")} rows, in which a rare ` +
-        "class has more than its share.",
+        `The folds are those of a sample, ${folds.sample.join(" of the ")} rows` +
+        (folds.favoursRare ? ", in which a rare class has more than its share." : "."),
       ],
       isFair
         ? "The best cell's own score flatters, so this report scores each fold at the point that " +
           "the other folds chose."
         : "These folds chose the parameters too, so the scores may be a little too good.",
-      "To judge on other rows, give test rows or testSize (--test-size).",
+      hasUnlabelledTest
+        ? "The test rows were predicted, but not judged, since they lack the label."
+        : "To judge on other rows, give test rows or testSize (--test-size).",
     ],
   ];
 }

@@ -45,7 +45,9 @@ export async function readTest(
   if (data instanceof SvmProblem) return [rowsOf(encodedLike(data, schema))];
   if (!schema) {
     if (isTableRows(data)) {
-      throw new TypeError("The training data is no table, so the test rows cannot be one");
+      throw new TypeError(
+        "The training data is no table, so the test rows cannot be one. Give a file, or new SvmProblem(y, x)",
+      );
     }
     const input = openSource(data, signal);
     const [y, x] = await new DataParser(input.name).read(input, signal);

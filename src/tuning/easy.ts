@@ -2,7 +2,7 @@
 import { sum } from "../common/arrays.ts";
 import { type Pausable, runSliced } from "../common/pausable.ts";
 import { showAs } from "../common/summary.ts";
-import { warn } from "../common/warnings.ts";
+import { note, warn } from "../common/warnings.ts";
 import { evaluate, type Evaluator, evaluatorName } from "../evaluation/evaluator.ts";
 import type { Log2Range } from "../grid/axes.ts";
 import type { SearchScores } from "../grid/cells.ts";
@@ -22,7 +22,7 @@ import { withDefaults } from "./easy_choices.ts";
 import { type EasyInput, type EasyOptions, optionsOf, readEasy } from "./easy_input.ts";
 import type { HeldOutResults } from "./held_out_results.ts";
 import { type Found, runSearch } from "./search.ts";
-import { planSearch, type SearchPlan } from "./search_plan.ts";
+import { type Flags, planSearch, type SearchPlan } from "./search_plan.ts";
 import { SearchResult } from "./search_result.ts";
 import { trainInTime } from "./train_in_time.ts";
 
@@ -31,6 +31,9 @@ const HALVING_ABOVE_ROWS = 4000;
 /** By these shares of `timeLimit` the search has ended, and the model has predicted the test rows. */
 const SEARCH_SHARE = 0.7;
 const TRAINING_SHARE = 1.3;
+const NO_SEARCH =
+  "Every parameter is fixed, so there is no search, and there are no folds. For a " +
+  "score give test rows, or use crossValidate (svm train -v)";
 const AUTO_HINT = ". If an older version or auto: false made it, give auto: false (--auto no)";
 
 /** What {@linkcode easy} made. In a notebook or a console it shows as its report. */
@@ -78,7 +81,10 @@ export function easy(
  * With options that may leave nothing to search, there may be no report. A string of options takes
  * the flags of training, `-log2c` and `-log2g`.
  */
-export function easy(data: TestData, options: EasyOptions | string): Promise<EasyResult>;
+export function easy(
+  data: TestData,
+  options: EasyOptions | string | readonly string[],
+): Promise<EasyResult>;
 /** The same with the test rows second, in place of the option `test`. */
 export function easy(
   data: TestData,
@@ -87,13 +93,14 @@ export function easy(
 ): Promise<EasyResult>;
 export async function easy(
   data: TestData,
-  second?: TestData | EasyOptions,
+  second?: TestData | EasyOptions | Flags,
   third?: EasyOptions | string,
 ): Promise<EasyResult> {
   const options = optionsOf(second, third);
   return await withStop(options.signal, async (signal) => {
     const input = await readEasy(data, { ...options, signal });
     const run = await tune(input);
+    if (options.save) await run.pipeline.save(options.save, { signal });
     return await runSliced(judgeEasy(run), signal);
   });
 }
@@ -113,7 +120,7 @@ interface EasyRun {
 }
 
 /** The steps between reading and judging, which the command line takes too. */
-export async function tune({ problem, options, auto, save, test }: EasyInput): Promise<EasyRun> {
+export async function tune({ problem, options, auto, test }: EasyInput): Promise<EasyRun> {
   const { signal, timeLimit = Infinity } = options;
   const start = performance.now();
   const timeAt = (share: number): number => start + 1000 * share * timeLimit;
@@ -129,6 +136,7 @@ export async function tune({ problem, options, auto, save, test }: EasyInput): P
   });
   signal?.throwIfAborted();
   const scores = found?.scoreboard.requireScores() ?? fixedScores(plan);
+  if (!found && !test) note(NO_SEARCH);
 
   // Train.
   const deadline = timeAt(TRAINING_SHARE);
@@ -137,7 +145,6 @@ export async function tune({ problem, options, auto, save, test }: EasyInput): P
   const training = trainInTime(scaled.problem, settings, deadline, testRows);
   const [model, shortfall] = await runSliced(training, signal);
   const pipeline = new Pipeline({ ...scaled.parts, model });
-  if (save) await pipeline.save(save, { signal });
 
   const ending = { aborted: false, timedOut: found?.ending === "timed out" };
   const search = new SearchResult<Pipeline>(scores, ending, plan.scale !== undefined, pipeline);
@@ -227,5 +234,6 @@ export function* reportEasy(run: EasyRun): Pausable<ModelReport | undefined> {
   return yield* reportOn({ named: namedModel(pipeline.parts), judged }, options, {
     ...background,
     isFair,
+    hasUnlabelledTest: judge !== undefined,
   });
 }

@@ -1,5 +1,5 @@
 /** The options of `easy`, and its first step: reading the training and the test rows. @module */
-import { checkSwitch } from "../common/text.ts";
+import { checkOptionNames, checkSwitch } from "../common/text.ts";
 import { toPath } from "../io/paths.ts";
 import { checkWritable } from "../io/save.ts";
 import { TRAINING_FLAGS } from "../options/flags.ts";
@@ -17,7 +17,7 @@ import type { RowsToPredict } from "../tables/rows_to_predict.ts";
 import { checkDivision } from "../validation/fold_options.ts";
 import { splitRows } from "../validation/split.ts";
 import { chooseType } from "./easy_choices.ts";
-import { type SearchOptions, toSearchOptions } from "./search_plan.ts";
+import { type Flags, SEARCH_OPTIONS, type SearchOptions, toSearchOptions } from "./search_plan.ts";
 
 /** The options of {@linkcode easy}: those of a search, and how to read and save. */
 export interface EasyOptions extends Omit<SearchOptions, "shard">, Omit<CsvOptions, "like"> {
@@ -44,7 +44,7 @@ export interface EasyOptions extends Omit<SearchOptions, "shard">, Omit<CsvOptio
 
 /** The options come second, or third after the test rows. */
 export function optionsOf(
-  second: TestData | EasyOptions | undefined,
+  second: TestData | EasyOptions | Flags | undefined,
   third: EasyOptions | string | undefined,
 ): EasyOptions {
   if (third === undefined && areOptions(second)) return toSearchOptions(second);
@@ -55,11 +55,11 @@ export function optionsOf(
 }
 
 function areOptions(
-  given: TestData | EasyOptions | undefined,
-): given is EasyOptions | `-${string}` {
+  given: TestData | EasyOptions | Flags | undefined,
+): given is EasyOptions | `-${string}` | readonly string[] {
+  if (Array.isArray(given)) return typeof given[0] === "string";
   if (typeof given === "string") {
-    const [first] = given.trim().split(/[ =]/);
-    return TRAINING_FLAGS.includes(first) || /^-(log2[cg]|w\S+) \S/.test(given);
+    return TRAINING_FLAGS.includes(given) || /^\s*(--|-log2|-[a-z]\S*\s|$)/.test(given);
   }
   const isPlain = Object.prototype.toString.call(given) === "[object Object]";
   return isPlain && !(given instanceof SvmProblem) && !isTableRows(given) &&
@@ -73,7 +73,6 @@ export interface EasyInput {
   /** The options that are left for the search, with the type, and the groups of those rows. */
   options: SearchOptions & { svmType: SvmTypeName };
   auto: boolean;
-  save?: string | URL;
   test?: RowsToPredict[];
 }
 
@@ -89,6 +88,14 @@ export async function readEasy(
   if (testSize !== undefined && (test !== undefined || others.splits)) {
     const other = others.splits ? "splits" : "test data";
     throw new TypeError(`testSize (--test-size) holds out rows, so give no ${other} too`);
+  }
+  checkOptionNames(others, [
+    ...new Set(["test", "testSize", "save", ...CSV_OPTIONS, ...SEARCH_OPTIONS]),
+  ]);
+  if (test !== undefined && (test === null || typeof test === "number")) {
+    throw new TypeError(
+      `test must be a file, records or a problem. To hold out rows, give testSize`,
+    );
   }
   checkSwitch("auto", auto);
   if (save) checkWritable(toPath(save));
@@ -109,7 +116,7 @@ export async function readEasy(
   }
   const svmType = chooseType(given, others, auto);
   const problem = given.labelledFor(svmType, others.inlier);
-  const input = { problem, options: { ...rest, svmType }, auto, save };
+  const input = { problem, options: { ...rest, svmType }, auto };
   if (testSize !== undefined) return holdOutRows(input, testSize);
   if (test === undefined) return input;
   return { ...input, test: await readTest(test, schemaOf(problem), { ...table, keep }) };

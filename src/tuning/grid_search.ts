@@ -67,11 +67,11 @@ export function gridSearch(
  */
 export function gridSearch(
   problem: SvmProblem,
-  options?: SearchOptions | string,
+  options?: SearchOptions | string | readonly string[],
 ): Promise<SearchResult>;
 export async function gridSearch(
   problem: SvmProblem,
-  options: SearchOptions | string = {},
+  options: SearchOptions | string | readonly string[] = {},
 ): Promise<SearchResult<SvmModel | Pipeline>> {
   return await searchAndTrain(
     problem,
@@ -100,12 +100,12 @@ export function crossValidationSearch(
 export function crossValidationSearch(
   training: SvmProblem,
   crossSet: SvmProblem,
-  options?: SearchOptions | string,
+  options?: SearchOptions | string | readonly string[],
 ): Promise<SearchResult>;
 export async function crossValidationSearch(
   training: SvmProblem,
   crossSet: SvmProblem,
-  given: SearchOptions | string = {},
+  given: SearchOptions | string | readonly string[] = {},
 ): Promise<SearchResult<SvmModel | Pipeline>> {
   const options = toSearchOptions(given);
   if (options.folds !== undefined) {

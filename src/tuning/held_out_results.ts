@@ -16,7 +16,7 @@ import { curveLabels, type Judged } from "../report/measures.ts";
 import type { Experiment } from "../validation/experiment.ts";
 import { describeFolds } from "../validation/fold_options.ts";
 import { positiveOf } from "../validation/outcome.ts";
-import { testedRows } from "../validation/samples.ts";
+import { favoursRare, testedRows } from "../validation/samples.ts";
 import { validateOne } from "../validation/validate.ts";
 import type { SearchPlan } from "./search_plan.ts";
 
@@ -74,6 +74,7 @@ export class HeldOutResults {
       sample: problem.length < this.#whole.problem.length
         ? [problem.length, this.#whole.problem.length]
         : undefined,
+      favoursRare: favoursRare(this.#whole.problem.y, problem.length, this.#plan.settings),
     };
   }
 

@@ -6,7 +6,7 @@ import { type Axis, AXIS_OPTIONS, type AxisOptions, resolveAxes } from "../grid/
 import type { SearchProgress } from "../grid/cells.ts";
 import { type GridFile, readGrid } from "../grid/grid_file.ts";
 import type { Source } from "../io/source.ts";
-import { parseFlags, splitFlags } from "../options/flags.ts";
+import { parseFlags, splitFlags, TRAINING_FLAGS } from "../options/flags.ts";
 import {
   checkCallbacks,
   checkOptions,
@@ -90,6 +90,8 @@ const OWN_OPTIONS = [
   "showPlot",
 ];
 
+export const SEARCH_OPTIONS: readonly string[] = [...OPTION_NAMES, ...OWN_OPTIONS];
+
 /** All that a search is to do, checked. It can be run on any experiment of the problem's rows. */
 export interface SearchPlan
   extends ValidationPlan, Pick<SearchOptions, "out" | "shard" | "showPlot" | "onProgress"> {
@@ -104,20 +106,23 @@ export interface SearchPlan
   lastChance: number;
 }
 
-/** The options that a string stands for: the flags of training, and grid.py's -log2c and -log2g. */
-export function toSearchOptions<Options extends SearchOptions>(given: Options | string): Options {
-  if (typeof given !== "string") return given;
-  const words = [...splitFlags(given)];
+/** The flags of training, and grid.py's -log2c and -log2g, as a string or a list of words. */
+export type Flags = string | readonly string[];
+
+export function toSearchOptions<Options extends SearchOptions>(given: Options | Flags): Options {
+  if (typeof given !== "string" && !Array.isArray(given)) return given as Options;
+  const words = [...splitFlags(given as Flags)];
   const ranges = ["log2c", "log2g"].filter((name) => words.includes(`-${name}`)).map((name) => {
     const [, text = ""] = words.splice(words.indexOf(`-${name}`), 2);
     return [name, text === "null" ? null : text.split(",").map(Number)];
   });
-  return { ...parseFlags(words), ...Object.fromEntries(ranges) };
+  const options = parseFlags(words, [...TRAINING_FLAGS, "-log2c", "-log2g"]);
+  return { ...options, ...Object.fromEntries(ranges) };
 }
 
 /** It copies the problem before it first waits, so the caller may change its own afterwards. */
 export async function planSearch(problem: SvmProblem, options: SearchOptions): Promise<SearchPlan> {
-  checkOptionNames(options, [...OPTION_NAMES, ...OWN_OPTIONS]);
+  checkOptionNames(options, SEARCH_OPTIONS);
   checkCallbacks(options);
   const { out, resume, shard, showPlot, onProgress, timeLimit = Infinity } = options;
   const isTraining = ([name]: [string, unknown]): boolean =>
@@ -132,6 +137,7 @@ export async function planSearch(problem: SvmProblem, options: SearchOptions): P
   warnAboutProblem(prepared.problem, least, prepared.scale !== undefined, greatest);
   const validation = planValidation(prepared, options);
 
+  if (typeof resume === "boolean") throw new TypeError("resume must be the results file to resume");
   const earlier = resume === undefined ? undefined : await readGrid(resume);
   const hasBegun = earlier?.header || earlier?.cells.length;
   const strategy = options.strategy ?? (hasBegun ? earlier.header?.strategy ?? "full" : undefined);

@@ -108,7 +108,7 @@ function byGroup(
   const strata = strataOf(problem.y, settings);
   const lone = strata.filter((rows) => rows.every((row) => groupOf[row] === groupOf[rows[0]]));
   if (lone.length > 0 && isClassification(settings.svmType)) {
-    const names = listed(lone.map(([row]) => problem.labels.nameOf(problem.y[row])));
+    const names = listed(lone.map(([row]) => problem.labels.show(problem.y[row])));
     warn(`These classes occur in one group only, so no fold can get them right: ${names}`);
   }
   const count = Math.min(wanted, groups);

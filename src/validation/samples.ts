@@ -34,6 +34,13 @@ export function sampleOf(
   return sequence(y.length).sort((a, b) => turn[a] - turn[b] || a - b).slice(0, size).sort();
 }
 
+/** Whether a sample of this size gives some class more than its share. */
+export function favoursRare(y: Float64Array, size: number, settings: Settings): boolean {
+  return strataOf(y, settings).some(({ length }) =>
+    length * size / y.length < LEAST_OF_A_CLASS - 1
+  );
+}
+
 /** For each of `count` rows, its position among `rows`, or -1. */
 function positionsOf(rows: Int32Array, count: number): Int32Array {
   const positions = new Int32Array(count).fill(-1);

@@ -104,7 +104,14 @@ export async function run(words: string[]): Promise<number> {
       const input = await readEasy(data, { ...options, signal }, args.list("--keep"));
       // An evaluator's class is named as the labels are, so these wait for the data.
       const search = { ...input.options, ...searchOptions(args, input.problem, training.quiet) };
-      return { ...await tune({ ...input, options: search }), chunks: input.test };
+      const run = await tune({ ...input, options: search });
+      if (reportFile !== undefined && !run.heldOut && (!run.judge || run.judge.fault)) {
+        throw new UsageError(
+          "With every parameter fixed, a report needs a TEST with labels or --test-size",
+        );
+      }
+      if (save) await run.pipeline.save(save, { signal });
+      return { ...run, chunks: input.test };
     } catch (error) {
       if (!signal.aborted) throw error;
       notice(`Interrupted${out ? `. Add -resume ${out} to go on` : ""}`);
@@ -118,7 +125,7 @@ export async function run(words: string[]): Promise<number> {
     }
     for (const path of plots) await search.plot().save(path);
   } else if (plots.length > 0 || out) {
-    notice("Notice: every parameter is fixed, so there is no search to draw or to save");
+    notice("Note: every parameter is fixed, so there is no search to draw or to save");
   }
   if (save) say(`Output model: ${save}`);
   const scorer = new LibsvmScorer(parts);
@@ -141,10 +148,7 @@ export async function run(words: string[]): Promise<number> {
   }
   if (!report) {
     result.warnings.forEach((warning) => warn(warning));
-    if (reportFile === undefined) return 0;
-    throw new UsageError(
-      "With every parameter fixed, a report needs a TEST with labels or --test-size",
-    );
+    return 0;
   }
   await giveReport(report, reportFile, showsReport ? (text) => tell(`\n${text}`) : undefined);
   if (reportFile && reportFile !== "-") say(`Output report: ${reportFile}`);

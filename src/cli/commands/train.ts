@@ -45,7 +45,7 @@ export async function run(words: string[]): Promise<void> {
   const validates = settings.folds !== undefined || folds.splits !== undefined;
   if (folds.ordered && !validates) throw new UsageError("--ordered is for the folds of -v");
   if (!validates) checkOutputs([path], [data]);
-  else if (named) notice(`Notice: ${named} is not written, since cross-validation makes no model`);
+  else if (named) notice(`Note: ${named} is not written, since cross-validation makes no model`);
   const inlier = args.text("--inlier");
   const problem = await readData(data, args, undefined, settings.svmType === "one_class");
   const isPipeline = scale || "schema" in problem || inlier !== undefined;

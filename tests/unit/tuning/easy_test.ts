@@ -14,6 +14,8 @@ import {
   quietly,
   synthetic,
   uniform,
+  WINE,
+  wine,
   withWarnings,
   withWorker,
 } from "../../support/data.ts";
@@ -194,4 +196,18 @@ Deno.test("classes that only the test rows have do not stop a report by AUC", as
     evaluation!.value,
     pipeline.evaluateDataset(test, { evaluator: svm.ClassRocAuc(2) }).value,
   );
+});
+
+Deno.test("easy tells options from test rows, and names what it takes", async () => {
+  await assertRejects(() => svm.easy(wine, "--test-size 0.25"), TypeError, "Unknown option");
+  await assertRejects(() => svm.easy(wine, { tests: wine } as object), TypeError, "test, testSize");
+  const result = await quietly(() => svm.easy(wine, ["-t", "0", "-log2c", "1,3,2"]));
+  assertEquals(result.search.cells.map(({ cost }) => cost), [2, 8]);
+  assertEquals(`${result}`, `${result.report}`);
+});
+
+testInFolder("a report that cannot be made leaves the old pipeline", async (folder) => {
+  folder.write("kept.json", "old");
+  const { code } = await folder.svm(`easy -c 4 -g 0.5 --report - --model kept.json ${WINE}`);
+  assertEquals([code, folder.read("kept.json")], [1, "old"]);
 });
