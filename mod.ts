@@ -58,10 +58,16 @@ export { csrFindScaleParam, csrScale, type ScaleParam } from "./src/scaling/csr_
 export type { ScaleOptions } from "./src/scaling/ranges.ts";
 
 // Tables and pipelines
-export { type CsvOptions, fromRecords, readCsv, type TableOptions } from "./src/tables/read_csv.ts";
-export type { CsvFormat } from "./src/tables/reading/csv_table.ts";
+export {
+  type CsvOptions,
+  fromRecords,
+  readCsv,
+  readTable,
+  type TableOptions,
+} from "./src/tables/read_table.ts";
+export type { CsvFormat } from "./src/tables/reading/table_file.ts";
 export type { Notation } from "./src/tables/cells/notation.ts";
-export type { DateOrder } from "./src/tables/cells/dates.ts";
+export type { DateOrder, DateStyle } from "./src/tables/cells/dates.ts";
 export type { NumberStyle } from "./src/tables/cells/formatted_numbers.ts";
 export type { DatePart } from "./src/tables/columns/date_parts.ts";
 export type { DataFrame } from "./src/tables/reading/frames.ts";
@@ -76,7 +82,7 @@ export type {
   Schema,
 } from "./src/tables/columns/schema.ts";
 export { Pipeline, type PipelineOptions } from "./src/pipeline/pipeline.ts";
-export type { RawRows } from "./src/pipeline/raw_rows.ts";
+export type { RawRow, RawRows } from "./src/pipeline/raw_rows.ts";
 export type { PipelineJson } from "./src/pipeline/pipeline_file.ts";
 export { type SplitOptions, trainTestSplit } from "./src/validation/split.ts";
 export type { Split } from "./src/validation/fold_options.ts";

@@ -25,7 +25,7 @@ const specifiers: esbuild.Plugin = {
       ({ path, with: { type } }) =>
         path.includes(PLOTLY)
           ? { path: "plotly", namespace: type === "text" ? "text" : "unused" }
-          : { path: path.replace(/^npm:|@[\d.]+$/g, ""), external: true },
+          : { path: path.replace(/^npm:|@[\d.]+(?=$|\/)/g, ""), external: true },
     );
     build.onLoad(
       { filter: /./, namespace: "text" },

@@ -26,10 +26,11 @@ export const TRAINING_HELP =
   --max-iterations N  for each class pair
   --max-vectors N     a model of at most N vectors: approximate, and far faster on large data`;
 
-export const TABLE_HELP = `For a CSV or TSV file:
+export const TABLE_HELP =
+  `For a table, which is a CSV, TSV, JSON Lines, JSON, Parquet or .xlsx file:
   --label COLUMN       the column to predict, by name or number from 1; one-class models need none
   --auto [yes|no]      choose each column's kind: fill in missing cells, leave out ids, read dates,
-                       free text and amounts, pool rare categories; the default of "svm easy"
+                       free text, amounts and vectors, pool rare categories; the default of easy
   --missing drop|mean  drop rows with a missing cell, or fill in the column's mean
   --features A,B       the columns to learn from; default: all others
   --ignore A,B         columns to leave out
@@ -37,6 +38,8 @@ export const TABLE_HELP = `For a CSV or TSV file:
   --text A,B           columns to one-hot encode although they hold numbers
   --dates A,B          columns of dates or times
   --words A,B          columns of free text
+  --vectors A,B        columns whose cells are lists of numbers, such as embeddings
+  --sheet NAME         the sheet of a workbook, by name or number from 1; default: the first
   --date-order ORDER   dmy, mdy or ymd, for dates such as 01/02/2024
   --quotes yes|no      no reads every quote as text; yes refuses one that is not CSV quoting
   --na X,Y             the texts that mean "missing", in place of NA, N/A, ? and others

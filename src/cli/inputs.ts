@@ -13,7 +13,7 @@ import type { SvmProblem } from "../problem/svm_problem.ts";
 import { readProblem } from "../svmutil/files.ts";
 import type { Schema } from "../tables/columns/schema.ts";
 import { CSV_OPTIONS, FORMAT_OPTIONS } from "../tables/option_names.ts";
-import type { CsvOptions } from "../tables/read_csv.ts";
+import type { CsvOptions } from "../tables/read_table.ts";
 import type { FoldOptions } from "../validation/fold_options.ts";
 import { type Arguments, UsageError } from "./arguments.ts";
 
@@ -28,7 +28,15 @@ export const READING_FLAGS: string[] = ["label", "missing", ...FORMAT_OPTIONS].m
 export const TABLE_FLAGS: string[] = CSV_OPTIONS.map(flagOf);
 
 /** Those that only say how columns become features. */
-export const FEATURE_FLAGS: string[] = ["auto", "features", "ignore", "text", "dates", "words"].map(
+export const FEATURE_FLAGS: string[] = [
+  "auto",
+  "features",
+  "ignore",
+  "text",
+  "dates",
+  "words",
+  "vectors",
+].map(
   (name) => `--${name}`,
 );
 
@@ -44,6 +52,8 @@ export function tableOptions(args: Arguments): CsvOptions {
     text: args.list("--text"),
     dates: args.list("--dates"),
     words: args.list("--words"),
+    vectors: args.list("--vectors"),
+    sheet: args.text("--sheet"),
     missingValues: args.list("--na"),
     header: args.yesOrNo("--header"),
     delimiter: delimiter === "tab" || delimiter === "\\t" ? "\t" : delimiter,

@@ -8,10 +8,38 @@
 import type { contours } from "npm:@types/d3-contour@3.0.6";
 import type { ScaleLinear, scaleLinear } from "npm:@types/d3-scale@4.0.9";
 import type PapaTypes from "npm:@types/papaparse@5.5.3";
+import type * as Fflate from "npm:fflate@0.8.4";
+import type * as Hyparquet from "npm:hyparquet@1.33.0";
+import type * as ParquetAssemble from "npm:hyparquet@1.33.0/src/assemble.js";
+import type * as ParquetColumn from "npm:hyparquet@1.33.0/src/column.js";
+import type * as ParquetConvert from "npm:hyparquet@1.33.0/src/convert.js";
+import type * as ParquetPage from "npm:hyparquet@1.33.0/src/datapage.js";
+import type * as ParquetSchema from "npm:hyparquet@1.33.0/src/schema.js";
 import { messageOf } from "./text.ts";
 
 export type Papa = typeof PapaTypes;
 export type Parsed = PapaTypes.ParseResult<string[]>;
+
+export type ParquetMetadata = Hyparquet.FileMetaData;
+
+export type ParquetChunk = Hyparquet.ColumnMetaData;
+export type ParquetField = Hyparquet.SchemaTree;
+export type ParquetPageHeader = ReturnType<Parquet["parquetHeader"]>;
+
+/** hyparquet, with its parts that read a page, and the decompressors. */
+export type Parquet =
+  & typeof Hyparquet
+  & typeof ParquetAssemble
+  & typeof ParquetColumn
+  & typeof ParquetConvert
+  & typeof ParquetPage
+  & typeof ParquetSchema
+  & { compressors: Hyparquet.Compressors };
+
+/** The parts of fflate and read-excel-file that are used. */
+export interface WorkbookReader extends Pick<typeof Fflate, "unzipSync" | "zipSync"> {
+  readSheet(file: ArrayBuffer, sheet: number): Promise<unknown[][]>;
+}
 
 /** The parts of d3 that are used. */
 export interface D3 {
@@ -36,6 +64,16 @@ const CURE = "Deno does not fetch it in a project that has a package.json. " +
   'Run Deno with --node-modules-dir=none, or put "nodeModulesDir": "auto" in the project\'s ' +
   "deno.json, which works for a notebook too";
 
+interface Zlib {
+  brotliDecompressSync(input: Uint8Array, options: { maxOutputLength: number }): Uint8Array;
+}
+
+/** A module of Node, which Deno and Bun have too, and a page does not. */
+function builtinModule(name: string): unknown {
+  const { process } = globalThis as { process?: { getBuiltinModule?(name: string): unknown } };
+  return process?.getBuiltinModule?.(name);
+}
+
 /** Runs an import, and if it fails says what needed it and what would help. */
 async function load<T>(name: string, purpose: string, importIt: () => Promise<T>): Promise<T> {
   try {
@@ -49,6 +87,42 @@ async function load<T>(name: string, purpose: string, importIt: () => Promise<T>
 export function loadPapa(): Promise<Papa> {
   return load("Papa Parse", "reading CSV", async () => {
     return (await import("npm:papaparse@5.7.2")).default as Papa;
+  });
+}
+
+export function loadParquet(): Promise<Parquet> {
+  return load("hyparquet", "reading Parquet", async () => {
+    const [{ compressors: all, decompressZstd }, ...parts] = await Promise.all([
+      import("npm:hyparquet-compressors@1.1.2"),
+      import("npm:hyparquet@1.33.0"),
+      import("npm:hyparquet@1.33.0/src/assemble.js"),
+      import("npm:hyparquet@1.33.0/src/column.js"),
+      import("npm:hyparquet@1.33.0/src/convert.js"),
+      import("npm:hyparquet@1.33.0/src/datapage.js"),
+      import("npm:hyparquet@1.33.0/src/schema.js"),
+    ]);
+    const zlib = builtinModule("node:zlib") as Zlib | undefined;
+    const compressors: Hyparquet.Compressors = {
+      ...all,
+      // The package's own can loop for ever on damaged data.
+      BROTLI: zlib &&
+        ((input, length) => zlib.brotliDecompressSync(input, { maxOutputLength: length || 1 })),
+      // hyparquet's own checks its bounds.
+      SNAPPY: undefined,
+      // Without a buffer it would take whatever size the data claims.
+      ZSTD: (input, length) => decompressZstd(input, new Uint8Array(length)),
+    };
+    return Object.assign({ compressors }, ...parts);
+  });
+}
+
+export function loadWorkbookReader(): Promise<WorkbookReader> {
+  return load("read-excel-file", "reading .xlsx", async () => {
+    const [{ unzipSync, zipSync }, { readSheet }] = await Promise.all([
+      import("npm:fflate@0.8.4/browser"),
+      import("npm:read-excel-file@9.3.17/universal"),
+    ]);
+    return { unzipSync, zipSync, readSheet };
   });
 }
 
@@ -85,8 +159,7 @@ export function loadPlotlySource(): Promise<string> {
  * import is also the only one from which JSR learns that its npm tarball depends on plotly.js.
  */
 async function importPlotlyUnrun(): Promise<string> {
-  const { process } = globalThis as { process?: { getBuiltinModule?(name: string): unknown } };
-  const loader = process?.getBuiltinModule?.("node:module");
+  const loader = builtinModule("node:module");
   if (!loader) throw new Error("This runtime cannot import a file as text");
   const { prototype } = loader as { prototype: CommonJsModule };
   const compile = prototype._compile;

@@ -12,6 +12,7 @@ export type FileKind =
   | "json"
   | "table"
   | "grid"
+  | "parquet"
   | "binary"
   | "page"
   | ForeignKind;
@@ -23,11 +24,12 @@ const DESCRIPTIONS: Record<FileKind, string> = {
   data: "a data file",
   model: "a model file",
   range: "a range file from scaling",
-  json: "a JSON file, such as a pipeline",
+  json: "a JSON file, such as a pipeline, or records that need their label named (--label)",
   table: "a CSV or TSV table",
   grid: "the results of a grid search",
-  binary:
-    "a binary file, such as a workbook or a zip, bzip2 or xz archive; unpack it or save it as text",
+  binary: "a binary file, such as a workbook or an archive. An .xlsx table needs its label named " +
+    "(--label); save another workbook as .xlsx or CSV, and unpack a zip, bzip2 or xz archive",
+  parquet: "a Parquet table, which needs its label named (--label)",
   page: "a web page",
   opencv:
     "a model file of OpenCV, whose format is not LIBSVM's; train the model again from its data",
@@ -53,7 +55,8 @@ export function foreignKindOf(text: string): ForeignKind | undefined {
 /** What a file looks like, from its first line that is not blank or a comment. */
 export function kindOfLine(line: string): FileKind | undefined {
   const text = line.trim();
-  if (/^(PK\p{Cc}|BZh\d|.7zXZ|PAR1|%PDF|.NUMPY)|\0/u.test(text)) return "binary";
+  if (/^PAR1\p{Cc}/u.test(text)) return "parquet";
+  if (/^(PK\p{Cc}|BZh\d|.7zXZ|%PDF|.NUMPY)|\0/u.test(text)) return "binary";
   if (/^(svm_type|solver_type)\s/.test(text)) return "model";
   if (/^[xy]\s*(#.*)?$/.test(text)) return "range";
   if (/^[{[]/.test(text)) return "json";
@@ -75,6 +78,22 @@ export async function sniff(input: Input): Promise<[FileKind | undefined, Input]
   return [kindOfText(decodeText(head.subarray(0, HEAD_BYTES))), again];
 }
 
+/** The formats of tables. */
+export type TableFormat = "csv" | "json" | "parquet" | "xlsx";
+
+function formatOf(text: string): TableFormat {
+  if (/^PAR1\p{Cc}/u.test(text) && !/^PAR1\s/.test(text)) return "parquet";
+  if (text.startsWith("PK\x03\x04")) return "xlsx";
+  const isOther = foreignKindOf(text) || /^\s*\{\s*"format"\s*:\s*"svmkit-/.test(text);
+  return /^\s*((\[\s*)?\{\s*["}]|\[\s*(\]\s*$|\[))/.test(text) && !isOther ? "json" : "csv";
+}
+
+/** A table's format by its content, and the input again. What is no other counts as CSV. */
+export async function sniffFormat(input: Input): Promise<[TableFormat, Input]> {
+  const [head, again] = await peekInput(input, HEAD_BYTES);
+  return [formatOf(decodeText(head.subarray(0, HEAD_BYTES))), again];
+}
+
 /**
  * Whether an input is a table, and the input again. Text of no known kind and with no colon counts
  * as a table of one column.
@@ -83,7 +102,8 @@ export async function sniffTable(input: Input): Promise<[boolean, Input]> {
   const [head, again] = await peekInput(input, HEAD_BYTES);
   const text = decodeText(head.subarray(0, HEAD_BYTES));
   const kind = kindOfText(text);
-  return [kind === "table" || (kind === undefined && /^\s*[^\s#][^:]*$/.test(text)), again];
+  const isColumn = kind === undefined && /^\s*[^\s#][^:]*$/.test(text);
+  return [kind === "table" || isColumn || formatOf(text) !== "csv", again];
 }
 
 /** Whether no reader of this package takes such a file. */

@@ -35,6 +35,12 @@ export function readRows(
       const hint = typeof given === "number" ? ". Write a row of one feature as [value]" : "";
       throw new TypeError(`Row ${row} is ${show(given)}, not an array, object or Map${hint}`);
     }
+    if (!isRow(given)) {
+      const hint = given instanceof Promise ? ". Await it first" : "";
+      throw new TypeError(
+        `Row ${row} is a ${given.constructor.name}, not an array, object or Map${hint}`,
+      );
+    }
     if (isDense(given)) {
       firstDense ??= { row, length: given.length };
       if (given.length !== firstDense.length) {
@@ -53,6 +59,12 @@ export function readRows(
     builder.endRow();
   }
   return builder.finish(namesZero ? 0 : firstIndex, lastIndex);
+}
+
+/** A promise or a set has no keys, and would pass for a row of zeros. */
+function isRow(value: object): boolean {
+  return Array.isArray(value) || ArrayBuffer.isView(value) || value instanceof Map ||
+    Object.prototype.toString.call(value) === "[object Object]";
 }
 
 /** Whether a row lists every feature, in place of naming indices. */

@@ -8,7 +8,6 @@ import { saveFileAsync } from "../io/save.ts";
 import { type FileOptions, openSource, type Source } from "../io/source.ts";
 import { runStoppable, withStop } from "../io/stoppable.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";
-import type { Row } from "../matrix/rows.ts";
 import { modelFacts } from "../model/model_summary.ts";
 import { checkPredictOptions, type PredictOptions } from "../model/prediction/predict.ts";
 import { type EvaluateOptions, recordOf, type SvmModel } from "../model/svm_model.ts";
@@ -39,7 +38,7 @@ import {
   pipelineToJson,
   readModelFields,
 } from "./pipeline_file.ts";
-import { areManyRows, encodeRows, type RawRows, startPrediction } from "./raw_rows.ts";
+import { asManyRows, encodeRows, type RawRow, type RawRows, startPrediction } from "./raw_rows.ts";
 
 /** The options of `Pipeline.train`: those of training, and the scaling. */
 export interface PipelineOptions extends TrainOptions {
@@ -148,7 +147,7 @@ export class Pipeline extends Displayable {
 
   /** The features that the model sees for some raw rows. */
   transform(rows: RawRows): CsrMatrix {
-    return this.#transform(rows);
+    return this.#transform(asManyRows(rows)[0]);
   }
 
   #transform(rows: RawRows, { strict, signal }: PredictOptions = {}): CsrMatrix {
@@ -161,9 +160,9 @@ export class Pipeline extends Displayable {
   /** The label, by name if it has one, or the value of each raw row. */
   predict(rows: RawRows, options?: PredictOptions): (string | number)[];
   /** The label or value of one record or row. */
-  predict(row: Row | object, options?: PredictOptions): string | number;
+  predict(row: RawRow, options?: PredictOptions): string | number;
   predict(
-    rows: RawRows | Row | object,
+    rows: RawRows | RawRow,
     options?: PredictOptions,
   ): (string | number)[] | string | number {
     return this.#apply(rows, options, (x) => this.named(this.model.predict(x, options)));
@@ -172,14 +171,14 @@ export class Pipeline extends Displayable {
   /** The same labels or values as `predict`, but it leaves the event loop free. */
   predictAsync(rows: RawRows, options?: PredictOptions): Promise<(string | number)[]>;
   /** The label or value of one record or row. */
-  predictAsync(row: Row | object, options?: PredictOptions): Promise<string | number>;
+  predictAsync(row: RawRow, options?: PredictOptions): Promise<string | number>;
   async predictAsync(
-    rows: RawRows | Row | object,
+    rows: RawRows | RawRow,
     options: PredictOptions = {},
   ): Promise<(string | number)[] | string | number> {
     checkPredictOptions(options);
-    const isMany = areManyRows(rows);
-    const work = startPrediction(isMany ? rows : [rows], this.#parts, options);
+    const [many, isMany] = asManyRows(rows);
+    const work = startPrediction(many, this.#parts, options);
     const labels = this.named(await runStoppable(work, options.signal));
     return isMany ? labels : labels[0];
   }
@@ -187,9 +186,9 @@ export class Pipeline extends Displayable {
   /** Each raw row's label, its probabilities by name if the model has any, and its score. */
   predictDetails(rows: RawRows, options?: PredictOptions): PredictionDetails[];
   /** The details of one record or row. */
-  predictDetails(row: Row | object, options?: PredictOptions): PredictionDetails;
+  predictDetails(row: RawRow, options?: PredictOptions): PredictionDetails;
   predictDetails(
-    rows: RawRows | Row | object,
+    rows: RawRows | RawRow,
     options?: PredictOptions,
   ): PredictionDetails[] | PredictionDetails {
     return this.#apply(rows, options, (x) => detailsOf(this.#parts, x, options));
@@ -198,30 +197,31 @@ export class Pipeline extends Displayable {
   /** Each raw row's decision values. */
   predictValues(rows: RawRows, options?: PredictOptions): number[][];
   /** The decision values of one record or row. */
-  predictValues(row: Row | object, options?: PredictOptions): number[];
-  predictValues(rows: RawRows | Row | object, options?: PredictOptions): number[][] | number[] {
+  predictValues(row: RawRow, options?: PredictOptions): number[];
+  predictValues(rows: RawRows | RawRow, options?: PredictOptions): number[][] | number[] {
     return this.#apply(rows, options, (x) => this.model.predictValues(x, options));
   }
 
   /** Each raw row's probabilities, in the order of `getLabels`. */
   predictProbability(rows: RawRows, options?: PredictOptions): number[][];
   /** The probabilities of one record or row. */
-  predictProbability(row: Row | object, options?: PredictOptions): number[];
+  predictProbability(row: RawRow, options?: PredictOptions): number[];
   predictProbability(
-    rows: RawRows | Row | object,
+    rows: RawRows | RawRow,
     options?: PredictOptions,
   ): number[][] | number[] {
     return this.#apply(rows, options, (x) => this.model.predictProbability(x, options));
   }
 
   #apply<T>(
-    rows: RawRows | Row | object,
+    rows: RawRows | RawRow,
     options: PredictOptions | undefined,
     predict: (x: CsrMatrix) => T[],
   ): T | T[] {
     if (options !== undefined) checkPredictOptions(options);
-    if (areManyRows(rows)) return predict(this.#transform(rows, options));
-    return predict(this.#transform([rows], options))[0];
+    const [many, isMany] = asManyRows(rows);
+    const results = predict(this.#transform(many, options));
+    return isMany ? results : results[0];
   }
 
   /**
@@ -338,7 +338,10 @@ export function trainPipeline(
   const prepared = prepare(given, checked, preparation);
   const scaled = scaleProblem(prepared);
   // Scaling drops the last columns if they are all zeros.
-  const settings = { ...prepared.settings, gamma: checked.gamma || defaultGamma(scaled.problem.x) };
+  const settings = {
+    ...prepared.settings,
+    gamma: checked.gamma || defaultGamma(scaled.problem.x, prepared.scale),
+  };
   warnAboutProblem(scaled.problem, settings);
   return fitPipeline(scaled, settings);
 }

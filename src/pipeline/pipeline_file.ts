@@ -21,8 +21,8 @@ import { labelsOf, type Schema, versionOf } from "../tables/columns/schema.ts";
 export interface PipelineJson {
   /** Names the kind of file. */
   format: "svmkit-pipeline";
-  /** The format's version: 2 if a reader of version 1 would misread it. */
-  version: 1 | 2;
+  /** The format's version: the lowest whose readers would not misread it. */
+  version: 1 | 2 | 3;
   /** How a table's columns become features, if the training data was a table. */
   schema?: Schema;
   /** Feature `features[k]` goes from `min[k]` and `max[k]` to `lower` and `upper`. */
@@ -47,7 +47,7 @@ export interface PipelineParts {
   labels: Labels;
 }
 
-const LATEST_VERSION = 2;
+const LATEST_VERSION = 3;
 
 function isRanges(value: unknown): value is Ranges {
   if (!isObject(value)) return false;

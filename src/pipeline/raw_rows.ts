@@ -9,6 +9,7 @@ import {
   selectFeatures,
   toCsr,
 } from "../matrix/features.ts";
+import type { Row } from "../matrix/rows.ts";
 import type { Predictions } from "../model/prediction/decisions.ts";
 import { type PredictOptions, rowsFor } from "../model/prediction/predict.ts";
 import { recordOf } from "../model/svm_model.ts";
@@ -20,19 +21,47 @@ import { Encoder } from "../tables/columns/encode.ts";
 import { featureCount, featureNamesOf } from "../tables/columns/features.ts";
 import type { Schema } from "../tables/columns/schema.ts";
 import { Dataset } from "../tables/dataset.ts";
+import { expectationOf } from "../tables/read_table.ts";
+import type { Expectation } from "../tables/reading/expectation.ts";
 import { type DataFrame, isFrame } from "../tables/reading/frames.ts";
-import { partsOf, type TableRows } from "../tables/reading/record_table.ts";
+import {
+  cureFor,
+  isRecord,
+  isTableRows,
+  partsOf,
+  type TableRows,
+} from "../tables/reading/record_table.ts";
+import { tagOf } from "../tables/reading/values.ts";
 import type { PipelineParts } from "./pipeline_file.ts";
 import { PredictionPass } from "./prediction_pass.ts";
 
 /** Many raw rows: a table, a problem, records with named columns, a data frame, or unscaled features. */
-export type RawRows = DataTable | SvmProblem | Features | readonly object[] | DataFrame;
+export type RawRows =
+  | DataTable
+  | SvmProblem
+  | Features
+  | readonly object[]
+  | DataFrame
+  | ReadonlySet<object>
+  | IterableIterator<object>;
 
-/** Tells many raw rows from one record or row. */
-export function areManyRows(rows: RawRows | object): rows is RawRows {
-  return rows instanceof DataTable || rows instanceof SvmProblem || isFrame(rows) ||
-    isManyRows(rows as Features);
+/** One record, or one row of unscaled features. A promise is neither. */
+export type RawRow = Row | Readonly<Record<string, unknown>> | (object & { then?: never });
+
+/** What was given as many rows, and whether it was many. It refuses what is no rows at all. */
+export function asManyRows(given: RawRows | RawRow): [RawRows, isMany: boolean] {
+  const isMany = given instanceof DataTable || given instanceof SvmProblem || isFrame(given) ||
+    isManyRows(given as Features);
+  if (isMany) return [given as RawRows, true];
+  const isRow = Array.isArray(given) || ArrayBuffer.isView(given) || given instanceof Map;
+  if (isRow || tagOf(given) === "Row") return [[given], false];
+  if (isTableRows(given)) return [Array.from(given as Iterable<object>), true];
+  if (isRecord(given)) return [[given], false];
+  throw new TypeError(`Expected a record, a row, or many of them, not ${cureFor(given)}`);
 }
+
+/** Made once for a schema, since a service predicts one record at a time. */
+const expectations = new WeakMap<Schema, Expectation>();
 
 /** The features of raw rows, unscaled. With `strict`, what would get a warning is an error. */
 export function* encodeRows(
@@ -46,8 +75,7 @@ export function* encodeRows(
     return yield* encodeTable(rows.table.parts, schema, fills, strict);
   }
   if (rows instanceof SvmProblem) return rows.x;
-  const isRecords = schema && Array.isArray(rows) && rows.length > 0 &&
-    Object.prototype.toString.call(rows[0]) === "[object Object]";
+  const isRecords = schema && Array.isArray(rows) && isRecord(rows[0]);
   if (!(rows instanceof DataTable) && !isRecords && !isFrame(rows)) {
     return matrixOf(rows as Features, parts, strict);
   }
@@ -56,7 +84,8 @@ export function* encodeRows(
       "The pipeline was not trained on a table, so it cannot match columns. Give it rows of features",
     );
   }
-  const table = yield* partsOf(rows as TableRows, {}, schema);
+  if (!expectations.has(schema)) expectations.set(schema, expectationOf({ like: { schema } }, []));
+  const table = yield* partsOf(rows as TableRows, {}, expectations.get(schema)!);
   return yield* encodeTable(table, schema, schema.fillsMissing, strict);
 }
 
@@ -99,7 +128,9 @@ function matrixOf(rows: Features, parts: PipelineParts, strict: boolean): CsrMat
 
 /** In a table of plain numbers, the features' indices in a row that has the left-out columns too. */
 function usedAmongAll({ columns, leftOut = [] }: Schema): number[] | undefined {
-  if (columns.some(({ categories, dates, words }) => categories || dates || words)) {
+  if (
+    columns.some((column) => column.categories || column.words || column.dates || column.isVector)
+  ) {
     return undefined;
   }
   const all = [...columns, ...leftOut].sort((a, b) => a.position - b.position);

@@ -1,4 +1,5 @@
 /** Finds each feature's range and maps it to a common one, as `svm-scale` does. @module */
+import { sum } from "../common/arrays.ts";
 import { checkOptionNames, listed, plural, show } from "../common/text.ts";
 import { warn } from "../common/warnings.ts";
 import { CsrBuilder } from "../matrix/csr_builder.ts";
@@ -21,6 +22,11 @@ export interface ScaleOptions {
    * @internal
    */
   unscaled?: readonly number[];
+  /**
+   * The runs of features that are one vector each. See `vectorDivisor`.
+   * @internal
+   */
+  vectors?: readonly (readonly [first: number, length: number])[];
 }
 
 /**
@@ -59,8 +65,22 @@ export function checkBounds(lower: number, upper: number): void {
   );
 }
 
+/** A vector weighs as much as sqrt(length) standardised columns: more than one, and drowning none. */
+export function weightOfVector(length: number): number {
+  return Math.sqrt(length);
+}
+
+/**
+ * All of a vector's numbers are divided by one number, so that its angles and the ratios of its
+ * distances stay. It is the power of two, which rounds nothing, that brings the sum of their
+ * variances nearest to the vector's weight.
+ */
+function vectorDivisor(variance: number, length: number): number {
+  return variance > 0 ? 2 ** Math.round(Math.log2(variance / weightOfVector(length)) / 2) : 1;
+}
+
 export function findRanges(x: CsrMatrix, options: ScaleOptions = {}): Ranges {
-  const { unscaled = [], ...own } = options;
+  const { unscaled = [], vectors = [], ...own } = options;
   checkOptionNames(own, ["lower", "upper", "standardize"]);
   const { standardize = false, lower = standardize ? 0 : -1, upper = 1 } = options;
   if (standardize && (options.lower ?? options.upper) !== undefined) {
@@ -69,8 +89,10 @@ export function findRanges(x: CsrMatrix, options: ScaleOptions = {}): Ranges {
   checkBounds(lower, upper);
   if (x.length === 0) throw new RangeError("Cannot find a scaling from no rows");
   let set = FeatureSet.of(x);
-  if (unscaled.length > 0) {
-    set = new FeatureSet(Int32Array.from(new Set([...set.features, ...unscaled])).sort());
+  const runs = vectors.map(([first, length]) => Array.from({ length }, (_, k) => first + k));
+  if (unscaled.length + runs.length > 0) {
+    const all = new Set([...set.features, ...unscaled, ...runs.flat()]);
+    set = new FeatureSet(Int32Array.from(all).sort());
   }
   const features = Array.from(set.features);
   const each = (visit: (position: number, value: number) => void): void => {
@@ -91,9 +113,9 @@ export function findRanges(x: CsrMatrix, options: ScaleOptions = {}): Ranges {
   absent.forEach((count, at) => {
     if (count > 0) [min[at], max[at]] = [Math.min(min[at], 0), Math.max(max[at], 0)];
   });
+  const squares = mean.map((centre, at) => absent[at] * centre ** 2);
+  if (standardize || runs.length > 0) each((at, value) => squares[at] += (value - mean[at]) ** 2);
   if (standardize) {
-    const squares = mean.map((centre, at) => absent[at] * centre ** 2);
-    each((at, value) => squares[at] += (value - mean[at]) ** 2);
     mean.forEach((centre, at) => {
       if (min[at] < max[at]) {
         [min[at], max[at]] = [centre, centre + Math.sqrt(squares[at] / x.length)];
@@ -103,6 +125,11 @@ export function findRanges(x: CsrMatrix, options: ScaleOptions = {}): Ranges {
   for (const feature of unscaled) {
     const at = set.positionOf(feature);
     [min[at], max[at]] = [lower, upper];
+  }
+  for (const run of runs) {
+    const places = run.map((feature) => set.positionOf(feature));
+    const divisor = vectorDivisor(sum(places.map((at) => squares[at])) / x.length, run.length);
+    for (const at of places) [min[at], max[at]] = [lower * divisor, upper * divisor];
   }
   const vast = features.findIndex((_, at) => !Number.isFinite(max[at] - min[at]));
   if (vast >= 0) {

@@ -4,8 +4,8 @@ import { FormatError } from "../formats/format_error.ts";
 import { openSource, type Source } from "../io/source.ts";
 import { toDataset } from "../tables/dataset.ts";
 import { CSV_OPTIONS } from "../tables/option_names.ts";
-import { type CsvOptions, expectationOf } from "../tables/read_csv.ts";
-import { readTable } from "../tables/reading/csv_table.ts";
+import { type CsvOptions, expectationOf } from "../tables/read_table.ts";
+import { readWholeTable } from "../tables/reading/table_file.ts";
 
 /**
  * Lists every fault in a data file, by line. With `label` it checks a table. Indices out of order
@@ -32,7 +32,10 @@ export async function checkData(
     if (options.label === undefined) {
       for (const note of await new DataChecker(input.name, report).read(input)) onNote?.(note);
     } else {
-      const table = await readTable(input, options, { expected: expectationOf(options), report });
+      const table = await readWholeTable(input, options, {
+        expected: expectationOf(options),
+        report,
+      });
       toDataset(table, options, undefined, report);
     }
   } catch (error) {

@@ -12,7 +12,7 @@ import { ModelParser, modelPieces } from "../model/model_file.ts";
 import { recordOf, SvmModel } from "../model/svm_model.ts";
 import type { ModelFields } from "../pipeline/pipeline_file.ts";
 import { SvmProblem } from "../problem/svm_problem.ts";
-import type { CsvOptions } from "../tables/read_csv.ts";
+import type { CsvOptions } from "../tables/read_table.ts";
 
 /** Runs `work` with the signal of the options, which a notebook's Stop button aborts too. */
 function stoppable<T>(
@@ -160,6 +160,6 @@ export async function readProblem(
   if (!isTable) {
     return new SvmProblem(...await new DataParser(input.name).read(input, options.signal));
   }
-  const { readDataset } = await import("../tables/read_csv.ts");
+  const { readDataset } = await import("../tables/read_table.ts");
   return await readDataset(input, { ...options, label: options.label ?? null });
 }

@@ -2,15 +2,17 @@
  * `subset.py` as a function: some of a file's rows and the rest, each as a file of the same kind.
  * @module
  */
+import { note } from "../common/warnings.ts";
 import { DataLineParser } from "../formats/data_file.ts";
 import type { Contents } from "../io/save.ts";
 import type { Input } from "../io/source.ts";
 import { joinBytes } from "../io/streams.ts";
-import { requireColumn, rowOf } from "../tables/cells/data_table.ts";
+import type { CellValue } from "../tables/cells/cell_store.ts";
+import { checkReadable, requireColumn, rowOf } from "../tables/cells/data_table.ts";
 import { keysIn } from "../tables/columns/match_columns.ts";
-import { type CsvOptions, expectationOf } from "../tables/read_csv.ts";
+import { type CsvOptions, expectationOf } from "../tables/read_table.ts";
 import { formatCells } from "../tables/reading/csv_file.ts";
-import { readTable } from "../tables/reading/csv_table.ts";
+import { readWholeTable } from "../tables/reading/table_file.ts";
 import { numberGroups } from "../validation/fold_options.ts";
 import { drawGroups, drawRows } from "../validation/split.ts";
 
@@ -44,10 +46,12 @@ export async function subsetOfTable(
   { size, stratify, seed }: SubsetOptions,
   options: CsvOptions,
 ): Promise<Contents[]> {
-  const table = await readTable(input, options, {
-    expected: expectationOf(options),
+  const table = await readWholeTable(input, options, {
+    expected: expectationOf({ label: options.label }),
     keepsAll: true,
   });
+  if (!table.delimiter) note(`${table.name} is no CSV file, but its subsets are written as CSV`);
+  checkReadable(table, [...table.columns.keys()], [...table.columns.keys()]);
   const column = requireColumn(table, options.label!);
   const codes = new Map<unknown, number>();
   const y = Float64Array.from(
@@ -58,8 +62,7 @@ export async function subsetOfTable(
     },
   );
   const encoder = new TextEncoder();
-  const lineOf = (cells: unknown[]): string =>
-    `${formatCells(cells as string[], table.delimiter)}\n`;
+  const lineOf = (cells: CellValue[]): string => `${formatCells(cells, table.delimiter)}\n`;
   const keys = options.group !== undefined && keysIn(table, requireColumn(table, options.group));
   const parts = keys && size !== y.length
     ? drawGroups(y, size, numberGroups(keys, y.length), stratify, seed)

@@ -20,6 +20,7 @@ import {
   featureNamesOf,
   scalingByKind,
   withFeatures,
+  withWholeVectors,
   withWordsUnscaled,
 } from "./columns/features.ts";
 import { classesOf, inferSchema } from "./columns/infer_schema.ts";
@@ -114,10 +115,22 @@ export class Dataset extends SvmProblem {
   override labelledFor(svmType: SvmTypeName, named?: LabelName): SvmProblem {
     const own = super.labelledFor(svmType, named);
     if (svmType === "one_class") return own;
-    if (hasLabel(this.schema)) {
-      return isRegression(svmType) ? withTargets(this) : withLongCodes(this);
+    if (!hasLabel(this.schema)) {
+      throw new TypeError(
+        "Only a one-class model (-s 2) needs no label. Name the column to predict",
+      );
     }
-    throw new TypeError("Only a one-class model (-s 2) needs no label. Name the column to predict");
+    if (isRegression(svmType)) return withTargets(this);
+    const row = this.y.findIndex((label) => !Number.isInteger(label));
+    if (row < 0) return withLongCodes(this);
+    throw new RangeError(
+      `The label of row ${row} is ${
+        this.y[row]
+      }, which is not an integer. For regression use -s 3 ` +
+        `(epsilon_svr). If the labels are codes of classes, list ${
+          show(this.schema.label.name)
+        } under text (--text)`,
+    );
   }
 
   /**
@@ -136,8 +149,11 @@ export class Dataset extends SvmProblem {
    * @internal
    */
   override scalingFor(scale: true | ScaleOptions): ScaleOptions {
-    if (scale === true && this.schema.auto) return scalingByKind(this.x, this.schema);
-    return withWordsUnscaled(super.scalingFor(scale), this.schema);
+    const { x, schema } = this;
+    const options = scale === true && schema.auto
+      ? scalingByKind(x, schema)
+      : withWordsUnscaled(super.scalingFor(scale), schema);
+    return withWholeVectors(options, schema);
   }
 
   /**
@@ -166,10 +182,15 @@ export class Dataset extends SvmProblem {
         return Number.isNaN(value) ? parts.cells.cell(row, at) : value;
       };
     });
-    return (row) => [
-      Object.fromEntries(parts.columns.map((name, at) => [name, values[at](row)])),
-      this.labels.nameOf(y[row]),
-    ];
+    return (row) => {
+      const cells = Object.fromEntries(
+        parts.columns.map((name, at) => [name, parts.unread?.has(at) ? null : values[at](row)]),
+      );
+      parts.unread?.forEach((at) =>
+        Object.defineProperty(cells, parts.columns[at], { get: () => values[at](row) })
+      );
+      return [cells, this.labels.nameOf(y[row])];
+    };
   }
 
   /** The size, the classes or the range of the targets, and what became of each column. */
@@ -257,7 +278,7 @@ export function* datasetSteps(
     const dropper = new RowDropper();
     // A label cannot be filled in, so "mean" drops the rows that lack one.
     const needed = [...label < 0 ? [] : [label], ...missing === "drop" ? features : []];
-    checkReadable(table, needed);
+    checkReadable(table, needed, features);
     table = yield* dropper.drop(new CellReader(table, like?.notation), needed);
     dropper.tell(table.name);
   }

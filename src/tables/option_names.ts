@@ -14,6 +14,7 @@ export const COLUMN_OPTIONS: readonly string[] = [
   "text",
   "dates",
   "words",
+  "vectors",
   "missing",
 ];
 
@@ -26,6 +27,7 @@ export const FORMAT_OPTIONS: readonly string[] = [
   "missingValues",
   "quotes",
   "dateOrder",
+  "sheet",
 ];
 
 /** The options that describe a training file. */

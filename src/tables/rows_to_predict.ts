@@ -17,9 +17,9 @@ import { widthOf } from "./columns/features.ts";
 import { groupKeys, matchColumns } from "./columns/match_columns.ts";
 import { labelsOf, type Schema } from "./columns/schema.ts";
 import { checkMissingPolicy } from "./dataset.ts";
-import { type CsvOptions, expectationOf } from "./read_csv.ts";
+import { type CsvOptions, expectationOf } from "./read_table.ts";
 import { formatCells } from "./reading/csv_file.ts";
-import { readChunks } from "./reading/csv_table.ts";
+import { readChunks } from "./reading/table_file.ts";
 import { isTableRows, partsOf, type TableRows } from "./reading/record_table.ts";
 
 /** A chunk has at most CHUNK_ROWS rows, and about CHUNK_VALUES cells, features or probabilities. */
@@ -71,7 +71,7 @@ export async function* readTableChunks(
   options: PredictionReading,
 ): AsyncGenerator<RowsToPredict> {
   const missing = checkMissingPolicy(options, schema);
-  const reading = { expected: expectationOf({ ...options, like: { schema } }) };
+  const reading = { expected: expectationOf({ ...options, like: { schema } }, options.keep ?? []) };
   // A text column is sparse: count 50 values a row, not its whole vocabulary.
   const widths = schema.columns.map((column) => column.words ? 50 : widthOf(column));
   const outputs = Math.max(sum(widths), schema.label.classes?.length ?? 0);
@@ -87,7 +87,7 @@ export async function* readTableChunks(
   let name = "";
 
   const chunks = isTableRows(input)
-    ? [await runSliced(partsOf(input, options, schema), options.signal)]
+    ? [await runSliced(partsOf(input, options, reading.expected), options.signal)]
     : readChunks(input, options, reading, chunkRows);
   for await (const whole of chunks) {
     name = whole.name;
@@ -146,7 +146,7 @@ function startsOf(
   const kept = requireColumns(table, keep);
   const starts = new Array<string>(cells.length).fill("");
   for (let row = 0; kept.length > 0 && row < cells.length; row++) {
-    starts[row] = `${formatCells(kept.map((column) => cells.cell(row, column) ?? ""))},`;
+    starts[row] = `${formatCells(kept.map((column) => cells.cell(row, column)))},`;
   }
   return { keptNames: kept.map((column) => columns[column]), starts };
 }

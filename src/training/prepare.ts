@@ -1,4 +1,5 @@
 /** The first step of every training, validation and search. @module */
+import { sum } from "../common/arrays.ts";
 import { warn } from "../common/warnings.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";
 import type { Settings } from "../options/options.ts";
@@ -6,7 +7,7 @@ import { isClassification, isRegression } from "../options/svm_types.ts";
 import { checkClassLabels } from "../problem/classes.ts";
 import type { LabelName } from "../problem/labels.ts";
 import type { SvmProblem } from "../problem/svm_problem.ts";
-import type { ScaleOptions } from "../scaling/ranges.ts";
+import { type ScaleOptions, weightOfVector } from "../scaling/ranges.ts";
 import { checkBudget } from "./vector_budget.ts";
 
 /** The options that LIBSVM lacks. */
@@ -47,16 +48,15 @@ export function prepare(given: SvmProblem, checked: Settings, preparation?: Prep
   }
   if (isClassification(svmType)) checkClassLabels(y);
   checkBudget(checked, y);
-  const settings = {
-    ...withLabelNumbers(checked, problem),
-    gamma: checked.gamma || defaultGamma(x),
-  };
-  return { problem, settings, scale: scale === false ? undefined : problem.scalingFor(scale) };
+  const scaling = scale === false ? undefined : problem.scalingFor(scale);
+  const gamma = checked.gamma || defaultGamma(x, scaling);
+  return { problem, settings: { ...withLabelNumbers(checked, problem), gamma }, scale: scaling };
 }
 
-/** 1 / the largest feature index. */
-export function defaultGamma(x: CsrMatrix): number {
-  return 1 / Math.max(1, x.shape[1] - 1 + x.firstIndex);
+/** 1 / the largest feature index. A vector that is scaled as a whole counts by its weight. */
+export function defaultGamma(x: CsrMatrix, { vectors = [] }: ScaleOptions = {}): number {
+  const spared = sum(vectors.map(([, length]) => length - weightOfVector(length)));
+  return 1 / Math.max(1, x.shape[1] - 1 + x.firstIndex - spared);
 }
 
 function withLabelNumbers({ namedWeights, ...settings }: Settings, problem: SvmProblem): Settings {

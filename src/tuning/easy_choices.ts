@@ -9,7 +9,7 @@ import { isRegression, type SvmTypeName } from "../options/svm_types.ts";
 import { groupClasses } from "../problem/classes.ts";
 import type { SvmProblem } from "../problem/svm_problem.ts";
 import { findRanges, rangeMapper } from "../scaling/ranges.ts";
-import { wordsOfName } from "../tables/columns/choose_kind.ts";
+import { wordsOfName } from "../tables/columns/identifiers.ts";
 import { schemaOf } from "../tables/dataset.ts";
 import { hasGaps, MANY_CLASSES, warnOfManyClasses } from "../training/warnings.ts";
 import { looksContinuous } from "../validation/split.ts";

@@ -11,7 +11,7 @@ import { readProblem } from "../svmutil/files.ts";
 import type { ColumnName } from "../tables/cells/data_table.ts";
 import { schemaOf } from "../tables/dataset.ts";
 import { CSV_OPTIONS } from "../tables/option_names.ts";
-import { type CsvOptions, readDataset } from "../tables/read_csv.ts";
+import { type CsvOptions, readDataset } from "../tables/read_table.ts";
 import { isTableRows } from "../tables/reading/record_table.ts";
 import type { RowsToPredict } from "../tables/rows_to_predict.ts";
 import { checkDivision } from "../validation/fold_options.ts";

@@ -10,9 +10,9 @@ Draws SIZE rows, in their order, and writes them to SUBSET or to standard output
 
   -s 0|1          0 keeps each class's share, with at least one row (default); 1 draws at random
   --seed N        default 1
-  --label COLUMN  DATA is a CSV or TSV file, and this column has its classes
+  --label COLUMN  DATA is a table, and this column has its classes; the subsets are CSV
   --group COLUMN  draw whole groups of rows with one value here, which only comes near SIZE
-  --header yes|no  --delimiter CHAR  --encoding NAME   detected if not given`;
+  --header yes|no  --delimiter CHAR  --encoding NAME  --sheet NAME   detected if not given`;
 
 export async function run(words: string[]): Promise<void> {
   const args = new Arguments(words, { strings: [...TABLE_FLAGS, "seed"], short: { "-s": 1 } });

@@ -4,13 +4,14 @@
  *
  * A cell is one integer: payload << 5 | form. For a short decimal number, the payload is its digits
  * and the form is its count of places, plus COMMA for a decimal comma: "-1.25" is -125 << 5 | 2.
- * For the form TEXT, the payload is an index into its block's texts.
+ * For the forms TEXT and VECTOR, the payload is an index into its block's texts or the vectors.
  * @module
  */
 import { POWERS_OF_TEN } from "../../formats/decimal.ts";
+import { isVector, type Vector } from "./vectors.ts";
 
-/** A number or text, and null where a record has no value. */
-export type CellValue = string | number | null;
+/** A number, text or vector, and null where a record has no value. */
+export type CellValue = string | number | Vector | null;
 /** The mark between a number's whole part and its places. */
 export type DecimalMark = "." | ",";
 
@@ -29,10 +30,19 @@ export interface CellStore {
   position(row: number): number;
 }
 
+/** A store that is filled a row at a time, and can be read after `flush`. */
+export interface GrowingCells extends CellStore {
+  /** Cells that the row lacks are empty. */
+  add(row: readonly CellValue[], line: number, position: number): void;
+  flush(): CellStore;
+}
+
 const FORM_BITS = 5;
 const FORM = (1 << FORM_BITS) - 1;
 const TEXT = 15;
 const COMMA = 16;
+/** A comma with no places, which no number has. */
+const VECTOR = COMMA;
 const MAX_DIGITS = 2 ** (31 - FORM_BITS) - 1;
 /** The first text of every block is "". */
 const EMPTY = TEXT;
@@ -87,13 +97,14 @@ function numbering(values: number[]): Numbering {
   return last < 2 ** 31 ? Int32Array.from(values) : Float64Array.from(values);
 }
 
-/** Rows are added one by one, and can be read after `flush`. */
-export class PackedCells implements CellStore {
+/** It takes texts and vectors. */
+export class PackedCells implements GrowingCells {
   length = 0;
   readonly #width: number;
   /** A block has 2^shift rows. */
   readonly #shift: number;
   readonly #blocks: CellBlock[] = [];
+  readonly #vectors: Vector[] = [];
 
   /** A cache of sliced texts: a reused string keeps its hash, which speeds up Map lookups. */
   readonly #recentBlocks = new Array<CellBlock | undefined>(RECENT_TEXTS).fill(undefined);
@@ -113,12 +124,15 @@ export class PackedCells implements CellStore {
     this.#codes = new Int32Array(width << this.#shift);
   }
 
-  /** Cells that the row lacks are empty. */
-  add(row: readonly string[], line: number, position: number): void {
+  add(row: readonly CellValue[], line: number, position: number): void {
     const codes = this.#codes;
     const start = this.#lines.length * this.#width;
     for (let column = 0; column < this.#width; column++) {
-      const text = row[column];
+      const text = row[column] as string | Vector;
+      if (isVector(text)) {
+        codes[start + column] = this.#vectors.push(text) - 1 << FORM_BITS | VECTOR;
+        continue;
+      }
       const code = text ? pack(text) : EMPTY;
       codes[start + column] = text && code === TEXT ? this.#keep(text) << FORM_BITS | TEXT : code;
     }
@@ -136,7 +150,6 @@ export class PackedCells implements CellStore {
     return this.#texts.push(text) - 1;
   }
 
-  /** Ends the adding. */
   flush(): this {
     if (this.#lines.length > 0) this.#closeBlock();
     this.#codes = new Int32Array(0);
@@ -181,8 +194,9 @@ export class PackedCells implements CellStore {
     return at < codes.length ? codes[at] : EMPTY;
   }
 
-  cell(row: number, column: number): string {
+  cell(row: number, column: number): string | Vector {
     const code = this.#code(row, column);
+    if ((code & FORM) === VECTOR) return this.#vectors[code >> FORM_BITS];
     if ((code & FORM) !== TEXT) return unpack(code);
     const block = this.#blocks[row >>> this.#shift];
     const at = code >> FORM_BITS;
@@ -199,7 +213,7 @@ export class PackedCells implements CellStore {
     const code = this.#code(row, column);
     const form = code & FORM;
     if (form === 0) return code >> FORM_BITS;
-    if (form === TEXT || (form > COMMA) !== (decimal === ",")) return NaN;
+    if (form === TEXT || form === VECTOR || (form > COMMA) !== (decimal === ",")) return NaN;
     // Both numbers are exact, so the quotient is rounded as the text would be.
     return (code >> FORM_BITS) / POWERS_OF_TEN[form & TEXT];
   }

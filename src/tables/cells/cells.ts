@@ -4,6 +4,7 @@ import { parseDecimal, show } from "../../common/text.ts";
 import type { CellStore, CellValue, DecimalMark } from "./cell_store.ts";
 import type { TableParts } from "./data_table.ts";
 import { missingTexts, type Notation } from "./notation.ts";
+import { isVector, wordsOfList } from "./vectors.ts";
 
 /** A number with thousands separators, or with a currency or percent sign. */
 const FORMATTED_NUMBER = /^[-+(]?\p{Sc}?\s?[-+]?\d[\d.,'’\s]*\s?(%|\p{Sc}|-|\))?$/u;
@@ -12,11 +13,14 @@ const WITH_UNIT =
   /^[-+]?(\d*[.,]?\d+\s[\p{L}°/²³]{1,5}|\d*[.,]?\d+(?!st|nd|rd|th)[a-zµ°/²³]{1,3})$/u;
 /** "007" is a code, and another one than "7". */
 export const LEADING_ZERO: RegExp = /^0\d/;
+/** An integer that a float64 may not hold. */
+export const LONG_INTEGER: RegExp = /^-?\d{16,}$/;
 /** A quoted signed number, such as '-1'. Its first apostrophe is a quote, not a formula escape. */
 export const QUOTED_SIGN: RegExp = /^'[-+][\d.]*'$/;
 /** The title of a row that sums up the others. */
 export const TOTAL: RegExp = /^(grand |sub)?(totals?|sum|mean|average)\b/i;
 export const TOTAL_ADVICE = ": it looks like the title of a total row. Remove that row";
+export const VECTOR_ADVICE = ". If the column holds vectors, list it under vectors (--vectors)";
 /** Long work on a table pauses after about so many cells. */
 const CELLS_A_STEP = 1 << 14;
 
@@ -73,7 +77,7 @@ function visitRange(from: number, to: number, visit: (row: number) => void): voi
 
 /** A cell's number, or NaN. */
 export function numberOf(cell: CellValue, decimal: DecimalMark | undefined): number {
-  if (typeof cell !== "string") return Number.isFinite(cell) ? cell! : NaN;
+  if (typeof cell !== "string") return Number.isFinite(cell) ? cell as number : NaN;
   const text = cell.replace("\u2212", "-");
   if (decimal !== ",") return parseDecimal(text);
   return text.includes(".") ? NaN : parseDecimal(text.replace(",", "."));
@@ -81,7 +85,7 @@ export function numberOf(cell: CellValue, decimal: DecimalMark | undefined): num
 
 /** Whether a cell is meant as a number, readable or not. */
 export function looksNumeric(cell: CellValue): boolean {
-  if (typeof cell !== "string") return cell !== null;
+  if (typeof cell !== "string") return typeof cell === "number";
   return !Number.isNaN(numberOf(cell.replace(",", "."), ".")) || FORMATTED_NUMBER.test(cell) ||
     WITH_UNIT.test(cell) ||
     /^[-+]?inf(inity)?$/i.test(cell);
@@ -95,6 +99,7 @@ export function numberAdvice(
 ): string {
   const text = String(cell);
   if (TOTAL.test(text)) return TOTAL_ADVICE;
+  if (isVector(cell) || wordsOfList(text)) return VECTOR_ADVICE;
   if (/^\d+\.\d+\.\d{2}(\d\d)?$/.test(text)) {
     return ": it looks like a date. List the column under ignore (--ignore) or dates (--dates)";
   }
@@ -117,7 +122,7 @@ export function numberAdvice(
 
 /** A cell as a category or a label's name. */
 export function textOf(cell: CellValue): string {
-  return String(cell).normalize("NFC");
+  return isVector(cell) ? `[${cell.join(", ")}]` : String(cell).normalize("NFC");
 }
 
 /** A text without what varies between spellings of one value: case, spaces and a final point. */

@@ -5,6 +5,7 @@ import { FormatError } from "../../formats/format_error.ts";
 import { checkPosition } from "../../matrix/shape.ts";
 import { type CellStore, type CellValue, CellView } from "./cell_store.ts";
 import type { DecimalEvidence, Notation } from "./notation.ts";
+import { isVector } from "./vectors.ts";
 
 /** A column's name, or its number counted from 1. */
 export type ColumnName = string | number;
@@ -21,8 +22,10 @@ export interface TableParts {
   numbers?: number[];
   hasHeader: boolean;
   cells: CellStore;
-  /** Records have none. */
+  /** Only a CSV file has one. */
   delimiter?: string;
+  /** Whether the columns have names but no order, as the keys of records. */
+  isKeyed?: boolean;
   decimal: DecimalEvidence;
   /** The reading options that the user gave. */
   notation: Notation;
@@ -34,6 +37,10 @@ export interface TableParts {
   kinds?: (ValueKind | undefined)[];
   /** For records, why a column cannot be used, by its position. */
   unreadable?: ReadonlyMap<number, string>;
+  /** The same for columns with lists of numbers, which can be used only as vectors. */
+  lists?: ReadonlyMap<number, string>;
+  /** The columns that nothing needs. Their values are touched only if the user asks for them. */
+  unread?: ReadonlySet<number>;
 }
 
 /**
@@ -45,13 +52,13 @@ export type ValueKind = "string" | "number" | "boolean" | "bigint" | "date";
 const PREVIEW_ROWS = 5;
 const PREVIEW_COLUMNS = 10;
 
-/** A name in NFC and lower case, without spaces, underscores or outer quotes. */
+/** A name in NFC and lower case, without spaces, underscores, outer quotes or NumPy's "# ". */
 export function looseName(name: string): string {
-  return name.normalize("NFC").toLowerCase().replace(/[\s_]+|^'|'$/g, "");
+  return name.normalize("NFC").toLowerCase().replace(/^# |[\s_]+|^'|'$/g, "");
 }
 
 /**
- * Rows with named columns, not yet turned into features. {@linkcode readCsv} returns one when it is
+ * Rows with named columns, not yet turned into features. {@linkcode readTable} returns one when it is
  * given no label, and a `Pipeline` predicts from it.
  *
  * @example
@@ -95,7 +102,7 @@ export class DataTable extends Displayable {
       cells.length > PREVIEW_COLUMNS ? [...cells.slice(0, PREVIEW_COLUMNS), "…"] : cells;
     const shown = Array.from(
       sequence(Math.min(this.length, PREVIEW_ROWS)),
-      (row) => [row, ...cut(rowOf(this.parts, row).map((cell) => cell ?? ""))],
+      (row) => [row, ...cut(rowOf(this.parts, row).map(previewOf))],
     );
     return {
       title: `DataTable ${this.length} x ${columns.length}`,
@@ -104,12 +111,17 @@ export class DataTable extends Displayable {
   }
 }
 
+function previewOf(cell: CellValue): string | number {
+  return isVector(cell) ? `[${cell.length} numbers]` : cell ?? "";
+}
+
 export function withRows(table: TableParts, rows: Int32Array): TableParts {
   return { ...table, cells: new CellView(table.cells, rows) };
 }
 
-export function rowOf({ columns, cells }: TableParts, row: number): CellValue[] {
-  return columns.map((_, column) => cells.cell(row, column));
+/** A row's cells, with null in the columns that are unread. */
+export function rowOf({ columns, cells, unread }: TableParts, row: number): CellValue[] {
+  return columns.map((_, column) => unread?.has(column) ? null : cells.cell(row, column));
 }
 
 /** Finds names in a list, each in constant time. An exact name wins over a loose one. */
@@ -167,9 +179,16 @@ export function requireColumn(table: TableParts, wanted: ColumnName): number {
   return requireColumns(table, [wanted])[0];
 }
 
-/** Refuses columns in which a record has an unusable value, such as a list. */
-export function checkReadable({ unreadable }: TableParts, columns: readonly number[]): void {
-  const reasons = unreadable?.size ? columns.flatMap((column) => unreadable.get(column) ?? []) : [];
+/** Refuses columns in which a record has an object, or a list that is not one of the `vectors`. */
+export function checkReadable(
+  { unreadable, lists }: TableParts,
+  columns: readonly number[],
+  vectors: readonly number[] = [],
+): void {
+  if (!unreadable?.size && !lists?.size) return;
+  const reasons = columns.flatMap((column) =>
+    unreadable?.get(column) ?? (vectors.includes(column) ? undefined : lists?.get(column)) ?? []
+  );
   if (reasons.length > 0) throw new TypeError(reasons.join("\n"));
 }
 

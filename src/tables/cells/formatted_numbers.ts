@@ -1,4 +1,4 @@
-/** Numbers with thousands separators, or with a currency sign, a percent sign or a unit. @module */
+/** Numbers with separators, a currency sign, a percent sign, a unit or a multiplier. @module */
 import { parseDecimal } from "../../common/text.ts";
 import type { DecimalMark } from "./cell_store.ts";
 
@@ -8,6 +8,8 @@ export interface NumberStyle {
   decimal: "." | ",";
   /** The currency sign, percent sign or unit, which is dropped: "12%" is 12. */
   sign?: string;
+  /** With "compact", 1.5K is 1500 and 2M is 2000000. With "duration", 1h 5m is 3900 seconds. */
+  kind?: "compact" | "duration";
 }
 
 const MAX_LENGTH = 50;
@@ -16,6 +18,12 @@ const PARTS =
   /^([-+]?)([A-Z]{0,2}\p{Sc}|[A-Z]{3}(?=\s))?\s?([-+]?)([.,]?\d(?:[\d.,'’\s]*\d)?)\s?(%|\p{Sc}|(?!st$|nd$|rd$|th$)[a-zµ°][\p{L}/²³]{0,7}|(?<=\s)\p{L}{1,8})?$/u;
 /** 1,234,567, or in India 12,34,567. */
 const GROUPED = /^[1-9]\d{0,2}(?:([.,'’\s])\d{3}(?:\1\d{3})*|(?:,\d{2})+,\d{3})$/;
+/** A multiplier after the digits, before any currency sign. */
+const MULTIPLIER = /(?<=\d)\s?(k|mn|mm|m|bn|b|t)(?=\s?\p{Sc}?\)?$)/iu;
+const POWERS: Record<string, number> = { k: 3, m: 6, b: 9, t: 12 };
+const TIME_PART =
+  /(\d+(?:[.,]\d+)?)\s?(w(?:eeks?|ks?)?|d(?:ays?)?|h(?:ours?|rs?)?|ms|m(?:inutes?|ins?)?|s(?:econds?|ecs?)?)(?![a-z])[.,]?\s*(?:and )?/g;
+const SECONDS: Record<string, number> = { w: 604800, d: 86400, h: 3600, m: 60, s: 1, ms: 0.001 };
 
 interface Parts {
   isNegative: boolean;
@@ -25,8 +33,11 @@ interface Parts {
 
 function partsOf(cell: string): Parts | undefined {
   if (cell.length > MAX_LENGTH) return undefined;
-  const text = cell.replace("\u2212", "-");
-  // Accountants put a loss in brackets, or write its minus last.
+  // Accountants write a dash for 0, and put a loss in brackets or write its minus last.
+  const text = cell.replace("\u2212", "-")
+    .replace(/(?<=^[A-Z]{0,2}\p{Sc})\s*-\s*$|^-\s*(?=\p{Sc}$)/u, "0")
+    .replace(/^([A-Z]{0,2}\p{Sc})\s*\(/u, "($1")
+    .replace(/^(\(?[A-Z]{0,2}\p{Sc})\s+/u, "$1");
   const loss = /^\((.*)\)$|^(.*)-$/.exec(text);
   const match = PARTS.exec(loss ? loss[1] ?? loss[2] : text);
   if (!match) return undefined;
@@ -35,17 +46,57 @@ function partsOf(cell: string): Parts | undefined {
   return { isNegative: loss !== null || outer + inner === "-", digits, sign: before ?? behind };
 }
 
-function valueOf(digits: string, decimal: DecimalMark): number {
+function valueOf(digits: string, decimal: DecimalMark, power: number = 0): number {
   const [whole, places = "0", more] = digits.split(decimal);
   if (more !== undefined || !(/^\d*$/.test(whole) || GROUPED.test(whole))) return NaN;
-  return parseDecimal(`${whole.replace(/\D/g, "")}.${places}`);
+  return parseDecimal(`${whole.replace(/\D/g, "")}.${places}e${power}`);
+}
+
+/** The seconds of "5h 16m", "PT5H16M" or "2 days 05:16:00", and the units that it names. */
+function durationOf(cell: string): [seconds: number, units: string[]] | undefined {
+  // Before a T, ISO 8601's M is months, which have no fixed length.
+  if (cell.length > MAX_LENGTH || /^P[^T]*M|^[\d.,]+\s?M$/.test(cell)) return undefined;
+  const units: string[] = [];
+  let seconds = 0;
+  const rest = cell.replace(/^P(.*?)T|^P/, "$1").toLowerCase()
+    .replace(/(?<=days?,? )(\d\d?):(\d\d):(\d\d(?:\.\d+)?)$/, "$1h$2m$3s")
+    .replace(TIME_PART, (_, count: string, name: string) => {
+      units.push(name === "ms" ? name : name[0]);
+      seconds += SECONDS[units.at(-1)!] * Number(count.replace(",", "."));
+      return "";
+    });
+  return rest === "" && units.length > 0 ? [seconds, units] : undefined;
 }
 
 /** The number that a text has in a style, or NaN. The style's sign may be absent. */
-export function formattedNumber(cell: string, { decimal, sign }: NumberStyle): number {
-  const parts = partsOf(cell);
+export function formattedNumber(cell: string, { decimal, sign, kind }: NumberStyle): number {
+  if (kind === "duration") return durationOf(cell)?.[0] ?? NaN;
+  const multiplier = kind === "compact" ? MULTIPLIER.exec(cell) : null;
+  const parts = partsOf(multiplier ? cell.replace(MULTIPLIER, "") : cell);
   if (!parts || (parts.sign ?? sign) !== sign) return NaN;
-  return (parts.isNegative ? -1 : 1) * valueOf(parts.digits, decimal);
+  const power = multiplier ? POWERS[multiplier[1][0].toLowerCase()] : 0;
+  return (parts.isNegative ? -1 : 1) * valueOf(parts.digits, decimal, power);
+}
+
+/** A column with one unit, such as 5m and 7m, has no kind: that may as well be metres. */
+function kindOf(cells: readonly string[]): NumberStyle["kind"] {
+  const durations = cells.flatMap((cell) => durationOf(cell)?.[1] ?? []);
+  if (new Set(durations).size > 1) return "duration";
+  const multipliers = cells.flatMap((cell) => MULTIPLIER.exec(cell)?.[1] ?? []);
+  // One alone may be a slip of the finger.
+  if (multipliers.length < 2) return undefined;
+  const isSure = multipliers.some((each) => /^([KMB]|bn)$/.test(each));
+  const isMixed = multipliers.includes("k") && cells.some((cell) => !/\d\s?k/.test(cell));
+  return isSure || isMixed ? "compact" : undefined;
+}
+
+/** One or two quantities, as in "<0.5", "10-20 kg" or `5'11"`. */
+const NUMBER_LIKE =
+  /^[<>~≈≤≥=(+-]*\s?\p{Sc}?\s?\d[\d.,]*(?:(?: ?[–/x×±] ?| - | to |-(?=[\d.,]+ ?[\p{L}%])| ?[\p{Ll}'°]{1,8} ?)\p{Sc}?\d[\d.,]*)?(?: ?[\p{Ll}\p{Sc}%°'"+*)/²³]{1,8}| \p{L}{1,8}| ?[kKMGT]i?B?)?$/u;
+
+/** Whether a person would take a text for a number, though it may not be read as one. */
+export function looksLikeNumber(cell: string): boolean {
+  return cell.length <= MAX_LENGTH && NUMBER_LIKE.test(cell);
 }
 
 /** Whether a text is an amount in some currency or notation, though maybe not in its column's. */
@@ -63,7 +114,7 @@ function isUnit(sign: string | undefined): boolean {
  * The style that reads most of a column's texts. Where they leave the decimal mark open, as 1,234
  * does, it is `usual`.
  */
-export function findStyle(cells: Iterable<string>, usual: DecimalMark): NumberStyle {
+export function findStyle(cells: readonly string[], usual: DecimalMark): NumberStyle {
   const other = usual === "." ? "," : ".";
   const signs = new Map<string | undefined, number>();
   let lead = 0;
@@ -74,8 +125,18 @@ export function findStyle(cells: Iterable<string>, usual: DecimalMark): NumberSt
     if (Number.isNaN(valueOf(parts.digits, usual))) lead--;
     if (Number.isNaN(valueOf(parts.digits, other))) lead++;
   }
-  // A suffix may be a multiplier, as in 5k beside 800, so it is a unit only if every number has it.
+  // A suffix is a unit only if every number has it.
   const [sign] = [...signs].filter(([each]) => each && (!isUnit(each) || signs.size === 1))
     .sort((a, b) => b[1] - a[1])[0] ?? [];
   return { decimal: lead < 0 ? other : usual, ...sign && { sign } };
+}
+
+/** The style of a column with multipliers or durations, if it is one. */
+export function findStyleOfKind(
+  cells: readonly string[],
+  usual: DecimalMark,
+): NumberStyle | undefined {
+  const kind = kindOf(cells);
+  if (kind === "duration") return { decimal: usual, kind };
+  return kind && { ...findStyle(cells.map((cell) => cell.replace(MULTIPLIER, "")), usual), kind };
 }

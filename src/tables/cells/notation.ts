@@ -101,7 +101,7 @@ export class DecimalEvidence {
   }
 
   /** Call before using the rows so far. It fixes any guess, so that later chunks are read alike. */
-  settle(name: string, delimiter: string, training?: DecimalMark): void {
+  settle(name: string, delimiter: string | undefined, training?: DecimalMark): void {
     if (this.certain || this.#isSettled || !(this.#groupedComma || this.#groupedPoint)) return;
     this.#isSettled = true;
     if (training || this.mark(delimiter) !== ".") return;

@@ -1,5 +1,5 @@
 import type { CellValue } from "../cells/cell_store.ts";
-import { looseText, QUOTED_SIGN, textOf } from "../cells/cells.ts";
+import { LONG_INTEGER, looseText, QUOTED_SIGN, textOf } from "../cells/cells.ts";
 
 const indexes = new WeakMap<readonly string[], Categories>();
 
@@ -10,7 +10,13 @@ export class Categories {
   /** Codes by `looseText`. A key that several texts share is ambiguous, and maps to undefined. */
   #byLooseText?: Map<string, number | undefined>;
 
+  /** Whether all the long integers among the texts are as a float64 prints them. */
+  readonly #areRounded: boolean;
+
   private constructor(texts: readonly string[]) {
+    this.#areRounded = texts.every((text) =>
+      !LONG_INTEGER.test(text) || `${Number(text)}` === text
+    );
     this.texts = texts;
     this.#codes = new Map(texts.map((text, code) => [text, code]));
   }
@@ -24,8 +30,13 @@ export class Categories {
   /** The position of the cell's text. */
   find(cell: CellValue): number | undefined {
     const code = this.#codes.get(cell as string) ?? this.#codes.get(textOf(cell));
+    if (code !== undefined) return code;
     // Version 1 pipeline files may store the category '-1' as -1', without the opening quote.
-    return code ?? (QUOTED_SIGN.test(`${cell}`) ? this.#codes.get(`${cell}`.slice(1)) : undefined);
+    if (QUOTED_SIGN.test(`${cell}`)) return this.#codes.get(`${cell}`.slice(1));
+    // Training may have had it as a float64, as older pipelines had every BigInt.
+    return this.#areRounded && LONG_INTEGER.test(`${cell}`)
+      ? this.#codes.get(`${Number(cell)}`)
+      : undefined;
   }
 
   /** The position of the one text that the cell equals but for case, spaces or a final point. */

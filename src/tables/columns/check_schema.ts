@@ -17,13 +17,18 @@ function isPlaced(part: unknown): part is Record<string, unknown> {
 function isStyle(style: unknown): boolean {
   return style === undefined ||
     (isObject(style) && (style.decimal === "." || style.decimal === ",") &&
-      isString(style.sign ?? ""));
+      isString(style.sign ?? "") &&
+      [undefined, "compact", "duration"].includes(style.kind as string));
 }
 
 function isDates(dates: unknown): boolean {
   return isObject(dates) && listOf(isString)(dates.parts) &&
     dates.parts.every((part) => Object.hasOwn(DATE_PARTS, part)) &&
-    DATE_ORDERS.some((order) => order === (dates.order ?? order));
+    DATE_ORDERS.some((order) => order === (dates.order ?? order)) && isMonths(dates.months ?? {});
+}
+
+function isMonths(months: unknown): boolean {
+  return isObject(months) && Object.values(months).every((month) => isCount(month) && month <= 12);
 }
 
 function isWords(words: unknown): boolean {
@@ -36,7 +41,7 @@ function isColumn(value: unknown): value is ColumnSchema {
   const { categories, pooled, style, dates, words, means, kept = [] } = value;
   const isWellFormed = isNames(categories) && isNames(pooled) && isStyle(style) &&
     (dates === undefined || isDates(dates)) && (words === undefined || isWords(words)) &&
-    [categories, dates, words].filter(Boolean).length <= 1;
+    [categories, dates, words, value.isVector].filter(Boolean).length <= 1;
   if (!isWellFormed || !listOf(isNumber)(means) || !listOf(isCount)(kept)) return false;
   const width = allNamesOf(value as unknown as ColumnSchema).length;
   return means.length === (words ? 0 : width) &&

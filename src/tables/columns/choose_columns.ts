@@ -2,11 +2,17 @@
 import { show } from "../../common/text.ts";
 import { FormatError } from "../../formats/format_error.ts";
 import { CellReader } from "../cells/cells.ts";
-import { requireColumns, type TableParts } from "../cells/data_table.ts";
+import {
+  type ColumnName,
+  findColumn,
+  requireColumns,
+  type TableParts,
+} from "../cells/data_table.ts";
 import type { ColumnOptions, LeftOutColumn } from "./schema.ts";
+import { holdsVectors } from "./vector_column.ts";
 
-const LISTS = ["features", "ignore", "text", "dates", "words"] as const;
-const KINDS = ["text", "dates", "words"] as const;
+const LISTS = ["features", "ignore", "text", "dates", "words", "vectors"] as const;
+const KINDS = ["text", "dates", "words", "vectors"] as const;
 
 /** Columns by their positions. */
 export interface ChosenColumns {
@@ -20,6 +26,15 @@ export interface ChosenColumns {
   leftOut: LeftOutColumn[];
 }
 
+export function severalLabels(): TypeError {
+  return new TypeError(
+    "A model predicts one label. For several, train one for each column, and ignore the others:\n" +
+      "  for (const label of labels) {\n" +
+      "    results[label] = await easy(data, { label, ignore: labels.filter((other) => other !== label) });\n" +
+      "  }",
+  );
+}
+
 export function chooseColumns(table: TableParts, options: ColumnOptions): ChosenColumns {
   const { name, columns, cells } = table;
   for (const list of LISTS) {
@@ -31,9 +46,13 @@ export function chooseColumns(table: TableParts, options: ColumnOptions): Chosen
   if (groups.some((group) => typeof group !== "string" && typeof group !== "number")) {
     throw new TypeError(`group must be a column, not ${show(options.group)}. For keys give groups`);
   }
+  const parts = typeof options.label === "string" ? options.label.split(",") : [];
+  const isThere = (name: ColumnName): boolean => findColumn(table, name) >= 0;
+  if (parts.length > 1 && !isThere(options.label!) && parts.every(isThere)) throw severalLabels();
   // One error names all that are absent.
   requireColumns(table, [...labels, ...groups, ...LISTS.flatMap((list) => options[list] ?? [])]);
   const [label = -1] = requireColumns(table, labels);
+  if (table.lists?.has(label)) throw severalLabels();
   const kinds: ChosenColumns["kinds"] = new Map();
   for (const kind of KINDS) {
     for (const position of requireColumns(table, options[kind] ?? [])) {
@@ -63,7 +82,8 @@ export function chooseColumns(table: TableParts, options: ColumnOptions): Chosen
   const reader = new CellReader(table);
   const leftOut: LeftOutColumn[] = [];
   const features = candidates.filter((position) => {
-    const isNested = table.unreadable?.has(position);
+    const isNested = table.unreadable?.has(position) ||
+      (table.lists?.has(position) && !holdsVectors(reader, position));
     if (isNested && (!options.auto || wanted || kinds.has(position))) return true;
     for (let row = 0; !isNested && row < cells.length; row++) {
       if (!reader.isMissing(row, position)) return true;

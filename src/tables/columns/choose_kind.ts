@@ -1,15 +1,22 @@
 /** Decides whether a column holds numbers, dates, categories, free text or ids. @module */
 import { sum } from "../../common/arrays.ts";
 import type { Pausable } from "../../common/pausable.ts";
-import { type CellReader, numberOf } from "../cells/cells.ts";
-import { dateOfNumber } from "../cells/dates.ts";
+import { show } from "../../common/text.ts";
+import { warn } from "../../common/warnings.ts";
+import { type CellReader, LONG_INTEGER, numberOf } from "../cells/cells.ts";
+import { dateOfNumber, looksLikeDate } from "../cells/dates.ts";
 import {
   findStyle,
+  findStyleOfKind,
   formattedNumber,
   isAmount,
+  looksLikeNumber,
   type NumberStyle,
 } from "../cells/formatted_numbers.ts";
-import { describeDates, isDateText } from "./date_column.ts";
+import type { MonthNames } from "../cells/month_names.ts";
+import { describeDates, findMonths, isDateText } from "./date_column.ts";
+import { whyUnreadable } from "./explain.ts";
+import { identifierKind, isNamedAsId, wordsOfName } from "./identifiers.ts";
 import { type NumberSurvey, surveyNumbers } from "./number_column.ts";
 import type { ColumnSchema, LeftOutColumn } from "./schema.ts";
 import { countTexts, describeText, MAX_CATEGORIES, type TextCounts } from "./text_column.ts";
@@ -19,59 +26,61 @@ import { countWords, describeWords } from "./word_column.ts";
 const SAMPLE_TEXTS = 1000;
 /** In fewer rows, texts that all differ may still be categories. */
 const ROWS_FOR_IDS = 10;
-/** In fewer rows, numbers may all differ by chance. */
-const ENOUGH_ROWS = 20;
 /** With at most this many distinct values, "2-" is a grade and not minus two. */
 const MOST_GRADES = 20;
 
-/** Column names are matched in the form that `wordsOfName` gives. */
-const ID_NAME = /^id\b|\b(ids?|[cpstu]id|[gu]uid|identifier|rownames?)$|^unnamed \d+$/;
-/** An id only if no value repeats. The lookbehind excludes "paid", "acid" and such. */
-const MAYBE_ID_NAME =
-  /\b(index|idx|key|no|nr|num|number|row|serial|code|ref)$|(?<!a|o|ac|l|gr|br|qu|flu|lip|m|b|k|v)id$/;
-/** Units of time, whose consecutive values are a feature and not a row counter. */
-const PERIOD_NAME =
-  /\b(years?|yr|age|months?|weeks?|days?|hours?|minutes?|seconds?|time|date|t|x)\b/;
+/** As `wordsOfName` gives it. */
 const TIME_NAME = /date|time|\b(created|updated|epoch|ts)\b/;
 
-/** A column, or the reason to leave it out. */
-type Choice = ColumnSchema | LeftOutColumn["reason"];
+type Choice = ColumnSchema | LeftOutColumn;
 
-/** A column that `isWanted` is never left out. */
+/** A column that `isWanted` is never left out. `label` is that column's position, or -1. */
 export function* chooseKind(
   reader: CellReader,
   position: number,
   isWanted: boolean,
+  label: number,
 ): Pausable<Choice> {
   const { cells, columns, kinds } = reader.table;
   const name = columns[position];
+  const leftOut = (reason: LeftOutColumn["reason"]): LeftOutColumn => ({ name, position, reason });
   const survey = yield* surveyNumbers(reader, position);
   const isComplete = survey.present === cells.length;
   const asText = (counts: TextCounts): Choice => {
     const column = describeText(reader, position, counts, { pools: true, countsMissing: true });
     // With nothing but rare categories, the column would be one constant feature.
-    return column.pooled && column.means.length === 1 && !isWanted ? "id" : column;
+    return column.pooled && column.means.length === 1 && !isWanted ? leftOut("id") : column;
   };
 
   if (survey.count === survey.present) {
+    if (Math.max(-survey.least, survey.most) > Number.MAX_SAFE_INTEGER) {
+      // Long integers that repeat are codes, of which a float64 might make one.
+      const codes = yield* countTexts(reader, position);
+      const areLong = [...codes.keys()].some((cell) =>
+        typeof cell === "string" && LONG_INTEGER.test(cell)
+      );
+      const repeat = codes.size > 1 && codes.size <= Math.min(MAX_CATEGORIES, survey.present / 2);
+      if (areLong && repeat) return asText(codes);
+    }
     if (survey.least === survey.most) {
       // One value and gaps, as when only the rows that have a property are marked.
       if (!isComplete) return asText(yield* countTexts(reader, position));
-      if (!isWanted) return "constant";
+      if (!isWanted) return leftOut("constant");
     }
     if (kinds?.[position] === "date" || (yield* areDateNumbers(reader, position, survey))) {
       return yield* describeDates(reader, position);
     }
-    const kind = isWanted ? undefined : yield* identifierKind(reader, position, survey);
-    if (kind !== "code") return kind ?? { name, position, means: [survey.mean] };
+    const kind = isWanted ? undefined : yield* identifierKind(reader, position, survey, label);
+    if (kind !== "code") return kind ? leftOut(kind) : { name, position, means: [survey.mean] };
     const codes = yield* countTexts(reader, position);
-    return codes.size > MAX_CATEGORIES ? "id" : asText(codes);
+    return codes.size > MAX_CATEGORIES ? leftOut("id") : asText(codes);
   }
 
   const first = yield* countTexts(reader, position, SAMPLE_TEXTS);
-  if (first.size === 1) return isComplete && !isWanted ? "constant" : asText(first);
+  if (first.size === 1) return isComplete && !isWanted ? leftOut("constant") : asText(first);
   const sample = Array.from(first.keys(), String);
-  const strays = sample.filter((text) => !isDateText(text)).length;
+  const months = yield* findMonths(sample);
+  const strays = sample.filter((text) => !isDateText(text, months)).length;
   if (
     kinds?.[position] === "date" || strays <= Math.min(sample.length / 4, 2 + sample.length / 50)
   ) {
@@ -83,11 +92,29 @@ export function* chooseKind(
 
   const counted = sum([...counts.values()]);
   const words = sum(sample.map(countWords)) / sample.length;
-  if (isFreeText(words, counts.size, counted)) return yield* describeWords(reader, position);
   const isId = counts.size > MAX_CATEGORIES ||
     (counted >= ROWS_FOR_IDS && counts.size > 0.9 * counted && 2 * survey.present > cells.length);
-  if (!isId) return asText(counts);
-  return isWanted ? yield* describeWords(reader, position) : "id";
+  const isFree = isFreeText(words, counts.size, counted);
+  if (!isId && !isFree) return asText(counts);
+  const unreadable = isNamedAsId(name) ? undefined : likenessOf(sample, months);
+  if (!isWanted && !isFree) return { ...leftOut("id"), ...unreadable && { unreadable } };
+  if (unreadable) {
+    warn(
+      `${reader.table.name}: ${show(name)} ${whyUnreadable(unreadable)}, so it counts as free text`,
+    );
+  }
+  return yield* describeWords(reader, position);
+}
+
+/** What most of some texts look like, with one that cannot be read as such. */
+function likenessOf(texts: string[], months?: MonthNames): LeftOutColumn["unreadable"] {
+  const areMost = (test: (text: string) => boolean): boolean =>
+    2 * texts.filter(test).length > texts.length;
+  if (areMost((text) => isDateText(text, months) || looksLikeDate(text))) {
+    return { looksLike: "dates", cell: texts.find((text) => !isDateText(text, months))! };
+  }
+  if (!areMost(looksLikeNumber)) return undefined;
+  return { looksLike: "numbers", cell: texts.find((text) => !isAmount(text)) ?? texts[0] };
 }
 
 /** The longer its texts, the fewer different ones it takes to tell free text from categories. */
@@ -126,9 +153,22 @@ export function* describeAsNumbers(
   position: number,
   counts: TextCounts,
 ): Pausable<ColumnSchema | undefined> {
-  const { columns, notation } = reader.table;
   const texts = [...counts.keys()].filter((cell) => typeof cell === "string");
-  const found = findStyle(texts, reader.decimal ?? ".");
+  const usual = reader.decimal ?? ".";
+  // A few values such as 4K and 8K are categories.
+  const areMany = counts.size > Math.min(10, reader.table.cells.length / 2);
+  const special = areMany && findStyleOfKind(texts, usual);
+  return special && (yield* describeInStyle(reader, position, counts, special)) ||
+    (yield* describeInStyle(reader, position, counts, findStyle(texts, usual)));
+}
+
+function* describeInStyle(
+  reader: CellReader,
+  position: number,
+  counts: TextCounts,
+  found: NumberStyle,
+): Pausable<ColumnSchema | undefined> {
+  const { columns, notation } = reader.table;
   const style: NumberStyle = { ...found, decimal: notation.decimal ?? found.decimal };
   const numbers = { cells: 0, different: 0 };
   const words = { cells: 0, different: 0 };
@@ -150,40 +190,4 @@ export function* describeAsNumbers(
   if (!areFew && !areStrays) return undefined;
   const { mean } = yield* surveyNumbers(reader, position, isFormatted ? style : undefined);
   return { name: columns[position], position, ...isFormatted && { style }, means: [mean] };
-}
-
-/** "customerID" as "customer id". */
-export function wordsOfName(name: string): string {
-  return name.replace(/(?<=\p{Ll})(?=\p{Lu})/gu, " ").replace(/[^\p{L}\p{N}]+/gu, " ").trim()
-    .toLowerCase();
-}
-
-/**
- * "id" for numbers that count the rows, or are named like an id and mostly differ. "code" for those
- * that are so named but repeat, such as a shop's number in a table of sales.
- */
-export function* identifierKind(
-  reader: CellReader,
-  position: number,
-  { present, count, least, most, areWhole }: NumberSurvey,
-): Pausable<"id" | "code" | undefined> {
-  if (!areWhole || count < present || count < 3) return undefined;
-  const name = wordsOfName(reader.table.columns[position]);
-  const span = most - least + 1;
-  // Row numbers have gaps if the table is a sample of a larger one. Measurements that filled a
-  // fifth or more of their range would repeat.
-  const mayCount = count >= ENOUGH_ROWS && span >= count &&
-    span <= Math.min(5, count / 20) * count &&
-    !PERIOD_NAME.test(name);
-  const mayBeNamed = MAYBE_ID_NAME.test(name) && (count >= ENOUGH_ROWS || span === count);
-  if (!ID_NAME.test(name) && !mayCount && !mayBeNamed) return undefined;
-
-  const values = new Float64Array(count);
-  let at = 0;
-  yield* reader.eachRow(1, (row) => {
-    if (!reader.isMissing(row, position)) values[at++] = reader.number(row, position);
-  });
-  const different = values.sort().reduce((n, value, k) => n + +(value !== values[k - 1]), 0);
-  if (ID_NAME.test(name)) return different > count / 2 ? "id" : "code";
-  return different === count ? "id" : undefined;
 }

@@ -108,6 +108,14 @@ const KINDS = {
     "these values are spelled otherwise in the training data, and are read as there",
     "these values are spelled otherwise in the training data",
   ],
+  percent: [
+    'the training data had percentages, so these numbers with no "%" count as percent, not as shares of 1',
+    'the training data had percentages, and these numbers with no "%" may be shares of 1',
+  ],
+  zone: [
+    "these time zones are not known, so their times are read as they stand. An offset such as +05:30 is exact",
+    "these time zones are not known. Write an offset such as +05:30",
+  ],
   unseenLabel: ["these labels were not in the training data"],
 };
 

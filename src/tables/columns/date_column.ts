@@ -1,51 +1,101 @@
 /** A date column becomes a trend, plus month, weekday and hour where those vary. @module */
 import { extent } from "../../common/arrays.ts";
-import type { Pausable } from "../../common/pausable.ts";
+import { type Pausable, runBlocking } from "../../common/pausable.ts";
 import { show } from "../../common/text.ts";
 import { warn } from "../../common/warnings.ts";
 import { CellReader, TOTAL, TOTAL_ADVICE } from "../cells/cells.ts";
 import type { TableParts } from "../cells/data_table.ts";
-import { DATE_ORDERS, dateOfNumber, type DateOrder, DAY, parseDate } from "../cells/dates.ts";
+import {
+  DATE_ORDERS,
+  dateOfNumber,
+  type DateOrder,
+  type DateStyle,
+  DAY,
+  parseDate,
+  zoneOf,
+} from "../cells/dates.ts";
+import { eachLanguage, type MonthNames, wordsOfDate } from "../cells/month_names.ts";
 import type { ColumnContext, ColumnEncoder } from "./column_encoder.ts";
 import { DATE_PARTS, type DatePart, writeDate } from "./date_parts.ts";
 import { matchColumns } from "./match_columns.ts";
 import type { ColumnSchema, Schema } from "./schema.ts";
+import { countTexts } from "./text_column.ts";
 
 const ORDER_HINT = "set dateOrder (--date-order dmy, mdy or ymd)";
 /** A date that does not start with its year, or whose year has two digits. */
 const NEEDS_ORDER = /^(\p{L}+\.?,? )?\d\d?([-/.]) ?\d\d?\2 ?\d/u;
 
 /** Gives each row's time, or NaN. */
-function timesIn(reader: CellReader, position: number, order?: DateOrder): (row: number) => number {
+function timesIn(reader: CellReader, position: number, style: DateStyle): (row: number) => number {
   const { cells, kinds } = reader.table;
   const holdsDates = kinds?.[position] === "date";
   return (row) => {
     const cell = cells.cell(row, position);
     if (typeof cell === "number") return holdsDates ? cell : dateOfNumber(cell);
-    return /^-?\d+([.,]\d+)?$/.test(cell!)
+    return /^-?\d+([.,]\d+)?$/.test(`${cell}`)
       ? dateOfNumber(reader.number(row, position))
-      : parseDate(cell!, order);
+      : parseDate(`${cell}`, style);
   };
 }
 
-export function isDateText(text: string): boolean {
-  return DATE_ORDERS.some((order) => !Number.isNaN(parseDate(text, order)));
+export function isDateText(text: string, months?: MonthNames): boolean {
+  return DATE_ORDERS.some((order) => !Number.isNaN(parseDate(text, { order, months })));
+}
+
+/** The language is chosen on so many different texts. */
+const LANGUAGE_TEXTS = 200;
+/** Dates in words have no more different ones than this: months, weekdays and a few between. */
+const MOST_DATE_WORDS = 45;
+
+/** The language that reads the most of some different texts, if English does not read nearly all. */
+export function* findMonths(texts: readonly string[]): Pausable<MonthNames | undefined> {
+  const sample = texts.slice(0, LANGUAGE_TEXTS).filter((text) => /\d\d/.test(text));
+  const unread = sample.filter((text) => !isDateText(text));
+  const words = new Set(unread.flatMap((text) => wordsOfDate(text.slice(0, 100))));
+  // These checks spare other columns the time that the languages take to load.
+  const mayBeDates = 2 * sample.length > Math.min(texts.length, LANGUAGE_TEXTS) &&
+    words.size <= MOST_DATE_WORDS && [...words].some((word) => word.length > 1) &&
+    unread.some((text) => /\d{4}|\d\D+\d\d|\p{L}\.?-\d\d$/u.test(text));
+  if (!mayBeDates) return undefined;
+  let best: MonthNames | undefined;
+  let fewest = unread.length;
+  for (const months of eachLanguage()) {
+    yield;
+    if (![...words].some((word) => months[word] > 0)) continue;
+    const left = unread.filter((text) => !isDateText(text, months)).length;
+    if (left < fewest) [best, fewest] = [months, left];
+    if (left === 0) break;
+  }
+  return best;
+}
+
+/** How many of a column's dates are valid under each order, among those that need one. */
+interface OrderSurvey {
+  read: Record<DateOrder, number>;
+  all: number;
+  /** A date whose day and month could be swapped. */
+  example?: string;
+  startsWithOne: boolean;
+}
+
+function* surveyOrders(reader: CellReader, position: number): Pausable<OrderSurvey> {
+  const survey: OrderSurvey = { read: { dmy: 0, mdy: 0, ymd: 0 }, all: 0, startsWithOne: true };
+  yield* reader.eachRow(30, (row) => {
+    const cell = reader.table.cells.cell(row, position);
+    if (typeof cell !== "string" || !NEEDS_ORDER.test(cell)) return;
+    const times = DATE_ORDERS.map((order) => parseDate(cell, { order }));
+    DATE_ORDERS.forEach((order, k) => survey.read[order] += Number.isNaN(times[k]) ? 0 : 1);
+    if (times[0] !== times[1] && !Number.isNaN(times[0] + times[1])) survey.example ??= cell;
+    survey.startsWithOne &&= /^0?1\D/.test(cell);
+    survey.all++;
+  });
+  return survey;
 }
 
 /** The order under which most ambiguous dates are valid. On a tie it guesses, and warns. */
 function* findOrder(reader: CellReader, position: number): Pausable<DateOrder | undefined> {
-  const { cells, name, columns } = reader.table;
-  const read = { dmy: 0, mdy: 0, ymd: 0 };
-  let example: string | undefined;
-  let startsWithOne = true;
-  yield* reader.eachRow(30, (row) => {
-    const cell = cells.cell(row, position);
-    if (typeof cell !== "string" || !NEEDS_ORDER.test(cell)) return;
-    const times = DATE_ORDERS.map((order) => parseDate(cell, order));
-    DATE_ORDERS.forEach((order, k) => read[order] += Number.isNaN(times[k]) ? 0 : 1);
-    if (times[0] !== times[1] && !Number.isNaN(times[0] + times[1])) example ??= cell;
-    startsWithOne &&= /^0?1\D/.test(cell);
-  });
+  const { name, columns } = reader.table;
+  const { read, example, startsWithOne } = yield* surveyOrders(reader, position);
   if (read.ymd > Math.max(read.dmy, read.mdy)) return "ymd";
   if (read.dmy !== read.mdy) return read.dmy > read.mdy ? "dmy" : "mdy";
   if (example === undefined) return undefined;
@@ -92,38 +142,56 @@ function partsThatVary(times: Float64Array): DatePart[] {
 export function* describeDates(reader: CellReader, position: number): Pausable<ColumnSchema> {
   const { cells, columns, notation } = reader.table;
   const order = notation.dateOrder ?? (yield* findOrder(reader, position));
-  const timeAt = timesIn(reader, position, order);
+  const texts = yield* countTexts(reader, position, LANGUAGE_TEXTS);
+  const months = yield* findMonths([...texts.keys()].filter((cell) => typeof cell === "string"));
+  const style = { ...order && { order }, ...months && { months }, zones: false };
+  const timeAt = timesIn(reader, position, style);
   const all = new Float64Array(cells.length);
   let count = 0;
   yield* reader.eachRow(10, (row) => {
     const time = reader.isMissing(row, position) ? NaN : timeAt(row);
     if (!Number.isNaN(time)) all[count++] = time;
+    style.zones ||= zoneOf(`${cells.cell(row, position)}`)?.[1] ?? false;
   });
   const parts = partsThatVary(all.subarray(0, count));
   const means = parts.flatMap((part) => DATE_PARTS[part].names.map(() => 0));
   yield* reader.eachRow(10, (k) => {
     if (k < count) writeDate(all[k], parts, (at, value) => means[at] += value / count);
   });
-  return { name: columns[position], position, dates: { parts, ...order && { order } }, means };
+  return { name: columns[position], position, dates: { parts, ...style }, means };
+}
+
+/** The order that a table's own dates have shown, which its later chunks keep. */
+export interface ShownOrder {
+  order?: DateOrder;
 }
 
 export function dateEncoder(
-  { reader, position, faults }: ColumnContext,
-  { parts, order }: NonNullable<ColumnSchema["dates"]>,
+  { reader, position, faults, warnings }: ColumnContext,
+  { parts, ...style }: NonNullable<ColumnSchema["dates"]>,
+  shown: ShownOrder,
 ): ColumnEncoder {
   const { table } = reader;
-  order = table.notation.dateOrder ?? order;
-  const timeAt = timesIn(reader, position, order);
+  const order = table.notation.dateOrder ?? style.order;
+  const timeAt = timesIn(reader, position, { ...style, order });
+  if (!order && !shown.order) {
+    const { read: { dmy, mdy }, all } = runBlocking(surveyOrders(reader, position));
+    if (dmy !== mdy && Math.max(dmy, mdy) === all) shown.order = dmy > mdy ? "dmy" : "mdy";
+  }
+  const timeInShownOrder = shown.order && timesIn(reader, position, { ...style, ...shown });
   let most = 0;
   writeDate(0, parts, () => most++);
   return {
     count: () => most,
     write: (row, put) => {
-      const time = timeAt(row);
-      if (!Number.isNaN(time)) return writeDate(time, parts, put);
+      let time = timeAt(row);
+      if (Number.isNaN(time) && timeInShownOrder) time = timeInShownOrder(row);
       const text = String(table.cells.cell(row, position));
+      const [zone, isKnown] = style.zones !== undefined && zoneOf(text) || [];
+      if (zone && !isKnown) warnings.add("zone", show(zone));
+      if (!Number.isNaN(time)) return writeDate(time, parts, put);
       faults.add(table, row, position, () => {
-        if (!isDateText(text)) {
+        if (!isDateText(text, style.months)) {
           const advice =
             ". Mend it, or list it under missingValues (--na), or the column under text (--text) or ignore (--ignore)";
           return [`${show(text)} is not a date`, TOTAL.test(text) ? TOTAL_ADVICE : advice];
@@ -147,7 +215,7 @@ export function disorderFault(table: TableParts, schema: Schema): string | undef
   const unsorted: string[] = [];
   for (const [k, { name, dates }] of schema.columns.entries()) {
     if (!dates) continue;
-    const timeAt = timesIn(reader, positions[k], dates.order);
+    const timeAt = timesIn(reader, positions[k], dates);
     let latest = -Infinity;
     let late = 0;
     for (let row = 0; row < table.cells.length; row++) {

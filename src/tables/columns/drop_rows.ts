@@ -61,10 +61,11 @@ export function* withoutTotalRow(table: TableParts, drops: boolean): Pausable<Ta
       if (titled >= 0 && k < last && cells.cell(k, titled) === row[titled]) titled = -1;
     });
   }
-  if (titled < 0 && !reader.isMissing(last, 0)) return table;
+  if (titled < 0 && row[0] !== null && !reader.isMissing(last, 0)) return table;
 
   let sums = 0;
   for (let column = 0; last >= LEAST_ROWS && column < columns.length && sums < 2; column++) {
+    if (row[column] === null) continue;
     if (yield* endsInTotal(reader, column, titled >= 0 && /mean|average/i.test(`${row[titled]}`))) {
       sums++;
     }

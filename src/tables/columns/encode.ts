@@ -10,12 +10,13 @@ import { checkReadable, type TableParts } from "../cells/data_table.ts";
 import type { FaultHandler } from "../reading/table_builder.ts";
 import { Categories } from "./categories.ts";
 import { CellWarnings, type ColumnEncoder, Faults, type Put } from "./column_encoder.ts";
-import { dateEncoder } from "./date_column.ts";
+import { dateEncoder, type ShownOrder } from "./date_column.ts";
 import { featureCount, widthOf } from "./features.ts";
 import { matchColumns } from "./match_columns.ts";
 import { checkedNumbers, numberEncoder } from "./number_column.ts";
 import { type ColumnSchema, labelsOf, type Schema } from "./schema.ts";
 import { respell, textEncoder } from "./text_column.ts";
+import { vectorEncoder } from "./vector_column.ts";
 import { CELL_COST, wordEncoder } from "./word_column.ts";
 
 const MISSING_HINT = 'Set missing to "drop" or "mean" (--missing drop, --missing mean)';
@@ -29,6 +30,7 @@ export class Encoder {
   readonly #schema: Schema;
   /** The classes that training never saw. They are numbered after those that it did. */
   readonly #newClasses = new Map<string, number>();
+  readonly #orders = new Map<ColumnSchema, ShownOrder>();
 
   constructor(schema: Schema, report?: FaultHandler) {
     this.#schema = schema;
@@ -40,23 +42,31 @@ export class Encoder {
     const { columns } = schema;
     const { length } = table.cells;
     const [, positions] = length > 0 ? matchColumns(table, schema) : [-1, []];
-    if (table.hasHeader && table.delimiter && !schema.hasHeader) this.warnings.add("byPosition");
+    if (table.hasHeader && !table.isKeyed && !schema.hasHeader) this.warnings.add("byPosition");
     if (fillsMissing) table.absent?.forEach((name) => this.warnings.add("absent", show(name)));
-    checkReadable(table, positions);
+    checkReadable(table, positions, positions.filter((_, k) => columns[k].isVector));
     const reader = new CellReader(table, schema.notation);
     const encoders = positions.map((position, k) => this.#encoderOf(reader, position, columns[k]));
     const cost = columns.reduce(
-      (total, { words, dates }) => total + (words ? CELL_COST : dates ? 10 : 1),
+      (total, { words, dates, isVector, means }) =>
+        total + (words ? CELL_COST : dates ? 10 : isVector ? means.length : 1),
       0,
     );
 
     // The values are counted first, since arrays that grow would need twice the memory.
     let most = 0;
+    // Embeddings are mostly float32, and large enough to be worth keeping so.
+    let isNarrow = columns.some(({ isVector }) => isVector);
     yield* reader.eachRow(cost, (row) => {
       for (let k = 0; k < encoders.length; k++) {
-        if (!reader.isMissing(row, positions[k])) most += encoders[k].count(row);
-        else if (columns[k].hasMissingCategory) most++;
-        else if (fillsMissing) most += columns[k].means.length;
+        const { categories, hasMissingCategory, means } = columns[k];
+        const isMissing = reader.isMissing(row, positions[k]);
+        if (!isMissing) most += encoders[k].count(row);
+        else if (hasMissingCategory) most++;
+        else if (fillsMissing) most += means.length;
+        isNarrow &&= categories
+          ? !isMissing || !!hasMissingCategory
+          : table.cells.cell(row, positions[k]) instanceof Float32Array;
       }
     });
     if (most > MAX_VALUES) {
@@ -64,7 +74,7 @@ export class Encoder {
         `${table.name} makes more than ${MAX_VALUES} values, which is the limit`,
       );
     }
-    const data = new Float64Array(most);
+    const data = isNarrow ? new Float32Array(most) : new Float64Array(most);
     const indices = new Int32Array(most);
     const indptr = new Int32Array(length + 1);
     let used = 0;
@@ -93,9 +103,13 @@ export class Encoder {
   #encoderOf(reader: CellReader, position: number, column: ColumnSchema): ColumnEncoder {
     const context = { reader, position, warnings: this.warnings, faults: this.faults };
     if (column.categories) return textEncoder(context, column, this.#schema.matchesSpellings);
-    if (column.dates) return dateEncoder(context, column.dates);
+    if (column.dates) {
+      if (!this.#orders.has(column)) this.#orders.set(column, {});
+      return dateEncoder(context, column.dates, this.#orders.get(column)!);
+    }
+    if (column.isVector) return vectorEncoder(context, column.means.length);
     if (column.words) return wordEncoder(context, column.words);
-    return numberEncoder(context, column.style, this.#schema.auto);
+    return numberEncoder(context, column, this.#schema.auto);
   }
 
   #fill({ name, means, hasMissingCategory }: ColumnSchema, put: Put): void {

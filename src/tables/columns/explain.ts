@@ -11,12 +11,28 @@ import type { ColumnOptions, ColumnSchema, LeftOutColumn, Schema } from "./schem
 const SHOWN_COLUMNS = 100;
 const GROUP_TREATMENT = "keeps its rows together in folds";
 
-export const LEFT_OUT: Record<LeftOutColumn["reason"], string> = {
+const STYLES = { compact: "K, M and B multiplied out", duration: "durations in seconds" };
+const LEFT_OUT: Record<LeftOutColumn["reason"], string> = {
   id: "an id",
   empty: "empty",
   constant: "constant",
   nested: "a list or object",
 };
+
+export function whyUnreadable(
+  { looksLike, cell }: NonNullable<LeftOutColumn["unreadable"]>,
+): string {
+  return `looks like ${looksLike}, but has cells such as ${show(cell)} that cannot be read`;
+}
+
+/** The words that follow a column's name. */
+export function whyLeftOut({ reason, unreadable }: LeftOutColumn): string {
+  return unreadable ? whyUnreadable(unreadable) : `is ${LEFT_OUT[reason]}`;
+}
+
+function kindOfLeftOut({ reason, unreadable }: LeftOutColumn): string {
+  return unreadable ? `unreadable ${unreadable.looksLike}` : reason;
+}
 
 /** Says in a few lines what was decided without being asked for, and which option changes it. */
 export function tellChoices(
@@ -37,7 +53,13 @@ export function tellChoices(
     !!categories && categories.length + (pooled?.length ?? 0) > 1 &&
     [0, table.cells.length - 1].every((row) => !Number.isNaN(reader.number(row, position)));
 
-  const ids = leftOut.filter(({ reason }) => reason === "id");
+  for (const column of leftOut.filter(({ unreadable }) => unreadable)) {
+    warn(
+      `${table.name}: ${show(column.name)} ${whyLeftOut(column)}, so it is left out. Write such ` +
+        "cells plainly, or list them under missingValues (--na)",
+    );
+  }
+  const ids = leftOut.filter(({ reason, unreadable }) => reason === "id" && !unreadable);
   const others = leftOut.filter(({ reason }) => reason !== "id");
   add("left out as ids", names(ids), "To keep one, list it under --features");
   add("left out", others.map(({ name, reason }) => `${show(name)} (${LEFT_OUT[reason]})`));
@@ -54,10 +76,17 @@ export function tellChoices(
     "--text makes categories instead",
   );
   add(
-    "amounts, read as plain numbers",
-    [label, ...guessed].flatMap(({ name, style }) =>
-      style ? `${show(name)} (decimal ${style.decimal === "." ? "point" : "comma"})` : []
+    "vectors",
+    guessed.flatMap(({ name, isVector, means }) =>
+      isVector ? `${show(name)} (${means.length} numbers)` : []
     ),
+  );
+  add(
+    "amounts, read as plain numbers",
+    [label, ...guessed].flatMap(({ name, style }) => {
+      if (style?.kind) return `${show(name)} (${STYLES[style.kind]})`;
+      return style ? `${show(name)} (decimal ${style.decimal === "." ? "point" : "comma"})` : [];
+    }),
     "See --decimal and --text",
   );
   add("categories, though they hold numbers", names(guessed.filter(holdsNumbers)), "See --ignore");
@@ -86,6 +115,8 @@ function treatmentOf(column: ColumnSchema): [kind: string, done: string[]] {
   const { categories, pooled, dates, words, style } = column;
   if (dates) return ["date", dates.parts];
   if (words) return ["words", [`TF-IDF of ${plural(words.vocabulary.length, "word")}`]];
+  if (column.isVector) return ["vector", [`${column.means.length} numbers, scaled as a whole`]];
+  if (style?.kind) return ["number", [STYLES[style.kind]]];
   if (!categories) {
     return [
       "number",
@@ -104,9 +135,10 @@ export function columnTable(table: TableParts, schema: Schema): Table {
   const group = groupColumn(table, schema);
   const used = new Map(positions.map((position, k) => [position, schema.columns[k]]));
   const leftOut = new Map(
-    schema.leftOut?.map(({ name, reason }) => [findColumn(table, name), reason]),
+    schema.leftOut?.map((column) => [findColumn(table, column.name), kindOfLeftOut(column)]),
   );
   const rows = table.columns.slice(0, SHOWN_COLUMNS).map((name, position) => {
+    if (table.unread?.has(position)) return [name, "", "", "left out"];
     let missing = 0;
     for (let row = 0; row < cells.length; row++) if (reader.isMissing(row, position)) missing++;
     const percent = 100 * missing / cells.length;
@@ -138,7 +170,7 @@ export function schemaTable({ label, columns, group, leftOut = [] }: Schema): Ta
       const [kind, done] = treatmentOf(column);
       return { ...column, kind, done: done.join(", ") || "used as it is" };
     }),
-    ...leftOut.map((column) => ({ ...column, kind: column.reason, done: "left out" })),
+    ...leftOut.map((column) => ({ ...column, kind: kindOfLeftOut(column), done: "left out" })),
     ...group ? [{ ...group, kind: "group", done: GROUP_TREATMENT }] : [],
     ...label.name ? [{ ...label, kind: label.classes ? "text" : "number", done: "the label" }] : [],
   ].sort((a, b) => a.position - b.position);

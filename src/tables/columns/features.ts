@@ -21,6 +21,7 @@ export function allNamesOf(column: ColumnSchema): string[] {
   if (dates) {
     return dates.parts.flatMap((part) => DATE_PARTS[part].names).map((part) => `${name} ${part}`);
   }
+  if (column.isVector) return column.means.map((_, at) => `${name}[${at}]`);
   if (!categories) return [name];
   return [...categories, ...pooled ? ["(rare)"] : [], ...hasMissingCategory ? ["(missing)"] : []]
     .map((text) => `${name}=${text}`);
@@ -31,16 +32,17 @@ function namesOf(column: ColumnSchema): string[] {
   return column.kept?.map((at) => names[at]) ?? names;
 }
 
-/** A name for each feature: the column's, "column=category", "column:word" or "column part". */
+/** A name for each feature: the column's, "column=category", "column:word", "column part" or "column[0]". */
 export function featureNamesOf({ columns }: Schema): string[] {
   return columns.flatMap(namesOf);
 }
 
-/** For each feature, whether it is a quantity, a 0/1 indicator, or a word's TF-IDF. */
-function featureKindsOf({ columns }: Schema): ("quantity" | "indicator" | "word")[] {
+/** For each feature, whether it is a quantity, a 0/1 indicator, a word's TF-IDF, or of a vector. */
+function featureKindsOf({ columns }: Schema): ("quantity" | "indicator" | "word" | "vector")[] {
   return columns.flatMap((column) =>
     namesOf(column).map((name) => {
       if (column.words) return "word";
+      if (column.isVector) return "vector";
       const isIndicator = column.categories ||
         (column.dates && name.includes("=", column.name.length));
       return isIndicator ? "indicator" : "quantity";
@@ -53,6 +55,17 @@ export function withWordsUnscaled(options: ScaleOptions, schema: Schema): ScaleO
   if (!schema.columns.some(({ words }) => words)) return options;
   const unscaled = featureKindsOf(schema).flatMap((kind, at) => kind === "word" ? [at + 1] : []);
   return { ...options, unscaled };
+}
+
+/** Has each column of vectors scaled as a whole. */
+export function withWholeVectors(options: ScaleOptions, { columns }: Schema): ScaleOptions {
+  let end = 1;
+  const vectors = columns.flatMap((column): [number, number][] => {
+    const width = widthOf(column);
+    end += width;
+    return column.isVector ? [[end - width, width]] : [];
+  });
+  return vectors.length > 0 ? { ...options, vectors } : options;
 }
 
 /**

@@ -4,17 +4,22 @@ import { listed, show } from "../../common/text.ts";
 import { warn } from "../../common/warnings.ts";
 import { FormatError } from "../../formats/format_error.ts";
 import { MAX_CLASSES } from "../../options/svm_types.ts";
-import { CellReader, LEADING_ZERO, looksNumeric } from "../cells/cells.ts";
+import { CellReader, LEADING_ZERO, looksNumeric, numberOf } from "../cells/cells.ts";
 import { checkReadable, type TableParts } from "../cells/data_table.ts";
 import { MISSING_VALUES, type Notation } from "../cells/notation.ts";
 import type { ChosenColumns } from "./choose_columns.ts";
-import { chooseKind, describeAsNumbers, identifierKind } from "./choose_kind.ts";
+import { chooseKind, describeAsNumbers } from "./choose_kind.ts";
 import { describeDates } from "./date_column.ts";
-import { LEFT_OUT } from "./explain.ts";
+import { whyLeftOut } from "./explain.ts";
+import { identifierKind } from "./identifiers.ts";
 import { type NumberSurvey, surveyNumbers } from "./number_column.ts";
 import type { ColumnOptions, ColumnSchema, LeftOutColumn, Schema } from "./schema.ts";
 import { countTexts, describeText, type TextCounts } from "./text_column.ts";
+import { describeVectors, holdsVectors } from "./vector_column.ts";
 import { describeWords } from "./word_column.ts";
+
+/** So few different labels may be the codes of classes. */
+const FEW_LABELS = 50;
 
 export function* inferSchema(
   table: TableParts,
@@ -23,12 +28,17 @@ export function* inferSchema(
 ): Pausable<Schema> {
   const { auto = false, missing = auto ? "mean" : "error" } = options;
   const { group } = chosen;
-  checkReadable(table, [chosen.label, group ?? -1, ...chosen.features]);
   const reader = new CellReader(table);
+  const kinds = new Map(chosen.kinds);
+  for (const position of auto ? chosen.features : []) {
+    if (!kinds.has(position) && holdsVectors(reader, position)) kinds.set(position, "vectors");
+  }
+  const vectors = chosen.features.filter((position) => kinds.get(position) === "vectors");
+  checkReadable(table, [chosen.label, group ?? -1, ...chosen.features], vectors);
   const label = yield* describeLabel(reader, chosen, auto);
-  const [columns, leftOut] = yield* describeFeatures(reader, chosen, options);
+  const [columns, leftOut] = yield* describeFeatures(reader, { ...chosen, kinds }, options);
   if (columns.length === 0) {
-    const reasons = leftOut.map(({ name, reason }) => `${show(name)} is ${LEFT_OUT[reason]}`);
+    const reasons = leftOut.map((column) => `${show(column.name)} ${whyLeftOut(column)}`);
     const reason = `no column is left to learn from: ${listed(reasons, 30)}`;
     throw new FormatError(table.name, undefined, `${reason}. See features (--features)`);
   }
@@ -63,17 +73,19 @@ function* describeFeatures(
     const kind = chosen.kinds.get(position);
     if (kind === "dates") columns.push(yield* describeDates(reader, position));
     else if (kind === "words") columns.push(yield* describeWords(reader, position));
+    else if (kind === "vectors") columns.push(yield* describeVectors(reader, position));
     else if (kind === "text") {
       const counts = yield* countTexts(reader, position);
       columns.push(describeText(reader, position, counts, { countsMissing: auto }));
     } else if (auto) {
-      const choice = yield* chooseKind(reader, position, isWanted);
-      if (typeof choice === "string") leftOut.push({ name, position, reason: choice });
+      const choice = yield* chooseKind(reader, position, isWanted, chosen.label);
+      if ("reason" in choice) leftOut.push(choice);
       else columns.push(choice);
     } else {
       const survey = yield* surveyNumbers(reader, position);
       columns.push(yield* numbersOrText(reader, position, survey, false));
-      const isId = !isWanted && (yield* identifierKind(reader, position, survey)) === "id";
+      const isId = !isWanted &&
+        (yield* identifierKind(reader, position, survey, chosen.label)) === "id";
       if (isId) ids.push(show(name));
     }
   }
@@ -131,8 +143,12 @@ function* describeLabel(
       column = yield* numbersOrText(reader, position, survey, true);
     } else column = yield* describeAsNumbers(reader, position, yield* countTexts(reader, position));
     // Labels such as "10mg" and "20mg" name classes.
-    if (column?.style?.sign && /\p{L}/u.test(column.style.sign)) {
-      if ((yield* countTexts(reader, position, 10)).size <= 10) column = undefined;
+    const counts = yield* countTexts(reader, position, FEW_LABELS);
+    if (counts.size <= 10 && (column?.style?.kind || /\p{L}/u.test(column?.style?.sign ?? ""))) {
+      column = undefined;
+    }
+    if (column && !column.categories && counts.size <= FEW_LABELS) {
+      warnOfTwins(reader, position, counts);
     }
   }
   const classes = column ? column.categories : yield* classesOf(reader, position);
@@ -148,6 +164,19 @@ function* describeLabel(
     },
     ...!classes && codes?.some((code) => LEADING_ZERO.test(code)) && { labelCodes: codes },
   };
+}
+
+/** Warns of labels such as 1.1 and 1.10, which are one number but may be two classes. */
+function warnOfTwins({ table, decimal }: CellReader, position: number, counts: TextCounts): void {
+  const byNumber = new Map([...counts.keys()].map((cell) => [numberOf(cell, decimal), cell]));
+  for (const cell of counts.keys()) {
+    const number = numberOf(cell, decimal);
+    if (!(number % 1) || byNumber.get(number) === cell) continue;
+    return warn(
+      `${table.name}: the labels ${show(cell)} and ${show(byNumber.get(number))} are one number. ` +
+        `If they are two classes, list ${show(table.columns[position])} under text (--text)`,
+    );
+  }
 }
 
 /** The labels as texts, sorted. */

@@ -34,8 +34,8 @@ export function* warnOfLeaks(table: TableParts, schema: Schema, y: Float64Array)
   const baseline = mistakesOf(rows, y, () => null, 1);
   const reader = new CellReader(table);
   const leaks: string[] = [];
-  for (const { name, position, categories, dates, words, style } of schema.columns) {
-    if (dates || words) continue;
+  for (const { name, position, categories, dates, words, isVector, style } of schema.columns) {
+    if (dates || words || isVector) continue;
     const cellAt = (row: number): CellValue => table.cells.cell(row, position);
     let isLeak = classes <= size / 10 && baseline >= 10 &&
       mistakesOf(rows, y, cellAt, classes + 1) <= UNEXPLAINED_MISTAKES * baseline;

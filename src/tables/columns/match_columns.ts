@@ -27,9 +27,9 @@ export function matchColumns(
   return [label === undefined ? own : requireColumn(table, label), features];
 }
 
-/** Records, which have no delimiter, always match by name; a file only if both have a header. */
+/** Records always match by name; other tables only if both have a header. */
 function matchesByName(table: TableParts, schema: Schema): boolean {
-  return table.hasHeader && (schema.hasHeader || !table.delimiter);
+  return table.hasHeader && (schema.hasHeader || !!table.isKeyed);
 }
 
 function locateColumns(table: TableParts, schema: Schema): [label: number, features: number[]] {

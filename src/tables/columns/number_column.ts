@@ -4,6 +4,7 @@ import { show } from "../../common/text.ts";
 import { type CellReader, numberAdvice } from "../cells/cells.ts";
 import { formattedNumber, type NumberStyle } from "../cells/formatted_numbers.ts";
 import type { ColumnContext, ColumnEncoder } from "./column_encoder.ts";
+import type { ColumnSchema } from "./schema.ts";
 
 /** What one pass over a column shows. */
 export interface NumberSurvey {
@@ -28,7 +29,10 @@ export function numbersIn(
   return (row) => {
     const cell = cells.cell(row, position);
     const value = typeof cell === "string" ? formattedNumber(cell, own) : NaN;
-    return Number.isNaN(value) ? reader.number(row, position) : value;
+    if (!Number.isNaN(value)) return value;
+    const plain = reader.number(row, position);
+    // A bare number among durations could be in any unit.
+    return style.kind === "duration" && plain !== 0 ? NaN : plain;
   };
 }
 
@@ -83,8 +87,10 @@ export function checkedNumbers(
     }
     if (Number.isNaN(value)) {
       faults.add(table, row, position, () => [
-        `${show(cell)} is not a finite number`,
-        numberAdvice(cell, decimal, style?.sign),
+        `${show(cell)} is not a ${style?.kind === "duration" ? "duration" : "finite number"}`,
+        style?.kind === "duration"
+          ? ". Write it with its units, as in 5h 16m"
+          : numberAdvice(cell, decimal, style?.sign),
       ]);
     }
     return value || 0;
@@ -93,13 +99,22 @@ export function checkedNumbers(
 
 export function numberEncoder(
   context: ColumnContext,
-  style: NumberStyle | undefined,
+  { name, style, means: [mean] }: ColumnSchema,
   allowsThousands: boolean | undefined,
 ): ColumnEncoder {
-  const { reader: { table: { cells }, decimal }, position } = context;
+  const { reader, position, warnings } = context;
+  const { table: { cells }, decimal } = reader;
   const numberAt = checkedNumbers(context, style, allowsThousands);
+  /** Up to this size, a bare number among percentages is likely a share of 1. */
+  const share = style?.sign === "%" ? Math.max(1, Math.abs(mean) / 10) : 0;
   return {
     count: (row) => cells.quickNumber(row, position, decimal) === 0 ? 0 : 1,
-    write: (row, put) => put(0, numberAt(row)),
+    write: (row, put) => {
+      const value = numberAt(row);
+      put(0, value);
+      if (value !== 0 && Math.abs(value) <= share && !Number.isNaN(reader.number(row, position))) {
+        warnings.add("percent", show(`${name}=${value}`));
+      }
+    },
   };
 }

@@ -1,7 +1,7 @@
 /** How a table's columns become features and labels. @module */
 import { Labels } from "../../problem/labels.ts";
 import type { ColumnName } from "../cells/data_table.ts";
-import type { DateOrder } from "../cells/dates.ts";
+import type { DateStyle } from "../cells/dates.ts";
 import type { NumberStyle } from "../cells/formatted_numbers.ts";
 import type { Notation } from "../cells/notation.ts";
 import { Categories } from "./categories.ts";
@@ -21,8 +21,10 @@ export interface ColumnSchema {
   hasMissingCategory?: boolean;
   /** For numbers with thousands separators or a sign, how they are written. */
   style?: NumberStyle;
-  /** For dates, the parts that become features, and the order of day and month if one is needed. */
-  dates?: { parts: DatePart[]; order?: DateOrder };
+  /** For dates, the parts that become features, and how they are written. */
+  dates?: { parts: DatePart[] } & DateStyle;
+  /** Whether each cell is a list of numbers, with a feature for each. */
+  isVector?: boolean;
   /** For free text, its words, sorted, and the inverse document frequency of each. */
   words?: { vocabulary: string[]; weights: number[] };
   /** The mean of each of its features in the training rows. Free text has none. */
@@ -39,6 +41,8 @@ export interface LeftOutColumn {
   position: number;
   /** Why it is left out. A "nested" column has lists or objects. */
   reason: "id" | "empty" | "constant" | "nested";
+  /** For texts that all differ, as ids do: what they look like though they cannot be read, and one. */
+  unreadable?: { looksLike: "numbers" | "dates"; cell: string };
 }
 
 /** How a table becomes a problem. It is plain data, and part of a pipeline's file. */
@@ -84,7 +88,7 @@ export interface ColumnOptions {
   label?: ColumnName | null;
   /**
    * Decide each column's kind from its cells: fill in missing cells, leave out ids, read dates, free
-   * text and amounts, and pool rare categories. The other options win. Default: true only in `easy`.
+   * text, amounts and vectors, and pool rare categories. The other options win. Default: true only in `easy`.
    */
   auto?: boolean;
   /** The columns to learn from, in this order. Default: all but the label. */
@@ -102,6 +106,8 @@ export interface ColumnOptions {
   dates?: readonly ColumnName[];
   /** Columns of free text, which become the TF-IDF of their words. */
   words?: readonly ColumnName[];
+  /** Columns whose cells are lists of numbers of one length, such as embeddings. */
+  vectors?: readonly ColumnName[];
   /**
    * What a missing cell leads to: an error, the row's removal, or the column's mean. Default:
    * "error", or "mean" with `auto`, which also makes a missing text a category.
@@ -110,8 +116,13 @@ export interface ColumnOptions {
 }
 
 /** The lowest version of the file format that can hold a schema. */
-export function versionOf(schema: Schema): 1 | 2 {
+export function versionOf(schema: Schema): 1 | 2 | 3 {
   const { notation = {}, label, columns, labelCodes, inlier = 1 } = schema;
+  const needsThird = label.style?.kind ||
+    columns.some(({ isVector, style, dates }) =>
+      isVector || style?.kind || dates?.months || dates?.zones
+    );
+  if (needsThird) return 3;
   const { missingValues, decimal, encoding = "windows-1252", quotes } = notation;
   const readsOtherwise = missingValues || decimal || encoding !== "windows-1252" ||
     quotes === false;

@@ -4,7 +4,9 @@ import { parseDecimal } from "../../common/text.ts";
 import { isNeverRead, kindOfText, wrongKind } from "../../formats/file_kind.ts";
 import { FormatError } from "../../formats/format_error.ts";
 import type { Input } from "../../io/source.ts";
-import { QUOTED_SIGN } from "../cells/cells.ts";
+import type { CellValue } from "../cells/cell_store.ts";
+import { QUOTED_SIGN, textOf } from "../cells/cells.ts";
+import { isVector } from "../cells/vectors.ts";
 import { FORMULA, RowSplitter, type SplitRows } from "./row_splitter.ts";
 import { countLines, type TextOptions, textPieces } from "./text_pieces.ts";
 
@@ -95,9 +97,9 @@ export function commonest(values: readonly number[]): number {
 }
 
 /** One line of CSV. Text that a spreadsheet would run as a formula gets an apostrophe before it. */
-export function formatCells(cells: readonly (string | number)[], delimiter: string = ","): string {
+export function formatCells(cells: readonly CellValue[], delimiter: string = ","): string {
   return cells.map((cell) => {
-    let text = String(cell);
+    let text = isVector(cell) ? textOf(cell) : String(cell ?? "");
     const mayRun = FORMULA.test(text) && !SIGNS.test(text) && !QUOTED_SIGN.test(text) &&
       !QUOTED_SIGN.test(`'${text}`) &&
       Number.isNaN(parseDecimal(text.replace(",", ".")));

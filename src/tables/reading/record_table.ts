@@ -1,6 +1,9 @@
+/** Makes a table of values that have types: of records, or of a frame's or a file's columns. @module */
 import type { Pausable } from "../../common/pausable.ts";
-import { show } from "../../common/text.ts";
-import type { CellStore, CellValue } from "../cells/cell_store.ts";
+import { messageOf, show } from "../../common/text.ts";
+import { FormatError } from "../../formats/format_error.ts";
+import type { CellValue } from "../cells/cell_store.ts";
+import { VECTOR_ADVICE } from "../cells/cells.ts";
 import {
   ambiguousName,
   DataTable,
@@ -8,13 +11,20 @@ import {
   type TableParts,
   type ValueKind,
 } from "../cells/data_table.ts";
-import { checkDateOrder, checkMissingValues, DecimalEvidence } from "../cells/notation.ts";
-import type { Schema } from "../columns/schema.ts";
-import type { CsvFormat } from "./csv_table.ts";
-import { type DataFrame, isFrame, recordsOf } from "./frames.ts";
+import type { DateOrder } from "../cells/dates.ts";
+import {
+  checkDateOrder,
+  checkMissingValues,
+  DecimalEvidence,
+  type Notation,
+} from "../cells/notation.ts";
+import { ValueCells } from "../cells/value_cells.ts";
+import { compacted, isVector } from "../cells/vectors.ts";
+import type { Expectation } from "./expectation.ts";
+import { type Columns, contentsOf, type DataFrame, isFrame, valueIn } from "./frames.ts";
+import { dateText, plainValue, tagOf, toCell } from "./values.ts";
 
-const NAME = "the records";
-const RECORDS_A_STEP = 256;
+const ROWS_A_STEP = 256;
 
 /** Objects with a property for each column, as JSON gives. */
 export type Records = Iterable<object>;
@@ -29,119 +39,234 @@ export function isTableRows(value: unknown): value is TableRows {
     !ArrayBuffer.isView(value);
 }
 
-/** Rows may differ in length, since a later record can add columns. */
-class RecordCells implements CellStore {
-  readonly rows: CellValue[][] = [];
-
-  get length(): number {
-    return this.rows.length;
+/** Whether a value has named columns: an object, or a row of an Arrow table. */
+export function isRecord(value: unknown): value is object {
+  if (typeof value !== "object" || value === null || Array.isArray(value)) return false;
+  if (ArrayBuffer.isView(value) || (tagOf(value) !== "Object" && !Object.keys(value).length)) {
+    return false;
   }
+  // Query builders are promises in all but name, and streams have a tag only in some runtimes.
+  return typeof (value as PromiseLike<unknown>).then !== "function" &&
+    !(Symbol.asyncIterator in value);
+}
 
-  cell(row: number, column: number): CellValue {
-    return this.rows[row][column] ?? null;
+/** What to do about a value that is no rows, as the end of a sentence. */
+export function cureFor(value: unknown): string {
+  if (typeof (value as PromiseLike<unknown>)?.then === "function") {
+    return "a promise. Await it first";
   }
-
-  quickNumber(row: number, column: number): number {
-    const cell = this.rows[row][column];
-    return Number.isFinite(cell) ? cell as number : NaN;
-  }
-
-  line(): undefined {}
-
-  position(row: number): number {
-    return row;
-  }
+  const isSource = typeof value === "string" || ["URL", "Blob", "File", "Response", "ArrayBuffer"]
+    .includes(tagOf(value)) ||
+    Symbol.asyncIterator in Object(value);
+  const what = typeof value === "object" && value && !["Array", "Object"].includes(tagOf(value))
+    ? `a ${tagOf(value)}`
+    : show(value);
+  return isSource ? `${what}. Read a file with await readTable(file) first` : what;
 }
 
 /**
- * The cells of a table in memory. For records, the columns are the union of their keys and the
- * feature columns of `like`. Each record is matched to `like` alone, so batching changes nothing.
+ * Gathers a table's values. Its columns are the union of the records' keys, and the features that are
+ * expected. Each record is matched to those alone, so batching changes nothing.
  */
-export function* partsOf(
-  given: TableRows,
-  { missingValues, dateOrder }: Pick<CsvFormat, "missingValues" | "dateOrder"> = {},
-  like?: Schema,
-): Pausable<TableParts> {
-  if (given instanceof DataTable) return given.parts;
-  const records = isFrame(given) ? recordsOf(given) : given;
-  if (typeof records !== "object" || !records?.[Symbol.iterator]) {
-    throw new TypeError(`Expected an array of records, not ${show(records)}`);
+export class ValueTable {
+  readonly cells: ValueCells;
+  readonly #name: string;
+  readonly #notation: Notation;
+  readonly #expected: Expectation;
+  readonly #isFile: boolean;
+  readonly #positions = new Map<string, number>();
+  readonly #absent = new Set<string>();
+  readonly #kinds: (ValueKind | undefined)[] = [];
+  readonly #unreadable = new Map<number, string>();
+  readonly #lists = new Map<number, string>();
+  readonly #unread = new Set<number>();
+  readonly #decimal: DecimalEvidence;
+  /** The keys of the last record, and their columns. */
+  #keys: string[] = [];
+  #columns?: number[];
+  /** For the unread columns, each record and its keys by column. */
+  readonly #records: [object, Map<number, string>][] = [];
+  #keyOf = new Map<number, string>();
+
+  /**
+   * A file has `first`, the position of this table's first row. Its values lose their types, so that
+   * every format gives the table that CSV does.
+   */
+  constructor(name: string, notation: Notation, expected: Expectation, first?: number) {
+    this.cells = new ValueCells(first);
+    this.#name = name;
+    this.#notation = notation;
+    this.#expected = expected;
+    this.#isFile = first !== undefined;
+    this.#decimal = new DecimalEvidence(notation.decimal);
   }
-  const cells = new RecordCells();
-  const positions = new Map<string, number>();
-  const absent = new Set<string>();
-  const kinds: (ValueKind | undefined)[] = [];
-  const unreadable = new Map<number, string>();
-  // A record's text has decimal commas only if the training table had.
-  const decimal = new DecimalEvidence();
-  const mayHaveCommas = like?.notation?.decimal === ",";
-  let keys: string[] | undefined;
-  let columns: number[] = [];
-  for (const record of records as Iterable<Record<string, unknown>>) {
-    const row = cells.length;
-    if (typeof record !== "object" || record === null || Array.isArray(record)) {
-      throw new TypeError(`Row ${row} is ${show(record)}, not a record with named columns`);
+
+  get length(): number {
+    return this.cells.length;
+  }
+
+  get width(): number {
+    return this.#positions.size;
+  }
+
+  get hasVectors(): boolean {
+    return this.#lists.size > 0;
+  }
+
+  /** The columns of some names, which are added if they are new. */
+  #columnsOf(keys: readonly string[]): number[] {
+    const positions = this.#positions;
+    return this.#namesLike(keys).map((name) => {
+      if (positions.has(name)) return positions.get(name)!;
+      if (this.#expected.isUnused(name, positions.size + 1)) this.#unread.add(positions.size);
+      return positions.set(name, positions.size).size - 1;
+    });
+  }
+
+  /** Some keys as the training table spells them. The features that they lack are noted. */
+  #namesLike(keys: readonly string[]): readonly string[] {
+    const { features, label } = this.#expected;
+    if (!features) return keys;
+    const index = new NameIndex(keys);
+    const names = [...keys];
+    const all = label === undefined ? features : [label, ...features];
+    let known: Set<string> | undefined;
+    for (const name of all) {
+      let found = index.find(name);
+      if (found.length > 0 && keys[found[0]] !== name) {
+        // A key that is another column's exact name belongs to that one.
+        known ??= new Set(all);
+        found = found.filter((k) => !known!.has(names[k]));
+      }
+      if (found.length > 1) throw ambiguousName(this.#name, name, found.map((k) => keys[k]));
+      if (found.length === 1) names[found[0]] = name;
+      else if (name !== label) this.#absent.add(name);
     }
-    const own = Object.keys(record);
-    if (own.length !== keys?.length || own.some((key, k) => key !== keys![k])) {
-      keys = own;
-      columns = (like ? namesLike(own, like, absent) : own).map((name) =>
-        positions.get(name) ?? positions.set(name, positions.size).size - 1
-      );
-    }
-    const values = new Array<CellValue>(positions.size).fill(null);
-    own.forEach((key, k) => {
-      const value = record[key];
-      const column = columns[k];
-      const cell = toCell(value);
-      if (cell === undefined && !unreadable.has(column)) {
-        unreadable.set(
+    return names;
+  }
+
+  #put(row: number, column: number, key: string, given: unknown): void {
+    let value = plainValue(given);
+    if (this.#isFile && value instanceof Date) value = dateText(value);
+    let cell = toCell(value);
+    if (cell === null) return;
+    if (cell === undefined || isVector(cell)) {
+      const reasons = cell ? this.#lists : this.#unreadable;
+      if (!reasons.has(column)) {
+        const place = `${this.#isFile ? `${this.#name}: row` : "Row"} ${row}, column ${show(key)}`;
+        reasons.set(
           column,
-          `Row ${row}, column ${show(key)} is ${show(value)}, not a number or text`,
+          `${place} is ${show(value)}, not a number or text${cell ? VECTOR_ADVICE : ""}`,
         );
       }
-      if (cell === undefined || cell === null) return;
-      values[column] = cell;
-      if (value instanceof Date) kinds[column] = "date";
-      else if (cell !== "") kinds[column] ??= typeof value as ValueKind;
-    });
-    if (mayHaveCommas) decimal.add(values);
-    if (cells.rows.push(values) % RECORDS_A_STEP === 0) yield;
+      if (!cell) return;
+      if (this.#isFile) cell = compacted(cell);
+    } else if (value instanceof Date) this.#kinds[column] = "date";
+    else if (cell !== "" && !this.#isFile) this.#kinds[column] ??= typeof value as ValueKind;
+    // A text has decimal commas only if the training table had.
+    if (this.#expected.notation?.decimal === ",") this.#decimal.add([cell]);
+    this.cells.set(row, column, cell);
   }
-  for (const name of absent) if (!positions.has(name)) positions.set(name, positions.size);
+
+  addRecord(record: object, line?: number): void {
+    const keys = Object.keys(record);
+    const last = this.#keys;
+    if (!this.#columns || keys.length !== last.length || keys.some((key, k) => key !== last[k])) {
+      this.#keys = keys;
+      this.#columns = this.#columnsOf(keys);
+      this.#keyOf = new Map(this.#columns.map((column, k) => [column, keys[k]]));
+    }
+    const row = this.cells.length;
+    this.#columns.forEach((column, k) => {
+      // A file's record is ours, so there is no harm in reading all of it.
+      if (this.#isFile || !this.#unread.has(column)) {
+        this.#put(row, column, keys[k], valueIn(record, keys[k]));
+      } else this.#records[row] ??= [record, this.#keyOf];
+    });
+    this.cells.endRow(line);
+  }
+
+  *addColumns({ names, length, read }: Columns): Pausable {
+    for (const [k, column] of this.#columnsOf(names).entries()) {
+      let values: unknown[] | undefined;
+      if (this.#unread.has(column)) {
+        this.cells.defer(column, (row) => cellOf((values ??= Array.from(read(k)))[row]));
+        continue;
+      }
+      let row = 0;
+      try {
+        for (const value of read(k)) {
+          this.#put(row++, column, names[k], value);
+          if (row % ROWS_A_STEP === 0) yield;
+        }
+      } catch (error) {
+        if (error instanceof FormatError) throw error;
+        // That is an error only if something needs the column.
+        this.#unreadable.set(
+          column,
+          `The column ${show(names[k])} cannot be read: ${messageOf(error)}`,
+        );
+      }
+    }
+    this.cells.length = length;
+  }
+
+  take(): TableParts {
+    const positions = this.#positions;
+    const records = this.#records;
+    for (const column of records.length > 0 ? this.#unread : []) {
+      this.cells.defer(column, (row) => {
+        const key = records[row]?.[1].get(column);
+        return key === undefined ? null : cellOf(valueIn(records[row][0], key));
+      });
+    }
+    for (const name of this.#absent) if (!positions.has(name)) positions.set(name, positions.size);
+    return {
+      name: this.#name,
+      columns: [...positions.keys()],
+      hasHeader: true,
+      isKeyed: true,
+      cells: this.cells,
+      decimal: this.#decimal,
+      notation: this.#notation,
+      absent: this.#absent,
+      kinds: this.#kinds,
+      unreadable: this.#unreadable,
+      lists: this.#lists,
+      unread: this.#unread,
+    };
+  }
+}
+
+function cellOf(value: unknown): CellValue {
+  return toCell(plainValue(value)) ?? null;
+}
+
+/** The cells of a table in memory. */
+export function* partsOf(
+  given: TableRows,
+  { missingValues, dateOrder }: { missingValues?: readonly string[]; dateOrder?: DateOrder },
+  expected: Expectation,
+): Pausable<TableParts> {
+  if (given instanceof DataTable) return given.parts;
+  const contents = isFrame(given) ? contentsOf(given) : given;
   const notation = {
     missingValues: checkMissingValues(missingValues),
     dateOrder: checkDateOrder(dateOrder),
   };
-  const table = { name: NAME, columns: [...positions.keys()], hasHeader: true, cells };
-  return { ...table, decimal, notation, absent, kinds, unreadable };
-}
-
-/** A record's keys as the schema spells them. Columns that it lacks are added to `absent`. */
-function namesLike(keys: string[], { label, columns }: Schema, absent: Set<string>): string[] {
-  const index = new NameIndex(keys);
-  const names = [...keys];
-  let known: Set<string> | undefined;
-  for (const column of [label, ...columns]) {
-    const { name } = column;
-    let found = index.find(name);
-    if (found.length > 0 && keys[found[0]] !== name) {
-      // A key that is another column's exact name belongs to that one.
-      known ??= new Set([label, ...columns].map((each) => each.name));
-      found = found.filter((k) => !known!.has(names[k]));
+  const table = new ValueTable("the records", notation, expected);
+  if (isTableRows(contents)) {
+    for (const record of contents as Records) {
+      if (!isRecord(record)) {
+        const row = table.cells.length;
+        throw new TypeError(
+          `Row ${row} is not a record with named columns, but ${cureFor(record)}`,
+        );
+      }
+      table.addRecord(record);
+      if (table.cells.length % ROWS_A_STEP === 0) yield;
     }
-    if (found.length > 1) throw ambiguousName(NAME, name, found.map((k) => keys[k]));
-    if (found.length === 1) names[found[0]] = name;
-    else if (column !== label) absent.add(name);
-  }
-  return names;
-}
-
-/** A date becomes its milliseconds since 1970, and a list or object undefined. */
-function toCell(value: unknown): CellValue | undefined {
-  if (typeof value === "bigint" || value instanceof Date) value = Number(value);
-  if (value === null || value === undefined || Number.isNaN(value)) return null;
-  if (typeof value === "number") return value;
-  if (typeof value === "string" || typeof value === "boolean") return String(value).trim();
-  return undefined;
+  } else if (isFrame(given)) yield* table.addColumns(contents as Columns);
+  else throw new TypeError(`Expected an array of records, not ${cureFor(given)}`);
+  return table.take();
 }

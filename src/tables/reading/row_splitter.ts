@@ -3,6 +3,7 @@ import type { Papa, Parsed } from "../../common/packages.ts";
 import { show } from "../../common/text.ts";
 import { warn } from "../../common/warnings.ts";
 import { FormatError } from "../../formats/format_error.ts";
+import type { CellValue } from "../cells/cell_store.ts";
 import { QUOTED_SIGN } from "../cells/cells.ts";
 import { countLines } from "./text_pieces.ts";
 
@@ -19,7 +20,12 @@ export interface SplitRows {
   lines: number[];
   /** For each row, how many rows before it in the file had no text in any cell. */
   emptyBefore: number[];
-  delimiter: string;
+  /** The rows that start with a "#" outside quotes, as a comment does. */
+  hashed: Set<string[]>;
+  /** Only a CSV file has one. */
+  delimiter?: string;
+  /** A sheet's rows again, with its numbers as numbers. */
+  values?: CellValue[][];
 }
 
 /** Takes text in pieces that may end anywhere, and gives the rows that are complete. */
@@ -56,7 +62,13 @@ export class RowSplitter {
   }
 
   split(piece: string, isLast: boolean): SplitRows {
-    const cells: SplitRows = { rows: [], lines: [], emptyBefore: [], delimiter: this.#delimiter };
+    const cells: SplitRows = {
+      rows: [],
+      lines: [],
+      emptyBefore: [],
+      hashed: new Set(),
+      delimiter: this.#delimiter,
+    };
     const text = this.#pending += piece;
     if (!isLast && text.length < Math.min(this.#retryLength, MAX_ROW_LENGTH)) return cells;
     const end = isLast ? text.length : text.lastIndexOf("\n");
@@ -95,9 +107,15 @@ export class RowSplitter {
       if (data.length === 0) data.push([""]);
       const hasQuotes = rest.includes('"');
       const firstLine = this.#line;
+      let lines: string[] | undefined;
       let k = 0;
       while (k < data.length && error?.row !== k && !(hasQuotes && this.#joinsRows(data[k]))) {
-        this.#addRow(data[k++], hasQuotes, cells);
+        const line = this.#line - firstLine;
+        const row = data[k++];
+        this.#addRow(row, hasQuotes, cells);
+        if (hasQuotes && row[0][0] === "#" && /^\s*"/.test((lines ??= rest.split("\n"))[line])) {
+          cells.hashed.delete(row);
+        }
       }
       if (k === data.length) break;
       if (error?.row === k && error.code === "MissingQuotes" && mayGoOn) return false;
@@ -135,6 +153,7 @@ export class RowSplitter {
     }
     this.#warnedOfQuotes = true;
     this.#addRow(row, false, cells);
+    if (/^\s*"/.test(line)) cells.hashed.delete(row);
   }
 
   #addRow(row: string[], maySpanLines: boolean, cells: SplitRows): void {
@@ -151,6 +170,7 @@ export class RowSplitter {
     if (isEmpty) this.#emptyRows++;
     else {
       this.#width = row.length;
+      if (row[0][0] === "#") cells.hashed.add(row);
       cells.rows.push(row);
       cells.lines.push(line);
       cells.emptyBefore.push(this.#emptyRows);

@@ -1,18 +1,23 @@
 /** Makes a table of a file's rows: finds its header and its width, and checks each row. @module */
 import { sequence } from "../../common/arrays.ts";
 import { listed, plural, show } from "../../common/text.ts";
-import { warn } from "../../common/warnings.ts";
+import { note, warn } from "../../common/warnings.ts";
 import { FormatError } from "../../formats/format_error.ts";
 import { MAX_ROWS } from "../../matrix/csr_builder.ts";
-import { CellView, PackedCells } from "../cells/cell_store.ts";
+import { type CellValue, CellView, type GrowingCells, PackedCells } from "../cells/cell_store.ts";
 import { looksNumeric } from "../cells/cells.ts";
 import type { TableParts } from "../cells/data_table.ts";
 import { DecimalEvidence, missingTexts, type Notation } from "../cells/notation.ts";
+import { ValueCells } from "../cells/value_cells.ts";
+import { compacted, parseVector } from "../cells/vectors.ts";
+import type { Expectation } from "./expectation.ts";
 import type { SplitRows } from "./row_splitter.ts";
-import { type Expectation, findStart } from "./table_start.ts";
+import { findStart } from "./table_start.ts";
 
 /** The rows at the top that decide what is a title and what is a header. */
 export const SAMPLE_ROWS = 200;
+/** A list of numbers that is this long takes far less memory as numbers than as text. */
+const LONG_LIST = 200;
 
 /** Receives each error in a row or cell. Reading goes on unless it throws. */
 export type FaultHandler = (error: FormatError) => void;
@@ -35,8 +40,9 @@ export class TableBuilder {
   readonly first: number;
   /** The number of cells in a row, with any blank columns. */
   readonly width: number;
+  hasVectors = false;
   readonly #base: Pick<TableParts, "name" | "hasHeader" | "decimal" | "notation">;
-  readonly #delimiter: string;
+  readonly #delimiter: string | undefined;
   readonly #header: string[] | undefined;
   readonly #reading: ReadOptions;
   readonly #topLine: number;
@@ -45,7 +51,15 @@ export class TableBuilder {
   #blank: number[];
   /** The least number of cells in a row: `width` without the blank columns at the end. */
   #needed = 0;
-  #cells: PackedCells;
+  /** The columns whose cells at the top are all numbers or missing. */
+  readonly #numeric: number[];
+  readonly #missing: string[];
+  /** The columns that start with a long list, and may hold vectors. */
+  readonly #listColumns: number[];
+  readonly #newCells: () => GrowingCells;
+  #cells: GrowingCells;
+  /** The lines of the titles and comments. */
+  readonly #skipped: number[];
   #position = 0;
   #emptyRows = 0;
   #warnedOfRowNames = false;
@@ -59,16 +73,14 @@ export class TableBuilder {
     reading: ReadOptions,
   ) {
     const { expected } = reading;
-    const { first, header, warning } = findStart(
-      top.rows.slice(0, SAMPLE_ROWS),
-      hasHeader,
-      expected,
-      missingTexts(notation, expected.notation),
-    );
+    const missing = this.#missing = missingTexts(notation, expected.notation);
+    const sample = top.rows.slice(0, SAMPLE_ROWS);
+    const { first, header, warning } = findStart(sample, top.hashed, hasHeader, expected, missing);
     if (first >= top.rows.length) throw new FormatError(name, undefined, "it has no rows");
     const topRow = header ? first - 1 : first;
     this.#topLine = top.lines[topRow];
     this.#emptyAbove = top.emptyBefore[topRow];
+    this.#skipped = top.lines.slice(0, topRow);
     if (warning) warn(`${name}: line ${this.#topLine} ${warning}`);
 
     const decimal = new DecimalEvidence(notation.decimal);
@@ -78,9 +90,21 @@ export class TableBuilder {
     this.#reading = reading;
     this.first = first;
     this.width = (header ?? top.rows[first]).length;
-    this.#cells = new PackedCells(this.width);
+    this.#newCells = (): GrowingCells =>
+      top.values ? new ValueCells() : new PackedCells(this.width);
+    this.#cells = this.#newCells();
     const body = top.rows.slice(first);
-    this.#blank = [...sequence(this.width)].filter((k) => !header?.[k]);
+    const all = [...sequence(this.width)];
+    const plain = sample.slice(first).filter((row) => !top.hashed.has(row));
+    this.#numeric = all.filter((k) => {
+      const cells = plain.map((row) => row[k] ?? "").filter((cell) => !missing.includes(cell));
+      return cells.length > 0 && cells.every(looksNumeric);
+    });
+    this.#listColumns = all.filter((k) =>
+      plain.some((row) => row[k]?.length > LONG_LIST && /^[[{]/.test(row[k])) &&
+      expected.mayHoldVectors(header?.[k] ?? `${k + 1}`, k + 1)
+    );
+    this.#blank = all.filter((k) => !header?.[k]);
     this.#noteValues((k) => body.some((row) => row[k]));
     this.#columns();
   }
@@ -96,13 +120,29 @@ export class TableBuilder {
     for (this.#needed = this.width; blank.has(this.#needed - 1);) this.#needed--;
   }
 
-  add(row: string[], line: number, emptyBefore: number): void {
+  /**
+   * Whether a row that starts with "#" cannot be a row of this table. One such as "#12" or "#ff0000"
+   * is a row if it has the cells for it. One with a space after the sign must also have its numbers.
+   */
+  #isComment(row: string[], fits: boolean): boolean {
+    if (!fits || !`${row[0]}${this.#delimiter}`.startsWith("# ")) return !fits;
+    const lacksNumber = (k: number): boolean =>
+      !looksNumeric(row[k]) && !this.#missing.includes(row[k] ?? "");
+    return this.#numeric.some(lacksNumber) ||
+      (this.#needed > 2 && row.slice(1).every((cell) => !cell));
+  }
+
+  /** Adds row `k` of a batch. */
+  add({ rows, lines, emptyBefore, hashed, values }: SplitRows, k: number): void {
+    const [row, line] = [rows[k], lines[k]];
     const { name, decimal } = this.#base;
     const needed = this.#needed;
     const fits = row.length >= needed &&
       (row.length <= this.width || row.slice(this.width).every((cell) => cell === ""));
-    this.#emptyRows = emptyBefore - this.#emptyAbove;
-    if (row[0][0] === "#" && (!fits || `${row[0]}${this.#delimiter}`.startsWith("# "))) return;
+    this.#emptyRows = emptyBefore[k] - this.#emptyAbove;
+    if (row[0][0] === "#" && hashed.has(row) && this.#isComment(row, fits)) {
+      return void this.#skipped.push(line);
+    }
     this.#position++;
     if (this.length >= MAX_ROWS) {
       throw new FormatError(name, line, `it has more than ${MAX_ROWS} rows, which is the limit`);
@@ -117,8 +157,15 @@ export class TableBuilder {
       return this.#fault(row, line, "repeats the header");
     }
     if (this.#blank.some((k) => row[k])) this.#noteValues((k) => row[k]);
-    decimal.add(row);
-    this.#cells.add(row, line, this.#position - 1);
+    const cells: CellValue[] = values?.[k] ?? row;
+    decimal.add(cells);
+    for (const column of this.#listColumns) {
+      const vector = parseVector(row[column] ?? "");
+      if (!vector?.every(Number.isFinite)) continue;
+      cells[column] = compacted(vector);
+      this.hasVectors = true;
+    }
+    this.#cells.add(cells, line, this.#position - 1);
   }
 
   #fault(row: string[], line: number, reason: string): void {
@@ -158,7 +205,7 @@ export class TableBuilder {
     const { name, decimal } = this.#base;
     const [kept, columns] = this.#columns();
     const cells = this.#cells.flush();
-    this.#cells = new PackedCells(this.width);
+    this.#cells = this.#newCells();
     decimal.settle(name, this.#delimiter, this.#reading.expected.notation?.decimal);
     return {
       ...this.#base,
@@ -168,6 +215,18 @@ export class TableBuilder {
       delimiter: this.#delimiter,
       emptyRows: this.#emptyRows,
     };
+  }
+
+  /** Says how many lines were no rows. */
+  tellSkipped(): void {
+    const lines = this.#skipped;
+    if (lines.length === 0) return;
+    const what = plural(lines.length, "line as a title or comment", "lines as titles or comments");
+    note(
+      `${this.#base.name}: skipped ${what} (${lines.length > 1 ? "lines" : "line"} ${
+        listed(lines, 5)
+      })`,
+    );
   }
 }
 

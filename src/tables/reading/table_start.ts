@@ -1,18 +1,8 @@
 /** Finds where a table starts among a file's rows, and whether it has a header. @module */
 import { looksNumeric } from "../cells/cells.ts";
 import { looseName } from "../cells/data_table.ts";
-import type { Notation } from "../cells/notation.ts";
 import { commonest } from "./csv_file.ts";
-
-/** What is known of a table before it is read. */
-export interface Expectation {
-  /** Columns that a header would name. */
-  names: readonly string[];
-  /** Whether `names` lists every column, so that a header should have some of them. */
-  isComplete: boolean;
-  /** How the training table was written. */
-  notation?: Notation;
-}
+import type { Expectation } from "./expectation.ts";
 
 export interface TableStart {
   /** The position of the first row of data. */
@@ -35,24 +25,32 @@ function uncommented([first, ...rest]: readonly string[], width: number): string
   return [first.replace(/^# /, ""), ...rest];
 }
 
-/** `rows` are the first rows of the file that are not empty. */
+/** Whether the "#" of a header is part of a name, as in "# of rooms". */
+function isOwnHash([first, ...rest]: readonly string[], { names }: Expectation): boolean {
+  return /^# of /i.test(first) ||
+    (first !== "#" && (names.includes(first) || rest.some((name) => name.startsWith("# "))));
+}
+
+/** `rows` are the first rows of the file that are not empty, of which the `hashed` may be comments. */
 export function findStart(
   rows: string[][],
+  hashed: ReadonlySet<string[]>,
   hasHeader: boolean | undefined,
   expected: Expectation,
   missing: readonly string[],
 ): TableStart {
   const width = commonest(rows.map((row) => row.findLastIndex((cell) => cell !== "") + 1));
   const isData = (row: string[]): boolean =>
-    filled(row).length >= width && row.some(looksNumeric) && !row[0].startsWith("#");
+    filled(row).length >= width && row.some(looksNumeric) && !hashed.has(row);
   const isTitle = (row: string[]): boolean => {
     const cells = filled(row);
-    if (row[0].startsWith("#")) return filled(uncommented(row, width)).length !== width;
+    if (hashed.has(row)) return filled(uncommented(row, width)).length !== width;
     if (looksNumeric(cells[0])) return false;
     return row.length < width || (cells.length <= width / 2 && !cells.some(looksNumeric));
   };
   const headerAt = (at: number, warning?: string): TableStart => {
-    const header = uncommented(rows[at], width);
+    const row = rows[at];
+    const header = hashed.has(row) && !isOwnHash(row, expected) ? uncommented(row, width) : row;
     // R's write.table gives the column of row names no cell in the header.
     return {
       first: at + 1,
@@ -75,7 +73,7 @@ export function findStart(
   }
   // Without a header, a full-width title looks like a row with missing cells, so it counts as data.
   const first = rows.findIndex((row, k) =>
-    k === top || (row.length >= width && !row[0].startsWith("#"))
+    k === top || (hashed.has(row) ? row.length === width : row.length >= width)
   );
   return { first, warning: isSure || isHeader ? undefined : AS_DATA };
 }
