@@ -1,8 +1,8 @@
 // From a table with dates, gaps and hundreds of categories to a tuned model of bird strikes.
 //   deno run --allow-read examples/messy_table.ts
-import { BalancedAccuracy, ClassRocAuc, easy, readCsv, trainTestSplit } from "../mod.ts";
+import { BalancedAccuracy, ClassRocAuc, easy, readTable, trainTestSplit } from "../mod.ts";
 
-const reports = await readCsv(new URL("data/bird_strikes.csv", import.meta.url), {
+const reports = await readTable(new URL("data/bird_strikes.csv", import.meta.url), {
   label: "Effect Amount of damage",
   ignore: ["Cost Other", "Cost Repair", "Cost Total $"],
   auto: true,

@@ -5,7 +5,7 @@ import {
   Pipeline,
   plotDecisionRegions,
   plotPredictions,
-  readCsv,
+  readTable,
   RSquared,
   trainTestSplit,
 } from "../mod.ts";
@@ -13,7 +13,7 @@ import {
 const file = new URL("data/penguins.csv", import.meta.url);
 
 const [training, test] = trainTestSplit(
-  await readCsv(file, { label: "body_mass_g", missing: "drop" }),
+  await readTable(file, { label: "body_mass_g", missing: "drop" }),
 );
 const { predictions, evaluation } = await easy(training, {
   test,
@@ -24,7 +24,7 @@ console.log(`Mass of the test penguins: ${evaluation}`);
 await plotPredictions(test.y, predictions!).save("mass.svg");
 
 const features = ["bill_depth_mm", "flipper_length_mm"];
-const birds = await readCsv(file, { label: "species", missing: "drop", features });
+const birds = await readTable(file, { label: "species", missing: "drop", features });
 const known = birds.filter((bird) => bird.species !== "Gentoo");
 const novel = birds.filter((bird) => bird.species === "Gentoo");
 const detector = await Pipeline.train(known, { svmType: "one_class", nu: 0.05 });

@@ -1,8 +1,8 @@
 // A model of the weather, judged on a year that comes after all that it learned from.
 //   deno run --allow-read examples/trusted_scores.ts
-import { BalancedAccuracy, easy, readCsv } from "../mod.ts";
+import { BalancedAccuracy, easy, readTable } from "../mod.ts";
 
-const days = await readCsv(new URL("data/seattle_weather.csv", import.meta.url), {
+const days = await readTable(new URL("data/seattle_weather.csv", import.meta.url), {
   label: "weather",
   auto: true,
 });

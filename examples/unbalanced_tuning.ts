@@ -5,12 +5,12 @@ import {
   crossValidationSearch,
   GeometricMean,
   OverallAccuracy,
-  readCsv,
+  readTable,
   trainTestSplit,
 } from "../mod.ts";
 
 const file = new URL("data/seattle_weather.csv", import.meta.url);
-const days = await readCsv(file, { label: "weather", ignore: ["date"] });
+const days = await readTable(file, { label: "weather", ignore: ["date"] });
 const [known, test] = trainTestSplit(days);
 const [training, crossSet] = trainTestSplit(known);
 

@@ -89,7 +89,7 @@ export function checkColumn(values: ArrayLike<number>, what: string, rows: numbe
   for (let row = 0; row < rows; row++) {
     if (Number.isFinite(values[row])) continue;
     const hint = typeof values[row] === "string"
-      ? ". For text labels use fromRecords or readCsv"
+      ? ". For text labels use fromRecords or readTable"
       : "";
     throw new TypeError(
       `The ${what} of row ${row} is ${show(values[row])}, not a finite number${hint}`,

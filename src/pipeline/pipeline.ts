@@ -60,9 +60,9 @@ export interface PipelineOptions extends TrainOptions {
  *
  * @example
  * ```ts
- * import { Pipeline, readCsv } from "@svmkit/svm";
+ * import { Pipeline, readTable } from "@svmkit/svm";
  *
- * const penguins = await readCsv("examples/data/penguins.csv", { label: "species", missing: "mean" });
+ * const penguins = await readTable("examples/data/penguins.csv", { label: "species", missing: "mean" });
  * const pipeline = await Pipeline.train(penguins, "-c 4");
  * const bird = { island: "Biscoe", sex: "male", bill_length_mm: 47, flipper_length_mm: 215 };
  * pipeline.predict({ ...bird, bill_depth_mm: 15, body_mass_g: 5100 }); // "Gentoo"

@@ -53,9 +53,9 @@ export function* reportOn(
  *
  * @example
  * ```ts
- * import { modelReport, Pipeline, readCsv, trainTestSplit } from "@svmkit/svm";
+ * import { modelReport, Pipeline, readTable, trainTestSplit } from "@svmkit/svm";
  *
- * const penguins = await readCsv("examples/data/penguins.csv", { label: "species", auto: true });
+ * const penguins = await readTable("examples/data/penguins.csv", { label: "species", auto: true });
  * const [training, test] = trainTestSplit(penguins);
  * const report = await modelReport(await Pipeline.train(training), test);
  * console.log(report);

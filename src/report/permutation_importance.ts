@@ -144,9 +144,9 @@ export function* importanceOf(
  *
  * @example
  * ```ts
- * import { permutationImportance, Pipeline, readCsv, trainTestSplit } from "@svmkit/svm";
+ * import { permutationImportance, Pipeline, readTable, trainTestSplit } from "@svmkit/svm";
  *
- * const penguins = await readCsv("examples/data/penguins.csv", { label: "species", auto: true });
+ * const penguins = await readTable("examples/data/penguins.csv", { label: "species", auto: true });
  * const [training, test] = trainTestSplit(penguins);
  * const importance = await permutationImportance(await Pipeline.train(training), test);
  * console.log(importance.features[0]); // { name, mean, deviation }

@@ -41,9 +41,9 @@ import type { FaultHandler } from "./reading/table_builder.ts";
  *
  * @example
  * ```ts
- * import { readCsv } from "@svmkit/svm";
+ * import { readTable } from "@svmkit/svm";
  *
- * const penguins = await readCsv("examples/data/penguins.csv", { label: "species", missing: "mean" });
+ * const penguins = await readTable("examples/data/penguins.csv", { label: "species", missing: "mean" });
  * console.log(penguins.featureNames, penguins.labelOf("Gentoo"));
  * ```
  */

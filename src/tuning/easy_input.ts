@@ -111,7 +111,7 @@ export async function readEasy(
   const given = await readTraining(copyOf(data), table, isOneClass);
   if (table.group !== undefined && !given.groups) {
     throw new TypeError(
-      "group names a column while a table is read. Give it to readCsv, or give groups",
+      "group names a column while a table is read. Give it to readTable, or give groups",
     );
   }
   const svmType = chooseType(given, others, auto);

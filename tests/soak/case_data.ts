@@ -65,7 +65,7 @@ export function dataOf(own: Case) {
   const weights = own.rowWeights
     ? x.map((_, k) => k % 17 === 5 ? 0 : 0.2 + 2 * random())
     : undefined;
-  const hasNames = own.source === "table" && own.svmType.endsWith("svc");
+  const hasNames = own.source !== "libsvm" && own.svmType.endsWith("svc");
   // Sums of powers of two are exact, and would hide what rounding does.
   const cost = 2 ** own.log2c * (own.seed % 3 === 0 ? 1 : 0.7 + 0.3 * random());
   // Scaling gives each feature a size of about 1.
@@ -90,12 +90,17 @@ export function dataOf(own: Case) {
     // Only at a large cost may a training need more steps than it is worth waiting for.
     maxIterations: cost > 32 || own.svmType === "nu_svc" ? 100_000 + 20 * count : undefined,
   };
-  if (own.source === "table") {
-    const records = recordsOf(own, x);
-    const lines = records.map((record, k) =>
-      [...Object.values(record), hasNames ? CLASS_NAMES[y[k]] : y[k]].join()
-    );
-    const text = `${[...Object.keys(records[0]), "y"]}\n${lines.join("\n")}\n`;
+  if (own.source !== "libsvm") {
+    const isCsv = own.source === "table";
+    const records = isCsv ? recordsOf(own, x) : x.map((v) => ({ v }));
+    const rows = records.map((record, k) => ({
+      ...record,
+      y: hasNames ? CLASS_NAMES[y[k]] : y[k],
+    }));
+    const lines = isCsv
+      ? [Object.keys(rows[0]), ...rows.map(Object.values)]
+      : rows.map((row) => JSON.stringify(row));
+    const text = `${lines.join("\n")}\n`;
     // A table numbers its classes from 0, in the order of their names.
     return { x, y: hasNames ? y.map((label) => label - 1) : y, weights, options, text, records };
   }

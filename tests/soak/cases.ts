@@ -22,7 +22,7 @@ export const FACTORS = {
   rowWeights: [false, true],
   classWeights: ["none", "given", "balanced"],
   scale: [false, true],
-  source: ["libsvm", "table"],
+  source: ["libsvm", "table", "vectors"],
   timeLimit: ["none", "ample", "tiny"],
 } as const;
 
@@ -35,8 +35,9 @@ const EXCLUDED: ((draft: Draft) => unknown)[] = [
   ({ call, folds }) => call && folds && (call === "train") !== (folds === "none"),
   ({ call, folds, timeLimit = "none" }) =>
     timeLimit !== "none" && (call === "train" || call === "crossValidate" || folds === "none"),
-  ({ source, rowWeights }) => source === "table" && rowWeights,
-  ({ kernel, source, scale }) => kernel === "precomputed" && (source === "table" || scale),
+  ({ source = "libsvm", rowWeights }) => source !== "libsvm" && rowWeights,
+  ({ kernel, source = "libsvm", scale }) =>
+    kernel === "precomputed" && (source !== "libsvm" || scale),
   ({ kernel, size }) => kernel === "precomputed" && size! > 1249,
   ({ rows, size }) => rows === "wide" && size! > 4000,
   ({ maxVectors = "none", kernel, svmType }) =>

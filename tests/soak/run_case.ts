@@ -26,7 +26,8 @@ interface Ending {
 
 async function problemOf(own: Case, { y, weights, text, table }: CaseData) {
   if (table) return new svm.SvmProblem(y, table, { weights, isKernel: true });
-  if (own.source === "table") return await svm.readCsv(text!, { label: "y" });
+  const vectors = own.source === "vectors" ? ["v"] : undefined;
+  if (own.source !== "libsvm") return await svm.readTable(text!, { label: "y", vectors });
   return new svm.SvmProblem(...await svm.svmReadProblem(text!), { weights });
 }
 
@@ -54,7 +55,7 @@ async function call(
   const all = { ...options, ...folds, ...grid, timeLimit: TIME_LIMITS[own.timeLimit] };
   const search = own.call !== "easy"
     ? await svm.gridSearch(problem, { ...all, strategy: own.call })
-    : own.source === "table"
+    : own.source !== "libsvm"
     ? (await svm.easy(data.text!, { ...all, label: "y" })).search
     : (await svm.easy(problem, all)).search;
   if (search.aborted) throw run.signal!.reason;

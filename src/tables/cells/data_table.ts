@@ -63,9 +63,9 @@ export function looseName(name: string): string {
  *
  * @example
  * ```ts
- * import { readCsv } from "@svmkit/svm";
+ * import { readTable } from "@svmkit/svm";
  *
- * const table = await readCsv("examples/data/penguins.csv");
+ * const table = await readTable("examples/data/penguins.csv");
  * console.log(table.length, table.columns);
  * ```
  */

@@ -14,10 +14,7 @@ export interface DateStyle {
   order?: DateOrder;
   /** For a language other than English, each word's month from 1, or 0 for a word to skip. */
   months?: Readonly<Record<string, number>>;
-  /**
-   * Whether the training rows named a time zone, such as EST. If this is absent, as in format
-   * version 2, such names count for nothing.
-   */
+  /** Whether a time zone's name, such as EST, counts. It does if the training rows had one. */
   zones?: boolean;
 }
 
@@ -139,7 +136,7 @@ export function parseDate(given: string, style: DateStyle = {}): number {
   const date = text.slice(0, time.index).trim() + (year ?? "");
   if (+hours > (half ? 12 : date ? 24 : 99)) return NaN;
   const hour = half ? +hours % 12 + (/p/i.test(half) ? 12 : 0) : +hours;
-  const named = style.zones === undefined ? 0 : 60 * (ZONES[zone] ?? 0);
+  const named = style.zones ? 60 * (ZONES[zone] ?? 0) : 0;
   const offset = sign ? (sign === "-" ? -1 : 1) * (60 * +zoneHours + +zoneMinutes) : named;
   return (date ? parseDay(date, order, style.months) : 0) +
     60_000 * (60 * hour + +minutes - offset) + Math.round(1000 * +seconds.replace(",", "."));

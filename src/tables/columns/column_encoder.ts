@@ -116,6 +116,10 @@ const KINDS = {
     "these time zones are not known, so their times are read as they stand. An offset such as +05:30 is exact",
     "these time zones are not known. Write an offset such as +05:30",
   ],
+  newZone: [
+    "the pipeline was trained without these time zones, so their times are read as they stand. An offset such as -05:00 is exact",
+    "the pipeline was trained without these time zones. Write an offset such as -05:00",
+  ],
   unseenLabel: ["these labels were not in the training data"],
 };
 

@@ -144,14 +144,14 @@ export function* describeDates(reader: CellReader, position: number): Pausable<C
   const order = notation.dateOrder ?? (yield* findOrder(reader, position));
   const texts = yield* countTexts(reader, position, LANGUAGE_TEXTS);
   const months = yield* findMonths([...texts.keys()].filter((cell) => typeof cell === "string"));
-  const style = { ...order && { order }, ...months && { months }, zones: false };
-  const timeAt = timesIn(reader, position, style);
+  const style: DateStyle = { ...order && { order }, ...months && { months } };
+  const timeAt = timesIn(reader, position, { ...style, zones: true });
   const all = new Float64Array(cells.length);
   let count = 0;
   yield* reader.eachRow(10, (row) => {
     const time = reader.isMissing(row, position) ? NaN : timeAt(row);
     if (!Number.isNaN(time)) all[count++] = time;
-    style.zones ||= zoneOf(`${cells.cell(row, position)}`)?.[1] ?? false;
+    if (zoneOf(`${cells.cell(row, position)}`)?.[1]) style.zones = true;
   });
   const parts = partsThatVary(all.subarray(0, count));
   const means = parts.flatMap((part) => DATE_PARTS[part].names.map(() => 0));
@@ -187,8 +187,8 @@ export function dateEncoder(
       let time = timeAt(row);
       if (Number.isNaN(time) && timeInShownOrder) time = timeInShownOrder(row);
       const text = String(table.cells.cell(row, position));
-      const [zone, isKnown] = style.zones !== undefined && zoneOf(text) || [];
-      if (zone && !isKnown) warnings.add("zone", show(zone));
+      const [zone, isKnown] = zoneOf(text) ?? [];
+      if (zone && !(isKnown && style.zones)) warnings.add(isKnown ? "newZone" : "zone", show(zone));
       if (!Number.isNaN(time)) return writeDate(time, parts, put);
       faults.add(table, row, position, () => {
         if (!isDateText(text, style.months)) {

@@ -93,3 +93,15 @@ Deno.test("grid results of version 1 open, and resume with nothing left to do", 
   );
   assertEquals(totals[0], 0);
 });
+
+// Both came from the rows "[1, 2]", 1. März 2021 10:00 EST, 1.5K, 1h 5m, a and
+// "[3, 0]", 8. März 2021 10:00 EST, 2M, 5m, b. The pipeline has no scaling.
+Deno.test("a pipeline and a range file of version 3 open", async () => {
+  const V3 = `${ROOT}tests/fixtures/v3`;
+  const pipeline = await svm.Pipeline.load(`${V3}/kinds.pipeline.json`);
+  const row = { v: [5, 6], at: "2. Januar 1970 07:00 EST", n: "3K", wait: "2m 1s" };
+  assertEquals([...pipeline.transform([row]).data], [5, 6, 1.5, 3000, 121]);
+  const input = 'v,at,n,wait,kind\n"[4, 0]",8. März 2021 10:00 EST,1500,5m,b\n';
+  const command = ["run", "-R", `${ROOT}cli.ts`, "scale", "-r", `${V3}/kinds.range`, "-"];
+  assertEquals(await succeed(Deno.execPath(), command, { input }), "1 1:4 3:1 4:-1 5:-1\n");
+});

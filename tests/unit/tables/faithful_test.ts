@@ -108,10 +108,9 @@ Deno.test("a zone's name counts, except in a pipeline that was trained without i
   );
   delete json.schema!.columns[0].dates!.zones;
   const old = svm.Pipeline.fromJSON({ ...json, version: 2 });
-  assertEquals(
-    old.transform([{ v: "2021-02-10 10:00 EST", z: 1 }]).get(0, 0),
-    Date.UTC(2021, 1, 10, 10) / 864e5,
-  );
+  const [x, said] = await withWarnings(() => old.transform([{ v: "2021-02-10 10:00 EST", z: 1 }]));
+  assertEquals(x.get(0, 0), Date.UTC(2021, 1, 10, 10) / 864e5);
+  assertStringIncludes(said, '"EST"');
 });
 
 Deno.test("predict takes any iterable of records, and nothing that is no rows", async () => {
