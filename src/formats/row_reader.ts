@@ -9,7 +9,7 @@ const SPACE = 32;
 const TAB = 9;
 const HASH = 35;
 const TABLE_HINT =
-  "To read it as a table, give --label COLUMN (a name, or a number from 1), or use readTable";
+  "To read it as a table, give --label COLUMN (a name, or a number from 1), or use readCsv";
 
 /**
  * Reads lines of the form `number ... index:value ...`, for data files (one label) and model files
