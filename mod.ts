@@ -71,7 +71,9 @@ export type { DateOrder, DateStyle } from "./src/tables/cells/dates.ts";
 export type { NumberStyle } from "./src/tables/cells/formatted_numbers.ts";
 export type { DatePart } from "./src/tables/columns/date_parts.ts";
 export type { DataFrame } from "./src/tables/reading/frames.ts";
-export type { PredictionDetails } from "./src/pipeline/details.ts";
+export type { DetailOptions, PredictionDetails } from "./src/pipeline/details.ts";
+export type { ChosenThreshold, Decisions } from "./src/pipeline/pipeline_file.ts";
+export type { Residuals } from "./src/pipeline/residuals.ts";
 export type { Records } from "./src/tables/reading/record_table.ts";
 export { type ColumnName, DataTable } from "./src/tables/cells/data_table.ts";
 export { Dataset } from "./src/tables/dataset.ts";
@@ -127,6 +129,7 @@ export type { RunOptions, SearchOptions } from "./src/tuning/search_plan.ts";
 export { mergeGridFiles } from "./src/grid/grid_log.ts";
 export { easy, type EasyResult } from "./src/tuning/easy.ts";
 export type { EasyOptions } from "./src/tuning/easy_input.ts";
+export type { Threshold } from "./src/tuning/threshold.ts";
 
 // Judging a model
 export { modelReport, type ReportOptions } from "./src/report/model_report.ts";
@@ -139,6 +142,7 @@ export {
 } from "./src/report/permutation_importance.ts";
 export { type ColumnImportance, Importance, type ImportanceJson } from "./src/report/importance.ts";
 export type { LinearWeights } from "./src/report/importance.ts";
+export type { WorstRow } from "./src/report/row_findings.ts";
 
 // Figures
 export { Figure } from "./src/plot/figure.ts";

@@ -68,6 +68,13 @@ export function spreadOf(values: Float64Array): number {
   return Math.sqrt(values.reduce((total, value) => total + (value - mean) ** 2 / values.length, 0));
 }
 
+/** The value that has this share of some sorted ones below it. */
+export function quantileOf(sorted: ArrayLike<number>, share: number): number {
+  const at = share * (sorted.length - 1);
+  const [low, high] = [sorted[Math.floor(at)], sorted[Math.ceil(at)]];
+  return low + (high - low) * (at % 1);
+}
+
 /** The numbers below `count` that pass a test. It takes a fraction of the time of `filter`. */
 export function where(count: number, test: (k: number) => boolean): Int32Array {
   const found = new Int32Array(count);

@@ -4,6 +4,7 @@ import { show } from "../common/text.ts";
 import { CsrBuilder, OneRowBuilder } from "./csr_builder.ts";
 import { CsrMatrix, matrixOf } from "./csr_matrix.ts";
 import { DenseMatrix } from "./dense_matrix.ts";
+import { FeatureSet } from "./feature_set.ts";
 import { isDense, isNode, readRows, type Row } from "./rows.ts";
 
 /** Rows of features in any form that the library takes. */
@@ -74,15 +75,38 @@ function copyPlus(from: Int32Array, by: number, to: Int32Array): void {
 }
 
 /** The sum of the features' variances, which is half the mean squared distance of two rows. */
-export function totalVariance({ data, indices, length }: CsrMatrix): number {
-  const means = new Map<number, number>();
+export function totalVariance(x: CsrMatrix): number {
+  const { data, indices, length, firstIndex } = x;
+  const set = FeatureSet.of(x);
+  const means = new Float64Array(set.features.length);
   let total = 0;
-  data.forEach((value, k) => {
-    means.set(indices[k], (means.get(indices[k]) ?? 0) + value / length);
-    total += value * value / length;
-  });
-  for (const mean of means.values()) total -= mean * mean;
+  for (let k = 0; k < data.length; k++) {
+    if (data[k] === 0) continue;
+    means[set.positionOf(indices[k] + firstIndex)] += data[k] / length;
+    total += data[k] * data[k] / length;
+  }
+  for (const mean of means) total -= mean * mean;
   return Math.max(1e-3, total);
+}
+
+/** A number for each row, the same for equal rows. Two others share one with a chance of 2^-53. */
+export function hashRows({ data, indices, indptr, length, firstIndex }: CsrMatrix): Float64Array {
+  const number = new Float64Array(1);
+  const halves = new Int32Array(number.buffer);
+  const mixed = (hash: number, word: number, factor: number): number => {
+    const product = Math.imul(hash ^ word, factor);
+    return product ^ product >>> 15;
+  };
+  return new Float64Array(length).map((_, row) => {
+    let [a, b] = [1, 2];
+    for (let k = indptr[row]; k < indptr[row + 1]; k++) {
+      if ((number[0] = data[k]) === 0) continue;
+      const feature = indices[k] + firstIndex;
+      a = mixed(mixed(mixed(a, feature, 0x9e3779b1), halves[0], 0x85ebca6b), halves[1], 0xc2b2ae35);
+      b = mixed(mixed(mixed(b, halves[1], 0x27d4eb2f), feature, 0x165667b1), halves[0], 0x2545f491);
+    }
+    return (a >>> 11) * 2 ** 32 + (b >>> 0);
+  });
 }
 
 /** Refuses anything but a non-empty array. */

@@ -7,6 +7,7 @@ import { recordOf } from "../model/svm_model.ts";
 import { isClassification, isRegression } from "../options/svm_types.ts";
 import { NORMAL_OR_OUTLIER } from "../problem/labels.ts";
 import type { PipelineParts } from "./pipeline_file.ts";
+import { rangeFinder } from "./residuals.ts";
 
 /** What `predictDetails` gives for one row. */
 export interface PredictionDetails {
@@ -23,14 +24,28 @@ export interface PredictionDetails {
    * the others. A one-class model's is positive for a normal row, and a regression's is its value.
    */
   score: number;
+  /** With `coverage`, the lower end of the range in which the true value lies. */
+  low?: number;
+  /** Its upper end. */
+  high?: number;
+}
+
+/** The options of `predictDetails`. */
+export interface DetailOptions extends PredictOptions {
+  /**
+   * For a regression from `easy`, adds `low` and `high`. About this share of the true values lie
+   * between them, in rows that are like the training rows.
+   */
+  coverage?: number;
 }
 
 /** `x` has the scaled rows. */
 export function detailsOf(
-  { model, labels }: PipelineParts,
+  { model, labels, residuals }: PipelineParts,
   x: CsrMatrix,
-  options: PredictOptions = {},
+  { coverage, ...options }: DetailOptions = {},
 ): PredictionDetails[] {
+  const rangeOf = coverage === undefined ? undefined : rangeFinder(residuals, coverage);
   const record = recordOf(model);
   const { svmType, labels: classes } = record;
   const hasClasses = isClassification(svmType);
@@ -43,10 +58,12 @@ export function detailsOf(
       const toward = !hasClasses ? 1 : classes.length === 2 ? extent(classes)[1] : label;
       if (!scores.has(toward)) scores.set(toward, chunk.scoresFor(toward));
       const own = hasProbabilities && chunk.probabilities[row].map((each, k) => [names[k], each]);
+      const range = rangeOf?.(label);
       details.push({
         label: hasClasses ? labels.typed(label) : label,
         ...own && { probabilities: Object.fromEntries(own) },
         score: scores.get(toward)![row],
+        ...range && { low: range[0], high: range[1] },
       });
     });
   });

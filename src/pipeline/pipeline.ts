@@ -21,7 +21,6 @@ import {
   findRanges,
   rangeMapper,
   type ScaleOptions,
-  warnOfUnscalable,
 } from "../scaling/ranges.ts";
 import { featureNamesOf } from "../tables/columns/features.ts";
 import type { Schema } from "../tables/columns/schema.ts";
@@ -29,8 +28,9 @@ import { encodedLike, schemaOf } from "../tables/dataset.ts";
 import { defaultGamma, type Preparation, prepare, type Prepared } from "../training/prepare.ts";
 import { trainModel } from "../training/train.ts";
 import { warnAboutProblem } from "../training/warnings.ts";
-import { detailsOf, type PredictionDetails } from "./details.ts";
+import { type DetailOptions, detailsOf, type PredictionDetails } from "./details.ts";
 import {
+  type ChosenThreshold,
   pipelineFromJson,
   type PipelineJson,
   type PipelineParts,
@@ -39,6 +39,7 @@ import {
   readModelFields,
 } from "./pipeline_file.ts";
 import { asManyRows, encodeRows, type RawRow, type RawRows, startPrediction } from "./raw_rows.ts";
+import { RowWatch } from "./row_watch.ts";
 
 /** The options of `Pipeline.train`: those of training, and the scaling. */
 export interface PipelineOptions extends TrainOptions {
@@ -127,6 +128,11 @@ export class Pipeline extends Displayable {
     return this.#classNames.names?.slice();
   }
 
+  /** The cut that `easy` chose between two classes, if it is not the solver's. */
+  get threshold(): ChosenThreshold | undefined {
+    return this.#parts.threshold && { ...this.#parts.threshold };
+  }
+
   /** Only a classifier predicts the labels that it was trained on. */
   get #classNames(): Labels {
     return isClassification(recordOf(this.model).svmType) ? this.#parts.labels : NUMBERS;
@@ -153,7 +159,7 @@ export class Pipeline extends Displayable {
   #transform(rows: RawRows, { strict, signal }: PredictOptions = {}): CsrMatrix {
     const x = runBlocking(encodeRows(rows, this.#parts, strict), signal);
     if (!this.#mapper) return x;
-    warnOfUnscalable(this.#mapper.findUnknown(x, new Set()), strict);
+    new RowWatch(this.#parts).add(x).tell(strict);
     return this.#mapper.map(x);
   }
 
@@ -183,15 +189,16 @@ export class Pipeline extends Displayable {
     return isMany ? labels : labels[0];
   }
 
-  /** Each raw row's label, its probabilities by name if the model has any, and its score. */
-  predictDetails(rows: RawRows, options?: PredictOptions): PredictionDetails[];
+  /** Each raw row's label, its probabilities by name if the model has any, its score, and any range. */
+  predictDetails(rows: RawRows, options?: DetailOptions): PredictionDetails[];
   /** The details of one record or row. */
-  predictDetails(row: RawRow, options?: PredictOptions): PredictionDetails;
+  predictDetails(row: RawRow, options?: DetailOptions): PredictionDetails;
   predictDetails(
     rows: RawRows | RawRow,
-    options?: PredictOptions,
+    options?: DetailOptions,
   ): PredictionDetails[] | PredictionDetails {
-    return this.#apply(rows, options, (x) => detailsOf(this.#parts, x, options));
+    const { coverage: _coverage, ...own } = options ?? {};
+    return this.#apply(rows, own, (x) => detailsOf(this.#parts, x, options));
   }
 
   /** Each raw row's decision values. */
@@ -273,7 +280,7 @@ export class Pipeline extends Displayable {
 
   /** The columns, the scaling and the model. */
   protected override summarize(): Summary {
-    const { schema, model, scaling } = this.#parts;
+    const { schema, model, scaling, threshold } = this.#parts;
     const rows = [
       ...schema
         ? [["label", schema.label.name || "none"], ["features", listed(featureNamesOf(schema))]]
@@ -286,6 +293,7 @@ export class Pipeline extends Displayable {
           }`
           : "none",
       ],
+      ...threshold ? [["threshold", `for ${threshold.goal}`]] : [],
       ...modelFacts(
         recordOf(model),
         model.solves,

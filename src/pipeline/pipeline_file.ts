@@ -2,7 +2,7 @@
 import { piecesText } from "../formats/byte_writer.ts";
 import { sniffEncoding } from "../formats/encoding.ts";
 import { FormatError } from "../formats/format_error.ts";
-import { isCount, isNumber, isObject, JsonFields, listOf } from "../formats/json_file.ts";
+import { isCount, isNumber, isObject, isString, JsonFields, listOf } from "../formats/json_file.ts";
 import { fileError } from "../io/paths.ts";
 import { piecesOf } from "../io/save.ts";
 import type { Input } from "../io/source.ts";
@@ -16,9 +16,30 @@ import { Labels } from "../problem/labels.ts";
 import type { Ranges } from "../scaling/ranges.ts";
 import { isSchema } from "../tables/columns/check_schema.ts";
 import { labelsOf, type Schema, versionOf } from "../tables/columns/schema.ts";
+import { isResiduals, type Residuals } from "./residuals.ts";
+
+/** Where a pipeline's model was made to cut between two classes. */
+export interface ChosenThreshold {
+  /** What it was chosen for, as in `a recall of 0.9 for "Yes"`. */
+  goal: string;
+  /** The number of the class that the goal is about; -1 for outliers. */
+  label: number;
+  /** What was added to the model's rho, so that the cut is at a decision value of 0. */
+  shift: number;
+}
+
+/** What `easy` has decided on held-out rows. */
+export interface Decisions {
+  /** The cut between two classes, if it is not the solver's. */
+  threshold?: ChosenThreshold;
+  /** Whether labels go by the decision values even where probabilities are asked for. */
+  labelsByVote?: boolean;
+  /** A regression's errors, from which ranges come. */
+  residuals?: Residuals;
+}
 
 /** A pipeline as JSON. */
-export interface PipelineJson {
+export interface PipelineJson extends Decisions {
   /** Names the kind of file. */
   format: "svmkit-pipeline";
   /** The format's version: the lowest whose readers would not misread it. */
@@ -26,7 +47,15 @@ export interface PipelineJson {
   /** How a table's columns become features, if the training data was a table. */
   schema?: Schema;
   /** Feature `features[k]` goes from `min[k]` and `max[k]` to `lower` and `upper`. */
-  scaling?: { lower: number; upper: number; features: number[]; min: number[]; max: number[] };
+  scaling?: {
+    lower: number;
+    upper: number;
+    features: number[];
+    min: number[];
+    max: number[];
+    /** Each feature's least and greatest value in training, where `min` and `max` are not those. */
+    seen?: [least: number[], greatest: number[]];
+  };
   /** The values in a dense row before scaling, if the training data was no table. */
   width?: number;
   /** The label of a one-class model's normal rows, if the training data was no table. */
@@ -39,7 +68,7 @@ export interface PipelineJson {
  * What a pipeline is made of.
  * @internal
  */
-export interface PipelineParts {
+export interface PipelineParts extends Decisions {
   model: SvmModel;
   scaling?: Ranges;
   schema?: Schema;
@@ -51,18 +80,27 @@ const LATEST_VERSION = 3;
 
 function isRanges(value: unknown): value is Ranges {
   if (!isObject(value)) return false;
-  const { lower, upper, features, min, max } = value;
+  const { lower, upper, features, min, max, seen = [min, max] } = value;
   return isNumber(lower) && isNumber(upper) && listOf(isCount)(features) &&
     features.every((feature, k) => feature <= MAX_INDEX && feature > (features[k - 1] ?? -1)) &&
-    [min, max].every((bounds) => listOf(isNumber)(bounds) && bounds.length === features.length);
+    Array.isArray(seen) && seen.length === 2 &&
+    [min, max, ...seen].every((bounds) =>
+      listOf(isNumber)(bounds) && bounds.length === features.length
+    );
+}
+
+function isThreshold(value: unknown): value is ChosenThreshold {
+  return isObject(value) && isString(value.goal) && isNumber(value.label) && isNumber(value.shift);
 }
 
 /** The JSON shares its arrays with `parts`. */
 export function pipelineToJson(parts: PipelineParts, model: ModelJson): PipelineJson {
-  const { schema, scaling, width, labels } = parts;
+  const { schema, scaling, width, labels, threshold, labelsByVote, residuals } = parts;
   const inlier = schema ? undefined : labels.facts.inlier as number | undefined;
-  const version = schema ? versionOf(schema) : (inlier ?? 1) === 1 ? 1 : 2;
-  const known = { ...width !== undefined && { width }, ...inlier !== undefined && { inlier } };
+  const needsThird = threshold || labelsByVote || residuals;
+  const version = needsThird ? 3 : schema ? versionOf(schema) : (inlier ?? 1) === 1 ? 1 : 2;
+  const optional = Object.entries({ width, inlier, threshold, labelsByVote, residuals });
+  const known = Object.fromEntries(optional.filter(([, value]) => value !== undefined));
   return { format: "svmkit-pipeline", version, schema, scaling, ...known, model };
 }
 
@@ -83,6 +121,9 @@ export function pipelineFromJson(
     schema,
     scaling: structuredClone(fields.optional("scaling", isRanges)),
     width: fields.optional("width", isCount),
+    threshold: structuredClone(fields.optional("threshold", isThreshold)),
+    labelsByVote: fields.optional("labelsByVote", (value) => typeof value === "boolean"),
+    residuals: structuredClone(fields.optional("residuals", isResiduals)),
     labels: schema ? labelsOf(schema) : new Labels({ inlier: fields.optional("inlier", isNumber) }),
   };
 }

@@ -14,10 +14,11 @@ import type { Predictions } from "../model/prediction/decisions.ts";
 import { KernelFileRows } from "../model/prediction/kernel_rows.ts";
 import { checkHasProbabilities, decide, rowsFor } from "../model/prediction/predict.ts";
 import { recordOf, type SvmModel } from "../model/svm_model.ts";
-import type { PipelineParts } from "./pipeline_file.ts";
 import { type Labels, NUMBERS } from "../problem/labels.ts";
-import { type FeatureMapper, rangeMapper, warnOfUnscalable } from "../scaling/ranges.ts";
+import { type FeatureMapper, rangeMapper } from "../scaling/ranges.ts";
 import type { RowsToPredict } from "../tables/rows_to_predict.ts";
+import type { PipelineParts } from "./pipeline_file.ts";
+import { RowWatch } from "./row_watch.ts";
 
 /** A batch that is read has this many rows or bytes of text, so that it is worth several threads. */
 const BATCH_ROWS = 1 << 13;
@@ -28,10 +29,12 @@ const VALUES_AT_ONCE = 1 << 17;
 const ROWS_WITH_VALUES = 1 << 10;
 
 export interface PassOptions {
-  /** Predict the likeliest class, and write the probabilities. */
+  /** Write the probabilities, and predict the likeliest class unless the pipeline says otherwise. */
   probability?: boolean;
   /** Write the decision values. */
   values?: boolean;
+  /** Write the range that holds this share of a regression's true values. */
+  coverage?: number;
   strict?: boolean;
   threads?: number;
   /** Gets the number of rows done, and the share of the chunk in hand. */
@@ -52,10 +55,14 @@ export class PredictionPass {
   readonly #mapper?: FeatureMapper;
   readonly #options: PassOptions;
   readonly #readers: readonly Reader[];
-  readonly #unscalable = new Set<number>();
+  readonly #watch: RowWatch;
+  readonly #byProbability: boolean;
   #rowsDone = 0;
 
-  constructor({ model, scaling }: PipelineParts, options: PassOptions, readers: readonly Reader[]) {
+  constructor(parts: PipelineParts, options: PassOptions, readers: readonly Reader[]) {
+    const { model, scaling, labelsByVote } = parts;
+    this.#watch = new RowWatch(parts);
+    this.#byProbability = !!options.probability && !labelsByVote;
     this.#record = recordOf(model);
     this.#mapper = scaling && rangeMapper(scaling);
     this.#options = options;
@@ -75,12 +82,17 @@ export class PredictionPass {
     const { probability, values, strict, threads, onProgress } = this.#options;
     const forLabels = !probability && !values && !this.#readers.some((each) => each.readsScores);
     const step = this.#rowsAtOnce();
+    this.#watch.add(x, chunk.placeOf);
     for (const reader of this.#readers) reader.start?.(chunk);
     for (let from = 0; from < x.length; from += step) {
       const to = Math.min(from + step, x.length);
-      this.#mapper?.findUnknown(x, this.#unscalable, from, to);
       const scaled = this.#mapper?.map(x, from, to) ?? (step < x.length ? x.slice(from, to) : x);
-      const options = { threads, probability, forLabels, firstRow: this.#rowsDone };
+      const options = {
+        threads,
+        probability: this.#byProbability,
+        forLabels,
+        firstRow: this.#rowsDone,
+      };
       yield* decide(this.#record, rowsFor(this.#record, scaled, strict), options, (own, at) => {
         const labels = y?.subarray(from + at, from + at + own.count);
         for (const reader of this.#readers) reader.read(own, labels);
@@ -91,9 +103,9 @@ export class PredictionPass {
     yield;
   }
 
-  /** Tells of the features that scaling dropped. */
+  /** Tells of the values that training did not prepare the model for. */
   finish(): void {
-    warnOfUnscalable(this.#unscalable, this.#options.strict);
+    this.#watch.tell(this.#options.strict);
   }
 
   #rowsAtOnce(): number {
@@ -173,8 +185,10 @@ export async function* readDataChunks(
   const kernel = record.kernelType === "precomputed"
     ? new KernelFileRows(record, input.name)
     : undefined;
+  let rows = 0;
   for await (const [y, x] of new DataParser(input.name).batches(input, BATCH_ROWS, BATCH_BYTES)) {
-    yield { y, x: kernel?.next(x) ?? x, labels: NUMBERS };
+    const first = (rows += y.length) - y.length + 1;
+    yield { y, x: kernel?.next(x) ?? x, labels: NUMBERS, placeOf: (row) => `row ${first + row}` };
   }
   kernel?.finish();
 }

@@ -1,5 +1,5 @@
 /** Curves over all thresholds of a score. @module */
-import { checkColumn, extent, sequence } from "../common/arrays.ts";
+import { checkColumn, extent, pick, sequence, sum } from "../common/arrays.ts";
 import { checkOptionNames, formatG } from "../common/text.ts";
 import { aucOf } from "../evaluation/ranking.ts";
 import type { SvmModel } from "../model/svm_model.ts";
@@ -178,7 +178,20 @@ function rocFigure(classes: [counts: ThresholdCounts, name: string][]): Figure {
  * ```
  */
 export function plotPrecisionRecall(...given: CurveArguments): Figure {
-  const [counts, name] = countsOf(given);
+  return precisionFigure(...countsOf(given));
+}
+
+/** The same with a mark where the model cuts, which is at a score of 0. */
+export function plotCutPrecision(
+  actual: Float64Array,
+  scores: Float64Array,
+  label: number,
+  name: string,
+): Figure {
+  return precisionFigure(thresholdCounts(actual, scores, label), name, true);
+}
+
+function precisionFigure(counts: ThresholdCounts, name: string, marksCut: boolean = false): Figure {
   const { positives, negatives } = counts;
   const recall = positives.map((count) => count / positives.at(-1)!);
   const precision = positives.map((count, k) => count / (count + negatives[k]));
@@ -192,8 +205,55 @@ export function plotPrecisionRecall(...given: CurveArguments): Figure {
     curve(counts, precision[0], recall, precision),
     guide("chance", [0, 1], [chance, chance]),
   ];
+  const cut = counts.thresholds.findLastIndex((threshold) => threshold > 0);
+  if (marksCut) {
+    data.push({
+      type: "scatter",
+      mode: "markers",
+      name: cut < 0 ? "the threshold: no row passes it" : "the threshold",
+      x: [recall[cut] ?? 0],
+      y: [precision[Math.max(0, cut)]],
+      marker: { color: COLOURS[5], size: 12, line: { color: "#ffffff", width: 1.2 } },
+    });
+  }
   return new Figure(
     data,
     layout("Precision and recall", subtitle, shareAxis("recall"), shareAxis("precision")),
+  );
+}
+
+/** A calibration curve has up to so many points, each for at least so many rows. */
+const MOST_BINS = 10;
+const LEAST_ROWS_A_BIN = 15;
+
+/** How often something happened, which `hits` says by 1 or 0, against the probability that it had. */
+export function plotCalibration(
+  chances: Float64Array,
+  hits: Float64Array,
+  subject: string,
+): Figure {
+  const count = chances.length;
+  const order = sequence(count).sort((a, b) => chances[a] - chances[b]);
+  const length = Math.max(1, Math.min(MOST_BINS, Math.floor(count / LEAST_ROWS_A_BIN)));
+  const bins = Array.from(
+    { length },
+    (_, k) => order.subarray(k * count / length, (k + 1) * count / length),
+  );
+  const [x, y] = [chances, hits].map((values) =>
+    bins.map((rows) => sum(pick(values, rows)) / rows.length)
+  );
+  const points = { type: "scatter", x, y } as const;
+  return new Figure(
+    [
+      { ...points, mode: "lines", name: "model", line: { color: COLOURS[0], width: 2.5 } },
+      { ...points, mode: "markers", showlegend: false, marker: { color: COLOURS[0], size: 8 } },
+      guide("perfect", [0, 1], [0, 1]),
+    ],
+    layout(
+      "Calibration",
+      `${subject}; each point is about ${Math.round(count / length)} rows`,
+      shareAxis("probability"),
+      shareAxis("share that was right"),
+    ),
   );
 }

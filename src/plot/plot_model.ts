@@ -15,8 +15,8 @@ import {
   evenSteps,
   INK,
   layout,
-  paddedRange,
   plain,
+  usualRange,
   withAlpha,
 } from "./style.ts";
 import { type FeatureName, sampleNote, shownRows, Subject } from "./subject.ts";
@@ -108,7 +108,7 @@ export function plotDecisionRegions(
   if (!up || across.column === up.column) {
     throw new RangeError("features must name two different features");
   }
-  const ranges = [paddedRange(across.values), paddedRange(up.values)];
+  const ranges = [usualRange(across.values), usualRange(up.values)];
   const [xs, ys] = ranges.map((range) => evenSteps(range, GRID_POINTS));
   const probes = subject.probes(
     [across.column, up.column],
@@ -198,7 +198,7 @@ export function plotRegression(
   }
   const { feature = x.firstIndex, epsilon = subject.model.solves[0]?.epsilon } = options;
   const { title, column, values } = subject.feature(feature);
-  const range = paddedRange(values, 0.02);
+  const range = usualRange(values, 0.02);
   const xs = evenSteps(range, CURVE_POINTS);
   const rows = shownRows(y.length);
   const fit = [...subject.results(subject.probes([column], xs.map((u) => [u]))).predictions];

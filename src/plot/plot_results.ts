@@ -1,12 +1,12 @@
 /** Figures of results: predicted against actual, the confusion matrix, and bar charts. @module */
-import { checkColumn, extent, sequence } from "../common/arrays.ts";
-import { formatG } from "../common/text.ts";
+import { checkColumn, extent, sequence, where } from "../common/arrays.ts";
+import { formatG, plural } from "../common/text.ts";
 import type { ConfusionMatrix } from "../evaluation/confusion_matrix.ts";
 import { evaluate } from "../evaluation/evaluator.ts";
 import { MeanSquaredError, RSquared } from "../evaluation/regression.ts";
 import { Figure } from "./figure.ts";
 import type { Trace } from "./plotly_types.ts";
-import { axis, COLOURS, INK, layout, paddedRange, plain } from "./style.ts";
+import { axis, COLOURS, INK, layout, paddedRange, plain, usualRange } from "./style.ts";
 import { sampleNote, shownRows } from "./subject.ts";
 
 /** With more classes than this, the counts do not fit in their cells. */
@@ -25,6 +25,51 @@ export function guide(name: string, x: number[], y: number[]): Trace {
   };
 }
 
+/** A point for each row, and a note for the subtitle. One beyond the axes is drawn at their edge. */
+function rowPoints(
+  xs: Float64Array,
+  ys: Float64Array,
+  ranges: [number, number][],
+): [Trace[], notes: string[]] {
+  const within = (values: Float64Array, [low, high]: number[]) => (row: number): number =>
+    Math.min(Math.max(values[row], low + (high - low) / 100), high - (high - low) / 100);
+  const [x, y] = [within(xs, ranges[0]), within(ys, ranges[1])];
+  const isBeyond = (row: number): boolean => x(row) !== xs[row] || y(row) !== ys[row];
+  const beyond = [...where(xs.length, isBeyond)];
+  const traceOf = (name: string, rows: number[], marker: Trace["marker"]): Trace => (
+    { type: "scatter", mode: "markers", name, x: rows.map(x), y: rows.map(y), marker }
+  );
+  const usual = shownRows(xs.length).filter((row) => !isBeyond(row));
+  const traces = [traceOf("rows", usual, { color: COLOURS[0], size: 6, opacity: 0.6 })];
+  if (beyond.length > 0) {
+    const name = `${plural(beyond.length, "row")} beyond the axes`;
+    traces.push({
+      ...traceOf(name, beyond, { color: COLOURS[5], size: 10, symbol: "diamond" }),
+      hoverinfo: "text",
+      text: beyond.map((row) => `${formatG(xs[row])}, ${formatG(ys[row])}`),
+    });
+  }
+  return [traces, sampleNote(xs.length)];
+}
+
+/** A regression's errors against its predictions. */
+export function plotResiduals(actual: Float64Array, predictions: Float64Array): Figure {
+  const errors = actual.map((value, row) => value - predictions[row]);
+  const [across, up] = [usualRange(predictions), usualRange(errors)];
+  const [points, notes] = rowPoints(predictions, errors, [across, up]);
+  return new Figure(
+    [...points, guide("no error", across, [0, 0])],
+    layout(
+      "Residuals",
+      ["A bend shows a pattern that was missed, and a funnel errors that grow", ...notes].join(
+        "; ",
+      ),
+      axis("predicted", { range: across }),
+      axis("actual minus predicted", { range: up }),
+    ),
+  );
+}
+
 /**
  * A regression's predictions against the actual values.
  *
@@ -41,23 +86,16 @@ export function plotPredictions(
 ): Figure {
   const predictions = checkColumn(predicted as ArrayLike<number>, "prediction", predicted?.length);
   const truths = checkColumn(actual, "actual value", predictions.length);
-  const rows = shownRows(truths.length);
-  const range = paddedRange([...extent(truths), ...extent(predictions)]);
+  const range = extent([...usualRange(truths), ...usualRange(predictions)]);
+  const [points, notes] = rowPoints(truths, predictions, [range, range]);
   const [r2, mse] = [RSquared, MeanSquaredError].map((Class) =>
     evaluate(Class, truths, { predictions, scores: predictions }).value
   );
-  const data: Trace[] = [{
-    type: "scatter",
-    mode: "markers",
-    name: "rows",
-    x: rows.map((row) => truths[row]),
-    y: rows.map((row) => predictions[row]),
-    marker: { color: COLOURS[0], size: 6, opacity: 0.6 },
-  }, guide("perfect", range, range)];
+  const data = [...points, guide("perfect", range, range)];
   const subtitle = [
     `R² = ${formatG(r2, 3)}`,
     `root mean squared error = ${formatG(Math.sqrt(mse), mse < 1e8 ? 4 : 6)}`,
-    ...sampleNote(truths.length),
+    ...notes,
   ];
   return new Figure(
     data,

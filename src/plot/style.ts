@@ -59,6 +59,18 @@ export function paddedRange(values: ArrayLike<number>, share: number = 0.05): [n
   return [min - room, max + room];
 }
 
+/**
+ * The same without the few values that lie so far out that they would squash the rest: those beyond
+ * the middle 96% by more than three times its length.
+ */
+export function usualRange(values: ArrayLike<number>, share?: number): [number, number] {
+  const sorted = Float64Array.from(values).sort();
+  const outer = Math.ceil(0.02 * sorted.length);
+  const [low, high] = [sorted[outer], sorted[sorted.length - 1 - outer]];
+  const room = sorted.length >= 20 && high > low ? 3 * (high - low) : Infinity;
+  return paddedRange(sorted.filter((value) => !(value < low - room || value > high + room)), share);
+}
+
 /** `count` values from one end of a range to the other. */
 export function evenSteps([from, to]: [number, number], count: number): number[] {
   return Array.from({ length: count }, (_, k) => from + (to - from) * k / (count - 1));

@@ -1,9 +1,9 @@
 /** What a report holds, and the words and tables that its text and its page share. @module */
 import type { Cell, Table } from "../common/summary.ts";
-import { plural, show } from "../common/text.ts";
+import { formatG, plural, show } from "../common/text.ts";
 import type { ConfusionMatrix } from "../evaluation/confusion_matrix.ts";
 import type { EvaluatorClass } from "../evaluation/evaluator.ts";
-import { MeanSquaredError } from "../evaluation/regression.ts";
+import { MeanAbsoluteError, MeanSquaredError } from "../evaluation/regression.ts";
 import type { SearchScores } from "../grid/cells.ts";
 import { isRegression } from "../options/svm_types.ts";
 import type { Findings } from "./findings.ts";
@@ -26,6 +26,7 @@ export interface Folds {
 /** What is known of how the model came about. */
 export interface Background {
   search?: SearchScores;
+  searchEvaluator?: EvaluatorClass;
   /** What became of each column of the training table. */
   columns?: Table;
   folds?: Folds;
@@ -63,7 +64,8 @@ export function scoreTable({ scores, measures, trivialAnswer, named }: ReportCon
     shortName(name),
     formatScore(measures[k], value),
     interval?.map((end) => formatScore(measures[k], end)).join(" to ") ?? "-",
-    formatScore(measures[k], trivial),
+    formatScore(measures[k], trivial) +
+    (measures[k].evaluator === MeanAbsoluteError ? " (median)" : ""),
   ]);
   return {
     header: ["", "model", "95% interval", `always ${rival}`].slice(0, width),
@@ -91,9 +93,36 @@ export function classTable(
   return { header: [first, "precision", "recall", "F1", ...hasAreas ? ["AUC"] : [], "rows"], rows };
 }
 
+/** The first `most` of the worst rows, if there are any. */
+export function worstTable(
+  { worstRows, judged: { actual }, named }: ReportContents,
+  most: number,
+): Table[] {
+  const shown = (label: string | number): Cell =>
+    isRegression(named.record.svmType) ? formatNumber(+label) : label;
+  const rows = worstRows.slice(0, most).map((own) =>
+    actual ? [own.row, shown(own.actual!), shown(own.predicted)] : [own.row]
+  );
+  return rows.length > 0
+    ? [{ header: actual ? ["worst rows", "actual", "predicted"] : ["most unusual rows"], rows }]
+    : [];
+}
+
+/** What was decided on held-out rows. */
+export function decisionNotes({ named: { threshold }, ranges }: ReportContents): string[] {
+  const percent = (share: number): string => `${formatG(100 * share, 3)}%`;
+  return [
+    ...threshold ? [`The threshold was set on held-out rows, for ${threshold.goal}.`] : [],
+    ...ranges
+      ? [`The ranges for ${percent(ranges.coverage)} held ${percent(ranges.held)} of the rows.`]
+      : [],
+  ];
+}
+
 /** The point that the search chose, and its score by name. */
-export function searchNote({ search, folds, evaluator, named }: ReportContents): string[] {
-  if (!search?.axes.length) return [];
+export function searchNote(contents: ReportContents): string[] {
+  const { search, folds, named, searchEvaluator: evaluator = contents.evaluator } = contents;
+  if (!search || search.cells.length < 2) return [];
   const { axes, best, metric } = search;
   const point = axes.map(({ name }) => `${name} = ${formatNumber(best[name]!)}`).join(", ");
   const measure = { name: metric, isUnbounded: isUnbounded(evaluator, named.record.svmType) };
@@ -108,9 +137,18 @@ export function searchNote({ search, folds, evaluator, named }: ReportContents):
 
 /** What the reader must know to weigh the scores. */
 export function cautions(contents: ReportContents): string[] {
-  const { units: { kind, count }, folds, isFair, hasUnlabelledTest } = contents;
+  const { units: { kind, count }, folds, isFair, hasUnlabelledTest, copies, measures, metric } =
+    contents;
   const units = kind === "groups" ? `${count} groups` : `${count} stretches of time`;
+  const without = copies &&
+    formatScore(measures.find(({ name }) => name === metric)!, copies.scoreWithout);
   return [
+    ...!copies ? [] : [
+      `${plural(copies.count, "row has", "rows have")} the same features as a training row` +
+      (Number.isNaN(copies.scoreWithout)
+        ? "."
+        : `; ${shortName(metric)} on the others: ${without}.`),
+    ],
     ...kind === "rows" ? [] : [
       `The intervals allow for the rows coming in ${units}` +
       (count < FEW_UNITS ? ". With so few, they are still too narrow." : "."),
@@ -124,6 +162,7 @@ export function cautions(contents: ReportContents): string[] {
         ? "The best cell's own score flatters, so this report scores each fold at the point that " +
           "the other folds chose."
         : "These folds chose the parameters too, so the scores may be a little too good.",
+      "The intervals are widened, since the folds share training rows.",
       hasUnlabelledTest
         ? "The test rows were predicted, but not judged, since they lack the label."
         : "To judge on other rows, give test rows or testSize (--test-size).",

@@ -4,15 +4,30 @@ import type { Pausable } from "../common/pausable.ts";
 import { Random } from "../common/random.ts";
 import { listed, show } from "../common/text.ts";
 import { evaluatorFor } from "../evaluation/choose_evaluator.ts";
-import { BalancedAccuracy, OverallAccuracy } from "../evaluation/classification.ts";
+import {
+  BalancedAccuracy,
+  MatthewsCorrelation,
+  OverallAccuracy,
+} from "../evaluation/classification.ts";
 import { ConfusionMatrix } from "../evaluation/confusion_matrix.ts";
-import { evaluate, type EvaluatorClass } from "../evaluation/evaluator.ts";
-import { aucOf } from "../evaluation/ranking.ts";
-import { isRegression, MAX_CLASSES } from "../options/svm_types.ts";
-import { bootstrap, type Interval, type Statistic, wilsonInterval } from "./intervals.ts";
+import { evaluate, type EvaluatorClass, splitUnit } from "../evaluation/evaluator.ts";
+import { aucOf, RocAuc } from "../evaluation/ranking.ts";
+import { MeanAbsoluteError } from "../evaluation/regression.ts";
+import { isRegression, MAX_CLASSES, type SvmTypeName } from "../options/svm_types.ts";
+import { rangeFinder } from "../pipeline/residuals.ts";
+import {
+  bootstrap,
+  type Interval,
+  type Statistic,
+  widened,
+  wideningOfFolds,
+  wilsonInterval,
+  Z_95,
+} from "./intervals.ts";
 import {
   constantResults,
   formatScore,
+  gapOf,
   type Judged,
   leadOf,
   type Measure,
@@ -20,7 +35,8 @@ import {
   shortName,
   trivialAnswer,
 } from "./measures.ts";
-import type { NamedModel } from "./test_rows.ts";
+import { freshRows, regressionWarnings, type WorstRow, worstRows } from "./row_findings.ts";
+import type { NamedModel, Tested } from "./test_rows.ts";
 
 /** One score of a report. */
 export interface ReportScore {
@@ -30,7 +46,7 @@ export interface ReportScore {
   value: number;
   /** The 95% interval, unless these rows can show no spread. */
   interval?: [low: number, high: number];
-  /** The score of always answering the commonest class, or the mean; NaN where that has none. */
+  /** The score of always answering the commonest class, the mean or the median; NaN where that has none. */
   trivial: number;
 }
 
@@ -46,6 +62,11 @@ export interface Findings {
   areas: Map<string | number, number>;
   /** What the intervals take for independent. */
   units: { kind: "rows" | "groups" | "blocks"; count: number };
+  /** The rows that are copies of training rows, and the chosen score without them. */
+  copies?: { count: number; scoreWithout: number };
+  worstRows: WorstRow[];
+  /** With `coverage`, the share that was asked for, and the share of the rows that their ranges held. */
+  ranges?: { coverage: number; held: number };
   warnings: string[];
 }
 
@@ -59,6 +80,9 @@ export interface FindingOptions {
   isUntuned?: boolean;
   /** Whether a time limit cut its search short. */
   wasHurried?: boolean;
+  /** The labels of the training rows. */
+  trainingLabels?: Float64Array;
+  coverage?: number;
   /** From this time on the clock of `performance.now`, the intervals rest on fewer draws. */
   deadline?: number;
 }
@@ -68,12 +92,9 @@ type Score = ReportScore & Pick<Measure, "isUnbounded">;
 /** How a model stands to the trivial one. */
 type Lead = "no better" | "not clearly better" | "better";
 
-export function* findingsOf(
-  named: NamedModel,
-  judged: Judged,
-  options: FindingOptions,
-): Pausable<Findings> {
-  const { evaluator, ordered, seed, isBalanced = false, deadline } = options;
+export function* findingsOf(tested: Tested, options: FindingOptions): Pausable<Findings> {
+  const { named, judged, features } = tested;
+  const { evaluator, ordered, seed, isBalanced = false, deadline, coverage } = options;
   const { actual, predictions, classScores } = judged;
   const { svmType } = named.record;
   const all = sequence(predictions.length);
@@ -82,36 +103,77 @@ export function* findingsOf(
   const answer = actual && trivialAnswer(actual, svmType);
   // With one class among the rows, no model can beat the trivial one.
   const isContest = actual && extent(actual)[0] < extent(actual)[1];
-  const constant = constantResults(answer ?? 0, all.length);
+  const constant = constantResults(
+    actual ? trivialAnswer(actual, svmType, evaluator) : 0,
+    all.length,
+  );
   // A correlation has no value for the trivial model, so the usual evaluator stands in for it.
   const isUndefined = isContest && Number.isNaN(evaluate(evaluator, actual, constant).value);
-  const umpire = isUndefined ? evaluatorFor(svmType) : evaluator;
-  const leads = (!isContest ? [] : hasClasses ? [umpire, BalancedAccuracy] : [umpire])
+  // A threshold gives up some accuracy on purpose, so what counts is how well the rows are ranked.
+  const byRank = named.threshold && classScores.size === 1;
+  const umpire = byRank ? RocAuc : isUndefined ? evaluatorFor(svmType) : evaluator;
+  const leads = (!isContest ? [] : hasClasses && !byRank ? [umpire, BalancedAccuracy] : [umpire])
     .map((Class): Statistic => (rows) => leadOf(Class, actual!, judged, constant, rows));
+  const fresh = actual && freshRows(tested);
+  const flattery: Statistic[] = fresh
+    ? [
+      (rows) =>
+        gapOf(
+          evaluate(evaluator, actual, judged, rows),
+          evaluate(evaluator, actual, judged, fresh(rows)),
+        ),
+    ]
+    : [];
   const [kind, unitOf] = unitsOf(judged, ordered);
-  const statistics = [...measures.map(({ of }) => of), ...leads];
+  const statistics = [...measures.map(({ of }) => of), ...leads, ...flattery];
   const intervals = yield* bootstrap(statistics, all.length, unitOf, new Random(seed), deadline);
+  const values = statistics.map((statistic) => statistic(all));
+  const lastLead = measures.length + leads.length - 1;
+  const [low, high] = intervals[lastLead] ?? [0, 0];
+  const by = features || !isContest
+    ? 1
+    : wideningOfFolds(2 * Z_95 * values[lastLead] / (high - low) || 0);
+  /** Whether a statistic is above 0 by more than chance. */
+  const isClear = (k: number): boolean =>
+    !intervals[k] || widened(intervals[k], values[k], by, [-Infinity, Infinity])[0] > 0;
 
-  const scores = measures.map(({ name, of, trivial, isShare }, k): ReportScore => {
-    const value = of(all);
-    const interval = isShare
-      ? shareInterval(value, all.length, unitOf && intervals[k])
-      : intervals[k];
-    return { name, value, ...interval && { interval }, trivial: trivial(all) };
+  const scores = measures.map((measure, k): ReportScore => {
+    const value = values[k];
+    const drawn = intervals[k] &&
+      (by > 1 ? widened(intervals[k], value, by, boundsOf(measure, svmType)) : intervals[k]);
+    const interval = measure.isShare
+      ? shareInterval(value, all.length / by ** 2, unitOf && drawn)
+      : drawn;
+    return {
+      name: measure.name,
+      value,
+      ...interval && { interval },
+      trivial: measure.trivial(all),
+    };
   });
-  const verdicts = leads.map((lead, k): Lead => {
-    if (lead(all) <= 0) return "no better";
-    return (intervals[measures.length + k]?.[0] ?? 1) <= 0 ? "not clearly better" : "better";
+  const verdicts = leads.map((_, k): Lead => {
+    if (values[measures.length + k] <= 0) return "no better";
+    return isClear(measures.length + k) ? "better" : "not clearly better";
   });
+  const placeOf = (Class: EvaluatorClass): number =>
+    Math.max(0, measures.findIndex((measure) => measure.evaluator === Class));
   const scoreOf = (Class: EvaluatorClass): Score => {
-    const k = Math.max(0, measures.findIndex((measure) => measure.evaluator === Class));
+    const k = placeOf(Class);
     return { ...scores[k], isUnbounded: measures[k].isUnbounded };
   };
   const trivial = hasClasses ? named.labels.nameOf(answer!) : answer;
   const confusion = hasClasses ? confusionOf(named, actual, predictions) : undefined;
+  const copies = fresh && {
+    count: all.length - fresh(all).length,
+    scoreWithout: fresh(all).length > 0 ? measures[placeOf(evaluator)].of(fresh(all)) : NaN,
+  };
+  const isFlattered = copies &&
+    (copies.count === all.length || (values.at(-1)! > 0 && isClear(values.length - 1)));
   const warnings = [
+    ...isFlattered ? copiesWarning(copies, all.length, scoreOf(evaluator)) : [],
     ...trivialWarning(named, { ...options, evaluator: umpire }, verdicts, scoreOf, trivial),
     ...confusion && svmType !== "one_class" ? missedClassWarning(named, confusion, isBalanced) : [],
+    ...actual && !hasClasses ? regressionWarnings(tested, options.trainingLabels) : [],
   ];
   return {
     scores,
@@ -125,8 +187,46 @@ export function* findingsOf(
       ) => [named.labels.nameOf(label), aucOf(actual!, own, label)(all)]),
     ),
     units: { kind, count: unitOf ? new Set(unitOf).size : all.length },
+    copies,
+    worstRows: worstRows(tested),
+    ranges: actual && features && coverage !== undefined ? heldBy(tested, coverage) : undefined,
     warnings,
   };
+}
+
+function heldBy(
+  { named, judged: { actual, predictions } }: Tested,
+  coverage: number,
+): Findings["ranges"] {
+  const rangeOf = rangeFinder(named.residuals, coverage);
+  const inside = actual!.filter((value, row) => {
+    const [low, high] = rangeOf(predictions[row]);
+    return value >= low && value <= high;
+  });
+  return { coverage, held: inside.length / actual!.length };
+}
+
+/** The least and the most that a score can be, as far as that is known. */
+function boundsOf({ name, evaluator, isUnbounded }: Measure, svmType: SvmTypeName): Interval {
+  if (splitUnit(name)[1] === "%") return [0, 100];
+  if (isRegression(svmType)) return isUnbounded ? [0, Infinity] : [-Infinity, 1];
+  return [evaluator === MatthewsCorrelation ? -1 : 0, 1];
+}
+
+function copiesWarning(
+  { count, scoreWithout }: NonNullable<Findings["copies"]>,
+  rows: number,
+  score: Score,
+): string[] {
+  const without = count === rows
+    ? "so the scores say nothing about new rows"
+    : `which flatters: without them the ${shortName(score.name)} is ${
+      formatScore(score, scoreWithout)
+    }, not ${formatScore(score, score.value)}`;
+  return [
+    `${count} of the ${rows} rows are copies of rows that the model was trained on, ${without}. If ` +
+    "rows repeat by mistake, remove the copies",
+  ];
 }
 
 /** Rows of one group, or of one stretch of time, tend to be right or wrong together. */
@@ -159,7 +259,7 @@ const FOR_RARE_CLASSES = 'classWeights "balanced" (--balanced) with --evaluator 
 const FOR_WEAK_FEATURES = "more rows, or columns that say more about the label";
 
 function trivialWarning(
-  { record: { svmType } }: NamedModel,
+  { record: { svmType }, threshold }: NamedModel,
   { evaluator, isBalanced, isUntuned, wasHurried }: FindingOptions,
   [own, byClass = "better"]: Lead[],
   scoreOf: (Class: EvaluatorClass) => Score,
@@ -173,13 +273,18 @@ function trivialWarning(
   // An evaluator of one class can be pleased by a model that guesses.
   const isOwn = own !== "better";
   const score = scoreOf(isOwn ? evaluator : BalancedAccuracy);
-  const rival = isRegression(svmType) ? "the mean" : `the commonest class, ${show(answer)}`;
+  const middle = evaluator === MeanAbsoluteError ? "the median" : "the mean";
+  const rival = isRegression(svmType) ? middle : `the commonest class, ${show(answer)}`;
   const fact = `The model is ${isOwn ? own : byClass} than always predicting ${rival} (${
     shortName(score.name)
   } ${formatScore(score, score.value)} against ${formatScore(score, score.trivial)})`;
   if (wasHurried) return [`${fact}. The search was cut short, so try more time (--time-limit)`];
   const untuned = isUntuned ? "scaled features and a search of the parameters (easy), " : "";
   if (isRegression(svmType)) return [`${fact}. Try ${untuned}${FOR_WEAK_FEATURES}`];
+  if (svmType === "one_class" && threshold) {
+    return [`${fact}. Try other columns, or another gamma (-g)`];
+  }
+  if (threshold) return [`${fact}. Try ${FOR_WEAK_FEATURES}`];
   if (byClass === "better") {
     return [
       `${fact}, though it does tell the classes apart. If each class matters, judge it by ` +
@@ -201,7 +306,7 @@ function trivialWarning(
 const LEAST_MISSED_ROWS = 2;
 
 function missedClassWarning(
-  { record, labels: { nameOf } }: NamedModel,
+  { record, threshold, labels: { nameOf } }: NamedModel,
   { counts, report }: ConfusionMatrix,
   isBalanced: boolean,
 ): string[] {
@@ -212,7 +317,11 @@ function missedClassWarning(
   if (missed.length === 0) return [];
   const names = listed(missed.map(({ label, support }) => `${show(label)} (${support} rows)`), 5);
   const evaluator = missed.length === 1 ? `f1:${missed[0].label}` : "macro-f1";
-  const remedy = isBalanced
+  const remedy = record.labels.length === 2 && (threshold || !isBalanced)
+    ? `a threshold in easy, such as --threshold recall:${missed[0].label}=0.8${
+      threshold ? "" : `, or ${FOR_RARE_CLASSES}`
+    }`
+    : isBalanced
     ? `--evaluator ${evaluator}, or more rows of the rare classes`
     : `classWeights "balanced" (--balanced), and --evaluator ${evaluator} or balanced-accuracy`;
   return [`The model never predicts ${names}. Try ${remedy}`];

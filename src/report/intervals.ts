@@ -22,7 +22,7 @@ const HURRIED_DRAWS = 40;
 const ROWS_IN_ALL = 1e6;
 /** A draw has at most about so many rows. Its deviation is then scaled to that of all rows. */
 const ROWS_IN_A_DRAW = 30_000;
-const Z_95 = 1.959964;
+export const Z_95 = 1.959964;
 
 /**
  * An interval for each statistic, or none where the draws do not differ. Rows that have one number
@@ -70,4 +70,27 @@ export function wilsonInterval(percent: number, count: number): Interval {
   const middle = (share + pull / 2) / (1 + pull);
   const reach = Math.sqrt(pull * share * (1 - share) + pull ** 2 / 4) / (1 + pull);
   return [100 * Math.max(0, middle - reach), 100 * Math.min(1, middle + reach)];
+}
+
+/**
+ * How much wider the intervals of a search's folds must be than those of independent rows. The folds
+ * share training rows and choose the parameters, so their errors go together (Bates, Hastie and
+ * Tibshirani 2021), and most of all where the model has little but noise to fit. `lead` is its lead
+ * over the trivial model in standard errors. The constants are measured by bench/honesty.ts.
+ */
+export function wideningOfFolds(lead: number): number {
+  return 1.2 + 0.8 * Math.min(1, 4 / Math.max(0, lead)) ** 2;
+}
+
+/** The interval with its ends so many times as far from the value, within what the score can be. */
+export function widened(
+  [low, high]: Interval,
+  value: number,
+  by: number,
+  [least, most]: Interval,
+): Interval {
+  return [
+    Math.max(Math.min(least, low), value - by * Math.max(0, value - low)),
+    Math.min(Math.max(most, high), value + by * Math.max(0, high - value)),
+  ];
 }

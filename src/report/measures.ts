@@ -1,15 +1,16 @@
 /** The scores that a report gives for each kind of model, and how people read them. @module */
-import { sequence, sum } from "../common/arrays.ts";
+import { quantileOf, sequence, sum } from "../common/arrays.ts";
 import { formatG } from "../common/text.ts";
 import { BalancedAccuracy, OverallAccuracy } from "../evaluation/classification.ts";
 import {
   evaluate,
+  type Evaluator,
   type EvaluatorClass,
   evaluatorName,
   type Results,
   splitUnit,
 } from "../evaluation/evaluator.ts";
-import { aucOf } from "../evaluation/ranking.ts";
+import { aucOf, RocAuc } from "../evaluation/ranking.ts";
 import {
   MeanAbsoluteError,
   MeanSquaredError,
@@ -28,6 +29,10 @@ export interface Judged extends Results {
   classScores: Map<number, Float64Array>;
   /** Each row's group, numbered from 0. */
   groupOf?: Int32Array;
+  /** For each row, 1 if a row that the model was trained on has the same features. */
+  isCopy?: Uint8Array;
+  /** Each row's probability of one class, or with no `label` of the class that was predicted. */
+  chances?: { label?: number; values: Float64Array };
 }
 
 export interface Measure {
@@ -58,8 +63,13 @@ export function curveLabels(actual: Float64Array | undefined, svmType: SvmTypeNa
   return [labels[(rows[0].length - rows[1].length || labels[1] - labels[0]) > 0 ? 1 : 0]];
 }
 
-/** The best single answer for all these rows: their commonest class, or their mean. */
-export function trivialAnswer(actual: Float64Array, svmType: SvmTypeName): number {
+/** The best single answer for all these rows: their commonest class, their mean, or for the MAE their median. */
+export function trivialAnswer(
+  actual: Float64Array,
+  svmType: SvmTypeName,
+  Class?: EvaluatorClass,
+): number {
+  if (Class === MeanAbsoluteError) return quantileOf(actual.toSorted(), 0.5);
   if (isRegression(svmType)) return sum(actual) / actual.length;
   const { labels, rows } = groupClasses(actual, sequence(actual.length));
   return labels[rows.reduce((best, own, k) => own.length > rows[best].length ? k : best, 0)];
@@ -72,6 +82,12 @@ export function constantResults(answer: number, count: number): Results {
 }
 
 /** How much better one score is than another, whichever way the evaluator runs. */
+export function gapOf(first: Evaluator, second: Evaluator): number {
+  const distance = Math.abs(first.value - second.value);
+  return first.betterThan(second) || distance === 0 ? distance : -distance;
+}
+
+/** The same for two sets of results on the same rows. */
 export function leadOf(
   Class: EvaluatorClass,
   actual: Float64Array,
@@ -79,9 +95,7 @@ export function leadOf(
   other: Results,
   rows?: Int32Array,
 ): number {
-  const [first, second] = [own, other].map((results) => evaluate(Class, actual, results, rows));
-  const distance = Math.abs(first.value - second.value);
-  return first.betterThan(second) || distance === 0 ? distance : -distance;
+  return gapOf(evaluate(Class, actual, own, rows), evaluate(Class, actual, other, rows));
 }
 
 /** The measures of a report. That of `chosen` is among them. */
@@ -98,14 +112,16 @@ export function measuresOf(
     measures.push({ name: FLAGGED, of, trivial: () => NaN, isShare: true });
   }
   if (!actual) return measures;
-  const constant = constantResults(trivialAnswer(actual, svmType), actual.length);
-  const measureOf = (Class: EvaluatorClass, shown = (value: number): number => value): Measure => ({
-    name: evaluatorName(Class),
-    of: (rows) => shown(evaluate(Class, actual, judged, rows).value),
-    trivial: (rows) => shown(evaluate(Class, actual, constant, rows).value),
-    evaluator: Class,
-    isUnbounded: isUnbounded(Class, svmType),
-  });
+  const measureOf = (Class: EvaluatorClass, shown = (value: number): number => value): Measure => {
+    const constant = constantResults(trivialAnswer(actual, svmType, Class), actual.length);
+    return {
+      name: evaluatorName(Class),
+      of: (rows) => shown(evaluate(Class, actual, judged, rows).value),
+      trivial: (rows) => shown(evaluate(Class, actual, constant, rows).value),
+      evaluator: Class,
+      isUnbounded: isUnbounded(Class, svmType),
+    };
+  };
   if (isRegression(svmType)) {
     measures.push(
       { ...measureOf(MeanSquaredError, Math.sqrt), name: RMSE },
@@ -124,10 +140,10 @@ export function measuresOf(
       return sum(known) / known.length;
     };
     const name = areas.length > 1 ? "ROC AUC, mean of the classes" : "ROC AUC";
-    measures.push({ name, of, trivial: () => 0.5 });
+    measures.push({ name, of, trivial: () => 0.5, ...areas.length === 1 && { evaluator: RocAuc } });
   }
-  const own = measureOf(chosen);
   if (measures.some(({ evaluator }) => evaluator === chosen)) return measures;
+  const own = measureOf(chosen);
   return [own, ...measures.filter(({ name }) => name !== own.name)];
 }
 

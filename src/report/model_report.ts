@@ -8,6 +8,7 @@ import { checkPredictOptions } from "../model/prediction/predict.ts";
 import { recordOf, type SvmModel } from "../model/svm_model.ts";
 import type { Pipeline } from "../pipeline/pipeline.ts";
 import { PredictionPass } from "../pipeline/prediction_pass.ts";
+import type { ColumnName } from "../tables/cells/data_table.ts";
 import type { Background } from "./contents.ts";
 import { type FindingOptions, findingsOf } from "./findings.ts";
 import { ModelReport } from "./report.ts";
@@ -24,6 +25,10 @@ export interface ReportOptions {
   groups?: ArrayLike<string | number>;
   /** The rows are in order of time, so the intervals allow for neighbours that err together. */
   ordered?: boolean;
+  /** The columns by which the worst rows are named. Default: their lines. */
+  keep?: readonly ColumnName[];
+  /** For a regression from `easy`, also say how many rows the ranges of this coverage held. */
+  coverage?: number;
   /** For the intervals and importances. Default: 1. */
   seed?: number;
   /** Default: all cores. */
@@ -34,15 +39,16 @@ export interface ReportOptions {
 
 /** The report on some results. It leaves the telling of its warnings to the caller. */
 export function* reportOn(
-  { named, judged, features }: Tested,
+  { named, judged, placeOf, features }: Tested,
   options: ReportOptions & FindingOptions,
   { warnings = [], ...background }: Background & { warnings?: string[] } = {},
 ): Pausable<ModelReport> {
   const { evaluator, seed, threads } = options;
   const isUntuned = !named.scaling && !background.search;
-  const findings = yield* findingsOf(named, judged, { ...options, isUntuned });
+  const tested = { named, judged, placeOf, features };
+  const findings = yield* findingsOf(tested, { ...options, isUntuned });
   findings.warnings.unshift(...warnings);
-  const contents = { ...findings, ...background, named, judged, features, evaluator };
+  const contents = { ...findings, ...background, ...tested, evaluator };
   return new ModelReport(contents, { evaluator, seed, threads });
 }
 
@@ -67,14 +73,24 @@ export async function modelReport(
   test: TestData,
   options: ReportOptions = {},
 ): Promise<ModelReport> {
-  checkPredictOptions(options, ["evaluator", "groups", "ordered", "seed", "threads", "signal"]);
+  checkPredictOptions(options, [
+    "evaluator",
+    "groups",
+    "ordered",
+    "keep",
+    "coverage",
+    "seed",
+    "threads",
+    "signal",
+  ]);
   checkSwitch("ordered", options.ordered);
-  const { signal, threads, groups } = options;
-  const [parts, chunks] = await openTest(model, test, signal);
+  const { signal, threads, groups, keep } = options;
+  const [parts, chunks] = await openTest(model, test, { signal, keep });
   const given = evaluatorFor(recordOf(parts.model).svmType, options.evaluator, parts.labels);
   const judge = new Judge(parts, chunks, given, groups);
   if (judge.fault) throw judge.fault;
   await runStoppable(new PredictionPass(parts, { threads }, [judge]).over(chunks), signal);
+  judge.findCopies();
   const { evaluator } = judge;
   const report = await runStoppable(reportOn(judge, { ...options, evaluator }), signal);
   for (const warning of report.warnings) warn(warning);

@@ -160,7 +160,7 @@ export async function permutationImportance(
 ): Promise<Importance> {
   const names = ["evaluator", "repeats", "maxRows", "seed", "threads", "signal", "onProgress"];
   checkPredictOptions(options, names);
-  const [parts, chunks] = await openTest(model, data, options.signal);
+  const [parts, chunks] = await openTest(model, data, { signal: options.signal });
   const given = evaluatorFor(recordOf(parts.model).svmType, options.evaluator, parts.labels);
   const { named, judged, rows, features, evaluator, fault } = new Judge(parts, chunks, given);
   if (fault) throw fault;

@@ -22,6 +22,7 @@ import {
 } from "./permutation_importance.ts";
 import { reportHtml, reportPage } from "./report_html.ts";
 import { reportText } from "./report_text.ts";
+import type { WorstRow } from "./row_findings.ts";
 
 /** A report's importances take about so many multiplications, within the limits that follow. */
 const IMPORTANCE_WORK = 1e10;
@@ -59,6 +60,14 @@ export interface ReportJson {
   confusion?: number[][];
   /** The search's evaluator and best point, if the report is `easy`'s. */
   search?: { metric: string; best: ScoredPoint };
+  /** What the cut between two classes was chosen for, if it is not the solver's. */
+  threshold?: string;
+  /** How many rows have the features of a training row, and the score by `metric` without them. */
+  copies?: { count: number; scoreWithout: number };
+  /** The rows that the model got most wrong. */
+  worstRows?: WorstRow[];
+  /** With `coverage`, that share, and the share of the rows that their ranges held. */
+  ranges?: { coverage: number; held: number };
   /** What is wrong with the model, and what to try. */
   warnings: string[];
   /** In a saved file, the importance of the columns. */
@@ -147,7 +156,16 @@ export class ModelReport {
 
   /** The figures as plain data, without the importances and weights that `save` adds. */
   toJSON(): ReportJson {
-    const { named: { record, schema }, units, trivialAnswer, areas, search } = this.#contents;
+    const {
+      named: { record, schema, threshold },
+      units,
+      trivialAnswer,
+      areas,
+      search,
+      copies,
+      worstRows,
+      ranges,
+    } = this.#contents;
     const { rows, metric, scores, confusion, warnings } = this;
     const isOneClass = record.svmType === "one_class";
     return structuredClone({
@@ -168,6 +186,10 @@ export class ModelReport {
       classes: confusion?.report.map((line) => ({ ...line, auc: areas.get(line.label) })),
       confusion: confusion?.counts,
       search: search?.axes.length ? { metric: search.metric, best: search.best } : undefined,
+      threshold: threshold?.goal,
+      copies,
+      worstRows,
+      ranges,
       warnings: [...warnings],
     });
   }

@@ -10,23 +10,32 @@ import { modelFacts } from "../model/model_summary.ts";
 import { isRegression } from "../options/svm_types.ts";
 import type { Figure } from "../plot/figure.ts";
 import { imageHtml } from "../plot/html.ts";
-import { plotClassRocs } from "../plot/plot_curves.ts";
-import { plotBars, plotConfusionMatrix, plotPredictions } from "../plot/plot_results.ts";
+import { plotCalibration, plotClassRocs, plotCutPrecision } from "../plot/plot_curves.ts";
+import {
+  plotBars,
+  plotConfusionMatrix,
+  plotPredictions,
+  plotResiduals,
+} from "../plot/plot_results.ts";
 import { plotSearch } from "../plot/plot_search.ts";
 import { FONT } from "../plot/style.ts";
 import { schemaTable } from "../tables/columns/explain.ts";
 import {
   cautions,
   classTable,
+  decisionNotes,
   type ReportContents,
   scoreTable,
   searchNote,
   titleOf,
+  worstTable,
 } from "./contents.ts";
 import { type Importance, type LinearWeights, weightsOf } from "./importance.ts";
 
 const LISTED_CLASSES = 100;
 const MATRIX_CLASSES = 30;
+/** A class with less than this share of the rows gets a curve of precision and recall. */
+const RARE_SHARE = 0.3;
 /** A model of more classes than have so many pairs gets no plots of its weights. */
 const WEIGHT_PLOTS = 6;
 
@@ -44,19 +53,45 @@ type Part = string | Table | Figure;
 
 function resultParts({ named, judged, confusion, areas }: ReportContents): Part[] {
   const { actual, predictions, classScores } = judged;
-  if (actual && isRegression(named.record.svmType)) return [plotPredictions(actual, predictions)];
+  if (actual && isRegression(named.record.svmType)) {
+    return [plotPredictions(actual, predictions), plotResiduals(actual, predictions)];
+  }
   if (!confusion) return [];
   const curves = [...classScores].map(([label, scores]) => ({
     label,
     scores,
     name: named.labels.nameOf(label),
   }));
+  const label = named.threshold?.label ?? curves[0]?.label;
+  const share = actual!.filter((own) => own === label).length / actual!.length;
+  const needsPrecision = curves.length === 1 && share > 0 &&
+    (named.threshold || share < RARE_SHARE);
+  const sign = label === curves[0]?.label ? 1 : -1;
+  const { chances } = judged;
+  const nameOf = (own: number): string => `${named.labels.nameOf(own)}`;
   return [
     classTable(confusion, areas, LISTED_CLASSES),
     "Precision is the share of a class's predictions that were right. Recall is the share of its " +
     "rows that were found.",
     ...confusion.labels.length <= MATRIX_CLASSES ? [plotConfusionMatrix(confusion)] : [],
     ...curves.length > 0 ? [plotClassRocs(actual!, curves)] : [],
+    ...needsPrecision
+      ? [
+        plotCutPrecision(
+          actual!,
+          curves[0].scores.map((score) => sign * score),
+          label,
+          nameOf(label),
+        ),
+      ]
+      : [],
+    ...!chances ? [] : [
+      plotCalibration(
+        chances.values,
+        actual!.map((own, row) => +(own === (chances.label ?? predictions[row]))),
+        chances.label === undefined ? "The predicted class" : `Class ${nameOf(chances.label)}`,
+      ),
+    ],
   ];
 }
 
@@ -88,7 +123,7 @@ function modelParts(contents: ReportContents): Part[] {
   return [
     { rows: modelFacts(record, model.solves, (label) => String(nameOf(label))) },
     ...searchNote(contents),
-    ...search?.axes.length ? [plotSearch(search)] : [],
+    ...search && search.cells.length > 1 ? [plotSearch(search)] : [],
   ];
 }
 
@@ -109,14 +144,16 @@ export async function reportHtml(
   contents: ReportContents,
   importance: Importance | string,
 ): Promise<string> {
-  const { named: { schema, record }, columns = schema && schemaTable(schema) } = contents;
+  const { named: { schema, scaling, record }, columns = schema && schemaTable(schema, scaling) } =
+    contents;
   const warnings = contents.warnings.map((warning) =>
     '<p style="border-left:4px solid #e69f00;padding:6px 12px">' +
     `<strong>Warning:</strong> ${escapeMarkup(warning)}.</p>`
   );
   const sections: [title: string, parts: Part[]][] = [
-    ["Scores", [scoreTable(contents), ...cautions(contents)]],
+    ["Scores", [scoreTable(contents), ...decisionNotes(contents), ...cautions(contents)]],
     [isRegression(record.svmType) ? "The predictions" : "The classes", resultParts(contents)],
+    ["Rows to look at", worstTable(contents, Infinity)],
     ["What the model uses", useParts(contents, importance)],
     ["The model", modelParts(contents)],
     ["The columns", columns ? [columns] : []],

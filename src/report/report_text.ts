@@ -3,14 +3,17 @@ import { summaryText, type Table } from "../common/summary.ts";
 import {
   cautions,
   classTable,
+  decisionNotes,
   type ReportContents,
   scoreTable,
   searchNote,
   titleOf,
+  worstTable,
 } from "./contents.ts";
 
 const WIDTH = 80;
 const LISTED_CLASSES = 12;
+const LISTED_ROWS = 3;
 const MATRIX_CLASSES = 6;
 const LONGEST_CELL = 40;
 
@@ -44,8 +47,10 @@ export function reportText(contents: ReportContents): string {
       tables.push({ header: ["actual \\ predicted", ...labels], rows });
     }
   }
+  tables.push(...worstTable(contents, LISTED_ROWS));
   const notes = [
     ...searchNote(contents),
+    ...decisionNotes(contents),
     ...cautions(contents),
     ...warnings.map((warning) => `Warning: ${warning}`),
   ];

@@ -7,6 +7,7 @@ import { ClassRocAuc, RocAuc } from "../evaluation/ranking.ts";
 import { DataParser } from "../formats/data_file.ts";
 import { openSource, type Source } from "../io/source.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";
+import { hashRows } from "../matrix/features.ts";
 import type { ModelRecord } from "../model/model_record.ts";
 import { type Predictions, ResultLists } from "../model/prediction/decisions.ts";
 import { rowsFor } from "../model/prediction/predict.ts";
@@ -17,9 +18,9 @@ import type { Reader } from "../pipeline/prediction_pass.ts";
 import { type Labels, NORMAL_OR_OUTLIER, NUMBERS } from "../problem/labels.ts";
 import { snapshot, SvmProblem } from "../problem/svm_problem.ts";
 import { rangeMapper } from "../scaling/ranges.ts";
-import type { DataTable } from "../tables/cells/data_table.ts";
+import { type ColumnName, type DataTable, rowNamer } from "../tables/cells/data_table.ts";
 import type { Schema } from "../tables/columns/schema.ts";
-import { encodedLike, schemaOf } from "../tables/dataset.ts";
+import { Dataset, encodedLike, schemaOf } from "../tables/dataset.ts";
 import type { DataFrame } from "../tables/reading/frames.ts";
 import { isTableRows, type Records, type TableRows } from "../tables/reading/record_table.ts";
 import {
@@ -42,7 +43,7 @@ export async function readTest(
 ): Promise<RowsToPredict[]> {
   const { signal } = reading;
   if (!schema && reading.keep) throw new TypeError("Only a table has columns to keep (--keep)");
-  if (data instanceof SvmProblem) return [rowsOf(encodedLike(data, schema))];
+  if (data instanceof SvmProblem) return [rowsOf(encodedLike(data, schema), reading.keep)];
   if (!schema) {
     if (isTableRows(data)) {
       throw new TypeError(
@@ -51,7 +52,7 @@ export async function readTest(
     }
     const input = openSource(data, signal);
     const [y, x] = await new DataParser(input.name).read(input, signal);
-    return [{ x, y, labels: NUMBERS }];
+    return [{ x, y, labels: NUMBERS, placeOf: (row) => `row ${row + 1}` }];
   }
   const input = isTableRows(data) ? data : openSource(data, signal);
   const chunks: RowsToPredict[] = [];
@@ -61,21 +62,25 @@ export async function readTest(
   return chunks;
 }
 
-/** A problem's rows, to be predicted. */
-export function rowsOf({ x, y, labels, groups }: SvmProblem): RowsToPredict {
-  return { x, y: labels.facts.isAbsent ? undefined : y, labels, groups };
+/** A problem's rows, to be predicted. `keep` has the columns that name a row. */
+export function rowsOf(problem: SvmProblem, keep?: readonly ColumnName[]): RowsToPredict {
+  const { x, y, labels, groups } = problem;
+  const placeOf = problem instanceof Dataset
+    ? rowNamer(problem.table.parts, keep)
+    : (row: number): string => `row ${row} (from 0)`;
+  return { x, y: labels.facts.isAbsent ? undefined : y, labels, groups, placeOf };
 }
 
 /** What `modelReport` and `permutationImportance` make of their first two arguments. */
 export async function openTest(
   model: SvmModel | Pipeline,
   given: TestData,
-  signal: AbortSignal | undefined,
+  { signal, keep }: Pick<PredictionReading, "signal" | "keep">,
 ): Promise<[PipelineParts, RowsToPredict[]]> {
   // The caller may change its matrix meanwhile.
   const data = given instanceof SvmProblem ? snapshot(given) : given;
   if (model instanceof Pipeline) {
-    return [model.parts, await readTest(data, model.schema, { signal })];
+    return [model.parts, await readTest(data, model.schema, { signal, keep })];
   }
   recordOf(model);
   // A model on its own takes the names of its data.
@@ -99,6 +104,8 @@ export function namedModel(parts: PipelineParts, ofRows: Labels = parts.labels):
 export interface Tested {
   named: NamedModel;
   judged: Judged;
+  /** Names one of those rows for the user. */
+  placeOf(row: number): string;
   /** The rows as the model sees them. Cross-validation has none. */
   features?(): CsrMatrix;
 }
@@ -131,6 +138,23 @@ export class Judge implements Reader, Tested {
       actual,
       groupOf: keys === undefined ? keys : numberGroups(keys, x.length),
     });
+    if (actual && classes.length > 1 && parts.model.isProbabilityModel()) {
+      const [label] = classes.length === 2 ? curveLabels(actual, svmType) : [];
+      const own = classes.includes(label) ? label : undefined;
+      this.judged.chances = { label: own, values: new Float64Array(x.length) };
+    }
+  }
+
+  readonly placeOf = (row: number): string => this.rows.placeOf!(row);
+
+  /**
+   * Marks the rows that are copies of some training rows, which are scaled. Without those it knows
+   * only the support vectors.
+   */
+  findCopies(training: CsrMatrix = this.named.record.vectors): void {
+    if (this.named.record.kernelType === "precomputed") return;
+    const known = new Set(hashRows(training));
+    this.judged.isCopy = Uint8Array.from(hashRows(this.features()), (hash) => +known.has(hash));
   }
 
   /** Why the model cannot be judged on these rows, if it cannot. */
@@ -145,7 +169,16 @@ export class Judge implements Reader, Tested {
   }
 
   read(chunk: Predictions): void {
-    this.judged.add(chunk, this.#done);
+    const { judged } = this;
+    judged.add(chunk, this.#done);
+    if (judged.chances) {
+      const { label, values } = judged.chances;
+      const at = this.named.record.labels.indexOf(label!);
+      const classes = this.named.record.labels;
+      chunk.probabilities.forEach((own, row) =>
+        values[this.#done + row] = own[at < 0 ? classes.indexOf(chunk.labels[row]) : at]
+      );
+    }
     this.#done += chunk.count;
   }
 

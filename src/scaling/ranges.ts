@@ -8,6 +8,8 @@ import { FeatureSet } from "../matrix/feature_set.ts";
 
 /** Scaling that makes the data this many times larger earns a warning. */
 const DENSER = 2;
+/** A watched constant that changes by this share of its size moves by the whole range. */
+const WATCHED_STEP = 1e-6;
 
 /** How to scale. An absent value counts as 0, and a constant feature becomes 0. */
 export interface ScaleOptions {
@@ -27,6 +29,11 @@ export interface ScaleOptions {
    * @internal
    */
   vectors?: readonly (readonly [first: number, length: number])[];
+  /**
+   * Features that, if they are constant, are scaled so that any other value lies far away.
+   * @internal
+   */
+  watched?: readonly number[];
 }
 
 /**
@@ -40,6 +47,8 @@ export interface Ranges {
   features: number[];
   min: number[];
   max: number[];
+  /** Each feature's least and greatest value in training, where `min` and `max` are not those. */
+  seen?: [least: number[], greatest: number[]];
 }
 
 /** The value that `value` has when [min, max] goes to [lower, upper]. The ends land exactly. */
@@ -80,7 +89,7 @@ function vectorDivisor(variance: number, length: number): number {
 }
 
 export function findRanges(x: CsrMatrix, options: ScaleOptions = {}): Ranges {
-  const { unscaled = [], vectors = [], ...own } = options;
+  const { unscaled = [], vectors = [], watched = [], ...own } = options;
   checkOptionNames(own, ["lower", "upper", "standardize"]);
   const { standardize = false, lower = standardize ? 0 : -1, upper = 1 } = options;
   if (standardize && (options.lower ?? options.upper) !== undefined) {
@@ -90,8 +99,8 @@ export function findRanges(x: CsrMatrix, options: ScaleOptions = {}): Ranges {
   if (x.length === 0) throw new RangeError("Cannot find a scaling from no rows");
   let set = FeatureSet.of(x);
   const runs = vectors.map(([first, length]) => Array.from({ length }, (_, k) => first + k));
-  if (unscaled.length + runs.length > 0) {
-    const all = new Set([...set.features, ...unscaled, ...runs.flat()]);
+  if (unscaled.length + runs.length + watched.length > 0) {
+    const all = new Set([...set.features, ...unscaled, ...runs.flat(), ...watched]);
     set = new FeatureSet(Int32Array.from(all).sort());
   }
   const features = Array.from(set.features);
@@ -113,6 +122,7 @@ export function findRanges(x: CsrMatrix, options: ScaleOptions = {}): Ranges {
   absent.forEach((count, at) => {
     if (count > 0) [min[at], max[at]] = [Math.min(min[at], 0), Math.max(max[at], 0)];
   });
+  const seen: [number[], number[]] = [[...min], [...max]];
   const squares = mean.map((centre, at) => absent[at] * centre ** 2);
   if (standardize || runs.length > 0) each((at, value) => squares[at] += (value - mean[at]) ** 2);
   if (standardize) {
@@ -131,11 +141,16 @@ export function findRanges(x: CsrMatrix, options: ScaleOptions = {}): Ranges {
     const divisor = vectorDivisor(sum(places.map((at) => squares[at])) / x.length, run.length);
     for (const at of places) [min[at], max[at]] = [lower * divisor, upper * divisor];
   }
+  for (const at of watched.map((feature) => set.positionOf(feature))) {
+    const value = seen[0][at];
+    if (value < seen[1][at]) continue;
+    [min[at], max[at]] = [value, value + WATCHED_STEP * Math.max(1, Math.abs(value))];
+  }
   const vast = features.findIndex((_, at) => !Number.isFinite(max[at] - min[at]));
   if (vast >= 0) {
     throw new RangeError(`The range of feature ${features[vast]} is too large for a float64`);
   }
-  return { lower, upper, features, min, max };
+  return { lower, upper, features, min, max, ...(standardize || runs.length > 0) && { seen } };
 }
 
 /** Warns if the ranges that were found from `rows` rows take every value to 0. */
@@ -189,23 +204,12 @@ export class FeatureMapper {
     this.#filled = set.features.map((_, at) => at).filter((at) => apply(at, 0) !== 0);
   }
 
-  /** Adds to `unknown` the features of some rows that `map` drops. */
-  findUnknown(
-    x: CsrMatrix,
-    unknown: Set<number>,
-    from: number = 0,
-    to: number = x.length,
-  ): Set<number> {
-    for (let k = x.indptr[from]; k < x.indptr[to]; k++) {
-      const feature = x.indices[k] + x.firstIndex;
-      if (x.data[k] !== 0 && this.#set.positionOf(feature) < 0) unknown.add(feature);
-    }
-    return unknown;
-  }
-
   /** Warns of features that will be dropped, and of sparse data that will become dense. */
   check(x: CsrMatrix, warnsOfDensity: boolean = true): this {
-    warnOfUnscalable(this.findUnknown(x, new Set()));
+    const unknown = FeatureSet.of(x).features.filter((feature) =>
+      this.#set.positionOf(feature) < 0
+    );
+    warnOfUnscalable(new Set(unknown));
     const after = this.#filled.length * x.length;
     if (warnsOfDensity && x.length > 1 && after > DENSER * x.nnz) {
       warn(

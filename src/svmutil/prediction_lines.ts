@@ -6,6 +6,7 @@ import { recordOf } from "../model/svm_model.ts";
 import { isRegression } from "../options/svm_types.ts";
 import type { PipelineParts } from "../pipeline/pipeline_file.ts";
 import { type PassOptions, PredictionPass, type Reader } from "../pipeline/prediction_pass.ts";
+import { rangeFinder } from "../pipeline/residuals.ts";
 import { type LabelName, NORMAL_OR_OUTLIER } from "../problem/labels.ts";
 import type { RowsToPredict, TableLines } from "../tables/rows_to_predict.ts";
 
@@ -34,6 +35,7 @@ class PredictionWriter implements Reader {
   readonly #labelTitle: string;
   readonly #hasProbabilities: boolean;
   readonly #hasValues: boolean;
+  readonly #rangeOf?: (prediction: number) => number[];
   readonly #writer = new ByteWriter();
   #table?: TableLines;
   #isStarted = false;
@@ -41,9 +43,10 @@ class PredictionWriter implements Reader {
   #line = 0;
 
   constructor(
-    { model, labels }: PipelineParts,
-    { probability = false, values = false }: PassOptions,
+    { model, labels, residuals }: PipelineParts,
+    { probability = false, values = false, coverage }: PassOptions,
   ) {
+    if (coverage !== undefined) this.#rangeOf = rangeFinder(residuals, coverage);
     const record = recordOf(model);
     const names = record.labels.map(labels.nameOf);
     const pairs = (): string[] =>
@@ -58,6 +61,7 @@ class PredictionWriter implements Reader {
         ? names
         : [1, -1].map(NORMAL_OR_OUTLIER.nameOf),
       ...!values ? [] : names.length > 1 ? pairs() : ["value"],
+      ...this.#rangeOf ? ["low", "high"] : [],
     ];
     this.#classes = new Map(record.labels.map((label, k) => [label, names[k]]));
     this.#labelTitle = probability && names.length > 0 ? "labels" : "label";
@@ -110,6 +114,7 @@ class PredictionWriter implements Reader {
       else writer.unicode(label);
       for (const p of probabilities?.[row] ?? NONE) writer.text(separator).text(formatG(p));
       for (const value of values?.[row] ?? NONE) writer.text(separator).number(value);
+      for (const end of this.#rangeOf?.(number) ?? NONE) writer.text(separator).number(end);
       writer.text("\n");
     });
     if (table && this.#row === table.places.length) this.#writeDropped(table.starts.length);

@@ -10,7 +10,7 @@ import { stackRows } from "../matrix/features.ts";
 import type { Labels } from "../problem/labels.ts";
 import type { CellValue } from "./cells/cell_store.ts";
 import { CellReader, markerHint } from "./cells/cells.ts";
-import { type ColumnName, requireColumns, type TableParts } from "./cells/data_table.ts";
+import { type ColumnName, requireColumns, rowNamer, type TableParts } from "./cells/data_table.ts";
 import { RowDropper } from "./columns/drop_rows.ts";
 import { Encoder } from "./columns/encode.ts";
 import { widthOf } from "./columns/features.ts";
@@ -35,6 +35,8 @@ export interface RowsToPredict {
   labels: Labels;
   /** Each row's group, if the schema has a group column and these rows have it too. */
   groups?: string[];
+  /** Names a row for the user, as in "line 12". */
+  placeOf?(row: number): string;
   /** For a table, whose output is CSV. */
   lines?: TableLines;
 }
@@ -54,7 +56,7 @@ export interface TableLines {
 /** How to read a table to predict. */
 export interface PredictionReading extends CsvOptions {
   strict?: boolean;
-  /** The columns to copy to the output. */
+  /** The columns to copy to the output, and to name a row by. */
   keep?: readonly ColumnName[];
 }
 
@@ -117,7 +119,8 @@ export async function* readTableChunks(
     }
     const labels = labelsOf(labelEncoder.extendedSchema);
     const groups = groupKeys(table, schema);
-    yield { x, y, labels, groups, lines: { ...lineStarts, places, format: formatCells } };
+    const placeOf = rowNamer(table, options.keep);
+    yield { x, y, labels, groups, placeOf, lines: { ...lineStarts, places, format: formatCells } };
     counts.read += whole.cells.length;
     counts.kept += table.cells.length;
     counts.empty = whole.emptyRows ?? 0;
@@ -161,5 +164,9 @@ export function joinChunks(chunks: readonly RowsToPredict[]): RowsToPredict {
     y: y && Float64Array.from(chunks.flatMap((chunk) => [...chunk.y!])),
     labels,
     groups: groups && chunks.flatMap((chunk) => chunk.groups!),
+    placeOf(row): string {
+      const chunk = chunks.find(({ x }) => (row -= x.length) < 0)!;
+      return chunk.placeOf!(row + chunk.x.length);
+    },
   };
 }

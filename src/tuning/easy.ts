@@ -3,31 +3,26 @@ import { sum } from "../common/arrays.ts";
 import { type Pausable, runSliced } from "../common/pausable.ts";
 import { showAs } from "../common/summary.ts";
 import { note, warn } from "../common/warnings.ts";
-import { evaluate, type Evaluator, evaluatorName } from "../evaluation/evaluator.ts";
+import { evaluatorFor } from "../evaluation/choose_evaluator.ts";
+import { evaluate, type Evaluator, type EvaluatorClass } from "../evaluation/evaluator.ts";
 import type { Log2Range } from "../grid/axes.ts";
-import type { SearchScores } from "../grid/cells.ts";
 import { OtherSearchError } from "../grid/grid_file.ts";
 import { withStop } from "../io/stoppable.ts";
-import { Pipeline, scaleProblem } from "../pipeline/pipeline.ts";
+import { Pipeline } from "../pipeline/pipeline.ts";
 import { PredictionPass } from "../pipeline/prediction_pass.ts";
-import type { SvmProblem } from "../problem/svm_problem.ts";
 import { reportOn } from "../report/model_report.ts";
 import type { ModelReport } from "../report/report.ts";
 import { Judge, namedModel, type TestData } from "../report/test_rows.ts";
 import { columnTable } from "../tables/columns/explain.ts";
 import { Dataset } from "../tables/dataset.ts";
-import { kFold } from "../validation/experiment.ts";
 import { sharedGroupsFault } from "../validation/fold_options.ts";
-import { withDefaults } from "./easy_choices.ts";
+import { chancesOf, decide, hasHeldOutProbabilities } from "./decisions.ts";
 import { type EasyInput, type EasyOptions, optionsOf, readEasy } from "./easy_input.ts";
-import type { HeldOutResults } from "./held_out_results.ts";
-import { type Found, runSearch } from "./search.ts";
-import { type Flags, planSearch, type SearchPlan } from "./search_plan.ts";
+import { type Choice, choose, noveltyScores } from "./easy_search.ts";
+import type { Flags } from "./search_plan.ts";
 import { SearchResult } from "./search_result.ts";
 import { trainInTime } from "./train_in_time.ts";
 
-/** Above so many rows, the search is by halving. */
-const HALVING_ABOVE_ROWS = 4000;
 /** By these shares of `timeLimit` the search has ended, and the model has predicted the test rows. */
 const SEARCH_SHARE = 0.7;
 const TRAINING_SHARE = 1.3;
@@ -107,10 +102,12 @@ export async function easy(
 
 /** What `easy` has once its model is trained. */
 interface EasyRun {
+  input: EasyInput;
+  choice: Choice;
   pipeline: Pipeline;
   search: SearchResult<Pipeline>;
-  plan: SearchPlan;
-  heldOut?: HeldOutResults;
+  /** The user's, which may not be that of the search. */
+  evaluator: EvaluatorClass;
   /** It has the test rows, and is to read their predictions. */
   judge?: Judge;
   /** Those that belong in the report. */
@@ -120,73 +117,48 @@ interface EasyRun {
 }
 
 /** The steps between reading and judging, which the command line takes too. */
-export async function tune({ problem, options, auto, test }: EasyInput): Promise<EasyRun> {
+export async function tune(input: EasyInput): Promise<EasyRun> {
+  const { problem, options, auto, test } = input;
   const { signal, timeLimit = Infinity } = options;
   const start = performance.now();
-  const timeAt = (share: number): number => start + 1000 * share * timeLimit;
+  const deadline = start + 1000 * TRAINING_SHARE * timeLimit;
 
-  // Choose. As in easy.py, the folds share one scaling, which lets them share kernel values too.
-  const plan = await planSearch(problem, withDefaults(problem, options, auto));
-  const scaled = scaleProblem(plan);
-
-  // Search.
-  const found = await searchScaled(plan, scaled.problem, timeAt).catch((error) => {
+  const choice = await choose(input, start + 1000 * SEARCH_SHARE * timeLimit).catch((error) => {
     if (auto && error instanceof OtherSearchError) error.message += AUTO_HINT;
     throw error;
   });
-  signal?.throwIfAborted();
-  const scores = found?.scoreboard.requireScores() ?? fixedScores(plan);
-  if (!found && !test) note(NO_SEARCH);
+  const { plan, scaled, heldOut, timedOut } = choice;
+  if (!heldOut && !test) note(NO_SEARCH);
 
-  // Train.
-  const deadline = timeAt(TRAINING_SHARE);
+  const probability = plan.settings.probability && !hasHeldOutProbabilities(choice, input);
+  const settings = { ...plan.settings, ...choice.scores.best, probability };
   const testRows = sum(test?.map(({ x }) => x.length) ?? []);
-  const settings = { ...plan.settings, ...scores.best };
-  const training = trainInTime(scaled.problem, settings, deadline, testRows);
-  const [model, shortfall] = await runSliced(training, signal);
-  const pipeline = new Pipeline({ ...scaled.parts, model });
+  const [model, fewerRows] = await runSliced(
+    trainInTime(scaled.problem, settings, deadline, testRows),
+    signal,
+  );
+  const [decided, shortfall] = await runSliced(decide(model, choice, input), signal);
+  const pipeline = new Pipeline({ ...scaled.parts, ...decided });
 
-  const ending = { aborted: false, timedOut: found?.ending === "timed out" };
-  const search = new SearchResult<Pipeline>(scores, ending, plan.scale !== undefined, pipeline);
-  const judge = test && new Judge(pipeline.parts, test, plan.evaluator);
+  const scores = input.isNovelty
+    ? await runSliced(noveltyScores(choice, options), signal)
+    : choice.scores;
+  const search = new SearchResult<Pipeline>(
+    scores,
+    { aborted: false, timedOut },
+    plan.scale !== undefined,
+    pipeline,
+  );
+  const evaluator = evaluatorFor(settings.svmType, options.evaluator, plan.problem);
+  const judge = test && new Judge(pipeline.parts, test, evaluator);
   const leak = judge?.fault ? undefined : sharedGroupsFault(problem.groups, judge?.rows.groups);
-  const warnings = [leak, shortfall].filter((warning) => warning !== undefined);
-  return { pipeline, search, plan, heldOut: found?.heldOut, judge, warnings, deadline };
-}
-
-/** Searches on rows that are scaled already, by halving if they are many, unless there is no axis. */
-async function searchScaled(
-  given: SearchPlan,
-  problem: SvmProblem,
-  timeAt: (share: number) => number,
-): Promise<Found | undefined> {
-  if (given.axes.length === 0) return undefined;
-  const experiment = kFold(problem, given.settings, given.division);
-  const plan = { ...given, scale: undefined, deadline: timeAt(SEARCH_SHARE) };
-  if (problem.length <= HALVING_ABOVE_ROWS) return await runSearch(plan, experiment);
-  if (plan.strategy === "full") {
-    const found = await runSearch({ ...plan, lastChance: timeAt(SEARCH_SHARE / 2) }, experiment);
-    if (found.ending !== "gave up") return found;
-    warn("The full search is too slow for the time limit, so it goes on by halving");
-    // The cells of the full search stay in its file, to be resumed.
-    plan.earlier = plan.out = undefined;
-  }
-  return await runSearch({ ...plan, strategy: "halving" }, experiment);
-}
-
-/** What stands for the scores where every parameter is fixed. */
-function fixedScores({ settings: { cost, gamma }, evaluator }: SearchPlan): SearchScores {
-  return {
-    axes: [],
-    cells: [],
-    best: { cost, gamma, score: NaN },
-    metric: evaluatorName(evaluator),
-  };
+  const warnings = [leak, fewerRows, shortfall].filter((warning) => warning !== undefined);
+  return { input, choice, pipeline, search, evaluator, judge, warnings, deadline };
 }
 
 /** Predicts the test rows, and reports. */
 function* judgeEasy(run: EasyRun): Pausable<EasyResult> {
-  const { pipeline, search, plan: { settings: { threads } }, judge } = run;
+  const { pipeline, search, input: { options: { threads } }, judge } = run;
   if (judge) yield* new PredictionPass(pipeline.parts, { threads }, [judge]).over([judge.rows]);
   const report = yield* reportEasy(run);
   (report?.warnings ?? run.warnings).forEach((warning) => warn(warning));
@@ -206,32 +178,47 @@ function* judgeEasy(run: EasyRun): Pausable<EasyResult> {
  * the search's folds. It leaves the telling of the warnings to the caller.
  */
 export function* reportEasy(run: EasyRun): Pausable<ModelReport | undefined> {
-  const { pipeline, search, plan, heldOut, judge, warnings, deadline } = run;
-  const { problem, evaluator, division: { ordered }, settings: { seed, threads, classWeights } } =
-    plan;
+  const {
+    input: { coverage, placeOf },
+    choice,
+    pipeline: { parts },
+    search,
+    evaluator,
+    judge,
+    warnings,
+    deadline,
+  } = run;
+  const { plan: { problem, division: { ordered }, settings }, scaled, scores, heldOut, rule } =
+    choice;
   const options = {
     evaluator,
     ordered,
-    seed,
-    threads,
+    coverage,
     deadline,
-    isBalanced: classWeights === "balanced",
+    seed: settings.seed,
+    threads: settings.threads,
+    isBalanced: settings.classWeights === "balanced",
     wasHurried: search.timedOut,
+    trainingLabels: problem.y,
   };
   const background = {
     search,
+    searchEvaluator: choice.plan.evaluator,
     warnings,
     columns: problem instanceof Dataset
-      ? columnTable(problem.table.parts, problem.schema)
+      ? columnTable(problem.table.parts, problem.schema, parts.scaling)
       : undefined,
-    folds: heldOut?.foldsOf(search.best),
+    folds: heldOut?.foldsOf(scores.best),
   };
   if (judge && !judge.fault) {
+    judge.findCopies(scaled.problem.x);
     return yield* reportOn(judge, { ...options, evaluator: judge.evaluator }, background);
   }
   if (!heldOut) return undefined;
-  const [judged, isFair] = yield* heldOut.of(search);
-  return yield* reportOn({ named: namedModel(pipeline.parts), judged }, options, {
+  const [judged, rows, isFair] = yield* heldOut.judged(scores, rule);
+  const named = namedModel(parts);
+  judged.chances = chancesOf(named.record, judged);
+  return yield* reportOn({ named, judged, placeOf: (row) => placeOf(rows[row]) }, options, {
     ...background,
     isFair,
     hasUnlabelledTest: judge !== undefined,

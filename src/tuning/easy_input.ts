@@ -1,10 +1,12 @@
 /** The options of `easy`, and its first step: reading the training and the test rows. @module */
 import { checkOptionNames, checkSwitch } from "../common/text.ts";
+import { AXIS_OPTIONS } from "../grid/axes.ts";
 import { toPath } from "../io/paths.ts";
 import { checkWritable } from "../io/save.ts";
 import { TRAINING_FLAGS } from "../options/flags.ts";
 import { checkOption } from "../options/options.ts";
 import { isRegression, type SvmTypeName } from "../options/svm_types.ts";
+import { checkCoverage } from "../pipeline/residuals.ts";
 import { snapshot, SvmProblem } from "../problem/svm_problem.ts";
 import { readTest, rowsOf, type TestData } from "../report/test_rows.ts";
 import { readProblem } from "../svmutil/files.ts";
@@ -17,7 +19,9 @@ import type { RowsToPredict } from "../tables/rows_to_predict.ts";
 import { checkDivision } from "../validation/fold_options.ts";
 import { splitRows } from "../validation/split.ts";
 import { chooseType } from "./easy_choices.ts";
+import { withConstants } from "./novelty.ts";
 import { type Flags, SEARCH_OPTIONS, type SearchOptions, toSearchOptions } from "./search_plan.ts";
+import type { Threshold } from "./threshold.ts";
 
 /** The options of {@linkcode easy}: those of a search, and how to read and save. */
 export interface EasyOptions extends Omit<SearchOptions, "shard">, Omit<CsvOptions, "like"> {
@@ -28,6 +32,15 @@ export interface EasyOptions extends Omit<SearchOptions, "shard">, Omit<CsvOptio
   timeLimit?: number;
   /** Rows to predict, and to judge the model on if they have labels. */
   test?: TestData;
+  /**
+   * For two classes, choose the cut between them on held-out rows. The pipeline keeps it. Unless an
+   * evaluator is given, the search then goes by ROC AUC.
+   */
+  threshold?: Threshold;
+  /** For a regression, have the report say how many test rows the ranges of this coverage held. */
+  coverage?: number;
+  /** The columns by which the report names its worst rows. Default: their lines. */
+  keep?: readonly ColumnName[];
   /** Where to save the pipeline. */
   save?: string | URL;
   /**
@@ -67,30 +80,39 @@ function areOptions(
 }
 
 /** What `easy` has read. */
-export interface EasyInput {
+export interface EasyInput extends Pick<EasyOptions, "threshold" | "coverage"> {
   /** The rows to train on, with labels that suit the type of model. */
   problem: SvmProblem;
   /** The options that are left for the search, with the type, and the groups of those rows. */
   options: SearchOptions & { svmType: SvmTypeName };
   auto: boolean;
+  /** Whether it is for a one-class model whose rows are all normal, with no grid asked for. */
+  isNovelty: boolean;
+  /** Names one of the training rows for the user. */
+  placeOf(row: number): string;
   test?: RowsToPredict[];
 }
 
-/**
- * Reads the test rows too, so that a fault in them shows before the long work. `keep` names their
- * columns to copy to a file of predictions.
- */
+/** Reads the test rows too, so that a fault in them shows before the long work. */
 export async function readEasy(
   data: TestData,
-  { test, testSize, save, auto = true, ...others }: EasyOptions,
-  keep?: readonly ColumnName[],
+  { test, testSize, save, auto = true, threshold, coverage, keep, ...others }: EasyOptions,
 ): Promise<EasyInput> {
   if (testSize !== undefined && (test !== undefined || others.splits)) {
     const other = others.splits ? "splits" : "test data";
     throw new TypeError(`testSize (--test-size) holds out rows, so give no ${other} too`);
   }
   checkOptionNames(others, [
-    ...new Set(["test", "testSize", "save", ...CSV_OPTIONS, ...SEARCH_OPTIONS]),
+    ...new Set([
+      "test",
+      "testSize",
+      "save",
+      "threshold",
+      "coverage",
+      "keep",
+      ...CSV_OPTIONS,
+      ...SEARCH_OPTIONS,
+    ]),
   ]);
   if (test !== undefined && (test === null || typeof test === "number")) {
     throw new TypeError(
@@ -115,8 +137,29 @@ export async function readEasy(
     );
   }
   const svmType = chooseType(given, others, auto);
-  const problem = given.labelledFor(svmType, others.inlier);
-  const input = { problem, options: { ...rest, svmType }, auto };
+  const labelled = given.labelledFor(svmType, others.inlier);
+  const asksForGrid = [...AXIS_OPTIONS, "out", "resume"].some((name) => rest[name]);
+  const isNovelty = auto && svmType === "one_class" && !asksForGrid &&
+    !labelled.labels.expected(svmType, labelled)?.includes(-1);
+  const problem = isNovelty ? withConstants(labelled) : labelled;
+  if (coverage !== undefined) {
+    checkCoverage(coverage);
+    if (!isRegression(svmType)) {
+      throw new TypeError("coverage gives ranges for a regression, not for classes");
+    }
+  }
+  if (keep && !schemaOf(problem)) throw new TypeError("Only a table has columns to keep (--keep)");
+  // The test rows may have columns to keep that these lack.
+  const placeOf = rowsOf(problem, test === undefined ? keep : undefined).placeOf!;
+  const input = {
+    problem,
+    options: { ...rest, svmType },
+    auto,
+    isNovelty,
+    threshold,
+    coverage,
+    placeOf,
+  };
   if (testSize !== undefined) return holdOutRows(input, testSize);
   if (test === undefined) return input;
   return { ...input, test: await readTest(test, schemaOf(problem), { ...table, keep }) };
@@ -138,7 +181,7 @@ async function readTraining(
 }
 
 function holdOutRows(input: EasyInput, testSize: number): EasyInput {
-  const { problem, options } = input;
+  const { problem, options, placeOf } = input;
   const { svmType, groups, ordered, seed } = options;
   const { train, test } = splitRows(
     problem,
@@ -152,6 +195,11 @@ function holdOutRows(input: EasyInput, testSize: number): EasyInput {
     ...input,
     problem: problem.selectRows(train),
     options: { ...options, groups: keysOf(train) },
-    test: [{ ...rowsOf(held), groups: keysOf(test) ?? held.groups }],
+    placeOf: (row) => placeOf(train[row]),
+    test: [{
+      ...rowsOf(held),
+      groups: keysOf(test) ?? held.groups,
+      placeOf: (row) => placeOf(test[row]),
+    }],
   };
 }

@@ -10,6 +10,7 @@ import type { Pausable } from "../common/pausable.ts";
 import { evaluate, type Results } from "../evaluation/evaluator.ts";
 import { keyOf } from "../grid/axes.ts";
 import { beats, type ScoredPoint, type SearchCell, type SearchScores } from "../grid/cells.ts";
+import { hashRows } from "../matrix/features.ts";
 import { isRegression } from "../options/svm_types.ts";
 import type { Folds } from "../report/contents.ts";
 import { curveLabels, type Judged } from "../report/measures.ts";
@@ -19,6 +20,7 @@ import { positiveOf } from "../validation/outcome.ts";
 import { favoursRare, testedRows } from "../validation/samples.ts";
 import { validateOne } from "../validation/validate.ts";
 import type { SearchPlan } from "./search_plan.ts";
+import type { CutRule, HeldOut } from "./threshold.ts";
 
 /** Beyond so many predictions in all, only the best cell's are kept. */
 const MOST_PREDICTIONS = 2e6;
@@ -78,73 +80,118 @@ export class HeldOutResults {
     };
   }
 
-  /** One result for each tested row, and whether each fold's come from a cell chosen without it. */
-  *of({ cells, best }: SearchScores): Pausable<[Judged, isFair: boolean]> {
+  /** What the folds predicted at a point. They are trained now if it has no results yet. */
+  *at(point: ScoredPoint): Pausable<HeldOut> {
     const plan = this.#plan;
-    const full = this.#experimentOf(best);
-    const keptOf = (cell: ScoredPoint): Kept | undefined => this.#kept.get(keyOf(plan.axes, cell));
-    // A score from a results file comes without its predictions.
-    const results = keptOf(best)?.results ??
-      (yield* validateOne({ ...plan, settings: { ...plan.settings, ...best } }, full));
-    const rivals = cells.filter(({ status, rows }) => status !== "failed" && rows === best.rows)
-      .map(keptOf);
+    const full = this.#experimentOf(point);
+    const key = keyOf(plan.axes, point);
+    if (!this.#kept.has(key)) {
+      const results = yield* validateOne(
+        { ...plan, settings: { ...plan.settings, ...point } },
+        full,
+      );
+      this.#kept.set(key, { cell: { ...point, status: "ok" }, results });
+    }
     const experiment = plan.division.splits ? withFirstTests(full) : full;
-    const canChoose = experiment.folds.length > 1 && rivals.every((rival) => rival !== undefined);
-    const own = canChoose ? yield* this.#chosenByOthers(experiment, rivals, results) : results;
-    // Halving has picked its last rivals on all folds.
-    return [this.#judged(experiment, own), canChoose && best.rows === undefined];
+    const { results } = this.#kept.get(key)!;
+    return {
+      experiment,
+      results,
+      tested: testedRows(experiment),
+      positive: positiveOf(plan, experiment),
+    };
   }
 
-  *#chosenByOthers(
-    { folds, actual }: Experiment,
-    rivals: Kept[],
-    best: Results,
-  ): Pausable<Results> {
-    const { evaluator, settings } = this.#plan;
+  /**
+   * One result for each tested row, that row's position in the problem, and whether each fold's
+   * results come from a cell chosen without it. So does its cut, if there is a rule for that.
+   */
+  *judged(
+    { cells, best }: SearchScores,
+    rule?: CutRule,
+  ): Pausable<[Judged, rows: Int32Array, isFair: boolean]> {
+    const heldOut = yield* this.at(best);
+    const { experiment, tested } = heldOut;
+    const keptOf = (cell: ScoredPoint): Kept | undefined =>
+      this.#kept.get(keyOf(this.#plan.axes, cell));
+    const rivals = cells.filter(({ status, rows }) => status !== "failed" && rows === best.rows)
+      .map(keptOf);
+    // A score from a results file comes without its predictions.
+    const canChoose = experiment.folds.length > 1 && rivals.length > 0 &&
+      rivals.every((rival) => rival !== undefined);
+    const results = yield* this.#chosenByOthers(
+      heldOut,
+      canChoose ? rivals : [keptOf(best)!],
+      rule,
+    );
+    const rows = tested.map((at) => (experiment.rows ?? experiment.sampled)?.[at] ?? at);
+    // Halving has picked its last rivals on all folds.
+    return [this.#judged({ ...heldOut, results }), rows, canChoose && best.rows === undefined];
+  }
+
+  *#chosenByOthers(heldOut: HeldOut, rivals: Kept[], rule?: CutRule): Pausable<Results> {
+    const { experiment: { folds, actual }, results: best, positive } = heldOut;
+    const { evaluator, settings: { svmType } } = this.#plan;
     const predictions = new Float64Array(actual.length);
     const scores = new Float64Array(actual.length);
+    const negative = svmType === "one_class"
+      ? -positive
+      : actual.find((label) => label !== positive)!;
     for (let turn = 0; turn < Math.min(folds.length, MOST_CHOICES); turn++) {
-      const [own, others] = [true, false].map((isOwn) =>
+      const [own, rest] = [true, false].map((isOwn) =>
         concatenate(
           folds.filter((_, k) => (k % MOST_CHOICES === turn) === isOwn).map(({ test }) => test),
         )
       );
-      const { results } = rivals.map(({ cell, results }) => {
+      const others = rest.length > 0 ? rest : own;
+      const { results } = rivals.length === 1 ? rivals[0] : rivals.map(({ cell, results }) => {
         const evaluation = evaluate(evaluator, actual, results, others);
         return { cell: { ...cell, score: evaluation.value }, evaluation, results };
       }).reduce((a, b) => beats(b.cell, b.evaluation, a.cell, a.evaluation) ? b : a);
+      const cut = rule?.cutOf({ ...heldOut, results, tested: others }).cut ?? 0;
       // Decision values grow with the cost, and one curve needs them on one scale.
-      const factor = isRegression(settings.svmType)
-        ? 1
-        : spreadOf(best.scores) / spreadOf(results.scores);
+      const factor = isRegression(svmType) ? 1 : spreadOf(best.scores) / spreadOf(results.scores);
       for (const at of own) {
-        predictions[at] = results.predictions[at];
-        scores[at] = results.scores[at] * (Number.isFinite(factor) ? factor : 1);
+        const score = results.scores[at] - cut;
+        predictions[at] = !rule ? results.predictions[at] : score > 0 ? positive : negative;
+        scores[at] = score * (Number.isFinite(factor) ? factor : 1);
       }
       yield;
     }
     return { predictions, scores };
   }
 
-  #judged(experiment: Experiment, results: Results): Judged {
-    const { problem, settings: { svmType } } = this.#plan;
+  #judged({ experiment, results, tested, positive }: HeldOut): Judged {
+    const { problem, settings: { svmType, kernelType } } = this.#plan;
     const { groupOf } = experiment;
-    const tested = testedRows(experiment);
     const isLabelled = !problem.labels.facts.isAbsent && problem.labels.expected(svmType, problem);
     const actual = isLabelled ? pick(experiment.actual, tested) : undefined;
     const scores = pick(results.scores, tested);
     // Folds keep the scores of one class, which serve for the other if there are two.
     const [label] = curveLabels(actual, svmType);
     const hasCurve = label !== undefined && new Set(problem.y).size === 2;
-    const sign = label === positiveOf(this.#plan, experiment) ? 1 : -1;
+    const sign = label === positive ? 1 : -1;
+    const isCopy = kernelType === "precomputed" ? undefined : copiesIn(experiment);
     return {
       actual,
       predictions: pick(results.predictions, tested),
       scores,
       classScores: new Map(hasCurve ? [[label, scores.map((score) => sign * score)]] : []),
       groupOf: groupOf && tested.map((at) => groupOf[at]),
+      isCopy: isCopy && Uint8Array.from(tested, (at) => isCopy[at]),
     };
   }
+}
+
+/** For each position of `actual`, 1 if its fold trained on a row with the same features. */
+function copiesIn({ problem, folds, actual }: Experiment): Uint8Array {
+  const hashes = hashRows(problem.x);
+  const isCopy = new Uint8Array(actual.length);
+  for (const { train, test, testRows } of folds) {
+    const known = new Set(pick(hashes, train()));
+    hashRows(testRows()).forEach((hash, k) => isCopy[test[k]] = +known.has(hash));
+  }
+  return isCopy;
 }
 
 /** Given splits, with each row tested only by the first that tests it. A second time is no new row. */

@@ -2,7 +2,7 @@
 import { type Pausable, runSliced } from "../common/pausable.ts";
 import { plural } from "../common/text.ts";
 import { type SlowHint, warn, watchPace } from "../common/warnings.ts";
-import { warnAboutScores } from "../grid/cells.ts";
+import { type SearchScores, warnAboutScores } from "../grid/cells.ts";
 import { saveScoreboard } from "../grid/grid_log.ts";
 import type { Scoreboard } from "../grid/scoreboard.ts";
 import { LivePlot } from "../plot/live_plot.ts";
@@ -55,10 +55,19 @@ export async function runSearch(plan: SearchPlan, experiment: Experiment): Promi
   }
   const { length } = scoreboard.cells;
   if (out && (length > 0 || ending !== "aborted")) saveScoreboard(out, scoreboard);
-  if (ending === "timed out") {
-    warn(`The time limit ended the search, so the best of ${plural(length, "cell")} is used`);
-  } else if (ending === "finished" && !shard) warnAboutScores(scoreboard.requireScores());
+  if (!plan.isTrial && (ending === "timed out" || (ending === "finished" && !shard))) {
+    warnAboutSearch(scoreboard.requireScores(), ending === "timed out");
+  }
   return { scoreboard, heldOut, ending };
+}
+
+export function warnAboutSearch(scores: SearchScores, timedOut: boolean): void {
+  if (!timedOut) return warnAboutScores(scores);
+  warn(
+    `The time limit ended the search, so the best of ${
+      plural(scores.cells.length, "cell")
+    } is used`,
+  );
 }
 
 function* withinTime(scorer: CellScorer): Pausable<Found["ending"]> {

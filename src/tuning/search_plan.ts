@@ -1,6 +1,7 @@
 /** The options of a search, and the plan that they are checked into. @module */
 import { extent } from "../common/arrays.ts";
 import { checkOptionNames, show } from "../common/text.ts";
+import { warn } from "../common/warnings.ts";
 import type { EvaluatorClass } from "../evaluation/evaluator.ts";
 import { type Axis, AXIS_OPTIONS, type AxisOptions, resolveAxes } from "../grid/axes.ts";
 import type { SearchProgress } from "../grid/cells.ts";
@@ -104,6 +105,8 @@ export interface SearchPlan
   deadline: number;
   /** When it gives up, if it has nothing of use by then. */
   lastChance: number;
+  /** Whether another search may take its place, so that it is too early to warn about its scores. */
+  isTrial?: boolean;
 }
 
 /** The flags of training, and grid.py's -log2c and -log2g, as a string or a list of words. */
@@ -136,6 +139,16 @@ export async function planSearch(problem: SvmProblem, options: SearchOptions): P
   }));
   warnAboutProblem(prepared.problem, least, prepared.scale !== undefined, greatest);
   const validation = planValidation(prepared, options);
+  const { problem: own, settings: { svmType } } = prepared;
+  if (
+    svmType === "one_class" && axes.length > 0 &&
+    own.labels.expected(svmType, own)?.includes(-1) === false
+  ) {
+    warn(
+      "Every row is normal, so the score rewards a model that flags nothing. Add known outliers, or " +
+        "use easy with no grid, which sets the share of rows to flag by nu",
+    );
+  }
 
   if (typeof resume === "boolean") throw new TypeError("resume must be the results file to resume");
   const earlier = resume === undefined ? undefined : await readGrid(resume);

@@ -34,6 +34,8 @@ export interface Experiment {
   foldOf?: Int32Array;
   /** The row of the problem at each position of `actual`, if the folds do not divide the rows. */
   rows?: Int32Array;
+  /** For a sample whose folds divide its rows, the whole experiment's row at each position. */
+  sampled?: Int32Array;
   /** For each position of `actual`, those that err together: its group, or its row if rows repeat. */
   groupOf?: Int32Array;
   /** Whether the folds differ in kind, so that a few cannot stand for all. */

@@ -80,6 +80,7 @@ export function sampleExperiment(whole: Experiment, size: number, settings: Sett
     problem,
     folds,
     actual: problem.y,
+    sampled: rows,
     foldOf: rows.map((row) => foldOf[row]),
     groupOf: groupOf && rows.map((row) => groupOf[row]),
   };

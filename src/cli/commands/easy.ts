@@ -1,4 +1,5 @@
 import { runBlocking } from "../../common/pausable.ts";
+import { show } from "../../common/text.ts";
 import { warn } from "../../common/warnings.ts";
 import { host } from "../../io/host.ts";
 import { isRegression } from "../../options/svm_types.ts";
@@ -6,7 +7,8 @@ import { LibsvmScorer, PredictionPass } from "../../pipeline/prediction_pass.ts"
 import { predictionPieces } from "../../svmutil/prediction_lines.ts";
 import { reportEasy, tune } from "../../tuning/easy.ts";
 import { type EasyOptions, readEasy } from "../../tuning/easy_input.ts";
-import { Arguments, UsageError } from "../arguments.ts";
+import type { Threshold } from "../../tuning/threshold.ts";
+import { Arguments, numberArgument, UsageError } from "../arguments.ts";
 import { TABLE_HELP } from "../help.ts";
 import {
   asksForOneClass,
@@ -35,13 +37,18 @@ Scales, searches for the best parameters, trains, saves the pipeline, and predic
 Labels that look like measurements, counts or prices are taken for a regression. It chooses the
 kind of each column of a table, and says what it did. On a terminal it ends with a short report of
 the scores. For a table or a regression, it fits the default grid below to the data. With --auto no
-it chooses, prints and writes as release 0.1.0 did.
+it chooses, prints and writes as release 0.1.0 did. With -s 2 and no known outliers, -n is the share
+of normal rows to flag; default 0.05.
 
   --test-size SIZE       test on this share of TRAIN, or this many rows, in place of a TEST
   --report FILE          save the full report as .html, .json or .txt; - prints the short one
   --model FILE           where to save the pipeline; default TRAIN.pipeline.json
   --output FILE          where to save the predictions; default TEST.predict
-  --keep A,B             write a header there, and copy these columns of TEST
+  --keep A,B             write a header there, and copy these columns of TEST; the report names
+                         its worst rows by them
+  --threshold GOAL       for two classes, choose the cut: recall:LABEL=0.9, precision:LABEL=0.8,
+                         miss-cost:LABEL=10 (a miss costs ten false alarms), or best (by --evaluator)
+  --coverage SHARE       for a regression, also write a range that holds this share of true values
   -b 1                   fit probability estimates, and write them there too
   -out FILE              also save the search's cells, as "svm grid" does
   -resume FILE           keep the cells in such a file, and compute the rest
@@ -49,17 +56,37 @@ ${SEARCH_HELP}
 
 ${TABLE_HELP}`;
 
+function thresholdOf(text: string | undefined): Threshold | undefined {
+  if (text === undefined || text === "best") return text;
+  const [, kind, label, amount] = /^(recall|precision|miss-?cost):(.*)=(.*)$/is.exec(text) ?? [];
+  if (kind === undefined) {
+    throw new UsageError(
+      `--threshold takes recall:LABEL=0.9, precision:LABEL=0.8, miss-cost:LABEL=10 or best, not ${
+        show(text)
+      }`,
+    );
+  }
+  const name = /^miss/i.test(kind) ? "missCost" : kind.toLowerCase();
+  return { label, [name]: numberArgument(amount, "--threshold") } as Threshold;
+}
+
 export async function run(words: string[]): Promise<number> {
   const args = new Arguments(words, {
-    strings: [...SEARCH_FLAGS.strings, "model", "output", "keep", "test-size", "report"],
+    strings: [
+      ...SEARCH_FLAGS.strings,
+      "model",
+      "output",
+      "keep",
+      "test-size",
+      "report",
+      "threshold",
+      "coverage",
+    ],
     booleans: SEARCH_FLAGS.booleans,
     short: { ...SEARCH_FLAGS.short, "-out": 1, "-resume": 1 },
   });
   const training = args.trainingOptions();
   const [data, test] = args.operands(["training file"], 1);
-  if (args.has("--keep") && !test) {
-    throw new UsageError("--keep copies columns of TEST, which is missing");
-  }
   const testSize = args.number("--test-size");
   if (testSize !== undefined && !test && args.has("--output")) {
     throw new UsageError(
@@ -82,7 +109,9 @@ export async function run(words: string[]): Promise<number> {
   const auto = args.yesOrNo("--auto");
   // The output of release 0.1.0, unless a flag that it lacked asks for more.
   const isPlain = auto === false &&
-    !["--keep", "--test-size", "--report"].some((flag) => args.has(flag));
+    !["--keep", "--test-size", "--report", "--threshold", "--coverage"].some((flag) =>
+      args.has(flag)
+    );
   // Scripts read the lines of LIBSVM's programs, and people the report.
   const showsReport = reportFile === "-" ||
     (!isPlain && !training.quiet && predictionsPath !== "-" && host().isTerminal(1));
@@ -95,17 +124,20 @@ export async function run(words: string[]): Promise<number> {
     inlier: args.text("--inlier"),
     test,
     testSize,
+    threshold: thresholdOf(args.text("--threshold")),
+    coverage: args.number("--coverage"),
+    keep: args.list("--keep"),
     save,
     out,
     resume: args.text("-resume"),
   } as EasyOptions;
   const result = await untilInterrupted(async (signal) => {
     try {
-      const input = await readEasy(data, { ...options, signal }, args.list("--keep"));
+      const input = await readEasy(data, { ...options, signal });
       // An evaluator's class is named as the labels are, so these wait for the data.
       const search = { ...input.options, ...searchOptions(args, input.problem, training.quiet) };
       const run = await tune({ ...input, options: search });
-      if (reportFile !== undefined && !run.heldOut && (!run.judge || run.judge.fault)) {
+      if (reportFile !== undefined && !run.choice.heldOut && (!run.judge || run.judge.fault)) {
         throw new UsageError(
           "With every parameter fixed, a report needs a TEST with labels or --test-size",
         );
@@ -118,7 +150,7 @@ export async function run(words: string[]): Promise<number> {
     }
   });
   if (!result) return INTERRUPTED;
-  const { search, pipeline: { parts }, plan: { settings }, chunks, judge } = result;
+  const { search, pipeline: { parts }, choice: { plan: { settings } }, chunks, judge } = result;
   if (search.axes.length > 0) {
     if (!showsReport) {
       say(`Best ${bestText(search.axes, search.best)} CV rate=${rateText(search.best.score)}`);
@@ -132,6 +164,7 @@ export async function run(words: string[]): Promise<number> {
   const readers = judge && !isPlain ? [scorer, judge] : [scorer];
   const how = {
     probability: !isPlain && parts.model.isProbabilityModel(),
+    coverage: options.coverage,
     threads: settings.threads,
   };
   if (predictionsPath) {

@@ -29,6 +29,7 @@ standard error. MODEL is a model file or a pipeline.
 
   -b 0|1       also write probability estimates; default 0
   --values     also write the decision values, under a line that names the class pairs
+  --coverage S also write low and high, a range that holds the share S of a regression's true values
   --strict     refuse a category or feature that training never saw, in place of a warning
   -q           print no score
   --threads N  default: all cores
@@ -49,7 +50,7 @@ and the label may be absent.
 
 export async function run(words: string[]): Promise<number> {
   const args = new Arguments(words, {
-    strings: [...READING_FLAGS, "keep", "report", "evaluator"],
+    strings: [...READING_FLAGS, "keep", "report", "evaluator", "coverage"],
     booleans: ["values", "strict", "ordered"],
   });
   const flags = args.trainingOptions(["-b", "-q", "--threads"]);
@@ -67,6 +68,7 @@ export async function run(words: string[]): Promise<number> {
     probability,
     threads,
     values: args.has("--values"),
+    coverage: args.number("--coverage"),
     strict: args.has("--strict"),
     onProgress: progressOf(input, quiet),
   };
@@ -111,7 +113,13 @@ export async function run(words: string[]): Promise<number> {
   }
   tellScores(...evaluatorLines(judge));
   if (reportFile === undefined) return 0;
-  const own = { evaluator: judge.evaluator, threads, ordered: args.has("--ordered") };
+  judge.findCopies();
+  const own = {
+    evaluator: judge.evaluator,
+    threads,
+    coverage: options.coverage,
+    ordered: args.has("--ordered"),
+  };
   await giveReport(
     runBlocking(reportOn(judge, own)),
     reportFile,

@@ -209,3 +209,18 @@ export function placeOf({ columns, cells }: TableParts, row: number, column: num
   const place = cells.line(row) === undefined ? `row ${position} (from 0)` : `row ${position + 1}`;
   return `${place}, column ${show(columns[column])}`;
 }
+
+/** Names a row for the user: by its cells in the columns `keep`, or else by its line. */
+export function rowNamer(
+  table: TableParts,
+  keep: readonly ColumnName[] = [],
+): (row: number) => string {
+  const { cells, columns } = table;
+  const kept = requireColumns(table, keep);
+  return (row) => {
+    if (kept.length > 0) {
+      return kept.map((k) => `${columns[k]}=${previewOf(cells.cell(row, k))}`).join(", ");
+    }
+    return cells.line(row) ? `line ${cells.line(row)}` : `row ${cells.position(row)} (from 0)`;
+  };
+}

@@ -2,9 +2,11 @@
 import type { Table } from "../../common/summary.ts";
 import { listed, plural, show } from "../../common/text.ts";
 import { note, warn } from "../../common/warnings.ts";
+import type { Ranges } from "../../scaling/ranges.ts";
 import { CellReader } from "../cells/cells.ts";
 import { findColumn, type TableParts } from "../cells/data_table.ts";
 import type { ChosenColumns } from "./choose_columns.ts";
+import { widthOf } from "./features.ts";
 import { groupColumn, matchColumns } from "./match_columns.ts";
 import type { ColumnOptions, ColumnSchema, LeftOutColumn, Schema } from "./schema.ts";
 
@@ -127,9 +129,26 @@ function treatmentOf(column: ColumnSchema): [kind: string, done: string[]] {
   return ["text", pooled ? [count, `${pooled.length} rare ones pooled`] : [count]];
 }
 
+/** For each column, what a scaling does to it, if it is one number. */
+function scalingOf({ columns }: Schema, ranges?: Ranges): Map<ColumnSchema, string[]> {
+  const places = new Map(ranges?.features.map((feature, at) => [feature, at]));
+  let feature = 1;
+  return new Map(columns.map((column) => {
+    const at = places.get((feature += widthOf(column)) - widthOf(column));
+    if (at === undefined || treatmentOf(column)[0] !== "number") return [column, []];
+    const { lower, upper, min, max, seen } = ranges!;
+    if (seen ? seen[0][at] === seen[1][at] : min[at] === max[at]) return [column, ["constant"]];
+    // Standardising takes the mean to 0, where a range starts at the least value.
+    const isCentred = Math.abs(min[at] - column.means[0]) < 1e-9 * Math.abs(max[at]);
+    const isStandard = seen ? min[at] !== seen[0][at] : isCentred;
+    return [column, [isStandard ? "standardised" : `scaled to [${lower}, ${upper}]`]];
+  }));
+}
+
 /** A row for each of a table's columns: its kind, its share of missing cells, and what was done. */
-export function columnTable(table: TableParts, schema: Schema): Table {
+export function columnTable(table: TableParts, schema: Schema, ranges?: Ranges): Table {
   const { cells } = table;
+  const scalings = scalingOf(schema, ranges);
   const reader = new CellReader(table, schema.notation);
   const [label, positions] = matchColumns(table, schema);
   const group = groupColumn(table, schema);
@@ -153,6 +172,7 @@ export function columnTable(table: TableParts, schema: Schema): Table {
     const filling = column.hasMissingCategory ? "missing is a category" : "missing gets the mean";
     const notes = [
       ...done,
+      ...scalings.get(column)!,
       ...missing > 0 && !column.words ? [filling] : [],
       ...column.kept ? [`${plural(column.kept.length, "feature")} kept`] : [],
     ];
@@ -164,11 +184,17 @@ export function columnTable(table: TableParts, schema: Schema): Table {
 }
 
 /** As much of `columnTable` as a schema knows without its table. */
-export function schemaTable({ label, columns, group, leftOut = [] }: Schema): Table {
+export function schemaTable(schema: Schema, ranges?: Ranges): Table {
+  const { label, columns, group, leftOut = [] } = schema;
+  const scalings = scalingOf(schema, ranges);
   const described = [
     ...columns.map((column) => {
       const [kind, done] = treatmentOf(column);
-      return { ...column, kind, done: done.join(", ") || "used as it is" };
+      return {
+        ...column,
+        kind,
+        done: [...done, ...scalings.get(column)!].join(", ") || "used as it is",
+      };
     }),
     ...leftOut.map((column) => ({ ...column, kind: kindOfLeftOut(column), done: "left out" })),
     ...group ? [{ ...group, kind: "group", done: GROUP_TREATMENT }] : [],

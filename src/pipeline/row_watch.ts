@@ -1,0 +1,94 @@
+/** Watches the rows to predict for values that training did not prepare the model for. @module */
+import { formatG, plural, show } from "../common/text.ts";
+import { warn } from "../common/warnings.ts";
+import type { CsrMatrix } from "../matrix/csr_matrix.ts";
+import { FeatureSet } from "../matrix/feature_set.ts";
+import { recordOf } from "../model/svm_model.ts";
+import { warnOfUnscalable } from "../scaling/ranges.ts";
+import { featureNamesOf } from "../tables/columns/features.ts";
+import type { PipelineParts } from "./pipeline_file.ts";
+
+/** A value is far if it lies beyond the training range by so many times that range's length. */
+const FAR = 2;
+/** The same for a range that may be of sparse values, or of one deviation in an older file. */
+const FAR_IF_UNSURE = 20;
+
+/** The features of a pipeline's scaling, and between which values each is not far. */
+interface Bounds {
+  set: FeatureSet;
+  low: Float64Array;
+  high: Float64Array;
+}
+
+const known = new WeakMap<PipelineParts, Bounds>();
+
+function boundsOf(parts: PipelineParts): Bounds {
+  if (known.has(parts)) return known.get(parts)!;
+  const { features, min, max, seen, lower } = parts.scaling!;
+  const [least, greatest] = seen ?? [min, max];
+  // A one-class model is there to find such rows.
+  const isWanted = recordOf(parts.model).svmType === "one_class";
+  const reach = isWanted ? Infinity : seen || lower !== 0 ? FAR : FAR_IF_UNSURE;
+  const room = (at: number): number => reach * (greatest[at] - least[at]) || Infinity;
+  const bounds = {
+    set: new FeatureSet(Int32Array.from(features)),
+    low: Float64Array.from(least, (value, at) => value - room(at)),
+    high: Float64Array.from(greatest, (value, at) => value + room(at)),
+  };
+  known.set(parts, bounds);
+  return bounds;
+}
+
+export class RowWatch {
+  readonly #parts: PipelineParts;
+  readonly #unscalable = new Set<number>();
+  #rows = 0;
+  #farRows = 0;
+  #first?: { place: string; at: number; value: number };
+
+  constructor(parts: PipelineParts) {
+    this.#parts = parts;
+  }
+
+  /** Takes the next rows, unscaled. `placeOf` names one for the user. */
+  add(x: CsrMatrix, placeOf?: (row: number) => string): this {
+    if (!this.#parts.scaling) return this;
+    const { set, low, high } = boundsOf(this.#parts);
+    const { data, indices, indptr, firstIndex } = x;
+    for (let row = 0; row < x.length; row++) {
+      let isFar = false;
+      for (let k = indptr[row]; k < indptr[row + 1]; k++) {
+        const value = data[k];
+        const at = set.positionOf(indices[k] + firstIndex);
+        if (at < 0 && value !== 0) this.#unscalable.add(indices[k] + firstIndex);
+        if (at < 0 || (value >= low[at] && value <= high[at])) continue;
+        isFar = true;
+        this.#first ??= { place: placeOf?.(row) ?? `row ${this.#rows + row} (from 0)`, at, value };
+      }
+      if (isFar) this.#farRows++;
+    }
+    this.#rows += x.length;
+    return this;
+  }
+
+  /** Warns of what it has seen. With `strict`, a feature that has no scaling is an error. */
+  tell(strict: boolean | undefined): void {
+    warnOfUnscalable(this.#unscalable, strict);
+    if (!this.#first) return;
+    const { place, at, value } = this.#first;
+    const { schema, scaling } = this.#parts;
+    const { features, seen, min, max, lower } = scaling!;
+    const name = schema
+      ? show(featureNamesOf(schema)[features[at] - 1])
+      : `feature ${features[at]}`;
+    const ends = seen ?? (lower === 0 ? undefined : [min, max]);
+    const range = ends ? ` of ${ends.map((end) => formatG(end[at])).join(" to ")}` : "";
+    const others = this.#farRows > 1
+      ? ` The same holds for ${plural(this.#farRows - 1, "other row")}.`
+      : "";
+    warn(
+      `In ${place}, ${name} is ${formatG(value)}, far outside the training range${range}, so ` +
+        `the prediction is a guess.${others} Is it a typing error, or another unit?`,
+    );
+  }
+}

@@ -1,0 +1,103 @@
+/** What `easy` settles on held-out rows once its model is trained: a cut, probabilities and ranges. @module */
+import { concatenate, pick } from "../common/arrays.ts";
+import type { Pausable } from "../common/pausable.ts";
+import type { ModelRecord } from "../model/model_record.ts";
+import { Predictions } from "../model/prediction/decisions.ts";
+import { recordOf, SvmModel } from "../model/svm_model.ts";
+import { isClassification, isRegression } from "../options/svm_types.ts";
+import type { Decisions } from "../pipeline/pipeline_file.ts";
+import { residualsOf } from "../pipeline/residuals.ts";
+import type { Judged } from "../report/measures.ts";
+import { densityMarks, fitSigmoid } from "../training/calibration.ts";
+import type { EasyInput } from "./easy_input.ts";
+import type { Choice } from "./easy_search.ts";
+import { alignWith } from "./novelty.ts";
+import type { HeldOut } from "./threshold.ts";
+
+/** Whether the folds' decision values give the probabilities, so that training need not. */
+export function hasHeldOutProbabilities(
+  { plan, heldOut }: Choice,
+  { auto, isNovelty }: EasyInput,
+): boolean {
+  const { svmType, probability } = plan.settings;
+  const isPair = isClassification(svmType) && new Set(plan.problem.y).size === 2;
+  return probability && auto && heldOut !== undefined && (isPair || isNovelty);
+}
+
+/** 1 if the model's decision values run as the held-out scores do, else -1. */
+function signOf({ labels }: ModelRecord, { positive }: HeldOut): number {
+  return (labels[0] ?? 1) === positive ? 1 : -1;
+}
+
+function withSigmoid(record: ModelRecord, heldOut: HeldOut): ModelRecord {
+  const { experiment: { actual, problem, rows }, results, tested } = heldOut;
+  const [first, second] = [true, false].map((isFirst) =>
+    tested.filter((at) => (actual[at] === record.labels[0]) === isFirst)
+  );
+  const order = concatenate([first, second]);
+  const values = pick(results.scores, order).map((score) => signOf(record, heldOut) * score);
+  const weights = values.map((_, k) => rows ? 1 : problem.weights?.[order[k]] ?? 1);
+  const [a, b] = fitSigmoid(values, first.length, weights);
+  return { ...record, probA: [a], probB: [b] };
+}
+
+/** The model with `shift` less in every decision value, and the same probabilities. */
+function shifted(record: ModelRecord, shift: number): ModelRecord {
+  const { rho, probA, probB, densityMarks } = record;
+  return {
+    ...record,
+    rho: [rho[0] + shift],
+    ...probB && { probB: [probB[0] + probA![0] * shift] },
+    ...densityMarks && { densityMarks: densityMarks.map((mark) => mark - shift) },
+  };
+}
+
+/** The model and the other parts of its pipeline, and a warning if the threshold missed its goal. */
+export function* decide(
+  model: SvmModel,
+  choice: Choice,
+  input: EasyInput,
+): Pausable<[Decisions & { model: SvmModel }, shortfall?: string]> {
+  const { plan: { settings, scale }, scores: { best }, rule } = choice;
+  const hasSigmoids = isClassification(settings.svmType) && settings.probability;
+  const voting = hasSigmoids && (input.auto || rule) ? { labelsByVote: true } : {};
+  const calibrates = hasHeldOutProbabilities(choice, input);
+  const hasRanges = isRegression(settings.svmType) && (input.auto || input.coverage !== undefined);
+  if (!choice.heldOut || !(rule || calibrates || hasRanges)) return [{ model, ...voting }];
+
+  const heldOut = yield* choice.heldOut.at(best);
+  const { experiment: { actual }, results, tested } = heldOut;
+  if (hasRanges) {
+    return [{
+      model,
+      residuals: residualsOf(pick(actual, tested), pick(results.predictions, tested)),
+    }];
+  }
+  let record = recordOf(model);
+  if (input.isNovelty) yield* alignWith(record, heldOut, settings, scale?.watched);
+  else if (calibrates) record = withSigmoid(record, heldOut);
+  const { cut = 0, shortfall } = rule?.cutOf(heldOut) ?? {};
+  const sign = signOf(record, heldOut);
+  record = shifted(record, sign * cut);
+  if (input.isNovelty && calibrates) {
+    record.densityMarks = densityMarks(
+      pick(results.scores, tested).map((score) => sign * (score - cut)),
+    );
+  }
+  const threshold = rule && { goal: rule.goal, label: rule.label, shift: sign * cut };
+  const facts = { svIndices: model.getSvIndices(), solves: model.solves };
+  return [
+    { model: new SvmModel(record, facts), ...voting, ...threshold && { threshold } },
+    shortfall,
+  ];
+}
+
+/** The probabilities that a model of two classes gives to the folds' scores. */
+export function chancesOf(record: ModelRecord, { classScores }: Judged): Judged["chances"] {
+  const [[label, scores] = []] = classScores;
+  if (!record.probB || !scores) return undefined;
+  const at = record.labels.indexOf(label!);
+  const values = scores.map((score) => at === 0 ? score : -score);
+  const { probabilities } = new Predictions(record, { values, stride: 0, count: values.length });
+  return { label, values: Float64Array.from(probabilities, (own) => own[at]) };
+}

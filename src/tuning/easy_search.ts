@@ -1,0 +1,244 @@
+/** The search step of `easy`: which parameters to train with, and how to set the cut. @module */
+import { sequence } from "../common/arrays.ts";
+import { type Pausable, runSliced } from "../common/pausable.ts";
+import { note, warn } from "../common/warnings.ts";
+import { evaluatorName, newEvaluator } from "../evaluation/evaluator.ts";
+import { RocAuc } from "../evaluation/ranking.ts";
+import type { SearchScores } from "../grid/cells.ts";
+import { totalVariance } from "../matrix/features.ts";
+import { checkOption } from "../options/options.ts";
+import { isClassification } from "../options/svm_types.ts";
+import { type ScaledProblem, scaleProblem } from "../pipeline/pipeline.ts";
+import { groupClasses } from "../problem/classes.ts";
+import { constantResults, leadOf } from "../report/measures.ts";
+import { type Experiment, kFold } from "../validation/experiment.ts";
+import { sampleExperiment, withFewerFolds } from "../validation/samples.ts";
+import { differenceError, evidenceOf } from "./cell_scorer.ts";
+import { withDefaults } from "./easy_choices.ts";
+import type { EasyInput } from "./easy_input.ts";
+import { HeldOutResults } from "./held_out_results.ts";
+import { DEFAULT_SHARE, GAMMA_FACTOR, noveltyScaling, shareRule, solverNu } from "./novelty.ts";
+import { type Found, runSearch, warnAboutSearch } from "./search.ts";
+import { planSearch, type SearchOptions, type SearchPlan } from "./search_plan.ts";
+import { bestCutRule, type CutRule, goalRule } from "./threshold.ts";
+
+/** Above so many rows, the search is by halving. */
+const HALVING_ABOVE_ROWS = 4000;
+/** Where folds only have to set a cut or a range, a sample of so many rows serves in a hurry. */
+const HURRIED_ROWS = 5000;
+/** A class with less than this share of the rows is ranked better with balanced weights. */
+export const RARE_SHARE = 0.12;
+/** Below this share, accuracy may prefer a model that never predicts the class. */
+const MINORITY_SHARE = 1 / 3;
+/** A lead of so many standard errors is clear. */
+const CLEAR = 2;
+
+/** What `easy` is to train. */
+export interface Choice {
+  /** Its settings and scaling are those of the final model, but for the best point. */
+  plan: SearchPlan;
+  scaled: ScaledProblem;
+  scores: SearchScores;
+  timedOut: boolean;
+  /** Missing where nothing needs folds. */
+  heldOut?: HeldOutResults;
+  rule?: CutRule;
+}
+
+/** `deadline` is on the clock of `performance.now`. */
+export async function choose(input: EasyInput, deadline: number): Promise<Choice> {
+  const { problem, options, auto, threshold, coverage } = input;
+  if (input.isNovelty) return await chooseNovelty(input, deadline);
+  const plan = { ...await planSearch(problem, withDefaults(problem, options, auto)), deadline };
+  const pair = rareAndCommon(plan);
+  if (threshold !== undefined && !pair) {
+    throw new TypeError("threshold needs a classifier of two classes");
+  }
+  const rule = threshold === undefined
+    ? undefined
+    : threshold === "best"
+    ? bestRule(plan, pair!)
+    : goalRule(threshold, plan.problem);
+  // As in easy.py, the folds share one scaling, which lets them share kernel values too.
+  const scaled = scaleProblem(plan);
+  if (plan.axes.length === 0) {
+    const needsFolds = rule || coverage !== undefined;
+    return { ...unsearched(plan, scaled, needsFolds ? fewFolds(plan, scaled) : undefined), rule };
+  }
+  const isOpen = options.evaluator === undefined;
+  const ranked = pair && byRank(plan, pair, options.classWeights === undefined);
+  if (rule && isOpen) return { ...await search(ranked!, scaled, auto), rule };
+  if (!ranked || !auto || !(isOpen || rule) || pair.share >= MINORITY_SHARE) {
+    return { ...await search(plan, scaled, auto), rule };
+  }
+
+  const wasRanked = plan.earlier?.header?.identity.evaluator === evaluatorName(RocAuc);
+  // Its warnings wait until it is known to be the search that counts.
+  const first = wasRanked ? undefined : await search({ ...plan, isTrial: true }, scaled, auto);
+  if (first && (first.timedOut || await beatsTrivial(first, pair.common))) {
+    warnAboutSearch(first.scores, first.timedOut);
+    return { ...first, rule };
+  }
+  const name = problem.labels.show(pair.rare);
+  note(
+    `No model clearly beats never predicting ${name}, so the search goes by how well the rows are ` +
+      `ranked (ROC AUC)${
+        rule
+          ? ""
+          : `. To find more of ${name}, set a threshold, such as --threshold recall:${
+            problem.labels.nameOf(pair.rare)
+          }=0.8`
+      }`,
+  );
+  const second = await search(
+    { ...ranked, earlier: wasRanked ? plan.earlier : undefined },
+    scaled,
+    auto,
+  );
+  return { ...second, rule: rule ?? bestRule(plan, pair) };
+}
+
+/** The two classes of a classifier, and the share of the rarer. */
+interface ClassPair {
+  rare: number;
+  common: number;
+  share: number;
+}
+
+function rareAndCommon({ problem: { y }, settings }: SearchPlan): ClassPair | undefined {
+  const { labels, rows } = groupClasses(y, sequence(y.length));
+  if (!isClassification(settings.svmType) || labels.length !== 2) return undefined;
+  const k = rows[0].length < rows[1].length ? 0 : 1;
+  return { rare: labels[k], common: labels[1 - k], share: rows[k].length / y.length };
+}
+
+function bestRule({ evaluator }: SearchPlan, { rare, common }: ClassPair): CutRule {
+  if (!(newEvaluator(evaluator) instanceof RocAuc)) return bestCutRule(evaluator, rare, common);
+  throw new TypeError(
+    'The AUC is the same at every cut. For threshold "best" give another evaluator, such as macro-f1',
+  );
+}
+
+/** The plan for a search by the AUC. */
+function byRank(plan: SearchPlan, { share }: ClassPair, mayWeigh: boolean): SearchPlan {
+  const weighs = mayWeigh && share < RARE_SHARE && plan.settings.svmType === "c_svc";
+  return {
+    ...plan,
+    evaluator: RocAuc,
+    settings: { ...plan.settings, ...weighs && { classWeights: "balanced" } },
+  };
+}
+
+async function beatsTrivial({ plan, scores, heldOut }: Choice, common: number): Promise<boolean> {
+  const { experiment, results, tested } = await runSliced(
+    heldOut!.at(scores.best),
+    plan.settings.signal,
+  );
+  const trivial = constantResults(common, experiment.actual.length);
+  const [own, other] = [results, trivial].map((each) =>
+    evidenceOf(plan.evaluator, experiment, { ...each, work: 0 }, tested)
+  );
+  return leadOf(plan.evaluator, experiment.actual, results, trivial, tested) >
+    CLEAR * differenceError(own, other);
+}
+
+/** The plan for rows that are scaled already. With `auto`, only the final model gets probabilities. */
+function forFolds(plan: SearchPlan, auto: boolean = true): SearchPlan {
+  const hadThem = plan.earlier?.header?.identity.options.includes("-b 1");
+  const probability = plan.settings.probability && (!auto || !!hadThem);
+  return { ...plan, scale: undefined, settings: { ...plan.settings, probability } };
+}
+
+/** Searches by halving if the rows are many. */
+async function search(given: SearchPlan, scaled: ScaledProblem, auto: boolean): Promise<Choice> {
+  const plan = forFolds(given, auto);
+  const experiment = kFold(scaled.problem, plan.settings, plan.division);
+  const isLarge = scaled.problem.length > HALVING_ABOVE_ROWS;
+  let found: Found;
+  if (!isLarge || plan.strategy === "full") {
+    const halfWay = (performance.now() + plan.deadline) / 2;
+    found = await runSearch({ ...plan, lastChance: isLarge ? halfWay : Infinity }, experiment);
+    if (found.ending === "gave up") {
+      warn("The full search is too slow for the time limit, so it goes on by halving");
+      // The cells of the full search stay in its file, to be resumed.
+      found = await runSearch(
+        { ...plan, strategy: "halving", earlier: undefined, out: undefined },
+        experiment,
+      );
+    }
+  } else found = await runSearch({ ...plan, strategy: "halving" }, experiment);
+  plan.settings.signal?.throwIfAborted();
+  const { scoreboard, heldOut, ending } = found;
+  return {
+    plan: given,
+    scaled,
+    scores: scoreboard.requireScores(),
+    timedOut: ending === "timed out",
+    heldOut,
+  };
+}
+
+/** As many folds as it takes to set a cut or a range. */
+function fewFolds(
+  { settings, division, deadline }: SearchPlan,
+  { problem }: ScaledProblem,
+): Experiment {
+  const whole = kFold(problem, settings, division);
+  return withFewerFolds(
+    deadline < Infinity ? sampleExperiment(whole, HURRIED_ROWS, settings) : whole,
+    settings,
+  );
+}
+
+function unsearched(plan: SearchPlan, scaled: ScaledProblem, experiment?: Experiment): Choice {
+  const { settings: { cost, gamma }, evaluator } = plan;
+  const scores = {
+    axes: [],
+    cells: [],
+    best: { cost, gamma, score: NaN },
+    metric: evaluatorName(evaluator),
+  };
+  return {
+    plan,
+    scaled,
+    scores,
+    timedOut: false,
+    heldOut: experiment && new HeldOutResults(forFolds(plan), experiment),
+  };
+}
+
+async function chooseNovelty({ problem, options }: EasyInput, deadline: number): Promise<Choice> {
+  const share = checkOption("nu", options.nu ?? DEFAULT_SHARE);
+  const nu = solverNu(share, problem.length);
+  const given = await planSearch(problem, {
+    ...withDefaults(problem, options, false),
+    nu,
+    log2g: null,
+  });
+  const isRbf = given.settings.kernelType === "rbf";
+  const scale = given.scale && isRbf
+    ? noveltyScaling(problem, given.scale, typeof options.scale !== "object")
+    : given.scale;
+  const scaled = scaleProblem({ ...given, scale });
+  const gamma = isRbf && !options.gamma
+    ? Number((GAMMA_FACTOR / totalVariance(scaled.problem.x)).toPrecision(3))
+    : given.settings.gamma;
+  const plan = { ...given, scale, deadline, settings: { ...given.settings, gamma } };
+  return { ...unsearched(plan, scaled, fewFolds(plan, scaled)), rule: shareRule(share) };
+}
+
+/** What stands for the scores of a search: one cell, with the share of held-out rows that it accepts. */
+export function* noveltyScores(
+  { plan, scores, heldOut, rule }: Choice,
+  { nu, gamma }: SearchOptions,
+): Pausable<SearchScores> {
+  const [{ predictions }] = yield* heldOut!.judged(scores, rule);
+  const score = 100 * predictions.filter((label) => label > 0).length / predictions.length;
+  const best = { ...scores.best, nu: nu ?? DEFAULT_SHARE, score };
+  const isChosen = { nu: nu === undefined, gamma: !gamma && plan.settings.kernelType === "rbf" };
+  const axes = (["gamma", "nu"] as const).filter((name) => isChosen[name]).map((name) => ({
+    name,
+    values: [best[name]],
+  }));
+  return { axes, cells: [{ ...best, status: "ok" }], best, metric: "Accuracy (%)" };
+}

@@ -1,0 +1,144 @@
+/**
+ * A one-class model for rows that are all normal. No score can choose its parameters, since the best
+ * would accept every row. So gamma comes from the rows' spread, the solver gets a large nu, with which
+ * the model follows their density, and the user's nu sets the cut on held-out rows.
+ * @module
+ */
+import { extent, pick, sequence, sum } from "../common/arrays.ts";
+import type { Pausable } from "../common/pausable.ts";
+import { formatG, listed, show } from "../common/text.ts";
+import { note } from "../common/warnings.ts";
+import { hashRows } from "../matrix/features.ts";
+import { predictResults } from "../model/prediction/predict.ts";
+import type { ModelRecord } from "../model/model_record.ts";
+import type { Settings } from "../options/options.ts";
+import type { SvmProblem } from "../problem/svm_problem.ts";
+import type { ScaleOptions } from "../scaling/ranges.ts";
+import { CellReader, textOf } from "../tables/cells/cells.ts";
+import { widthOf } from "../tables/columns/features.ts";
+import type { ColumnSchema } from "../tables/columns/schema.ts";
+import { Dataset, encodedLike, schemaOf } from "../tables/dataset.ts";
+import { type CutRule, cutsOf, type HeldOut } from "./threshold.ts";
+
+export const DEFAULT_SHARE = 0.05;
+/** Gamma is this over the features' total variance. See bench/novelty.ts. */
+export const GAMMA_FACTOR = 2;
+/** The solver's nu is one half, or what gives about so many support vectors. */
+const MOST_VECTORS = 3000;
+/** A row with so many copies is among the training rows of every fold. */
+const LEAST_BLOCK = 5;
+
+export function solverNu(share: number, rows: number): number {
+  return Math.max(share, Math.min(0.5, MOST_VECTORS / rows));
+}
+
+/** The table with the constant columns that `auto` left out. */
+export function withConstants(problem: SvmProblem): SvmProblem {
+  const constants = schemaOf(problem)?.leftOut?.filter(({ reason }) => reason === "constant") ?? [];
+  if (!(problem instanceof Dataset) || constants.length === 0) return problem;
+  const { schema, table: { parts } } = problem;
+  const reader = new CellReader(parts, schema.notation);
+  const added = constants.map(({ name, position }): ColumnSchema => {
+    const value = reader.number(0, position);
+    if (!Number.isNaN(value)) return { name, position, means: [value] };
+    return { name, position, categories: [textOf(parts.cells.cell(0, position))], means: [1] };
+  });
+  note(
+    `A row is an outlier if it differs in the constant ${
+      listed(constants.map(({ name }) => show(name)))
+    }. ` +
+      "If such a column may change, list it under ignore (--ignore)",
+  );
+  const leftOut = schema.leftOut!.filter((column) => !constants.includes(column));
+  return encodedLike(problem, { ...schema, columns: [...schema.columns, ...added], leftOut });
+}
+
+/** The features in which a constant means something: whole columns, and those of dense rows. */
+function watchedOf(problem: SvmProblem): number[] {
+  const { nnz, length, shape: [, width], firstIndex } = problem.x;
+  const columns = schemaOf(problem)?.columns;
+  if (!columns) {
+    return nnz < length * width / 2 ? [] : Array.from(sequence(width), (k) => k + firstIndex);
+  }
+  let end = 1;
+  return columns.flatMap((column) => {
+    end += widthOf(column);
+    return widthOf(column) === 1 && !column.words ? end - 1 : [];
+  });
+}
+
+/** Dense features are standardised, and constant ones watched. */
+export function noveltyScaling(
+  problem: SvmProblem,
+  usual: ScaleOptions,
+  isDefault: boolean,
+): ScaleOptions {
+  const { lower, ...rest } = usual;
+  const own = isDefault && lower === -1 ? { ...rest, standardize: true } : usual;
+  return { ...own, watched: watchedOf(problem) };
+}
+
+/** The rows without which a watched feature would be constant. A new row like them is flagged. */
+function loneRows({ x }: SvmProblem, watched: readonly number[]): number[] {
+  return watched.flatMap((feature) => {
+    const valueAt = (row: number): number =>
+      feature - x.firstIndex < x.shape[1] ? x.get(row, feature - x.firstIndex) : 0;
+    const usual = valueAt(x.length > 2 && valueAt(0) !== valueAt(1) ? 2 : 0);
+    const others: number[] = [];
+    for (let row = 0; row < x.length && others.length < 2; row++) {
+      if (valueAt(row) !== usual) others.push(row);
+    }
+    return others.length === 1 ? others : [];
+  });
+}
+
+/** Makes the folds' decision values, in place, those that the final model would give to new rows. */
+export function* alignWith(
+  model: ModelRecord,
+  { experiment, results: { scores }, positive }: HeldOut,
+  { nu, threads }: Settings,
+  watched: readonly number[] = [],
+): Pausable {
+  const { problem, folds, rows } = experiment;
+  const { x, weights } = problem;
+  const copies = new Map<number, number>();
+  for (const hash of hashRows(x)) copies.set(hash, (copies.get(hash) ?? 0) + 1);
+  for (const { train, test, testRows } of folds) {
+    // A decision value grows with the sum of the coefficients, which is nu times the rows.
+    const factor = sum(model.coefficients) / nu /
+      (weights ? sum(pick(weights, train())) : train().length);
+    for (const at of test) scores[at] *= factor;
+    // A block of equal rows falls on one side as a whole, so it must have the final model's value.
+    const own = testRows();
+    const hashes = hashRows(own);
+    const blocks = sequence(test.length).filter((k) => copies.get(hashes[k])! >= LEAST_BLOCK);
+    const final = yield* predictResults(model, own.selectRows(blocks), { threads }, positive);
+    blocks.forEach((k, at) => scores[test[k]] = final.scores[at]);
+  }
+  if (!rows) {
+    for (const row of loneRows(problem, watched)) {
+      scores[row] = -positive * model.rho[0];
+    }
+  }
+}
+
+/** Flags as many rows as it can, up to their share. */
+export function shareRule(share: number): CutRule {
+  return {
+    goal: `flagging ${formatG(100 * share)}% of normal rows`,
+    label: -1,
+    cutOf(heldOut): { cut: number } {
+      const cuts = cutsOf(heldOut, -1);
+      // Beyond the last row lies the value of rows that are far from all, which must be flagged.
+      return cuts.findLast(({ flagged }) =>
+        flagged <= share * (heldOut.tested.length + 1) && flagged > 0
+      ) ?? lastRow(heldOut);
+    },
+  };
+}
+
+/** A cut just beyond the most unusual row. */
+function lastRow({ results: { scores }, tested, positive }: HeldOut): { cut: number } {
+  const [least, most] = extent(pick(scores, tested).map((score) => positive * score));
+  return { cut: positive * (least - 1e-6 * (most - least || 1)) };
+}
