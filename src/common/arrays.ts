@@ -104,3 +104,10 @@ export function checkColumn(values: ArrayLike<number>, what: string, rows: numbe
   }
   return new Float64Array(values);
 }
+
+/** The value that occurs most often; of several, the largest. */
+export function commonest(values: readonly number[]): number {
+  const counts = new Map<number, number>();
+  for (const value of values) counts.set(value, (counts.get(value) ?? 0) + 1);
+  return [...counts].sort((a, b) => b[1] - a[1] || b[0] - a[0])[0]?.[0] ?? 0;
+}

@@ -12,6 +12,7 @@ export type FileKind =
   | "json"
   | "table"
   | "grid"
+  | "xlsx"
   | "parquet"
   | "binary"
   | "page"
@@ -27,8 +28,9 @@ const DESCRIPTIONS: Record<FileKind, string> = {
   json: "a JSON file, such as a pipeline, or records that need their label named (--label)",
   table: "a CSV or TSV table",
   grid: "the results of a grid search",
-  binary: "a binary file, such as a workbook or an archive. An .xlsx table needs its label named " +
-    "(--label); save another workbook as .xlsx or CSV, and unpack a zip, bzip2 or xz archive",
+  binary:
+    "a binary file, such as a workbook or a zip, bzip2 or xz archive; unpack it or save it as text",
+  xlsx: "an .xlsx table, which needs its label named (--label)",
   parquet: "a Parquet table, which needs its label named (--label)",
   page: "a web page",
   opencv:
@@ -56,7 +58,8 @@ export function foreignKindOf(text: string): ForeignKind | undefined {
 export function kindOfLine(line: string): FileKind | undefined {
   const text = line.trim();
   if (/^PAR1\p{Cc}/u.test(text)) return "parquet";
-  if (/^(PK\p{Cc}|BZh\d|.7zXZ|%PDF|.NUMPY)|\0/u.test(text)) return "binary";
+  if (/^PK\p{Cc}.*(\[Content_Types|xl\/|docProps\/|_rels\/)/su.test(text)) return "xlsx";
+  if (/^(ARROW1|PK\p{Cc}|BZh\d|.7zXZ|%PDF|.NUMPY)|\0/u.test(text)) return "binary";
   if (/^(svm_type|solver_type)\s/.test(text)) return "model";
   if (/^[xy]\s*(#.*)?$/.test(text)) return "range";
   if (/^[{[]/.test(text)) return "json";

@@ -48,6 +48,20 @@ export type RawRows =
 /** One record, or one row of unscaled features. A promise is neither. */
 export type RawRow = Row | Readonly<Record<string, unknown>> | (object & { then?: never });
 
+/** An iterator may fill one array again for each row, so typed arrays are copied as they come. */
+function listOf(rows: Iterable<object>): object[] {
+  const copyOf = (value: unknown): unknown =>
+    ArrayBuffer.isView(value) ? (value as Float32Array).slice() : value;
+  return Array.from(
+    rows,
+    (row) =>
+      Object.getPrototypeOf(row ?? 0) === Object.prototype &&
+        Object.values(row).some(ArrayBuffer.isView)
+        ? Object.fromEntries(Object.entries(row).map(([key, value]) => [key, copyOf(value)]))
+        : copyOf(row) as object,
+  );
+}
+
 /** What was given as many rows, and whether it was many. It refuses what is no rows at all. */
 export function asManyRows(given: RawRows | RawRow): [RawRows, isMany: boolean] {
   const isMany = given instanceof DataTable || given instanceof SvmProblem || isFrame(given) ||
@@ -55,7 +69,7 @@ export function asManyRows(given: RawRows | RawRow): [RawRows, isMany: boolean] 
   if (isMany) return [given as RawRows, true];
   const isRow = Array.isArray(given) || ArrayBuffer.isView(given) || given instanceof Map;
   if (isRow || tagOf(given) === "Row") return [[given], false];
-  if (isTableRows(given)) return [Array.from(given as Iterable<object>), true];
+  if (isTableRows(given)) return [listOf(given as Iterable<object>), true];
   if (isRecord(given)) return [[given], false];
   throw new TypeError(`Expected a record, a row, or many of them, not ${cureFor(given)}`);
 }

@@ -44,12 +44,15 @@ export function expectationOf(options: TableOptions, only?: readonly ColumnName[
   if (Array.isArray(label)) throw severalLabels();
   const given = typeof label === "string" ? [label] : [];
   if (!schema) {
-    const [isIgnored, isNeeded] = [among(ignore), among([label, group])];
+    const isNeeded = among([label, group]);
+    // A loose match might be another column, which would then lose its checks.
+    const ignored = new Set(Array.isArray(ignore) ? ignore : []);
     const [isVector, isText] = [among(vectors), among(text, words)];
     return {
       names: given,
       isComplete: false,
-      isUnused: (...column) => isIgnored(...column) && !isNeeded(...column),
+      isUnused: (name, number) =>
+        (ignored.has(name) || ignored.has(number)) && !isNeeded(name, number),
       mayHoldVectors: (...column) => isVector(...column) || (auto === true && !isText(...column)),
     };
   }

@@ -29,7 +29,7 @@ const MONTHS = (
 ).split(" ");
 /** A time at the end, with its zone. Some logs put the year after it. */
 const TIME =
-  /(?:^|T|(?<=\d)t|(?<=\/\d{4}):|,? (?:at )?)(?<hours>\d\d?):(?<minutes>[0-5]\d)(?::(?<seconds>(?:[0-5]\d|60)(?:[.,]\d+)?))?\s?(?:(?<half>[AaPp])\.?[Mm]\.?)?\s?(?<zone>[Zz]|[A-Z]{1,3}T|UTC|MSK)?(?:\s?(?<sign>[-+])(?<zoneHours>\d\d|(?<=[A-Z].)\d):?(?<zoneMinutes>\d\d)?(?: [A-Z]{3,4}| [-+]\d+)?)?(?: \(.*\)|\[(?<place>[^\]]+)\](?:\[.*\])?)?(?<year> \d{4})?$/;
+  /(?:^|T|(?<=\d)t|(?<=\/\d{4}):|,? (?:at )?)(?<hours>\d\d?|(?<=^)\d{3}):(?<minutes>[0-5]\d)(?::(?<seconds>(?:[0-5]\d|60)(?:[.,]\d+)?))?\s?(?:(?<half>[AaPp])\.?[Mm]\.?)?\s?(?<zone>[Zz]|[A-Z]{1,3}T|UTC|MSK)?(?:\s?(?<sign>[-+])(?<zoneHours>\d\d|(?<=[A-Z].)\d):?(?<zoneMinutes>\d\d)?(?: [A-Z]{3,4}| [-+]\d+)?)?(?: \(.*\)|\[(?<place>[^\]]+)\](?:\[.*\])?)?(?<year> \d{4})?$/;
 /** ISO 8601 without its colons, or with the hour alone. */
 const SHORT_TIME = /^(\d{4}[-W\d]+)[Tt](\d\d)(?:(\d\d)(\d\d(?:[.,]\d+)?)?)?(?=$|[-+Zz[])/;
 const COMPACT = /^((?:19|20)\d\d)(\d\d)(\d\d)$/;
@@ -73,6 +73,8 @@ function inEnglish(text: string, months: MonthNames): string {
   };
   // A weekday comes first, and its short name may be a month's too, as the Spanish "mar" is.
   let left = wordsOfDate(text).filter(monthOf).length;
+  // Thai counts the years of the Buddhist era.
+  if (/\p{sc=Thai}/u.test(text)) text = text.replace(/\b2[4-6]\d\d\b/, (year) => `${+year - 543}`);
   return text.replace(/(?<=\d)(er|º|°)(?= )/, "").replace(/[\p{L}\p{M}]+['’]?/gu, (word) => {
     const month = monthOf(word);
     return month === undefined ? "?" : month > 0 && --left === 0 ? MONTHS[month - 1] : "";
@@ -105,8 +107,8 @@ function parseDay(given: string, order: DateOrder, months?: MonthNames): number 
   }
   const month = /^(\d{4})[-/m](\d\d)$|^(\d\d?)[-/](\d{4})$/.exec(text);
   if (month) return dayOf(month[1] ?? month[4], month[2] ?? month[3]);
-  const quarter = /^(\d{4})[- ]?q([1-4])$/.exec(text);
-  if (quarter) return dayOf(quarter[1], 3 * +quarter[2] - 2);
+  const quarter = /^(\d{4})[- ]?q([1-4])$|^q([1-4])[-/ ](\d{4})$/.exec(text);
+  if (quarter) return dayOf(quarter[1] ?? quarter[4], 3 * +(quarter[2] ?? quarter[3]) - 2);
   const translated = months && inEnglish(given, months);
   const named = translated && !translated.includes("?") ? translated : text;
   return /[a-z]/.test(named) ? dayWithName(named) : NaN;
@@ -134,7 +136,7 @@ export function parseDate(given: string, style: DateStyle = {}): number {
   const { hours, minutes, seconds = "0", half, zone, sign, year } = time.groups!;
   const { zoneHours, zoneMinutes = 0 } = time.groups!;
   const date = text.slice(0, time.index).trim() + (year ?? "");
-  if (+hours > (half ? 12 : date ? 24 : 99)) return NaN;
+  if (+hours > (half ? 12 : date ? 24 : 999)) return NaN;
   const hour = half ? +hours % 12 + (/p/i.test(half) ? 12 : 0) : +hours;
   const named = style.zones ? 60 * (ZONES[zone] ?? 0) : 0;
   const offset = sign ? (sign === "-" ? -1 : 1) * (60 * +zoneHours + +zoneMinutes) : named;

@@ -1,4 +1,5 @@
 /** Numbers with separators, a currency sign, a percent sign, a unit or a multiplier. @module */
+import { sum } from "../../common/arrays.ts";
 import { parseDecimal } from "../../common/text.ts";
 import type { DecimalMark } from "./cell_store.ts";
 
@@ -55,17 +56,24 @@ function valueOf(digits: string, decimal: DecimalMark, power: number = 0): numbe
 /** The seconds of "5h 16m", "PT5H16M" or "2 days 05:16:00", and the units that it names. */
 function durationOf(cell: string): [seconds: number, units: string[]] | undefined {
   // Before a T, ISO 8601's M is months, which have no fixed length.
-  if (cell.length > MAX_LENGTH || /^P[^T]*M|^[\d.,]+\s?M$/.test(cell)) return undefined;
+  if (cell.length > MAX_LENGTH || /^P[^T]*M/.test(cell)) return undefined;
   const units: string[] = [];
-  let seconds = 0;
-  const rest = cell.replace(/^P(.*?)T|^P/, "$1").toLowerCase()
-    .replace(/(?<=days?,? )(\d\d?):(\d\d):(\d\d(?:\.\d+)?)$/, "$1h$2m$3s")
+  const parts: number[] = [];
+  const rest = cell.replace(/^-/, "").replace(/^P(.*?)T|^P/, "$1").toLowerCase()
+    .replace(/(?<=^|days?,? )\+?(\d+):(\d\d):(\d\d(?:\.\d+)?)$/, "$1h$2m$3s")
     .replace(TIME_PART, (_, count: string, name: string) => {
-      units.push(name === "ms" ? name : name[0]);
-      seconds += SECONDS[units.at(-1)!] * Number(count.replace(",", "."));
+      units.push(name);
+      parts.push(SECONDS[name === "ms" ? name : name[0]] * Number(count.replace(",", ".")));
       return "";
     });
-  return rest === "" && units.length > 0 ? [seconds, units] : undefined;
+  if (rest !== "" || units.length === 0) return undefined;
+  // Python's minus is that of the days alone.
+  const negative = cell[0] !== "-"
+    ? 0
+    : /days?,? /.test(cell) && cell.includes(":")
+    ? parts[0]
+    : sum(parts);
+  return [sum(parts) - 2 * negative, units];
 }
 
 /** The number that a text has in a style, or NaN. The style's sign may be absent. */
@@ -78,21 +86,31 @@ export function formattedNumber(cell: string, { decimal, sign, kind }: NumberSty
   return (parts.isNegative ? -1 : 1) * valueOf(parts.digits, decimal, power);
 }
 
-/** A column with one unit, such as 5m and 7m, has no kind: that may as well be metres. */
+/**
+ * Letters alone settle little: 5m may be metres, 6m months, 2B a flat and 280 K a temperature. So a
+ * kind needs cells that leave no doubt.
+ */
 function kindOf(cells: readonly string[]): NumberStyle["kind"] {
-  const durations = cells.flatMap((cell) => durationOf(cell)?.[1] ?? []);
-  if (new Set(durations).size > 1) return "duration";
-  const multipliers = cells.flatMap((cell) => MULTIPLIER.exec(cell)?.[1] ?? []);
+  const durations = cells.map((cell) => /\p{Ll}|^P/u.test(cell) && durationOf(cell)?.[1] || []);
+  const units = new Set(durations.flat());
+  const areClear = [...units].every((unit) => unit.length > 1 || "hms".includes(unit));
+  const isMixed = new Set([...units].map((unit) => unit === "ms" ? unit : unit[0])).size > 1;
+  if (durations.some(({ length }) => length > 1) || (isMixed && areClear)) return "duration";
+  const multiplied = cells.filter((cell) => MULTIPLIER.test(cell));
   // One alone may be a slip of the finger.
-  if (multipliers.length < 2) return undefined;
-  const isSure = multipliers.some((each) => /^([KMB]|bn)$/.test(each));
-  const isMixed = multipliers.includes("k") && cells.some((cell) => !/\d\s?k/.test(cell));
-  return isSure || isMixed ? "compact" : undefined;
+  if (multiplied.length < 2) return undefined;
+  const letters = new Set(multiplied.map((cell) => MULTIPLIER.exec(cell)![1]));
+  const isMoney = multiplied.some((cell) => /\p{Sc}/u.test(cell));
+  if (isMoney || letters.has("bn")) return "compact";
+  if (letters.has("m") || !["k", "K", "M"].some((letter) => letters.has(letter))) return undefined;
+  const isUnit = letters.size === 1 && multiplied.length === cells.length &&
+    cells.every((cell) => / .$|k$/.test(cell));
+  return isUnit ? undefined : "compact";
 }
 
 /** One or two quantities, as in "<0.5", "10-20 kg" or `5'11"`. */
 const NUMBER_LIKE =
-  /^[<>~≈≤≥=(+-]*\s?\p{Sc}?\s?\d[\d.,]*(?:(?: ?[–/x×±] ?| - | to |-(?=[\d.,]+ ?[\p{L}%])| ?[\p{Ll}'°]{1,8} ?)\p{Sc}?\d[\d.,]*)?(?: ?[\p{Ll}\p{Sc}%°'"+*)/²³]{1,8}| \p{L}{1,8}| ?[kKMGT]i?B?)?$/u;
+  /^[<>~≈≤≥=(+-]*\s?\p{Sc}?\s?\d[\d.,]*(?:(?: ?[–/x×±] ?| - | to |-(?=[\d.,]+ ?[\p{L}%])| ?[\p{Ll}'°]{1,8} ?)\p{Sc}?\d[\d.,]*)?(?: ?[\p{Ll}\p{Sc}%°'"+*)/²³]{1,8}| \p{L}{1,8}| ?[kKMGT]i?B?\+?)?$/u;
 
 /** Whether a person would take a text for a number, though it may not be read as one. */
 export function looksLikeNumber(cell: string): boolean {

@@ -17,6 +17,8 @@ export interface Notation {
   delimiter?: string;
   /** False if quotes are text like any other. */
   quotes?: boolean;
+  /** The name of the sheet to read in a later workbook, if that has one so named. */
+  sheet?: string;
   /** The order of day, month and year. A schema keeps it with each column of dates. */
   dateOrder?: DateOrder;
 }
@@ -56,7 +58,8 @@ export function isNotation(value: unknown): value is Notation {
   if (!isObject(value)) return false;
   const { missingValues = [], decimal = ".", encoding = "", delimiter = "" } = value;
   return listOf(isString)(missingValues) && (decimal === "." || decimal === ",") &&
-    isString(encoding) && isString(delimiter) && typeof (value.quotes ?? true) === "boolean";
+    isString(value.sheet ?? "") && isString(encoding) && isString(delimiter) &&
+    typeof (value.quotes ?? true) === "boolean";
 }
 
 /** 1,234 or 1.234 */

@@ -3,7 +3,7 @@ import { sum } from "../../common/arrays.ts";
 import type { Pausable } from "../../common/pausable.ts";
 import { show } from "../../common/text.ts";
 import { warn } from "../../common/warnings.ts";
-import { type CellReader, LONG_INTEGER, numberOf } from "../cells/cells.ts";
+import { type CellReader, numberOf } from "../cells/cells.ts";
 import { dateOfNumber, looksLikeDate } from "../cells/dates.ts";
 import {
   findStyle,
@@ -14,7 +14,7 @@ import {
   type NumberStyle,
 } from "../cells/formatted_numbers.ts";
 import type { MonthNames } from "../cells/month_names.ts";
-import { describeDates, findMonths, isDateText } from "./date_column.ts";
+import { areDates, describeDates, findMonths, isDateText } from "./date_column.ts";
 import { whyUnreadable } from "./explain.ts";
 import { identifierKind, isNamedAsId, wordsOfName } from "./identifiers.ts";
 import { type NumberSurvey, surveyNumbers } from "./number_column.ts";
@@ -54,13 +54,12 @@ export function* chooseKind(
 
   if (survey.count === survey.present) {
     if (Math.max(-survey.least, survey.most) > Number.MAX_SAFE_INTEGER) {
-      // Long integers that repeat are codes, of which a float64 might make one.
+      // Long integers that repeat, and of which a float64 would make one, are codes.
       const codes = yield* countTexts(reader, position);
-      const areLong = [...codes.keys()].some((cell) =>
-        typeof cell === "string" && LONG_INTEGER.test(cell)
-      );
-      const repeat = codes.size > 1 && codes.size <= Math.min(MAX_CATEGORIES, survey.present / 2);
-      if (areLong && repeat) return asText(codes);
+      const areMerged = new Set([...codes.keys()].map(Number)).size < codes.size;
+      if (areMerged && codes.size <= Math.min(MAX_CATEGORIES, survey.present / 2)) {
+        return asText(codes);
+      }
     }
     if (survey.least === survey.most) {
       // One value and gaps, as when only the rows that have a property are marked.
@@ -80,10 +79,7 @@ export function* chooseKind(
   if (first.size === 1) return isComplete && !isWanted ? leftOut("constant") : asText(first);
   const sample = Array.from(first.keys(), String);
   const months = yield* findMonths(sample);
-  const strays = sample.filter((text) => !isDateText(text, months)).length;
-  if (
-    kinds?.[position] === "date" || strays <= Math.min(sample.length / 4, 2 + sample.length / 50)
-  ) {
+  if (kinds?.[position] === "date" || areDates(sample, months)) {
     return yield* describeDates(reader, position);
   }
   const counts = first.size > SAMPLE_TEXTS ? yield* countTexts(reader, position) : first;
@@ -136,12 +132,12 @@ function* areDateNumbers(
   if (isNamed && [1, 1000].some((unit) => least > 3e8 * unit && most < 4e9 * unit)) return true;
   // Values such as 20240101 to 20240131 could be a counter, so they need a date-like name.
   if (!areWhole || least < 19e6 || most > 21e6 || (!isNamed && most - least < 31)) return false;
-  let areDates = true;
+  let areAll = true;
   yield* reader.eachRow(10, (row) => {
-    areDates &&= reader.isMissing(row, position) ||
+    areAll &&= reader.isMissing(row, position) ||
       !Number.isNaN(dateOfNumber(reader.number(row, position)));
   });
-  return areDates;
+  return areAll;
 }
 
 /**

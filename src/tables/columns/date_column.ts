@@ -42,6 +42,32 @@ export function isDateText(text: string, months?: MonthNames): boolean {
   return DATE_ORDERS.some((order) => !Number.isNaN(parseDate(text, { order, months })));
 }
 
+/** A word and a number, which may be a code such as SET-10. An English month and its year is none. */
+const MAY_BE_CODE = /^\p{L}+\.?(-\d\d|[- ]\d{4})$/u;
+const LEAST_MONTHS = 3;
+
+/** Whether some different texts are dates, but for a few. */
+export function areDates(texts: readonly string[], months: MonthNames | undefined): boolean {
+  const dates = texts.filter((text) => isDateText(text, months));
+  if (texts.length - dates.length > Math.min(texts.length / 4, 2 + texts.length / 50)) return false;
+  const areDoubtful = dates.every((text) =>
+    MAY_BE_CODE.test(text) && !(/\d{4}/.test(text) && isDateText(text))
+  );
+  return !areDoubtful || new Set(dates.map((text) => wordsOfDate(text)[0])).size >= LEAST_MONTHS;
+}
+
+/** Warns if the years of texts such as Feb-20 are spread as the days of a month would be. */
+function warnOfDays({ table }: CellReader, position: number, texts: readonly string[]): void {
+  const [least, most] = extent(texts.map((text) => Number(/^\p{L}+\.?-(\d\d)$/u.exec(text)?.[1])));
+  if (!(most <= 31 && most - least >= 20)) return;
+  warn(
+    `${table.name}: in the column ${show(table.columns[position])}, ${
+      show(texts[0])
+    } is read as a month ` +
+      "and a year. If the number is a day, add the year, or list the column under text (--text)",
+  );
+}
+
 /** The language is chosen on so many different texts. */
 const LANGUAGE_TEXTS = 200;
 /** Dates in words have no more different ones than this: months, weekdays and a few between. */
@@ -127,7 +153,7 @@ function partsThatVary(times: Float64Array): DatePart[] {
   };
   const [least, most] = extent(times);
   // Times with no date that go past 24:00 are durations.
-  if (least >= 0 && most >= DAY && most < 5 * DAY) return ["trend"];
+  if (least >= 0 && most >= DAY && most < 42 * DAY) return ["trend"];
   // The weekday of a month's first or last day means nothing.
   const isMonthly = [0, DAY].some((shift) =>
     times.every((time) => new Date(time + shift).getUTCDate() === 1)
@@ -142,8 +168,10 @@ function partsThatVary(times: Float64Array): DatePart[] {
 export function* describeDates(reader: CellReader, position: number): Pausable<ColumnSchema> {
   const { cells, columns, notation } = reader.table;
   const order = notation.dateOrder ?? (yield* findOrder(reader, position));
-  const texts = yield* countTexts(reader, position, LANGUAGE_TEXTS);
-  const months = yield* findMonths([...texts.keys()].filter((cell) => typeof cell === "string"));
+  const counts = yield* countTexts(reader, position, LANGUAGE_TEXTS);
+  const texts = [...counts.keys()].filter((cell) => typeof cell === "string");
+  const months = yield* findMonths(texts);
+  warnOfDays(reader, position, texts);
   const style: DateStyle = { ...order && { order }, ...months && { months } };
   const timeAt = timesIn(reader, position, { ...style, zones: true });
   const all = new Float64Array(cells.length);
@@ -174,7 +202,7 @@ export function dateEncoder(
   const { table } = reader;
   const order = table.notation.dateOrder ?? style.order;
   const timeAt = timesIn(reader, position, { ...style, order });
-  if (!order && !shown.order) {
+  if (!order && !shown.order && table.cells.length > 1) {
     const { read: { dmy, mdy }, all } = runBlocking(surveyOrders(reader, position));
     if (dmy !== mdy && Math.max(dmy, mdy) === all) shown.order = dmy > mdy ? "dmy" : "mdy";
   }

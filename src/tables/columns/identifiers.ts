@@ -15,8 +15,7 @@ const MOST_BINS = 10;
 const MOST_CLASSES = 20;
 
 /** Column names are matched in the form that `wordsOfName` gives. */
-const ID_NAME =
-  /^id\b|\b(ids?|[cpstu]id|[gu]uid|identifier|rownames?)$|^(unnamed|index level) \d+$/;
+const ID_NAME = /^id\b|\b(ids?|[cpstu]id|[gu]uid|identifier|rownames?)$|^unnamed \d+$/;
 /** An id only if no value repeats. The lookbehind excludes "paid", "acid" and such. */
 const MAYBE_ID_NAME =
   /\b(index|idx|key|no|nr|num|number|row|serial|code|ref)$|(?<!a|o|ac|l|gr|br|qu|flu|lip|m|b|k|v)id$/;
@@ -75,7 +74,8 @@ export function* identifierKind(
     : values.toSorted().reduce((n, value, k, all) => n + +(value !== all[k - 1]), 0);
   if (ID_NAME.test(name)) return different > count / 2 ? "id" : "code";
   if (different < count) return undefined;
-  if (mayBeNamed || COUNTER_NAME.test(name) || label < 0) return "id";
+  const isCounter = isRising && least === 1 && span === count;
+  if (isCounter || mayBeNamed || COUNTER_NAME.test(name) || label < 0) return "id";
 
   // A row counter explains a little of a label that drifts, and any column a little by chance.
   const bins = Math.min(MOST_BINS, Math.floor(count / 5));

@@ -203,7 +203,7 @@ function needsText(codes: string[], rows: number): boolean {
 
 /** The non-default reading options, which the schema keeps for later tables. */
 function notationOf({ table, decimal }: CellReader): Notation | undefined {
-  const { missingValues, encoding, delimiter, quotes } = table.notation;
+  const { missingValues, encoding, delimiter, quotes, sheet } = table.notation;
   const markers = new Set(["", ...missingValues ?? MISSING_VALUES]);
   const isUsual = markers.size === MISSING_VALUES.length &&
     MISSING_VALUES.every((text) => markers.has(text));
@@ -212,6 +212,7 @@ function notationOf({ table, decimal }: CellReader): Notation | undefined {
     ...(table.notation.decimal || decimal === ",") && { decimal },
     ...encoding && !/^(utf|ascii)/.test(encoding) && { encoding },
     ...delimiter && { delimiter },
+    ...sheet && { sheet },
     ...quotes === false && { quotes },
   };
   return Object.keys(notation).length > 0 ? notation : undefined;

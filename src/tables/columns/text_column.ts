@@ -120,6 +120,8 @@ export function respell(
 ): number | undefined {
   const code = known.findSpelling(cell);
   if (code === undefined) return undefined;
+  // Each language and format has its own way to write these.
+  if (/^(true|false)$/i.test(`${cell}`)) return code;
   warnings.add("respelled", `${show(`${name}=${cell}`)} for ${show(known.texts[code])}`);
   return code;
 }

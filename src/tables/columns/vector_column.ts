@@ -1,24 +1,16 @@
 /** A column of vectors, such as embeddings, has a feature for each of a vector's numbers. @module */
+import { commonest } from "../../common/arrays.ts";
 import type { Pausable } from "../../common/pausable.ts";
 import { plural, show } from "../../common/text.ts";
 import { FormatError } from "../../formats/format_error.ts";
 import type { CellValue } from "../cells/cell_store.ts";
 import type { CellReader } from "../cells/cells.ts";
-import { isVector, parseVector, type Vector } from "../cells/vectors.ts";
-import { commonest } from "../reading/csv_file.ts";
+import { areVectors, type Vector, vectorOf } from "../cells/vectors.ts";
 import type { ColumnContext, ColumnEncoder, Reason } from "./column_encoder.ts";
 import type { ColumnSchema } from "./schema.ts";
 
 /** The length is the commonest among so many cells. */
 const SAMPLE_CELLS = 100;
-/** Shorter lists often have one length by chance, as lists of tags do. */
-const SURE_LENGTH = 8;
-/** So few different texts are categories, such as the intervals "[0, 10]" and "[10, 20]". */
-const FEW_TEXTS = 10;
-
-function vectorOf(cell: CellValue): Vector | undefined {
-  return isVector(cell) ? cell : typeof cell === "string" ? parseVector(cell) : undefined;
-}
 
 /** The first cells that are not missing. */
 function sampleOf(reader: CellReader, position: number): CellValue[] {
@@ -30,15 +22,8 @@ function sampleOf(reader: CellReader, position: number): CellValue[] {
   return sample;
 }
 
-/** Whether most cells are lists of numbers of one length. The others are then errors. */
 export function holdsVectors(reader: CellReader, position: number): boolean {
-  const sample = sampleOf(reader, position);
-  const lengths = sample.map((cell) => vectorOf(cell)?.length ?? 0);
-  const usual = commonest(lengths);
-  const share = lengths.filter((length) => length === usual).length / lengths.length;
-  if (usual >= SURE_LENGTH) return share > 0.5;
-  const different = new Set(sample).size;
-  return usual >= 2 && share > 0.9 && different > Math.min(FEW_TEXTS, sample.length / 2);
+  return areVectors(sampleOf(reader, position));
 }
 
 /** What is wrong with a cell that is not a vector of this length. */

@@ -1,4 +1,5 @@
 /** CSV and TSV text to cells and back. @module */
+import { commonest } from "../../common/arrays.ts";
 import { loadPapa, type Papa } from "../../common/packages.ts";
 import { parseDecimal } from "../../common/text.ts";
 import { isNeverRead, kindOfText, wrongKind } from "../../formats/file_kind.ts";
@@ -87,13 +88,6 @@ function detectDelimiter(papa: Papa, text: string, options: CellOptions): string
   }
   const firstLine = /\S.*/.exec(text)?.[0] ?? "";
   return best === " " && isName(firstLine.replaceAll('"', "")) ? "," : best;
-}
-
-/** The value that occurs most often; of several, the largest. */
-export function commonest(values: readonly number[]): number {
-  const counts = new Map<number, number>();
-  for (const value of values) counts.set(value, (counts.get(value) ?? 0) + 1);
-  return [...counts].sort((a, b) => b[1] - a[1] || b[0] - a[0])[0]?.[0] ?? 0;
 }
 
 /** One line of CSV. Text that a spreadsheet would run as a formula gets an apostrophe before it. */

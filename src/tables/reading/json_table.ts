@@ -8,7 +8,7 @@ import { countLines, type TextOptions, textPieces } from "./text_pieces.ts";
 const MAX_LENGTH = 32e6;
 /** Python writes these words, which JSON lacks. A float64 would round an integer of 16 digits. */
 const NEEDS_MENDING = /NaN|Infinity|:\s*-?\d{16,}\s*[,}]/;
-const TO_MEND = /"(?:[^"\\]+|\\.)*"|(NaN)|(-?)(Infinity)|(?<=:\s*)(-?\d{16,})(?=\s*[,}])/g;
+const TO_MEND = /"[^"\\]*(?:\\[^][^"\\]*)*"|(NaN)|(-?)(Infinity)|(?<=:\s*)(-?\d{16,})(?=\s*[,}])/g;
 const FOR_PANDAS = 'From pandas, save it with orient="records"';
 
 function parseRecord(text: string): Record<string, unknown> {
@@ -113,9 +113,7 @@ export async function* readRecords(
   const isTable = (value: unknown): boolean =>
     typeof value === "object" && value !== null && typeof (value as unknown[])[0] === "object";
   const values = Object.values(first ?? {});
-  const hasColumns = values.every((value) =>
-    value?.constructor === Object && Object.hasOwn(value, "0")
-  );
+  const hasColumns = values.every((value) => value?.constructor === Object);
   if (count !== 1 || !(hasColumns || values.some(isTable))) return;
   throw new FormatError(
     input.name,

@@ -7,17 +7,29 @@ import {
   type ParquetMetadata,
 } from "../../common/packages.ts";
 import { messageOf } from "../../common/text.ts";
+import { warn } from "../../common/warnings.ts";
 import { FormatError } from "../../formats/format_error.ts";
 import { type Input, readWhole } from "../../io/source.ts";
 import type { Columns } from "./frames.ts";
 import { readPages } from "./parquet_pages.ts";
-import { decimalOf, integerOf } from "./values.ts";
+import { decimalOf, durationText, integerOf } from "./values.ts";
 
 /** The limits on what a file unpacks to: its bytes, and its values, of which a run takes no room. */
 const MAX_BYTES = 2e9;
 const MAX_VALUES = 2e8;
 /** A float64 holds every decimal of so many digits. */
 const EXACT_DIGITS = 15;
+const PANDAS_INDEX = /^__index_level_\d+__$/;
+/** Units of time, by Parquet's names and by NumPy's. */
+const PER_SECOND: Record<string, number> = {
+  MILLIS: 1e3,
+  MICROS: 1e6,
+  NANOS: 1e9,
+  s: 1,
+  ms: 1e3,
+  us: 1e6,
+  ns: 1e9,
+};
 
 export async function readParquet(input: Input): Promise<Columns> {
   const [parquet, { buffer }] = await Promise.all([loadParquet(), readWhole(input)]);
@@ -50,17 +62,17 @@ export async function readParquet(input: Input): Promise<Columns> {
     throw refusal(`it has more than ${MAX_VALUES} values, which is the limit`);
   }
 
-  // The package would round long decimals, so it is not told that they are decimals.
-  const scales = fields.map(({ element }) => {
-    if (element.converted_type !== "DECIMAL" || element.precision! <= EXACT_DIGITS) {
-      return undefined;
-    }
-    element.converted_type = element.logical_type = undefined;
-    return element.scale ?? 0;
-  });
+  const pandas = pandasTypes(metadata);
+  if (fields.some(({ element }) => PANDAS_INDEX.test(element.name))) {
+    warn(
+      `${input.name}: the index that pandas saved has no name, so it is taken for row numbers and left out`,
+    );
+    fields = fields.filter(({ element }) => !PANDAS_INDEX.test(element.name));
+  }
+  const converters = fields.map(({ element }) => converterOf(element, pandas.get(element.name)));
   function* read(column: number): Generator<unknown> {
     const field = fields[column];
-    const scale = scales[column];
+    const convert = converters[column];
     const isOwn = ({ path_in_schema }: ParquetChunk): boolean =>
       path_in_schema[0] === field.element.name;
     for (const group of metadata.row_groups) {
@@ -68,9 +80,11 @@ export async function readParquet(input: Input): Promise<Columns> {
       if (other) throw new Error("it holds objects, not numbers or text");
       let count = 0;
       try {
-        for (const page of readPages(parquet, file, metadata, chunk, scale === undefined)) {
+        for (const page of readPages(parquet, file, metadata, chunk, !convert)) {
           count += page.length;
-          yield* scale === undefined ? page : Array.from(page, (value) => scaled(value, scale));
+          for (const value of page) {
+            yield convert && (value ?? null) !== null ? convert(value) : value;
+          }
         }
         if (count !== Number(group.num_rows)) throw new Error("a column lacks some rows");
       } catch (error) {
@@ -86,10 +100,37 @@ export async function readParquet(input: Input): Promise<Columns> {
   };
 }
 
-function scaled(value: unknown, scale: number): unknown {
-  if (value === null || value === undefined) return null;
-  return decimalOf(
-    value instanceof Uint8Array ? integerOf(value, 8) : BigInt(value as bigint),
-    scale,
-  );
+/** The NumPy type of each column, if pandas wrote the file. */
+function pandasTypes({ key_value_metadata = [] }: ParquetMetadata): Map<string, string> {
+  try {
+    const { columns } = JSON.parse(key_value_metadata.find(({ key }) => key === "pandas")!.value!);
+    return new Map(
+      columns.map((own: Record<string, string>) => [own.field_name, `${own.numpy_type}`]),
+    );
+  } catch {
+    return new Map();
+  }
+}
+
+/** Makes a value of what the package gives, for the types that it would round or leave as bare counts. */
+function converterOf(
+  element: ParquetField["element"],
+  numpyType: string = "",
+): ((raw: unknown) => unknown) | undefined {
+  const { converted_type: type, logical_type: logical, precision = 0, scale = 0 } = element;
+  if (type === "DECIMAL" && precision > EXACT_DIGITS) {
+    element.converted_type = element.logical_type = undefined;
+    return (raw) =>
+      decimalOf(raw instanceof Uint8Array ? integerOf(raw, 8) : BigInt(raw as bigint), scale);
+  }
+  const unit = logical?.type === "TIME" ? logical.unit : /^TIME_(\w+)/.exec(type ?? "")?.[1];
+  if (unit) {
+    return (raw) => new Date(1000 * Number(raw) / PER_SECOND[unit]).toISOString().slice(11, -1);
+  }
+  const [, ofDuration] = /^(?:timedelta64|duration)\[(\w+)\]/.exec(numpyType) ?? [];
+  if (ofDuration in PER_SECOND) return (raw) => durationText(Number(raw) / PER_SECOND[ofDuration]);
+  if (!numpyType.startsWith("period")) return undefined;
+  return () => {
+    throw new Error("pandas' periods are not supported. Save them with to_timestamp()");
+  };
 }

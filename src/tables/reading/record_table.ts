@@ -70,6 +70,8 @@ export function cureFor(value: unknown): string {
  */
 export class ValueTable {
   readonly cells: ValueCells;
+  /** Set where the source may fill one array again for each record, as a generator can. */
+  copiesVectors = false;
   readonly #name: string;
   readonly #notation: Notation;
   readonly #expected: Expectation;
@@ -161,6 +163,7 @@ export class ValueTable {
       }
       if (!cell) return;
       if (this.#isFile) cell = compacted(cell);
+      else if (this.copiesVectors) cell = cell.slice();
     } else if (value instanceof Date) this.#kinds[column] = "date";
     else if (cell !== "" && !this.#isFile) this.#kinds[column] ??= typeof value as ValueKind;
     // A text has decimal commas only if the training table had.
@@ -256,6 +259,7 @@ export function* partsOf(
   };
   const table = new ValueTable("the records", notation, expected);
   if (isTableRows(contents)) {
+    table.copiesVectors = !Array.isArray(contents);
     for (const record of contents as Records) {
       if (!isRecord(record)) {
         const row = table.cells.length;

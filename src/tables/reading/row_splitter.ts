@@ -110,12 +110,11 @@ export class RowSplitter {
       let lines: string[] | undefined;
       let k = 0;
       while (k < data.length && error?.row !== k && !(hasQuotes && this.#joinsRows(data[k]))) {
-        const line = this.#line - firstLine;
         const row = data[k++];
-        this.#addRow(row, hasQuotes, cells);
-        if (hasQuotes && row[0][0] === "#" && /^\s*"/.test((lines ??= rest.split("\n"))[line])) {
-          cells.hashed.delete(row);
-        }
+        const mayMatter = hasQuotes && (row.length === 1 || row[0].includes("#"));
+        const isQuoted = mayMatter &&
+          /^\s*"/.test((lines ??= rest.split("\n"))[this.#line - firstLine]);
+        this.#addRow(row, hasQuotes, cells, isQuoted);
       }
       if (k === data.length) break;
       if (error?.row === k && error.code === "MissingQuotes" && mayGoOn) return false;
@@ -152,11 +151,11 @@ export class RowSplitter {
       );
     }
     this.#warnedOfQuotes = true;
-    this.#addRow(row, false, cells);
-    if (/^\s*"/.test(line)) cells.hashed.delete(row);
+    this.#addRow(row, false, cells, /^\s*"/.test(line));
   }
 
-  #addRow(row: string[], maySpanLines: boolean, cells: SplitRows): void {
+  /** `isQuoted` says whether the line starts with a quote. */
+  #addRow(row: string[], maySpanLines: boolean, cells: SplitRows, isQuoted: boolean = false): void {
     const line = this.#line++;
     let isEmpty = true;
     for (let column = 0; column < row.length; column++) {
@@ -167,10 +166,11 @@ export class RowSplitter {
         : cell;
       isEmpty &&= cell === "";
     }
-    if (isEmpty) this.#emptyRows++;
+    // In a table of one column, "" is how a missing cell is told from an empty line.
+    if (isEmpty && !(isQuoted && this.#width === 1)) this.#emptyRows++;
     else {
       this.#width = row.length;
-      if (row[0][0] === "#") cells.hashed.add(row);
+      if (row[0][0] === "#" && !isQuoted) cells.hashed.add(row);
       cells.rows.push(row);
       cells.lines.push(line);
       cells.emptyBefore.push(this.#emptyRows);

@@ -9,7 +9,7 @@ import { looksNumeric } from "../cells/cells.ts";
 import type { TableParts } from "../cells/data_table.ts";
 import { DecimalEvidence, missingTexts, type Notation } from "../cells/notation.ts";
 import { ValueCells } from "../cells/value_cells.ts";
-import { compacted, parseVector } from "../cells/vectors.ts";
+import { areVectors, compacted, parseVector } from "../cells/vectors.ts";
 import type { Expectation } from "./expectation.ts";
 import type { SplitRows } from "./row_splitter.ts";
 import { findStart } from "./table_start.ts";
@@ -51,15 +51,18 @@ export class TableBuilder {
   #blank: number[];
   /** The least number of cells in a row: `width` without the blank columns at the end. */
   #needed = 0;
-  /** The columns whose cells at the top are all numbers or missing. */
-  readonly #numeric: number[];
+  /** The rows at the top that cannot be comments, and the columns that are all numbers there. */
+  readonly #plain: string[][];
+  #numeric?: number[];
   readonly #missing: string[];
-  /** The columns that start with a long list, and may hold vectors. */
+  /** The columns that hold long vectors as text. */
   readonly #listColumns: number[];
   readonly #newCells: () => GrowingCells;
   #cells: GrowingCells;
   /** The lines of the titles and comments. */
   readonly #skipped: number[];
+  /** The lines that start as a comment does, but are read as rows. */
+  readonly #doubtful: number[] = [];
   #position = 0;
   #emptyRows = 0;
   #warnedOfRowNames = false;
@@ -96,13 +99,10 @@ export class TableBuilder {
     const body = top.rows.slice(first);
     const all = [...sequence(this.width)];
     const plain = sample.slice(first).filter((row) => !top.hashed.has(row));
-    this.#numeric = all.filter((k) => {
-      const cells = plain.map((row) => row[k] ?? "").filter((cell) => !missing.includes(cell));
-      return cells.length > 0 && cells.every(looksNumeric);
-    });
+    this.#plain = plain;
     this.#listColumns = all.filter((k) =>
-      plain.some((row) => row[k]?.length > LONG_LIST && /^[[{]/.test(row[k])) &&
-      expected.mayHoldVectors(header?.[k] ?? `${k + 1}`, k + 1)
+      plain.slice(0, 10).some((row) => row[k]?.length > LONG_LIST) &&
+      expected.mayHoldVectors(header?.[k] ?? `${k + 1}`, k + 1) && areVectors(this.#sampleOf(k))
     );
     this.#blank = all.filter((k) => !header?.[k]);
     this.#noteValues((k) => body.some((row) => row[k]));
@@ -112,6 +112,12 @@ export class TableBuilder {
   /** The rows since the last `take`. */
   get length(): number {
     return this.#cells.length;
+  }
+
+  #sampleOf(column: number): string[] {
+    return this.#plain.map((row) => row[column] ?? "").filter((cell) =>
+      !this.#missing.includes(cell)
+    );
   }
 
   #noteValues(hasValue: (column: number) => unknown): void {
@@ -126,6 +132,10 @@ export class TableBuilder {
    */
   #isComment(row: string[], fits: boolean): boolean {
     if (!fits || !`${row[0]}${this.#delimiter}`.startsWith("# ")) return !fits;
+    this.#numeric ??= [...sequence(this.width)].filter((k) => {
+      const cells = this.#sampleOf(k);
+      return cells.length > 0 && cells.every(looksNumeric);
+    });
     const lacksNumber = (k: number): boolean =>
       !looksNumeric(row[k]) && !this.#missing.includes(row[k] ?? "");
     return this.#numeric.some(lacksNumber) ||
@@ -134,15 +144,19 @@ export class TableBuilder {
 
   /** Adds row `k` of a batch. */
   add({ rows, lines, emptyBefore, hashed, values }: SplitRows, k: number): void {
-    const [row, line] = [rows[k], lines[k]];
+    const line = lines[k];
+    const isHashed = rows[k][0][0] === "#" && hashed.has(rows[k]);
+    // A single column has no delimiter, so its spaces are text.
+    const row = isHashed && this.width === 1 && this.#delimiter === " "
+      ? [rows[k].join(" ")]
+      : rows[k];
     const { name, decimal } = this.#base;
     const needed = this.#needed;
     const fits = row.length >= needed &&
       (row.length <= this.width || row.slice(this.width).every((cell) => cell === ""));
     this.#emptyRows = emptyBefore[k] - this.#emptyAbove;
-    if (row[0][0] === "#" && hashed.has(row) && this.#isComment(row, fits)) {
-      return void this.#skipped.push(line);
-    }
+    if (isHashed && this.#isComment(row, fits)) return void this.#skipped.push(line);
+    if (isHashed && row[0].startsWith("# ")) this.#doubtful.push(line);
     this.#position++;
     if (this.length >= MAX_ROWS) {
       throw new FormatError(name, line, `it has more than ${MAX_ROWS} rows, which is the limit`);
@@ -217,8 +231,14 @@ export class TableBuilder {
     };
   }
 
-  /** Says how many lines were no rows. */
+  /** Says which lines were no rows, and which may be none. */
   tellSkipped(): void {
+    if (this.#doubtful.length > 0) {
+      warn(
+        `${this.#base.name}: these lines start with "# " but fit the table, so they are read as rows: ` +
+          `${listed(this.#doubtful, 5)}. Remove a comment, or put such a cell in quotes`,
+      );
+    }
     const lines = this.#skipped;
     if (lines.length === 0) return;
     const what = plural(lines.length, "line as a title or comment", "lines as titles or comments");

@@ -117,13 +117,15 @@ export async function* readChunks(
     return yield lastTable(table, name);
   }
   const known = new Set(names.map(looseName));
-  const batches = kind === "xlsx" ? paced(readSheetRows(input, sheet), signal) : readCells(input, {
-    ...text,
-    delimiter: format.delimiter,
-    quotes: notation.quotes ?? training?.quotes,
-    likelyDelimiter: training?.delimiter,
-    isName: (line) => known.has(looseName(line)),
-  });
+  const batches = kind === "xlsx"
+    ? paced(readSheetRows(input, sheet, training?.sheet), signal)
+    : readCells(input, {
+      ...text,
+      delimiter: format.delimiter,
+      quotes: notation.quotes ?? training?.quotes,
+      likelyDelimiter: training?.delimiter,
+      isName: (line) => known.has(looseName(line)),
+    });
   yield* tablesOfRows(batches, format.header, reading);
 }
 
@@ -185,6 +187,7 @@ function checkFormat(format: CsvFormat): Notation {
     quotes,
     dateOrder: checkDateOrder(dateOrder),
     encoding: encoding ? encodingNamed(encoding) : undefined,
+    sheet: typeof format.sheet === "string" ? format.sheet : undefined,
     delimiter: isUsual ? undefined : delimiter,
   };
 }

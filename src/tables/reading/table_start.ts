@@ -1,7 +1,7 @@
 /** Finds where a table starts among a file's rows, and whether it has a header. @module */
+import { commonest } from "../../common/arrays.ts";
 import { looksNumeric } from "../cells/cells.ts";
 import { looseName } from "../cells/data_table.ts";
-import { commonest } from "./csv_file.ts";
 import type { Expectation } from "./expectation.ts";
 
 export interface TableStart {

@@ -76,3 +76,9 @@ export function dateText(date: Date): string | null {
   if (Number.isNaN(date.getTime())) return null;
   return date.toISOString().slice(0, date.getTime() % DAY === 0 ? -14 : undefined);
 }
+
+/** A duration as a text that `auto` knows for one. */
+export function durationText(seconds: number): string {
+  const size = Math.abs(seconds);
+  return `${seconds < 0 ? "-" : ""}${Math.floor(size / 60)}m ${Number((size % 60).toFixed(6))}s`;
+}

@@ -1,21 +1,18 @@
 /** Reads one sheet of an .xlsx workbook as rows of cells. @module */
 import { loadWorkbookReader, type WorkbookReader } from "../../common/packages.ts";
 import { listed, messageOf, show } from "../../common/text.ts";
-import { note } from "../../common/warnings.ts";
+import { note, warn } from "../../common/warnings.ts";
 import { wrongKind } from "../../formats/file_kind.ts";
 import { FormatError } from "../../formats/format_error.ts";
 import { crc32 } from "../../io/crc32.ts";
 import { type Input, readWhole } from "../../io/source.ts";
 import type { CellValue } from "../cells/cell_store.ts";
-import { DAY } from "../cells/dates.ts";
 import type { SplitRows } from "./row_splitter.ts";
-import { dateText } from "./values.ts";
+import { elementsOf, extentOf, isUncalculated, toCells } from "./sheet_cells.ts";
 
 /** The limits on the parts that are read, unpacked, and on a sheet's rows times its columns. */
 const MAX_BYTES = 500e6;
 const MAX_CELLS = 5e7;
-/** A spreadsheet's day 0. A time with no date counts from here. */
-const DAY_ZERO = Date.UTC(1899, 11, 30);
 /** Enough for the entries of some 50,000 files. */
 const DIRECTORY_BYTES = 1 << 22;
 const ROWS_A_BATCH = 1000;
@@ -29,25 +26,8 @@ interface Sheet {
   isHidden: boolean;
 }
 
-/** The attributes of each element with this tag. */
-function elementsOf(xml: Uint8Array | undefined, tag: string): Record<string, string>[] {
-  const text = new TextDecoder().decode(xml);
-  const entities: Record<string, string> = { amp: "&", lt: "<", gt: ">", quot: '"', apos: "'" };
-  const unescaped = (value: string): string =>
-    value.replace(
-      /&(?:#(\d{1,5})|(\w+));/g,
-      (all, code, name) => code ? String.fromCodePoint(+code) : entities[name] ?? all,
-    );
-  return Array.from(
-    text.matchAll(new RegExp(`<(?:\\w+:)?${tag}\\s[^<]*`, "g")),
-    ([element]) =>
-      Object.fromEntries(
-        Array.from(
-          element.matchAll(/\s(?:\w+:)?(\w+)="([^"]*)"/g),
-          ([, key, value]) => [key, unescaped(value)],
-        ),
-      ),
-  );
+function textOf(file: Uint8Array | undefined): string {
+  return new TextDecoder().decode(file);
 }
 
 /** Each file's checksum, from the directory at the archive's end. fflate does not look at them. */
@@ -64,43 +44,24 @@ function checksumsOf(archive: Uint8Array): Map<string, number> {
 }
 
 function sheetsOf(files: Files): Sheet[] {
-  const relations = elementsOf(files["xl/_rels/workbook.xml.rels"], "Relationship");
-  return elementsOf(files["xl/workbook.xml"], "sheet").map(({ name, id, state = "visible" }) => ({
+  const relations = elementsOf(textOf(files["xl/_rels/workbook.xml.rels"]), "Relationship");
+  return elementsOf(textOf(files["xl/workbook.xml"]), "sheet").map((
+    { name, id, state = "visible" },
+  ) => ({
     name,
     path: relations.find(({ Id }) => Id === id)?.Target.replace(/^(\/xl\/)?/, "xl/") ?? "",
     isHidden: state !== "visible",
   }));
 }
 
-/** The rows times the columns up to the last cell with a value. The package makes them all. */
-function extentOf(sheet: Uint8Array): number {
-  let [rows, columns] = [0, 0];
-  const places = /<(?:\w+:)?(?:row [^>]*?\br="(\d+)"|c [^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!\/)>)/g;
-  for (const [, row, letters = "", own] of new TextDecoder().decode(sheet).matchAll(places)) {
-    rows = Math.max(rows, +(row ?? own));
-    columns = Math.max(
-      columns,
-      [...letters].reduce((k, letter) => 26 * k + letter.charCodeAt(0) - 64, 0),
-    );
-  }
-  return rows * Math.max(1, columns);
-}
-
-function cellOf(value: unknown): CellValue {
-  if (!(value instanceof Date)) return typeof value === "number" ? value : String(value ?? "");
-  // Days as a float64 are a little off.
-  const time = Math.round(value.getTime() / 10) * 10;
-  if (time < DAY_ZERO || time >= DAY_ZERO + DAY) return dateText(new Date(time));
-  return new Date(time).toISOString().slice(11, -1);
-}
-
-/** The values of a sheet, which is named, numbered from 1, or else the first that is not hidden. */
-async function valuesOf(
+/** The cells of the `wanted` sheet, else of the `usual` one if it is there, else of the first in sight. */
+async function cellsOf(
   { unzipSync, zipSync, readSheet }: WorkbookReader,
   name: string,
   bytes: Uint8Array,
   wanted: string | number | undefined,
-): Promise<unknown[][]> {
+  usual: string | undefined,
+): Promise<CellValue[][]> {
   const refusal = (reason: string): FormatError => new FormatError(name, undefined, reason);
   let total = 0;
   const unpack = (isWanted: (path: string) => boolean): Files =>
@@ -118,6 +79,7 @@ async function valuesOf(
   const sheets = sheetsOf(files);
   if (sheets.length === 0) throw refusal(wrongKind("binary", "table"));
   const names = sheets.map((sheet) => sheet.name);
+  wanted ??= names.find((each) => each.toLowerCase() === usual?.toLowerCase());
   const named = names.findIndex((each) => each.toLowerCase() === `${wanted}`.toLowerCase());
   const at = wanted === undefined
     ? Math.max(0, sheets.findIndex(({ isHidden }) => !isHidden))
@@ -142,20 +104,29 @@ async function valuesOf(
   const sums = checksumsOf(bytes);
   const altered = Object.keys(files).find((each) => crc32(files[each]) !== sums.get(each));
   if (altered) throw new Error(`the checksum of ${altered} is wrong`);
-  if (extentOf(files[path]) > MAX_CELLS) {
+  const sheet = textOf(files[path]);
+  if (extentOf(sheet) > MAX_CELLS) {
     throw refusal(`the sheet spans more than ${MAX_CELLS} cells, which is the limit`);
   }
   // Given the file itself, the package would unpack all of it, with no limit.
-  return await readSheet(zipSync(files, { level: 0 }).buffer as ArrayBuffer, at + 1);
+  const values = await readSheet(zipSync(files, { level: 0 }).buffer as ArrayBuffer, at + 1);
+  if (isUncalculated(sheet)) {
+    warn(
+      `${name}: its formulas were never calculated, or all give 0, so they count as missing or as 0. ` +
+        "Open the workbook in a spreadsheet, recalculate it and save it",
+    );
+  }
+  return toCells(values, sheet, textOf(files["xl/styles.xml"]));
 }
 
 /** The rows that are not empty, in batches. A row's line is its number in the sheet. */
 export async function* readSheetRows(
   input: Input,
   sheet?: string | number,
+  usual?: string,
 ): AsyncGenerator<SplitRows> {
   const [reader, bytes] = await Promise.all([loadWorkbookReader(), readWhole(input)]);
-  const all = await valuesOf(reader, input.name, bytes, sheet).catch((error) => {
+  const all = await cellsOf(reader, input.name, bytes, sheet, usual).catch((error) => {
     if (error instanceof FormatError) throw error;
     const reason = `the workbook is damaged or cut off (${messageOf(error)})`;
     throw new FormatError(input.name, undefined, reason);
@@ -169,11 +140,13 @@ export async function* readSheetRows(
       emptyBefore: [],
       hashed: new Set(),
     };
-    all.slice(from, from + ROWS_A_BATCH).forEach((own, k) => {
-      const values = own.map(cellOf);
+    all.slice(from, from + ROWS_A_BATCH).forEach((values, k) => {
       const row = values.map((cell) => String(cell ?? ""));
       if (row.every((text) => text === "")) return void emptyRows++;
-      if (row[0].startsWith("#")) batch.hashed.add(row);
+      // A sheet has no quotes to protect a row, so only a cell on its own can be a comment.
+      if (row[0].startsWith("#") && row.length > 1 && !row.slice(1).some(Boolean)) {
+        batch.hashed.add(row);
+      }
       batch.rows.push(row);
       batch.values!.push(values);
       batch.lines.push(from + k + 1);

@@ -346,3 +346,51 @@ Deno.test("a vector of the wrong length, or with no number in it, is an error th
     assertStringIncludes(message, "row 7");
   }
 });
+
+Deno.test("codes, units and large quantities are not taken for the new spellings", async () => {
+  const kindOf = async (make: (k: number) => unknown) => {
+    const [{ categories, dates, style }] =
+      (await read(times(60, (k) => make(k % 15))))[0].schema.columns;
+    return categories ? "categories" : dates ? "dates" : style?.kind ?? "numbers";
+  };
+  for (
+    const [make, kind] of [
+      [(k) => `SET-${10 + k}`, "categories"],
+      [(k) => `MAR-${10 + k}`, "categories"],
+      [(k) => `Pro ${2000 + k}`, "categories"],
+      [(k) => `${["Jan", "Feb", "Mar"][k % 3]}-${18 + k % 5}`, "dates"],
+      [(k) => `${k}B`, "categories"],
+      [(k) => `${k + 1}${"mk"[k % 2]}`, "categories"],
+      [(k) => `${k}${"WD"[k % 2]}`, "categories"],
+      [(k) => `${k}${"dwm"[k % 3]}`, "categories"],
+      [(k) => `${280 + k} K`, "numbers"],
+      [(k) => `$${20 + k}k`, "compact"],
+      [(k) => BigInt(k + 1) * 10n ** 17n, "numbers"],
+    ] as [(k: number) => unknown, string][]
+  ) assertEquals(await kindOf(make), kind, `${make(1)}`);
+});
+
+Deno.test("a line that may be a comment or a row is a row, with a warning", async () => {
+  for (
+    const text of ["text,kind\ngood,pos\n# 2, by Ann\nbad,neg\n", "text\ngood\n# 1 hit\nbad\n"]
+  ) {
+    const [table, said] = await withWarnings(() => svm.readTable(text, { header: true }));
+    assertEquals(table.length, 3);
+    assertStringIncludes(said, "read as rows: 3");
+  }
+  assertEquals(
+    (await svm.readTable('v\n"[1, 2]"\n""\n\n"[3, 4]"\n', { header: true, delimiter: "," })).length,
+    3,
+  );
+});
+
+Deno.test("a generator may fill one array again for each record", async () => {
+  function* records() {
+    const v = new Float32Array(16);
+    for (const [k, vector] of VECTORS.entries()) yield (v.set(vector), { v, y: k % 2 });
+  }
+  const data = svm.fromRecords(records(), { label: "y", vectors: ["v"] });
+  assertEquals(firstColumn(data), VECTORS.map(([first]) => first));
+  const pipeline = await svm.Pipeline.train(data);
+  assertEquals(pipeline.predictValues(records()), pipeline.predictValues(data));
+});

@@ -125,3 +125,23 @@ Deno.test("JSON that is no list of records says what it is", async () => {
     ]
   ) await assertRejects(() => svm.readTable(text), svm.FormatError, part);
 });
+
+Deno.test("times, durations, percentages, merged cells and an index are read as from CSV", async () => {
+  const read = (ending: string) =>
+    withWarnings(() =>
+      svm.readTable(`${ROOT}tests/fixtures/formats/shifts.${ending}`, { label: "y", auto: true })
+    );
+  const [expected] = await read("csv");
+  assertEquals([0, 1].map((row) => expected.x.get(row, expected.featureNames.indexOf("took"))), [
+    3600,
+    38 * 3600,
+  ]);
+  for (const ending of ["parquet", "xlsx"]) {
+    const [{ schema, x }] = await read(ending);
+    assertEquals([schema, [...x]], [expected.schema, [...expected.x]], ending);
+  }
+  const [, said] = await withWarnings(() =>
+    svm.readTable(`${ROOT}tests/fixtures/formats/shifts.xlsx`, { sheet: 2 })
+  );
+  assertStringIncludes(said, "never calculated");
+});
