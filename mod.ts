@@ -143,6 +143,7 @@ export {
 export { type ColumnImportance, Importance, type ImportanceJson } from "./src/report/importance.ts";
 export type { LinearWeights } from "./src/report/importance.ts";
 export type { WorstRow } from "./src/report/row_findings.ts";
+export type { TriedRecipe } from "./src/report/contents.ts";
 
 // Figures
 export { Figure } from "./src/plot/figure.ts";

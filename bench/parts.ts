@@ -54,7 +54,7 @@ async function blockSpeed(): Promise<[number, number]> {
   const data = storeRows(arena, x, FeatureSet.of(x));
   const kernel = bindKernel(
     arena,
-    planKernel(profileRows(arena, data, features), {
+    planKernel(profileRows(arena, data, features, IDENTITY), {
       shape: IDENTITY,
       gamma: 0,
       coef0: 0,

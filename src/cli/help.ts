@@ -7,6 +7,7 @@ export const TRAINING_HELP =
                2 RBF (default) exp(-gamma |u - v|^2)
                3 sigmoid       tanh(gamma u.v + coef0)
                4 precomputed   the file holds the kernel values
+               5 Laplacian     exp(-gamma sum |u - v|); LIBSVM cannot read such a model
   -d DEGREE    default 3
   -g GAMMA     default 1 / the largest feature index
   -r COEF0     default 0

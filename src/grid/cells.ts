@@ -1,4 +1,5 @@
 /** The cells of a search, the best of them, and how far it has come. @module */
+import { extent } from "../common/arrays.ts";
 import { formatG } from "../common/text.ts";
 import { warn } from "../common/warnings.ts";
 import type { Evaluator } from "../evaluation/evaluator.ts";
@@ -28,6 +29,8 @@ export interface ScoredPoint {
   rows?: number;
   /** In a halving search, how many rows were held out and predicted. */
   testRows?: number;
+  /** For the best point of `easy` with a preset or a recipe, what to give as `recipe` to repeat it. */
+  recipe?: string;
 }
 
 /** One finished cell of a search. */
@@ -124,7 +127,7 @@ export function beats(
 const LEAST_RISE = 0.001;
 
 /** Whether the best point, which lies on an edge of this axis, does better than all further in. */
-function risesToEdge({ axes, cells, best }: SearchScores, name: Axis["name"]): boolean {
+export function risesToEdge({ axes, cells, best }: SearchScores, name: Axis["name"]): boolean {
   // A halving search compares on the largest sample that has both.
   const own = cells.filter((cell) => axes.every((axis) => cell[axis.name] === best[axis.name]))
     .sort((a, b) => (b.rows ?? 0) - (a.rows ?? 0));
@@ -157,8 +160,13 @@ function edgeAdvice(scores: SearchScores): string | undefined {
   const edges: string[] = [];
   const flags: string[] = [];
   for (const axis of scores.axes) {
-    const { name, values } = axis;
-    const sorted = values.toSorted((a, b) => a - b);
+    const { name } = axis;
+    // The grid may have grown.
+    const [least, most] = extent(axis.values);
+    const beyond = scores.cells.map((cell) => cell[name]!).filter((value) =>
+      value < least || value > most
+    );
+    const sorted = [...new Set([...axis.values, ...beyond])].sort((a, b) => a - b);
     const own = scores.best[name]!;
     const before = own === sorted[0]
       ? sorted[1]

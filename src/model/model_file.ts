@@ -17,13 +17,13 @@ import {
   MAX_CLASSES,
   SVM_TYPES,
 } from "../options/svm_types.ts";
-import { classCount, DENSITY_MARKS, type ModelRecord } from "./model_record.ts";
+import { classCount, DENSITY_MARKS, extensionsOf, type ModelRecord } from "./model_record.ts";
 
 const SPACE = 32;
 
 const KEYS = (
   "svm_type kernel_type degree gamma coef0 nr_class total_sv rho label probA probB " +
-  "prob_density_marks nr_sv"
+  "prob_density_marks nr_sv not_for_libsvm"
 ).split(" ");
 /** The lines with a number for each class pair: up to half a million. */
 const PAIR_KEYS = ["rho", "probA", "probB"];
@@ -99,6 +99,12 @@ export class ModelParser extends LineParser<ModelRecord> {
     for (const key of kernelParameters(kernelType)) {
       [header[key]] = key === "degree" ? this.#counts(key, 1) : this.#numbers(key, 1);
       if (key === "gamma" && header.gamma < 0) throw this.error('"gamma" is negative');
+    }
+    const extensions = this.#lines.get("not_for_libsvm")?.values as string[] | undefined ?? [];
+    if (extensions.includes("log_target")) header.logTarget = true;
+    const unknown = extensions.find((word) => !extensionsOf(header).includes(word));
+    if (unknown) {
+      throw this.error(`it needs ${show(unknown)}, which this release lacks. Upgrade the package`);
     }
     const [total] = this.#counts("total_sv", 1);
     const [classes] = isClassification(svmType) ? this.#counts("nr_class", 1) : [2];
@@ -200,8 +206,11 @@ export function* modelPieces(model: ModelRecord): Generator<Uint8Array> {
   const writer = new ByteWriter();
   const classes = classCount(model);
   const isClassifier = isClassification(model.svmType);
+  const extensions = extensionsOf(model);
   const lines: [string, (number | string)[] | undefined][] = [
     ["svm_type", [model.svmType]],
+    // LIBSVM stops here, and quotes the word.
+    ["not_for_libsvm", extensions.length > 0 ? extensions : undefined],
     ["kernel_type", [model.kernelType]],
     ...kernelParameters(model.kernelType).map((key): [string, number[]] => [key, [model[key]]]),
     ["nr_class", [classes]],

@@ -9,7 +9,7 @@ import {
 } from "../formats/json_file.ts";
 import type { StopReason } from "../solver/stop_reason.ts";
 import { ModelParser, modelPieces } from "./model_file.ts";
-import type { ModelRecord } from "./model_record.ts";
+import { extensionsOf, type ModelRecord } from "./model_record.ts";
 
 /** How the training of one decision function went. */
 export interface SolveReport {
@@ -48,8 +48,8 @@ export interface TrainingFacts {
 export interface ModelJson {
   /** Names the kind of file. */
   format: "svmkit-model";
-  /** The format's version. */
-  version: 1;
+  /** The format's version: 2 if the model has what LIBSVM lacks. */
+  version: 1 | 2;
   /** The text of a LIBSVM model file. */
   libsvm: string;
   /** The training rows behind the support vectors, from 1. Empty if they are not known. */
@@ -69,7 +69,7 @@ export function modelToJson(record: ModelRecord, facts: TrainingFacts): ModelJso
   const { width, kernelWidth, isApproximate } = record;
   return {
     format: "svmkit-model",
-    version: 1,
+    version: extensionsOf(record).length > 0 ? 2 : 1,
     libsvm,
     svIndices: [...facts.svIndices],
     solves: Array.from(facts.solves, (solve) => ({ ...solve })),
@@ -85,7 +85,7 @@ function isSolveReport(value: unknown): value is SolveReport {
 }
 
 export function modelFromJson(fields: JsonFields): [ModelRecord, TrainingFacts] {
-  fields.expect("svmkit-model", 1);
+  fields.expect("svmkit-model", 2);
   const record = new ModelParser(fields.name).parse(fields.get("libsvm", isString));
   record.width = fields.optional("width", isCount);
   record.kernelWidth = fields.optional("kernelWidth", isCount);

@@ -1,6 +1,6 @@
 /** A model as plain data, with the order of its class pairs and its kernel. @module */
 import type { KernelFunction } from "../engine/kernel/kernel.ts";
-import { GAUSSIAN, IDENTITY, POLYNOMIAL, SIGMOID } from "../engine/kernel/records.ts";
+import { GAUSSIAN, IDENTITY, LAPLACIAN, POLYNOMIAL, SIGMOID } from "../engine/kernel/records.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";
 import {
   isClassification,
@@ -38,6 +38,18 @@ export interface ModelRecord extends KernelSettings {
   kernelWidth?: number;
   /** Whether `maxVectors` made it approximate. LIBSVM's files do not record it. */
   isApproximate?: boolean;
+  /** Whether a regression's decision value is the logarithm of its prediction. */
+  logTarget?: boolean;
+}
+
+/** What a model has that LIBSVM lacks, as its file names it. */
+export function extensionsOf(
+  { kernelType, logTarget }: Pick<ModelRecord, "kernelType" | "logTarget">,
+): string[] {
+  return [
+    ...kernelType === "laplacian" ? ["laplacian_kernel"] : [],
+    ...logTarget ? ["log_target"] : [],
+  ];
 }
 
 export function classCount({ svmType, labels }: Pick<ModelRecord, "svmType" | "labels">): number {
@@ -55,6 +67,7 @@ const SHAPES: Record<KernelTypeName, number> = {
   rbf: GAUSSIAN,
   sigmoid: SIGMOID,
   precomputed: IDENTITY,
+  laplacian: LAPLACIAN,
 };
 
 /** A model's kernel as the compute layer knows it. Parameters that it does not use are 0. */

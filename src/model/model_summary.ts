@@ -35,6 +35,7 @@ export function modelFacts(
     "probabilities",
     hasProbabilities(model) ? "yes" : "no",
   ]);
+  if (model.logTarget) facts.push(["target", "fitted as its logarithm"]);
   if (model.isApproximate) facts.push(["approximate", "yes, to stay within maxVectors"]);
   if (solves.length === 0) return facts;
   const iterations = solves.reduce((total, solve) => total + solve.iterations, 0);

@@ -97,6 +97,8 @@ export interface Settings extends KernelSettings {
   seed: number;
   maxIterations?: number;
   maxVectors?: number;
+  /** A regression fits the logarithm of its targets, in which `epsilon` then is. Only a recipe sets it. */
+  logTarget?: boolean;
   signal?: AbortSignal;
   onProgress?: (progress: TrainProgress) => void;
 }

@@ -36,7 +36,14 @@ export const SvmType = { C_SVC: 0, NU_SVC: 1, ONE_CLASS: 2, EPSILON_SVR: 3, NU_S
  * svmTrain([1, -1], [[0], [1]], { kernelType: KernelType.LINEAR });
  * ```
  */
-export const KernelType = { LINEAR: 0, POLY: 1, RBF: 2, SIGMOID: 3, PRECOMPUTED: 4 } as const;
+export const KernelType = {
+  LINEAR: 0,
+  POLY: 1,
+  RBF: 2,
+  SIGMOID: 3,
+  PRECOMPUTED: 4,
+  LAPLACIAN: 5,
+} as const;
 
 /** Training options in any form: an option string, its words, an object or an `SvmParameter`. */
 export type TrainArguments = string | readonly string[] | TrainOptions;

@@ -55,6 +55,10 @@ export interface PipelineJson extends Decisions {
     max: number[];
     /** Each feature's least and greatest value in training, where `min` and `max` are not those. */
     seen?: [least: number[], greatest: number[]];
+    /** For a feature that is scaled robustly, the offset of its logarithm or 0. For the others, -1. */
+    bends?: number[];
+    /** What each feature is multiplied by last. */
+    weights?: number[];
   };
   /** The values in a dense row before scaling, if the training data was no table. */
   width?: number;
@@ -80,11 +84,11 @@ const LATEST_VERSION = 3;
 
 function isRanges(value: unknown): value is Ranges {
   if (!isObject(value)) return false;
-  const { lower, upper, features, min, max, seen = [min, max] } = value;
+  const { lower, upper, features, min, max, seen = [min, max], bends = min, weights = min } = value;
   return isNumber(lower) && isNumber(upper) && listOf(isCount)(features) &&
     features.every((feature, k) => feature <= MAX_INDEX && feature > (features[k - 1] ?? -1)) &&
     Array.isArray(seen) && seen.length === 2 &&
-    [min, max, ...seen].every((bounds) =>
+    [min, max, ...seen, bends, weights].every((bounds) =>
       listOf(isNumber)(bounds) && bounds.length === features.length
     );
 }
@@ -97,7 +101,8 @@ function isThreshold(value: unknown): value is ChosenThreshold {
 export function pipelineToJson(parts: PipelineParts, model: ModelJson): PipelineJson {
   const { schema, scaling, width, labels, threshold, labelsByVote, residuals } = parts;
   const inlier = schema ? undefined : labels.facts.inlier as number | undefined;
-  const needsThird = threshold || labelsByVote || residuals;
+  const needsThird = threshold || labelsByVote || residuals || scaling?.bends || scaling?.weights ||
+    model.version > 1;
   const version = needsThird ? 3 : schema ? versionOf(schema) : (inlier ?? 1) === 1 ? 1 : 2;
   const optional = Object.entries({ width, inlier, threshold, labelsByVote, residuals });
   const known = Object.fromEntries(optional.filter(([, value]) => value !== undefined));

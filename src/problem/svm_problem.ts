@@ -227,3 +227,8 @@ export function checkProblem(problem: SvmProblem): SvmProblem {
 export function snapshot<Problem extends SvmProblem>(problem: Problem): Problem {
   return problem.selectRows(sequence(problem.length)) as Problem;
 }
+
+/** What the solver is to fit: the labels, or their logarithms. */
+export function targetsOf({ y }: SvmProblem, { logTarget }: { logTarget?: boolean }): Float64Array {
+  return logTarget ? y.map(Math.log) : y;
+}

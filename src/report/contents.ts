@@ -23,10 +23,24 @@ export interface Folds {
   favoursRare?: boolean;
 }
 
+/** How a recipe did in the race. */
+export interface TriedRecipe {
+  /** As the option `recipe` takes it. */
+  recipe: string;
+  /** That of its best cell, by the search's evaluator. */
+  score: number;
+  /** The rows of the largest sample that it reached. */
+  rows: number;
+}
+
 /** What is known of how the model came about. */
 export interface Background {
   search?: SearchScores;
   searchEvaluator?: EvaluatorClass;
+  /** The winner first. */
+  recipes?: TriedRecipe[];
+  /** Whether the preset may do better, as some columns or the target are skewed. */
+  isSkewed?: boolean;
   /** What became of each column of the training table. */
   columns?: Table;
   folds?: Folds;
@@ -119,19 +133,41 @@ export function decisionNotes({ named: { threshold }, ranges }: ReportContents):
   ];
 }
 
+/** The name of the search's score, and one such score as text. */
+function searchScore(contents: ReportContents, score: number): [name: string, text: string] {
+  const { search, named, searchEvaluator: evaluator = contents.evaluator } = contents;
+  if (evaluator === MeanSquaredError) return [RMSE, formatNumber(Math.sqrt(score))];
+  const { metric } = search!;
+  const measure = { name: metric, isUnbounded: isUnbounded(evaluator, named.record.svmType) };
+  return [shortName(metric), formatScore(measure, score)];
+}
+
+export function recipeTable(contents: ReportContents): Table[] {
+  const { recipes = [] } = contents;
+  if (recipes.length < 2) return [];
+  const rows = recipes.map(({ recipe, score, rows }, k): Cell[] => [
+    recipe.replace(/:.*/, ""),
+    searchScore(contents, score)[1],
+    rows,
+    k === 0 ? "won" : "",
+  ]);
+  return [{ header: ["recipes tried", searchScore(contents, 0)[0], "on rows", ""], rows }];
+}
+
 /** The point that the search chose, and its score by name. */
 export function searchNote(contents: ReportContents): string[] {
-  const { search, folds, named, searchEvaluator: evaluator = contents.evaluator } = contents;
+  const { search, folds, isSkewed } = contents;
   if (!search || search.cells.length < 2) return [];
-  const { axes, best, metric } = search;
-  const point = axes.map(({ name }) => `${name} = ${formatNumber(best[name]!)}`).join(", ");
-  const measure = { name: metric, isUnbounded: isUnbounded(evaluator, named.record.svmType) };
-  const score = evaluator === MeanSquaredError
-    ? `${RMSE} ${formatNumber(Math.sqrt(best.score))}`
-    : `${shortName(metric)} ${formatScore(measure, best.score)}`;
+  const { axes, best } = search;
+  const point = [
+    ...best.recipe ? [`recipe = ${best.recipe}`] : [],
+    ...axes.map(({ name }) => `${name} = ${formatNumber(best[name]!)}`),
+  ].join(", ");
+  const score = searchScore(contents, best.score).join(" ");
   const { text, sample } = folds!;
   return [
     `The search chose ${point} (${score} in ${text}${sample ? ` of ${sample[0]} rows` : ""}).`,
+    ...isSkewed ? ['Some columns are skewed, so preset "best" (--preset best) may do better.'] : [],
   ];
 }
 

@@ -6,7 +6,7 @@ import { toPath } from "../io/paths.ts";
 import { checkWritable, saveFile } from "../io/save.ts";
 import { runStoppable } from "../io/stoppable.ts";
 import { isRegression } from "../options/svm_types.ts";
-import { isOfTestRows, type ReportContents } from "./contents.ts";
+import { isOfTestRows, type ReportContents, type TriedRecipe } from "./contents.ts";
 import type { ReportScore } from "./findings.ts";
 import {
   type Importance,
@@ -60,6 +60,8 @@ export interface ReportJson {
   confusion?: number[][];
   /** The search's evaluator and best point, if the report is `easy`'s. */
   search?: { metric: string; best: ScoredPoint };
+  /** With a preset, the recipes that were tried, the winner first. */
+  recipes?: TriedRecipe[];
   /** What the cut between two classes was chosen for, if it is not the solver's. */
   threshold?: string;
   /** How many rows have the features of a training row, and the score by `metric` without them. */
@@ -162,6 +164,7 @@ export class ModelReport {
       trivialAnswer,
       areas,
       search,
+      recipes,
       copies,
       worstRows,
       ranges,
@@ -186,6 +189,7 @@ export class ModelReport {
       classes: confusion?.report.map((line) => ({ ...line, auc: areas.get(line.label) })),
       confusion: confusion?.counts,
       search: search?.axes.length ? { metric: search.metric, best: search.best } : undefined,
+      recipes,
       threshold: threshold?.goal,
       copies,
       worstRows,

@@ -24,6 +24,7 @@ import {
   cautions,
   classTable,
   decisionNotes,
+  recipeTable,
   type ReportContents,
   scoreTable,
   searchNote,
@@ -122,6 +123,7 @@ function modelParts(contents: ReportContents): Part[] {
   const { search, named: { record, model, labels: { nameOf } } } = contents;
   return [
     { rows: modelFacts(record, model.solves, (label) => String(nameOf(label))) },
+    ...recipeTable(contents),
     ...searchNote(contents),
     ...search && search.cells.length > 1 ? [plotSearch(search)] : [],
   ];

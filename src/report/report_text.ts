@@ -4,6 +4,7 @@ import {
   cautions,
   classTable,
   decisionNotes,
+  recipeTable,
   type ReportContents,
   scoreTable,
   searchNote,
@@ -47,7 +48,7 @@ export function reportText(contents: ReportContents): string {
       tables.push({ header: ["actual \\ predicted", ...labels], rows });
     }
   }
-  tables.push(...worstTable(contents, LISTED_ROWS));
+  tables.push(...worstTable(contents, LISTED_ROWS), ...recipeTable(contents));
   const notes = [
     ...searchNote(contents),
     ...decisionNotes(contents),

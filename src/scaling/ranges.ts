@@ -5,6 +5,7 @@ import { warn } from "../common/warnings.ts";
 import { CsrBuilder } from "../matrix/csr_builder.ts";
 import { type CsrMatrix, matrixOf } from "../matrix/csr_matrix.ts";
 import { FeatureSet } from "../matrix/feature_set.ts";
+import { drawnIn, logged, measureRobustly, sortedColumns } from "./bends.ts";
 
 /** Scaling that makes the data this many times larger earns a warning. */
 const DENSER = 2;
@@ -34,6 +35,11 @@ export interface ScaleOptions {
    * @internal
    */
   watched?: readonly number[];
+  /**
+   * With `standardize`, the features to scale as `bends.ts` says, and whether by logarithms too.
+   * @internal
+   */
+  robust?: { features: readonly number[]; mayLog: boolean };
 }
 
 /**
@@ -49,6 +55,10 @@ export interface Ranges {
   max: number[];
   /** Each feature's least and greatest value in training, where `min` and `max` are not those. */
   seen?: [least: number[], greatest: number[]];
+  /** For each feature that is scaled robustly, the offset of its logarithm or 0. For the others, -1. */
+  bends?: number[];
+  /** What each feature is multiplied by last. */
+  weights?: number[];
 }
 
 /** The value that `value` has when [min, max] goes to [lower, upper]. The ends land exactly. */
@@ -89,7 +99,7 @@ function vectorDivisor(variance: number, length: number): number {
 }
 
 export function findRanges(x: CsrMatrix, options: ScaleOptions = {}): Ranges {
-  const { unscaled = [], vectors = [], watched = [], ...own } = options;
+  const { unscaled = [], vectors = [], watched = [], robust, ...own } = options;
   checkOptionNames(own, ["lower", "upper", "standardize"]);
   const { standardize = false, lower = standardize ? 0 : -1, upper = 1 } = options;
   if (standardize && (options.lower ?? options.upper) !== undefined) {
@@ -146,11 +156,27 @@ export function findRanges(x: CsrMatrix, options: ScaleOptions = {}): Ranges {
     if (value < seen[1][at]) continue;
     [min[at], max[at]] = [value, value + WATCHED_STEP * Math.max(1, Math.abs(value))];
   }
+  const bends = robust && features.map(() => -1);
+  const bent = robust?.features.filter((feature) => set.positionOf(feature) >= 0) ?? [];
+  let next = 0;
+  for (const sorted of sortedColumns(x, bent)) {
+    const at = set.positionOf(bent[next++]);
+    const [offset, centre, spread] = measureRobustly(sorted, robust!.mayLog);
+    if (spread > 0) [bends![at], min[at], max[at]] = [offset, centre, centre + spread];
+  }
   const vast = features.findIndex((_, at) => !Number.isFinite(max[at] - min[at]));
   if (vast >= 0) {
     throw new RangeError(`The range of feature ${features[vast]} is too large for a float64`);
   }
-  return { lower, upper, features, min, max, ...(standardize || runs.length > 0) && { seen } };
+  return {
+    lower,
+    upper,
+    features,
+    min,
+    max,
+    ...(standardize || runs.length > 0) && { seen },
+    ...bends && { bends },
+  };
 }
 
 /** Warns if the ranges that were found from `rows` rows take every value to 0. */
@@ -170,11 +196,14 @@ export function suitableScaling({ nnz, length, shape }: CsrMatrix): ScaleOptions
 
 /** Applies the ranges, then `finish` to each value. */
 export function rangeMapper(
-  { lower, upper, features, min, max }: Ranges,
+  { lower, upper, features, min, max, bends, weights }: Ranges,
   finish?: (value: number) => number,
 ): FeatureMapper {
   return new FeatureMapper(new FeatureSet(Int32Array.from(features)), (at, value) => {
-    const scaled = rescale(value, min[at], max[at], lower, upper);
+    const isBent = bends !== undefined && bends[at] >= 0;
+    let scaled = rescale(isBent ? logged(value, bends[at]) : value, min[at], max[at], lower, upper);
+    if (isBent) scaled = drawnIn(scaled);
+    if (weights) scaled *= weights[at];
     return finish ? finish(scaled) : scaled;
   });
 }

@@ -68,7 +68,7 @@ export class ModelBuilder {
 
   /** Returns the model, and the row of `x` that each of its vectors came from. */
   finish(x: CsrMatrix, settings: Settings): { record: ModelRecord; rows: Int32Array } {
-    const { svmType, kernelType, degree, gamma, coef0 } = settings;
+    const { svmType, kernelType, degree, gamma, coef0, logTarget } = settings;
     const { labels, rows: groups } = this.#classes;
     const width = this.#width;
     const support = groups.map((group) => group.filter((row) => this.#places[row] > 0));
@@ -85,7 +85,7 @@ export class ModelBuilder {
     const vectors = serials
       ? CsrMatrix.fromRows(Array.from(rows, (row) => [serials[row]]), { firstIndex: 0 })
       : x.selectRows(rows);
-    const kernel = { kernelType, degree, gamma, coef0 };
+    const kernel = { kernelType, degree, gamma, coef0, ...logTarget && { logTarget } };
     const size = serials ? { kernelWidth: extent(serials)[1] } : { width: x.shape[1] };
     const rho = this.#rho;
     return {

@@ -8,7 +8,7 @@ import { SvmModel } from "../model/svm_model.ts";
 import { progressReporter, type Settings } from "../options/options.ts";
 import { isClassification } from "../options/svm_types.ts";
 import { classSizes, groupRows } from "../problem/classes.ts";
-import type { SvmProblem } from "../problem/svm_problem.ts";
+import { type SvmProblem, targetsOf } from "../problem/svm_problem.ts";
 import { Calibration, CALIBRATION_FOLDS } from "./calibration.ts";
 import { classFactors, NuLimit, pairCount, pairRows } from "./class_pairs.ts";
 import { fitError, ModelBuilder, SolveLog } from "./model_builder.ts";
@@ -117,12 +117,19 @@ export function* fitModel(
 }
 
 function calibrationOf(
-  { y, weights }: SvmProblem,
-  { svmType }: Settings,
+  problem: SvmProblem,
+  settings: Settings,
   rows: Int32Array,
   boundary: number,
   random: Random,
 ): Calibration {
+  const { weights } = problem;
   const own = weights ? pick(weights, rows) : new Float64Array(rows.length).fill(1);
-  return new Calibration(svmType, pick(y, rows), own, boundary, random);
+  return new Calibration(
+    settings.svmType,
+    pick(targetsOf(problem, settings), rows),
+    own,
+    boundary,
+    random,
+  );
 }

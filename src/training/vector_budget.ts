@@ -62,7 +62,7 @@ export function checkBudget(settings: Settings, y: Float64Array): void {
   const refused = misfitOf(settings);
   if (refused) {
     throw new TypeError(
-      `maxVectors (--max-vectors) cannot be used with ${refused}. It is for classification and regression, with the linear, polynomial or RBF kernel`,
+      `maxVectors (--max-vectors) cannot be used with ${refused}. It is for classification and regression, with the linear, polynomial, RBF or Laplacian kernel`,
     );
   }
   const classes = isClassification(svmType) ? new Set(y).size : 1;

@@ -10,7 +10,7 @@ import type { CsrMatrix } from "../matrix/csr_matrix.ts";
 import { kernelFunction } from "../model/model_record.ts";
 import type { SvmModel } from "../model/svm_model.ts";
 import type { Settings } from "../options/options.ts";
-import { isClassification, isRegression } from "../options/svm_types.ts";
+import { isClassification, isDistanceKernel, isRegression } from "../options/svm_types.ts";
 import type { SvmProblem } from "../problem/svm_problem.ts";
 import type { StopReason } from "../solver/stop_reason.ts";
 import type { Fit } from "./tasks/task.ts";
@@ -123,7 +123,7 @@ function warnOfUnscaled(sizes: Sizes, largest: number, { kernelType, gamma }: Se
         `converge. ${cure}${others}`,
     );
   }
-  const usesDistance = kernelType === "rbf" || kernelType === "sigmoid";
+  const usesDistance = isDistanceKernel(kernelType) || kernelType === "sigmoid";
   if (usesDistance && sizes.deviation > UNSCALED_DEVIATION && gamma * sizes.distance > FAR_APART) {
     warn(
       `The features look unscaled: one has a standard deviation of ${

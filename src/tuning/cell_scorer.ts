@@ -1,9 +1,17 @@
 import { spreadOf } from "../common/arrays.ts";
 import type { Pausable } from "../common/pausable.ts";
 import { evaluate, type EvaluatorClass, evaluatorName } from "../evaluation/evaluator.ts";
-import { AXIS_NAMES, keyOf, pointsOf, refinedAxes, type SearchPoint } from "../grid/axes.ts";
+import {
+  type Axis,
+  AXIS_NAMES,
+  keyOf,
+  pointsOf,
+  refinedAxes,
+  type SearchPoint,
+} from "../grid/axes.ts";
 import {
   type Evidence,
+  risesToEdge,
   type ScoredPoint,
   type SearchCell,
   type SearchProgress,
@@ -24,6 +32,8 @@ import { HeldOutResults } from "./held_out_results.ts";
 import type { SearchPlan } from "./search_plan.ts";
 
 const REPORT_INTERVAL_MS = 200;
+/** How often a grid may grow by a step. */
+const MOST_GROWTH = 3;
 
 /**
  * The bookkeeping that all strategies share. A strategy proposes points, and this scores them, and
@@ -41,6 +51,8 @@ export class CellScorer {
   readonly #nuLimit?: NuLimit;
   /** Where time is limited, the point to begin with. */
   readonly #likely?: SearchPoint;
+  /** The grid, and what has been added to it. */
+  readonly #tried: SearchPoint[];
   readonly #start = performance.now();
   #hasLikely = false;
   #done = 0;
@@ -61,6 +73,7 @@ export class CellScorer {
     this.plan = plan;
     this.experiment = experiment;
     this.grid = pointsOf(axes, base as SearchPoint);
+    this.#tried = [...this.grid];
     this.heldOut = new HeldOutResults(plan, experiment);
     this.scoreboard = new Scoreboard({
       identity: {
@@ -149,19 +162,64 @@ export class CellScorer {
     });
   }
 
-  /** Scores the points half way around the best one, as often as planned. Returns those points. */
-  *refine(experiment: Experiment): Pausable<SearchPoint[]> {
-    const { axes, strategy, refinements } = this.plan;
-    const rows = strategy === "halving" ? experiment.problem.length : undefined;
-    const tried = [...this.grid];
-    for (let round = 0; round < refinements; round++) {
-      const centre = this.scoreboard.bestAmong(tried.map((point) => ({ ...point, rows })));
-      if (!centre) break;
-      const points = pointsOf(refinedAxes(axes, centre, tried), this.grid[0]);
+  /** The axes with the values that growing and refining have added. */
+  get axes(): Axis[] {
+    return this.plan.axes.map(({ name }) => ({
+      name,
+      values: [...new Set(this.#tried.map((point) => point[name]))].sort((a, b) => a - b),
+    }));
+  }
+
+  #bestOn({ problem }: Experiment): SearchCell | undefined {
+    const rows = this.plan.strategy === "halving" ? problem.length : undefined;
+    return this.scoreboard.bestAmong(this.#tried.map((point) => ({ ...point, rows })));
+  }
+
+  /** The points one step beyond the best cell, where the scores still rise toward an edge. */
+  #beyond(best: SearchCell): SearchPoint[] {
+    const { axes, scoreboard: { cells }, plan: { grows = [] } } = this;
+    return axes.filter(({ name }) => grows.includes(name)).flatMap(({ name, values }) => {
+      const at = values.indexOf(best[name]!);
+      const inner = at === 0 ? values[1] : at === values.length - 1 ? values[at - 1] : undefined;
+      if (inner === undefined || !risesToEdge({ axes, cells, best, metric: "" }, name)) return [];
+      // The ridge of good cells runs aslant, so the neighbours on the other axes come along.
+      const around = axes.map((axis) => {
+        const own = axis.values.indexOf(best[axis.name]!);
+        const near = axis.values.slice(Math.max(0, own - 1), own + 2);
+        return { ...axis, values: axis.name === name ? [best[name]! ** 2 / inner] : near };
+      });
+      return pointsOf(around, this.grid[0]);
+    });
+  }
+
+  /** Scores the points that `next` gives for the best cell, round by round, and returns them all. */
+  *#extend(
+    experiment: Experiment,
+    rounds: number,
+    next: (best: SearchCell) => SearchPoint[],
+  ): Pausable<SearchPoint[]> {
+    const { length } = this.#tried;
+    for (let round = 0; round < rounds; round++) {
+      const best = this.#bestOn(experiment);
+      const points = best ? next(best) : [];
+      if (points.length === 0) break;
       yield* this.score(experiment, points);
-      tried.push(...points);
+      this.#tried.push(...points);
     }
-    return tried.slice(this.grid.length);
+    return this.#tried.slice(length);
+  }
+
+  /** Goes on beyond the grid's edge, on the axes that may grow. */
+  grow(experiment: Experiment): Pausable<SearchPoint[]> {
+    return this.#extend(experiment, MOST_GROWTH, (best) => this.#beyond(best));
+  }
+
+  /** Goes on half way around the best point, as often as planned. */
+  refine(experiment: Experiment): Pausable<SearchPoint[]> {
+    const { axes, refinements } = this.plan;
+    const around = (best: SearchCell): SearchPoint[] =>
+      pointsOf(refinedAxes(axes, best, this.#tried), this.grid[0]);
+    return this.#extend(experiment, refinements, around);
   }
 
   end(): void {

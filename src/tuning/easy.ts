@@ -8,6 +8,7 @@ import { evaluate, type Evaluator, type EvaluatorClass } from "../evaluation/eva
 import type { Log2Range } from "../grid/axes.ts";
 import { OtherSearchError } from "../grid/grid_file.ts";
 import { withStop } from "../io/stoppable.ts";
+import { isRegression } from "../options/svm_types.ts";
 import { Pipeline } from "../pipeline/pipeline.ts";
 import { PredictionPass } from "../pipeline/prediction_pass.ts";
 import { reportOn } from "../report/model_report.ts";
@@ -16,6 +17,7 @@ import { Judge, namedModel, type TestData } from "../report/test_rows.ts";
 import { columnTable } from "../tables/columns/explain.ts";
 import { Dataset } from "../tables/dataset.ts";
 import { sharedGroupsFault } from "../validation/fold_options.ts";
+import { hasSkew } from "./column_shapes.ts";
 import { chancesOf, decide, hasHeldOutProbabilities } from "./decisions.ts";
 import { type EasyInput, type EasyOptions, optionsOf, readEasy } from "./easy_input.ts";
 import { type Choice, choose, noveltyScores } from "./easy_search.ts";
@@ -179,7 +181,7 @@ function* judgeEasy(run: EasyRun): Pausable<EasyResult> {
  */
 export function* reportEasy(run: EasyRun): Pausable<ModelReport | undefined> {
   const {
-    input: { coverage, placeOf },
+    input: { coverage, placeOf, auto, recipe },
     choice,
     pipeline: { parts },
     search,
@@ -204,6 +206,9 @@ export function* reportEasy(run: EasyRun): Pausable<ModelReport | undefined> {
   const background = {
     search,
     searchEvaluator: choice.plan.evaluator,
+    recipes: choice.recipes,
+    isSkewed: auto && !recipe && problem instanceof Dataset && settings.svmType !== "one_class" &&
+      hasSkew(problem, isRegression(settings.svmType)),
     warnings,
     columns: problem instanceof Dataset
       ? columnTable(problem.table.parts, problem.schema, parts.scaling)

@@ -5,7 +5,7 @@ import { Moments } from "../evaluation/evaluations.ts";
 import { DEFAULT_NUS, type Log2Range } from "../grid/axes.ts";
 import { totalVariance } from "../matrix/features.ts";
 import { checkOption, DEFAULTS } from "../options/options.ts";
-import { isRegression, type SvmTypeName } from "../options/svm_types.ts";
+import { isDistanceKernel, isRegression, type SvmTypeName } from "../options/svm_types.ts";
 import { groupClasses } from "../problem/classes.ts";
 import type { SvmProblem } from "../problem/svm_problem.ts";
 import { findRanges, rangeMapper } from "../scaling/ranges.ts";
@@ -13,6 +13,7 @@ import { wordsOfName } from "../tables/columns/identifiers.ts";
 import { schemaOf } from "../tables/dataset.ts";
 import { hasGaps, MANY_CLASSES, warnOfManyClasses } from "../training/warnings.ts";
 import { looksContinuous } from "../validation/split.ts";
+import { meanDistance } from "./recipe.ts";
 import type { SearchOptions } from "./search_plan.ts";
 
 /** Names of a label's column that say what it holds, as `wordsOfName` gives them. */
@@ -82,9 +83,10 @@ export function withDefaults(
   // Features that were scaled by their kinds have a known size, so a smaller grid covers them.
   const isSized = auto && schema?.auto && options.scale === true;
   const kernelType = checkOption("kernelType", options.kernelType ?? "rbf");
-  if (isSized && kernelType === "rbf" && !setsGamma) {
+  if (isSized && isDistanceKernel(kernelType) && !setsGamma) {
     const scaled = rangeMapper(findRanges(problem.x, problem.scalingFor(true))).map(problem.x);
-    const middle = -Math.round(Math.log2(totalVariance(scaled)));
+    const size = kernelType === "rbf" ? totalVariance(scaled) : meanDistance(scaled, 1);
+    const middle = -Math.round(Math.log2(size));
     options.log2g = [middle + 4, middle - 8, -2];
   }
   const costs: Log2Range | undefined = isText && kernelType === "linear"

@@ -1,5 +1,5 @@
 /** The options of `easy`, and its first step: reading the training and the test rows. @module */
-import { checkOptionNames, checkSwitch } from "../common/text.ts";
+import { checkOptionNames, checkSwitch, show } from "../common/text.ts";
 import { AXIS_OPTIONS } from "../grid/axes.ts";
 import { toPath } from "../io/paths.ts";
 import { checkWritable } from "../io/save.ts";
@@ -20,6 +20,7 @@ import { checkDivision } from "../validation/fold_options.ts";
 import { splitRows } from "../validation/split.ts";
 import { chooseType } from "./easy_choices.ts";
 import { withConstants } from "./novelty.ts";
+import { parseRecipe, type Recipe } from "./recipe.ts";
 import { type Flags, SEARCH_OPTIONS, type SearchOptions, toSearchOptions } from "./search_plan.ts";
 import type { Threshold } from "./threshold.ts";
 
@@ -30,6 +31,13 @@ export interface EasyOptions extends Omit<SearchOptions, "shard">, Omit<CsvOptio
    * cut short, and where all rows would take too long, the model is trained on fewer, with a warning.
    */
   timeLimit?: number;
+  /**
+   * "best" compares recipes on the same folds: logarithms of skewed columns and targets, the RBF and
+   * the Laplacian kernel, and a weight for each feature. It takes a few times as long.
+   */
+  preset?: "best";
+  /** One such recipe, as `search.best.recipe` names it. With its cost and gamma, the same model. */
+  recipe?: string;
   /** Rows to predict, and to judge the model on if they have labels. */
   test?: TestData;
   /**
@@ -88,6 +96,8 @@ export interface EasyInput extends Pick<EasyOptions, "threshold" | "coverage"> {
   auto: boolean;
   /** Whether it is for a one-class model whose rows are all normal, with no grid asked for. */
   isNovelty: boolean;
+  /** The recipe to use, or "best" for a race of them. */
+  recipe?: Recipe | "best";
   /** Names one of the training rows for the user. */
   placeOf(row: number): string;
   test?: RowsToPredict[];
@@ -96,7 +106,8 @@ export interface EasyInput extends Pick<EasyOptions, "threshold" | "coverage"> {
 /** Reads the test rows too, so that a fault in them shows before the long work. */
 export async function readEasy(
   data: TestData,
-  { test, testSize, save, auto = true, threshold, coverage, keep, ...others }: EasyOptions,
+  { test, testSize, save, auto = true, threshold, coverage, keep, preset, recipe, ...others }:
+    EasyOptions,
 ): Promise<EasyInput> {
   if (testSize !== undefined && (test !== undefined || others.splits)) {
     const other = others.splits ? "splits" : "test data";
@@ -110,6 +121,8 @@ export async function readEasy(
       "threshold",
       "coverage",
       "keep",
+      "preset",
+      "recipe",
       ...CSV_OPTIONS,
       ...SEARCH_OPTIONS,
     ]),
@@ -120,6 +133,7 @@ export async function readEasy(
     );
   }
   checkSwitch("auto", auto);
+  const asked = checkRecipe({ ...others, auto, preset, recipe });
   if (save) checkWritable(toPath(save));
   const [forTables, rest] = [true, false].map((wanted) =>
     Object.fromEntries(
@@ -137,6 +151,11 @@ export async function readEasy(
     );
   }
   const svmType = chooseType(given, others, auto);
+  if (asked && svmType === "one_class") {
+    throw new TypeError(
+      "A preset or a recipe is for classes or a regression, not for a one-class model",
+    );
+  }
   const labelled = given.labelledFor(svmType, others.inlier);
   const asksForGrid = [...AXIS_OPTIONS, "out", "resume"].some((name) => rest[name]);
   const isNovelty = auto && svmType === "one_class" && !asksForGrid &&
@@ -153,7 +172,8 @@ export async function readEasy(
   const placeOf = rowsOf(problem, test === undefined ? keep : undefined).placeOf!;
   const input = {
     problem,
-    options: { ...rest, svmType },
+    options: { ...rest, svmType, ...typeof asked === "object" && { kernelType: asked.kernelType } },
+    recipe: asked,
     auto,
     isNovelty,
     threshold,
@@ -163,6 +183,29 @@ export async function readEasy(
   if (testSize !== undefined) return holdOutRows(input, testSize);
   if (test === undefined) return input;
   return { ...input, test: await readTest(test, schemaOf(problem), { ...table, keep }) };
+}
+
+function checkRecipe(options: EasyOptions): EasyInput["recipe"] {
+  const { preset, recipe, auto, out, resume, scale } = options;
+  if (preset !== undefined && preset !== "best") {
+    throw new RangeError(`preset must be "best", not ${show(preset)}`);
+  }
+  const asked = recipe === undefined ? preset : parseRecipe(recipe);
+  if (!asked) return undefined;
+  const own = asked === "best" ? undefined : asked;
+  const kernelType = options.kernelType === undefined
+    ? undefined
+    : checkOption("kernelType", options.kernelType);
+  const [clash] = Object.entries({
+    "preset": preset && own,
+    "auto: false (--auto no)": !auto,
+    "results file (-out, -resume)": out || resume,
+    "precomputed kernel": (own?.kernelType ?? kernelType) === "precomputed",
+    "other kernel": own && kernelType && kernelType !== own.kernelType,
+    "scale": (own?.numbers || own?.weights) && scale !== undefined && scale !== true,
+  }).find(([, isGiven]) => isGiven) ?? [];
+  if (clash) throw new TypeError(`With a ${own ? "recipe" : "preset"}, give no ${clash}`);
+  return asked;
 }
 
 function copyOf(data: TestData): TestData {

@@ -9,15 +9,20 @@ import { totalVariance } from "../matrix/features.ts";
 import { checkOption } from "../options/options.ts";
 import { isClassification } from "../options/svm_types.ts";
 import { type ScaledProblem, scaleProblem } from "../pipeline/pipeline.ts";
+import { LivePlot } from "../plot/live_plot.ts";
 import { groupClasses } from "../problem/classes.ts";
+import type { TriedRecipe } from "../report/contents.ts";
 import { constantResults, leadOf } from "../report/measures.ts";
 import { type Experiment, kFold } from "../validation/experiment.ts";
 import { sampleExperiment, withFewerFolds } from "../validation/samples.ts";
 import { differenceError, evidenceOf } from "./cell_scorer.ts";
+import { warnOfWildCell } from "./column_shapes.ts";
 import { withDefaults } from "./easy_choices.ts";
 import type { EasyInput } from "./easy_input.ts";
 import { HeldOutResults } from "./held_out_results.ts";
 import { DEFAULT_SHARE, GAMMA_FACTOR, noveltyScaling, shareRule, solverNu } from "./novelty.ts";
+import { Race } from "./race.ts";
+import { openAxes, planRecipe, recipeText, scaleByRecipe } from "./recipe.ts";
 import { type Found, runSearch, warnAboutSearch } from "./search.ts";
 import { planSearch, type SearchOptions, type SearchPlan } from "./search_plan.ts";
 import { bestCutRule, type CutRule, goalRule } from "./threshold.ts";
@@ -27,7 +32,7 @@ const HALVING_ABOVE_ROWS = 4000;
 /** Where folds only have to set a cut or a range, a sample of so many rows serves in a hurry. */
 const HURRIED_ROWS = 5000;
 /** A class with less than this share of the rows is ranked better with balanced weights. */
-export const RARE_SHARE = 0.12;
+const RARE_SHARE = 0.12;
 /** Below this share, accuracy may prefer a model that never predicts the class. */
 const MINORITY_SHARE = 1 / 3;
 /** A lead of so many standard errors is clear. */
@@ -43,13 +48,15 @@ export interface Choice {
   /** Missing where nothing needs folds. */
   heldOut?: HeldOutResults;
   rule?: CutRule;
+  recipes?: TriedRecipe[];
 }
 
 /** `deadline` is on the clock of `performance.now`. */
 export async function choose(input: EasyInput, deadline: number): Promise<Choice> {
   const { problem, options, auto, threshold, coverage } = input;
   if (input.isNovelty) return await chooseNovelty(input, deadline);
-  const plan = { ...await planSearch(problem, withDefaults(problem, options, auto)), deadline };
+  const given = await planSearch(problem, withDefaults(problem, options, auto));
+  const plan = { ...given, deadline, grows: auto ? openAxes(options) : [] };
   const pair = rareAndCommon(plan);
   if (threshold !== undefined && !pair) {
     throw new TypeError("threshold needs a classifier of two classes");
@@ -59,8 +66,10 @@ export async function choose(input: EasyInput, deadline: number): Promise<Choice
     : threshold === "best"
     ? bestRule(plan, pair!)
     : goalRule(threshold, plan.problem);
+  if (input.recipe) return await chooseByRecipe(input, plan, rule);
   // As in easy.py, the folds share one scaling, which lets them share kernel values too.
   const scaled = scaleProblem(plan);
+  if (auto && plan.scale) warnOfWildCell(plan.problem, input.placeOf);
   if (plan.axes.length === 0) {
     const needsFolds = rule || coverage !== undefined;
     return { ...unsearched(plan, scaled, needsFolds ? fewFolds(plan, scaled) : undefined), rule };
@@ -98,6 +107,48 @@ export async function choose(input: EasyInput, deadline: number): Promise<Choice
   return { ...second, rule: rule ?? bestRule(plan, pair) };
 }
 
+/** The choice by the one recipe that is given, or by a race of them. */
+async function chooseByRecipe(
+  { recipe: asked, options, coverage }: EasyInput,
+  plain: SearchPlan,
+  given: CutRule | undefined,
+): Promise<Choice> {
+  const { problem, settings, division, deadline } = plain;
+  const pair = rareAndCommon(plain);
+  const isOpen = options.evaluator === undefined;
+  const isByRank = newEvaluator(plain.evaluator) instanceof RocAuc;
+  const recipe = asked !== "best" ? asked! : {
+    isBalanced: pair && isRare(plain, pair) && options.classWeights === undefined &&
+      (isOpen || isByRank),
+  };
+  const needsCut = recipe.isBalanced && pair && !isByRank;
+  const rule = given ?? (needsCut ? bestRule(plain, pair) : undefined);
+  const base = rule && isOpen ? { ...plain, evaluator: RocAuc } : plain;
+  if ("kernelType" in recipe && base.axes.length === 0) {
+    const plan = planRecipe(base, options, recipe);
+    const scaled = await runSliced(scaleByRecipe(plan, recipe), settings.signal);
+    const needsFolds = rule || coverage !== undefined || settings.probability;
+    const choice = unsearched(
+      plan,
+      scaled,
+      needsFolds ? fewFolds(plan, scaleProblem(plan)) : undefined,
+    );
+    choice.scores.best.recipe = recipeText(recipe);
+    return { ...choice, rule };
+  }
+
+  const race = new Race(base, options, kFold(problem, settings, division));
+  const timedOut = await runSliced(race.runUntil(recipe, deadline), settings.signal);
+  const [{ recipe: won, plan, scorer: { scoreboard, heldOut } }, ...others] = race.standings;
+  heldOut.beaten.push(...others.map(({ scorer }) => scorer.heldOut));
+  const found = scoreboard.requireScores();
+  const scores = { ...found, best: { ...found.best, recipe: recipeText(won) } };
+  warnAboutSearch(scores, timedOut);
+  if (plan.showPlot) await new LivePlot().finish(scores);
+  const scaled = await runSliced(scaleByRecipe(plan, won), settings.signal);
+  return { plan, scaled, scores, timedOut, heldOut, rule, recipes: race.tried };
+}
+
 /** The two classes of a classifier, and the share of the rarer. */
 interface ClassPair {
   rare: number;
@@ -119,9 +170,13 @@ function bestRule({ evaluator }: SearchPlan, { rare, common }: ClassPair): CutRu
   );
 }
 
+function isRare({ settings }: SearchPlan, { share }: ClassPair): boolean {
+  return share < RARE_SHARE && settings.svmType === "c_svc";
+}
+
 /** The plan for a search by the AUC. */
-function byRank(plan: SearchPlan, { share }: ClassPair, mayWeigh: boolean): SearchPlan {
-  const weighs = mayWeigh && share < RARE_SHARE && plan.settings.svmType === "c_svc";
+function byRank(plan: SearchPlan, pair: ClassPair, mayWeigh: boolean): SearchPlan {
+  const weighs = mayWeigh && isRare(plan, pair);
   return {
     ...plan,
     evaluator: RocAuc,

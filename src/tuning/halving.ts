@@ -18,7 +18,7 @@ const GROWTH = 3;
 const FINALISTS = 3;
 const MOST_ADVANCING = 16;
 /** A cell is worse if it trails the leader by so many standard errors. */
-const WORSE = 2.5;
+export const WORSE = 2.5;
 /** In choosing who goes on, twice the work weighs as much as this many standard errors. */
 const WORK_WEIGHT = 0.5;
 /** A cheaper cell wins if it trails by less than these shares of the error and of the score. */
@@ -28,7 +28,7 @@ const TIE_SHARE = 0.001;
 const MOST_MOVES = 4;
 
 /** A cell that has a score, beside the leader of its stage. */
-interface Standing {
+export interface Standing {
   point: SearchPoint;
   cell: SearchCell;
   /** How far it trails, and the standard error of that. */
@@ -38,9 +38,12 @@ interface Standing {
 }
 
 /** The rows of each stage. */
-export function stageSizes(problem: SvmProblem, settings: Settings): number[] {
+export function stageSizes(
+  problem: SvmProblem,
+  settings: Settings,
+  first: number = firstSampleSize(problem, settings),
+): number[] {
   const { length } = problem;
-  const first = firstSampleSize(problem, settings);
   const steps = Math.max(0, Math.round(Math.log(length / first) / Math.log(GROWTH)));
   if (steps === 0) return [length];
   return Array.from(
@@ -65,6 +68,10 @@ class Stage {
   *score(points: SearchPoint[], reach: number): Pausable {
     yield* this.#scorer.score(this.experiment, points, reach);
     this.#add(points);
+  }
+
+  *grow(): Pausable {
+    this.#add(yield* this.#scorer.grow(this.experiment));
   }
 
   *refine(): Pausable {
@@ -191,7 +198,7 @@ function* challengers(
 }
 
 /** The leader wins, unless a cell that cannot be told from it takes much less work. */
-function chooseWinner(stage: Stage): SearchCell {
+function chooseWinner(stage: Stage): Standing {
   const standings = stage.standings();
   const [leader, next] = standings;
   const isTied = ({ gap, error, evidence: { work } }: Standing): boolean =>
@@ -204,15 +211,17 @@ function chooseWinner(stage: Stage): SearchCell {
   for (const each of standings) stage.judge(each, each === leader ? "tied" : "behind");
   if (winner !== leader) stage.judge(winner, "cheaper");
   else stage.judge(winner, next ? "ahead" : "alone", next);
-  return winner.cell;
+  return winner;
 }
 
-/** The halving strategy. */
-export function* halve(scorer: CellScorer): Pausable {
-  const { experiment, grid, plan: { settings, axes } } = scorer;
-  const sizes = stageSizes(experiment.problem, settings);
+/** The work of each stage, which returns its best cell. Each must be done before the next is taken. */
+export function* stagesOf(
+  scorer: CellScorer,
+  sizes: readonly number[],
+): Generator<Pausable<Standing | undefined>, undefined> {
+  const { grid, scoreboard } = scorer;
   let before: Stage | undefined;
-  for (let k = 0;; k++) {
+  function* work(k: number): Pausable<Standing | undefined> {
     const stagesLeft = sizes.length - 1 - k;
     const stage = new Stage(scorer, sizes[k]);
     // Each stage takes about twice as long as the one before.
@@ -225,16 +234,25 @@ export function* halve(scorer: CellScorer): Pausable {
       yield* stage.score(grid.filter((point) => !stage.cellAt(point)), reach(0.6));
     }
     for (let move = 1; before && stage.standings().length > 0; move++) {
-      scorer.scoreboard.crown(stage.standings()[0].cell);
+      scoreboard.crown(stage.standings()[0].cell);
       if (move > MOST_MOVES) break;
-      const points = yield* challengers(stage, before, axes, reach(1 - 0.4 / move));
+      const points = yield* challengers(stage, before, scorer.axes, reach(1 - 0.4 / move));
       if (points.length === 0) break;
       yield* stage.score(points, reach(1 - 0.4 / (move + 1)));
     }
     before = stage;
-    if (stagesLeft > 0) continue;
-    yield* stage.refine();
-    if (stage.standings().length > 0) scorer.scoreboard.crown(chooseWinner(stage));
-    return;
+    yield* stage.grow();
+    if (stagesLeft === 0) yield* stage.refine();
+    const [leader] = stage.standings();
+    const best = leader && stagesLeft === 0 ? chooseWinner(stage) : leader;
+    if (best) scoreboard.crown(best.cell);
+    return best;
   }
+  for (const k of sizes.keys()) yield work(k);
+}
+
+/** The halving strategy. */
+export function* halve(scorer: CellScorer): Pausable {
+  const sizes = stageSizes(scorer.experiment.problem, scorer.plan.settings);
+  for (const stage of stagesOf(scorer, sizes)) yield* stage;
 }

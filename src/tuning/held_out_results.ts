@@ -39,6 +39,9 @@ export class HeldOutResults {
   readonly #samples = new Map<number | undefined, Experiment>();
   readonly #kept = new Map<string, Kept>();
 
+  /** Those of other searches on the same folds, which this one has beaten. */
+  readonly beaten: HeldOutResults[] = [];
+
   constructor(plan: SearchPlan, whole: Experiment) {
     this.#plan = plan;
     this.#whole = whole;
@@ -119,14 +122,16 @@ export class HeldOutResults {
     // A score from a results file comes without its predictions.
     const canChoose = experiment.folds.length > 1 && rivals.length > 0 &&
       rivals.every((rival) => rival !== undefined);
+    const others = this.beaten.flatMap((other) => [...other.#kept.values()])
+      .filter(({ cell }) => cell.rows === best.rows);
     const results = yield* this.#chosenByOthers(
       heldOut,
-      canChoose ? rivals : [keptOf(best)!],
+      canChoose ? [...rivals, ...others] : [keptOf(best)!],
       rule,
     );
     const rows = tested.map((at) => (experiment.rows ?? experiment.sampled)?.[at] ?? at);
-    // Halving has picked its last rivals on all folds.
-    return [this.#judged({ ...heldOut, results }), rows, canChoose && best.rows === undefined];
+    // After its first sample, halving has picked the rivals on all folds.
+    return [this.#judged({ ...heldOut, results }), rows, canChoose && this.#samples.size <= 1];
   }
 
   *#chosenByOthers(heldOut: HeldOut, rivals: Kept[], rule?: CutRule): Pausable<Results> {

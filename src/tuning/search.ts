@@ -91,5 +91,6 @@ function* scoreWhole(scorer: CellScorer): Pausable {
   const [k, n] = shard ?? [1, 1];
   const edge = (part: number): number => Math.ceil(part * order.length / n);
   yield* scorer.score(experiment, grid, undefined, new Set(order.slice(edge(k - 1), edge(k))));
+  yield* scorer.grow(experiment);
   yield* scorer.refine(experiment);
 }

@@ -3,7 +3,13 @@ import { extent } from "../common/arrays.ts";
 import { checkOptionNames, show } from "../common/text.ts";
 import { warn } from "../common/warnings.ts";
 import type { EvaluatorClass } from "../evaluation/evaluator.ts";
-import { type Axis, AXIS_OPTIONS, type AxisOptions, resolveAxes } from "../grid/axes.ts";
+import {
+  type Axis,
+  AXIS_OPTIONS,
+  type AxisName,
+  type AxisOptions,
+  resolveAxes,
+} from "../grid/axes.ts";
 import type { SearchProgress } from "../grid/cells.ts";
 import { type GridFile, readGrid } from "../grid/grid_file.ts";
 import type { Source } from "../io/source.ts";
@@ -100,6 +106,8 @@ export interface SearchPlan
   /** As given, or else as the file to resume began. With none, the search is a full one. */
   strategy?: "full" | "halving";
   refinements: number;
+  /** The axes that go on where the best cell lies on their edge. */
+  grows?: readonly AxisName[];
   earlier?: GridFile;
   /** When it ends with what it has, on the clock of `performance.now`. */
   deadline: number;

@@ -8,6 +8,7 @@ import type { Settings } from "../options/options.ts";
 import { isClassification, isRegression } from "../options/svm_types.ts";
 import { groupClasses } from "../problem/classes.ts";
 import type { SvmProblem } from "../problem/svm_problem.ts";
+import type { FeatureMapper } from "../scaling/ranges.ts";
 import type { Division, SplitRows } from "./fold_options.ts";
 import { groupParts } from "./group_parts.ts";
 import { orderedSplits } from "./split.ts";
@@ -203,4 +204,14 @@ function warnOfSmallClasses({ y, labels: names }: SvmProblem, folds: number): vo
       listed(small)
     }`,
   );
+}
+
+/** The same folds on rows that a scaling has mapped. */
+export function withMapped(experiment: Experiment, mapper: FeatureMapper): Experiment {
+  const { problem, folds } = experiment;
+  return {
+    ...experiment,
+    problem: problem.with({ x: mapper.map(problem.x) }),
+    folds: folds.map((fold) => ({ ...fold, testRows: () => mapper.map(fold.testRows()) })),
+  };
 }

@@ -144,7 +144,11 @@ export class Collector {
       const { test } = this.#experiment.folds[fold];
       const values = new Float64Array(test.length);
       for (let k = 0; k < test.length; k++) values[k] = fit.decisions[positionOf[test[k]]];
-      const model = { svmType: settings.svmType, labels: set.labels };
+      const model = {
+        svmType: settings.svmType,
+        labels: set.labels,
+        logTarget: settings.logTarget,
+      };
       outcome.add(new Predictions(model, { values, stride: 0, count: test.length }), 0, test);
     } else {
       // A fold may have met its classes in another order than the whole data, which decides ties.

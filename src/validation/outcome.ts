@@ -1,18 +1,23 @@
 /** What is asked of a validation, and what it gives for each candidate. @module */
 import { concatenate } from "../common/arrays.ts";
+import type { Pausable } from "../common/pausable.ts";
 import { positiveLabelOf } from "../evaluation/choose_evaluator.ts";
 import type { EvaluatorClass } from "../evaluation/evaluator.ts";
 import { ResultLists } from "../model/prediction/decisions.ts";
 import type { Settings } from "../options/options.ts";
+import type { SvmProblem } from "../problem/svm_problem.ts";
+import type { FeatureMapper } from "../scaling/ranges.ts";
 import { type StopReason, worseReason } from "../solver/stop_reason.ts";
 import type { Prepared } from "../training/prepare.ts";
-import type { Experiment } from "./experiment.ts";
+import type { Experiment, Fold } from "./experiment.ts";
 import type { Division } from "./fold_options.ts";
 
 /** The checked options of a cross-validation. With `scale`, each fold is scaled by its own rows. */
 export interface ValidationPlan extends Prepared {
   evaluator: EvaluatorClass;
   division: Division;
+  /** Learns a weight for each feature from the scaled rows that a fold trains on. */
+  weigh?(problem: SvmProblem, fold: Fold): Pausable<FeatureMapper>;
 }
 
 /** A value for each parameter that a search can vary. */

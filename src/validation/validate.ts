@@ -2,13 +2,14 @@
 import { concatenate, pick, sequence, sum } from "../common/arrays.ts";
 import type { Pausable } from "../common/pausable.ts";
 import type { KernelFunction } from "../engine/kernel/kernel.ts";
+import type { CsrMatrix } from "../matrix/csr_matrix.ts";
 import { stackRows } from "../matrix/features.ts";
 import { kernelFunction } from "../model/model_record.ts";
 import { decideOnce } from "../model/prediction/predictor.ts";
 import { recordOf } from "../model/svm_model.ts";
 import type { Settings } from "../options/options.ts";
 import { isClassification } from "../options/svm_types.ts";
-import { findRanges, rangeMapper, type ScaleOptions } from "../scaling/ranges.ts";
+import { findRanges, rangeMapper } from "../scaling/ranges.ts";
 import type { Fit, Task } from "../training/tasks/task.ts";
 import { LARGE_SET, TaskRunner } from "../training/tasks/task_runner.ts";
 import { fitModel } from "../training/train.ts";
@@ -29,15 +30,15 @@ const MAX_SCALED_FOLDS = 10;
 const MAX_SCALED_VALUES = 30e6;
 
 export function* validate(plan: ValidationPlan, experiment: Experiment, trial: Trial): Pausable {
-  const { scale, settings } = plan;
-  if (!scale) return yield* validateAtOnce(plan, experiment, trial);
+  const { scale, weigh, settings } = plan;
+  if (!scale && !weigh) return yield* validateAtOnce(plan, experiment, trial);
   // The scaled copies are more rows than there really are, which must not call for a basis.
   const isExact = !needsBasis(settings, experiment.problem.length);
   if (isExact) plan = { ...plan, settings: { ...settings, maxVectors: undefined } };
   const groups = foldGroups(experiment);
   const outcomes = new Map<number, Outcome>();
   for (const [k, folds] of groups.entries()) {
-    yield* validateAtOnce(plan, scaleFolds({ ...experiment, folds }, scale), {
+    yield* validateAtOnce(plan, yield* scaleFolds({ ...experiment, folds }, plan), {
       ...trial,
       onOutcome(candidate, part): void {
         const whole = outcomes.get(candidate)?.join(part, folds.map(({ test }) => test)) ?? part;
@@ -211,21 +212,25 @@ function foldGroups({ problem: { x }, folds }: Experiment): Fold[][] {
 }
 
 /** The same experiment with each fold scaled by its own training rows, so that nothing leaks. */
-function scaleFolds(experiment: Experiment, options: ScaleOptions): Experiment {
-  const { x, y, weights } = experiment.problem;
+function* scaleFolds(
+  experiment: Experiment,
+  { scale, weigh }: ValidationPlan,
+): Pausable<Experiment> {
+  const { y, weights } = experiment.problem;
   const sources = experiment.folds.map((fold) => fold.train());
   const rows = concatenate(sources);
   const stacked = sequence(rows.length);
   const folds: Fold[] = [];
+  const parts: CsrMatrix[] = [];
   let end = 0;
-  const parts = experiment.folds.map(({ number, test, testRows }, k) => {
-    const raw = x.selectRows(sources[k]);
-    const mapper = rangeMapper(findRanges(raw, options));
+  for (const [k, fold] of experiment.folds.entries()) {
+    const raw = experiment.problem.selectRows(sources[k]);
+    const mapper = weigh ? yield* weigh(raw, fold) : rangeMapper(findRanges(raw.x, scale));
     const own = stacked.subarray(end, end += raw.length);
-    const scaledTest = mapper.map(testRows());
-    folds.push({ number, train: () => own, test, testRows: () => scaledTest });
-    return mapper.map(raw);
-  });
+    const scaledTest = mapper.map(fold.testRows());
+    folds.push({ ...fold, train: () => own, testRows: () => scaledTest });
+    parts.push(mapper.map(raw.x));
+  }
   const problem = experiment.problem.with({
     y: pick(y, rows),
     x: stackRows(parts),

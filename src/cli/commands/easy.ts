@@ -40,6 +40,9 @@ the scores. For a table or a regression, it fits the default grid below to the d
 it chooses, prints and writes as release 0.1.0 did. With -s 2 and no known outliers, -n is the share
 of normal rows to flag; default 0.05.
 
+  --preset best          compare recipes (logarithms, two kernels, feature weights) for the best
+                         model; takes a few times as long
+  --recipe RECIPE        use one recipe, as the Best line names it
   --test-size SIZE       test on this share of TRAIN, or this many rows, in place of a TEST
   --report FILE          save the full report as .html, .json or .txt; - prints the short one
   --model FILE           where to save the pipeline; default TRAIN.pipeline.json
@@ -81,6 +84,8 @@ export async function run(words: string[]): Promise<number> {
       "report",
       "threshold",
       "coverage",
+      "preset",
+      "recipe",
     ],
     booleans: SEARCH_FLAGS.booleans,
     short: { ...SEARCH_FLAGS.short, "-out": 1, "-resume": 1 },
@@ -126,6 +131,8 @@ export async function run(words: string[]): Promise<number> {
     testSize,
     threshold: thresholdOf(args.text("--threshold")),
     coverage: args.number("--coverage"),
+    preset: args.text("--preset"),
+    recipe: args.text("--recipe"),
     keep: args.list("--keep"),
     save,
     out,
@@ -153,7 +160,9 @@ export async function run(words: string[]): Promise<number> {
   const { search, pipeline: { parts }, choice: { plan: { settings } }, chunks, judge } = result;
   if (search.axes.length > 0) {
     if (!showsReport) {
-      say(`Best ${bestText(search.axes, search.best)} CV rate=${rateText(search.best.score)}`);
+      const { recipe, score } = search.best;
+      const point = `${recipe ? `recipe=${recipe}, ` : ""}${bestText(search.axes, search.best)}`;
+      say(`Best ${point} CV rate=${rateText(score)}`);
     }
     for (const path of plots) await search.plot().save(path);
   } else if (plots.length > 0 || out) {

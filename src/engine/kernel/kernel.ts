@@ -37,7 +37,7 @@ export interface DataProfile {
   features: number;
   /** The address of the mean row. */
   centre: number;
-  /** The largest squared length of a row, as it is and with the mean taken off. */
+  /** The largest squared length of a row, or for a Laplacian its sum of sizes, as it is and with the mean taken off. */
   radius: number;
   centredRadius: number;
   /** The features that two rows share, on average. */
@@ -74,9 +74,20 @@ const MOST_POWER_EXPONENT = 29;
 export const OVERFLOW = 1e300;
 const FLOAT32_ROUNDING = 2 ** -24;
 
-/** Measures stored rows that have the given number of features. */
-export function profileRows(space: Space, rows: StoredRows, features: number): DataProfile {
+/** Whether the kernel is exp(-gamma * distance). */
+export function isRadial({ shape }: KernelFunction): boolean {
+  return shape === R.GAUSSIAN || shape === R.LAPLACIAN;
+}
+
+/** Measures stored rows that have the given number of features, for kernels of one shape. */
+export function profileRows(
+  space: Space,
+  rows: StoredRows,
+  features: number,
+  shape: number,
+): DataProfile {
   const { heap } = space;
+  const sizeOf = shape === R.LAPLACIAN ? Math.abs : (value: number): number => value * value;
   const { count, nnz } = rows;
   const indptr = heap.ints(rows.indptr, count + 1);
   const indices = heap.ints(rows.indices, nnz);
@@ -89,7 +100,7 @@ export function profileRows(space: Space, rows: StoredRows, features: number): D
     share[indices[k]] += part;
   }
   // A feature that every row has adds nothing where it is absent, and must not cancel below.
-  const absent = mean.map((centre, feature) => share[feature] > 1 - part / 2 ? 0 : centre ** 2);
+  const absent = mean.map((centre, feature) => share[feature] > 1 - part / 2 ? 0 : sizeOf(centre));
   const allAbsent = sum(absent);
   let radius = 0;
   let centredRadius = 0;
@@ -99,9 +110,8 @@ export function profileRows(space: Space, rows: StoredRows, features: number): D
     let present = 0;
     for (let k = indptr[row], end = indptr[row + 1]; k < end; k++) {
       const value = values[k];
-      const offset = value - mean[indices[k]];
-      plain += value * value;
-      centred += offset * offset;
+      plain += sizeOf(value);
+      centred += sizeOf(value - mean[indices[k]]);
       present += absent[indices[k]];
     }
     radius = Math.max(radius, plain);
@@ -119,9 +129,9 @@ export function planKernel(profile: DataProfile, kernel: KernelFunction): Kernel
   const entries = rows.count * features;
   const fitsDense = entries <= Math.max(SMALL_DENSE_ENTRIES, 10 * rows.nnz) &&
     (8 * entries + 12 * rows.nnz <= MAX_DENSE_BYTES || entries <= 2 * rows.nnz);
-  const isRadial = kernel.shape === R.GAUSSIAN;
-  const sparseCancels = isRadial && gamma * radius > CANCELLATION_LIMIT;
-  const denseCancels = isRadial && gamma * centredRadius > CANCELLATION_LIMIT;
+  const decays = isRadial(kernel);
+  const sparseCancels = decays && gamma * radius > CANCELLATION_LIMIT;
+  const denseCancels = decays && gamma * centredRadius > CANCELLATION_LIMIT;
   const counts = rows.isBinary && rows.longestRow < 256;
   // A count takes a byte, so its zeros can be written out on far sparser data.
   const fitsPanel = fitsDense || (counts && entries <= Math.min(80 * rows.nnz, MAX_COUNT_BYTES));
@@ -129,7 +139,7 @@ export function planKernel(profile: DataProfile, kernel: KernelFunction): Kernel
 
   const options: [method: number, cost: number][] = [];
   if (fitsDense) {
-    const exact = denseCancels || (isRadial && features <= FEW_FEATURES);
+    const exact = denseCancels || (decays && features <= FEW_FEATURES);
     options.push([exact ? R.DIFFERENCE : R.DENSE, features * COST.denseFeature]);
   }
   const perValue = counts ? COST.countedValue : COST.panelValue * panelPenalty;
@@ -138,12 +148,12 @@ export function planKernel(profile: DataProfile, kernel: KernelFunction): Kernel
   else options.push([R.INVERTED, (profile.overlap + perRow / 50) * COST.invertedMatch + 1]);
   const [method, cost] = options.reduce((best, option) => option[1] < best[1] ? option : best);
 
-  const isCentred = isRadial && (method === R.DENSE || method === R.DIFFERENCE);
-  const hasPowers = counts && method === R.PANEL && isRadial &&
+  const isCentred = decays && (method === R.DENSE || method === R.DIFFERENCE);
+  const hasPowers = counts && method === R.PANEL && decays &&
     profile.overlap < MOST_POWER_OVERLAP && gamma * radius < MOST_POWER_EXPONENT;
   const reach = isCentred ? centredRadius : radius;
   const baseError = method === R.DIFFERENCE
-    ? 2 * Math.sqrt(reach / (gamma || 1))
+    ? 2 * (kernel.shape === R.LAPLACIAN ? reach : Math.sqrt(reach / (gamma || 1)))
     : method === R.MERGE || (rows.isBinary && !isCentred)
     ? 0
     : reach * (2 + Math.sqrt(rows.longestRow) / 2);
@@ -173,7 +183,7 @@ export function tableKernel(
     counts: false,
     data: table,
     cost: COST.tableValue + COST.shape,
-    ...limitsOf(kernel, kernel.shape === R.GAUSSIAN ? 0 : largest, largest),
+    ...limitsOf(kernel, isRadial(kernel) ? 0 : largest, largest),
   };
 }
 
@@ -196,7 +206,7 @@ function limitsOf(
     : shape === R.IDENTITY
     ? baseError
     : 2 + gamma * baseError;
-  const largest = largestDot < OVERFLOW || shape === R.GAUSSIAN
+  const largest = largestDot < OVERFLOW || isRadial(kernel)
     ? largestValue(kernel, largestDot)
     : OVERFLOW;
   // Outside these sizes, float32 overflows or underflows on the way.

@@ -1,7 +1,7 @@
 import { roundUp } from "../../common/arrays.ts";
 import type { Heap, Space } from "../memory/heap.ts";
 import type { Routines } from "../routines.ts";
-import type { Kernel } from "./kernel.ts";
+import { isRadial, type Kernel } from "./kernel.ts";
 import * as R from "./records.ts";
 import { mostValues, type StoredRows } from "./stored_rows.ts";
 
@@ -40,7 +40,7 @@ export function bindKernel(space: Space, kernel: Kernel, bytes: Precision): Boun
   heap.setWord(address + R.KERNEL_FEATURES, kernel.features);
   heap.setWord(address + R.KERNEL_DATA, kernel.data);
   heap.setWord(address + R.KERNEL_IS_TRIANGULAR, kernel.isTriangular ? 1 : 0);
-  const looksUp = kernel.hasPowers && kernel.shape === R.GAUSSIAN && bytes === 4;
+  const looksUp = kernel.hasPowers && isRadial(kernel) && bytes === 4;
   const powers = space.allocate(kernel.hasPowers ? R.POWER_PLANES + 64 : 0);
   heap.setWord(address + R.KERNEL_POWERS, looksUp ? powers : 0);
   if (looksUp) storePowers(heap, powers, kernel.gamma);

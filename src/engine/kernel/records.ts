@@ -14,6 +14,11 @@ export const GAUSSIAN = 2;
 export const SIGMOID = 3;
 /** The squared distance itself. */
 export const DISTANCE = 4;
+// From here on the distance is the sum of |u - v|. It is |u| + |v| - 2 s, as the squared one is, where
+// the size |u| is a sum of absolute values, and s sums what the two values have in common.
+export const LAPLACIAN = 5;
+/** That distance itself. */
+export const MANHATTAN = 6;
 
 // How the dot products or distances of a block are computed.
 /** Dense rows times dense columns. */
@@ -51,7 +56,7 @@ export const PACKED_INDPTR = 0;
 export const PACKED_INDICES = 4;
 export const PACKED_VALUES = 8;
 /**
- * f64 per matrix row: the squared length of the features that the other packed list lacks. TABLE has none.
+ * f64 per matrix row: the size, as the distance measures it, of the features that the other packed list lacks. TABLE has none.
  */
 export const PACKED_OUTSIDE = 12;
 export const PACKED_IDS = 16;

@@ -50,14 +50,15 @@ function listedRow(heap: Heap, packedRows: number, entry: number): SparseRow {
   };
 }
 
-function compare(u: SparseRow, v: SparseRow, wantsDistance: boolean): number {
+function compare(u: SparseRow, v: SparseRow, shape: number): number {
+  const wantsDistance = shape === R.GAUSSIAN || shape >= R.DISTANCE;
   let total = wantsDistance ? u.outside + v.outside : 0;
   for (let i = 0, j = 0; i < u.indices.length || j < v.indices.length;) {
     const featureU = i < u.indices.length ? u.indices[i] : Infinity;
     const featureV = j < v.indices.length ? v.indices[j] : Infinity;
     const a = featureU <= featureV ? u.values[i++] : 0;
     const b = featureV <= featureU ? v.values[j++] : 0;
-    total += wantsDistance ? (a - b) ** 2 : a * b;
+    total += shape >= R.LAPLACIAN ? Math.abs(a - b) : wantsDistance ? (a - b) ** 2 : a * b;
   }
   return total;
 }
@@ -71,10 +72,8 @@ function kernelFunction(heap: Heap, kernel: number): (u: SparseRow, v: SparseRow
   const width = heap.getWord(kernel + R.KERNEL_FEATURES);
   const isTable = heap.getWord(kernel + R.KERNEL_METHOD) === R.TABLE;
   return (u, v) => {
-    const base = isTable
-      ? heap.getDouble(table + 8 * (u.id * width + v.id))
-      : compare(u, v, shape === R.GAUSSIAN || shape === R.DISTANCE);
-    if (shape === R.GAUSSIAN) return Math.exp(-gamma * base);
+    const base = isTable ? heap.getDouble(table + 8 * (u.id * width + v.id)) : compare(u, v, shape);
+    if (shape === R.GAUSSIAN || shape === R.LAPLACIAN) return Math.exp(-gamma * base);
     if (shape === R.POLYNOMIAL) return (gamma * base + coef0) ** degree;
     return shape === R.SIGMOID ? Math.tanh(gamma * base + coef0) : base;
   };

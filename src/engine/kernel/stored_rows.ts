@@ -8,7 +8,7 @@ export interface StoredRows {
   indptr: number;
   indices: number;
   values: number;
-  /** Per row, the squared length of the features that were left out. */
+  /** Per row, the size of the features that were left out: the sum of their squares, or as `fillRows` was told. */
   outside: number;
   count: number;
   nnz: number;
@@ -62,6 +62,7 @@ export function fillRows(
   x: CsrMatrix,
   set: FeatureSet,
   from: number,
+  isManhattan: boolean,
 ): void {
   const { data, indices: columns, firstIndex } = x;
   const values = stored.values >>> 3;
@@ -76,7 +77,7 @@ export function fillRows(
     for (let k = x.indptr[from + row], end = x.indptr[from + row + 1]; k < end; k++) {
       const position = set.positionOf(columns[k] + firstIndex);
       const value = data[k];
-      if (position < 0) leftOut += value * value;
+      if (position < 0) leftOut += isManhattan ? Math.abs(value) : value * value;
       else if (value !== 0) {
         u32[indices + at] = position;
         f64[values + at++] = value;
@@ -113,9 +114,10 @@ export function storeRows(
   set: FeatureSet,
   from: number = 0,
   to: number = x.length,
+  isManhattan: boolean = false,
 ): StoredRows {
   const stored = reserveRows(space, to - from, x.indptr[to] - x.indptr[from]);
-  fillRows(space.heap, stored, x, set, from);
+  fillRows(space.heap, stored, x, set, from, isManhattan);
   return stored;
 }
 

@@ -12,7 +12,10 @@ export interface Decisions {
 }
 
 /** The fields of a model that turn decision values into labels and probabilities. */
-type DecisionRule = Pick<ModelRecord, "svmType" | "labels" | "probA" | "probB" | "densityMarks">;
+type DecisionRule = Pick<
+  ModelRecord,
+  "svmType" | "labels" | "probA" | "probB" | "densityMarks" | "logTarget"
+>;
 
 /**
  * Calls `visit` for each non-zero coefficient of the vectors from `from` up to `to`, one decision
@@ -101,6 +104,7 @@ export class Predictions {
   scoresFor(positive: number): Float64Array {
     const { svmType, labels } = this.#model;
     const { values, stride, count } = this.#decisions;
+    if (this.#model.logTarget) return Float64Array.from(this.labels);
     if (!isClassification(svmType)) {
       const sign = svmType === "one_class" && positive === -1 ? -1 : 1;
       return values.subarray(0, count).map((value) => sign * value);
@@ -161,13 +165,15 @@ export class ResultLists implements Results {
 
 /** Each row's label or value. Pairs vote, and a tie goes to the earlier class. */
 function votesOf(
-  { svmType, labels }: DecisionRule,
+  { svmType, labels, logTarget }: DecisionRule,
   { values, stride, count }: Decisions,
 ): number[] {
   const predictions: number[] = [];
   const classes = labels.length;
   if (isRegression(svmType)) {
-    for (let row = 0; row < count; row++) predictions.push(values[row]);
+    for (let row = 0; row < count; row++) {
+      predictions.push(logTarget ? Math.exp(values[row]) : values[row]);
+    }
   } else if (classes === 2 || svmType === "one_class") {
     const [first = 1, second = -1] = labels;
     for (let row = 0; row < count; row++) predictions.push(values[row] > 0 ? first : second);

@@ -4,12 +4,13 @@
  *
  * With u = 2^-24, a float32 sum of m products is off by at most m u times the sum of their sizes,
  * and a few more u cover the rounding of inputs and constants. For rows a and b, that sum is at
- * most |a| |b| in a dot product, and (|a| + |b|)^2 in a distance.
+ * most |a| |b| in a dot product, and (|a| + |b|)^2 in a distance. In a Laplacian's distance it is
+ * 3 (|a| + |b|), where |a| is the sum of the sizes of a row's values.
  * @module
  */
 import { where } from "../../common/arrays.ts";
-import { type Kernel, largestValue } from "../../engine/kernel/kernel.ts";
-import { DENSE, DIFFERENCE, GAUSSIAN, SIGMOID } from "../../engine/kernel/records.ts";
+import { isRadial, type Kernel, largestValue } from "../../engine/kernel/kernel.ts";
+import { DENSE, DIFFERENCE, LAPLACIAN, SIGMOID } from "../../engine/kernel/records.ts";
 import type { StoredRows } from "../../engine/kernel/stored_rows.ts";
 import type { Heap } from "../../engine/memory/heap.ts";
 import { classCount, type ModelRecord } from "../model_record.ts";
@@ -23,19 +24,20 @@ const SAFETY = 1.1;
 /** A bound on a kernel value's absolute error from underflow. */
 const UNDERFLOW = 2 ** -60;
 
-/** An upper bound on each stored row's Euclidean length, from the kernel's centre if it has one. */
-function lengthsOf(heap: Heap, rows: StoredRows, { data, features }: Kernel): Float64Array {
+/** An upper bound on each stored row's length, from the kernel's centre if it has one. */
+function lengthsOf(heap: Heap, rows: StoredRows, { data, features, shape }: Kernel): Float64Array {
   const centre = data ? heap.doubles(data, features) : new Float64Array(features);
   const indptr = heap.ints(rows.indptr, rows.count + 1);
   const indices = heap.ints(rows.indices, rows.nnz);
   const values = heap.doubles(rows.values, rows.nnz);
-  const ofZeros = centre.reduce((total, value) => total + value * value, 0) * (1 + 1e-9);
+  const sizeOf = shape === LAPLACIAN ? Math.abs : (value: number): number => value * value;
+  const ofZeros = centre.reduce((total, value) => total + sizeOf(value), 0) * (1 + 1e-9);
   return heap.doubles(rows.outside, rows.count).map((outside, row) => {
-    let squares = outside + ofZeros;
+    let size = outside + ofZeros;
     for (let k = indptr[row], end = indptr[row + 1]; k < end; k++) {
-      squares += values[k] * (values[k] - 2 * centre[indices[k]]);
+      size += sizeOf(values[k] - centre[indices[k]]) - sizeOf(centre[indices[k]]);
     }
-    return Math.sqrt(squares);
+    return shape === LAPLACIAN ? size : Math.sqrt(size);
   });
 }
 
@@ -71,9 +73,12 @@ export class ErrorBound {
     const own = OTHER_ROUNDINGS * ROUNDING;
     const longest = this.#longestVector;
     const rounding = SAFETY * this.#rounding;
-    if (shape === GAUSSIAN) {
+    if (isRadial(kernel)) {
       const relative = lengths.map((length) =>
-        Math.expm1(gamma * rounding * (longest + length) ** 2 + own)
+        Math.expm1(
+          gamma * rounding * (longest + length) * (shape === LAPLACIAN ? 3 : longest + length) +
+            own,
+        )
       );
       return { relative, absolute: relative.map((share) => UNDERFLOW * (1 + share)) };
     }

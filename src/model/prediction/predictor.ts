@@ -10,7 +10,14 @@ import {
   tableKernel,
 } from "../../engine/kernel/kernel.ts";
 import { bindKernel, type BoundKernel, PackedRows } from "../../engine/kernel/packed_rows.ts";
-import { COLUMN_PADDING, INVERTED, MERGE, TABLE, TILE_BYTES } from "../../engine/kernel/records.ts";
+import {
+  COLUMN_PADDING,
+  INVERTED,
+  LAPLACIAN,
+  MERGE,
+  TABLE,
+  TILE_BYTES,
+} from "../../engine/kernel/records.ts";
 import {
   fillRows,
   reserveRows,
@@ -117,7 +124,10 @@ export class Predictor {
       width = this.#features.features.length;
     }
     const planned = this.#features &&
-      planKernel(profileRows(arena, stored, width), kernelFunction(model));
+      planKernel(
+        profileRows(arena, stored, width, kernelFunction(model).shape),
+        kernelFunction(model),
+      );
     const staysSparse = planned &&
       (isLinear(planned) || planned.method === INVERTED || planned.method === MERGE);
     const fitting = CHUNK_BYTES / 8 / (functions + (staysSparse ? 0 : width));
@@ -241,13 +251,15 @@ export class Predictor {
         sums: arena.heap.doubles(arena.allocate(8 * length), length),
       };
     }
-    fillRows(arena.heap, this.#single.stored, x, features, 0);
+    fillRows(arena.heap, this.#single.stored, x, features, 0, this.#kernel.shape === LAPLACIAN);
     this.#single.columns.pack(this.engine.thread.routines, 1);
     return this.#single;
   }
 
   #storeChunk(arena: Arena, x: CsrMatrix, from: number, to: number): StoredRows {
-    if (this.#features) return storeRows(arena, x, this.#features, from, to);
+    if (this.#features) {
+      return storeRows(arena, x, this.#features, from, to, this.#kernel.shape === LAPLACIAN);
+    }
     const chunk = this.#chunkRows;
     const { f64 } = arena.heap;
     const table = this.#kernel.data / 8;

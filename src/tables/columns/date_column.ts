@@ -159,8 +159,11 @@ function partsThatVary(times: Float64Array): DatePart[] {
     times.every((time) => new Date(time + shift).getUTCDate() === 1)
   );
   const parts: DatePart[] = ["trend"];
-  if (varies((date) => date.getUTCMonth())) parts.push("month");
-  if (!isMonthly && varies((date) => date.getUTCDay())) parts.push("weekday");
+  // Within one cycle, a month or a weekday only repeats the trend, and later rows have new ones.
+  if (most - least >= 334 * DAY && varies((date) => date.getUTCMonth())) parts.push("month");
+  if (!isMonthly && most - least >= 6 * DAY && varies((date) => date.getUTCDay())) {
+    parts.push("weekday");
+  }
   if (hasHours(times)) parts.push("hour");
   return parts;
 }

@@ -1,6 +1,6 @@
 /** Tells people what became of each column. @module */
 import type { Table } from "../../common/summary.ts";
-import { listed, plural, show } from "../../common/text.ts";
+import { formatG, listed, plural, show } from "../../common/text.ts";
 import { note, warn } from "../../common/warnings.ts";
 import type { Ranges } from "../../scaling/ranges.ts";
 import { CellReader } from "../cells/cells.ts";
@@ -136,12 +136,16 @@ function scalingOf({ columns }: Schema, ranges?: Ranges): Map<ColumnSchema, stri
   return new Map(columns.map((column) => {
     const at = places.get((feature += widthOf(column)) - widthOf(column));
     if (at === undefined || treatmentOf(column)[0] !== "number") return [column, []];
-    const { lower, upper, min, max, seen } = ranges!;
+    const { lower, upper, min, max, seen, bends, weights } = ranges!;
     if (seen ? seen[0][at] === seen[1][at] : min[at] === max[at]) return [column, ["constant"]];
     // Standardising takes the mean to 0, where a range starts at the least value.
     const isCentred = Math.abs(min[at] - column.means[0]) < 1e-9 * Math.abs(max[at]);
     const isStandard = seen ? min[at] !== seen[0][at] : isCentred;
-    return [column, [isStandard ? "standardised" : `scaled to [${lower}, ${upper}]`]];
+    return [column, [
+      ...bends && bends[at] > 0 ? ["logarithm"] : [],
+      isStandard ? "standardised" : `scaled to [${lower}, ${upper}]`,
+      ...weights ? [`weight ${formatG(weights[at], 2)}`] : [],
+    ]];
   }));
 }
 

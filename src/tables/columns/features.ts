@@ -50,6 +50,11 @@ function featureKindsOf({ columns }: Schema): ("quantity" | "indicator" | "word"
   );
 }
 
+/** The indices of the features that are quantities. */
+export function quantitiesOf(schema: Schema): number[] {
+  return featureKindsOf(schema).flatMap((kind, at) => kind === "quantity" ? at + 1 : []);
+}
+
 /** Exempts TF-IDF features from scaling, since each text's vector already has length 1. */
 export function withWordsUnscaled(options: ScaleOptions, schema: Schema): ScaleOptions {
   if (!schema.columns.some(({ words }) => words)) return options;

@@ -12,7 +12,14 @@ import {
   tableKernel,
 } from "../../engine/kernel/kernel.ts";
 import { bindKernel, PackedRows, padded } from "../../engine/kernel/packed_rows.ts";
-import { BATCH_ROWS, DISTANCE, GAUSSIAN, IDENTITY } from "../../engine/kernel/records.ts";
+import {
+  BATCH_ROWS,
+  DISTANCE,
+  GAUSSIAN,
+  IDENTITY,
+  LAPLACIAN,
+  MANHATTAN,
+} from "../../engine/kernel/records.ts";
 import { type StoredRows, storeRows, tableRows } from "../../engine/kernel/stored_rows.ts";
 import { type Arena, storeDoubles, storeInts } from "../../engine/memory/heap.ts";
 import { sharedEngine } from "../../engine/shared_engine.ts";
@@ -20,7 +27,7 @@ import { runBatch } from "../../engine/threads/batch.ts";
 import { FeatureSet } from "../../matrix/feature_set.ts";
 import type { Settings } from "../../options/options.ts";
 import { forEachKernelRow, trainingSerials } from "../../problem/precomputed.ts";
-import type { SvmProblem } from "../../problem/svm_problem.ts";
+import { type SvmProblem, targetsOf } from "../../problem/svm_problem.ts";
 import { solverNeeds } from "../../solver/choose_solver.ts";
 import { findDuplicates } from "../../solver/duplicates.ts";
 import { needsBasis, planBasis } from "../vector_budget.ts";
@@ -99,7 +106,7 @@ export class TaskRunner {
     const features = FeatureSet.of(x);
     this.#data = storeRows(arena, x, features);
     yield;
-    const profile = profileRows(arena, this.#data, features.features.length);
+    const profile = profileRows(arena, this.#data, features.features.length, functions[0].shape);
     const kernels = functions.map((kernel) => planKernel(profile, kernel));
     const tableBytes = 8 * x.length * padded(x.length);
     const sharesTable = kernels.length >= TABLE_KERNELS && kernels[0].cost > TABLE_COST &&
@@ -141,7 +148,7 @@ export class TaskRunner {
     try {
       const kernel = bindKernel(arena, {
         ...like,
-        shape: like.shape === GAUSSIAN ? DISTANCE : IDENTITY,
+        shape: like.shape === GAUSSIAN ? DISTANCE : like.shape === LAPLACIAN ? MANHATTAN : IDENTITY,
       }, 8);
       const all = sequence(count);
       const job = new Job(arena, kernel, 0);
@@ -169,7 +176,8 @@ export class TaskRunner {
     fits: number,
     onProgress: (share: number) => void,
   ): Pausable {
-    const { y, weights } = this.#problem;
+    const { weights } = this.#problem;
+    const y = targetsOf(this.#problem, this.#settings);
     const { svmType, tolerance, shrinking, maxIterations } = this.#settings;
     const basis = needsBasis(this.#settings, y.length) ? planBasis(this.#settings, y) : undefined;
     const duplicates = basis ? undefined : findDuplicates(this.#arena.heap, this.#data, y);

@@ -6,11 +6,14 @@ import { TILE_BYTES, TILE_ROWS } from "../records";
 import { broadcast, madd, upperHalf } from "./lanes";
 
 /**
- * `Op` is a tag, so that each use compiles to its own loop: i32 for products, i64 for differences.
+ * `Op` is a tag, so that each use compiles to its own loop: i32 for products, i64 for squared
+ * differences, i16 for absolute ones, and i8 for minima, since |a - b| = a + b - 2 min(a, b).
  */
-function step<T, Op>(a: v128, b: v128, total: v128): v128 {
+export function step<T, Op>(a: v128, b: v128, total: v128): v128 {
   if (sizeof<Op>() == 4) return madd<T>(a, b, total);
+  if (sizeof<Op>() == 1) return v128.add<T>(total, v128.pmin<T>(a, b));
   const difference = v128.sub<T>(a, b);
+  if (sizeof<Op>() == 2) return v128.add<T>(total, v128.abs<T>(difference));
   return madd<T>(difference, difference, total);
 }
 

@@ -1,8 +1,9 @@
 // Arranges a packed list's CSR rows as its method reads them, and fills in its norms.
 import * as R from "../records";
 import { factorOf } from "./counts";
+import { step } from "./dense";
 import { prepareDecay } from "./exp";
-import { broadcast, field, madd, smaller, word } from "./lanes";
+import { broadcast, field, smaller, word } from "./lanes";
 
 /**
  * Groups of entries, feature by feature: packed[group][feature][entry], with `groupBytes` a
@@ -37,15 +38,15 @@ function packGroup<T>(kernel: usize, packedRows: usize, first: usize, groupBytes
 }
 
 /**
- * Sums the squares in the order of the tile's dot product, so that a row is at distance 0 of
+ * Sums the sizes in the order of the tile's dot product, so that a row is at distance 0 of
  * itself.
  */
-function groupNorms<T>(group: usize, features: usize, groupBytes: usize, norms: usize): void {
+function groupNorms<T, Op>(group: usize, features: usize, groupBytes: usize, norms: usize): void {
   for (let offset: usize = 0; offset < groupBytes; offset += 16) {
     let total = broadcast<T>(0);
     for (let feature: usize = 0; feature < features; feature++) {
       const value = v128.load(group + feature * groupBytes + offset);
-      total = madd<T>(value, value, total);
+      total = step<T, Op>(value, value, total);
     }
     v128.store(norms + offset, total);
   }
@@ -65,7 +66,7 @@ function packCounts(packedRows: usize, features: usize, capacity: usize): void {
   }
 }
 
-function squaredLength(packedRows: usize, id: usize): f64 {
+function sizeOf(packedRows: usize, id: usize, isManhattan: bool): f64 {
   const indptr = field(packedRows, R.PACKED_INDPTR);
   const values = field(packedRows, R.PACKED_VALUES);
   if (field(packedRows, R.PACKED_COUNTS) != 0) {
@@ -74,7 +75,7 @@ function squaredLength(packedRows: usize, id: usize): f64 {
   let total: f64 = 0;
   for (let k = word(indptr, id), last = word(indptr, id + 1); k < last; k++) {
     const value = load<f64>(values + (k << 3));
-    total += value * value;
+    total += isManhattan ? abs<f64>(value) : value * value;
   }
   return total;
 }
@@ -142,7 +143,7 @@ export function packRows<T>(kernel: usize, packedRows: usize, asColumns: bool): 
   const features = field(kernel, R.KERNEL_FEATURES);
   const count = field(packedRows, R.PACKED_COUNT);
   const norms = field(packedRows, R.PACKED_NORMS);
-  const needsNorms = shape == R.GAUSSIAN || shape == R.DISTANCE;
+  const needsNorms = shape == R.GAUSSIAN || shape >= R.DISTANCE, isManhattan = shape >= R.LAPLACIAN;
   const padding = <usize> R.COLUMN_PADDING;
   const capacity = (count + padding - 1) / padding * padding;
   memory.fill(norms, 0, capacity * sizeof<T>());
@@ -158,7 +159,9 @@ export function packRows<T>(kernel: usize, packedRows: usize, asColumns: bool): 
     packGroup<T>(kernel, packedRows, first, groupBytes);
     if (method == R.DENSE && needsNorms) {
       const group = field(packedRows, R.PACKED_COPY) + first * sizeof<T>() * features;
-      groupNorms<T>(group, features, groupBytes, norms + first * sizeof<T>());
+      const out = norms + first * sizeof<T>();
+      if (isManhattan) groupNorms<T, i8>(group, features, groupBytes, out);
+      else groupNorms<T, i32>(group, features, groupBytes, out);
     }
   }
 
@@ -173,7 +176,7 @@ export function packRows<T>(kernel: usize, packedRows: usize, asColumns: bool): 
   for (let entry: usize = 0; entry < count; entry++) {
     const id = word(field(packedRows, R.PACKED_IDS), entry);
     let norm = <f64> load<T>(norms + entry * sizeof<T>());
-    if (method == R.PANEL || method == R.INVERTED) norm = squaredLength(packedRows, id);
+    if (method == R.PANEL || method == R.INVERTED) norm = sizeOf(packedRows, id, isManhattan);
     if (outside != 0) norm += load<f64>(outside + (id << 3));
     store<T>(norms + entry * sizeof<T>(), asFactors ? <T> factorOf(<f32> norm) : <T> norm);
     if (norm != 0) store<u32>(packedRows + R.PACKED_HAS_NORMS, 1);

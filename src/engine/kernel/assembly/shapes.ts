@@ -3,6 +3,12 @@ import * as R from "../records";
 import { decay } from "./exp";
 import { broadcast, field, madd } from "./lanes";
 
+/** Whether the kernel is exp(-gamma * distance). */
+export function decays(kernel: usize): bool {
+  const shape = <i32> field(kernel, R.KERNEL_SHAPE);
+  return shape == R.GAUSSIAN || shape == R.LAPLACIAN;
+}
+
 /** own + norms[column] + weight * row[column]. Rounding can take it a little below 0. */
 function distance<T>(row: v128, norms: v128, own: v128, weight: v128): v128 {
   return madd<T>(row, weight, v128.add<T>(own, norms));
@@ -77,11 +83,11 @@ export function applyShape<T>(
   if (shape == R.POLYNOMIAL) {
     polynomial<T>(row, bytes, broadcast<T>(gamma), coef0, field(kernel, R.KERNEL_DEGREE));
   } else if (shape == R.SIGMOID) sigmoid<T>(row, bytes, broadcast<T>(gamma), coef0);
-  else if (shape == R.GAUSSIAN && norms == 0) plainGaussian<T>(row, bytes);
+  else if (decays(kernel) && norms == 0) plainGaussian<T>(row, bytes);
   else if (shape != R.IDENTITY && norms != 0) {
     const weight = weightOf<T>(kernel);
     const own = v128.splat<T>(norm);
-    if (shape == R.GAUSSIAN) gaussian<T>(row, bytes, norms, own, weight);
+    if (decays(kernel)) gaussian<T>(row, bytes, norms, own, weight);
     else {
       for (let at: usize = 0; at < bytes; at += 16) {
         const squared = distance<T>(v128.load(row + at), v128.load(norms + at), own, weight);

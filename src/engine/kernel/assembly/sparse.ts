@@ -2,8 +2,22 @@
 import * as R from "../records";
 import { broadcast, field, madd, word } from "./lanes";
 
+/**
+ * Adds what a row's value shares with each column's. `Op` is as in dense.ts: with i32 that is their
+ * product. With i8 it is the part of the column's value that lies between 0 and the row's, `low` to
+ * `high`, made positive by `factor`.
+ */
+function share<T, Op>(factor: v128, low: v128, high: v128, columns: v128, total: v128): v128 {
+  if (sizeof<Op>() == 4) return madd<T>(factor, columns, total);
+  return madd<T>(factor, v128.pmin<T>(v128.pmax<T>(columns, low), high), total);
+}
+
+function factorFor<T, Op>(value: f64): v128 {
+  return broadcast<T>(sizeof<Op>() == 4 ? value : copysign<f64>(1, value));
+}
+
 /** Dot products with one panel, [feature][PANEL_BYTES], held in eight registers. */
-export function panelRow<T>(
+export function panelRow<T, Op>(
   indices: usize,
   values: usize,
   first: usize,
@@ -14,16 +28,17 @@ export function panelRow<T>(
   const zero = broadcast<T>(0);
   let s0 = zero, s1 = zero, s2 = zero, s3 = zero, s4 = zero, s5 = zero, s6 = zero, s7 = zero;
   for (let k = first; k < end; k++) {
-    const value = broadcast<T>(load<f64>(values + (k << 3)));
+    const own = load<f64>(values + (k << 3)), factor = factorFor<T, Op>(own);
+    const low = v128.pmin<T>(broadcast<T>(own), zero), high = v128.pmax<T>(broadcast<T>(own), zero);
     const line = panel + word(indices, k) * R.PANEL_BYTES;
-    s7 = madd<T>(value, v128.load(line, 112), s7);
-    s0 = madd<T>(value, v128.load(line), s0);
-    s1 = madd<T>(value, v128.load(line, 16), s1);
-    s2 = madd<T>(value, v128.load(line, 32), s2);
-    s3 = madd<T>(value, v128.load(line, 48), s3);
-    s4 = madd<T>(value, v128.load(line, 64), s4);
-    s5 = madd<T>(value, v128.load(line, 80), s5);
-    s6 = madd<T>(value, v128.load(line, 96), s6);
+    s7 = share<T, Op>(factor, low, high, v128.load(line, 112), s7);
+    s0 = share<T, Op>(factor, low, high, v128.load(line), s0);
+    s1 = share<T, Op>(factor, low, high, v128.load(line, 16), s1);
+    s2 = share<T, Op>(factor, low, high, v128.load(line, 32), s2);
+    s3 = share<T, Op>(factor, low, high, v128.load(line, 48), s3);
+    s4 = share<T, Op>(factor, low, high, v128.load(line, 64), s4);
+    s5 = share<T, Op>(factor, low, high, v128.load(line, 80), s5);
+    s6 = share<T, Op>(factor, low, high, v128.load(line, 96), s6);
   }
   v128.store(out, s7, 112);
   v128.store(out, s0);
@@ -38,7 +53,7 @@ export function panelRow<T>(
 /**
  * The same sums for a panel that has only its first two vectors in use, as when predicting one row.
  */
-export function narrowPanelRow<T>(
+export function narrowPanelRow<T, Op>(
   indices: usize,
   values: usize,
   first: usize,
@@ -46,19 +61,21 @@ export function narrowPanelRow<T>(
   panel: usize,
   out: usize,
 ): void {
-  let left = broadcast<T>(0), right = left;
+  const zero = broadcast<T>(0);
+  let left = zero, right = zero;
   for (let k = first; k < end; k++) {
-    const value = broadcast<T>(load<f64>(values + (k << 3)));
+    const own = load<f64>(values + (k << 3)), factor = factorFor<T, Op>(own);
+    const low = v128.pmin<T>(broadcast<T>(own), zero), high = v128.pmax<T>(broadcast<T>(own), zero);
     const line = panel + word(indices, k) * R.PANEL_BYTES;
-    right = madd<T>(value, v128.load(line, 16), right);
-    left = madd<T>(value, v128.load(line), left);
+    right = share<T, Op>(factor, low, high, v128.load(line, 16), right);
+    left = share<T, Op>(factor, low, high, v128.load(line), left);
   }
   v128.store(out, right, 16);
   v128.store(out, left);
 }
 
 /** Dot products through the inverted index, for the columns at byte offsets `from` to `to`. */
-export function invertedRow<T>(
+export function invertedRow<T, Op>(
   indices: usize,
   values: usize,
   first: usize,
@@ -84,13 +101,19 @@ export function invertedRow<T>(
     for (; at < last; at += posting) {
       const column = field(at, 0);
       if (column >= to) break;
-      store<T>(origin + column, <T> (load<T>(origin + column) + value * load<T>(at + sizeof<T>())));
+      const other = load<T>(at + sizeof<T>());
+      const shared = sizeof<Op>() == 4
+        ? <T> (value * other)
+        : <T> (value > 0 == other > 0
+          ? select<T>(abs<T>(value), abs<T>(other), abs<T>(value) < abs<T>(other))
+          : 0);
+      store<T>(origin + column, <T> (load<T>(origin + column) + shared));
     }
   }
 }
 
-/** The squared distance between row `a` of one packed list's matrix and row `b` of another's. */
-export function mergedDistance(rows: usize, a: usize, columns: usize, b: usize): f64 {
+/** The distance between row `a` of one packed list's matrix and row `b` of another's. */
+export function mergedDistance<Op>(rows: usize, a: usize, columns: usize, b: usize): f64 {
   const indicesA = field(rows, R.PACKED_INDICES), valuesA = field(rows, R.PACKED_VALUES);
   const indicesB = field(columns, R.PACKED_INDICES), valuesB = field(columns, R.PACKED_VALUES);
   const indptrA = field(rows, R.PACKED_INDPTR), indptrB = field(columns, R.PACKED_INDPTR);
@@ -103,7 +126,7 @@ export function mergedDistance(rows: usize, a: usize, columns: usize, b: usize):
     let difference: f64 = 0;
     if (featureA <= featureB) difference = load<f64>(valuesA + (i++ << 3));
     if (featureB <= featureA) difference -= load<f64>(valuesB + (j++ << 3));
-    total += difference * difference;
+    total += sizeof<Op>() == 4 ? difference * difference : abs<f64>(difference);
   }
   return total;
 }

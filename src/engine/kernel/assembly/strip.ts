@@ -6,7 +6,7 @@ import { countRow, factorOf, preparePowers } from "./counts";
 import { denseColumn, denseTiles } from "./dense";
 import { prepareDecay } from "./exp";
 import { field, smaller, word } from "./lanes";
-import { applyShape, narrowGaussian } from "./shapes";
+import { applyShape, decays, narrowGaussian } from "./shapes";
 import { invertedRow, mergedDistance, narrowPanelRow, panelRow, weightedSum } from "./sparse";
 
 /** Packed columns that stay in the first-level cache while all rows pass over them. */
@@ -64,7 +64,7 @@ function denseBlock<T, Op>(kernel: usize, rows: usize, columns: usize, places: u
   }
 }
 
-function panelBlock<T>(rows: usize, columns: usize, places: usize, features: usize): void {
+function panelBlock<T, Op>(rows: usize, columns: usize, places: usize, features: usize): void {
   const ids = field(rows, R.PACKED_IDS);
   const indptr = field(rows, R.PACKED_INDPTR);
   const indices = field(rows, R.PACKED_INDICES), values = field(rows, R.PACKED_VALUES);
@@ -75,8 +75,8 @@ function panelBlock<T>(rows: usize, columns: usize, places: usize, features: usi
       const id = word(ids, row);
       const first = word(indptr, id), end = word(indptr, id + 1);
       const out = locate(word(places, row)) + at;
-      if (narrow) narrowPanelRow<T>(indices, values, first, end, panel, out);
-      else panelRow<T>(indices, values, first, end, panel, out);
+      if (narrow) narrowPanelRow<T, Op>(indices, values, first, end, panel, out);
+      else panelRow<T, Op>(indices, values, first, end, panel, out);
     }
   }
 }
@@ -113,11 +113,11 @@ function countBlock<T>(kernel: usize, rows: usize, columns: usize, places: usize
 }
 
 /** For the methods that work a row at a time. */
-function singleRow<T>(kernel: usize, rows: usize, id: usize, columns: usize, out: usize): void {
+function singleRow<T, Op>(kernel: usize, rows: usize, id: usize, columns: usize, out: usize): void {
   const method = <i32> field(kernel, R.KERNEL_METHOD);
   if (method == R.INVERTED) {
     const indptr = field(rows, R.PACKED_INDPTR);
-    return invertedRow<T>(
+    return invertedRow<T, Op>(
       field(rows, R.PACKED_INDICES),
       field(rows, R.PACKED_VALUES),
       word(indptr, id),
@@ -134,29 +134,30 @@ function singleRow<T>(kernel: usize, rows: usize, id: usize, columns: usize, out
   for (let k: usize = 0; k < length; k++) {
     const value = method == R.TABLE
       ? load<f64>(table + (word(ids, k) << 3))
-      : mergedDistance(rows, id, columns, word(ids, k));
+      : mergedDistance<Op>(rows, id, columns, word(ids, k));
     store<T>(out + k * sizeof<T>(), <T> value);
   }
   for (let at = length * sizeof<T>(); at < bytes; at += sizeof<T>()) store<T>(out + at, <T> 0);
 }
 
-function computeRows<T>(job: usize): void {
+/** `Shared` and `Apart` are the tags of `step`, for what two values share and for their difference. */
+function computeRows<T, Shared, Apart>(job: usize): void {
   const kernel = field(job, R.JOB_KERNEL), places = field(job, R.JOB_PLACES);
   const rows = field(job, R.JOB_ROWS), columns = field(job, R.JOB_COLUMNS);
   const method = <i32> field(kernel, R.KERNEL_METHOD);
   const features = field(kernel, R.KERNEL_FEATURES);
-  if (method == R.DENSE) denseBlock<T, i32>(kernel, rows, columns, places);
-  else if (method == R.DIFFERENCE) denseBlock<T, i64>(kernel, rows, columns, places);
+  if (method == R.DENSE) denseBlock<T, Shared>(kernel, rows, columns, places);
+  else if (method == R.DIFFERENCE) denseBlock<T, Apart>(kernel, rows, columns, places);
   else if (method == R.PANEL && field(columns, R.PACKED_COUNTS) != 0) {
     countBlock<T>(kernel, rows, columns, places);
     if (field(kernel, R.KERNEL_POWERS) != 0) return;
-  } else if (method == R.PANEL) panelBlock<T>(rows, columns, places, features);
+  } else if (method == R.PANEL) panelBlock<T, Shared>(rows, columns, places, features);
   const ids = field(rows, R.PACKED_IDS);
   for (let row: usize = 0; method > R.PANEL && row < count; row++) {
-    singleRow<T>(kernel, rows, word(ids, row), columns, locate(word(places, row)));
+    singleRow<T, Shared>(kernel, rows, word(ids, row), columns, locate(word(places, row)));
   }
   const norms = field(columns, R.PACKED_NORMS) + from, ownNorms = field(rows, R.PACKED_NORMS);
-  if (isNarrow && <i32> field(kernel, R.KERNEL_SHAPE) == R.GAUSSIAN) {
+  if (isNarrow && decays(kernel)) {
     return narrowGaussian(kernel, scratch, scratchStride, count, ownNorms, norms);
   }
   const hasNorms = (field(rows, R.PACKED_HAS_NORMS) | field(columns, R.PACKED_HAS_NORMS)) != 0;
@@ -232,6 +233,7 @@ export function runStripAs<T>(job: usize, strip: usize, threadScratch: usize): v
   prepareDecay<T>(
     <i32> field(kernel, R.KERNEL_SHAPE) == R.SIGMOID ? 2 : load<f64>(kernel + R.KERNEL_GAMMA),
   );
-  computeRows<T>(job);
+  if (<i32> field(kernel, R.KERNEL_SHAPE) < R.LAPLACIAN) computeRows<T, i32, i64>(job);
+  else computeRows<T, i8, i16>(job);
   addTerms<T>(job);
 }
