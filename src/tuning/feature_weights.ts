@@ -1,10 +1,9 @@
 /**
  * A weight for each feature: the root mean square, over the training rows, of a first model's slope
  * along it. It is the diagonal form of a recursive feature machine (Radhakrishnan, Beaglehole, Pandit
- * and Belkin 2024). With f(x) = sum of a_i K(x, v_i), that slope is, up to a constant factor,
- *
- *   sum of a_i K(x, v_i) (v_i - x)        for the RBF kernel,
- *   sum of a_i K(x, v_i) sign(v_i - x)    for the Laplacian.
+ * and Belkin 2024). With f(x) = sum of a_i K(x, v_i), that slope is, up to a constant factor, the sum
+ * of a_i K(x, v_i) (v_i - x). The first model always has the RBF kernel: the Laplacian's slopes jump
+ * at every value, and weigh the features worse even for the Laplacian itself.
  * @module
  */
 import { sum } from "../common/arrays.ts";
@@ -36,19 +35,10 @@ function denseRows(
   });
 }
 
-/** Writes the direction in which a vector pulls at a point, and returns their distance. */
-function pullOf(
-  vector: Float64Array,
-  point: Float64Array,
-  isLaplacian: boolean,
-  pull: Float64Array,
-): number {
+/** Writes the direction in which a vector pulls at a point, and returns their squared distance. */
+function pullOf(vector: Float64Array, point: Float64Array, pull: Float64Array): number {
   let distance = 0;
-  for (let k = 0; k < point.length; k++) {
-    const difference = vector[k] - point[k];
-    distance += difference *
-      (pull[k] = isLaplacian ? +(difference > 0) - +(difference < 0) : difference);
-  }
+  for (let k = 0; k < point.length; k++) distance += (pull[k] = vector[k] - point[k]) ** 2;
   return distance;
 }
 
@@ -70,7 +60,7 @@ export function* squaredSlopes(
   for (const point of denseRows(x, width)) {
     vectors.forEach((vector, k) => {
       const kernel = Math.exp(
-        -model.gamma * pullOf(vector, point, model.kernelType === "laplacian", pull),
+        -model.gamma * pullOf(vector, point, pull),
       );
       for (const [pair, coefficient] of terms[k]) {
         addTimes(slopes[pair], pull, coefficient * kernel);
@@ -85,12 +75,16 @@ export function* squaredSlopes(
   return squares;
 }
 
-/** The weights by feature index, from a model with these settings. The rows' spread stays as it is. */
+/** The weights by feature index. The rows' mean distance, as the settings' kernel measures it, stays. */
 export function* featureWeights(problem: SvmProblem, settings: Settings): Pausable<Float64Array> {
   const sample = (size: number): SvmProblem =>
     problem.selectRows(sampleOf(problem.y, size, settings, new Random(settings.seed)));
   const model = recordOf(
-    yield* fitModel(sample(MOST_ROWS), { ...settings, probability: false }, () => {}),
+    yield* fitModel(
+      sample(MOST_ROWS),
+      { ...settings, kernelType: "rbf", probability: false },
+      () => {},
+    ),
   );
   const width = problem.x.shape[1] + problem.x.firstIndex;
   const { x } = sample(

@@ -6,7 +6,7 @@
 import type { Pausable } from "../common/pausable.ts";
 import { evaluate, type Evaluator } from "../evaluation/evaluator.ts";
 import type { SearchProgress } from "../grid/cells.ts";
-import { isDistanceKernel, isRegression } from "../options/svm_types.ts";
+import { isRegression } from "../options/svm_types.ts";
 import type { TriedRecipe } from "../report/contents.ts";
 import { isSkewed } from "../scaling/bends.ts";
 import { findRanges, rangeMapper } from "../scaling/ranges.ts";
@@ -118,13 +118,14 @@ export class Race {
       yield* this.#enter({ ...usual, logTarget: true }, share);
       usual = this.standings[0].recipe;
     }
+    const { leader } = this.standings[0];
+    const kernels = isOpen ? ["laplacian" as const, kernelType] : [kernelType];
     if (isOpen) yield* this.#enter({ ...usual, kernelType: "laplacian" }, share);
-    const parents = this.standings.filter(({ recipe }) => recipe.logTarget === usual.logTarget);
     if (numbers) yield* this.#enter({ ...usual, numbers: undefined }, share);
-    if (!mayScale || !isDistanceKernel(kernelType) || problem.x.shape[1] > MOST_FEATURES) return;
-    for (const { recipe, leader } of parents) {
-      if (!leader) continue;
-      yield* this.#enter({ ...recipe, weights: [leader.point.cost, leader.point.gamma] }, share);
+    if (!leader || !mayScale || kernelType !== "rbf" || problem.x.shape[1] > MOST_FEATURES) return;
+    const { cost, gamma } = leader.point;
+    for (const own of kernels) {
+      yield* this.#enter({ ...usual, kernelType: own, weights: [cost, gamma] }, share);
     }
   }
 

@@ -28,7 +28,7 @@ export interface Recipe {
   logTarget?: boolean;
   /** Balanced class weights, a search by the AUC, and then a threshold. */
   isBalanced?: boolean;
-  /** The cost and gamma of the first model, whose slopes weigh the features. */
+  /** The cost and gamma of a first RBF model, whose slopes weigh the features. */
   weights?: [cost: number, gamma: number];
 }
 
