@@ -72,7 +72,7 @@ export type { NumberStyle } from "./src/tables/cells/formatted_numbers.ts";
 export type { DatePart } from "./src/tables/columns/date_parts.ts";
 export type { DataFrame } from "./src/tables/reading/frames.ts";
 export type { DetailOptions, PredictionDetails } from "./src/pipeline/details.ts";
-export type { ChosenThreshold, Decisions } from "./src/pipeline/pipeline_file.ts";
+export type { ChosenThreshold } from "./src/pipeline/pipeline_file.ts";
 export type { Residuals } from "./src/pipeline/residuals.ts";
 export type { Records } from "./src/tables/reading/record_table.ts";
 export { type ColumnName, DataTable } from "./src/tables/cells/data_table.ts";

@@ -1,6 +1,12 @@
 /** The flags that `grid` and `easy` share, and their numbers as grid.py prints them. @module */
 import { formatG } from "../common/text.ts";
-import { type Axis, isLogarithmic, type Log2Range, powersOfTwo } from "../grid/axes.ts";
+import {
+  type Axis,
+  type AxisOptions,
+  isLogarithmic,
+  type Log2Range,
+  powersOfTwo,
+} from "../grid/axes.ts";
 import { describeProgress, type ScoredPoint } from "../grid/cells.ts";
 import { figureFormat } from "../plot/figure.ts";
 import type { SvmProblem } from "../problem/svm_problem.ts";
@@ -46,24 +52,30 @@ ${FOLD_HELP}
 
 Any option of "svm train" holds its parameter fixed, as -c 4 or -t 0.`;
 
+export function axisOptions(args: Arguments): AxisOptions {
+  const list = (flag: string): number[] | undefined =>
+    args.text(flag)?.split(",").map((word) => numberArgument(word.trim(), flag));
+  const range = (flag: string): Log2Range | null | undefined =>
+    args.text(flag) === "null" ? null : list(flag) as Log2Range | undefined;
+  const log2p = range("-log2p");
+  return {
+    ...Object.fromEntries(LISTS.map((name) => [name, list(`--${name}`)])),
+    ...log2p && { epsilons: powersOfTwo(log2p, "-log2p") },
+    log2c: range("-log2c"),
+    log2g: range("-log2g"),
+  };
+}
+
 /** The search options on a command line. Its `onProgress` draws the bar. */
 export function searchOptions(
   args: Arguments,
   problem: SvmProblem,
   quiet: boolean | undefined,
 ): Omit<SearchOptions, "svmType"> {
-  const list = (flag: string): number[] | undefined =>
-    args.text(flag)?.split(",").map((word) => numberArgument(word.trim(), flag));
-  const range = (flag: string): Log2Range | null | undefined =>
-    args.text(flag) === "null" ? null : list(flag) as Log2Range | undefined;
   const evaluator = args.text("--evaluator");
-  const log2p = range("-log2p");
   const draw = progressBar("Search", quiet);
   return {
-    ...Object.fromEntries(LISTS.map((name) => [name, list(`--${name}`)])),
-    ...log2p && { epsilons: powersOfTwo(log2p, "-log2p") },
-    log2c: range("-log2c"),
-    log2g: range("-log2g"),
+    ...axisOptions(args),
     evaluator: evaluator === undefined
       ? undefined
       : evaluatorOf(evaluator, problem.labels, problem.y),

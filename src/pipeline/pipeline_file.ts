@@ -29,17 +29,10 @@ export interface ChosenThreshold {
 }
 
 /** What `easy` has decided on held-out rows. */
-export interface Decisions {
-  /** The cut between two classes, if it is not the solver's. */
-  threshold?: ChosenThreshold;
-  /** Whether labels go by the decision values even where probabilities are asked for. */
-  labelsByVote?: boolean;
-  /** A regression's errors, from which ranges come. */
-  residuals?: Residuals;
-}
+export type Decisions = Pick<PipelineJson, "threshold" | "labelsByVote" | "residuals">;
 
 /** A pipeline as JSON. */
-export interface PipelineJson extends Decisions {
+export interface PipelineJson {
   /** Names the kind of file. */
   format: "svmkit-pipeline";
   /** The format's version: the lowest whose readers would not misread it. */
@@ -64,6 +57,12 @@ export interface PipelineJson extends Decisions {
   width?: number;
   /** The label of a one-class model's normal rows, if the training data was no table. */
   inlier?: number;
+  /** The cut between two classes, if it is not the solver's. */
+  threshold?: ChosenThreshold;
+  /** Whether labels go by the decision values even where probabilities are asked for. */
+  labelsByVote?: boolean;
+  /** A regression's errors, from which ranges come. */
+  residuals?: Residuals;
   /** The model, which works on scaled features. */
   model: ModelJson;
 }

@@ -12,7 +12,7 @@ import {
 import { ConfusionMatrix } from "../evaluation/confusion_matrix.ts";
 import { evaluate, type EvaluatorClass, splitUnit } from "../evaluation/evaluator.ts";
 import { aucOf, RocAuc } from "../evaluation/ranking.ts";
-import { MeanAbsoluteError } from "../evaluation/regression.ts";
+import { MeanAbsoluteError, MeanSquaredError } from "../evaluation/regression.ts";
 import { isRegression, MAX_CLASSES, type SvmTypeName } from "../options/svm_types.ts";
 import { rangeFinder } from "../pipeline/residuals.ts";
 import {
@@ -89,8 +89,15 @@ export interface FindingOptions {
 
 type Score = ReportScore & Pick<Measure, "isUnbounded">;
 
+/** Rows that each come so often among the judged ones are no accident. */
+const NATURAL_REPEATS = 10;
+
 /** How a model stands to the trivial one. */
 type Lead = "no better" | "not clearly better" | "better";
+
+function isError(Class: EvaluatorClass): boolean {
+  return Class === MeanSquaredError || Class === MeanAbsoluteError;
+}
 
 export function* findingsOf(tested: Tested, options: FindingOptions): Pausable<Findings> {
   const { named, judged, features } = tested;
@@ -113,7 +120,11 @@ export function* findingsOf(tested: Tested, options: FindingOptions): Pausable<F
   const byRank = named.threshold && classScores.size === 1;
   const umpire = byRank ? RocAuc : isUndefined ? evaluatorFor(svmType) : evaluator;
   const leads = (!isContest ? [] : hasClasses && !byRank ? [umpire, BalancedAccuracy] : [umpire])
-    .map((Class): Statistic => (rows) => leadOf(Class, actual!, judged, constant, rows));
+    .map((Class: EvaluatorClass): Statistic => (rows) =>
+      leadOf(Class, actual!, judged, constant, rows) /
+      // The spread of the drawn targets says nothing about the model, so errors count as its shares.
+      (isError(Class) && evaluate(Class, actual!, constant, rows).value || 1)
+    );
   const fresh = actual && freshRows(tested);
   const flattery: Statistic[] = fresh
     ? [
@@ -167,8 +178,11 @@ export function* findingsOf(tested: Tested, options: FindingOptions): Pausable<F
     count: all.length - fresh(all).length,
     scoreWithout: fresh(all).length > 0 ? measures[placeOf(evaluator)].of(fresh(all)) : NaN,
   };
+  // Rows of a few categories can only repeat, and so will those to come.
   const isFlattered = copies &&
-    (copies.count === all.length || (values.at(-1)! > 0 && isClear(values.length - 1)));
+    (copies.count === all.length
+      ? NATURAL_REPEATS * new Set(judged.scores).size > all.length
+      : values.at(-1)! > 0 && isClear(values.length - 1));
   const warnings = [
     ...isFlattered ? copiesWarning(copies, all.length, scoreOf(evaluator)) : [],
     ...trivialWarning(named, { ...options, evaluator: umpire }, verdicts, scoreOf, trivial),

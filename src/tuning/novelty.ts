@@ -21,7 +21,7 @@ import { Dataset, encodedLike, schemaOf } from "../tables/dataset.ts";
 import { type CutRule, cutsOf, type HeldOut } from "./threshold.ts";
 
 export const DEFAULT_SHARE = 0.05;
-/** Gamma is this over the features' total variance. See bench/novelty.ts. */
+/** Gamma is this over the features' total variance. */
 export const GAMMA_FACTOR = 2;
 /** The solver's nu is one half, or what gives about so many support vectors. */
 const MOST_VECTORS = 3000;

@@ -61,7 +61,10 @@ export function dataOf(own: Case) {
     for (const row of order.slice(Math.max(3, Math.round(share * count)))) labels[row]++;
   }
   const isRegression = own.svmType.endsWith("svr");
-  const y = isRegression ? targets : labels;
+  const y = !isRegression
+    ? labels
+    // A preset tries the logarithm of skewed targets.
+    : targets.map((target) => own.preset ? Math.round(1e4 * Math.exp(target / 2)) / 1e4 : target);
   const weights = own.rowWeights
     ? x.map((_, k) => k % 17 === 5 ? 0 : 0.2 + 2 * random())
     : undefined;

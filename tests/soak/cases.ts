@@ -13,7 +13,7 @@ export const FACTORS = {
   call: ["train", "crossValidate", "full", "halving", "easy"],
   folds: ["none", "random", "groups", "ordered", "splits"],
   svmType: ["c_svc", "nu_svc", "one_class", "epsilon_svr", "nu_svr"],
-  kernel: ["rbf", "linear", "polynomial", "sigmoid", "precomputed"],
+  kernel: ["rbf", "linear", "polynomial", "sigmoid", "precomputed", "laplacian"],
   log2c: [0, -10, -5, 5, 10, 15],
   rows: ["dense", "sparse", "one-hot", "duplicates", "wide"],
   classes: ["two", "rare", "three"],
@@ -24,6 +24,9 @@ export const FACTORS = {
   scale: [false, true],
   source: ["libsvm", "table", "vectors"],
   timeLimit: ["none", "ample", "tiny"],
+  // What easy decides: a threshold, a cut for novelty or ranges, as the type allows; and a recipe.
+  decision: [false, true],
+  preset: [false, true],
 } as const;
 
 type Factors = typeof FACTORS;
@@ -38,6 +41,11 @@ const EXCLUDED: ((draft: Draft) => unknown)[] = [
   ({ source = "libsvm", rowWeights }) => source !== "libsvm" && rowWeights,
   ({ kernel, source = "libsvm", scale }) =>
     kernel === "precomputed" && (source !== "libsvm" || scale),
+  ({ call = "easy", folds, decision, preset }) =>
+    (decision || preset) && (call !== "easy" || folds === "none"),
+  ({ decision, classes }) => decision && classes === "three",
+  ({ preset, kernel, svmType, size }) =>
+    preset && (kernel === "precomputed" || svmType === "one_class" || size! > 3200),
   ({ kernel, size }) => kernel === "precomputed" && size! > 1249,
   ({ rows, size }) => rows === "wide" && size! > 4000,
   ({ maxVectors = "none", kernel, svmType }) =>

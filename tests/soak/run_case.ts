@@ -18,7 +18,7 @@ const TIME_LIMITS = { none: undefined, ample: 1e4, tiny: 0.01 };
 interface Ending {
   pipeline?: svm.Pipeline;
   /** The options of its model that a search chose. */
-  best?: object;
+  best?: Partial<svm.ScoredPoint>;
   scores?: unknown;
   converged?: boolean;
   refusal?: string;
@@ -29,6 +29,18 @@ async function problemOf(own: Case, { y, weights, text, table }: CaseData) {
   const vectors = own.source === "vectors" ? ["v"] : undefined;
   if (own.source !== "libsvm") return await svm.readTable(text!, { label: "y", vectors });
   return new svm.SvmProblem(...await svm.svmReadProblem(text!), { weights });
+}
+
+/** The options that only easy has. */
+function easyOptions(own: Case, { options }: CaseData): svm.EasyOptions {
+  const kernelType = own.kernel === "rbf" ? undefined : own.kernel;
+  const preset = own.preset ? { preset: "best" as const, kernelType } : {};
+  if (!own.decision) return preset;
+  if (own.svmType === "one_class") return { nus: undefined, nu: options.nu };
+  if (own.svmType.endsWith("svr")) return { ...preset, coverage: 0.5 };
+  const label = own.source === "libsvm" ? 1 : "ash";
+  const goals = ["best", { label, recall: 0.8 }, { label, missCost: 3 }] as const;
+  return { ...preset, threshold: goals[own.seed % 3] };
 }
 
 async function call(
@@ -56,8 +68,8 @@ async function call(
   const search = own.call !== "easy"
     ? await svm.gridSearch(problem, { ...all, strategy: own.call })
     : own.source !== "libsvm"
-    ? (await svm.easy(data.text!, { ...all, label: "y" })).search
-    : (await svm.easy(problem, all)).search;
+    ? (await svm.easy(data.text!, { ...all, ...easyOptions(own, data), label: "y" })).search
+    : (await svm.easy(problem, { ...all, ...easyOptions(own, data) })).search;
   if (search.aborted) throw run.signal!.reason;
   const { pipeline, best, cells } = search;
   const converged = cells.every(({ status }) => status !== "unconverged");
@@ -121,7 +133,11 @@ function checkModel(
   if (!model.converged || !hasMargin || (own.call === "easy" && own.timeLimit === "tiny")) {
     return false;
   }
+  // A chosen cut has moved rho, and may have come with other weights or another nu.
+  if (pipeline.toJSON().threshold) return false;
   const seen = rowsSeenBy(pipeline, own, data, problem);
+  if (best?.recipe?.includes("log-target")) seen.y = seen.y.map(Math.log);
+  if (best?.recipe?.startsWith("laplacian")) options.kernelType = "laplacian";
   const isPrimal = model.isApproximate || (own.kernel === "linear" && maxVectors < Infinity);
   if (isPrimal) assertBestInSpan(model, seen, options);
   else assertOptimal(model, seen, options, CHECK_WORK);

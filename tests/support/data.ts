@@ -62,6 +62,9 @@ export function kernelOf(
 ) {
   return (u: number[], v: number[]) => {
     if (kernelType === "rbf") return Math.exp(-gamma * squaredDistance(u, v));
+    if (kernelType === "laplacian") {
+      return Math.exp(-gamma * u.reduce((total, value, k) => total + Math.abs(value - v[k]), 0));
+    }
     const inner = gamma * dot(u, v) + coef0;
     return kernelType === "linear"
       ? dot(u, v)

@@ -51,6 +51,8 @@ function useOf(line: string) {
   }
   const getter = /^(\w+): (?:override )?get (\w+)\(\): (.*)$/.exec(line);
   if (getter) return `(own: ${getter[1]}): ${getter[3]} => own.${getter[2]}`;
+  const constant = /^const (\w+): (.*)$/.exec(line);
+  if (constant) return `(): ${constant[2]} => ${constant[1]}`;
   const alias = /^type (\w+) = (.*)$/.exec(line);
   if (alias) return `(old: ${alias[2]}): ${alias[1]} => old`;
   const field = /^(\w+): ((\w+)\??: .*)$/.exec(line);

@@ -21,6 +21,7 @@ import {
 import { evaluatorLines, giveReport, reportPath } from "../judging.ts";
 import { predictionLines } from "../libsvm_lines.ts";
 import {
+  axisOptions,
   bestText,
   filePath,
   plotPaths,
@@ -125,6 +126,7 @@ export async function run(words: string[]): Promise<number> {
     ...namesTable(args, asksForOneClass(training)) &&
       tableOptions(args),
     ...await foldOptions(args),
+    ...axisOptions(args),
     auto,
     inlier: args.text("--inlier"),
     test,

@@ -50,6 +50,9 @@ const CASES: [string, Parameters<typeof synthetic>[0], string][] = [
   ["very sparse rows", { features: 1500, density: 0.008 }, "-c 10 -g 0.1"],
   ["a polynomial", { features: 20, classes: 3 }, "-t 1 -r 1"],
   ["a sigmoid", { features: 20 }, "-t 3 -g 0.01"],
+  ["a Laplacian", { features: 20, classes: 3 }, "-t 5 -c 10 -g 0.1"],
+  ["a Laplacian of sparse rows", { features: 80, density: 0.15 }, "-t 5 -c 10 -g 0.1"],
+  ["a Laplacian of very sparse rows", { features: 1500, density: 0.008 }, "-t 5 -c 10 -g 0.1"],
   ["one class", { features: 20 }, "-s 2 -n 0.7"],
 ];
 

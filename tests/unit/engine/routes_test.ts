@@ -28,7 +28,7 @@ const shapes = fc.record({
 });
 const options = fc.record({
   svmType: fc.nat(4),
-  kernelType: fc.nat(3),
+  kernelType: fc.constantFrom(0, 1, 2, 3, 5),
   probability: fc.boolean(),
   nu: fc.constant(0.4),
   cost: fc.constantFrom(1, 20),
@@ -148,15 +148,20 @@ for (const [name, method, shape, change] of METHODS) {
     const rbf = { kernelType: "rbf", gamma: 0.1, coef0: 0, degree: 3 } as const;
     assertEquals(
       planKernel(
-        profileRows(arena, storeRows(arena, csr, set), set.features.length),
+        profileRows(
+          arena,
+          storeRows(arena, csr, set),
+          set.features.length,
+          kernelFunction(rbf).shape,
+        ),
         kernelFunction(rbf),
       ).method,
       method,
     );
 
     const kernels = change(1) === 1
-      ? ["rbf", "linear", "polynomial", "sigmoid"] as const
-      : ["rbf"] as const;
+      ? ["rbf", "linear", "polynomial", "sigmoid", "laplacian"] as const
+      : ["rbf", "laplacian"] as const;
     for (const kernelType of kernels) {
       const chosen = {
         kernelType,

@@ -119,7 +119,7 @@ Deno.test("an unseen spelling stands for the one known value that it resembles",
     svm.readCsv("c,y\nnewyork.,True\nHAD,false\nhad,TRUE\n", { like })
   );
   assertEquals([dense(test.x), [...test.y]], [[[1, 0, 0], [0, 0, 0], [0, 0, 1]], [1, 0, 1]]);
-  for (const part of ['"y=True" for "TRUE"', 'left out: "c=HAD"']) {
+  for (const part of ['"c=newyork." for "New York"', 'left out: "c=HAD"']) {
     assertStringIncludes(warnings, part);
   }
   // A file of release 0.1.0 predicts as it did there, with zeros for such a value.

@@ -41,6 +41,7 @@ Deno.test("the record of signatures tells a widening from a break", async () => 
     "Axis: name?: AxisName",
     "type ColumnName = string | boolean",
     "class Nothing",
+    "const KernelType: { CUBIC: number; }",
   ];
   assertEquals(await broken([...widened, ...breaks], await signatures()), breaks);
 });

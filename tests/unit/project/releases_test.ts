@@ -14,7 +14,7 @@ const TOLERANCE = 1e-5;
 /** A solver's count of its iterations or its work may be so many times more, or fewer. */
 const EFFORT_FACTOR = 2;
 /** The fields that JSON files have gained, which a reader of the others can pass over. */
-const ADDED_FIELDS = ["width", "stopReason", "matchesSpellings"];
+const ADDED_FIELDS = ["width", "stopReason", "matchesSpellings", "seen"];
 
 /** Parts of the lines on which the releases differ, each with the reason why the second holds. */
 const CHOSEN = {
@@ -34,6 +34,11 @@ const RESTORED = {
   "-s 2 --nus 0.05,0.2": "a one-class model with no inlier gets a warning, not an error",
   "--auto no --costs 1,8 --gammas 0.5,2 --model null --evaluator": "--auto no is the first's easy",
   "--auto no -e 0.0000001 --costs 1,8 --gammas 0.5,2 --model null -b 1": "the same",
+};
+/** Lines whose model both releases chose wrongly. They still write the same files. */
+const RECHOSEN = {
+  "--output - --model null curve curve.t": "the best cost lay on the grid's edge, so it grows",
+  "--model orders.json": "a few weeks of dates have no month features",
 };
 
 const isIn = (table: Record<string, string>, line: string) =>
@@ -78,6 +83,10 @@ const unfolded = (json: unknown) => JSON.stringify(json).replaceAll("\\n", "\n")
 
 function assertDoesAs(now: Recording, then: Recording, line: string) {
   assertEquals([now.code, Object.keys(now.files)], [then.code, Object.keys(then.files)], line);
+  if (isIn(RECHOSEN, line) && !line.includes("--auto no")) {
+    const shapeOf = ({ out }: Recording) => out.replace(/-?\d[\d.]*/g, "0");
+    return assertEquals(shapeOf(now), shapeOf(then), line);
+  }
   const check = (name: string, recorded: string, text: string) => {
     const isSolved = !/^(scale|subset|check) /.test(line);
     if (!isSolved || !isAlike(recorded, text)) assertEquals(text, recorded, `${line}: ${name}`);

@@ -122,7 +122,7 @@ Deno.test("dates are read in their usual spellings", () => {
 });
 
 Deno.test("a date becomes a trend and the parts that vary, and survives JSON", async () => {
-  const records = many(70, (k) => {
+  const records = many(400, (k) => {
     const at = new Date(Date.UTC(2022, 0, 1 + k));
     return { at, y: at.getUTCDay() % 6 === 0 };
   });
@@ -148,7 +148,10 @@ Deno.test("a date becomes a trend and the parts that vary, and survives JSON", a
   assertEquals(await partsOf(many(9, (k) => `2020-01-01 0${k}:00`)), ["trend", "hour"]);
   // A spreadsheet's day 44,562 is 1 January 2022.
   assertEquals(rowsOf((await auto(beside([44562, 44563], "Order date")))[0])[0][0], 18993);
-  assertEquals(await partsOf(many(9, (k) => 20200101 + 100 * k)), ["trend", "month"]);
+  assertEquals(await partsOf(many(12, (k) => 20200101 + 100 * k)), ["trend", "month"]);
+  // Less than a full cycle would teach the trend under another name.
+  assertEquals(await partsOf(many(9, (k) => 20200101 + 100 * k)), ["trend"]);
+  assertEquals(await partsOf(many(5, (k) => `2020-01-0${k + 1}`)), ["trend"]);
 });
 
 Deno.test("day and month are told apart by the column, or else the warning names the option", async () => {

@@ -1,0 +1,164 @@
+// What easy decides on held-out rows: cuts, novelty and ranges, and what its report admits.
+import {
+  assert,
+  assertAlmostEquals,
+  assertEquals,
+  assertMatch,
+  assertRejects,
+  assertStringIncludes,
+  assertThrows,
+} from "@std/assert";
+import * as svm from "../../../mod.ts";
+import { quietly, uniform, withWarnings } from "../../support/data.ts";
+
+function normal(seed: number) {
+  const random = uniform(seed);
+  return () => Math.sqrt(-2 * Math.log(random())) * Math.cos(2 * Math.PI * random());
+}
+
+/** Every `step`-th row is "yes", and its `a` is higher by `shift` deviations. */
+function twoClasses(seed: number, length: number, step = 4, shift = 1.5) {
+  const draw = normal(seed);
+  return Array.from({ length }, (_, k) => ({
+    a: draw() + (k % step ? 0 : shift),
+    b: draw(),
+    y: k % step ? "no" : "yes",
+  }));
+}
+
+const share = <T>(items: T[], test: (item: T, k: number) => boolean) =>
+  items.filter(test).length / items.length;
+const FIXED = { label: "y", cost: 1, gamma: 0.1 };
+
+Deno.test("a threshold meets its goal on new rows, with one rule everywhere", async () => {
+  const [rows, test] = [twoClasses(1, 1200), twoClasses(2, 4000)];
+  const run = (threshold: svm.Threshold) =>
+    quietly(() => svm.easy(rows, { ...FIXED, test, threshold, probability: true }));
+  const { pipeline, predictions, report } = await run({ label: "yes", recall: 0.9 });
+  assertAlmostEquals(report!.confusion!.report[1].recall, 0.9, 0.04);
+  const loaded = svm.Pipeline.fromJSON(JSON.stringify(pipeline));
+  assertEquals(loaded.predict(test), predictions);
+  assertEquals(loaded.predictDetails(test).map(({ label }) => label), predictions);
+  assertStringIncludes(`${report}`, 'a recall of 0.9 for "yes"');
+
+  const precise = await run({ label: "yes", precision: 0.8 });
+  assertAlmostEquals(precise.report!.confusion!.report[1].precision, 0.8, 0.06);
+
+  // With odds of 1 to 3, a miss that costs 3 puts the best cut half way between the means.
+  const costly = await run({ label: "yes", missCost: 3 });
+  assert(share(test, ({ a }, k) => (a > 0.75) === (costly.predictions![k] === "yes")) > 0.9);
+});
+
+Deno.test("a threshold that cannot be is refused, and one out of reach gets a warning", async () => {
+  const rows = twoClasses(3, 200, 4, 0);
+  const run = (threshold: unknown, more = {}) =>
+    svm.easy(rows, { ...FIXED, threshold, ...more } as svm.EasyOptions);
+  await assertRejects(() => run({ label: "yes", recall: 2 }), RangeError, "at most 1");
+  await assertRejects(() => run({ label: "maybe", recall: 0.5 }), Error, "maybe");
+  await assertRejects(() => run({ recall: 0.5 }), TypeError, "a label with one of");
+  await assertRejects(() => quietly(() => run("best", { label: "a" })), TypeError, "two classes");
+  const [, warnings] = await withWarnings(() => run({ label: "yes", precision: 0.99 }));
+  assertStringIncludes(warnings, "No threshold gives a precision of 0.99");
+});
+
+Deno.test("where no cell beats the trivial model, easy goes by the AUC", async () => {
+  const test = twoClasses(5, 4000, 20, 1);
+  const [{ search, report }, warnings] = await withWarnings(() =>
+    svm.easy(twoClasses(4, 800, 20, 1), { label: "y", test })
+  );
+  assertEquals(search.metric, "ROC AUC");
+  assertStringIncludes(warnings, "--threshold recall:yes");
+  // The best possible is the normal distribution at 1 / sqrt(2), which is 0.76.
+  assertAlmostEquals(report!.scores.find(({ name }) => name === "ROC AUC")!.value, 0.76, 0.05);
+});
+
+Deno.test("novelty flags the share nu of new normal rows, whatever rows repeat", async () => {
+  const cloud = (seed: number, length: number) => {
+    const draw = normal(seed);
+    // A third of the rows are one and the same.
+    return Array.from(
+      { length },
+      (_, k) => k % 3 ? { a: draw(), b: 50 * draw(), errors: 0 } : { a: 1, b: -50, errors: 0 },
+    );
+  };
+  for (const nu of [undefined, 0.2]) {
+    const { pipeline } = await quietly(() =>
+      svm.easy(cloud(6, 1500), { svmType: 2, nu, label: null })
+    );
+    assertAlmostEquals(
+      share(pipeline.predict(cloud(7, 4000)), (own) => own === -1),
+      nu ?? 0.05,
+      0.025,
+    );
+    const rows = [{ a: 0, b: 0, errors: 0 }, { a: 6, b: 0, errors: 0 }, { a: 0, b: 0, errors: 1 }];
+    assertEquals(pipeline.predict(rows), [1, -1, -1]);
+  }
+});
+
+Deno.test("ranges hold their share, among small predictions and large ones", async () => {
+  const prices = (seed: number, length: number) => {
+    const [random, draw] = [uniform(seed), normal(seed + 100)];
+    return Array.from({ length }, () => 1 + 9 * random())
+      .map((size) => ({ size, y: 100 * size * (1 + 0.1 * draw()) }));
+  };
+  const test = prices(9, 4000).sort((a, b) => a.size - b.size);
+  const { pipeline } = await quietly(() => svm.easy(prices(8, 800), { label: "y" }));
+  const loaded = svm.Pipeline.fromJSON(JSON.stringify(pipeline));
+  const held = loaded.predictDetails(test, { coverage: 0.9 })
+    .map(({ low, high }, k) => low! <= test[k].y && test[k].y <= high!);
+  assertAlmostEquals(share(held, Boolean), 0.9, 0.03);
+  for (const from of [0, 1000, 2000, 3000]) {
+    assert(share(held.slice(from, from + 1000), Boolean) > 0.8);
+  }
+  assertThrows(
+    () => loaded.predictDetails(test, { coverage: 0.9999 }),
+    RangeError,
+    "held-out rows",
+  );
+  const plain = await svm.Pipeline.train(svm.fromRecords(test, { label: "y" }), "-s 3");
+  assertThrows(() => plain.predictDetails(test, { coverage: 0.9 }), TypeError, "easy");
+});
+
+Deno.test("a report on noise seldom says that it is better than chance", async () => {
+  for (const preset of [undefined, "best"] as const) {
+    let flattered = 0;
+    for (let seed = 1; seed <= 20; seed++) {
+      const { report } = await quietly(() =>
+        svm.easy(twoClasses(seed, 60, 2, 0), { label: "y", preset })
+      );
+      if (!report.warnings.some((warning) => warning.includes("than always predicting"))) {
+        flattered++;
+      }
+    }
+    assert(flattered <= 1, `${flattered} of 20`);
+  }
+});
+
+Deno.test("a report counts copies of training rows, and scores the others", async () => {
+  const rows = twoClasses(10, 100, 2, 0);
+  const fresh = twoClasses(11, 40, 2, 0);
+  const test = [...rows.slice(0, 60), ...fresh];
+  const { report, pipeline } = await quietly(() =>
+    svm.easy(rows, { label: "y", cost: 1000, gamma: 100, test })
+  );
+  const right = share(pipeline.predict(fresh), (label, k) => label === fresh[k].y);
+  const { count, scoreWithout } = report!.toJSON().copies!;
+  assertEquals(count, 60);
+  assertAlmostEquals(scoreWithout, 100 * right, 1e-9);
+  assertMatch(report!.warnings.join("\n"), /60 of the 100/);
+});
+
+Deno.test("a report names the row that decides its score, and a prediction one far outside", async () => {
+  const line = Array.from({ length: 100 }, (_, k) => ({ name: `n${k}`, a: k / 7, y: 3 + k / 3.5 }));
+  const test = line.map((row, k) => ({ ...row, a: row.a + 0.01, y: k === 42 ? 9000 : row.y }));
+  const { report, pipeline } = await quietly(() =>
+    svm.easy(line, { label: "y", ignore: ["name"], test, keep: ["name"] })
+  );
+  assertStringIncludes(report!.toJSON().worstRows![0].row, "n42");
+  assertMatch(report!.warnings.join("\n"), /One row decides the squared error: .*n42/);
+  assertMatch(
+    (await withWarnings(() => pipeline.predict({ a: 330 })))[1],
+    /"a" is 330, far outside/,
+  );
+  assertEquals((await withWarnings(() => pipeline.predict({ a: 15 })))[1], "");
+});
