@@ -24,7 +24,7 @@ import { DEFAULT_SHARE, GAMMA_FACTOR, noveltyScaling, shareRule, solverNu } from
 import { Race } from "./race.ts";
 import { openAxes, planRecipe, recipeText, scaleByRecipe } from "./recipe.ts";
 import { type Found, runSearch, warnAboutSearch } from "./search.ts";
-import { planSearch, type SearchOptions, type SearchPlan } from "./search_plan.ts";
+import { planSearch, type SearchOptions, type SearchPlan, warnAboutPlan } from "./search_plan.ts";
 import { bestCutRule, type CutRule, goalRule } from "./threshold.ts";
 
 /** Above so many rows, the search is by halving. */
@@ -55,7 +55,7 @@ export interface Choice {
 export async function choose(input: EasyInput, deadline: number): Promise<Choice> {
   const { problem, options, auto, threshold, coverage } = input;
   if (input.isNovelty) return await chooseNovelty(input, deadline);
-  const given = await planSearch(problem, withDefaults(problem, options, auto));
+  const given = await planSearch(problem, withDefaults(problem, options, auto), !!input.recipe);
   const plan = { ...given, deadline, grows: auto ? openAxes(options) : [] };
   const pair = rareAndCommon(plan);
   if (threshold !== undefined && !pair) {
@@ -126,6 +126,7 @@ async function chooseByRecipe(
   const base = rule && isOpen ? { ...plain, evaluator: RocAuc } : plain;
   if ("kernelType" in recipe && base.axes.length === 0) {
     const plan = planRecipe(base, options, recipe);
+    warnAboutPlan(plan);
     const scaled = await runSliced(scaleByRecipe(plan, recipe), settings.signal);
     const needsFolds = rule || coverage !== undefined || settings.probability;
     const choice = unsearched(
@@ -143,6 +144,7 @@ async function chooseByRecipe(
   heldOut.beaten.push(...others.map(({ scorer }) => scorer.heldOut));
   const found = scoreboard.requireScores();
   const scores = { ...found, best: { ...found.best, recipe: recipeText(won) } };
+  warnAboutPlan(plan);
   warnAboutSearch(scores, timedOut);
   if (plan.showPlot) await new LivePlot().finish(scores);
   const scaled = await runSliced(scaleByRecipe(plan, won), settings.signal);

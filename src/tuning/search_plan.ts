@@ -23,7 +23,7 @@ import {
 } from "../options/options.ts";
 import { checkProblem, snapshot, type SvmProblem } from "../problem/svm_problem.ts";
 import type { ScaleOptions } from "../scaling/ranges.ts";
-import { prepare } from "../training/prepare.ts";
+import { prepare, type Prepared } from "../training/prepare.ts";
 import { warnAboutProblem } from "../training/warnings.ts";
 import { planValidation } from "../validation/cross_validate.ts";
 import { FOLD_OPTIONS, type Split } from "../validation/fold_options.ts";
@@ -131,8 +131,15 @@ export function toSearchOptions<Options extends SearchOptions>(given: Options | 
   return { ...options, ...Object.fromEntries(ranges) };
 }
 
-/** It copies the problem before it first waits, so the caller may change its own afterwards. */
-export async function planSearch(problem: SvmProblem, options: SearchOptions): Promise<SearchPlan> {
+/**
+ * It copies the problem before it first waits, so the caller may change its own afterwards. A plan
+ * that a recipe will change is not warned about.
+ */
+export async function planSearch(
+  problem: SvmProblem,
+  options: SearchOptions,
+  awaitsRecipe: boolean = false,
+): Promise<SearchPlan> {
   checkOptionNames(options, SEARCH_OPTIONS);
   checkCallbacks(options);
   const { out, resume, shard, showPlot, onProgress, timeLimit = Infinity } = options;
@@ -141,11 +148,7 @@ export async function planSearch(problem: SvmProblem, options: SearchOptions): P
   const fixed: TrainOptions = Object.fromEntries(Object.entries(options).filter(isTraining));
   const prepared = prepare(snapshot(checkProblem(problem)), checkOptions(fixed), options);
   const axes = resolveAxes(options, fixed, prepared.settings);
-  const [least, greatest] = [0, 1].map((end): Settings => ({
-    ...prepared.settings,
-    ...Object.fromEntries(axes.map(({ name, values }) => [name, extent(values)[end]])),
-  }));
-  warnAboutProblem(prepared.problem, least, prepared.scale !== undefined, greatest);
+  if (!awaitsRecipe) warnAboutPlan({ ...prepared, axes });
   const validation = planValidation(prepared, options);
   const { problem: own, settings: { svmType } } = prepared;
   if (
@@ -176,6 +179,17 @@ export async function planSearch(problem: SvmProblem, options: SearchOptions): P
     showPlot,
     onProgress,
   };
+}
+
+/** Warns of what is amiss at every point of the grid. */
+export function warnAboutPlan(
+  { problem, settings, scale, axes }: Prepared & { axes: Axis[] },
+): void {
+  const [least, greatest] = [0, 1].map((end): Settings => ({
+    ...settings,
+    ...Object.fromEntries(axes.map(({ name, values }) => [name, extent(values)[end]])),
+  }));
+  warnAboutProblem(problem, least, scale !== undefined, greatest);
 }
 
 const DEFAULT_REFINEMENTS = 2;

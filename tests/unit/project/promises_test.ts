@@ -106,3 +106,28 @@ Deno.test("a pipeline and a range file of version 3 open", async () => {
   const command = ["run", "-R", `${ROOT}cli.ts`, "scale", "-r", `${V3}/kinds.range`, "-"];
   assertEquals(await succeed(Deno.execPath(), command, { input }), "1 1:4 3:1 4:-1 5:-1\n");
 });
+
+// It came from a = 1 to 12, of which 5, 8 and the last three were ill, with a threshold for a recall of 1.
+Deno.test("a pipeline of version 3 keeps its threshold", async () => {
+  const pipeline = await svm.Pipeline.load(`${ROOT}tests/fixtures/v3/ill.pipeline.json`);
+  const [well, ill] = pipeline.predictDetails([{ a: 4 }, { a: 5 }]);
+  assertEquals([well.label, ill.label, pipeline.threshold!.label], ["no", "yes", 1]);
+  // By the file's vectors the decision value is (9 - 2a) / 7, and its sigmoid favours "no" at 5.
+  assertAlmostEquals(ill.probabilities!.no, 1 / (1 + Math.exp(1.6531012 / 7 - 1.0357357)), 1e-6);
+});
+
+// It came from ten sizes and prices, by the recipe laplacian+log+log-target+weights:4:0.5.
+Deno.test("a pipeline of version 3 keeps its recipe and its residuals", async () => {
+  const path = `${ROOT}tests/fixtures/v3/prices.pipeline.json`;
+  const { scaling: { min: [mean], max: [above] }, model } = JSON.parse(Deno.readTextFileSync(path));
+  const scaled = (Math.log(1 + 5) - mean) / (above - mean);
+  const terms = [...model.libsvm.matchAll(/^(\S+) 1:(\S+)$/gm)]
+    .map(([, coefficient, value]) => coefficient * Math.exp(-0.25 * Math.abs(value - scaled)));
+  const price = Math.exp(terms.reduce((a, b) => a + b) + 4.431934878470433);
+  const { label, low, high } = (await svm.Pipeline.load(path))
+    .predictDetails({ size: 5 }, { coverage: 0.6 });
+  // Of ten errors, the second and the ninth hold 60%.
+  const ends = [-0.2571231, 0.3881653].map((ratio) => price + 51.52731 * ratio);
+  assertAllClose([Number(label), low!, high!], [price, ...ends], 1e-6);
+  assertEquals(svm.SvmModel.fromJSON(model).toString(), model.libsvm);
+});

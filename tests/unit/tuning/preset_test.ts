@@ -125,10 +125,10 @@ Deno.test("a preset or a recipe refuses what it cannot honour", async () => {
 });
 
 Deno.test("plain easy grows its own grid but no given one, and points to the preset", async () => {
-  // A fine wave with no noise asks for a larger gamma than the grid has.
+  // A fine wave with no noise asks for a larger cost than the grid has.
   const rows = Array.from({ length: 300 }, (_, k) => ({ a: k / 300 + 0.001, y: Math.sin(k / 4) }));
   const { search } = await quietly(() => svm.easy(rows, { label: "y" }));
-  assert(search.best.gamma > Math.max(...search.axes[1].values));
+  assert(search.best.cost > Math.max(...search.axes[0].values));
   const given = await quietly(() => svm.easy(rows, { label: "y", log2g: [0, 2, 2] }));
   assert(given.search.cells.every(({ gamma }) => gamma <= 4));
   assert(!`${given.report}`.includes("preset"));
