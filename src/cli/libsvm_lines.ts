@@ -12,7 +12,9 @@ function fixed(value: number): string {
 
 export function laplaceLines(model: SvmModel): string[] {
   return [
-    "Prob. model for test data: target value = predicted value + z,",
+    `Prob. model for test data: target value = predicted value ${
+      recordOf(model).logTarget ? "* e^z" : "+ z"
+    },`,
     `z: Laplace distribution e^(-|z|/sigma)/(2sigma),sigma=${formatG(model.getSvrProbability())}`,
   ];
 }

@@ -73,10 +73,17 @@ export function residualsOf(actual: Float64Array, predictions: Float64Array): Re
   return { ...shape, ratios, count, isNonNegative: actual.every((value) => value >= 0) };
 }
 
-export function checkCoverage(coverage: number): void {
-  if (typeof coverage === "number" && coverage > 0 && coverage < 1) return;
+/** Refuses what is no share, or more than so many held-out rows can show. */
+export function checkCoverage(coverage: number, rows: number = Infinity): void {
+  if (!(typeof coverage === "number" && coverage > 0 && coverage < 1)) {
+    throw new RangeError(
+      `coverage must be a share between 0 and 1, such as 0.9, not ${show(coverage)}`,
+    );
+  }
+  const needed = Math.ceil(2 / (1 - coverage) - 1 - 1e-9);
+  if (rows >= needed) return;
   throw new RangeError(
-    `coverage must be a share between 0 and 1, such as 0.9, not ${show(coverage)}`,
+    `A coverage of ${coverage} needs ${needed} held-out rows, but there are ${rows}`,
   );
 }
 
@@ -85,7 +92,7 @@ export function rangeFinder(
   residuals: Residuals | undefined,
   coverage: number,
 ): (prediction: number) => [low: number, high: number] {
-  checkCoverage(coverage);
+  checkCoverage(coverage, residuals?.count);
   if (!residuals) {
     throw new TypeError(
       "coverage needs a regression's errors on held-out rows, which this model lacks. Train it " +
@@ -95,12 +102,6 @@ export function rangeFinder(
   const { ratios, count, isNonNegative } = residuals;
   // A new row is as likely to fall in any of the count + 1 gaps between the ratios.
   const outside = Math.floor((count + 1) * (1 - coverage) / 2 + 1e-9);
-  if (outside < 1) {
-    const needed = Math.ceil(2 / (1 - coverage) - 1 - 1e-9);
-    throw new RangeError(
-      `A coverage of ${coverage} needs ${needed} held-out rows, but there were ${count}`,
-    );
-  }
   const tail = (outside - 1) / (count - 1);
   const ends = [tail, 1 - tail].map((share) => quantileOf(ratios, share));
   return (prediction) => {

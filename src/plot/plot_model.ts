@@ -202,12 +202,14 @@ export function plotRegression(
   const xs = evenSteps(range, CURVE_POINTS);
   const rows = shownRows(y.length);
   const fit = [...subject.results(subject.probes([column], xs.map((u) => [u]))).predictions];
+  const moved = (by: number): number[] =>
+    fit.map((v) => subject.record.logTarget ? v * Math.exp(by) : v + by);
   const tube: Trace[] = epsilon === undefined ? [] : [{
     type: "scatter",
     mode: "lines",
     name: `tube, ε = ${formatG(epsilon, 3)}`,
     x: [...xs, ...xs.toReversed()],
-    y: [...fit.map((v) => v + epsilon), ...fit.map((v) => v - epsilon).reverse()],
+    y: [...moved(epsilon), ...moved(-epsilon).reverse()],
     fill: "toself",
     fillcolor: withAlpha(COLOURS[1], 0.3),
     line: { width: 0 },

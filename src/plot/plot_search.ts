@@ -34,7 +34,7 @@ export function plotSearch(
 ): Figure {
   checkOptionNames(options, ["axes"]);
   const axes = chooseAxes(all, options.axes);
-  const [first, second] = axes;
+  const [first, second] = axes.map((own) => withGrowth(own, allCells));
   const held = all.filter((each) => !axes.includes(each));
   const shown = allCells.filter((cell) => held.every(({ name }) => cell[name] === best[name]));
   // Scores from different numbers of rows never share a surface or a line.
@@ -114,7 +114,7 @@ export function plotSearch(
   const subtitle = `Best: ${formatG(best.score)}${onRows(best.rows)} at ${
     describe(best).join(", ")
   }`;
-  const title = fate === "won" ? `${metric}. The star ${verdict}` : metric;
+  const title = fate === "won" && later.length > 0 ? `${metric}. The star ${verdict}` : metric;
   const figure = new Figure(
     data,
     layout(
@@ -167,6 +167,19 @@ function chooseAxes(all: readonly Axis[], names: readonly AxisName[] | undefined
       show(String(names))
     }`,
   );
+}
+
+/** The axis with the whole steps by which a search went on beyond its ends. */
+function withGrowth({ name, values }: Axis, cells: readonly SearchCell[]): Axis {
+  const grown = values.toSorted((a, b) => a - b);
+  const wasTried = (value: number): boolean =>
+    !grown.includes(value) && cells.some((cell) => cell[name] === value);
+  for (let end = 0; end < 2 && grown.length > 1; end++) {
+    const next = (): number => grown.at(-1)! ** 2 / grown.at(-2)!;
+    while (wasTried(next())) grown.push(next());
+    grown.reverse();
+  }
+  return { name, values: grown };
 }
 
 function at({ name }: Axis, point: ScoredPoint): number {

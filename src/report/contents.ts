@@ -194,10 +194,12 @@ export function cautions(contents: ReportContents): string[] {
         `The folds are those of a sample, ${folds.sample.join(" of the ")} rows` +
         (folds.favoursRare ? ", in which a rare class has more than its share." : "."),
       ],
-      isFair
-        ? "The best cell's own score flatters, so this report scores each fold at the point that " +
-          "the other folds chose."
-        : "These folds chose the parameters too, so the scores may be a little too good.",
+      ...contents.search!.cells.length < 2 ? [] : [
+        isFair
+          ? "The best cell's own score flatters, so this report scores each fold at the point that " +
+            "the other folds chose."
+          : "These folds chose the parameters too, so the scores may be a little too good.",
+      ],
       "The intervals are widened, since the folds share training rows.",
       hasUnlabelledTest
         ? "The test rows were predicted, but not judged, since they lack the label."

@@ -91,6 +91,8 @@ type Score = ReportScore & Pick<Measure, "isUnbounded">;
 
 /** Rows that each come so often among the judged ones are no accident. */
 const NATURAL_REPEATS = 10;
+/** Copies matter if they move the score by this share of it. */
+const LEAST_FLATTERY = 0.02;
 
 /** How a model stands to the trivial one. */
 type Lead = "no better" | "not clearly better" | "better";
@@ -182,7 +184,8 @@ export function* findingsOf(tested: Tested, options: FindingOptions): Pausable<F
   const isFlattered = copies &&
     (copies.count === all.length
       ? NATURAL_REPEATS * new Set(judged.scores).size > all.length
-      : values.at(-1)! > 0 && isClear(values.length - 1));
+      : values.at(-1)! > LEAST_FLATTERY * Math.abs(evaluate(evaluator, actual!, judged).value) &&
+        isClear(values.length - 1));
   const warnings = [
     ...isFlattered ? copiesWarning(copies, all.length, scoreOf(evaluator)) : [],
     ...trivialWarning(named, { ...options, evaluator: umpire }, verdicts, scoreOf, trivial),

@@ -1,5 +1,7 @@
 import { show } from "../common/text.ts";
 import type { ClassReport, ConfusionMatrix } from "../evaluation/confusion_matrix.ts";
+import { OverallAccuracy } from "../evaluation/classification.ts";
+import { RocAuc } from "../evaluation/ranking.ts";
 import { MeanSquaredError } from "../evaluation/regression.ts";
 import type { ScoredPoint } from "../grid/cells.ts";
 import { toPath } from "../io/paths.ts";
@@ -144,7 +146,11 @@ export class ModelReport {
     const maxRows = Math.round(Math.max(LEAST_ROWS, Math.min(MOST_ROWS, affordable)));
     // R² ranks the columns as the squared error does, and is easier to read.
     const { evaluator } = this.#options;
-    const own = { maxRows, evaluator: evaluator === MeanSquaredError ? undefined : evaluator };
+    const usual = evaluator === MeanSquaredError ? undefined : evaluator;
+    // A threshold gives up accuracy on purpose.
+    const byRank = named.threshold && evaluator === OverallAccuracy &&
+      this.#contents.areas.size === 1;
+    const own = { maxRows, evaluator: byRank ? RocAuc : usual };
     return this.#importance = await runStoppable(
       importanceOf(named, x, actual, { ...this.#options, ...own }),
       undefined,

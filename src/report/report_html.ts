@@ -123,8 +123,8 @@ function modelParts(contents: ReportContents): Part[] {
   const { search, named: { record, model, labels: { nameOf } } } = contents;
   return [
     { rows: modelFacts(record, model.solves, (label) => String(nameOf(label))) },
-    ...recipeTable(contents),
     ...searchNote(contents),
+    ...recipeTable(contents),
     ...search && search.cells.length > 1 ? [plotSearch(search)] : [],
   ];
 }

@@ -52,6 +52,16 @@ function shifted(record: ModelRecord, shift: number): ModelRecord {
   };
 }
 
+/** A sample's models have decision values of another size, and it may hold more of a rare class. */
+function hurriedWarning({ heldOut, scores: { best }, rule, timedOut }: Choice): string | undefined {
+  const { sample } = heldOut!.foldsOf(best);
+  return !sample || !timedOut
+    ? undefined
+    : `For lack of time, the ${rule ? "threshold rests" : "probabilities rest"} on models of ${
+      sample.join(" of the ")
+    } rows, and may be far off. Give more time`;
+}
+
 /** The model and the other parts of its pipeline, and a warning if the threshold missed its goal. */
 export function* decide(
   model: SvmModel,
@@ -76,7 +86,7 @@ export function* decide(
   let record = recordOf(model);
   if (input.isNovelty) yield* alignWith(record, heldOut, settings, scale?.watched);
   else if (calibrates) record = withSigmoid(record, heldOut);
-  const { cut = 0, shortfall } = rule?.cutOf(heldOut) ?? {};
+  const { cut = 0, shortfall = hurriedWarning(choice) } = rule?.cutOf(heldOut) ?? {};
   const sign = signOf(record, heldOut);
   record = shifted(record, sign * cut);
   if (input.isNovelty && calibrates) {

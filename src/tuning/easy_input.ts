@@ -19,7 +19,7 @@ import type { RowsToPredict } from "../tables/rows_to_predict.ts";
 import { checkDivision } from "../validation/fold_options.ts";
 import { splitRows } from "../validation/split.ts";
 import { chooseType } from "./easy_choices.ts";
-import { withConstants } from "./novelty.ts";
+import { forNovelty } from "./novelty.ts";
 import { parseRecipe, type Recipe } from "./recipe.ts";
 import { type Flags, SEARCH_OPTIONS, type SearchOptions, toSearchOptions } from "./search_plan.ts";
 import type { Threshold } from "./threshold.ts";
@@ -160,9 +160,12 @@ export async function readEasy(
   const asksForGrid = [...AXIS_OPTIONS, "out", "resume"].some((name) => rest[name]);
   const isNovelty = auto && svmType === "one_class" && !asksForGrid &&
     !labelled.labels.expected(svmType, labelled)?.includes(-1);
-  const problem = isNovelty ? withConstants(labelled) : labelled;
+  const problem = isNovelty ? forNovelty(labelled) : labelled;
+  if (isNovelty && threshold !== undefined) {
+    throw new TypeError("With only normal rows, nu (-n) sets the threshold");
+  }
   if (coverage !== undefined) {
-    checkCoverage(coverage);
+    checkCoverage(coverage, problem.length);
     if (!isRegression(svmType)) {
       throw new TypeError("coverage gives ranges for a regression, not for classes");
     }

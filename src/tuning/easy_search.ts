@@ -5,9 +5,8 @@ import { note, warn } from "../common/warnings.ts";
 import { evaluatorName, newEvaluator } from "../evaluation/evaluator.ts";
 import { RocAuc } from "../evaluation/ranking.ts";
 import type { SearchScores } from "../grid/cells.ts";
-import { totalVariance } from "../matrix/features.ts";
 import { checkOption } from "../options/options.ts";
-import { isClassification } from "../options/svm_types.ts";
+import { isClassification, isDistanceKernel } from "../options/svm_types.ts";
 import { type ScaledProblem, scaleProblem } from "../pipeline/pipeline.ts";
 import { LivePlot } from "../plot/live_plot.ts";
 import { groupClasses } from "../problem/classes.ts";
@@ -20,7 +19,7 @@ import { warnOfWildCell } from "./column_shapes.ts";
 import { withDefaults } from "./easy_choices.ts";
 import type { EasyInput } from "./easy_input.ts";
 import { HeldOutResults } from "./held_out_results.ts";
-import { DEFAULT_SHARE, GAMMA_FACTOR, noveltyScaling, shareRule, solverNu } from "./novelty.ts";
+import { DEFAULT_SHARE, noveltyGamma, noveltyScaling, shareRule, solverNu } from "./novelty.ts";
 import { Race } from "./race.ts";
 import { openAxes, planRecipe, recipeText, scaleByRecipe } from "./recipe.ts";
 import { type Found, runSearch, warnAboutSearch } from "./search.ts";
@@ -70,13 +69,15 @@ export async function choose(input: EasyInput, deadline: number): Promise<Choice
   // As in easy.py, the folds share one scaling, which lets them share kernel values too.
   const scaled = scaleProblem(plan);
   if (auto && plan.scale) warnOfWildCell(plan.problem, input.placeOf);
-  if (plan.axes.length === 0) {
-    const needsFolds = rule || coverage !== undefined;
-    return { ...unsearched(plan, scaled, needsFolds ? fewFolds(plan, scaled) : undefined), rule };
-  }
   const isOpen = options.evaluator === undefined;
   const ranked = pair && byRank(plan, pair, options.classWeights === undefined);
-  if (rule && isOpen) return { ...await search(ranked!, scaled, auto), rule };
+  // The weights do not depend on a search, so that its best point gives the same model again.
+  const usual = rule && (isOpen || plan.evaluator === RocAuc) ? ranked! : plan;
+  if (plan.axes.length === 0) {
+    const needsFolds = rule || coverage !== undefined;
+    return { ...unsearched(usual, scaled, needsFolds ? fewFolds(usual, scaled) : undefined), rule };
+  }
+  if (usual === ranked) return { ...await search(ranked, scaled, auto), rule };
   if (!ranked || !auto || !(isOpen || rule) || pair.share >= MINORITY_SHARE) {
     return { ...await search(plan, scaled, auto), rule };
   }
@@ -89,15 +90,13 @@ export async function choose(input: EasyInput, deadline: number): Promise<Choice
     return { ...first, rule };
   }
   const name = problem.labels.show(pair.rare);
+  const advice = ". To train the best point again, add --threshold best. To find more of " +
+    `${name}, set another, such as --threshold recall:${problem.labels.nameOf(pair.rare)}=0.8`;
   note(
     `No model clearly beats never predicting ${name}, so the search goes by how well the rows are ` +
       `ranked (ROC AUC)${
-        rule
-          ? ""
-          : `. To find more of ${name}, set a threshold, such as --threshold recall:${
-            problem.labels.nameOf(pair.rare)
-          }=0.8`
-      }`,
+        ranked.settings.classWeights === plan.settings.classWeights ? "" : ", with balanced weights"
+      }${rule ? "" : advice}`,
   );
   const second = await search(
     { ...ranked, earlier: wasRanked ? plan.earlier : undefined },
@@ -272,13 +271,14 @@ async function chooseNovelty({ problem, options }: EasyInput, deadline: number):
     nu,
     log2g: null,
   });
-  const isRbf = given.settings.kernelType === "rbf";
-  const scale = given.scale && isRbf
+  const { kernelType } = given.settings;
+  const isLocal = isDistanceKernel(kernelType);
+  const scale = given.scale && isLocal
     ? noveltyScaling(problem, given.scale, typeof options.scale !== "object")
     : given.scale;
   const scaled = scaleProblem({ ...given, scale });
-  const gamma = isRbf && !options.gamma
-    ? Number((GAMMA_FACTOR / totalVariance(scaled.problem.x)).toPrecision(3))
+  const gamma = isLocal && !options.gamma
+    ? noveltyGamma(scaled.problem.x, kernelType)
     : given.settings.gamma;
   const plan = { ...given, scale, deadline, settings: { ...given.settings, gamma } };
   return { ...unsearched(plan, scaled, fewFolds(plan, scaled)), rule: shareRule(share) };
@@ -292,7 +292,10 @@ export function* noveltyScores(
   const [{ predictions }] = yield* heldOut!.judged(scores, rule);
   const score = 100 * predictions.filter((label) => label > 0).length / predictions.length;
   const best = { ...scores.best, nu: nu ?? DEFAULT_SHARE, score };
-  const isChosen = { nu: nu === undefined, gamma: !gamma && plan.settings.kernelType === "rbf" };
+  const isChosen = {
+    nu: nu === undefined,
+    gamma: !gamma && isDistanceKernel(plan.settings.kernelType),
+  };
   const axes = (["gamma", "nu"] as const).filter((name) => isChosen[name]).map((name) => ({
     name,
     values: [best[name]],

@@ -79,10 +79,12 @@ export function* squaredSlopes(
 export function* featureWeights(problem: SvmProblem, settings: Settings): Pausable<Float64Array> {
   const sample = (size: number): SvmProblem =>
     problem.selectRows(sampleOf(problem.y, size, settings, new Random(settings.seed)));
+  // A usual nu may be infeasible, which no cost is.
+  const svmType = settings.svmType === "nu_svc" ? "c_svc" : settings.svmType;
   const model = recordOf(
     yield* fitModel(
       sample(MOST_ROWS),
-      { ...settings, kernelType: "rbf", probability: false },
+      { ...settings, svmType, kernelType: "rbf", probability: false },
       () => {},
     ),
   );

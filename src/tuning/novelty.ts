@@ -8,49 +8,73 @@ import { extent, pick, sequence, sum } from "../common/arrays.ts";
 import type { Pausable } from "../common/pausable.ts";
 import { formatG, listed, show } from "../common/text.ts";
 import { note } from "../common/warnings.ts";
-import { hashRows } from "../matrix/features.ts";
+import type { CsrMatrix } from "../matrix/csr_matrix.ts";
+import { hashRows, totalVariance } from "../matrix/features.ts";
 import { predictResults } from "../model/prediction/predict.ts";
 import type { ModelRecord } from "../model/model_record.ts";
 import type { Settings } from "../options/options.ts";
+import type { KernelTypeName } from "../options/svm_types.ts";
 import type { SvmProblem } from "../problem/svm_problem.ts";
 import type { ScaleOptions } from "../scaling/ranges.ts";
 import { CellReader, textOf } from "../tables/cells/cells.ts";
 import { widthOf } from "../tables/columns/features.ts";
 import type { ColumnSchema } from "../tables/columns/schema.ts";
 import { Dataset, encodedLike, schemaOf } from "../tables/dataset.ts";
+import { meanDistance } from "./recipe.ts";
 import { type CutRule, cutsOf, type HeldOut } from "./threshold.ts";
 
 export const DEFAULT_SHARE = 0.05;
-/** Gamma is this over the features' total variance. */
-export const GAMMA_FACTOR = 2;
+/** Gamma is this over the mean distance of two rows, as the kernel measures it. */
+const GAMMA_FACTOR = 4;
 /** The solver's nu is one half, or what gives about so many support vectors. */
 const MOST_VECTORS = 3000;
 /** A row with so many copies is among the training rows of every fold. */
 const LEAST_BLOCK = 5;
 
+export function noveltyGamma(x: CsrMatrix, kernelType: KernelTypeName): number {
+  const distance = kernelType === "rbf" ? 2 * totalVariance(x) : meanDistance(x, 1);
+  return Number((GAMMA_FACTOR / distance).toPrecision(3));
+}
+
 export function solverNu(share: number, rows: number): number {
   return Math.max(share, Math.min(0.5, MOST_VECTORS / rows));
 }
 
-/** The table with the constant columns that `auto` left out. */
-export function withConstants(problem: SvmProblem): SvmProblem {
-  const constants = schemaOf(problem)?.leftOut?.filter(({ reason }) => reason === "constant") ?? [];
-  if (!(problem instanceof Dataset) || constants.length === 0) return problem;
+/** The table with the constant columns that `auto` left out, and without the trend of any date. */
+export function forNovelty(problem: SvmProblem): SvmProblem {
+  if (!(problem instanceof Dataset)) return problem;
   const { schema, table: { parts } } = problem;
+  const constants = schema.leftOut?.filter(({ reason }) => reason === "constant") ?? [];
+  const dated = schema.columns.filter(({ dates, kept }) => dates && !kept);
+  if (constants.length + dated.length === 0) return problem;
   const reader = new CellReader(parts, schema.notation);
   const added = constants.map(({ name, position }): ColumnSchema => {
     const value = reader.number(0, position);
     if (!Number.isNaN(value)) return { name, position, means: [value] };
     return { name, position, categories: [textOf(parts.cells.cell(0, position))], means: [1] };
   });
-  note(
-    `A row is an outlier if it differs in the constant ${
-      listed(constants.map(({ name }) => show(name)))
-    }. ` +
-      "If such a column may change, list it under ignore (--ignore)",
+  const namesOf = (columns: { name: string }[]): string =>
+    listed(columns.map(({ name }) => show(name)));
+  if (added.length > 0) {
+    note(
+      `A row is an outlier if it differs in the constant ${namesOf(added)}. ` +
+        "If such a column may change, list it under ignore (--ignore)",
+    );
+  }
+  if (dated.length > 0) {
+    note(`A later row is no outlier, so the trend of ${namesOf(dated)} is left out`);
+  }
+  const columns = schema.columns.flatMap((column) =>
+    dated.includes(column) ? withoutTrend(column) : column
   );
-  const leftOut = schema.leftOut!.filter((column) => !constants.includes(column));
-  return encodedLike(problem, { ...schema, columns: [...schema.columns, ...added], leftOut });
+  const leftOut = schema.leftOut?.filter((column) => !constants.includes(column));
+  return encodedLike(problem, { ...schema, columns: [...columns, ...added], leftOut });
+}
+
+function withoutTrend(column: ColumnSchema): ColumnSchema[] {
+  const [, ...parts] = column.dates!.parts;
+  const means = column.means.slice(1);
+  return parts.length === 0 ? [] : [{ ...column, dates: { ...column.dates, parts }, means }];
 }
 
 /** The features in which a constant means something: whole columns, and those of dense rows. */
@@ -127,12 +151,17 @@ export function shareRule(share: number): CutRule {
   return {
     goal: `flagging ${formatG(100 * share)}% of normal rows`,
     label: -1,
-    cutOf(heldOut): { cut: number } {
+    cutOf(heldOut): { cut: number; shortfall?: string } {
       const cuts = cutsOf(heldOut, -1);
       // Beyond the last row lies the value of rows that are far from all, which must be flagged.
       return cuts.findLast(({ flagged }) =>
         flagged <= share * (heldOut.tested.length + 1) && flagged > 0
-      ) ?? lastRow(heldOut);
+      ) ?? {
+        ...lastRow(heldOut),
+        shortfall: share * (heldOut.tested.length + 1) >= 1
+          ? undefined
+          : `${heldOut.tested.length} rows are too few to set a nu of ${share}, so more new rows than that will be flagged`,
+      };
     },
   };
 }

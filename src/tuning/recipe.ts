@@ -140,6 +140,9 @@ export function planRecipe(base: SearchPlan, options: SearchOptions, recipe: Rec
       "The recipe's log-target needs a regression whose targets are all above 0",
     );
   }
+  if (isBalanced && base.settings.svmType !== "c_svc") {
+    throw new RangeError("The recipe's balanced weights need C-SVC (-s 0)");
+  }
   const scale = scalingOf(base, recipe);
   const spread = hasTargets ? spreadOf(targetsOf(problem, recipe)) || 1 : 1;
   const power = Math.round(Math.log2(spread));
@@ -153,7 +156,9 @@ export function planRecipe(base: SearchPlan, options: SearchOptions, recipe: Rec
       tolerance: options.tolerance ?? TOLERANCE * 2 ** power,
     },
   };
-  const open = isDistanceKernel(kernelType) ? openAxes(options) : [];
+  // Other kernels keep their axes, unless the cost's unit has changed.
+  const open = openAxes(options)
+    .filter((name) => isDistanceKernel(kernelType) || (name === "cost" && logTarget));
   const isLaplacian = kernelType === "laplacian";
   const rows = problem.x.selectRows(
     sequence(Math.min(problem.length, 2 * PAIRS)).map((k, _, { length }) =>
@@ -171,7 +176,7 @@ export function planRecipe(base: SearchPlan, options: SearchOptions, recipe: Rec
       : [middle + 2, middle - 4];
     return { ...axis, values: powersOfTwo([from, to, from < to ? 2 : -2], axis.name) };
   });
-  const plan = { ...base, scale, settings, axes, grows: open };
+  const plan = { ...base, scale, settings, axes };
   if (!recipe.weights) return plan;
   const known = new WeakMap<Fold, FeatureMapper>();
   function* weigh(rows: SvmProblem, fold: Fold): Pausable<FeatureMapper> {

@@ -1,5 +1,5 @@
 import { runBlocking } from "../../common/pausable.ts";
-import { show } from "../../common/text.ts";
+import { formatG, show } from "../../common/text.ts";
 import { warn } from "../../common/warnings.ts";
 import { host } from "../../io/host.ts";
 import { isRegression } from "../../options/svm_types.ts";
@@ -160,12 +160,14 @@ export async function run(words: string[]): Promise<number> {
   });
   if (!result) return INTERRUPTED;
   const { search, pipeline: { parts }, choice: { plan: { settings } }, chunks, judge } = result;
-  if (search.axes.length > 0) {
-    if (!showsReport) {
-      const { recipe, score } = search.best;
-      const point = `${recipe ? `recipe=${recipe}, ` : ""}${bestText(search.axes, search.best)}`;
-      say(`Best ${point} CV rate=${rateText(score)}`);
+  const { recipe, score: rate } = search.best;
+  if (search.cells.length > 0 && !showsReport) {
+    const point = [recipe && `recipe=${recipe}`, bestText(search.axes, search.best)];
+    if (point.some(Boolean)) {
+      say(`Best ${point.filter(Boolean).join(", ")} CV rate=${rateText(rate)}`);
     }
+  }
+  if (search.axes.length > 0) {
     for (const path of plots) await search.plot().save(path);
   } else if (plots.length > 0 || out) {
     notice("Note: every parameter is fixed, so there is no search to draw or to save");
@@ -188,6 +190,18 @@ export async function run(words: string[]): Promise<number> {
   const report = isPlain ? undefined : runBlocking(reportEasy(result));
   if (score && !(report && showsReport)) {
     const more = !isPlain && args.has("--evaluator") ? evaluatorLines(judge!) : [];
+    if (options.threshold && judge?.judged.actual) {
+      const { label } = parts.threshold!;
+      const named = parts.labels.nameOf(label);
+      const { recall, precision } = report!.confusion!.report.find((line) =>
+        line.label === named
+      ) ?? {};
+      if (recall !== undefined) {
+        more.push(
+          `Recall of class ${named} = ${formatG(recall)}, precision = ${formatG(precision!)}`,
+        );
+      }
+    }
     tell([...predictionLines(score, isRegression(settings.svmType)), ...more].join("\n"));
   }
   if (!report) {

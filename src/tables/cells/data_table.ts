@@ -221,6 +221,11 @@ export function rowNamer(
     if (kept.length > 0) {
       return kept.map((k) => `${columns[k]}=${previewOf(cells.cell(row, k))}`).join(", ");
     }
-    return cells.line(row) ? `line ${cells.line(row)}` : `row ${cells.position(row)} (from 0)`;
+    const line = cells.line(row);
+    // Records of JSON may share a line.
+    const isOwn = ![row - 1, row + 1].some((other) =>
+      other >= 0 && other < cells.length && cells.line(other) === line
+    );
+    return line && isOwn ? `line ${line}` : `row ${cells.position(row)} (from 0)`;
   };
 }

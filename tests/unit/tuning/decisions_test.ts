@@ -162,3 +162,28 @@ Deno.test("a report names the row that decides its score, and a prediction one f
   );
   assertEquals((await withWarnings(() => pipeline.predict({ a: 15 })))[1], "");
 });
+
+Deno.test("a later date makes no outlier", async () => {
+  const draw = normal(12);
+  const days = Array.from(
+    { length: 1200 },
+    (_, k) => ({ day: new Date(864e5 * k), a: draw(), b: draw() }),
+  );
+  const { pipeline } = await quietly(() =>
+    svm.easy(days.slice(0, 800), { svmType: 2, label: null })
+  );
+  assertAlmostEquals(share(pipeline.predict(days.slice(800)), (own) => own === -1), 0.05, 0.03);
+  assertEquals(pipeline.predict({ ...days[1199], a: 6 }), -1);
+});
+
+Deno.test("the best point of a search for a rare class gives the same model again", async () => {
+  const [rows, test] = [twoClasses(13, 600, 20, 1), twoClasses(14, 500, 20, 1)];
+  for (const threshold of [undefined, { label: "yes", recall: 0.8 }]) {
+    const first = await quietly(() => svm.easy(rows, { label: "y", test, threshold }));
+    const { cost, gamma } = first.search.best;
+    const again = await quietly(() =>
+      svm.easy(rows, { label: "y", test, cost, gamma, threshold: threshold ?? "best" })
+    );
+    assert(share(first.predictions!, (label, k) => label === again.predictions![k]) > 0.99);
+  }
+});

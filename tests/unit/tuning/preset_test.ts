@@ -96,7 +96,9 @@ Deno.test("a rare class gets balanced weights, the AUC and a threshold", async (
   const problem = new svm.SvmProblem(targets.map((target) => +(target > cut)), x);
   const { search, pipeline } = await quietly(() => svm.easy(problem, { preset: "best" }));
   assertMatch(search.best.recipe!, /\+balanced/);
-  assertEquals([search.metric, pipeline.toJSON().threshold?.label], ["ROC AUC", 1]);
+  assertEquals([search.metric, pipeline.threshold?.label], ["ROC AUC", 1]);
+  const byNu = await quietly(() => svm.easy(problem, { preset: "best", svmType: "nu_svc" }));
+  assertEquals(byNu.report.toJSON().recipes!.length, 5);
 });
 
 Deno.test("a preset or a recipe refuses what it cannot honour", async () => {
@@ -109,6 +111,7 @@ Deno.test("a preset or a recipe refuses what it cannot honour", async () => {
     [{ preset: "best", auto: false }, "--auto no"],
     [{ preset: "best", resume: "cells.out" }, "results file"],
     [{ preset: "best", svmType: 2 }, "one-class"],
+    [{ recipe: "rbf+balanced" }, "need C-SVC"],
     [{ recipe: "rbf", kernelType: 0 }, "other kernel"],
     [{ recipe: "rbf+log", scale: false }, "no scale"],
   ];
