@@ -14,7 +14,7 @@ from sklearn.metrics import get_scorer
 from sklearn.model_selection import KFold, ParameterSampler, StratifiedKFold, cross_val_score
 
 label, metric, seconds, *ids = sys.argv[3:]
-train, test = (pd.read_csv(path, sep=None, engine="python", na_values=[" "]) for path in sys.argv[1:3])
+train, test = (pd.read_csv(path, sep=None, engine="python", encoding="utf-8-sig", na_values=[" "]) for path in sys.argv[1:3])
 x = pd.get_dummies(pd.concat([train, test]).drop(columns=[label, *ids])).astype(float)
 x = x.fillna(x[: len(train)].mean()).to_numpy()
 x, test_x = x[: len(train)], x[len(train) :]

@@ -111,3 +111,9 @@ export function commonest(values: readonly number[]): number {
   for (const value of values) counts.set(value, (counts.get(value) ?? 0) + 1);
   return [...counts].sort((a, b) => b[1] - a[1] || b[0] - a[0])[0]?.[0] ?? 0;
 }
+
+/** Up to `most` of the items, evenly spaced. */
+export function evenSample(items: Int32Array, most: number): Int32Array {
+  const size = Math.min(most, items.length);
+  return sequence(size).map((k) => items[Math.floor(k * items.length / size)]);
+}

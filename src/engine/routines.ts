@@ -53,6 +53,15 @@ export interface Routines extends Partial<KeyScans> {
     known: number,
     bytes: number,
   ): void;
+  /** Copies `bytes` of each of some rows. Only with it can a job have JOB_TRANSPOSE. */
+  copyBlock?(
+    to: number,
+    toStride: number,
+    from: number,
+    fromStride: number,
+    rows: number,
+    bytes: number,
+  ): void;
   /** The solver's own routine, which only the SIMD module has here. See `solver/subproblem.ts`. */
   optimize?(subproblem: number): number;
   /**

@@ -8,6 +8,7 @@ import {
   checkPosition,
   checkShape,
   type FloatArray,
+  floatsLike,
   type MatrixOptions,
   previewTable,
   type Shape,
@@ -149,7 +150,7 @@ export class CsrMatrix extends Displayable {
       checkPosition(rows[r], this.shape[0], "Row");
       indptr[r + 1] = indptr[r] + this.indptr[rows[r] + 1] - this.indptr[rows[r]];
     }
-    const data = new Float64Array(indptr[rows.length]);
+    const data = floatsLike(this.data, indptr[rows.length]);
     const indices = new Int32Array(data.length);
     for (let r = 0; r < rows.length; r++) {
       const from = this.indptr[rows[r]];

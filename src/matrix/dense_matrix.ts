@@ -6,6 +6,7 @@ import {
   checkPosition,
   checkShape,
   type FloatArray,
+  floatsLike,
   type MatrixOptions,
   previewTable,
   type Shape,
@@ -95,7 +96,7 @@ export class DenseMatrix extends Displayable {
   /** A copy of the given rows, in the given order. */
   selectRows(rows: ArrayLike<number>): DenseMatrix {
     const columns = this.shape[1];
-    const data = new Float64Array(rows.length * columns);
+    const data = floatsLike(this.data, rows.length * columns);
     for (let r = 0; r < rows.length; r++) data.set(this.row(rows[r]), r * columns);
     return new DenseMatrix(data, [rows.length, columns], this);
   }
@@ -106,7 +107,7 @@ export class DenseMatrix extends Displayable {
     const entries = this.data;
     let count = 0;
     for (let k = 0; k < entries.length; k++) if (entries[k] !== 0) count++;
-    const data = new Float64Array(count);
+    const data = floatsLike(entries, count);
     const indices = new Int32Array(count);
     const indptr = new Int32Array(rows + 1);
     for (let row = 0, k = 0, at = 0; row < rows; row++) {

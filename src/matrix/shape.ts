@@ -8,6 +8,11 @@ export type Shape = readonly [rows: number, columns: number];
 /** The arrays that a matrix can use as its values without a copy. */
 export type FloatArray = Float64Array | Float32Array;
 
+/** Room for values that are copied from `like`, which keeps float32 in half the memory. */
+export function floatsLike(like: FloatArray, length: number): FloatArray {
+  return like instanceof Float32Array ? new Float32Array(length) : new Float64Array(length);
+}
+
 /** Settings that both kinds of matrix take. */
 export interface MatrixOptions {
   /** The feature index of column 0. It is 1, but 0 for data that uses index 0. */

@@ -27,7 +27,10 @@ import type { MatrixSource, Resources } from "./workspace.ts";
  * Gives the solver for the matrix of the rows `ids`, of which some positions may be the `basis`.
  * They all use one stack, so each solver ends the one before.
  */
-export type SolverChooser = (kernel: Kernel, ids: Int32Array, basis?: Int32Array) => Solver;
+export type SolverChooser = (
+  matrix: Omit<MatrixSource, keyof Resources>,
+  basis?: Int32Array,
+) => Solver;
 
 /** The stack must have room for `mostRows`. `duplicates` is from `findDuplicates`. */
 export function solverChooser(
@@ -39,9 +42,10 @@ export function solverChooser(
   /** It serves one small matrix after another, until another solver overwrites its memory. */
   let small: SmallSolver | undefined;
 
-  return (kernel, ids, basis) => {
+  return (matrix, basis) => {
+    const { kernel, ids } = matrix;
     resources.stack.top = base;
-    const source = { ...resources, kernel, ids };
+    const source = { ...resources, ...matrix };
     if (!basis && ROUTES.small(ids.length)) {
       // Made first, it has the whole stack if it is needed.
       const next = unmerged(source);

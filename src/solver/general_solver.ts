@@ -33,6 +33,7 @@ import {
   type WarmStart,
 } from "./solver.ts";
 import { MAX_VARIABLES, Subproblem } from "./subproblem.ts";
+import { fillIfWorthwhile } from "./whole_matrix.ts";
 import { keyArrays } from "./working_set.ts";
 import { type MatrixSource, Workspace } from "./workspace.ts";
 
@@ -113,14 +114,14 @@ export class GeneralSolver implements Solver {
     const run = { ...settings, iterations: 0, onGap };
     let gap: number | undefined;
     if (this.#state?.work.kernel.bytes !== 8 && ROUTES.float32(program, kernel, tolerance)) {
-      const float32 = this.#stateAt(4);
+      const float32 = yield* this.#stateAt(4, program);
       const descent = Object.assign(run, float32.tools);
       yield* begin(descent, float32, program, tolerance, start);
       gap = yield* this.#descendInFloat32(float32, descent, program, tolerance);
       start = {};
     }
     if (gap === undefined) {
-      const float64 = this.#stateAt(8);
+      const float64 = yield* this.#stateAt(8, program);
       const descent = Object.assign(run, float64.tools);
       yield* begin(descent, float64, program, tolerance, start);
       gap = yield* this.#descendInFloat64(float64, descent, program, tolerance, roundingError);
@@ -183,15 +184,16 @@ export class GeneralSolver implements Solver {
   }
 
   /** Sets up the matrix at a precision. */
-  #stateAt(precision: Precision): State {
+  *#stateAt(precision: Precision, program: Program): Pausable<State> {
     if (this.#state?.work.kernel.bytes !== precision) {
-      const { stack, kernel, ids, cache } = this.#source;
+      const { stack, kernel, ids, cache, blocks } = this.#source;
       stack.top = this.#base;
       this.#state = newState(
         new Workspace(this.#source, kernel, precision, ids.length),
         ids.length,
       );
-      this.#state.matrix.load(ids, cache);
+      const { work, matrix, tools } = this.#state;
+      yield* fillIfWorthwhile(work, matrix.load(ids, cache), tools.subproblem, program, blocks);
     }
     return this.#state;
   }

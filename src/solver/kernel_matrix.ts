@@ -37,6 +37,8 @@ export class KernelMatrix {
   /** For a part of another matrix: each row's position in that one, and that one's cache. */
   readonly #positions: Int32Array;
   #parentCache?: RowCache;
+  /** The columns are packed only once a row has to be computed. */
+  #isPacked = false;
 
   /** Makes room for `count` rows, which `load` then takes. */
   constructor(work: Workspace, count: number) {
@@ -49,13 +51,27 @@ export class KernelMatrix {
   }
 
   load(ids: Int32Array, region: CacheRegion): this {
-    const { kernel, threadGroup } = this.#work;
+    const { kernel } = this.#work;
     const missesToAdmit = Math.floor(FRESH_MEMORY_COST / kernel.cost / region.uses);
-    this.#columns.load(threadGroup.thread.routines, ids);
+    this.#isPacked = false;
     this.ids = ids;
     this.products.fill(0);
     this.cache = new RowCache(region, ids.length, padded(ids.length) * kernel.bytes, missesToAdmit);
     return this;
+  }
+
+  /** Room for as many columns as it has, until its next use. */
+  borrowColumns(): PackedRows {
+    this.#isPacked = false;
+    return this.#columns;
+  }
+
+  #columnsFor(computes: boolean): PackedRows {
+    if (this.#isPacked) return this.#columns;
+    this.#isPacked = computes;
+    if (computes) return this.#columns.load(this.#work.threadGroup.thread.routines, this.ids);
+    this.#columns.resize(this.ids.length);
+    return this.#columns;
   }
 
   /**
@@ -109,7 +125,7 @@ export class KernelMatrix {
       return yield* job.runWeights(
         threadGroup,
         weights,
-        this.#columns,
+        this.#columnsFor(true),
         length,
         this.products.byteOffset,
       );
@@ -117,7 +133,7 @@ export class KernelMatrix {
     for (let from = 0; from < positions.length; from += BATCH_ROWS) {
       if (from > 0) yield;
       this.#prepare(positions, coefficients, from, Math.min(from + BATCH_ROWS, positions.length));
-      yield* job.run(threadGroup, rows, this.#columns, this.products.byteOffset);
+      yield* job.run(threadGroup, rows, this.#columnsFor(rows.count > 0), this.products.byteOffset);
     }
   }
 

@@ -1,5 +1,5 @@
 /** Measures what rounding has done to a solution's gradient. @module */
-import { concatenate, norm, sequence, where } from "../common/arrays.ts";
+import { concatenate, evenSample, norm, where } from "../common/arrays.ts";
 import type { Pausable } from "../common/pausable.ts";
 import { type Kernel, largestValue } from "../engine/kernel/kernel.ts";
 import { PackedRows } from "../engine/kernel/packed_rows.ts";
@@ -107,11 +107,6 @@ function* exactProducts(
   }
   stack.top = top;
   return products;
-}
-
-function evenSample(items: Int32Array, most: number): Int32Array {
-  const size = Math.min(most, items.length);
-  return sequence(size).map((k) => items[Math.floor(k * items.length / size)]);
 }
 
 /** Estimates the largest error in `matrix.products`, by computing a few of them in float64. */

@@ -1,7 +1,7 @@
 /**
  * Every route of the solver, with the condition on which it is taken. A route is a shortcut: with
  * any condition false, a program reaches the same optimum by plain rounds in float64. No condition
- * may depend on the threads, the cache or the clock.
+ * that changes a result's last bits may depend on the threads, the cache or the clock.
  *
  * `choose_solver.ts` puts the solvers together. `bench/routes.ts` measures what each route earns,
  * by replacing its condition.
@@ -39,6 +39,9 @@ export const ROUTES = {
 
   /** `basis/basis_solver.ts`: of rows whose features do not all fit, those near the margin. */
   bands: (rows: number, capacity: number): boolean => rows > capacity,
+
+  /** `whole_matrix.ts`: all values at once, if that takes fewer rows' work than the rounds would. */
+  wholeMatrix: (rows: number, rowsOnDemand: number): boolean => rows < rowsOnDemand,
 
   // For the first values of a program
 

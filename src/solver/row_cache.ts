@@ -41,6 +41,18 @@ export class RowCache {
     this.#wasHit = new Uint8Array(this.#capacity);
   }
 
+  get holdsAll(): boolean {
+    return this.#capacity === this.#slotOf.length;
+  }
+
+  /** Gives every row its place in an empty cache that holds all. The caller must store them. */
+  admitAll(): [address: number, stride: number] {
+    const { touched, address } = this.#region;
+    touched.end = Math.max(touched.end, this.#addressOf(this.#capacity));
+    for (let row = 0; row < this.#capacity; row++) this.admit(row);
+    return [address, this.#rowBytes];
+  }
+
   /** Rows found or admitted from now on stay in place until the next call. */
   startBatch(): void {
     this.#batch++;

@@ -20,10 +20,15 @@ export interface Resources {
   cache: CacheRegion;
 }
 
+/** The rows of one class in a matrix, and the address of their shared float32 block, or 0. */
+export type ClassBlock = [count: number, address: number];
+
 /** A solver's kernel matrix, that of the rows `ids` of `data`, with the means to compute it. */
 export interface MatrixSource extends Resources {
   kernel: Kernel;
   ids: Int32Array;
+  /** The classes that its rows come in. */
+  blocks?: readonly ClassBlock[];
 }
 
 /** The entries of a packed list, up to `limit`: two variables a row, and padding for two groups. */

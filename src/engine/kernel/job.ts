@@ -81,6 +81,8 @@ export class Job {
     columns: PackedRows,
     outputs: number = 0,
     stride: number = 0,
+    transpose: number = 0,
+    skipped: number = 0,
   ): Pausable {
     const heap = this.#heap;
     const { cost, bytes, method } = this.#kernel;
@@ -90,12 +92,31 @@ export class Job {
     heap.setWord(this.#address + R.JOB_WEIGHTS, 0);
     heap.setWord(this.#address + R.JOB_OUTPUT, outputs);
     heap.setWord(this.#address + R.JOB_OUTPUT_STRIDE, stride);
+    heap.setWord(this.#address + R.JOB_TRANSPOSE, transpose);
     // An inverted index is searched once a strip, and cached rows read best in long runs.
     const prefersLong = method === R.INVERTED || rows.count <= R.BATCH_ROWS / 8;
     const columnCost = rows.count * cost * bytes / 4 + this.#termCount * TERM_COST;
     const usual = (prefersLong ? MAX_STRIP_BYTES : STRIP_BYTES) / bytes;
     const width = rows !== columns || method === R.INVERTED ? usual : TRIANGLE_STEP;
-    return this.#runStrips(threadGroup, columns, width, columnCost);
+    return this.#runStrips(threadGroup, columns, width, columnCost, skipped);
+  }
+
+  /**
+   * Writes `rows` against `columns` at `block`, and the transpose at `transpose`, both with rows
+   * `stride` bytes apart. It may leave out the first `skipped` columns.
+   */
+  runBlock(
+    threadGroup: ThreadGroup,
+    rows: PackedRows,
+    columns: PackedRows,
+    skipped: number,
+    block: number,
+    transpose: number,
+    stride: number,
+  ): Pausable {
+    this.clearTerms();
+    for (let row = 0; row < rows.count; row++) this.place(row, row);
+    return this.run(threadGroup, rows, columns, block, stride, transpose, skipped);
   }
 
   /** output[column] += the column's dot product with `weights`; a column has `length` values. */
@@ -116,20 +137,22 @@ export class Job {
     columns: PackedRows,
     widest: number,
     columnCost: number,
+    skipped: number = 0,
   ): Pausable {
     const threads = columnCost * columns.count > WORTH_SHARING
       ? threadGroup.thread.available(threadGroup.size)
       : 1;
     // Several strips a thread, so that all of them finish at about the same time.
-    const even = threads > 1 ? columns.count / (4 * threads) : Infinity;
+    const even = threads > 1 ? (columns.count - skipped) / (4 * threads) : Infinity;
     const brief = WORK_BETWEEN_PAUSES / 8 / columnCost;
     const width = roundUp(Math.max(1, Math.min(widest, even, brief)), R.COLUMN_PADDING);
     this.#heap.setWord(this.#address + R.JOB_COLUMNS, columns.address);
     this.#heap.setWord(this.#address + R.JOB_STRIP_WIDTH, width);
     const strips = Math.ceil(columns.count / width);
     const atOnce = threads * Math.ceil(WORK_BETWEEN_PAUSES / (width * columnCost + 1));
-    for (let first = 0; first < strips; first += atOnce) {
-      if (first > 0) yield;
+    const start = Math.floor(skipped / width);
+    for (let first = start; first < strips; first += atOnce) {
+      if (first > start) yield;
       const count = Math.min(atOnce, strips - first);
       threadGroup.thread.runStrips(this.#address, first, count, threads > 1 ? threadGroup.size : 1);
     }

@@ -79,6 +79,11 @@ export function isRadial({ shape }: KernelFunction): boolean {
   return shape === R.GAUSSIAN || shape === R.LAPLACIAN;
 }
 
+/** What a value adds to a row's distance from the origin. */
+export function sizeOf(value: number, isManhattan: boolean): number {
+  return isManhattan ? Math.abs(value) : value * value;
+}
+
 /** Measures stored rows that have the given number of features, for kernels of one shape. */
 export function profileRows(
   space: Space,
@@ -87,7 +92,7 @@ export function profileRows(
   shape: number,
 ): DataProfile {
   const { heap } = space;
-  const sizeOf = shape === R.LAPLACIAN ? Math.abs : (value: number): number => value * value;
+  const isManhattan = shape === R.LAPLACIAN;
   const { count, nnz } = rows;
   const indptr = heap.ints(rows.indptr, count + 1);
   const indices = heap.ints(rows.indices, nnz);
@@ -100,7 +105,9 @@ export function profileRows(
     share[indices[k]] += part;
   }
   // A feature that every row has adds nothing where it is absent, and must not cancel below.
-  const absent = mean.map((centre, feature) => share[feature] > 1 - part / 2 ? 0 : sizeOf(centre));
+  const absent = mean.map((centre, feature) =>
+    share[feature] > 1 - part / 2 ? 0 : sizeOf(centre, isManhattan)
+  );
   const allAbsent = sum(absent);
   let radius = 0;
   let centredRadius = 0;
@@ -110,8 +117,8 @@ export function profileRows(
     let present = 0;
     for (let k = indptr[row], end = indptr[row + 1]; k < end; k++) {
       const value = values[k];
-      plain += sizeOf(value);
-      centred += sizeOf(value - mean[indices[k]]);
+      plain += sizeOf(value, isManhattan);
+      centred += sizeOf(value - mean[indices[k]], isManhattan);
       present += absent[indices[k]];
     }
     radius = Math.max(radius, plain);

@@ -120,10 +120,15 @@ export class PackedRows {
     this.#space = space;
   }
 
-  /** Packs the first `count` of `ids`. */
-  pack(routines: Routines, count: number): this {
+  /** Sets only the count, which is all that a job needs of its columns if it computes no rows. */
+  resize(count: number): void {
     this.count = count;
     this.#space.heap.setWord(this.address + R.PACKED_COUNT, count);
+  }
+
+  /** Packs the first `count` of `ids`. */
+  pack(routines: Routines, count: number): this {
+    this.resize(count);
     if (this.#role === "list") return this;
     routines.pack(this.#kernel.address, this.address, this.#role === "columns");
     return this;

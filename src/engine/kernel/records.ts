@@ -97,7 +97,12 @@ export const JOB_OUTPUT = 32;
 /** 1 if row k of the job is at scratch row k, and every term is of such a row. */
 export const JOB_IS_SCRATCH = 36;
 export const JOB_OUTPUT_STRIDE = 40;
-export const JOB_SIZE = 44;
+/**
+ * If not 0, the job has no terms, and copies its scratch rows to JOB_OUTPUT and their transpose to
+ * this address. Both have rows JOB_OUTPUT_STRIDE bytes apart.
+ */
+export const JOB_TRANSPOSE = 44;
+export const JOB_SIZE = 48;
 
 export const TERM_COEFFICIENT = 0; // f64
 export const TERM_PLACE = 8;

@@ -8,8 +8,8 @@
  * 3 (|a| + |b|), where |a| is the sum of the sizes of a row's values.
  * @module
  */
-import { where } from "../../common/arrays.ts";
-import { isRadial, type Kernel, largestValue } from "../../engine/kernel/kernel.ts";
+import { sum, where } from "../../common/arrays.ts";
+import { isRadial, type Kernel, largestValue, sizeOf } from "../../engine/kernel/kernel.ts";
 import { DENSE, DIFFERENCE, LAPLACIAN, SIGMOID } from "../../engine/kernel/records.ts";
 import type { StoredRows } from "../../engine/kernel/stored_rows.ts";
 import type { Heap } from "../../engine/memory/heap.ts";
@@ -30,14 +30,15 @@ function lengthsOf(heap: Heap, rows: StoredRows, { data, features, shape }: Kern
   const indptr = heap.ints(rows.indptr, rows.count + 1);
   const indices = heap.ints(rows.indices, rows.nnz);
   const values = heap.doubles(rows.values, rows.nnz);
-  const sizeOf = shape === LAPLACIAN ? Math.abs : (value: number): number => value * value;
-  const ofZeros = centre.reduce((total, value) => total + sizeOf(value), 0) * (1 + 1e-9);
+  const isManhattan = shape === LAPLACIAN;
+  const absent = centre.map((value) => sizeOf(value, isManhattan));
+  const ofZeros = sum(absent) * (1 + 1e-9);
   return heap.doubles(rows.outside, rows.count).map((outside, row) => {
     let size = outside + ofZeros;
     for (let k = indptr[row], end = indptr[row + 1]; k < end; k++) {
-      size += sizeOf(values[k] - centre[indices[k]]) - sizeOf(centre[indices[k]]);
+      size += sizeOf(values[k] - centre[indices[k]], isManhattan) - absent[indices[k]];
     }
-    return shape === LAPLACIAN ? size : Math.sqrt(size);
+    return isManhattan ? size : Math.sqrt(size);
   });
 }
 

@@ -1,5 +1,13 @@
 // The SIMD module's exports.
-export { add, dot, gather, mirror, pack, runStrip } from "../../engine/kernel/assembly/index";
+export {
+  add,
+  copyBlock,
+  dot,
+  gather,
+  mirror,
+  pack,
+  runStrip,
+} from "../../engine/kernel/assembly/index";
 export { optimize } from "./smo";
 export { eliminate } from "./cholesky";
 export { countKeys, fillKeys, listKeys } from "./key_scans";

@@ -8,6 +8,8 @@ import type { StoredRows } from "../../engine/kernel/stored_rows.ts";
 import type { Arena } from "../../engine/memory/heap.ts";
 import type { SvmTypeName } from "../../options/svm_types.ts";
 import { STOP_REASONS, type StopReason } from "../../solver/stop_reason.ts";
+import { newSharedBlock, sharedBlockBytes } from "../../solver/whole_matrix.ts";
+import type { ClassBlock } from "../../solver/workspace.ts";
 import type { Regularization } from "../formulations.ts";
 import type { BasisPlan } from "../vector_budget.ts";
 
@@ -80,6 +82,33 @@ export function storeTasks(
   return { tasks: stored, foldLists: [...folds.keys()], paths: [...path.keys()] };
 }
 
+/** Gives a block to each class that several tasks have, while those take at most `room` bytes. */
+export function shareBlocks(
+  arena: Arena,
+  tasks: readonly Task[],
+  room: number,
+): [ClassBlock[][], bytes: number] {
+  const known = new Map<string, { rows: Int32Array; block: ClassBlock }>();
+  let bytes = 0;
+  const blockOf = (rows: Int32Array, kernel: number): ClassBlock => {
+    const key = `${kernel} ${rows[0]} ${rows.length}`;
+    const earlier = known.get(key);
+    if (!earlier?.rows.every((row, k) => row === rows[k])) {
+      return known.set(key, { rows, block: [rows.length, 0] }).get(key)!.block;
+    }
+    if (!earlier.block[1] && bytes + sharedBlockBytes(rows.length) <= room) {
+      earlier.block[1] = newSharedBlock(arena, rows.length);
+      bytes += sharedBlockBytes(rows.length);
+    }
+    return earlier.block;
+  };
+  const blocks = tasks.map(({ rows, boundary, kernel }) =>
+    [rows.subarray(0, boundary), rows.subarray(boundary)].filter(({ length }) => length > 0)
+      .map((own) => blockOf(own, kernel))
+  );
+  return [blocks, bytes];
+}
+
 /** A thread's share of the heap. */
 export interface ThreadMemory {
   /** The most rows in a task that it has room for. */
@@ -107,6 +136,8 @@ export interface Plan {
   foldLists: (readonly TaskFold[])[];
   paths: (readonly Regularization[])[];
   tasks: StoredTask[];
+  /** For each task, its classes, if tasks share their blocks. */
+  blocks?: ClassBlock[][];
   threads: number;
   /** One for each thread that takes tasks. The others only help with strips. */
   memories: ThreadMemory[];

@@ -30,11 +30,13 @@ import { forEachKernelRow, trainingSerials } from "../../problem/precomputed.ts"
 import { type SvmProblem, targetsOf } from "../../problem/svm_problem.ts";
 import { solverNeeds } from "../../solver/choose_solver.ts";
 import { findDuplicates } from "../../solver/duplicates.ts";
+import { isCostly } from "../../solver/whole_matrix.ts";
 import { needsBasis, planBasis } from "../vector_budget.ts";
 import {
   type Plan,
   readFit,
   recordLength,
+  shareBlocks,
   storeTasks,
   type Task,
   type ThreadMemory,
@@ -252,11 +254,20 @@ export class TaskRunner {
       this.#engine.threadsWorth(HARD_FACTOR * work * batches),
     );
     const solvers = largest >= LARGE_SET ? 1 : Math.min(threadGroup.size, tasks.length, likely);
+    const [blocks, sharedBytes = 0] = !common.basis && kernels.every(isCostly)
+      ? shareBlocks(
+        arena,
+        tasks,
+        Math.min(this.#cacheBytes, this.#engine.allocator.largestFree / 2) / 2,
+      )
+      : [];
+    const cacheBytes = this.#cacheBytes - sharedBytes;
     const plan: Plan = {
       ...common,
+      blocks,
       ...storeTasks(arena, tasks),
       threads: threadGroup.size,
-      memories: this.#allocateThreads(arena, threadGroup, common, largest, solvers),
+      memories: this.#allocateThreads(arena, threadGroup, common, largest, solvers, cacheBytes),
     };
     let done = 0;
     yield* runBatch(threadGroup.thread, arena, {
@@ -280,6 +291,7 @@ export class TaskRunner {
     { kernels, basis }: Pick<Plan, "kernels" | "basis">,
     rows: number,
     wanted: number,
+    allCacheBytes: number,
   ): ThreadMemory[] {
     const { allocator } = this.#engine;
     const { stackBytes, cachedRows } = solverNeeds(
@@ -295,7 +307,7 @@ export class TaskRunner {
     }
     const useful = usefulCacheBytes(cachedRows);
     const room = Math.max(allocator.largestFree - SPARE_BYTES, allocator.largestFree / 4);
-    let cacheBytes = Math.floor(Math.min(Math.min(this.#cacheBytes, room) / stacks.length, useful));
+    let cacheBytes = Math.floor(Math.min(Math.min(allCacheBytes, room) / stacks.length, useful));
     return stacks.map((stack) => {
       let cache;
       while ((cache = arena.tryAllocate(cacheBytes)) === undefined && cacheBytes > 0) {

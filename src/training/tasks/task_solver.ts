@@ -70,7 +70,10 @@ export function taskSolver(
         const onGap = progressFromGaps(tolerance, onProgress);
         if (!solver || (plan.basis && point === 0)) {
           const basis = plan.basis && drawBasis(plan.basis, sample, isClassification(plan.svmType));
-          solver = chooseSolver(plan.kernels[kernel], ids, basis);
+          solver = chooseSolver(
+            { kernel: plan.kernels[kernel], ids, blocks: plan.blocks?.[task] },
+            basis,
+          );
         }
         const settings = { tolerance, shrinking, maxIterations, onGap };
         const solution = yield* solver.solve(program, settings, start);

@@ -2,7 +2,7 @@
 import * as R from "../records";
 import { addRow, dotRow } from "./accumulate";
 import { field, word } from "./lanes";
-import { joinRows, spreadRow } from "./mirror";
+import { copyRow, joinRows, spreadRow } from "./mirror";
 import { packRows } from "./pack";
 import { runStripAs } from "./strip";
 
@@ -53,6 +53,17 @@ export function mirror(
 ): void {
   if (bytes == 4) mirrorAs<f32>(block, stride, count, slots, known);
   else mirrorAs<f64>(block, stride, count, slots, known);
+}
+
+export function copyBlock(
+  to: usize,
+  toStride: usize,
+  from: usize,
+  fromStride: usize,
+  rows: usize,
+  bytes: usize,
+): void {
+  for (; rows > 0; rows--, to += toStride, from += fromStride) copyRow(to, from, bytes);
 }
 
 export function dot(weights: usize, row: usize, count: usize): f64 {

@@ -1,5 +1,5 @@
-// Completes a symmetric block, in which each value is either known or has all its bits 0.
-import { word } from "./lanes";
+// Copies and transposes, to complete a symmetric block. A value that is not yet known has all bits 0.
+import { smaller, word } from "./lanes";
 
 /**
  * Moves a row's values from `first` up to `known` to their `slots`, and clears the rest of `count`.
@@ -52,5 +52,46 @@ export function joinRows<T>(block: usize, stride: usize, count: usize, first: us
     to += 16, from += 16 / sizeof<T>() * stride
   ) {
     joinSquare<T>(to, from, stride);
+  }
+}
+
+/** `bytes` is a multiple of four. */
+export function copyRow(to: usize, from: usize, bytes: usize): void {
+  let at: usize = 0;
+  for (; at + 32 <= bytes; at += 32) {
+    const second = v128.load(from + at, 16), first = v128.load(from + at);
+    v128.store(to + at, second, 16);
+    v128.store(to + at, first);
+  }
+  for (; at < bytes; at += 4) store<u32>(to + at, load<u32>(from + at));
+}
+
+/** Makes a row of each of a vector's worth of columns, of which only `columns` count. */
+export function transposeColumns<T>(
+  to: usize,
+  toStride: usize,
+  from: usize,
+  stride: usize,
+  rows: usize,
+  columns: usize,
+): void {
+  const lanes: usize = 16 / sizeof<T>();
+  let row: usize = 0;
+  for (; columns >= lanes && row + lanes <= rows; row += lanes, to += 16, from += lanes * stride) {
+    let a = v128.load(from), b = v128.load(from + stride);
+    if (sizeof<T>() == 4) {
+      const c = v128.load(from + 2 * stride), d = v128.load(from + 3 * stride);
+      const later = high<T>(a, c), last = high<T>(b, d);
+      a = low<T>(a, c), b = low<T>(b, d);
+      v128.store(to + 2 * toStride, low<T>(later, last));
+      v128.store(to + 3 * toStride, high<T>(later, last));
+    }
+    v128.store(to, low<T>(a, b));
+    v128.store(to + toStride, high<T>(a, b));
+  }
+  for (; row < rows; row++, to += sizeof<T>(), from += stride) {
+    for (let k: usize = 0; k < smaller(columns, lanes); k++) {
+      store<T>(to + k * toStride, load<T>(from + k * sizeof<T>()));
+    }
   }
 }

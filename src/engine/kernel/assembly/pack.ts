@@ -5,6 +5,36 @@ import { step } from "./dense";
 import { prepareDecay } from "./exp";
 import { broadcast, field, smaller, word } from "./lanes";
 
+/** One feature of two rows, less its centre. */
+function centredPair(first: usize, second: usize, centre: v128): v128 {
+  return f64x2.sub(v128.load64_lane(second, v128.load64_zero(first), 1), centre);
+}
+
+/** A vector's worth of rows that have every feature, so that their indices need not be read. */
+function packFullRows<T>(
+  ids: usize,
+  indptr: usize,
+  values: usize,
+  centre: usize,
+  features: usize,
+  out: usize,
+  step: usize,
+): void {
+  const a = values + (word(indptr, word(ids, 0)) << 3),
+    b = values + (word(indptr, word(ids, 1)) << 3);
+  const c = sizeof<T>() == 4 ? values + (word(indptr, word(ids, 2)) << 3) : a;
+  const d = sizeof<T>() == 4 ? values + (word(indptr, word(ids, 3)) << 3) : a;
+  for (let at: usize = 0; at < features << 3; at += 8, out += step) {
+    const own = centre == 0 ? f64x2.splat(0) : v128.load64_splat(centre + at);
+    let all = centredPair(a + at, b + at, own);
+    if (sizeof<T>() == 4) {
+      const later = f32x4.demote_f64x2_zero(centredPair(c + at, d + at, own));
+      all = v128.shuffle<f64>(f32x4.demote_f64x2_zero(all), later, 0, 2);
+    }
+    v128.store(out, all);
+  }
+}
+
 /**
  * Groups of entries, feature by feature: packed[group][feature][entry], with `groupBytes` a
  * feature. Absent values and the entries that pad the last group are 0, less the centre.
@@ -16,6 +46,20 @@ function packGroup<T>(kernel: usize, packedRows: usize, first: usize, groupBytes
   const indptr = field(packedRows, R.PACKED_INDPTR);
   const indices = field(packedRows, R.PACKED_INDICES);
   const values = field(packedRows, R.PACKED_VALUES);
+  const end = smaller(first + groupBytes / sizeof<T>(), field(packedRows, R.PACKED_COUNT));
+  const ids = field(packedRows, R.PACKED_IDS);
+  let fullRows: usize = 0;
+  for (let entry = first; entry < end; entry++) {
+    const id = word(ids, entry);
+    if (word(indptr, id + 1) - word(indptr, id) == features) fullRows++;
+  }
+  if (fullRows * sizeof<T>() == groupBytes) {
+    for (let offset: usize = 0; offset < groupBytes; offset += 16) {
+      const own = ids + (first + offset / sizeof<T>() << 2);
+      packFullRows<T>(own, indptr, values, centre, features, group + offset, groupBytes);
+    }
+    return;
+  }
   if (centre == 0) memory.fill(group, 0, features * groupBytes);
   else {
     for (let feature: usize = 0; feature < features; feature++) {
@@ -24,9 +68,8 @@ function packGroup<T>(kernel: usize, packedRows: usize, first: usize, groupBytes
       v128.store(group + (feature + 1) * groupBytes - 16, absent);
     }
   }
-  const end = smaller(first + groupBytes / sizeof<T>(), field(packedRows, R.PACKED_COUNT));
   for (let entry = first; entry < end; entry++) {
-    const id = word(field(packedRows, R.PACKED_IDS), entry);
+    const id = word(ids, entry);
     const lane = group + (entry - first) * sizeof<T>();
     for (let k = word(indptr, id), last = word(indptr, id + 1); k < last; k++) {
       const feature = word(indices, k);

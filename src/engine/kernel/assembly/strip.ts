@@ -6,6 +6,7 @@ import { countRow, factorOf, preparePowers } from "./counts";
 import { denseColumn, denseTiles } from "./dense";
 import { prepareDecay } from "./exp";
 import { field, smaller, word } from "./lanes";
+import { copyRow, transposeColumns } from "./mirror";
 import { applyShape, decays, narrowGaussian } from "./shapes";
 import { invertedRow, mergedDistance, narrowPanelRow, panelRow, weightedSum } from "./sparse";
 
@@ -205,6 +206,19 @@ function addTerms<T>(job: usize): void {
   }
 }
 
+/** Strips near the diagonal overlap their transposes, but write the same bits there. */
+function storeBlock<T>(job: usize, first: usize, end: usize): void {
+  const stride = field(job, R.JOB_OUTPUT_STRIDE), out = field(job, R.JOB_OUTPUT) + from;
+  for (let row: usize = 0; row < count; row++) {
+    copyRow(out + row * stride, scratch + row * scratchStride, (end - first) * sizeof<T>());
+  }
+  for (let column = first; column < end; column += 16 / sizeof<T>()) {
+    const to = field(job, R.JOB_TRANSPOSE) + column * stride;
+    const own = scratch + (column - first) * sizeof<T>();
+    transposeColumns<T>(to, stride, own, scratchStride, count, end - column);
+  }
+}
+
 function addWeightedSums(job: usize, first: usize, end: usize): void {
   const columns = field(job, R.JOB_COLUMNS), weights = field(job, R.JOB_WEIGHTS);
   const indptr = field(columns, R.PACKED_INDPTR), ids = field(columns, R.PACKED_IDS);
@@ -235,5 +249,6 @@ export function runStripAs<T>(job: usize, strip: usize, threadScratch: usize): v
   );
   if (<i32> field(kernel, R.KERNEL_SHAPE) < R.LAPLACIAN) computeRows<T, i32, i64>(job);
   else computeRows<T, i8, i16>(job);
-  addTerms<T>(job);
+  if (field(job, R.JOB_TRANSPOSE) != 0) storeBlock<T>(job, first, end);
+  else addTerms<T>(job);
 }
