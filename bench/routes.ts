@@ -33,6 +33,7 @@ const JOBS: Job[] = [
   { data: "200 classes", options: { gamma: 0.2 } },
   { data: "skin", options: { cost: 10, gamma: 20 } },
   { data: "200,000 rows", options: { gamma: 0.2, maxVectors: 1000 }, only: "bands" },
+  { data: "fashion.t", options: { cost: 1, gamma: 0.05 }, only: "wholeMatrix" },
   { data: "svmguide1.scale", options: { costs: [1, 2, 4, 8, 16, 32, 64, 128, 256], gammas: [8] } },
   { data: "4,000 rows", options: { costs: [0.5, 2, 8, 32, 128, 512, 2048], gammas: [2] } },
   { data: "a9a.t", options: { kernelType: "linear", cost: 10 } },

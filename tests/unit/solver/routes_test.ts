@@ -1,7 +1,8 @@
 import { assert, assertAlmostEquals, assertEquals } from "@std/assert";
 import * as svm from "../../../mod.ts";
+import { sharedEngine } from "../../../src/engine/shared_engine.ts";
 import { ROUTES } from "../../../src/solver/routes.ts";
-import { assertAllClose, quietly, synthetic } from "../../support/data.ts";
+import { assertAllClose, quietly, synthetic, withWorker } from "../../support/data.ts";
 import { assertOptimal } from "../../support/optimality.ts";
 
 type Route = keyof typeof ROUTES;
@@ -77,5 +78,28 @@ Deno.test("no guess is extrapolated for a solver that would not use it", async (
   const linear = search(1000, { kernelType: "linear" });
   for (const work of [small, basis, linear]) {
     assertEquals((await withRoute("extrapolation", true, work)).held, 0);
+  }
+});
+
+Deno.test("the whole matrix at once gives the same bits as rows on demand", async () => {
+  const cases: [Parameters<typeof synthetic>[0], svm.TrainOptions][] = [
+    [{ rows: 1103, classes: 4 }, { probability: true }],
+    [{ rows: 1500, classes: 2 }, { kernelType: "laplacian", gamma: 0.01 }],
+    [{ rows: 701, classes: 3 }, { tolerance: 1e-9, kernelType: "polynomial" }],
+    [{ rows: 1301, classes: 2 }, { svmType: "nu_svr" }],
+    [{ rows: 607, classes: 3, features: 300, density: 0.15 }, {}],
+  ];
+  for (const [shape, options] of cases) {
+    const { x, labels } = synthetic({ features: 120, ...shape });
+    const train = (more: svm.TrainOptions) => () =>
+      svm.svmTrain(labels, x, { ...options, ...more }).toString();
+    const on = await withRoute("wholeMatrix", true, train({ threads: 1 }));
+    const off = await withRoute("wholeMatrix", false, train({ threads: 1 }));
+    assert(on.held > 0 && on.result === off.result);
+    // With two threads, and with a cache that has room for only some of the classes' blocks.
+    await withWorker(sharedEngine());
+    for (const cacheSize of [1000, 1.5]) {
+      assert(await quietly(train({ threads: 2, cacheSize })) === off.result);
+    }
   }
 });
