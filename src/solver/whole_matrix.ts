@@ -18,12 +18,12 @@ import type { ClassBlock, Workspace } from "./workspace.ts";
 
 /** Nanoseconds a value, below which moving it about takes much of what computing it does. */
 const LEAST_COST = 6;
-/** On demand, the rounds compute about so many rows, and so many more for each support vector. */
-const FIRST_ROWS = 600;
-const ROWS_A_VECTOR = 1.7;
-/** The share of support vectors is measured on so many variables, and falls with this power of them. */
-const TRIAL_VARIABLES = 400;
-const FALL = 0.15;
+/** On demand, the rounds compute at least so many rows, and so many more for each support vector. */
+const FIRST_ROWS = 100;
+const ROWS_A_VECTOR = 1.5;
+/** The support vectors are counted among this share of the variables, within these limits. */
+const TRIAL_SHARE = 1 / 8;
+const TRIAL_VARIABLES = [64, 400];
 
 /** A shared block begins with a word that has one of these states. */
 const [EMPTY, CLAIMED, READY] = [0, 1, 2];
@@ -57,33 +57,43 @@ export function* fillIfWorthwhile(
   if (!routines.copyBlock || !isCostly(kernel) || !matrix.cache.holdsAll) return;
   // Merged rows are no longer those of the blocks.
   const areShared = kernel.bytes === 4 && sum(given.map(([count]) => count)) === length;
-  const blocks: readonly ClassBlock[] = areShared ? given : [[length, 0]];
-  const shared = sum(blocks.map(([count, address]) => address ? count ** 2 : 0));
-  const rows = (length ** 2 - shared) / 2 / length;
+  const blocks: readonly ClassBlock[] = areShared ? given : [[length, 0, 1]];
+  const spared = sum(
+    blocks.map(([count, address, uses]) => address ? count ** 2 * (1 - 1 / uses) : 0),
+  );
+  const rows = (length ** 2 - spared) / 2 / length;
   const isWorthwhile = ROUTES.wholeMatrix(rows, FIRST_ROWS) || ROUTES.wholeMatrix(
     rows,
-    FIRST_ROWS + ROWS_A_VECTOR * length * (yield* supportShare(matrix, subproblem, program)),
+    FIRST_ROWS + ROWS_A_VECTOR * (yield* likelyVectors(matrix, subproblem, program)),
   );
   if (isWorthwhile) yield* fill(work, matrix, blocks);
 }
 
-/** About what share of the rows will be support vectors, by a rough solution of a few. */
-function* supportShare(
+/**
+ * About how many support vectors there will be, by a rough solution of a few variables. Where nearly
+ * all of those are support vectors, their number grows as the rows do; where few are, hardly at all.
+ */
+function* likelyVectors(
   matrix: KernelMatrix,
   subproblem: Subproblem,
   program: Program,
 ): Pausable<number> {
-  const { length } = matrix.ids;
   const started = program.value.filter((value) => value !== 0).length;
-  if (started > 0) return started / length;
+  if (started > 0) return started;
   const trial = { ...program, value: program.value.slice() };
-  const chosen = evenSample(sequence(trial.value.length), TRIAL_VARIABLES);
-  const groups = survey(trial, matrix.products, new Float64Array(trial.value.length));
+  const { length } = trial.value;
+  const [least, most] = TRIAL_VARIABLES;
+  const chosen = evenSample(
+    sequence(length),
+    Math.min(most, Math.max(least, Math.ceil(TRIAL_SHARE * length))),
+  );
+  const groups = survey(trial, matrix.products, new Float64Array(length));
   subproblem.loadVariables(trial, chosen, matrix.products, groups);
   yield* subproblem.loadBlock(matrix);
-  const { positions } = subproblem.optimize(trial, 0, 3 * chosen.length);
-  const variablesARow = Math.ceil(trial.value.length / length);
-  return variablesARow * positions.length / chosen.length * (chosen.length / length) ** FALL;
+  const found = subproblem.optimize(trial, 0, 3 * chosen.length).positions.length;
+  // A regression has two variables a row, of which one at most is not 0.
+  const share = Math.min(1, found / chosen.length * Math.ceil(length / matrix.ids.length));
+  return found * (length / chosen.length) ** share;
 }
 
 function* fill(work: Workspace, matrix: KernelMatrix, blocks: readonly ClassBlock[]): Pausable {

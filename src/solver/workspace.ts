@@ -20,8 +20,8 @@ export interface Resources {
   cache: CacheRegion;
 }
 
-/** The rows of one class in a matrix, and the address of their shared float32 block, or 0. */
-export type ClassBlock = [count: number, address: number];
+/** The rows of one class in a matrix, the address of their float32 block or 0, and the tasks that share it. */
+export type ClassBlock = [count: number, address: number, uses: number];
 
 /** A solver's kernel matrix, that of the rows `ids` of `data`, with the means to compute it. */
 export interface MatrixSource extends Resources {

@@ -94,12 +94,13 @@ export function shareBlocks(
     const key = `${kernel} ${rows[0]} ${rows.length}`;
     const earlier = known.get(key);
     if (!earlier?.rows.every((row, k) => row === rows[k])) {
-      return known.set(key, { rows, block: [rows.length, 0] }).get(key)!.block;
+      return known.set(key, { rows, block: [rows.length, 0, 1] }).get(key)!.block;
     }
     if (!earlier.block[1] && bytes + sharedBlockBytes(rows.length) <= room) {
       earlier.block[1] = newSharedBlock(arena, rows.length);
       bytes += sharedBlockBytes(rows.length);
     }
+    earlier.block[2]++;
     return earlier.block;
   };
   const blocks = tasks.map(({ rows, boundary, kernel }) =>
