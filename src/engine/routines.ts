@@ -32,10 +32,6 @@ export interface Routines extends Partial<KeyScans> {
   pack(kernel: number, packedRows: number, asColumns: boolean): void;
   /** Does one strip of a job. `scratch` is the calling thread's own. */
   runStrip(job: number, strip: number, scratch: number): void;
-  /**
-   * out[k] = row[positions[k]], for reals of the given size. It may go on to a multiple of four.
-   */
-  gather(out: number, row: number, positions: number, count: number, bytes: number): void;
   /** The dot product of float64 weights and a float32 row. `count` is a multiple of eight. */
   dot(weights: number, row: number, count: number): number;
   /** weights += coefficient * row, for the same two. */

@@ -1,6 +1,6 @@
 import { plural, show } from "../common/text.ts";
 import { CsrBuilder } from "../matrix/csr_builder.ts";
-import { type CsrMatrix, matrixOf } from "../matrix/csr_matrix.ts";
+import { type CsrMatrix, validMatrix } from "../matrix/csr_matrix.ts";
 import { MAX_INDEX } from "../matrix/shape.ts";
 import { DecimalScanner } from "./decimal.ts";
 import { COLON, CR, LF, lineEnd, type LineParser, textOf, wordsOf } from "./line_parser.ts";
@@ -56,7 +56,7 @@ export class RowReader {
 
   /** Hands over the rows that were read since the last call, with their leading numbers. */
   take(): [leading: Float64Array, x: CsrMatrix] {
-    const x = matrixOf(this.#builder.finish());
+    const x = validMatrix(this.#builder.finish());
     const leading = this.#leading.slice(0, this.#waiting * this.#leadingCount);
     this.forget();
     return [leading, x];

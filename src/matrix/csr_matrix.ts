@@ -18,6 +18,9 @@ import {
 /** 8 GiB of float64. */
 const MAX_DENSE_ENTRIES = 2 ** 30;
 
+/** The options of arrays that are known to be valid, by `firstIndex`. */
+const VALID: readonly MatrixOptions[] = [{ firstIndex: 0 }, { firstIndex: 1 }];
+
 /**
  * A sparse matrix in compressed sparse row form, laid out as SciPy's `csr_matrix`.
  * Rows and columns count from 0; column 0 is feature index 1.
@@ -56,7 +59,7 @@ export class CsrMatrix extends Displayable {
     this.indptr = indptr;
     this.shape = checkShape(shape, options);
     this.firstIndex = options.firstIndex ?? 1;
-    checkArrays(this);
+    if (options !== VALID[this.firstIndex]) checkArrays(this);
   }
 
   /** Copies rows given as arrays, typed arrays, `{ index: value }` objects, Maps or nodes. */
@@ -158,7 +161,8 @@ export class CsrMatrix extends Displayable {
       data.set(this.data.subarray(from, to), indptr[r]);
       indices.set(this.indices.subarray(from, to), indptr[r]);
     }
-    return new CsrMatrix(data, indices, indptr, [rows.length, this.shape[1]], this);
+    const { shape: [, columns], firstIndex } = this;
+    return validMatrix({ data, indices, indptr, columns, firstIndex });
   }
 
   /** The same matrix with every zero written out. */
@@ -220,4 +224,10 @@ function checkArrays({ data, indices, indptr, shape: [rows, columns] }: CsrMatri
 /** The matrix of what a builder has collected. */
 export function matrixOf({ data, indices, indptr, columns, firstIndex }: CsrArrays): CsrMatrix {
   return new CsrMatrix(data, indices, indptr, [indptr.length - 1, columns], { firstIndex });
+}
+
+/** Spares the pass that checks every value, for arrays that come from checked ones. */
+export function validMatrix(arrays: Omit<CsrArrays, "data"> & { data: FloatArray }): CsrMatrix {
+  const { data, indices, indptr, columns, firstIndex } = arrays;
+  return new CsrMatrix(data, indices, indptr, [indptr.length - 1, columns], VALID[firstIndex]);
 }

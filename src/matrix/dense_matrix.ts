@@ -1,5 +1,6 @@
+import { sequence } from "../common/arrays.ts";
 import { Displayable, type Summary } from "../common/summary.ts";
-import { CsrMatrix } from "./csr_matrix.ts";
+import { CsrMatrix, validMatrix } from "./csr_matrix.ts";
 import type { Row } from "./rows.ts";
 import {
   badValue,
@@ -50,10 +51,7 @@ export class DenseMatrix extends Displayable {
         `A ${rows} x ${columns} matrix has ${rows * columns} values, not ${data.length}`,
       );
     }
-    for (let k = 0; k < data.length; k++) {
-      if (Number.isFinite(data[k])) continue;
-      throw badValue(data[k], Math.floor(k / columns), `column ${k % columns}`);
-    }
+    countValues(this);
   }
 
   /** Copies rows given as arrays, typed arrays, `{ index: value }` objects, Maps or nodes. */
@@ -103,10 +101,10 @@ export class DenseMatrix extends Displayable {
 
   /** The same matrix without its zeros. */
   toCsr(): CsrMatrix {
-    const [rows, columns] = this.shape;
-    const entries = this.data;
-    let count = 0;
-    for (let k = 0; k < entries.length; k++) if (entries[k] !== 0) count++;
+    const { data: entries, shape: [rows, columns], firstIndex } = this;
+    // The user's array may have changed since it was checked.
+    const count = countValues(this);
+    if (count === entries.length) return fullMatrix(entries.slice(), this.shape, firstIndex);
     const data = floatsLike(entries, count);
     const indices = new Int32Array(count);
     const indptr = new Int32Array(rows + 1);
@@ -118,7 +116,7 @@ export class DenseMatrix extends Displayable {
       }
       indptr[row + 1] = at;
     }
-    return new CsrMatrix(data, indices, indptr, this.shape, this);
+    return validMatrix({ data, indices, indptr, columns, firstIndex });
   }
 
   /** The rows, each as a view of `data`. */
@@ -133,4 +131,25 @@ export class DenseMatrix extends Displayable {
       tables: [previewTable(this.shape, this.firstIndex, (row, column) => this.get(row, column))],
     };
   }
+}
+
+/** The number of values that are not 0. Refuses one that is not finite. */
+function countValues({ data, shape: [, columns] }: DenseMatrix): number {
+  let zeros = 0;
+  for (let k = 0; k < data.length; k++) {
+    const size = Math.abs(data[k]);
+    if (size > 0 && size < Infinity) continue;
+    if (size !== 0) throw badValue(data[k], Math.floor(k / columns), `column ${k % columns}`);
+    zeros++;
+  }
+  return data.length - zeros;
+}
+
+/** The matrix that stores all of `data`, which is finite. */
+function fullMatrix(data: FloatArray, [rows, columns]: Shape, firstIndex: 0 | 1): CsrMatrix {
+  const indices = new Int32Array(data.length);
+  const all = sequence(Math.min(columns, data.length));
+  for (let at = 0; at < data.length; at += columns) indices.set(all, at);
+  const indptr = sequence(rows + 1).map((row) => row * columns);
+  return validMatrix({ data, indices, indptr, columns, firstIndex });
 }

@@ -30,7 +30,11 @@ export class FeatureSet {
     }
     const seen = new Uint8Array(x.shape[1]);
     const features: number[] = [];
-    for (let k = 0; k < nnz; k++) if (data[k] !== 0) seen[indices[k]] = 1;
+    for (let k = 0, unseen = seen.length; k < nnz && unseen > 0; k++) {
+      if (seen[indices[k]] === 1 || data[k] === 0) continue;
+      seen[indices[k]] = 1;
+      unseen--;
+    }
     seen.forEach((used, column) => used && features.push(column + firstIndex));
     return new FeatureSet(Int32Array.from(features), nnz);
   }

@@ -2,7 +2,7 @@
 import { type Pausable, runBlocking } from "../common/pausable.ts";
 import { show } from "../common/text.ts";
 import { CsrBuilder, OneRowBuilder } from "./csr_builder.ts";
-import { CsrMatrix, matrixOf } from "./csr_matrix.ts";
+import { CsrMatrix, matrixOf, validMatrix } from "./csr_matrix.ts";
 import { DenseMatrix } from "./dense_matrix.ts";
 import { FeatureSet } from "./feature_set.ts";
 import { isDense, isNode, readRows, type Row } from "./rows.ts";
@@ -66,7 +66,7 @@ export function* stackSteps(parts: CsrMatrix[]): Pausable<CsrMatrix> {
     columns = Math.max(columns, part.shape[1] + shift);
     yield;
   }
-  return new CsrMatrix(data, indices, indptr, [row, columns], { firstIndex });
+  return validMatrix({ data, indices, indptr, columns, firstIndex });
 }
 
 function copyPlus(from: Int32Array, by: number, to: Int32Array): void {

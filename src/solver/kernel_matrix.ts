@@ -132,46 +132,39 @@ export class KernelMatrix {
     }
     for (let from = 0; from < positions.length; from += BATCH_ROWS) {
       if (from > 0) yield;
-      this.#prepare(positions, coefficients, from, Math.min(from + BATCH_ROWS, positions.length));
+      const places = yield* this.#placeRows(positions.slice(from, from + BATCH_ROWS));
+      places.forEach((place, k) => job.addTerm(place, coefficients[from + k]));
       yield* job.run(threadGroup, rows, this.#columnsFor(rows.count > 0), this.products.byteOffset);
     }
   }
 
-  #prepare(
-    positions: readonly number[],
-    coefficients: readonly number[],
-    from: number,
-    to: number,
-  ): void {
-    const { job, rows, kernel, threadGroup: { thread: { routines } } } = this.#work;
+  /** Where each row is to be found. Those that no cache holds become the rows of the next job. */
+  *#placeRows(positions: readonly number[]): Pausable<number[]> {
+    const { job, rows, threadGroup } = this.#work;
     const { cache } = this;
     // Marks the cached rows first, so that admitting one row never evicts another of this batch.
     cache.startBatch();
-    for (let k = from; k < to; k++) cache.find(positions[k]);
+    for (const position of positions) cache.find(position);
     job.clearTerms();
     let missing = 0;
-    for (let k = from; k < to; k++) {
-      const position = positions[k];
+    let isPicking = false;
+    const places = positions.map((position) => {
       let place = cache.find(position);
-      if (place === 0) {
-        place = cache.admit(position);
-        const source = place && this.#parentCache?.find(this.#positions[position]);
-        if (source) {
-          routines.gather(
-            place,
-            source,
-            this.#positions.byteOffset,
-            this.ids.length,
-            kernel.bytes,
-          );
-        } else {
-          place ||= missing;
-          job.place(missing, place);
-          rows.ids[missing++] = this.ids[position];
-        }
+      if (place !== 0) return place;
+      place = cache.admit(position);
+      const source = place && this.#parentCache?.find(this.#positions[position]);
+      if (source) {
+        job.addPick(place, source);
+        isPicking = true;
+      } else {
+        place ||= missing;
+        job.place(missing, place);
+        rows.ids[missing++] = this.ids[position];
       }
-      job.addTerm(place, coefficients[k]);
-    }
-    rows.pack(routines, missing);
+      return place;
+    });
+    if (isPicking) yield* job.runPicks(threadGroup, this.#positions.byteOffset, this.ids.length);
+    rows.pack(threadGroup.thread.routines, missing);
+    return places;
   }
 }

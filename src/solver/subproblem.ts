@@ -119,14 +119,13 @@ export class Subproblem {
   *loadBlock(matrix: KernelSource): Pausable {
     const { threadGroup, job, rows, kernel, stack } = this.#work;
     const { routines } = threadGroup.thread;
-    const missing = this.#gatherBlock(matrix);
+    const missing = yield* this.#gatherBlock(matrix);
     const stride = this.#stride(kernel.bytes);
     const columns = this.#columns;
     stack.heap.setWord(this.#record + R.SUB_STRIDE, stride);
     if (missing.length === 0) return;
     const idOf = (slot: number): number => matrix.ids[this.#positions[slot]];
     const place = (slot: number, row: number): void => job.place(row, this.#block + slot * stride);
-    job.clearTerms();
     // Half of the values will do, except from a table, which a user need not have made symmetric.
     if (routines.mirror && kernel.method !== TABLE) {
       missing.forEach(place);
@@ -154,19 +153,20 @@ export class Subproblem {
   }
 
   /** Returns the slots whose rows are left to compute. */
-  #gatherBlock({ ids, cache }: KernelSource): number[] {
-    const { threadGroup: { thread: { routines } }, kernel: { bytes } } = this.#work;
+  *#gatherBlock({ ids, cache }: KernelSource): Pausable<number[]> {
+    const { threadGroup, job, kernel: { bytes } } = this.#work;
     const positions = this.#positions;
     const count = this.#count;
     const stride = this.#stride(bytes);
     const gathers = paysToGather(this.#work.kernel, count, ids.length);
     const missing: number[] = [];
-    const source = positions.byteOffset;
+    job.clearTerms();
     for (let slot = 0; slot < count; slot++) {
       const cached = gathers ? cache?.find(positions[slot]) : 0;
-      if (cached) routines.gather(this.#block + slot * stride, cached, source, count, bytes);
+      if (cached) job.addPick(this.#block + slot * stride, cached);
       else missing.push(slot);
     }
+    if (missing.length < count) yield* job.runPicks(threadGroup, positions.byteOffset, count);
     return missing;
   }
 

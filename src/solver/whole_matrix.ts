@@ -44,6 +44,10 @@ export function newSharedBlock(arena: Arena, count: number): number {
   return address ?? 0;
 }
 
+function isReady({ stack: { heap } }: Workspace, block: number): boolean {
+  return Atomics.load(heap.u32, block >>> 2) === READY;
+}
+
 /** Fills a matrix that has just been loaded, if that pays for this program. */
 export function* fillIfWorthwhile(
   work: Workspace,
@@ -58,8 +62,11 @@ export function* fillIfWorthwhile(
   // Merged rows are no longer those of the blocks.
   const areShared = kernel.bytes === 4 && sum(given.map(([count]) => count)) === length;
   const blocks: readonly ClassBlock[] = areShared ? given : [[length, 0, 1]];
+  // Of a block that is yet to be computed, about half of the other pairs will make use.
   const spared = sum(
-    blocks.map(([count, address, uses]) => address ? count ** 2 * (1 - 1 / uses) : 0),
+    blocks.map(([count, address, uses]) =>
+      address && count ** 2 * (isReady(work, address) ? 1 : 1 - 2 / (uses + 1))
+    ),
   );
   const rows = (length ** 2 - spared) / 2 / length;
   const isWorthwhile = ROUTES.wholeMatrix(rows, FIRST_ROWS) || ROUTES.wholeMatrix(
@@ -125,7 +132,7 @@ function* fill(work: Workspace, matrix: KernelMatrix, blocks: readonly ClassBloc
   let first = 0;
   for (const [count, address] of blocks) {
     const [own, kept] = [at(first, first), address + HEADER_BYTES];
-    if (address && Atomics.load(heap.u32, address >>> 2) === READY) {
+    if (address && isReady(work, address)) {
       routines.copyBlock!(own, stride, kept, 4 * count, count, 4 * count);
     } else {
       yield* compute(first, count, first, count);

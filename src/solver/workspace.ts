@@ -59,7 +59,7 @@ export class Workspace {
     this.stack = stack;
     this.data = data;
     this.kernel = bindKernel(stack, kernel, bytes);
-    this.job = new Job(stack, this.kernel, BATCH_ROWS, SUB_CAPACITY);
+    this.job = new Job(stack, this.kernel, SUB_CAPACITY, SUB_CAPACITY);
     this.rows = new PackedRows(stack, this.kernel, data, mostEntries(count, BATCH_ROWS), "rows");
     if (isLinear(kernel)) this.weights = stack.allocate(8 * kernel.features);
   }

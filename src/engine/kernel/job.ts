@@ -11,6 +11,8 @@ const STRIP_BYTES = 2048;
 const TRIANGLE_STEP = 64;
 /** Nanoseconds to add one kernel value to an output. */
 const TERM_COST = 0.25;
+/** Nanoseconds to pick a value out of a row that is not in the processor's cache. */
+const PICK_COST = 2;
 /** A job with fewer nanoseconds of work is not worth sharing. */
 const WORTH_SHARING = 40_000;
 /** A job pauses after about this many nanoseconds of work a thread. */
@@ -98,7 +100,7 @@ export class Job {
     const columnCost = rows.count * cost * bytes / 4 + this.#termCount * TERM_COST;
     const usual = (prefersLong ? MAX_STRIP_BYTES : STRIP_BYTES) / bytes;
     const width = rows !== columns || method === R.INVERTED ? usual : TRIANGLE_STEP;
-    return this.#runStrips(threadGroup, columns, width, columnCost, skipped);
+    return this.#runColumns(threadGroup, columns, width, columnCost, skipped);
   }
 
   /**
@@ -129,27 +131,56 @@ export class Job {
   ): Pausable {
     this.#heap.setWord(this.#address + R.JOB_WEIGHTS, weights);
     this.#heap.setWord(this.#address + R.JOB_OUTPUT, output);
-    return this.#runStrips(threadGroup, columns, 1024, length + 2);
+    return this.#runColumns(threadGroup, columns, 1024, length + 2);
   }
 
-  *#runStrips(
+  /** Adds a row for `runPicks` to fill from the row at `source`, in place of a term. */
+  addPick(place: number, source: number): void {
+    this.addTerm(place, 0, source);
+  }
+
+  /** place[k] = source[positions[k]] for each pick, and for k up to `count`. It clears the picks. */
+  *runPicks(threadGroup: ThreadGroup, positions: number, count: number): Pausable {
+    const picks = this.#termCount;
+    this.#heap.setWord(this.#address + R.JOB_TERM_COUNT, picks);
+    this.#heap.setWord(this.#address + R.JOB_POSITIONS, positions);
+    this.#heap.setWord(this.#address + R.JOB_PICKED, count);
+    yield* this.#runStrips(threadGroup, picks, picks, count * PICK_COST, 0, 1);
+    this.clearTerms();
+  }
+
+  #runColumns(
     threadGroup: ThreadGroup,
     columns: PackedRows,
     widest: number,
     columnCost: number,
     skipped: number = 0,
   ): Pausable {
-    const threads = columnCost * columns.count > WORTH_SHARING
+    this.#heap.setWord(this.#address + R.JOB_POSITIONS, 0);
+    this.#heap.setWord(this.#address + R.JOB_COLUMNS, columns.address);
+    const { count } = columns;
+    return this.#runStrips(threadGroup, count, widest, columnCost, skipped, R.COLUMN_PADDING);
+  }
+
+  /** Cuts `length` items of `cost` nanoseconds each into strips, whose width is a multiple of `unit`. */
+  *#runStrips(
+    threadGroup: ThreadGroup,
+    length: number,
+    widest: number,
+    cost: number,
+    skipped: number,
+    unit: number,
+  ): Pausable {
+    const threads = cost * length > WORTH_SHARING
       ? threadGroup.thread.available(threadGroup.size)
       : 1;
     // Several strips a thread, so that all of them finish at about the same time.
-    const even = threads > 1 ? (columns.count - skipped) / (4 * threads) : Infinity;
-    const brief = WORK_BETWEEN_PAUSES / 8 / columnCost;
-    const width = roundUp(Math.max(1, Math.min(widest, even, brief)), R.COLUMN_PADDING);
-    this.#heap.setWord(this.#address + R.JOB_COLUMNS, columns.address);
+    const even = threads > 1 ? (length - skipped) / (4 * threads) : Infinity;
+    const brief = WORK_BETWEEN_PAUSES / 8 / cost;
+    const width = roundUp(Math.max(1, Math.min(widest, even, brief)), unit);
     this.#heap.setWord(this.#address + R.JOB_STRIP_WIDTH, width);
-    const strips = Math.ceil(columns.count / width);
-    const atOnce = threads * Math.ceil(WORK_BETWEEN_PAUSES / (width * columnCost + 1));
+    const strips = Math.ceil(length / width);
+    const atOnce = threads * Math.ceil(WORK_BETWEEN_PAUSES / (width * cost + 1));
     const start = Math.floor(skipped / width);
     for (let first = start; first < strips; first += atOnce) {
       if (first > start) yield;

@@ -102,7 +102,14 @@ export const JOB_OUTPUT_STRIDE = 40;
  * this address. Both have rows JOB_OUTPUT_STRIDE bytes apart.
  */
 export const JOB_TRANSPOSE = 44;
-export const JOB_SIZE = 48;
+/**
+ * If not 0, the job is cut into strips of terms, and has neither rows nor columns. Each term picks
+ * JOB_PICKED values, at these positions, from the row at its TERM_OUTPUT into that at its TERM_PLACE.
+ * It may go on to a multiple of four.
+ */
+export const JOB_POSITIONS = 48;
+export const JOB_PICKED = 52;
+export const JOB_SIZE = 56;
 
 export const TERM_COEFFICIENT = 0; // f64
 export const TERM_PLACE = 8;

@@ -14,10 +14,6 @@ export function referenceRoutines(heap: Heap): Routines {
   return {
     pack: () => {},
     runStrip: (job, strip, scratch) => runStrip(heap, job, strip, scratch),
-    gather(out, row, positions, count, bytes): void {
-      const all = reals(heap, bytes);
-      heap.ints(positions, count).forEach((at, k) => all[out / bytes + k] = all[row / bytes + at]);
-    },
     dot: (weights, row, count) =>
       floats(row, count).reduce((total, value, k) => total + value * heap.f64[weights / 8 + k], 0),
     add: (weights, row, count, coefficient) =>
@@ -79,10 +75,23 @@ function kernelFunction(heap: Heap, kernel: number): (u: SparseRow, v: SparseRow
   };
 }
 
+function pick(heap: Heap, get: (field: number) => number, first: number, end: number): void {
+  const bytes = heap.getWord(get(R.JOB_KERNEL) + R.KERNEL_BYTES);
+  const all = reals(heap, bytes);
+  const positions = heap.ints(get(R.JOB_POSITIONS), get(R.JOB_PICKED));
+  for (let t = first; t < Math.min(end, get(R.JOB_TERM_COUNT)); t++) {
+    const term = get(R.JOB_TERMS) + t * R.TERM_SIZE;
+    const out = heap.getWord(term + R.TERM_PLACE) / bytes;
+    const source = heap.getWord(term + R.TERM_OUTPUT) / bytes;
+    positions.forEach((at, k) => all[out + k] = all[source + at]);
+  }
+}
+
 function runStrip(heap: Heap, job: number, strip: number, scratch: number): void {
   const get = (field: number): number => heap.getWord(job + field);
   const width = get(R.JOB_STRIP_WIDTH);
   const first = strip * width;
+  if (get(R.JOB_POSITIONS)) return pick(heap, get, first, first + width);
   const count = Math.min(width, heap.getWord(get(R.JOB_COLUMNS) + R.PACKED_COUNT) - first);
   const columns = Array.from(
     { length: count },

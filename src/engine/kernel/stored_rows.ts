@@ -57,6 +57,55 @@ export function reserveRows(space: Space, count: number, nnz: number): StoredRow
 
 /** Copies `stored.count` rows of `x`, starting at `from`, and keeps the features in `set`. */
 export function fillRows(
+  heap: Heap,
+  stored: StoredRows,
+  x: CsrMatrix,
+  set: FeatureSet,
+  from: number,
+  isManhattan: boolean,
+): void {
+  const { count } = stored;
+  if (count === 1 || !copyWhole(heap, stored, x, set, from)) {
+    copyKept(heap, stored, x, set, from, isManhattan);
+  }
+  const { u32, f64 } = heap;
+  const indptr = stored.indptr >>> 2;
+  stored.nnz = u32[indptr + count];
+  stored.longestRow = stored.surplus = 0;
+  for (let row = 0, usual = usualLength(stored); row < count; row++) {
+    const length = u32[indptr + row + 1] - u32[indptr + row];
+    stored.longestRow = Math.max(stored.longestRow, length);
+    stored.surplus += Math.max(0, length - usual);
+  }
+  let ones = 0;
+  while (ones < stored.nnz && f64[(stored.values >>> 3) + ones] === 1) ones++;
+  stored.isBinary = ones === stored.nnz;
+}
+
+/** Copies by blocks if every column keeps its number and no value is 0, and says if it did. */
+function copyWhole(
+  heap: Heap,
+  stored: StoredRows,
+  x: CsrMatrix,
+  set: FeatureSet,
+  from: number,
+): boolean {
+  const { shape: [, columns], firstIndex } = x;
+  if (set.features[0] !== firstIndex || set.features[columns - 1] !== columns - 1 + firstIndex) {
+    return false;
+  }
+  const starts = x.indptr.subarray(from, from + stored.count + 1);
+  const [first, end] = [starts[0], starts[stored.count]];
+  const values = x.data.subarray(first, end);
+  if (values.includes(0)) return false;
+  heap.doubles(stored.values, end - first).set(values);
+  heap.ints(stored.indices, end - first).set(x.indices.subarray(first, end));
+  heap.ints(stored.indptr, starts.length).set(starts.map((start) => start - first));
+  heap.doubles(stored.outside, stored.count).fill(0);
+  return true;
+}
+
+function copyKept(
   { u32, f64 }: Heap,
   stored: StoredRows,
   x: CsrMatrix,
@@ -69,10 +118,7 @@ export function fillRows(
   const indices = stored.indices >>> 2;
   const indptr = stored.indptr >>> 2;
   let at = u32[indptr] = 0;
-  let longestRow = 0;
-  let isBinary = true;
   for (let row = 0; row < stored.count; row++) {
-    const start = at;
     let leftOut = 0;
     for (let k = x.indptr[from + row], end = x.indptr[from + row + 1]; k < end; k++) {
       const position = set.positionOf(columns[k] + firstIndex);
@@ -81,19 +127,10 @@ export function fillRows(
       else if (value !== 0) {
         u32[indices + at] = position;
         f64[values + at++] = value;
-        if (value !== 1) isBinary = false;
       }
     }
     f64[(stored.outside >>> 3) + row] = leftOut;
     u32[indptr + row + 1] = at;
-    longestRow = Math.max(longestRow, at - start);
-  }
-  stored.nnz = at;
-  stored.longestRow = longestRow;
-  stored.isBinary = isBinary;
-  stored.surplus = 0;
-  for (let row = 0, usual = usualLength(stored); row < stored.count; row++) {
-    stored.surplus += Math.max(0, u32[indptr + row + 1] - u32[indptr + row] - usual);
   }
 }
 

@@ -3,7 +3,6 @@ export {
   add,
   copyBlock,
   dot,
-  gather,
   mirror,
   pack,
   runStrip,

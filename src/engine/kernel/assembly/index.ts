@@ -16,24 +16,6 @@ export function runStrip(job: usize, strip: usize, scratch: usize): void {
   else runStripAs<f64>(job, strip, scratch);
 }
 
-export function gather(out: usize, row: usize, positions: usize, count: usize, bytes: usize): void {
-  for (const end = positions + (count << 2); positions < end; positions += 16, out += bytes << 2) {
-    const at = i32x4.add(
-      i32x4.shl(v128.load(positions), bytes == 4 ? 2 : 3),
-      i32x4.splat(<i32> row),
-    );
-    const a = <usize> i32x4.extract_lane(at, 0), b = <usize> i32x4.extract_lane(at, 1);
-    const c = <usize> i32x4.extract_lane(at, 2), d = <usize> i32x4.extract_lane(at, 3);
-    if (bytes == 4) {
-      const two = v128.load32_lane(b, v128.load32_zero(a), 1);
-      v128.store(out, v128.load32_lane(d, v128.load32_lane(c, two, 2), 3));
-    } else {
-      v128.store(out, v128.load64_lane(d, v128.load64_zero(c), 1), 16);
-      v128.store(out, v128.load64_lane(b, v128.load64_zero(a), 1));
-    }
-  }
-}
-
 function mirrorAs<T>(block: usize, stride: usize, count: usize, slots: usize, known: usize): void {
   for (let k: usize = 0; k < known; k++) {
     spreadRow<T>(block + word(slots, k) * stride, slots, k, known, count);

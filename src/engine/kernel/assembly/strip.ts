@@ -6,7 +6,7 @@ import { countRow, factorOf, preparePowers } from "./counts";
 import { denseColumn, denseTiles } from "./dense";
 import { prepareDecay } from "./exp";
 import { field, smaller, word } from "./lanes";
-import { copyRow, transposeColumns } from "./mirror";
+import { copyRow, gather, transposeColumns } from "./mirror";
 import { applyShape, decays, narrowGaussian } from "./shapes";
 import { invertedRow, mergedDistance, narrowPanelRow, panelRow, weightedSum } from "./sparse";
 
@@ -231,9 +231,18 @@ function addWeightedSums(job: usize, first: usize, end: usize): void {
   }
 }
 
+function pickRows<T>(job: usize, first: usize, end: usize): void {
+  const positions = field(job, R.JOB_POSITIONS), picked = field(job, R.JOB_PICKED);
+  for (let k = first; k < smaller(end, field(job, R.JOB_TERM_COUNT)); k++) {
+    const term = field(job, R.JOB_TERMS) + k * R.TERM_SIZE;
+    gather<T>(field(term, R.TERM_PLACE), field(term, R.TERM_OUTPUT), positions, picked);
+  }
+}
+
 export function runStripAs<T>(job: usize, strip: usize, threadScratch: usize): void {
   const width = field(job, R.JOB_STRIP_WIDTH);
   const first = strip * width;
+  if (field(job, R.JOB_POSITIONS) != 0) return pickRows<T>(job, first, first + width);
   const end = smaller(first + width, field(field(job, R.JOB_COLUMNS), R.PACKED_COUNT));
   if (field(job, R.JOB_WEIGHTS) != 0) return addWeightedSums(job, first, end);
   isTriangle = field(job, R.JOB_ROWS) == field(job, R.JOB_COLUMNS);
