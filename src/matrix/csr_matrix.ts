@@ -59,6 +59,7 @@ export class CsrMatrix extends Displayable {
     this.indptr = indptr;
     this.shape = checkShape(shape, options);
     this.firstIndex = options.firstIndex ?? 1;
+    // Only `validMatrix` has these very objects.
     if (options !== VALID[this.firstIndex]) checkArrays(this);
   }
 

@@ -13,8 +13,6 @@ import type { Solution, Solver, SolverSettings, WarmStart } from "./solver.ts";
 
 /** A row is looked for in so many slots of the hash table. A miss only costs time. */
 const PROBES = 8;
-/** Of a longer row, about so many values go into its hash. */
-const HASHED_VALUES = 128;
 
 /** For each row, the first one that equals it. Undefined if duplicates are too few to merge. */
 export function findDuplicates(
@@ -59,8 +57,7 @@ function hashOf(
   target: number,
 ): number {
   let hash = target * 65521 | 0;
-  const step = Math.ceil((to - from) / HASHED_VALUES);
-  for (let k = from; k < to; k += step) {
+  for (let k = from; k < to; k++) {
     hash = Math.imul(hash ^ hash >>> 15 ^ indices[k] ^ halves[2 * k + 1], 0x9e3779b1) +
         halves[2 * k] | 0;
   }

@@ -60,12 +60,13 @@ export function* fillIfWorthwhile(
   const { length } = matrix.ids;
   if (!routines.copyBlock || !isCostly(kernel) || !matrix.cache.holdsAll) return;
   // Merged rows are no longer those of the blocks.
-  const areShared = kernel.bytes === 4 && sum(given.map(([count]) => count)) === length;
-  const blocks: readonly ClassBlock[] = areShared ? given : [[length, 0, 1]];
-  // Of a block that is yet to be computed, about half of the other pairs will make use.
+  const areShared = kernel.bytes === 4 && sum(given.map(({ count }) => count)) === length;
+  const blocks = areShared ? given : [{ count: length, address: 0, uses: 1 }];
+  // A block that is ready is free. The cost of another falls on those of its pairs that will compute
+  // their whole matrix too, taken to be (uses + 1) / 2.
   const spared = sum(
-    blocks.map(([count, address, uses]) =>
-      address && count ** 2 * (isReady(work, address) ? 1 : 1 - 2 / (uses + 1))
+    blocks.filter(({ address }) => address !== 0).map(({ count, address, uses }) =>
+      count ** 2 * (isReady(work, address) ? 1 : 1 - 2 / (uses + 1))
     ),
   );
   const rows = (length ** 2 - spared) / 2 / length;
@@ -130,7 +131,7 @@ function* fill(work: Workspace, matrix: KernelMatrix, blocks: readonly ClassBloc
   }
 
   let first = 0;
-  for (const [count, address] of blocks) {
+  for (const { count, address } of blocks) {
     const [own, kept] = [at(first, first), address + HEADER_BYTES];
     if (address && isReady(work, address)) {
       routines.copyBlock!(own, stride, kept, 4 * count, count, 4 * count);

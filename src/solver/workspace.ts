@@ -20,8 +20,14 @@ export interface Resources {
   cache: CacheRegion;
 }
 
-/** The rows of one class in a matrix, the address of their float32 block or 0, and the tasks that share it. */
-export type ClassBlock = [count: number, address: number, uses: number];
+/** The rows of one class in a matrix. */
+export interface ClassBlock {
+  count: number;
+  /** That of their float32 kernel values against each other, if tasks share those; else 0. */
+  address: number;
+  /** How many tasks have these rows. */
+  uses: number;
+}
 
 /** A solver's kernel matrix, that of the rows `ids` of `data`, with the means to compute it. */
 export interface MatrixSource extends Resources {

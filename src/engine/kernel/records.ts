@@ -104,7 +104,7 @@ export const JOB_OUTPUT_STRIDE = 40;
 export const JOB_TRANSPOSE = 44;
 /**
  * If not 0, the job is cut into strips of terms, and has neither rows nor columns. Each term picks
- * JOB_PICKED values, at these positions, from the row at its TERM_OUTPUT into that at its TERM_PLACE.
+ * JOB_PICKED values, at these positions, from the row at its TERM_SOURCE into that at its TERM_PLACE.
  * It may go on to a multiple of four.
  */
 export const JOB_POSITIONS = 48;
@@ -115,6 +115,8 @@ export const TERM_COEFFICIENT = 0; // f64
 export const TERM_PLACE = 8;
 /** Which of the job's outputs the term adds to. */
 export const TERM_OUTPUT = 12;
+/** In a job with JOB_POSITIONS, that word holds the row to pick from. */
+export const TERM_SOURCE = 12;
 export const TERM_SIZE = 16;
 
 /** The most rows in one job, unless all have addresses. */

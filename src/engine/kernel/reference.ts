@@ -82,7 +82,7 @@ function pick(heap: Heap, get: (field: number) => number, first: number, end: nu
   for (let t = first; t < Math.min(end, get(R.JOB_TERM_COUNT)); t++) {
     const term = get(R.JOB_TERMS) + t * R.TERM_SIZE;
     const out = heap.getWord(term + R.TERM_PLACE) / bytes;
-    const source = heap.getWord(term + R.TERM_OUTPUT) / bytes;
+    const source = heap.getWord(term + R.TERM_SOURCE) / bytes;
     positions.forEach((at, k) => all[out + k] = all[source + at]);
   }
 }

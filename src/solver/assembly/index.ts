@@ -1,12 +1,5 @@
 // The SIMD module's exports.
-export {
-  add,
-  copyBlock,
-  dot,
-  mirror,
-  pack,
-  runStrip,
-} from "../../engine/kernel/assembly/index";
+export { add, copyBlock, dot, mirror, pack, runStrip } from "../../engine/kernel/assembly/index";
 export { optimize } from "./smo";
 export { eliminate } from "./cholesky";
 export { countKeys, fillKeys, listKeys } from "./key_scans";

@@ -94,14 +94,17 @@ export function shareBlocks(
     const key = `${kernel} ${rows[0]} ${rows.length}`;
     const earlier = known.get(key);
     if (!earlier?.rows.every((row, k) => row === rows[k])) {
-      return known.set(key, { rows, block: [rows.length, 0, 1] }).get(key)!.block;
+      const block = { count: rows.length, address: 0, uses: 1 };
+      known.set(key, { rows, block });
+      return block;
     }
-    if (!earlier.block[1] && bytes + sharedBlockBytes(rows.length) <= room) {
-      earlier.block[1] = newSharedBlock(arena, rows.length);
-      bytes += sharedBlockBytes(rows.length);
+    const { block } = earlier;
+    if (!block.address && bytes + sharedBlockBytes(rows.length) <= room) {
+      block.address = newSharedBlock(arena, rows.length);
+      if (block.address) bytes += sharedBlockBytes(rows.length);
     }
-    earlier.block[2]++;
-    return earlier.block;
+    block.uses++;
+    return block;
   };
   const blocks = tasks.map(({ rows, boundary, kernel }) =>
     [rows.subarray(0, boundary), rows.subarray(boundary)].filter(({ length }) => length > 0)

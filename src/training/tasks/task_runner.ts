@@ -254,12 +254,10 @@ export class TaskRunner {
       this.#engine.threadsWorth(HARD_FACTOR * work * batches),
     );
     const solvers = largest >= LARGE_SET ? 1 : Math.min(threadGroup.size, tasks.length, likely);
+    // Shared blocks serve only solvers whose caches hold a whole float32 matrix, and a part of it.
+    const spare = this.#cacheBytes - solvers * usefulCacheBytes(largest) / 2;
     const [blocks, sharedBytes = 0] = !common.basis && kernels.every(isCostly)
-      ? shareBlocks(
-        arena,
-        tasks,
-        Math.min(this.#cacheBytes, this.#engine.allocator.largestFree / 2) / 2,
-      )
+      ? shareBlocks(arena, tasks, Math.min(spare, this.#engine.allocator.largestFree / 4))
       : [];
     const cacheBytes = this.#cacheBytes - sharedBytes;
     const plan: Plan = {

@@ -97,3 +97,17 @@ Deno.test("scaling warns before sparse data becomes dense", async () => {
     "",
   ]);
 });
+
+Deno.test("float32 values stay float32, with or without zeros, and a copy is a copy", () => {
+  for (const values of [[0.1, 2, 3, 4, 5, 6], [0.1, 0, 3, 0, 0, 6]]) {
+    const data = Float32Array.from(values);
+    const dense = new DenseMatrix(data, [2, 3]);
+    const csr = dense.toCsr();
+    const expected = [[...data.subarray(0, 3)], [...data.subarray(3)]];
+    assert([csr, csr.slice(1), dense.slice(1)].every((x) => x.data instanceof Float32Array));
+    assertEquals(csr.nnz, values.filter(Boolean).length);
+    data[0] = NaN;
+    assertEquals(cells(csr), expected);
+    assertThrows(() => dense.toCsr(), TypeError, "row 0, column 0");
+  }
+});

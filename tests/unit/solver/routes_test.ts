@@ -98,7 +98,7 @@ Deno.test("the whole matrix at once gives the same bits as rows on demand", asyn
     assert(on.held > 0 && on.result === off.result);
     // With two threads, and with a cache that has room for only some of the classes' blocks.
     await withWorker(sharedEngine());
-    for (const cacheSize of [1000, 1.5]) {
+    for (const cacheSize of [1000, 4.4, 1.5]) {
       assert(await quietly(train({ threads: 2, cacheSize })) === off.result);
     }
   }

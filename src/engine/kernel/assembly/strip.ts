@@ -235,7 +235,7 @@ function pickRows<T>(job: usize, first: usize, end: usize): void {
   const positions = field(job, R.JOB_POSITIONS), picked = field(job, R.JOB_PICKED);
   for (let k = first; k < smaller(end, field(job, R.JOB_TERM_COUNT)); k++) {
     const term = field(job, R.JOB_TERMS) + k * R.TERM_SIZE;
-    gather<T>(field(term, R.TERM_PLACE), field(term, R.TERM_OUTPUT), positions, picked);
+    gather<T>(field(term, R.TERM_PLACE), field(term, R.TERM_SOURCE), positions, picked);
   }
 }
 
