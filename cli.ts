@@ -8,10 +8,10 @@
  */
 import { main } from "./src/cli/main.ts";
 import { host } from "./src/io/host.ts";
-import { toPath } from "./src/io/paths.ts";
+import { isSamePath, toPath } from "./src/io/paths.ts";
 
 // Node has import.meta.main only from version 22.18.
 const isMain: boolean = import.meta.main ??
-  host().inspect(process.argv[1] ?? "")?.realPath === toPath(import.meta.url);
+  isSamePath(host().inspect(process.argv[1] ?? "")?.realPath ?? "", toPath(import.meta.url));
 
 if (isMain) host().exit(await main(host().args()));

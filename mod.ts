@@ -44,9 +44,10 @@ export type { KernelTypeName, SvmTypeName } from "./src/options/svm_types.ts";
 export { genSvmNodeArray, type NodeOptions, SvmNode } from "./src/problem/svm_node.ts";
 export { type EvaluateOptions, SvmModel } from "./src/model/svm_model.ts";
 export type { ModelJson, SolveReport } from "./src/model/model_json.ts";
+export type { SaveOptions } from "./src/model/write_saved.ts";
 export type { StopReason } from "./src/solver/stop_reason.ts";
 export type { Hyperplanes } from "./src/model/hyperplanes.ts";
-export type { PredictOptions } from "./src/model/prediction/predict.ts";
+export type { PredictOptions } from "./src/model/prediction/checks.ts";
 
 // Matrices and scaling
 export { CsrMatrix } from "./src/matrix/csr_matrix.ts";

@@ -1,9 +1,13 @@
 /**
- * Builds the npm tarball, in the folder given or in dist/. `deno pack` makes the types and
- * package.json. esbuild makes the code, since Node has neither the import map nor text imports.
+ * Builds the npm tarball, in the folder given or in dist/. `deno pack` makes the types. esbuild makes
+ * the code, since Node has neither the import map nor text imports.
+ *
+ * With --in-place it leaves the files beside npm/package.json, which is what `npm install` has it do
+ * for a git URL.
  */
 import * as esbuild from "esbuild";
 import config from "../deno.json" with { type: "json" };
+import manifest from "./npm/package.json" with { type: "json" };
 import { loadPlotlySource } from "../src/common/packages.ts";
 
 const PLOTLY = "plotly.js-cartesian-dist-min";
@@ -36,39 +40,64 @@ const specifiers: esbuild.Plugin = {
   },
 };
 
-const destination = Deno.args[0] ?? "dist";
-const work = await Deno.makeTempDir();
-const folder = `${work}/package`;
-try {
-  await run(Deno.execPath(), "pack", "--allow-dirty", "--output", `${work}/types.tgz`);
-  await run("tar", "xzf", `${work}/types.tgz`, "-C", work, "--exclude=*.js");
+/** npm reads a git URL's manifest before anything is built, so it is written by hand, and checked. */
+async function checkManifest(derived: string): Promise<void> {
+  const { version, dependencies } = JSON.parse(await Deno.readTextFile(derived));
+  // The code has plotly.js and the stand-in for @std/cli inside it, and npm cannot find the real one.
+  for (const name of [PLOTLY, "@jsr/std__cli"]) delete dependencies[name];
+  const expected = JSON.stringify({ version, dependencies });
+  if (
+    expected === JSON.stringify({ version: manifest.version, dependencies: manifest.dependencies })
+  ) return;
+  throw new Error(`.tasks/npm/package.json should have ${expected}`);
+}
+
+async function buildCode(outdir: string): Promise<void> {
+  const common = { outdir, bundle: true, format: "esm", target: "node20" } as const;
   await esbuild.build({
-    entryPoints: { mod: "mod.ts", cli: "cli.ts" },
-    outdir: folder,
-    bundle: true,
+    ...common,
+    entryPoints: { mod: "mod.ts", cli: "cli.ts", predict: "src/predict.ts" },
     splitting: true,
-    format: "esm",
-    target: "node20",
     chunkNames: "chunks/[name]-[hash]",
     define: { "import.meta.main": "true" },
     plugins: [specifiers],
   });
-  await Deno.writeTextFile(`${folder}/svm.js`, '#!/usr/bin/env node\nimport "./cli.js";\n');
-  const manifest = JSON.parse(await Deno.readTextFile(`${folder}/package.json`));
-  // The code has plotly.js and the stand-in for @std/cli inside it, and npm cannot find the real one.
-  for (const name of [PLOTLY, "@jsr/std__cli"]) delete manifest.dependencies[name];
-  const extras = {
-    description: "Support vector machines, compatible with LIBSVM",
-    bin: { svm: "svm.js" },
-    engines: { node: ">=20.16" },
-  };
-  await Deno.writeTextFile(
-    `${folder}/package.json`,
-    JSON.stringify({ ...manifest, ...extras }, null, 2),
+  // For pages: one file, which is small even if a bundler does not minify it, or there is none.
+  await esbuild.build({
+    ...common,
+    entryPoints: { "predict.min": "src/predict.ts" },
+    minify: true,
+  });
+  await Deno.writeTextFile(`${outdir}/svm.js`, '#!/usr/bin/env node\nimport "./cli.js";\n');
+}
+
+const [destination = "dist"] = Deno.args;
+const isInPlace = destination === "--in-place";
+const work = await Deno.makeTempDir();
+const folder = isInPlace ? ".tasks/npm" : `${work}/package`;
+try {
+  const types = `${work}/types.tgz`;
+  await run(Deno.execPath(), "pack", "--allow-dirty", "--output", types);
+  await run("tar", "xzf", types, "-C", work, "package/package.json");
+  await checkManifest(`${work}/package/package.json`);
+  await run(
+    "tar",
+    "xzf",
+    types,
+    "-C",
+    folder,
+    "--strip-components=1",
+    "--exclude=*.js",
+    "--exclude=package.json",
   );
-  await Deno.mkdir(destination, { recursive: true });
-  await run("npm", "pack", folder, "--pack-destination", destination);
-  console.log(`${destination}/svmkit-svm-${config.version}.tgz`);
+  await buildCode(folder);
+  if (!isInPlace) {
+    const built = { ...manifest, scripts: undefined, devDependencies: undefined };
+    await Deno.writeTextFile(`${folder}/package.json`, JSON.stringify(built, null, 2));
+    await Deno.mkdir(destination, { recursive: true });
+    await run("npm", "pack", folder, "--pack-destination", destination);
+    console.log(`${destination}/svmkit-svm-${config.version}.tgz`);
+  }
 } finally {
   await esbuild.stop();
   await Deno.remove(work, { recursive: true });

@@ -23,9 +23,26 @@ jobs:
           SVM_TEST_COMPILE: "1"
           SVM_REAL_STD: "1"
 
+  # The other tests use Linux's tools, so these systems get the library's and the command's main paths.
+  portable:
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [windows-latest, macos-latest]
+    runs-on: ${{ matrix.os }}
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-node@v4
+        with:
+          node-version: 20
+      - uses: denoland/setup-deno@v2
+        with:
+          deno-version: 2.9.6
+      - run: deno test -A tests/install/portable_test.ts
+
   publish:
     if: startsWith(github.ref, 'refs/tags/v')
-    needs: check
+    needs: [check, portable]
     runs-on: ubuntu-latest
     permissions:
       contents: read

@@ -146,10 +146,12 @@ export function loadPlotlySource(): Promise<string> {
       const file = await import("npm:plotly.js-cartesian-dist-min@4.1.1/plotly-cartesian.min.js", {
         with: { type: "text" },
       });
-      return file.default;
+      // A bundler that knows no text imports gives the code.
+      if (typeof file.default === "string") return file.default;
     } catch {
-      return await importPlotlyUnrun();
+      // The other way follows.
     }
+    return await importPlotlyUnrun();
   });
 }
 
@@ -160,7 +162,7 @@ export function loadPlotlySource(): Promise<string> {
  */
 async function importPlotlyUnrun(): Promise<string> {
   const loader = builtinModule("node:module");
-  if (!loader) throw new Error("This runtime cannot import a file as text");
+  if (!loader) throw new Error("This runtime or bundler cannot import a file as text");
   const { prototype } = loader as { prototype: CommonJsModule };
   const compile = prototype._compile;
   prototype._compile = function (source, path, ...rest): unknown {

@@ -8,6 +8,9 @@ export function escapeMarkup(text: string): string {
     .replace(/[^\P{Cc}\t\n\r]/gu, "\ufffd");
 }
 
+/** Keeps a notebook's MathJax, old or new, from taking text such as "$10-$20" for a formula. */
+export const NO_MATH = 'class="tex2jax_ignore mathjax_ignore"';
+
 /** Numbers are shown to six digits, and integers in full. */
 export type Cell = string | number;
 
@@ -81,7 +84,9 @@ export function tableHtml({ header, rows, holdsText }: Table): string {
 }
 
 function summaryHtml({ title, tables }: Summary): string {
-  return `<div><strong>${escapeMarkup(title)}</strong>${tables.map(tableHtml).join("")}</div>`;
+  return `<div ${NO_MATH}><strong>${escapeMarkup(title)}</strong>${
+    tables.map(tableHtml).join("")
+  }</div>`;
 }
 
 /** Sends a message to the notebook's front end. */

@@ -1,3 +1,4 @@
+import { withFastest } from "./backend.ts";
 import { Engine } from "./engine.ts";
 import { WORKER_SOURCE } from "./threads/worker.generated.ts";
 
@@ -18,7 +19,9 @@ let forgetEngine: (() => void) | undefined;
 
 /** The process's engine. It is made on first use, and again after a worker has failed. */
 export function sharedEngine(): Engine {
-  if (!current || current.isStopped) current = Engine.best(WORKER_SOURCE);
+  if (!current || current.isStopped) {
+    current = withFastest((backend) => new Engine(backend, WORKER_SOURCE));
+  }
   return current;
 }
 
@@ -38,9 +41,9 @@ export function onEngineClosed(listener: () => void): void {
  * ```
  */
 export function engineInfo(): EngineInfo {
-  const { backend, threadLimit, threadCount, allocator: { heap, capacity } } = sharedEngine();
+  const { backend, threadLimit, workerCount, allocator: { heap, capacity } } = sharedEngine();
   const memory = { size: heap.byteLength, limit: capacity };
-  return { backend, threads: threadLimit, workers: threadCount - 1, memory };
+  return { backend, threads: threadLimit, workers: workerCount, memory };
 }
 
 /**

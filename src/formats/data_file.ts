@@ -2,7 +2,7 @@
 import { type Pausable, runSliced } from "../common/pausable.ts";
 import { show } from "../common/text.ts";
 import { warn } from "../common/warnings.ts";
-import { type Input, peekInput } from "../io/source.ts";
+import { type Input, peekInput } from "../io/streams.ts";
 import { joinBytes } from "../io/streams.ts";
 import { MAX_ROWS, MAX_VALUES } from "../matrix/csr_builder.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";

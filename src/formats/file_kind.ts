@@ -1,4 +1,4 @@
-import { type Input, peekInput } from "../io/source.ts";
+import { type Input, peekInput } from "../io/streams.ts";
 import { decodeText } from "./encoding.ts";
 
 /** How much of a file is looked at to tell its kind. */
@@ -57,6 +57,7 @@ export function foreignKindOf(text: string): ForeignKind | undefined {
 /** What a file looks like, from its first line that is not blank or a comment. */
 export function kindOfLine(line: string): FileKind | undefined {
   const text = line.trim();
+  if (text.includes('\0{"__metadata__":{"format":"svmkit')) return "model";
   if (/^PAR1\p{Cc}/u.test(text)) return "parquet";
   if (/^PK\p{Cc}.*(\[Content_Types|xl\/|docProps\/|_rels\/)/su.test(text)) return "xlsx";
   if (/^(ARROW1|PK\p{Cc}|BZh\d|.7zXZ|%PDF|.NUMPY)|\0/u.test(text)) return "binary";

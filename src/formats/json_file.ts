@@ -32,6 +32,10 @@ export class JsonFields {
     return this.#object.format;
   }
 
+  get keys(): string[] {
+    return Object.keys(this.#object);
+  }
+
   /** Refuses another format, or a version after `latest`. */
   expect(format: string, latest: number): this {
     if ("opencv_ml_svm" in this.#object) throw this.error(wrongKind("opencv", "json"));

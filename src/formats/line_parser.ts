@@ -1,5 +1,5 @@
 import { parseDecimal, show } from "../common/text.ts";
-import type { Input } from "../io/source.ts";
+import type { Input } from "../io/streams.ts";
 import { joinBytes } from "../io/streams.ts";
 import { decodeText, sniffEncoding } from "./encoding.ts";
 import { foreignKindOf, HEAD_BYTES, wrongKind } from "./file_kind.ts";

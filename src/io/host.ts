@@ -25,6 +25,8 @@ export interface FileInfo {
   isFile: boolean;
   isDirectory: boolean;
   mode: number | null;
+  /** The user and the group that own it, on a system that has them. */
+  owner?: [user: number, group: number];
   /** In bytes. */
   size: number;
   /** The path with links resolved. */
@@ -38,6 +40,7 @@ export interface Host {
   /** What a link holds. Undefined if the path is no link, or there is no permission to look. */
   readLink(path: string): string | undefined;
   setMode(path: string, mode: number): void;
+  setOwner(path: string, user: number, group: number): void;
   rename(from: string, to: string): void;
   remove(path: string): void;
   /** 0, 1 and 2 are standard input, output and error. */
@@ -78,7 +81,7 @@ export async function writeAllAsync(handle: Handle, bytes: Uint8Array): Promise<
 }
 
 /** Undefined where `look` throws. */
-function quietly<T>(look: () => T): T | undefined {
+export function quietly<T>(look: () => T): T | undefined {
   try {
     return look();
   } catch {
@@ -120,17 +123,19 @@ function denoHost(): Host {
     },
     inspect: (path) =>
       look(path, () => {
-        const { isFile, isDirectory, mode, size } = Deno.statSync(path);
+        const { isFile, isDirectory, mode, uid, gid, size } = Deno.statSync(path);
         return {
           isFile,
           isDirectory,
           mode,
+          owner: uid === null || gid === null ? undefined : [uid, gid],
           size,
           realPath: isFile ? Deno.realPathSync(path) : path,
         };
       }),
     readLink: (path) => look(path, () => Deno.readLinkSync(path)),
     setMode: (path, mode) => Deno.chmodSync(path, mode),
+    setOwner: (path, user, group) => Deno.chownSync(path, user, group),
     rename: (from, to) => Deno.renameSync(from, to),
     remove: (path) => Deno.removeSync(path),
     standard: (descriptor) => denoHandle(Deno.stdin, descriptor === 1 ? Deno.stdout : Deno.stderr),
@@ -164,10 +169,15 @@ interface NodeFs {
   fdatasyncSync(descriptor: number): void;
   fdatasync(descriptor: number, done: Callback<void>): void;
   closeSync(descriptor: number): void;
-  statSync(path: string): { isFile(): boolean; isDirectory(): boolean; mode: number; size: number };
+  statSync(
+    path: string,
+  ):
+    & { isFile(): boolean; isDirectory(): boolean }
+    & Record<"mode" | "uid" | "gid" | "size", number>;
   realpathSync(path: string): string;
   readlinkSync(path: string): string;
   chmodSync(path: string, mode: number): void;
+  chownSync(path: string, user: number, group: number): void;
   renameSync(from: string, to: string): void;
   unlinkSync(path: string): void;
 }
@@ -222,12 +232,14 @@ function nodeHost(node: NodeProcess): Host {
           isFile,
           isDirectory: info.isDirectory(),
           mode: info.mode,
+          owner: [info.uid, info.gid],
           size: info.size,
           realPath,
         };
       }),
     readLink: (path) => quietly(() => fs.readlinkSync(path)),
     setMode: fs.chmodSync,
+    setOwner: fs.chownSync,
     rename: fs.renameSync,
     remove: fs.unlinkSync,
     standard,

@@ -22,6 +22,13 @@ export function toPath(path: string | URL): string {
   return (hostname && `//${hostname}`) + decodeURIComponent(pathname).replace(/^\/(?=[a-z]:)/i, "");
 }
 
+/** Whether two resolved paths are the same. On Windows, the slashes and the letters' case may differ. */
+export function isSamePath(first: string, second: string): boolean {
+  const plain = (path: string): string =>
+    /^([a-z]:|[\\/]{2})/i.test(path) ? path.replaceAll("\\", "/").toLowerCase() : path;
+  return plain(first) === plain(second);
+}
+
 /** The last part of a path or URL, without a query. */
 export function baseName(path: string): string {
   const bare = /^https?:/i.test(path) ? path.replace(/[?#].*/, "") : path;

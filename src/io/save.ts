@@ -1,4 +1,4 @@
-import { type FileInfo, host, type OpenFile, writeAll, writeAllAsync } from "./host.ts";
+import { type FileInfo, host, type OpenFile, quietly, writeAll, writeAllAsync } from "./host.ts";
 import { fileError, toPath } from "./paths.ts";
 import { paced } from "./streams.ts";
 
@@ -8,6 +8,8 @@ export type Contents = string | Iterable<Uint8Array>;
 const PIECE_BYTES = 1 << 20;
 /** As many links in a row as Linux follows. */
 const MAX_LINKS = 40;
+/** A temporary file keeps so much of its target's name that it is never over 255 bytes. */
+const NAME_START = /([^\\/]{0,50})[^\\/]*$/u;
 
 export function* piecesOf(contents: Contents): Generator<Uint8Array> {
   if (typeof contents !== "string") return yield* contents;
@@ -89,15 +91,14 @@ class Draft {
       throw fileError("write", path, "the file is read-only");
     }
     const to = existing?.realPath ?? this.#named(() => endOfLinks(path));
-    const from = `${to}.${Math.random().toString(36).slice(2, 8)}.tmp`;
+    const from = `${to.replace(NAME_START, "$1")}.${Math.random().toString(36).slice(2, 8)}.tmp`;
     this.#file = this.#named(() => host().open(from, "write", mode));
     this.#move = { from, to };
-    try {
-      // The umask has taken bits from the mode that the file was opened with.
-      if (mode !== undefined) host().setMode(from, mode);
-    } catch {
-      // Some file systems have no modes.
-    }
+    // Only root may give a file away, and some file systems have neither owners nor modes.
+    const owner = existing?.owner;
+    if (owner) quietly(() => host().setOwner(from, ...owner));
+    // The umask has taken bits from the mode that the file was opened with.
+    if (mode !== undefined) quietly(() => host().setMode(from, mode));
   }
 
   get isStream(): boolean {

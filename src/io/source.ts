@@ -3,7 +3,16 @@ import { gunzip } from "./gunzip.ts";
 import { hasHost, host } from "./host.ts";
 import { fileError, toPath } from "./paths.ts";
 import { piecesOf } from "./save.ts";
-import { abortable, CHUNK_BYTES, joinBytes, paced, peek, streamChunks } from "./streams.ts";
+import {
+  abortable,
+  CHUNK_BYTES,
+  type Input,
+  joinBytes,
+  paced,
+  peek,
+  peekInput,
+  streamChunks,
+} from "./streams.ts";
 
 /**
  * Where to read from, gzipped or not. A string is a path, an http(s) or file URL, or "-" for
@@ -24,16 +33,6 @@ export type Source =
 export interface FileOptions {
   /** Stops the work, which then rejects with the signal's reason. A save leaves the old file. */
   signal?: AbortSignal;
-}
-
-/** A source's name for messages, and its unpacked bytes. It can be read once. */
-export interface Input {
-  name: string;
-  chunks: AsyncIterable<Uint8Array>;
-  /** The share that has been read, from 0 to 1, once the size is known. */
-  share?: number;
-  /** The bytes in all, for a file that is not packed. It is known with the first chunk. */
-  size?: number;
 }
 
 /** The limit on a source's unpacked size: 16 GiB. */
@@ -58,12 +57,6 @@ export function openSource(source: Source, signal?: AbortSignal): Input {
   });
   const input: Input = { name, chunks: abortable(chunks, signal) };
   return input;
-}
-
-/** The first `count` bytes or more, and the input again from its start, with its size now known. */
-export async function peekInput(input: Input, count: number): Promise<[Uint8Array, Input]> {
-  const [head, chunks] = await peek(input.chunks, count);
-  return [head, { name: input.name, size: input.size, chunks }];
 }
 
 function isText(source: Source): boolean {
@@ -191,15 +184,22 @@ async function* cut(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Arra
   }
 }
 
-/** All of an input that is to become one string, which can hold about 500 MB. */
-export async function readWhole({ name, chunks }: Input): Promise<Uint8Array> {
-  const parts: Uint8Array[] = [];
+/** All of an input. By default it is to become one string, which can hold about 500 MB. */
+export async function readWhole(input: Input, limit: number = 500e6): Promise<Uint8Array> {
+  const [, { name, size = 0, chunks }] = await peekInput(input, 1);
+  // Where the size is known, the chunks go straight to their place.
+  const known = new Uint8Array(size <= limit ? size : 0);
+  const later: Uint8Array[] = [];
+  let filled = 0;
   let total = 0;
   for await (const chunk of chunks) {
-    if ((total += chunk.length) > 500e6) {
-      throw fileError("read", name, "it is over the limit of 500 MB");
+    if (Math.max(size, total += chunk.length) > limit) {
+      throw fileError("read", name, `it is over the limit of ${limit / 1e6} MB`);
     }
-    parts.push(chunk.slice());
+    if (total > known.length) later.push(chunk.slice());
+    else known.set(chunk, (filled = total) - chunk.length);
   }
-  return joinBytes(parts);
+  return later.length > 0
+    ? joinBytes([known.subarray(0, filled), ...later])
+    : known.subarray(0, filled);
 }

@@ -6,6 +6,16 @@ export const CHUNK_BYTES = 1 << 20;
 /** How long reading or writing holds the event loop before it lets other callbacks run. */
 const SLICE_MS = 25;
 
+/** A source's name for messages, and its unpacked bytes. It can be read once. */
+export interface Input {
+  name: string;
+  chunks: AsyncIterable<Uint8Array>;
+  /** The share that has been read, from 0 to 1, once the size is known. */
+  share?: number;
+  /** The bytes in all, for a file that is not packed. It is known with the first chunk. */
+  size?: number;
+}
+
 /** A stream's chunks. Safari before 27 cannot iterate a stream by itself. */
 export async function* streamChunks<T>(stream: ReadableStream<T>): AsyncGenerator<T> {
   const reader = stream.getReader();
@@ -41,7 +51,13 @@ export async function peek(
   return [head, all()];
 }
 
-export function joinBytes(parts: readonly Uint8Array[]): Uint8Array {
+/** The first `count` bytes or more, and the input again from its start, with its size now known. */
+export async function peekInput(input: Input, count: number): Promise<[Uint8Array, Input]> {
+  const [head, chunks] = await peek(input.chunks, count);
+  return [head, { name: input.name, size: input.size, chunks }];
+}
+
+export function joinBytes(parts: readonly Uint8Array[]): Uint8Array<ArrayBuffer> {
   const whole = new Uint8Array(parts.reduce((total, part) => total + part.length, 0));
   let at = 0;
   for (const part of parts) {

@@ -172,13 +172,7 @@ export class CsrMatrix extends Displayable {
     if (rows * columns > MAX_DENSE_ENTRIES) {
       throw new RangeError(`A ${rows} x ${columns} matrix is too large to make dense`);
     }
-    const entries = new Float64Array(rows * columns);
-    for (let row = 0; row < rows; row++) {
-      for (let k = this.indptr[row]; k < this.indptr[row + 1]; k++) {
-        entries[row * columns + this.indices[k]] = this.data[k];
-      }
-    }
-    return new DenseMatrix(entries, this.shape, this);
+    return new DenseMatrix(writeDense(this, new Float64Array(rows * columns)), this.shape, this);
   }
 
   /** The rows, each as `{ featureIndex: value }`. */
@@ -193,6 +187,19 @@ export class CsrMatrix extends Displayable {
       tables: [previewTable(this.shape, this.firstIndex, (row, column) => this.get(row, column))],
     };
   }
+}
+
+/** Writes a matrix's values, row after row, into an array of zeros. */
+export function writeDense(
+  { data, indices, indptr, shape }: CsrMatrix,
+  zeros: FloatArray,
+): FloatArray {
+  for (let row = 0; row < shape[0]; row++) {
+    for (let k = indptr[row]; k < indptr[row + 1]; k++) {
+      zeros[row * shape[1] + indices[k]] = data[k];
+    }
+  }
+  return zeros;
 }
 
 function checkArrays({ data, indices, indptr, shape: [rows, columns] }: CsrMatrix): void {

@@ -51,7 +51,7 @@ export class DenseMatrix extends Displayable {
         `A ${rows} x ${columns} matrix has ${rows * columns} values, not ${data.length}`,
       );
     }
-    countValues(this);
+    countValues(data, columns);
   }
 
   /** Copies rows given as arrays, typed arrays, `{ index: value }` objects, Maps or nodes. */
@@ -101,22 +101,11 @@ export class DenseMatrix extends Displayable {
 
   /** The same matrix without its zeros. */
   toCsr(): CsrMatrix {
-    const { data: entries, shape: [rows, columns], firstIndex } = this;
-    // The user's array may have changed since it was checked.
-    const count = countValues(this);
-    if (count === entries.length) return fullMatrix(entries.slice(), this.shape, firstIndex);
-    const data = floatsLike(entries, count);
-    const indices = new Int32Array(count);
-    const indptr = new Int32Array(rows + 1);
-    for (let row = 0, k = 0, at = 0; row < rows; row++) {
-      for (let column = 0; column < columns; column++, k++) {
-        if (entries[k] === 0) continue;
-        data[at] = entries[k];
-        indices[at++] = column;
-      }
-      indptr[row + 1] = at;
-    }
-    return validMatrix({ data, indices, indptr, columns, firstIndex });
+    // The array is the user's, and may have changed since it was checked.
+    const x = sparseOf(this.data, this.shape, this.firstIndex);
+    return x.data === this.data
+      ? validMatrix({ ...x, columns: x.shape[1], data: x.data.slice() })
+      : x;
   }
 
   /** The rows, each as a view of `data`. */
@@ -134,7 +123,7 @@ export class DenseMatrix extends Displayable {
 }
 
 /** The number of values that are not 0. Refuses one that is not finite. */
-function countValues({ data, shape: [, columns] }: DenseMatrix): number {
+function countValues(data: FloatArray, columns: number): number {
   let zeros = 0;
   for (let k = 0; k < data.length; k++) {
     const size = Math.abs(data[k]);
@@ -145,11 +134,31 @@ function countValues({ data, shape: [, columns] }: DenseMatrix): number {
   return data.length - zeros;
 }
 
-/** The matrix that stores all of `data`, which is finite. */
-function fullMatrix(data: FloatArray, [rows, columns]: Shape, firstIndex: 0 | 1): CsrMatrix {
-  const indices = new Int32Array(data.length);
-  const all = sequence(Math.min(columns, data.length));
-  for (let at = 0; at < data.length; at += columns) indices.set(all, at);
-  const indptr = sequence(rows + 1).map((row) => row * columns);
+/** Checks dense values, and leaves out their zeros unless it `keepsZeros`. It copies only to do that. */
+export function sparseOf(
+  entries: FloatArray,
+  [rows, columns]: Shape,
+  firstIndex: 0 | 1,
+  keepsZeros: boolean = false,
+): CsrMatrix {
+  const count = countValues(entries, columns);
+  if (count === entries.length || keepsZeros) {
+    const indices = new Int32Array(entries.length);
+    const all = sequence(Math.min(columns, entries.length));
+    for (let at = 0; at < entries.length; at += columns) indices.set(all, at);
+    const indptr = sequence(rows + 1).map((row) => row * columns);
+    return validMatrix({ data: entries, indices, indptr, columns, firstIndex });
+  }
+  const data = floatsLike(entries, count);
+  const indices = new Int32Array(count);
+  const indptr = new Int32Array(rows + 1);
+  for (let row = 0, k = 0, at = 0; row < rows; row++) {
+    for (let column = 0; column < columns; column++, k++) {
+      if (entries[k] === 0) continue;
+      data[at] = entries[k];
+      indices[at++] = column;
+    }
+    indptr[row + 1] = at;
+  }
   return validMatrix({ data, indices, indptr, columns, firstIndex });
 }

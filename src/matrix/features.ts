@@ -3,7 +3,7 @@ import { type Pausable, runBlocking } from "../common/pausable.ts";
 import { show } from "../common/text.ts";
 import { CsrBuilder, OneRowBuilder } from "./csr_builder.ts";
 import { CsrMatrix, matrixOf, validMatrix } from "./csr_matrix.ts";
-import { DenseMatrix } from "./dense_matrix.ts";
+import { DenseMatrix, sparseOf } from "./dense_matrix.ts";
 import { FeatureSet } from "./feature_set.ts";
 import { isDense, isNode, readRows, type Row } from "./rows.ts";
 
@@ -13,11 +13,22 @@ export type Features = CsrMatrix | DenseMatrix | readonly Row[];
 /** Every form as CSR. In rows of a precomputed kernel, column 0 is index 0: the serial number. */
 export function toCsr(x: Features, isKernel: boolean = false): CsrMatrix {
   if (!(x instanceof CsrMatrix || x instanceof DenseMatrix)) {
-    return CsrMatrix.fromRows(x, { firstIndex: isKernel ? 0 : 1 });
+    const firstIndex = isKernel ? 0 : 1;
+    if (!areFloat32Rows(x)) return CsrMatrix.fromRows(x, { firstIndex });
+    const width = x[0].length;
+    const all = new Float32Array(x.length * width);
+    x.forEach((row, k) => all.set(row, k * width));
+    return sparseOf(all, [x.length, width], firstIndex);
   }
   const csr = x instanceof DenseMatrix ? x.toCsr() : x;
   if (!isKernel || csr.firstIndex === 0) return csr;
   return new CsrMatrix(csr.data, csr.indices, csr.indptr, csr.shape, { firstIndex: 0 });
+}
+
+function areFloat32Rows(x: readonly Row[]): x is readonly Float32Array[] {
+  const first: unknown = Array.isArray(x) && x[0];
+  return first instanceof Float32Array &&
+    x.findIndex((row) => !(row instanceof Float32Array && row.length === first.length)) < 0;
 }
 
 const oneRow = new OneRowBuilder();

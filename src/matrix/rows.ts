@@ -23,7 +23,10 @@ export function readRows(
   builder: CsrBuilder = new CsrBuilder(),
 ): CsrArrays {
   if (!Array.isArray(rows)) {
-    throw new TypeError(`Expected a matrix or an array of rows, not ${show(rows)}`);
+    const hint = ArrayBuffer.isView(rows)
+      ? ". Wrap it as new DenseMatrix(data, [rows, columns])"
+      : "";
+    throw new TypeError(`Expected a matrix or an array of rows, not ${show(rows)}${hint}`);
   }
 
   let firstDense: { row: number; length: number } | undefined;

@@ -8,7 +8,8 @@ import { kindOfLine, wrongKind } from "../formats/file_kind.ts";
 import { FormatError } from "../formats/format_error.ts";
 import { lineEnd, LineParser, textOf, wordsOf } from "../formats/line_parser.ts";
 import { RowReader, unsortedWarning } from "../formats/row_reader.ts";
-import { type Input, peekInput } from "../io/source.ts";
+import { type Input, peekInput } from "../io/streams.ts";
+import type { CsrMatrix } from "../matrix/csr_matrix.ts";
 import {
   isClassification,
   isRegression,
@@ -36,10 +37,20 @@ interface HeaderLine {
 
 type Header = Omit<ModelRecord, "coefficients" | "vectors">;
 
+/** What follows the line `SV`. */
+export type ModelBody = [coefficients: Float64Array, vectors: CsrMatrix];
+
 /** Reads a model file. It never allocates by a count in the header, which could be corrupt. */
 export class ModelParser extends LineParser<ModelRecord> {
   readonly #lines = new Map<string, HeaderLine>();
   #body?: { header: Header; total: number; reader: RowReader };
+  readonly #bodyFrom?: (vectors: number, coefficientsEach: number) => ModelBody;
+
+  /** With `bodyFrom`, the text is only the header. */
+  constructor(name: string, bodyFrom?: (vectors: number, coefficientsEach: number) => ModelBody) {
+    super(name);
+    this.#bodyFrom = bodyFrom;
+  }
 
   override async read(input: Input): Promise<ModelRecord> {
     const [head, again] = await peekInput(input, 1);
@@ -171,12 +182,13 @@ export class ModelParser extends LineParser<ModelRecord> {
       throw new FormatError(this.name, undefined, reason);
     }
     const { header, total, reader } = this.#body;
-    if (reader.rows < total) {
+    if (reader.rows < total && !this.#bodyFrom) {
       const reason = `it is cut off: "total_sv ${total}", but ${plural(reader.rows, "vector")}`;
       throw new FormatError(this.name, this.#lines.get("total_sv")!.line, reason);
     }
     if (reader.unsortedLines.length > 0) warn(unsortedWarning(this.name, reader.unsortedLines));
-    const [coefficients, vectors] = reader.take();
+    const [coefficients, vectors] = this.#bodyFrom?.(total, Math.max(1, classCount(header) - 1)) ??
+      reader.take();
     for (let row = 0; row < total && header.kernelType === "precomputed"; row++) {
       const serial = vectors.firstIndex === 0 ? vectors.get(row, 0) : 0;
       if (Number.isInteger(serial) && serial > 0) continue;
@@ -200,9 +212,9 @@ function plainNumbers(bytes: Uint8Array, at: number, end: number): number[] | un
   }
 }
 
-/** A model file's bytes, in pieces. */
-export function* modelPieces(model: ModelRecord): Generator<Uint8Array> {
-  const { vectors, coefficients } = model;
+/** A model file's bytes up to the line `SV`, in pieces. */
+export function* headerPieces(model: ModelRecord): Generator<Uint8Array> {
+  const { vectors } = model;
   const writer = new ByteWriter();
   const classes = classCount(model);
   const isClassifier = isClassification(model.svmType);
@@ -233,7 +245,15 @@ export function* modelPieces(model: ModelRecord): Generator<Uint8Array> {
     }
     writer.text("\n");
   }
-  const width = Math.max(1, classes - 1);
+  yield writer.take();
+}
+
+/** A model file's bytes, in pieces. */
+export function* modelPieces(model: ModelRecord): Generator<Uint8Array> {
+  yield* headerPieces(model);
+  const { vectors, coefficients } = model;
+  const writer = new ByteWriter();
+  const width = Math.max(1, classCount(model) - 1);
   for (let row = 0; row < vectors.length; row++) {
     writer.number(coefficients[row * width]);
     for (let k = 1; k < width; k++) writer.text(" ").number(coefficients[row * width + k]);

@@ -1,4 +1,3 @@
-import { piecesText } from "../formats/byte_writer.ts";
 import {
   isCount,
   isNumber,
@@ -8,7 +7,7 @@ import {
   listOf,
 } from "../formats/json_file.ts";
 import type { StopReason } from "../solver/stop_reason.ts";
-import { ModelParser, modelPieces } from "./model_file.ts";
+import { ModelParser } from "./model_file.ts";
 import { extensionsOf, type ModelRecord } from "./model_record.ts";
 
 /** How the training of one decision function went. */
@@ -64,8 +63,19 @@ export interface ModelJson {
   isApproximate?: boolean;
 }
 
-export function modelToJson(record: ModelRecord, facts: TrainingFacts): ModelJson {
-  const libsvm = piecesText(modelPieces(record));
+/** The start of the field `libsvm`. Inside a JSON string these quotes would be escaped. */
+export const MODEL_TEXT: RegExp = /[{,]\s*"libsvm"\s*:\s*"/;
+
+/** A model or a pipeline that has been read from any form. */
+export interface SavedModel {
+  /** Those of a model's JSON, or of a pipeline's. */
+  fields: JsonFields;
+  /** Makes the model of its field `libsvm`, where the form keeps some of that text elsewhere. */
+  parseModel?(text: string): ModelRecord;
+}
+
+/** `libsvm` is as much of the model's text as the form keeps in its JSON. */
+export function modelToJson(record: ModelRecord, facts: TrainingFacts, libsvm: string): ModelJson {
   const { width, kernelWidth, isApproximate } = record;
   return {
     format: "svmkit-model",
@@ -84,9 +94,10 @@ function isSolveReport(value: unknown): value is SolveReport {
     typeof value.converged === "boolean";
 }
 
-export function modelFromJson(fields: JsonFields): [ModelRecord, TrainingFacts] {
+export function modelFromJson({ fields, parseModel }: SavedModel): [ModelRecord, TrainingFacts] {
   fields.expect("svmkit-model", 2);
-  const record = new ModelParser(fields.name).parse(fields.get("libsvm", isString));
+  const text = fields.get("libsvm", isString);
+  const record = parseModel?.(text) ?? new ModelParser(fields.name).parse(text);
   record.width = fields.optional("width", isCount);
   record.kernelWidth = fields.optional("kernelWidth", isCount);
   record.isApproximate = fields.optional("isApproximate", (value) => typeof value === "boolean");

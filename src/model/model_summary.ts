@@ -3,7 +3,7 @@ import { formatG, listed } from "../common/text.ts";
 import { isClassification, kernelParameters } from "../options/svm_types.ts";
 import type { SolveReport } from "./model_json.ts";
 import type { ModelRecord } from "./model_record.ts";
-import { hasProbabilities } from "./prediction/predict.ts";
+import { hasProbabilities } from "./prediction/checks.ts";
 
 const TYPE_NAMES = {
   c_svc: "C-SVC",

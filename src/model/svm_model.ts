@@ -6,7 +6,9 @@ import { evaluatorFor, positiveLabelOf } from "../evaluation/choose_evaluator.ts
 import { evaluate, type Evaluator, type EvaluatorClass } from "../evaluation/evaluator.ts";
 import { piecesText } from "../formats/byte_writer.ts";
 import { JsonFields } from "../formats/json_file.ts";
-import { runStoppable } from "../io/stoppable.ts";
+import { saveFileAsync } from "../io/save.ts";
+import { runStoppable, withStop } from "../io/stoppable.ts";
+import { joinBytes } from "../io/streams.ts";
 import { borrowRow, type Features, isManyRows } from "../matrix/features.ts";
 import type { Row } from "../matrix/rows.ts";
 import { isRegression, KERNEL_TYPES, kernelParameters, SVM_TYPES } from "../options/svm_types.ts";
@@ -18,22 +20,29 @@ import {
   modelFromJson,
   type ModelJson,
   modelToJson,
+  type SavedModel,
   type SolveReport,
   type TrainingFacts,
 } from "./model_json.ts";
 import { classCount, type ModelRecord } from "./model_record.ts";
 import { modelFacts } from "./model_summary.ts";
+import { ownBytes, parseSaved } from "./parse_saved.ts";
 import type { Predictions } from "./prediction/decisions.ts";
 import {
   checkHasProbabilities,
   checkPredictOptions,
   hasProbabilities,
-  type PredictionKind,
   type PredictOptions,
-  predictResults,
-  predictRows,
   rowsFor,
-} from "./prediction/predict.ts";
+} from "./prediction/checks.ts";
+import { type PredictionKind, predictResults, predictRows } from "./prediction/predict.ts";
+import {
+  checkSaveOptions,
+  type Form,
+  formOf,
+  savedPieces,
+  type SaveOptions,
+} from "./write_saved.ts";
 
 /** The options of `evaluateDataset`. */
 export interface EvaluateOptions<E extends Evaluator = Evaluator> {
@@ -78,8 +87,8 @@ export class SvmModel extends Displayable {
   #solves?: readonly Readonly<SolveReport>[];
 
   /**
-   * Not for use outside the package: models come from `svmTrain`, `svmLoadModel`, `fromString`
-   * and `fromJSON`.
+   * Not for use outside the package: models come from `svmTrain`, `svmLoadModel`, `fromString`,
+   * `fromJSON` and `fromBytes`.
    * @internal
    */
   constructor(record: ModelRecord, facts: TrainingFacts = { svIndices: [], solves: [] }) {
@@ -96,7 +105,12 @@ export class SvmModel extends Displayable {
 
   /** Reads what `JSON.stringify(model)` wrote, as text or parsed. */
   static fromJSON(json: string | object): SvmModel {
-    return new SvmModel(...modelFromJson(new JsonFields(json, "the model's JSON")));
+    return new SvmModel(...modelFromJson({ fields: new JsonFields(json, "the model's JSON") }));
+  }
+
+  /** Reads what `toBytes` gave, or the bytes of a saved model of any form. */
+  static fromBytes(bytes: Uint8Array | ArrayBuffer): SvmModel {
+    return modelOf(parseSaved(ownBytes(bytes), "the model's bytes"));
   }
 
   /** Whether `maxVectors` made the model approximate. A LIBSVM file has no place for that. */
@@ -337,11 +351,47 @@ export class SvmModel extends Displayable {
 
   /** All of the model, with what LIBSVM's files leave out. */
   toJSON(): ModelJson {
-    return modelToJson(this.#record, this.#facts);
+    return modelToJson(this.#record, this.#facts, this.toString());
+  }
+
+  /** All of the model in the binary form, as `save` writes it to a .safetensors file. */
+  toBytes(options: Pick<SaveOptions, "weightsOnly"> = {}): Uint8Array<ArrayBuffer> {
+    return joinBytes([...this.pieces("binary", checkSaveOptions(options))]);
+  }
+
+  /**
+   * Saves it atomically, leaving the event loop free. The ending chooses the form: .safetensors is
+   * binary, .json is JSON, and any other is LIBSVM's. `svmLoadModel` loads them all.
+   */
+  async save(path: string | URL, options: SaveOptions = {}): Promise<void> {
+    const own = checkSaveOptions(options);
+    const pieces = this.pieces(
+      formOf(path, /\.json$/i.test(String(path)) ? "json" : "libsvm"),
+      own,
+    );
+    await withStop(own.signal, (signal) => saveFileAsync(path, pieces, signal));
+  }
+
+  /**
+   * The bytes of its file, or with `wrap` of its pipeline's.
+   * @internal
+   */
+  pieces(
+    form: Form,
+    options: SaveOptions,
+    wrap?: (model: ModelJson) => object,
+  ): Iterable<Uint8Array> {
+    return savedPieces(this.#record, this.#facts, form, options, wrap);
   }
 
   /** The type, kernel, classes and training. */
   protected override summarize(): Summary {
     return { title: "SvmModel", tables: [{ rows: modelFacts(this.#record, this.solves) }] };
   }
+}
+
+/** Refuses a pipeline. */
+export function modelOf(saved: SavedModel): SvmModel {
+  if (saved.fields.format !== "svmkit-pipeline") return new SvmModel(...modelFromJson(saved));
+  throw saved.fields.error("it is a pipeline, not a model. Load it with Pipeline.load");
 }

@@ -1,12 +1,11 @@
 /** All that a pipeline can say of a row. @module */
 import { extent } from "../common/arrays.ts";
-import { runBlocking } from "../common/pausable.ts";
-import type { CsrMatrix } from "../matrix/csr_matrix.ts";
-import { decide, type PredictOptions, rowsFor } from "../model/prediction/predict.ts";
-import { recordOf } from "../model/svm_model.ts";
+import { hasProbabilities, type PredictOptions } from "../model/prediction/checks.ts";
+import type { ModelRecord } from "../model/model_record.ts";
+import type { Predictions } from "../model/prediction/decisions.ts";
 import { isClassification, isRegression } from "../options/svm_types.ts";
 import { NORMAL_OR_OUTLIER } from "../problem/labels.ts";
-import type { PipelineParts } from "./pipeline_file.ts";
+import type { PipelineSteps } from "./pipeline_file.ts";
 import { rangeFinder } from "./residuals.ts";
 
 /** What `predictDetails` gives for one row. */
@@ -39,34 +38,30 @@ export interface DetailOptions extends PredictOptions {
   coverage?: number;
 }
 
-/** `x` has the scaled rows. */
-export function detailsOf(
-  { model, labels, residuals }: PipelineParts,
-  x: CsrMatrix,
-  { coverage, ...options }: DetailOptions = {},
-): PredictionDetails[] {
+/** Makes the function that turns a chunk of predictions into each row's details. */
+export function detailer(
+  { labels, residuals }: PipelineSteps,
+  record: ModelRecord,
+  coverage: number | undefined,
+): (chunk: Predictions) => PredictionDetails[] {
   const rangeOf = coverage === undefined ? undefined : rangeFinder(residuals, coverage);
-  const record = recordOf(model);
   const { svmType, labels: classes } = record;
   const hasClasses = isClassification(svmType);
   const names = hasClasses ? classes.map(labels.nameOf) : [1, -1].map(NORMAL_OR_OUTLIER.nameOf);
-  const hasProbabilities = model.isProbabilityModel() && !isRegression(svmType);
-  const details: PredictionDetails[] = [];
-  const work = decide(record, rowsFor(record, x, options.strict), options, (chunk) => {
+  const givesProbabilities = hasProbabilities(record) && !isRegression(svmType);
+  return (chunk) => {
     const scores = new Map<number, Float64Array>();
-    chunk.labels.forEach((label, row) => {
+    return chunk.labels.map((label, row) => {
       const toward = !hasClasses ? 1 : classes.length === 2 ? extent(classes)[1] : label;
       if (!scores.has(toward)) scores.set(toward, chunk.scoresFor(toward));
-      const own = hasProbabilities && chunk.probabilities[row].map((each, k) => [names[k], each]);
+      const own = givesProbabilities && chunk.probabilities[row].map((each, k) => [names[k], each]);
       const range = rangeOf?.(label);
-      details.push({
+      return {
         label: hasClasses ? labels.typed(label) : label,
         ...own && { probabilities: Object.fromEntries(own) },
         score: scores.get(toward)![row],
         ...range && { low: range[0], high: range[1] },
-      });
+      };
     });
-  });
-  runBlocking(work, options.signal);
-  return details;
+  };
 }

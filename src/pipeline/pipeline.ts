@@ -7,39 +7,52 @@ import { JsonFields } from "../formats/json_file.ts";
 import { saveFileAsync } from "../io/save.ts";
 import { type FileOptions, openSource, type Source } from "../io/source.ts";
 import { runStoppable, withStop } from "../io/stoppable.ts";
-import type { CsrMatrix } from "../matrix/csr_matrix.ts";
+import { joinBytes } from "../io/streams.ts";
+import { CsrMatrix } from "../matrix/csr_matrix.ts";
+import type { SavedModel } from "../model/model_json.ts";
 import { modelFacts } from "../model/model_summary.ts";
-import { checkPredictOptions, type PredictOptions } from "../model/prediction/predict.ts";
-import { type EvaluateOptions, recordOf, type SvmModel } from "../model/svm_model.ts";
-import { checkOptions, type Settings, type TrainOptions } from "../options/options.ts";
+import { ownBytes, parseSaved } from "../model/parse_saved.ts";
+import { checkPredictOptions, type PredictOptions, rowsFor } from "../model/prediction/checks.ts";
+import type { Predictions } from "../model/prediction/decisions.ts";
+import { decide } from "../model/prediction/predict.ts";
+import { readSaved } from "../model/read_saved.ts";
+import { type EvaluateOptions, recordOf, SvmModel } from "../model/svm_model.ts";
+import { checkSaveOptions, type Form, formOf, type SaveOptions } from "../model/write_saved.ts";
+import {
+  checkOptions,
+  progressReporter,
+  type Settings,
+  type TrainOptions,
+} from "../options/options.ts";
 import { toOptions } from "../options/svm_parameter.ts";
 import { isClassification } from "../options/svm_types.ts";
 import { type Labels, NUMBERS } from "../problem/labels.ts";
 import { checkProblem, snapshot, SvmProblem } from "../problem/svm_problem.ts";
-import {
-  type FeatureMapper,
-  findRanges,
-  rangeMapper,
-  type ScaleOptions,
-} from "../scaling/ranges.ts";
+import { findRanges, rangeMapper, type ScaleOptions } from "../scaling/ranges.ts";
 import { featureNamesOf } from "../tables/columns/features.ts";
 import type { Schema } from "../tables/columns/schema.ts";
 import { encodedLike, schemaOf } from "../tables/dataset.ts";
 import { defaultGamma, type Preparation, prepare, type Prepared } from "../training/prepare.ts";
 import { trainModel } from "../training/train.ts";
 import { warnAboutProblem } from "../training/warnings.ts";
-import { type DetailOptions, detailsOf, type PredictionDetails } from "./details.ts";
+import { detailer, type DetailOptions, type PredictionDetails } from "./details.ts";
 import {
   type ChosenThreshold,
   pipelineFromJson,
   type PipelineJson,
   type PipelineParts,
-  pipelinePieces,
+  type PipelineSteps,
   pipelineToJson,
-  readModelFields,
 } from "./pipeline_file.ts";
-import { asManyRows, encodeRows, type RawRow, type RawRows, startPrediction } from "./raw_rows.ts";
-import { RowWatch } from "./row_watch.ts";
+import { PredictionPass } from "./prediction_pass.ts";
+import {
+  asManyRows,
+  encodeRows,
+  type RawRow,
+  type RawRows,
+  type Transformer,
+  transformerOf,
+} from "./raw_rows.ts";
 
 /** The options of `Pipeline.train`: those of training, and the scaling. */
 export interface PipelineOptions extends TrainOptions {
@@ -76,7 +89,7 @@ export class Pipeline extends Displayable {
   /** How a table's columns become features, if the training data was a table. */
   readonly schema: Schema | undefined;
   readonly #parts: PipelineParts;
-  readonly #mapper?: FeatureMapper;
+  readonly #transform: Transformer;
 
   /** @internal */
   constructor(parts: PipelineParts) {
@@ -84,7 +97,7 @@ export class Pipeline extends Displayable {
     this.model = parts.model;
     this.schema = parts.schema;
     this.#parts = parts;
-    this.#mapper = parts.scaling && rangeMapper(parts.scaling);
+    this.#transform = transformerOf(parts, recordOf(parts.model));
   }
 
   /** Scales a problem and trains on it, leaving the event loop free. */
@@ -106,16 +119,19 @@ export class Pipeline extends Displayable {
 
   /** Loads what `save` wrote, leaving the event loop free. */
   static async load(source: Source, options: FileOptions = {}): Promise<Pipeline> {
-    const { fields, modelOf } = await withStop(
-      signalOf(options),
-      (signal) => readModelFields(openSource(source, signal)),
+    return pipelineOf(
+      await withStop(signalOf(options), (signal) => readSaved(openSource(source, signal))),
     );
-    return new Pipeline(pipelineFromJson(fields, modelOf));
   }
 
   /** Reads what `JSON.stringify(pipeline)` wrote, as text or parsed. */
   static fromJSON(json: string | object): Pipeline {
-    return new Pipeline(pipelineFromJson(new JsonFields(json, "the pipeline's JSON")));
+    return pipelineOf({ fields: new JsonFields(json, "the pipeline's JSON") });
+  }
+
+  /** Reads what `toBytes` gave, or the bytes of a saved pipeline of either form. */
+  static fromBytes(bytes: Uint8Array | ArrayBuffer): Pipeline {
+    return pipelineOf(parseSaved(ownBytes(bytes), "the pipeline's bytes"));
   }
 
   /** A name for each feature, if the training data was a table. */
@@ -156,13 +172,6 @@ export class Pipeline extends Displayable {
     return this.#transform(asManyRows(rows)[0]);
   }
 
-  #transform(rows: RawRows, { strict, signal }: PredictOptions = {}): CsrMatrix {
-    const x = runBlocking(encodeRows(rows, this.#parts, strict), signal);
-    if (!this.#mapper) return x;
-    new RowWatch(this.#parts).add(x).tell(strict);
-    return this.#mapper.map(x);
-  }
-
   /** The label, by name if it has one, or the value of each raw row. */
   predict(rows: RawRows, options?: PredictOptions): (string | number)[];
   /** The label or value of one record or row. */
@@ -197,8 +206,20 @@ export class Pipeline extends Displayable {
     rows: RawRows | RawRow,
     options?: DetailOptions,
   ): PredictionDetails[] | PredictionDetails {
-    const { coverage: _coverage, ...own } = options ?? {};
-    return this.#apply(rows, own, (x) => detailsOf(this.#parts, x, options));
+    const { coverage, ...own } = options ?? {};
+    const record = recordOf(this.model);
+    return this.#apply(rows, own, (x) => {
+      const detailsOf = detailer(this.#parts, record, coverage);
+      const all: PredictionDetails[] = [];
+      const work = decide(
+        record,
+        rowsFor(record, x, own.strict),
+        own,
+        (chunk) => all.push(...detailsOf(chunk)),
+      );
+      runBlocking(work, own.signal);
+      return all;
+    });
   }
 
   /** Each raw row's decision values. */
@@ -259,23 +280,33 @@ export class Pipeline extends Displayable {
     return this.model.evaluateDataset(scaled, evaluator ? { ...options, evaluator } : options);
   }
 
-  /** Saves it as one JSON file, atomically, leaving the event loop free. */
-  async save(path: string | URL, options: FileOptions = {}): Promise<void> {
-    await withStop(signalOf(options), (signal) => saveFileAsync(path, this.pieces(), signal));
+  /**
+   * Saves it as one file, atomically, leaving the event loop free. A path that ends in .safetensors
+   * gets the binary form, which is smaller and loads faster; any other gets JSON.
+   */
+  async save(path: string | URL, options: SaveOptions = {}): Promise<void> {
+    const own = checkSaveOptions(options);
+    const pieces = this.pieces(formOf(path, "json"), own);
+    await withStop(own.signal, (signal) => saveFileAsync(path, pieces, signal));
+  }
+
+  /** All of the pipeline in the binary form, as `save` writes it to a .safetensors file. */
+  toBytes(options: Pick<SaveOptions, "weightsOnly"> = {}): Uint8Array<ArrayBuffer> {
+    return joinBytes([...this.pieces("binary", checkSaveOptions(options))]);
   }
 
   /**
    * The bytes of its file, which may be too many for one string.
    * @internal
    */
-  pieces(): Iterable<Uint8Array> {
-    return pipelinePieces(this.#parts);
+  pieces(form: Form, options: SaveOptions): Iterable<Uint8Array> {
+    return this.model.pieces(form, options, (model) => pipelineToJson(this.#parts, model));
   }
 
   /** All of the pipeline. */
   toJSON(): PipelineJson {
     const { model, labels, ...rest } = this.#parts;
-    return pipelineToJson({ model, labels, ...structuredClone(rest) }, model.toJSON());
+    return pipelineToJson({ labels, ...structuredClone(rest) }, model.toJSON());
   }
 
   /** The columns, the scaling and the model. */
@@ -304,6 +335,11 @@ export class Pipeline extends Displayable {
   }
 }
 
+function pipelineOf(saved: SavedModel): Pipeline {
+  const [steps, ...model] = pipelineFromJson(saved);
+  return new Pipeline({ ...steps, model: new SvmModel(...model) });
+}
+
 function signalOf(options: FileOptions): AbortSignal | undefined {
   // As in `paths.map(Pipeline.load)`, which passes an index.
   if (typeof options !== "object") return undefined;
@@ -311,10 +347,39 @@ function signalOf(options: FileOptions): AbortSignal | undefined {
   return options.signal;
 }
 
+/**
+ * The work that gives each row's label or value. The caller may change its rows meanwhile, so a
+ * matrix or list is copied at once, and its first part, which reads rows of features, is taken now.
+ */
+function startPrediction(
+  rows: RawRows,
+  parts: PipelineParts,
+  { threads, onProgress, strict }: PredictOptions,
+): Pausable<number[]> {
+  const encoding = encodeRows(copyOf(rows), parts, recordOf(parts.model), strict);
+  const first = encoding.next();
+  return (function* (): Pausable<number[]> {
+    const x = first.done ? first.value : yield* encoding;
+    const report = progressReporter(onProgress);
+    const labels: number[] = [];
+    const read = (chunk: Predictions): void => report(labels.push(...chunk.labels) / x.length);
+    yield* new PredictionPass(parts, { threads, strict }, [{ read }]).over([{
+      x,
+      labels: NUMBERS,
+    }]);
+    return labels;
+  })();
+}
+
+function copyOf(rows: RawRows): RawRows {
+  if (rows instanceof SvmProblem) return snapshot(rows);
+  return rows instanceof CsrMatrix || Array.isArray(rows) ? rows.slice() : rows;
+}
+
 /** A problem after scaling, and all of its pipeline but the model. */
 export interface ScaledProblem {
   problem: SvmProblem;
-  parts: Omit<PipelineParts, "model">;
+  parts: PipelineSteps;
 }
 
 /** Finds a prepared problem's scaling, if it is to have one, and applies it. */

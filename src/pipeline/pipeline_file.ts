@@ -1,18 +1,15 @@
-/** A pipeline's parts as JSON, and as a file that may be too long for one string. @module */
-import { piecesText } from "../formats/byte_writer.ts";
-import { sniffEncoding } from "../formats/encoding.ts";
-import { FormatError } from "../formats/format_error.ts";
+/** A pipeline's parts, and their JSON. @module */
 import { isCount, isNumber, isObject, isString, JsonFields, listOf } from "../formats/json_file.ts";
-import { fileError } from "../io/paths.ts";
-import { piecesOf } from "../io/save.ts";
-import type { Input } from "../io/source.ts";
-import { peek } from "../io/streams.ts";
 import { MAX_INDEX } from "../matrix/shape.ts";
-import { ModelParser, modelPieces } from "../model/model_file.ts";
-import { modelFromJson, type ModelJson, modelToJson } from "../model/model_json.ts";
+import {
+  modelFromJson,
+  type ModelJson,
+  type SavedModel,
+  type TrainingFacts,
+} from "../model/model_json.ts";
 import type { ModelRecord } from "../model/model_record.ts";
-import { recordOf, SvmModel } from "../model/svm_model.ts";
-import { Labels } from "../problem/labels.ts";
+import type { SvmModel } from "../model/svm_model.ts";
+import { Labels, NUMBERS } from "../problem/labels.ts";
 import type { Ranges } from "../scaling/ranges.ts";
 import { isSchema } from "../tables/columns/check_schema.ts";
 import { labelsOf, type Schema, versionOf } from "../tables/columns/schema.ts";
@@ -68,16 +65,26 @@ export interface PipelineJson {
 }
 
 /**
- * What a pipeline is made of.
+ * What a pipeline has around its model.
  * @internal
  */
-export interface PipelineParts extends Decisions {
-  model: SvmModel;
+export interface PipelineSteps extends Decisions {
   scaling?: Ranges;
   schema?: Schema;
   width?: number;
   labels: Labels;
 }
+
+/**
+ * What a pipeline is made of.
+ * @internal
+ */
+export interface PipelineParts extends PipelineSteps {
+  model: SvmModel;
+}
+
+/** What a saved pipeline holds. */
+export type PipelineContents = [PipelineSteps, ModelRecord, TrainingFacts];
 
 const LATEST_VERSION = 3;
 
@@ -97,7 +104,7 @@ function isThreshold(value: unknown): value is ChosenThreshold {
 }
 
 /** The JSON shares its arrays with `parts`. */
-export function pipelineToJson(parts: PipelineParts, model: ModelJson): PipelineJson {
+export function pipelineToJson(parts: PipelineSteps, model: ModelJson): PipelineJson {
   const { schema, scaling, width, labels, threshold, labelsByVote, residuals } = parts;
   const inlier = schema ? undefined : labels.facts.inlier as number | undefined;
   const needsThird = threshold || labelsByVote || residuals || scaling?.bends || scaling?.weights ||
@@ -108,20 +115,22 @@ export function pipelineToJson(parts: PipelineParts, model: ModelJson): Pipeline
   return { format: "svmkit-pipeline", version, schema, scaling, ...known, model };
 }
 
-/** `modelOf` makes the model of its own fields. */
-export function pipelineFromJson(
-  fields: JsonFields,
-  modelOf: (fields: JsonFields) => SvmModel = (own) => new SvmModel(...modelFromJson(own)),
-): PipelineParts {
+/** A model on its own is a pipeline with no other part. */
+export function pipelineOrModel(saved: SavedModel): PipelineContents {
+  if (saved.fields.format === "svmkit-pipeline") return pipelineFromJson(saved);
+  return [{ labels: NUMBERS }, ...modelFromJson(saved)];
+}
+
+export function pipelineFromJson({ fields, parseModel }: SavedModel): PipelineContents {
   fields.expect("svmkit-pipeline", LATEST_VERSION);
-  const model = modelOf(new JsonFields(fields.get("model", isObject), fields.name));
+  const own = new JsonFields(fields.get("model", isObject), fields.name);
+  const [record, facts] = modelFromJson({ fields: own, parseModel });
   const schema = structuredClone(fields.optional("schema", isSchema));
   const classes = schema?.label.classes;
-  if (classes && model.getLabels().some((label) => classes[label] === undefined)) {
+  if (classes && record.labels.some((label) => classes[label] === undefined)) {
     throw fields.error("the model has a label that the schema does not name");
   }
-  return {
-    model,
+  const steps = {
     schema,
     scaling: structuredClone(fields.optional("scaling", isRanges)),
     width: fields.optional("width", isCount),
@@ -130,127 +139,5 @@ export function pipelineFromJson(
     residuals: structuredClone(fields.optional("residuals", isResiduals)),
     labels: schema ? labelsOf(schema) : new Labels({ inlier: fields.optional("inlier", isNumber) }),
   };
-}
-
-/** Inside a JSON string these quotes would be escaped, so this finds only the field itself. */
-const MODEL_TEXT = /[{,]\s*"libsvm"\s*:\s*"/;
-/** The limit on what is not the model's text. A string holds about so many characters. */
-const MAX_LENGTH = 500e6;
-/** The text that holds the model's place while the rest is parsed. */
-const NO_MODEL = "svm_type one_class\\nkernel_type linear\\ntotal_sv 0\\nrho 0\\nSV\\n";
-
-/** The bytes of `JSON.stringify(pipeline)` and a line feed. */
-export function* pipelinePieces(parts: PipelineParts): Generator<Uint8Array> {
-  const { model } = parts;
-  const record = recordOf(model);
-  const bare = { ...record, vectors: record.vectors.slice(0, 0) };
-  const facts = { svIndices: model.getSvIndices(), solves: [...model.solves] };
-  const json = JSON.stringify(pipelineToJson(parts, { ...modelToJson(bare, facts), libsvm: "" }));
-  const { index, 0: opening } = MODEL_TEXT.exec(json)!;
-  yield* piecesOf(json.slice(0, index + opening.length));
-  for (const piece of modelPieces(record)) {
-    yield* piecesOf(piecesText([piece]).replaceAll("\n", "\\n"));
-  }
-  yield* piecesOf(`${json.slice(index + opening.length)}\n`);
-}
-
-/** A JSON file that was read without ever holding its model's text. */
-export interface ModelFields {
-  fields: JsonFields;
-  /** The model, given the fields of its own object: a pipeline's `model`, or the whole file. */
-  modelOf(fields: JsonFields): SvmModel;
-}
-
-/** Reads a pipeline, or a model's JSON. */
-export async function readModelFields(input: Input): Promise<ModelFields> {
-  const { name } = input;
-  const scanner = new Scanner(name);
-  const [head, chunks] = await peek(input.chunks, 4);
-  const decoder = new TextDecoder(sniffEncoding(head).encoding);
-  let record: ModelRecord | undefined;
-  let fault: FormatError | undefined;
-  // The parser stops at a fault without closing this, so that the rest of the file can be read.
-  const next = async (): Promise<IteratorResult<Uint8Array>> => {
-    const { done, value } = await chunks.next();
-    if (done) return { done, value: undefined };
-    return {
-      value: new TextEncoder().encode(scanner.add(decoder.decode(value, { stream: true }))),
-    };
-  };
-  try {
-    const modelText = { [Symbol.asyncIterator]: () => ({ next }) };
-    record = await new ModelParser(name).read({ name, chunks: modelText });
-  } catch (error) {
-    // A later version or another kind of file is the better explanation, so the fault has to wait.
-    if (!(error instanceof FormatError)) throw error;
-    fault = error;
-    while (!(await next()).done);
-  } finally {
-    await chunks.return(undefined);
-  }
-  return {
-    fields: new JsonFields(scanner.rest, name),
-    modelOf(fields): SvmModel {
-      const [placeholder, facts] = modelFromJson(fields);
-      if (!scanner.hasModel) return new SvmModel(placeholder, facts);
-      if (!record) throw fault;
-      const { width, kernelWidth } = placeholder;
-      return new SvmModel({ ...record, width, kernelWidth }, facts);
-    },
-  };
-}
-
-/** Divides JSON that comes in pieces into its model's text and the rest. */
-class Scanner {
-  rest = "";
-  hasModel = false;
-  readonly #name: string;
-  #isInside = false;
-  /** The end of the last piece, where the field's name or an escape may have been cut. */
-  #tail = "";
-
-  constructor(name: string) {
-    this.#name = name;
-  }
-
-  /** Returns what the piece has of the model's text. */
-  add(piece: string): string {
-    if (this.#isInside) return this.#addInside(this.#tail + piece);
-    const text = this.#tail + piece;
-    const found = this.hasModel ? null : MODEL_TEXT.exec(text);
-    const end = found ? found.index + found[0].length : text.length;
-    if (this.rest.length + piece.length > MAX_LENGTH) {
-      throw fileError("read", this.#name, "besides its model, it is over the limit of 500 MB");
-    }
-    this.rest += text.slice(this.#tail.length, end);
-    this.#tail = text.slice(-256);
-    if (!found) return "";
-    this.rest += NO_MODEL;
-    this.hasModel = this.#isInside = true;
-    return this.#addInside(text.slice(end));
-  }
-
-  #addInside(text: string): string {
-    let end = 0;
-    for (let quote = text.indexOf('"');;) {
-      if (quote >= 0 && quote < end) quote = text.indexOf('"', end);
-      const escape = text.indexOf("\\", end);
-      if (escape < 0 || (quote >= 0 && quote < escape)) {
-        end = quote < 0 ? text.length : quote;
-        this.#isInside = quote < 0;
-        break;
-      }
-      end = escape + (text[escape + 1] === "u" ? 6 : 2);
-      if (end <= text.length) continue;
-      end = escape;
-      break;
-    }
-    this.#tail = this.#isInside ? text.slice(end) : "";
-    if (!this.#isInside) this.rest += text.slice(end);
-    try {
-      return JSON.parse(`"${text.slice(0, end)}"`);
-    } catch {
-      throw new FormatError(this.#name, undefined, 'the field "libsvm" is damaged');
-    }
-  }
+  return [steps, record, facts];
 }

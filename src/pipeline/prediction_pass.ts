@@ -8,11 +8,12 @@ import type { Pausable } from "../common/pausable.ts";
 import { warn } from "../common/warnings.ts";
 import { RunningScore } from "../evaluation/evaluations.ts";
 import { DataParser } from "../formats/data_file.ts";
-import type { Input } from "../io/source.ts";
+import type { Input } from "../io/streams.ts";
 import type { ModelRecord } from "../model/model_record.ts";
 import type { Predictions } from "../model/prediction/decisions.ts";
 import { KernelFileRows } from "../model/prediction/kernel_rows.ts";
-import { checkHasProbabilities, decide, rowsFor } from "../model/prediction/predict.ts";
+import { checkHasProbabilities, rowsFor } from "../model/prediction/checks.ts";
+import { decide } from "../model/prediction/predict.ts";
 import { recordOf, type SvmModel } from "../model/svm_model.ts";
 import { type Labels, NUMBERS } from "../problem/labels.ts";
 import { type FeatureMapper, rangeMapper } from "../scaling/ranges.ts";
@@ -61,9 +62,9 @@ export class PredictionPass {
 
   constructor(parts: PipelineParts, options: PassOptions, readers: readonly Reader[]) {
     const { model, scaling, labelsByVote } = parts;
-    this.#watch = new RowWatch(parts);
     this.#byProbability = !!options.probability && !labelsByVote;
     this.#record = recordOf(model);
+    this.#watch = new RowWatch(parts, this.#record);
     this.#mapper = scaling && rangeMapper(scaling);
     this.#options = options;
     this.#readers = readers;

@@ -1,5 +1,9 @@
-/** The way from what a pipeline is given to its features, and to its labels in steps. @module */
-import type { Pausable } from "../common/pausable.ts";
+/**
+ * The way from what a pipeline is given to its features. Problems and datasets are known by their
+ * fields, so that a program that only predicts need not load their classes.
+ * @module
+ */
+import { type Pausable, runBlocking } from "../common/pausable.ts";
 import { listed } from "../common/text.ts";
 import { CsrMatrix } from "../matrix/csr_matrix.ts";
 import {
@@ -10,19 +14,16 @@ import {
   toCsr,
 } from "../matrix/features.ts";
 import type { Row } from "../matrix/rows.ts";
-import type { Predictions } from "../model/prediction/decisions.ts";
-import { type PredictOptions, rowsFor } from "../model/prediction/predict.ts";
-import { recordOf } from "../model/svm_model.ts";
-import { progressReporter } from "../options/options.ts";
-import { NUMBERS } from "../problem/labels.ts";
-import { snapshot, SvmProblem } from "../problem/svm_problem.ts";
+import type { ModelRecord } from "../model/model_record.ts";
+import { type PredictOptions, rowsFor } from "../model/prediction/checks.ts";
+import type { SvmProblem } from "../problem/svm_problem.ts";
+import { rangeMapper } from "../scaling/ranges.ts";
 import { DataTable, type TableParts } from "../tables/cells/data_table.ts";
 import { Encoder } from "../tables/columns/encode.ts";
 import { featureCount, featureNamesOf } from "../tables/columns/features.ts";
 import type { Schema } from "../tables/columns/schema.ts";
-import { Dataset } from "../tables/dataset.ts";
-import { expectationOf } from "../tables/read_table.ts";
-import type { Expectation } from "../tables/reading/expectation.ts";
+import type { Dataset } from "../tables/dataset.ts";
+import { type Expectation, expectationOf } from "../tables/reading/expectation.ts";
 import { type DataFrame, isFrame } from "../tables/reading/frames.ts";
 import {
   cureFor,
@@ -32,8 +33,8 @@ import {
   type TableRows,
 } from "../tables/reading/record_table.ts";
 import { tagOf } from "../tables/reading/values.ts";
-import type { PipelineParts } from "./pipeline_file.ts";
-import { PredictionPass } from "./prediction_pass.ts";
+import type { PipelineSteps } from "./pipeline_file.ts";
+import { RowWatch } from "./row_watch.ts";
 
 /** Many raw rows: a table, a problem, records with named columns, a data frame, or unscaled features. */
 export type RawRows =
@@ -47,6 +48,10 @@ export type RawRows =
 
 /** One record, or one row of unscaled features. A promise is neither. */
 export type RawRow = Row | Readonly<Record<string, unknown>> | (object & { then?: never });
+
+function isProblem(rows: unknown): rows is SvmProblem & Partial<Dataset> {
+  return (rows as SvmProblem | undefined)?.x instanceof CsrMatrix;
+}
 
 /** An iterator may fill one array again for each row, so typed arrays are copied as they come. */
 function listOf(rows: Iterable<object>): object[] {
@@ -64,7 +69,7 @@ function listOf(rows: Iterable<object>): object[] {
 
 /** What was given as many rows, and whether it was many. It refuses what is no rows at all. */
 export function asManyRows(given: RawRows | RawRow): [RawRows, isMany: boolean] {
-  const isMany = given instanceof DataTable || given instanceof SvmProblem || isFrame(given) ||
+  const isMany = given instanceof DataTable || isProblem(given) || isFrame(given) ||
     isManyRows(given as Features);
   if (isMany) return [given as RawRows, true];
   const isRow = Array.isArray(given) || ArrayBuffer.isView(given) || given instanceof Map;
@@ -74,24 +79,38 @@ export function asManyRows(given: RawRows | RawRow): [RawRows, isMany: boolean] 
   throw new TypeError(`Expected a record, a row, or many of them, not ${cureFor(given)}`);
 }
 
+/** Takes raw rows to the features that a model sees. */
+export type Transformer = (rows: RawRows, options?: PredictOptions) => CsrMatrix;
+
+export function transformerOf(steps: PipelineSteps, record: ModelRecord): Transformer {
+  const mapper = steps.scaling && rangeMapper(steps.scaling);
+  return (rows, { strict, signal } = {}) => {
+    const x = runBlocking(encodeRows(rows, steps, record, strict), signal);
+    if (!mapper) return x;
+    new RowWatch(steps, record).add(x).tell(strict);
+    return mapper.map(x);
+  };
+}
+
 /** Made once for a schema, since a service predicts one record at a time. */
 const expectations = new WeakMap<Schema, Expectation>();
 
 /** The features of raw rows, unscaled. With `strict`, what would get a warning is an error. */
 export function* encodeRows(
   rows: RawRows,
-  parts: PipelineParts,
+  parts: PipelineSteps,
+  record: ModelRecord,
   strict = false,
 ): Pausable<CsrMatrix> {
   const { schema } = parts;
-  if (rows instanceof Dataset && schema && rows.schema.columns !== schema.columns) {
+  if (isProblem(rows)) {
+    if (!schema || !rows.schema || rows.schema.columns === schema.columns) return rows.x;
     const fills = schema.fillsMissing || rows.schema.fillsMissing;
-    return yield* encodeTable(rows.table.parts, schema, fills, strict);
+    return yield* encodeTable(rows.table!.parts, schema, fills, strict);
   }
-  if (rows instanceof SvmProblem) return rows.x;
   const isRecords = schema && Array.isArray(rows) && isRecord(rows[0]);
   if (!(rows instanceof DataTable) && !isRecords && !isFrame(rows)) {
-    return matrixOf(rows as Features, parts, strict);
+    return matrixOf(rows as Features, parts, record, strict);
   }
   if (!schema) {
     throw new TypeError(
@@ -117,9 +136,13 @@ function* encodeTable(
 }
 
 /** Rows of features, with the width of dense ones checked. */
-function matrixOf(rows: Features, parts: PipelineParts, strict: boolean): CsrMatrix {
-  const { model, schema, scaling } = parts;
-  const record = recordOf(model);
+function matrixOf(
+  rows: Features,
+  parts: PipelineSteps,
+  record: ModelRecord,
+  strict: boolean,
+): CsrMatrix {
+  const { schema, scaling } = parts;
   const x = toCsr(rows, record.kernelType === "precomputed");
   if (denseWidthOf(rows) === undefined) return x;
   const given = x.shape[1];
@@ -150,33 +173,4 @@ function usedAmongAll({ columns, leftOut = [] }: Schema): number[] | undefined {
   const all = [...columns, ...leftOut].sort((a, b) => a.position - b.position);
   const indices = new Map(all.map(({ position }, k) => [position, k + 1]));
   return columns.map(({ position }) => indices.get(position)!);
-}
-
-/**
- * The work that gives each row's label or value. The caller may change its rows meanwhile, so a
- * matrix or list is copied at once, and its first part, which reads rows of features, is taken now.
- */
-export function startPrediction(
-  rows: RawRows,
-  parts: PipelineParts,
-  { threads, onProgress, strict }: PredictOptions,
-): Pausable<number[]> {
-  const encoding = encodeRows(copyOf(rows), parts, strict);
-  const first = encoding.next();
-  return (function* (): Pausable<number[]> {
-    const x = first.done ? first.value : yield* encoding;
-    const report = progressReporter(onProgress);
-    const labels: number[] = [];
-    const read = (chunk: Predictions): void => report(labels.push(...chunk.labels) / x.length);
-    yield* new PredictionPass(parts, { threads, strict }, [{ read }]).over([{
-      x,
-      labels: NUMBERS,
-    }]);
-    return labels;
-  })();
-}
-
-function copyOf(rows: RawRows): RawRows {
-  if (rows instanceof SvmProblem) return snapshot(rows);
-  return rows instanceof CsrMatrix || Array.isArray(rows) ? rows.slice() : rows;
 }

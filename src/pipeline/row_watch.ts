@@ -3,10 +3,10 @@ import { formatG, plural, show } from "../common/text.ts";
 import { warn } from "../common/warnings.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";
 import { FeatureSet } from "../matrix/feature_set.ts";
-import { recordOf } from "../model/svm_model.ts";
+import type { ModelRecord } from "../model/model_record.ts";
 import { warnOfUnscalable } from "../scaling/ranges.ts";
 import { featureNamesOf } from "../tables/columns/features.ts";
-import type { PipelineParts } from "./pipeline_file.ts";
+import type { PipelineSteps } from "./pipeline_file.ts";
 
 /** A value is far if it lies beyond the training range by so many times that range's length. */
 const FAR = 2;
@@ -20,14 +20,14 @@ interface Bounds {
   high: Float64Array;
 }
 
-const known = new WeakMap<PipelineParts, Bounds>();
+const known = new WeakMap<PipelineSteps, Bounds>();
 
-function boundsOf(parts: PipelineParts): Bounds {
+function boundsOf(parts: PipelineSteps, { svmType }: ModelRecord): Bounds {
   if (known.has(parts)) return known.get(parts)!;
   const { features, min, max, seen, lower } = parts.scaling!;
   const [least, greatest] = seen ?? [min, max];
   // A one-class model is there to find such rows.
-  const isWanted = recordOf(parts.model).svmType === "one_class";
+  const isWanted = svmType === "one_class";
   const reach = isWanted ? Infinity : seen || lower !== 0 ? FAR : FAR_IF_UNSURE;
   const room = (at: number): number => reach * (greatest[at] - least[at]) || Infinity;
   const bounds = {
@@ -40,20 +40,22 @@ function boundsOf(parts: PipelineParts): Bounds {
 }
 
 export class RowWatch {
-  readonly #parts: PipelineParts;
+  readonly #parts: PipelineSteps;
+  readonly #bounds?: Bounds;
   readonly #unscalable = new Set<number>();
   #rows = 0;
   #farRows = 0;
   #first?: { place: string; at: number; value: number };
 
-  constructor(parts: PipelineParts) {
+  constructor(parts: PipelineSteps, model: ModelRecord) {
+    this.#bounds = parts.scaling && boundsOf(parts, model);
     this.#parts = parts;
   }
 
   /** Takes the next rows, unscaled. `placeOf` names one for the user. */
   add(x: CsrMatrix, placeOf?: (row: number) => string): this {
-    if (!this.#parts.scaling) return this;
-    const { set, low, high } = boundsOf(this.#parts);
+    if (!this.#bounds) return this;
+    const { set, low, high } = this.#bounds;
     const { data, indices, indptr, firstIndex } = x;
     for (let row = 0; row < x.length; row++) {
       let isFar = false;

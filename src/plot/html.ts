@@ -4,7 +4,7 @@
  * @module
  */
 import { loadPlotlySource } from "../common/packages.ts";
-import { escapeMarkup } from "../common/summary.ts";
+import { escapeMarkup, NO_MATH } from "../common/summary.ts";
 import { messageOf } from "../common/text.ts";
 import { warn } from "../common/warnings.ts";
 import type { FigureData } from "./plotly_types.ts";
@@ -38,7 +38,9 @@ export function imageHtml(svg: string, description: string): string {
  */
 export function figureHtml({ data, layout }: FigureData, picture: string): string {
   const id = `svmkit-${Math.random().toString(36).slice(2)}`;
-  return `<div id="${id}" style="max-width:${Number(layout.width ?? WIDTH)}px">${picture}</div>
+  return `<div id="${id}" ${NO_MATH} style="max-width:${
+    Number(layout.width ?? WIDTH)
+  }px">${picture}</div>
 <script>(function start(tries) {
   const holder = document.getElementById("${id}");
   if (!holder) return tries < 50 && setTimeout(start, 100, tries + 1);

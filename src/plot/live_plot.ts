@@ -2,7 +2,7 @@
  * `showPlot`: one notebook output that follows a search, or in a script a file at its end.
  * @module
  */
-import { escapeMarkup, notebook } from "../common/summary.ts";
+import { escapeMarkup, NO_MATH, notebook } from "../common/summary.ts";
 import { messageOf } from "../common/text.ts";
 import { warn } from "../common/warnings.ts";
 import { describeProgress, type SearchProgress, type SearchScores } from "../grid/cells.ts";
@@ -35,7 +35,7 @@ export class LivePlot {
       const figure = scores && plotSearch(scores);
       const picture = figure ? imageHtml(await figure.toSvg(), String(figure)) : "";
       await this.#send({
-        "text/html": `<div><progress value="${progress.fraction}"></progress> ${
+        "text/html": `<div ${NO_MATH}><progress value="${progress.fraction}"></progress> ${
           escapeMarkup(text)
         }</div>${picture}`,
         "text/plain": text,

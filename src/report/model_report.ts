@@ -4,7 +4,7 @@ import { warn } from "../common/warnings.ts";
 import { evaluatorFor } from "../evaluation/choose_evaluator.ts";
 import type { EvaluatorClass } from "../evaluation/evaluator.ts";
 import { runStoppable } from "../io/stoppable.ts";
-import { checkPredictOptions } from "../model/prediction/predict.ts";
+import { checkPredictOptions } from "../model/prediction/checks.ts";
 import { recordOf, type SvmModel } from "../model/svm_model.ts";
 import type { Pipeline } from "../pipeline/pipeline.ts";
 import { PredictionPass } from "../pipeline/prediction_pass.ts";

@@ -3,7 +3,7 @@
  * and in a notebook that is not trusted.
  * @module
  */
-import { escapeMarkup, type Table, tableHtml } from "../common/summary.ts";
+import { escapeMarkup, NO_MATH, type Table, tableHtml } from "../common/summary.ts";
 import { messageOf, show } from "../common/text.ts";
 import { warn } from "../common/warnings.ts";
 import { modelFacts } from "../model/model_summary.ts";
@@ -166,7 +166,7 @@ export async function reportHtml(
     for (const part of parts) pieces.push(await partHtml(part));
   }
   // A notebook would else take the text between two dollar signs for TeX.
-  const open = '<div class="tex2jax_ignore mathjax_ignore" style="max-width:760px">';
+  const open = `<div ${NO_MATH} style="max-width:760px">`;
   return [open, ...pieces, "</div>"].join("\n");
 }
 

@@ -10,7 +10,7 @@ import type { CsrMatrix } from "../matrix/csr_matrix.ts";
 import { hashRows } from "../matrix/features.ts";
 import type { ModelRecord } from "../model/model_record.ts";
 import { type Predictions, ResultLists } from "../model/prediction/decisions.ts";
-import { rowsFor } from "../model/prediction/predict.ts";
+import { rowsFor } from "../model/prediction/checks.ts";
 import { recordOf, type SvmModel } from "../model/svm_model.ts";
 import { Pipeline } from "../pipeline/pipeline.ts";
 import type { PipelineParts } from "../pipeline/pipeline_file.ts";

@@ -196,7 +196,7 @@ export class Subproblem {
 
   /** Pairwise steps, with a Newton step whenever they have gone on for long. */
   #descend(tolerance: number, maxSteps: number): number {
-    const { heap, routines } = this.#work.threadGroup.thread;
+    const { threadGroup: { thread: { routines } }, stack: { heap } } = this.#work;
     const count = this.#count;
     heap.setDouble(this.#record + R.SUB_TOLERANCE, tolerance);
     for (let steps = 0, sinceNewton = 0, run = FIRST_RUN * count;; run = LATER_RUN * count) {

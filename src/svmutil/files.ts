@@ -8,9 +8,11 @@ import { type FileOptions, openSource, type Source } from "../io/source.ts";
 import { withStop } from "../io/stoppable.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";
 import type { Features } from "../matrix/features.ts";
-import { ModelParser, modelPieces } from "../model/model_file.ts";
-import { recordOf, SvmModel } from "../model/svm_model.ts";
-import type { ModelFields } from "../pipeline/pipeline_file.ts";
+import { ModelParser } from "../model/model_file.ts";
+import type { SavedModel } from "../model/model_json.ts";
+import { readSaved, sniffBinary } from "../model/read_saved.ts";
+import { modelOf, recordOf, SvmModel } from "../model/svm_model.ts";
+import { checkSaveOptions, formOf, type SaveOptions } from "../model/write_saved.ts";
 import { SvmProblem } from "../problem/svm_problem.ts";
 import type { CsvOptions } from "../tables/read_table.ts";
 
@@ -100,7 +102,8 @@ export async function svmWriteProblem(
 }
 
 /**
- * Saves a model in LIBSVM's format. The save is atomic: the file is the old one or the new one.
+ * Saves a model in LIBSVM's format, or in the binary one if the path ends in .safetensors. The save
+ * is atomic: the file is the old one or the new one.
  *
  * @example
  * ```ts
@@ -112,24 +115,27 @@ export async function svmWriteProblem(
 export async function svmSaveModel(
   path: string | URL,
   model: SvmModel,
-  options: FileOptions = {},
+  options: SaveOptions = {},
 ): Promise<void> {
-  await stoppable(options, (signal) => saveFileAsync(path, modelPieces(recordOf(model)), signal));
+  recordOf(model);
+  const own = checkSaveOptions(options);
+  const pieces = model.pieces(formOf(path, "libsvm"), own);
+  await withStop(own.signal, (signal) => saveFileAsync(path, pieces, signal));
 }
 
-/** Reads a model file or a model's JSON; of a pipeline it returns the fields. */
-export async function readModelOrJson(
+/** Reads a model or a pipeline of any form. Only a file in LIBSVM's format is a model at once. */
+export async function readModelOrSaved(
   source: Source,
   signal?: AbortSignal,
-): Promise<SvmModel | ModelFields> {
-  const [kind, input] = await sniff(openSource(source, signal));
-  if (kind !== "json") return new SvmModel(await new ModelParser(input.name).read(input));
-  const json = await (await import("../pipeline/pipeline_file.ts")).readModelFields(input);
-  return json.fields.format === "svmkit-pipeline" ? json : json.modelOf(json.fields);
+): Promise<SvmModel | SavedModel> {
+  const [isBinary, opened] = await sniffBinary(openSource(source, signal));
+  const [kind, input] = await sniff(opened);
+  if (isBinary || kind === "json") return await readSaved(input);
+  return new SvmModel(await new ModelParser(input.name).read(input));
 }
 
 /**
- * Loads a model that LIBSVM or this package saved, or the JSON of one.
+ * Loads a model that LIBSVM or this package saved, in any form.
  *
  * @example
  * ```ts
@@ -140,9 +146,8 @@ export async function readModelOrJson(
  * ```
  */
 export async function svmLoadModel(source: Source, options: FileOptions = {}): Promise<SvmModel> {
-  const loaded = await stoppable(options, (signal) => readModelOrJson(source, signal));
-  if (loaded instanceof SvmModel) return loaded;
-  throw loaded.fields.error("it is a pipeline, not a model. Load it with Pipeline.load");
+  const loaded = await stoppable(options, (signal) => readModelOrSaved(source, signal));
+  return loaded instanceof SvmModel ? loaded : modelOf(loaded);
 }
 
 /**

@@ -5,12 +5,13 @@
 import { note } from "../common/warnings.ts";
 import { DataLineParser } from "../formats/data_file.ts";
 import type { Contents } from "../io/save.ts";
-import type { Input } from "../io/source.ts";
+import type { Input } from "../io/streams.ts";
 import { joinBytes } from "../io/streams.ts";
 import type { CellValue } from "../tables/cells/cell_store.ts";
 import { checkReadable, requireColumn, rowOf } from "../tables/cells/data_table.ts";
 import { keysIn } from "../tables/columns/match_columns.ts";
-import { type CsvOptions, expectationOf } from "../tables/read_table.ts";
+import { expectationOf } from "../tables/reading/expectation.ts";
+import type { CsvOptions } from "../tables/read_table.ts";
 import { formatCells } from "../tables/reading/csv_file.ts";
 import { readWholeTable } from "../tables/reading/table_file.ts";
 import { numberGroups } from "../validation/fold_options.ts";

@@ -4,11 +4,11 @@ import type { Features } from "../matrix/features.ts";
 import {
   checkHasProbabilities,
   checkPredictOptions,
-  decide,
   PREDICT_OPTIONS,
   type PredictOptions,
   rowsFor,
-} from "../model/prediction/predict.ts";
+} from "../model/prediction/checks.ts";
+import { decide } from "../model/prediction/predict.ts";
 import { recordOf, type SvmModel } from "../model/svm_model.ts";
 import { parseFlags } from "../options/flags.ts";
 import { checkOption, type RuleName, RULES, type TrainOptions } from "../options/options.ts";

@@ -5,7 +5,7 @@
 import { concatenate, sequence, sum } from "../common/arrays.ts";
 import type { Pausable } from "../common/pausable.ts";
 import { Predictions } from "../model/prediction/decisions.ts";
-import { decideOnce } from "../model/prediction/predictor.ts";
+import { decideOnce } from "../model/prediction/packed_models.ts";
 import type { Settings } from "../options/options.ts";
 import { isClassification } from "../options/svm_types.ts";
 import { type Classes, classSizes, groupRows } from "../problem/classes.ts";

@@ -5,7 +5,7 @@ import type { KernelFunction } from "../engine/kernel/kernel.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";
 import { stackRows } from "../matrix/features.ts";
 import { kernelFunction } from "../model/model_record.ts";
-import { decideOnce } from "../model/prediction/predictor.ts";
+import { decideOnce } from "../model/prediction/packed_models.ts";
 import { recordOf } from "../model/svm_model.ts";
 import type { Settings } from "../options/options.ts";
 import { isClassification } from "../options/svm_types.ts";

@@ -1,6 +1,7 @@
 // The notebooks as a user opens them, in JupyterLab 4 and in the classic Notebook.
 import { assert, assertEquals, assertStringIncludes } from "@std/assert";
 import type { Page } from "playwright-core";
+import { fromRecords, Pipeline } from "../../mod.ts";
 import {
   assertInteractive,
   assertPictures,
@@ -116,3 +117,25 @@ testInFolder(
     });
   },
 );
+
+testInFolder("the classic Notebook takes no label for a formula", async (folder) => {
+  const problem = fromRecords([{ x: 1, band: "$10-$20" }, { x: 2, band: "$20-$30" }], {
+    label: "band",
+  });
+  const pipeline = await Pipeline.train(problem);
+  const data = Reflect.get(pipeline, Symbol.for("Jupyter.display")).call(pipeline);
+  const outputs = [data, { "text/html": "<p>$x$</p>" }]
+    .map((own) => ({ output_type: "display_data", metadata: {}, data: own }));
+  const cells = [{ cell_type: "code", execution_count: 1, metadata: {}, source: "", outputs }];
+  folder.write("a.ipynb", JSON.stringify({ nbformat: 4, nbformat_minor: 4, metadata: {}, cells }));
+  await using server = await serveJupyter(folder);
+  await withPage(server.classicUrl("a.ipynb"), {}, async (page) => {
+    // The second output is a formula, and shows that MathJax has been there.
+    await page.locator(".output_html p .MathJax").waitFor();
+    assertEquals(await page.locator(".output_html table .MathJax").count(), 0);
+    assertStringIncludes(
+      (await page.locator(".output_html table").first().textContent())!,
+      "$10-$20",
+    );
+  });
+});

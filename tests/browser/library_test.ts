@@ -16,7 +16,10 @@ for (
     "on two threads in an isolated page",
     ISOLATED,
     1,
-  ]] as const
+  ], ["on one thread where the page's policy blocks workers", {
+    ...ISOLATED,
+    "content-security-policy": "worker-src 'none'",
+  }, 0]] as const
 ) {
   testInFolder(`the library trains and predicts in Chromium, ${name}`, async (folder) => {
     await esbuild.build({
@@ -36,9 +39,9 @@ for (
       const result = await page.evaluate(`(async () => {
         const svm = await import("./svm.js"), [y, x] = ${JSON.stringify([labels, x])};
         const first = svm.svmTrain(y, x, { threads: 2 }), second = await svm.svmTrainAsync(y, x, { threads: 2 });
-        return [String(first) === String(second), second.predict(x)];
+        return [String(first) === String(second), second.predict(x), svm.engineInfo().workers];
       })()`);
-      assertEquals([result, page.workers().length], [[true, model.predict(x)], workers]);
+      assertEquals([result, page.workers().length], [[true, model.predict(x), workers], workers]);
     });
   });
 }

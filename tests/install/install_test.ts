@@ -2,6 +2,7 @@
 import { assert, assertEquals, assertMatch, assertStringIncludes } from "@std/assert";
 import * as esbuild from "esbuild";
 import { svmWriteProblem } from "../../mod.ts";
+import { withPage } from "../support/browser.ts";
 import { PENGUINS, ROOT, synthetic, WINE } from "../support/data.ts";
 import {
   CLI,
@@ -233,6 +234,24 @@ testInFolder(
       .text();
     assert(source === folder.read(`${plotly}/plotly-cartesian.min.js`));
     assertEquals(whole.warnings, []);
+
+    // Vite knows no text imports, and gives plotly.js as code.
+    await succeed("npm", ["install", "vite@8"], { cwd: folder.path });
+    folder.write(
+      "index.html",
+      '<link rel=icon href=data:,><script type="module" src="a.js"></script>',
+    );
+    folder.write("a.js", folder.read("a.js").replace("console.log(", "globalThis.result = ("));
+    await succeed("npx", ["vite", "build"], { cwd: folder.path });
+    await using server = serveFolder(folder.at("dist"));
+    await withPage(`${server.url}index.html`, {}, async (tab) => {
+      const built = JSON.parse(
+        await (await tab.waitForFunction("globalThis.result")).jsonValue() as string,
+      );
+      assertStringIncludes(built.warnings.join(), "not interactive");
+      assert(built.page.includes("<svg") && !built.page.includes('data-svmkit="plotly.js"'));
+    });
+    folder.write("a.js", folder.read("a.js").replace("globalThis.result = (", "console.log("));
 
     // With no plotly.js, the pictures remain.
     Deno.removeSync(folder.at(plotly), { recursive: true });

@@ -1,6 +1,7 @@
 // Runs one case, and checks what must always hold.
 import { assert, assertEquals } from "@std/assert";
 import * as svm from "../../mod.ts";
+import { loadPredictor } from "../../src/predict.ts";
 import { withSteppedClock } from "../support/clock.ts";
 import { assertAllClose, uniform } from "../support/data.ts";
 import { assertBestInSpan, assertOptimal } from "../support/optimality.ts";
@@ -106,7 +107,7 @@ function rowsSeenBy(pipeline: svm.Pipeline, own: Case, data: CaseData, problem: 
 }
 
 /** Returns whether it could check that the model is optimal. */
-function checkModel(
+async function checkModel(
   { pipeline, best }: Ending,
   own: Case,
   data: CaseData,
@@ -119,6 +120,10 @@ function checkModel(
   const values = pipeline.predictValues(rows);
   const saved = svm.Pipeline.fromJSON(JSON.stringify(pipeline));
   assertEquals(saved.predictDetails(rows), pipeline.predictDetails(rows));
+  const fromBytes = svm.Pipeline.fromBytes(pipeline.toBytes());
+  assertEquals(fromBytes.predictDetails(rows), pipeline.predictDetails(rows));
+  const predictor = await loadPredictor(pipeline.toBytes());
+  assertEquals(predictor.predictDetails(rows), pipeline.predictDetails(rows));
   const fromText = svm.SvmModel.fromString(model.toString());
   assertAllClose(fromText.predictValues(pipeline.transform(rows)).flat(), values.flat(), 0);
 
@@ -173,7 +178,7 @@ export async function runCase(own: Case) {
       await call(own, data, problem, { threads: 2 }).catch(refusalOf);
   const agree = JSON.stringify(first) === JSON.stringify(second);
   assert(agree || own.timeLimit === "tiny", "one and two threads disagree");
-  const isOptimal = checkModel(first, own, data, problem);
+  const isOptimal = await checkModel(first, own, data, problem);
   if (first.refusal) return "refused";
   return !first.converged ? "stopped short" : isOptimal ? "optimal" : "converged";
 }

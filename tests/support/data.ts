@@ -1,7 +1,8 @@
 // Data for tests, and float64 calculations that share no code with the package.
 import { assertAlmostEquals, assertEquals } from "@std/assert";
 import * as svm from "../../mod.ts";
-import { type Backend, Engine } from "../../src/engine/engine.ts";
+import type { Backend } from "../../src/engine/backend.ts";
+import { Engine } from "../../src/engine/engine.ts";
 import { swapEngine } from "../../src/engine/shared_engine.ts";
 import { WORKER_SOURCE } from "../../src/engine/threads/worker.generated.ts";
 

@@ -2,6 +2,8 @@ import { runBlocking } from "../../common/pausable.ts";
 import { formatG, show } from "../../common/text.ts";
 import { warn } from "../../common/warnings.ts";
 import { host } from "../../io/host.ts";
+import { checkHasWeights } from "../../model/write_saved.ts";
+import { checkOptions } from "../../options/options.ts";
 import { isRegression } from "../../options/svm_types.ts";
 import { LibsvmScorer, PredictionPass } from "../../pipeline/prediction_pass.ts";
 import { predictionPieces } from "../../svmutil/prediction_lines.ts";
@@ -46,7 +48,9 @@ of normal rows to flag; default 0.05.
   --recipe RECIPE        use one recipe, as the Best line names it
   --test-size SIZE       test on this share of TRAIN, or this many rows, in place of a TEST
   --report FILE          save the full report as .html, .json or .txt; - prints the short one
-  --model FILE           where to save the pipeline; default TRAIN.pipeline.json
+  --model FILE           where to save the pipeline; default TRAIN.pipeline.json. One that ends in
+                         .safetensors is binary: smaller, and quicker to load
+  --weights-only         for -t 0, save the weights in place of the support vectors
   --output FILE          where to save the predictions; default TEST.predict
   --keep A,B             write a header there, and copy these columns of TEST; the report names
                          its worst rows by them
@@ -88,7 +92,7 @@ export async function run(words: string[]): Promise<number> {
       "preset",
       "recipe",
     ],
-    booleans: SEARCH_FLAGS.booleans,
+    booleans: [...SEARCH_FLAGS.booleans, "weights-only"],
     short: { ...SEARCH_FLAGS.short, "-out": 1, "-resume": 1 },
   });
   const training = args.trainingOptions();
@@ -102,6 +106,8 @@ export async function run(words: string[]): Promise<number> {
   if (!test) args.ignore(["--output"], "there is no TEST to predict");
   const reportFile = reportPath(args);
   const save = filePath(args, "--model", outputName(data, ".pipeline.json"));
+  const weightsOnly = args.has("--weights-only");
+  if (weightsOnly) checkHasWeights(checkOptions({ kernelType: training.kernelType }).kernelType);
   const out = filePath(args, "-out");
   const predictionsPath = test && (args.text("--output") ?? outputName(test, ".predict"));
   const plots = plotPaths(args);
@@ -151,7 +157,7 @@ export async function run(words: string[]): Promise<number> {
           "With every parameter fixed, a report needs a TEST with labels or --test-size",
         );
       }
-      if (save) await run.pipeline.save(save, { signal });
+      if (save) await run.pipeline.save(save, { signal, weightsOnly });
       return { ...run, chunks: input.test };
     } catch (error) {
       if (!signal.aborted) throw error;

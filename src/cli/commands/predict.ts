@@ -1,5 +1,6 @@
 import { runBlocking } from "../../common/pausable.ts";
-import { type Input, openSource } from "../../io/source.ts";
+import type { Input } from "../../io/streams.ts";
+import { openSource } from "../../io/source.ts";
 import { recordOf, SvmModel } from "../../model/svm_model.ts";
 import { isRegression } from "../../options/svm_types.ts";
 import type { PipelineParts } from "../../pipeline/pipeline_file.ts";
@@ -10,7 +11,7 @@ import {
   readDataChunks,
 } from "../../pipeline/prediction_pass.ts";
 import { NUMBERS } from "../../problem/labels.ts";
-import { readModelOrJson } from "../../svmutil/files.ts";
+import { readModelOrSaved } from "../../svmutil/files.ts";
 import { predictionPieces } from "../../svmutil/prediction_lines.ts";
 import { checkPredictFlags } from "../../svmutil/svm_predict.ts";
 import type { RowsToPredict } from "../../tables/rows_to_predict.ts";
@@ -161,8 +162,9 @@ function progressOf(input: Input, quiet: boolean | undefined): PassOptions["onPr
 
 /** A model on its own is a pipeline with no other part. */
 async function readModel(path: string): Promise<PipelineParts> {
-  const loaded = await readModelOrJson(path);
+  const loaded = await readModelOrSaved(path);
   if (loaded instanceof SvmModel) return { model: loaded, labels: NUMBERS };
-  const { pipelineFromJson } = await import("../../pipeline/pipeline_file.ts");
-  return pipelineFromJson(loaded.fields, loaded.modelOf);
+  const { pipelineOrModel } = await import("../../pipeline/pipeline_file.ts");
+  const [steps, ...model] = pipelineOrModel(loaded);
+  return { ...steps, model: new SvmModel(...model) };
 }

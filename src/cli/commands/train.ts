@@ -1,6 +1,6 @@
 import { runBlocking } from "../../common/pausable.ts";
-import { modelPieces } from "../../model/model_file.ts";
-import { recordOf, type SvmModel } from "../../model/svm_model.ts";
+import type { SvmModel } from "../../model/svm_model.ts";
+import { checkHasWeights, formOf } from "../../model/write_saved.ts";
 import { checkOptions } from "../../options/options.ts";
 import { isRegression } from "../../options/svm_types.ts";
 import { prepare } from "../../training/prepare.ts";
@@ -22,9 +22,11 @@ export const HELP = `Usage: svm train [options] DATA [MODEL]
 
 Trains a model and saves it, by default as NAME.model in the current folder.
 For a table, --scale or --inlier the file is a pipeline (JSON), which "svm predict" takes too.
+A MODEL that ends in .safetensors is binary: smaller, and quicker to load.
 
 ${TRAINING_HELP}
   --scale             scale the features, and save the scaling with the model
+  --weights-only      for -t 0, save the weights in place of the support vectors
   --inlier LABEL      for -s 2, the label of the normal rows, by which a pipeline is scored
   --ordered           for -v, train on the earlier rows and test on the next block
   --splits FILE       cross-validate on the folds in a JSON file, as for "svm grid"
@@ -34,7 +36,7 @@ ${TABLE_HELP}`;
 export async function run(words: string[]): Promise<void> {
   const args = new Arguments(words, {
     strings: [...TABLE_FLAGS, ...FOLD_FLAGS.strings, "inlier"],
-    booleans: [...FOLD_FLAGS.booleans, "scale"],
+    booleans: [...FOLD_FLAGS.booleans, "scale", "weights-only"],
   });
   const options = args.trainingOptions();
   const scale = args.has("--scale");
@@ -46,6 +48,8 @@ export async function run(words: string[]): Promise<void> {
   if (folds.ordered && !validates) throw new UsageError("--ordered is for the folds of -v");
   if (!validates) checkOutputs([path], [data]);
   else if (named) notice(`Note: ${named} is not written, since cross-validation makes no model`);
+  const weightsOnly = args.has("--weights-only");
+  if (weightsOnly) checkHasWeights(settings.kernelType);
   const inlier = args.text("--inlier");
   const problem = await readData(data, args, undefined, settings.svmType === "one_class");
   const isPipeline = scale || "schema" in problem || inlier !== undefined;
@@ -60,11 +64,11 @@ export async function run(words: string[]): Promise<void> {
   if (isPipeline) {
     const { trainPipeline } = await import("../../pipeline/pipeline.ts");
     const pipeline = runBlocking(trainPipeline(problem, settings, { scale, inlier }));
-    output(path, pipeline.pieces());
+    output(path, pipeline.pieces(formOf(path, "json"), { weightsOnly }));
     model = pipeline.model;
   } else {
     model = runBlocking(trainPlainly(problem, settings));
-    output(path, modelPieces(recordOf(model)));
+    output(path, model.pieces(formOf(path, "libsvm"), { weightsOnly }));
   }
   if (!settings.quiet) write(path === "-" ? 2 : 1, trainingReport(model));
 }

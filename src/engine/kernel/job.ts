@@ -1,10 +1,14 @@
 import { roundUp } from "../../common/arrays.ts";
 import type { Pausable } from "../../common/pausable.ts";
 import type { Heap, Space } from "../memory/heap.ts";
-import { MAX_STRIP_BYTES, type Thread } from "../threads/thread.ts";
+import type { Routines } from "../routines.ts";
 import type { BoundKernel, PackedRows } from "./packed_rows.ts";
 import * as R from "./records.ts";
 
+/** The longest run of one kernel row in a strip. */
+const MAX_STRIP_BYTES = 8192;
+/** The size of a thread's scratch rows. */
+export const SCRATCH_BYTES = (R.LAST_SCRATCH_ROW + 1) * (MAX_STRIP_BYTES + R.SCRATCH_SKEW);
 /** Short enough for a batch of strips to stay in the second-level cache. */
 const STRIP_BYTES = 2048;
 /** Columns in a strip of a triangle. */
@@ -18,9 +22,17 @@ const WORTH_SHARING = 40_000;
 /** A job pauses after about this many nanoseconds of work a thread. */
 const WORK_BETWEEN_PAUSES = 10e6;
 
+/** What a job needs of the thread that runs it. */
+export interface StripRunner {
+  readonly routines: Routines;
+  /** How many threads could share a job now, up to `limit`. */
+  available(limit: number): number;
+  runStrips(job: number, first: number, count: number, limit: number): void;
+}
+
 /** The thread that runs a job, and how many threads in all may share it. */
-export interface ThreadGroup {
-  thread: Thread;
+export interface ThreadGroup<Runner extends StripRunner = StripRunner> {
+  thread: Runner;
   size: number;
 }
 

@@ -98,6 +98,17 @@ export function profileRows(
   const indices = heap.ints(rows.indices, nnz);
   const values = heap.doubles(rows.values, nnz);
   const mean = new Float64Array(features);
+  if (nnz === count * features && !isManhattan) {
+    const [radius, centredRadius] = measureFullRows(values, count, mean);
+    return {
+      rows,
+      features,
+      centre: storeDoubles(space, mean),
+      radius,
+      centredRadius,
+      overlap: features,
+    };
+  }
   const share = new Float64Array(features);
   const part = 1 / count;
   for (let k = 0; k < nnz; k++) {
@@ -126,6 +137,33 @@ export function profileRows(
   }
   const overlap = sum(share.map((p) => p * p));
   return { rows, features, centre: storeDoubles(space, mean), radius, centredRadius, overlap };
+}
+
+/** For rows that have every feature, which need no indices: fills `mean`, and gives the two radii. */
+function measureFullRows(
+  values: Float64Array,
+  count: number,
+  mean: Float64Array,
+): [number, number] {
+  const { length } = mean;
+  const part = 1 / count;
+  for (let at = 0; at < values.length; at += length) {
+    for (let k = 0; k < length; k++) mean[k] += values[at + k] * part;
+  }
+  let radius = 0;
+  let centredRadius = 0;
+  for (let at = 0; at < values.length; at += length) {
+    let plain = 0;
+    let centred = 0;
+    for (let k = 0; k < length; k++) {
+      const value = values[at + k];
+      plain += value * value;
+      centred += (value - mean[k]) * (value - mean[k]);
+    }
+    radius = Math.max(radius, plain);
+    centredRadius = Math.max(centredRadius, centred);
+  }
+  return [radius, centredRadius];
 }
 
 /** The cheapest method that is accurate on this data. */

@@ -188,6 +188,7 @@ export function serve<Plan>(start: WorkerStart, makeSolver: TaskSolverFactory<Pl
   const thread = new Thread(start.index, heap, routines, start.control, start.scratch);
   const { control } = thread;
   thread.mayBeOrphaned = start.mayBeOrphaned;
+  Atomics.store(control, C.statusOf(start.index) + C.STATE, C.RUNNING);
   Atomics.add(control, C.IDLE, 1);
   try {
     for (;;) {
@@ -200,7 +201,7 @@ export function serve<Plan>(start: WorkerStart, makeSolver: TaskSolverFactory<Pl
     thread.stopAll(messageOf(error));
   }
   Atomics.sub(control, C.IDLE, 1);
-  Atomics.store(control, C.statusOf(start.index) + C.RUNNING, 0);
+  Atomics.store(control, C.statusOf(start.index) + C.STATE, C.ABSENT);
 }
 
 /** Does tasks of the batch on offer until there are none. */

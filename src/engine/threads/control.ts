@@ -48,5 +48,8 @@ export const HELPER_LIMIT = 4;
 export const HEARTBEAT = 16;
 /** 1 while a worker may be reading the batch on offer. */
 export const VISITING = 17;
-/** 1 from when a worker is started until it exits. */
-export const RUNNING = 18;
+/** Whether a worker is there: one of the three values below. */
+export const STATE = 18;
+export const ABSENT = 0;
+export const STARTING = 1;
+export const RUNNING = 2;

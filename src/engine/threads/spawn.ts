@@ -49,21 +49,24 @@ export function isInWorker(): boolean {
 
 /**
  * Starts a worker from text, which needs no permission. `source` declares `svmWorker.main`.
- * A worker that fails to start has taken no work, so its errors are only silenced.
+ * A worker that fails to start has taken no work, so only `onError` hears of it.
  */
-export function spawnWorker(source: string, start: WorkerStart): void {
+export function spawnWorker(source: string, start: WorkerStart, onError: () => void): void {
   // In Deno, a mere look at `process` loads Node's modules, which takes as long as a worker's start.
   if (!(exitsExplicitly && typeof Worker === "function") && host.process?.getBuiltinModule) {
     const threads = host.process.getBuiltinModule("node:worker_threads") as WorkerThreads;
     const script = `${source}\nsvmWorker.main(require("node:worker_threads").workerData)`;
     const worker = new threads.Worker(script, { eval: true, workerData: start, execArgv: [] });
-    worker.on("error", () => {});
+    worker.on("error", onError);
     worker.unref();
   } else {
     const script = `${source}\nonmessage = (event) => { svmWorker.main(event.data); close(); }`;
     const url = URL.createObjectURL(new Blob([script], { type: "text/javascript" }));
     const worker = new Worker(url, { type: "module" });
-    worker.onerror = (event) => event.preventDefault();
+    worker.onerror = (event) => {
+      event.preventDefault();
+      onError();
+    };
     worker.postMessage(start);
   }
 }

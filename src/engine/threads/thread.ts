@@ -1,12 +1,7 @@
-import * as R from "../kernel/records.ts";
+import type { StripRunner } from "../kernel/job.ts";
 import type { Heap } from "../memory/heap.ts";
 import type { Routines } from "../routines.ts";
 import * as C from "./control.ts";
-
-/** The longest run of one kernel row in a strip. */
-export const MAX_STRIP_BYTES = 8192;
-/** The size of a thread's scratch rows. */
-export const SCRATCH_BYTES = (R.LAST_SCRATCH_ROW + 1) * (MAX_STRIP_BYTES + R.SCRATCH_SKEW);
 
 /** Waking a sleeper takes longer than most pauses between jobs, so a thread polls first. */
 const POLL_MS = 0.3;
@@ -20,7 +15,7 @@ export const ORPHAN_MS = 2000;
  * One thread's view of the pool. A thread offers the strips of its job and works on them itself,
  * so it never waits for a worker to start; it waits only for strips that another has taken.
  */
-export class Thread {
+export class Thread implements StripRunner {
   /** 0 for the main thread. */
   readonly index: number;
   readonly heap: Heap;

@@ -1,76 +1,12 @@
-/** Predicts rows in any form, a chunk at a time. @module */
+/** Predicts rows on the process's engine, a chunk at a time. @module */
 import type { Pausable } from "../../common/pausable.ts";
-import { checkOptionNames, checkSwitch } from "../../common/text.ts";
-import { warn } from "../../common/warnings.ts";
 import type { CsrMatrix } from "../../matrix/csr_matrix.ts";
-import { denseWidthOf, type Features, toCsr } from "../../matrix/features.ts";
-import {
-  checkCallbacks,
-  checkOption,
-  progressReporter,
-  type TrainProgress,
-} from "../../options/options.ts";
+import { progressReporter } from "../../options/options.ts";
 import type { ModelRecord } from "../model_record.ts";
+import type { PredictOptions } from "./checks.ts";
 import { type Predictions, ResultLists } from "./decisions.ts";
-import { predictionRows } from "./kernel_rows.ts";
-import type { ChunkVisitor, DecideOptions } from "./predictor.ts";
-import { decideCached } from "./predictor_cache.ts";
-
-/** The options of prediction. */
-export interface PredictOptions {
-  /** Default: all cores, for batches that are large enough. */
-  threads?: number;
-  /** Called about ten times a second during a long batch. */
-  onProgress?: (progress: TrainProgress) => void;
-  /** Stops the prediction, which then throws the signal's reason. */
-  signal?: AbortSignal;
-  /**
-   * Refuse rows that else get a warning, such as a dense row of the wrong width or a category that
-   * training never saw. Default: false.
-   */
-  strict?: boolean;
-}
-
-export const PREDICT_OPTIONS: readonly string[] = ["threads", "onProgress", "signal", "strict"];
-
-export function checkPredictOptions(options: PredictOptions, names = PREDICT_OPTIONS): void {
-  checkOptionNames(options, names);
-  checkCallbacks(options);
-  if (options.threads !== undefined) checkOption("threads", options.threads);
-  checkSwitch("strict", options.strict ?? false);
-}
-
-/** Why dense rows do not suit a model, if they do not. */
-function widthFault(model: ModelRecord, x: CsrMatrix): string | undefined {
-  const { vectors, width } = model;
-  if (vectors.firstIndex === 0 && x.firstIndex === 1) {
-    return "The model uses feature index 0, but entry 0 of a dense row is index 1. " +
-      "Give a matrix with firstIndex 0, or rows as { index: value }";
-  }
-  const given = x.shape[1] + x.firstIndex - vectors.firstIndex;
-  const needed = width ?? vectors.shape[1];
-  if (given === needed) return undefined;
-  const start = `A row has ${x.shape[1]} values, but the model`;
-  if (width !== undefined) return `${start} was trained on ${width} features`;
-  // LIBSVM's files do not record the width, so a longer row is wrong only where it is not 0.
-  const first = x.shape[1] - given + needed;
-  const isHarmless = given > needed && x.indices.every((column) => column < first);
-  return isHarmless ? undefined : `${start}'s vectors have ${needed} features`;
-}
-
-/** The rows as CSR, checked against the model's width. Pass `x` if they are already converted. */
-export function rowsFor(
-  model: ModelRecord,
-  given: Features,
-  strict: boolean | undefined,
-  x: CsrMatrix = toCsr(given, model.kernelType === "precomputed"),
-): CsrMatrix {
-  if (model.kernelType === "precomputed") return predictionRows(model, given, x);
-  const fault = denseWidthOf(given) !== undefined && widthFault(model, x);
-  if (fault && strict) throw new RangeError(fault);
-  if (fault) warn(fault);
-  return x;
-}
+import type { ChunkVisitor, DecideOptions } from "./packed_model.ts";
+import { decideCached } from "./packed_models.ts";
 
 /** The way to a user's model's predictions: calls `visit` with those of each chunk of rows. */
 export function decide(
@@ -121,13 +57,4 @@ export function* predictResults(
   const results = new ResultLists(x.length, positive, classes);
   yield* decide(model, x, { threads }, (chunk, from) => results.add(chunk, from));
   return results;
-}
-
-export function hasProbabilities(model: ModelRecord): boolean {
-  return (model.probA ?? model.densityMarks) !== undefined;
-}
-
-export function checkHasProbabilities(model: ModelRecord): void {
-  if (hasProbabilities(model)) return;
-  throw new TypeError("The model has no probability data. Train it with -b 1, or predict without");
 }

@@ -4,7 +4,7 @@ import { loadPapa, type Papa } from "../../common/packages.ts";
 import { parseDecimal } from "../../common/text.ts";
 import { isNeverRead, kindOfText, wrongKind } from "../../formats/file_kind.ts";
 import { FormatError } from "../../formats/format_error.ts";
-import type { Input } from "../../io/source.ts";
+import type { Input } from "../../io/streams.ts";
 import type { CellValue } from "../cells/cell_store.ts";
 import { QUOTED_SIGN, textOf } from "../cells/cells.ts";
 import { isVector } from "../cells/vectors.ts";

@@ -1,7 +1,7 @@
 /** Reads JSON Lines, or a JSON array of records, a record at a time. @module */
 import { messageOf, show } from "../../common/text.ts";
 import { FormatError } from "../../formats/format_error.ts";
-import type { Input } from "../../io/source.ts";
+import type { Input } from "../../io/streams.ts";
 import { countLines, type TextOptions, textPieces } from "./text_pieces.ts";
 
 /** The most characters in one record. */

@@ -9,7 +9,8 @@ import {
 import { messageOf } from "../../common/text.ts";
 import { warn } from "../../common/warnings.ts";
 import { FormatError } from "../../formats/format_error.ts";
-import { type Input, readWhole } from "../../io/source.ts";
+import type { Input } from "../../io/streams.ts";
+import { readWhole } from "../../io/source.ts";
 import type { Columns } from "./frames.ts";
 import { readPages } from "./parquet_pages.ts";
 import { decimalOf, durationText, integerOf } from "./values.ts";

@@ -6,7 +6,7 @@ import { encodingNamed } from "../../formats/encoding.ts";
 import { sniffFormat } from "../../formats/file_kind.ts";
 import { FormatError } from "../../formats/format_error.ts";
 import { fileError } from "../../io/paths.ts";
-import type { Input } from "../../io/source.ts";
+import type { Input } from "../../io/streams.ts";
 import { paced } from "../../io/streams.ts";
 import { looseName, type TableParts } from "../cells/data_table.ts";
 import type { DateOrder } from "../cells/dates.ts";

@@ -3,7 +3,7 @@ import { warn } from "../../common/warnings.ts";
 import { type Decoder, decoderFor, sniffEncoding } from "../../formats/encoding.ts";
 import { kindOfText, wrongKind } from "../../formats/file_kind.ts";
 import { FormatError } from "../../formats/format_error.ts";
-import type { Input } from "../../io/source.ts";
+import type { Input } from "../../io/streams.ts";
 import { paced } from "../../io/streams.ts";
 
 const PIECE_BYTES = 1 << 16;

@@ -1,7 +1,7 @@
 // What a long-running program needs: many calls at once, bounded memory, and threads that end.
 import { assert, assertEquals, assertMatch, assertRejects } from "@std/assert";
 import * as svm from "../../../mod.ts";
-import { Predictor } from "../../../src/model/prediction/predictor.ts";
+import { PackedModel } from "../../../src/model/prediction/packed_model.ts";
 import { sharedEngine, swapEngine } from "../../../src/engine/shared_engine.ts";
 import { stepClock, withSteppedClock } from "../../support/clock.ts";
 import {
@@ -134,9 +134,9 @@ Deno.test("models used in turn keep their predictors; those used once lose them"
   const text = `${svm.svmTrain(wine)}`;
   const row = wine.x.row(0);
   const engine = newEngine();
-  const { close } = Predictor.prototype;
+  const { close } = PackedModel.prototype;
   let closed = 0;
-  Predictor.prototype.close = function () {
+  PackedModel.prototype.close = function () {
     closed++;
     close.call(this);
   };
@@ -153,7 +153,7 @@ Deno.test("models used in turn keep their predictors; those used once lose them"
       assertEquals(round(), round());
     });
   } finally {
-    Predictor.prototype.close = close;
+    PackedModel.prototype.close = close;
   }
 });
 
@@ -204,10 +204,10 @@ for (const state of ["idle", "at work"]) {
       const control = await new Promise<Int32Array>((resolve) =>
         worker.onmessage = ({ data }) => resolve(data)
       );
-      const { statusOf, RUNNING } = await import("../../../src/engine/threads/control.ts");
-      assertEquals(Atomics.load(control, statusOf(1) + RUNNING), 1);
+      const { statusOf, STATE, RUNNING } = await import("../../../src/engine/threads/control.ts");
+      assertEquals(Atomics.load(control, statusOf(1) + STATE), RUNNING);
       worker.terminate();
-      await until(() => Atomics.load(control, statusOf(1) + RUNNING) === 0);
+      await until(() => Atomics.load(control, statusOf(1) + STATE) === 0);
     },
   );
 }

@@ -1,4 +1,5 @@
 import { assert, assertEquals, assertRejects } from "@std/assert";
+import { isSamePath, toPath } from "../../../src/io/paths.ts";
 import { saveFile, saveFileAsync } from "../../../src/io/save.ts";
 import { testInFolder } from "../../support/process.ts";
 
@@ -13,6 +14,20 @@ for (const save of [saveFile, saveFileAsync]) {
         "new",
         mode,
       ]);
+    }
+  });
+
+  testInFolder(`${save.name} by root leaves a file with its owner`, async (folder) => {
+    Deno.chownSync(folder.write("file", "old"), 1234, 5678);
+    await save(folder.at("file"), "new");
+    const { uid, gid } = Deno.statSync(folder.at("file"));
+    assertEquals([folder.read("file"), uid, gid], ["new", 1234, 5678]);
+  }, { ignore: Deno.uid() !== 0 });
+
+  testInFolder(`${save.name} takes names of 255 bytes`, async (folder) => {
+    for (const name of ["a".repeat(255), `${"😀".repeat(63)}abc`]) {
+      await save(folder.at(name), "new");
+      assertEquals(folder.read(name), "new");
     }
   });
 
@@ -55,4 +70,10 @@ testInFolder("pieces that fail or are aborted leave the old file and no other", 
   assertEquals([folder.read("file"), folder.list()], ["old", ["file"]]);
   await saveFileAsync(path, pieces(() => assertEquals(folder.read("file"), "old")));
   assertEquals([folder.read("file"), folder.list()], ["one two", ["file"]]);
+});
+
+Deno.test("a Windows path equals that of its URL, and on other systems a backslash is a letter", () => {
+  assert(isSamePath("c:\\My Tools\\cli.js", toPath("file:///C:/My%20Tools/cli.js")));
+  assert(isSamePath("\\\\server\\share\\cli.js", toPath("file://server/share/cli.js")));
+  assert(!isSamePath("/a\\cli.js", "/a/cli.js") && !isSamePath("C:\\a.js", "C:/cli.js"));
 });

@@ -31,6 +31,7 @@ const library = await graphOf("mod.ts");
 const all = [
   ...library,
   ...await graphOf("cli.ts"),
+  ...await graphOf("src/predict.ts"),
   ...await graphOf("src/training/tasks/worker.ts"),
 ];
 const folderOf = (specifier = "") =>
@@ -83,6 +84,21 @@ Deno.test("importing the library runs no npm code, and it never needs @std", () 
   );
   assert(outside.length > 0 && outside.every(({ isDynamic }) => isDynamic));
   assert(library.every(({ specifier }) => !/std_|@std/.test(specifier)));
+});
+
+Deno.test("the predictor runs no code for npm packages, files, threads or training", () => {
+  const imports = new Map(all.map(({ specifier, dependencies = [] }) => [specifier, dependencies]));
+  const run = new Set([`file://${ROOT}src/predict.ts`]);
+  for (const file of run) {
+    for (const { code } of imports.get(file) ?? []) if (code) run.add(code.specifier);
+  }
+  assert(run.size > 50);
+  assertEquals(
+    [...run].filter((file) =>
+      /^npm:|^node:|\/(packages|host)\.ts|\/src\/(solver|training|engine\/threads)\//.test(file)
+    ),
+    [],
+  );
 });
 
 Deno.test("every source file is in use", () => {

@@ -24,13 +24,16 @@ testInFolder("every example type-checks and runs", async (folder) => {
     return [...blocks].map(([, code], k) =>
       folder.write(
         `${path.replaceAll("/", "_")}.${k}.ts`,
-        code.replace(/"(@svmkit\/svm|\.\/mod\.ts)"/, `"${ROOT}mod.ts"`),
+        code.replace(/"(@svmkit\/svm|\.\/mod\.ts)"/, `"${ROOT}mod.ts"`)
+          .replace('"@svmkit/svm/predict"', `"${ROOT}src/predict.ts"`),
       )
     );
   });
   assert(scripts.length > 60);
   Deno.symlinkSync(`${ROOT}examples`, folder.at("examples"));
-  const all = [...scripts, ...filesIn("examples", ".ts").map((path) => ROOT + path)];
+  // The browser tests run examples/ship.
+  const examples = filesIn("examples", ".ts").filter((path) => !path.includes("/ship/"));
+  const all = [...scripts, ...examples.map((path) => ROOT + path)];
   const main = folder.write("main.ts", all.map((path) => `await import("${path}");`).join("\n"));
   await succeed(Deno.execPath(), ["run", "--check", "-RW", main], { cwd: folder.path });
 });

@@ -1,6 +1,5 @@
 import { extent, roundUp, sequence } from "../../common/arrays.ts";
 import type { Pausable } from "../../common/pausable.ts";
-import type { Engine } from "../../engine/engine.ts";
 import type { ThreadGroup } from "../../engine/kernel/job.ts";
 import {
   isLinear,
@@ -25,8 +24,8 @@ import {
   storeRows,
   tableRows,
 } from "../../engine/kernel/stored_rows.ts";
+import type { KernelEngine } from "../../engine/light_engine.ts";
 import type { Arena } from "../../engine/memory/heap.ts";
-import { sharedEngine } from "../../engine/shared_engine.ts";
 import type { CsrMatrix } from "../../matrix/csr_matrix.ts";
 import { FeatureSet } from "../../matrix/feature_set.ts";
 import { isRegression } from "../../options/svm_types.ts";
@@ -75,8 +74,8 @@ export interface DecideOptions {
  * A model's vectors in the heap, packed once for each precision that is used. It does one
  * prediction at a time, and does not keep the model alive. `close` it when done.
  */
-export class Predictor {
-  readonly engine: Engine;
+export class PackedModel {
+  readonly engine: KernelEngine;
   readonly arena: Arena;
   readonly #rho: readonly number[];
   #vectors!: StoredRows;
@@ -94,7 +93,7 @@ export class Predictor {
   #float32?: { batches: VectorBatches; bound: ErrorBound };
   #suitsFloat32 = false;
 
-  constructor(engine: Engine, model: ModelRecord) {
+  constructor(engine: KernelEngine, model: ModelRecord) {
     this.engine = engine;
     this.arena = engine.arena();
     this.#rho = model.rho;
@@ -140,7 +139,7 @@ export class Predictor {
     const hasWeights = isLinear(kernel) && 8 * functions * width <= MAX_WEIGHT_BYTES;
     if (hasWeights) this.#linear = new WeightVectors(arena, this.#kernel, model, stored);
     this.#vectors = stored;
-    this.#suitsFloat32 = suitsFloat32(model, kernel);
+    this.#suitsFloat32 = this.engine.hasFloat32 && suitsFloat32(model, kernel);
   }
 
   #batchesOf(model: ModelRecord, kernel: BoundKernel): VectorBatches {
@@ -312,19 +311,4 @@ function newSums(arena: Arena, outputs: number, count: number): Decisions {
   const stride = roundUp(count, 2 * TILE_COLUMNS);
   const values = arena.heap.doubles(arena.allocate(8 * outputs * stride), outputs * stride);
   return { values, stride, count };
-}
-
-/** Computes the decision values of a model that is used only this once. */
-export function* decideOnce(
-  model: ModelRecord,
-  x: CsrMatrix,
-  options: DecideOptions,
-  visit: ChunkVisitor,
-): Pausable {
-  const predictor = new Predictor(sharedEngine(), model);
-  try {
-    yield* predictor.decide(model, x, options, visit);
-  } finally {
-    predictor.close();
-  }
 }

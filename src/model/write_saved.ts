@@ -1,0 +1,70 @@
+/** Writes a model or a pipeline in each of its forms. @module */
+import { checkSwitch } from "../common/text.ts";
+import { piecesText } from "../formats/byte_writer.ts";
+import { piecesOf } from "../io/save.ts";
+import type { FileOptions } from "../io/source.ts";
+import { withOneVectorEach } from "./hyperplanes.ts";
+import { binaryPieces } from "./model_binary.ts";
+import { headerPieces, modelPieces } from "./model_file.ts";
+import { MODEL_TEXT, type ModelJson, modelToJson, type TrainingFacts } from "./model_json.ts";
+import type { ModelRecord } from "./model_record.ts";
+import { checkPredictOptions } from "./prediction/checks.ts";
+
+/** The options of saving a model or a pipeline. */
+export interface SaveOptions extends FileOptions {
+  /**
+   * For a linear model, save one vector of weights for each decision function in place of the
+   * support vectors. It predicts the same, up to rounding. Default: false.
+   */
+  weightsOnly?: boolean;
+}
+
+export type Form = "libsvm" | "json" | "binary";
+
+/** The binary form for a path that ends in .safetensors, and `other` for any other. */
+export function formOf(path: string | URL, other: Form): Form {
+  return /\.safetensors$/i.test(String(path)) ? "binary" : other;
+}
+
+export function checkSaveOptions(options: SaveOptions): SaveOptions {
+  // As in `paths.map(save)`, which passes an index.
+  if (typeof options !== "object") return {};
+  checkPredictOptions(options, ["signal", "weightsOnly"]);
+  checkSwitch("weightsOnly", options.weightsOnly ?? false);
+  return options;
+}
+
+export function checkHasWeights(kernelType: string): void {
+  if (kernelType === "linear") return;
+  throw new TypeError(
+    `Only a linear model (-t 0) can be saved as weights; this one's kernel is ${kernelType}`,
+  );
+}
+
+/** A file's bytes, in pieces. `wrap` puts the model's JSON into a pipeline's. */
+export function savedPieces(
+  record: ModelRecord,
+  facts: TrainingFacts,
+  form: Form,
+  { weightsOnly }: SaveOptions,
+  wrap: (model: ModelJson) => object = (model) => model,
+): Iterable<Uint8Array> {
+  if (weightsOnly) {
+    checkHasWeights(record.kernelType);
+    [record, facts] = [withOneVectorEach(record), { ...facts, svIndices: [] }];
+  }
+  if (form === "libsvm") return modelPieces(record);
+  if (form === "json") return jsonPieces(record, wrap(modelToJson(record, facts, "")));
+  return binaryPieces(record, wrap(modelToJson(record, facts, piecesText(headerPieces(record)))));
+}
+
+/** The JSON with the model's text put in, which may be too long for one string, and a line feed. */
+function* jsonPieces(record: ModelRecord, outline: object): Generator<Uint8Array> {
+  const json = JSON.stringify(outline);
+  const { index, 0: opening } = MODEL_TEXT.exec(json)!;
+  yield* piecesOf(json.slice(0, index + opening.length));
+  for (const piece of modelPieces(record)) {
+    yield* piecesOf(piecesText([piece]).replaceAll("\n", "\\n"));
+  }
+  yield* piecesOf(`${json.slice(index + opening.length)}\n`);
+}

@@ -1,0 +1,137 @@
+/**
+ * Predicts with a saved model or pipeline, in a page, a server or an edge runtime. It has none of
+ * the code for training, files or figures, and loads no npm package, Node module or worker.
+ *
+ * @example
+ * ```ts
+ * import { svmTrain } from "@svmkit/svm";
+ * import { loadPredictor } from "@svmkit/svm/predict";
+ *
+ * const bytes = svmTrain([1, -1], [[1, 0], [-1, 0]]).toBytes();
+ * const predictor = await loadPredictor(bytes); // in a page: loadPredictor(fetch("model.safetensors"))
+ * predictor.predict([2, 1]); // 1
+ * ```
+ * @module
+ */
+import { runBlocking } from "./common/pausable.ts";
+import { checkOptionNames, checkSwitch, show } from "./common/text.ts";
+import { lightEngine } from "./engine/light_engine.ts";
+import { JsonFields } from "./formats/json_file.ts";
+import type { SavedModel } from "./model/model_json.ts";
+import { ownBytes, parseSaved } from "./model/parse_saved.ts";
+import { rowsFor } from "./model/prediction/checks.ts";
+import type { Predictions } from "./model/prediction/decisions.ts";
+import { PackedModel } from "./model/prediction/packed_model.ts";
+import { isClassification } from "./options/svm_types.ts";
+import { detailer, type DetailOptions, type PredictionDetails } from "./pipeline/details.ts";
+import { pipelineOrModel } from "./pipeline/pipeline_file.ts";
+import { asManyRows, type RawRow, type RawRows, transformerOf } from "./pipeline/raw_rows.ts";
+import { NUMBERS } from "./problem/labels.ts";
+import type { Schema } from "./tables/columns/schema.ts";
+
+export { setWarningHandler } from "./common/warnings.ts";
+export { FormatError } from "./formats/format_error.ts";
+export type { PredictionDetails };
+
+/** The options of a predictor's methods. */
+export type PredictorOptions = Pick<DetailOptions, "strict" | "coverage">;
+
+/** A loaded model or pipeline. Its methods answer as a `Pipeline`'s do. */
+export interface Predictor {
+  /** The columns that a record has, if the training data was a table. */
+  readonly schema: Schema | undefined;
+  /** A classifier's labels, by name if they have names. */
+  getLabels(): (string | number)[];
+  /** The label or value of each record or row. */
+  predict(rows: RawRows, options?: Pick<PredictorOptions, "strict">): (string | number)[];
+  /** The label or value of one record or row. */
+  predict(row: RawRow, options?: Pick<PredictorOptions, "strict">): string | number;
+  /** Each row's label, its probabilities if the model has any, its score, and any range. */
+  predictDetails(rows: RawRows, options?: PredictorOptions): PredictionDetails[];
+  /** The details of one record or row. */
+  predictDetails(row: RawRow, options?: PredictorOptions): PredictionDetails;
+}
+
+/** A saved model or pipeline, gzipped or not: its bytes, its text, its parsed JSON, or a download. */
+export type SavedContents =
+  | Uint8Array
+  | ArrayBuffer
+  | string
+  | Response
+  | Blob
+  | { readonly format: string };
+
+/**
+ * Loads any model or pipeline that this package or LIBSVM has saved. Its content shows the form.
+ *
+ * @example
+ * ```ts
+ * import { easy } from "@svmkit/svm";
+ * import { loadPredictor } from "@svmkit/svm/predict";
+ *
+ * const features = ["bill_length_mm", "flipper_length_mm"];
+ * const { pipeline } = await easy("examples/data/penguins.csv", { label: "species", features });
+ * const predictor = await loadPredictor(pipeline.toBytes());
+ * predictor.predict({ bill_length_mm: 47, flipper_length_mm: 215 }); // "Gentoo"
+ * ```
+ */
+export async function loadPredictor(
+  source: SavedContents | PromiseLike<SavedContents>,
+): Promise<Predictor> {
+  const [steps, record] = pipelineOrModel(await savedOf(await source));
+  const transform = transformerOf(steps, record);
+  const packed = new PackedModel(lightEngine(), record);
+  const { nameOf } = isClassification(record.svmType) ? steps.labels : NUMBERS;
+
+  function apply<T>(
+    rows: RawRows | RawRow,
+    { strict = false }: PredictorOptions,
+    read: (chunk: Predictions) => T[],
+  ): T | T[] {
+    checkSwitch("strict", strict);
+    const [many, isMany] = asManyRows(rows);
+    const x = rowsFor(record, transform(many, { strict }), strict);
+    const all: T[] = [];
+    runBlocking(packed.decide(record, x, {}, (chunk) => all.push(...read(chunk))));
+    return isMany ? all : all[0];
+  }
+
+  return {
+    schema: steps.schema,
+    getLabels: () => record.labels.map(nameOf),
+    predict(rows: RawRows | RawRow, options: PredictorOptions = {}) {
+      checkOptionNames(options, ["strict"]);
+      return apply(rows, options, (chunk) => chunk.labels.map(nameOf));
+    },
+    predictDetails(rows: RawRows | RawRow, options: PredictorOptions = {}) {
+      checkOptionNames(options, ["strict", "coverage"]);
+      return apply(rows, options, detailer(steps, record, options.coverage));
+    },
+  } as Predictor;
+}
+
+async function savedOf(source: SavedContents): Promise<SavedModel> {
+  // Every form has a line break or a brace, and a path has neither.
+  if (typeof source === "string" && /[\r\n{]/.test(source)) return parseSaved(source, "the text");
+  if (typeof source !== "object" || source === null || source instanceof URL) {
+    throw new TypeError(
+      `Expected a saved model's bytes, text or response, not ${show(String(source))}. ` +
+        "Give fetch(url), or the bytes of the file",
+    );
+  }
+  const name = (source as Response).url || (source as File).name || "the model";
+  if (source instanceof Response && !source.ok) {
+    throw new Error(`Cannot read ${name}: the server answered ${source.status}`);
+  }
+  let bytes: Uint8Array;
+  if ("arrayBuffer" in source) bytes = new Uint8Array(await source.arrayBuffer());
+  else if ("byteLength" in source) bytes = ownBytes(source);
+  else return { fields: new JsonFields(source, name) };
+  if (bytes[0] === 0x1f && bytes[1] === 0x8b) {
+    const unpacked = new Response(bytes as BodyInit).body!.pipeThrough(
+      new DecompressionStream("gzip"),
+    );
+    bytes = new Uint8Array(await new Response(unpacked).arrayBuffer());
+  }
+  return parseSaved(bytes, name);
+}
