@@ -23,7 +23,8 @@ import { Encoder } from "../tables/columns/encode.ts";
 import { featureCount, featureNamesOf } from "../tables/columns/features.ts";
 import type { Schema } from "../tables/columns/schema.ts";
 import type { Dataset } from "../tables/dataset.ts";
-import { type Expectation, expectationOf } from "../tables/reading/expectation.ts";
+import { expectationOf } from "../tables/expectation_of.ts";
+import type { Expectation } from "../tables/reading/expectation.ts";
 import { type DataFrame, isFrame } from "../tables/reading/frames.ts";
 import {
   cureFor,

@@ -4,7 +4,7 @@ import { FormatError } from "../formats/format_error.ts";
 import { openSource, type Source } from "../io/source.ts";
 import { toDataset } from "../tables/dataset.ts";
 import { CSV_OPTIONS } from "../tables/option_names.ts";
-import { expectationOf } from "../tables/reading/expectation.ts";
+import { expectationOf } from "../tables/expectation_of.ts";
 import type { CsvOptions } from "../tables/read_table.ts";
 import { readWholeTable } from "../tables/reading/table_file.ts";
 

@@ -10,7 +10,7 @@ import { joinBytes } from "../io/streams.ts";
 import type { CellValue } from "../tables/cells/cell_store.ts";
 import { checkReadable, requireColumn, rowOf } from "../tables/cells/data_table.ts";
 import { keysIn } from "../tables/columns/match_columns.ts";
-import { expectationOf } from "../tables/reading/expectation.ts";
+import { expectationOf } from "../tables/expectation_of.ts";
 import type { CsvOptions } from "../tables/read_table.ts";
 import { formatCells } from "../tables/reading/csv_file.ts";
 import { readWholeTable } from "../tables/reading/table_file.ts";

@@ -8,7 +8,7 @@ import type { DateOrder } from "./cells/dates.ts";
 import type { ColumnOptions, Schema } from "./columns/schema.ts";
 import { type Dataset, datasetSteps, toDataset } from "./dataset.ts";
 import { COLUMN_OPTIONS, FORMAT_OPTIONS } from "./option_names.ts";
-import { expectationOf } from "./reading/expectation.ts";
+import { expectationOf } from "./expectation_of.ts";
 import type { DataFrame } from "./reading/frames.ts";
 import { isTableRows, partsOf, type Records, type TableRows } from "./reading/record_table.ts";
 import { type CsvFormat, readWholeTable } from "./reading/table_file.ts";

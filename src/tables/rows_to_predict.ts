@@ -17,7 +17,7 @@ import { widthOf } from "./columns/features.ts";
 import { groupKeys, matchColumns } from "./columns/match_columns.ts";
 import { labelsOf, type Schema } from "./columns/schema.ts";
 import { checkMissingPolicy } from "./dataset.ts";
-import { expectationOf } from "./reading/expectation.ts";
+import { expectationOf } from "./expectation_of.ts";
 import type { CsvOptions } from "./read_table.ts";
 import { formatCells } from "./reading/csv_file.ts";
 import { readChunks } from "./reading/table_file.ts";
