@@ -2,19 +2,19 @@
  * Builds the npm tarball, in the folder given or in dist/. `deno pack` makes the types. esbuild makes
  * the code, since Node has neither the import map nor text imports.
  *
- * With --in-place it leaves the files beside npm/package.json, which is what `npm install` has it do
- * for a git URL.
+ * With --branch it commits the package to the branch "npm" instead. npm installs from git only what
+ * has a package.json at its top, and beside one Deno would look for packages in node_modules.
  */
 import * as esbuild from "esbuild";
 import config from "../deno.json" with { type: "json" };
-import manifest from "./npm/package.json" with { type: "json" };
 import { loadPlotlySource } from "../src/common/packages.ts";
 
 const PLOTLY = "plotly.js-cartesian-dist-min";
 
-async function run(command: string, ...args: string[]): Promise<void> {
-  const { success, stderr } = await new Deno.Command(command, { args }).output();
+async function run(command: string, args: string[], env?: Record<string, string>): Promise<string> {
+  const { success, stdout, stderr } = await new Deno.Command(command, { args, env }).output();
   if (!success) throw new Error(new TextDecoder().decode(stderr));
+  return new TextDecoder().decode(stdout).trim();
 }
 
 const specifiers: esbuild.Plugin = {
@@ -40,16 +40,47 @@ const specifiers: esbuild.Plugin = {
   },
 };
 
-/** npm reads a git URL's manifest before anything is built, so it is written by hand, and checked. */
-async function checkManifest(derived: string): Promise<void> {
-  const { version, dependencies } = JSON.parse(await Deno.readTextFile(derived));
+async function completeManifest(path: string): Promise<void> {
+  const manifest = JSON.parse(await Deno.readTextFile(path));
   // The code has plotly.js and the stand-in for @std/cli inside it, and npm cannot find the real one.
-  for (const name of [PLOTLY, "@jsr/std__cli"]) delete dependencies[name];
-  const expected = JSON.stringify({ version, dependencies });
-  if (
-    expected === JSON.stringify({ version: manifest.version, dependencies: manifest.dependencies })
-  ) return;
-  throw new Error(`.tasks/npm/package.json should have ${expected}`);
+  for (const name of [PLOTLY, "@jsr/std__cli"]) delete manifest.dependencies[name];
+  const { types } = manifest.exports["./predict"];
+  const small = "./predict.min.js";
+  manifest.exports["./predict"] = {
+    types,
+    browser: small,
+    workerd: small,
+    default: "./predict.js",
+  };
+  const extras = {
+    description: "Support vector machines, compatible with LIBSVM",
+    bin: { svm: "svm.js" },
+    engines: { node: ">=20.16" },
+  };
+  await Deno.writeTextFile(path, JSON.stringify({ ...manifest, ...extras }, null, 2));
+}
+
+/** It uses an index of its own, so the checkout stays as it is. */
+async function commitToBranch(folder: string, index: string): Promise<void> {
+  const git = (...args: string[]): Promise<string> =>
+    run("git", ["--work-tree", folder, ...args], { GIT_INDEX_FILE: index });
+  await git("add", "--all", "--force");
+  const last = await git(
+    "for-each-ref",
+    "--count=1",
+    "--format=%(objectname)",
+    "refs/heads/npm",
+    "refs/remotes/origin/npm",
+  );
+  const message = `Build ${config.version} from ${await git("rev-parse", "--short", "HEAD")}`;
+  const commit = await git(
+    "commit-tree",
+    await git("write-tree"),
+    "-m",
+    message,
+    ...last ? ["-p", last] : [],
+  );
+  await git("update-ref", "refs/heads/npm", commit);
 }
 
 async function buildCode(outdir: string): Promise<void> {
@@ -72,30 +103,17 @@ async function buildCode(outdir: string): Promise<void> {
 }
 
 const [destination = "dist"] = Deno.args;
-const isInPlace = destination === "--in-place";
 const work = await Deno.makeTempDir();
-const folder = isInPlace ? ".tasks/npm" : `${work}/package`;
+const folder = `${work}/package`;
 try {
-  const types = `${work}/types.tgz`;
-  await run(Deno.execPath(), "pack", "--allow-dirty", "--output", types);
-  await run("tar", "xzf", types, "-C", work, "package/package.json");
-  await checkManifest(`${work}/package/package.json`);
-  await run(
-    "tar",
-    "xzf",
-    types,
-    "-C",
-    folder,
-    "--strip-components=1",
-    "--exclude=*.js",
-    "--exclude=package.json",
-  );
+  await run(Deno.execPath(), ["pack", "--allow-dirty", "--output", `${work}/types.tgz`]);
+  await run("tar", ["xzf", `${work}/types.tgz`, "-C", work, "--exclude=*.js"]);
   await buildCode(folder);
-  if (!isInPlace) {
-    const built = { ...manifest, scripts: undefined, devDependencies: undefined };
-    await Deno.writeTextFile(`${folder}/package.json`, JSON.stringify(built, null, 2));
+  await completeManifest(`${folder}/package.json`);
+  if (destination === "--branch") await commitToBranch(folder, `${work}/index`);
+  else {
     await Deno.mkdir(destination, { recursive: true });
-    await run("npm", "pack", folder, "--pack-destination", destination);
+    await run("npm", ["pack", folder, "--pack-destination", destination]);
     console.log(`${destination}/svmkit-svm-${config.version}.tgz`);
   }
 } finally {

@@ -1,6 +1,6 @@
 /**
- * Predicts with a saved model or pipeline, in a page, a server or an edge runtime. It has none of
- * the code for training, files or figures, and loads no npm package, Node module or worker.
+ * `loadPredictor` predicts with a saved model or pipeline, in a page, a server or an edge runtime.
+ * It has no code for training, files or figures, and loads no npm package, Node module or worker.
  *
  * @example
  * ```ts

@@ -40,6 +40,26 @@ jobs:
           deno-version: 2.9.6
       - run: deno test -A tests/install/portable_test.ts
 
+  # For `npm install git+URL#npm`.
+  npm-branch:
+    if: github.ref == 'refs/heads/main'
+    needs: [check, portable]
+    runs-on: ubuntu-latest
+    permissions:
+      contents: write
+    steps:
+      - uses: actions/checkout@v4
+        with:
+          fetch-depth: 0
+      - uses: denoland/setup-deno@v2
+        with:
+          deno-version: 2.9.6
+      - run: |
+          git config user.name "github-actions[bot]"
+          git config user.email "github-actions[bot]@users.noreply.github.com"
+          deno task pack --branch
+          git push origin npm
+
   publish:
     if: startsWith(github.ref, 'refs/tags/v')
     needs: [check, portable]

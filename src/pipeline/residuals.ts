@@ -10,8 +10,9 @@ import { isCount, isNumber, isObject, listOf } from "../formats/json_file.ts";
 
 /** What a pipeline keeps of its errors on held-out rows. */
 export interface Residuals {
-  /** Some predictions, rising, and the mean absolute error near each. */
+  /** Some predictions, rising. */
   at: number[];
+  /** The mean absolute error near each of those. */
   sizes: number[];
   /** Each error over its size, rising; of many rows, only evenly spaced ones. */
   ratios: number[];

@@ -103,11 +103,16 @@ testInFolder(
 );
 
 testInFolder("npm installs it from a git URL, as the docs say", async (folder) => {
-  const [, suffix] = /git\+[^\s#]+(#path:[\w./]+)/.exec(
-    Deno.readTextFileSync(`${ROOT}docs/installing.md`),
-  )!;
+  await runIn(folder, `git clone -q file://${ROOT} clone`);
+  const env = Object.fromEntries(
+    ["AUTHOR", "COMMITTER"].flatMap((
+      role,
+    ) => [[`GIT_${role}_NAME`, "Test"], [`GIT_${role}_EMAIL`, "test@example.com"]]),
+  );
+  await succeed(Deno.execPath(), ["task", "pack", "--branch"], { cwd: folder.at("clone"), env });
+  assertEquals(await runIn(folder, "git -C clone status --short"), "");
   folder.write("package.json", '{ "type": "module" }');
-  await runIn(folder, `npx --yes npm@11 install git+file://${ROOT.slice(0, -1)}${suffix}`);
+  await runIn(folder, `npm install git+file://${folder.at("clone")}#npm`);
   folder.write(
     "a.js",
     `import { easy } from "@svmkit/svm";

@@ -6,7 +6,11 @@ const MEMBER = /^ {2}(static |readonly |get |async |override )*\*?(\w+|\[.*?\])\
 
 /** A line for each export and each of its public members, from `deno doc`. */
 export async function signatures() {
-  const text = await succeed(Deno.execPath(), ["doc", "mod.ts", "src/predict.ts"], { cwd: ROOT });
+  const text = (await Promise.all(
+    ["mod.ts", "src/predict.ts"].map((path) =>
+      succeed(Deno.execPath(), ["doc", path], { cwd: ROOT })
+    ),
+  )).join("\n");
   return text.split(/^Defined in .*\n+/m).flatMap((block) => {
     const [head, ...parts] = block.split(/\n(?= {2}\S)/);
     const name = /^(?:async |abstract )?(\w+) (\w+)/.exec(head);
