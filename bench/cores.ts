@@ -10,11 +10,6 @@ import { WORKS } from "./works.ts";
 
 const RUNS = 4;
 
-/** Amdahl's law: the speed-up on so many cores, if a share of the work is serial. */
-function speedUp(serial: number, cores: number): number {
-  return 1 / (serial + (1 - serial) / cores);
-}
-
 const { dataFolder, isWanted } = readCommandLine();
 setWarningHandler(() => {});
 await withData(dataFolder, async (folder) => {
@@ -24,8 +19,6 @@ await withData(dataFolder, async (folder) => {
     "Two, s",
     "Speed-up",
     "Serial share",
-    "On 8 cores",
-    "On 16",
     "Warm with files, s",
     "Process, s",
     "Empty script, s",
@@ -54,9 +47,10 @@ await withData(dataFolder, async (folder) => {
       seconds.forEach((each, k) => best[k] = Math.min(best[k], each));
     }
     const [one, two, ...rest] = best;
+    // By Amdahl's law.
     const serial = Math.min(1, Math.max(0, 2 * two / one - 1));
     const share = `${Math.round(100 * serial)}%`;
     const title = name.startsWith("train") ? `${name} ${options}` : name;
-    print(title, one, two, one / two, share, speedUp(serial, 8), speedUp(serial, 16), ...rest);
+    print(title, one, two, one / two, share, ...rest);
   }
 });

@@ -16,7 +16,9 @@
 import { runBlocking } from "./common/pausable.ts";
 import { checkOptionNames, checkSwitch, show } from "./common/text.ts";
 import { lightEngine } from "./engine/light_engine.ts";
+import { FormatError } from "./formats/format_error.ts";
 import { JsonFields } from "./formats/json_file.ts";
+import { isGzipped } from "./io/streams.ts";
 import type { SavedModel } from "./model/model_json.ts";
 import { ownBytes, parseSaved } from "./model/parse_saved.ts";
 import { rowsFor } from "./model/prediction/checks.ts";
@@ -30,8 +32,8 @@ import { NUMBERS } from "./problem/labels.ts";
 import type { Schema } from "./tables/columns/schema.ts";
 
 export { setWarningHandler } from "./common/warnings.ts";
-export { FormatError } from "./formats/format_error.ts";
-export type { PredictionDetails };
+export { FormatError };
+export type { PredictionDetails, Schema };
 
 /** The options of a predictor's methods. */
 export type PredictorOptions = Pick<DetailOptions, "strict" | "coverage">;
@@ -59,6 +61,7 @@ export type SavedContents =
   | string
   | Response
   | Blob
+  | ReadableStream<Uint8Array>
   | { readonly format: string };
 
 /**
@@ -113,10 +116,11 @@ export async function loadPredictor(
 async function savedOf(source: SavedContents): Promise<SavedModel> {
   // Every form has a line break or a brace, and a path has neither.
   if (typeof source === "string" && /[\r\n{]/.test(source)) return parseSaved(source, "the text");
-  if (typeof source !== "object" || source === null || source instanceof URL) {
+  if (source instanceof ReadableStream) source = new Response(source);
+  if (!["arrayBuffer", "byteLength", "format"].some((key) => key in Object(source))) {
     throw new TypeError(
-      `Expected a saved model's bytes, text or response, not ${show(String(source))}. ` +
-        "Give fetch(url), or the bytes of the file",
+      `Expected a saved model's bytes, text or response, not ${show(source)}. ` +
+        "Give fetch(url), the bytes of the file, or pipeline.toBytes()",
     );
   }
   const name = (source as Response).url || (source as File).name || "the model";
@@ -124,14 +128,20 @@ async function savedOf(source: SavedContents): Promise<SavedModel> {
     throw new Error(`Cannot read ${name}: the server answered ${source.status}`);
   }
   let bytes: Uint8Array;
-  if ("arrayBuffer" in source) bytes = new Uint8Array(await source.arrayBuffer());
-  else if ("byteLength" in source) bytes = ownBytes(source);
-  else return { fields: new JsonFields(source, name) };
-  if (bytes[0] === 0x1f && bytes[1] === 0x8b) {
-    const unpacked = new Response(bytes as BodyInit).body!.pipeThrough(
-      new DecompressionStream("gzip"),
-    );
-    bytes = new Uint8Array(await new Response(unpacked).arrayBuffer());
+  const given = source as Exclude<SavedContents, string | ReadableStream>;
+  if ("arrayBuffer" in given) bytes = new Uint8Array(await given.arrayBuffer());
+  else if ("byteLength" in given) bytes = ownBytes(given);
+  else return { fields: new JsonFields(given, name) };
+  return parseSaved(isGzipped(bytes) ? await gunzip(bytes, name) : bytes, name);
+}
+
+async function gunzip(bytes: Uint8Array, name: string): Promise<Uint8Array> {
+  const unpacked = new Response(bytes as BodyInit).body!.pipeThrough(
+    new DecompressionStream("gzip"),
+  );
+  try {
+    return new Uint8Array(await new Response(unpacked).arrayBuffer());
+  } catch {
+    throw new FormatError(name, undefined, "it is a gzip file that is cut off or damaged");
   }
-  return parseSaved(bytes, name);
 }

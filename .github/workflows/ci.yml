@@ -43,7 +43,7 @@ jobs:
   # For `npm install git+URL#npm`.
   npm-branch:
     if: github.ref == 'refs/heads/main'
-    needs: [check, portable]
+    needs: check
     runs-on: ubuntu-latest
     permissions:
       contents: write
@@ -62,7 +62,7 @@ jobs:
 
   publish:
     if: startsWith(github.ref, 'refs/tags/v')
-    needs: [check, portable]
+    needs: check
     runs-on: ubuntu-latest
     permissions:
       contents: read

@@ -8,6 +8,7 @@ export const HEAD_BYTES = 16384;
 export type FileKind =
   | "data"
   | "model"
+  | "safetensors"
   | "range"
   | "json"
   | "table"
@@ -24,6 +25,7 @@ type ForeignKind = "opencv" | "svmlight" | "arff";
 const DESCRIPTIONS: Record<FileKind, string> = {
   data: "a data file",
   model: "a model file",
+  safetensors: "a binary model or pipeline, which is to be loaded from its bytes",
   range: "a range file from scaling",
   json: "a JSON file, such as a pipeline, or records that need their label named (--label)",
   table: "a CSV or TSV table",
@@ -57,7 +59,7 @@ export function foreignKindOf(text: string): ForeignKind | undefined {
 /** What a file looks like, from its first line that is not blank or a comment. */
 export function kindOfLine(line: string): FileKind | undefined {
   const text = line.trim();
-  if (text.includes('\0{"__metadata__":{"format":"svmkit')) return "model";
+  if (text.includes('\0{"__metadata__":{"format":"svmkit')) return "safetensors";
   if (/^PAR1\p{Cc}/u.test(text)) return "parquet";
   if (/^PK\p{Cc}.*(\[Content_Types|xl\/|docProps\/|_rels\/)/su.test(text)) return "xlsx";
   if (/^(ARROW1|PK\p{Cc}|BZh\d|.7zXZ|%PDF|.NUMPY)|\0/u.test(text)) return "binary";

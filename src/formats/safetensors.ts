@@ -120,7 +120,7 @@ export function* tensorPieces(
   }
 }
 
-/** Whether a file starts so. Text has no two zero bytes in a row, and our header is known by its key. */
+/** Whether a file starts with our header's first key, or with a brace after a length whose top two bytes are 0, as no text does. */
 export function isSafetensors(head: Uint8Array): boolean {
   const opening = String.fromCharCode(...head.subarray(LENGTH_BYTES, LENGTH_BYTES + 14));
   return opening === '{"__metadata__' || (opening[0] === "{" && head[6] === 0 && head[7] === 0);

@@ -16,7 +16,7 @@ const FORMAT = "svmkit-grid";
 
 /** What the scores depend on, besides the point. Each is text, to be compared and shown. */
 export type Identity = Record<"data" | "folds" | "evaluator" | "options", string> & {
-  /** A table's class names, which are not written. Release 0.1.0 gave an evaluator's by number. */
+  /** A table's class names, which are not written. An older file gives an evaluator's by number. */
   classes?: readonly string[];
 };
 

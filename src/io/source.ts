@@ -7,6 +7,7 @@ import {
   abortable,
   CHUNK_BYTES,
   type Input,
+  isGzipped,
   joinBytes,
   paced,
   peek,
@@ -158,8 +159,7 @@ async function* unpacked(
   try {
     const [head, all] = await peek(cut(raw), 2);
     let total = 0;
-    const isPacked = head[0] === 0x1f && head[1] === 0x8b;
-    for await (const chunk of isPacked ? paced(cut(gunzip(all))) : ifPlain(all)) {
+    for await (const chunk of isGzipped(head) ? paced(cut(gunzip(all))) : ifPlain(all)) {
       if ((total += chunk.length) > MAX_BYTES) throw new Error("it is over the limit of 16 GiB");
       yield chunk;
     }
@@ -193,11 +193,15 @@ export async function readWhole(input: Input, limit: number = 500e6): Promise<Ui
   let filled = 0;
   let total = 0;
   for await (const chunk of chunks) {
-    if (Math.max(size, total += chunk.length) > limit) {
+    total += chunk.length;
+    if (Math.max(size, total) > limit) {
       throw fileError("read", name, `it is over the limit of ${limit / 1e6} MB`);
     }
     if (total > known.length) later.push(chunk.slice());
-    else known.set(chunk, (filled = total) - chunk.length);
+    else {
+      known.set(chunk, filled);
+      filled = total;
+    }
   }
   return later.length > 0
     ? joinBytes([known.subarray(0, filled), ...later])

@@ -57,6 +57,10 @@ export async function peekInput(input: Input, count: number): Promise<[Uint8Arra
   return [head, { name: input.name, size: input.size, chunks }];
 }
 
+export function isGzipped(head: Uint8Array): boolean {
+  return head[0] === 0x1f && head[1] === 0x8b;
+}
+
 export function joinBytes(parts: readonly Uint8Array[]): Uint8Array<ArrayBuffer> {
   const whole = new Uint8Array(parts.reduce((total, part) => total + part.length, 0));
   let at = 0;

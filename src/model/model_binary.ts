@@ -1,8 +1,13 @@
 /**
  * The binary form of a model or pipeline. The tensor "description" is its JSON in UTF-8, whose
- * LIBSVM text stops at the line "SV". The other tensors hold what would follow that line.
+ * LIBSVM text stops at the line "SV". The other tensors hold what would follow that line:
+ *
+ * - "coefficients", [vectors, classes - 1];
+ * - "vectors", [vectors, columns], or else the CSR arrays "vectors.data", ".indices" and ".indptr";
+ * - "vectors.layout": the columns, the feature index of the first, and 1 if zeros count as stored.
  * @module
  */
+import { sum } from "../common/arrays.ts";
 import { messageOf, show } from "../common/text.ts";
 import { FormatError } from "../formats/format_error.ts";
 import { JsonFields } from "../formats/json_file.ts";
@@ -22,29 +27,39 @@ import { classCount, type ModelRecord } from "./model_record.ts";
 
 const FORMAT = "svmkit";
 const VERSION = "1";
+/** About what a tensor takes in the header. */
+const ENTRY_BYTES = 70;
 
 /** `description` is the JSON of the model without its vectors, or of its pipeline. */
 export function binaryPieces(record: ModelRecord, description: object): Iterable<Uint8Array> {
   const { vectors, coefficients } = record;
-  const { shape, firstIndex, data, nnz } = vectors;
+  const { shape, firstIndex, nnz } = vectors;
   const width = Math.max(1, classCount(record) - 1);
-  const entries = shape[0] * shape[1];
+  const isFull = nnz === shape[0] * shape[1];
   const tensors = new Map([
     ["description", narrowest(new TextEncoder().encode(JSON.stringify(description)))],
     ["coefficients", narrowest(coefficients, [vectors.length, width])],
-    ["vectors.layout", narrowest(Int32Array.of(shape[1], firstIndex, +(nnz === entries)))],
+    ["vectors.layout", narrowest(Int32Array.of(shape[1], firstIndex, isFull ? 1 : 0))],
+    ...Object.entries(
+      isFull ? { vectors: narrowest(vectors.data, shape) } : denseOrSparse(vectors),
+    ),
   ]);
-  const values = narrowest(data);
-  const parts = nnz === entries
-    ? []
-    : [values, narrowest(vectors.indices), narrowest(vectors.indptr)];
-  const sparseBytes = parts.reduce((total, part) => total + part.values.byteLength, 0);
-  if (nnz === entries) tensors.set("vectors", { ...values, shape });
-  // Among the zeros that it lacks, those that it stores would be lost.
-  else if (entries * values.values.BYTES_PER_ELEMENT <= sparseBytes && !data.includes(0)) {
-    tensors.set("vectors", narrowest(writeDense(vectors, floatsLike(data, entries)), shape));
-  } else ["data", "indices", "indptr"].forEach((key, k) => tensors.set(`vectors.${key}`, parts[k]));
   return tensorPieces(tensors, { format: FORMAT, version: VERSION });
+}
+
+/** Whichever takes fewer bytes, unless dense values would lose which zeros were stored. */
+function denseOrSparse(vectors: CsrMatrix): Record<string, Tensor> {
+  const { data, shape } = vectors;
+  const sparse = {
+    "vectors.data": narrowest(data),
+    "vectors.indices": narrowest(vectors.indices),
+    "vectors.indptr": narrowest(vectors.indptr),
+  };
+  const sparseBytes = sum(Object.values(sparse).map(({ values }) => values.byteLength));
+  const entries = shape[0] * shape[1];
+  const denseBytes = entries * sparse["vectors.data"].values.BYTES_PER_ELEMENT;
+  if (denseBytes > sparseBytes + 2 * ENTRY_BYTES || data.includes(0)) return sparse;
+  return { vectors: narrowest(writeDense(vectors, floatsLike(data, entries)), shape) };
 }
 
 /** The result keeps `bytes`, which must not change. */

@@ -1,7 +1,7 @@
 import { sum } from "../common/arrays.ts";
 import { runBlocking } from "../common/pausable.ts";
 import { Displayable, type Summary } from "../common/summary.ts";
-import { show } from "../common/text.ts";
+import { checkOptionNames, show } from "../common/text.ts";
 import { evaluatorFor, positiveLabelOf } from "../evaluation/choose_evaluator.ts";
 import { evaluate, type Evaluator, type EvaluatorClass } from "../evaluation/evaluator.ts";
 import { piecesText } from "../formats/byte_writer.ts";
@@ -356,6 +356,7 @@ export class SvmModel extends Displayable {
 
   /** All of the model in the binary form, as `save` writes it to a .safetensors file. */
   toBytes(options: Pick<SaveOptions, "weightsOnly"> = {}): Uint8Array<ArrayBuffer> {
+    checkOptionNames(options, ["weightsOnly"]);
     return joinBytes([...this.pieces("binary", checkSaveOptions(options))]);
   }
 

@@ -1,6 +1,6 @@
 import { type Pausable, runBlocking } from "../common/pausable.ts";
 import { Displayable, type Summary } from "../common/summary.ts";
-import { formatG, listed } from "../common/text.ts";
+import { checkOptionNames, formatG, listed } from "../common/text.ts";
 import { warn } from "../common/warnings.ts";
 import { type Evaluator, withLabelNumber } from "../evaluation/evaluator.ts";
 import { JsonFields } from "../formats/json_file.ts";
@@ -292,6 +292,7 @@ export class Pipeline extends Displayable {
 
   /** All of the pipeline in the binary form, as `save` writes it to a .safetensors file. */
   toBytes(options: Pick<SaveOptions, "weightsOnly"> = {}): Uint8Array<ArrayBuffer> {
+    checkOptionNames(options, ["weightsOnly"]);
     return joinBytes([...this.pieces("binary", checkSaveOptions(options))]);
   }
 

@@ -47,11 +47,12 @@ export type RawRows =
   | ReadonlySet<object>
   | IterableIterator<object>;
 
-/** One record, or one row of unscaled features. A promise is neither. */
+/** One record, which may be a `FormData`, or one row of unscaled features. A promise is neither. */
 export type RawRow = Row | Readonly<Record<string, unknown>> | (object & { then?: never });
 
 function isProblem(rows: unknown): rows is SvmProblem & Partial<Dataset> {
-  return (rows as SvmProblem | undefined)?.x instanceof CsrMatrix;
+  const problem = rows as SvmProblem | undefined;
+  return problem?.x instanceof CsrMatrix && problem.y instanceof Float64Array;
 }
 
 /** An iterator may fill one array again for each row, so typed arrays are copied as they come. */
@@ -75,6 +76,9 @@ export function asManyRows(given: RawRows | RawRow): [RawRows, isMany: boolean] 
   if (isMany) return [given as RawRows, true];
   const isRow = Array.isArray(given) || ArrayBuffer.isView(given) || given instanceof Map;
   if (isRow || tagOf(given) === "Row") return [[given], false];
+  if (["FormData", "URLSearchParams"].includes(tagOf(given))) {
+    return [[Object.fromEntries(given as Iterable<[string, unknown]>)], false];
+  }
   if (isTableRows(given)) return [listOf(given as Iterable<object>), true];
   if (isRecord(given)) return [[given], false];
   throw new TypeError(`Expected a record, a row, or many of them, not ${cureFor(given)}`);

@@ -5,7 +5,7 @@ import type { CsrMatrix } from "../matrix/csr_matrix.ts";
 import { FeatureSet } from "../matrix/feature_set.ts";
 import type { ModelRecord } from "../model/model_record.ts";
 import { warnOfUnscalable } from "../scaling/ranges.ts";
-import { featureNamesOf } from "../tables/columns/features.ts";
+import { featureNamesOf, widthOf } from "../tables/columns/features.ts";
 import type { PipelineSteps } from "./pipeline_file.ts";
 
 /** A value is far if it lies beyond the training range by so many times that range's length. */
@@ -29,7 +29,12 @@ function boundsOf(parts: PipelineSteps, { svmType }: ModelRecord): Bounds {
   // A one-class model is there to find such rows.
   const isWanted = svmType === "one_class";
   const reach = isWanted ? Infinity : seen || lower !== 0 ? FAR : FAR_IF_UNSURE;
-  const room = (at: number): number => reach * (greatest[at] - least[at]) || Infinity;
+  // A short text gives each of its words a large value, and rightly so.
+  const isWord = (parts.schema?.columns ?? []).flatMap((column) =>
+    new Array<boolean>(widthOf(column)).fill(column.words !== undefined)
+  );
+  const room = (at: number): number =>
+    isWord[features[at] - 1] ? Infinity : reach * (greatest[at] - least[at]) || Infinity;
   const bounds = {
     set: new FeatureSet(Int32Array.from(features)),
     low: Float64Array.from(least, (value, at) => value - room(at)),

@@ -117,6 +117,7 @@ export async function svmSaveModel(
   model: SvmModel,
   options: SaveOptions = {},
 ): Promise<void> {
+  // It refuses what is no model, and says what it is.
   recordOf(model);
   const own = checkSaveOptions(options);
   const pieces = model.pieces(formOf(path, "libsvm"), own);

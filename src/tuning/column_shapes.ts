@@ -62,7 +62,8 @@ export function warnOfWildCell(problem: SvmProblem, placeOf: (row: number) => st
 /** Whether a logarithm may help some of the features, or the target. */
 export function hasSkew(problem: SvmProblem, hasTargets: boolean): boolean {
   if (hasTargets && isSkewed(problem.y.toSorted())) return true;
-  return sortedColumns(problem.x, numericFeatures(problem).slice(0, MOST_CHECKED)).some((sorted) =>
-    isSkewed(sorted)
-  );
+  for (const sorted of sortedColumns(problem.x, numericFeatures(problem).slice(0, MOST_CHECKED))) {
+    if (isSkewed(sorted)) return true;
+  }
+  return false;
 }

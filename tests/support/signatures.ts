@@ -77,7 +77,9 @@ export async function broken(lines: string[], current: string[]) {
   const uses = lines.map(useOf);
   const path = Deno.makeTempFileSync({ suffix: ".ts" });
   try {
-    const head = `import { ${imports.join(", ")} } from "${ROOT}mod.ts";`;
+    const both = `export * from '${ROOT}mod.ts'; export * from '${ROOT}src/predict.ts';`;
+    const entry = `data:application/typescript,${encodeURIComponent(both)}`;
+    const head = `import { ${imports.join(", ")} } from "${entry}";`;
     Deno.writeTextFileSync(
       path,
       [head, ...uses.map((use, k) => `export const use${k} = ${use};`)].join("\n"),

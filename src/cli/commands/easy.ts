@@ -40,8 +40,8 @@ Scales, searches for the best parameters, trains, saves the pipeline, and predic
 Labels that look like measurements, counts or prices are taken for a regression. It chooses the
 kind of each column of a table, and says what it did. On a terminal it ends with a short report of
 the scores. For a table or a regression, it fits the default grid below to the data. With --auto no
-it chooses, prints and writes as release 0.1.0 did. With -s 2 and no known outliers, -n is the share
-of normal rows to flag; default 0.05.
+it reads plain numbers and categories, searches the full grid, and prints only LIBSVM's lines. With
+-s 2 and no known outliers, -n is the share of normal rows to flag; default 0.05.
 
   --preset best          compare recipes (logarithms, two kernels, feature weights) for the best
                          model; takes a few times as long
@@ -119,7 +119,7 @@ export async function run(words: string[]): Promise<number> {
   const tell = predictionsPath === "-" ? notice : print;
   const say = training.quiet ? (): void => {} : tell;
   const auto = args.yesOrNo("--auto");
-  // The output of release 0.1.0, unless a flag that it lacked asks for more.
+  // Only what LIBSVM would print and write, unless a flag asks for more.
   const isPlain = auto === false &&
     !["--keep", "--test-size", "--report", "--threshold", "--coverage"].some((flag) =>
       args.has(flag)

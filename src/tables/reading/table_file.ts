@@ -87,7 +87,7 @@ export async function* readChunks(
   const { name } = given;
   const { sheet, signal } = format;
   const notation = checkFormat(format);
-  const [kind, { chunks }] = await sniffFormat(given);
+  const [kind, { chunks, size }] = await sniffFormat(given);
   if (sheet !== undefined && kind !== "xlsx") warn(`${name} is no workbook, so it has no sheets`);
   let bytes = 0;
   async function* counted(): AsyncGenerator<Uint8Array> {
@@ -97,7 +97,9 @@ export async function* readChunks(
     }
   }
   const isFull = ({ length, width, hasVectors }: Growing): boolean => {
-    if (!chunkRows && bytes > (hasVectors ? MAX_BYTES_WITH_VECTORS : MAX_BYTES)) {
+    // The first chunk shows whether there are vectors, and so which limit the whole file has.
+    const known = bytes > CHUNK_BYTES ? Math.max(bytes, size ?? 0) : bytes;
+    if (!chunkRows && known > (hasVectors ? MAX_BYTES_WITH_VECTORS : MAX_BYTES)) {
       throw fileError("read", name, `it is over the limit of ${hasVectors ? "4 GB" : "500 MB"}`);
     }
     if (!chunkRows || length === 0 || (length < chunkRows(width) && bytes <= CHUNK_BYTES)) {
@@ -106,7 +108,7 @@ export async function* readChunks(
     bytes = 0;
     return true;
   };
-  const input = { name, chunks: counted() };
+  const input = { name, size, chunks: counted() };
   const reading = { ...options, name, notation, isFull };
   const { names, notation: training } = options.expected;
   const text = { encoding: notation.encoding, otherEncoding: training?.encoding, signal };

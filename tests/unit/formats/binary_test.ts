@@ -116,7 +116,11 @@ testInFolder(
     }
     await svm.svmSaveModel(folder.at("n.safetensors"), model);
     assertEquals(Deno.readFileSync(folder.at("n.safetensors")), model.toBytes());
-    await assertRejects(() => svm.svmReadProblem(model.toBytes()), svm.FormatError, "a model file");
+    await assertRejects(
+      () => svm.svmReadProblem(model.toBytes()),
+      svm.FormatError,
+      "a binary model",
+    );
     await assertRejects(
       () => svm.Pipeline.load(model.toBytes()),
       svm.FormatError,

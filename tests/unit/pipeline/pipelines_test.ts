@@ -122,7 +122,7 @@ Deno.test("an unseen spelling stands for the one known value that it resembles",
   for (const part of ['"c=newyork." for "New York"', 'left out: "c=HAD"']) {
     assertStringIncludes(warnings, part);
   }
-  // A file of release 0.1.0 predicts as it did there, with zeros for such a value.
+  // A file of version 1 predicts as it did, with zeros for such a value.
   const old = await svm.Pipeline.load(`${FIXTURES}/v1/table.pipeline.json`);
   const x = await quietly(() => old.transform([{ size: 6, colour: "RED" }]));
   assertEquals(dense(x), [[0, -1, -1]]);

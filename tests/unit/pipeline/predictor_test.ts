@@ -1,7 +1,7 @@
 import { assert, assertEquals, assertRejects, assertThrows } from "@std/assert";
 import * as svm from "../../../mod.ts";
 import { loadPredictor } from "../../../src/predict.ts";
-import { PENGUINS, quietly, ROOT, synthetic, wine } from "../../support/data.ts";
+import { PENGUINS, quietly, ROOT, synthetic, wine, withWarnings } from "../../support/data.ts";
 import { succeed, testInFolder } from "../../support/process.ts";
 
 const { x, labels, targets } = synthetic({ rows: 120, features: 20, classes: 3 });
@@ -83,10 +83,16 @@ Deno.test("a path, a failed download, a page and an unknown category get errors 
     svm.FormatError,
     "a web page",
   );
+  await assertRejects(
+    () => loadPredictor(Uint8Array.of(0x1f, 0x8b, 8, 0)),
+    svm.FormatError,
+    "cut off",
+  );
   const data = await quietly(() =>
     svm.readTable(PENGUINS, { label: "species", features: ["island"] })
   );
   const predictor = await loadPredictor((await svm.Pipeline.train(data)).toBytes());
+  assertEquals(predictor.predict(new URLSearchParams("island=Torgersen")), "Adelie");
   assertThrows(() => predictor.predict({ island: "Mull" }, { strict: true }), Error, "island=Mull");
 });
 
@@ -108,3 +114,13 @@ testInFolder(
     );
   },
 );
+
+Deno.test("a text that is shorter than any in training is no wild value", async () => {
+  const filler = Array.from({ length: 40 }, (_, k) => `word${k}`).join(" ");
+  const rows = ["good", "bad", "good", "bad"].map((mood) => ({ text: `${mood} ${filler}`, mood }));
+  const pipeline = await svm.Pipeline.train(
+    svm.fromRecords(rows, { label: "mood", words: ["text"], auto: true }),
+    "-t 0 -c 100",
+  );
+  assertEquals(await withWarnings(() => pipeline.predict({ text: "good" })), ["good", ""]);
+});
