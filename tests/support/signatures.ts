@@ -75,10 +75,11 @@ export async function broken(lines: string[], current: string[]) {
     each.replace(/^(interface|type) /, "type ").replace(/^(?!type )\w+ /, "")
   );
   const uses = lines.map(useOf);
-  const path = Deno.makeTempFileSync({ suffix: ".ts" });
+  const folder = Deno.makeTempDirSync();
+  const [entry, path] = [`${folder}/entry.ts`, `${folder}/uses.ts`];
   try {
     const both = `export * from '${ROOT}mod.ts'; export * from '${ROOT}src/predict.ts';`;
-    const entry = `data:application/typescript,${encodeURIComponent(both)}`;
+    Deno.writeTextFileSync(entry, both);
     const head = `import { ${imports.join(", ")} } from "${entry}";`;
     Deno.writeTextFileSync(
       path,
@@ -89,6 +90,6 @@ export async function broken(lines: string[], current: string[]) {
     if (code !== 0 && failed.length === 0) throw new Error(err);
     return failed;
   } finally {
-    Deno.removeSync(path);
+    Deno.removeSync(folder, { recursive: true });
   }
 }
