@@ -2,7 +2,27 @@
  * Support vector machines: all that LIBSVM does, with its files, its flags and the API of its
  * Python `svmutil`, on WebAssembly SIMD and all cores.
  *
- * @example
+ * | To | Use |
+ * | --- | --- |
+ * | Get a tuned model and a report, in one call | {@linkcode easy} |
+ * | Predict, save and load | {@linkcode Pipeline}; in a page, `loadPredictor` of `@svmkit/svm/predict` |
+ * | Take the steps yourself | {@linkcode readTable}, {@linkcode trainTestSplit}, {@linkcode gridSearch}, {@linkcode modelReport} |
+ * | Score one choice of options | {@linkcode crossValidate} |
+ * | Port code from LIBSVM | {@linkcode svmReadProblem}, {@linkcode svmTrain}, {@linkcode svmPredict} |
+ *
+ * Bad input throws a `TypeError` or `RangeError`, and a fault in a file a {@linkcode FormatError}.
+ * Rows in memory are counted from 0, and lines from 1. The library prints nothing but warnings and
+ * notes, which {@linkcode setWarningHandler} can take over.
+ *
+ * @example From a table
+ * ```ts
+ * import { easy } from "@svmkit/svm";
+ *
+ * const options = { label: "species", testSize: 0.25 };
+ * const { pipeline, report } = await easy("examples/data/penguins.csv", options);
+ * ```
+ *
+ * @example As in LIBSVM
  * ```ts
  * import { svmPredict, svmReadProblem, svmTrain } from "@svmkit/svm";
  *
@@ -12,6 +32,11 @@
  * ```
  * @module
  */
+
+// From data to a model in one call
+export { easy, type EasyResult } from "./src/tuning/easy.ts";
+export type { EasyOptions } from "./src/tuning/easy_input.ts";
+export { Pipeline, type PipelineOptions } from "./src/pipeline/pipeline.ts";
 
 // svmutil
 export {
@@ -84,7 +109,6 @@ export type {
   LeftOutColumn,
   Schema,
 } from "./src/tables/columns/schema.ts";
-export { Pipeline, type PipelineOptions } from "./src/pipeline/pipeline.ts";
 export type { RawRow, RawRows } from "./src/pipeline/raw_rows.ts";
 export type { PipelineJson } from "./src/pipeline/pipeline_file.ts";
 export { type SplitOptions, trainTestSplit } from "./src/validation/split.ts";
@@ -128,8 +152,6 @@ export type { Axis, AxisName, AxisOptions, Log2Range } from "./src/grid/axes.ts"
 export type { ScoredPoint, SearchCell, SearchProgress, SearchScores } from "./src/grid/cells.ts";
 export type { RunOptions, SearchOptions } from "./src/tuning/search_plan.ts";
 export { mergeGridFiles } from "./src/grid/grid_log.ts";
-export { easy, type EasyResult } from "./src/tuning/easy.ts";
-export type { EasyOptions } from "./src/tuning/easy_input.ts";
 export type { Threshold } from "./src/tuning/threshold.ts";
 
 // Judging a model

@@ -1,10 +1,11 @@
-// Scales the wine data, trains on it and predicts held-out rows, with the functions of svmutil.
+// A tuned model from a table in one call, and then the same steps by hand, as in svmutil.
 //   deno run --allow-read examples/quick_start.ts
 import {
   csrFindScaleParam,
   CsrMatrix,
   csrScale,
   DenseMatrix,
+  easy,
   svmPredict,
   SvmProblem,
   svmReadProblem,
@@ -12,18 +13,23 @@ import {
   trainTestSplit,
 } from "../mod.ts";
 
-// Raw measurements: one is below 1, and another runs to 1,680.
+const penguins = new URL("data/penguins.csv", import.meta.url);
+const { pipeline, report } = await easy(penguins, { label: "species", testSize: 0.25 });
+console.log(report);
+
+const bird = { island: "Biscoe", sex: "male", bill_length_mm: 47, bill_depth_mm: 15 };
+const species = pipeline.predict({ ...bird, flipper_length_mm: 215, body_mass_g: 5100 });
+console.log(`\nA new bird is a ${species}.\n`);
+
+// Wines, in LIBSVM's format. These are raw measurements: one is below 1, and another runs to 1,680.
 const [y, x] = await svmReadProblem(new URL("data/wine", import.meta.url));
 const [training, test] = trainTestSplit(new SvmProblem(y, x));
-
-const [, [unscaled]] = svmPredict(test.y, test.x, svmTrain(training, "-c 4"));
-console.log(`Test accuracy without scaling = ${unscaled.toFixed(2)}%`);
 
 // The scaling is learnt from the training rows alone, and then used for all others.
 const scaling = csrFindScaleParam(training.x, { lower: -1, upper: 1 });
 const model = svmTrain(training.y, csrScale(training.x, scaling), "-c 4 -b 1");
-const [, [scaled]] = svmPredict(test.y, csrScale(test.x, scaling), model);
-console.log(`Test accuracy with scaling = ${scaled.toFixed(2)}%`);
+const [, [accuracy]] = svmPredict(test.y, csrScale(test.x, scaling), model);
+console.log(`Test accuracy on wines = ${accuracy.toFixed(2)}%`);
 console.log(model);
 
 // Rows of your own go in a dense matrix, or in a sparse (CSR) one, which stores no zeros.

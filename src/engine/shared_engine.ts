@@ -33,6 +33,10 @@ export function onEngineClosed(listener: () => void): void {
 /**
  * Says which code, how many threads and how much memory the package has here.
  *
+ * Where 4 GB of WebAssembly memory are refused, as on phones, smaller limits are tried down to 64
+ * MB. Without WebAssembly SIMD the `backend` is "reference", plain TypeScript on one thread, which
+ * is much slower, and a warning says so.
+ *
  * @example
  * ```ts
  * import { engineInfo } from "@svmkit/svm";
@@ -49,6 +53,9 @@ export function engineInfo(): EngineInfo {
 /**
  * Ends the worker threads and lets go of WebAssembly's memory. Models stay valid, work in progress
  * finishes on the calling thread, and later work starts new workers.
+ *
+ * Where the package runs in a Worker of your own, its threads leave by themselves 2 seconds after
+ * the last work, so terminating that Worker leaves nothing behind.
  *
  * @example
  * ```ts

@@ -2,7 +2,8 @@ import { Displayable, type Summary } from "../common/summary.ts";
 import { formatG, show } from "../common/text.ts";
 
 /**
- * Judges a model from its results, one row at a time. Any class of this form will do.
+ * Judges a model from its results, one row at a time. Any class of this form will do. Pass the class,
+ * not an instance. It always runs on the main thread.
  *
  * @example
  * ```ts
@@ -27,7 +28,8 @@ import { formatG, show } from "../common/text.ts";
 export interface Evaluator {
   /**
    * Takes one row's result. `score` is the decision value, signed so that it is higher for the
-   * positive class; in regression it is the prediction.
+   * positive class. With more than two classes it is the least of that class's values against the
+   * others, and in regression the prediction.
    */
   addResult(actual: number, prediction: number, score: number): void;
   /** The measure over the results so far. */

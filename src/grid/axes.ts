@@ -25,7 +25,8 @@ export type Log2Range = readonly [begin: number, end: number, step: number];
 
 /**
  * The values to try. A training option such as `cost: 4` holds that parameter fixed. By default the
- * axes are the cost (nu for nu-SVC and one-class) and gamma, as far as the model uses them.
+ * axes are the cost and gamma, as far as the model uses them. For nu-SVC and one-class models, nu
+ * from 0.01 to 0.7 takes the place of the cost.
  */
 export interface AxisOptions {
   /** The exponents of the cost; null for no such axis. Default: [-5, 15, 2]. */

@@ -69,7 +69,15 @@ export function recordOf(model: SvmModel): ModelRecord {
 }
 
 /**
- * A trained or loaded model. It never changes.
+ * A trained or loaded model. It never changes. It takes rows that are scaled as its training rows
+ * were; a {@linkcode Pipeline} does that for you.
+ *
+ * Decision values are for the class pairs (0, 1), (0, 2), ..., (1, 2), ... of `getLabels()`, and a
+ * positive one favours the pair's first class. They are computed in float64. `predict` saves time
+ * with float32 on many rows, but its labels are always those that float64 gives.
+ *
+ * `predict` needs memory for a chunk of rows at a time. `predictValues` returns a value for every
+ * row and class pair, so give it few rows at a time if there are many classes.
  *
  * @example
  * ```ts
@@ -152,6 +160,9 @@ export class SvmModel extends Displayable {
   /**
    * Why training ended: at the optimum, at the iteration limit, or because float64 rounding stopped
    * the progress. Of several class pairs, the worst. Undefined if the model's file does not say.
+   *
+   * The last two come with a warning. The model then gets the offset that gives the least training
+   * loss with its coefficients, unless that would add to a classifier's training errors.
    */
   get stopReason(): StopReason | undefined {
     if (this.converged) return "optimal";

@@ -30,15 +30,24 @@ export interface TrainProgress {
 export interface TrainOptions {
   /** `-s`, by number or name. Default: "c_svc". */
   svmType?: SvmTypeName | number;
-  /** `-t`, by number or name. Default: "rbf". */
+  /**
+   * `-t`, by number or name. Default: "rbf".
+   *
+   * - "linear": u·v
+   * - "polynomial": (gamma u·v + coef0)^degree
+   * - "rbf": exp(-gamma ‖u - v‖²)
+   * - "sigmoid": tanh(gamma u·v + coef0)
+   * - "precomputed": the rows hold the kernel's values
+   * - "laplacian": exp(-gamma Σ |u - v|), which LIBSVM does not have
+   */
   kernelType?: KernelTypeName | number;
   /** `-d`, of the polynomial kernel. Default: 3. */
   degree?: number;
-  /** `-g`. Default, and for 0: 1 / the largest feature index. */
+  /** `-g`: higher makes each row's influence more local. Default, and for 0: 1 / the last index. */
   gamma?: number;
   /** `-r`, of the polynomial and sigmoid kernels. Default: 0. */
   coef0?: number;
-  /** `-c`, the C of C-SVC and of regression. Default: 1. */
+  /** `-c`, the C of C-SVC and of regression: higher fits the training rows closer. Default: 1. */
   cost?: number;
   /** `-n`, of nu-SVC, one-class and nu-SVR. Default: 0.5. */
   nu?: number;
@@ -65,11 +74,28 @@ export interface TrainOptions {
   /**
    * `--max-iterations`, for each class pair. Default: 50 million, or 500 a variable if that is
    * more.
+   *
+   * From about 800 rows on, the linear kernel first gets near the optimum by Newton steps, or for
+   * many features by coordinate descent. Each step or sweep counts as an iteration, but the limit
+   * holds only for the general solver that finishes. With `maxVectors`, each visit to a row counts
+   * as one.
    */
   maxIterations?: number;
   /**
    * `--max-vectors`: the most support vectors that the model may have. Training then takes time in
    * line with the rows, and the model is approximate, unless the kernel is linear.
+   *
+   * - So many rows are drawn by `seed`, evenly from the classes, and the model is the best of those
+   *   that use no others. A pair of classes can use only its own rows, so many classes need more.
+   * - A row that adds nothing to the others is left out, and one pair or regression uses at most
+   *   4,000. With a budget of all the rows, training is exact.
+   * - It refuses one-class models, the sigmoid and precomputed kernels, and a polynomial kernel
+   *   whose `coef0` is below 0.
+   * - The time grows with the square of the budget, and with the cost. Each thread that trains
+   *   takes up to 600 MB, whatever `cacheSize` says.
+   * - A linear model gets one vector for each pair of classes, which is its weights, so the budget
+   *   must be at least the number of pairs. Its `getSvIndices()` is empty.
+   * - A model's `isApproximate` is saved in every form but LIBSVM's, which has no place for it.
    */
   maxVectors?: number;
   /** Stops the training, which then throws the signal's reason. */

@@ -34,6 +34,10 @@ export interface DetailOptions extends PredictOptions {
   /**
    * For a regression from `easy`, adds `low` and `high`. About this share of the true values lie
    * between them, in rows that are like the training rows.
+   *
+   * The ranges are conformal: they come from the folds' errors, with no assumption about their
+   * shape. Their width follows the size of the errors near the predicted value, and they stay at or
+   * above 0 if all labels did.
    */
   coverage?: number;
 }

@@ -25,6 +25,11 @@ export function figureFormat(path: string | URL): "svg" | "html" {
  * A plot as Plotly's `data` and `layout`, which you can change. As the last expression of a
  * notebook cell it shows itself.
  *
+ * Its static picture, for SVG files and viewers that run no scripts, is drawn without Plotly. That
+ * supports scatter, contour and heat map traces on linear axes, with the attributes that {@linkcode
+ * Trace} and {@linkcode Layout} name. A figure whose picture cannot be drawn gets a warning and the
+ * interactive plot alone. The background is white, so it reads the same in dark themes.
+ *
  * @example
  * ```ts
  * import { plotPredictions } from "@svmkit/svm";

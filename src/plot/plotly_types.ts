@@ -44,7 +44,12 @@ export interface Trace {
     showlines?: boolean;
     [other: string]: unknown;
   };
-  /** A name of Plotly's or d3's, such as "Viridis" (the default), or [position, colour] pairs. */
+  /**
+   * A name of Plotly's or d3's, such as "Viridis" (the default), or [position, colour] pairs.
+   *
+   * Plotly's names, such as "Blues" and "Jet", mean what they mean there, so "Blues" runs from dark
+   * to light. An unknown name gives a warning and the default.
+   */
   colorscale?: string | [number, string][];
   /** Whether the colours run the other way. */
   reversescale?: boolean;

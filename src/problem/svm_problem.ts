@@ -16,9 +16,18 @@ export interface ProblemOptions {
   /**
    * The rows are those of a precomputed kernel: a serial number from 1, then the kernel values. A
    * square, symmetric matrix needs no serial numbers.
+   *
+   * A test row's first number is ignored, and may be left out if there is exactly one value for
+   * each training row. A LIBSVM model file does not record that count, so after loading one, put a
+   * 0 before each test row.
    */
   isKernel?: boolean;
-  /** A weight for each row: 2 counts the row twice, and 0 leaves it out. */
+  /**
+   * A weight for each row: 2 counts the row twice, and 0 leaves it out.
+   *
+   * Scores and one-class density marks are never weighted. For nu-SVC and one-class models only the
+   * ratios matter, so weights with a mean below 1 are scaled up to a mean of 1.
+   */
   weights?: ArrayLike<number>;
 }
 

@@ -57,6 +57,31 @@ export function* reportOn(
  * the trivial model, with a 95% interval, and a model that is no better gets a warning. It leaves the
  * event loop free.
  *
+ * The trivial model always answers the commonest class of the judged rows, or their mean; for the
+ * absolute error, their median.
+ *
+ * - A classifier gets its accuracy, balanced accuracy and AUC, and each class's precision, recall
+ *   and F1. With 3 to 30 classes the AUC is the mean of each against the rest. With more there is
+ *   no AUC, and no picture of the confusion matrix.
+ * - A regression gets its root mean squared and mean absolute errors, and R².
+ * - A one-class model gets the share that it flags, and with labels a classifier's scores too.
+ *
+ * An interval shows how much the score would vary over other test rows like these. Accuracy and the
+ * flagged share get Wilson's. The others get the middle 95% of 200 to 1,000 bootstrap draws, or a
+ * dash if every draw scores the same. Above 30,000 rows a draw has only that many, and its spread
+ * is scaled down to match. Groups are drawn whole, and `ordered` rows in blocks of √n neighbours,
+ * which widens Wilson's interval too. With fewer than 10 groups the interval is too narrow, and the
+ * report says so.
+ *
+ * It warns, and says what to try, where:
+ *
+ * - the model is no better than the trivial one, by the chosen evaluator;
+ * - it is not clearly better, since the interval of its lead includes 0. A classifier is judged
+ *   here by balanced accuracy, as mere guessing can score well on an evaluator of one class;
+ * - it never predicts a class that has at least two test rows;
+ * - copies of training rows flatter the score. It counts them, and gives the score without;
+ * - one row has over half of the squared error, or predictions are below 0 where no label is.
+ *
  * @example
  * ```ts
  * import { modelReport, Pipeline, readTable, trainTestSplit } from "@svmkit/svm";

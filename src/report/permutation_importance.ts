@@ -143,6 +143,11 @@ export function* importanceOf(
  * rows. A column of categories, dates or words counts as one. Give it rows that the model was not
  * trained on. It leaves the event loop free.
  *
+ * It predicts the rows once for each column and shuffle. Columns that say the same can stand in for
+ * each other, so each may look unimportant. The figures describe the model, and not what causes the
+ * label. A linear model also gets `weights`; a pipeline's are those of its scaled features, so
+ * their sizes can be compared.
+ *
  * @example
  * ```ts
  * import { permutationImportance, Pipeline, readTable, trainTestSplit } from "@svmkit/svm";

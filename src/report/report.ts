@@ -91,6 +91,14 @@ export function reportFormat(path: string | URL): "html" | "json" | "txt" {
  * How good a model is, and what it uses. It comes from {@linkcode modelReport} or `easy`. As the last
  * expression of a notebook cell it shows itself.
  *
+ * As text it has the scores and the warnings. As HTML it adds the figures, the five worst rows, the
+ * importances, the search's contour and what became of each column; it needs no network and runs no
+ * script. A saved pipeline does not keep its search, so its report has no contour.
+ *
+ * Importances are computed only when the report is saved or shown in a notebook, for up to 200
+ * columns. They use a sample of 200 to 5,000 rows, which is smaller for a larger model. A linear
+ * model's weights are drawn for up to four classes.
+ *
  * @example
  * ```ts
  * import { easy } from "@svmkit/svm";

@@ -21,6 +21,9 @@ export interface ScaleParam {
 /**
  * Finds the scaling that takes each column to a range, or to mean 0 and variance 1.
  *
+ * The default range is -1 to 1. An absent value counts as 0, and a constant column becomes 0.
+ * Sparse data stays sparse only with `lower: 0`. The result is dense, and has at most 2^26 columns.
+ *
  * @example
  * ```ts
  * import { csrFindScaleParam } from "@svmkit/svm";
@@ -49,11 +52,11 @@ export function csrFindScaleParam(x: Features, options: ScaleOptions = {}): Scal
   return firstIndex === 0 ? { coef, offset, firstIndex } : { coef, offset };
 }
 
-/** Scales a dense matrix, and keeps it dense. */
-export function csrScale(x: DenseMatrix, param: ScaleParam): DenseMatrix;
 /**
  * Computes x * diag(coef) + offset. Columns that `x` lacks count as 0; those that the scaling lacks
  * are dropped with a warning.
+ *
+ * A dense matrix stays dense.
  *
  * @example
  * ```ts
@@ -63,6 +66,8 @@ export function csrScale(x: DenseMatrix, param: ScaleParam): DenseMatrix;
  * const scaled = csrScale(x, csrFindScaleParam(x, { standardize: true }));
  * ```
  */
+export function csrScale(x: DenseMatrix, param: ScaleParam): DenseMatrix;
+/** Computes x * diag(coef) + offset, as a CSR matrix. */
 export function csrScale(x: Features, param: ScaleParam): CsrMatrix;
 export function csrScale(x: Features, param: ScaleParam): CsrMatrix | DenseMatrix {
   const coef = checkColumn(param?.coef, "coef value", param?.coef?.length);

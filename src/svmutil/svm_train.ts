@@ -32,8 +32,25 @@ function* trainOrValidate(given: SvmProblem, checked: Settings): Pausable<SvmMod
 }
 
 /**
- * With `-v`, returns the cross-validation accuracy in percent, or a regression's mean squared
- * error.
+ * Trains a model, on all cores if the problem is large enough. It neither scales nor tunes; `easy`
+ * does both. It keeps LIBSVM's defaults even where they do not suit the data, but warns of:
+ *
+ * - unscaled features, and class labels that look like quantities;
+ * - a cost, tube or tolerance that is out of proportion to the targets;
+ * - probabilities that run against the labels, and a one-class model that rejects its own rows.
+ *
+ * With `-v` it returns the cross-validation accuracy in percent, or a regression's mean squared error.
+ * Prefer `crossValidate` for that. TypeScript sees the `-v` only in a literal string or list, or as
+ * `folds` in an object, and otherwise takes the result for a model.
+ *
+ * @example
+ * ```ts
+ * import { svmReadProblem, svmTrain } from "@svmkit/svm";
+ *
+ * const [y, x] = await svmReadProblem("examples/data/wine.scale");
+ * const model = svmTrain(y, x, "-c 4"); // or { cost: 4 }
+ * const accuracy = svmTrain(y, x, "-c 4 -v 5");
+ * ```
  */
 export function svmTrain(y: ArrayLike<number>, x: Features, options: FoldArguments): number;
 /** Cross-validates a problem. */
@@ -49,18 +66,7 @@ export function svmTrain<const Words extends readonly string[]>(
   problem: SvmProblem,
   options: Words & FoldWords<Words>,
 ): number;
-/**
- * Trains a model, on all cores if the problem is large enough.
- *
- * @example
- * ```ts
- * import { svmReadProblem, svmTrain } from "@svmkit/svm";
- *
- * const [y, x] = await svmReadProblem("examples/data/wine.scale");
- * const model = svmTrain(y, x, "-c 4"); // or { cost: 4 }
- * const accuracy = svmTrain(y, x, "-c 4 -v 5");
- * ```
- */
+/** Trains a model, on all cores if the problem is large enough. It neither scales nor tunes. */
 export function svmTrain(y: ArrayLike<number>, x: Features, options?: TrainArguments): SvmModel;
 /** Trains a model on a problem. */
 export function svmTrain(problem: SvmProblem, options?: TrainArguments): SvmModel;
@@ -69,7 +75,24 @@ export function svmTrain(...given: Arguments): SvmModel | number {
   return runBlocking(trainOrValidate(problem, settings), settings.signal);
 }
 
-/** With `-v`, resolves to the cross-validation score. */
+/**
+ * Trains the same model as {@linkcode svmTrain}, but leaves the event loop free. Any number of
+ * asynchronous calls can run at once, each on a copy of its rows. They share one time slice of 25 ms,
+ * and wait for one another when memory is short.
+ *
+ * With `-v`, it resolves to the cross-validation score.
+ *
+ * @example
+ * ```ts
+ * import { svmReadProblem, svmTrainAsync } from "@svmkit/svm";
+ *
+ * const [y, x] = await svmReadProblem("examples/data/wine.scale");
+ * const model = await svmTrainAsync(y, x, {
+ *   signal: new AbortController().signal,
+ *   onProgress: ({ fraction }) => console.log(fraction),
+ * });
+ * ```
+ */
 export function svmTrainAsync(
   y: ArrayLike<number>,
   x: Features,
@@ -88,20 +111,7 @@ export function svmTrainAsync<const Words extends readonly string[]>(
   problem: SvmProblem,
   options: Words & FoldWords<Words>,
 ): Promise<number>;
-/**
- * Trains the same model as {@linkcode svmTrain}, but leaves the event loop free.
- *
- * @example
- * ```ts
- * import { svmReadProblem, svmTrainAsync } from "@svmkit/svm";
- *
- * const [y, x] = await svmReadProblem("examples/data/wine.scale");
- * const model = await svmTrainAsync(y, x, {
- *   signal: new AbortController().signal,
- *   onProgress: ({ fraction }) => console.log(fraction),
- * });
- * ```
- */
+/** Trains the same model as {@linkcode svmTrain}, but leaves the event loop free. */
 export function svmTrainAsync(
   y: ArrayLike<number>,
   x: Features,

@@ -17,7 +17,13 @@ import { type CsvFormat, readWholeTable } from "./reading/table_file.ts";
  * The options of {@linkcode fromRecords}. Give `label` for training data and `like` for test data.
  */
 export interface TableOptions extends ColumnOptions, Pick<CsvFormat, "missingValues"> {
-  /** A dataset or pipeline whose encoding and notation to use. Columns are matched by name. */
+  /**
+   * A dataset or pipeline whose encoding and notation to use. Columns are matched by name.
+   *
+   * The notation is its table's missing values, decimal mark, encoding, `quotes: false` and any
+   * unusual delimiter, which pipelines and range files save too. An option that you give wins, and
+   * so does what the new table shows beyond doubt: text in UTF-8, or a number such as 1.25.
+   */
   like?: { readonly schema: Schema | undefined };
   /** The order of day, month and year in dates such as 01/02/2024. */
   dateOrder?: DateOrder;
@@ -37,15 +43,12 @@ function schemaToCopy({ label, like }: TableOptions): Schema | undefined {
   );
 }
 
-/** Without a label, reads a table of raw rows for a pipeline to predict. */
-export function readTable(
-  source: Source,
-  options?: CsvFormat & { label?: undefined; like?: undefined },
-): Promise<DataTable>;
 /**
  * Reads a table: CSV or TSV, JSON Lines, a JSON array of records, Parquet or .xlsx, told apart by
  * their content. Text columns are one-hot encoded, and text labels are numbered. With `auto`, each
  * column's kind is chosen from its cells.
+ *
+ * With neither `label` nor `like`, it gives raw rows for a pipeline to predict.
  *
  * @example
  * ```ts
@@ -56,6 +59,11 @@ export function readTable(
  * const test = await readTable(file, { like: training });
  * ```
  */
+export function readTable(
+  source: Source,
+  options?: CsvFormat & { label?: undefined; like?: undefined },
+): Promise<DataTable>;
+/** Reads a table to train on, with `label`, or to test on, with `like`. */
 export function readTable(source: Source, options: CsvOptions): Promise<Dataset>;
 export async function readTable(
   source: Source,

@@ -49,15 +49,52 @@ export interface EasyResult {
   /**
    * The scores on the test rows, or without labelled ones those of the search's folds. It is missing
    * only where there is neither a test nor a search.
+   *
+   * A report on folds has no importances, and an AUC only for two classes. It names the rows and
+   * folds that it rests on, which after halving may be one fold of five.
+   *
+   * The best of many cells is partly the luckiest, so each fold is scored at the point and recipe
+   * that the other folds choose. The score is therefore often a little below `search.best.score`.
+   * After more than one stage of halving, a resumed search or over 2 million predictions, this
+   * correction is partial or absent, and the report says so.
+   *
+   * Folds share training rows, so their errors go together. Their intervals are widened for that:
+   * by a fifth where the model is far ahead of the trivial one, and up to twice where it is close.
    */
   report?: ModelReport;
 }
 
 /**
- * From data to a tuned model in one call: scales, searches, trains, saves and reports. With `label`
- * the data is a table: a file, records or a data frame. Each column's kind is then chosen from its
- * cells, unless `auto` is false. Labels that look like measurements, counts or prices are taken for
- * a regression.
+ * From data to a tuned model in one call: scales, searches, trains, saves and reports. Start here.
+ *
+ * With `label` the data is a table: a file, records or a data frame. Each column's kind is then
+ * chosen from its cells, unless `auto` is false. Give `testSize` or `test` to judge the model on
+ * rows that it never saw. {@linkcode EasyOptions} has the rest.
+ *
+ * Unless you say otherwise, it chooses these:
+ *
+ * - **The type.** It is a regression if the labels have fractions, or too many different values for
+ *   classes: more than 20 and more than a fifth of the rows, or more than 1,000. In a table it is
+ *   also one for labels with a currency sign; with more than 15 values of uneven frequency; or with
+ *   more than 5 values, if most occur once or the column has a name such as "count" or "price". A
+ *   name such as "class" or "type" rules out the last two.
+ * - **The scaling**, once, before the folds. A table's numbers are standardised, or taken to [0, 1]
+ *   if most are zeros, and its 0/1 features stay as they are.
+ * - **The grid.** For LIBSVM's files it is grid.py's. A table gets costs from 2^-3 to 2^11, and
+ *   seven gammas around 1 over the features' total variance. If all its features are words, it gets
+ *   the linear kernel and costs up to 2^5. A regression's costs (for a table, 2^-3 to 2^7), epsilon
+ *   and tolerance are in units of the targets' standard deviation. Where the scores still rise at
+ *   an edge, the grid grows by up to three steps; an axis that you give never does. If every
+ *   parameter is fixed, there is no search.
+ * - **The score**, for two classes of which one has under a third of the rows. If no cell's
+ *   accuracy clearly beats never predicting that class, it searches again by the AUC, and sets the
+ *   most accurate threshold. To repeat that model, give `threshold: "best"` with its cost and
+ *   gamma.
+ * - **The strategy.** Above 4,000 rows it is "halving", unless it resumes a full search or has
+ *   `auto: false`.
+ * - **The values of nu**, for nu-SVC with a class so rare that none of the usual ones is feasible.
+ *
+ * Probabilities are fitted for the winner alone, and never change a label.
  *
  * @example
  * ```ts

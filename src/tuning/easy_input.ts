@@ -27,25 +27,70 @@ import type { Threshold } from "./threshold.ts";
 /** The options of {@linkcode easy}: those of a search, and how to read and save. */
 export interface EasyOptions extends Omit<SearchOptions, "shard">, Omit<CsvOptions, "like"> {
   /**
-   * Seconds for the whole call, apart from reading; it may take half as long again. The search is
-   * cut short, and where all rows would take too long, the model is trained on fewer, with a warning.
+   * Seconds for the whole call, apart from reading and a saved report's importances. It may take
+   * half as long again.
+   *
+   * - The search gets 70% of the limit. Above 4,000 rows, a full search that has not scored its
+   *   first point after half of that goes on by halving.
+   * - The model is then trained on larger and larger samples, while the next one fits in the time.
+   *   If it does not get to all rows, a warning says how many it saw.
+   * - The report's intervals rest on as few as 40 draws if the time is up.
+   *
+   * However short the limit, it scores one point, trains on about 800 rows (or 15 a class) and
+   * predicts every test row.
    */
   timeLimit?: number;
   /**
-   * "best" compares recipes on the same folds: logarithms of skewed columns and targets, the RBF and
-   * the Laplacian kernel, and a weight for each feature. It takes a few times as long.
+   * "best" compares up to six recipes on the same folds, and takes about three times as long. It
+   * tries:
+   *
+   * - the RBF and the Laplacian kernel, unless you give a kernel or all features are words;
+   * - `+log`, unless you give `scale`;
+   * - `+log-target`, for a positive target with a skew above 0.5;
+   * - `+balanced`, always, if one of two classes has under 12% of the rows and you give no
+   *   evaluator or class weights;
+   * - `+weights`, with up to 2,000 features, unless you give `scale` or another kernel than RBF.
+   *
+   * Every recipe scores its grid on about 1,500 rows, or up to 4,000 where a class is rare. The
+   * best three go on to about three times as many, and then two. A regression's tube is 1/32 of the
+   * target's deviation. Any option that you give holds for every recipe. A preset or a recipe takes
+   * no results file, and no one-class model.
    */
   preset?: "best";
-  /** One such recipe, as `search.best.recipe` names it. With its cost and gamma, the same model. */
+  /**
+   * A kernel and some steps, as in "laplacian+log+weights:8:0.25". `search.best.recipe`, with its
+   * cost and gamma, trains a preset's model again with no search.
+   *
+   * - `+robust` standardises numbers so that a wild cell moves nothing, and draws in what lies
+   *   beyond 4 deviations.
+   * - `+log` does the same, after the logarithm of each column that is never negative and has a
+   *   skew above 1.
+   * - `+log-target` predicts the target's logarithm. Predictions, scores and ranges stay in the
+   *   target's unit. The cost, epsilon, decision values, a linear model's weights and the Laplace
+   *   scale of `-b 1` are in the logarithm's.
+   * - `+balanced` takes balanced class weights, a search by the AUC, and the most accurate
+   *   threshold.
+   * - `+weights:COST:GAMMA` multiplies each feature by the typical slope of a first RBF model,
+   *   inside each fold.
+   */
   recipe?: string;
   /** Rows to predict, and to judge the model on if they have labels. */
   test?: TestData;
   /**
-   * For two classes, choose the cut between them on held-out rows. The pipeline keeps it. Unless an
-   * evaluator is given, the search then goes by ROC AUC.
+   * For two classes, choose the cut between them on held-out rows. It becomes part of the model's
+   * rho, so decision values still change sign at it, and every way to predict uses it.
+   *
+   * The search then goes by ROC AUC, with balanced weights if a class has under 12% of the rows. An
+   * evaluator that you give holds, unless no cell clearly beats the trivial model by it. A
+   * precision that no cut reaches gets a warning, and so does a cut that a time limit left to a
+   * sample. A goal is met less closely with `ordered` folds, whose first models are small.
    */
   threshold?: Threshold;
-  /** For a regression, have the report say how many test rows the ranges of this coverage held. */
+  /**
+   * For a regression, have the report say how many test rows the ranges of this coverage held.
+   *
+   * If every parameter is fixed, there are folds, and so ranges, only with this option.
+   */
   coverage?: number;
   /** The columns by which the report names its worst rows. Default: their lines. */
   keep?: readonly ColumnName[];
@@ -59,6 +104,15 @@ export interface EasyOptions extends Omit<SearchOptions, "shard">, Omit<CsvOptio
   /**
    * The label of the normal rows, which asks for a one-class model. With `svmType` 2 the default is
    * the only label that the training rows have, or 1 if they have 1 and -1.
+   *
+   * Training uses every row, whatever its label. In a score the inlier counts as 1, and every other
+   * label as -1. Test rows that are labelled 1 and -1 keep that meaning, unless the inlier is -1.
+   * With no inlier, a score warns that it misleads, and `evaluateDataset` refuses labels that are
+   * names.
+   *
+   * With normal rows alone and no grid of your own, there is no search. Gamma is then 4 over the
+   * mean distance of two standardised rows, and the cut is set on held-out rows so that it flags
+   * the share `nu`, by default 0.05.
    */
   inlier?: string | number;
 }

@@ -47,15 +47,23 @@ function searchAndTrain(
   });
 }
 
-/** With `scale`, the result's model is a pipeline that scales. */
-export function gridSearch(
-  problem: SvmProblem,
-  options: ScaledSearchOptions,
-): Promise<SearchResult<Pipeline>>;
 /**
  * Scores every point of a grid by k-fold cross-validation, with the same folds at each, and trains
  * a model at the best. The defaults are grid.py's. A string of options takes the flags of training,
  * `-log2c` and `-log2g`.
+ *
+ * - A cell's score is pooled over all held-out rows. A tie goes to the smaller cost, then to the
+ *   smaller gamma.
+ * - Cells share kernel values, and each cost starts from the solutions below it. Scores equal those
+ *   of separate runs within the solver's tolerance.
+ * - A cell with an infeasible nu is "failed", and one that stops at the iteration limit
+ *   "unconverged". The search goes on, and warns of them and of a class with fewer rows than folds.
+ * - It advises a wider grid if the best point lies on an edge, and beats every cell further in by
+ *   more than 0.1% of its score.
+ * - With `probability`, a classifier predicts its likeliest class, as in `svm-train -v -b 1`. That
+ *   needs separate and much slower trainings.
+ * - With `scale`, the result's `model` is a pipeline. TypeScript knows that only if it sees the
+ *   `scale` in the call; the result's `pipeline` is always one.
  *
  * @example
  * ```ts
@@ -65,6 +73,11 @@ export function gridSearch(
  * const { best, model } = await gridSearch(problem, { log2c: [-3, 9, 2], evaluator: GeometricMean });
  * ```
  */
+export function gridSearch(
+  problem: SvmProblem,
+  options: ScaledSearchOptions,
+): Promise<SearchResult<Pipeline>>;
+/** Scores every point of a grid by cross-validation, and trains a model at the best. */
 export function gridSearch(
   problem: SvmProblem,
   options?: SearchOptions | string | readonly string[],
@@ -80,14 +93,10 @@ export async function gridSearch(
   );
 }
 
-/** With `scale`, the result's model is a pipeline that scales. */
-export function crossValidationSearch(
-  training: SvmProblem,
-  crossSet: SvmProblem,
-  options: ScaledSearchOptions,
-): Promise<SearchResult<Pipeline>>;
 /**
  * Trains on `training` at every point of a grid, and scores each model on the held-out `crossSet`.
+ *
+ * With `scale`, the result's model is a pipeline that scales.
  *
  * @example
  * ```ts
@@ -97,6 +106,12 @@ export function crossValidationSearch(
  * const { best } = await crossValidationSearch(training, crossSet, { costs: [0.1, 1, 10], gammas: [0.01, 0.1, 1] });
  * ```
  */
+export function crossValidationSearch(
+  training: SvmProblem,
+  crossSet: SvmProblem,
+  options: ScaledSearchOptions,
+): Promise<SearchResult<Pipeline>>;
+/** Scores every point of a grid on the held-out `crossSet`. */
 export function crossValidationSearch(
   training: SvmProblem,
   crossSet: SvmProblem,

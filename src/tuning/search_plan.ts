@@ -32,13 +32,32 @@ import type { ValidationPlan } from "../validation/outcome.ts";
 /** How a search runs, apart from what it searches. */
 export interface RunOptions {
   /**
-   * "full" scores every cell on all rows. "halving" scores the grid on a sample, and then only the
-   * promising cells on more and more rows, which is far faster on large data. Default: "full".
+   * "full", the default, scores every cell on all rows, and gives grid.py's numbers. "halving" is
+   * far faster on large data. It scores the grid on about 800 rows, and then fewer and fewer cells
+   * on about three times the rows each, until three finalists have all of them. Up to about 1,400
+   * rows it has one stage.
+   *
+   * - Two cells are compared on the same held-out rows. One is dropped if it trails the leader by
+   *   2.5 standard errors of that difference, or if a smaller cost does as well. Of cells that
+   *   cannot be told apart, those that take less work go on.
+   * - The best point moves as rows are added, so each stage also tries its leader's neighbours.
+   * - A sample keeps the classes' shares, and at least 15 rows of each class, or all that it has.
+   * - Unless you set `folds`, a stage skips the rest of the five folds once it has held out 5,000
+   *   rows, and 100 of each class. Folds by group and given splits are always all used.
+   * - A row stays in its fold, so groups and order hold at every stage. The standard errors treat
+   *   the rows of a group as one.
+   * - The result has a cell for each point and stage. Compare only scores with the same `rows`.
+   * - Its course depends on `seed`, never on the threads, and on the clock only with a `timeLimit`.
+   * - It refuses shards, since each stage depends on the one before. When resumed, it computes
+   *   those cells again whose `testRows` differ, as with other `folds`.
    */
   strategy?: "full" | "halving";
   /**
    * Seconds after which the search ends with the best point so far, once it has one. The training of
    * the final model comes on top, except in `easy`.
+   *
+   * The search then begins at a likely point: the gamma nearest to 1 over the features' total
+   * variance, and a cost a little below the middle of its axis.
    */
   timeLimit?: number;
   /** Then search around the best cell at half the spacing, this many times; true means twice. */
@@ -59,7 +78,7 @@ export interface SearchOptions
   extends Omit<TrainOptions, "onProgress" | "signal" | "folds">, AxisOptions, RunOptions {
   /** The number of folds. Default: 5. A search on a held-out set has none. */
   folds?: number;
-  /** A key for each row. No group is then on both sides. Default: a dataset's own `groups`. */
+  /** A key for each row, as in {@linkcode CrossValidateOptions}. No group is then on both sides. */
   groups?: ArrayLike<string | number>;
   /** The rows are in order of time, so each fold trains on the past and tests on the next block. */
   ordered?: boolean;

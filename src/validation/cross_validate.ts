@@ -26,11 +26,30 @@ const LISTED_FOLDS = 10;
 
 /** The options of {@linkcode crossValidate}: those of training, with `folds` 5 by default. */
 export interface CrossValidateOptions extends TrainOptions {
-  /** A key for each row. No group is then on both sides. Default: a dataset's own `groups`. */
+  /**
+   * A key for each row. No group is then on both sides. Default: a dataset's own `groups`.
+   *
+   * Whole groups are shared out so that each fold has as even a part of every class as they allow;
+   * `seed` varies the choice. Rows whose group is missing form one group. A class that lies in a
+   * single group gets a warning.
+   */
   groups?: ArrayLike<string | number>;
-  /** The rows are in order of time, so each fold trains on the past and tests on the next block. */
+  /**
+   * The rows are in order of time, so each fold trains on the past and tests on the next block.
+   *
+   * For k folds the rows are cut into k + 1 blocks, as by scikit-learn's `TimeSeriesSplit`. They
+   * are never sorted, but a table whose dates do not rise gets a warning. To keep the rows of one
+   * day together, also name the day as the group: a cut within a group then moves back to its first
+   * row, and training leaves out the groups that are tested.
+   */
   ordered?: boolean;
-  /** The folds themselves, in place of `folds`, `groups` and `ordered`. */
+  /**
+   * The folds themselves, in place of `folds`, `groups` and `ordered`.
+   *
+   * The numbers count the rows that are left after any were dropped for missing cells. A row may be
+   * tested any number of times, but not on both sides of one split. A report counts it once, by the
+   * first split that tests it.
+   */
   splits?: readonly Split[];
   /** Default: `OverallAccuracy`, or `MeanSquaredError` for regression. */
   evaluator?: EvaluatorClass;
@@ -128,8 +147,13 @@ export function* crossValidation(plan: ValidationPlan): Pausable<CrossValidation
 }
 
 /**
- * k-fold cross-validation, by default with the folds of `svm-train -v`. For rows that come in groups
- * or in order of time, see `groups`, `ordered` and `splits`. It leaves the event loop free.
+ * Scores one choice of options without a test set. It cuts the rows into k folds, by default the
+ * five of `svm-train -v 5`, and predicts each with a model of the others. For rows that come in
+ * groups or in order of time, see `groups`, `ordered` and `splits`. It leaves the event loop free.
+ *
+ * Two things do not follow the folds. A table's categories, words and means are learned when it is
+ * read, from all its rows but none of its labels. The inner folds that fit probabilities are always
+ * random, as in LIBSVM.
  *
  * @example
  * ```ts

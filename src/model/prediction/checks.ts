@@ -16,8 +16,16 @@ export interface PredictOptions {
   /** Stops the prediction, which then throws the signal's reason. */
   signal?: AbortSignal;
   /**
-   * Refuse rows that else get a warning, such as a dense row of the wrong width or a category that
-   * training never saw. Default: false.
+   * Refuse rows that else get a warning and a prediction. Default: false. It refuses:
+   *
+   * - a category that training never saw, or spelled otherwise;
+   * - a key that is absent from a record, and columns that can be matched only by position;
+   * - a feature that has no scaling;
+   * - a dense row of the wrong width, or for a model that uses index 0. A LIBSVM file does not
+   *   record its width, so its model goes by the largest index among its vectors.
+   *
+   * A blank cell is still filled in. A value that lies beyond the training range by twice that
+   * range's length still only gets a warning, and from a one-class model none.
    */
   strict?: boolean;
 }

@@ -29,15 +29,34 @@ const CHUNK_BYTES = 1 << 22;
 
 /** How a table's file is written. Whatever is not given is detected. */
 export interface CsvFormat {
-  /** What separates the cells; " " stands for any run of spaces. */
+  /**
+   * What separates the cells; " " stands for any run of spaces. Default: whichever of tab, ";", "|",
+   * "," and spaces gives even rows.
+   */
   delimiter?: string;
-  /** Whether a row names the columns. */
+  /**
+   * Whether a row names the columns. Default: the row with the expected names, or else a first row
+   * with words over numbers. Any weaker guess gives a warning.
+   */
   header?: boolean;
-  /** The decimal mark. */
+  /**
+   * The decimal mark. Default: the one that the numbers show. If only such numbers as 1,234 hint at
+   * it, it is a comma in a file with semicolons. In others that is an error, or with `auto` the comma
+   * separates thousands.
+   */
   decimal?: "." | ",";
-  /** The encoding of a file with no byte-order mark, such as "windows-1250" or "latin-1". */
+  /**
+   * The encoding of a file with no byte-order mark, such as "windows-1250" or "latin-1".
+   *
+   * Spell it as on the web or in Python. Bytes that do not fit it are an error, and Latin-1 is read
+   * as Windows-1252. Default: UTF-8 or UTF-16, or else Windows-1252 with a warning.
+   */
   encoding?: string;
-  /** The texts that stand for a missing value. Default: empty, NA, N/A, #N/A, NaN, null and ?. */
+  /**
+   * The texts that stand for a missing value. Default: empty, NA, N/A, #N/A, NaN, null and ?.
+   *
+   * With [], NA is a value. A number, such as "-999", also matches -999.0.
+   */
   missingValues?: readonly string[];
   /**
    * With false, a quote is text like any other. With true, one that is not CSV quoting is an error.

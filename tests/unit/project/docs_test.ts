@@ -38,14 +38,19 @@ testInFolder("every example type-checks and runs", async (folder) => {
   await succeed(Deno.execPath(), ["run", "--check", "-RW", main], { cwd: folder.path });
 });
 
-Deno.test("the docs' links lead somewhere", () => {
+Deno.test("the docs' links lead to files and headings that exist", () => {
+  const anchorOf = (title: string) =>
+    title.toLowerCase().replace(/[^\w -]/g, "").replace(/ /g, "-");
   for (const page of pages) {
+    const text = Deno.readTextFileSync(ROOT + page);
     for (
-      const [, target] of Deno.readTextFileSync(ROOT + page).matchAll(
-        /\]\((?!http|#)([^)#]+)[^)]*\)/g,
-      )
+      const [link, path, anchor] of text.matchAll(/(?:\]\(|src=")(?!http)([^)#"]*)#?([^)"]*)/g)
     ) {
-      Deno.statSync(new URL(target, `file://${ROOT}${page}`));
+      const target = new URL(path, `file://${ROOT}${page}`);
+      Deno.statSync(target);
+      if (!anchor) continue;
+      const titles = Deno.readTextFileSync(target).match(/(?<=^#+ ).*/gm)!;
+      assert(titles.map(anchorOf).includes(anchor), `${page} has ${link}`);
     }
   }
 });
