@@ -86,7 +86,7 @@ Deno.test("rows that do not fit in memory together are solved in bands, to the s
   const engine = newEngine();
   const arena = engine.arena();
   const data = storeRows(arena, x, FeatureSet.of(x));
-  const kernel = planKernel(profileRows(arena, data, 4), {
+  const kernel = planKernel(profileRows(arena, data, 4, GAUSSIAN), {
     shape: GAUSSIAN,
     gamma: 1,
     coef0: 0,
