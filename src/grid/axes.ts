@@ -20,7 +20,7 @@ export interface Axis {
   values: number[];
 }
 
-/** The powers of two from 2^begin to 2^end, as in grid.py. */
+/** The powers of two from `2^begin` to `2^end`, as in grid.py. */
 export type Log2Range = readonly [begin: number, end: number, step: number];
 
 /**

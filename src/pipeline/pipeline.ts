@@ -389,8 +389,10 @@ export function scaleProblem({ problem, scale }: Prepared): ScaledProblem {
   const schema = schemaOf(problem);
   const scaling = scale && findRanges(x, scale);
   const width = scaling && !schema ? x.shape[1] : undefined;
+  // A recipe's robust scaling is not the user's to change.
+  const mapper = scaling && rangeMapper(scaling).check(x, !scaling.bends);
   return {
-    problem: scaling ? problem.with({ x: rangeMapper(scaling).check(x).map(x) }) : problem,
+    problem: mapper ? problem.with({ x: mapper.map(x) }) : problem,
     parts: { scaling, schema, width, labels },
   };
 }

@@ -5,6 +5,7 @@ import type { CsrMatrix } from "../matrix/csr_matrix.ts";
 import { FeatureSet } from "../matrix/feature_set.ts";
 import type { ModelRecord } from "../model/model_record.ts";
 import { warnOfUnscalable } from "../scaling/ranges.ts";
+import { dayOfTrend } from "../tables/columns/date_parts.ts";
 import { featureNamesOf, widthOf } from "../tables/columns/features.ts";
 import type { PipelineSteps } from "./pipeline_file.ts";
 
@@ -28,13 +29,15 @@ function boundsOf(parts: PipelineSteps, { svmType }: ModelRecord): Bounds {
   const [least, greatest] = seen ?? [min, max];
   // A one-class model is there to find such rows.
   const isWanted = svmType === "one_class";
-  const reach = isWanted ? Infinity : seen || lower !== 0 ? FAR : FAR_IF_UNSURE;
+  const isSure = (at: number): boolean =>
+    lower !== 0 || (!!seen && (min[at] !== 0 || least[at] !== 0));
+  const reach = (at: number): number => isWanted ? Infinity : isSure(at) ? FAR : FAR_IF_UNSURE;
   // A short text gives each of its words a large value, and rightly so.
   const isWord = (parts.schema?.columns ?? []).flatMap((column) =>
     new Array<boolean>(widthOf(column)).fill(column.words !== undefined)
   );
   const room = (at: number): number =>
-    isWord[features[at] - 1] ? Infinity : reach * (greatest[at] - least[at]) || Infinity;
+    isWord[features[at] - 1] ? Infinity : reach(at) * (greatest[at] - least[at]) || Infinity;
   const bounds = {
     set: new FeatureSet(Int32Array.from(features)),
     low: Float64Array.from(least, (value, at) => value - room(at)),
@@ -85,16 +88,17 @@ export class RowWatch {
     const { place, at, value } = this.#first;
     const { schema, scaling } = this.#parts;
     const { features, seen, min, max, lower } = scaling!;
-    const name = schema
-      ? show(featureNamesOf(schema)[features[at] - 1])
-      : `feature ${features[at]}`;
+    const named = schema && featureNamesOf(schema)[features[at] - 1];
+    const dated = schema?.columns.find(({ name, dates }) => dates && named === `${name} trend`);
+    const name = named ? show(dated?.name ?? named) : `feature ${features[at]}`;
+    const format = (own: number): string => dated ? dayOfTrend(own) : formatG(own);
     const ends = seen ?? (lower === 0 ? undefined : [min, max]);
-    const range = ends ? ` of ${ends.map((end) => formatG(end[at])).join(" to ")}` : "";
+    const range = ends ? ` of ${ends.map((end) => format(end[at])).join(" to ")}` : "";
     const others = this.#farRows > 1
       ? ` The same holds for ${plural(this.#farRows - 1, "other row")}.`
       : "";
     warn(
-      `In ${place}, ${name} is ${formatG(value)}, far outside the training range${range}, so ` +
+      `In ${place}, ${name} is ${format(value)}, far outside the training range${range}, so ` +
         `the prediction is a guess.${others} Is it a typing error, or another unit?`,
     );
   }

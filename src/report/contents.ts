@@ -176,11 +176,14 @@ export function cautions(contents: ReportContents): string[] {
   const { units: { kind, count }, folds, isFair, hasUnlabelledTest, copies, measures, metric } =
     contents;
   const units = kind === "groups" ? `${count} groups` : `${count} stretches of time`;
+  const kin = contents.judged.knowsOnlyVectors
+    ? "training row that the model keeps"
+    : "training row";
   const without = copies &&
     formatScore(measures.find(({ name }) => name === metric)!, copies.scoreWithout);
   return [
     ...!copies ? [] : [
-      `${plural(copies.count, "row has", "rows have")} the same features as a training row` +
+      `${plural(copies.count, "row has", "rows have")} the same features as a ${kin}` +
       (Number.isNaN(copies.scoreWithout)
         ? "."
         : `; ${shortName(metric)} on the others: ${without}.`),

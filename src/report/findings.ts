@@ -92,6 +92,8 @@ type Score = ReportScore & Pick<Measure, "isUnbounded">;
 /** Rows that each come so often among the judged ones are no accident. */
 const NATURAL_REPEATS = 10;
 /** Copies matter if they move the score by this share of it. */
+/** Copies flatter if they are this share of the judged rows, or of the support vectors. */
+const MANY_COPIES = 0.25;
 const LEAST_FLATTERY = 0.02;
 
 /** How a model stands to the trivial one. */
@@ -176,18 +178,22 @@ export function* findingsOf(tested: Tested, options: FindingOptions): Pausable<F
   };
   const trivial = hasClasses ? named.labels.nameOf(answer!) : answer;
   const confusion = hasClasses ? confusionOf(named, actual, predictions) : undefined;
+  // Support vectors are the hardest training rows, so leaving out only those may flatter yet more.
+  const isScored = fresh && fresh(all).length > 0 &&
+    (!judged.knowsOnlyVectors || values.at(-1)! > 0);
   const copies = fresh && {
     count: all.length - fresh(all).length,
-    scoreWithout: fresh(all).length > 0 ? measures[placeOf(evaluator)].of(fresh(all)) : NaN,
+    scoreWithout: isScored ? measures[placeOf(evaluator)].of(fresh(all)) : NaN,
   };
   // Rows of a few categories can only repeat, and so will those to come.
   const isFlattered = copies &&
-    (copies.count === all.length
-      ? NATURAL_REPEATS * new Set(judged.scores).size > all.length
+    (!isScored
+      ? NATURAL_REPEATS * new Set(judged.scores).size > all.length &&
+        copies.count > MANY_COPIES * Math.min(all.length, named.record.vectors.length)
       : values.at(-1)! > LEAST_FLATTERY * Math.abs(evaluate(evaluator, actual!, judged).value) &&
         isClear(values.length - 1));
   const warnings = [
-    ...isFlattered ? copiesWarning(copies, all.length, scoreOf(evaluator)) : [],
+    ...isFlattered ? copiesWarning(copies, judged, scoreOf(evaluator)) : [],
     ...trivialWarning(named, { ...options, evaluator: umpire }, verdicts, scoreOf, trivial),
     ...confusion && svmType !== "one_class" ? missedClassWarning(named, confusion, isBalanced) : [],
     ...actual && !hasClasses ? regressionWarnings(tested, options.trainingLabels) : [],
@@ -232,16 +238,19 @@ function boundsOf({ name, evaluator, isUnbounded }: Measure, svmType: SvmTypeNam
 
 function copiesWarning(
   { count, scoreWithout }: NonNullable<Findings["copies"]>,
-  rows: number,
+  { predictions: { length: rows }, knowsOnlyVectors }: Judged,
   score: Score,
 ): string[] {
+  const least = knowsOnlyVectors && count < rows ? "At least " : "";
   const without = count === rows
     ? "so the scores say nothing about new rows"
+    : Number.isNaN(scoreWithout)
+    ? "which flatters"
     : `which flatters: without them the ${shortName(score.name)} is ${
       formatScore(score, scoreWithout)
     }, not ${formatScore(score, score.value)}`;
   return [
-    `${count} of the ${rows} rows are copies of rows that the model was trained on, ${without}. If ` +
+    `${least}${count} of the ${rows} rows are copies of rows that the model was trained on, ${without}. If ` +
     "rows repeat by mistake, remove the copies",
   ];
 }

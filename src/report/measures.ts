@@ -31,6 +31,8 @@ export interface Judged extends Results {
   groupOf?: Int32Array;
   /** For each row, 1 if a row that the model was trained on has the same features. */
   isCopy?: Uint8Array;
+  /** Whether `isCopy` knows only the support vectors, and not the other training rows. */
+  knowsOnlyVectors?: boolean;
   /** Each row's probability of one class, or with no `label` of the class that was predicted. */
   chances?: { label?: number; values: Float64Array };
 }

@@ -79,7 +79,9 @@ export function* reportOn(
  * - it is not clearly better, since the interval of its lead includes 0. A classifier is judged
  *   here by balanced accuracy, as mere guessing can score well on an evaluator of one class;
  * - it never predicts a class that has at least two test rows;
- * - copies of training rows flatter the score. It counts them, and gives the score without;
+ * - copies of training rows flatter the score. It counts them, and gives the score without.
+ *   `easy` knows all of its training rows. Here only those are known that the model keeps as support
+ *   vectors, so there may be more copies, and the score without is given only if it is worse;
  * - one row has over half of the squared error, or predictions are below 0 where no label is.
  *
  * @example

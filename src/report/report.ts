@@ -95,6 +95,10 @@ export function reportFormat(path: string | URL): "html" | "json" | "txt" {
  * importances, the search's contour and what became of each column; it needs no network and runs no
  * script. A saved pipeline does not keep its search, so its report has no contour.
  *
+ * A classifier's figures are the confusion matrix and the ROC curves; with a threshold or a rare
+ * class, precision against recall; and with probabilities, their calibration. A regression's are
+ * the predictions and the residuals.
+ *
  * Importances are computed only when the report is saved or shown in a notebook, for up to 200
  * columns. They use a sample of 200 to 5,000 rows, which is smaller for a larger model. A linear
  * model's weights are drawn for up to four classes.

@@ -52,6 +52,21 @@ tbody tr:nth-child(even) { background: #f4f4f4 }`;
 /** A paragraph, a table or a figure. */
 type Part = string | Table | Figure;
 
+function scoreParts(contents: ReportContents): Part[] {
+  const { named: { record }, judged: { actual } } = contents;
+  const key = isRegression(record.svmType)
+    ? "The mean absolute error is the typical miss, and the root mean squared error counts large " +
+      "misses more. R² is 0 for always answering the mean, and 1 for no error."
+    : "Balanced accuracy counts a small class as much as a large one. ROC AUC says how well the " +
+      "rows are ranked, wherever the cut lies: 0.5 is guessing, and 1 is perfect.";
+  return [
+    scoreTable(contents),
+    ...decisionNotes(contents),
+    ...cautions(contents),
+    ...actual ? [key] : [],
+  ];
+}
+
 function resultParts({ named, judged, confusion, areas }: ReportContents): Part[] {
   const { actual, predictions, classScores } = judged;
   if (actual && isRegression(named.record.svmType)) {
@@ -153,7 +168,7 @@ export async function reportHtml(
     `<strong>Warning:</strong> ${escapeMarkup(warning)}.</p>`
   );
   const sections: [title: string, parts: Part[]][] = [
-    ["Scores", [scoreTable(contents), ...decisionNotes(contents), ...cautions(contents)]],
+    ["Scores", scoreParts(contents)],
     [isRegression(record.svmType) ? "The predictions" : "The classes", resultParts(contents)],
     ["Rows to look at", worstTable(contents, Infinity)],
     ["What the model uses", useParts(contents, importance)],

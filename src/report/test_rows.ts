@@ -151,9 +151,10 @@ export class Judge implements Reader, Tested {
    * Marks the rows that are copies of some training rows, which are scaled. Without those it knows
    * only the support vectors.
    */
-  findCopies(training: CsrMatrix = this.named.record.vectors): void {
+  findCopies(training?: CsrMatrix): void {
     if (this.named.record.kernelType === "precomputed") return;
-    const known = new Set(hashRows(training));
+    const known = new Set(hashRows(training ?? this.named.record.vectors));
+    this.judged.knowsOnlyVectors = !training;
     this.judged.isCopy = Uint8Array.from(hashRows(this.features()), (hash) => +known.has(hash));
   }
 

@@ -22,7 +22,7 @@ export interface ScaleParam {
  * Finds the scaling that takes each column to a range, or to mean 0 and variance 1.
  *
  * The default range is -1 to 1. An absent value counts as 0, and a constant column becomes 0.
- * Sparse data stays sparse only with `lower: 0`. The result is dense, and has at most 2^26 columns.
+ * Sparse data stays sparse only with `lower: 0`. The result is dense, and has at most 2²⁶ columns.
  *
  * @example
  * ```ts

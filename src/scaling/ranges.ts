@@ -53,7 +53,7 @@ export interface Ranges {
   features: number[];
   min: number[];
   max: number[];
-  /** Each feature's least and greatest value in training, where `min` and `max` are not those. */
+  /** Each feature's least and greatest value in training, where `min` and `max` may not be those. */
   seen?: [least: number[], greatest: number[]];
   /** For each feature that is scaled robustly, the offset of its logarithm or 0. For the others, -1. */
   bends?: number[];
@@ -168,13 +168,15 @@ export function findRanges(x: CsrMatrix, options: ScaleOptions = {}): Ranges {
   if (vast >= 0) {
     throw new RangeError(`The range of feature ${features[vast]} is too large for a float64`);
   }
+  // Without `seen`, a table's ranges from 0 to 1 could be taken for standardised ones.
+  const isAmbiguous = lower === 0 && unscaled.length > 0 && min.some((least) => least !== 0);
   return {
     lower,
     upper,
     features,
     min,
     max,
-    ...(standardize || runs.length > 0) && { seen },
+    ...(standardize || runs.length > 0 || isAmbiguous) && { seen },
     ...bends && { bends },
   };
 }

@@ -80,11 +80,6 @@ export async function readTable(
   });
 }
 
-/** Without a label, reads a table of raw rows for a pipeline to predict. */
-export function readCsv(
-  source: Source,
-  options?: CsvFormat & { label?: undefined; like?: undefined },
-): Promise<DataTable>;
 /**
  * Another name for {@linkcode readTable}.
  *
@@ -95,6 +90,11 @@ export function readCsv(
  * const penguins = await readCsv("examples/data/penguins.csv", { label: "species", auto: true });
  * ```
  */
+export function readCsv(
+  source: Source,
+  options?: CsvFormat & { label?: undefined; like?: undefined },
+): Promise<DataTable>;
+/** With a label, gives a dataset to train on. */
 export function readCsv(source: Source, options: CsvOptions): Promise<Dataset>;
 export function readCsv(source: Source, options: CsvOptions = {}): Promise<Dataset | DataTable> {
   return readTable(source, options);

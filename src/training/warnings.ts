@@ -11,7 +11,7 @@ import { kernelFunction } from "../model/model_record.ts";
 import type { SvmModel } from "../model/svm_model.ts";
 import type { Settings } from "../options/options.ts";
 import { isClassification, isDistanceKernel, isRegression } from "../options/svm_types.ts";
-import type { SvmProblem } from "../problem/svm_problem.ts";
+import { type SvmProblem, targetsOf } from "../problem/svm_problem.ts";
 import type { StopReason } from "../solver/stop_reason.ts";
 import type { Fit } from "./tasks/task.ts";
 
@@ -68,11 +68,12 @@ function sampleSizes({ data, indices, indptr, length, nnz }: CsrMatrix): Sizes {
  * that the kernel sees.
  */
 export function warnAboutProblem(
-  { x, y }: SvmProblem,
+  problem: SvmProblem,
   settings: Settings,
   willScale: boolean = false,
   greatest: Settings = settings,
 ): void {
+  const { x, y } = problem;
   const isPrecomputed = settings.kernelType === "precomputed";
   warnOfUnusedWeights(settings, y);
   const classes = isClassification(settings.svmType) ? new Set(y).size : 0;
@@ -86,7 +87,7 @@ export function warnAboutProblem(
   if (sizes) warnOfUnscaled(sizes, largestAt(settings), settings);
   if (isRegression(settings.svmType)) {
     const largest = isPrecomputed ? Infinity : Math.max(largestAt(settings), largestAt(greatest));
-    warnOfTargets(y, largest, { ...settings, cost: greatest.cost });
+    warnOfTargets(targetsOf(problem, settings), largest, { ...settings, cost: greatest.cost });
   }
 }
 

@@ -69,7 +69,9 @@ export interface EasyResult {
  *
  * With `label` the data is a table: a file, records or a data frame. Each column's kind is then
  * chosen from its cells, unless `auto` is false. Give `testSize` or `test` to judge the model on
- * rows that it never saw. {@linkcode EasyOptions} has the rest.
+ * rows that it never saw. {@linkcode EasyOptions} has its own options, such as `preset` and
+ * `threshold`. It also takes those of {@linkcode CsvOptions} (`label`, `ignore`, `group`),
+ * {@linkcode SearchOptions} (`evaluator`, `ordered`) and {@linkcode TrainOptions} (`probability`).
  *
  * Unless you say otherwise, it chooses these:
  *
@@ -80,9 +82,9 @@ export interface EasyResult {
  *   name such as "class" or "type" rules out the last two.
  * - **The scaling**, once, before the folds. A table's numbers are standardised, or taken to [0, 1]
  *   if most are zeros, and its 0/1 features stay as they are.
- * - **The grid.** For LIBSVM's files it is grid.py's. A table gets costs from 2^-3 to 2^11, and
+ * - **The grid.** For LIBSVM's files it is grid.py's. A table gets costs from 2⁻³ to 2¹¹, and
  *   seven gammas around 1 over the features' total variance. If all its features are words, it gets
- *   the linear kernel and costs up to 2^5. A regression's costs (for a table, 2^-3 to 2^7), epsilon
+ *   the linear kernel and costs up to 2⁵. A regression's costs (for a table, 2⁻³ to 2⁷), epsilon
  *   and tolerance are in units of the targets' standard deviation. Where the scores still rise at
  *   an edge, the grid grows by up to three steps; an axis that you give never does. If every
  *   parameter is fixed, there is no search.

@@ -46,3 +46,8 @@ export function writeDate(time: number, parts: readonly DatePart[], put: Put): v
     first += DATE_PARTS[part].names.length;
   }
 }
+
+/** The date that a value of the trend stands for, as in 2021-03-14. */
+export function dayOfTrend(days: number): string {
+  return new Date(days * DAY).toJSON()?.split("T")[0] ?? `day ${days}`;
+}

@@ -97,7 +97,8 @@ export interface ColumnOptions {
   ignore?: readonly ColumnName[];
   /**
    * The column that says which rows belong together, such as a patient's. It is no feature, and
-   * folds and splits keep each group on one side.
+   * folds and splits keep each group on one side. Rows to predict need none. Test rows that share
+   * a group with the training rows get a warning.
    */
   group?: ColumnName;
   /** Columns to treat as text although they hold numbers, such as postal codes. */

@@ -187,3 +187,53 @@ Deno.test("the best point of a search for a rare class gives the same model agai
     assert(share(first.predictions!, (label, k) => label === again.predictions![k]) > 0.99);
   }
 });
+
+Deno.test("a saved model's report on its training rows warns, and gives no score of the easy ones", async () => {
+  const rows = twoClasses(12, 300, 2, 1);
+  const pipeline = await svm.Pipeline.train(svm.fromRecords(rows, { label: "y" }));
+  const report = await quietly(() => svm.modelReport(pipeline, rows));
+  const vectors = pipeline.model.getNrSv();
+  assert(vectors < 300);
+  assertEquals(report.toJSON().copies!.count, vectors);
+  assertStringIncludes(
+    report.warnings.join("\n"),
+    `At least ${vectors} of the 300 rows are copies`,
+  );
+  assert(!/on the others|without them/.test(String(report)));
+});
+
+Deno.test("a far value is noticed among mostly empty columns, and a far date is given as one", async () => {
+  const cars = Array.from({ length: 60 }, (_, k) => ({
+    miles: 1000 + 500.5 * k,
+    sold: `2020-03-${10 + k % 15}`,
+    ...Object.fromEntries([3, 4, 5, 6, 7].map((every) => [`has${every}`, +(k % every === 1)])),
+    price: 9000.5 - 100 * k + 300 * Math.sin(k),
+  }));
+  const { pipeline } = await quietly(() => svm.easy(cars, { label: "price" }));
+  const told = async (change: object) =>
+    (await withWarnings(() => pipeline.predict({ ...cars[0], ...change })))[1];
+  assertEquals(await told({ miles: 50_000 }), "");
+  assertMatch(await told({ miles: 150_000 }), /"miles" is 150000, far outside/);
+  assertMatch(
+    await told({ sold: "2026-06-01" }),
+    /"sold" is 2026-06-01, far outside the training range of 2020-03-10 to 2020-03-24/,
+  );
+});
+
+Deno.test("a recipe's own scaling and logarithm get no warning", async () => {
+  const cars = Array.from({ length: 60 }, (_, k) => ({
+    miles: 1000 + 500.5 * k,
+    ...Object.fromEntries(Array.from({ length: 12 }, (_, at) => [`has${at}`, +(k % 12 === at)])),
+    price: 1e5 * Math.exp(-k / 20),
+  }));
+  const recipe = "rbf+log+log-target";
+  const options = {
+    label: "price",
+    svmType: "epsilon_svr",
+    recipe,
+    cost: 4,
+    gamma: 0.01,
+    testSize: 0.2,
+  } as const;
+  assertEquals((await withWarnings(() => svm.easy(cars, options)))[1], "");
+});
