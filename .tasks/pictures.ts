@@ -29,7 +29,7 @@ async function saveGrid(name: string, figures: svm.Figure[], columns: number): P
   );
 }
 
-/** The top of a report's page, down to its first row of figures. */
+/** The top of a report's page, down to its first figure, and the page's text, which a test can compare. */
 async function drawReport(report: svm.ModelReport): Promise<void> {
   const executablePath = Deno.env.get("CHROMIUM") ?? "/usr/bin/chromium";
   const browser = await chromium.launch({ executablePath });
@@ -39,6 +39,7 @@ async function drawReport(report: svm.ModelReport): Promise<void> {
     const { y, height } = (await page.locator("img, svg[role=img]").first().boundingBox())!;
     const clip = { x: 0, y: 0, width: 800, height: y + height + 8 };
     await page.screenshot({ path: `${folder}/report.png`, clip });
+    await Deno.writeTextFile(`${folder}/report.txt`, await page.locator("body").innerText());
   } finally {
     await browser.close();
   }

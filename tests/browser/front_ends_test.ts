@@ -42,34 +42,34 @@ async function inLab(page: Page, action: string) {
 testInFolder("the classic Notebook shows every figure of an untrusted notebook", async (folder) => {
   copyNotebooks(folder);
   await using server = await serveJupyter(folder);
-  for (const [name, figures] of Object.entries(NOTEBOOKS)) {
+  for (const [name, [figures, inReports]] of Object.entries(NOTEBOOKS)) {
     await withPage(server.classicUrl(`notebooks/${name}.ipynb`), TALL, async (page) => {
       await page.waitForFunction("window.Jupyter?.notebook?._fully_loaded");
       assertEquals(await page.evaluate("Jupyter.notebook.trusted"), false);
-      await assertPictures(page, figures);
+      await assertPictures(page, figures, inReports);
       await screenshot(page, `classic_untrusted_${name}`);
     });
   }
 });
 
-for (const [name, figures] of Object.entries(NOTEBOOKS)) {
+for (const [name, [figures, inReports]] of Object.entries(NOTEBOOKS)) {
   testInFolder(
     `JupyterLab shows ${name} untrusted, after Run All, and reloaded`,
     async (folder) => {
       copyNotebooks(folder);
       await using server = await serveJupyter(folder);
       await withPage(server.labUrl(`notebooks/${name}.ipynb`), TALL, async (page) => {
-        await assertPictures(page, figures);
+        await assertPictures(page, figures, inReports);
         assertEquals(await page.locator(".jp-OutputArea script").count(), 0);
         await screenshot(page, `lab_untrusted_${name}`);
 
         assertEquals(await inLab(page, "runAll()"), true);
-        await assertInteractive(page, figures);
+        await assertInteractive(page, figures, inReports);
         await screenshot(page, `lab_run_${name}`);
 
         await inLab(page, "save()");
         await page.reload();
-        await assertInteractive(page, figures);
+        await assertInteractive(page, figures, inReports);
       });
     },
   );

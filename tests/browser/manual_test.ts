@@ -14,6 +14,7 @@ testInFolder("the pictures say what `deno task pictures` would have them say", a
     assert(textsOf(folder.read(name)).length > 10);
     assertEquals(textsOf(committed.read(name)), textsOf(folder.read(name)), name);
   }
+  assertEquals(committed.read("report.txt"), folder.read("report.txt"));
 });
 
 testInFolder("the tutorial prints what it quotes, and its page predicts", async (folder) => {
@@ -45,6 +46,6 @@ testInFolder("the tutorial prints what it quotes, and its page predicts", async 
       assertEquals(await page.locator("output").textContent(), sex);
     }
     await page.locator("[name=body_mass_g]").fill("heavy");
-    assertStringIncludes((await page.locator("output").textContent())!, '"heavy"');
+    assertStringIncludes((await page.locator("#fault").textContent())!, '"heavy"');
   });
 });

@@ -2,12 +2,12 @@ import { assertEquals } from "@std/assert";
 import { type BrowserContextOptions, chromium, type Page } from "playwright-core";
 import { succeed, until } from "./process.ts";
 
-/** How many figures each notebook has. */
+/** How many figures each notebook has, and how many pictures in the reports that follow them. */
 export const NOTEBOOKS = {
-  "1_quick_start": 2,
-  "2_unbalanced_tuning": 4,
-  "3_regression_and_novelty": 3,
-  "4_messy_table": 2,
+  "1_quick_start": [2, 0],
+  "2_unbalanced_tuning": [4, 5],
+  "3_regression_and_novelty": [3, 0],
+  "4_messy_table": [2, 0],
 };
 
 /** A figure's picture in a notebook. */
@@ -15,21 +15,23 @@ export const IMAGE = "img[src^='data:image/svg']";
 const PICTURE = `svg[role=img], ${IMAGE}`;
 const PLOT = ".js-plotly-plot";
 
-/** Waits until Plotly has drawn the data of so many figures, and their pictures are gone. */
-export async function assertInteractive(page: Page, figures: number) {
+/** Waits until Plotly has drawn the data of so many figures, and only reports have pictures. */
+export async function assertInteractive(page: Page, figures: number, inReports = 0) {
   const drawn = `${PLOT}:has(.contourlevel path, .scatterlayer path, .heatmaplayer image)`;
   await page.locator(drawn).nth(figures - 1).waitFor();
-  await page.waitForFunction(`!document.querySelector("${PICTURE}")`);
+  await page.waitForFunction(`document.querySelectorAll("${PICTURE}").length === ${inReports}`);
   assertEquals(await page.locator(PLOT).count(), figures);
 }
 
 /** Waits for so many pictures. One that is broken or stripped has no height. */
-export async function assertPictures(page: Page, figures: number) {
+export async function assertPictures(page: Page, figures: number, inReports = 0) {
+  const all = figures + inReports;
   const pictures = page.locator(PICTURE);
-  await pictures.nth(figures - 1).waitFor();
-  assertEquals([await pictures.count(), await page.locator(PLOT).count()], [figures, 0]);
-  for (const picture of await pictures.all()) {
-    await until(async () => (await picture.boundingBox())!.height > 300);
+  await pictures.nth(all - 1).waitFor();
+  assertEquals([await pictures.count(), await page.locator(PLOT).count()], [all, 0]);
+  for (const [k, picture] of (await pictures.all()).entries()) {
+    // A report's bars are only as high as its columns need.
+    await until(async () => (await picture.boundingBox())!.height > (k < figures ? 300 : 150));
   }
 }
 
