@@ -193,8 +193,8 @@ export function* findingsOf(tested: Tested, options: FindingOptions): Pausable<F
       : values.at(-1)! > LEAST_FLATTERY * Math.abs(evaluate(evaluator, actual!, judged).value) &&
         isClear(values.length - 1));
   const warnings = [
-    ...isFlattered ? copiesWarning(copies, judged, scoreOf(evaluator)) : [],
     ...trivialWarning(named, { ...options, evaluator: umpire }, verdicts, scoreOf, trivial),
+    ...isFlattered ? copiesWarning(copies, judged, scoreOf(evaluator)) : [],
     ...confusion && svmType !== "one_class" ? missedClassWarning(named, confusion, isBalanced) : [],
     ...actual && !hasClasses ? regressionWarnings(tested, options.trainingLabels) : [],
   ];
@@ -245,7 +245,7 @@ function copiesWarning(
   const without = count === rows
     ? "so the scores say nothing about new rows"
     : Number.isNaN(scoreWithout)
-    ? "which flatters"
+    ? "which may flatter"
     : `which flatters: without them the ${shortName(score.name)} is ${
       formatScore(score, scoreWithout)
     }, not ${formatScore(score, score.value)}`;
