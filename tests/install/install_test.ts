@@ -194,7 +194,7 @@ async function installAsFromJsr(folder: Folder) {
       name: "npm",
       setup: (build) =>
         build.onResolve({ filter: /^npm:/ }, ({ path, with: { type } }) => {
-          if (type !== "text") dependencies.add(path.slice("npm:".length));
+          if (type !== "text") dependencies.add(/^npm:(.+?@[\d.]+)/.exec(path)![1]);
           return { path: path.replace(/^npm:|@[\d.]+/g, ""), external: true };
         }),
     }],
