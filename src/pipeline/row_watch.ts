@@ -27,17 +27,16 @@ function boundsOf(parts: PipelineSteps, { svmType }: ModelRecord): Bounds {
   if (known.has(parts)) return known.get(parts)!;
   const { features, min, max, seen, lower } = parts.scaling!;
   const [least, greatest] = seen ?? [min, max];
-  // A one-class model is there to find such rows.
-  const isWanted = svmType === "one_class";
-  const isSure = (at: number): boolean =>
-    lower !== 0 || (!!seen && (min[at] !== 0 || least[at] !== 0));
-  const reach = (at: number): number => isWanted ? Infinity : isSure(at) ? FAR : FAR_IF_UNSURE;
   // A short text gives each of its words a large value, and rightly so.
   const isWord = (parts.schema?.columns ?? []).flatMap((column) =>
     new Array<boolean>(widthOf(column)).fill(column.words !== undefined)
   );
-  const room = (at: number): number =>
-    isWord[features[at] - 1] ? Infinity : reach(at) * (greatest[at] - least[at]) || Infinity;
+  const room = (at: number): number => {
+    // A one-class model is there to find such rows.
+    if (svmType === "one_class" || isWord[features[at] - 1]) return Infinity;
+    const isSure = lower !== 0 || (seen && (min[at] !== 0 || least[at] !== 0));
+    return (isSure ? FAR : FAR_IF_UNSURE) * (greatest[at] - least[at]) || Infinity;
+  };
   const bounds = {
     set: new FeatureSet(Int32Array.from(features)),
     low: Float64Array.from(least, (value, at) => value - room(at)),

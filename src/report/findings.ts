@@ -2,13 +2,8 @@
 import { extent, sequence } from "../common/arrays.ts";
 import type { Pausable } from "../common/pausable.ts";
 import { Random } from "../common/random.ts";
-import { listed, show } from "../common/text.ts";
 import { evaluatorFor } from "../evaluation/choose_evaluator.ts";
-import {
-  BalancedAccuracy,
-  MatthewsCorrelation,
-  OverallAccuracy,
-} from "../evaluation/classification.ts";
+import { BalancedAccuracy, MatthewsCorrelation } from "../evaluation/classification.ts";
 import { ConfusionMatrix } from "../evaluation/confusion_matrix.ts";
 import { evaluate, type EvaluatorClass, splitUnit } from "../evaluation/evaluator.ts";
 import { aucOf, RocAuc } from "../evaluation/ranking.ts";
@@ -26,16 +21,22 @@ import {
 } from "./intervals.ts";
 import {
   constantResults,
-  formatScore,
   gapOf,
   type Judged,
   leadOf,
   type Measure,
   measuresOf,
-  shortName,
   trivialAnswer,
 } from "./measures.ts";
 import { freshRows, regressionWarnings, type WorstRow, worstRows } from "./row_findings.ts";
+import {
+  type Circumstances,
+  copiesWarning,
+  type Lead,
+  missedClassWarning,
+  type Score,
+  trivialWarning,
+} from "./score_warnings.ts";
 import type { NamedModel, Tested } from "./test_rows.ts";
 
 /** One score of a report. */
@@ -70,16 +71,9 @@ export interface Findings {
   warnings: string[];
 }
 
-export interface FindingOptions {
-  evaluator: EvaluatorClass;
+export interface FindingOptions extends Circumstances {
   ordered?: boolean;
   seed?: number;
-  /** Whether the classes are known to be weighted already, so that advising it is no help. */
-  isBalanced?: boolean;
-  /** Whether the model had neither scaling nor a search. */
-  isUntuned?: boolean;
-  /** Whether a time limit cut its search short. */
-  wasHurried?: boolean;
   /** The labels of the training rows. */
   trainingLabels?: Float64Array;
   coverage?: number;
@@ -87,17 +81,12 @@ export interface FindingOptions {
   deadline?: number;
 }
 
-type Score = ReportScore & Pick<Measure, "isUnbounded">;
-
 /** Rows that each come so often among the judged ones are no accident. */
 const NATURAL_REPEATS = 10;
 /** Copies matter if they move the score by this share of it. */
-/** Copies flatter if they are this share of the judged rows, or of the support vectors. */
-const MANY_COPIES = 0.25;
 const LEAST_FLATTERY = 0.02;
-
-/** How a model stands to the trivial one. */
-type Lead = "no better" | "not clearly better" | "better";
+/** Where that cannot be measured, if they are this share of the rows or of the support vectors. */
+const MANY_COPIES = 0.25;
 
 function isError(Class: EvaluatorClass): boolean {
   return Class === MeanSquaredError || Class === MeanAbsoluteError;
@@ -178,20 +167,21 @@ export function* findingsOf(tested: Tested, options: FindingOptions): Pausable<F
   };
   const trivial = hasClasses ? named.labels.nameOf(answer!) : answer;
   const confusion = hasClasses ? confusionOf(named, actual, predictions) : undefined;
+  const others = fresh ? fresh(all) : all;
+  const gain = fresh ? values.at(-1)! : 0;
   // Support vectors are the hardest training rows, so leaving out only those may flatter yet more.
-  const isScored = fresh && fresh(all).length > 0 &&
-    (!judged.knowsOnlyVectors || values.at(-1)! > 0);
+  const isScored = others.length > 0 && (!judged.knowsOnlyVectors || gain > 0);
   const copies = fresh && {
-    count: all.length - fresh(all).length,
-    scoreWithout: isScored ? measures[placeOf(evaluator)].of(fresh(all)) : NaN,
+    count: all.length - others.length,
+    scoreWithout: isScored ? measures[placeOf(evaluator)].of(others) : NaN,
   };
   // Rows of a few categories can only repeat, and so will those to come.
   const isFlattered = copies &&
-    (!isScored
-      ? NATURAL_REPEATS * new Set(judged.scores).size > all.length &&
-        copies.count > MANY_COPIES * Math.min(all.length, named.record.vectors.length)
-      : values.at(-1)! > LEAST_FLATTERY * Math.abs(evaluate(evaluator, actual!, judged).value) &&
-        isClear(values.length - 1));
+    (isScored
+      ? gain > LEAST_FLATTERY * Math.abs(evaluate(evaluator, actual!, judged).value) &&
+        isClear(values.length - 1)
+      : NATURAL_REPEATS * new Set(judged.scores).size > all.length &&
+        copies.count > MANY_COPIES * Math.min(all.length, named.record.vectors.length));
   const warnings = [
     ...trivialWarning(named, { ...options, evaluator: umpire }, verdicts, scoreOf, trivial),
     ...isFlattered ? copiesWarning(copies, judged, scoreOf(evaluator)) : [],
@@ -236,25 +226,6 @@ function boundsOf({ name, evaluator, isUnbounded }: Measure, svmType: SvmTypeNam
   return [evaluator === MatthewsCorrelation ? -1 : 0, 1];
 }
 
-function copiesWarning(
-  { count, scoreWithout }: NonNullable<Findings["copies"]>,
-  { predictions: { length: rows }, knowsOnlyVectors }: Judged,
-  score: Score,
-): string[] {
-  const least = knowsOnlyVectors && count < rows ? "At least " : "";
-  const without = count === rows
-    ? "so the scores say nothing about new rows"
-    : Number.isNaN(scoreWithout)
-    ? "which may flatter"
-    : `which flatters: without them the ${shortName(score.name)} is ${
-      formatScore(score, scoreWithout)
-    }, not ${formatScore(score, score.value)}`;
-  return [
-    `${least}${count} of the ${rows} rows are copies of rows that the model was trained on, ${without}. If ` +
-    "rows repeat by mistake, remove the copies",
-  ];
-}
-
 /** Rows of one group, or of one stretch of time, tend to be right or wrong together. */
 function unitsOf(
   { groupOf, predictions: { length } }: Judged,
@@ -279,76 +250,4 @@ function confusionOf(
   if (new Set(actual).size > MAX_CLASSES) return undefined;
   const [truths, guesses] = [actual, predictions].map((labels) => Array.from(labels, nameOf));
   return new ConfusionMatrix(truths, guesses);
-}
-
-const FOR_RARE_CLASSES = 'classWeights "balanced" (--balanced) with --evaluator balanced-accuracy';
-const FOR_WEAK_FEATURES = "more rows, or columns that say more about the label";
-
-function trivialWarning(
-  { record: { svmType }, threshold }: NamedModel,
-  { evaluator, isBalanced, isUntuned, wasHurried }: FindingOptions,
-  [own, byClass = "better"]: Lead[],
-  scoreOf: (Class: EvaluatorClass) => Score,
-  answer: string | number | undefined,
-): string[] {
-  // A model that clearly tells the classes apart gets the benefit of the doubt.
-  const passes = isRegression(svmType)
-    ? own === "better"
-    : own !== "no better" && byClass === "better";
-  if (own === undefined || passes) return [];
-  // An evaluator of one class can be pleased by a model that guesses.
-  const isOwn = own !== "better";
-  const score = scoreOf(isOwn ? evaluator : BalancedAccuracy);
-  const middle = evaluator === MeanAbsoluteError ? "the median" : "the mean";
-  const rival = isRegression(svmType) ? middle : `the commonest class, ${show(answer)}`;
-  const fact = `The model is ${isOwn ? own : byClass} than always predicting ${rival} (${
-    shortName(score.name)
-  } ${formatScore(score, score.value)} against ${formatScore(score, score.trivial)})`;
-  if (wasHurried) return [`${fact}. The search was cut short, so try more time (--time-limit)`];
-  const untuned = isUntuned ? "scaled features and a search of the parameters (easy), " : "";
-  if (isRegression(svmType)) return [`${fact}. Try ${untuned}${FOR_WEAK_FEATURES}`];
-  if (svmType === "one_class" && threshold) {
-    return [`${fact}. Try other columns, or another gamma (-g)`];
-  }
-  if (threshold) return [`${fact}. Try ${FOR_WEAK_FEATURES}`];
-  if (byClass === "better") {
-    return [
-      `${fact}, though it does tell the classes apart. If each class matters, judge it by ` +
-      "--evaluator balanced-accuracy",
-    ];
-  }
-  if (svmType === "one_class") return [`${fact}. Try another nu (-n) or gamma (-g)`];
-  const { value: accuracy, trivial: commonest } = scoreOf(OverallAccuracy);
-  const balanced = scoreOf(BalancedAccuracy);
-  // Weights help where one class is large, and the others pay for that.
-  const favoursLarge = commonest / 100 > 1.2 * balanced.trivial && balanced.value < accuracy / 100;
-  const remedy = favoursLarge && !isBalanced && evaluator === OverallAccuracy
-    ? FOR_RARE_CLASSES
-    : `${untuned}${FOR_WEAK_FEATURES}`;
-  return [`${fact}. Try ${remedy}`];
-}
-
-/** A class with fewer test rows than this may go unpredicted by chance. */
-const LEAST_MISSED_ROWS = 2;
-
-function missedClassWarning(
-  { record, threshold, labels: { nameOf } }: NamedModel,
-  { counts, report }: ConfusionMatrix,
-  isBalanced: boolean,
-): string[] {
-  const known = new Set(record.labels.map(nameOf));
-  const missed = report.filter(({ label, support }, k) =>
-    known.has(label) && support >= LEAST_MISSED_ROWS && counts.every((row) => row[k] === 0)
-  );
-  if (missed.length === 0) return [];
-  const names = listed(missed.map(({ label, support }) => `${show(label)} (${support} rows)`), 5);
-  const evaluator = missed.length === 1 ? `f1:${missed[0].label}` : "macro-f1";
-  const remedy = record.labels.length === 2 && (threshold || !isBalanced)
-    ? `a threshold in easy, such as --threshold recall:${missed[0].label}=0.8${
-      threshold ? "" : `, or ${FOR_RARE_CLASSES}`
-    }`
-    : isBalanced
-    ? `--evaluator ${evaluator}, or more rows of the rare classes`
-    : `classWeights "balanced" (--balanced), and --evaluator ${evaluator} or balanced-accuracy`;
-  return [`The model never predicts ${names}. Try ${remedy}`];
 }

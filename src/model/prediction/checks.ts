@@ -25,7 +25,8 @@ export interface PredictOptions {
    *   record its width, so its model goes by the largest index among its vectors.
    *
    * A blank cell is still filled in. A value that lies beyond the training range by twice that
-   * range's length still only gets a warning, and from a one-class model none.
+   * range's length still only gets a warning, and from a one-class model none. For a feature that
+   * may be sparse, whose scaling keeps 0 as its least value, it takes 20 times that length.
    */
   strict?: boolean;
 }

@@ -1,5 +1,6 @@
 /** The features of a date. @module */
 import { DAY } from "../cells/dates.ts";
+import { dateText } from "../reading/values.ts";
 import type { Put } from "./column_encoder.ts";
 
 /** A part of a date that becomes features. The trend is the days since 1970. */
@@ -49,5 +50,5 @@ export function writeDate(time: number, parts: readonly DatePart[], put: Put): v
 
 /** The date that a value of the trend stands for, as in 2021-03-14. */
 export function dayOfTrend(days: number): string {
-  return new Date(days * DAY).toJSON()?.split("T")[0] ?? `day ${days}`;
+  return dateText(new Date(Math.floor(days) * DAY)) ?? `day ${days}`;
 }
