@@ -12,6 +12,9 @@ export type Precision = 4 | 8;
 const SHORT_LIST = 1024;
 const PADDING_ENTRIES = 16;
 
+/** Longer than any dense row. */
+const ONE_RUN = 2 ** 30;
+
 /** What a packed list is packed for. A list has only its row ids. */
 export type Role = "rows" | "columns" | "list";
 
@@ -40,6 +43,7 @@ export function bindKernel(space: Space, kernel: Kernel, bytes: Precision): Boun
   heap.setWord(address + R.KERNEL_FEATURES, kernel.features);
   heap.setWord(address + R.KERNEL_DATA, kernel.data);
   heap.setWord(address + R.KERNEL_IS_TRIANGULAR, kernel.isTriangular ? 1 : 0);
+  heap.setWord(address + R.KERNEL_RUN, kernel.run ?? ONE_RUN);
   const looksUp = kernel.hasPowers && isRadial(kernel) && bytes === 4;
   const powers = space.allocate(kernel.hasPowers ? R.POWER_PLANES + 64 : 0);
   heap.setWord(address + R.KERNEL_POWERS, looksUp ? powers : 0);

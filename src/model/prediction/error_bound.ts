@@ -5,7 +5,8 @@
  * With u = 2^-24, a float32 sum of m products is off by at most m u times the sum of their sizes,
  * and a few more u cover the rounding of inputs and constants. For rows a and b, that sum is at
  * most |a| |b| in a dot product, and (|a| + |b|)^2 in a distance. In a Laplacian's distance it is
- * 3 (|a| + |b|), where |a| is the sum of the sizes of a row's values.
+ * 3 (|a| + |b|), where |a| is the sum of the sizes of a row's values. If the products are summed in
+ * runs, m is only the length of a run plus the number of later runs.
  * @module
  */
 import { sum, where } from "../../common/arrays.ts";
@@ -15,6 +16,9 @@ import type { StoredRows } from "../../engine/kernel/stored_rows.ts";
 import type { Heap } from "../../engine/memory/heap.ts";
 import { classCount, type ModelRecord } from "../model_record.ts";
 import { type Decisions, forEachCoefficient } from "./decisions.ts";
+
+/** Dense rows are summed in runs of so many features. Longer ones leave more rows in doubt. */
+export const RUN_FEATURES = 128;
 
 const ROUNDING = 2 ** -24;
 /** The roundings outside the sum: of the inputs, and in the kernel's exp, tanh or power. */
@@ -60,8 +64,10 @@ export class ErrorBound {
     this.#kernel = kernel;
     this.#rho = model.rho;
     this.#classes = classCount(model);
-    this.#rounding = ROUNDING *
-      ((isDense ? kernel.features : vectors.longestRow) + OTHER_ROUNDINGS);
+    const depth = isDense
+      ? Math.min(kernel.features, RUN_FEATURES) + Math.ceil(kernel.features / RUN_FEATURES) - 1
+      : vectors.longestRow;
+    this.#rounding = ROUNDING * (depth + OTHER_ROUNDINGS);
     this.#longestVector = lengthsOf(heap, vectors, kernel).reduce((a, b) => Math.max(a, b), 0);
     const weights = this.#weights = new Float64Array(model.rho.length);
     forEachCoefficient(model, (_, pair, coefficient) => weights[pair] += Math.abs(coefficient));
@@ -124,13 +130,14 @@ export class ErrorBound {
       for (let b = a + 1; b < classes; b++) vote(pair++, a * count, b * count);
     }
     return where(count, (row) => {
-      let most = 0;
-      let contenders = 0;
-      for (let at = row; at < wins.length; at += count) most = Math.max(most, wins[at]);
+      let leader = row;
+      for (let at = row; at < wins.length; at += count) if (wins[at] > wins[leader]) leader = at;
       for (let at = row; at < wins.length; at += count) {
-        if (classes - 1 - losses[at] >= most) contenders++;
+        // A tie goes to the earlier class.
+        const needed = wins[leader] + (at < leader ? 0 : 1);
+        if (at !== leader && classes - 1 - losses[at] >= needed) return true;
       }
-      return contenders > 1 || hasOverflowed[row] === 1;
+      return hasOverflowed[row] === 1;
     });
   }
 }

@@ -32,7 +32,7 @@ import { isRegression } from "../../options/svm_types.ts";
 import { checkKernelWidth, forEachKernelRow, serialsOf } from "../../problem/precomputed.ts";
 import { kernelFunction, type ModelRecord } from "../model_record.ts";
 import { type Decisions, Predictions } from "./decisions.ts";
-import { ErrorBound } from "./error_bound.ts";
+import { ErrorBound, RUN_FEATURES } from "./error_bound.ts";
 import { VectorBatches, WeightVectors } from "./sums.ts";
 
 /** Rows are predicted in chunks whose buffers take about this much. */
@@ -211,7 +211,10 @@ export class PackedModel {
   ): Pausable<Decisions> {
     const { count } = stored;
     const { batches, bound } = this.#float32 ??= {
-      batches: this.#batchesOf(model, bindKernel(this.arena, this.#kernel, 4)),
+      batches: this.#batchesOf(
+        model,
+        bindKernel(this.arena, { ...this.#kernel, run: RUN_FEATURES }, 4),
+      ),
       bound: new ErrorBound(arena.heap, this.#kernel, model, this.#vectors),
     };
     const columns = new PackedRows(arena, batches.kernel, stored, count, "columns");

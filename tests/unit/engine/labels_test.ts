@@ -45,6 +45,9 @@ function float32Rows(model: svm.SvmModel, x: svm.CsrMatrix, exact: number[][]) {
 
 const CASES: [string, Parameters<typeof synthetic>[0], string][] = [
   ["dense rows", { features: 40 }, "-c 10 -g 0.05"],
+  ["wide rows", { features: 301, classes: 3 }, "-c 10"],
+  ["a polynomial of wide rows", { features: 256 }, "-t 1 -r 1"],
+  ["a Laplacian of wide rows", { features: 129 }, "-t 5 -c 10"],
   ["few features and four classes", { features: 10, classes: 4 }, "-c 10 -g 1"],
   ["sparse rows", { features: 80, density: 0.15 }, "-c 10 -g 0.1"],
   ["very sparse rows", { features: 1500, density: 0.008 }, "-c 10 -g 0.1"],
@@ -132,6 +135,31 @@ for (const [name, blocks] of [["dense", 1], ["sparse", 20]] as const) {
     }
   });
 }
+
+Deno.test("a tied vote is done again only if a doubtful pair could change the winner", () => {
+  // Each pair's value is 100 K - rho, with K = exp(-(2 - 1)^2) = 1 / e for every row.
+  const lines = ["1 1", "0 1", "0 0"].map((own) => `${own} 1:1\n`.repeat(100)).join("");
+  const rows = svm.CsrMatrix.fromRows(Array.from({ length: 30_000 }, () => [2]));
+  const level = 100 / Math.E;
+  for (
+    const [values, winner, isRedone] of [
+      [[1, -1, 1], 1, false], // 1 beats 2, 3 beats 1, 2 beats 3
+      [[1, -1e-11, 1], 1, false], // 1 wins the tie, or outright
+      [[1, -1, 1e-11], 1, true], // 3 would win with the last pair
+      [[1, -1, -1e-11], 3, true],
+      [[-1e-11, -1, 1], 2, true], // 1 would win the tie with the first pair
+    ] as const
+  ) {
+    const model = svm.SvmModel.fromString(
+      "svm_type c_svc\nkernel_type rbf\ngamma 1\nnr_class 3\ntotal_sv 300\n" +
+        `rho ${values.map((value) => level - value).join(" ")}\n` +
+        `label 1 2 3\nnr_sv 100 100 100\nSV\n${lines}`,
+    );
+    const exact = model.predictValues(rows);
+    assertEquals(onEngine(newEngine(), () => float32Rows(model, rows, exact)) === 0, isRedone);
+    assertEquals(new Set(model.predict(rows)), new Set([winner]));
+  }
+});
 
 Deno.test("rows beyond the range of float32 get float64's label, or its error", () => {
   const { x, labels } = synthetic({ rows: 3000, features: 20 });

@@ -17,23 +17,25 @@ export function step<T, Op>(a: v128, b: v128, total: v128): v128 {
   return madd<T>(difference, difference, total);
 }
 
-/** Writes `bytes` of each of four output rows. */
+/** Writes `bytes` of each of four output rows, or adds to them. Tiles are `tileStep` bytes apart. */
 export function denseTiles<T, Op>(
   rows: usize,
   rowStep: usize,
-  columns: usize,
+  tile: usize,
+  tileStep: usize,
   features: usize,
   bytes: usize,
+  adds: bool,
   out0: usize,
   out1: usize,
   out2: usize,
   out3: usize,
 ): void {
   const rowsEnd = rows + features * rowStep;
-  for (let at: usize = 0; at < bytes; at += TILE_BYTES) {
+  for (let at: usize = 0; at < bytes; at += TILE_BYTES, tile += tileStep) {
     const zero = broadcast<T>(0);
     let l0 = zero, l1 = zero, l2 = zero, l3 = zero, r0 = zero, r1 = zero, r2 = zero, r3 = zero;
-    for (let row = rows; row < rowsEnd; row += rowStep) {
+    for (let row = rows, columns = tile; row < rowsEnd; row += rowStep) {
       const right = v128.load(columns, 16);
       const left = v128.load(columns);
       columns += TILE_BYTES;
@@ -59,6 +61,16 @@ export function denseTiles<T, Op>(
         : v128.shuffle<f64>(all, all, 1, 1);
       l3 = step<T, Op>(a, left, l3);
       r3 = step<T, Op>(a, right, r3);
+    }
+    if (sizeof<T>() == 4 && adds) {
+      r0 = f32x4.add(r0, v128.load(out0 + at, 16));
+      l0 = f32x4.add(l0, v128.load(out0 + at));
+      r1 = f32x4.add(r1, v128.load(out1 + at, 16));
+      l1 = f32x4.add(l1, v128.load(out1 + at));
+      r2 = f32x4.add(r2, v128.load(out2 + at, 16));
+      l2 = f32x4.add(l2, v128.load(out2 + at));
+      r3 = f32x4.add(r3, v128.load(out3 + at, 16));
+      l3 = f32x4.add(l3, v128.load(out3 + at));
     }
     v128.store(out0 + at, r0, 16);
     v128.store(out0 + at, l0);

@@ -84,12 +84,17 @@ function packGroup<T>(kernel: usize, packedRows: usize, first: usize, groupBytes
  * Sums the sizes in the order of the tile's dot product, so that a row is at distance 0 of
  * itself.
  */
-function groupNorms<T, Op>(group: usize, features: usize, groupBytes: usize, norms: usize): void {
+function groupNorms<T, Op>(kernel: usize, group: usize, groupBytes: usize, norms: usize): void {
+  const features = field(kernel, R.KERNEL_FEATURES), run = field(kernel, R.KERNEL_RUN);
   for (let offset: usize = 0; offset < groupBytes; offset += 16) {
     let total = broadcast<T>(0);
-    for (let feature: usize = 0; feature < features; feature++) {
-      const value = v128.load(group + feature * groupBytes + offset);
-      total = step<T, Op>(value, value, total);
+    for (let feature: usize = 0; feature < features;) {
+      let sum = broadcast<T>(0);
+      for (const end = smaller(feature + run, features); feature < end; feature++) {
+        const value = v128.load(group + feature * groupBytes + offset);
+        sum = step<T, Op>(value, value, sum);
+      }
+      total = v128.add<T>(sum, total);
     }
     v128.store(norms + offset, total);
   }
@@ -203,8 +208,8 @@ export function packRows<T>(kernel: usize, packedRows: usize, asColumns: bool): 
     if (method == R.DENSE && needsNorms) {
       const group = field(packedRows, R.PACKED_COPY) + first * sizeof<T>() * features;
       const out = norms + first * sizeof<T>();
-      if (isManhattan) groupNorms<T, i8>(group, features, groupBytes, out);
-      else groupNorms<T, i32>(group, features, groupBytes, out);
+      if (isManhattan) groupNorms<T, i8>(kernel, group, groupBytes, out);
+      else groupNorms<T, i32>(kernel, group, groupBytes, out);
     }
   }
 

@@ -43,24 +43,31 @@ function denseBlock<T, Op>(kernel: usize, rows: usize, columns: usize, places: u
     );
   }
   const isTriangular = field(kernel, R.KERNEL_IS_TRIANGULAR) != 0;
-  const tiles = isTriangular ? 1 : RESIDENT_BYTES / (features * R.TILE_BYTES + 1) + 1;
+  const run = field(kernel, R.KERNEL_RUN);
+  const tiles = isTriangular ? 1 : RESIDENT_BYTES / (smaller(run, features) * R.TILE_BYTES + 1) + 1;
   const width = tiles * R.TILE_BYTES;
   const rowStep: usize = isTriangle ? R.TILE_BYTES : R.TILE_ROWS * sizeof<T>();
   for (let at: usize = 0; at < bytes; at += width) {
     const depth = isTriangular ? (from + at + width) / sizeof<T>() : features;
-    for (let row: usize = 0; row < count; row += R.TILE_ROWS) {
-      const lane = row * sizeof<T>() & (rowStep - 1);
-      denseTiles<T, Op>(
-        field(rows, R.PACKED_COPY) + (row * sizeof<T>() - lane) * features + lane,
-        rowStep,
-        field(columns, R.PACKED_COPY) + (from + at) * features,
-        depth,
-        smaller(width, bytes - at),
-        locate(word(places, row)) + at,
-        locate(word(places, row + 1)) + at,
-        locate(word(places, row + 2)) + at,
-        locate(word(places, row + 3)) + at,
-      );
+    // Rows with no feature still get their zeros.
+    for (let done: usize = 0; done == 0 || done < depth; done += run) {
+      for (let row: usize = 0; row < count; row += R.TILE_ROWS) {
+        const lane = row * sizeof<T>() & (rowStep - 1);
+        denseTiles<T, Op>(
+          field(rows, R.PACKED_COPY) + (row * sizeof<T>() - lane) * features + lane +
+            done * rowStep,
+          rowStep,
+          field(columns, R.PACKED_COPY) + (from + at) * features + done * R.TILE_BYTES,
+          features * R.TILE_BYTES,
+          smaller(run, depth - done),
+          smaller(width, bytes - at),
+          done != 0,
+          locate(word(places, row)) + at,
+          locate(word(places, row + 1)) + at,
+          locate(word(places, row + 2)) + at,
+          locate(word(places, row + 3)) + at,
+        );
+      }
     }
   }
 }
