@@ -20,10 +20,10 @@ export interface Kernel extends KernelFunction {
   counts: boolean;
   /** Whether a float32 Gaussian of those counts is looked up. See KERNEL_POWERS. */
   hasPowers?: boolean;
-  /** See KERNEL_DATA, KERNEL_IS_TRIANGULAR and KERNEL_RUN. */
+  /** See KERNEL_DATA, KERNEL_IS_TRIANGULAR and KERNEL_RUN_FEATURES. */
   data: number;
   isTriangular?: boolean;
-  run?: number;
+  runFeatures?: number;
   /** Roughly the nanoseconds that one float32 value takes. */
   cost: number;
   /** An upper estimate of one float32 value's absolute error. */

@@ -43,7 +43,7 @@ export function bindKernel(space: Space, kernel: Kernel, bytes: Precision): Boun
   heap.setWord(address + R.KERNEL_FEATURES, kernel.features);
   heap.setWord(address + R.KERNEL_DATA, kernel.data);
   heap.setWord(address + R.KERNEL_IS_TRIANGULAR, kernel.isTriangular ? 1 : 0);
-  heap.setWord(address + R.KERNEL_RUN, kernel.run ?? ONE_RUN);
+  heap.setWord(address + R.KERNEL_RUN_FEATURES, kernel.runFeatures ?? ONE_RUN);
   const looksUp = kernel.hasPowers && isRadial(kernel) && bytes === 4;
   const powers = space.allocate(kernel.hasPowers ? R.POWER_PLANES + 64 : 0);
   heap.setWord(address + R.KERNEL_POWERS, looksUp ? powers : 0);

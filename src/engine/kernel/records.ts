@@ -51,7 +51,7 @@ export const KERNEL_POWERS = 44;
  * DENSE and DIFFERENCE sum this many features at a time, and then add up those sums. In float64 one
  * run must cover all features.
  */
-export const KERNEL_RUN = 48;
+export const KERNEL_RUN_FEATURES = 48;
 export const KERNEL_SIZE = 52;
 /** After the powers, the first sixteen of them again, as u8[byte of the float][16]. */
 export const POWER_PLANES = 1024;

@@ -25,8 +25,9 @@ export interface PredictOptions {
    *   record its width, so its model goes by the largest index among its vectors.
    *
    * A blank cell is still filled in. A value that lies beyond the training range by twice that
-   * range's length still only gets a warning, and from a one-class model none. For a feature that
-   * may be sparse, whose scaling keeps 0 as its least value, it takes 20 times that length.
+   * range's length still only gets a warning, and from a one-class model none. Where scaling
+   * starts at 0, a feature may be sparse and its range little known, so it can take 20 times that
+   * length. The words of a text never warn.
    */
   strict?: boolean;
 }

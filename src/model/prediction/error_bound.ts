@@ -17,7 +17,7 @@ import type { Heap } from "../../engine/memory/heap.ts";
 import { classCount, type ModelRecord } from "../model_record.ts";
 import { type Decisions, forEachCoefficient } from "./decisions.ts";
 
-/** Dense rows are summed in runs of so many features. Longer ones leave more rows in doubt. */
+/** Dense rows are summed in runs of so many features. Longer runs leave more rows in doubt. */
 export const RUN_FEATURES = 128;
 
 const ROUNDING = 2 ** -24;

@@ -213,7 +213,7 @@ export class PackedModel {
     const { batches, bound } = this.#float32 ??= {
       batches: this.#batchesOf(
         model,
-        bindKernel(this.arena, { ...this.#kernel, run: RUN_FEATURES }, 4),
+        bindKernel(this.arena, { ...this.#kernel, runFeatures: RUN_FEATURES }, 4),
       ),
       bound: new ErrorBound(arena.heap, this.#kernel, model, this.#vectors),
     };

@@ -2,6 +2,11 @@
 import { assert, assertEquals, assertThrows } from "@std/assert";
 import * as svm from "../../../mod.ts";
 import { recordOf } from "../../../src/model/svm_model.ts";
+import { ErrorBound } from "../../../src/model/prediction/error_bound.ts";
+import { tableKernel } from "../../../src/engine/kernel/kernel.ts";
+import { DENSE, POLYNOMIAL } from "../../../src/engine/kernel/records.ts";
+import { storeRows } from "../../../src/engine/kernel/stored_rows.ts";
+import { FeatureSet } from "../../../src/matrix/feature_set.ts";
 import { decide } from "../../../src/model/prediction/predict.ts";
 import { runBlocking } from "../../../src/common/pausable.ts";
 import { newEngine, onEngine, quietly, synthetic } from "../../support/data.ts";
@@ -114,7 +119,7 @@ for (const [name, blocks] of [["dense", 1], ["sparse", 20]] as const) {
     ).join("");
     // From 2^-4 to 2^-35 of the boundary's value, on both sides of it.
     const offsets = Array.from({ length: 256 }, (_, k) => (-1) ** k * 2 ** (-4 - k / 8));
-    for (const boundary of [0.7, 0.9]) {
+    for (const boundary of [0.502, 0.7, 0.9]) {
       // The decision value of a row of v is (v^2 - boundary^2) times the vectors of its block.
       const model = svm.SvmModel.fromString(
         `svm_type one_class\nkernel_type polynomial\ndegree 2\ngamma ${1 / width}\ncoef0 0\n` +
@@ -135,6 +140,60 @@ for (const [name, blocks] of [["dense", 1], ["sparse", 20]] as const) {
     }
   });
 }
+
+/** A one-class model with a coefficient of 1 for each vector. */
+function oneClass(kernel: string, rho: number, vectors: number[][]) {
+  const lines = vectors.map((row) =>
+    `1 ${row.map((value, at) => `${at + 1}:${value}`).join(" ")}\n`
+  );
+  return svm.SvmModel.fromString(
+    `svm_type one_class\n${kernel}\nnr_class 2\ntotal_sv ${vectors.length}\nrho ${rho}\nSV\n` +
+      lines.join(""),
+  );
+}
+
+Deno.test("labels are right where the roundings in the length of a wide row add up", () => {
+  const rowOf = (value: number) => new Array<number>(4000).fill(value);
+  const vectors = Array.from({ length: 60 }, (_, k) => rowOf((-1) ** k / 8));
+  const offsets = Array.from({ length: 256 }, (_, k) => (-1) ** k * 2 ** (-4 - k / 8));
+  for (const boundary of [0.55, 0.9]) {
+    const rho = 30 * (Math.exp(-((boundary - 1 / 8) ** 2)) + Math.exp(-((boundary + 1 / 8) ** 2)));
+    const model = oneClass(`kernel_type rbf\ngamma ${1 / 4000}`, rho, vectors);
+    const rows = offsets.map((offset) => rowOf(boundary * (1 + offset)));
+    assertEquals(
+      onEngine(newEngine(), () => model.predict(rows, { threads: 1 })),
+      offsets.map((offset) => -Math.sign(offset)),
+    );
+  }
+});
+
+Deno.test("the bound on a wide dot product counts the roundings of a run and of the runs' sum", () => {
+  // A product goes through at most 128 additions in its run, and 127 more among the 128 runs.
+  const [width, worst] = [128 * 128, 255 * 2 ** -24];
+  const unit = new Array<number>(width).fill(1 / 128);
+  const record = recordOf(oneClass("kernel_type linear", 1, [unit]));
+  const arena = newEngine().arena();
+  const store = (x: svm.CsrMatrix) => storeRows(arena, x, FeatureSet.of(record.vectors));
+  const dot = tableKernel({ shape: POLYNOMIAL, gamma: 1, coef0: 0, degree: 1 }, 0, width, 1);
+  const bound = new ErrorBound(
+    arena.heap,
+    { ...dot, method: DENSE },
+    record,
+    store(record.vectors),
+  );
+  const values = Float64Array.of(1 + worst, 1 + 1.5 * worst, 0, 0);
+  const rows = store(svm.CsrMatrix.fromRows([unit, unit]));
+  assertEquals([...bound.join({ values, stride: 2, count: 2 }, rows)], [0]);
+});
+
+Deno.test("vectors with no feature lie at the origin", () =>
+  quietly(() => {
+    const model = oneClass("kernel_type rbf\ngamma 1", 100, new Array(300).fill([]));
+    const rows = Array.from({ length: 30_000 }, (_, k) => [k % 3]);
+    const exact = rows.map(([value]) => 300 * Math.exp(-(value ** 2)) - 100);
+    assertEquals(model.predict(rows), exact.map(Math.sign));
+    assert(model.predictValues(rows).every(([value], k) => Math.abs(value - exact[k]) < 1e-9));
+  }));
 
 Deno.test("a tied vote is done again only if a doubtful pair could change the winner", () => {
   // Each pair's value is 100 K - rho, with K = exp(-(2 - 1)^2) = 1 / e for every row.

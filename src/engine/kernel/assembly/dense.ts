@@ -17,7 +17,10 @@ export function step<T, Op>(a: v128, b: v128, total: v128): v128 {
   return madd<T>(difference, difference, total);
 }
 
-/** Writes `bytes` of each of four output rows, or adds to them. Tiles are `tileStep` bytes apart. */
+/**
+ * Writes `bytes` of each of four output rows; in float32 it can add to them instead. Tiles are
+ * `tileStep` bytes apart.
+ */
 export function denseTiles<T, Op>(
   rows: usize,
   rowStep: usize,

@@ -85,12 +85,13 @@ function packGroup<T>(kernel: usize, packedRows: usize, first: usize, groupBytes
  * itself.
  */
 function groupNorms<T, Op>(kernel: usize, group: usize, groupBytes: usize, norms: usize): void {
-  const features = field(kernel, R.KERNEL_FEATURES), run = field(kernel, R.KERNEL_RUN);
+  const features = field(kernel, R.KERNEL_FEATURES),
+    runFeatures = field(kernel, R.KERNEL_RUN_FEATURES);
   for (let offset: usize = 0; offset < groupBytes; offset += 16) {
     let total = broadcast<T>(0);
     for (let feature: usize = 0; feature < features;) {
       let sum = broadcast<T>(0);
-      for (const end = smaller(feature + run, features); feature < end; feature++) {
+      for (const end = smaller(feature + runFeatures, features); feature < end; feature++) {
         const value = v128.load(group + feature * groupBytes + offset);
         sum = step<T, Op>(value, value, sum);
       }

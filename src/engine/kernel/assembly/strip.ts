@@ -43,14 +43,16 @@ function denseBlock<T, Op>(kernel: usize, rows: usize, columns: usize, places: u
     );
   }
   const isTriangular = field(kernel, R.KERNEL_IS_TRIANGULAR) != 0;
-  const run = field(kernel, R.KERNEL_RUN);
-  const tiles = isTriangular ? 1 : RESIDENT_BYTES / (smaller(run, features) * R.TILE_BYTES + 1) + 1;
+  const runFeatures = field(kernel, R.KERNEL_RUN_FEATURES);
+  const tiles = isTriangular
+    ? 1
+    : RESIDENT_BYTES / (smaller(runFeatures, features) * R.TILE_BYTES + 1) + 1;
   const width = tiles * R.TILE_BYTES;
   const rowStep: usize = isTriangle ? R.TILE_BYTES : R.TILE_ROWS * sizeof<T>();
   for (let at: usize = 0; at < bytes; at += width) {
     const depth = isTriangular ? (from + at + width) / sizeof<T>() : features;
     // Rows with no feature still get their zeros.
-    for (let done: usize = 0; done == 0 || done < depth; done += run) {
+    for (let done: usize = 0; done == 0 || done < depth; done += runFeatures) {
       for (let row: usize = 0; row < count; row += R.TILE_ROWS) {
         const lane = row * sizeof<T>() & (rowStep - 1);
         denseTiles<T, Op>(
@@ -59,7 +61,7 @@ function denseBlock<T, Op>(kernel: usize, rows: usize, columns: usize, places: u
           rowStep,
           field(columns, R.PACKED_COPY) + (from + at) * features + done * R.TILE_BYTES,
           features * R.TILE_BYTES,
-          smaller(run, depth - done),
+          smaller(runFeatures, depth - done),
           smaller(width, bytes - at),
           done != 0,
           locate(word(places, row)) + at,
