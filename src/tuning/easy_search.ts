@@ -281,7 +281,7 @@ async function chooseNovelty({ problem, options }: EasyInput, deadline: number):
     ? noveltyGamma(scaled.problem.x, kernelType)
     : given.settings.gamma;
   const plan = { ...given, scale, deadline, settings: { ...given.settings, gamma } };
-  return { ...unsearched(plan, scaled, fewFolds(plan, scaled)), rule: shareRule(share) };
+  return { ...unsearched(plan, scaled, fewFolds(plan, scaled)), rule: shareRule(share, isLocal) };
 }
 
 /** What stands for the scores of a search: one cell, with the share of held-out rows that it accepts. */

@@ -30,6 +30,8 @@ const GAMMA_FACTOR = 4;
 const MOST_VECTORS = 3000;
 /** A row with so many copies is among the training rows of every fold. */
 const LEAST_BLOCK = 5;
+/** A row is far from all others if its kernel sum is under this share of rho. */
+const FAR_SHARE = 1e-9;
 
 export function noveltyGamma(x: CsrMatrix, kernelType: KernelTypeName): number {
   const distance = kernelType === "rbf" ? 2 * totalVariance(x) : meanDistance(x, 1);
@@ -119,7 +121,7 @@ function loneRows({ x }: SvmProblem, watched: readonly number[]): number[] {
 /** Makes the folds' decision values, in place, those that the final model would give to new rows. */
 export function* alignWith(
   model: ModelRecord,
-  { experiment, results: { scores }, positive }: HeldOut,
+  { experiment, results: { scores, rho }, positive }: HeldOut,
   { nu, threads }: Settings,
   watched: readonly number[] = [],
 ): Pausable {
@@ -128,10 +130,13 @@ export function* alignWith(
   const copies = new Map<number, number>();
   for (const hash of hashRows(x)) copies.set(hash, (copies.get(hash) ?? 0) + 1);
   for (const { train, test, testRows } of folds) {
-    // A decision value grows with the sum of the coefficients, which is nu times the rows.
+    // A row's kernel sum grows with the sum of the coefficients, which is nu times the rows. Rho
+    // grows less, since part of it is a training row's kernel value with itself.
     const factor = sum(model.coefficients) / nu /
       (weights ? sum(pick(weights, train())) : train().length);
-    for (const at of test) scores[at] *= factor;
+    for (const at of test) {
+      scores[at] = positive * (factor * (positive * scores[at] + rho![at]) - model.rho[0]);
+    }
     // A block of equal rows falls on one side as a whole, so it must have the final model's value.
     const own = testRows();
     const hashes = hashRows(own);
@@ -139,6 +144,7 @@ export function* alignWith(
     const final = yield* predictResults(model, own.selectRows(blocks), { threads }, positive);
     blocks.forEach((k, at) => scores[test[k]] = final.scores[at]);
   }
+  rho!.fill(model.rho[0]);
   if (!rows) {
     for (const row of loneRows(problem, watched)) {
       scores[row] = -positive * model.rho[0];
@@ -146,21 +152,29 @@ export function* alignWith(
   }
 }
 
-/** Flags as many rows as it can, up to their share. */
-export function shareRule(share: number): CutRule {
+/**
+ * Flags as many rows as it can, up to their share. With a kernel of distances (`isLocal`), it flags a
+ * row that is far from all others in any case.
+ */
+export function shareRule(share: number, isLocal: boolean): CutRule {
   return {
     goal: `flagging ${formatG(100 * share)}% of normal rows`,
     label: -1,
     cutOf(heldOut): { cut: number; shortfall?: string } {
-      const cuts = cutsOf(heldOut, -1);
-      // Beyond the last row lies the value of rows that are far from all, which must be flagged.
-      return cuts.findLast(({ flagged }) =>
-        flagged <= share * (heldOut.tested.length + 1) && flagged > 0
-      ) ?? {
-        ...lastRow(heldOut),
-        shortfall: share * (heldOut.tested.length + 1) >= 1
-          ? undefined
-          : `${heldOut.tested.length} rows are too few to set a nu of ${share}, so more new rows than that will be flagged`,
+      const { results: { scores, rho }, tested, positive } = heldOut;
+      const most = share * (tested.length + 1);
+      const { cut } =
+        cutsOf(heldOut, -1).findLast(({ flagged }) => flagged <= most && flagged > 0) ??
+          lastRow(heldOut);
+      const floor = isLocal ? (FAR_SHARE - 1) * rho![tested[0]] : -Infinity;
+      const far = tested.filter((at) => positive * scores[at] < floor).length;
+      const obstacle = most < 1 ? `${tested.length} rows are too few` : far > most &&
+        `${far} of ${tested.length} rows are far from all others, which is too many`;
+      return {
+        cut: positive * Math.max(positive * cut, floor),
+        shortfall: obstacle
+          ? `${obstacle} to set a nu of ${share}, so more new rows than that will be flagged`
+          : undefined,
       };
     },
   };

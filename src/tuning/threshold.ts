@@ -10,6 +10,7 @@ import {
 } from "../evaluation/evaluator.ts";
 import type { SvmProblem } from "../problem/svm_problem.ts";
 import type { Experiment } from "../validation/experiment.ts";
+import type { Outcome } from "../validation/outcome.ts";
 
 /**
  * What to choose the cut between two classes for. With `recall` it finds that share of a class's
@@ -26,7 +27,7 @@ export type Threshold =
 export interface HeldOut {
   experiment: Experiment;
   /** At each position of the experiment's `actual`. */
-  results: Results;
+  results: Results & Pick<Outcome, "rho">;
   /** The positions that count. */
   tested: Int32Array;
   /** The class that the scores are higher for. */

@@ -140,8 +140,9 @@ export class Collector {
     const positionOf = this.#positionOf;
     outcome.error ??= fitError(fit, settings);
     outcome.count(fit, set.rows.length, hasNarrowMargin(fit.equivalent, settings));
+    const { test } = this.#experiment.folds[fold];
+    if (settings.svmType === "one_class") { for (const at of test) outcome.setRho(at, fit.rho); }
     if (positionOf) {
-      const { test } = this.#experiment.folds[fold];
       const values = new Float64Array(test.length);
       for (let k = 0; k < test.length; k++) values[k] = fit.decisions[positionOf[test[k]]];
       const model = {

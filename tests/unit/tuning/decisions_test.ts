@@ -95,6 +95,39 @@ Deno.test("novelty flags the share nu of new normal rows, whatever rows repeat",
   }
 });
 
+/** Rows of one vector, whose length varies by a factor of about e ** `spread`. */
+function vectors(seed: number, length: number, width: number, spread = 0) {
+  const draw = normal(seed);
+  return Array.from({ length }, () => Math.exp(spread * draw()))
+    .map((size) => ({ vector: Float32Array.from({ length: width }, () => size * draw()) }));
+}
+
+Deno.test("novelty flags the share nu when the rows are few and wide", async () => {
+  const fresh = vectors(99, 1000, 64);
+  let mean = 0;
+  for (let seed = 1; seed <= 10; seed++) {
+    const { pipeline } = await quietly(() =>
+      svm.easy(vectors(seed, 150, 64), { svmType: 2, nu: 0.1 })
+    );
+    mean += share(pipeline.predict(fresh), (own) => own === -1) / 10;
+  }
+  // One quantile of 150 rows has a deviation of 0.025, and the mean of ten 0.008.
+  assertAlmostEquals(mean, 0.1, 0.03);
+});
+
+Deno.test("novelty flags a far row even if more than nu of the normal rows are far too", async () => {
+  const far = { vector: new Float32Array(16).fill(1e6) };
+  for (const kernelType of ["rbf", "laplacian"] as const) {
+    for (let seed = 1; seed <= 6; seed++) {
+      const rows = vectors(seed, 50 * seed, 16, 1.5);
+      const { pipeline } = await quietly(() =>
+        svm.easy(rows, { svmType: 2, nu: 0.01, kernelType })
+      );
+      assertEquals(pipeline.predict([far, { vector: new Float32Array(16) }]), [-1, 1]);
+    }
+  }
+});
+
 Deno.test("ranges hold their share, among small predictions and large ones", async () => {
   const prices = (seed: number, length: number) => {
     const [random, draw] = [uniform(seed), normal(seed + 100)];
