@@ -199,6 +199,9 @@ export function warnOfOutlierShare({ decisions }: Fit, { svmType, nu }: Settings
   );
 }
 
+export const NO_PROBABILITIES =
+  "The model has no probabilities: they need at least 5 rows on each side of its boundary";
+
 export function warnAboutModel(model: SvmModel, problem: SvmProblem, settings: Settings): void {
   const { probA = [] } = model;
   const labels = model.getLabels();
@@ -216,7 +219,7 @@ export function warnAboutModel(model: SvmModel, problem: SvmProblem, settings: S
   if (unconverged > 0) warnUnconverged(model.stopReason!, unconverged, model.rho.length);
   if (isNarrow) warn(NARROW_MARGIN);
   if (settings.probability && !isRegression(settings.svmType) && !model.isProbabilityModel()) {
-    warn("The model has no probabilities: they need at least 5 rows on each side of its boundary");
+    warn(NO_PROBABILITIES);
   }
   const reversed = isClassification(settings.svmType) ? probA.filter((a) => a > 0).length : 0;
   if (reversed > 0) {

@@ -1,6 +1,7 @@
 /** What `easy` settles on held-out rows once its model is trained: a cut, probabilities and ranges. @module */
 import { concatenate, pick } from "../common/arrays.ts";
 import type { Pausable } from "../common/pausable.ts";
+import { warn } from "../common/warnings.ts";
 import type { ModelRecord } from "../model/model_record.ts";
 import { Predictions } from "../model/prediction/decisions.ts";
 import { recordOf, SvmModel } from "../model/svm_model.ts";
@@ -9,6 +10,7 @@ import type { Decisions } from "../pipeline/pipeline_file.ts";
 import { residualsOf } from "../pipeline/residuals.ts";
 import type { Judged } from "../report/measures.ts";
 import { densityMarks, fitSigmoid } from "../training/calibration.ts";
+import { NO_PROBABILITIES } from "../training/warnings.ts";
 import type { EasyInput } from "./easy_input.ts";
 import type { Choice } from "./easy_search.ts";
 import { alignWith } from "./novelty.ts";
@@ -93,6 +95,7 @@ export function* decide(
     record.densityMarks = densityMarks(
       pick(results.scores, tested).map((score) => sign * (score - cut)),
     );
+    if (!record.densityMarks) warn(`${NO_PROBABILITIES}. Raise nu (-n), or give more rows`);
   }
   const threshold = rule && { goal: rule.goal, label: rule.label, shift: sign * cut };
   const facts = { svIndices: model.getSvIndices(), solves: model.solves };

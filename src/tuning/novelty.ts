@@ -118,24 +118,24 @@ function loneRows({ x }: SvmProblem, watched: readonly number[]): number[] {
   });
 }
 
-/** Makes the folds' decision values, in place, those that the final model would give to new rows. */
+/** Makes the folds' decision values and sizes, in place, about those of the final model on new rows. */
 export function* alignWith(
   model: ModelRecord,
-  { experiment, results: { scores, rho }, positive }: HeldOut,
-  { nu, threads }: Settings,
+  { experiment, results: { scores, sizes }, positive }: HeldOut,
+  { threads }: Settings,
   watched: readonly number[] = [],
 ): Pausable {
   const { problem, folds, rows } = experiment;
-  const { x, weights } = problem;
+  const size = { rho: model.rho[0], total: sum(model.coefficients) };
   const copies = new Map<number, number>();
-  for (const hash of hashRows(x)) copies.set(hash, (copies.get(hash) ?? 0) + 1);
-  for (const { train, test, testRows } of folds) {
-    // A row's kernel sum grows with the sum of the coefficients, which is nu times the rows. Rho
+  for (const hash of hashRows(problem.x)) copies.set(hash, (copies.get(hash) ?? 0) + 1);
+  for (const { test, testRows } of folds) {
+    // A decision value is a kernel sum less rho. The sum grows as the coefficients' total does. Rho
     // grows less, since part of it is a training row's kernel value with itself.
-    const factor = sum(model.coefficients) / nu /
-      (weights ? sum(pick(weights, train())) : train().length);
     for (const at of test) {
-      scores[at] = positive * (factor * (positive * scores[at] + rho![at]) - model.rho[0]);
+      const { rho, total } = sizes![at];
+      scores[at] = positive * ((positive * scores[at] + rho) * size.total / total - size.rho);
+      sizes![at] = size;
     }
     // A block of equal rows falls on one side as a whole, so it must have the final model's value.
     const own = testRows();
@@ -144,36 +144,36 @@ export function* alignWith(
     const final = yield* predictResults(model, own.selectRows(blocks), { threads }, positive);
     blocks.forEach((k, at) => scores[test[k]] = final.scores[at]);
   }
-  rho!.fill(model.rho[0]);
   if (!rows) {
     for (const row of loneRows(problem, watched)) {
-      scores[row] = -positive * model.rho[0];
+      scores[row] = -positive * size.rho;
     }
   }
 }
 
 /**
  * Flags as many rows as it can, up to their share. With a kernel of distances (`isLocal`), it flags a
- * row that is far from all others in any case.
+ * row that is far from all others in any case. The results must have been through `alignWith`.
  */
 export function shareRule(share: number, isLocal: boolean): CutRule {
   return {
     goal: `flagging ${formatG(100 * share)}% of normal rows`,
     label: -1,
     cutOf(heldOut): { cut: number; shortfall?: string } {
-      const { results: { scores, rho }, tested, positive } = heldOut;
+      const { results: { scores, sizes }, tested, positive } = heldOut;
       const most = share * (tested.length + 1);
       const { cut } =
         cutsOf(heldOut, -1).findLast(({ flagged }) => flagged <= most && flagged > 0) ??
           lastRow(heldOut);
-      const floor = isLocal ? (FAR_SHARE - 1) * rho![tested[0]] : -Infinity;
+      // The decision value at a kernel sum of FAR_SHARE * rho.
+      const floor = isLocal ? (FAR_SHARE - 1) * sizes![tested[0]].rho : -Infinity;
       const far = tested.filter((at) => positive * scores[at] < floor).length;
-      const obstacle = most < 1 ? `${tested.length} rows are too few` : far > most &&
-        `${far} of ${tested.length} rows are far from all others, which is too many`;
       return {
         cut: positive * Math.max(positive * cut, floor),
-        shortfall: obstacle
-          ? `${obstacle} to set a nu of ${share}, so more new rows than that will be flagged`
+        shortfall: most < 1
+          ? `${tested.length} rows are too few to set a nu of ${share}, so more new rows than that will be flagged`
+          : far > most
+          ? `${far} of ${tested.length} rows are far from all others, so more new rows than a nu of ${share} will be flagged. Raise nu (-n) or lower gamma (-g)`
           : undefined,
       };
     },

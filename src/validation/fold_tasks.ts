@@ -141,7 +141,10 @@ export class Collector {
     outcome.error ??= fitError(fit, settings);
     outcome.count(fit, set.rows.length, hasNarrowMargin(fit.equivalent, settings));
     const { test } = this.#experiment.folds[fold];
-    if (settings.svmType === "one_class") { for (const at of test) outcome.setRho(at, fit.rho); }
+    if (settings.svmType === "one_class") {
+      const size = { rho: fit.rho, total: sum(fit.coefficients) };
+      for (const at of test) outcome.sizes[at] = size;
+    }
     if (positionOf) {
       const values = new Float64Array(test.length);
       for (let k = 0; k < test.length; k++) values[k] = fit.decisions[positionOf[test[k]]];

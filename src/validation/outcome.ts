@@ -50,8 +50,8 @@ export class Outcome extends ResultLists {
   work = 0;
   hasNarrowMargin = false;
   error?: Error;
-  /** Of one-class models: the rho that was taken off at each position. */
-  rho?: Float64Array;
+  /** Of the one-class model behind each position's score: its rho, and its coefficients' sum. */
+  readonly sizes: { rho: number; total: number }[] = [];
 
   static failed(error: Error): Outcome {
     return Object.assign(new Outcome(0, NaN), { error });
@@ -68,17 +68,13 @@ export class Outcome extends ResultLists {
     this.hasNarrowMargin ||= hasNarrowMargin;
   }
 
-  setRho(at: number, rho: number): void {
-    (this.rho ??= new Float64Array(this.scores.length))[at] = rho;
-  }
-
   /** Takes in the results that `part` has at the positions `tests`. */
   join(part: Outcome, tests: readonly Int32Array[]): Outcome {
     if (this.error || part.error) return this.error ? this : part;
     for (const at of concatenate(tests)) {
       this.predictions[at] = part.predictions[at];
       this.scores[at] = part.scores[at];
-      if (part.rho) this.setRho(at, part.rho[at]);
+      if (part.sizes[at]) this.sizes[at] = part.sizes[at];
     }
     this.stopReason = worseReason(this.stopReason, part.stopReason);
     this.work += part.work;

@@ -128,6 +128,25 @@ Deno.test("novelty flags a far row even if more than nu of the normal rows are f
   }
 });
 
+Deno.test("novelty's cut does not depend on the unit of the rows' weights", async () => {
+  const [rows, fresh] = [vectors(1, 400, 4), vectors(2, 2000, 4)].map((all) =>
+    all.map(({ vector }) => [...vector])
+  );
+  for (const w of [0.01, 0.5, 2]) {
+    const problem = new svm.SvmProblem(rows.map(() => 1), rows, { weights: rows.map(() => w) });
+    const { pipeline } = await quietly(() => svm.easy(problem, { svmType: 2, nu: 0.1 }));
+    assertAlmostEquals(share(pipeline.predict(fresh), (own) => own === -1), 0.1, 0.045);
+  }
+});
+
+Deno.test("novelty warns where it cannot keep to nu, or give probabilities", async () => {
+  const warningsOf = async (length: number, options: svm.EasyOptions) =>
+    (await withWarnings(() => svm.easy(vectors(1, length, 4), { svmType: 2, ...options })))[1];
+  assertStringIncludes(await warningsOf(50, { nu: 0.01 }), "50 rows are too few");
+  assertMatch(await warningsOf(200, { gamma: 50 }), /far from all others.*lower gamma/);
+  assertMatch(await warningsOf(200, { nu: 0.01, probability: true }), /no probabilities.*Raise nu/);
+});
+
 Deno.test("ranges hold their share, among small predictions and large ones", async () => {
   const prices = (seed: number, length: number) => {
     const [random, draw] = [uniform(seed), normal(seed + 100)];
