@@ -47,10 +47,7 @@ export const KERNEL_DATA = 36;
 export const KERNEL_IS_TRIANGULAR = 40;
 /** If not 0, f32[256]: exp(2 gamma k), by which a Gaussian of counts is looked up. */
 export const KERNEL_POWERS = 44;
-/**
- * DENSE and DIFFERENCE sum this many features at a time, and then add up those sums. In float64 one
- * run must cover all features.
- */
+/** In float32, DENSE and DIFFERENCE sum this many features at a time, and then add up those sums. */
 export const KERNEL_RUN_FEATURES = 48;
 export const KERNEL_SIZE = 52;
 /** After the powers, the first sixteen of them again, as u8[byte of the float][16]. */

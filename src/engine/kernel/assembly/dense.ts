@@ -2,8 +2,8 @@
 //   rows:    [feature][4 rows], with `rowStep` bytes from one feature to the next
 //   columns: [tile][feature][TILE_BYTES]
 // Every load is bounds-checked, so the rows are loaded as vectors and spread by shuffles.
-import { TILE_BYTES, TILE_ROWS } from "../records";
-import { broadcast, madd, upperHalf } from "./lanes";
+import { KERNEL_RUN_FEATURES, TILE_BYTES, TILE_ROWS } from "../records";
+import { broadcast, field, madd, smaller, upperHalf } from "./lanes";
 
 /**
  * `Op` is a tag, so that each use compiles to its own loop: i32 for products, i64 for squared
@@ -15,6 +15,11 @@ export function step<T, Op>(a: v128, b: v128, total: v128): v128 {
   const difference = v128.sub<T>(a, b);
   if (sizeof<Op>() == 2) return v128.add<T>(total, v128.abs<T>(difference));
   return madd<T>(difference, difference, total);
+}
+
+/** How many of the features that are `left` go into the next sum. */
+export function runLength<T>(kernel: usize, left: usize): usize {
+  return sizeof<T>() == 4 ? smaller(field(kernel, KERNEL_RUN_FEATURES), left) : left;
 }
 
 /**

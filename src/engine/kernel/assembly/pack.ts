@@ -1,7 +1,7 @@
 // Arranges a packed list's CSR rows as its method reads them, and fills in its norms.
 import * as R from "../records";
 import { factorOf } from "./counts";
-import { step } from "./dense";
+import { runLength, step } from "./dense";
 import { prepareDecay } from "./exp";
 import { broadcast, field, smaller, word } from "./lanes";
 
@@ -85,18 +85,21 @@ function packGroup<T>(kernel: usize, packedRows: usize, first: usize, groupBytes
  * itself.
  */
 function groupNorms<T, Op>(kernel: usize, group: usize, groupBytes: usize, norms: usize): void {
-  const features = field(kernel, R.KERNEL_FEATURES),
-    runFeatures = field(kernel, R.KERNEL_RUN_FEATURES);
+  const features = field(kernel, R.KERNEL_FEATURES);
   for (let offset: usize = 0; offset < groupBytes; offset += 16) {
-    let total = broadcast<T>(0);
-    for (let feature: usize = 0; feature < features;) {
+    let total = broadcast<T>(0), feature: usize = 0;
+    do {
       let sum = broadcast<T>(0);
-      for (const end = smaller(feature + runFeatures, features); feature < end; feature++) {
+      for (
+        const end = feature + runLength<T>(kernel, features - feature);
+        feature < end;
+        feature++
+      ) {
         const value = v128.load(group + feature * groupBytes + offset);
         sum = step<T, Op>(value, value, sum);
       }
-      total = v128.add<T>(sum, total);
-    }
+      total = sizeof<T>() == 4 ? f32x4.add(sum, total) : sum;
+    } while (sizeof<T>() == 4 && feature < features);
     v128.store(norms + offset, total);
   }
 }

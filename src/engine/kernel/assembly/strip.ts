@@ -3,7 +3,7 @@
 import * as R from "../records";
 import { addFourRows, addNarrowTerms, addRow } from "./accumulate";
 import { countRow, factorOf, preparePowers } from "./counts";
-import { denseColumn, denseTiles } from "./dense";
+import { denseColumn, denseTiles, runLength } from "./dense";
 import { prepareDecay } from "./exp";
 import { field, smaller, word } from "./lanes";
 import { copyRow, gather, transposeColumns } from "./mirror";
@@ -43,16 +43,17 @@ function denseBlock<T, Op>(kernel: usize, rows: usize, columns: usize, places: u
     );
   }
   const isTriangular = field(kernel, R.KERNEL_IS_TRIANGULAR) != 0;
-  const runFeatures = field(kernel, R.KERNEL_RUN_FEATURES);
   const tiles = isTriangular
     ? 1
-    : RESIDENT_BYTES / (smaller(runFeatures, features) * R.TILE_BYTES + 1) + 1;
+    : RESIDENT_BYTES / (runLength<T>(kernel, features) * R.TILE_BYTES + 1) + 1;
   const width = tiles * R.TILE_BYTES;
   const rowStep: usize = isTriangle ? R.TILE_BYTES : R.TILE_ROWS * sizeof<T>();
   for (let at: usize = 0; at < bytes; at += width) {
     const depth = isTriangular ? (from + at + width) / sizeof<T>() : features;
     // Rows with no feature still get their zeros.
-    for (let done: usize = 0; done == 0 || done < depth; done += runFeatures) {
+    let done: usize = 0;
+    do {
+      const length = runLength<T>(kernel, depth - done);
       for (let row: usize = 0; row < count; row += R.TILE_ROWS) {
         const lane = row * sizeof<T>() & (rowStep - 1);
         denseTiles<T, Op>(
@@ -61,7 +62,7 @@ function denseBlock<T, Op>(kernel: usize, rows: usize, columns: usize, places: u
           rowStep,
           field(columns, R.PACKED_COPY) + (from + at) * features + done * R.TILE_BYTES,
           features * R.TILE_BYTES,
-          smaller(runFeatures, depth - done),
+          length,
           smaller(width, bytes - at),
           done != 0,
           locate(word(places, row)) + at,
@@ -70,7 +71,8 @@ function denseBlock<T, Op>(kernel: usize, rows: usize, columns: usize, places: u
           locate(word(places, row + 3)) + at,
         );
       }
-    }
+      done += length;
+    } while (sizeof<T>() == 4 && done < depth);
   }
 }
 
