@@ -115,8 +115,11 @@ async function checkModel(
 ) {
   if (!pipeline) return false;
   const { model } = pipeline;
-  const some = Array.from({ length: Math.min(problem.length, 40) }, (_, k) => k);
-  const rows = data.records?.slice(0, some.length) ?? problem.selectRows(some);
+  const cycledRows = (length: number) => {
+    const ids = Array.from({ length }, (_, k) => k % problem.length);
+    return data.records ? ids.map((k) => data.records![k]) : problem.selectRows(ids);
+  };
+  const rows = cycledRows(Math.min(problem.length, 40));
   const values = pipeline.predictValues(rows);
   const saved = svm.Pipeline.fromJSON(JSON.stringify(pipeline));
   assertEquals(saved.predictDetails(rows), pipeline.predictDetails(rows));
@@ -126,6 +129,11 @@ async function checkModel(
   assertEquals(predictor.predictDetails(rows), pipeline.predictDetails(rows));
   const fromText = svm.SvmModel.fromString(model.toString());
   assertAllClose(fromText.predictValues(pipeline.transform(rows)).flat(), values.flat(), 0);
+  if (!own.svmType.endsWith("svr")) {
+    // The labels of many rows come from float32, and the details from float64.
+    const many = cycledRows(own.rows === "wide" ? 4000 : 1000);
+    assertEquals(pipeline.predict(many), pipeline.predictDetails(many).map(({ label }) => label));
+  }
 
   const options = { ...data.options, ...best, ...data.table && { kernelType: "rbf" as const } };
   const { maxVectors = Infinity, tolerance } = options;
