@@ -83,7 +83,7 @@ export function searchOptions(
     timeLimit: args.number("--time-limit"),
     refine: args.has("--refine"),
     inlier: args.text("--inlier"),
-    onProgress: (progress) => draw?.(progress, describeProgress(progress)),
+    onProgress: draw && ((progress) => draw(progress, describeProgress(progress))),
   };
 }
 

@@ -26,6 +26,13 @@ export function pick(values: ArrayLike<number>, positions: ArrayLike<number>): F
   return picked;
 }
 
+/** For each of `count` rows, its position among `rows`, or -1. */
+export function positionsOf(rows: Int32Array, count: number): Int32Array {
+  const positions = new Int32Array(count).fill(-1);
+  rows.forEach((row, position) => positions[row] = position);
+  return positions;
+}
+
 export function sum(values: ArrayLike<number>): number {
   let total = 0;
   for (let i = 0; i < values.length; i++) total += values[i];

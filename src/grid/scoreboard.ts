@@ -87,7 +87,8 @@ export class Scoreboard {
 
   /** The cell as a line of the results file. */
   lineOf(cell: SearchCell): string {
-    return cellLine(this.header.axes, cell, this.evidenceOf(cell));
+    const { axes, strategy } = this.header;
+    return cellLine(axes, cell, strategy && this.evidenceOf(cell));
   }
 
   /**

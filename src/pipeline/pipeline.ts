@@ -27,12 +27,18 @@ import {
 import { toOptions } from "../options/svm_parameter.ts";
 import { isClassification } from "../options/svm_types.ts";
 import { type Labels, NUMBERS } from "../problem/labels.ts";
-import { checkProblem, snapshot, SvmProblem } from "../problem/svm_problem.ts";
+import { checkProblem, snapshot, SvmProblem, weightedPart } from "../problem/svm_problem.ts";
 import { findRanges, rangeMapper, type ScaleOptions } from "../scaling/ranges.ts";
 import { featureNamesOf } from "../tables/columns/features.ts";
 import type { Schema } from "../tables/columns/schema.ts";
 import { encodedLike, schemaOf } from "../tables/dataset.ts";
-import { defaultGamma, type Preparation, prepare, type Prepared } from "../training/prepare.ts";
+import {
+  defaultGamma,
+  forKernel,
+  type Preparation,
+  prepare,
+  type Prepared,
+} from "../training/prepare.ts";
 import { trainModel } from "../training/train.ts";
 import { warnAboutProblem } from "../training/warnings.ts";
 import { detailer, type DetailOptions, type PredictionDetails } from "./details.ts";
@@ -411,7 +417,11 @@ export function trainPipeline(
   checked: Settings,
   preparation: Preparation,
 ): Pausable<Pipeline> {
-  const prepared = prepare(given, checked, preparation);
+  const prepared = prepare(
+    weightedPart(forKernel(given, checked.kernelType)),
+    checked,
+    preparation,
+  );
   const scaled = scaleProblem(prepared);
   // Scaling drops the last columns if they are all zeros.
   const settings = {

@@ -1,4 +1,4 @@
-import { checkColumn, extent, pick, sequence } from "../common/arrays.ts";
+import { checkColumn, extent, pick, sequence, where } from "../common/arrays.ts";
 import { type Cell, Displayable, type Summary } from "../common/summary.ts";
 import { checkOptionNames, formatG, show } from "../common/text.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";
@@ -6,7 +6,7 @@ import { checkFeatureList, type Features, selectFeatures, toCsr } from "../matri
 import type { SvmTypeName } from "../options/svm_types.ts";
 import { type ScaleOptions, suitableScaling } from "../scaling/ranges.ts";
 import { type LabelName, Labels, NUMBERS } from "./labels.ts";
-import { trainingRows } from "./precomputed.ts";
+import { serialsOf, trainingRows } from "./precomputed.ts";
 
 /** Labels are listed one by one up to this many. */
 const LISTED_LABELS = 12;
@@ -23,12 +23,23 @@ export interface ProblemOptions {
    */
   isKernel?: boolean;
   /**
-   * A weight for each row: 2 counts the row twice, and 0 leaves it out.
+   * A weight for each row: 2 counts the row twice. 0 leaves it out of all that is fitted, such as
+   * the scaling, a search or a threshold; only cross-validation still predicts and scores it.
    *
    * Scores and one-class density marks are never weighted. For nu-SVC and one-class models only the
    * ratios matter, so weights with a mean below 1 are scaled up to a mean of 1.
    */
   weights?: ArrayLike<number>;
+}
+
+/**
+ * Where a part's rows stand in the user's problem, to which a model refers.
+ * @internal
+ */
+export interface Origin {
+  rows: Int32Array;
+  /** The values in a row of that problem's precomputed kernel. */
+  kernelWidth?: number;
 }
 
 /**
@@ -52,6 +63,7 @@ export class SvmProblem extends Displayable {
   /** Whether the rows are those of a precomputed kernel. */
   readonly isKernel: boolean;
   #labels = NUMBERS;
+  #origin?: Origin;
 
   /** Copies the inputs, except for a `CsrMatrix`, which is used as it is. */
   constructor(y: ArrayLike<number>, x: Features, options: ProblemOptions = {}) {
@@ -89,7 +101,33 @@ export class SvmProblem extends Displayable {
   selectRows(rows: ArrayLike<number>): SvmProblem {
     const x = this.x.selectRows(rows);
     const weights = this.weights && pick(this.weights, rows);
-    return this.with({ y: pick(this.y, rows), x, weights });
+    const own = this.with({ y: pick(this.y, rows), x, weights });
+    own.#origin &&= this.#originOf(rows);
+    return own;
+  }
+
+  /**
+   * Some rows, whose model refers to this problem's rows.
+   * @internal
+   */
+  part(rows: Int32Array): SvmProblem {
+    const own = this.selectRows(rows);
+    own.#origin = this.#originOf(rows);
+    return own;
+  }
+
+  /** @internal */
+  get origin(): Origin | undefined {
+    return this.#origin;
+  }
+
+  #originOf(rows: ArrayLike<number>): Origin {
+    const before = this.#origin;
+    return {
+      rows: Int32Array.from(before ? pick(before.rows, rows) : rows),
+      kernelWidth: before?.kernelWidth ??
+        (this.isKernel ? extent(serialsOf(this.x))[1] : undefined),
+    };
   }
 
   /**
@@ -100,7 +138,9 @@ export class SvmProblem extends Displayable {
     changes: Partial<Pick<SvmProblem, "y" | "x" | "weights" | "isKernel" | "labels">>,
   ): SvmProblem {
     const { y, x, weights, isKernel, labels = this.labels } = { ...this as SvmProblem, ...changes };
-    return Object.assign(new SvmProblem(y, x, { isKernel, weights }), { labels });
+    const own = Object.assign(new SvmProblem(y, x, { isKernel, weights }), { labels });
+    own.#origin = this.#origin;
+    return own;
   }
 
   /**
@@ -235,6 +275,18 @@ export function checkProblem(problem: SvmProblem): SvmProblem {
 /** A copy for asynchronous work, during which the caller may change its own arrays. */
 export function snapshot<Problem extends SvmProblem>(problem: Problem): Problem {
   return problem.selectRows(sequence(problem.length)) as Problem;
+}
+
+/** The rows whose weight is above 0, if there are others too. */
+export function weightedRows({ weights }: SvmProblem): Int32Array | undefined {
+  const rows = weights && where(weights.length, (row) => weights[row] > 0);
+  return rows?.length && rows.length < weights!.length ? rows : undefined;
+}
+
+/** The problem without its rows of weight 0. */
+export function weightedPart(problem: SvmProblem): SvmProblem {
+  const rows = weightedRows(problem);
+  return rows ? problem.part(rows) : problem;
 }
 
 /** What the solver is to fit: the labels, or their logarithms. */

@@ -3,10 +3,10 @@ import { sum } from "../common/arrays.ts";
 import { warn } from "../common/warnings.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";
 import type { Settings } from "../options/options.ts";
-import { isClassification, isRegression } from "../options/svm_types.ts";
+import { isClassification, isRegression, type KernelTypeName } from "../options/svm_types.ts";
 import { checkClassLabels } from "../problem/classes.ts";
 import type { LabelName } from "../problem/labels.ts";
-import type { SvmProblem } from "../problem/svm_problem.ts";
+import { type SvmProblem, weightedPart } from "../problem/svm_problem.ts";
 import { type ScaleOptions, weightOfVector } from "../scaling/ranges.ts";
 import { checkBudget } from "./vector_budget.ts";
 
@@ -35,9 +35,9 @@ export function prepare(given: SvmProblem, checked: Settings, preparation?: Prep
   if (weights?.every((weight) => weight === 0)) {
     throw new RangeError("Cannot train: every weight is 0");
   }
+  problem = forKernel(problem, kernelType);
   if (kernelType === "precomputed") {
     if (scale) throw new TypeError("A precomputed kernel cannot be scaled");
-    if (!problem.isKernel) problem = problem.asKernel();
   } else if (problem.isKernel) {
     throw new TypeError("The problem holds a precomputed kernel (isKernel), so train it with -t 4");
   }
@@ -48,9 +48,14 @@ export function prepare(given: SvmProblem, checked: Settings, preparation?: Prep
   }
   if (isClassification(svmType)) checkClassLabels(y);
   checkBudget(checked, y);
-  const scaling = scale === false ? undefined : problem.scalingFor(scale);
+  const scaling = scale === false ? undefined : weightedPart(problem).scalingFor(scale);
   const gamma = checked.gamma || defaultGamma(x, scaling);
   return { problem, settings: { ...withLabelNumbers(checked, problem), gamma }, scale: scaling };
+}
+
+/** A plain square matrix gets its serial numbers, which must happen before any row is left out. */
+export function forKernel(problem: SvmProblem, kernelType: KernelTypeName): SvmProblem {
+  return kernelType === "precomputed" && !problem.isKernel ? problem.asKernel() : problem;
 }
 
 /** 1 / the largest feature index. A vector that is scaled as a whole counts by its weight. */

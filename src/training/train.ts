@@ -113,7 +113,10 @@ export function* fitModel(
   if (settings.kernelType === "linear" && settings.maxVectors !== undefined) {
     return new SvmModel(withOneVectorEach(record), { svIndices: [], solves });
   }
-  return new SvmModel(record, { svIndices: Array.from(rows, (row) => row + 1), solves });
+  const { origin } = problem;
+  if (origin?.kernelWidth) record.kernelWidth = origin.kernelWidth;
+  const svIndices = Array.from(rows, (row) => (origin?.rows[row] ?? row) + 1);
+  return new SvmModel(record, { svIndices, solves });
 }
 
 function calibrationOf(

@@ -34,6 +34,15 @@ import type { SearchPlan } from "./search_plan.ts";
 const REPORT_INTERVAL_MS = 200;
 /** How often a grid may grow by a step. */
 const MOST_GROWTH = 3;
+/** A lead of so many standard errors is clear. */
+export const CLEAR = 2;
+/** Cells beyond the grid may take this share of the work of those on it, and this much in any case. */
+const GROWTH_SHARE = 0.5;
+const FREE_WORK = 4e8;
+/** A cell with this share of the work wins if it trails by less than these of the error and the score. */
+const CHEAPER = 0.8;
+const TIE_ERRORS = 0.5;
+const TIE_SHARE = 0.001;
 
 /**
  * The bookkeeping that all strategies share. A strategy proposes points, and this scores them, and
@@ -60,6 +69,8 @@ export class CellScorer {
   #fraction = 0;
   #lastReport = -Infinity;
   #hasFile = false;
+  /** The work of the cells on the grid, and of those beyond it. */
+  readonly #work = { within: 0, beyond: 0 };
 
   /** Refuses a file to resume that is another search's. */
   constructor(
@@ -91,10 +102,25 @@ export class CellScorer {
       this.#nuLimit = foldTasksOf(experiment, settings).nuLimit;
     }
     if (plan.deadline < Infinity && !plan.shard) {
-      this.#likely = likelyPoint(plan, experiment, this.grid);
+      [this.#likely] = this.likeliestFirst();
     }
     if (earlier) checkSameSearch(earlier, this.scoreboard.header, "this search");
     if (earlier && strategy !== "halving") this.scoreboard.restore(earlier);
+  }
+
+  /**
+   * The grid by nearness to a likely point: gamma at 1 / the features' variance, and the cost a little
+   * below the middle.
+   */
+  likeliestFirst(): SearchPoint[] {
+    const { plan: { scale, settings }, experiment: { problem }, grid } = this;
+    const isMeasured = !scale && settings.kernelType !== "precomputed";
+    const gamma = isMeasured ? 1 / totalVariance(problem.x) : settings.gamma;
+    const costs = grid.map(({ cost }) => cost).sort((a, b) => a - b);
+    const cost = costs[Math.floor(0.4 * costs.length)];
+    const distance = (point: SearchPoint): number =>
+      apart(point.gamma, gamma) + apart(point.cost, cost);
+    return grid.toSorted((a, b) => distance(a) - distance(b));
   }
 
   /** Whether the best cell so far is worth ending with. The first to finish are a grid's corner. */
@@ -175,33 +201,67 @@ export class CellScorer {
     return this.scoreboard.bestAmong(this.#tried.map((point) => ({ ...point, rows })));
   }
 
-  /** The points one step beyond the best cell, where the scores still rise toward an edge. */
-  #beyond(best: SearchCell): SearchPoint[] {
-    const { axes, scoreboard: { cells }, plan: { grows = [] } } = this;
-    return axes.filter(({ name }) => grows.includes(name)).flatMap(({ name, values }) => {
+  /** Whether a point lies outside the grid that was planned. */
+  isBeyond(point: Partial<SearchPoint>): boolean {
+    return this.plan.axes.some(({ name, values }) =>
+      values.every((value) => value < point[name]!) || values.every((value) => value > point[name]!)
+    );
+  }
+
+  /** A cell's evidence. That of a full search's file has none, and so is computed again. */
+  *#evidenceAt(cell: SearchCell): Pausable<Evidence> {
+    const known = this.scoreboard.evidenceOf(cell);
+    if (known) return known;
+    const { experiment, results, tested } = yield* this.heldOut.at(cell);
+    return evidenceOf(this.plan.evaluator, experiment, results, tested);
+  }
+
+  /** The points one step beyond the best cell, where it leads clearly and the work allows. */
+  *#beyond(best: SearchCell): Pausable<SearchPoint[]> {
+    const { axes, scoreboard, plan: { grows = [] } } = this;
+    const { cells } = scoreboard;
+    const points: SearchPoint[] = [];
+    let room = FREE_WORK + GROWTH_SHARE * this.#work.within - this.#work.beyond;
+    for (const { name, values } of axes.filter(({ name }) => grows.includes(name))) {
       const at = values.indexOf(best[name]!);
       const inner = at === 0 ? values[1] : at === values.length - 1 ? values[at - 1] : undefined;
-      if (inner === undefined || !risesToEdge({ axes, cells, best, metric: "" }, name)) return [];
+      if (inner === undefined || !risesToEdge({ axes, cells, best, metric: "" }, name)) continue;
+      const rival = scoreboard.bestAmong(
+        cells.filter((cell) => cell.rows === best.rows && cell[name] !== best[name]),
+      );
+      if (!rival) continue;
+      const [own, theirs] = [yield* this.#evidenceAt(best), yield* this.#evidenceAt(rival)];
+      if (!(Math.abs(best.score - rival.score) > CLEAR * differenceError(own, theirs))) continue;
       // The ridge of good cells runs aslant, so the neighbours on the other axes come along.
       const around = axes.map((axis) => {
         const own = axis.values.indexOf(best[axis.name]!);
         const near = axis.values.slice(Math.max(0, own - 1), own + 2);
         return { ...axis, values: axis.name === name ? [best[name]! ** 2 / inner] : near };
       });
-      return pointsOf(around, this.grid[0]);
-    });
+      const next = pointsOf(around, this.grid[0]);
+      // The work is taken to rise as in the last step. A costlier point that wins on a sample must
+      // later be trained on all rows.
+      const { length } = this.experiment.problem;
+      const later = at > 0 ? (length / (best.rows ?? length)) ** 2 : 1;
+      const work = next.length * own.work * Math.max(1, own.work / theirs.work) * later;
+      if (work > room) continue;
+      room -= work;
+      points.push(...next);
+    }
+    return points;
   }
 
   /** Scores the points that `next` gives for the best cell, round by round, and returns them all. */
   *#extend(
     experiment: Experiment,
     rounds: number,
-    next: (best: SearchCell) => SearchPoint[],
+    next: (best: SearchCell) => Pausable<SearchPoint[]> | SearchPoint[],
   ): Pausable<SearchPoint[]> {
     const { length } = this.#tried;
     for (let round = 0; round < rounds; round++) {
       const best = this.#bestOn(experiment);
-      const points = best ? next(best) : [];
+      const proposal = best ? next(best) : [];
+      const points = Array.isArray(proposal) ? proposal : yield* proposal;
       if (points.length === 0) break;
       yield* this.score(experiment, points);
       this.#tried.push(...points);
@@ -212,6 +272,27 @@ export class CellScorer {
   /** Goes on beyond the grid's edge, on the axes that may grow. */
   grow(experiment: Experiment): Pausable<SearchPoint[]> {
     return this.#extend(experiment, MOST_GROWTH, (best) => this.#beyond(best));
+  }
+
+  /**
+   * The cell with the least work among those that tie with a leader on the same rows. A leader on the
+   * planned grid yields only to a score that is all but the same.
+   */
+  cheapestTie(leader: SearchCell): SearchCell {
+    const { scoreboard } = this;
+    const own = scoreboard.evidenceOf(leader);
+    const most = this.isBeyond(leader) ? Infinity : TIE_SHARE * Math.abs(leader.score);
+    let [cheapest, least] = [leader, CHEAPER * (own?.work ?? 0)];
+    for (const point of this.#tried) {
+      const cell = scoreboard.cellAt({ ...point, rows: leader.rows });
+      const theirs = cell && scoreboard.evidenceOf(cell);
+      if (!theirs || theirs.work >= least) continue;
+      const gap = Math.abs(leader.score - cell.score);
+      if (gap <= Math.min(most, TIE_ERRORS * differenceError(theirs, own!))) {
+        [cheapest, least] = [cell, theirs.work];
+      }
+    }
+    return cheapest;
   }
 
   /** Goes on half way around the best point, as often as planned. */
@@ -244,7 +325,8 @@ export class CellScorer {
         status: stopReason === "optimal" ? "ok" : "unconverged",
       }
       : { ...point, score: NaN, status: "failed", message: error!.message };
-    const hasEvidence = evaluation && strategy === "halving";
+    const hasEvidence = evaluation && (strategy === "halving" || this.plan.grows?.length);
+    this.#work[this.isBeyond(point) ? "beyond" : "within"] += outcome.work;
     scoreboard.add(
       cell,
       evaluation,
@@ -278,21 +360,6 @@ export class CellScorer {
 
 function apart(a: number, b: number): number {
   return Math.abs(Math.log(a / b));
-}
-
-/** The point with gamma nearest to 1 / the features' variance, and the cost a little below the middle. */
-function likelyPoint(
-  { scale, settings }: SearchPlan,
-  { problem }: Experiment,
-  grid: SearchPoint[],
-): SearchPoint {
-  const isMeasured = !scale && settings.kernelType !== "precomputed";
-  const gamma = isMeasured ? 1 / totalVariance(problem.x) : settings.gamma;
-  const costs = grid.map(({ cost }) => cost).sort((a, b) => a - b);
-  const cost = costs[Math.floor(0.4 * costs.length)];
-  const distance = (point: SearchPoint): number =>
-    apart(point.gamma, gamma) + apart(point.cost, cost);
-  return grid.reduce((best, point) => distance(point) < distance(best) ? point : best);
 }
 
 const BLOCKS = 16;

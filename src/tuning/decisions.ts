@@ -26,6 +26,13 @@ export function hasHeldOutProbabilities(
   return probability && auto && heldOut !== undefined && (isPair || isNovelty);
 }
 
+/** Whether anything is to be settled on held-out rows. */
+export function needsHeldOut(choice: Choice, input: EasyInput): boolean {
+  return isRegression(choice.plan.settings.svmType)
+    ? input.auto || input.coverage !== undefined
+    : choice.rule !== undefined || hasHeldOutProbabilities(choice, input);
+}
+
 /** 1 if the model's decision values run as the held-out scores do, else -1. */
 function signOf({ labels }: ModelRecord, { positive }: HeldOut): number {
   return (labels[0] ?? 1) === positive ? 1 : -1;
@@ -55,11 +62,11 @@ function shifted(record: ModelRecord, shift: number): ModelRecord {
 }
 
 /** A sample's models have decision values of another size, and it may hold more of a rare class. */
-function hurriedWarning({ heldOut, scores: { best }, rule, timedOut }: Choice): string | undefined {
+function hurriedWarning({ heldOut, scores: { best } }: Choice, what: string): string | undefined {
   const { sample } = heldOut!.foldsOf(best);
-  return !sample || !timedOut
+  return !sample
     ? undefined
-    : `For lack of time, the ${rule ? "threshold rests" : "probabilities rest"} on models of ${
+    : `For lack of time, the ${what} on models of ${
       sample.join(" of the ")
     } rows, and may be far off. Give more time`;
 }
@@ -72,23 +79,34 @@ export function* decide(
 ): Pausable<[Decisions & { model: SvmModel }, shortfall?: string]> {
   const { plan: { settings, scale }, scores: { best }, rule } = choice;
   const hasSigmoids = isClassification(settings.svmType) && settings.probability;
-  const voting = hasSigmoids && (input.auto || rule) ? { labelsByVote: true } : {};
+  const voting = !hasSigmoids
+    ? {}
+    : rule
+    ? { labelsByVote: true }
+    : input.auto
+    ? { labelsByProbability: true }
+    : {};
   const calibrates = hasHeldOutProbabilities(choice, input);
-  const hasRanges = isRegression(settings.svmType) && (input.auto || input.coverage !== undefined);
-  if (!choice.heldOut || !(rule || calibrates || hasRanges)) return [{ model, ...voting }];
+  if (!choice.heldOut || !needsHeldOut(choice, input)) return [{ model, ...voting }];
 
   const heldOut = yield* choice.heldOut.at(best);
   const { experiment: { actual }, results, tested } = heldOut;
-  if (hasRanges) {
+  if (isRegression(settings.svmType)) {
     return [{
       model,
       residuals: residualsOf(pick(actual, tested), pick(results.predictions, tested)),
-    }];
+    }, input.coverage === undefined ? undefined : hurriedWarning(choice, "ranges rest")];
   }
   let record = recordOf(model);
   if (input.isNovelty) yield* alignWith(record, heldOut, settings, scale?.watched);
-  else if (calibrates) record = withSigmoid(record, heldOut);
-  const { cut = 0, shortfall = hurriedWarning(choice) } = rule?.cutOf(heldOut) ?? {};
+  else {
+    yield* choice.heldOut.alignTo(record, choice.scaled.problem.x, best);
+    if (calibrates) record = withSigmoid(record, heldOut);
+  }
+  const {
+    cut = 0,
+    shortfall = hurriedWarning(choice, rule ? "threshold rests" : "probabilities rest"),
+  } = rule?.cutOf(heldOut) ?? {};
   const sign = signOf(record, heldOut);
   record = shifted(record, sign * cut);
   if (input.isNovelty && calibrates) {

@@ -8,7 +8,8 @@ import { evaluate, type Evaluator, type EvaluatorClass } from "../evaluation/eva
 import type { Log2Range } from "../grid/axes.ts";
 import { OtherSearchError } from "../grid/grid_file.ts";
 import { withStop } from "../io/stoppable.ts";
-import { isRegression } from "../options/svm_types.ts";
+import type { TrainProgress } from "../options/options.ts";
+import { isClassification, isRegression } from "../options/svm_types.ts";
 import { Pipeline } from "../pipeline/pipeline.ts";
 import { PredictionPass } from "../pipeline/prediction_pass.ts";
 import { reportOn } from "../report/model_report.ts";
@@ -18,16 +19,18 @@ import { columnTable } from "../tables/columns/explain.ts";
 import { Dataset } from "../tables/dataset.ts";
 import { sharedGroupsFault } from "../validation/fold_options.ts";
 import { hasSkew } from "./column_shapes.ts";
-import { chancesOf, decide, hasHeldOutProbabilities } from "./decisions.ts";
+import { chancesOf, decide, hasHeldOutProbabilities, needsHeldOut } from "./decisions.ts";
 import { type EasyInput, type EasyOptions, optionsOf, readEasy } from "./easy_input.ts";
 import { type Choice, choose, noveltyScores } from "./easy_search.ts";
+import { LEVEL_ROWS } from "./held_out_results.ts";
+import { Pace } from "./pace.ts";
 import type { Flags } from "./search_plan.ts";
 import { SearchResult } from "./search_result.ts";
 import { trainInTime } from "./train_in_time.ts";
 
 /** By these shares of `timeLimit` the search has ended, and the model has predicted the test rows. */
 const SEARCH_SHARE = 0.7;
-const TRAINING_SHARE = 1.3;
+const TRAINING_SHARE = 1.2;
 const NO_SEARCH =
   "Every parameter is fixed, so there is no search, and there are no folds. For a " +
   "score give test rows, or use crossValidate (svm train -v)";
@@ -137,7 +140,7 @@ export async function easy(
     const input = await readEasy(data, { ...options, signal });
     const run = await tune(input);
     if (options.save) await run.pipeline.save(options.save, { signal });
-    return await runSliced(judgeEasy(run), signal);
+    return await run.pace.during(() => runSliced(judgeEasy(run), signal));
   });
 }
 
@@ -153,18 +156,19 @@ interface EasyRun {
   judge?: Judge;
   /** Those that belong in the report. */
   warnings: string[];
-  /** When all should be over, on the clock of `performance.now`. */
-  deadline: number;
+  pace: Pace;
 }
 
 /** The steps between reading and judging, which the command line takes too. */
-export async function tune(input: EasyInput): Promise<EasyRun> {
-  const { problem, options, auto, test } = input;
-  const { signal, timeLimit = Infinity } = options;
-  const start = performance.now();
-  const deadline = start + 1000 * TRAINING_SHARE * timeLimit;
+export function tune(input: EasyInput): Promise<EasyRun> {
+  const pace = new Pace(input.options, true);
+  return pace.during(() => tuneAt(pace, { ...input, options: pace.following(input.options) }));
+}
 
-  const choice = await choose(input, start + 1000 * SEARCH_SHARE * timeLimit).catch((error) => {
+async function tuneAt(pace: Pace, input: EasyInput): Promise<EasyRun> {
+  const { problem, options, auto, test } = input;
+  const { signal } = options;
+  const choice = await choose(input, pace.at(SEARCH_SHARE)).catch((error) => {
     if (auto && error instanceof OtherSearchError) error.message += AUTO_HINT;
     throw error;
   });
@@ -172,10 +176,26 @@ export async function tune(input: EasyInput): Promise<EasyRun> {
   if (!heldOut && !test) note(NO_SEARCH);
 
   const probability = plan.settings.probability && !hasHeldOutProbabilities(choice, input);
-  const settings = { ...plan.settings, ...choice.scores.best, probability };
-  const testRows = sum(test?.map(({ x }) => x.length) ?? []);
+  const { best } = choice.scores;
+  const onProgress = ({ fraction }: TrainProgress): void => {
+    pace.doing = `Training the model: about ${Math.round(100 * fraction)}% done`;
+  };
+  const settings = { ...plan.settings, ...best, probability, onProgress };
+  const isJudgedOnFolds = !test?.length || !test.every(({ y }) => y);
+  if (heldOut && auto && probability && isClassification(settings.svmType) && isJudgedOnFolds) {
+    // The search has counted votes, but the pipeline will give the most probable class.
+    choice.heldOut = heldOut.with({ probability });
+  }
+  pace.doing = "Predicting held-out rows";
+  if (choice.heldOut && (choice.heldOut !== heldOut || needsHeldOut(choice, input))) {
+    await runSliced(choice.heldOut.at(best), signal);
+  }
+  pace.doing = "Training the model";
+  const hasLevel = choice.rule || hasHeldOutProbabilities(choice, input);
+  const testRows = sum(test?.map(({ x }) => x.length) ?? []) +
+    (hasLevel ? Math.min(LEVEL_ROWS, problem.length) : 0);
   const [model, fewerRows] = await runSliced(
-    trainInTime(scaled.problem, settings, deadline, testRows),
+    trainInTime(scaled.problem, settings, pace.at(TRAINING_SHARE), testRows),
     signal,
   );
   const [decided, shortfall] = await runSliced(decide(model, choice, input), signal);
@@ -194,7 +214,9 @@ export async function tune(input: EasyInput): Promise<EasyRun> {
   const judge = test && new Judge(pipeline.parts, test, evaluator);
   const leak = judge?.fault ? undefined : sharedGroupsFault(problem.groups, judge?.rows.groups);
   const warnings = [leak, fewerRows, shortfall].filter((warning) => warning !== undefined);
-  return { input, choice, pipeline, search, evaluator, judge, warnings, deadline };
+  pace.doing = "Judging the model";
+  pace.look();
+  return { input, choice, pipeline, search, evaluator, judge, warnings, pace };
 }
 
 /** Predicts the test rows, and reports. */
@@ -202,6 +224,7 @@ function* judgeEasy(run: EasyRun): Pausable<EasyResult> {
   const { pipeline, search, input: { options: { threads } }, judge } = run;
   if (judge) yield* new PredictionPass(pipeline.parts, { threads }, [judge]).over([judge.rows]);
   const report = yield* reportEasy(run);
+  run.pace.look();
   (report?.warnings ?? run.warnings).forEach((warning) => warn(warning));
   const result: EasyResult = { pipeline, search, report };
   if (judge) {
@@ -227,7 +250,7 @@ export function* reportEasy(run: EasyRun): Pausable<ModelReport | undefined> {
     evaluator,
     judge,
     warnings,
-    deadline,
+    pace,
   } = run;
   const { plan: { problem, division: { ordered }, settings }, scaled, scores, heldOut, rule } =
     choice;
@@ -235,7 +258,7 @@ export function* reportEasy(run: EasyRun): Pausable<ModelReport | undefined> {
     evaluator,
     ordered,
     coverage,
-    deadline,
+    deadline: pace.at(TRAINING_SHARE),
     seed: settings.seed,
     threads: settings.threads,
     isBalanced: settings.classWeights === "balanced",
@@ -262,6 +285,11 @@ export function* reportEasy(run: EasyRun): Pausable<ModelReport | undefined> {
   const [judged, rows, isFair] = yield* heldOut.judged(scores, rule);
   const named = namedModel(parts);
   judged.chances = chancesOf(named.record, judged);
+  if (judged.chances && parts.labelsByProbability) {
+    const { label, values } = judged.chances;
+    const other = named.record.labels.find((own) => own !== label)!;
+    judged.predictions.set(values.map((chance) => chance > 0.5 ? label! : other));
+  }
   return yield* reportOn({ named, judged, placeOf: (row) => placeOf(rows[row]) }, options, {
     ...background,
     isFair,

@@ -16,7 +16,7 @@ import { CSV_OPTIONS } from "../tables/option_names.ts";
 import { type CsvOptions, readDataset } from "../tables/read_table.ts";
 import { isTableRows } from "../tables/reading/record_table.ts";
 import type { RowsToPredict } from "../tables/rows_to_predict.ts";
-import { checkDivision } from "../validation/fold_options.ts";
+import { checkDivision, withoutUnweighted } from "../validation/fold_options.ts";
 import { splitRows } from "../validation/split.ts";
 import { chooseType } from "./easy_choices.ts";
 import { forNovelty } from "./novelty.ts";
@@ -189,7 +189,7 @@ export async function readEasy(
   checkSwitch("auto", auto);
   const asked = checkRecipe({ ...others, auto, preset, recipe });
   if (save) checkWritable(toPath(save));
-  const [forTables, rest] = [true, false].map((wanted) =>
+  const [forTables, forSearch] = [true, false].map((wanted) =>
     Object.fromEntries(
       Object.entries(others).filter(([name]) => CSV_OPTIONS.includes(name) === wanted),
     )
@@ -198,7 +198,8 @@ export async function readEasy(
   // The caller may change its matrices and lists meanwhile.
   test &&= copyOf(test);
   const isOneClass = checkOption("svmType", others.svmType ?? "c_svc") === "one_class";
-  const given = await readTraining(copyOf(data), table, isOneClass);
+  const read = await readTraining(copyOf(data), table, isOneClass);
+  const [given, rest] = withoutUnweighted(read, forSearch);
   if (table.group !== undefined && !given.groups) {
     throw new TypeError(
       "group names a column while a table is read. Give it to readTable, or give groups",
@@ -226,7 +227,8 @@ export async function readEasy(
   }
   if (keep && !schemaOf(problem)) throw new TypeError("Only a table has columns to keep (--keep)");
   // The test rows may have columns to keep that these lack.
-  const placeOf = rowsOf(problem, test === undefined ? keep : undefined).placeOf!;
+  const placeInRead = rowsOf(read, test === undefined ? keep : undefined).placeOf!;
+  const placeOf = (row: number): string => placeInRead(given.origin?.rows[row] ?? row);
   const input = {
     problem,
     options: { ...rest, svmType, ...typeof asked === "object" && { kernelType: asked.kernelType } },

@@ -13,29 +13,32 @@ import { groupClasses } from "../problem/classes.ts";
 import type { TriedRecipe } from "../report/contents.ts";
 import { constantResults, leadOf } from "../report/measures.ts";
 import { type Experiment, kFold } from "../validation/experiment.ts";
-import { sampleExperiment, withFewerFolds } from "../validation/samples.ts";
-import { differenceError, evidenceOf } from "./cell_scorer.ts";
+import { withFewerFolds } from "../validation/samples.ts";
+import { CLEAR, differenceError, evidenceOf } from "./cell_scorer.ts";
 import { warnOfWildCell } from "./column_shapes.ts";
 import { withDefaults } from "./easy_choices.ts";
 import type { EasyInput } from "./easy_input.ts";
+import { stageSizes } from "./halving.ts";
 import { HeldOutResults } from "./held_out_results.ts";
 import { DEFAULT_SHARE, noveltyGamma, noveltyScaling, shareRule, solverNu } from "./novelty.ts";
 import { Race } from "./race.ts";
 import { openAxes, planRecipe, recipeText, scaleByRecipe } from "./recipe.ts";
-import { type Found, runSearch, warnAboutSearch } from "./search.ts";
-import { planSearch, type SearchOptions, type SearchPlan, warnAboutPlan } from "./search_plan.ts";
+import { runSearch, scoreLikely, warnAboutSearch } from "./search.ts";
+import {
+  planSearch,
+  type SearchOptions,
+  type SearchPlan,
+  warnAboutPlan,
+  withLastChance,
+} from "./search_plan.ts";
 import { bestCutRule, type CutRule, goalRule } from "./threshold.ts";
 
 /** Above so many rows, the search is by halving. */
 const HALVING_ABOVE_ROWS = 4000;
-/** Where folds only have to set a cut or a range, a sample of so many rows serves in a hurry. */
-const HURRIED_ROWS = 5000;
 /** A class with less than this share of the rows is ranked better with balanced weights. */
 const RARE_SHARE = 0.12;
 /** Below this share, accuracy may prefer a model that never predicts the class. */
 const MINORITY_SHARE = 1 / 3;
-/** A lead of so many standard errors is clear. */
-const CLEAR = 2;
 
 /** What `easy` is to train. */
 export interface Choice {
@@ -70,7 +73,7 @@ export async function choose(input: EasyInput, deadline: number): Promise<Choice
   const scaled = scaleProblem(plan);
   if (auto && plan.scale) warnOfWildCell(plan.problem, input.placeOf);
   const isOpen = options.evaluator === undefined;
-  const ranked = pair && byRank(plan, pair, options.classWeights === undefined);
+  const ranked = pair && byRank(plan, options.classWeights === undefined);
   // The weights do not depend on a search, so that its best point gives the same model again.
   const usual = rule && (isOpen || plan.evaluator === RocAuc) ? ranked! : plan;
   if (plan.axes.length === 0) {
@@ -90,8 +93,9 @@ export async function choose(input: EasyInput, deadline: number): Promise<Choice
     return { ...first, rule };
   }
   const name = problem.labels.show(pair.rare);
-  const advice = ". To train the best point again, add --threshold best. To find more of " +
-    `${name}, set another, such as --threshold recall:${problem.labels.nameOf(pair.rare)}=0.8`;
+  const again = plan.settings.probability ? "--balanced" : "--threshold best";
+  const advice = `. To train the best point again, add ${again}. To find more of ` +
+    `${name}, set a goal, such as --threshold recall:${problem.labels.nameOf(pair.rare)}=0.8`;
   note(
     `No model clearly beats never predicting ${name}, so the search goes by how well the rows are ` +
       `ranked (ROC AUC)${
@@ -103,7 +107,7 @@ export async function choose(input: EasyInput, deadline: number): Promise<Choice
     scaled,
     auto,
   );
-  return { ...second, rule: rule ?? bestRule(plan, pair) };
+  return { ...second, rule: rule ?? ownRule(plan, pair) };
 }
 
 /** The choice by the one recipe that is given, or by a race of them. */
@@ -112,17 +116,20 @@ async function chooseByRecipe(
   plain: SearchPlan,
   given: CutRule | undefined,
 ): Promise<Choice> {
-  const { problem, settings, division, deadline } = plain;
+  const { problem, settings, division } = plain;
   const pair = rareAndCommon(plain);
   const isOpen = options.evaluator === undefined;
   const isByRank = newEvaluator(plain.evaluator) instanceof RocAuc;
   const recipe = asked !== "best" ? asked! : {
-    isBalanced: pair && isRare(plain, pair) && options.classWeights === undefined &&
+    isBalanced: pair && pair.share < RARE_SHARE && settings.svmType === "c_svc" &&
+      options.classWeights === undefined &&
       (isOpen || isByRank),
   };
   const needsCut = recipe.isBalanced && pair && !isByRank;
-  const rule = given ?? (needsCut ? bestRule(plain, pair) : undefined);
-  const base = rule && isOpen ? { ...plain, evaluator: RocAuc } : plain;
+  const rule = given ?? (needsCut ? ownRule(plain, pair) : undefined);
+  const base = (given || needsCut) && (isOpen || isByRank)
+    ? byRank(plain, options.classWeights === undefined)
+    : plain;
   if ("kernelType" in recipe && base.axes.length === 0) {
     const plan = planRecipe(base, options, recipe);
     warnAboutPlan(plan);
@@ -138,7 +145,7 @@ async function chooseByRecipe(
   }
 
   const race = new Race(base, options, kFold(problem, settings, division));
-  const timedOut = await runSliced(race.runUntil(recipe, deadline), settings.signal);
+  const timedOut = await runSliced(race.run(recipe), settings.signal);
   const [{ recipe: won, plan, scorer: { scoreboard, heldOut } }, ...others] = race.standings;
   heldOut.beaten.push(...others.map(({ scorer }) => scorer.heldOut));
   const found = scoreboard.requireScores();
@@ -171,13 +178,17 @@ function bestRule({ evaluator }: SearchPlan, { rare, common }: ClassPair): CutRu
   );
 }
 
-function isRare({ settings }: SearchPlan, { share }: ClassPair): boolean {
-  return share < RARE_SHARE && settings.svmType === "c_svc";
+/** The rule for a cut that nobody asked for. With probabilities the likelier class wins instead. */
+function ownRule(plan: SearchPlan, pair: ClassPair): CutRule | undefined {
+  return plan.settings.probability ? undefined : bestRule(plan, pair);
 }
 
-/** The plan for a search by the AUC. */
-function byRank(plan: SearchPlan, pair: ClassPair, mayWeigh: boolean): SearchPlan {
-  const weighs = mayWeigh && isRare(plan, pair);
+/**
+ * The plan for a search by the AUC. Without balanced weights, the best model of an uneven problem is
+ * often constant, and then only the solver's rounding ranks the rows.
+ */
+function byRank(plan: SearchPlan, mayWeigh: boolean): SearchPlan {
+  const weighs = mayWeigh && plan.settings.svmType === "c_svc";
   return {
     ...plan,
     evaluator: RocAuc,
@@ -210,19 +221,16 @@ async function search(given: SearchPlan, scaled: ScaledProblem, auto: boolean): 
   const plan = forFolds(given, auto);
   const experiment = kFold(scaled.problem, plan.settings, plan.division);
   const isLarge = scaled.problem.length > HALVING_ABOVE_ROWS;
-  let found: Found;
-  if (!isLarge || plan.strategy === "full") {
-    const halfWay = (performance.now() + plan.deadline) / 2;
-    found = await runSearch({ ...plan, lastChance: isLarge ? halfWay : Infinity }, experiment);
-    if (found.ending === "gave up") {
-      warn("The full search is too slow for the time limit, so it goes on by halving");
-      // The cells of the full search stay in its file, to be resumed.
-      found = await runSearch(
-        { ...plan, strategy: "halving", earlier: undefined, out: undefined },
-        experiment,
-      );
-    }
-  } else found = await runSearch({ ...plan, strategy: "halving" }, experiment);
+  const strategy = plan.strategy ?? (isLarge ? "halving" : undefined);
+  let found = await runSearch(withLastChance({ ...plan, strategy }), experiment);
+  // The cells of the search that gave up stay in its file, to be resumed.
+  const hurried = { ...plan, strategy: "halving" as const, earlier: undefined, out: undefined };
+  const mayHalve = strategy !== "halving" && stageSizes(scaled.problem, plan.settings).length > 1;
+  if (found.ending === "gave up" && mayHalve) {
+    warn("The full search is too slow for the time limit, so it goes on by halving");
+    found = await runSearch(withLastChance(hurried), experiment);
+  }
+  if (found.ending === "gave up") found = await runSearch(hurried, experiment, scoreLikely);
   plan.settings.signal?.throwIfAborted();
   const { scoreboard, heldOut, ending } = found;
   return {
@@ -240,10 +248,8 @@ function fewFolds(
   { problem }: ScaledProblem,
 ): Experiment {
   const whole = kFold(problem, settings, division);
-  return withFewerFolds(
-    deadline < Infinity ? sampleExperiment(whole, HURRIED_ROWS, settings) : whole,
-    settings,
-  );
+  // Within a time limit they are tried on samples first, which need all of their folds.
+  return deadline < Infinity ? whole : withFewerFolds(whole, settings);
 }
 
 function unsearched(plan: SearchPlan, scaled: ScaledProblem, experiment?: Experiment): Choice {

@@ -9,6 +9,7 @@ import type { ScaleOptions } from "../scaling/ranges.ts";
 import { encodedLike, schemaOf } from "../tables/dataset.ts";
 import { type Experiment, holdOut, kFold } from "../validation/experiment.ts";
 import { FOLD_OPTIONS, sharedGroupsFault } from "../validation/fold_options.ts";
+import { Pace } from "./pace.ts";
 import { runSearch } from "./search.ts";
 import { planSearch, type SearchOptions, type SearchPlan, toSearchOptions } from "./search_plan.ts";
 import { SearchResult } from "./search_result.ts";
@@ -22,29 +23,33 @@ function searchAndTrain(
   options: SearchOptions,
   experimentOf: (plan: SearchPlan) => Experiment,
 ): Promise<SearchResult<SvmModel | Pipeline>> {
-  return withStop(options.signal, async (signal) => {
-    const plan = await planSearch(problem, { ...options, signal });
-    const { scoreboard, ending } = await runSearch(plan, experimentOf(plan));
-    if (!scoreboard.scores) signal?.throwIfAborted();
-    const scores = scoreboard.requireScores();
-    if (ending === "aborted" && !options.signal?.aborted) {
-      warn(`Stopped. The result has the ${scores.cells.length} finished cells`);
-    }
-    const train = (): Pausable<Pipeline> =>
-      fitPipeline(scaleProblem(plan), { ...plan.settings, ...scores.best });
-    let pipeline: Pipeline | undefined;
-    try {
-      if (ending !== "aborted" && !plan.shard) pipeline = await runSliced(train(), signal);
-    } catch (error) {
-      if (!signal?.aborted) throw error;
-    }
-    return new SearchResult(
-      scores,
-      { aborted: signal?.aborted ?? false, timedOut: ending === "timed out" },
-      plan.scale !== undefined,
-      pipeline ?? (() => runBlocking(train())),
-    );
-  });
+  const pace = new Pace(options, false);
+  return pace.during(() =>
+    withStop(options.signal, async (signal) => {
+      const plan = await planSearch(problem, pace.following({ ...options, signal }));
+      const { scoreboard, ending } = await runSearch(plan, experimentOf(plan));
+      if (!scoreboard.scores) signal?.throwIfAborted();
+      const scores = scoreboard.requireScores();
+      if (ending === "aborted" && !options.signal?.aborted) {
+        warn(`Stopped. The result has the ${scores.cells.length} finished cells`);
+      }
+      const train = (): Pausable<Pipeline> =>
+        fitPipeline(scaleProblem(plan), { ...plan.settings, ...scores.best });
+      let pipeline: Pipeline | undefined;
+      pace.doing = "Training the model";
+      try {
+        if (ending !== "aborted" && !plan.shard) pipeline = await runSliced(train(), signal);
+      } catch (error) {
+        if (!signal?.aborted) throw error;
+      }
+      return new SearchResult(
+        scores,
+        { aborted: signal?.aborted ?? false, timedOut: ending === "timed out" },
+        plan.scale !== undefined,
+        pipeline ?? (() => runBlocking(train())),
+      );
+    })
+  );
 }
 
 /**

@@ -21,9 +21,6 @@ const MOST_ADVANCING = 16;
 export const WORSE = 2.5;
 /** In choosing who goes on, twice the work weighs as much as this many standard errors. */
 const WORK_WEIGHT = 0.5;
-/** A cheaper cell wins if it trails by less than these shares of the error and of the score. */
-const TIE_ERRORS = 0.5;
-const TIE_SHARE = 0.001;
 /** How often in a stage the leader may move on to a neighbour. */
 const MOST_MOVES = 4;
 
@@ -198,16 +195,11 @@ function* challengers(
 }
 
 /** The leader wins, unless a cell that cannot be told from it takes much less work. */
-function chooseWinner(stage: Stage): Standing {
+function chooseWinner(stage: Stage, scorer: CellScorer): Standing {
   const standings = stage.standings();
   const [leader, next] = standings;
-  const isTied = ({ gap, error, evidence: { work } }: Standing): boolean =>
-    gap <= TIE_ERRORS * error && gap <= TIE_SHARE * Math.abs(leader.cell.score) &&
-    work < 0.8 * leader.evidence.work;
-  const winner = standings.filter(isTied).reduce(
-    (a, b) => b.evidence.work < a.evidence.work ? b : a,
-    leader,
-  );
+  const cheapest = scorer.cheapestTie(leader.cell);
+  const winner = standings.find(({ cell }) => cell === cheapest)!;
   for (const each of standings) stage.judge(each, each === leader ? "tied" : "behind");
   if (winner !== leader) stage.judge(winner, "cheaper");
   else stage.judge(winner, next ? "ahead" : "alone", next);
@@ -244,7 +236,7 @@ export function* stagesOf(
     yield* stage.grow();
     if (stagesLeft === 0) yield* stage.refine();
     const [leader] = stage.standings();
-    const best = leader && stagesLeft === 0 ? chooseWinner(stage) : leader;
+    const best = leader && stagesLeft === 0 ? chooseWinner(stage, scorer) : leader;
     if (best) scoreboard.crown(best.cell);
     return best;
   }

@@ -5,31 +5,45 @@
  * groups there are. Each fold therefore gets the predictions of the cell that the other folds choose.
  * @module
  */
-import { concatenate, pick, spreadOf } from "../common/arrays.ts";
-import type { Pausable } from "../common/pausable.ts";
+import {
+  concatenate,
+  evenSample,
+  pick,
+  positionsOf,
+  sequence,
+  spreadOf,
+} from "../common/arrays.ts";
+import { type Pausable, until } from "../common/pausable.ts";
 import { evaluate, type Results } from "../evaluation/evaluator.ts";
 import { keyOf } from "../grid/axes.ts";
 import { beats, type ScoredPoint, type SearchCell, type SearchScores } from "../grid/cells.ts";
+import type { CsrMatrix } from "../matrix/csr_matrix.ts";
 import { hashRows } from "../matrix/features.ts";
+import type { ModelRecord } from "../model/model_record.ts";
+import { predictResults } from "../model/prediction/predict.ts";
+import type { Settings } from "../options/options.ts";
 import { isRegression } from "../options/svm_types.ts";
 import type { Folds } from "../report/contents.ts";
 import { curveLabels, type Judged } from "../report/measures.ts";
 import type { Experiment } from "../validation/experiment.ts";
 import { describeFolds } from "../validation/fold_options.ts";
-import { positiveOf } from "../validation/outcome.ts";
-import { favoursRare, testedRows } from "../validation/samples.ts";
+import { levelOf, type Outcome, positiveOf } from "../validation/outcome.ts";
+import { favoursRare, growingSamples, testedRows } from "../validation/samples.ts";
 import { validateOne } from "../validation/validate.ts";
 import type { SearchPlan } from "./search_plan.ts";
 import type { CutRule, HeldOut } from "./threshold.ts";
 
 /** Beyond so many predictions in all, only the best cell's are kept. */
 const MOST_PREDICTIONS = 2e6;
+/** A final model's level is measured on at most so many rows. */
+export const LEVEL_ROWS = 3000;
 /** With more folds than this, several share one choice. */
 const MOST_CHOICES = 10;
 
 interface Kept {
   cell: SearchCell;
-  results: Results;
+  results: Outcome;
+  experiment: Experiment;
 }
 
 export class HeldOutResults {
@@ -51,15 +65,27 @@ export class HeldOutResults {
     this.#samples.set(sample.problem.length, sample);
   }
 
-  /** The experiment that a cell's score rests on. */
-  #experimentOf({ rows }: ScoredPoint): Experiment {
-    return this.#samples.get(rows) ?? this.#whole;
+  /** The experiment that a cell's results rest on. */
+  #experimentOf(point: ScoredPoint): Experiment {
+    return this.#kept.get(keyOf(this.#plan.axes, point))?.experiment ??
+      this.#samples.get(point.rows) ?? this.#whole;
   }
 
-  keep(cell: SearchCell, results: Results, best: ScoredPoint): void {
+  /** The same folds with other settings, and with no results yet. */
+  with(changes: Partial<Settings>): HeldOutResults {
+    const plan = this.#plan;
+    const own = new HeldOutResults(
+      { ...plan, settings: { ...plan.settings, ...changes } },
+      this.#whole,
+    );
+    for (const sample of this.#samples.values()) own.addSample(sample);
+    return own;
+  }
+
+  keep(cell: SearchCell, results: Outcome, best: ScoredPoint): void {
     const { axes } = this.#plan;
     const kept = this.#kept;
-    kept.set(keyOf(axes, cell), { cell, results });
+    kept.set(keyOf(axes, cell), { cell, results, experiment: this.#experimentOf(cell) });
     if (kept.size * results.predictions.length <= MOST_PREDICTIONS) return;
     // A halving search may yet crown any cell of its later samples, and those are few.
     const [firstRows = Infinity] = this.#samples.keys();
@@ -83,26 +109,62 @@ export class HeldOutResults {
     };
   }
 
-  /** What the folds predicted at a point. They are trained now if it has no results yet. */
+  /**
+   * What the folds predicted at a point. If it has no results yet, they are trained now, on as many
+   * rows as the plan's time allows.
+   */
   *at(point: ScoredPoint): Pausable<HeldOut> {
-    const plan = this.#plan;
-    const full = this.#experimentOf(point);
-    const key = keyOf(plan.axes, point);
+    const { axes, deadline, division } = this.#plan;
+    const plan = { ...this.#plan, settings: { ...this.#plan.settings, ...point } };
+    const key = keyOf(axes, point);
     if (!this.#kept.has(key)) {
-      const results = yield* validateOne(
-        { ...plan, settings: { ...plan.settings, ...point } },
-        full,
-      );
-      this.#kept.set(key, { cell: { ...point, status: "ok" }, results });
+      const full = this.#experimentOf(point);
+      for (const experiment of deadline < Infinity ? growingSamples(full, plan.settings) : [full]) {
+        const end = this.#kept.has(key) ? deadline : Infinity;
+        const results = yield* until(end, validateOne(plan, experiment));
+        if (results) this.#kept.set(key, { cell: { ...point, status: "ok" }, results, experiment });
+        if (performance.now() > deadline) break;
+      }
     }
-    const experiment = plan.division.splits ? withFirstTests(full) : full;
-    const { results } = this.#kept.get(key)!;
+    const { results, experiment: full } = this.#kept.get(key)!;
+    const experiment = division.splits ? withFirstTests(full) : full;
     return {
       experiment,
       results,
       tested: testedRows(experiment),
       positive: positiveOf(plan, experiment),
     };
+  }
+
+  /**
+   * Puts the folds' scores for two classes on the scale of the final model, whose rows are `x`. Each
+   * model has an offset and a size of its own, and where it is nearly constant those outweigh all that
+   * it knows. So a fold's scores are moved and stretched by what would give its model the final
+   * one's mean and deviation on the rows that both were trained on.
+   */
+  *alignTo(model: ModelRecord, x: CsrMatrix, best: ScoredPoint): Pausable {
+    const { positive, experiment: { problem, sampled, folds } } = yield* this.at(best);
+    const rows = evenSample(sequence(problem.length), LEVEL_ROWS);
+    const own = x.selectRows(sampled ? pick(sampled, rows) : rows);
+    const { threads } = this.#plan.settings;
+    const { scores } = yield* predictResults(model, own, { threads }, positive);
+    const positions = positionsOf(rows, problem.length);
+    const rivals = [this, ...this.beaten].flatMap((each) => [...each.#kept.values()])
+      .filter(({ cell }) => cell.rows === best.rows);
+    for (const { number, train } of folds) {
+      const to = levelOf(
+        pick(scores, train().map((row) => positions[row]).filter((at) => at >= 0)),
+      );
+      for (const { results, experiment } of rivals) {
+        const from = results.levels.get(number);
+        if (!from || Number.isNaN(to.mean)) continue;
+        const factor = from.spread > 0 ? to.spread / from.spread : 1;
+        for (const at of experiment.folds.find((fold) => fold.number === number)!.test) {
+          results.scores[at] = to.mean + factor * (results.scores[at] - from.mean);
+        }
+      }
+      yield;
+    }
   }
 
   /**
@@ -131,7 +193,11 @@ export class HeldOutResults {
     );
     const rows = tested.map((at) => (experiment.rows ?? experiment.sampled)?.[at] ?? at);
     // After its first sample, halving has picked the rivals on all folds.
-    return [this.#judged({ ...heldOut, results }), rows, canChoose && this.#samples.size <= 1];
+    return [
+      this.#judged({ ...heldOut, results: { ...results, work: 0 } }),
+      rows,
+      canChoose && this.#samples.size <= 1,
+    ];
   }
 
   *#chosenByOthers(heldOut: HeldOut, rivals: Kept[], rule?: CutRule): Pausable<Results> {

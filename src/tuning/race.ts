@@ -15,7 +15,8 @@ import { firstSampleSize } from "../validation/samples.ts";
 import { CellScorer, differenceError } from "./cell_scorer.ts";
 import { stageSizes, stagesOf, type Standing, WORSE } from "./halving.ts";
 import { MOST_FEATURES, numericFeatures, planRecipe, type Recipe, recipeText } from "./recipe.ts";
-import type { SearchOptions, SearchPlan } from "./search_plan.ts";
+import { scoreLikely, withinTime } from "./search.ts";
+import { type SearchOptions, type SearchPlan, withLastChance } from "./search_plan.ts";
 
 /** The first sample has so many rows, or up to the second number to hold RARE_ROWS of each class. */
 const FIRST_ROWS = [1500, 4000];
@@ -77,11 +78,14 @@ export class Race {
   }
 
   /** Races the one recipe that is given, or else those that suit. Returns whether time ran out. */
-  *runUntil(given: Recipe | Pick<Recipe, "isBalanced">, deadline: number): Pausable<boolean> {
-    for (const _ of this.#run(given)) {
-      if (performance.now() > deadline && this.#entrants[0].scorer.hasUsefulCell) return true;
-      yield;
+  *run(given: Recipe | Pick<Recipe, "isBalanced">): Pausable<boolean> {
+    const first = (): CellScorer => this.#entrants[0].scorer;
+    const ending = yield* withinTime(this.#run(given), withLastChance(this.#base), first);
+    if (ending === "gave up") {
+      this.#add(this.#entrants.splice(0)[0].recipe);
+      yield* withinTime(scoreLikely(first()), this.#base, first);
     }
+    if (ending !== "finished") return true;
     this.#progress = { done: 1, step: 0 };
     this.standings[0].scorer.end();
     return false;
@@ -129,7 +133,11 @@ export class Race {
     }
   }
 
-  *#enter(recipe: Recipe, share: number): Pausable {
+  #enter(recipe: Recipe, share: number): Pausable {
+    return this.#advance(this.#add(recipe), share);
+  }
+
+  #add(recipe: Recipe): Entrant {
     const plan = planRecipe(this.#base, this.#options, recipe);
     const { scale, problem } = plan;
     const scorer = new CellScorer(
@@ -144,7 +152,7 @@ export class Race {
     );
     const entrant = { recipe, plan, scorer, stages: stagesOf(scorer, this.#sizes) };
     this.#entrants.push(entrant);
-    yield* this.#advance(entrant, share);
+    return entrant;
   }
 
   /** Takes an entrant through its next sample, which is this share of that sample's work. */

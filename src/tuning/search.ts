@@ -7,6 +7,7 @@ import { saveScoreboard } from "../grid/grid_log.ts";
 import type { Scoreboard } from "../grid/scoreboard.ts";
 import { LivePlot } from "../plot/live_plot.ts";
 import type { Experiment } from "../validation/experiment.ts";
+import { growingSamples } from "../validation/samples.ts";
 import { chainsOf } from "../validation/validate.ts";
 import { CellScorer } from "./cell_scorer.ts";
 import { halve, stageSizes } from "./halving.ts";
@@ -28,7 +29,11 @@ export interface Found {
   ending: "finished" | "aborted" | "timed out" | "gave up";
 }
 
-export async function runSearch(plan: SearchPlan, experiment: Experiment): Promise<Found> {
+export async function runSearch(
+  plan: SearchPlan,
+  experiment: Experiment,
+  work: (scorer: CellScorer) => Pausable = plan.strategy === "halving" ? halve : scoreWhole,
+): Promise<Found> {
   const { axes, settings: { signal }, strategy, deadline, out, shard } = plan;
   if (axes.length === 0) {
     throw new TypeError("There is nothing to search: every parameter is fixed or null");
@@ -46,7 +51,9 @@ export async function runSearch(plan: SearchPlan, experiment: Experiment): Promi
   const plot = plan.showPlot ? new LivePlot() : undefined;
   let ending: Found["ending"] | undefined;
   try {
-    ending = await runSliced(withinTime(scorer), signal);
+    ending = await runSliced(withinTime(work(scorer), plan, () => scorer), signal);
+    if (ending === "finished") scorer.end();
+    if (work === scoreLikely) ending = "timed out";
   } catch (error) {
     if (!signal?.aborted || error !== signal.reason) throw error;
     ending = "aborted";
@@ -70,17 +77,35 @@ export function warnAboutSearch(scores: SearchScores, timedOut: boolean): void {
   );
 }
 
-function* withinTime(scorer: CellScorer): Pausable<Found["ending"]> {
-  const { strategy, deadline, lastChance } = scorer.plan;
-  const work = (strategy === "halving" ? halve : scoreWhole)(scorer);
+/** Runs a strategy's work until the plan's time is up. `scorer` gives the search that comes first. */
+export function* withinTime(
+  work: Pausable,
+  { deadline, lastChance }: SearchPlan,
+  scorer: () => CellScorer,
+): Pausable<Found["ending"]> {
   for (const _ of work) {
     const now = performance.now();
-    if (now > deadline && scorer.hasUsefulCell) return "timed out";
-    if (now > lastChance && !scorer.hasUsefulCell) return "gave up";
+    if (now > deadline && scorer().hasUsefulCell) return "timed out";
+    if (now > lastChance && !scorer().hasUsefulCell) return "gave up";
     yield;
   }
-  scorer.end();
   return "finished";
+}
+
+/** The strategy for when there is no time to search: one point, on as many rows as can be had. */
+export function* scoreLikely(scorer: CellScorer): Pausable {
+  const { experiment, scoreboard, plan: { settings } } = scorer;
+  const points = scorer.likeliestFirst();
+  for (const sample of growingSamples(experiment, settings)) {
+    const rows = sample.problem.length;
+    for (const point of points) {
+      yield* scorer.score(sample, [point], 1);
+      const cell = scoreboard.cellAt({ ...point, rows })!;
+      if (cell.status === "failed") continue;
+      scoreboard.crown(cell);
+      break;
+    }
+  }
 }
 
 /** The full strategy: every cell of the grid, or of its shard, on all rows. */
@@ -93,4 +118,7 @@ function* scoreWhole(scorer: CellScorer): Pausable {
   yield* scorer.score(experiment, grid, undefined, new Set(order.slice(edge(k - 1), edge(k))));
   yield* scorer.grow(experiment);
   yield* scorer.refine(experiment);
+  const { scoreboard } = scorer;
+  const best = scoreboard.best && scoreboard.cellAt(scoreboard.best)!;
+  if (best && scorer.isBeyond(best)) scoreboard.crown(scorer.cheapestTie(best));
 }

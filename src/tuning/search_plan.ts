@@ -26,7 +26,7 @@ import type { ScaleOptions } from "../scaling/ranges.ts";
 import { prepare, type Prepared } from "../training/prepare.ts";
 import { warnAboutProblem } from "../training/warnings.ts";
 import { planValidation } from "../validation/cross_validate.ts";
-import { FOLD_OPTIONS, type Split } from "../validation/fold_options.ts";
+import { FOLD_OPTIONS, type Split, withoutUnweighted } from "../validation/fold_options.ts";
 import type { ValidationPlan } from "../validation/outcome.ts";
 
 /** How a search runs, apart from what it searches. */
@@ -136,6 +136,11 @@ export interface SearchPlan
   isTrial?: boolean;
 }
 
+/** The plan of a search that gives up if it has nothing of use after half of its time. */
+export function withLastChance(plan: SearchPlan): SearchPlan {
+  return { ...plan, lastChance: (performance.now() + plan.deadline) / 2 };
+}
+
 /** The flags of training, and grid.py's -log2c and -log2g, as a string or a list of words. */
 export type Flags = string | readonly string[];
 
@@ -155,17 +160,18 @@ export function toSearchOptions<Options extends SearchOptions>(given: Options | 
  * that a recipe will change is not warned about.
  */
 export async function planSearch(
-  problem: SvmProblem,
-  options: SearchOptions,
+  given: SvmProblem,
+  givenOptions: SearchOptions,
   awaitsRecipe: boolean = false,
 ): Promise<SearchPlan> {
-  checkOptionNames(options, SEARCH_OPTIONS);
+  checkOptionNames(givenOptions, SEARCH_OPTIONS);
+  const [problem, options] = withoutUnweighted(checkProblem(given), givenOptions);
   checkCallbacks(options);
   const { out, resume, shard, showPlot, onProgress, timeLimit = Infinity } = options;
   const isTraining = ([name]: [string, unknown]): boolean =>
     name !== "onProgress" && !OWN_OPTIONS.includes(name);
   const fixed: TrainOptions = Object.fromEntries(Object.entries(options).filter(isTraining));
-  const prepared = prepare(snapshot(checkProblem(problem)), checkOptions(fixed), options);
+  const prepared = prepare(snapshot(problem), checkOptions(fixed), options);
   const axes = resolveAxes(options, fixed, prepared.settings);
   if (!awaitsRecipe) warnAboutPlan({ ...prepared, axes });
   const validation = planValidation(prepared, options);

@@ -27,7 +27,7 @@ export type Threshold =
 export interface HeldOut {
   experiment: Experiment;
   /** At each position of the experiment's `actual`. */
-  results: Results & Partial<Pick<Outcome, "sizes">>;
+  results: Results & Pick<Outcome, "work"> & Partial<Pick<Outcome, "sizes">>;
   /** The positions that count. */
   tested: Int32Array;
   /** The class that the scores are higher for. */

@@ -7,7 +7,7 @@ import { sequence } from "../common/arrays.ts";
 import { type Pausable, until } from "../common/pausable.ts";
 import { Random } from "../common/random.ts";
 import { decide } from "../model/prediction/predict.ts";
-import { recordOf, SvmModel } from "../model/svm_model.ts";
+import { recordOf, type SvmModel } from "../model/svm_model.ts";
 import type { Settings } from "../options/options.ts";
 import type { SvmProblem } from "../problem/svm_problem.ts";
 import { fitModel, trainModel } from "../training/train.ts";
@@ -78,11 +78,9 @@ export function* trainInTime(
   return [model, shortfall];
 }
 
-function* trainOnSample(problem: SvmProblem, settings: Settings, size: number): Pausable<SvmModel> {
+function trainOnSample(problem: SvmProblem, settings: Settings, size: number): Pausable<SvmModel> {
   const rows = sampleOf(problem.y, size, settings, new Random(settings.seed));
-  const model = yield* fitModel(problem.selectRows(rows), settings, () => {});
-  const svIndices = model.getSvIndices().map((index) => rows[index - 1] + 1);
-  return new SvmModel(recordOf(model), { svIndices, solves: model.solves });
+  return fitModel(problem.part(rows), settings, () => {});
 }
 
 function* timeToPredictRow(

@@ -35,7 +35,7 @@ export interface Experiment {
   foldOf?: Int32Array;
   /** The row of the problem at each position of `actual`, if the folds do not divide the rows. */
   rows?: Int32Array;
-  /** For a sample whose folds divide its rows, the whole experiment's row at each position. */
+  /** For a sample, the whole experiment's row that each of its problem's rows is. */
   sampled?: Int32Array;
   /** For each position of `actual`, those that err together: its group, or its row if rows repeat. */
   groupOf?: Int32Array;

@@ -1,8 +1,10 @@
 /** How the user wants the rows divided, and the checks of that. @module */
-import { sequence } from "../common/arrays.ts";
+import { positionsOf, sequence } from "../common/arrays.ts";
 import { checkSwitch, listed, plural, show } from "../common/text.ts";
 import { warn } from "../common/warnings.ts";
-import type { SvmProblem } from "../problem/svm_problem.ts";
+import { checkOption, type TrainOptions } from "../options/options.ts";
+import { type SvmProblem, weightedRows } from "../problem/svm_problem.ts";
+import { forKernel } from "../training/prepare.ts";
 
 /** The rows of one fold, by their numbers from 0. */
 export interface Split {
@@ -53,6 +55,25 @@ export function checkDivision(
     throw new TypeError("splits must be a list with at least one { train, test }");
   }
   return { splits: splits.map((split, k) => checkSplit(split, `splits[${k}]`, problem.length)) };
+}
+
+/** The problem without its rows of weight 0, and the options with the groups and splits of the rest. */
+export function withoutUnweighted<Options extends FoldOptions & Pick<TrainOptions, "kernelType">>(
+  problem: SvmProblem,
+  options: Options,
+): [SvmProblem, Options] {
+  const rows = weightedRows(problem);
+  if (!rows) return [problem, options];
+  const { groupOf, splits } = checkDivision(problem, options);
+  const positions = positionsOf(rows, problem.length);
+  const kept = (all: Int32Array): Int32Array =>
+    all.map((row) => positions[row]).filter((at) => at >= 0);
+  return [forKernel(problem, checkOption("kernelType", options.kernelType ?? "rbf")).part(rows), {
+    ...options,
+    groups: groupOf && rows.map((row) => groupOf[row]),
+    splits: splits?.map(({ train, test }) => ({ train: kept(train), test: kept(test) }))
+      .filter(({ test }) => test.length > 0),
+  }];
 }
 
 /** "5 ordered folds by group". */

@@ -2,7 +2,7 @@
  * From an experiment's folds to tasks for the solver, and from their fits back to outcomes.
  * @module
  */
-import { concatenate, sequence, sum } from "../common/arrays.ts";
+import { concatenate, pick, sequence, sum, where } from "../common/arrays.ts";
 import type { Pausable } from "../common/pausable.ts";
 import { Predictions } from "../model/prediction/decisions.ts";
 import { decideOnce } from "../model/prediction/packed_models.ts";
@@ -20,7 +20,7 @@ import { fitError, ModelBuilder } from "../training/model_builder.ts";
 import type { Fit, TaskFold } from "../training/tasks/task.ts";
 import { hasNarrowMargin } from "../training/warnings.ts";
 import type { Experiment } from "./experiment.ts";
-import { Outcome, positiveOf, type Trial, type ValidationPlan } from "./outcome.ts";
+import { levelOf, Outcome, positiveOf, type Trial, type ValidationPlan } from "./outcome.ts";
 
 /** The classes that one fold trains on, in its own order. Their rows hold its support vectors. */
 export interface FoldClasses extends Classes {
@@ -140,7 +140,16 @@ export class Collector {
     const positionOf = this.#positionOf;
     outcome.error ??= fitError(fit, settings);
     outcome.count(fit, set.rows.length, hasNarrowMargin(fit.equivalent, settings));
-    const { test } = this.#experiment.folds[fold];
+    const { folds, foldOf } = this.#experiment;
+    const { test, number } = folds[fold];
+    if (this.#tasks.folds[fold].labels.length === 2) {
+      const trained = where(
+        set.rows.length,
+        (k) => !foldOf || foldOf[set.rows[k]] !== foldOf[test[0]],
+      );
+      const { mean, spread } = levelOf(pick(fit.decisions, trained));
+      outcome.levels.set(number, { mean: set.labels[0] === this.#positive ? mean : -mean, spread });
+    }
     if (settings.svmType === "one_class") {
       const size = { rho: fit.rho, total: sum(fit.coefficients) };
       for (const at of test) outcome.sizes[at] = size;

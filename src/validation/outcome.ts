@@ -1,5 +1,5 @@
 /** What is asked of a validation, and what it gives for each candidate. @module */
-import { concatenate } from "../common/arrays.ts";
+import { concatenate, spreadOf, sum } from "../common/arrays.ts";
 import type { Pausable } from "../common/pausable.ts";
 import { positiveLabelOf } from "../evaluation/choose_evaluator.ts";
 import type { EvaluatorClass } from "../evaluation/evaluator.ts";
@@ -40,6 +40,16 @@ export function positiveOf(
   return positiveLabelOf(evaluator, settings.svmType, actual, problem.y);
 }
 
+/** The mean and the deviation of some scores. */
+export interface Level {
+  mean: number;
+  spread: number;
+}
+
+export function levelOf(scores: Float64Array): Level {
+  return { mean: sum(scores) / scores.length, spread: spreadOf(scores) };
+}
+
 /** A step of the solver costs about as much as so many kernel values. */
 const STEP_WORK = 300;
 
@@ -52,6 +62,9 @@ export class Outcome extends ResultLists {
   error?: Error;
   /** Of the one-class model behind each position's score: its rho, and its coefficients' sum. */
   readonly sizes: { rho: number; total: number }[] = [];
+
+  /** For two classes, how the scores of each fold's model lie on its own training rows, by its number. */
+  readonly levels = new Map<number | undefined, Level>();
 
   static failed(error: Error): Outcome {
     return Object.assign(new Outcome(0, NaN), { error });
@@ -76,6 +89,7 @@ export class Outcome extends ResultLists {
       this.scores[at] = part.scores[at];
       if (part.sizes[at]) this.sizes[at] = part.sizes[at];
     }
+    for (const [fold, level] of part.levels) this.levels.set(fold, level);
     this.stopReason = worseReason(this.stopReason, part.stopReason);
     this.work += part.work;
     this.hasNarrowMargin ||= part.hasNarrowMargin;

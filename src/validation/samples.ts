@@ -1,5 +1,5 @@
 /** The same experiment on fewer rows and folds. @module */
-import { concatenate, sequence } from "../common/arrays.ts";
+import { concatenate, positionsOf, sequence } from "../common/arrays.ts";
 import type { Random } from "../common/random.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";
 import type { Settings } from "../options/options.ts";
@@ -9,6 +9,7 @@ import { type Experiment, type Fold, strataOf } from "./experiment.ts";
 const FIRST_ROWS = 800;
 /** A sample has at least so many rows of each class, or all that it has. */
 const LEAST_OF_A_CLASS = 15;
+const GROWTH = 3;
 /** Folds are left out once so many rows are held out, and so many of each class. */
 const ENOUGH_TEST_ROWS = 5000;
 const ENOUGH_OF_A_CLASS = 100;
@@ -41,13 +42,6 @@ export function favoursRare(y: Float64Array, size: number, settings: Settings): 
   );
 }
 
-/** For each of `count` rows, its position among `rows`, or -1. */
-function positionsOf(rows: Int32Array, count: number): Int32Array {
-  const positions = new Int32Array(count).fill(-1);
-  rows.forEach((row, position) => positions[row] = position);
-  return positions;
-}
-
 /** The experiment with `size` of its training rows. Each row stays in its fold. */
 export function sampleExperiment(whole: Experiment, size: number, settings: Settings): Experiment {
   if (size >= whole.problem.length) return whole;
@@ -58,6 +52,7 @@ export function sampleExperiment(whole: Experiment, size: number, settings: Sett
   const kept = (all: Int32Array): Int32Array =>
     all.map((row) => positions[row]).filter((at) => at >= 0);
   const { foldOf, groupOf, actual } = whole;
+  const sampled = whole.sampled ? rows.map((row) => whole.sampled![row]) : rows;
   // Rows that are only predicted cost little, and make the scores surer.
   const tested = !foldOf &&
     positionsOf(
@@ -74,16 +69,32 @@ export function sampleExperiment(whole: Experiment, size: number, settings: Sett
     const x = fold.testRows().selectRows(own);
     return { ...fold, train, test: own.map((k) => fold.test[k]), testRows: (): CsrMatrix => x };
   }).filter((fold) => fold.test.length > 0 && fold.train().length > 0);
-  if (!foldOf) return { ...whole, problem, folds };
+  if (!foldOf) return { ...whole, problem, folds, sampled };
   return {
     ...whole,
     problem,
     folds,
     actual: problem.y,
-    sampled: rows,
+    sampled,
     foldOf: rows.map((row) => foldOf[row]),
     groupOf: groupOf && rows.map((row) => groupOf[row]),
   };
+}
+
+/**
+ * Ever larger shares of an experiment, up to all of it, for work that must end in time. The first is
+ * the least that is of use. Many classes make even that large, so it then has a fifth of the folds.
+ */
+export function* growingSamples(whole: Experiment, settings: Settings): Generator<Experiment> {
+  let size = firstSampleSize(whole.problem, settings);
+  let sample = sampleExperiment(whole, size, settings);
+  if (sample.problem.length > FIRST_ROWS) {
+    sample = { ...sample, folds: sample.folds.slice(-Math.ceil(sample.folds.length / 5)) };
+  }
+  yield sample;
+  while (sample !== whole) {
+    yield withFewerFolds(sample = sampleExperiment(whole, size *= GROWTH, settings), settings);
+  }
 }
 
 /** The positions in `actual` that the folds predict, rising. */

@@ -9,6 +9,7 @@ import { decideOnce } from "../model/prediction/packed_models.ts";
 import { recordOf } from "../model/svm_model.ts";
 import type { Settings } from "../options/options.ts";
 import { isClassification } from "../options/svm_types.ts";
+import { weightedPart } from "../problem/svm_problem.ts";
 import { findRanges, rangeMapper } from "../scaling/ranges.ts";
 import type { Fit, Task } from "../training/tasks/task.ts";
 import { LARGE_SET, TaskRunner } from "../training/tasks/task_runner.ts";
@@ -225,7 +226,9 @@ function* scaleFolds(
   let end = 0;
   for (const [k, fold] of experiment.folds.entries()) {
     const raw = experiment.problem.selectRows(sources[k]);
-    const mapper = weigh ? yield* weigh(raw, fold) : rangeMapper(findRanges(raw.x, scale));
+    const mapper = weigh
+      ? yield* weigh(raw, fold)
+      : rangeMapper(findRanges(weightedPart(raw).x, scale));
     const own = stacked.subarray(end, end += raw.length);
     const scaledTest = mapper.map(fold.testRows());
     folds.push({ ...fold, train: () => own, testRows: () => scaledTest });

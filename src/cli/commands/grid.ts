@@ -95,7 +95,7 @@ async function search(
       scale: args.has("--scale"),
       onProgress(progress): void {
         if (progress.cell && !training.quiet) print(cellLine(plan.axes, progress));
-        shared.onProgress!(progress);
+        shared.onProgress?.(progress);
       },
     });
     const { scoreboard, ending } = await runSearch(
