@@ -82,6 +82,7 @@ export async function loadPredictor(
   source: SavedContents | PromiseLike<SavedContents>,
 ): Promise<Predictor> {
   const [steps, record] = pipelineOrModel(await savedOf(await source));
+  const { labelsByProbability } = steps;
   const transform = transformerOf(steps, record);
   const packed = new PackedModel(lightEngine(), record);
   const { nameOf } = isClassification(record.svmType) ? steps.labels : NUMBERS;
@@ -95,7 +96,9 @@ export async function loadPredictor(
     const [many, isMany] = asManyRows(rows);
     const x = rowsFor(record, transform(many, { strict }), strict);
     const all: T[] = [];
-    runBlocking(packed.decide(record, x, {}, (chunk) => all.push(...read(chunk))));
+    runBlocking(
+      packed.decide(record, x, { labelsByProbability }, (chunk) => all.push(...read(chunk))),
+    );
     return isMany ? all : all[0];
   }
 

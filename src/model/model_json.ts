@@ -1,4 +1,5 @@
 import {
+  isBoolean,
   isCount,
   isNumber,
   isObject,
@@ -100,7 +101,7 @@ export function modelFromJson({ fields, parseModel }: SavedModel): [ModelRecord,
   const record = parseModel?.(text) ?? new ModelParser(fields.name).parse(text);
   record.width = fields.optional("width", isCount);
   record.kernelWidth = fields.optional("kernelWidth", isCount);
-  record.isApproximate = fields.optional("isApproximate", (value) => typeof value === "boolean");
+  record.isApproximate = fields.optional("isApproximate", isBoolean);
   const svIndices = fields.get("svIndices", listOf(isCount));
   return [
     record,

@@ -27,7 +27,7 @@ import {
 import { classCount, type ModelRecord } from "./model_record.ts";
 import { modelFacts } from "./model_summary.ts";
 import { ownBytes, parseSaved } from "./parse_saved.ts";
-import type { Predictions } from "./prediction/decisions.ts";
+import type { LabelRule, Predictions } from "./prediction/decisions.ts";
 import {
   checkHasProbabilities,
   checkPredictOptions,
@@ -347,12 +347,30 @@ export class SvmModel extends Displayable {
     problem: SvmProblem,
     options: EvaluateOptions<E> = {},
   ): E {
+    return this.evaluateBy({}, problem, options);
+  }
+
+  /**
+   * `evaluateDataset` with a pipeline's rule for its labels.
+   * @internal
+   */
+  evaluateBy<E extends Evaluator>(
+    rule: LabelRule,
+    problem: SvmProblem,
+    options: EvaluateOptions<E> = {},
+  ): E {
     checkPredictOptions(options, ["evaluator", "threads"]);
     const record = this.#record;
     const { x, y } = checkProblem(problem);
     const Class = evaluatorFor(record.svmType, options.evaluator, problem);
     const positive = positiveLabelOf(Class, record.svmType, y, record.labels);
-    return evaluate(Class, y, runBlocking(predictResults(record, x, options, positive))) as E;
+    const work = predictResults(
+      record,
+      rowsFor(record, x, false),
+      { ...options, ...rule },
+      positive,
+    );
+    return evaluate(Class, y, runBlocking(work)) as E;
   }
 
   /** The text of its LIBSVM model file. */

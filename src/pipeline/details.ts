@@ -21,6 +21,9 @@ export interface PredictionDetails {
    * The decision value. With two classes it is positive for the larger label, or the name that sorts
    * last, and so ranks the rows. With more, it is the least of the predicted class's values against
    * the others. A one-class model's is positive for a normal row, and a regression's is its value.
+   *
+   * Where the label is the most probable class, the score is the log odds of those same classes:
+   * ln(p / q), with q the highest probability of another class. `predictValues` has the decision values.
    */
   score: number;
   /** With `coverage`, the lower end of the range in which the true value lies. */

@@ -14,7 +14,7 @@ import { modelFacts } from "../model/model_summary.ts";
 import { ownBytes, parseSaved } from "../model/parse_saved.ts";
 import { checkPredictOptions, type PredictOptions, rowsFor } from "../model/prediction/checks.ts";
 import type { Predictions } from "../model/prediction/decisions.ts";
-import { decide } from "../model/prediction/predict.ts";
+import { decide, predictRows } from "../model/prediction/predict.ts";
 import { readSaved } from "../model/read_saved.ts";
 import { type EvaluateOptions, recordOf, SvmModel } from "../model/svm_model.ts";
 import { checkSaveOptions, type Form, formOf, type SaveOptions } from "../model/write_saved.ts";
@@ -106,7 +106,10 @@ export class Pipeline extends Displayable {
     this.#transform = transformerOf(parts, recordOf(parts.model));
   }
 
-  /** Scales a problem and trains on it, leaving the event loop free. */
+  /**
+   * Scales a problem and trains on it, leaving the event loop free. With `probability`, a
+   * classifier's label is its most probable class, while its `model` still goes by the votes.
+   */
   static async train(
     problem: SvmProblem,
     options: PipelineOptions | string = {},
@@ -186,7 +189,13 @@ export class Pipeline extends Displayable {
     rows: RawRows | RawRow,
     options?: PredictOptions,
   ): (string | number)[] | string | number {
-    return this.#apply(rows, options, (x) => this.named(this.model.predict(x, options)));
+    const record = recordOf(this.model);
+    const { labelsByProbability } = this.#parts;
+    return this.#apply(rows, options, (x) => {
+      const how = { ...options, labelsByProbability };
+      const work = predictRows(record, rowsFor(record, x, how.strict), how, "labels");
+      return this.named(runBlocking(work, how.signal));
+    });
   }
 
   /** The same labels or values as `predict`, but it leaves the event loop free. */
@@ -220,7 +229,7 @@ export class Pipeline extends Displayable {
       const work = decide(
         record,
         rowsFor(record, x, own.strict),
-        own,
+        { ...own, labelsByProbability: this.#parts.labelsByProbability },
         (chunk) => all.push(...detailsOf(chunk)),
       );
       runBlocking(work, own.signal);
@@ -271,7 +280,7 @@ export class Pipeline extends Displayable {
     problem: SvmProblem,
     options?: EvaluateOptions<E>,
   ): E {
-    const { labels } = this.#parts;
+    const { labels, labelsByProbability } = this.#parts;
     const test = encodedLike(checkProblem(problem), this.schema);
     const expected = labels.expected(recordOf(this.model).svmType, test);
     if (!expected) {
@@ -283,7 +292,11 @@ export class Pipeline extends Displayable {
     const names = test.labels === NUMBERS && labels !== NUMBERS ? labels : test;
     const evaluator = options?.evaluator && withLabelNumber(options.evaluator, names);
     const scaled = new SvmProblem(expected ?? test.y, this.transform(test.x));
-    return this.model.evaluateDataset(scaled, evaluator ? { ...options, evaluator } : options);
+    return this.model.evaluateBy(
+      { labelsByProbability },
+      scaled,
+      evaluator ? { ...options, evaluator } : options,
+    );
   }
 
   /**
@@ -408,7 +421,9 @@ export function* fitPipeline(
   { problem, parts }: ScaledProblem,
   settings: Settings,
 ): Pausable<Pipeline> {
-  return new Pipeline({ ...parts, model: yield* trainModel(problem, settings) });
+  const model = yield* trainModel(problem, settings);
+  const hasSigmoids = settings.probability && isClassification(settings.svmType);
+  return new Pipeline({ ...parts, model, ...hasSigmoids && { labelsByProbability: true } });
 }
 
 /** Prepares and scales a problem at once. The work that it returns trains on it. */

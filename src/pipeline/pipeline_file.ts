@@ -1,5 +1,13 @@
 /** A pipeline's parts, and their JSON. @module */
-import { isCount, isNumber, isObject, isString, JsonFields, listOf } from "../formats/json_file.ts";
+import {
+  isBoolean,
+  isCount,
+  isNumber,
+  isObject,
+  isString,
+  JsonFields,
+  listOf,
+} from "../formats/json_file.ts";
 import { MAX_INDEX } from "../matrix/shape.ts";
 import {
   modelFromJson,
@@ -25,15 +33,18 @@ export interface ChosenThreshold {
   shift: number;
 }
 
-/** What `easy` has decided on held-out rows. */
-export type Decisions = Pick<PipelineJson, "threshold" | "labelsByVote" | "residuals">;
+/** How a model's decision values become a pipeline's answers. */
+export type Decisions = Pick<
+  PipelineJson,
+  "threshold" | "labelsByVote" | "labelsByProbability" | "residuals"
+>;
 
 /** A pipeline as JSON. */
 export interface PipelineJson {
   /** Names the kind of file. */
   format: "svmkit-pipeline";
   /** The format's version: the lowest whose readers would not misread it. */
-  version: 1 | 2 | 3;
+  version: 1 | 2 | 3 | 4;
   /** How a table's columns become features, if the training data was a table. */
   schema?: Schema;
   /** Feature `features[k]` goes from `min[k]` and `max[k]` to `lower` and `upper`. */
@@ -58,6 +69,8 @@ export interface PipelineJson {
   threshold?: ChosenThreshold;
   /** Whether labels go by the decision values even where probabilities are asked for. */
   labelsByVote?: boolean;
+  /** Whether a classifier's label is always its most probable class. */
+  labelsByProbability?: boolean;
   /** A regression's errors, from which ranges come. */
   residuals?: Residuals;
   /** The model, which works on scaled features. */
@@ -86,7 +99,7 @@ export interface PipelineParts extends PipelineSteps {
 /** What a saved pipeline holds. */
 export type PipelineContents = [PipelineSteps, ModelRecord, TrainingFacts];
 
-const LATEST_VERSION = 3;
+const LATEST_VERSION = 4;
 
 function isRanges(value: unknown): value is Ranges {
   if (!isObject(value)) return false;
@@ -105,12 +118,31 @@ function isThreshold(value: unknown): value is ChosenThreshold {
 
 /** The JSON shares its arrays with `parts`. */
 export function pipelineToJson(parts: PipelineSteps, model: ModelJson): PipelineJson {
-  const { schema, scaling, width, labels, threshold, labelsByVote, residuals } = parts;
+  const {
+    schema,
+    scaling,
+    width,
+    labels,
+    threshold,
+    labelsByVote,
+    labelsByProbability,
+    residuals,
+  } = parts;
   const inlier = schema ? undefined : labels.facts.inlier as number | undefined;
   const needsThird = threshold || labelsByVote || residuals || scaling?.bends || scaling?.weights ||
     model.version > 1;
-  const version = needsThird ? 3 : schema ? versionOf(schema) : (inlier ?? 1) === 1 ? 1 : 2;
-  const optional = Object.entries({ width, inlier, threshold, labelsByVote, residuals });
+  const version = Math.max(
+    labelsByProbability ? 4 : needsThird ? 3 : 1,
+    schema ? versionOf(schema) : (inlier ?? 1) === 1 ? 1 : 2,
+  ) as PipelineJson["version"];
+  const optional = Object.entries({
+    width,
+    inlier,
+    threshold,
+    labelsByVote,
+    labelsByProbability,
+    residuals,
+  });
   const known = Object.fromEntries(optional.filter(([, value]) => value !== undefined));
   return { format: "svmkit-pipeline", version, schema, scaling, ...known, model };
 }
@@ -135,9 +167,13 @@ export function pipelineFromJson({ fields, parseModel }: SavedModel): PipelineCo
     scaling: structuredClone(fields.optional("scaling", isRanges)),
     width: fields.optional("width", isCount),
     threshold: structuredClone(fields.optional("threshold", isThreshold)),
-    labelsByVote: fields.optional("labelsByVote", (value) => typeof value === "boolean"),
+    labelsByVote: fields.optional("labelsByVote", isBoolean),
+    labelsByProbability: fields.optional("labelsByProbability", isBoolean),
     residuals: structuredClone(fields.optional("residuals", isResiduals)),
     labels: schema ? labelsOf(schema) : new Labels({ inlier: fields.optional("inlier", isNumber) }),
   };
+  if (steps.labelsByProbability && !record.probB) {
+    throw fields.error("its labels go by probability, but the model has no probabilities");
+  }
   return [steps, record, facts];
 }

@@ -10,7 +10,7 @@ import { RunningScore } from "../evaluation/evaluations.ts";
 import { DataParser } from "../formats/data_file.ts";
 import type { Input } from "../io/streams.ts";
 import type { ModelRecord } from "../model/model_record.ts";
-import type { Predictions } from "../model/prediction/decisions.ts";
+import type { LabelRule, Predictions } from "../model/prediction/decisions.ts";
 import { KernelFileRows } from "../model/prediction/kernel_rows.ts";
 import { checkHasProbabilities, rowsFor } from "../model/prediction/checks.ts";
 import { decide } from "../model/prediction/predict.ts";
@@ -57,12 +57,12 @@ export class PredictionPass {
   readonly #options: PassOptions;
   readonly #readers: readonly Reader[];
   readonly #watch: RowWatch;
-  readonly #byProbability: boolean;
+  readonly #rule: LabelRule;
   #rowsDone = 0;
 
   constructor(parts: PipelineParts, options: PassOptions, readers: readonly Reader[]) {
-    const { model, scaling, labelsByVote } = parts;
-    this.#byProbability = !!options.probability && !labelsByVote;
+    const { model, scaling, labelsByVote, labelsByProbability } = parts;
+    this.#rule = { probability: options.probability && !labelsByVote, labelsByProbability };
     this.#record = recordOf(model);
     this.#watch = new RowWatch(parts, this.#record);
     this.#mapper = scaling && rangeMapper(scaling);
@@ -88,12 +88,7 @@ export class PredictionPass {
     for (let from = 0; from < x.length; from += step) {
       const to = Math.min(from + step, x.length);
       const scaled = this.#mapper?.map(x, from, to) ?? (step < x.length ? x.slice(from, to) : x);
-      const options = {
-        threads,
-        probability: this.#byProbability,
-        forLabels,
-        firstRow: this.#rowsDone,
-      };
+      const options = { threads, ...this.#rule, forLabels, firstRow: this.#rowsDone };
       yield* decide(this.#record, rowsFor(this.#record, scaled, strict), options, (own, at) => {
         const labels = y?.subarray(from + at, from + at + own.count);
         for (const reader of this.#readers) reader.read(own, labels);
@@ -111,7 +106,8 @@ export class PredictionPass {
 
   #rowsAtOnce(): number {
     const { rho, vectors } = this.#record;
-    const { probability, values } = this.#options;
+    const { values } = this.#options;
+    const probability = this.#options.probability || this.#rule.labelsByProbability;
     // Decision values are kept while they are written, and for probabilities only computed.
     const decisions = values ? 4 * rho.length : probability ? rho.length : 0;
     // Scaling can fill a sparse row, as it has filled the model's vectors.

@@ -81,7 +81,8 @@ function regionField(scores: Float64Array[], winners: Float64Array, own: number)
 
 /**
  * A classifier's or one-class model's regions over two features, with dashed margins and ringed
- * support vectors. Any other features are held at their means.
+ * support vectors. Any other features are held at their means. A pipeline that predicts its most
+ * probable class gets no margins.
  *
  * @example
  * ```ts
@@ -150,7 +151,8 @@ export function plotDecisionRegions(
       colorscale: [[0, withAlpha(colour, 0)], [1, withAlpha(colour, 0.2)]],
       line: { color: INK, width: 1 },
     };
-    return isOneClass
+    // Log odds have no margin.
+    return isOneClass || subject.labelsByProbability
       ? [region]
       : [region, { ...level(1, "none"), line: { color: colour, width: 1.2, dash: "dash" } }];
   });

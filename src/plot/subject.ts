@@ -3,6 +3,7 @@ import { runBlocking } from "../common/pausable.ts";
 import { listed, show } from "../common/text.ts";
 import { CsrMatrix } from "../matrix/csr_matrix.ts";
 import type { ModelRecord } from "../model/model_record.ts";
+import { rowsFor } from "../model/prediction/checks.ts";
 import type { ResultLists } from "../model/prediction/decisions.ts";
 import { predictResults } from "../model/prediction/predict.ts";
 import { recordOf, type SvmModel } from "../model/svm_model.ts";
@@ -35,6 +36,7 @@ export class Subject {
   readonly record: ModelRecord;
   /** The rows, unscaled. */
   readonly problem: SvmProblem;
+  readonly labelsByProbability: boolean;
   readonly #scale: (x: CsrMatrix) => CsrMatrix;
 
   constructor(model: SvmModel | Pipeline, problem: SvmProblem) {
@@ -42,6 +44,7 @@ export class Subject {
     this.model = isPipeline ? model.model : model;
     this.record = recordOf(this.model);
     this.problem = encodedLike(checkProblem(problem), isPipeline ? model.schema : undefined);
+    this.labelsByProbability = isPipeline && !!model.parts.labelsByProbability;
     this.#scale = (x) => isPipeline ? model.transform(x) : x;
   }
 
@@ -87,7 +90,9 @@ export class Subject {
 
   /** The predictions for unscaled rows, with the scores for `positive` and for any other `classes`. */
   results(x: CsrMatrix, positive: number = 1, classes?: number[]): ResultLists {
-    return runBlocking(predictResults(this.record, this.#scale(x), {}, positive, classes));
+    const { record, labelsByProbability } = this;
+    const rows = rowsFor(record, this.#scale(x), false);
+    return runBlocking(predictResults(record, rows, { labelsByProbability }, positive, classes));
   }
 
   /**

@@ -91,7 +91,7 @@ export function* importanceOf(
   expected: Float64Array | undefined,
   options: ImportanceOptions,
 ): Pausable<Importance> {
-  const { record } = named;
+  const { record, labelsByProbability } = named;
   const { repeats = DEFAULT_REPEATS, maxRows = all.length, seed, threads } = options;
   for (const [name, count] of Object.entries({ repeats, maxRows })) {
     if (Number.isInteger(count) && count >= 1) continue;
@@ -109,7 +109,7 @@ export function* importanceOf(
   const x = all.selectRows(rows);
   const actual = pick(labels, rows);
   const positive = positiveLabelOf(Class, record.svmType, actual, record.labels);
-  const whole = yield* predictResults(record, x, { threads }, positive);
+  const whole = yield* predictResults(record, x, { threads, labelsByProbability }, positive);
 
   // All columns get the same shuffles, so that chance plays less part in their order.
   const random = new Random(seed);
@@ -121,7 +121,12 @@ export function* importanceOf(
     const losses = new Float64Array(repeats);
     for (const [k, donors] of shuffles.entries()) {
       const shuffled = withShuffled(x, column, donors);
-      const results = yield* predictResults(record, shuffled, { threads }, positive);
+      const results = yield* predictResults(
+        record,
+        shuffled,
+        { threads, labelsByProbability },
+        positive,
+      );
       losses[k] = leadOf(Class, actual, whole, results);
       report((features.length + k / repeats) / columns.length);
       yield;

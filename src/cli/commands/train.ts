@@ -62,8 +62,10 @@ export async function run(words: string[]): Promise<void> {
 
   let model: SvmModel;
   if (isPipeline) {
-    const { trainPipeline } = await import("../../pipeline/pipeline.ts");
-    const pipeline = runBlocking(trainPipeline(problem, settings, { scale, inlier }));
+    const { Pipeline, trainPipeline } = await import("../../pipeline/pipeline.ts");
+    const { parts } = runBlocking(trainPipeline(problem, settings, { scale, inlier }));
+    // As in LIBSVM, the -b of "svm predict" chooses between the votes and the probabilities.
+    const pipeline = new Pipeline({ ...parts, labelsByProbability: undefined });
     output(path, pipeline.pieces(formOf(path, "json"), { weightsOnly }));
     model = pipeline.model;
   } else {

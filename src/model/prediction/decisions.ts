@@ -17,6 +17,14 @@ type DecisionRule = Pick<
   "svmType" | "labels" | "probA" | "probB" | "densityMarks" | "logTarget"
 >;
 
+/** Whether a classifier predicts its likeliest class, which may not win the vote. */
+export interface LabelRule {
+  /** It does, and its scores stay decision values, as in LIBSVM. */
+  probability?: boolean;
+  /** It does, and its scores are log odds, which agree with those labels. */
+  labelsByProbability?: boolean;
+}
+
 /**
  * Calls `visit` for each non-zero coefficient of the vectors from `from` up to `to`, one decision
  * function after the other.
@@ -58,15 +66,17 @@ export class Predictions {
   readonly #model: DecisionRule;
   readonly #decisions: Decisions;
   readonly #byProbability: boolean;
+  readonly #scoresByOdds: boolean;
   #labels?: number[];
   #probabilities?: number[][];
 
-  /** With `byProbability` a classifier predicts its likeliest class, which may not win the vote. */
-  constructor(model: DecisionRule, decisions: Decisions, byProbability: boolean = false) {
+  constructor(model: DecisionRule, decisions: Decisions, rule: LabelRule = {}) {
     this.count = decisions.count;
     this.#model = model;
     this.#decisions = decisions;
-    this.#byProbability = byProbability && isClassification(model.svmType);
+    this.#scoresByOdds = !!rule.labelsByProbability;
+    this.#byProbability = (this.#scoresByOdds || !!rule.probability) &&
+      isClassification(model.svmType);
   }
 
   /** Each row's label or value. */
@@ -99,10 +109,11 @@ export class Predictions {
 
   /**
    * For each row, one number that is higher for the class `positive`: the least of its decision
-   * values against the other classes. A model that does not know the class gives -1.
+   * values, or of its log odds, against the other classes. A model that does not know the class
+   * gives -1.
    */
   scoresFor(positive: number): Float64Array {
-    const { svmType, labels } = this.#model;
+    const { svmType, labels, probA, probB } = this.#model;
     const { values, stride, count } = this.#decisions;
     if (this.#model.logTarget) return Float64Array.from(this.labels);
     if (!isClassification(svmType)) {
@@ -113,6 +124,14 @@ export class Predictions {
     const classes = labels.length;
     const scores = new Float64Array(count);
     if (own < 0 || classes === 1) return scores.fill(own < 0 ? -1 : 1);
+    if (this.#scoresByOdds) {
+      return scores.map((_, row) => {
+        // The sigmoid's argument still ranks the rows whose probabilities are cut off near 0 or 1.
+        if (classes === 2) return (2 * own - 1) * (probA![0] * values[row] + probB![0]);
+        const all = this.probabilities[row];
+        return Math.log(all[own] / Math.max(...all.filter((_, k) => k !== own)));
+      });
+    }
     scores.fill(Infinity);
     for (let other = 0; other < classes; other++) {
       if (other === own) continue;

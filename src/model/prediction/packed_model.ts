@@ -31,7 +31,7 @@ import { FeatureSet } from "../../matrix/feature_set.ts";
 import { isRegression } from "../../options/svm_types.ts";
 import { checkKernelWidth, forEachKernelRow, serialsOf } from "../../problem/precomputed.ts";
 import { kernelFunction, type ModelRecord } from "../model_record.ts";
-import { type Decisions, Predictions } from "./decisions.ts";
+import { type Decisions, type LabelRule, Predictions } from "./decisions.ts";
 import { ErrorBound, RUN_FEATURES } from "./error_bound.ts";
 import { VectorBatches, WeightVectors } from "./sums.ts";
 
@@ -60,12 +60,10 @@ const MOST_REPEATED = 0.35;
 export type ChunkVisitor = (chunk: Predictions, from: number) => void;
 
 /** How decision values are to be computed. */
-export interface DecideOptions {
+export interface DecideOptions extends LabelRule {
   threads?: number;
   /** The values need only be good enough to give the right labels, so float32 may serve. */
   forLabels?: boolean;
-  /** A classifier predicts its likeliest class. */
-  probability?: boolean;
   /** The number that messages give the first row. Default: 0. */
   firstRow?: number;
 }
@@ -155,7 +153,7 @@ export class PackedModel {
   ): Pausable {
     const give = (sums: Decisions, from: number): void => {
       const decisions = this.#subtractRho(sums, (options.firstRow ?? 0) + from);
-      visit(new Predictions(model, decisions, options.probability), from);
+      visit(new Predictions(model, decisions, options), from);
     };
     if (this.#serials && x.length > 0) checkKernelWidth(x, this.#kernelWidth);
     if (x.length === 1 && this.#features) {
@@ -168,7 +166,9 @@ export class PackedModel {
       ? x.nnz * this.#rho.length
       : 2 * this.#kernel.cost * x.length * this.#vectors.count;
     const threadGroup = this.engine.threadGroup(options.threads, work);
-    const wantsFloat32 = options.forLabels && x.length >= LEAST_FLOAT32_ROWS &&
+    // The bound on float32's error vouches only for the votes.
+    const wantsFloat32 = options.forLabels && !options.labelsByProbability &&
+      x.length >= LEAST_FLOAT32_ROWS &&
       work >= LEAST_FLOAT32_WORK;
     for (let from = 0; from < x.length; from += this.#chunkRows) {
       const to = Math.min(from + this.#chunkRows, x.length);

@@ -4,7 +4,7 @@ import type { CsrMatrix } from "../../matrix/csr_matrix.ts";
 import { progressReporter } from "../../options/options.ts";
 import type { ModelRecord } from "../model_record.ts";
 import type { PredictOptions } from "./checks.ts";
-import { type Predictions, ResultLists } from "./decisions.ts";
+import { type LabelRule, type Predictions, ResultLists } from "./decisions.ts";
 import type { ChunkVisitor, DecideOptions } from "./packed_model.ts";
 import { decideCached } from "./packed_models.ts";
 
@@ -30,14 +30,14 @@ export type PredictionKind = "labels" | "values" | "probabilities";
 export function* predictRows<Name extends PredictionKind>(
   model: ModelRecord,
   x: CsrMatrix,
-  { threads, onProgress }: PredictOptions,
+  { threads, onProgress, labelsByProbability }: PredictOptions & LabelRule,
   kind: Name,
 ): Pausable<Predictions[Name]> {
   let all: (number | number[])[] = [];
   yield* decide(
     model,
     x,
-    { threads, onProgress, forLabels: kind === "labels" },
+    { threads, onProgress, labelsByProbability, forLabels: kind === "labels" },
     (chunk, from) => {
       if (from === 0) all = chunk[kind];
       else all.push(...chunk[kind]);
@@ -50,11 +50,16 @@ export function* predictRows<Name extends PredictionKind>(
 export function* predictResults(
   model: ModelRecord,
   x: CsrMatrix,
-  { threads }: PredictOptions,
+  { threads, labelsByProbability }: PredictOptions & LabelRule,
   positive: number,
   classes?: readonly number[],
 ): Pausable<ResultLists> {
   const results = new ResultLists(x.length, positive, classes);
-  yield* decide(model, x, { threads }, (chunk, from) => results.add(chunk, from));
+  yield* decide(
+    model,
+    x,
+    { threads, labelsByProbability },
+    (chunk, from) => results.add(chunk, from),
+  );
   return results;
 }

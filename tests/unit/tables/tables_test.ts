@@ -205,9 +205,9 @@ testInFolder(
     assertEquals([loaded.predict(alone), loaded.evaluateDataset(alone).value], [["Gentoo"], 100]);
     assertThrows(() => loaded.predict([49, 15]), RangeError, "takes 9");
     assertThrows(
-      () => svm.Pipeline.fromJSON({ ...pipeline.toJSON(), version: 4 }),
+      () => svm.Pipeline.fromJSON({ ...pipeline.toJSON(), version: 5 }),
       svm.FormatError,
-      "version 4",
+      "version 5",
     );
     assertThrows(
       () => svm.Pipeline.fromJSON(folder.read("p.json").slice(0, 500)),
