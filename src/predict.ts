@@ -19,6 +19,7 @@ import { lightEngine } from "./engine/light_engine.ts";
 import { FormatError } from "./formats/format_error.ts";
 import { JsonFields } from "./formats/json_file.ts";
 import { isGzipped } from "./io/streams.ts";
+import type { CsrMatrix } from "./matrix/csr_matrix.ts";
 import type { SavedModel } from "./model/model_json.ts";
 import { ownBytes, parseSaved } from "./model/parse_saved.ts";
 import { rowsFor } from "./model/prediction/checks.ts";
@@ -81,6 +82,9 @@ export type SavedContents =
 export async function loadPredictor(
   source: SavedContents | PromiseLike<SavedContents>,
 ): Promise<Predictor> {
+  if (typeof arguments[1] === "object") {
+    throw new TypeError("loadPredictor takes no options. Give them to predict");
+  }
   const [steps, record] = pipelineOrModel(await savedOf(await source));
   const { labelsByProbability } = steps;
   const transform = transformerOf(steps, record);
@@ -90,14 +94,19 @@ export async function loadPredictor(
   function apply<T>(
     rows: RawRows | RawRow,
     { strict = false }: PredictorOptions,
-    read: (chunk: Predictions) => T[],
+    read: (chunk: Predictions, x: CsrMatrix, from: number) => T[],
   ): T | T[] {
     checkSwitch("strict", strict);
     const [many, isMany] = asManyRows(rows);
     const x = rowsFor(record, transform(many, { strict }), strict);
     const all: T[] = [];
     runBlocking(
-      packed.decide(record, x, { labelsByProbability }, (chunk) => all.push(...read(chunk))),
+      packed.decide(
+        record,
+        x,
+        { labelsByProbability },
+        (chunk, from) => all.push(...read(chunk, x, from)),
+      ),
     );
     return isMany ? all : all[0];
   }

@@ -2,7 +2,7 @@
  * A search's results file: appended to as cells finish, and joined with those of other shards.
  * @module
  */
-import { listed } from "../common/text.ts";
+import { checkOptionNames, listed } from "../common/text.ts";
 import { FormatError } from "../formats/format_error.ts";
 import { host, writeAll } from "../io/host.ts";
 import { fileError, toPath } from "../io/paths.ts";
@@ -50,6 +50,7 @@ export async function mergeGridFiles(
   sources: readonly Source[],
   options: { out?: string | URL } = {},
 ): Promise<SearchScores> {
+  if (typeof options !== "number") checkOptionNames(options, ["out"]);
   let scoreboard: Scoreboard | undefined;
   let first = "";
   for (const source of sources) {

@@ -5,10 +5,12 @@ import { DenseMatrix } from "./dense_matrix.ts";
 import { readRows, type Row } from "./rows.ts";
 import {
   badValue,
+  checkMatrixOptions,
   checkPosition,
   checkShape,
   type FloatArray,
   floatsLike,
+  keptRows,
   type MatrixOptions,
   previewTable,
   type Shape,
@@ -60,12 +62,30 @@ export class CsrMatrix extends Displayable {
     this.shape = checkShape(shape, options);
     this.firstIndex = options.firstIndex ?? 1;
     // Only `validMatrix` has these very objects.
-    if (options !== VALID[this.firstIndex]) checkArrays(this);
+    if (options === VALID[this.firstIndex]) return;
+    checkMatrixOptions(options);
+    checkArrays(this);
   }
 
-  /** Copies rows given as arrays, typed arrays, `{ index: value }` objects, Maps or nodes. */
-  static fromRows(rows: readonly Row[], options: MatrixOptions = {}): CsrMatrix {
-    return matrixOf(readRows(rows, options.firstIndex ?? 1));
+  /**
+   * Copies rows given as arrays, typed arrays, `{ index: value }` objects, Maps or nodes. A `shape`
+   * can add columns of zeros.
+   */
+  static fromRows(
+    rows: readonly Row[],
+    options: MatrixOptions & { shape?: Shape } = {},
+  ): CsrMatrix {
+    checkMatrixOptions(options, ["firstIndex", "shape"]);
+    const arrays = readRows(rows, options.firstIndex ?? 1);
+    // A matrix that stands for the options gives only its firstIndex.
+    if (options.shape === undefined || options instanceof Displayable) return matrixOf(arrays);
+    const [length, columns] = checkShape(options.shape, arrays);
+    if (length === rows.length && columns >= arrays.columns) {
+      return matrixOf({ ...arrays, columns });
+    }
+    throw new RangeError(
+      `The rows make a ${rows.length} x ${arrays.columns} matrix, which does not fit the shape [${options.shape}]`,
+    );
   }
 
   /** Puts `data[k]` at `rows[k]`, `columns[k]`. Entries at one position are added, as in SciPy. */
@@ -164,6 +184,15 @@ export class CsrMatrix extends Displayable {
     }
     const { shape: [, columns], firstIndex } = this;
     return validMatrix({ data, indices, indptr, columns, firstIndex });
+  }
+
+  /** A copy of the rows at which a mask has true or 1, or which pass a test. */
+  filterRows(
+    keep:
+      | ArrayLike<boolean | number>
+      | ((row: Record<number, number>, position: number) => unknown),
+  ): CsrMatrix {
+    return this.selectRows(keptRows(this, keep));
   }
 
   /** The same matrix with every zero written out. */

@@ -4,10 +4,12 @@ import { CsrMatrix, validMatrix } from "./csr_matrix.ts";
 import type { Row } from "./rows.ts";
 import {
   badValue,
+  checkMatrixOptions,
   checkPosition,
   checkShape,
   type FloatArray,
   floatsLike,
+  keptRows,
   type MatrixOptions,
   previewTable,
   type Shape,
@@ -42,6 +44,7 @@ export class DenseMatrix extends Displayable {
         "A DenseMatrix takes a Float64Array or Float32Array. For plain arrays use DenseMatrix.fromRows",
       );
     }
+    checkMatrixOptions(options);
     this.data = data;
     this.shape = checkShape(shape, options);
     this.firstIndex = options.firstIndex ?? 1;
@@ -54,8 +57,14 @@ export class DenseMatrix extends Displayable {
     countValues(data, columns);
   }
 
-  /** Copies rows given as arrays, typed arrays, `{ index: value }` objects, Maps or nodes. */
-  static fromRows(rows: readonly Row[], options: MatrixOptions = {}): DenseMatrix {
+  /**
+   * Copies rows given as arrays, typed arrays, `{ index: value }` objects, Maps or nodes. A `shape`
+   * can add columns of zeros.
+   */
+  static fromRows(
+    rows: readonly Row[],
+    options: MatrixOptions & { shape?: Shape } = {},
+  ): DenseMatrix {
     return CsrMatrix.fromRows(rows, options).toDense();
   }
 
@@ -97,6 +106,13 @@ export class DenseMatrix extends Displayable {
     const data = floatsLike(this.data, rows.length * columns);
     for (let r = 0; r < rows.length; r++) data.set(this.row(rows[r]), r * columns);
     return new DenseMatrix(data, [rows.length, columns], this);
+  }
+
+  /** A copy of the rows at which a mask has true or 1, or which pass a test. */
+  filterRows(
+    keep: ArrayLike<boolean | number> | ((row: FloatArray, position: number) => unknown),
+  ): DenseMatrix {
+    return this.selectRows(keptRows(this, keep));
   }
 
   /** The same matrix without its zeros. */

@@ -1,6 +1,6 @@
-import { sequence } from "../common/arrays.ts";
-import type { Cell, Table } from "../common/summary.ts";
-import { show } from "../common/text.ts";
+import { sequence, where } from "../common/arrays.ts";
+import { type Cell, Displayable, type Table } from "../common/summary.ts";
+import { checkOptionNames, show } from "../common/text.ts";
 
 /** A matrix's size. */
 export type Shape = readonly [rows: number, columns: number];
@@ -17,6 +17,13 @@ export function floatsLike(like: FloatArray, length: number): FloatArray {
 export interface MatrixOptions {
   /** The feature index of column 0. It is 1, but 0 for data that uses index 0. */
   firstIndex?: 0 | 1;
+}
+
+/** Refuses an unknown option. Another matrix may stand for the options, and `map` passes an index. */
+export function checkMatrixOptions(options: MatrixOptions, names: string[] = ["firstIndex"]): void {
+  if (typeof options !== "number" && !(options instanceof Displayable)) {
+    checkOptionNames(options, names);
+  }
 }
 
 /** LIBSVM keeps a feature index in a C `int`. */
@@ -42,6 +49,11 @@ export function checkShape(shape: Shape, { firstIndex = 1 }: MatrixOptions): Sha
 /** Refuses a position outside 0 to `count` - 1. */
 export function checkPosition(position: number, count: number, what: "Row" | "Column"): void {
   if (!Number.isInteger(position) || position < 0 || position >= count) {
+    if (typeof position === "boolean" && what === "Row") {
+      throw new TypeError(
+        `Expected a row's number, not ${position}. For a mask use a matrix's filterRows, or a problem's filter`,
+      );
+    }
     throw new RangeError(`${what} ${show(position)} is outside the matrix, which has ${count}`);
   }
 }
@@ -56,6 +68,23 @@ export function badValue(value: unknown, row: number, where: string): TypeError 
 /** The rows that `Array.prototype.slice` would take. */
 export function sliceRows(count: number, start?: number, end?: number): Int32Array {
   return sequence(count).subarray(start, end);
+}
+
+/** The rows at which a mask has true or 1, or which pass a test. */
+export function keptRows<Row>(
+  matrix: { length: number; row(row: number): Row },
+  keep: ArrayLike<boolean | number> | ((row: Row, position: number) => unknown),
+): Int32Array {
+  const { length } = matrix;
+  const mask = typeof keep === "function"
+    ? Array.from({ length }, (_, row) => !!keep(matrix.row(row), row))
+    : Array.from(keep);
+  if (mask.length === length && mask.every((each) => [true, false, 1, 0].includes(each))) {
+    return where(length, (row) => !!mask[row]);
+  }
+  throw new RangeError(
+    `A mask has true or false for each of the ${length} rows. For rows' numbers use selectRows`,
+  );
 }
 
 /** The top left corner of a matrix, under its feature indices. */

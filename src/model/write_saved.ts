@@ -1,5 +1,6 @@
 /** Writes a model or a pipeline in each of its forms. @module */
 import { checkSwitch } from "../common/text.ts";
+import { warn } from "../common/warnings.ts";
 import { piecesText } from "../formats/byte_writer.ts";
 import { piecesOf } from "../io/save.ts";
 import type { FileOptions } from "../io/source.ts";
@@ -21,8 +22,23 @@ export interface SaveOptions extends FileOptions {
 
 export type Form = "libsvm" | "json" | "binary";
 
-/** The binary form for a path that ends in .safetensors, and `other` for any other. */
+/** The endings of formats that are not written here. */
+const FOREIGN_ENDING =
+  /\.(onnx|pkl|pickle|joblib|skops|pmml|pt|pth|h5|hdf5|keras|pb|tflite|mlmodel|gguf|npy|npz|mat|rds|rdata|xml|ya?ml|gz|zip)$/i;
+
+/**
+ * The binary form for a path that ends in .safetensors, and `other` for any other. It warns of an
+ * ending that promises another format.
+ */
 export function formOf(path: string | URL, other: Form): Form {
+  const [ending] = FOREIGN_ENDING.exec(String(path)) ?? [];
+  if (ending) {
+    const [form, usual] = other === "json" ? ["JSON", ".json"] : ["LIBSVM's text", ".model"];
+    warn(
+      `${path} is saved as ${form}, not in the format that ${ending} stands for, so programs that ` +
+        `expect that one cannot read it. End its name in ${usual} or .safetensors`,
+    );
+  }
   return /\.safetensors$/i.test(String(path)) ? "binary" : other;
 }
 

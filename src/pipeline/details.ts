@@ -1,10 +1,12 @@
 /** All that a pipeline can say of a row. @module */
 import { extent } from "../common/arrays.ts";
+import type { CsrMatrix } from "../matrix/csr_matrix.ts";
 import { hasProbabilities, type PredictOptions } from "../model/prediction/checks.ts";
 import type { ModelRecord } from "../model/model_record.ts";
 import type { Predictions } from "../model/prediction/decisions.ts";
 import { isClassification, isRegression } from "../options/svm_types.ts";
 import { NORMAL_OR_OUTLIER } from "../problem/labels.ts";
+import { widthOf } from "../tables/columns/features.ts";
 import type { PipelineSteps } from "./pipeline_file.ts";
 import { rangeFinder } from "./residuals.ts";
 
@@ -30,6 +32,11 @@ export interface PredictionDetails {
   low?: number;
   /** Its upper end. */
   high?: number;
+  /**
+   * The columns of free text in which the row has no word that the model knows, be they empty or
+   * not. The prediction rests on the other columns, or on nothing. Absent if there are none.
+   */
+  unknownTexts?: string[];
 }
 
 /** The options of `predictDetails`. */
@@ -45,29 +52,43 @@ export interface DetailOptions extends PredictOptions {
   coverage?: number;
 }
 
-/** Makes the function that turns a chunk of predictions into each row's details. */
+/** Makes the function that gives the details of a chunk of predictions, for the rows of `x` from `from`. */
 export function detailer(
-  { labels, residuals }: PipelineSteps,
+  { labels, residuals, schema }: PipelineSteps,
   record: ModelRecord,
   coverage: number | undefined,
-): (chunk: Predictions) => PredictionDetails[] {
+): (chunk: Predictions, x: CsrMatrix, from: number) => PredictionDetails[] {
   const rangeOf = coverage === undefined ? undefined : rangeFinder(residuals, coverage);
   const { svmType, labels: classes } = record;
   const hasClasses = isClassification(svmType);
   const names = hasClasses ? classes.map(labels.nameOf) : [1, -1].map(NORMAL_OR_OUTLIER.nameOf);
   const givesProbabilities = hasProbabilities(record) && !isRegression(svmType);
-  return (chunk) => {
+  let next = 0;
+  const texts = (schema?.columns ?? []).flatMap((column) => {
+    const first = next;
+    next += widthOf(column);
+    return column.words
+      ? { name: column.name, first, end: column.hasNewFeature ? next - 1 : next }
+      : [];
+  });
+  return (chunk, { indices, indptr }, from) => {
     const scores = new Map<number, Float64Array>();
     return chunk.labels.map((label, row) => {
       const toward = !hasClasses ? 1 : classes.length === 2 ? extent(classes)[1] : label;
       if (!scores.has(toward)) scores.set(toward, chunk.scoresFor(toward));
       const own = givesProbabilities && chunk.probabilities[row].map((each, k) => [names[k], each]);
       const range = rangeOf?.(label);
+      const unknownTexts = texts.filter(({ first, end }) =>
+        !indices.subarray(indptr[from + row], indptr[from + row + 1]).some((at) =>
+          at >= first && at < end
+        )
+      ).map(({ name }) => name);
       return {
         label: hasClasses ? labels.typed(label) : label,
         ...own && { probabilities: Object.fromEntries(own) },
         score: scores.get(toward)![row],
         ...range && { low: range[0], high: range[1] },
+        ...unknownTexts.length > 0 && { unknownTexts },
       };
     });
   };

@@ -114,6 +114,7 @@ export class Pipeline extends Displayable {
     problem: SvmProblem,
     options: PipelineOptions | string = {},
   ): Promise<Pipeline> {
+    checkProblem(problem, "Pipeline.train");
     const { scale, inlier, ...rest }: PipelineOptions = toOptions(options);
     const settings = checkOptions(rest);
     if (settings.folds !== undefined) {
@@ -121,7 +122,7 @@ export class Pipeline extends Displayable {
     }
     const scales = scale ?? settings.kernelType !== "precomputed";
     // The caller may change its matrix meanwhile. Scaling makes a copy at once.
-    const own = scales ? checkProblem(problem) : snapshot(checkProblem(problem));
+    const own = scales ? problem : snapshot(problem);
     const work = trainPipeline(own, settings, { scale: scales, inlier });
     return await runStoppable(work, settings.signal);
   }
@@ -177,8 +178,11 @@ export class Pipeline extends Displayable {
   }
 
   /** The features that the model sees for some raw rows. */
-  transform(rows: RawRows): CsrMatrix {
-    return this.#transform(asManyRows(rows)[0]);
+  transform(rows: RawRows, options: Pick<PredictOptions, "strict"> = {}): CsrMatrix {
+    // As in `batches.map(transform)`, which passes an index.
+    const own = typeof options === "object" ? options : {};
+    checkPredictOptions(own, ["strict"]);
+    return this.#transform(asManyRows(rows)[0], own);
   }
 
   /** The label, by name if it has one, or the value of each raw row. */
@@ -230,7 +234,7 @@ export class Pipeline extends Displayable {
         record,
         rowsFor(record, x, own.strict),
         { ...own, labelsByProbability: this.#parts.labelsByProbability },
-        (chunk) => all.push(...detailsOf(chunk)),
+        (chunk, from) => all.push(...detailsOf(chunk, x, from)),
       );
       runBlocking(work, own.signal);
       return all;

@@ -1,4 +1,5 @@
 /** A pipeline's parts, and their JSON. @module */
+import { plural, show } from "../common/text.ts";
 import {
   isBoolean,
   isCount,
@@ -20,7 +21,8 @@ import type { SvmModel } from "../model/svm_model.ts";
 import { Labels, NUMBERS } from "../problem/labels.ts";
 import type { Ranges } from "../scaling/ranges.ts";
 import { isSchema } from "../tables/columns/check_schema.ts";
-import { labelsOf, type Schema, versionOf } from "../tables/columns/schema.ts";
+import { featureCount, widthOf } from "../tables/columns/features.ts";
+import { type ColumnSchema, labelsOf, type Schema, versionOf } from "../tables/columns/schema.ts";
 import { isResiduals, type Residuals } from "./residuals.ts";
 
 /** Where a pipeline's model was made to cut between two classes. */
@@ -100,6 +102,8 @@ export interface PipelineParts extends PipelineSteps {
 export type PipelineContents = [PipelineSteps, ModelRecord, TrainingFacts];
 
 const LATEST_VERSION = 4;
+/** A 0/1 feature's mean plus its deviation is at most (1 + √2) / 2. */
+const MOST_INDICATOR = 1.21;
 
 function isRanges(value: unknown): value is Ranges {
   if (!isObject(value)) return false;
@@ -172,8 +176,58 @@ export function pipelineFromJson({ fields, parseModel }: SavedModel): PipelineCo
     residuals: structuredClone(fields.optional("residuals", isResiduals)),
     labels: schema ? labelsOf(schema) : new Labels({ inlier: fields.optional("inlier", isNumber) }),
   };
-  if (steps.labelsByProbability && !record.probB) {
-    throw fields.error("its labels go by probability, but the model has no probabilities");
-  }
+  const misfit = misfitOf(steps, record);
+  if (misfit) throw fields.error(`its parts do not fit: ${misfit}. Train and save it again`);
   return [steps, record, facts];
+}
+
+/** What shows that the parts did not come from one training, if anything does. */
+function misfitOf(steps: PipelineSteps, record: ModelRecord): string | undefined {
+  const { schema, scaling, labelsByProbability } = steps;
+  if (labelsByProbability && !record.probB) return "the model has no probabilities";
+  const { indices, firstIndex, shape } = record.vectors;
+  // A scaling lacks the features that were 0 in all training rows, so it may end early.
+  const last = scaling
+    ? scaling.features.at(-1) ?? 0
+    : record.kernelWidth ?? shape[1] - 1 + firstIndex;
+  const width = record.width && record.width - (scaling?.features[0] === 0 ? 1 : 0);
+  if (scaling) {
+    const known = new Set(scaling.features);
+    if ((width ?? last) !== last || indices.some((at) => !known.has(at + firstIndex))) {
+      return "the model has other features than the scaling";
+    }
+  }
+  const count = schema ? featureCount(schema) : steps.width;
+  const needed = width ?? last;
+  if (count !== undefined && (count < needed || (!scaling && count > (width ?? count)))) {
+    return `a row gives ${plural(count, "feature")}, but the model has ${needed}`;
+  }
+  const stray = schema && strayColumn(schema, scaling);
+  return stray && `the column ${show(stray.name)} is not as it was in training`;
+}
+
+/** A column that has no place of its own in the table, or whose features are scaled as another kind's. */
+function strayColumn({ columns, width }: Schema, scaling?: Ranges): ColumnSchema | undefined {
+  const { lower, upper, features = [], min = [], max = [], seen } = scaling ?? {};
+  const [least, greatest] = seen ?? [min, max];
+  const places = new Map(features.map((feature, at) => [feature, at]));
+  const isUnscaled = (at: number): boolean => min[at] === lower && max[at] === upper;
+  let feature = 1;
+  const placesOf = columns.map((column) =>
+    Array.from({ length: widthOf(column) }, () => places.get(feature++) ?? -1)
+  );
+  // Where numbers are standardised and categories left alone, the scaling lists every category.
+  const listsAll = seen &&
+    columns.some(({ categories }, k) => categories && placesOf[k].some(isUnscaled)) &&
+    min.some((centre, at) => centre > least[at] && centre !== 0);
+  const positions = new Set<number>();
+  return columns.find(({ position, categories, words }, k) =>
+    position >= width || positions.size === positions.add(position).size ||
+    (scaling && placesOf[k].some((at) => {
+      if (words) return !isUnscaled(at);
+      if (at < 0) return categories && listsAll;
+      return categories && (seen || !isUnscaled(at)) &&
+        (least[at] < 0 || greatest[at] > MOST_INDICATOR);
+    }))
+  );
 }

@@ -149,7 +149,7 @@ function matrixOf(
 ): CsrMatrix {
   const { schema, scaling } = parts;
   const x = toCsr(rows, record.kernelType === "precomputed");
-  if (denseWidthOf(rows) === undefined) return x;
+  if (denseWidthOf(rows) === undefined) return rowsFor(record, rows, strict, x);
   const given = x.shape[1];
   if (schema && Array.isArray(rows) && typeof rows[0]?.[0] === "number") {
     if (given !== featureCount(schema)) {

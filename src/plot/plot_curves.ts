@@ -70,6 +70,9 @@ function countsOf(
 ): [counts: ThresholdCounts, className: string] {
   let scored = first as ScoredRows;
   let nameOf: (label: number) => string = String;
+  if (problem && "decisionValues" in Object(first)) {
+    throw new TypeError("Scored rows take no options. Give their positiveLabel among their fields");
+  }
   if (problem) {
     checkOptionNames(options, ["positiveLabel"]);
     const subject = new Subject(first as SvmModel, problem);

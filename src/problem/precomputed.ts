@@ -5,7 +5,8 @@
  */
 import { extent } from "../common/arrays.ts";
 import { CsrMatrix } from "../matrix/csr_matrix.ts";
-import { type Features, toCsr } from "../matrix/features.ts";
+import { DenseMatrix } from "../matrix/dense_matrix.ts";
+import { denseWidthOf, type Features, toCsr } from "../matrix/features.ts";
 
 const LAYOUT =
   "A row is 0:serial 1:K(row, 1) 2:K(row, 2) ..., or as an array [serial, ...values]. " +
@@ -14,14 +15,33 @@ const LAYOUT =
 /** How far K(a, b) may be from K(b, a), as a share of the largest value. Files round them. */
 const ASYMMETRY = 1e-4;
 
-/** The rows of a training matrix, with serial numbers also if it is a plain square one. */
+/**
+ * The rows of a problem, with serial numbers also if they are a plain square matrix. Rows that name
+ * no index 0 and cannot be trained on may be plain test rows, so they are left for a model to read.
+ */
 export function trainingRows(given: Features): CsrMatrix {
   const x = toCsr(given, true);
   const [rows, columns] = x.shape;
   // Rows given as { index: value } from index 1 leave column 0 empty.
   const skipped = columns === rows + 1 && !x.indices.includes(0) ? 1 : 0;
-  if (rows === 0 || columns !== rows + skipped || !isSymmetric(x, skipped)) return x;
+  if (rows === 0 || columns !== rows + skipped || !isSymmetric(x, skipped)) {
+    if (!mayBePlain(given) || areNumbered(firstColumn(x)) || hasTrainingSerials(x)) return x;
+    return new CsrMatrix(x.data, x.indices, x.indptr, x.shape);
+  }
   return skipped === 0 && mayHaveSerials(x) ? x : withSerials(x, 1 - skipped);
+}
+
+/** Whether the rows' form leaves it open if their first value is a serial number. */
+export function mayBePlain(given: Features): boolean {
+  return given instanceof CsrMatrix || given instanceof DenseMatrix
+    ? given.firstIndex === 1
+    : denseWidthOf(given) !== undefined;
+}
+
+/** Whether some rows' first values are as people write serial numbers: all 0, or counting up. */
+export function areNumbered(firsts: number[]): boolean {
+  return firsts.every((first) => first === 0) ||
+    (firsts.length > 1 && firsts.every((first, row) => first === Math.round(firsts[0]) + row));
 }
 
 /** Whether the columns from `skipped` on are their own transpose. */
@@ -52,6 +72,10 @@ function mayHaveSerials(x: CsrMatrix): boolean {
   if (firsts.every((first, row) => first === row + 1)) {
     return firsts.some((first, row) => first ** 2 > x.get(row, row) * (1 + ASYMMETRY));
   }
+  return hasTrainingSerials(x);
+}
+
+function hasTrainingSerials(x: CsrMatrix): boolean {
   try {
     trainingSerials(x);
     return true;
@@ -61,7 +85,7 @@ function mayHaveSerials(x: CsrMatrix): boolean {
 }
 
 export function firstColumn(x: CsrMatrix): number[] {
-  return Array.from({ length: x.length }, (_, row) => x.get(row, 0));
+  return Array.from({ length: x.length }, (_, row) => x.shape[1] > 0 ? x.get(row, 0) : 0);
 }
 
 /** The rows with their numbers in column 0, and the other values `shift` columns further. */
@@ -86,7 +110,7 @@ export function withSerials(
 /** Each row's serial number. */
 export function serialsOf(x: CsrMatrix): Int32Array {
   return Int32Array.from({ length: x.length }, (_, row) => {
-    const serial = x.firstIndex === 0 && x.shape[1] > 0 ? x.get(row, 0) : 0;
+    const serial = x.shape[1] > 0 ? x.get(row, 0) : 0;
     if (Number.isInteger(serial) && serial > 0 && serial < 2 ** 31) return serial;
     throw new RangeError(
       `The precomputed kernel has the wrong shape: row ${row} starts with ${serial}, not with a ` +

@@ -18,8 +18,9 @@ export interface ProblemOptions {
    * square, symmetric matrix needs no serial numbers.
    *
    * A test row's first number is ignored, and may be left out if there is exactly one value for
-   * each training row. A LIBSVM model file does not record that count, so after loading one, put a
-   * 0 before each test row.
+   * each training row. A LIBSVM model file does not record that count, so its model goes by the
+   * rows' first values: a fraction shows that they have no serial numbers, and zeros or a count that
+   * they do. If the first kernel value may be a whole number, put a 0 before each test row.
    */
   isKernel?: boolean;
   /**
@@ -266,10 +267,16 @@ export class SvmProblem extends Displayable {
   }
 }
 
-/** Refuses what is not an `SvmProblem`. */
-export function checkProblem(problem: SvmProblem): SvmProblem {
+/** Refuses what is not an `SvmProblem`. `call` names a function that takes one and then options. */
+export function checkProblem(problem: SvmProblem, call?: string): SvmProblem {
   if (problem instanceof SvmProblem) return problem;
-  throw new TypeError(`Expected a problem, as from new SvmProblem(y, x), not ${show(problem)}`);
+  const advice = call
+    ? `. Write ${call}(new SvmProblem(y, x), options), or for a table ` +
+      `${call}(fromRecords(records, { label }), options). readTable reads one from a file`
+    : "";
+  throw new TypeError(
+    `Expected a problem, as from new SvmProblem(y, x), not ${show(problem)}${advice}`,
+  );
 }
 
 /** A copy for asynchronous work, during which the caller may change its own arrays. */

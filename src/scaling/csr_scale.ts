@@ -31,7 +31,20 @@ export interface ScaleParam {
  * const { coef, offset } = csrFindScaleParam([[0, 10], [4, 20]], { lower: 0 }); // [0.25, 0.1], [0, -1]
  * ```
  */
-export function csrFindScaleParam(x: Features, options: ScaleOptions = {}): ScaleParam {
+export function csrFindScaleParam(x: Features, options?: ScaleOptions): ScaleParam;
+/** The same with the bounds as svmutil takes them. They default to -1 and 1. */
+export function csrFindScaleParam(x: Features, lower?: number, upper?: number): ScaleParam;
+export function csrFindScaleParam(
+  x: Features,
+  second?: ScaleOptions | number,
+  upper?: number,
+): ScaleParam {
+  if (typeof second === "object" && upper !== undefined) {
+    throw new TypeError("Give the bounds as (x, lower, upper) or as (x, { lower, upper })");
+  }
+  // `matrices.map(csrFindScaleParam)` passes an index and the list, which are no bounds.
+  const bounds = Array.isArray(upper) ? {} : { lower: second as number | undefined, upper };
+  const options = typeof second === "object" ? second : bounds;
   const csr = toCsr(x);
   const { shape: [, columns], firstIndex } = csr;
   if (columns > MAX_COLUMNS) {
@@ -41,12 +54,12 @@ export function csrFindScaleParam(x: Features, options: ScaleOptions = {}): Scal
   }
   const ranges = findRanges(csr, options);
   warnIfConstant(ranges, csr.length);
-  const { lower, upper, features, min, max } = ranges;
+  const { lower, features, min, max } = ranges;
   const coef = new Array<number>(columns).fill(0);
   const offset = coef.slice();
   features.forEach((feature, at) => {
     if (min[at] === max[at]) return;
-    const factor = coef[feature - firstIndex] = (upper - lower) / (max[at] - min[at]);
+    const factor = coef[feature - firstIndex] = (ranges.upper - lower) / (max[at] - min[at]);
     offset[feature - firstIndex] = lower - min[at] * factor;
   });
   return firstIndex === 0 ? { coef, offset, firstIndex } : { coef, offset };

@@ -5,7 +5,7 @@ import { openSource, type Source } from "../io/source.ts";
 import { toDataset } from "../tables/dataset.ts";
 import { CSV_OPTIONS } from "../tables/option_names.ts";
 import { expectationOf } from "../tables/expectation_of.ts";
-import type { CsvOptions } from "../tables/read_table.ts";
+import { type CsvOptions, warnOfUnused } from "../tables/read_table.ts";
 import { readWholeTable } from "../tables/reading/table_file.ts";
 
 /**
@@ -31,6 +31,7 @@ export async function checkData(
   const report = (fault: FormatError): void => void faults.push(fault);
   try {
     if (options.label === undefined) {
+      warnOfUnused(options, CSV_OPTIONS, "without label the file is read in LIBSVM's format");
       for (const note of await new DataChecker(input.name, report).read(input)) onNote?.(note);
     } else {
       const table = await readWholeTable(input, options, {

@@ -20,7 +20,10 @@ export type FoldWords<Words extends readonly string[]> = string extends Words[nu
 type Arguments = [SvmProblem | ArrayLike<number>, (Features | TrainArguments)?, TrainArguments?];
 
 function readArguments([first, second, third]: Arguments): [SvmProblem, Settings] {
-  if (first instanceof SvmProblem) return [first, toSettings(second as TrainArguments)];
+  if (first instanceof SvmProblem) {
+    if (third === undefined) return [first, toSettings(second as TrainArguments)];
+    throw new TypeError("After a problem come all the options at once: svmTrain(problem, options)");
+  }
   const settings = toSettings(third);
   const isKernel = settings.kernelType === "precomputed";
   return [new SvmProblem(first, second as Features, { isKernel }), settings];

@@ -287,6 +287,8 @@ export function* datasetSteps(
   const x = yield* encoder.features(table, missing === "mean");
   const y = yield* encoder.labels(table, label);
   encoder.faults.raise();
+  // Training learns from such rows as they are.
+  if (chosen) encoder.warnings.forget("unknownText", "blankText");
   encoder.warnings.tell(table.name);
   if (chosen) {
     tellChoices(table, schema, chosen, encoder.filled, options);

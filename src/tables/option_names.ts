@@ -32,3 +32,13 @@ export const FORMAT_OPTIONS: readonly string[] = [
 
 /** The options that describe a training file. */
 export const CSV_OPTIONS: readonly string[] = [...COLUMN_OPTIONS, ...FORMAT_OPTIONS];
+
+/** The options that choose a training table's columns and their kinds, which a schema then fixes. */
+export const SCHEMA_OPTIONS: readonly string[] = [
+  "features",
+  "ignore",
+  "text",
+  "dates",
+  "words",
+  "vectors",
+];

@@ -1,5 +1,6 @@
 import { runBlocking, runSliced } from "../common/pausable.ts";
 import { checkOptionNames } from "../common/text.ts";
+import { warn } from "../common/warnings.ts";
 import type { Input } from "../io/streams.ts";
 import { openSource, type Source } from "../io/source.ts";
 import { withStop } from "../io/stoppable.ts";
@@ -7,7 +8,7 @@ import { DataTable } from "./cells/data_table.ts";
 import type { DateOrder } from "./cells/dates.ts";
 import type { ColumnOptions, Schema } from "./columns/schema.ts";
 import { type Dataset, datasetSteps, toDataset } from "./dataset.ts";
-import { COLUMN_OPTIONS, FORMAT_OPTIONS } from "./option_names.ts";
+import { COLUMN_OPTIONS, FORMAT_OPTIONS, SCHEMA_OPTIONS } from "./option_names.ts";
 import { expectationOf } from "./expectation_of.ts";
 import type { DataFrame } from "./reading/frames.ts";
 import { isTableRows, partsOf, type Records, type TableRows } from "./reading/record_table.ts";
@@ -33,6 +34,19 @@ export interface TableOptions extends ColumnOptions, Pick<CsvFormat, "missingVal
 export interface CsvOptions extends TableOptions, CsvFormat {}
 
 const TABLE_OPTIONS = [...COLUMN_OPTIONS, "like"];
+
+/** Warns of those of some options that are given. They are no error, as calls may share options. */
+export function warnOfUnused(options: object, names: readonly string[], reason: string): void {
+  const given = Object.entries(options).filter(([name, value]) =>
+    names.includes(name) && value !== undefined
+  );
+  if (given.length === 0) return;
+  warn(`These options have no effect, since ${reason}: ${given.map(([name]) => name).join(", ")}`);
+}
+
+function warnIfLike(options: TableOptions): void {
+  if (options.like) warnOfUnused(options, SCHEMA_OPTIONS, "like sets the columns");
+}
 
 function schemaToCopy({ label, like }: TableOptions): Schema | undefined {
   if (like ? like.schema : label !== undefined) return like?.schema;
@@ -72,6 +86,7 @@ export async function readTable(
   checkOptionNames(options, [...TABLE_OPTIONS, ...FORMAT_OPTIONS, "signal"]);
   const isRaw = TABLE_OPTIONS.every((name) => options[name as keyof CsvOptions] === undefined);
   if (!isRaw) schemaToCopy(options);
+  warnIfLike(options);
   return await withStop(options.signal, async (signal) => {
     const input = openSource(source, signal);
     if (!isRaw) return await readDataset(input, { ...options, signal });
@@ -127,5 +142,6 @@ export async function readDataset(from: Input | TableRows, options: CsvOptions):
 export function fromRecords(records: Records | DataFrame, options: TableOptions): Dataset {
   checkOptionNames(options, [...TABLE_OPTIONS, "missingValues", "dateOrder"]);
   const like = schemaToCopy(options);
+  warnIfLike(options);
   return toDataset(runBlocking(partsOf(records, options, expectationOf(options))), options, like);
 }

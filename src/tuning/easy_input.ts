@@ -12,8 +12,8 @@ import { readTest, rowsOf, type TestData } from "../report/test_rows.ts";
 import { readProblem } from "../svmutil/files.ts";
 import type { ColumnName } from "../tables/cells/data_table.ts";
 import { schemaOf } from "../tables/dataset.ts";
-import { CSV_OPTIONS } from "../tables/option_names.ts";
-import { type CsvOptions, readDataset } from "../tables/read_table.ts";
+import { CSV_OPTIONS, SCHEMA_OPTIONS } from "../tables/option_names.ts";
+import { type CsvOptions, readDataset, warnOfUnused } from "../tables/read_table.ts";
 import { isTableRows } from "../tables/reading/record_table.ts";
 import type { RowsToPredict } from "../tables/rows_to_predict.ts";
 import { checkDivision, withoutUnweighted } from "../validation/fold_options.ts";
@@ -200,6 +200,9 @@ export async function readEasy(
   const isOneClass = checkOption("svmType", others.svmType ?? "c_svc") === "one_class";
   const read = await readTraining(copyOf(data), table, isOneClass);
   const [given, rest] = withoutUnweighted(read, forSearch);
+  if (data instanceof SvmProblem || !schemaOf(given)) {
+    warnOfUnused(table, SCHEMA_OPTIONS, "easy reads no table to train on");
+  }
   if (table.group !== undefined && !given.groups) {
     throw new TypeError(
       "group names a column while a table is read. Give it to readTable, or give groups",

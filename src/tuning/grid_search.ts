@@ -92,7 +92,7 @@ export async function gridSearch(
   options: SearchOptions | string | readonly string[] = {},
 ): Promise<SearchResult<SvmModel | Pipeline>> {
   return await searchAndTrain(
-    problem,
+    checkProblem(problem, "gridSearch"),
     toSearchOptions(options),
     (plan) => kFold(plan.problem, plan.settings, plan.division),
   );

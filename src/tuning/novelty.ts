@@ -5,7 +5,7 @@
  * @module
  */
 import { extent, pick, sequence, sum } from "../common/arrays.ts";
-import type { Pausable } from "../common/pausable.ts";
+import { type Pausable, runBlocking } from "../common/pausable.ts";
 import { formatG, listed, show } from "../common/text.ts";
 import { note } from "../common/warnings.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";
@@ -17,9 +17,10 @@ import type { KernelTypeName } from "../options/svm_types.ts";
 import type { SvmProblem } from "../problem/svm_problem.ts";
 import type { ScaleOptions } from "../scaling/ranges.ts";
 import { CellReader, textOf } from "../tables/cells/cells.ts";
-import { widthOf } from "../tables/columns/features.ts";
+import { Encoder } from "../tables/columns/encode.ts";
+import { allNamesOf, widthOf } from "../tables/columns/features.ts";
 import type { ColumnSchema } from "../tables/columns/schema.ts";
-import { Dataset, encodedLike, schemaOf } from "../tables/dataset.ts";
+import { Dataset, schemaOf } from "../tables/dataset.ts";
 import { meanDistance } from "./recipe.ts";
 import { type CutRule, cutsOf, type HeldOut } from "./threshold.ts";
 
@@ -42,18 +43,31 @@ export function solverNu(share: number, rows: number): number {
   return Math.max(share, Math.min(0.5, MOST_VECTORS / rows));
 }
 
-/** The table with the constant columns that `auto` left out, and without the trend of any date. */
+/**
+ * The table with the constant and empty columns that were left out, without the trend of any date,
+ * and with a feature for new categories and words.
+ */
 export function forNovelty(problem: SvmProblem): SvmProblem {
   if (!(problem instanceof Dataset)) return problem;
-  const { schema, table: { parts } } = problem;
-  const constants = schema.leftOut?.filter(({ reason }) => reason === "constant") ?? [];
+  const { y, schema, table } = problem;
+  // A column that is always missing can be read only where missing cells are filled in.
+  const constants =
+    schema.leftOut?.filter(({ reason }) =>
+      reason === "constant" || (reason === "empty" && schema.fillsMissing)
+    ) ?? [];
   const dated = schema.columns.filter(({ dates, kept }) => dates && !kept);
-  if (constants.length + dated.length === 0) return problem;
-  const reader = new CellReader(parts, schema.notation);
-  const added = constants.map(({ name, position }): ColumnSchema => {
+  if (constants.length + dated.length === 0 && !schema.columns.some(lacksNewFeature)) {
+    return problem;
+  }
+  const reader = new CellReader(table.parts, schema.notation);
+  const added = constants.map(({ name, position, reason }): ColumnSchema => {
+    if (reason === "empty") {
+      return { name, position, categories: [], hasMissingCategory: true, means: [1] };
+    }
     const value = reader.number(0, position);
     if (!Number.isNaN(value)) return { name, position, means: [value] };
-    return { name, position, categories: [textOf(parts.cells.cell(0, position))], means: [1] };
+    const categories = [textOf(table.parts.cells.cell(0, position))];
+    return { name, position, categories, means: [1] };
   });
   const namesOf = (columns: { name: string }[]): string =>
     listed(columns.map(({ name }) => show(name)));
@@ -66,11 +80,46 @@ export function forNovelty(problem: SvmProblem): SvmProblem {
   if (dated.length > 0) {
     note(`A later row is no outlier, so the trend of ${namesOf(dated)} is left out`);
   }
-  const columns = schema.columns.flatMap((column) =>
-    dated.includes(column) ? withoutTrend(column) : column
+  const columns = [...schema.columns, ...added].flatMap((column) =>
+    dated.includes(column) ? withoutTrend(column) : withNewFeature(column)
   );
   const leftOut = schema.leftOut?.filter((column) => !constants.includes(column));
-  return encodedLike(problem, { ...schema, columns: [...columns, ...added], leftOut });
+  const encoder = new Encoder({ ...schema, columns });
+  const x = runBlocking(encoder.features(table.parts, schema.fillsMissing));
+  encoder.faults.raise();
+  return new Dataset(y, x, { ...schema, columns: withShares(columns, x), leftOut }, table);
+}
+
+function lacksNewFeature({ categories, words, kept, hasNewFeature }: ColumnSchema): boolean {
+  return !!(categories ?? words) && !kept && !hasNewFeature;
+}
+
+/**
+ * With a feature of its own, a new category is at least as far from every training row as a known
+ * one is. Pooled categories get theirs too. A held-out row of a category that occurs once is then
+ * new to its fold's model, so the cut allows for the new categories that normal rows bring.
+ */
+function withNewFeature(column: ColumnSchema): ColumnSchema {
+  if (!lacksNewFeature(column)) return column;
+  const { pooled = [], ...own } = { ...column, hasNewFeature: true };
+  if (!own.categories) return own;
+  const unpooled = { ...own, categories: [...own.categories, ...pooled].sort() };
+  return { ...unpooled, means: allNamesOf(unpooled).map(() => 0) };
+}
+
+/** The columns with the means that their new categories have in `x`. */
+function withShares(
+  columns: ColumnSchema[],
+  { data, indices, length, shape }: CsrMatrix,
+): ColumnSchema[] {
+  const totals = new Float64Array(shape[1]);
+  indices.forEach((at, k) => totals[at] += data[k]);
+  let end = 0;
+  return columns.map((column) => {
+    const own = totals.subarray(end, end += widthOf(column));
+    if (!column.categories || !column.hasNewFeature || column.kept) return column;
+    return { ...column, means: Array.from(own, (total) => total / length) };
+  });
 }
 
 function withoutTrend(column: ColumnSchema): ColumnSchema[] {
@@ -79,8 +128,11 @@ function withoutTrend(column: ColumnSchema): ColumnSchema[] {
   return parts.length === 0 ? [] : [{ ...column, dates: { ...column.dates, parts }, means }];
 }
 
-/** The features in which a constant means something: whole columns, and those of dense rows. */
-function watchedOf(problem: SvmProblem): number[] {
+/**
+ * The features in which a constant means something: whole columns, those of dense rows, and the
+ * categories that scaling would drop if no training row had them.
+ */
+function watchedOf(problem: SvmProblem, unscaled: ReadonlySet<number>): number[] {
   const { nnz, length, shape: [, width], firstIndex } = problem.x;
   const columns = schemaOf(problem)?.columns;
   if (!columns) {
@@ -88,8 +140,10 @@ function watchedOf(problem: SvmProblem): number[] {
   }
   let end = 1;
   return columns.flatMap((column) => {
-    end += widthOf(column);
-    return widthOf(column) === 1 && !column.words ? end - 1 : [];
+    const features = Array.from({ length: widthOf(column) }, () => end++);
+    if (column.words) return [];
+    if (features.length === (column.hasNewFeature ? 2 : 1)) return features;
+    return column.hasNewFeature ? features.filter((feature) => !unscaled.has(feature)) : [];
   });
 }
 
@@ -101,7 +155,7 @@ export function noveltyScaling(
 ): ScaleOptions {
   const { lower, ...rest } = usual;
   const own = isDefault && lower === -1 ? { ...rest, standardize: true } : usual;
-  return { ...own, watched: watchedOf(problem) };
+  return { ...own, watched: watchedOf(problem, new Set(own.unscaled)) };
 }
 
 /** The rows without which a watched feature would be constant. A new row like them is flagged. */

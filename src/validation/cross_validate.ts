@@ -167,10 +167,11 @@ export async function crossValidate(
   problem: SvmProblem,
   options: CrossValidateOptions | string = {},
 ): Promise<CrossValidation> {
+  checkProblem(problem, "crossValidate");
   const { evaluator, scale, inlier, groups, ordered, splits, ...rest }: CrossValidateOptions =
     toOptions(options);
   const settings = checkOptions(rest);
-  const prepared = prepare(snapshot(checkProblem(problem)), settings, { scale, inlier });
+  const prepared = prepare(snapshot(problem), settings, { scale, inlier });
   const work = crossValidation(planValidation(prepared, { evaluator, groups, ordered, splits }));
   return await runStoppable(work, settings.signal);
 }

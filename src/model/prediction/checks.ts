@@ -19,15 +19,17 @@ export interface PredictOptions {
    * Refuse rows that else get a warning and a prediction. Default: false. It refuses:
    *
    * - a category that training never saw, or spelled otherwise;
+   * - a text with no word that training saw, and an empty one in a row that has nothing else;
    * - a key that is absent from a record, and columns that can be matched only by position;
    * - a feature that has no scaling;
    * - a dense row of the wrong width, or for a model that uses index 0. A LIBSVM file does not
-   *   record its width, so its model goes by the largest index among its vectors.
+   *   record its width, so its model goes by the largest index among its vectors;
+   * - a row of a precomputed kernel that may or may not start with a serial number.
    *
-   * A blank cell is still filled in. A value that lies beyond the training range by twice that
+   * Any other blank cell is still filled in. A value that lies beyond the training range by twice that
    * range's length still only gets a warning, and from a one-class model none. Where scaling
    * starts at 0, a feature may be sparse and its range little known, so it can take 20 times that
-   * length. The words of a text never warn.
+   * length. Unknown words beside known ones never warn.
    */
   strict?: boolean;
 }
@@ -66,7 +68,7 @@ export function rowsFor(
   strict: boolean | undefined,
   x: CsrMatrix = toCsr(given, model.kernelType === "precomputed"),
 ): CsrMatrix {
-  if (model.kernelType === "precomputed") return predictionRows(model, given, x);
+  if (model.kernelType === "precomputed") return predictionRows(model, given, x, strict);
   const fault = denseWidthOf(given) !== undefined && widthFault(model, x);
   if (fault && strict) throw new RangeError(fault);
   if (fault) warn(fault);

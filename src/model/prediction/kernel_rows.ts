@@ -3,7 +3,14 @@ import { extent } from "../../common/arrays.ts";
 import { warn } from "../../common/warnings.ts";
 import { CsrMatrix } from "../../matrix/csr_matrix.ts";
 import { denseWidthOf, type Features } from "../../matrix/features.ts";
-import { checkWidth, firstColumn, serialsOf, withSerials } from "../../problem/precomputed.ts";
+import {
+  areNumbered,
+  checkWidth,
+  firstColumn,
+  mayBePlain,
+  serialsOf,
+  withSerials,
+} from "../../problem/precomputed.ts";
 import type { ModelRecord } from "../model_record.ts";
 
 /** How many kernel values a row needs. A LIBSVM file gives only its largest serial number. */
@@ -13,24 +20,38 @@ function neededWidth({ kernelWidth, vectors }: ModelRecord): number {
 
 /**
  * The rows to predict, with a serial number in column 0, which is ignored. `x` is `toCsr(given,
- * true)`. A dense row or matrix with exactly one value for each training row has no such column, so
- * one is added.
+ * true)`. Plain rows, with one value for each training row, are given such a column.
+ *
+ * More values than that may be right: a LIBSVM file does not say how many rows followed its last
+ * vector, and a model may be of a part of a numbered matrix. Then only the first values can tell.
  */
-export function predictionRows(model: ModelRecord, given: Features, x: CsrMatrix): CsrMatrix {
-  const mayBePlain = given instanceof CsrMatrix
-    ? given.firstIndex === 1
-    : denseWidthOf(given) !== undefined;
-  if (!mayBePlain || x.length === 0) return x;
-  if (x.shape[1] === neededWidth(model)) return withSerials(x, 1);
-  if (
-    model.kernelWidth === undefined && x.shape[1] > 0 && !firstColumn(x).every(Number.isInteger)
-  ) {
-    warn(
-      "The first value of each row is taken for a serial number and ignored, but it is a fraction. " +
-        "A LIBSVM model file does not record the number of training rows, so put a 0 before plain " +
-        "kernel values, or save the model as JSON",
-    );
+export function predictionRows(
+  model: ModelRecord,
+  given: Features,
+  x: CsrMatrix,
+  strict?: boolean,
+): CsrMatrix {
+  // A DenseMatrix with no serial numbers may have been given firstIndex 0 for the sake of -t 4.
+  if (!(mayBePlain(given) || denseWidthOf(given)) || x.length === 0) return x;
+  const [, width] = x.shape;
+  const needed = neededWidth(model);
+  if (width === needed) return withSerials(x, 1);
+  const isKnown = model.kernelWidth !== undefined;
+  const fault = `The precomputed kernel has the wrong shape: a row has ${width} values, but the ` +
+    `model has ${isKnown ? "" : "at least "}${needed} training rows. Give one value for each`;
+  const firsts = firstColumn(x);
+  const areWhole = firsts.every(Number.isInteger);
+  if (width < needed || (isKnown && !areWhole)) throw new RangeError(fault);
+  if (!areWhole) return withSerials(x, 1);
+  if ((isKnown && width === needed + 1) || areNumbered(firsts) || !mayBePlain(given)) return x;
+  const doubt = `A row has ${width} values for ${isKnown ? "" : "at least "}${needed} training ` +
+    "rows, and its first may be a serial number or a kernel value. Give a 0 and then one value " +
+    "for each training row";
+  // Among whole kernel values, whole first ones that vary are no sign of serial numbers.
+  if (strict || (new Set(firsts).size > 1 && x.data.every(Number.isInteger))) {
+    throw new RangeError(doubt);
   }
+  warn(`${doubt}. It is taken for a serial number`);
   return x;
 }
 

@@ -41,7 +41,8 @@ function isColumn(value: unknown): value is ColumnSchema {
   const { categories, pooled, style, dates, words, means, kept = [] } = value;
   const isWellFormed = isNames(categories) && isNames(pooled) && isStyle(style) &&
     (dates === undefined || isDates(dates)) && (words === undefined || isWords(words)) &&
-    [categories, dates, words, value.isVector].filter(Boolean).length <= 1;
+    [categories, dates, words, value.isVector].filter(Boolean).length <= 1 &&
+    (!value.hasNewFeature || (!pooled && !!(categories ?? words)));
   if (!isWellFormed || !listOf(isNumber)(means) || !listOf(isCount)(kept)) return false;
   const width = allNamesOf(value as unknown as ColumnSchema).length;
   return means.length === (words ? 0 : width) &&

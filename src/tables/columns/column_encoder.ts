@@ -104,6 +104,9 @@ const KINDS = {
     "these values were not in the training data, and count as rare ones",
     "these values were not in the training data",
   ],
+  novel: ["these values were not in the training data"],
+  unknownText: ["these texts have no word that was in the training data"],
+  blankText: ["some rows have nothing to predict from, since these texts are empty"],
   respelled: [
     "these values are spelled otherwise in the training data, and are read as there",
     "these values are spelled otherwise in the training data",
@@ -132,6 +135,10 @@ export class CellWarnings {
     const items = this.#found.get(kind) ?? new Set();
     if (item !== undefined && items.size < MOST_ITEMS) items.add(item);
     this.#found.set(kind, items);
+  }
+
+  forget(...kinds: (keyof typeof KINDS)[]): void {
+    for (const kind of kinds) this.#found.delete(kind);
   }
 
   /** Warns of each kind; with `strict`, throws the first. */

@@ -17,7 +17,7 @@ import { checkedNumbers, numberEncoder } from "./number_column.ts";
 import { type ColumnSchema, labelsOf, type Schema } from "./schema.ts";
 import { respell, textEncoder } from "./text_column.ts";
 import { vectorEncoder } from "./vector_column.ts";
-import { CELL_COST, wordEncoder } from "./word_column.ts";
+import { BLANK_TEXT, CELL_COST, wordEncoder } from "./word_column.ts";
 
 const MISSING_HINT = 'Set missing to "drop" or "mean" (--missing drop, --missing mean)';
 
@@ -59,10 +59,10 @@ export class Encoder {
     let isNarrow = columns.some(({ isVector }) => isVector);
     yield* reader.eachRow(cost, (row) => {
       for (let k = 0; k < encoders.length; k++) {
-        const { categories, hasMissingCategory, means } = columns[k];
+        const { categories, hasMissingCategory, hasNewFeature, means } = columns[k];
         const isMissing = reader.isMissing(row, positions[k]);
         if (!isMissing) most += encoders[k].count(row);
-        else if (hasMissingCategory) most++;
+        else if (hasMissingCategory || hasNewFeature) most++;
         else if (fillsMissing) most += means.length;
         isNarrow &&= categories
           ? !isMissing || !!hasMissingCategory
@@ -86,7 +86,12 @@ export class Encoder {
     };
     const puts = columns.map(({ kept }) => kept ? putOnly(kept, put) : put);
     const widths = columns.map(widthOf);
+    // Beside other columns, an empty text is a missing cell like any other.
+    const isAllText = columns.every(({ words }) => words);
     yield* reader.eachRow(cost, (row) => {
+      if (isAllText && positions.every((position) => reader.isMissing(row, position))) {
+        for (const { name } of columns) this.warnings.add("blankText", show(name));
+      }
       first = 0;
       for (let k = 0; k < encoders.length; k++) {
         if (!reader.isMissing(row, positions[k])) encoders[k].write(row, puts[k]);
@@ -108,13 +113,14 @@ export class Encoder {
       return dateEncoder(context, column.dates, this.#orders.get(column)!);
     }
     if (column.isVector) return vectorEncoder(context, column.means.length);
-    if (column.words) return wordEncoder(context, column.words);
+    if (column.words) return wordEncoder(context, column);
     return numberEncoder(context, column, this.#schema.auto);
   }
 
-  #fill({ name, means, hasMissingCategory }: ColumnSchema, put: Put): void {
+  #fill({ name, means, words, hasMissingCategory, hasNewFeature }: ColumnSchema, put: Put): void {
     this.filled.add(name);
-    if (hasMissingCategory) put(means.length - 1, 1);
+    if (words && hasNewFeature) put(words.vocabulary.length, BLANK_TEXT);
+    else if (hasMissingCategory || hasNewFeature) put(means.length - 1, 1);
     else means.forEach((mean, at) => put(at, mean));
   }
 

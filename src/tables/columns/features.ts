@@ -6,8 +6,8 @@ import { NameIndex } from "../cells/data_table.ts";
 import { DATE_PARTS } from "./date_parts.ts";
 import type { ColumnSchema, Schema } from "./schema.ts";
 
-export function widthOf({ kept, words, means }: ColumnSchema): number {
-  return (kept ?? words?.vocabulary ?? means).length;
+export function widthOf({ kept, words, means, hasNewFeature }: ColumnSchema): number {
+  return kept?.length ?? (words ? words.vocabulary.length + (hasNewFeature ? 1 : 0) : means.length);
 }
 
 export function featureCount({ columns }: Schema): number {
@@ -17,13 +17,19 @@ export function featureCount({ columns }: Schema): number {
 /** The names of all of a column's features, ignoring `kept`. */
 export function allNamesOf(column: ColumnSchema): string[] {
   const { name, categories, pooled, hasMissingCategory, dates, words } = column;
-  if (words) return words.vocabulary.map((word) => `${name}:${word}`);
+  const novel = column.hasNewFeature ? ["(new)"] : [];
+  if (words) return [...words.vocabulary, ...novel].map((word) => `${name}:${word}`);
   if (dates) {
     return dates.parts.flatMap((part) => DATE_PARTS[part].names).map((part) => `${name} ${part}`);
   }
   if (column.isVector) return column.means.map((_, at) => `${name}[${at}]`);
   if (!categories) return [name];
-  return [...categories, ...pooled ? ["(rare)"] : [], ...hasMissingCategory ? ["(missing)"] : []]
+  return [
+    ...categories,
+    ...pooled ? ["(rare)"] : [],
+    ...novel,
+    ...hasMissingCategory ? ["(missing)"] : [],
+  ]
     .map((text) => `${name}=${text}`);
 }
 

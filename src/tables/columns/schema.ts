@@ -19,6 +19,11 @@ export interface ColumnSchema {
   pooled?: string[];
   /** Whether a missing cell is a category, whose feature comes last. */
   hasMissingCategory?: boolean;
+  /**
+   * For a novelty model: whether a feature after those of the categories or words stands for what
+   * training never saw, which would else lie close to every row.
+   */
+  hasNewFeature?: boolean;
   /** For numbers with thousands separators or a sign, how they are written. */
   style?: NumberStyle;
   /** For dates, the parts that become features, and how they are written. */
@@ -117,8 +122,9 @@ export interface ColumnOptions {
 }
 
 /** The lowest version of the file format that can hold a schema. */
-export function versionOf(schema: Schema): 1 | 2 | 3 {
+export function versionOf(schema: Schema): 1 | 2 | 3 | 4 {
   const { notation = {}, label, columns, labelCodes, inlier = 1 } = schema;
+  if (columns.some(({ hasNewFeature }) => hasNewFeature)) return 4;
   const needsThird = label.style?.kind ||
     columns.some(({ isVector, style, dates }) =>
       isVector || style?.kind || dates?.months || dates?.zones

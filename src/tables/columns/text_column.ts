@@ -126,15 +126,16 @@ export function respell(
   return code;
 }
 
-/** An unseen text goes to the pooled feature if there is one, and else gives all zeros. */
+/** An unseen text goes to the pooled or the new feature if there is one, and else gives all zeros. */
 export function textEncoder(
   { reader, position, warnings }: ColumnContext,
-  { name, categories, pooled }: ColumnSchema,
+  { name, categories, pooled, hasNewFeature }: ColumnSchema,
   matchesSpellings: boolean | undefined,
 ): ColumnEncoder {
   const known = Categories.of(categories!);
   const rare = pooled && Categories.of(pooled);
   const pool = known.texts.length;
+  const kind = rare ? "pooled" : hasNewFeature ? "novel" : "unseen";
   return {
     count: () => 1,
     write: (row, put) => {
@@ -142,8 +143,8 @@ export function textEncoder(
       let code = known.find(cell);
       if (code === undefined && rare?.find(cell) !== undefined) code = pool;
       if (matchesSpellings) code ??= respell(known, name, cell, warnings);
-      if (code === undefined) warnings.add(rare ? "pooled" : "unseen", show(`${name}=${cell}`));
-      if (code !== undefined || rare) put(code ?? pool, 1);
+      if (code === undefined) warnings.add(kind, show(`${name}=${cell}`));
+      if (code !== undefined || rare || hasNewFeature) put(code ?? pool, 1);
     },
   };
 }

@@ -4,7 +4,9 @@
  * then scaled to length 1.
  * @module
  */
+import { extent } from "../../common/arrays.ts";
 import type { Pausable } from "../../common/pausable.ts";
+import { show } from "../../common/text.ts";
 import type { CellReader } from "../cells/cells.ts";
 import { Categories } from "./categories.ts";
 import type { ColumnContext, ColumnEncoder } from "./column_encoder.ts";
@@ -16,6 +18,8 @@ const MAX_VOCABULARY = 20_000;
 const MAX_COUNTED = 20 * MAX_VOCABULARY;
 /** The time to encode a cell of free text, where a cell with a number takes 1. */
 export const CELL_COST = 100;
+/** An empty text's new feature. Its sign keeps unknown words from passing for a usual blank. */
+export const BLANK_TEXT = -1;
 
 function commonest(counts: Map<string, number>, most: number): [string, number][] {
   return [...counts].sort((a, b) => b[1] - a[1] || (a[0] < b[0] ? -1 : 1)).slice(0, most);
@@ -38,27 +42,39 @@ export function* describeWords(reader: CellReader, position: number): Pausable<C
   return { name: columns[position], position, words: { vocabulary, weights }, means: [] };
 }
 
-/** Words that are not in the vocabulary are left out, with no warning. */
+/**
+ * Words that are not in the vocabulary are left out, with a warning only if no other remains. With
+ * `hasNewFeature` they weigh as the rarest known word, and that feature gets the length of their
+ * values. The text is then as far from every training row as if each had a feature of its own.
+ */
 export function wordEncoder(
-  { reader, position }: ColumnContext,
-  { vocabulary, weights }: NonNullable<ColumnSchema["words"]>,
+  { reader, position, warnings }: ColumnContext,
+  { name, words, hasNewFeature }: ColumnSchema,
 ): ColumnEncoder {
   const { cells } = reader.table;
+  const { vocabulary, weights } = words!;
   const known = Categories.of(vocabulary);
+  const size = vocabulary.length;
+  const newWeight = hasNewFeature ? Math.max(1, extent(weights)[1]) : 0;
   return {
-    count: (row) => Math.min(vocabulary.length, mostWordsIn(String(cells.cell(row, position)))),
+    count: (row) => Math.min(size, mostWordsIn(String(cells.cell(row, position)))) + 1,
     write: (row, put) => {
-      const words = wordsOf(String(cells.cell(row, position)));
-      const sorted = words.map((word) => known.find(word) ?? -1).sort((a, b) => a - b);
-      const codes: number[] = [];
-      const values: number[] = [];
-      for (let from = sorted.lastIndexOf(-1) + 1, to = from; from < sorted.length; from = to) {
-        while (sorted[to] === sorted[from]) to++;
-        codes.push(sorted[from]);
-        values.push((1 + Math.log(to - from)) * weights[sorted[from]]);
+      const text = String(cells.cell(row, position));
+      const counts = new Map<string, number>();
+      for (const word of wordsOf(text)) counts.set(word, (counts.get(word) ?? 0) + 1);
+      const found: [code: number, value: number][] = [];
+      let newSquares = 0;
+      for (const [word, count] of counts) {
+        const code = known.find(word);
+        if (code === undefined) newSquares += ((1 + Math.log(count)) * newWeight) ** 2;
+        else found.push([code, (1 + Math.log(count)) * weights[code]]);
       }
-      const length = Math.sqrt(values.reduce((total, value) => total + value * value, 0));
-      codes.forEach((code, k) => put(code, values[k] / length));
+      if (found.length === 0) warnings.add("unknownText", show(`${name}=${text}`));
+      found.sort((a, b) => a[0] - b[0]);
+      // Signs alone, such as "-", count as an empty text.
+      if (hasNewFeature) found.push([size, counts.size > 0 ? Math.sqrt(newSquares) : BLANK_TEXT]);
+      const length = Math.sqrt(found.reduce((total, [, value]) => total + value * value, 0));
+      for (const [code, value] of found) put(code, value / length);
     },
   };
 }

@@ -124,3 +124,13 @@ Deno.test("a text that is shorter than any in training is no wild value", async 
   );
   assertEquals(await withWarnings(() => pipeline.predict({ text: "good" })), ["good", ""]);
 });
+
+Deno.test("a predictor refuses a row of the wrong width if it is strict, and else warns", async () => {
+  const problem = new svm.SvmProblem([1, -1], [[1, 0, 2], [-1, 1, 0]]);
+  for (const saved of [svm.svmTrain(problem), await svm.Pipeline.train(problem)]) {
+    const predictor = await loadPredictor(saved.toBytes());
+    assertThrows(() => predictor.predict([1, 0], { strict: true }), RangeError, "2 values");
+    assertThrows(() => predictor.predictDetails([1, 0], { strict: true }), RangeError, "2 values");
+    assert((await withWarnings(() => predictor.predict([1, 0])))[1].includes("2 values"));
+  }
+});

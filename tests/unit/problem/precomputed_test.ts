@@ -1,6 +1,7 @@
 import { assertAlmostEquals, assertEquals, assertStringIncludes, assertThrows } from "@std/assert";
 import * as svm from "../../../mod.ts";
-import { withWarnings } from "../../support/data.ts";
+import { loadPredictor } from "../../../src/predict.ts";
+import { quietly, withWarnings } from "../../support/data.ts";
 import { testInFolder } from "../../support/process.ts";
 import { type Features, toCsr } from "../../../src/matrix/features.ts";
 import { predictionRows } from "../../../src/model/prediction/kernel_rows.ts";
@@ -57,10 +58,52 @@ Deno.test("rows to predict are plain if they have no room for a serial number", 
     firstIndex: 0,
   });
   assertThrows(() => valuesOf(model, cut), RangeError, "wrong shape");
-  const [, warning] = await withWarnings(() =>
-    valuesOf(svm.SvmModel.fromString(String(model)), rows)
-  );
-  assertStringIncludes(warning, "put a 0 before plain kernel values");
+  const loaded = svm.SvmModel.fromString(String(model));
+  for (const x of [rows, numbered(rows), rows.map((row) => [0, ...row])]) {
+    assertEquals(await withWarnings(() => valuesOf(loaded, x)), [[3, -2], ""]);
+  }
+});
+
+Deno.test("a model from LIBSVM's text does not guess at a kernel of whole numbers", async () => {
+  const points = [1, 2, 4, 5, 7, 8];
+  const model = svm.svmTrain(Y, against(points, points), FLAGS);
+  const loaded = svm.SvmModel.fromString(String(model));
+  const rows = against([7, 2], points);
+  // The margin lies between 4 and 5, so f(x) = 9 - 2 x.
+  assertEquals(valuesOf(model, rows), [-5, 5]);
+  assertThrows(() => loaded.predict(rows), RangeError, "Give a 0 and then");
+  assertEquals(valuesOf(loaded, rows.map((row) => [0, ...row])), [-5, 5]);
+  assertStringIncludes((await withWarnings(() => loaded.predict(rows[0])))[1], "Give a 0");
+  const predictor = await loadPredictor(String(model));
+  for (const row of [rows[0], new svm.SvmProblem([2], [rows[0]])]) {
+    assertThrows(() => predictor.predict(row, { strict: true }), RangeError, "Give a 0");
+  }
+});
+
+Deno.test("a plain test kernel of the wrong width is refused with both widths", () => {
+  const model = svm.svmTrain(Y, against(POINTS), FLAGS);
+  for (const width of [4, 7, 9]) {
+    const rows = against([1.5, 4], Array.from({ length: width }, (_, k) => k + 0.5));
+    for (const x of [rows, svm.CsrMatrix.fromRows(rows), svm.DenseMatrix.fromRows(rows)]) {
+      assertThrows(() => model.predict(x), RangeError, `${width} values, but the model has 6`);
+    }
+  }
+});
+
+Deno.test("whatever judges a model takes a plain test kernel", async () => {
+  const training = new svm.SvmProblem(Y, against(POINTS), { isKernel: true });
+  const pipeline = await svm.Pipeline.train(training, FLAGS);
+  // The boundary is at 3, so the last label is wrong. The second kernel starts with whole numbers.
+  for (const xs of [[1.5, 4, 2.9, 3.1], [2, 8, -4, 40]]) {
+    for (const isKernel of [true, false]) {
+      const test = new svm.SvmProblem([1, 2, 1, 1], against(xs), { isKernel });
+      for (const model of [pipeline, pipeline.model]) {
+        assertEquals(model.evaluateDataset(test).value, 75);
+        assertEquals((await quietly(() => svm.modelReport(model, test))).scores[0].value, 75);
+        assertEquals(model.predict(test.x), [1, 2, 1, 2]);
+      }
+    }
+  }
 });
 
 testInFolder("the commands take kernel files with no 0:serial", async (folder) => {

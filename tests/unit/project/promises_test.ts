@@ -131,3 +131,27 @@ Deno.test("a pipeline of version 3 keeps its recipe and its residuals", async ()
   assertAllClose([Number(label), low!, high!], [price, ...ends], 1e-6);
   assertEquals(svm.SvmModel.fromJSON(model).toString(), model.libsvm);
 });
+
+// It came from a = 1 to 40, of which the last ten were ill, with -t 0 -c 0.0005 -b 1 and no scaling.
+Deno.test("a pipeline of version 4 gives its most probable class", async () => {
+  const path = `${ROOT}tests/fixtures/v4/likeliest.pipeline.json`;
+  const { libsvm } = JSON.parse(Deno.readTextFileSync(path)).model;
+  const [rho, a, b] = ["rho", "probA", "probB"].map((key) =>
+    Number(new RegExp(`^${key} (.+)$`, "m").exec(libsvm)![1])
+  );
+  const terms = [...libsvm.matchAll(/^(\S+) 1:(\S+)$/gm)].map(([, weight, x]) => weight * x * 38);
+  const value = terms.reduce((total, term) => total + term) - rho;
+  const { label, score } = (await svm.Pipeline.load(path)).predictDetails({ a: 38 });
+  // The vote is for "no".
+  assertEquals([value > 0, label], [true, "yes"]);
+  assertAlmostEquals(score, a * value + b, 1e-9);
+});
+
+// It came from 40 rows of a size, a colour that is red or blue, and a remark that was always empty.
+Deno.test("a pipeline of version 4 keeps its features for what is new", async () => {
+  const pipeline = await svm.Pipeline.load(`${ROOT}tests/fixtures/v4/novelty.pipeline.json`);
+  assertEquals(pipeline.featureNames!.slice(1, 4), ["colour=blue", "colour=red", "colour=(new)"]);
+  const usual = { size: 5, colour: "red", remark: null };
+  const rows = [usual, { ...usual, colour: "green" }, { ...usual, remark: "dented" }];
+  assertEquals(await quietly(() => pipeline.predict(rows)), [1, -1, -1]);
+});

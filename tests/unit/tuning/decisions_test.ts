@@ -289,3 +289,59 @@ Deno.test("a recipe's own scaling and logarithm get no warning", async () => {
   } as const;
   assertEquals((await withWarnings(() => svm.easy(cars, options)))[1], "");
 });
+
+Deno.test("novelty flags what is new at least as often as what is rare, and keeps to nu", async () => {
+  const table = (seed: number, length: number) => {
+    const draw = normal(seed);
+    return Array.from({ length }, (_, k) => ({
+      load: draw(),
+      shift: k % 70 ? ["day", "night"][k % 2] : "holiday",
+      // One host in 50 occurs only once, so normal rows bring new ones too.
+      host: k % 50 === 7 ? `guest ${seed}-${k}` : `host ${k % 3}`,
+      site: "north",
+      alarm: null as string | null,
+    }));
+  };
+  const [training, fresh] = [table(1, 900), table(2, 2000)];
+  const plain = await quietly(() => svm.fromRecords(training, { label: null, missing: "mean" }));
+  for (const data of [training, plain]) {
+    const { pipeline } = await quietly(() => svm.easy(data, { svmType: 2, nu: 0.1 }));
+    assertEquals(pipeline.toJSON().version, 4);
+    const saved = svm.Pipeline.fromBytes(pipeline.toBytes());
+    const flagged = async (change: object) =>
+      share(
+        await quietly(() => saved.predict(fresh.map((row) => ({ ...row, ...change })))),
+        (label) => label === -1,
+      );
+    assertAlmostEquals(await flagged({}), 0.1, 0.035);
+    const rare = await flagged({ shift: "holiday" });
+    for (const shift of ["strike", null]) assert(await flagged({ shift }) >= Math.max(rare, 0.5));
+    assert(await flagged({ host: "other" }) >= Math.max(await flagged({ host: "guest 1-7" }), 0.5));
+    for (const change of [{ alarm: "fire" }, { alarm: 3 }, { site: null }]) {
+      assertEquals(await flagged(change), 1);
+    }
+  }
+});
+
+Deno.test("novelty flags a text of unknown words, also where many are empty", async () => {
+  const texts = (seed: number, length: number, blanks: number) => {
+    const draw = normal(seed);
+    const word = () => `w${Math.floor(Math.exp(2 * Math.abs(draw())))}`;
+    return Array.from({ length }, (_, k) => ({
+      line: k % 10 < blanks ? "" : `job ${Array.from({ length: 6 }, word).join(" ")}`,
+    }));
+  };
+  for (const blanks of [0, 3]) {
+    const { pipeline } = await quietly(() =>
+      svm.easy(texts(1, 800, blanks), { svmType: 2, nu: 0.1, words: ["line"] })
+    );
+    const saved = svm.Pipeline.fromJSON(JSON.stringify(pipeline));
+    const [usual, odd] = await quietly(() =>
+      [texts(2, 2000, blanks), [{ line: "kernel panic at boot" }, { line: "" }]].map((rows) =>
+        saved.predict(rows)
+      )
+    );
+    assertAlmostEquals(share(usual, (label) => label === -1), 0.1, 0.035);
+    assertEquals(odd, [-1, blanks ? 1 : -1]);
+  }
+});
