@@ -2,10 +2,13 @@
 import { spawn } from "node:child_process";
 import { createInterface } from "node:readline";
 import type { Case } from "./cases.ts";
+import type { ClaimCase } from "./claims/cases.ts";
 
 /** Both are many times what a case needs on a slow machine. They catch hangs, and judge no speed. */
 const LONGEST_SILENCE = 30;
 const LONGEST_CASE = 300;
+
+export type AnyCase = Case | ClaimCase;
 
 export interface Verdict {
   ending?: string;
@@ -22,7 +25,10 @@ function startChild() {
   return { child, lines, closed };
 }
 
-async function watch({ child, lines }: ReturnType<typeof startChild>, own: Case): Promise<Verdict> {
+async function watch(
+  { child, lines }: ReturnType<typeof startChild>,
+  own: AnyCase,
+): Promise<Verdict> {
   let fault = "the process died";
   const killAfter = (seconds: number, cause: string) =>
     setTimeout(() => {
@@ -43,9 +49,9 @@ async function watch({ child, lines }: ReturnType<typeof startChild>, own: Case)
 
 /** `onVerdict` hears of each case as it ends. */
 export async function runCases(
-  cases: Iterable<Case>,
+  cases: Iterable<AnyCase>,
   processes: number,
-  onVerdict: (own: Case, verdict: Verdict, seconds: number) => void,
+  onVerdict: (own: AnyCase, verdict: Verdict, seconds: number) => void,
 ) {
   const queue = cases[Symbol.iterator]();
   await Promise.all(Array.from({ length: processes }, async () => {

@@ -3,11 +3,19 @@
 /** With this step, a slice of work is over after two or three pauses, however short they are. */
 const LEAP_MS = 10;
 
-/** Makes each look at `performance.now` move it on by a step. The result undoes that. */
-export function stepClock(stepMs = LEAP_MS) {
+/**
+ * Makes each look at `performance.now` move it on by a step. The result undoes that. `onStep` hears
+ * the time that has passed, which a test cannot read without moving it.
+ */
+export function stepClock(stepMs = LEAP_MS, onStep?: (elapsedMs: number) => void) {
   const real = performance.now;
-  let time = performance.now();
-  performance.now = () => time += stepMs;
+  const start = performance.now();
+  let elapsedMs = 0;
+  performance.now = () => {
+    elapsedMs += stepMs;
+    onStep?.(elapsedMs);
+    return start + elapsedMs;
+  };
   return () => void (performance.now = real);
 }
 
