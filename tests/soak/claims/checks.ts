@@ -62,9 +62,15 @@ function* checkLabels(evidence: Evidence): Generator<Comparison> {
     meanOf(fresh.map(({ label, actual }) => label === actual)),
   );
   if (!hasCut) return;
+  // A recall's cut is a quantile. Any other is a point on a curve that may be nearly flat, such as
+  // its peak, whose place is known only to the cube root of the rows.
+  const isQuantile = typeof own.threshold === "object" && "recall" in own.threshold;
   yield near(
     "the share flagged",
-    { value: heldOutCounts(evidence).flagged / report.rows, count },
+    {
+      value: heldOutCounts(evidence).flagged / report.rows,
+      count: isQuantile ? count : count ** (2 / 3),
+    },
     meanOf(fresh.map(({ label }) => label === shown(own, 1))),
   );
 }

@@ -60,6 +60,8 @@ const CASES: Record<string, Partial<ClaimCase>[]> = {
     { ...HURRIED, ...OWN_TABLE, task: "many", rows: 1200 },
     { ...HURRIED, task: "several", grid: "own", probability: true },
     { ...HURRIED, share: 0.2, probability: true },
+    // The least work fits in this limit, so no warning can stand in for stopping the search.
+    { ...HURRIED, share: 0.2, grid: "own", probability: true, timeLimit: 1 },
   ],
 };
 
