@@ -123,6 +123,9 @@ export class CellScorer {
     return grid.toSorted((a, b) => distance(a) - distance(b));
   }
 
+  /** Hears the share that is done of the cells in hand. */
+  onShare?: (share: number) => void;
+
   /** Whether the best cell so far is worth ending with. The first to finish are a grid's corner. */
   get hasUsefulCell(): boolean {
     return this.scoreboard.best !== undefined && (this.#hasLikely || !this.#likely);
@@ -182,6 +185,7 @@ export class CellScorer {
       wanted: open,
       onOutcome: (k, outcome) => finish(candidates[k], outcome),
       onProgress: (share) => {
+        this.onShare?.(share);
         this.#fraction = from + share * ((reach ?? 1) - from);
         if (performance.now() - this.#lastReport > REPORT_INTERVAL_MS) this.#report();
       },

@@ -168,7 +168,8 @@ export function tune(input: EasyInput): Promise<EasyRun> {
 async function tuneAt(pace: Pace, input: EasyInput): Promise<EasyRun> {
   const { problem, options, auto, test } = input;
   const { signal } = options;
-  const choice = await choose(input, pace.at(SEARCH_SHARE)).catch((error) => {
+  const timing = { deadline: pace.at(SEARCH_SHARE), watchLeast: () => pace.leastWork() };
+  const choice = await choose(input, timing).catch((error) => {
     if (auto && error instanceof OtherSearchError) error.message += AUTO_HINT;
     throw error;
   });
@@ -195,7 +196,7 @@ async function tuneAt(pace: Pace, input: EasyInput): Promise<EasyRun> {
   const testRows = sum(test?.map(({ x }) => x.length) ?? []) +
     (hasLevel ? Math.min(LEVEL_ROWS, problem.length) : 0);
   const [model, fewerRows] = await runSliced(
-    trainInTime(scaled.problem, settings, pace.at(TRAINING_SHARE), testRows),
+    trainInTime(scaled.problem, settings, pace.at(TRAINING_SHARE), testRows, pace.leastWork()),
     signal,
   );
   const [decided, shortfall] = await runSliced(decide(model, choice, input), signal);

@@ -53,12 +53,13 @@ export interface Choice {
   recipes?: TriedRecipe[];
 }
 
-/** `deadline` is on the clock of `performance.now`. */
-export async function choose(input: EasyInput, deadline: number): Promise<Choice> {
+type Timing = Pick<SearchPlan, "deadline" | "watchLeast">;
+
+export async function choose(input: EasyInput, timing: Timing): Promise<Choice> {
   const { problem, options, auto, threshold, coverage } = input;
-  if (input.isNovelty) return await chooseNovelty(input, deadline);
+  if (input.isNovelty) return await chooseNovelty(input, timing);
   const given = await planSearch(problem, withDefaults(problem, options, auto), !!input.recipe);
-  const plan = { ...given, deadline, grows: auto ? openAxes(options) : [] };
+  const plan = { ...given, ...timing, grows: auto ? openAxes(options) : [] };
   const pair = rareAndCommon(plan);
   if (threshold !== undefined && !pair) {
     throw new TypeError("threshold needs a classifier of two classes");
@@ -269,7 +270,7 @@ function unsearched(plan: SearchPlan, scaled: ScaledProblem, experiment?: Experi
   };
 }
 
-async function chooseNovelty({ problem, options }: EasyInput, deadline: number): Promise<Choice> {
+async function chooseNovelty({ problem, options }: EasyInput, timing: Timing): Promise<Choice> {
   const share = checkOption("nu", options.nu ?? DEFAULT_SHARE);
   const nu = solverNu(share, problem.length);
   const given = await planSearch(problem, {
@@ -286,7 +287,7 @@ async function chooseNovelty({ problem, options }: EasyInput, deadline: number):
   const gamma = isLocal && !options.gamma
     ? noveltyGamma(scaled.problem.x, kernelType)
     : given.settings.gamma;
-  const plan = { ...given, scale, deadline, settings: { ...given.settings, gamma } };
+  const plan = { ...given, scale, ...timing, settings: { ...given.settings, gamma } };
   return { ...unsearched(plan, scaled, fewFolds(plan, scaled)), rule: shareRule(share, isLocal) };
 }
 

@@ -120,8 +120,9 @@ export class HeldOutResults {
     if (!this.#kept.has(key)) {
       const full = this.#experimentOf(point);
       for (const experiment of deadline < Infinity ? growingSamples(full, plan.settings) : [full]) {
-        const end = this.#kept.has(key) ? deadline : Infinity;
-        const results = yield* until(end, validateOne(plan, experiment));
+        const results = this.#kept.has(key)
+          ? yield* until(deadline, validateOne(plan, experiment))
+          : yield* validateOne(plan, experiment, plan.watchLeast?.());
         if (results) this.#kept.set(key, { cell: { ...point, status: "ok" }, results, experiment });
         if (performance.now() > deadline) break;
       }

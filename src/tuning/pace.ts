@@ -7,6 +7,8 @@ import type { SearchOptions } from "./search_plan.ts";
 /** A call may take so many times its `timeLimit`. */
 const ALLOWANCE = 1.5;
 const LOOK_MS = 100;
+/** The pace of less than this share of some work says little about the rest. */
+const SURE_SHARE = 0.2;
 /** The first note comes after so many seconds. The wait then doubles, up to the second number. */
 const NOTE_SECONDS = [10, 60];
 
@@ -37,13 +39,18 @@ export class Pace {
     checkCallbacks(options);
     const onProgress = (progress: SearchProgress): void => {
       this.doing = `Searching: ${describeProgress(progress)}`;
-      // A search that has no cell this late is down to its least work, which cannot be cut short.
-      if (!progress.best && performance.now() > this.at(ALLOWANCE / 2)) {
-        this.look(progress.secondsLeft || 0);
-      }
       options.onProgress?.(progress);
     };
     return { ...options, onProgress };
+  }
+
+  /** Takes the share that is done of some work that cannot be cut short. */
+  leastWork(): (share: number) => void {
+    const start = performance.now();
+    return (share) => {
+      const seconds = (performance.now() - start) / 1000;
+      if (share > SURE_SHARE) this.look(seconds * (1 / share - 1));
+    };
   }
 
   /** Looks at the clock now and then, until the work is over. */

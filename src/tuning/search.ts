@@ -99,6 +99,7 @@ export function* scoreLikely(scorer: CellScorer): Pausable {
   for (const sample of growingSamples(experiment, settings)) {
     const rows = sample.problem.length;
     for (const point of points) {
+      scorer.onShare = scoreboard.best ? undefined : scorer.plan.watchLeast?.();
       yield* scorer.score(sample, [point], 1);
       const cell = scoreboard.cellAt({ ...point, rows })!;
       if (cell.status === "failed") continue;

@@ -132,6 +132,8 @@ export interface SearchPlan
   deadline: number;
   /** When it gives up, if it has nothing of use by then. */
   lastChance: number;
+  /** Starts to watch the least work that a time limit leaves, and takes the share that is done. */
+  watchLeast?(): (share: number) => void;
   /** Whether another search may take its place, so that it is too early to warn about its scores. */
   isTrial?: boolean;
 }

@@ -8,7 +8,7 @@ import { type Pausable, until } from "../common/pausable.ts";
 import { Random } from "../common/random.ts";
 import { decide } from "../model/prediction/predict.ts";
 import { recordOf, type SvmModel } from "../model/svm_model.ts";
-import type { Settings } from "../options/options.ts";
+import type { Settings, TrainProgress } from "../options/options.ts";
 import type { SvmProblem } from "../problem/svm_problem.ts";
 import { fitModel, trainModel } from "../training/train.ts";
 import { wouldGainByBudget } from "../training/vector_budget.ts";
@@ -37,16 +37,21 @@ export function* trainInTime(
   settings: Settings,
   deadline: number,
   testRows: number,
+  watchLeast: (share: number) => void,
 ): Pausable<[SvmModel, shortfall?: string]> {
   const all = problem.length;
   let size = firstSampleSize(problem, settings);
   if (deadline === Infinity || LEAST_GROWTH * size >= all) {
-    return [yield* trainModel(problem, settings)];
+    const onProgress = (progress: TrainProgress): void => {
+      watchLeast(progress.fraction);
+      settings.onProgress?.(progress);
+    };
+    return [yield* trainModel(problem, { ...settings, onProgress })];
   }
   const isLinear = settings.kernelType === "linear";
   const power = isLinear || settings.maxVectors !== undefined ? LINEAR_POWER : EXACT_POWER;
   let start = performance.now();
-  let model = yield* trainOnSample(problem, settings, size);
+  let model = yield* trainOnSample(problem, settings, size, watchLeast);
   for (;;) {
     const training = performance.now() - start;
     const predicting = testRows * (yield* timeToPredictRow(model, problem, settings));
@@ -78,9 +83,14 @@ export function* trainInTime(
   return [model, shortfall];
 }
 
-function trainOnSample(problem: SvmProblem, settings: Settings, size: number): Pausable<SvmModel> {
+function trainOnSample(
+  problem: SvmProblem,
+  settings: Settings,
+  size: number,
+  onProgress: (share: number) => void = () => {},
+): Pausable<SvmModel> {
   const rows = sampleOf(problem.y, size, settings, new Random(settings.seed));
-  return fitModel(problem.part(rows), settings, () => {});
+  return fitModel(problem.part(rows), settings, onProgress);
 }
 
 function* timeToPredictRow(
