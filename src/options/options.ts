@@ -65,7 +65,7 @@ export interface TrainOptions {
   classWeights?: ClassWeights;
   /** `-v`: cross-validate with this many folds, in place of training a model. */
   folds?: number;
-  /** `-q`: silences the command line. The library prints nothing in any case. */
+  /** `-q`: silences the command line, and the notes on how far a long search is. */
   quiet?: boolean;
   /** `--threads`. Default: all cores. The model does not depend on it. */
   threads?: number;

@@ -24,8 +24,7 @@ export interface PredictionDetails {
    * last, and so ranks the rows. With more, it is the least of the predicted class's values against
    * the others. A one-class model's is positive for a normal row, and a regression's is its value.
    *
-   * Where the label is the most probable class, the score is the log odds of those same classes:
-   * ln(p / q), with q the highest probability of another class. `predictValues` has the decision values.
+   * Where the label is the most probable class, its sign may differ from that of the score.
    */
   score: number;
   /** With `coverage`, the lower end of the range in which the true value lies. */
@@ -75,7 +74,7 @@ export function detailer(
     const scores = new Map<number, Float64Array>();
     return chunk.labels.map((label, row) => {
       const toward = !hasClasses ? 1 : classes.length === 2 ? extent(classes)[1] : label;
-      if (!scores.has(toward)) scores.set(toward, chunk.scoresFor(toward));
+      if (!scores.has(toward)) scores.set(toward, chunk.scoresFor(toward, false));
       const own = givesProbabilities && chunk.probabilities[row].map((each, k) => [names[k], each]);
       const range = rangeOf?.(label);
       const unknownTexts = texts.filter(({ first, end }) =>

@@ -226,8 +226,8 @@ export function warnAboutModel(model: SvmModel, problem: SvmProblem, settings: S
     warn(
       `The probabilities run against the decision values${
         probA.length > 1 ? ` for ${reversed} of ${probA.length} class pairs` : ""
-      }, so they can contradict the labels. There are too few rows to fit them, or the model is no ` +
-        "better than chance",
+      }, so they can contradict the votes, and the most probable class may be a poor guess. There are too few rows to fit them, or ` +
+        "the model is no better than chance",
     );
   }
 }

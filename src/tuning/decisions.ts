@@ -5,7 +5,7 @@ import { warn } from "../common/warnings.ts";
 import type { ModelRecord } from "../model/model_record.ts";
 import { Predictions } from "../model/prediction/decisions.ts";
 import { recordOf, SvmModel } from "../model/svm_model.ts";
-import { isClassification, isRegression } from "../options/svm_types.ts";
+import { isClassification, isDistanceKernel, isRegression } from "../options/svm_types.ts";
 import type { Decisions } from "../pipeline/pipeline_file.ts";
 import { residualsOf } from "../pipeline/residuals.ts";
 import type { Judged } from "../report/measures.ts";
@@ -98,11 +98,10 @@ export function* decide(
     }, input.coverage === undefined ? undefined : hurriedWarning(choice, "ranges rest")];
   }
   let record = recordOf(model);
-  if (input.isNovelty) yield* alignWith(record, heldOut, settings, scale?.watched);
-  else {
-    yield* choice.heldOut.alignTo(record, choice.scaled.problem.x, best);
-    if (calibrates) record = withSigmoid(record, heldOut);
-  }
+  if (input.isNovelty && isDistanceKernel(settings.kernelType)) {
+    yield* alignWith(record, heldOut, settings, scale?.watched);
+  } else yield* choice.heldOut.alignTo(record, choice.scaled.problem.x, best);
+  if (calibrates && !input.isNovelty) record = withSigmoid(record, heldOut);
   const {
     cut = 0,
     shortfall = hurriedWarning(choice, rule ? "threshold rests" : "probabilities rest"),

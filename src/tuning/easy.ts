@@ -34,6 +34,9 @@ const TRAINING_SHARE = 1.2;
 const NO_SEARCH =
   "Every parameter is fixed, so there is no search, and there are no folds. For a " +
   "score give test rows, or use crossValidate (svm train -v)";
+const BY_PROBABILITY =
+  "With probabilities each label is the most probable class, whatever the class weights or the " +
+  "evaluator. To favour a rare class, give a threshold too, or leave out probability (-b 1)";
 const AUTO_HINT = ". If an older version or auto: false made it, give auto: false (--auto no)";
 
 /** What {@linkcode easy} made. In a notebook or a console it shows as its report. */
@@ -88,18 +91,25 @@ export interface EasyResult {
  * - **The grid.** For LIBSVM's files it is grid.py's. A table gets costs from 2⁻³ to 2¹¹, and
  *   seven gammas around 1 over the features' total variance. If all its features are words, it gets
  *   the linear kernel and costs up to 2⁵. A regression's costs (for a table, 2⁻³ to 2⁷), epsilon
- *   and tolerance are in units of the targets' standard deviation. Where the scores still rise at
- *   an edge, the grid grows by up to three steps; an axis that you give never does. If every
- *   parameter is fixed, there is no search.
+ *   and tolerance are in units of the targets' standard deviation. If every parameter is fixed,
+ *   there is no search.
+ * - **Its growth.** Where an edge leads all cells further in by two standard errors, the grid grows
+ *   by up to three steps, while those take at most half of the work so far, or about a second's
+ *   worth. The work is counted, not timed. A cheaper cell wins a tie with them. An axis that you
+ *   give never grows.
  * - **The score**, for two classes of which one has under a third of the rows. If no cell's
- *   accuracy clearly beats never predicting that class, it searches again by the AUC, and sets the
- *   most accurate threshold. To repeat that model, give `threshold: "best"` with its cost and
+ *   accuracy clearly beats never predicting that class, it searches again by the AUC with balanced
+ *   weights, and sets the most accurate threshold. To repeat that model, give `threshold: "best"` with its cost and
  *   gamma.
  * - **The strategy.** Above 4,000 rows it is "halving", unless it resumes a full search or has
  *   `auto: false`.
  * - **The values of nu**, for nu-SVC with a class so rare that none of the usual ones is feasible.
  *
- * Probabilities are fitted for the winner alone, and never change a label.
+ * Probabilities are fitted for the winner alone. Each label is then the most probable class, unless
+ * you give a `threshold`.
+ *
+ * After ten seconds it says now and then how far it is, as a note, unless you give `quiet`,
+ * `onProgress` or `showPlot`.
  *
  * @example
  * ```ts
@@ -214,7 +224,10 @@ async function tuneAt(pace: Pace, input: EasyInput): Promise<EasyRun> {
   const evaluator = evaluatorFor(settings.svmType, options.evaluator, plan.problem);
   const judge = test && new Judge(pipeline.parts, test, evaluator);
   const leak = judge?.fault ? undefined : sharedGroupsFault(problem.groups, judge?.rows.groups);
-  const warnings = [leak, fewerRows, shortfall].filter((warning) => warning !== undefined);
+  const isUndone = decided.labelsByProbability && (options.classWeights || options.evaluator);
+  const warnings = [leak, fewerRows, shortfall, isUndone ? BY_PROBABILITY : undefined].filter((
+    warning,
+  ) => warning !== undefined);
   pace.doing = "Judging the model";
   pace.look();
   return { input, choice, pipeline, search, evaluator, judge, warnings, pace };

@@ -30,14 +30,15 @@ export interface EasyOptions extends Omit<SearchOptions, "shard">, Omit<CsvOptio
    * Seconds for the whole call, apart from reading and a saved report's importances. It may take
    * half as long again.
    *
-   * - The search gets 70% of the limit. Above 4,000 rows, a full search that has not scored its
-   *   first point after half of that goes on by halving.
+   * - The search gets 70% of the limit. One that has not scored its first point after half of that
+   *   goes on by halving, and failing that with one likely point on larger and larger samples. The
+   *   folds of a fixed point grow in the same way.
    * - The model is then trained on larger and larger samples, while the next one fits in the time.
    *   If it does not get to all rows, a warning says how many it saw.
    * - The report's intervals rest on as few as 40 draws if the time is up.
    *
    * However short the limit, it scores one point, trains on about 800 rows (or 15 a class) and
-   * predicts every test row.
+   * predicts every test row. If even that will not fit, a warning says so as soon as it is known.
    */
   timeLimit?: number;
   /**
@@ -69,7 +70,7 @@ export interface EasyOptions extends Omit<SearchOptions, "shard">, Omit<CsvOptio
    *   target's unit. The cost, epsilon, decision values, a linear model's weights and the Laplace
    *   scale of `-b 1` are in the logarithm's.
    * - `+balanced` takes balanced class weights, a search by the AUC, and the most accurate
-   *   threshold.
+   *   threshold, or with `probability` the most probable class.
    * - `+weights:COST:GAMMA` multiplies each feature by the typical slope of a first RBF model,
    *   inside each fold.
    */
@@ -80,7 +81,7 @@ export interface EasyOptions extends Omit<SearchOptions, "shard">, Omit<CsvOptio
    * For two classes, choose the cut between them on held-out rows. It becomes part of the model's
    * rho, so decision values still change sign at it, and every way to predict uses it.
    *
-   * The search then goes by ROC AUC, with balanced weights if a class has under 12% of the rows. An
+   * The search then goes by ROC AUC, with balanced weights unless you give class weights. An
    * evaluator that you give holds, unless no cell clearly beats the trivial model by it. A
    * precision that no cut reaches gets a warning, and so does a cut that a time limit left to a
    * sample. A goal is met less closely with `ordered` folds, whose first models are small.

@@ -67,6 +67,8 @@ function searchAndTrain(
  *   more than 0.1% of its score.
  * - With `probability`, a classifier predicts its likeliest class, as in `svm-train -v -b 1`. That
  *   needs separate and much slower trainings.
+ * - After ten seconds it says now and then how far it is, unless you give `quiet`, `onProgress` or
+ *   `showPlot`.
  * - With `scale`, the result's `model` is a pipeline. TypeScript knows that only if it sees the
  *   `scale` in the call; the result's `pipeline` is always one.
  *

@@ -138,7 +138,7 @@ export class HeldOutResults {
   }
 
   /**
-   * Puts the folds' scores for two classes on the scale of the final model, whose rows are `x`. Each
+   * Puts the folds' scores for one or two classes on the scale of the final model, whose rows are `x`. Each
    * model has an offset and a size of its own, and where it is nearly constant those outweigh all that
    * it knows. So a fold's scores are moved and stretched by what would give its model the final
    * one's mean and deviation on the rows that both were trained on.

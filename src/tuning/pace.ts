@@ -7,7 +7,7 @@ import type { SearchOptions } from "./search_plan.ts";
 /** A call may take so many times its `timeLimit`. */
 const ALLOWANCE = 1.5;
 const LOOK_MS = 100;
-/** The pace of less than this share of some work says little about the rest. */
+/** The pace of less than this share of some work says little, so that much counts as done. */
 const SURE_SHARE = 0.2;
 /** The first note comes after so many seconds. The wait then doubles, up to the second number. */
 const NOTE_SECONDS = [10, 60];
@@ -49,7 +49,7 @@ export class Pace {
     const start = performance.now();
     return (share) => {
       const seconds = (performance.now() - start) / 1000;
-      if (share > SURE_SHARE) this.look(seconds * (1 / share - 1));
+      this.look(seconds * (1 - share) / Math.max(share, SURE_SHARE));
     };
   }
 

@@ -142,13 +142,16 @@ export class Collector {
     outcome.count(fit, set.rows.length, hasNarrowMargin(fit.equivalent, settings));
     const { folds, foldOf } = this.#experiment;
     const { test, number } = folds[fold];
-    if (this.#tasks.folds[fold].labels.length === 2) {
+    if (this.#tasks.folds[fold].labels.length === 2 || settings.svmType === "one_class") {
       const trained = where(
         set.rows.length,
         (k) => !foldOf || foldOf[set.rows[k]] !== foldOf[test[0]],
       );
       const { mean, spread } = levelOf(pick(fit.decisions, trained));
-      outcome.levels.set(number, { mean: set.labels[0] === this.#positive ? mean : -mean, spread });
+      outcome.levels.set(number, {
+        mean: (set.labels[0] ?? 1) === this.#positive ? mean : -mean,
+        spread,
+      });
     }
     if (settings.svmType === "one_class") {
       const size = { rho: fit.rho, total: sum(fit.coefficients) };

@@ -63,7 +63,7 @@ export class Outcome extends ResultLists {
   /** Of the one-class model behind each position's score: its rho, and its coefficients' sum. */
   readonly sizes: { rho: number; total: number }[] = [];
 
-  /** For two classes, how the scores of each fold's model lie on its own training rows, by its number. */
+  /** For one or two classes, how the scores of each fold's model lie on its own training rows, by its number. */
   readonly levels = new Map<number | undefined, Level>();
 
   static failed(error: Error): Outcome {

@@ -112,7 +112,7 @@ export class Predictions {
    * values, or of its log odds, against the other classes. A model that does not know the class
    * gives -1.
    */
-  scoresFor(positive: number): Float64Array {
+  scoresFor(positive: number, byOdds: boolean = this.#scoresByOdds): Float64Array {
     const { svmType, labels, probA, probB } = this.#model;
     const { values, stride, count } = this.#decisions;
     if (this.#model.logTarget) return Float64Array.from(this.labels);
@@ -124,7 +124,7 @@ export class Predictions {
     const classes = labels.length;
     const scores = new Float64Array(count);
     if (own < 0 || classes === 1) return scores.fill(own < 0 ? -1 : 1);
-    if (this.#scoresByOdds) {
+    if (byOdds) {
       return scores.map((_, row) => {
         // The sigmoid's argument still ranks the rows whose probabilities are cut off near 0 or 1.
         if (classes === 2) return (2 * own - 1) * (probA![0] * values[row] + probB![0]);

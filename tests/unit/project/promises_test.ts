@@ -141,10 +141,10 @@ Deno.test("a pipeline of version 4 gives its most probable class", async () => {
   );
   const terms = [...libsvm.matchAll(/^(\S+) 1:(\S+)$/gm)].map(([, weight, x]) => weight * x * 38);
   const value = terms.reduce((total, term) => total + term) - rho;
-  const { label, score } = (await svm.Pipeline.load(path)).predictDetails({ a: 38 });
+  const { label, score, probabilities } = (await svm.Pipeline.load(path)).predictDetails({ a: 38 });
   // The vote is for "no".
   assertEquals([value > 0, label], [true, "yes"]);
-  assertAlmostEquals(score, a * value + b, 1e-9);
+  assertAllClose([score, probabilities!.no], [-value, 1 / (1 + Math.exp(a * value + b))], 1e-9);
 });
 
 // It came from 40 rows of a size, a colour that is red or blue, and a remark that was always empty.
