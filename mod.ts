@@ -34,9 +34,10 @@
  */
 
 // From data to a model in one call
-export { easy, type EasyResult } from "./src/tuning/easy.ts";
-export type { EasyOptions } from "./src/tuning/easy_input.ts";
-export { Pipeline, type PipelineOptions } from "./src/pipeline/pipeline.ts";
+export { easy, type EasyResult } from "./src/easy/easy.ts";
+export type { EasyOptions } from "./src/easy/easy_input.ts";
+export { Pipeline } from "./src/pipeline/pipeline.ts";
+export { type PipelineOptions } from "./src/steps/plan_training.ts";
 
 // svmutil
 export {
@@ -98,8 +99,8 @@ export type { NumberStyle } from "./src/tables/cells/formatted_numbers.ts";
 export type { DatePart } from "./src/tables/columns/date_parts.ts";
 export type { DataFrame } from "./src/tables/reading/frames.ts";
 export type { DetailOptions, PredictionDetails } from "./src/pipeline/details.ts";
-export type { ChosenThreshold } from "./src/pipeline/pipeline_file.ts";
-export type { Residuals } from "./src/pipeline/residuals.ts";
+export type { ChosenThreshold } from "./src/finishers/threshold.ts";
+export type { Residuals } from "./src/finishers/residuals.ts";
 export type { Records } from "./src/tables/reading/record_table.ts";
 export { type ColumnName, DataTable } from "./src/tables/cells/data_table.ts";
 export { Dataset } from "./src/tables/dataset.ts";
@@ -146,13 +147,13 @@ export {
   crossValidationSearch,
   gridSearch,
   type ScaledSearchOptions,
-} from "./src/tuning/grid_search.ts";
-export { SearchResult } from "./src/tuning/search_result.ts";
-export type { Axis, AxisName, AxisOptions, Log2Range } from "./src/grid/axes.ts";
-export type { ScoredPoint, SearchCell, SearchProgress, SearchScores } from "./src/grid/cells.ts";
-export type { RunOptions, SearchOptions } from "./src/tuning/search_plan.ts";
-export { mergeGridFiles } from "./src/grid/grid_log.ts";
-export type { Threshold } from "./src/tuning/threshold.ts";
+} from "./src/search/grid_search.ts";
+export { SearchResult } from "./src/search/search_result.ts";
+export type { Axis, AxisName, AxisOptions, Log2Range } from "./src/search/axes.ts";
+export type { ScoredPoint, SearchCell, SearchProgress, SearchScores } from "./src/search/cells.ts";
+export type { RunOptions, SearchOptions } from "./src/search/search_plan.ts";
+export { mergeGridFiles } from "./src/search/grid_log.ts";
+export type { Threshold } from "./src/finishers/threshold.ts";
 
 // Judging a model
 export { modelReport, type ReportOptions } from "./src/report/model_report.ts";
@@ -171,7 +172,7 @@ export type { TriedRecipe } from "./src/report/contents.ts";
 // Figures
 export { Figure } from "./src/plot/figure.ts";
 export type { AxisLayout, FigureData, Layout, Trace } from "./src/plot/plotly_types.ts";
-export { plotSearch, type SearchPlotOptions } from "./src/plot/plot_search.ts";
+export { plotSearch, type SearchPlotOptions } from "./src/search/plot_search.ts";
 export { plotDecisionRegions, plotRegression } from "./src/plot/plot_model.ts";
 export type { FeatureName } from "./src/plot/subject.ts";
 export { plotConfusionMatrix, plotPredictions } from "./src/plot/plot_results.ts";

@@ -19,16 +19,14 @@ import { lightEngine } from "./engine/light_engine.ts";
 import { FormatError } from "./formats/format_error.ts";
 import { JsonFields } from "./formats/json_file.ts";
 import { isGzipped } from "./io/streams.ts";
-import type { CsrMatrix } from "./matrix/csr_matrix.ts";
 import type { SavedModel } from "./model/model_json.ts";
 import { ownBytes, parseSaved } from "./model/parse_saved.ts";
-import { rowsFor } from "./model/prediction/checks.ts";
-import type { Predictions } from "./model/prediction/decisions.ts";
 import { PackedModel } from "./model/prediction/packed_model.ts";
 import { isClassification } from "./options/svm_types.ts";
+import { answersTo, type ChunkReader } from "./pipeline/answers.ts";
 import { detailer, type DetailOptions, type PredictionDetails } from "./pipeline/details.ts";
 import { pipelineOrModel } from "./pipeline/pipeline_file.ts";
-import { asManyRows, type RawRow, type RawRows, transformerOf } from "./pipeline/raw_rows.ts";
+import { asManyRows, type RawRow, type RawRows } from "./pipeline/raw_rows.ts";
 import { NUMBERS } from "./problem/labels.ts";
 import type { Schema } from "./tables/columns/schema.ts";
 
@@ -86,27 +84,18 @@ export async function loadPredictor(
     throw new TypeError("loadPredictor takes no options. Give them to predict");
   }
   const [steps, record] = pipelineOrModel(await savedOf(await source));
-  const { labelsByProbability } = steps;
-  const transform = transformerOf(steps, record);
   const packed = new PackedModel(lightEngine(), record);
   const { nameOf } = isClassification(record.svmType) ? steps.labels : NUMBERS;
 
   function apply<T>(
     rows: RawRows | RawRow,
     { strict = false }: PredictorOptions,
-    read: (chunk: Predictions, x: CsrMatrix, from: number) => T[],
+    read: ChunkReader<T>,
   ): T | T[] {
     checkSwitch("strict", strict);
     const [many, isMany] = asManyRows(rows);
-    const x = rowsFor(record, transform(many, { strict }), strict);
-    const all: T[] = [];
-    runBlocking(
-      packed.decide(
-        record,
-        x,
-        { labelsByProbability },
-        (chunk, from) => all.push(...read(chunk, x, from)),
-      ),
+    const all = runBlocking(
+      answersTo(many, steps, record, { strict }, packed.decide.bind(packed), read),
     );
     return isMany ? all : all[0];
   }

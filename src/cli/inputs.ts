@@ -10,6 +10,7 @@ import { checkWritable } from "../io/save.ts";
 import { openSource, readWhole } from "../io/source.ts";
 import type { TrainOptions } from "../options/options.ts";
 import type { SvmProblem } from "../problem/svm_problem.ts";
+import type { PipelineOptions } from "../steps/plan_training.ts";
 import { readProblem } from "../svmutil/files.ts";
 import type { Schema } from "../tables/columns/schema.ts";
 import { CSV_OPTIONS, FORMAT_OPTIONS } from "../tables/option_names.ts";
@@ -141,4 +142,16 @@ export function checkOutputs(
     }
     taken.push(identity(path));
   }
+}
+
+export const STEP_FLAGS = ["select", "recipe", "inlier"];
+
+export function stepOptions(
+  args: Arguments,
+): Pick<PipelineOptions, "select" | "recipe" | "inlier"> {
+  return {
+    select: args.number("--select"),
+    recipe: args.text("--recipe"),
+    inlier: args.text("--inlier"),
+  };
 }

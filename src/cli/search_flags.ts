@@ -1,23 +1,23 @@
 /** The flags that `grid` and `easy` share, and their numbers as grid.py prints them. @module */
 import { formatG } from "../common/text.ts";
+import { figureFormat } from "../plot/figure.ts";
+import type { SvmProblem } from "../problem/svm_problem.ts";
 import {
   type Axis,
   type AxisOptions,
   isLogarithmic,
   type Log2Range,
   powersOfTwo,
-} from "../grid/axes.ts";
-import { describeProgress, type ScoredPoint } from "../grid/cells.ts";
-import { figureFormat } from "../plot/figure.ts";
-import type { SvmProblem } from "../problem/svm_problem.ts";
-import type { SearchOptions } from "../tuning/search_plan.ts";
+} from "../search/axes.ts";
+import { describeProgress, type ScoredPoint } from "../search/cells.ts";
+import type { SearchOptions } from "../search/search_plan.ts";
 import { type Arguments, type FlagSpec, numberArgument, UsageError } from "./arguments.ts";
 import { EVALUATOR_NAMES } from "./help.ts";
-import { FOLD_FLAGS, FOLD_HELP, TABLE_FLAGS } from "./inputs.ts";
+import { FOLD_FLAGS, FOLD_HELP, STEP_FLAGS, stepOptions, TABLE_FLAGS } from "./inputs.ts";
 import { evaluatorOf } from "./judging.ts";
 import { notice, progressBar } from "./terminal.ts";
 
-const LISTS = ["costs", "gammas", "nus", "epsilons", "degrees", "coef0s"] as const;
+const LISTS = ["costs", "gammas", "nus", "epsilons", "degrees", "coef0s", "selects"] as const;
 
 export const SEARCH_FLAGS = {
   strings: [
@@ -26,7 +26,7 @@ export const SEARCH_FLAGS = {
     ...LISTS,
     "evaluator",
     "plot",
-    "inlier",
+    ...STEP_FLAGS,
     "strategy",
     "time-limit",
   ],
@@ -38,7 +38,10 @@ export const SEARCH_HELP =
   `  -log2c BEGIN,END,STEP  the exponents of the cost; default -5,15,2; null for no such axis
   -log2g BEGIN,END,STEP  the exponents of gamma; default 3,-15,-2; null for no such axis
   -log2p BEGIN,END,STEP  the exponents of epsilon
-  --costs A,B,...        an axis as a list; also --gammas, --nus, --epsilons, --degrees, --coef0s
+  --costs A,B,...        an axis as a list; also --gammas, --nus, --epsilons, --degrees, --coef0s,
+                         --selects
+  --select K             keep the K columns most related to the label, chosen inside each fold
+  --recipe RECIPE        use one recipe, as the Best line of "svm easy --preset best" names it
   -v FOLDS               default 5
 ${FOLD_HELP}
   --evaluator NAME       ${EVALUATOR_NAMES}
@@ -82,7 +85,7 @@ export function searchOptions(
     strategy: args.text("--strategy") as SearchOptions["strategy"],
     timeLimit: args.number("--time-limit"),
     refine: args.has("--refine"),
-    inlier: args.text("--inlier"),
+    ...stepOptions(args),
     onProgress: draw && ((progress) => draw(progress, describeProgress(progress))),
   };
 }

@@ -45,6 +45,13 @@ export function runSliced<Result>(work: Pausable<Result>, signal?: AbortSignal):
   });
 }
 
+/** The result of some work that needs pauses, or that was done at once. */
+export function* resultOf<Result>(work: Pausable<Result> | Result): Pausable<Result> {
+  return typeof (work as Pausable)?.next === "function"
+    ? yield* work as Pausable<Result>
+    : work as Result;
+}
+
 /** Runs the work up to a time on the clock of `performance.now`, and drops it if it is not done. */
 export function* until<Result>(
   deadline: number,

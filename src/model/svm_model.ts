@@ -27,14 +27,14 @@ import {
 import { classCount, type ModelRecord } from "./model_record.ts";
 import { modelFacts } from "./model_summary.ts";
 import { ownBytes, parseSaved } from "./parse_saved.ts";
-import type { LabelRule, Predictions } from "./prediction/decisions.ts";
 import {
-  checkHasProbabilities,
+  checkClassProbabilities,
   checkPredictOptions,
   hasProbabilities,
   type PredictOptions,
   rowsFor,
 } from "./prediction/checks.ts";
+import type { LabelRule, Predictions } from "./prediction/decisions.ts";
 import { type PredictionKind, predictResults, predictRows } from "./prediction/predict.ts";
 import {
   checkSaveOptions,
@@ -319,10 +319,7 @@ export class SvmModel extends Displayable {
   /** One row's probabilities. */
   predictProbability(x: Row, options?: PredictOptions): number[];
   predictProbability(x: Features | Row, options?: PredictOptions): number[] | number[][] {
-    if (isRegression(this.#record.svmType)) {
-      throw new TypeError("A regression has no class probabilities. See getSvrProbability");
-    }
-    checkHasProbabilities(this.#record);
+    checkClassProbabilities(this.#record);
     return this.#apply(x, options, "probabilities");
   }
 

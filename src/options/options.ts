@@ -125,6 +125,8 @@ export interface Settings extends KernelSettings {
   maxVectors?: number;
   /** A regression fits the logarithm of its targets, in which `epsilon` then is. Only a recipe sets it. */
   logTarget?: boolean;
+  /** The columns that the step of that name keeps. */
+  select?: number;
   signal?: AbortSignal;
   onProgress?: (progress: TrainProgress) => void;
 }
@@ -187,6 +189,9 @@ export const RULES = {
   maxVectors: whole("--max-vectors", 1),
 } satisfies Record<string, Rule>;
 
+/** With those of the options that only a pipeline has, which svmutil's functions do not take. */
+export const ALL_RULES = { ...RULES, select: whole("--select", 1) };
+
 export type RuleName = keyof typeof RULES;
 
 export const OPTION_NAMES: string[] = [
@@ -215,8 +220,11 @@ export const DEFAULTS: Readonly<Settings> = {
 };
 
 /** One option's value in its checked form. */
-export function checkOption<Name extends RuleName>(name: Name, value: unknown): Settings[Name] {
-  const { flag, range, accept } = RULES[name];
+export function checkOption<Name extends keyof typeof ALL_RULES>(
+  name: Name,
+  value: unknown,
+): Settings[Name] {
+  const { flag, range, accept } = ALL_RULES[name];
   const checked = accept(value);
   if (checked !== undefined) return checked as Settings[Name];
   throw new RangeError(`${name} (${flag}) must be ${range}, not ${show(value)}`);

@@ -1,14 +1,14 @@
 /** All that a pipeline can say of a row. @module */
 import { extent } from "../common/arrays.ts";
+import { rangeFinder } from "../finishers/residuals.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";
-import { hasProbabilities, type PredictOptions } from "../model/prediction/checks.ts";
 import type { ModelRecord } from "../model/model_record.ts";
+import { hasProbabilities, type PredictOptions } from "../model/prediction/checks.ts";
 import type { Predictions } from "../model/prediction/decisions.ts";
 import { isClassification, isRegression } from "../options/svm_types.ts";
 import { NORMAL_OR_OUTLIER } from "../problem/labels.ts";
 import { widthOf } from "../tables/columns/features.ts";
 import type { PipelineSteps } from "./pipeline_file.ts";
-import { rangeFinder } from "./residuals.ts";
 
 /** What `predictDetails` gives for one row. */
 export interface PredictionDetails {

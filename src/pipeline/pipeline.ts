@@ -3,6 +3,7 @@ import { Displayable, type Summary } from "../common/summary.ts";
 import { checkOptionNames, formatG, listed } from "../common/text.ts";
 import { warn } from "../common/warnings.ts";
 import { type Evaluator, withLabelNumber } from "../evaluation/evaluator.ts";
+import type { ChosenThreshold } from "../finishers/threshold.ts";
 import { JsonFields } from "../formats/json_file.ts";
 import { saveFileAsync } from "../io/save.ts";
 import { type FileOptions, openSource, type Source } from "../io/source.ts";
@@ -12,67 +13,39 @@ import { CsrMatrix } from "../matrix/csr_matrix.ts";
 import type { SavedModel } from "../model/model_json.ts";
 import { modelFacts } from "../model/model_summary.ts";
 import { ownBytes, parseSaved } from "../model/parse_saved.ts";
-import { checkPredictOptions, type PredictOptions, rowsFor } from "../model/prediction/checks.ts";
-import type { Predictions } from "../model/prediction/decisions.ts";
-import { decide, predictRows } from "../model/prediction/predict.ts";
+import {
+  checkClassProbabilities,
+  checkPredictOptions,
+  type PredictOptions,
+} from "../model/prediction/checks.ts";
+import { decideCached } from "../model/prediction/packed_models.ts";
 import { readSaved } from "../model/read_saved.ts";
 import { type EvaluateOptions, recordOf, SvmModel } from "../model/svm_model.ts";
 import { checkSaveOptions, type Form, formOf, type SaveOptions } from "../model/write_saved.ts";
-import {
-  checkOptions,
-  progressReporter,
-  type Settings,
-  type TrainOptions,
-} from "../options/options.ts";
+import { checkOption } from "../options/options.ts";
 import { toOptions } from "../options/svm_parameter.ts";
 import { isClassification } from "../options/svm_types.ts";
 import { type Labels, NUMBERS } from "../problem/labels.ts";
-import { checkProblem, snapshot, SvmProblem, weightedPart } from "../problem/svm_problem.ts";
-import { findRanges, rangeMapper, type ScaleOptions } from "../scaling/ranges.ts";
+import { checkProblem, snapshot, SvmProblem } from "../problem/svm_problem.ts";
+import { mapperOf } from "../steps/mapper.ts";
+import { type PipelineOptions, planTraining } from "../steps/plan_training.ts";
+import { stagedOf } from "../steps/step.ts";
 import { featureNamesOf } from "../tables/columns/features.ts";
 import type { Schema } from "../tables/columns/schema.ts";
-import { encodedLike, schemaOf } from "../tables/dataset.ts";
-import {
-  defaultGamma,
-  forKernel,
-  type Preparation,
-  prepare,
-  type Prepared,
-} from "../training/prepare.ts";
-import { trainModel } from "../training/train.ts";
+import { encodedLike } from "../tables/dataset.ts";
+import { defaultGamma } from "../training/prepare.ts";
 import { warnAboutProblem } from "../training/warnings.ts";
+import { withoutUnweighted } from "../validation/fold_options.ts";
+import { type AnswerOptions, answersTo, type ChunkReader, watchedRows } from "./answers.ts";
 import { detailer, type DetailOptions, type PredictionDetails } from "./details.ts";
 import {
-  type ChosenThreshold,
   pipelineFromJson,
   type PipelineJson,
   type PipelineParts,
-  type PipelineSteps,
   pipelineToJson,
 } from "./pipeline_file.ts";
-import { PredictionPass } from "./prediction_pass.ts";
-import {
-  asManyRows,
-  encodeRows,
-  type RawRow,
-  type RawRows,
-  type Transformer,
-  transformerOf,
-} from "./raw_rows.ts";
-
-/** The options of `Pipeline.train`: those of training, and the scaling. */
-export interface PipelineOptions extends TrainOptions {
-  /**
-   * Default: true, which scales to [-1, 1], or to [0, 1] if most values are zeros. A table that was
-   * read with `auto` has its numbers standardised instead.
-   */
-  scale?: boolean | ScaleOptions;
-  /**
-   * For a one-class model, the label of the normal rows, by which it is scored. Default: the only
-   * label that the training rows have, or 1 if they have 1 and -1.
-   */
-  inlier?: string | number;
-}
+import { asManyRows, type RawRow, type RawRows } from "./raw_rows.ts";
+import { type FittedWorkflow, fitWorkflow, warningsOf, withRecipeFinishers } from "./workflow.ts";
 
 /**
  * A model with all that turns raw rows into its features: the encoding of a table's columns, the
@@ -95,7 +68,6 @@ export class Pipeline extends Displayable {
   /** How a table's columns become features, if the training data was a table. */
   readonly schema: Schema | undefined;
   readonly #parts: PipelineParts;
-  readonly #transform: Transformer;
 
   /** @internal */
   constructor(parts: PipelineParts) {
@@ -103,7 +75,6 @@ export class Pipeline extends Displayable {
     this.model = parts.model;
     this.schema = parts.schema;
     this.#parts = parts;
-    this.#transform = transformerOf(parts, recordOf(parts.model));
   }
 
   /**
@@ -115,16 +86,14 @@ export class Pipeline extends Displayable {
     options: PipelineOptions | string = {},
   ): Promise<Pipeline> {
     checkProblem(problem, "Pipeline.train");
-    const { scale, inlier, ...rest }: PipelineOptions = toOptions(options);
-    const settings = checkOptions(rest);
-    if (settings.folds !== undefined) {
+    const own: PipelineOptions = toOptions(options);
+    if (own.folds !== undefined) {
       throw new TypeError("A pipeline is trained once. For folds (-v) use crossValidate");
     }
-    const scales = scale ?? settings.kernelType !== "precomputed";
+    const scale = own.scale ?? checkOption("kernelType", own.kernelType ?? "rbf") !== "precomputed";
     // The caller may change its matrix meanwhile. Scaling makes a copy at once.
-    const own = scales ? problem : snapshot(problem);
-    const work = trainPipeline(own, settings, { scale: scales, inlier });
-    return await runStoppable(work, settings.signal);
+    const work = trainPipeline(scale ? problem : snapshot(problem), { ...own, scale });
+    return await runStoppable(work, own.signal);
   }
 
   /** Loads what `save` wrote, leaving the event loop free. */
@@ -152,6 +121,12 @@ export class Pipeline extends Displayable {
   /** The name of each label, by its number, if the labels were text. */
   get labelNames(): string[] | undefined {
     return this.#classNames.names?.slice();
+  }
+
+  /** The columns that `select` kept: by name, or else by their feature indices. */
+  get selected(): string[] | number[] | undefined {
+    const { selected, schema } = this.#parts;
+    return selected && (schema?.columns.map(({ name }) => name) ?? [...selected]);
   }
 
   /** The cut that `easy` chose between two classes, if it is not the solver's. */
@@ -182,7 +157,10 @@ export class Pipeline extends Displayable {
     // As in `batches.map(transform)`, which passes an index.
     const own = typeof options === "object" ? options : {};
     checkPredictOptions(own, ["strict"]);
-    return this.#transform(asManyRows(rows)[0], own);
+    const x = runBlocking(
+      watchedRows(asManyRows(rows)[0], this.#parts, recordOf(this.model), own.strict),
+    );
+    return mapperOf(this.#parts)?.map(x) ?? x;
   }
 
   /** The label, by name if it has one, or the value of each raw row. */
@@ -193,13 +171,7 @@ export class Pipeline extends Displayable {
     rows: RawRows | RawRow,
     options?: PredictOptions,
   ): (string | number)[] | string | number {
-    const record = recordOf(this.model);
-    const { labelsByProbability } = this.#parts;
-    return this.#apply(rows, options, (x) => {
-      const how = { ...options, labelsByProbability };
-      const work = predictRows(record, rowsFor(record, x, how.strict), how, "labels");
-      return this.named(runBlocking(work, how.signal));
-    });
+    return this.#answer(rows, options, (chunk) => this.named(chunk.labels), true);
   }
 
   /** The same labels or values as `predict`, but it leaves the event loop free. */
@@ -212,8 +184,12 @@ export class Pipeline extends Displayable {
   ): Promise<(string | number)[] | string | number> {
     checkPredictOptions(options);
     const [many, isMany] = asManyRows(rows);
-    const work = startPrediction(many, this.#parts, options);
-    const labels = this.named(await runStoppable(work, options.signal));
+    // The caller may change its rows meanwhile, so a matrix or list is copied at once, and the first
+    // part of the work, which reads rows of features, is done now.
+    const own = { ...options, forLabels: true, inPieces: true };
+    const work = this.#answers(copyOf(many), own, (chunk) => this.named(chunk.labels));
+    work.next();
+    const labels = await runStoppable(work, options.signal);
     return isMany ? labels : labels[0];
   }
 
@@ -226,19 +202,7 @@ export class Pipeline extends Displayable {
     options?: DetailOptions,
   ): PredictionDetails[] | PredictionDetails {
     const { coverage, ...own } = options ?? {};
-    const record = recordOf(this.model);
-    return this.#apply(rows, own, (x) => {
-      const detailsOf = detailer(this.#parts, record, coverage);
-      const all: PredictionDetails[] = [];
-      const work = decide(
-        record,
-        rowsFor(record, x, own.strict),
-        { ...own, labelsByProbability: this.#parts.labelsByProbability },
-        (chunk, from) => all.push(...detailsOf(chunk, x, from)),
-      );
-      runBlocking(work, own.signal);
-      return all;
-    });
+    return this.#answer(rows, own, detailer(this.#parts, recordOf(this.model), coverage));
   }
 
   /** Each raw row's decision values. */
@@ -246,7 +210,7 @@ export class Pipeline extends Displayable {
   /** The decision values of one record or row. */
   predictValues(row: RawRow, options?: PredictOptions): number[];
   predictValues(rows: RawRows | RawRow, options?: PredictOptions): number[][] | number[] {
-    return this.#apply(rows, options, (x) => this.model.predictValues(x, options));
+    return this.#answer(rows, options, (chunk) => chunk.values);
   }
 
   /** Each raw row's probabilities, in the order of `getLabels`. */
@@ -257,18 +221,24 @@ export class Pipeline extends Displayable {
     rows: RawRows | RawRow,
     options?: PredictOptions,
   ): number[][] | number[] {
-    return this.#apply(rows, options, (x) => this.model.predictProbability(x, options));
+    checkClassProbabilities(recordOf(this.model));
+    return this.#answer(rows, options, (chunk) => chunk.probabilities);
   }
 
-  #apply<T>(
+  #answer<T>(
     rows: RawRows | RawRow,
-    options: PredictOptions | undefined,
-    predict: (x: CsrMatrix) => T[],
+    options: PredictOptions = {},
+    read: ChunkReader<T>,
+    forLabels: boolean = false,
   ): T | T[] {
-    if (options !== undefined) checkPredictOptions(options);
+    checkPredictOptions(options);
     const [many, isMany] = asManyRows(rows);
-    const results = predict(this.#transform(many, options));
-    return isMany ? results : results[0];
+    const all = runBlocking(this.#answers(many, { ...options, forLabels }, read), options.signal);
+    return isMany ? all : all[0];
+  }
+
+  #answers<T>(rows: RawRows, options: AnswerOptions, read: ChunkReader<T>): Pausable<T[]> {
+    return answersTo(rows, this.#parts, recordOf(this.model), options, decideCached, read);
   }
 
   /**
@@ -348,6 +318,7 @@ export class Pipeline extends Displayable {
           }`
           : "none",
       ],
+      ...this.selected ? [["selected", listed(this.selected)]] : [],
       ...threshold ? [["threshold", `for ${threshold.goal}`]] : [],
       ...modelFacts(
         recordOf(model),
@@ -371,82 +342,33 @@ function signalOf(options: FileOptions): AbortSignal | undefined {
   return options.signal;
 }
 
-/**
- * The work that gives each row's label or value. The caller may change its rows meanwhile, so a
- * matrix or list is copied at once, and its first part, which reads rows of features, is taken now.
- */
-function startPrediction(
-  rows: RawRows,
-  parts: PipelineParts,
-  { threads, onProgress, strict }: PredictOptions,
-): Pausable<number[]> {
-  const encoding = encodeRows(copyOf(rows), parts, recordOf(parts.model), strict);
-  const first = encoding.next();
-  return (function* (): Pausable<number[]> {
-    const x = first.done ? first.value : yield* encoding;
-    const report = progressReporter(onProgress);
-    const labels: number[] = [];
-    const read = (chunk: Predictions): void => report(labels.push(...chunk.labels) / x.length);
-    yield* new PredictionPass(parts, { threads, strict }, [{ read }]).over([{
-      x,
-      labels: NUMBERS,
-    }]);
-    return labels;
-  })();
-}
-
 function copyOf(rows: RawRows): RawRows {
   if (rows instanceof SvmProblem) return snapshot(rows);
   return rows instanceof CsrMatrix || Array.isArray(rows) ? rows.slice() : rows;
 }
 
-/** A problem after scaling, and all of its pipeline but the model. */
-export interface ScaledProblem {
-  problem: SvmProblem;
-  parts: PipelineSteps;
-}
-
-/** Finds a prepared problem's scaling, if it is to have one, and applies it. */
-export function scaleProblem({ problem, scale }: Prepared): ScaledProblem {
-  const { x, labels } = problem;
-  const schema = schemaOf(problem);
-  const scaling = scale && findRanges(x, scale);
-  const width = scaling && !schema ? x.shape[1] : undefined;
-  // A recipe's robust scaling is not the user's to change.
-  const mapper = scaling && rangeMapper(scaling).check(x, !scaling.bends);
-  return {
-    problem: mapper ? problem.with({ x: mapper.map(x) }) : problem,
-    parts: { scaling, schema, width, labels },
-  };
-}
-
-/** Trains the pipeline of a scaled problem. */
-export function* fitPipeline(
-  { problem, parts }: ScaledProblem,
-  settings: Settings,
+/** The pipeline of a workflow that is being fitted. It tells the warnings. */
+export function* pipelineFrom(
+  work: Pausable<FittedWorkflow>,
+  given: Parameters<typeof warningsOf>[1],
 ): Pausable<Pipeline> {
-  const model = yield* trainModel(problem, settings);
-  const hasSigmoids = settings.probability && isClassification(settings.svmType);
-  return new Pipeline({ ...parts, model, ...hasSigmoids && { labelsByProbability: true } });
+  const fitted = yield* work;
+  warningsOf(fitted, given).forEach((warning) => warn(warning));
+  return new Pipeline(fitted.parts);
 }
 
 /** Prepares and scales a problem at once. The work that it returns trains on it. */
 export function trainPipeline(
-  given: SvmProblem,
-  checked: Settings,
-  preparation: Preparation,
+  problem: SvmProblem,
+  options: PipelineOptions,
+  asLibsvm: boolean = false,
 ): Pausable<Pipeline> {
-  const prepared = prepare(
-    weightedPart(forKernel(given, checked.kernelType)),
-    checked,
-    preparation,
-  );
-  const scaled = scaleProblem(prepared);
+  const plan = planTraining(withoutUnweighted(problem, options)[0], options);
+  const scaled = stagedOf(plan).problem;
   // Scaling drops the last columns if they are all zeros.
-  const settings = {
-    ...prepared.settings,
-    gamma: checked.gamma || defaultGamma(scaled.problem.x, prepared.scale),
-  };
-  warnAboutProblem(scaled.problem, settings);
-  return fitPipeline(scaled, settings);
+  if (!options.gamma && !options.select && !plan.recipe) {
+    plan.settings.gamma = defaultGamma(scaled.x, plan.scale);
+  }
+  warnAboutProblem(scaled, plan.settings);
+  return pipelineFrom(fitWorkflow({ ...withRecipeFinishers(plan), asLibsvm }), options);
 }

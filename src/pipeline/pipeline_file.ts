@@ -1,5 +1,7 @@
 /** A pipeline's parts, and their JSON. @module */
 import { plural, show } from "../common/text.ts";
+import { isResiduals, type Residuals } from "../finishers/residuals.ts";
+import type { ChosenThreshold } from "../finishers/threshold.ts";
 import {
   isBoolean,
   isCount,
@@ -20,26 +22,10 @@ import type { ModelRecord } from "../model/model_record.ts";
 import type { SvmModel } from "../model/svm_model.ts";
 import { Labels, NUMBERS } from "../problem/labels.ts";
 import type { Ranges } from "../scaling/ranges.ts";
+import type { FittedSteps } from "../steps/mapper.ts";
 import { isSchema } from "../tables/columns/check_schema.ts";
 import { featureCount, widthOf } from "../tables/columns/features.ts";
 import { type ColumnSchema, labelsOf, type Schema, versionOf } from "../tables/columns/schema.ts";
-import { isResiduals, type Residuals } from "./residuals.ts";
-
-/** Where a pipeline's model was made to cut between two classes. */
-export interface ChosenThreshold {
-  /** What it was chosen for, as in `a recall of 0.9 for "Yes"`. */
-  goal: string;
-  /** The number of the class that the goal is about; -1 for outliers. */
-  label: number;
-  /** What was added to the model's rho, so that the cut is at a decision value of 0. */
-  shift: number;
-}
-
-/** How a model's decision values become a pipeline's answers. */
-export type Decisions = Pick<
-  PipelineJson,
-  "threshold" | "labelsByVote" | "labelsByProbability" | "residuals"
->;
 
 /** A pipeline as JSON. */
 export interface PipelineJson {
@@ -63,6 +49,8 @@ export interface PipelineJson {
     /** What each feature is multiplied by last. */
     weights?: number[];
   };
+  /** With `select`, the indices of the features that are kept. A table's schema has no others. */
+  selected?: number[];
   /** The values in a dense row before scaling, if the training data was no table. */
   width?: number;
   /** The label of a one-class model's normal rows, if the training data was no table. */
@@ -83,8 +71,10 @@ export interface PipelineJson {
  * What a pipeline has around its model.
  * @internal
  */
-export interface PipelineSteps extends Decisions {
-  scaling?: Ranges;
+export interface PipelineSteps
+  extends
+    FittedSteps,
+    Pick<PipelineJson, "threshold" | "labelsByVote" | "labelsByProbability" | "residuals"> {
   schema?: Schema;
   width?: number;
   labels: Labels;
@@ -105,11 +95,15 @@ const LATEST_VERSION = 4;
 /** A 0/1 feature's mean plus its deviation is at most (1 + √2) / 2. */
 const MOST_INDICATOR = 1.21;
 
-function isRanges(value: unknown): value is Ranges {
+function areIndices(value: unknown): value is number[] {
+  return listOf(isCount)(value) &&
+    value.every((feature, k) => feature <= MAX_INDEX && feature > (value[k - 1] ?? -1));
+}
+
+function isScaling(value: unknown): value is NonNullable<PipelineJson["scaling"]> {
   if (!isObject(value)) return false;
   const { lower, upper, features, min, max, seen = [min, max], bends = min, weights = min } = value;
-  return isNumber(lower) && isNumber(upper) && listOf(isCount)(features) &&
-    features.every((feature, k) => feature <= MAX_INDEX && feature > (features[k - 1] ?? -1)) &&
+  return isNumber(lower) && isNumber(upper) && areIndices(features) &&
     Array.isArray(seen) && seen.length === 2 &&
     [min, max, ...seen, bends, weights].every((bounds) =>
       listOf(isNumber)(bounds) && bounds.length === features.length
@@ -122,31 +116,23 @@ function isThreshold(value: unknown): value is ChosenThreshold {
 
 /** The JSON shares its arrays with `parts`. */
 export function pipelineToJson(parts: PipelineSteps, model: ModelJson): PipelineJson {
-  const {
-    schema,
-    scaling,
-    width,
-    labels,
-    threshold,
-    labelsByVote,
-    labelsByProbability,
-    residuals,
-  } = parts;
+  const { schema, selected, weights, width, labels, threshold, residuals } = parts;
+  const { labelsByVote, labelsByProbability } = parts;
+  const { logOffsets: bends, ...ranges } = parts.scaling ?? {};
+  const scaling = parts.scaling && {
+    ...ranges as Ranges,
+    ...bends && { bends },
+    ...weights && { weights: parts.scaling.features.map((feature) => weights.get(feature) ?? 0) },
+  };
   const inlier = schema ? undefined : labels.facts.inlier as number | undefined;
-  const needsThird = threshold || labelsByVote || residuals || scaling?.bends || scaling?.weights ||
+  const needsThird = threshold || labelsByVote || residuals || bends || weights ||
     model.version > 1;
   const version = Math.max(
-    labelsByProbability ? 4 : needsThird ? 3 : 1,
+    labelsByProbability || selected ? 4 : needsThird ? 3 : 1,
     schema ? versionOf(schema) : (inlier ?? 1) === 1 ? 1 : 2,
   ) as PipelineJson["version"];
-  const optional = Object.entries({
-    width,
-    inlier,
-    threshold,
-    labelsByVote,
-    labelsByProbability,
-    residuals,
-  });
+  const answers = { threshold, labelsByVote, labelsByProbability, residuals };
+  const optional = Object.entries({ selected, width, inlier, ...answers });
   const known = Object.fromEntries(optional.filter(([, value]) => value !== undefined));
   return { format: "svmkit-pipeline", version, schema, scaling, ...known, model };
 }
@@ -166,9 +152,13 @@ export function pipelineFromJson({ fields, parseModel }: SavedModel): PipelineCo
   if (classes && record.labels.some((label) => classes[label] === undefined)) {
     throw fields.error("the model has a label that the schema does not name");
   }
+  const saved = structuredClone(fields.optional("scaling", isScaling));
+  const { bends, weights, ...ranges } = saved ?? {};
   const steps = {
     schema,
-    scaling: structuredClone(fields.optional("scaling", isRanges)),
+    scaling: saved && { ...ranges as Ranges, logOffsets: bends },
+    selected: fields.optional("selected", areIndices)?.slice(),
+    weights: weights && new Map(saved!.features.map((feature, at) => [feature, weights[at]])),
     width: fields.optional("width", isCount),
     threshold: structuredClone(fields.optional("threshold", isThreshold)),
     labelsByVote: fields.optional("labelsByVote", isBoolean),
@@ -183,7 +173,7 @@ export function pipelineFromJson({ fields, parseModel }: SavedModel): PipelineCo
 
 /** What shows that the parts did not come from one training, if anything does. */
 function misfitOf(steps: PipelineSteps, record: ModelRecord): string | undefined {
-  const { schema, scaling, labelsByProbability } = steps;
+  const { schema, scaling, selected, labelsByProbability } = steps;
   if (labelsByProbability && !record.probB) return "the model has no probabilities";
   const { indices, firstIndex, shape } = record.vectors;
   // A scaling lacks the features that were 0 in all training rows, so it may end early.
@@ -199,7 +189,9 @@ function misfitOf(steps: PipelineSteps, record: ModelRecord): string | undefined
   }
   const count = schema ? featureCount(schema) : steps.width;
   const needed = width ?? last;
-  if (count !== undefined && (count < needed || (!scaling && count > (width ?? count)))) {
+  if (
+    count !== undefined && (count < needed || (!scaling && !selected && count > (width ?? count)))
+  ) {
     return `a row gives ${plural(count, "feature")}, but the model has ${needed}`;
   }
   const stray = schema && strayColumn(schema, scaling);

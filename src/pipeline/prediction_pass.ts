@@ -9,25 +9,20 @@ import { warn } from "../common/warnings.ts";
 import { RunningScore } from "../evaluation/evaluations.ts";
 import { DataParser } from "../formats/data_file.ts";
 import type { Input } from "../io/streams.ts";
-import type { ModelRecord } from "../model/model_record.ts";
-import type { LabelRule, Predictions } from "../model/prediction/decisions.ts";
+import { checkHasProbabilities } from "../model/prediction/checks.ts";
+import type { Predictions } from "../model/prediction/decisions.ts";
 import { KernelFileRows } from "../model/prediction/kernel_rows.ts";
-import { checkHasProbabilities, rowsFor } from "../model/prediction/checks.ts";
-import { decide } from "../model/prediction/predict.ts";
+import { decideCached } from "../model/prediction/packed_models.ts";
 import { recordOf, type SvmModel } from "../model/svm_model.ts";
 import { type Labels, NUMBERS } from "../problem/labels.ts";
-import { type FeatureMapper, rangeMapper } from "../scaling/ranges.ts";
 import type { RowsToPredict } from "../tables/rows_to_predict.ts";
+import { predictEncoded } from "./answers.ts";
 import type { PipelineParts } from "./pipeline_file.ts";
 import { RowWatch } from "./row_watch.ts";
 
 /** A batch that is read has this many rows or bytes of text, so that it is worth several threads. */
 const BATCH_ROWS = 1 << 13;
 const BATCH_BYTES = 1 << 22;
-/** The most decision values, or scaled features, that are held at one time. */
-const VALUES_AT_ONCE = 1 << 17;
-/** Each row's values are an array. Few at a time die young, and so keep the heap small. */
-const ROWS_WITH_VALUES = 1 << 10;
 
 export interface PassOptions {
   /** Write the probabilities, and predict the likeliest class unless the pipeline says otherwise. */
@@ -52,23 +47,18 @@ export interface Reader {
 }
 
 export class PredictionPass {
-  readonly #record: ModelRecord;
-  readonly #mapper?: FeatureMapper;
+  readonly #parts: PipelineParts;
   readonly #options: PassOptions;
   readonly #readers: readonly Reader[];
   readonly #watch: RowWatch;
-  readonly #rule: LabelRule;
   #rowsDone = 0;
 
   constructor(parts: PipelineParts, options: PassOptions, readers: readonly Reader[]) {
-    const { model, scaling, labelsByVote, labelsByProbability } = parts;
-    this.#rule = { probability: options.probability && !labelsByVote, labelsByProbability };
-    this.#record = recordOf(model);
-    this.#watch = new RowWatch(parts, this.#record);
-    this.#mapper = scaling && rangeMapper(scaling);
+    this.#parts = parts;
+    this.#watch = new RowWatch(parts, recordOf(parts.model));
     this.#options = options;
     this.#readers = readers;
-    if (options.probability) checkHasProbabilities(this.#record);
+    if (options.probability) checkHasProbabilities(recordOf(parts.model));
   }
 
   /** The whole pass, for rows that are in memory. */
@@ -80,40 +70,31 @@ export class PredictionPass {
   /** Predicts one chunk, a few rows at a time. Its last pause comes after them all. */
   *predict(chunk: RowsToPredict): Pausable {
     const { x, y } = chunk;
-    const { probability, values, strict, threads, onProgress } = this.#options;
-    const forLabels = !probability && !values && !this.#readers.some((each) => each.readsScores);
-    const step = this.#rowsAtOnce();
+    const parts = this.#parts;
+    const { onProgress, ...given } = this.#options;
+    const forLabels = !given.probability && !given.values &&
+      !this.#readers.some((each) => each.readsScores);
+    const options = { ...given, forLabels, inPieces: true, firstRow: this.#rowsDone };
     this.#watch.add(x, chunk.placeOf);
     for (const reader of this.#readers) reader.start?.(chunk);
-    for (let from = 0; from < x.length; from += step) {
-      const to = Math.min(from + step, x.length);
-      const scaled = this.#mapper?.map(x, from, to) ?? (step < x.length ? x.slice(from, to) : x);
-      const options = { threads, ...this.#rule, forLabels, firstRow: this.#rowsDone };
-      yield* decide(this.#record, rowsFor(this.#record, scaled, strict), options, (own, at) => {
-        const labels = y?.subarray(from + at, from + at + own.count);
-        for (const reader of this.#readers) reader.read(own, labels);
-      });
-      this.#rowsDone += to - from;
-      onProgress?.(this.#rowsDone, to / x.length);
-    }
+    yield* predictEncoded(
+      x,
+      parts,
+      recordOf(parts.model),
+      options,
+      decideCached,
+      (own, _x, _at, start) => {
+        const end = start + own.count;
+        for (const reader of this.#readers) reader.read(own, y?.subarray(start, end));
+        onProgress?.(this.#rowsDone += own.count, end / x.length);
+      },
+    );
     yield;
   }
 
   /** Tells of the values that training did not prepare the model for. */
   finish(): void {
     this.#watch.tell(this.#options.strict);
-  }
-
-  #rowsAtOnce(): number {
-    const { rho, vectors } = this.#record;
-    const { values } = this.#options;
-    const probability = this.#options.probability || this.#rule.labelsByProbability;
-    // Decision values are kept while they are written, and for probabilities only computed.
-    const decisions = values ? 4 * rho.length : probability ? rho.length : 0;
-    // Scaling can fill a sparse row, as it has filled the model's vectors.
-    const features = this.#mapper ? vectors.nnz / (vectors.length + 1) : 0;
-    const most = probability || values ? ROWS_WITH_VALUES : 4 * BATCH_ROWS;
-    return Math.min(most, Math.ceil(VALUES_AT_ONCE / Math.max(1, decisions, features)));
   }
 }
 

@@ -3,7 +3,7 @@
  * fields, so that a program that only predicts need not load their classes.
  * @module
  */
-import { type Pausable, runBlocking } from "../common/pausable.ts";
+import type { Pausable } from "../common/pausable.ts";
 import { listed } from "../common/text.ts";
 import { CsrMatrix } from "../matrix/csr_matrix.ts";
 import {
@@ -15,9 +15,8 @@ import {
 } from "../matrix/features.ts";
 import type { Row } from "../matrix/rows.ts";
 import type { ModelRecord } from "../model/model_record.ts";
-import { type PredictOptions, rowsFor } from "../model/prediction/checks.ts";
+import { rowsFor } from "../model/prediction/checks.ts";
 import type { SvmProblem } from "../problem/svm_problem.ts";
-import { rangeMapper } from "../scaling/ranges.ts";
 import { DataTable, type TableParts } from "../tables/cells/data_table.ts";
 import { Encoder } from "../tables/columns/encode.ts";
 import { featureCount, featureNamesOf } from "../tables/columns/features.ts";
@@ -35,7 +34,6 @@ import {
 } from "../tables/reading/record_table.ts";
 import { tagOf } from "../tables/reading/values.ts";
 import type { PipelineSteps } from "./pipeline_file.ts";
-import { RowWatch } from "./row_watch.ts";
 
 /** Many raw rows: a table, a problem, records with named columns, a data frame, or unscaled features. */
 export type RawRows =
@@ -82,19 +80,6 @@ export function asManyRows(given: RawRows | RawRow): [RawRows, isMany: boolean] 
   if (isTableRows(given)) return [listOf(given as Iterable<object>), true];
   if (isRecord(given)) return [[given], false];
   throw new TypeError(`Expected a record, a row, or many of them, not ${cureFor(given)}`);
-}
-
-/** Takes raw rows to the features that a model sees. */
-export type Transformer = (rows: RawRows, options?: PredictOptions) => CsrMatrix;
-
-export function transformerOf(steps: PipelineSteps, record: ModelRecord): Transformer {
-  const mapper = steps.scaling && rangeMapper(steps.scaling);
-  return (rows, { strict, signal } = {}) => {
-    const x = runBlocking(encodeRows(rows, steps, record, strict), signal);
-    if (!mapper) return x;
-    new RowWatch(steps, record).add(x).tell(strict);
-    return mapper.map(x);
-  };
 }
 
 /** Made once for a schema, since a service predicts one record at a time. */

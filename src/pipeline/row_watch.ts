@@ -82,7 +82,7 @@ export class RowWatch {
 
   /** Warns of what it has seen. With `strict`, a feature that has no scaling is an error. */
   tell(strict: boolean | undefined): void {
-    warnOfUnscalable(this.#unscalable, strict);
+    if (this.#parts.schema || !this.#parts.selected) warnOfUnscalable(this.#unscalable, strict);
     if (!this.#first) return;
     const { place, at, value } = this.#first;
     const { schema, scaling } = this.#parts;

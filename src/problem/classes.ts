@@ -1,6 +1,7 @@
 /** A problem's rows by class. @module */
+import { sequence } from "../common/arrays.ts";
 import type { Settings } from "../options/options.ts";
-import { isClassification, MAX_CLASSES } from "../options/svm_types.ts";
+import { isClassification, MAX_CLASSES, type SvmTypeName } from "../options/svm_types.ts";
 
 /** Rows by class, in LIBSVM's order: as first seen, but +1 before -1 when those are the only two. */
 export interface Classes {
@@ -58,4 +59,21 @@ export function classSizes({ rows }: Classes, weights: Float64Array | undefined)
   return rows.map((own) =>
     weights ? own.reduce((total, row) => total + weights[row], 0) : own.length
   );
+}
+
+/** Whether labels are better taken for targets: fractions, or very many different values. */
+export function looksContinuous(y: Float64Array): boolean {
+  return !y.every(Number.isInteger) || new Set(y).size > Math.min(1000, Math.max(20, y.length / 5));
+}
+
+/** The two classes of a classifier, and the share of the rarer. */
+export function classPairOf(
+  y: Float64Array,
+  svmType: SvmTypeName,
+): { rare: number; common: number; share: number } | undefined {
+  if (!isClassification(svmType)) return undefined;
+  const { labels, rows } = groupClasses(y, sequence(y.length));
+  if (labels.length !== 2) return undefined;
+  const k = rows[0].length < rows[1].length ? 0 : 1;
+  return { rare: labels[k], common: labels[1 - k], share: rows[k].length / y.length };
 }

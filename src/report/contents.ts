@@ -4,24 +4,15 @@ import { formatG, plural, show } from "../common/text.ts";
 import type { ConfusionMatrix } from "../evaluation/confusion_matrix.ts";
 import type { EvaluatorClass } from "../evaluation/evaluator.ts";
 import { MeanAbsoluteError, MeanSquaredError } from "../evaluation/regression.ts";
-import type { SearchScores } from "../grid/cells.ts";
 import { isRegression } from "../options/svm_types.ts";
+import type { SearchScores } from "../search/cells.ts";
+import type { Folds } from "../search/held_out_results.ts";
 import type { Findings } from "./findings.ts";
 import { formatNumber, formatScore, isUnbounded, RMSE, shortName } from "./measures.ts";
 import type { Tested } from "./test_rows.ts";
 
 /** With fewer groups or blocks than this, the bootstrap understates the spread. */
 const FEW_UNITS = 10;
-
-/** What the score of a search's best cell rests on. */
-export interface Folds {
-  /** As in "1 of 5 folds by group". */
-  text: string;
-  /** If those were folds of a sample, its rows and all rows. */
-  sample?: [rows: number, all: number];
-  /** Whether that sample gave a rare class more than its share. */
-  favoursRare?: boolean;
-}
 
 /** How a recipe did in the race. */
 export interface TriedRecipe {

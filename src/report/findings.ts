@@ -8,8 +8,8 @@ import { ConfusionMatrix } from "../evaluation/confusion_matrix.ts";
 import { evaluate, type EvaluatorClass, splitUnit } from "../evaluation/evaluator.ts";
 import { aucOf, RocAuc } from "../evaluation/ranking.ts";
 import { MeanAbsoluteError, MeanSquaredError } from "../evaluation/regression.ts";
+import { rangeFinder } from "../finishers/residuals.ts";
 import { isRegression, MAX_CLASSES, type SvmTypeName } from "../options/svm_types.ts";
-import { rangeFinder } from "../pipeline/residuals.ts";
 import {
   bootstrap,
   type Interval,

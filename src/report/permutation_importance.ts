@@ -15,7 +15,7 @@ import { recordOf, type SvmModel } from "../model/svm_model.ts";
 import { progressReporter, type TrainProgress } from "../options/options.ts";
 import { isRegression } from "../options/svm_types.ts";
 import type { Pipeline } from "../pipeline/pipeline.ts";
-import { rangeMapper } from "../scaling/ranges.ts";
+import { RowWatch } from "../pipeline/row_watch.ts";
 import { widthOf } from "../tables/columns/features.ts";
 import { drawRows } from "../validation/split.ts";
 import { type ColumnImportance, Importance } from "./importance.ts";
@@ -175,7 +175,7 @@ export async function permutationImportance(
   const given = evaluatorFor(recordOf(parts.model).svmType, options.evaluator, parts.labels);
   const { named, judged, rows, features, evaluator, fault } = new Judge(parts, chunks, given);
   if (fault) throw fault;
-  if (parts.scaling) rangeMapper(parts.scaling).check(rows.x, false);
+  new RowWatch(parts, named.record).add(rows.x).tell(false);
   const own = { ...options, evaluator: options.evaluator && evaluator };
   return await runStoppable(importanceOf(named, features(), judged.actual, own), options.signal);
 }

@@ -1,13 +1,13 @@
 import { show } from "../common/text.ts";
-import type { ClassReport, ConfusionMatrix } from "../evaluation/confusion_matrix.ts";
 import { OverallAccuracy } from "../evaluation/classification.ts";
+import type { ClassReport, ConfusionMatrix } from "../evaluation/confusion_matrix.ts";
 import { RocAuc } from "../evaluation/ranking.ts";
 import { MeanSquaredError } from "../evaluation/regression.ts";
-import type { ScoredPoint } from "../grid/cells.ts";
 import { toPath } from "../io/paths.ts";
 import { checkWritable, saveFile } from "../io/save.ts";
 import { runStoppable } from "../io/stoppable.ts";
 import { isRegression } from "../options/svm_types.ts";
+import type { ScoredPoint } from "../search/cells.ts";
 import { isOfTestRows, type ReportContents, type TriedRecipe } from "./contents.ts";
 import type { ReportScore } from "./findings.ts";
 import {

@@ -17,8 +17,8 @@ import {
   plotPredictions,
   plotResiduals,
 } from "../plot/plot_results.ts";
-import { plotSearch } from "../plot/plot_search.ts";
 import { FONT } from "../plot/style.ts";
+import { plotSearch } from "../search/plot_search.ts";
 import { schemaTable } from "../tables/columns/explain.ts";
 import {
   cautions,
@@ -161,8 +161,8 @@ export async function reportHtml(
   contents: ReportContents,
   importance: Importance | string,
 ): Promise<string> {
-  const { named: { schema, scaling, record }, columns = schema && schemaTable(schema, scaling) } =
-    contents;
+  const { schema, record } = contents.named;
+  const { columns = schema && schemaTable(schema, contents.named) } = contents;
   const warnings = contents.warnings.map((warning) =>
     '<p style="border-left:4px solid #e69f00;padding:6px 12px">' +
     `<strong>Warning:</strong> ${escapeMarkup(warning)}.</p>`

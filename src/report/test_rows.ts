@@ -9,15 +9,15 @@ import { openSource, type Source } from "../io/source.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";
 import { hashRows } from "../matrix/features.ts";
 import type { ModelRecord } from "../model/model_record.ts";
-import { type Predictions, ResultLists } from "../model/prediction/decisions.ts";
 import { rowsFor } from "../model/prediction/checks.ts";
+import { type Predictions, ResultLists } from "../model/prediction/decisions.ts";
 import { recordOf, type SvmModel } from "../model/svm_model.ts";
 import { Pipeline } from "../pipeline/pipeline.ts";
 import type { PipelineParts } from "../pipeline/pipeline_file.ts";
 import type { Reader } from "../pipeline/prediction_pass.ts";
 import { type Labels, NORMAL_OR_OUTLIER, NUMBERS } from "../problem/labels.ts";
 import { snapshot, SvmProblem } from "../problem/svm_problem.ts";
-import { rangeMapper } from "../scaling/ranges.ts";
+import { mapperOf } from "../steps/mapper.ts";
 import { type ColumnName, type DataTable, rowNamer } from "../tables/cells/data_table.ts";
 import type { Schema } from "../tables/columns/schema.ts";
 import { Dataset, encodedLike, schemaOf } from "../tables/dataset.ts";
@@ -184,7 +184,7 @@ export class Judge implements Reader, Tested {
   }
 
   readonly features = (): CsrMatrix => {
-    const { record, scaling } = this.named;
-    return rowsFor(record, scaling ? rangeMapper(scaling).map(this.rows.x) : this.rows.x, false);
+    const { named, rows: { x } } = this;
+    return rowsFor(named.record, mapperOf(named)?.map(x) ?? x, false);
   };
 }

@@ -5,7 +5,7 @@ import { warn } from "../common/warnings.ts";
 import { CsrBuilder } from "../matrix/csr_builder.ts";
 import { type CsrMatrix, matrixOf } from "../matrix/csr_matrix.ts";
 import { FeatureSet } from "../matrix/feature_set.ts";
-import { drawnIn, logged, measureRobustly, sortedColumns } from "./bends.ts";
+import { drawnIn, logged, measureRobustly, sortedColumns } from "./robust.ts";
 
 /** Scaling that makes the data this many times larger earns a warning. */
 const DENSER = 2;
@@ -36,7 +36,7 @@ export interface ScaleOptions {
    */
   watched?: readonly number[];
   /**
-   * With `standardize`, the features to scale as `bends.ts` says, and whether by logarithms too.
+   * With `standardize`, the features to scale as `robust.ts` says, and whether by logarithms too.
    * @internal
    */
   robust?: { features: readonly number[]; mayLog: boolean };
@@ -56,9 +56,7 @@ export interface Ranges {
   /** Each feature's least and greatest value in training, where `min` and `max` may not be those. */
   seen?: [least: number[], greatest: number[]];
   /** For each feature that is scaled robustly, the offset of its logarithm or 0. For the others, -1. */
-  bends?: number[];
-  /** What each feature is multiplied by last. */
-  weights?: number[];
+  logOffsets?: number[];
 }
 
 /** The value that `value` has when [min, max] goes to [lower, upper]. The ends land exactly. */
@@ -156,13 +154,13 @@ export function findRanges(x: CsrMatrix, options: ScaleOptions = {}): Ranges {
     if (value < seen[1][at]) continue;
     [min[at], max[at]] = [value, value + WATCHED_STEP * Math.max(1, Math.abs(value))];
   }
-  const bends = robust && features.map(() => -1);
-  const bent = robust?.features.filter((feature) => set.positionOf(feature) >= 0) ?? [];
+  const logOffsets = robust && features.map(() => -1);
+  const robusts = robust?.features.filter((feature) => set.positionOf(feature) >= 0) ?? [];
   let next = 0;
-  for (const sorted of sortedColumns(x, bent)) {
-    const at = set.positionOf(bent[next++]);
+  for (const sorted of sortedColumns(x, robusts)) {
+    const at = set.positionOf(robusts[next++]);
     const [offset, centre, spread] = measureRobustly(sorted, robust!.mayLog);
-    if (spread > 0) [bends![at], min[at], max[at]] = [offset, centre, centre + spread];
+    if (spread > 0) [logOffsets![at], min[at], max[at]] = [offset, centre, centre + spread];
   }
   const vast = features.findIndex((_, at) => !Number.isFinite(max[at] - min[at]));
   if (vast >= 0) {
@@ -177,7 +175,22 @@ export function findRanges(x: CsrMatrix, options: ScaleOptions = {}): Ranges {
     min,
     max,
     ...(standardize || runs.length > 0 || isAmbiguous) && { seen },
-    ...bends && { bends },
+    ...logOffsets && { logOffsets },
+  };
+}
+
+/** The ranges of some features alone. */
+export function rangesOf(ranges: Ranges, wanted: readonly number[]): Ranges {
+  const { features, min, max, seen, logOffsets } = ranges;
+  const set = new Set(wanted);
+  const own = (list: number[]): number[] => list.filter((_, at) => set.has(features[at]));
+  return {
+    ...ranges,
+    features: own(features),
+    min: own(min),
+    max: own(max),
+    ...seen && { seen: [own(seen[0]), own(seen[1])] },
+    ...logOffsets && { logOffsets: own(logOffsets) },
   };
 }
 
@@ -196,17 +209,13 @@ export function suitableScaling({ nnz, length, shape }: CsrMatrix): ScaleOptions
   return { lower: nnz < length * shape[1] / 2 ? 0 : -1 };
 }
 
-/** Applies the ranges, then `finish` to each value. */
 export function rangeMapper(
-  { lower, upper, features, min, max, bends, weights }: Ranges,
-  finish?: (value: number) => number,
+  { lower, upper, features, min, max, logOffsets }: Ranges,
 ): FeatureMapper {
   return new FeatureMapper(new FeatureSet(Int32Array.from(features)), (at, value) => {
-    const isBent = bends !== undefined && bends[at] >= 0;
-    let scaled = rescale(isBent ? logged(value, bends[at]) : value, min[at], max[at], lower, upper);
-    if (isBent) scaled = drawnIn(scaled);
-    if (weights) scaled *= weights[at];
-    return finish ? finish(scaled) : scaled;
+    const offset = logOffsets ? logOffsets[at] : -1;
+    const scaled = rescale(logged(value, offset), min[at], max[at], lower, upper);
+    return offset < 0 ? scaled : drawnIn(scaled);
   });
 }
 
@@ -233,6 +242,12 @@ export class FeatureMapper {
     this.#set = set;
     this.#apply = apply;
     this.#filled = set.features.map((_, at) => at).filter((at) => apply(at, 0) !== 0);
+  }
+
+  /** This mapper, followed by a function of each new value and its feature. */
+  followedBy(next: (value: number, feature: number) => number): FeatureMapper {
+    const { features } = this.#set;
+    return new FeatureMapper(this.#set, (at, value) => next(this.#apply(at, value), features[at]));
   }
 
   /** Warns of features that will be dropped, and of sparse data that will become dense. */

@@ -1,12 +1,12 @@
 /** The lines of a file of predictions: a label, then any probabilities and decision values. @module */
 import { formatG } from "../common/text.ts";
+import { rangeFinder } from "../finishers/residuals.ts";
 import { ByteWriter } from "../formats/byte_writer.ts";
 import type { Predictions } from "../model/prediction/decisions.ts";
 import { recordOf } from "../model/svm_model.ts";
 import { isRegression } from "../options/svm_types.ts";
 import type { PipelineParts } from "../pipeline/pipeline_file.ts";
 import { type PassOptions, PredictionPass, type Reader } from "../pipeline/prediction_pass.ts";
-import { rangeFinder } from "../pipeline/residuals.ts";
 import { type LabelName, NORMAL_OR_OUTLIER } from "../problem/labels.ts";
 import type { RowsToPredict, TableLines } from "../tables/rows_to_predict.ts";
 

@@ -48,7 +48,7 @@ function toSixDigits(value: number): number {
 
 /** Scales a few rows at a time, so that data which becomes dense never has to fit in memory. */
 export function* scaledPieces({ y, x }: SvmProblem, ranges: RangeFile): Generator<Uint8Array> {
-  const mapper = rangeMapper(ranges.x, toSixDigits).check(x);
+  const mapper = rangeMapper(ranges.x).followedBy(toSixDigits).check(x);
   const to = ranges.y;
   const labels = !to
     ? y

@@ -31,7 +31,7 @@ function readArguments([first, second, third]: Arguments): [SvmProblem, Settings
 
 function* trainOrValidate(given: SvmProblem, checked: Settings): Pausable<SvmModel | number> {
   if (checked.folds === undefined) return yield* trainPlainly(given, checked);
-  return (yield* crossValidation(planValidation(prepare(given, checked)))).score;
+  return (yield* crossValidation(planValidation({ ...prepare(given, checked), steps: [] }))).score;
 }
 
 /**

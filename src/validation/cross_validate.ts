@@ -10,22 +10,24 @@ import {
   type EvaluatorClass,
   evaluatorName,
 } from "../evaluation/evaluator.ts";
+import { RocAuc } from "../evaluation/ranking.ts";
 import { runStoppable } from "../io/stoppable.ts";
-import { checkOptions, progressReporter, type TrainOptions } from "../options/options.ts";
+import { progressReporter } from "../options/options.ts";
 import { toOptions } from "../options/svm_parameter.ts";
+import { classPairOf } from "../problem/classes.ts";
 import { checkProblem, snapshot, type SvmProblem } from "../problem/svm_problem.ts";
-import type { ScaleOptions } from "../scaling/ranges.ts";
-import { prepare, type Prepared } from "../training/prepare.ts";
+import { type PipelineOptions, planTraining } from "../steps/plan_training.ts";
+import type { TrainingPlan } from "../steps/step.ts";
 import { NARROW_MARGIN, warnAboutProblem, warnUnconverged } from "../training/warnings.ts";
-import { kFold } from "./experiment.ts";
-import { checkDivision, type FoldOptions, type Split } from "./fold_options.ts";
+import { foldsOf } from "./experiment.ts";
+import { checkDivision, type Division, type FoldOptions, type Split } from "./fold_options.ts";
 import { positiveOf, type ValidationPlan } from "./outcome.ts";
 import { validateOne } from "./validate.ts";
 
 const LISTED_FOLDS = 10;
 
-/** The options of {@linkcode crossValidate}: those of training, with `folds` 5 by default. */
-export interface CrossValidateOptions extends TrainOptions {
+/** The options of {@linkcode crossValidate}: those of a pipeline, with `folds` 5 by default. */
+export interface CrossValidateOptions extends PipelineOptions {
   /**
    * A key for each row. No group is then on both sides. Default: a dataset's own `groups`.
    *
@@ -51,12 +53,8 @@ export interface CrossValidateOptions extends TrainOptions {
    * first split that tests it.
    */
   splits?: readonly Split[];
-  /** Default: `OverallAccuracy`, or `MeanSquaredError` for regression. */
+  /** Default: `OverallAccuracy`, or `MeanSquaredError` for regression; see also `recipe`. */
   evaluator?: EvaluatorClass;
-  /** Scale each fold by its own training rows; true picks the range as a `Pipeline` does. */
-  scale?: boolean | ScaleOptions;
-  /** For a one-class model, the label of the normal rows, as for `Pipeline.train`. */
-  inlier?: string | number;
 }
 
 /** What {@linkcode crossValidate} found. */
@@ -105,24 +103,26 @@ class FoldTable extends Displayable {
 
 /** Checks the options that a cross-validation adds to those of training. */
 export function planValidation(
-  prepared: Prepared,
+  prepared: TrainingPlan,
   { evaluator, groups, ordered, splits }: FoldOptions & { evaluator?: EvaluatorClass } = {},
+  division?: Division,
 ): ValidationPlan {
   const { problem, settings: { svmType, folds } } = prepared;
   if (!problem.labels.expected(svmType, problem)) {
     warn(`The score is misleading. ${problem.labels.inlierFault(problem.y)}`);
   }
+  const ranks = prepared.recipe?.isBalanced && classPairOf(problem.y, svmType);
   return {
     ...prepared,
-    division: checkDivision(problem, { groups, ordered, splits, folds }),
-    evaluator: evaluatorFor(svmType, evaluator, problem),
+    division: division ?? checkDivision(problem, { groups, ordered, splits, folds }),
+    evaluator: evaluatorFor(svmType, evaluator ?? (ranks ? RocAuc : undefined), problem),
   };
 }
 
 export function* crossValidation(plan: ValidationPlan): Pausable<CrossValidation> {
-  const { problem, settings, scale, division, evaluator } = plan;
+  const { problem, settings, scale, evaluator } = plan;
   warnAboutProblem(problem, settings, scale !== undefined);
-  const experiment = kFold(problem, settings, division);
+  const experiment = foldsOf(plan);
   const onProgress = progressReporter(settings.onProgress);
   onProgress(0);
   const outcome = yield* validateOne(plan, experiment, onProgress);
@@ -168,10 +168,8 @@ export async function crossValidate(
   options: CrossValidateOptions | string = {},
 ): Promise<CrossValidation> {
   checkProblem(problem, "crossValidate");
-  const { evaluator, scale, inlier, groups, ordered, splits, ...rest }: CrossValidateOptions =
-    toOptions(options);
-  const settings = checkOptions(rest);
-  const prepared = prepare(snapshot(problem), settings, { scale, inlier });
-  const work = crossValidation(planValidation(prepared, { evaluator, groups, ordered, splits }));
-  return await runStoppable(work, settings.signal);
+  const { evaluator, groups, ordered, splits, ...rest }: CrossValidateOptions = toOptions(options);
+  const plan = planTraining(snapshot(problem), rest);
+  const work = crossValidation(planValidation(plan, { evaluator, groups, ordered, splits }));
+  return await runStoppable(work, plan.settings.signal);
 }

@@ -5,10 +5,11 @@ import { listed, plural } from "../common/text.ts";
 import { warn } from "../common/warnings.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";
 import type { Settings } from "../options/options.ts";
-import { isClassification, isRegression } from "../options/svm_types.ts";
+import { isClassification } from "../options/svm_types.ts";
 import { groupClasses } from "../problem/classes.ts";
+import { strataOf } from "../problem/sample.ts";
 import type { SvmProblem } from "../problem/svm_problem.ts";
-import type { FeatureMapper } from "../scaling/ranges.ts";
+import { stagedOf, type TrainingPlan } from "../steps/step.ts";
 import type { Division, SplitRows } from "./fold_options.ts";
 import { groupParts } from "./group_parts.ts";
 import { orderedSplits } from "./split.ts";
@@ -52,12 +53,6 @@ function stratifiedFolds(y: Float64Array, folds: number, random: Random): Int32A
     { length: folds },
     (_, fold) => concatenate(classes.map((rows) => foldShare(rows, fold, folds))),
   );
-}
-
-/** The rows of each class, or for a regression all rows. */
-export function strataOf(y: Float64Array, { svmType }: Settings): Int32Array[] {
-  const all = sequence(y.length);
-  return isRegression(svmType) ? [all] : groupClasses(y, all).rows;
 }
 
 /** Cross-validation with the folds that `division` asks for, else with those of `svm-train -v`. */
@@ -206,12 +201,16 @@ function warnOfSmallClasses({ y, labels: names }: SvmProblem, folds: number): vo
   );
 }
 
-/** The same folds on rows that a scaling has mapped. */
-export function withMapped(experiment: Experiment, mapper: FeatureMapper): Experiment {
-  const { problem, folds } = experiment;
-  return {
-    ...experiment,
-    problem: problem.with({ x: mapper.map(problem.x) }),
-    folds: folds.map((fold) => ({ ...fold, testRows: () => mapper.map(fold.testRows()) })),
-  };
+/** A plan's folds, on the rows that its shared steps give. Several plans may have the same `folds`. */
+export function foldsOf(
+  plan: TrainingPlan & { division: Division },
+  folds: Experiment = kFold(plan.problem, plan.settings, plan.division),
+): Experiment {
+  const { problem } = plan.sharesSteps ? stagedOf(plan) : plan;
+  const { rows } = folds;
+  const own = folds.folds.map((fold) => ({
+    ...fold,
+    testRows: () => problem.x.selectRows(rows ? pick(rows, fold.test) : fold.test),
+  }));
+  return { ...folds, problem, folds: own };
 }

@@ -68,6 +68,9 @@ export function withoutUnweighted<Options extends FoldOptions & Pick<TrainOption
   const positions = positionsOf(rows, problem.length);
   const kept = (all: Int32Array): Int32Array =>
     all.map((row) => positions[row]).filter((at) => at >= 0);
+  if (splits?.every(({ test }) => kept(test).length === 0)) {
+    throw new RangeError("Every row that the splits test has the weight 0, and so is left out");
+  }
   return [forKernel(problem, checkOption("kernelType", options.kernelType ?? "rbf")).part(rows), {
     ...options,
     groups: groupOf && rows.map((row) => groupOf[row]),

@@ -2,7 +2,7 @@
  * From an experiment's folds to tasks for the solver, and from their fits back to outcomes.
  * @module
  */
-import { concatenate, pick, sequence, sum, where } from "../common/arrays.ts";
+import { concatenate, pick, sequence, spreadOf, sum, where } from "../common/arrays.ts";
 import type { Pausable } from "../common/pausable.ts";
 import { Predictions } from "../model/prediction/decisions.ts";
 import { decideOnce } from "../model/prediction/packed_models.ts";
@@ -20,7 +20,7 @@ import { fitError, ModelBuilder } from "../training/model_builder.ts";
 import type { Fit, TaskFold } from "../training/tasks/task.ts";
 import { hasNarrowMargin } from "../training/warnings.ts";
 import type { Experiment } from "./experiment.ts";
-import { levelOf, Outcome, positiveOf, type Trial, type ValidationPlan } from "./outcome.ts";
+import { Outcome, positiveOf, type Trial, type ValidationPlan } from "./outcome.ts";
 
 /** The classes that one fold trains on, in its own order. Their rows hold its support vectors. */
 export interface FoldClasses extends Classes {
@@ -147,24 +147,15 @@ export class Collector {
         set.rows.length,
         (k) => !foldOf || foldOf[set.rows[k]] !== foldOf[test[0]],
       );
-      const { mean, spread } = levelOf(pick(fit.decisions, trained));
-      outcome.levels.set(number, {
-        mean: (set.labels[0] ?? 1) === this.#positive ? mean : -mean,
-        spread,
-      });
-    }
-    if (settings.svmType === "one_class") {
-      const size = { rho: fit.rho, total: sum(fit.coefficients) };
-      for (const at of test) outcome.sizes[at] = size;
+      const values = pick(fit.decisions, trained);
+      const sign = (set.labels[0] ?? 1) === this.#positive ? 1 : -1;
+      const [mean, spread] = [sign * sum(values) / values.length, spreadOf(values)];
+      outcome.levels.set(number, { mean, spread, rho: fit.rho, total: sum(fit.coefficients) });
     }
     if (positionOf) {
       const values = new Float64Array(test.length);
       for (let k = 0; k < test.length; k++) values[k] = fit.decisions[positionOf[test[k]]];
-      const model = {
-        svmType: settings.svmType,
-        labels: set.labels,
-        logTarget: settings.logTarget,
-      };
+      const model = { ...settings, labels: set.labels };
       outcome.add(new Predictions(model, { values, stride: 0, count: test.length }), 0, test);
     } else {
       // A fold may have met its classes in another order than the whole data, which decides ties.

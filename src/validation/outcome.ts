@@ -1,27 +1,26 @@
 /** What is asked of a validation, and what it gives for each candidate. @module */
-import { concatenate, spreadOf, sum } from "../common/arrays.ts";
-import type { Pausable } from "../common/pausable.ts";
+import { concatenate } from "../common/arrays.ts";
 import { positiveLabelOf } from "../evaluation/choose_evaluator.ts";
 import type { EvaluatorClass } from "../evaluation/evaluator.ts";
 import { ResultLists } from "../model/prediction/decisions.ts";
 import type { Settings } from "../options/options.ts";
-import type { SvmProblem } from "../problem/svm_problem.ts";
-import type { FeatureMapper } from "../scaling/ranges.ts";
 import { type StopReason, worseReason } from "../solver/stop_reason.ts";
-import type { Prepared } from "../training/prepare.ts";
-import type { Experiment, Fold } from "./experiment.ts";
+import type { TrainingPlan } from "../steps/step.ts";
+import type { Experiment } from "./experiment.ts";
 import type { Division } from "./fold_options.ts";
+import { testedRows } from "./samples.ts";
 
-/** The checked options of a cross-validation. With `scale`, each fold is scaled by its own rows. */
-export interface ValidationPlan extends Prepared {
+/** The checked options of a cross-validation. */
+export interface ValidationPlan extends TrainingPlan {
   evaluator: EvaluatorClass;
   division: Division;
-  /** Learns a weight for each feature from the scaled rows that a fold trains on. */
-  weigh?(problem: SvmProblem, fold: Fold): Pausable<FeatureMapper>;
 }
 
 /** A value for each parameter that a search can vary. */
-export type Candidate = Pick<Settings, "cost" | "gamma" | "nu" | "epsilon" | "degree" | "coef0">;
+export type Candidate = Pick<
+  Settings,
+  "cost" | "gamma" | "nu" | "epsilon" | "degree" | "coef0" | "select"
+>;
 
 /** The candidates to score, and who hears of them. */
 export interface Trial {
@@ -40,14 +39,43 @@ export function positiveOf(
   return positiveLabelOf(evaluator, settings.svmType, actual, problem.y);
 }
 
-/** The mean and the deviation of some scores. */
+/** What sets the offset and the size of a model's scores. */
 export interface Level {
+  /** The mean and the deviation of its scores on its training rows. */
   mean: number;
   spread: number;
+  rho: number;
+  /** The sum of its coefficients. */
+  total: number;
 }
 
-export function levelOf(scores: Float64Array): Level {
-  return { mean: sum(scores) / scores.length, spread: spreadOf(scores) };
+/** What an experiment's folds predicted. */
+export interface HeldOut {
+  experiment: Experiment;
+  /** At each position of the experiment's `actual`. */
+  results: Outcome;
+  /** Those of other candidates on the same folds. */
+  rivals: Outcome[];
+  /** The positions that count. */
+  tested: Int32Array;
+  /** The class that the scores are higher for. */
+  positive: number;
+}
+
+/** Of given splits, only the first that tests a row counts. A second time is no new row. */
+export function heldOutOf(plan: ValidationPlan, experiment: Experiment, results: Outcome): HeldOut {
+  const { rows, folds } = experiment;
+  if (plan.division.splits) {
+    const firsts = folds
+      .map((fold) => ({ ...fold, test: fold.test.filter((at) => rows![at] !== rows![at - 1]) }));
+    experiment = {
+      ...experiment,
+      folds: firsts.filter(({ test }) => test.length > 0),
+      groupOf: undefined,
+    };
+  }
+  const positive = positiveOf(plan, experiment);
+  return { experiment, results, rivals: [], tested: testedRows(experiment), positive };
 }
 
 /** A step of the solver costs about as much as so many kernel values. */
@@ -60,10 +88,7 @@ export class Outcome extends ResultLists {
   work = 0;
   hasNarrowMargin = false;
   error?: Error;
-  /** Of the one-class model behind each position's score: its rho, and its coefficients' sum. */
-  readonly sizes: { rho: number; total: number }[] = [];
-
-  /** For one or two classes, how the scores of each fold's model lie on its own training rows, by its number. */
+  /** With one or two classes, the level of each fold's model, by the fold's number. */
   readonly levels = new Map<number | undefined, Level>();
 
   static failed(error: Error): Outcome {
@@ -87,7 +112,6 @@ export class Outcome extends ResultLists {
     for (const at of concatenate(tests)) {
       this.predictions[at] = part.predictions[at];
       this.scores[at] = part.scores[at];
-      if (part.sizes[at]) this.sizes[at] = part.sizes[at];
     }
     for (const [fold, level] of part.levels) this.levels.set(fold, level);
     this.stopReason = worseReason(this.stopReason, part.stopReason);

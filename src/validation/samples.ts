@@ -1,46 +1,14 @@
 /** The same experiment on fewer rows and folds. @module */
 import { concatenate, positionsOf, sequence } from "../common/arrays.ts";
-import type { Random } from "../common/random.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";
 import type { Settings } from "../options/options.ts";
-import type { SvmProblem } from "../problem/svm_problem.ts";
-import { type Experiment, type Fold, strataOf } from "./experiment.ts";
+import { FIRST_ROWS, firstSampleSize, sampleOf, strataOf } from "../problem/sample.ts";
+import type { Experiment, Fold } from "./experiment.ts";
 
-const FIRST_ROWS = 800;
-/** A sample has at least so many rows of each class, or all that it has. */
-const LEAST_OF_A_CLASS = 15;
 const GROWTH = 3;
 /** Folds are left out once so many rows are held out, and so many of each class. */
 const ENOUGH_TEST_ROWS = 5000;
 const ENOUGH_OF_A_CLASS = 100;
-
-/** The rows in the smallest sample that is worth training on. */
-export function firstSampleSize({ y }: SvmProblem, settings: Settings): number {
-  return Math.max(FIRST_ROWS, LEAST_OF_A_CLASS * strataOf(y, settings).length);
-}
-
-/** `size` of the rows, rising. It keeps each class's share, and is part of any larger sample. */
-export function sampleOf(
-  y: Float64Array,
-  size: number,
-  settings: Settings,
-  random: Random,
-): Int32Array {
-  const turn = new Float64Array(y.length);
-  for (const rows of strataOf(y, settings)) {
-    random.shuffle(rows).forEach((row, k) => {
-      turn[row] = k < LEAST_OF_A_CLASS ? k - LEAST_OF_A_CLASS : (k + 0.5) / rows.length;
-    });
-  }
-  return sequence(y.length).sort((a, b) => turn[a] - turn[b] || a - b).slice(0, size).sort();
-}
-
-/** Whether a sample of this size gives some class more than its share. */
-export function favoursRare(y: Float64Array, size: number, settings: Settings): boolean {
-  return strataOf(y, settings).some(({ length }) =>
-    length * size / y.length < LEAST_OF_A_CLASS - 1
-  );
-}
 
 /** The experiment with `size` of its training rows. Each row stays in its fold. */
 export function sampleExperiment(whole: Experiment, size: number, settings: Settings): Experiment {

@@ -1,7 +1,7 @@
 import { concatenate, extent, sequence, sum } from "../common/arrays.ts";
 import { Random } from "../common/random.ts";
 import { checkOptionNames, plural, show } from "../common/text.ts";
-import { groupClasses } from "../problem/classes.ts";
+import { groupClasses, looksContinuous } from "../problem/classes.ts";
 import { checkProblem, type SvmProblem } from "../problem/svm_problem.ts";
 import { checkDivision, type Division, type SplitRows } from "./fold_options.ts";
 import { groupParts } from "./group_parts.ts";
@@ -20,11 +20,6 @@ export interface SplitOptions {
   groups?: ArrayLike<string | number>;
   /** The rows are in order of time, so the test set is the last of them. */
   ordered?: boolean;
-}
-
-/** Whether labels are better taken for targets: fractions, or very many different values. */
-export function looksContinuous(y: Float64Array): boolean {
-  return !y.every(Number.isInteger) || new Set(y).size > Math.min(1000, Math.max(20, y.length / 5));
 }
 
 /** Shares `size` out in proportion to `counts`, by largest remainders, with at least `least` each. */

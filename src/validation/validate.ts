@@ -9,8 +9,8 @@ import { decideOnce } from "../model/prediction/packed_models.ts";
 import { recordOf } from "../model/svm_model.ts";
 import type { Settings } from "../options/options.ts";
 import { isClassification } from "../options/svm_types.ts";
-import { weightedPart } from "../problem/svm_problem.ts";
-import { findRanges, rangeMapper } from "../scaling/ranges.ts";
+import { type FittedSteps, mapperOf } from "../steps/mapper.ts";
+import { fitSteps, type Step } from "../steps/step.ts";
 import type { Fit, Task } from "../training/tasks/task.ts";
 import { LARGE_SET, TaskRunner } from "../training/tasks/task_runner.ts";
 import { fitModel } from "../training/train.ts";
@@ -29,26 +29,37 @@ const KEPT_SETS = 1000;
 /** Each scaled fold is a copy of the rows, so only so many are made at a time. */
 const MAX_SCALED_FOLDS = 10;
 const MAX_SCALED_VALUES = 30e6;
+/** With so few folds, what their steps have learned is kept for later candidates. */
+const KEPT_FOLDS = 20;
 
 export function* validate(plan: ValidationPlan, experiment: Experiment, trial: Trial): Pausable {
-  const { scale, weigh, settings } = plan;
-  if (!scale && !weigh) return yield* validateAtOnce(plan, experiment, trial);
-  // The scaled copies are more rows than there really are, which must not call for a basis.
+  const { settings } = plan;
+  const steps = plan.steps.filter(({ usesLabels }) => usesLabels || !plan.sharesSteps);
+  if (steps.length === 0) return yield* validateAtOnce(plan, experiment, trial);
+  // The folds' copies are more rows than there really are, which must not call for a basis.
   const isExact = !needsBasis(settings, experiment.problem.length);
   if (isExact) plan = { ...plan, settings: { ...settings, maxVectors: undefined } };
   const groups = foldGroups(experiment);
   const outcomes = new Map<number, Outcome>();
-  for (const [k, folds] of groups.entries()) {
-    yield* validateAtOnce(plan, yield* scaleFolds({ ...experiment, folds }, plan), {
-      ...trial,
-      onOutcome(candidate, part): void {
-        const whole = outcomes.get(candidate)?.join(part, folds.map(({ test }) => test)) ?? part;
-        if (k < groups.length - 1) outcomes.set(candidate, whole);
-        else trial.onOutcome(candidate, whole);
-      },
-      onProgress: (share) => trial.onProgress((k + share) / groups.length),
-    });
-    yield;
+  const selects = new Set([...trial.wanted].map((k) => trial.candidates[k].select));
+  let done = 0;
+  for (const select of selects) {
+    const wanted = new Set([...trial.wanted].filter((k) => trial.candidates[k].select === select));
+    for (const folds of groups) {
+      const own = yield* withOwnSteps(experiment, folds, steps, { ...settings, select });
+      yield* validateAtOnce(plan, own, {
+        ...trial,
+        wanted,
+        onOutcome(candidate, part): void {
+          const whole = outcomes.get(candidate)?.join(part, folds.map(({ test }) => test)) ?? part;
+          if (folds !== groups.at(-1)) outcomes.set(candidate, whole);
+          else trial.onOutcome(candidate, whole);
+        },
+        onProgress: (share) => trial.onProgress((done + share) / groups.length / selects.size),
+      });
+      done++;
+      yield;
+    }
   }
 }
 
@@ -189,7 +200,7 @@ export function chainsOf(settings: Settings, candidates: readonly Candidate[]): 
   const chains = new Map<string, Chain>();
   candidates.forEach((point, position) => {
     const kernel = kernelFunction({ ...settings, ...point });
-    const key = JSON.stringify(kernel);
+    const key = JSON.stringify([kernel, point.select]);
     if (!chains.has(key)) chains.set(key, { kernel, members: [] });
     chains.get(key)!.members.push(position);
   });
@@ -212,27 +223,36 @@ function foldGroups({ problem: { x }, folds }: Experiment): Fold[][] {
   );
 }
 
-/** The same experiment with each fold scaled by its own training rows, so that nothing leaks. */
-function* scaleFolds(
+const fittedByFold = new WeakMap<Fold, Map<number | undefined, FittedSteps>>();
+
+/** An experiment of some folds, whose steps are each fitted on their own training rows, so that nothing leaks. */
+function* withOwnSteps(
   experiment: Experiment,
-  { scale, weigh }: ValidationPlan,
+  some: Fold[],
+  steps: Step[],
+  settings: Settings,
 ): Pausable<Experiment> {
   const { y, weights } = experiment.problem;
-  const sources = experiment.folds.map((fold) => fold.train());
+  const sources = some.map((fold) => fold.train());
   const rows = concatenate(sources);
   const stacked = sequence(rows.length);
   const folds: Fold[] = [];
   const parts: CsrMatrix[] = [];
   let end = 0;
-  for (const [k, fold] of experiment.folds.entries()) {
+  for (const [k, fold] of some.entries()) {
     const raw = experiment.problem.selectRows(sources[k]);
-    const mapper = weigh
-      ? yield* weigh(raw, fold)
-      : rangeMapper(findRanges(weightedPart(raw).x, scale));
+    const known = fittedByFold.get(fold) ?? new Map<number | undefined, FittedSteps>();
+    const before = known.get(settings.select);
+    const { problem, fitted } = before
+      ? { problem: { x: mapperOf(before)!.map(raw.x) }, fitted: before }
+      : yield* fitSteps(steps, { problem: raw, fitted: {} }, settings);
+    if (experiment.folds.length <= KEPT_FOLDS) {
+      fittedByFold.set(fold, known.set(settings.select, fitted));
+    }
     const own = stacked.subarray(end, end += raw.length);
-    const scaledTest = mapper.map(fold.testRows());
-    folds.push({ ...fold, train: () => own, testRows: () => scaledTest });
-    parts.push(mapper.map(raw.x));
+    const test = mapperOf(fitted)!.map(fold.testRows());
+    folds.push({ ...fold, train: () => own, testRows: () => test });
+    parts.push(problem.x);
   }
   const problem = experiment.problem.with({
     y: pick(y, rows),

@@ -1,15 +1,15 @@
 import { runBlocking } from "../../common/pausable.ts";
 import { formatG, show } from "../../common/text.ts";
 import { warn } from "../../common/warnings.ts";
+import { reportEasy, tune } from "../../easy/easy.ts";
+import { type EasyOptions, readEasy } from "../../easy/easy_input.ts";
+import type { Threshold } from "../../finishers/threshold.ts";
 import { host } from "../../io/host.ts";
 import { checkHasWeights } from "../../model/write_saved.ts";
 import { checkOptions } from "../../options/options.ts";
 import { isRegression } from "../../options/svm_types.ts";
 import { LibsvmScorer, PredictionPass } from "../../pipeline/prediction_pass.ts";
 import { predictionPieces } from "../../svmutil/prediction_lines.ts";
-import { reportEasy, tune } from "../../tuning/easy.ts";
-import { type EasyOptions, readEasy } from "../../tuning/easy_input.ts";
-import type { Threshold } from "../../tuning/threshold.ts";
 import { Arguments, numberArgument, UsageError } from "../arguments.ts";
 import { TABLE_HELP } from "../help.ts";
 import {
@@ -18,6 +18,7 @@ import {
   foldOptions,
   namesTable,
   outputName,
+  stepOptions,
   tableOptions,
 } from "../inputs.ts";
 import { evaluatorLines, giveReport, reportPath } from "../judging.ts";
@@ -45,7 +46,6 @@ it reads plain numbers and categories, searches the full grid, and prints only L
 
   --preset best          compare recipes (logarithms, two kernels, feature weights) for the best
                          model; takes a few times as long
-  --recipe RECIPE        use one recipe, as the Best line names it
   --test-size SIZE       test on this share of TRAIN, or this many rows, in place of a TEST
   --report FILE          save the full report as .html, .json or .txt; - prints the short one
   --model FILE           where to save the pipeline; default TRAIN.pipeline.json. One that ends in
@@ -90,7 +90,6 @@ export async function run(words: string[]): Promise<number> {
       "threshold",
       "coverage",
       "preset",
-      "recipe",
     ],
     booleans: [...SEARCH_FLAGS.booleans, "weights-only"],
     short: { ...SEARCH_FLAGS.short, "-out": 1, "-resume": 1 },
@@ -134,13 +133,12 @@ export async function run(words: string[]): Promise<number> {
     ...await foldOptions(args),
     ...axisOptions(args),
     auto,
-    inlier: args.text("--inlier"),
+    ...stepOptions(args),
     test,
     testSize,
     threshold: thresholdOf(args.text("--threshold")),
     coverage: args.number("--coverage"),
     preset: args.text("--preset"),
-    recipe: args.text("--recipe"),
     keep: args.list("--keep"),
     save,
     out,
@@ -152,20 +150,20 @@ export async function run(words: string[]): Promise<number> {
       // An evaluator's class is named as the labels are, so these wait for the data.
       const search = { ...input.options, ...searchOptions(args, input.problem, training.quiet) };
       const run = await tune({ ...input, options: search });
-      if (reportFile !== undefined && !run.choice.heldOut && (!run.judge || run.judge.fault)) {
+      if (reportFile !== undefined && !run.winner.heldOut && (!run.judge || run.judge.fault)) {
         throw new UsageError(
           "With every parameter fixed, a report needs a TEST with labels or --test-size",
         );
       }
       if (save) await run.pipeline.save(save, { signal, weightsOnly });
-      return { ...run, chunks: input.test };
+      return { ...run, chunks: run.test };
     } catch (error) {
       if (!signal.aborted) throw error;
       notice(`Interrupted${out ? `. Add -resume ${out} to go on` : ""}`);
     }
   });
   if (!result) return INTERRUPTED;
-  const { search, pipeline: { parts }, choice: { plan: { settings } }, chunks, judge } = result;
+  const { search, pipeline: { parts }, winner: { plan: { settings } }, chunks, judge } = result;
   const { recipe, score: rate } = search.best;
   if (search.cells.length > 0 && !showsReport) {
     const point = [recipe && `recipe=${recipe}`, bestText(search.axes, search.best)];

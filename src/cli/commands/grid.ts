@@ -1,11 +1,10 @@
 import { show } from "../../common/text.ts";
-import { type Axis, coordinate } from "../../grid/axes.ts";
-import type { SearchProgress, SearchScores } from "../../grid/cells.ts";
-import { mergeGridFiles } from "../../grid/grid_log.ts";
-import { plotSearch } from "../../plot/plot_search.ts";
-import { runSearch } from "../../tuning/search.ts";
-import { planSearch } from "../../tuning/search_plan.ts";
-import { kFold } from "../../validation/experiment.ts";
+import { type Axis, coordinate } from "../../search/axes.ts";
+import type { SearchProgress, SearchScores } from "../../search/cells.ts";
+import { mergeGridFiles } from "../../search/grid_log.ts";
+import { plotSearch } from "../../search/plot_search.ts";
+import { runSearch } from "../../search/search.ts";
+import { planSearch, warnAboutPlan } from "../../search/search_plan.ts";
 import { Arguments, UsageError } from "../arguments.ts";
 import { TABLE_HELP } from "../help.ts";
 import { asksForOneClass, checkOutputs, foldOptions, outputName, readData } from "../inputs.ts";
@@ -92,16 +91,14 @@ async function search(
       resume,
       shard,
       signal,
-      scale: args.has("--scale"),
+      scale: args.has("--scale") || undefined,
       onProgress(progress): void {
         if (progress.cell && !training.quiet) print(cellLine(plan.axes, progress));
         shared.onProgress?.(progress);
       },
     });
-    const { scoreboard, ending } = await runSearch(
-      plan,
-      kFold(plan.problem, plan.settings, plan.division),
-    );
+    warnAboutPlan(plan);
+    const { scorers: [{ scoreboard }], ending } = await runSearch(plan);
     const aborted = ending === "aborted";
     if (aborted) {
       notice(

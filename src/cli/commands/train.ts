@@ -13,6 +13,8 @@ import {
   foldOptions,
   outputName,
   readData,
+  STEP_FLAGS,
+  stepOptions,
   TABLE_FLAGS,
 } from "../inputs.ts";
 import { trainingReport, validationLines } from "../libsvm_lines.ts";
@@ -21,11 +23,14 @@ import { notice, output, print, progressBar, write } from "../terminal.ts";
 export const HELP = `Usage: svm train [options] DATA [MODEL]
 
 Trains a model and saves it, by default as NAME.model in the current folder.
-For a table, --scale or --inlier the file is a pipeline (JSON), which "svm predict" takes too.
+For a table, --scale, --select, --recipe or --inlier the file is a pipeline (JSON), which
+"svm predict" takes too.
 A MODEL that ends in .safetensors is binary: smaller, and quicker to load.
 
 ${TRAINING_HELP}
   --scale             scale the features, and save the scaling with the model
+  --select K          keep the K columns most related to the label
+  --recipe RECIPE     use a recipe, as the Best line of "svm easy --preset best" names it
   --weights-only      for -t 0, save the weights in place of the support vectors
   --inlier LABEL      for -s 2, the label of the normal rows, by which a pipeline is scored
   --ordered           for -v, train on the earlier rows and test on the next block
@@ -35,14 +40,15 @@ ${TABLE_HELP}`;
 
 export async function run(words: string[]): Promise<void> {
   const args = new Arguments(words, {
-    strings: [...TABLE_FLAGS, ...FOLD_FLAGS.strings, "inlier"],
+    strings: [...TABLE_FLAGS, ...FOLD_FLAGS.strings, ...STEP_FLAGS],
     booleans: [...FOLD_FLAGS.booleans, "scale", "weights-only"],
   });
   const options = args.trainingOptions();
-  const scale = args.has("--scale");
+  const steps = { scale: args.has("--scale") || undefined, ...stepOptions(args) };
   const [data, named] = args.operands(["data file"], 1);
   const path = named ?? outputName(data, ".model");
-  const settings = checkOptions({ ...options, onProgress: progressBar("Training", options.quiet) });
+  options.onProgress = progressBar("Training", options.quiet);
+  const settings = checkOptions(options);
   const folds = await foldOptions(args);
   const validates = settings.folds !== undefined || folds.splits !== undefined;
   if (folds.ordered && !validates) throw new UsageError("--ordered is for the folds of -v");
@@ -50,22 +56,23 @@ export async function run(words: string[]): Promise<void> {
   else if (named) notice(`Note: ${named} is not written, since cross-validation makes no model`);
   const weightsOnly = args.has("--weights-only");
   if (weightsOnly) checkHasWeights(settings.kernelType);
-  const inlier = args.text("--inlier");
   const problem = await readData(data, args, undefined, settings.svmType === "one_class");
-  const isPipeline = scale || "schema" in problem || inlier !== undefined;
+  const isPipeline = "schema" in problem || Object.values(steps).some((own) => own !== undefined);
   if (validates) {
     const { crossValidation, planValidation } = await import("../../validation/cross_validate.ts");
-    const prepared = prepare(problem, settings, isPipeline ? { scale, inlier } : undefined);
-    const { actual, predictions } = runBlocking(crossValidation(planValidation(prepared, folds)));
-    return print(validationLines(actual, predictions, isRegression(settings.svmType)).join("\n"));
+    const { planTraining } = await import("../../steps/plan_training.ts");
+    const plan = isPipeline
+      ? planTraining(problem, { ...options, ...steps })
+      : { ...prepare(problem, settings), steps: [] };
+    const { actual, predictions } = runBlocking(crossValidation(planValidation(plan, folds)));
+    const lines = validationLines(actual, predictions, isRegression(plan.settings.svmType));
+    return print(lines.join("\n"));
   }
 
   let model: SvmModel;
   if (isPipeline) {
-    const { Pipeline, trainPipeline } = await import("../../pipeline/pipeline.ts");
-    const { parts } = runBlocking(trainPipeline(problem, settings, { scale, inlier }));
-    // As in LIBSVM, the -b of "svm predict" chooses between the votes and the probabilities.
-    const pipeline = new Pipeline({ ...parts, labelsByProbability: undefined });
+    const { trainPipeline } = await import("../../pipeline/pipeline.ts");
+    const pipeline = runBlocking(trainPipeline(problem, { ...options, ...steps }, !steps.recipe));
     output(path, pipeline.pieces(formOf(path, "json"), { weightsOnly }));
     model = pipeline.model;
   } else {

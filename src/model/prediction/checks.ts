@@ -4,6 +4,7 @@ import { warn } from "../../common/warnings.ts";
 import type { CsrMatrix } from "../../matrix/csr_matrix.ts";
 import { denseWidthOf, type Features, toCsr } from "../../matrix/features.ts";
 import { checkCallbacks, checkOption, type TrainProgress } from "../../options/options.ts";
+import { isRegression } from "../../options/svm_types.ts";
 import type { ModelRecord } from "../model_record.ts";
 import { predictionRows } from "./kernel_rows.ts";
 
@@ -82,4 +83,9 @@ export function hasProbabilities(model: ModelRecord): boolean {
 export function checkHasProbabilities(model: ModelRecord): void {
   if (hasProbabilities(model)) return;
   throw new TypeError("The model has no probability data. Train it with -b 1, or predict without");
+}
+
+export function checkClassProbabilities(model: ModelRecord): void {
+  if (!isRegression(model.svmType)) return checkHasProbabilities(model);
+  throw new TypeError("A regression has no class probabilities. See getSvrProbability");
 }

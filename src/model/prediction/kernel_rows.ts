@@ -47,10 +47,7 @@ export function predictionRows(
   const doubt = `A row has ${width} values for ${isKnown ? "" : "at least "}${needed} training ` +
     "rows, and its first may be a serial number or a kernel value. Give a 0 and then one value " +
     "for each training row";
-  // Among whole kernel values, whole first ones that vary are no sign of serial numbers.
-  if (strict || (new Set(firsts).size > 1 && x.data.every(Number.isInteger))) {
-    throw new RangeError(doubt);
-  }
+  if (strict) throw new RangeError(doubt);
   warn(`${doubt}. It is taken for a serial number`);
   return x;
 }

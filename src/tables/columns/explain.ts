@@ -129,30 +129,36 @@ function treatmentOf(column: ColumnSchema): [kind: string, done: string[]] {
   return ["text", pooled ? [count, `${pooled.length} rare ones pooled`] : [count]];
 }
 
+/** What a pipeline's steps do to its features. */
+type Treatment = { scaling?: Ranges; weights?: ReadonlyMap<number, number> };
+
 /** For each column, what a scaling does to it, if it is one number. */
-function scalingOf({ columns }: Schema, ranges?: Ranges): Map<ColumnSchema, string[]> {
+function scalingOf(
+  { columns }: Schema,
+  { scaling: ranges, weights }: Treatment,
+): Map<ColumnSchema, string[]> {
   const places = new Map(ranges?.features.map((feature, at) => [feature, at]));
   let feature = 1;
   return new Map(columns.map((column) => {
     const at = places.get((feature += widthOf(column)) - widthOf(column));
     if (at === undefined || treatmentOf(column)[0] !== "number") return [column, []];
-    const { lower, upper, min, max, seen, bends, weights } = ranges!;
+    const { lower, upper, min, max, seen, logOffsets } = ranges!;
     if (seen ? seen[0][at] === seen[1][at] : min[at] === max[at]) return [column, ["constant"]];
     // Standardising takes the mean to 0, where a range starts at the least value.
     const isCentred = Math.abs(min[at] - column.means[0]) < 1e-9 * Math.abs(max[at]);
     const isStandard = seen ? min[at] !== seen[0][at] : isCentred;
     return [column, [
-      ...bends && bends[at] > 0 ? ["logarithm"] : [],
+      ...logOffsets && logOffsets[at] > 0 ? ["logarithm"] : [],
       isStandard ? "standardised" : `scaled to [${lower}, ${upper}]`,
-      ...weights ? [`weight ${formatG(weights[at], 2)}`] : [],
+      ...weights ? [`weight ${formatG(weights.get(ranges!.features[at]) ?? 0, 2)}`] : [],
     ]];
   }));
 }
 
 /** A row for each of a table's columns: its kind, its share of missing cells, and what was done. */
-export function columnTable(table: TableParts, schema: Schema, ranges?: Ranges): Table {
+export function columnTable(table: TableParts, schema: Schema, steps: Treatment = {}): Table {
   const { cells } = table;
-  const scalings = scalingOf(schema, ranges);
+  const scalings = scalingOf(schema, steps);
   const reader = new CellReader(table, schema.notation);
   const [label, positions] = matchColumns(table, schema);
   const group = groupColumn(table, schema);
@@ -188,9 +194,9 @@ export function columnTable(table: TableParts, schema: Schema, ranges?: Ranges):
 }
 
 /** As much of `columnTable` as a schema knows without its table. */
-export function schemaTable(schema: Schema, ranges?: Ranges): Table {
+export function schemaTable(schema: Schema, steps: Treatment = {}): Table {
   const { label, columns, group, leftOut = [] } = schema;
-  const scalings = scalingOf(schema, ranges);
+  const scalings = scalingOf(schema, steps);
   const described = [
     ...columns.map((column) => {
       const [kind, done] = treatmentOf(column);

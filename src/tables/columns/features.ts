@@ -63,7 +63,7 @@ export function quantitiesOf(schema: Schema): number[] {
 
 /** Exempts TF-IDF features from scaling, since each text's vector already has length 1. */
 export function withWordsUnscaled(options: ScaleOptions, schema: Schema): ScaleOptions {
-  if (!schema.columns.some(({ words }) => words)) return options;
+  if (options.unscaled || !schema.columns.some(({ words }) => words)) return options;
   const unscaled = featureKindsOf(schema).flatMap((kind, at) => kind === "word" ? [at + 1] : []);
   return { ...options, unscaled };
 }

@@ -1,7 +1,7 @@
 // Today's code does what each release did, and opens the files that it wrote.
 import { assert, assertEquals, assertStringIncludes } from "@std/assert";
 import * as svm from "../../../mod.ts";
-import { readGrid } from "../../../src/grid/grid_file.ts";
+import { readGrid } from "../../../src/search/grid_file.ts";
 import { ROOT } from "../../support/data.ts";
 import { testInFolder } from "../../support/process.ts";
 import { filesIn, namedIn, type Recording, RELEASES, runIn } from "../../support/releases.ts";

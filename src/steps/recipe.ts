@@ -1,0 +1,114 @@
+/** A recipe: a kernel, with what is done to the features and the target before it. @module */
+import { spreadOf } from "../common/arrays.ts";
+import { show } from "../common/text.ts";
+import { checkOption, type Settings, type TrainOptions } from "../options/options.ts";
+import {
+  isDistanceKernel,
+  isRegression,
+  KERNEL_TYPES,
+  type KernelTypeName,
+} from "../options/svm_types.ts";
+import { type SvmProblem, targetsOf, weightedPart } from "../problem/svm_problem.ts";
+import type { Preparation, Prepared } from "../training/prepare.ts";
+
+export interface Recipe {
+  kernelType: KernelTypeName;
+  /** Robust scaling, or that with the logarithm of skewed features. Without it, the usual scaling. */
+  numbers?: "robust" | "log";
+  logTarget?: boolean;
+  /** Balanced class weights, a search by the AUC, and then a threshold. */
+  isBalanced?: boolean;
+  /** The cost and gamma of a first RBF model, whose slopes weigh the features. */
+  weights?: [cost: number, gamma: number];
+}
+
+/** The tube and the tolerance, in deviations of the target. */
+const TUBE = 1 / 32;
+const TOLERANCE = 0.001;
+/** As in "laplacian+log+log-target+weights:8:0.25". */
+export function recipeText(
+  { kernelType, numbers, logTarget, isBalanced, weights }: Recipe,
+): string {
+  const parts = [kernelType, numbers, logTarget && "log-target", isBalanced && "balanced"];
+  return [...parts, weights && `weights:${weights.join(":")}`].filter(Boolean).join("+");
+}
+
+function parseRecipe(text: string): Recipe {
+  const [, kernel, numbers, logTarget, balanced, cost, gamma] =
+    /^(\w+)(?:\+(robust|log))?(\+log-target)?(\+balanced)?(?:\+weights:([^:]+):([^:]+))?$/.exec(
+      text,
+    ) ?? [];
+  const kernelType = KERNEL_TYPES.find((name) => name === kernel);
+  const weights: Recipe["weights"] = cost ? [Number(cost), Number(gamma)] : undefined;
+  if (
+    !kernelType ||
+    (weights &&
+      !(isDistanceKernel(kernelType) && weights.every((value) => value > 0 && value < Infinity)))
+  ) {
+    throw new RangeError(
+      `${
+        show(text)
+      } is no recipe. One is a kernel, and then in this order any of +robust or +log, ` +
+        "+log-target, +balanced, and for rbf or laplacian +weights:COST:GAMMA",
+    );
+  }
+  return {
+    kernelType,
+    numbers: numbers as Recipe["numbers"],
+    logTarget: !!logTarget,
+    isBalanced: !!balanced,
+    weights,
+  };
+}
+
+/** Reads a recipe, and refuses options that it cannot go with. */
+export function checkRecipe(
+  text: string,
+  { kernelType, scale }: Pick<TrainOptions, "kernelType"> & Preparation,
+): Recipe {
+  const recipe = parseRecipe(text);
+  const given = checkOption("kernelType", kernelType ?? recipe.kernelType);
+  refuseWith("recipe", {
+    "precomputed kernel": recipe.kernelType === "precomputed",
+    "other kernel": given !== recipe.kernelType,
+    "scale": (recipe.numbers || recipe.weights) && scale !== undefined && scale !== true,
+  });
+  return recipe;
+}
+
+/** Throws for the first of some options that is given. */
+export function refuseWith(what: "recipe" | "preset", options: Record<string, unknown>): void {
+  const clash = Object.keys(options).find((name) => options[name]);
+  if (clash) throw new TypeError(`With a ${what}, give no ${clash}`);
+}
+
+/** The power of two that is nearest to the deviation of a regression's targets, as they are fitted. */
+export function targetPower(problem: SvmProblem, settings: Pick<Settings, "logTarget">): number {
+  return Math.round(Math.log2(spreadOf(targetsOf(weightedPart(problem), settings)) || 1));
+}
+
+/** The settings that a recipe asks for. A regression keeps the tube and tolerance that are `given`. */
+export function recipeSettings(
+  { problem, settings }: Prepared,
+  { logTarget, isBalanced }: Recipe,
+  given: TrainOptions,
+): Settings {
+  const hasTargets = isRegression(settings.svmType);
+  if (settings.svmType === "one_class") {
+    throw new TypeError(
+      "A preset or a recipe is for classes or a regression, not for a one-class model",
+    );
+  }
+  if (logTarget && !(hasTargets && weightedPart(problem).y.every((target) => target > 0))) {
+    throw new RangeError(
+      "The recipe's log-target needs a regression whose targets are all above 0",
+    );
+  }
+  if (isBalanced && settings.svmType !== "c_svc") {
+    throw new RangeError("The recipe's balanced weights need C-SVC (-s 0)");
+  }
+  if (!hasTargets) return isBalanced ? { ...settings, classWeights: "balanced" } : settings;
+  const unit = 2 ** targetPower(problem, { logTarget });
+  const { epsilon = TUBE * unit, tolerance = TOLERANCE * unit } = given;
+  return { ...settings, epsilon, tolerance, ...logTarget && { logTarget } };
+}
