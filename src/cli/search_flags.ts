@@ -49,6 +49,7 @@ ${FOLD_HELP}
   --strategy NAME        full scores every cell on all rows; halving drops cells as it adds rows,
                          and is the default of easy above 4,000 rows
   --time-limit SECONDS   end the search with the best point so far; in easy, for all of the work
+                         but reading and a saved report's importances
   --refine               then search twice around the best cell, at half the spacing
   --plot FILE            save the contour plot as .html or .svg
   -png NAME              the same, as NAME with the ending .svg

@@ -86,7 +86,8 @@ export class PredictionPass {
       (own, _x, _at, start) => {
         const end = start + own.count;
         for (const reader of this.#readers) reader.read(own, y?.subarray(start, end));
-        onProgress?.(this.#rowsDone += own.count, end / x.length);
+        this.#rowsDone += own.count;
+        onProgress?.(this.#rowsDone, end / x.length);
       },
     );
     yield;

@@ -27,6 +27,7 @@ export const FACTORS = {
   // What easy decides: a threshold, a cut for novelty or ranges, as the type allows; and a recipe.
   decision: [false, true],
   preset: [false, true],
+  select: [false, true],
 } as const;
 
 type Factors = typeof FACTORS;
@@ -43,6 +44,7 @@ const EXCLUDED: ((draft: Draft) => unknown)[] = [
     kernel === "precomputed" && (source !== "libsvm" || scale),
   ({ call = "easy", folds, decision, preset }) =>
     (decision || preset) && (call !== "easy" || folds === "none"),
+  ({ select, kernel, svmType }) => select && (kernel === "precomputed" || svmType === "one_class"),
   ({ decision, classes }) => decision && classes === "three",
   ({ preset, kernel, svmType, size }) =>
     preset && (kernel === "precomputed" || svmType === "one_class" || size! > 3200),

@@ -50,7 +50,7 @@ async function call(
   problem: svm.SvmProblem,
   run: { threads: number; signal?: AbortSignal },
 ): Promise<Ending> {
-  const options = { ...data.options, ...run, scale: own.scale };
+  const options = { ...data.options, ...run, scale: own.scale, select: own.select ? 3 : undefined };
   if (own.call === "train") {
     const pipeline = await svm.Pipeline.train(problem, options);
     return { pipeline, converged: pipeline.model.converged };

@@ -59,6 +59,11 @@ function useOf(line: string) {
   if (constant) return `(): ${constant[2]} => ${constant[1]}`;
   const alias = /^type (\w+) = (.*)$/.exec(line);
   if (alias) return `(old: ${alias[2]}): ${alias[1]} => old`;
+  const heir = /^interface (\w+) extends (.*)$/.exec(line);
+  if (heir) {
+    const bases = heir[2].replace(/, (?![^<]*>)/g, " & ");
+    return `(old: ${bases}): Pick<${heir[1]}, keyof (${bases})> => old`;
+  }
   const field = /^(\w+): ((\w+)\??: .*)$/.exec(line);
   return field ? `(old: { ${field[2]} }): Pick<${field[1]}, "${field[3]}"> => old` : undefined;
 }

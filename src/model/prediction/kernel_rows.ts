@@ -18,6 +18,15 @@ function neededWidth({ kernelWidth, vectors }: ModelRecord): number {
   return kernelWidth ?? extent(serialsOf(vectors))[1];
 }
 
+/** Refuses rows with no serial numbers that go on beyond the last training row. */
+function checkNotWider({ kernelWidth = Infinity }: ModelRecord, width: number): void {
+  if (width <= kernelWidth) return;
+  throw new RangeError(
+    `The precomputed kernel has the wrong shape: a row has ${width} values, but the model has ` +
+      `${kernelWidth} training rows. Give one value for each`,
+  );
+}
+
 /**
  * The rows to predict, with a serial number in column 0, which is ignored. `x` is `toCsr(given,
  * true)`. Plain rows, with one value for each training row, are given such a column.
@@ -32,7 +41,10 @@ export function predictionRows(
   strict?: boolean,
 ): CsrMatrix {
   // A DenseMatrix with no serial numbers may have been given firstIndex 0 for the sake of -t 4.
-  if (!(mayBePlain(given) || denseWidthOf(given)) || x.length === 0) return x;
+  if (!(mayBePlain(given) || denseWidthOf(given)) || x.length === 0) {
+    if (!x.indices.includes(0)) checkNotWider(model, x.shape[1] - 1);
+    return x;
+  }
   const [, width] = x.shape;
   const needed = neededWidth(model);
   if (width === needed) return withSerials(x, 1);
@@ -47,7 +59,11 @@ export function predictionRows(
   const doubt = `A row has ${width} values for ${isKnown ? "" : "at least "}${needed} training ` +
     "rows, and its first may be a serial number or a kernel value. Give a 0 and then one value " +
     "for each training row";
-  if (strict) throw new RangeError(doubt);
+  // Among whole kernel values, first ones that vary and repeat are no serial numbers.
+  const { size } = new Set(firsts);
+  if (strict || (size > 1 && size < x.length && x.data.every(Number.isInteger))) {
+    throw new RangeError(doubt);
+  }
   warn(`${doubt}. It is taken for a serial number`);
   return x;
 }
@@ -58,12 +74,14 @@ export function predictionRows(
  */
 export class KernelFileRows {
   readonly #name: string;
+  readonly #model: ModelRecord;
   readonly #needed: number;
   #width = 0;
   #isFirst = true;
 
   constructor(model: ModelRecord, name: string) {
     this.#name = name;
+    this.#model = model;
     this.#needed = neededWidth(model);
   }
 
@@ -78,6 +96,7 @@ export class KernelFileRows {
         `Index 1 of ${this.#name} counts the rows. Serial numbers must be written as 0:serial`,
       );
     }
+    if (x.firstIndex === 1) checkNotWider(this.#model, width);
     if (x.firstIndex === 1) return withSerials(x, 1, columns);
     return new CsrMatrix(x.data, x.indices, x.indptr, [x.length, columns], x);
   }

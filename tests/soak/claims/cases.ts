@@ -14,6 +14,8 @@ export interface ClaimCase {
   /** Of two classes, the share of the rarer. For novelty it is `nu`. */
   share?: number;
   threshold?: "best" | { recall: number } | { precision: number };
+  /** The class weight that is given to the rarer of two classes. */
+  rareWeight?: number;
   coverage?: number;
   preset?: boolean;
   probability?: boolean;
@@ -73,6 +75,7 @@ function drawCase(random: () => number): ClaimCase {
     threshold: pick([undefined, undefined, "best", { recall: 0.8 }, { recall: 0.5 }, {
       precision: 0.6,
     }]),
+    rareWeight: supervised.preset ? undefined : pick([undefined, undefined, undefined, 1.5]),
   };
 }
 

@@ -132,6 +132,8 @@ function* checkRegression({ own, report, fresh }: Evidence): Generator<Compariso
 }
 
 function* checkNovelty({ own, report, warnings, fresh }: Evidence): Generator<Comparison> {
+  // A linear or polynomial model of normal rows may be constant, and then says so.
+  if (["linear", "polynomial"].includes(own.kernel) && /hardly tells rows/.test(warnings)) return;
   const count = unitsOf(own, report.rows);
   const flagged = meanOf(fresh.map(({ label }) => label === -1));
   const value = scoreOf(report, "Flagged as outliers (%)") / 100;

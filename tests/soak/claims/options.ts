@@ -24,6 +24,7 @@ export function optionsOf(own: ClaimCase, rows: Row[]): svm.EasyOptions {
     ...own.preset && { preset: "best" },
     ...own.groups && { groups: rows.map(({ group }) => group) },
     threshold: typeof threshold === "object" ? { label: shown(own, 1), ...threshold } : threshold,
+    ...own.rareWeight && { classWeights: { [shown(own, 1)]: own.rareWeight } },
     coverage,
     probability,
     maxVectors,

@@ -71,7 +71,7 @@ Deno.test("a model from LIBSVM's text does not guess at a kernel of whole number
   const rows = against([7, 2], points);
   // The margin lies between 4 and 5, so f(x) = 9 - 2 x.
   assertEquals(valuesOf(model, rows), [-5, 5]);
-  assertThrows(() => loaded.predict(rows), RangeError, "Give a 0 and then");
+  assertThrows(() => loaded.predict([...rows, rows[0]]), RangeError, "Give a 0 and then");
   assertEquals(valuesOf(loaded, rows.map((row) => [0, ...row])), [-5, 5]);
   assertStringIncludes((await withWarnings(() => loaded.predict(rows[0])))[1], "Give a 0");
   const predictor = await loadPredictor(String(model));
@@ -87,6 +87,8 @@ Deno.test("a plain test kernel of the wrong width is refused with both widths", 
     for (const x of [rows, svm.CsrMatrix.fromRows(rows), svm.DenseMatrix.fromRows(rows)]) {
       assertThrows(() => model.predict(x), RangeError, `${width} values, but the model has 6`);
     }
+    const byIndex = rows.map((row) => Object.fromEntries(row.map((value, k) => [k + 1, value])));
+    assertThrows(() => model.predict(byIndex), RangeError, `${width} values`);
   }
 });
 

@@ -25,6 +25,7 @@ const CASES: Record<string, Partial<ClaimCase>[]> = {
   "a threshold flags what its folds flagged, and meets its goal": [
     { ...NEARLY_FLAT, signal: "weak", seed: 5 },
     { ...NEARLY_FLAT, signal: "curved", seed: 2 },
+    { ...NEARLY_FLAT, signal: "weak", seed: 5, rareWeight: 1.5 },
     { share: 0.3, signal: "curved", threshold: { precision: 0.6 }, groups: true },
     { share: 0.08, rows: 600, threshold: { recall: 0.8 }, preset: true },
   ],

@@ -30,6 +30,7 @@ Deno.test("the record of signatures tells a widening from a break", async () => 
     "SvmModel: predict(x: number[]): number",
     "TrainOptions: svmType?: number",
     "type ColumnName = string",
+    "interface CrossValidateOptions extends TrainOptions",
   ];
   const breaks = [
     "function svmFormatProblem(y: number[]): string",
@@ -41,6 +42,7 @@ Deno.test("the record of signatures tells a widening from a break", async () => 
     "Axis: name?: AxisName",
     "type ColumnName = string | boolean",
     "class Nothing",
+    "interface PipelineOptions extends TrainOptions, AxisOptions",
     "const KernelType: { CUBIC: number; }",
   ];
   assertEquals(await broken([...widened, ...breaks], await signatures()), breaks);
