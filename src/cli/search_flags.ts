@@ -122,6 +122,8 @@ export function rateText(score: number): string {
 /** "c=2.0, g=0.5". */
 export function bestText(axes: readonly Axis[], best: ScoredPoint): string {
   return axes.map(({ name }) =>
-    `${isLogarithmic(name) ? name[0] : name}=${pythonFloat(best[name]!)}`
+    `${isLogarithmic(name) ? name[0] : name}=${
+      name === "select" ? best[name] : pythonFloat(best[name]!)
+    }`
   ).join(", ");
 }

@@ -29,6 +29,7 @@ import { type Labels, NUMBERS } from "../problem/labels.ts";
 import { checkProblem, snapshot, SvmProblem } from "../problem/svm_problem.ts";
 import { mapperOf } from "../steps/mapper.ts";
 import { type PipelineOptions, planTraining } from "../steps/plan_training.ts";
+import { keptShare } from "../steps/select.ts";
 import { stagedOf } from "../steps/step.ts";
 import { featureNamesOf } from "../tables/columns/features.ts";
 import type { Schema } from "../tables/columns/schema.ts";
@@ -366,7 +367,7 @@ export function trainPipeline(
   const plan = planTraining(withoutUnweighted(problem, options)[0], options);
   const scaled = stagedOf(plan).problem;
   // Scaling drops the last columns if they are all zeros.
-  if (!options.gamma && !options.select && !plan.recipe) {
+  if (!options.gamma && keptShare(problem, options) === 1 && !plan.recipe) {
     plan.settings.gamma = defaultGamma(scaled.x, plan.scale);
   }
   warnAboutProblem(scaled, plan.settings);

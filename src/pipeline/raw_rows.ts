@@ -134,19 +134,21 @@ function matrixOf(
 ): CsrMatrix {
   const { schema, scaling } = parts;
   const x = toCsr(rows, record.kernelType === "precomputed");
-  if (denseWidthOf(rows) === undefined) return rowsFor(record, rows, strict, x);
   const given = x.shape[1];
-  if (schema && Array.isArray(rows) && typeof rows[0]?.[0] === "number") {
-    if (given !== featureCount(schema)) {
-      const used = given === schema.columns.length + (schema.leftOut?.length ?? NaN) &&
-        usedAmongAll(schema);
-      if (used) return selectFeatures(x, used);
+  if (schema && given !== featureCount(schema)) {
+    const isList = Array.isArray(rows) && typeof rows[0]?.[0] === "number";
+    const used = isList && given === schema.columns.length + (schema.leftOut?.length ?? NaN) &&
+      usedAmongAll(schema);
+    if (used) return selectFeatures(x, used);
+    // After a selection the features are numbered anew.
+    if (isList || (parts.selected && given > featureCount(schema))) {
       const names = featureNamesOf(schema);
       throw new RangeError(
         `A row has ${given} values, but the pipeline takes ${names.length}: ${listed(names)}`,
       );
     }
   }
+  if (denseWidthOf(rows) === undefined) return rowsFor(record, rows, strict, x);
   // Scaling drops columns of zeros, so without a recorded width only a short row is surely wrong.
   const least = scaling && (scaling.features.at(-1) ?? 0) + 1 - record.vectors.firstIndex;
   const width = schema ? featureCount(schema) : parts.width ?? (least && Math.max(least, given));

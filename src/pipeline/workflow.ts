@@ -1,5 +1,7 @@
 /** A workflow is steps, a model and finishers. Fitting them in turn gives a pipeline's parts. @module */
 import { type Pausable, resultOf } from "../common/pausable.ts";
+import { listed, show } from "../common/text.ts";
+import { note } from "../common/warnings.ts";
 import type { EvaluatorClass } from "../evaluation/evaluator.ts";
 import { type Finished, type Finisher, finishersOf, needsFolds } from "../finishers/finishers.ts";
 import { cutRuleOf } from "../finishers/threshold.ts";
@@ -43,6 +45,9 @@ export function fitWorkflow(
     const heldOut = finishers.length > 0 ? yield* workflow.heldOut!() : undefined;
     const all = yield* fitSteps(steps.filter(({ usesLabels }) => usesLabels), first, settings);
     const [{ problem, fitted }, schema] = narrowed(all, schemaOf(given));
+    if (fitted.selected && schema && !settings.quiet) {
+      note(`Selected: ${listed(schema.columns.map(({ name }) => show(name)), 20)}`);
+    }
     const probability = settings.probability && !finishers.some(({ calibrates }) => calibrates);
     let model = yield* train(problem, { ...settings, probability });
 

@@ -156,7 +156,7 @@ export function planGrid(
   const fixed: PipelineOptions = Object.fromEntries(Object.entries(options).filter(isTraining));
   // A recipe has a tube and a tolerance of its own, which only the user's replace.
   if (fixed.recipe) [fixed.epsilon, fixed.tolerance] = [given.epsilon, given.tolerance];
-  const plan = planValidation(planTraining(problem, fixed, !!options.selects), options, division);
+  const plan = planValidation(planTraining(problem, fixed, options.selects), options, division);
   const axes = resolveAxes(options, fixed, plan.settings);
   return { ...plan, axes: plan.recipe ? axes.map((own) => recipeAxis(own, plan, given)) : axes };
 }

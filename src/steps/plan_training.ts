@@ -22,7 +22,8 @@ export interface PipelineOptions extends TrainOptions {
   /**
    * Keep so many columns: those most related to the label, by the F statistic. Each fold picks its
    * own. A category, date, text or vector is kept or dropped whole, by the F of its features together.
-   * A number above the width keeps all. The default gamma is then 1 over this number.
+   * A number above the width keeps all, though columns of zeros may not be listed. Otherwise the
+   * default gamma is 1 over this number, or over the middle one of `selects`.
    */
   select?: number;
   /**
@@ -53,11 +54,11 @@ export interface PipelineOptions extends TrainOptions {
 
 export const STEP_OPTIONS = ["scale", "select", "recipe", "inlier"];
 
-/** `selects` says that a search will set `select`. */
+/** `selects` has the values that a search will give `select`. */
 export function planTraining(
   problem: SvmProblem,
   options: PipelineOptions,
-  selects: boolean = false,
+  selects?: ArrayLike<number>,
 ): TrainingPlan {
   checkOptionNames(options, [...OPTION_NAMES, ...STEP_OPTIONS]);
   const { scale, select, recipe: text, inlier, ...given } = options;
@@ -69,10 +70,12 @@ export function planTraining(
   let plan = prepare(problem, checkOptions(given), { scale: scale ?? !!recipe, inlier });
   if (recipe) plan.settings = recipeSettings(plan, recipe, given);
   if (recipe?.numbers) plan.scale = robustScaling(plan, recipe.numbers === "log");
-  if (select !== undefined) plan = withSelect(plan, checkOption("select", select)!, !given.gamma);
+  const counts = (select !== undefined || selects) &&
+    { select: select === undefined ? select : checkOption("select", select), selects };
+  if (counts) plan = withSelect(plan, counts, !given.gamma);
   const steps = [
     plan.scale && scalingStep(plan.scale),
-    (select !== undefined || selects) && selectStep(plan),
+    counts && selectStep(plan),
     recipe?.weights && weightsStep(recipe.weights),
   ];
   return { ...plan, recipe, sharesSteps: !!recipe, steps: steps.filter((step) => !!step) };

@@ -49,7 +49,8 @@ function parseRecipe(text: string): Recipe {
       `${
         show(text)
       } is no recipe. One is a kernel, and then in this order any of +robust or +log, ` +
-        "+log-target, +balanced, and for rbf or laplacian +weights:COST:GAMMA",
+        '+log-target, +balanced, and for rbf or laplacian +weights:COST:GAMMA, as in "rbf+log". ' +
+        "A preset finds one",
     );
   }
   return {

@@ -4,6 +4,7 @@
  * @module
  */
 import { pick, sequence, sum } from "../common/arrays.ts";
+import { warn } from "../common/warnings.ts";
 import { FeatureSet } from "../matrix/feature_set.ts";
 import { selectFeatures } from "../matrix/features.ts";
 import type { Settings } from "../options/options.ts";
@@ -12,7 +13,7 @@ import { strataOf } from "../problem/sample.ts";
 import { type SvmProblem, targetsOf } from "../problem/svm_problem.ts";
 import { rangesOf } from "../scaling/ranges.ts";
 import { widthOf, withFeatures } from "../tables/columns/features.ts";
-import type { Schema } from "../tables/columns/schema.ts";
+import type { LeftOutColumn, Schema } from "../tables/columns/schema.ts";
 import { schemaOf } from "../tables/dataset.ts";
 import type { Prepared } from "../training/prepare.ts";
 import type { Staged, Step } from "./step.ts";
@@ -26,22 +27,29 @@ function columnsOf(problem: SvmProblem): { features: number[]; isOneHot?: boolea
   })) ?? Array.from(FeatureSet.of(problem.x).features, (feature) => ({ features: [feature] }));
 }
 
-/** The plan that keeps so many columns, with a gamma to suit them if `setsGamma`. */
-export function withSelect(plan: Prepared, select: number, setsGamma: boolean): Prepared {
-  const isNarrowed = setsGamma && select < columnsOf(plan.problem).length;
-  return {
-    ...plan,
-    settings: { ...plan.settings, select, ...isNarrowed && { gamma: 1 / select } },
-  };
+/** How many columns to keep: one number, or those that a search tries. */
+export interface Counts {
+  select?: number;
+  selects?: ArrayLike<number>;
+}
+
+function middleOf({ select, selects = [] }: Counts): number {
+  return select ?? Float64Array.from(selects).sort()[selects.length >> 1];
 }
 
 /** About what share of the rows' distances is left after a selection; of several, the middle one. */
-export function keptShare(
-  problem: SvmProblem,
-  { select, selects }: { select?: number; selects?: ArrayLike<number> },
-): number {
-  const kept = select ?? Float64Array.from(selects ?? []).sort()[(selects?.length ?? 0) >> 1];
-  return kept >= 1 ? Math.min(1, kept / columnsOf(problem).length) : 1;
+export function keptShare(problem: SvmProblem, counts: Counts): number {
+  return middleOf(counts) >= 1 ? Math.min(1, middleOf(counts) / columnsOf(problem).length) : 1;
+}
+
+/** The plan that keeps so many columns, with a gamma to suit them if `setsGamma`. */
+export function withSelect(plan: Prepared, counts: Counts, setsGamma: boolean): Prepared {
+  const isNarrowed = keptShare(plan.problem, counts) < 1;
+  if (!isNarrowed && schemaOf(plan.problem)?.columns.some((own) => own.words || own.isVector)) {
+    warn("select counts a text or a vector as one column, so it keeps all of this table");
+  }
+  const gamma = isNarrowed && setsGamma ? 1 / middleOf(counts) : plan.settings.gamma;
+  return { ...plan, settings: { ...plan.settings, select: counts.select, gamma } };
 }
 
 /** Each feature's weighted sum of squares about its mean, and the part of it that the label explains. */
@@ -138,6 +146,12 @@ export function narrowed({ problem, fitted }: Staged, schema?: Schema): [Staged,
     selected: [...places.values()],
     weights: weights && new Map(selected.map((old, k) => [k + 1, weights.get(old) ?? 0])),
   };
-  const x = selectFeatures(problem.x, selected.filter((old) => old <= problem.x.shape[1]));
-  return [{ problem: problem.with({ x }), fitted: own }, withFeatures(schema, selected)[0]];
+  // Scaling drops the last features if they are all zeros.
+  const last = scaling?.features.at(-1) ?? problem.x.shape[1];
+  const x = selectFeatures(problem.x, selected.filter((old) => old <= last));
+  const [rest] = withFeatures(schema, selected);
+  const dropped = schema.columns.filter((column) => !rest.columns.includes(column))
+    .map(({ name, position }): LeftOutColumn => ({ name, position, reason: "unselected" }));
+  const leftOut = [...schema.leftOut ?? [], ...dropped];
+  return [{ problem: problem.with({ x }), fitted: own }, { ...rest, leftOut }];
 }

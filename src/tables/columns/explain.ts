@@ -19,6 +19,7 @@ const LEFT_OUT: Record<LeftOutColumn["reason"], string> = {
   empty: "empty",
   constant: "constant",
   nested: "a list or object",
+  unselected: "not selected",
 };
 
 export function whyUnreadable(

@@ -44,8 +44,8 @@ export interface LeftOutColumn {
   name: string;
   /** Its position in the training table, from 0. */
   position: number;
-  /** Why it is left out. A "nested" column has lists or objects. */
-  reason: "id" | "empty" | "constant" | "nested";
+  /** Why it is left out. A "nested" column has lists or objects; `select` drops the "unselected". */
+  reason: "id" | "empty" | "constant" | "nested" | "unselected";
   /** For texts that all differ, as ids do: what they look like though they cannot be read, and one. */
   unreadable?: { looksLike: "numbers" | "dates"; cell: string };
 }

@@ -1,4 +1,4 @@
-import { assert, assertEquals, assertMatch, assertRejects } from "@std/assert";
+import { assert, assertEquals, assertMatch, assertRejects, assertThrows } from "@std/assert";
 import * as svm from "../../../mod.ts";
 import { loadPredictor } from "../../../src/predict.ts";
 import { assertAllClose, quietly, ROOT, uniform, withWarnings } from "../../support/data.ts";
@@ -154,4 +154,34 @@ Deno.test("a pipeline of version 4 keeps its selection, and results of version 3
     svm.mergeGridFiles([`${ROOT}tests/fixtures/v3/selects.out`])
   );
   assertEquals(cells.map(({ select, score }) => [select, score]), [[1, 100], [2, 100]]);
+});
+
+Deno.test("a table's pipeline knows which columns it dropped", async () => {
+  const { x, y } = wide(60, 2, 1, 8);
+  const records = x.map(([b, a], k) => ({ a, b, c: b + a / 9, same: 1, y: y[k] }));
+  const data = await quietly(() => svm.fromRecords(records, { label: "y", auto: true }));
+  const pipeline = await quietly(() => svm.Pipeline.train(data, { select: 2 }));
+  const whole = records.map(({ a, b, c }) => [a, b, c, 1]);
+  assertEquals(pipeline.selected, ["b", "c"]);
+  assertEquals(pipeline.predictValues(whole), pipeline.predictValues(records));
+  for (const rows of [whole.map((row) => row.slice(0, 3)), data.x]) {
+    assertThrows(() => pipeline.predict(rows), RangeError, "takes 2: b, c");
+  }
+});
+
+Deno.test("a kept column of zeros leaves a pipeline that loads", async () => {
+  const records = wide(30, 1, 1, 9).x.map(([a], k) => ({ a, zero: 0, y: k % 2 }));
+  const data = await quietly(() => svm.fromRecords(records, { label: "y" }));
+  const pipeline = await quietly(() => svm.Pipeline.train(data, { select: 2 }));
+  const plain = await svm.Pipeline.train(data);
+  const loaded = svm.Pipeline.fromJSON(pipeline.toJSON());
+  assertEquals(loaded.predictValues(records), plain.predictValues(records));
+});
+
+Deno.test("one value of selects scores as that select does, at the default gamma", async () => {
+  const { problem } = wide(60, 300, 2, 10);
+  const options = { scale: true, log2c: null, log2g: null, selects: [2] };
+  const { best } = await quietly(() => svm.gridSearch(problem, options));
+  const { score } = await svm.crossValidate(problem, { scale: true, select: 2 });
+  assertEquals([best.gamma, best.score], [0.5, score]);
 });
