@@ -178,6 +178,7 @@ export class CellScorer {
     yield* validate(plan, experiment, {
       candidates,
       wanted: lacking,
+      isHurried: plan.deadline < Infinity,
       onOutcome: (k, outcome) => finish(candidates[k], outcome),
       onProgress: (share) => {
         this.onShare?.(share);

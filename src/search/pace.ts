@@ -2,6 +2,7 @@
 import { plural } from "../common/text.ts";
 import { note, warn } from "../common/warnings.ts";
 import { checkCallbacks } from "../options/options.ts";
+import { keepingRows } from "../training/tasks/loaded_rows.ts";
 import type { SearchProgress } from "./cells.ts";
 import type { SearchOptions } from "./search_plan.ts";
 
@@ -56,11 +57,11 @@ export class Pace {
     };
   }
 
-  /** Looks at the clock now and then, until the work is over. */
+  /** Runs a search, and looks at the clock now and then. */
   async during<T>(work: () => Promise<T>): Promise<T> {
     const timer = setInterval(() => this.look(), LOOK_MS);
     try {
-      return await work();
+      return await keepingRows(work);
     } finally {
       clearInterval(timer);
     }

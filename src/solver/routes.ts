@@ -27,6 +27,11 @@ export interface LinearSize {
   passWork: number;
 }
 
+/** Whether variables with ranges of about this size err by under 2 tolerances in float32. */
+export function suitsFloat32({ error }: Kernel, range: number, tolerance: number): boolean {
+  return error * range < 2 * tolerance;
+}
+
 export const ROUTES = {
   // For a kernel matrix
 
@@ -44,6 +49,12 @@ export const ROUTES = {
   wholeMatrix: (rows: number, rowsOnDemand: number): boolean => rows < rowsOnDemand,
 
   // For the first values of a program
+
+  /** `training/tasks/task_solver.ts`: with no variable at the cost, a larger one changes nothing. */
+  saturation: (bounded: number): boolean => bounded === 0,
+
+  /** `training/tasks/small_pair.ts`: all folds and costs of a tiny pair of classes, on one block. */
+  smallPair: (rows: number, fits: number): boolean => rows <= SMALL_ROWS && fits > 1,
 
   /** `training/tasks/task_solver.ts`: the solution at a lower cost, scaled up. */
   warmStart: (scalesWithCost: boolean, wasOptimal: boolean): boolean =>
@@ -72,7 +83,7 @@ export const ROUTES = {
   float32({ lower, upper, linear }: Program, kernel: Kernel, tolerance: number): boolean {
     const typicalRange = Math.hypot(norm(lower), norm(upper)) / Math.sqrt(lower.length);
     const [least, greatest] = extent(linear);
-    return kernel.error * typicalRange < 2 * tolerance &&
+    return suitsFloat32(kernel, typicalRange, tolerance) &&
       Math.max(-least, greatest) <= LARGEST_FLOAT32_GRADIENT;
   },
 

@@ -40,6 +40,8 @@ interface Formulation {
   convert(solution: Solution, program: Program, sample: Sample): Conversion;
   /** Whether the constraints grow in proportion to the cost, so that a solution can be scaled. */
   scalesWithCost: boolean;
+  /** Whether the cost is only a bound, so that a solution within it holds for every larger one. */
+  saturates?: boolean;
 }
 
 /**
@@ -117,6 +119,7 @@ export const FORMULATIONS: Record<SvmTypeName, Formulation> = {
   // minimise 1/2 b.f - sum |b|, with sum b = 0
   c_svc: {
     scalesWithCost: true,
+    saturates: true,
     program(sample, { cost }): Program {
       const program = twoClasses(sample, cost);
       const { linear, upper } = program;
@@ -152,6 +155,7 @@ export const FORMULATIONS: Record<SvmTypeName, Formulation> = {
   // minimise 1/2 b.f - b.y + epsilon sum |b|, with sum b = 0
   epsilon_svr: {
     scalesWithCost: true,
+    saturates: true,
     program: (sample, { cost, epsilon }) => aboveAndBelow(sample, cost, epsilon),
     convert({ levels: [rho], coefficients }, program): Conversion {
       return { scale: 1, rho, equivalent: 2 * sumOfSizes(coefficients) / totalRange(program) };

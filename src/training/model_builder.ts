@@ -25,7 +25,7 @@ export class ModelBuilder {
   readonly #classes: Classes;
   /** The coefficients that a vector has: one against each other class. */
   readonly #width: number;
-  readonly #rho: number[];
+  readonly rho: number[];
   /** For each data row, one more than its place among the vectors as they came, or 0. */
   readonly #places: Int32Array;
   #vectors = 0;
@@ -35,23 +35,41 @@ export class ModelBuilder {
   constructor(classes: Classes, rows: number) {
     this.#classes = classes;
     this.#width = classes.labels.length > 0 ? classes.labels.length - 1 : 1;
-    this.#rho = new Array<number>(pairCount(classes)).fill(NaN);
+    this.rho = new Array<number>(pairCount(classes)).fill(NaN);
     this.#places = new Int32Array(rows);
   }
 
   /** Takes a fit on the rows of two classes, in either order. Returns its pair's position. */
-  add({ first, second, rows, boundary }: PairRows, { coefficients, rho }: Fit): number {
+  add({ rows, boundary }: PairRows, first: number, second: number, fit: Fit): number {
     const sign = first < second ? 1 : -1;
     for (let k = 0; k < rows.length; k++) {
-      if (coefficients[k] === 0) continue;
+      const coefficient = fit.coefficientAt(k);
+      if (coefficient === 0) continue;
       const own = k < boundary ? first : second;
       const other = first + second - own;
       const at = this.#placeOf(rows[k]) * this.#width + (other > own ? other - 1 : other);
-      this.#coefficients[at] = sign * coefficients[k];
+      this.#coefficients[at] = sign * coefficient;
     }
     const pair = pairIndex(Math.min(first, second), Math.max(first, second), this.#width + 1);
-    this.#rho[pair] = sign * rho;
+    this.rho[pair] = sign * fit.rho;
     return pair;
+  }
+
+  isVector(row: number): boolean {
+    return this.#places[row] > 0;
+  }
+
+  /** [row][other class]: the coefficients of some rows, which need not be vectors. */
+  coefficientsOf(rows: Int32Array): Float64Array {
+    const width = this.#width;
+    const coefficients = new Float64Array(rows.length * width);
+    for (let vector = 0; vector < rows.length; vector++) {
+      const from = (this.#places[rows[vector]] - 1) * width;
+      for (let k = 0; from >= 0 && k < width; k++) {
+        coefficients[vector * width + k] = this.#coefficients[from + k];
+      }
+    }
+    return coefficients;
   }
 
   #placeOf(row: number): number {
@@ -70,16 +88,9 @@ export class ModelBuilder {
   finish(x: CsrMatrix, settings: Settings): { record: ModelRecord; rows: Int32Array } {
     const { svmType, kernelType, degree, gamma, coef0, logTarget } = settings;
     const { labels, rows: groups } = this.#classes;
-    const width = this.#width;
-    const support = groups.map((group) => group.filter((row) => this.#places[row] > 0));
+    const support = groups.map((group) => group.filter((row) => this.isVector(row)));
     const rows = concatenate(support);
-    const coefficients = new Float64Array(rows.length * width);
-    for (let vector = 0; vector < rows.length; vector++) {
-      const from = (this.#places[rows[vector]] - 1) * width;
-      for (let k = 0; k < width; k++) {
-        coefficients[vector * width + k] = this.#coefficients[from + k];
-      }
-    }
+    const coefficients = this.coefficientsOf(rows);
     const svCounts = isClassification(svmType) ? support.map((group) => group.length) : [];
     const serials = kernelType === "precomputed" ? serialsOf(x) : undefined;
     const vectors = serials
@@ -87,7 +98,7 @@ export class ModelBuilder {
       : x.selectRows(rows);
     const kernel = { kernelType, degree, gamma, coef0, ...logTarget && { logTarget } };
     const size = serials ? { kernelWidth: extent(serials)[1] } : { width: x.shape[1] };
-    const rho = this.#rho;
+    const { rho } = this;
     return {
       record: { svmType, ...kernel, ...size, labels, svCounts, rho, coefficients, vectors },
       rows,

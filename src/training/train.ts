@@ -79,7 +79,7 @@ export function* fitModel(
         const error = fitError(fit, settings);
         if (error) throw error;
         if (fit.fold === 0) {
-          position = builder.add(pair, fit);
+          position = builder.add(pair, first, second, fit);
           solves.set(position, fit, weights[0] === weights[1]);
           onFit(fit);
         }

@@ -24,6 +24,8 @@ export interface Fold {
   /** The positions in the experiment's `actual` that this fold predicts, and their rows. */
   test: Int32Array;
   testRows(): CsrMatrix;
+  /** Those rows in the experiment's problem, if it has them. */
+  testIds?: Int32Array;
 }
 
 export interface Experiment {
@@ -148,6 +150,7 @@ function ofParts(problem: SvmProblem, settings: Settings, parts: Int32Array[]): 
       train: () => concatenate(parts.filter((other) => other !== test)),
       test,
       testRows: () => problem.x.selectRows(test),
+      testIds: test,
     })),
     foldOf: foldOfEach(parts, problem.length),
     random: () => new Random(settings.seed),
@@ -167,6 +170,7 @@ function ofSplits(problem: SvmProblem, settings: Settings, splits: SplitRows[]):
       number: k + 1,
       train: () => train,
       test: test.map((row) => next[row]++),
+      testIds: test,
       testRows: () => problem.x.selectRows(test),
     })),
     random: () => new Random(settings.seed),
@@ -207,10 +211,9 @@ export function foldsOf(
   folds: Experiment = kFold(plan.problem, plan.settings, plan.division),
 ): Experiment {
   const { problem } = plan.sharesSteps ? stagedOf(plan) : plan;
-  const { rows } = folds;
   const own = folds.folds.map((fold) => ({
     ...fold,
-    testRows: () => problem.x.selectRows(rows ? pick(rows, fold.test) : fold.test),
+    testRows: () => problem.x.selectRows(fold.testIds!),
   }));
   return { ...folds, problem, folds: own };
 }

@@ -1,11 +1,5 @@
-/**
- * From an experiment's folds to tasks for the solver, and from their fits back to outcomes.
- * @module
- */
-import { concatenate, pick, sequence, spreadOf, sum, where } from "../common/arrays.ts";
-import type { Pausable } from "../common/pausable.ts";
-import { Predictions } from "../model/prediction/decisions.ts";
-import { decideOnce } from "../model/prediction/packed_models.ts";
+/** From an experiment's folds to the sets of rows that tasks train on. @module */
+import { concatenate, sequence, sum } from "../common/arrays.ts";
 import type { Settings } from "../options/options.ts";
 import { isClassification } from "../options/svm_types.ts";
 import { type Classes, classSizes, groupRows } from "../problem/classes.ts";
@@ -16,11 +10,8 @@ import {
   type PairRows,
   pairRows,
 } from "../training/class_pairs.ts";
-import { fitError, ModelBuilder } from "../training/model_builder.ts";
-import type { Fit, TaskFold } from "../training/tasks/task.ts";
-import { hasNarrowMargin } from "../training/warnings.ts";
+import type { TaskFold } from "../training/tasks/task.ts";
 import type { Experiment } from "./experiment.ts";
-import { Outcome, positiveOf, type Trial, type ValidationPlan } from "./outcome.ts";
 
 /** The classes that one fold trains on, in its own order. Their rows hold its support vectors. */
 export interface FoldClasses extends Classes {
@@ -32,7 +23,8 @@ export interface FoldClasses extends Classes {
 /** The rows of two classes, or all rows, with the folds that train on them. */
 export interface PairSet extends PairRows {
   labels: number[];
-  folds: { fold: number; training: TaskFold }[];
+  folds: readonly number[];
+  trainings: readonly TaskFold[];
 }
 
 export interface FoldTasks {
@@ -74,19 +66,31 @@ export function foldTasksOf({ problem, folds, foldOf }: Experiment, settings: Se
   });
   const used = folds.flatMap(({ test }, fold) => test.length > 0 ? [fold] : []);
 
+  const trainingOf = (fold: number, first: number = 1, second: number = 1): TaskFold => ({
+    heldOut: foldOf?.[folds[fold].test[0]] ?? -1,
+    weights: [first, second],
+  });
+
   function* setsOf(classes: Classes, members: number[]): Generator<PairSet> {
+    // Tasks that share a list also share its place in their plan.
+    const usual = members.map((fold) => trainingOf(fold));
+    const isUsual = classes.labels.map((label) =>
+      members.every((fold) => plans[fold].factors[plans[fold].positions.get(label)!] === 1)
+    );
     for (const pair of pairRows(classes)) {
       const labels = isClassifier ? [classes.labels[pair.first], classes.labels[pair.second]] : [];
-      const own = members.flatMap((fold): PairSet["folds"] => {
+      if (!isClassifier || (isUsual[pair.first] && isUsual[pair.second])) {
+        yield { ...pair, labels, folds: members, trainings: usual };
+        continue;
+      }
+      const own = members.filter((fold) =>
+        labels.every((label) => plans[fold].positions.has(label))
+      );
+      const trainings = own.map((fold) => {
         const { positions, factors } = plans[fold];
-        if (!labels.every((label) => positions.has(label))) return [];
-        const [first = 1, second = 1] = labels.map((label) => factors[positions.get(label)!]);
-        return [{
-          fold,
-          training: { heldOut: foldOf?.[folds[fold].test[0]] ?? -1, weights: [first, second] },
-        }];
+        return trainingOf(fold, ...labels.map((label) => factors[positions.get(label)!]));
       });
-      yield { ...pair, labels, folds: own };
+      yield { ...pair, labels, folds: own, trainings };
     }
   }
 
@@ -102,107 +106,4 @@ export function foldTasksOf({ problem, folds, foldOf }: Experiment, settings: Se
     nuLimit,
     directRows: shared && shared.labels.length <= 2 ? concatenate(shared.rows) : undefined,
   };
-}
-
-interface Pending {
-  outcome: Outcome;
-  fitsLeft: number;
-  /** By fold. */
-  builders: ModelBuilder[];
-}
-
-/** Gathers the fits of each candidate, which arrive in any order, into its outcome. */
-export class Collector {
-  readonly #plan: ValidationPlan;
-  readonly #experiment: Experiment;
-  readonly #trial: Trial;
-  readonly #tasks: FoldTasks;
-  readonly #positive: number;
-  readonly #pending = new Map<number, Pending>();
-  /** Where the solver's own decision values serve, each data row's position among them. */
-  readonly #positionOf?: Int32Array;
-
-  constructor(plan: ValidationPlan, experiment: Experiment, trial: Trial, tasks: FoldTasks) {
-    this.#plan = plan;
-    this.#experiment = experiment;
-    this.#trial = trial;
-    this.#tasks = tasks;
-    this.#positive = positiveOf(plan, experiment);
-    if (!tasks.directRows) return;
-    const positionOf = this.#positionOf = new Int32Array(experiment.problem.length);
-    tasks.directRows.forEach((row, position) => positionOf[row] = position);
-  }
-
-  *add(candidate: number, fold: number, set: PairSet, fit: Fit): Pausable {
-    const { settings } = this.#plan;
-    const pending = this.#pendingOf(candidate);
-    const { outcome } = pending;
-    const positionOf = this.#positionOf;
-    outcome.error ??= fitError(fit, settings);
-    outcome.count(fit, set.rows.length, hasNarrowMargin(fit.equivalent, settings));
-    const { folds, foldOf } = this.#experiment;
-    const { test, number } = folds[fold];
-    if (this.#tasks.folds[fold].labels.length === 2 || settings.svmType === "one_class") {
-      const trained = where(
-        set.rows.length,
-        (k) => !foldOf || foldOf[set.rows[k]] !== foldOf[test[0]],
-      );
-      const values = pick(fit.decisions, trained);
-      const sign = (set.labels[0] ?? 1) === this.#positive ? 1 : -1;
-      const [mean, spread] = [sign * sum(values) / values.length, spreadOf(values)];
-      outcome.levels.set(number, { mean, spread, rho: fit.rho, total: sum(fit.coefficients) });
-    }
-    if (positionOf) {
-      const values = new Float64Array(test.length);
-      for (let k = 0; k < test.length; k++) values[k] = fit.decisions[positionOf[test[k]]];
-      const model = { ...settings, labels: set.labels };
-      outcome.add(new Predictions(model, { values, stride: 0, count: test.length }), 0, test);
-    } else {
-      // A fold may have met its classes in another order than the whole data, which decides ties.
-      const { positions } = this.#tasks.folds[fold];
-      const [first = 0, second = 1] = set.labels.map((label) => positions.get(label));
-      this.#builderOf(pending, fold).add({ ...set, first, second }, fit);
-    }
-    pending.fitsLeft--;
-    yield* this.finishIfComplete(candidate);
-  }
-
-  /** Once all of a candidate's fits are in, predicts what is left and reports it. */
-  *finishIfComplete(candidate: number): Pausable {
-    const pending = this.#pendingOf(candidate);
-    const { outcome } = pending;
-    if (pending.fitsLeft > 0) return;
-    this.#pending.delete(candidate);
-    const { folds, problem } = this.#experiment;
-    const settings = { ...this.#plan.settings, ...this.#trial.candidates[candidate] };
-    for (const [fold, { test, testRows }] of folds.entries()) {
-      const { labels } = this.#tasks.folds[fold];
-      const hasFunctions = !isClassification(settings.svmType) || labels.length > 1;
-      if (outcome.error || test.length === 0 || (this.#positionOf && hasFunctions)) continue;
-      const { record } = this.#builderOf(pending, fold).finish(problem.x, settings);
-      const options = { threads: settings.threads };
-      yield* decideOnce(
-        record,
-        testRows(),
-        options,
-        (chunk, from) => outcome.add(chunk, from, test),
-      );
-    }
-    this.#trial.onOutcome(candidate, outcome);
-  }
-
-  #builderOf({ builders }: Pending, fold: number): ModelBuilder {
-    const rows = this.#experiment.problem.length;
-    return builders[fold] ??= new ModelBuilder(this.#tasks.folds[fold], rows);
-  }
-
-  #pendingOf(candidate: number): Pending {
-    const pending = this.#pending.get(candidate) ?? {
-      outcome: new Outcome(this.#experiment.actual.length, this.#positive),
-      fitsLeft: this.#tasks.fitCount,
-      builders: [],
-    };
-    this.#pending.set(candidate, pending);
-    return pending;
-  }
 }

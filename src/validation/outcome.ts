@@ -27,6 +27,8 @@ export interface Trial {
   candidates: readonly Candidate[];
   /** The positions of the candidates to report. The results do not depend on this choice. */
   wanted: ReadonlySet<number>;
+  /** Whether time is short, so that early outcomes matter more than the sum of the work. */
+  isHurried?: boolean;
   onOutcome(candidate: number, outcome: Outcome): void;
   onProgress(share: number): void;
 }
@@ -101,18 +103,25 @@ export class Outcome extends ResultLists {
     rows: number,
     hasNarrowMargin: boolean,
   ): void {
-    this.stopReason = worseReason(this.stopReason, training.stopReason);
+    if (training.stopReason !== "optimal") {
+      this.stopReason = worseReason(this.stopReason, training.stopReason);
+    }
     this.work += STEP_WORK * training.iterations + training.supportVectors * rows;
     this.hasNarrowMargin ||= hasNarrowMargin;
+  }
+
+  /** Takes the predictions and scores that another has at some positions. */
+  copy({ predictions, scores }: Outcome, positions: Int32Array): void {
+    for (const at of positions) {
+      this.predictions[at] = predictions[at];
+      this.scores[at] = scores[at];
+    }
   }
 
   /** Takes in the results that `part` has at the positions `tests`. */
   join(part: Outcome, tests: readonly Int32Array[]): Outcome {
     if (this.error || part.error) return this.error ? this : part;
-    for (const at of concatenate(tests)) {
-      this.predictions[at] = part.predictions[at];
-      this.scores[at] = part.scores[at];
-    }
+    this.copy(part, concatenate(tests));
     for (const [fold, level] of part.levels) this.levels.set(fold, level);
     this.stopReason = worseReason(this.stopReason, part.stopReason);
     this.work += part.work;

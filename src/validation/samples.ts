@@ -31,11 +31,23 @@ export function sampleExperiment(whole: Experiment, size: number, settings: Sett
     const train = (): Int32Array => kept(fold.train());
     if (!tested) {
       const test = kept(fold.test);
-      return { ...fold, train, test, testRows: (): CsrMatrix => problem.x.selectRows(test) };
+      return {
+        ...fold,
+        train,
+        test,
+        testIds: test,
+        testRows: (): CsrMatrix => problem.x.selectRows(test),
+      };
     }
     const own = sequence(fold.test.length).filter((k) => tested[fold.test[k]] >= 0);
     const x = fold.testRows().selectRows(own);
-    return { ...fold, train, test: own.map((k) => fold.test[k]), testRows: (): CsrMatrix => x };
+    return {
+      ...fold,
+      train,
+      testIds: undefined,
+      test: own.map((k) => fold.test[k]),
+      testRows: (): CsrMatrix => x,
+    };
   }).filter((fold) => fold.test.length > 0 && fold.train().length > 0);
   if (!foldOf) return { ...whole, problem, folds, sampled };
   return {

@@ -1,14 +1,14 @@
 /** Predicts the held-out rows of an experiment for each of many candidate parameters. @module */
-import { concatenate, pick, sequence, sum } from "../common/arrays.ts";
+import { extent, pick, sequence } from "../common/arrays.ts";
 import type { Pausable } from "../common/pausable.ts";
 import type { KernelFunction } from "../engine/kernel/kernel.ts";
-import type { CsrMatrix } from "../matrix/csr_matrix.ts";
 import { stackRows } from "../matrix/features.ts";
 import { kernelFunction } from "../model/model_record.ts";
 import { decideOnce } from "../model/prediction/packed_models.ts";
 import { recordOf } from "../model/svm_model.ts";
 import type { Settings } from "../options/options.ts";
 import { isClassification } from "../options/svm_types.ts";
+import type { SvmProblem } from "../problem/svm_problem.ts";
 import { type FittedSteps, mapperOf } from "../steps/mapper.ts";
 import { fitSteps, type Step } from "../steps/step.ts";
 import type { Fit, Task } from "../training/tasks/task.ts";
@@ -16,19 +16,24 @@ import { LARGE_SET, TaskRunner } from "../training/tasks/task_runner.ts";
 import { fitModel } from "../training/train.ts";
 import { needsBasis } from "../training/vector_budget.ts";
 import { hasNarrowMargin } from "../training/warnings.ts";
+import { Collector } from "./collector.ts";
 import type { Experiment, Fold } from "./experiment.ts";
-import { Collector, foldTasksOf } from "./fold_tasks.ts";
+import { foldTasksOf, type PairSet } from "./fold_tasks.ts";
 import { type Candidate, Outcome, positiveOf, type Trial, type ValidationPlan } from "./outcome.ts";
 
 /** With fewer tasks than this, each fold becomes a task. It must not depend on the threads. */
 const FEW_TASKS = 8;
 /** A task keeps a solution for each of its folds. */
 const MAX_FOLDS_A_TASK = 10;
-/** Up to this many row sets are made once and shared by all kernels. */
-const KEPT_SETS = 1000;
+/** Up to this many row sets, of so many rows in all, are made once and shared by all kernels. */
+const KEPT_ROWS = 16e6;
+const KEPT_SETS = 20_000;
 /** Each scaled fold is a copy of the rows, so only so many are made at a time. */
 const MAX_SCALED_FOLDS = 10;
 const MAX_SCALED_VALUES = 30e6;
+/** With so many rows of so many values, a table for each fold pays. */
+const TURN_ROWS = 500;
+const TURN_VALUES = 50;
 /** With so few folds, what their steps have learned is kept for later candidates. */
 const KEPT_FOLDS = 20;
 
@@ -39,7 +44,7 @@ export function* validate(plan: ValidationPlan, experiment: Experiment, trial: T
   // The folds' copies are more rows than there really are, which must not call for a basis.
   const isExact = !needsBasis(settings, experiment.problem.length);
   if (isExact) plan = { ...plan, settings: { ...settings, maxVectors: undefined } };
-  const groups = foldGroups(experiment);
+  const groups = foldGroups(experiment, takesTurns(plan, experiment, trial));
   const outcomes = new Map<number, Outcome>();
   const selects = new Set([...trial.wanted].map((k) => trial.candidates[k].select));
   let done = 0;
@@ -97,42 +102,45 @@ function* validateAtOnce(plan: ValidationPlan, experiment: Experiment, trial: Tr
   }
   if (wanted.size === 0) return;
 
-  const chains = chainsOf(settings, candidates);
-  const collector = new Collector(plan, experiment, trial, foldTasks);
-  if (foldTasks.fitCount === 0) {
-    for (const candidate of wanted) yield* collector.finishIfComplete(candidate);
-    return;
-  }
   // A candidate starts from the one before it, so those before a wanted one are trained too.
-  const needed = chains.map(({ members }) =>
-    members.slice(0, members.findLastIndex((k) => wanted.has(k)) + 1)
-  );
-  const isFew = chains.length * foldTasks.setCount < FEW_TASKS;
-  const keptSets = foldTasks.setCount <= KEPT_SETS ? [...foldTasks.sets()] : undefined;
-  const foldsByRows = new WeakMap<Int32Array, Int32Array>();
+  const all = chainsOf(settings, candidates);
+  const chains = all.map(({ kernel, members }) => ({
+    kernel,
+    members: members.slice(0, members.findLastIndex((k) => wanted.has(k)) + 1),
+  })).filter(({ members }) => members.length > 0);
+  const paths = chains.map(({ members }) => members);
+  const collector = new Collector(plan, experiment, { ...trial, wanted }, foldTasks, paths);
+  if (foldTasks.fitCount === 0) return yield* collector.finish(0, [...wanted]);
+  const isFew = all.length * foldTasks.setCount < FEW_TASKS;
+  const { setCount } = foldTasks;
+  const mayKeep = setCount <= KEPT_SETS &&
+    Math.sqrt(2 * setCount) * experiment.problem.length <= KEPT_ROWS;
+  const withFolds = function* (): Generator<PairSet & Pick<Task, "foldOf">> {
+    for (const set of foldTasks.sets()) {
+      yield Object.assign(set, { foldOf: foldOf && set.rows.map((row) => foldOf[row]) });
+    }
+  };
+  const keptSets = mayKeep ? [...withFolds()] : undefined;
 
   function* tasks(): Generator<Task> {
-    for (const [kernel, members] of needed.entries()) {
+    for (const [kernel, members] of paths.entries()) {
       const path = members.map((k) => candidates[k]).map(({ cost, nu, epsilon }) => ({
         cost,
         nu,
         epsilon,
       }));
-      for (const set of path.length > 0 ? keptSets ?? foldTasks.sets() : []) {
-        const { rows, boundary } = set;
-        if (foldOf && !foldsByRows.has(rows)) foldsByRows.set(rows, rows.map((row) => foldOf[row]));
+      const isWanted = members.map((k) => wanted.has(k));
+      for (const set of keptSets ?? withFolds()) {
+        const { rows, boundary, foldOf, trainings } = set;
         const splits = isFew && rows.length < LARGE_SET;
-        const size = splits ? Math.ceil(set.folds.length / MAX_FOLDS_A_TASK) : MAX_FOLDS_A_TASK;
-        for (let first = 0; first < set.folds.length; first += size) {
-          const own = set.folds.slice(first, first + size);
+        const size = splits ? Math.ceil(trainings.length / MAX_FOLDS_A_TASK) : MAX_FOLDS_A_TASK;
+        for (let first = 0; first < trainings.length; first += size) {
           const receive = (fit: Fit): Pausable | void => {
-            const candidate = members[fit.point];
-            if (wanted.has(candidate)) {
-              return collector.add(candidate, own[fit.fold].fold, set, fit);
-            }
+            if (!isWanted[fit.point]) return;
+            return collector.add(kernel, members[fit.point], set.folds[first + fit.fold], set, fit);
           };
-          const folds = own.map(({ training }) => training);
-          yield { rows, boundary, foldOf: foldsByRows.get(rows), kernel, folds, path, receive };
+          const folds = size < trainings.length ? trainings.slice(first, first + size) : trainings;
+          yield { rows, boundary, foldOf, kernel, folds, path, receive };
         }
       }
     }
@@ -140,8 +148,10 @@ function* validateAtOnce(plan: ValidationPlan, experiment: Experiment, trial: Tr
 
   const runner = new TaskRunner(experiment.problem, settings);
   try {
-    const kernels = yield* runner.load(chains.map(({ kernel }) => kernel));
-    const fits = foldTasks.fitCount * sum(needed.map(({ length }) => length));
+    const costs = extent(paths.flat().map((k) => candidates[k].cost));
+    const kernels = yield* runner.load(chains.map(({ kernel }) => kernel), costs);
+    collector.source = { data: runner.data, kernels };
+    const fits = foldTasks.fitCount * paths.flat().length;
     yield* runner.run(kernels, tasks(), fits, trial.onProgress);
   } finally {
     runner.close();
@@ -214,9 +224,22 @@ export function chainsOf(settings: Settings, candidates: readonly Candidate[]): 
   return [...chains.values()];
 }
 
+/** Whether folds with steps of their own gain by a table of distances each, and so run one at a time. */
+function takesTurns(
+  { settings }: ValidationPlan,
+  { problem: { x } }: Experiment,
+  trial: Trial,
+): boolean {
+  const kernels = chainsOf(settings, trial.candidates.map((own) => ({ ...own, select: 0 })));
+  return !trial.isHurried && kernels.length > 1 && x.length >= TURN_ROWS &&
+    x.nnz >= TURN_VALUES * x.length;
+}
+
 /** The folds in groups whose scaled copies fit in memory together. */
-function foldGroups({ problem: { x }, folds }: Experiment): Fold[][] {
-  const size = Math.max(1, Math.min(MAX_SCALED_FOLDS, Math.floor(MAX_SCALED_VALUES / x.nnz)));
+function foldGroups({ problem: { x }, folds }: Experiment, inTurn: boolean): Fold[][] {
+  const size = inTurn
+    ? 1
+    : Math.max(1, Math.min(MAX_SCALED_FOLDS, Math.floor(MAX_SCALED_VALUES / x.nnz)));
   return Array.from(
     { length: Math.ceil(folds.length / size) },
     (_, k) => folds.slice(k * size, (k + 1) * size),
@@ -232,32 +255,35 @@ function* withOwnSteps(
   steps: Step[],
   settings: Settings,
 ): Pausable<Experiment> {
-  const { y, weights } = experiment.problem;
-  const sources = some.map((fold) => fold.train());
-  const rows = concatenate(sources);
-  const stacked = sequence(rows.length);
+  const { problem: whole, actual } = experiment;
   const folds: Fold[] = [];
-  const parts: CsrMatrix[] = [];
+  const parts: Pick<SvmProblem, "x" | "y" | "weights">[] = [];
   let end = 0;
-  for (const [k, fold] of some.entries()) {
-    const raw = experiment.problem.selectRows(sources[k]);
+  const nextRows = (count: number): Int32Array => sequence(count).map(() => end++);
+  for (const fold of some) {
+    const raw = whole.selectRows(fold.train());
     const known = fittedByFold.get(fold) ?? new Map<number | undefined, FittedSteps>();
     const before = known.get(settings.select);
-    const { problem, fitted } = before
+    const { problem: { x }, fitted } = before
       ? { problem: { x: mapperOf(before)!.map(raw.x) }, fitted: before }
       : yield* fitSteps(steps, { problem: raw, fitted: {} }, settings);
     if (experiment.folds.length <= KEPT_FOLDS) {
       fittedByFold.set(fold, known.set(settings.select, fitted));
     }
-    const own = stacked.subarray(end, end += raw.length);
+    // The held-out rows follow, so that they have a place in the table. No task trains on them.
     const test = mapperOf(fitted)!.map(fold.testRows());
-    folds.push({ ...fold, train: () => own, testRows: () => test });
-    parts.push(problem.x);
+    const [own, testIds] = [nextRows(x.length), nextRows(test.length)];
+    folds.push({ ...fold, train: () => own, testRows: () => test, testIds });
+    const y = pick(actual, fold.test);
+    parts.push({ ...raw, x }, { x: test, y, weights: raw.weights && y.map(() => 0) });
+    yield;
   }
-  const problem = experiment.problem.with({
-    y: pick(y, rows),
-    x: stackRows(parts),
-    weights: weights && pick(weights, rows),
+  const joined = (lists: Float64Array[]): Float64Array =>
+    Float64Array.from(lists.flatMap((own) => [...own]));
+  const problem = whole.with({
+    y: joined(parts.map(({ y }) => y)),
+    x: stackRows(parts.map(({ x }) => x)),
+    weights: whole.weights && joined(parts.map(({ weights }) => weights!)),
   });
   return { ...experiment, problem, folds, foldOf: undefined };
 }

@@ -99,7 +99,7 @@ export class Job {
     skipped: number = 0,
   ): Pausable {
     const heap = this.#heap;
-    const { cost, bytes, method } = this.#kernel;
+    const { cost, bytes, method, tables } = this.#kernel;
     for (let k = 0; k < R.TILE_ROWS; k++) this.place(rows.count + k, R.LAST_SCRATCH_ROW);
     heap.setWord(this.#address + R.JOB_ROWS, rows.address);
     heap.setWord(this.#address + R.JOB_TERM_COUNT, this.#termCount);
@@ -107,8 +107,8 @@ export class Job {
     heap.setWord(this.#address + R.JOB_OUTPUT, outputs);
     heap.setWord(this.#address + R.JOB_OUTPUT_STRIDE, stride);
     heap.setWord(this.#address + R.JOB_TRANSPOSE, transpose);
-    // An inverted index is searched once a strip, and cached rows read best in long runs.
-    const prefersLong = method === R.INVERTED || rows.count <= R.BATCH_ROWS / 8;
+    // An inverted index is searched once a strip, and cached rows and tables read best in long runs.
+    const prefersLong = method === R.INVERTED || tables?.[bytes] || rows.count <= R.BATCH_ROWS / 8;
     const columnCost = rows.count * cost * bytes / 4 + this.#termCount * TERM_COST;
     const usual = (prefersLong ? MAX_STRIP_BYTES : STRIP_BYTES) / bytes;
     const width = rows !== columns || method === R.INVERTED ? usual : TRIANGLE_STEP;

@@ -24,6 +24,8 @@ export interface Kernel extends KernelFunction {
   data: number;
   isTriangular?: boolean;
   runFeatures?: number;
+  /** By the bytes of a real, the address of a KERNEL_TABLE, whose rows have `length` entries. */
+  tables?: { length: number; places: number; 4?: number; 8?: number };
   /** Roughly the nanoseconds that one float32 value takes. */
   cost: number;
   /** An upper estimate of one float32 value's absolute error. */
@@ -58,6 +60,8 @@ const COST = {
   shape: 0.4,
   power: 0.15,
 };
+/** The same for a value that is picked out of a KERNEL_TABLE. */
+export const LOOKUP_COST = 3;
 /** Up to this many features, differences cost about the same as dot products, and lose less. */
 const FEW_FEATURES = 12;
 /** With more features, a panel does not stay in the first-level cache, and its values cost more. */

@@ -1,9 +1,9 @@
 import { roundUp } from "../../common/arrays.ts";
 import type { Heap, Space } from "../memory/heap.ts";
 import type { Routines } from "../routines.ts";
-import { isRadial, type Kernel } from "./kernel.ts";
-import * as R from "./records.ts";
+import { isRadial, type Kernel, LOOKUP_COST } from "./kernel.ts";
 import { mostValues, type StoredRows } from "./stored_rows.ts";
+import * as R from "./records.ts";
 
 /** The size of a real: float32 or float64. */
 export type Precision = 4 | 8;
@@ -28,6 +28,8 @@ export type Copies = 1 | 2;
 export interface BoundKernel extends Kernel {
   bytes: Precision;
   address: number;
+  /** The `cost` where there is no table. */
+  computedCost: number;
 }
 
 /** Writes the kernel's record. */
@@ -48,7 +50,12 @@ export function bindKernel(space: Space, kernel: Kernel, bytes: Precision): Boun
   const powers = space.allocate(kernel.hasPowers ? R.POWER_PLANES + 64 : 0);
   heap.setWord(address + R.KERNEL_POWERS, looksUp ? powers : 0);
   if (looksUp) storePowers(heap, powers, kernel.gamma);
-  return { ...kernel, bytes, address };
+  const { length = 0, places = 0, [bytes]: table = 0 } = kernel.tables ?? {};
+  heap.setWord(address + R.KERNEL_TABLE, table);
+  heap.setWord(address + R.KERNEL_TABLE_STRIDE, length * bytes);
+  heap.setWord(address + R.KERNEL_TABLE_PLACES, places);
+  const { computedCost = kernel.cost } = kernel as BoundKernel;
+  return { ...kernel, bytes, address, computedCost, cost: table ? LOOKUP_COST : computedCost };
 }
 
 function storePowers(heap: Heap, address: number, gamma: number): void {

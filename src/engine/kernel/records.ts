@@ -49,7 +49,15 @@ export const KERNEL_IS_TRIANGULAR = 40;
 export const KERNEL_POWERS = 44;
 /** In float32, DENSE and DIFFERENCE sum this many features at a time, and then add up those sums. */
 export const KERNEL_RUN_FEATURES = 48;
-export const KERNEL_SIZE = 52;
+/**
+ * If not 0, real[place][place], with rows KERNEL_TABLE_STRIDE bytes apart: the distances or dot
+ * products that the method would compute, to the last bit. Nothing is then packed.
+ */
+export const KERNEL_TABLE = 52;
+export const KERNEL_TABLE_STRIDE = 56;
+/** i32[id]: each data row's place in that table. */
+export const KERNEL_TABLE_PLACES = 60;
+export const KERNEL_SIZE = 64;
 /** After the powers, the first sixteen of them again, as u8[byte of the float][16]. */
 export const POWER_PLANES = 1024;
 

@@ -30,7 +30,9 @@ export interface LabelRule {
  * function after the other.
  */
 export function forEachCoefficient(
-  model: ModelRecord,
+  model: Pick<ModelRecord, "svmType" | "labels" | "svCounts" | "coefficients"> & {
+    vectors: { length: number };
+  },
   visit: (vector: number, pair: number, coefficient: number) => void,
   from: number = 0,
   to: number = model.vectors.length,
@@ -162,13 +164,13 @@ export class ResultLists implements Results {
   readonly scores: Float64Array;
   /** For each of some `classes`. */
   readonly classScores: Map<number, Float64Array>;
-  readonly #positive: number;
+  readonly positive: number;
 
   constructor(count: number, positive: number, classes: readonly number[] = []) {
     this.predictions = new Float64Array(count);
     this.scores = new Float64Array(count);
     this.classScores = new Map(classes.map((label) => [label, new Float64Array(count)]));
-    this.#positive = positive;
+    this.positive = positive;
   }
 
   /** Stores row k of a chunk at `from + k`, or at `places[from + k]`. */
@@ -177,7 +179,7 @@ export class ResultLists implements Results {
       for (let k = 0; k < chunk.count; k++) into[places ? places[from + k] : from + k] = own[k];
     };
     store(this.predictions, chunk.labels);
-    store(this.scores, chunk.scoresFor(this.#positive));
+    store(this.scores, chunk.scoresFor(this.positive));
     for (const [label, scores] of this.classScores) store(scores, chunk.scoresFor(label));
   }
 }

@@ -147,8 +147,8 @@ export interface Plan {
   memories: ThreadMemory[];
 }
 
-/** The result of one training. */
-export interface Fit {
+/** The single numbers of one training's result. */
+export interface FitFacts {
   /** Its positions among the plan's tasks, and among that task's path and folds. */
   task: number;
   point: number;
@@ -160,48 +160,96 @@ export interface Fit {
   equivalent: number;
   supportVectors: number;
   boundedSupportVectors: number;
-  /** For every row of the task, held-out ones too. */
-  coefficients: Float64Array;
-  decisions: Float64Array;
+  /** Whether it has the coefficients and the rho of the point before. */
+  isRepeat: boolean;
 }
 
-/** The single numbers at the start of a result record. The two arrays follow. */
-const HEAD = 10;
+// A record has the number of its entries in use, and then one fit or more. Each has HEAD single
+// numbers, then its coefficients and its decision values, for every row of its task.
+const HEAD = 12;
+/** Room for the fits of a small task to travel together. */
+const LEAST_RECORD = 2048;
 
-export function recordLength(rows: number): number {
+export function fitLength(rows: number): number {
   return HEAD + 2 * rows;
 }
 
-export function writeFit(fit: Fit, record: Float64Array): void {
-  record[0] = fit.task;
-  record[1] = fit.point;
-  record[2] = fit.fold;
-  record[3] = fit.rho;
-  record[4] = fit.objective;
-  record[5] = fit.iterations;
-  record[6] = STOP_REASONS.indexOf(fit.stopReason);
-  record[7] = fit.equivalent;
-  record[8] = fit.supportVectors;
-  record[9] = fit.boundedSupportVectors;
-  record.set(fit.coefficients, HEAD);
-  record.set(fit.decisions, HEAD + fit.coefficients.length);
+export function recordLength(rows: number): number {
+  return Math.max(LEAST_RECORD, 1 + fitLength(rows));
 }
 
-/** The arrays are views of the record, which is soon used again. */
-export function readFit(record: Float64Array, tasks: readonly Task[]): Fit {
-  const count = tasks[record[0]].rows.length;
-  return {
-    task: record[0] | 0,
-    point: record[1] | 0,
-    fold: record[2] | 0,
-    rho: record[3],
-    objective: record[4],
-    iterations: Math.trunc(record[5]),
-    stopReason: STOP_REASONS[record[6]],
-    equivalent: record[7],
-    supportVectors: record[8] | 0,
-    boundedSupportVectors: record[9] | 0,
-    coefficients: record.subarray(HEAD, HEAD + count),
-    decisions: record.subarray(HEAD + count, HEAD + 2 * count),
-  };
+/** Writes a fit's single numbers at `at`. Returns where its coefficients go. */
+export function writeFacts(fit: FitFacts, rows: number, record: Float64Array, at: number): number {
+  record[at] = fit.task;
+  record[at + 1] = fit.point;
+  record[at + 2] = fit.fold;
+  record[at + 3] = fit.rho;
+  record[at + 4] = fit.objective;
+  record[at + 5] = fit.iterations;
+  record[at + 6] = STOP_REASONS.indexOf(fit.stopReason);
+  record[at + 7] = fit.equivalent;
+  record[at + 8] = fit.supportVectors;
+  record[at + 9] = fit.boundedSupportVectors;
+  record[at + 10] = +fit.isRepeat;
+  record[at + 11] = rows;
+  return at + HEAD;
+}
+
+/** The result of one training. It steps through a record, which is soon used again. */
+export class Fit implements FitFacts {
+  task = 0;
+  point = 0;
+  fold = 0;
+  rho = NaN;
+  objective = NaN;
+  iterations = 0;
+  stopReason: StopReason = "optimal";
+  equivalent = NaN;
+  supportVectors = 0;
+  boundedSupportVectors = 0;
+  isRepeat = false;
+  #record: Float64Array = new Float64Array(1);
+  #first = 0;
+  #rows = 0;
+
+  open(record: Float64Array): void {
+    this.#record = record;
+    this.#first = 1;
+    this.#rows = 0;
+  }
+
+  /** Goes on to the record's next fit, if there is one. */
+  next(): boolean {
+    const record = this.#record;
+    const at = this.#first + 2 * this.#rows;
+    if (at >= record[0]) return false;
+    this.task = record[at] | 0;
+    this.point = record[at + 1] | 0;
+    this.fold = record[at + 2] | 0;
+    this.rho = record[at + 3];
+    this.objective = record[at + 4];
+    this.iterations = Math.trunc(record[at + 5]);
+    this.stopReason = STOP_REASONS[record[at + 6]];
+    this.equivalent = record[at + 7];
+    this.supportVectors = record[at + 8] | 0;
+    this.boundedSupportVectors = record[at + 9] | 0;
+    this.isRepeat = record[at + 10] === 1;
+    this.#rows = record[at + 11] | 0;
+    this.#first = at + HEAD;
+    return true;
+  }
+
+  /** A view takes longer to make than a small fit does to read. */
+  coefficientAt(row: number): number {
+    return this.#record[this.#first + row];
+  }
+
+  /** For every row of the task, held-out ones too. */
+  get coefficients(): Float64Array {
+    return this.#record.subarray(this.#first, this.#first + this.#rows);
+  }
+
+  get decisions(): Float64Array {
+    return this.#record.subarray(this.#first + this.#rows, this.#first + 2 * this.#rows);
+  }
 }

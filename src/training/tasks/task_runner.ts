@@ -1,30 +1,18 @@
-import { sequence, sum } from "../../common/arrays.ts";
+import { sum } from "../../common/arrays.ts";
 import { type Pausable, waitForOthers } from "../../common/pausable.ts";
 import type { Engine } from "../../engine/engine.ts";
-import { Job, type ThreadGroup } from "../../engine/kernel/job.ts";
+import type { ThreadGroup } from "../../engine/kernel/job.ts";
 import {
-  type DataProfile,
   isLinear,
   type Kernel,
   type KernelFunction,
-  planKernel,
-  profileRows,
   tableKernel,
 } from "../../engine/kernel/kernel.ts";
-import { bindKernel, PackedRows, padded } from "../../engine/kernel/packed_rows.ts";
-import {
-  BATCH_ROWS,
-  DISTANCE,
-  GAUSSIAN,
-  IDENTITY,
-  LAPLACIAN,
-  MANHATTAN,
-} from "../../engine/kernel/records.ts";
-import { type StoredRows, storeRows, tableRows } from "../../engine/kernel/stored_rows.ts";
+import { padded } from "../../engine/kernel/packed_rows.ts";
+import { type StoredRows, tableRows } from "../../engine/kernel/stored_rows.ts";
 import { type Arena, storeDoubles, storeInts } from "../../engine/memory/heap.ts";
 import { sharedEngine } from "../../engine/shared_engine.ts";
 import { runBatch } from "../../engine/threads/batch.ts";
-import { FeatureSet } from "../../matrix/feature_set.ts";
 import type { Settings } from "../../options/options.ts";
 import { forEachKernelRow, trainingSerials } from "../../problem/precomputed.ts";
 import { type SvmProblem, targetsOf } from "../../problem/svm_problem.ts";
@@ -32,9 +20,11 @@ import { solverNeeds } from "../../solver/choose_solver.ts";
 import { findDuplicates } from "../../solver/duplicates.ts";
 import { isCostly } from "../../solver/whole_matrix.ts";
 import { needsBasis, planBasis } from "../vector_budget.ts";
+import { keptBytes, LoadedRows } from "./loaded_rows.ts";
+import { SmallPair } from "./small_pair.ts";
 import {
+  Fit,
   type Plan,
-  readFit,
   recordLength,
   shareBlocks,
   storeTasks,
@@ -46,9 +36,6 @@ import { taskSolver } from "./task_solver.ts";
 const MB = 2 ** 20;
 /** From this many rows, threads do better to share one training and its whole cache. */
 export const LARGE_SET = 16_000;
-/** A table of all distances pays for TABLE_KERNELS or more, at over TABLE_COST ns a value. */
-const TABLE_KERNELS = 3;
-const TABLE_COST = 4;
 /** Tasks are stored and run in batches of at most this many, or with about this many rows in all. */
 const BATCH_TASKS = 2000;
 const BATCH_ROW_NUMBERS = 16e6;
@@ -74,6 +61,7 @@ export class TaskRunner {
   readonly #problem: SvmProblem;
   readonly #settings: Settings;
   #data!: StoredRows;
+  #loaded?: LoadedRows;
   #cacheBytes: number;
   #promisedBytes = 0;
 
@@ -84,6 +72,7 @@ export class TaskRunner {
   }
 
   close(): void {
+    this.#loaded?.release();
     this.#arena.release();
     this.#engine.promisedBytes -= this.#promisedBytes;
   }
@@ -99,26 +88,29 @@ export class TaskRunner {
     engine.promisedBytes += this.#promisedBytes = Math.ceil(bytes);
   }
 
-  /** Stores the data, and decides how to compute each kernel on it. */
-  *load(functions: readonly KernelFunction[]): Pausable<Kernel[]> {
+  /** The rows, once they are loaded. */
+  get data(): StoredRows {
+    return this.#data;
+  }
+
+  /** Stores the data, and decides how to compute each kernel on it. A search gives its `costs`. */
+  *load(functions: readonly KernelFunction[], costs?: readonly number[]): Pausable<Kernel[]> {
     yield* this.#waitForRoom();
+    const settings = this.#settings;
     const { x } = this.#problem;
-    const arena = this.#arena;
-    if (this.#settings.kernelType === "precomputed") return [this.#loadPrecomputed(functions[0])];
-    const features = FeatureSet.of(x);
-    this.#data = storeRows(arena, x, features);
+    if (settings.kernelType === "precomputed") return [this.#loadPrecomputed(functions[0])];
+    const isExact = !needsBasis(settings, x.length);
+    this.#loaded = LoadedRows.of(
+      this.#engine,
+      this.#problem,
+      settings,
+      isExact && costs !== undefined,
+    );
+    this.#data = this.#loaded.data;
     yield;
-    const profile = profileRows(arena, this.#data, features.features.length, functions[0].shape);
-    const kernels = functions.map((kernel) => planKernel(profile, kernel));
-    const tableBytes = 8 * x.length * padded(x.length);
-    const sharesTable = kernels.length >= TABLE_KERNELS && kernels[0].cost > TABLE_COST &&
-      tableBytes <= Math.min(this.#cacheBytes / 2, 1000 * MB);
-    if (!sharesTable) return kernels;
-    this.#cacheBytes -= tableBytes;
-    // The largest gamma needs the most accurate distances.
-    const strictest = kernels.reduce((a, b) => b.gamma > a.gamma ? b : a);
-    const table = yield* this.#fillTable(profile, strictest);
-    return functions.map((kernel) => tableKernel(kernel, table, padded(x.length), profile.radius));
+    const kernels = yield* this.#loaded.kernels(functions, costs ?? []);
+    this.#cacheBytes = Math.max(this.#cacheBytes / 2, this.#cacheBytes - keptBytes());
+    return kernels;
   }
 
   #loadPrecomputed(kernel: KernelFunction): Kernel {
@@ -134,38 +126,6 @@ export class TaskRunner {
     });
     this.#data = tableRows(count);
     return tableKernel(kernel, table, count, largest);
-  }
-
-  /** Computes the distances or dot products of all pairs of rows, which every kernel then reads. */
-  *#fillTable({ rows: data }: DataProfile, like: Kernel): Pausable<number> {
-    const { count } = data;
-    const stride = 8 * padded(count);
-    const table = this.#arena.allocate(count * stride);
-    const threadGroup = this.#engine.threadGroup(
-      this.#settings.threads,
-      2 * count * count * like.cost,
-    );
-    const { routines } = threadGroup.thread;
-    const arena = this.#engine.arena();
-    try {
-      const kernel = bindKernel(arena, {
-        ...like,
-        shape: like.shape === GAUSSIAN ? DISTANCE : like.shape === LAPLACIAN ? MANHATTAN : IDENTITY,
-      }, 8);
-      const all = sequence(count);
-      const job = new Job(arena, kernel, 0);
-      const columns = new PackedRows(arena, kernel, data, count, "columns").load(routines, all);
-      const rows = new PackedRows(arena, kernel, data, BATCH_ROWS, "rows");
-      for (let from = 0; from < count; from += BATCH_ROWS) {
-        const batch = all.subarray(from, from + BATCH_ROWS);
-        batch.forEach((row, k) => job.place(k, table + row * stride));
-        yield* job.run(threadGroup, rows.load(routines, batch), columns);
-        yield;
-      }
-      return table;
-    } finally {
-      arena.release();
-    }
   }
 
   /**
@@ -256,9 +216,10 @@ export class TaskRunner {
     const solvers = largest >= LARGE_SET ? 1 : Math.min(threadGroup.size, tasks.length, likely);
     // Shared blocks serve only solvers whose caches hold a whole float32 matrix, and a part of it.
     const spare = this.#cacheBytes - solvers * usefulCacheBytes(largest) / 2;
-    const [blocks, sharedBytes = 0] = !common.basis && kernels.every(isCostly)
-      ? shareBlocks(arena, tasks, Math.min(spare, this.#engine.allocator.largestFree / 4))
-      : [];
+    const [blocks, sharedBytes = 0] =
+      !common.basis && kernels.every((own) => isCostly(own) && !own.tables?.[4])
+        ? shareBlocks(arena, tasks, Math.min(spare, this.#engine.allocator.largestFree / 4))
+        : [];
     const cacheBytes = this.#cacheBytes - sharedBytes;
     const plan: Plan = {
       ...common,
@@ -268,6 +229,7 @@ export class TaskRunner {
       memories: this.#allocateThreads(arena, threadGroup, common, largest, solvers, cacheBytes),
     };
     let done = 0;
+    const fit = new Fit();
     yield* runBatch(threadGroup.thread, arena, {
       plan,
       tasks: tasks.length,
@@ -275,9 +237,11 @@ export class TaskRunner {
       recordLength: recordLength(largest),
       makeSolver: (thread) => taskSolver(thread, plan, (share) => onProgress(done + share)),
       *receive(record): Pausable {
-        const fit = readFit(record, tasks);
-        yield* tasks[fit.task].receive(fit) ?? [];
-        onProgress(++done);
+        for (fit.open(record); fit.next(); done++) {
+          const work = tasks[fit.task].receive(fit);
+          if (work) yield* work;
+        }
+        onProgress(done);
       },
     });
   }
@@ -292,13 +256,9 @@ export class TaskRunner {
     allCacheBytes: number,
   ): ThreadMemory[] {
     const { allocator } = this.#engine;
-    const { stackBytes, cachedRows } = solverNeeds(
-      threadGroup,
-      kernels,
-      this.#data,
-      rows,
-      basis?.size,
-    );
+    const data = this.#data;
+    const { cachedRows, ...needs } = solverNeeds(threadGroup, kernels, data, rows, basis?.size);
+    const stackBytes = needs.stackBytes + SmallPair.byteLength(threadGroup, kernels, data);
     const stacks = [arena.allocate(stackBytes)];
     while (stacks.length < wanted && allocator.largestFree > stackBytes + 2 * SPARE_BYTES) {
       stacks.push(arena.allocate(stackBytes));

@@ -1,4 +1,5 @@
 /** Turns a task into programs, has them solved, and makes a fit of each solution. @module */
+import { where } from "../../common/arrays.ts";
 import { pooledDoubles, pooledInts } from "../../common/pool.ts";
 import { Stack } from "../../engine/memory/heap.ts";
 import type { TaskSolver } from "../../engine/threads/batch.ts";
@@ -16,7 +17,8 @@ import {
   type Sample,
 } from "../formulations.ts";
 import { drawBasis } from "../vector_budget.ts";
-import { type Fit, type Plan, type TaskFold, writeFit } from "./task.ts";
+import { SmallPair } from "./small_pair.ts";
+import { type Fit, type FitFacts, type Plan, type TaskFold, writeFacts } from "./task.ts";
 
 /** The first bytes of the cache admit every row, even one that may not be used again. */
 const FREE_CACHE_BYTES = 4 << 20;
@@ -26,6 +28,28 @@ interface EarlierSolution {
   point: Regularization;
   value: Float64Array;
   products: Products;
+}
+
+type SolvedFit = FitFacts & Pick<Fit, "coefficients" | "decisions">;
+
+function writeFit(fit: SolvedFit, record: Float64Array): void {
+  const { coefficients, decisions } = fit;
+  const at = writeFacts(fit, coefficients.length, record, 1);
+  record.set(coefficients, at);
+  record.set(decisions, at + coefficients.length);
+  record[0] = at + 2 * coefficients.length;
+}
+
+function differInCost(a: Regularization, b: Regularization): boolean {
+  return a.nu === b.nu && a.epsilon === b.epsilon;
+}
+
+/** The variables that the cost holds back. */
+function boundedCount({ value, lower, upper }: Program): number {
+  return where(
+    value.length,
+    (v) => value[v] !== 0 && (value[v] === lower[v] || value[v] === upper[v]),
+  ).length;
 }
 
 /** Does a plan's tasks on one thread. `onProgress` hears how far the current training is. */
@@ -42,8 +66,11 @@ export function taskSolver(
   const touched = { end: memory.cache + FREE_CACHE_BYTES };
   const cache = { address: memory.cache, bytes: memory.cacheBytes, touched, uses: 1 };
   const stack = new Stack(heap, memory.stack, memory.stackBytes);
+  const resources = { threadGroup, stack, data };
+  const smallSpace = stack.allocate(SmallPair.byteLength(threadGroup, plan.kernels, data));
+  let small: SmallPair | undefined;
   const duplicates = plan.duplicates ? heap.ints(plan.duplicates, data.count) : undefined;
-  const chooseSolver = solverChooser({ threadGroup, stack, data, cache }, memory.rows, duplicates);
+  const chooseSolver = solverChooser({ ...resources, cache }, memory.rows, duplicates);
   const targets = heap.doubles(plan.targets, data.count);
   const weights = heap.doubles(plan.weights, data.count);
 
@@ -54,15 +81,46 @@ export function taskSolver(
       const path = plan.paths[pathList];
       const ids = heap.ints(rows, count);
       const foldOf = foldAddress === 0 ? undefined : heap.ints(foldAddress, count);
+      if (
+        plan.svmType === "c_svc" && !plan.basis &&
+        ROUTES.smallPair(count, path.length * folds.length)
+      ) {
+        if (small?.kernel !== plan.kernels[kernel]) {
+          const own = new Stack(heap, smallSpace, Infinity);
+          small = new SmallPair({ ...resources, stack: own }, plan.kernels[kernel]);
+        }
+        const isSolved = yield* small.solve(
+          task,
+          { ids, boundary, foldOf, folds, path },
+          weights,
+          plan,
+        );
+        if (isSolved) return yield* small.records();
+      }
       cache.uses = path.length * folds.length;
       let solver: Solver | undefined;
       // For each fold, its last two solutions, the later first.
       const earlier = folds.map((): EarlierSolution[] => []);
+      // For each fold, a fit that holds for every larger cost too.
+      const settled: (SolvedFit | undefined)[] = [];
       for (let turn = 0; turn < path.length * folds.length; turn++) {
         // A point's folds come together, so that its score is soon known. With a basis, a fold's
         // points do, since each fold has its own basis and so its own solver.
         const point = plan.basis ? turn % path.length : Math.floor(turn / folds.length);
         const fold = plan.basis ? Math.floor(turn / path.length) : turn % folds.length;
+        const known = point > 0 && differInCost(path[point - 1], path[point]) && settled[fold];
+        if (known) {
+          const equivalent = known.equivalent * path[point - 1].cost / path[point].cost;
+          const fit = settled[fold] = {
+            ...known,
+            point,
+            equivalent,
+            iterations: 0,
+            isRepeat: true,
+          };
+          yield (record) => writeFit(fit, record);
+          continue;
+        }
         const sample = sampleOf(ids, boundary, foldOf, folds[fold], targets, weights);
         const program = formulation.program(sample, path[point]);
         const start = warmStart(program, path[point], earlier[fold]);
@@ -84,6 +142,9 @@ export function taskSolver(
         }
         const conversion = conversionOf(plan.svmType, solution, program, sample);
         const fit = toFit(task, point, fold, solution, program, conversion);
+        const isSettled = isOptimal && formulation.saturates && point + 1 < path.length &&
+          ROUTES.saturation(boundedCount(program));
+        settled[fold] = isSettled ? fit : undefined;
         yield (record) => writeFit(fit, record);
       }
     },
@@ -126,9 +187,7 @@ export function warmStart(
   point: Regularization,
   earlier: readonly EarlierSolution[],
 ): WarmStart | undefined {
-  const alike = earlier.filter(({ point: { nu, epsilon } }) =>
-    nu === point.nu && epsilon === point.epsilon
-  );
+  const alike = earlier.filter((own) => differInCost(own.point, point));
   if (alike.length === 0) return undefined;
   const [last, before] = alike;
   const ratio = point.cost / last.point.cost;
@@ -176,7 +235,7 @@ function toFit(
   solution: Solution,
   { column, lower, upper }: Program,
   { scale, rho, equivalent }: Conversion,
-): Fit {
+): SolvedFit {
   const { onBasis, coefficients: own, products: { values } } = solution;
   const coefficients = onBasis ?? own;
   let supportVectors = 0;
@@ -202,6 +261,7 @@ function toFit(
     equivalent,
     supportVectors,
     boundedSupportVectors,
+    isRepeat: false,
     coefficients,
     decisions,
   };

@@ -190,6 +190,7 @@ function touchRows(packedRows: usize, count: usize): void {
 }
 
 export function packRows<T>(kernel: usize, packedRows: usize, asColumns: bool): void {
+  if (field(kernel, R.KERNEL_TABLE) != 0) return;
   const method = <i32> field(kernel, R.KERNEL_METHOD);
   const shape = <i32> field(kernel, R.KERNEL_SHAPE);
   const features = field(kernel, R.KERNEL_FEATURES);

@@ -91,7 +91,7 @@ export function applyShape<T>(
     else {
       for (let at: usize = 0; at < bytes; at += 16) {
         const squared = distance<T>(v128.load(row + at), v128.load(norms + at), own, weight);
-        v128.store(row + at, v128.pmax<T>(squared, broadcast<T>(0)));
+        v128.store(row + at, squared);
       }
     }
   }

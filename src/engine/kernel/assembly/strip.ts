@@ -152,6 +152,29 @@ function singleRow<T, Op>(kernel: usize, rows: usize, id: usize, columns: usize,
   for (let at = length * sizeof<T>(); at < bytes; at += sizeof<T>()) store<T>(out + at, <T> 0);
 }
 
+/** Picks the strip's values out of the table of distances or dot products. */
+function lookUpRows<T>(job: usize): void {
+  if (count == 0) return;
+  const kernel = field(job, R.JOB_KERNEL), columns = field(job, R.JOB_COLUMNS);
+  const ids = field(columns, R.PACKED_IDS) + (from / sizeof<T>() << 2);
+  const length = smaller(bytes, field(columns, R.PACKED_COUNT) * sizeof<T>() - from) / sizeof<T>();
+  const places = field(kernel, R.KERNEL_TABLE_PLACES), own = locate(R.LAST_SCRATCH_ROW);
+  for (let k: usize = 0; k < length; k++) {
+    store<u32>(own + (k << 2), <u32> word(places, word(ids, k)));
+  }
+  for (let row: usize = 0; row < count; row++) {
+    const place = word(places, word(field(field(job, R.JOB_ROWS), R.PACKED_IDS), row));
+    const source = field(kernel, R.KERNEL_TABLE) + place * field(kernel, R.KERNEL_TABLE_STRIDE);
+    const out = locate(word(field(job, R.JOB_PLACES), row));
+    gather<T>(out, source, own, length & ~3);
+    for (let k = length & ~3; k < bytes / sizeof<T>(); k++) {
+      const value = k < length ? load<T>(source + word(own, k) * sizeof<T>()) : <T> 0;
+      store<T>(out + k * sizeof<T>(), value);
+    }
+    applyShape<T>(kernel, out, bytes, <T> 0, 0);
+  }
+}
+
 /** `Shared` and `Apart` are the tags of `step`, for what two values share and for their difference. */
 function computeRows<T, Shared, Apart>(job: usize): void {
   const kernel = field(job, R.JOB_KERNEL), places = field(job, R.JOB_PLACES);
@@ -267,7 +290,8 @@ export function runStripAs<T>(job: usize, strip: usize, threadScratch: usize): v
   prepareDecay<T>(
     <i32> field(kernel, R.KERNEL_SHAPE) == R.SIGMOID ? 2 : load<f64>(kernel + R.KERNEL_GAMMA),
   );
-  if (<i32> field(kernel, R.KERNEL_SHAPE) < R.LAPLACIAN) computeRows<T, i32, i64>(job);
+  if (field(kernel, R.KERNEL_TABLE) != 0) lookUpRows<T>(job);
+  else if (<i32> field(kernel, R.KERNEL_SHAPE) < R.LAPLACIAN) computeRows<T, i32, i64>(job);
   else computeRows<T, i8, i16>(job);
   if (field(job, R.JOB_TRANSPOSE) != 0) storeBlock<T>(job, first, end);
   else addTerms<T>(job);
