@@ -185,6 +185,7 @@ export {
 
 // Threads and memory
 export { closeWorkers, type EngineInfo, engineInfo } from "./src/engine/shared_engine.ts";
+export { useBlas } from "./src/engine/use_blas.ts";
 
 // Input, errors and warnings
 export type { FileOptions, Source } from "./src/io/source.ts";

@@ -8,6 +8,8 @@ export const SVM: string[] = [Deno.execPath(), "run", "-A", `${ROOT}cli.ts`];
 export const PYTHON: string = Deno.env.get("PYTHON") ?? "/usr/bin/python3";
 
 const FEATURES = 10;
+/** Embeddings lie near a space of so many dimensions, as those of sentences do. */
+const HIDDEN = 40;
 
 export interface Measurement {
   seconds: number;
@@ -98,6 +100,33 @@ export function generatedRows(count: number): string {
     const side = Math.sin(3 * x[0]) + 2 * x[1] * x[2] + x[3] ** 2 - 1 / 3 + uniform() / 2;
     return `${side > 0 ? 1 : -1} ${x.map((value, k) => `${k + 1}:${value}`).join(" ")}\n`;
   }).join("");
+}
+
+/** Noisy rows of length 1, whose class is a bent function of their hidden values. */
+export function embeddings(
+  count: number,
+  width: number,
+  classes: number,
+): [Float32Array, Float64Array] {
+  const random = new Random(1);
+  const uniform = (): number => (random.next() % 1e9 + 0.5) / 1e9;
+  const normal = (): number =>
+    Math.sqrt(-2 * Math.log(uniform())) * Math.cos(2 * Math.PI * uniform());
+  const axes = Array.from({ length: HIDDEN }, () => new Float32Array(width).map(normal));
+  const x = new Float32Array(count * width).map(() => 3 * normal());
+  const y = new Float64Array(count).map((_, at) => {
+    const row = x.subarray(at * width, (at + 1) * width);
+    const hidden = axes.map(normal);
+    axes.forEach((axis, j) => {
+      for (let k = 0; k < width; k++) row[k] += hidden[j] * axis[k];
+    });
+    const length = Math.hypot(...row);
+    row.forEach((value, k) => row[k] = value / length);
+    const scores = hidden.slice(0, classes)
+      .map((own, k) => own + hidden[classes + k] ** 2 / 2 + 0.3 * normal());
+    return scores.indexOf(Math.max(...scores));
+  });
+  return [x, y];
 }
 
 /** Runs `work` in a temporary folder that has every file of `dataFolder`, unpacked. */

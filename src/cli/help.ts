@@ -23,6 +23,7 @@ export const TRAINING_HELP =
   -q           print no reports
   --balanced          weight each class by the inverse of its size
   --threads N         default: all cores; the result does not depend on it
+  --blas              use the system's BLAS, which is faster on wide rows; needs Deno's --allow-ffi
   --seed N            for the folds; the default, 1, gives LIBSVM's on Linux
   --max-iterations N  for each class pair
   --max-vectors N     a model of at most N vectors: approximate, and far faster on large data`;

@@ -30,7 +30,7 @@ export const SEARCH_FLAGS = {
     "strategy",
     "time-limit",
   ],
-  booleans: [...FOLD_FLAGS.booleans, "refine"],
+  booleans: [...FOLD_FLAGS.booleans, "refine", "blas"],
   short: { "-log2c": 1, "-log2g": 1, "-log2p": 1, "-png": 1 },
 } satisfies FlagSpec;
 

@@ -111,7 +111,7 @@ export class Engine {
   }
 
   #startWorker(index: number): void {
-    const { heap, control } = this.thread;
+    const { heap, control, blas } = this.thread;
     const state = C.statusOf(index) + C.STATE;
     const giveUp = (): void => {
       if (Atomics.compareExchange(control, state, C.STARTING, C.ABSENT) === C.RUNNING) return;
@@ -127,6 +127,7 @@ export class Engine {
         control: control.byteOffset,
         scratch,
         mayBeOrphaned: isInWorker(),
+        blas: blas?.path,
       }, giveUp);
       Atomics.store(control, C.THREADS, Math.max(control[C.THREADS], index + 1));
     } catch {

@@ -58,6 +58,20 @@ export interface Routines extends Partial<KeyScans> {
     rows: number,
     bytes: number,
   ): void;
+  /** `runStrip` for a DENSE strip whose dot products are in place. BLAS needs it and the next two. */
+  finishStrip?(job: number, strip: number, scratch: number): void;
+  /** Copies packed tiles into a matrix with a row for each feature. See `assembly/blas.ts`. */
+  untile?(
+    to: number,
+    stride: number,
+    from: number,
+    step: number,
+    features: number,
+    depth: number,
+    bytes: number,
+  ): void;
+  /** to += from, in float32. */
+  addFloats?(to: number, from: number, bytes: number): void;
   /** The solver's own routine, which only the SIMD module has here. See `solver/subproblem.ts`. */
   optimize?(subproblem: number): number;
   /**

@@ -1,4 +1,5 @@
 import { withFastest } from "./backend.ts";
+import type { Blas } from "./blas_library.ts";
 import { Engine } from "./engine.ts";
 import { WORKER_SOURCE } from "./threads/worker.generated.ts";
 
@@ -12,17 +13,28 @@ export interface EngineInfo {
   workers: number;
   /** The bytes that WebAssembly's memory has grown to, and the most that it can. */
   memory: { size: number; limit: number };
+  /** The path of the library that `useBlas` has loaded, if it has. */
+  blas?: string;
 }
 
 let current: Engine | undefined;
+let blas: Blas | undefined;
 let forgetEngine: (() => void) | undefined;
 
 /** The process's engine. It is made on first use, and again after a worker has failed. */
 export function sharedEngine(): Engine {
   if (!current || current.isStopped) {
     current = withFastest((backend) => new Engine(backend, WORKER_SOURCE));
+    current.thread.blas = blas;
   }
   return current;
+}
+
+/** Workers learn of a library only as they start, so another one needs a new engine. */
+export function setBlas(next: Blas | undefined): void {
+  if (next?.path === blas?.path) return;
+  blas = next;
+  closeWorkers();
 }
 
 /** `listener` must let go of the engine, so that its memory can be collected. */
@@ -47,7 +59,13 @@ export function onEngineClosed(listener: () => void): void {
 export function engineInfo(): EngineInfo {
   const { backend, threadLimit, workerCount, allocator: { heap, capacity } } = sharedEngine();
   const memory = { size: heap.byteLength, limit: capacity };
-  return { backend, threads: threadLimit, workers: workerCount, memory };
+  return {
+    backend,
+    threads: threadLimit,
+    workers: workerCount,
+    memory,
+    ...blas && { blas: blas.path },
+  };
 }
 
 /**

@@ -1,8 +1,8 @@
 /**
  * Computes a whole kernel matrix ahead of the rounds, where its values are costly and many of its rows
  * will be needed. Each value is then computed once: symmetry gives half of them, and a class's own
- * block serves all of that class's pairs. The values have the same bits as on demand, so this
- * changes no result, and may depend on the cache and on what other threads have done.
+ * block serves all of that class's pairs. Without BLAS the values have the same bits as on demand, so
+ * this changes no result, and may depend on the cache and on what other threads have done.
  * @module
  */
 import { evenSample, sequence, sum } from "../common/arrays.ts";

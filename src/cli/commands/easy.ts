@@ -3,6 +3,7 @@ import { formatG, show } from "../../common/text.ts";
 import { warn } from "../../common/warnings.ts";
 import { reportEasy, tune } from "../../easy/easy.ts";
 import { type EasyOptions, readEasy } from "../../easy/easy_input.ts";
+import { useBlas } from "../../engine/use_blas.ts";
 import type { Threshold } from "../../finishers/threshold.ts";
 import { host } from "../../io/host.ts";
 import { checkHasWeights } from "../../model/write_saved.ts";
@@ -95,6 +96,7 @@ export async function run(words: string[]): Promise<number> {
     short: { ...SEARCH_FLAGS.short, "-out": 1, "-resume": 1 },
   });
   const training = args.trainingOptions();
+  if (args.has("--blas")) await useBlas();
   const [data, test] = args.operands(["training file"], 1);
   const testSize = args.number("--test-size");
   if (testSize !== undefined && !test && args.has("--output")) {

@@ -1,4 +1,5 @@
 import { show } from "../../common/text.ts";
+import { useBlas } from "../../engine/use_blas.ts";
 import { type Axis, coordinate } from "../../search/axes.ts";
 import type { SearchProgress, SearchScores } from "../../search/cells.ts";
 import { mergeGridFiles } from "../../search/grid_log.ts";
@@ -49,6 +50,7 @@ export async function run(given: string[]): Promise<number> {
   });
   args.ignore(["-gnuplot", "-svmtrain"], "no other program is needed");
   const plots = plotPaths(args);
+  if (args.has("--blas") && !args.has("--merge")) await useBlas();
   const [scores, code] = await (args.has("--merge") ? merge : search)(args, plots);
   if (!scores) return code;
   print(

@@ -1,4 +1,5 @@
 import { runBlocking } from "../../common/pausable.ts";
+import { useBlas } from "../../engine/use_blas.ts";
 import type { Input } from "../../io/streams.ts";
 import { openSource } from "../../io/source.ts";
 import { recordOf, SvmModel } from "../../model/svm_model.ts";
@@ -34,6 +35,7 @@ standard error. MODEL is a model file or a pipeline.
   --strict     refuse a category or feature that training never saw, in place of a warning
   -q           print no score
   --threads N  default: all cores
+  --blas       use the system's BLAS, which is faster on wide rows; needs Deno's --allow-ffi
 
 These judge the model by the labels in DATA, and keep all its rows in memory. With --report, the
 predictions are written only if OUTPUT is given.
@@ -52,7 +54,7 @@ and the label may be absent.
 export async function run(words: string[]): Promise<number> {
   const args = new Arguments(words, {
     strings: [...READING_FLAGS, "keep", "report", "evaluator", "coverage"],
-    booleans: ["values", "strict", "ordered"],
+    booleans: ["values", "strict", "ordered", "blas"],
   });
   const flags = args.trainingOptions(["-b", "-q", "--threads"]);
   const [data, modelPath, given] = args.operands(["data file", "model file"], 1);
@@ -63,6 +65,7 @@ export async function run(words: string[]): Promise<number> {
     throw new UsageError("--ordered is for the intervals of --report");
   }
   checkOutputs([path, reportFile], [data, modelPath]);
+  if (args.has("--blas")) await useBlas();
   const parts = await readModel(modelPath);
   const input = openSource(data);
   const options = {

@@ -1,4 +1,5 @@
 import { runBlocking } from "../../common/pausable.ts";
+import { useBlas } from "../../engine/use_blas.ts";
 import type { SvmModel } from "../../model/svm_model.ts";
 import { checkHasWeights, formOf } from "../../model/write_saved.ts";
 import { checkOptions } from "../../options/options.ts";
@@ -41,7 +42,7 @@ ${TABLE_HELP}`;
 export async function run(words: string[]): Promise<void> {
   const args = new Arguments(words, {
     strings: [...TABLE_FLAGS, ...FOLD_FLAGS.strings, ...STEP_FLAGS],
-    booleans: [...FOLD_FLAGS.booleans, "scale", "weights-only"],
+    booleans: [...FOLD_FLAGS.booleans, "scale", "weights-only", "blas"],
   });
   const options = args.trainingOptions();
   const steps = { scale: args.has("--scale") || undefined, ...stepOptions(args) };
@@ -49,6 +50,7 @@ export async function run(words: string[]): Promise<void> {
   const path = named ?? outputName(data, ".model");
   options.onProgress = progressBar("Training", options.quiet);
   const settings = checkOptions(options);
+  if (args.has("--blas")) await useBlas();
   const folds = await foldOptions(args);
   const validates = settings.folds !== undefined || folds.splits !== undefined;
   if (folds.ordered && !validates) throw new UsageError("--ordered is for the folds of -v");

@@ -25,6 +25,8 @@ const WORK_BETWEEN_PAUSES = 10e6;
 /** What a job needs of the thread that runs it. */
 export interface StripRunner {
   readonly routines: Routines;
+  /** Set if large strips go to BLAS, which wants them wide. */
+  readonly blas?: object;
   /** How many threads could share a job now, up to `limit`. */
   available(limit: number): number;
   runStrips(job: number, first: number, count: number, limit: number): void;
@@ -188,7 +190,7 @@ export class Job {
       : 1;
     // Several strips a thread, so that all of them finish at about the same time.
     const even = threads > 1 ? (length - skipped) / (4 * threads) : Infinity;
-    const brief = WORK_BETWEEN_PAUSES / 8 / cost;
+    const brief = WORK_BETWEEN_PAUSES / (threadGroup.thread.blas ? 1 : 8) / cost;
     const width = roundUp(Math.max(1, Math.min(widest, even, brief)), unit);
     this.#heap.setWord(this.#address + R.JOB_STRIP_WIDTH, width);
     const strips = Math.ceil(length / width);

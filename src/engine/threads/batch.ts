@@ -6,6 +6,7 @@
  */
 import type { Pausable } from "../../common/pausable.ts";
 import { messageOf } from "../../common/text.ts";
+import { openBlas } from "../blas_library.ts";
 import { Heap, type Space } from "../memory/heap.ts";
 import { simdRoutines } from "../routines.ts";
 import * as C from "./control.ts";
@@ -179,6 +180,8 @@ export interface WorkerStart {
   control: number;
   scratch: number;
   mayBeOrphaned: boolean;
+  /** The path of the library that the main thread uses. */
+  blas?: string;
 }
 
 /** A worker's life: it takes tasks, else helps with strips, else sleeps, until it is dismissed. */
@@ -188,6 +191,11 @@ export function serve<Plan>(start: WorkerStart, makeSolver: TaskSolverFactory<Pl
   const thread = new Thread(start.index, heap, routines, start.control, start.scratch);
   const { control } = thread;
   thread.mayBeOrphaned = start.mayBeOrphaned;
+  try {
+    if (start.blas) thread.blas = openBlas(start.blas);
+  } catch {
+    // The permission or the file has gone since. The SIMD routines do the same work.
+  }
   Atomics.store(control, C.statusOf(start.index) + C.STATE, C.RUNNING);
   Atomics.add(control, C.IDLE, 1);
   try {

@@ -1,3 +1,5 @@
+import type { Blas } from "../blas_library.ts";
+import { runBlasStrip } from "../kernel/blas_strip.ts";
 import type { StripRunner } from "../kernel/job.ts";
 import type { Heap } from "../memory/heap.ts";
 import type { Routines } from "../routines.ts";
@@ -31,6 +33,7 @@ export class Thread implements StripRunner {
   #mainSeen = performance.now();
   /** Set on a worker whose main thread is itself a worker, which its owner can terminate. */
   mayBeOrphaned = false;
+  blas?: Blas;
 
   constructor(index: number, heap: Heap, routines: Routines, control: number, scratch: number) {
     this.index = index;
@@ -95,7 +98,9 @@ export class Thread implements StripRunner {
   }
 
   #runStrip(job: number, strip: number): void {
-    this.routines.runStrip(job, strip, this.#scratch);
+    const { blas, heap, routines } = this;
+    const isDone = blas && runBlasStrip(blas, heap, routines, job, strip, this.#scratch);
+    if (!isDone) routines.runStrip(job, strip, this.#scratch);
     this.beat();
   }
 

@@ -4,7 +4,9 @@ import { addRow, dotRow } from "./accumulate";
 import { field, word } from "./lanes";
 import { copyRow, joinRows, spreadRow } from "./mirror";
 import { packRows } from "./pack";
-import { runStripAs } from "./strip";
+import { runStripAs, setHasProducts } from "./strip";
+
+export { addFloats, untile } from "./blas";
 
 export function pack(kernel: usize, packedRows: usize, asColumns: bool): void {
   if (field(kernel, R.KERNEL_BYTES) == 4) packRows<f32>(kernel, packedRows, asColumns);
@@ -14,6 +16,12 @@ export function pack(kernel: usize, packedRows: usize, asColumns: bool): void {
 export function runStrip(job: usize, strip: usize, scratch: usize): void {
   if (field(field(job, R.JOB_KERNEL), R.KERNEL_BYTES) == 4) runStripAs<f32>(job, strip, scratch);
   else runStripAs<f64>(job, strip, scratch);
+}
+
+export function finishStrip(job: usize, strip: usize, scratch: usize): void {
+  setHasProducts(true);
+  runStrip(job, strip, scratch);
+  setHasProducts(false);
 }
 
 function mirrorAs<T>(block: usize, stride: usize, count: usize, slots: usize, known: usize): void {

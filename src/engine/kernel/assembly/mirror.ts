@@ -29,6 +29,16 @@ function high<T>(a: v128, b: v128): v128 {
   return sizeof<T>() == 4 ? v128.shuffle<f32>(a, b, 2, 6, 3, 7) : v128.shuffle<f64>(a, b, 1, 3);
 }
 
+/**
+ * The value that is known. If both are, BLAS may have rounded them differently, so their bits must
+ * not be mixed. The one with the larger bits is taken, which keeps the block symmetric.
+ */
+function either<T>(a: v128, b: v128): v128 {
+  if (sizeof<T>() == 4) return i32x4.max_u(a, b);
+  const sign = i64x2.splat(i64.MIN_VALUE);
+  return v128.bitselect(a, b, i64x2.gt_s(v128.xor(a, sign), v128.xor(b, sign)));
+}
+
 /** Joins the transpose of the square of one vector a side at `from` to the square at `to`. */
 function joinSquare<T>(to: usize, from: usize, stride: usize): void {
   let a = v128.load(from), b = v128.load(from + stride);
@@ -36,11 +46,11 @@ function joinSquare<T>(to: usize, from: usize, stride: usize): void {
     const c = v128.load(from + 2 * stride), d = v128.load(from + 3 * stride);
     const later = high<T>(a, c), last = high<T>(b, d), third = to + 2 * stride;
     a = low<T>(a, c), b = low<T>(b, d);
-    v128.store(third, v128.or(v128.load(third), low<T>(later, last)));
-    v128.store(third + stride, v128.or(v128.load(third + stride), high<T>(later, last)));
+    v128.store(third, either<T>(v128.load(third), low<T>(later, last)));
+    v128.store(third + stride, either<T>(v128.load(third + stride), high<T>(later, last)));
   }
-  v128.store(to, v128.or(v128.load(to), low<T>(a, b)));
-  v128.store(to + stride, v128.or(v128.load(to + stride), high<T>(a, b)));
+  v128.store(to, either<T>(v128.load(to), low<T>(a, b)));
+  v128.store(to + stride, either<T>(v128.load(to + stride), high<T>(a, b)));
 }
 
 /** Joins the block's transpose to `count` columns of a vector's worth of rows, from row `first`. */

@@ -24,6 +24,12 @@ let scratch: usize = 0;
 let scratchStride: usize = 0;
 /** Whether the job is one float64 column of scratch rows in order: a row to predict. */
 let isNarrow = false;
+/** Whether BLAS has already put the dot products of a DENSE strip in their places. */
+let hasProducts = false;
+
+export function setHasProducts(value: bool): void {
+  hasProducts = value;
+}
 
 /** The address of the strip's first column in the row at `place`. */
 function locate(place: usize): usize {
@@ -181,8 +187,9 @@ function computeRows<T, Shared, Apart>(job: usize): void {
   const rows = field(job, R.JOB_ROWS), columns = field(job, R.JOB_COLUMNS);
   const method = <i32> field(kernel, R.KERNEL_METHOD);
   const features = field(kernel, R.KERNEL_FEATURES);
-  if (method == R.DENSE) denseBlock<T, Shared>(kernel, rows, columns, places);
-  else if (method == R.DIFFERENCE) denseBlock<T, Apart>(kernel, rows, columns, places);
+  if (method == R.DENSE) {
+    if (!hasProducts) denseBlock<T, Shared>(kernel, rows, columns, places);
+  } else if (method == R.DIFFERENCE) denseBlock<T, Apart>(kernel, rows, columns, places);
   else if (method == R.PANEL && field(columns, R.PACKED_COUNTS) != 0) {
     countBlock<T>(kernel, rows, columns, places);
     if (field(kernel, R.KERNEL_POWERS) != 0) return;
@@ -240,7 +247,7 @@ function addTerms<T>(job: usize): void {
   }
 }
 
-/** Strips near the diagonal overlap their transposes, but write the same bits there. */
+/** Strips near the diagonal overlap their transposes, where either value will do. */
 function storeBlock<T>(job: usize, first: usize, end: usize): void {
   const stride = field(job, R.JOB_OUTPUT_STRIDE), out = field(job, R.JOB_OUTPUT) + from;
   for (let row: usize = 0; row < count; row++) {
