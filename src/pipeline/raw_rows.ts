@@ -137,8 +137,7 @@ function matrixOf(
   const given = x.shape[1];
   if (schema && given !== featureCount(schema)) {
     const isList = Array.isArray(rows) && typeof rows[0]?.[0] === "number";
-    const used = isList && given === schema.columns.length + (schema.leftOut?.length ?? NaN) &&
-      usedAmongAll(schema);
+    const used = isList && usedAmongAll(schema, given);
     if (used) return selectFeatures(x, used);
     // After a selection the features are numbered anew.
     if (isList || (parts.selected && given > featureCount(schema))) {
@@ -156,13 +155,17 @@ function matrixOf(
 }
 
 /** In a table of plain numbers, the features' indices in a row that has the left-out columns too. */
-function usedAmongAll({ columns, leftOut = [] }: Schema): number[] | undefined {
+function usedAmongAll(
+  { columns, leftOut = [], unselected = [] }: Schema,
+  width: number,
+): number[] | undefined {
+  const all = [...columns, ...leftOut, ...unselected].sort((a, b) => a.position - b.position);
   if (
+    all.length !== width ||
     columns.some((column) => column.categories || column.words || column.dates || column.isVector)
   ) {
     return undefined;
   }
-  const all = [...columns, ...leftOut].sort((a, b) => a.position - b.position);
   const indices = new Map(all.map(({ position }, k) => [position, k + 1]));
   return columns.map(({ position }) => indices.get(position)!);
 }

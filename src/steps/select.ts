@@ -13,7 +13,7 @@ import { strataOf } from "../problem/sample.ts";
 import { type SvmProblem, targetsOf } from "../problem/svm_problem.ts";
 import { rangesOf } from "../scaling/ranges.ts";
 import { widthOf, withFeatures } from "../tables/columns/features.ts";
-import type { LeftOutColumn, Schema } from "../tables/columns/schema.ts";
+import type { Schema } from "../tables/columns/schema.ts";
 import { schemaOf } from "../tables/dataset.ts";
 import type { Prepared } from "../training/prepare.ts";
 import type { Staged, Step } from "./step.ts";
@@ -150,8 +150,7 @@ export function narrowed({ problem, fitted }: Staged, schema?: Schema): [Staged,
   const last = scaling?.features.at(-1) ?? problem.x.shape[1];
   const x = selectFeatures(problem.x, selected.filter((old) => old <= last));
   const [rest] = withFeatures(schema, selected);
-  const dropped = schema.columns.filter((column) => !rest.columns.includes(column))
-    .map(({ name, position }): LeftOutColumn => ({ name, position, reason: "unselected" }));
-  const leftOut = [...schema.leftOut ?? [], ...dropped];
-  return [{ problem: problem.with({ x }), fitted: own }, { ...rest, leftOut }];
+  const unselected = schema.columns.filter((column) => !rest.columns.includes(column))
+    .map(({ name, position }) => ({ name, position }));
+  return [{ problem: problem.with({ x }), fitted: own }, { ...rest, unselected }];
 }

@@ -18,13 +18,21 @@ function neededWidth({ kernelWidth, vectors }: ModelRecord): number {
   return kernelWidth ?? extent(serialsOf(vectors))[1];
 }
 
-/** Refuses rows with no serial numbers that go on beyond the last training row. */
-function checkNotWider({ kernelWidth = Infinity }: ModelRecord, width: number): void {
+/** Doubts rows with no serial numbers that go on beyond the last training row. */
+function checkNotWider(
+  { kernelWidth = Infinity }: ModelRecord,
+  width: number,
+  strict?: boolean,
+): void {
   if (width <= kernelWidth) return;
-  throw new RangeError(
-    `The precomputed kernel has the wrong shape: a row has ${width} values, but the model has ` +
-      `${kernelWidth} training rows. Give one value for each`,
-  );
+  const fault = shapeFault(width, `${kernelWidth}`);
+  if (strict) throw new RangeError(fault);
+  warn(fault);
+}
+
+function shapeFault(width: number, needed: string): string {
+  return `The precomputed kernel has the wrong shape: a row has ${width} values, but the model has ` +
+    `${needed} training rows. Give one value for each`;
 }
 
 /**
@@ -42,21 +50,21 @@ export function predictionRows(
 ): CsrMatrix {
   // A DenseMatrix with no serial numbers may have been given firstIndex 0 for the sake of -t 4.
   if (!(mayBePlain(given) || denseWidthOf(given)) || x.length === 0) {
-    if (!x.indices.includes(0)) checkNotWider(model, x.shape[1] - 1);
+    // A serial number of 0 is not stored, so these may be rows of a larger, numbered matrix.
+    if (!x.indices.includes(0)) checkNotWider(model, x.shape[1] - 1, strict);
     return x;
   }
   const [, width] = x.shape;
   const needed = neededWidth(model);
   if (width === needed) return withSerials(x, 1);
   const isKnown = model.kernelWidth !== undefined;
-  const fault = `The precomputed kernel has the wrong shape: a row has ${width} values, but the ` +
-    `model has ${isKnown ? "" : "at least "}${needed} training rows. Give one value for each`;
+  const rows = `${isKnown ? "" : "at least "}${needed}`;
   const firsts = firstColumn(x);
   const areWhole = firsts.every(Number.isInteger);
-  if (width < needed || (isKnown && !areWhole)) throw new RangeError(fault);
+  if (width < needed || (isKnown && !areWhole)) throw new RangeError(shapeFault(width, rows));
   if (!areWhole) return withSerials(x, 1);
   if ((isKnown && width === needed + 1) || areNumbered(firsts) || !mayBePlain(given)) return x;
-  const doubt = `A row has ${width} values for ${isKnown ? "" : "at least "}${needed} training ` +
+  const doubt = `A row has ${width} values for ${rows} training ` +
     "rows, and its first may be a serial number or a kernel value. Give a 0 and then one value " +
     "for each training row";
   // Among whole kernel values, first ones that vary and repeat are no serial numbers.
@@ -96,7 +104,7 @@ export class KernelFileRows {
         `Index 1 of ${this.#name} counts the rows. Serial numbers must be written as 0:serial`,
       );
     }
-    if (x.firstIndex === 1) checkNotWider(this.#model, width);
+    if (x.firstIndex === 1) checkNotWider(this.#model, width, true);
     if (x.firstIndex === 1) return withSerials(x, 1, columns);
     return new CsrMatrix(x.data, x.indices, x.indptr, [x.length, columns], x);
   }

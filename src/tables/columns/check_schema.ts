@@ -52,7 +52,8 @@ function isColumn(value: unknown): value is ColumnSchema {
 export function isSchema(value: unknown): value is Schema {
   return isObject(value) && isPlaced(value.label) && isNames(value.label.classes) &&
     isStyle(value.label.style) && listOf(isColumn)(value.columns) &&
-    listOf(isPlaced)(value.leftOut ?? []) && isPlaced(value.group ?? value.label) &&
+    [value.leftOut, value.unselected].every((own) => listOf(isPlaced)(own ?? [])) &&
+    isPlaced(value.group ?? value.label) &&
     isCount(value.width) && typeof value.hasHeader === "boolean" &&
     typeof value.fillsMissing === "boolean" && isNotation(value.notation ?? {}) &&
     isNames(value.labelCodes) && (isString(value.inlier) || isNumber(value.inlier ?? 1));

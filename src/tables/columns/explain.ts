@@ -11,6 +11,7 @@ import { groupColumn, matchColumns } from "./match_columns.ts";
 import type { ColumnOptions, ColumnSchema, LeftOutColumn, Schema } from "./schema.ts";
 
 const SHOWN_COLUMNS = 100;
+const NOT_SELECTED = "not selected";
 const GROUP_TREATMENT = "keeps its rows together in folds";
 
 const STYLES = { compact: "K, M and B multiplied out", duration: "durations in seconds" };
@@ -19,7 +20,6 @@ const LEFT_OUT: Record<LeftOutColumn["reason"], string> = {
   empty: "empty",
   constant: "constant",
   nested: "a list or object",
-  unselected: "not selected",
 };
 
 export function whyUnreadable(
@@ -167,6 +167,7 @@ export function columnTable(table: TableParts, schema: Schema, steps: Treatment 
   const leftOut = new Map(
     schema.leftOut?.map((column) => [findColumn(table, column.name), kindOfLeftOut(column)]),
   );
+  const unselected = new Set(schema.unselected?.map(({ name }) => findColumn(table, name)));
   const rows = table.columns.slice(0, SHOWN_COLUMNS).map((name, position) => {
     if (table.unread?.has(position)) return [name, "", "", "left out"];
     let missing = 0;
@@ -178,6 +179,7 @@ export function columnTable(table: TableParts, schema: Schema, steps: Treatment 
       return [name, schema.label.classes ? "text" : "number", share, "the label"];
     }
     if (position === group) return [name, "group", share, GROUP_TREATMENT];
+    if (unselected.has(position)) return [name, "", share, NOT_SELECTED];
     if (!column) return [name, leftOut.get(position) ?? "", share, "left out"];
     const [kind, done] = treatmentOf(column);
     const filling = column.hasMissingCategory ? "missing is a category" : "missing gets the mean";
@@ -196,7 +198,7 @@ export function columnTable(table: TableParts, schema: Schema, steps: Treatment 
 
 /** As much of `columnTable` as a schema knows without its table. */
 export function schemaTable(schema: Schema, steps: Treatment = {}): Table {
-  const { label, columns, group, leftOut = [] } = schema;
+  const { label, columns, group, leftOut = [], unselected = [] } = schema;
   const scalings = scalingOf(schema, steps);
   const described = [
     ...columns.map((column) => {
@@ -208,6 +210,7 @@ export function schemaTable(schema: Schema, steps: Treatment = {}): Table {
       };
     }),
     ...leftOut.map((column) => ({ ...column, kind: kindOfLeftOut(column), done: "left out" })),
+    ...unselected.map((column) => ({ ...column, kind: "", done: NOT_SELECTED })),
     ...group ? [{ ...group, kind: "group", done: GROUP_TREATMENT }] : [],
     ...label.name ? [{ ...label, kind: label.classes ? "text" : "number", done: "the label" }] : [],
   ].sort((a, b) => a.position - b.position);

@@ -44,8 +44,8 @@ export interface LeftOutColumn {
   name: string;
   /** Its position in the training table, from 0. */
   position: number;
-  /** Why it is left out. A "nested" column has lists or objects; `select` drops the "unselected". */
-  reason: "id" | "empty" | "constant" | "nested" | "unselected";
+  /** Why it is left out. A "nested" column has lists or objects. */
+  reason: "id" | "empty" | "constant" | "nested";
   /** For texts that all differ, as ids do: what they look like though they cannot be read, and one. */
   unreadable?: { looksLike: "numbers" | "dates"; cell: string };
 }
@@ -83,6 +83,8 @@ export interface Schema {
   auto?: boolean;
   /** The columns that were left out without being asked for. */
   leftOut?: LeftOutColumn[];
+  /** The columns that `select` dropped. */
+  unselected?: { name: string; position: number }[];
   /** The column that says which rows belong together. It is no feature, and prediction needs none. */
   group?: { name: string; position: number };
 }

@@ -14,8 +14,9 @@ export function pack(kernel: usize, packedRows: usize, asColumns: bool): void {
 }
 
 export function runStrip(job: usize, strip: usize, scratch: usize): void {
-  if (field(field(job, R.JOB_KERNEL), R.KERNEL_BYTES) == 4) runStripAs<f32>(job, strip, scratch);
-  else runStripAs<f64>(job, strip, scratch);
+  if (field(field(job, R.JOB_KERNEL), R.KERNEL_BYTES) == 4) {
+    runStripAs<f32, i32>(job, strip, scratch);
+  } else runStripAs<f64, i32>(job, strip, scratch);
 }
 
 export function finishStrip(job: usize, strip: usize, scratch: usize): void {

@@ -7,5 +7,5 @@ export function pack(kernel: usize, packedRows: usize, asColumns: bool): void {
 }
 
 export function runStrip(job: usize, strip: usize, scratch: usize): void {
-  runStripAs<f64>(job, strip, scratch);
+  runStripAs<f64, i8>(job, strip, scratch);
 }

@@ -280,10 +280,13 @@ function pickRows<T>(job: usize, first: usize, end: usize): void {
   }
 }
 
-export function runStripAs<T>(job: usize, strip: usize, threadScratch: usize): void {
+/** `Use` is i8 in the light module, which leaves out what only training needs, and else i32. */
+export function runStripAs<T, Use>(job: usize, strip: usize, threadScratch: usize): void {
   const width = field(job, R.JOB_STRIP_WIDTH);
   const first = strip * width;
-  if (field(job, R.JOB_POSITIONS) != 0) return pickRows<T>(job, first, first + width);
+  if (sizeof<Use>() > 1 && field(job, R.JOB_POSITIONS) != 0) {
+    return pickRows<T>(job, first, first + width);
+  }
   const end = smaller(first + width, field(field(job, R.JOB_COLUMNS), R.PACKED_COUNT));
   if (field(job, R.JOB_WEIGHTS) != 0) return addWeightedSums(job, first, end);
   isTriangle = field(job, R.JOB_ROWS) == field(job, R.JOB_COLUMNS);
@@ -297,9 +300,9 @@ export function runStripAs<T>(job: usize, strip: usize, threadScratch: usize): v
   prepareDecay<T>(
     <i32> field(kernel, R.KERNEL_SHAPE) == R.SIGMOID ? 2 : load<f64>(kernel + R.KERNEL_GAMMA),
   );
-  if (field(kernel, R.KERNEL_TABLE) != 0) lookUpRows<T>(job);
+  if (sizeof<Use>() > 1 && field(kernel, R.KERNEL_TABLE) != 0) lookUpRows<T>(job);
   else if (<i32> field(kernel, R.KERNEL_SHAPE) < R.LAPLACIAN) computeRows<T, i32, i64>(job);
   else computeRows<T, i8, i16>(job);
-  if (field(job, R.JOB_TRANSPOSE) != 0) storeBlock<T>(job, first, end);
+  if (sizeof<Use>() > 1 && field(job, R.JOB_TRANSPOSE) != 0) storeBlock<T>(job, first, end);
   else addTerms<T>(job);
 }
