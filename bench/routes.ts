@@ -34,6 +34,12 @@ const JOBS: Job[] = [
   { data: "skin", options: { cost: 10, gamma: 20 } },
   { data: "200,000 rows", options: { gamma: 0.2, maxVectors: 1000 }, only: "bands" },
   { data: "fashion.t", options: { cost: 1, gamma: 0.05 }, only: "wholeMatrix" },
+  {
+    data: "satimage.scale.t",
+    options: { costs: [8, 64, 512, 4096, 32768], gammas: [2, 8] },
+    only: "saturation",
+  },
+  { data: "200 classes", options: { costs: [0.5, 2, 8, 32], gammas: [0.2] }, only: "smallPair" },
   { data: "svmguide1.scale", options: { costs: [1, 2, 4, 8, 16, 32, 64, 128, 256], gammas: [8] } },
   { data: "4,000 rows", options: { costs: [0.5, 2, 8, 32, 128, 512, 2048], gammas: [2] } },
   { data: "a9a.t", options: { kernelType: "linear", cost: 10 } },

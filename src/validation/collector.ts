@@ -1,7 +1,7 @@
+/** Turns the fits of a cross-validation into its held-out predictions. @module */
 import { pick, positionsOf, spreadOf, sum, where } from "../common/arrays.ts";
 import type { Pausable } from "../common/pausable.ts";
 import { isLinear, type Kernel } from "../engine/kernel/kernel.ts";
-import type { StoredRows } from "../engine/kernel/stored_rows.ts";
 import { Predictions } from "../model/prediction/decisions.ts";
 import { decideOnce } from "../model/prediction/packed_models.ts";
 import { fitError, ModelBuilder } from "../training/model_builder.ts";
@@ -10,7 +10,7 @@ import { hasNarrowMargin } from "../training/warnings.ts";
 import type { Experiment } from "./experiment.ts";
 import type { FoldTasks, PairSet } from "./fold_tasks.ts";
 import { Outcome, positiveOf, type Trial, type ValidationPlan } from "./outcome.ts";
-import { predictFold } from "./predict_fold.ts";
+import { type FoldRows, predictFold } from "./predict_fold.ts";
 
 interface Pending {
   candidate: number;
@@ -23,8 +23,7 @@ interface Pending {
 }
 
 /** The loaded rows, and the kernel of each chain. */
-interface Source {
-  data: StoredRows;
+interface Source extends Pick<FoldRows, "data" | "engine"> {
   kernels: readonly Kernel[];
 }
 
@@ -130,8 +129,8 @@ export class Collector {
       kernel && testIds && classes.labels.length !== 1 && !isLinear(kernel) && !problem.isKernel
     ) {
       const own = models.map((each) => ({ ...each, builder: this.#builderOf(each, fold) }));
-      const { data } = this.source!;
-      return yield* predictFold({ data, kernel, classes, test, testIds, settings }, own);
+      const { data, engine } = this.source!;
+      return yield* predictFold({ data, engine, kernel, classes, test, testIds, settings }, own);
     }
     for (const pending of models) {
       const own = { ...settings, ...this.#trial.candidates[pending.candidate] };

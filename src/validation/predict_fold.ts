@@ -5,13 +5,13 @@
  */
 import { concatenate } from "../common/arrays.ts";
 import type { Pausable } from "../common/pausable.ts";
+import type { Engine } from "../engine/engine.ts";
 import { Job, type ThreadGroup } from "../engine/kernel/job.ts";
 import type { Kernel } from "../engine/kernel/kernel.ts";
 import { bindKernel, type BoundKernel, PackedRows, padded } from "../engine/kernel/packed_rows.ts";
 import { BATCH_ROWS } from "../engine/kernel/records.ts";
 import type { StoredRows } from "../engine/kernel/stored_rows.ts";
 import type { Arena } from "../engine/memory/heap.ts";
-import { sharedEngine } from "../engine/shared_engine.ts";
 import { type ModelRecord, pairIndex } from "../model/model_record.ts";
 import { forEachCoefficient, Predictions } from "../model/prediction/decisions.ts";
 import type { Settings } from "../options/options.ts";
@@ -28,6 +28,8 @@ const COST = { term: 0.3, pair: 3, contest: 8 };
 
 export interface FoldRows {
   data: StoredRows;
+  /** The engine that holds them. */
+  engine: Engine;
   kernel: Kernel;
   classes: Classes;
   /** The held-out rows' positions in an outcome, and their numbers in `data`. */
@@ -47,7 +49,7 @@ export function* predictFold(
   fold: FoldRows,
   built: readonly { builder: ModelBuilder; outcome: Outcome }[],
 ): Pausable {
-  const { kernel, classes: { labels, rows }, settings, testIds } = fold;
+  const { engine, kernel, classes: { labels, rows }, settings, testIds } = fold;
   const support = rows.map((own) =>
     own.filter((row) => built.some(({ builder }) => builder.isVector(row)))
   );
@@ -71,7 +73,6 @@ export function* predictFold(
     groups.get(key)!.push({ ...settings, labels, svCounts, coefficients, rho, vectors, outcome });
     yield;
   }
-  const engine = sharedEngine();
   const work = kernel.cost * vectors.length * testIds.length;
   const threadGroup = engine.threadGroup(settings.threads, work);
   for (const [key, models] of groups) {

@@ -150,7 +150,7 @@ function* validateAtOnce(plan: ValidationPlan, experiment: Experiment, trial: Tr
   try {
     const costs = extent(paths.flat().map((k) => candidates[k].cost));
     const kernels = yield* runner.load(chains.map(({ kernel }) => kernel), costs);
-    collector.source = { data: runner.data, kernels };
+    collector.source = { ...runner.rows, kernels };
     const fits = foldTasks.fitCount * paths.flat().length;
     yield* runner.run(kernels, tasks(), fits, trial.onProgress);
   } finally {

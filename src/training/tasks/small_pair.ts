@@ -44,6 +44,14 @@ const STRIDE = 8 * SMALL_ROWS + SCRATCH_SKEW;
 
 type Pair = Pick<Task, "boundary" | "foldOf" | "folds" | "path"> & { ids: Int32Array };
 
+export function suitsSmallPair(
+  { svmType, basis }: Pick<Plan, "svmType" | "basis">,
+  rows: number,
+  fits: number,
+): boolean {
+  return svmType === "c_svc" && !basis && ROUTES.smallPair(rows, fits);
+}
+
 export class SmallPair {
   readonly kernel: Kernel;
   readonly #work: Workspace;

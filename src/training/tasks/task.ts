@@ -145,6 +145,8 @@ export interface Plan {
   threads: number;
   /** One for each thread that takes tasks. The others only help with strips. */
   memories: ThreadMemory[];
+  /** What a `SmallPair` takes of each thread's stack, or 0 if no task suits one. */
+  smallBytes: number;
 }
 
 /** The single numbers of one training's result. */

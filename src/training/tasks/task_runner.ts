@@ -21,7 +21,7 @@ import { findDuplicates } from "../../solver/duplicates.ts";
 import { isCostly } from "../../solver/whole_matrix.ts";
 import { needsBasis, planBasis } from "../vector_budget.ts";
 import { keptBytes, LoadedRows } from "./loaded_rows.ts";
-import { SmallPair } from "./small_pair.ts";
+import { SmallPair, suitsSmallPair } from "./small_pair.ts";
 import {
   Fit,
   type Plan,
@@ -88,9 +88,9 @@ export class TaskRunner {
     engine.promisedBytes += this.#promisedBytes = Math.ceil(bytes);
   }
 
-  /** The rows, once they are loaded. */
-  get data(): StoredRows {
-    return this.#data;
+  /** The rows once they are loaded, and the engine that holds them. */
+  get rows(): { data: StoredRows; engine: Engine } {
+    return { data: this.#data, engine: this.#engine };
   }
 
   /** Stores the data, and decides how to compute each kernel on it. A search gives its `costs`. */
@@ -198,7 +198,7 @@ export class TaskRunner {
    */
   *#runBatch(
     arena: Arena,
-    common: Omit<Plan, "foldLists" | "paths" | "tasks" | "threads" | "memories">,
+    common: Omit<Plan, "foldLists" | "paths" | "tasks" | "threads" | "memories" | "smallBytes">,
     tasks: readonly Task[],
     batches: number,
     onProgress: (share: number) => void,
@@ -221,12 +221,15 @@ export class TaskRunner {
         ? shareBlocks(arena, tasks, Math.min(spare, this.#engine.allocator.largestFree / 4))
         : [];
     const cacheBytes = this.#cacheBytes - sharedBytes;
+    const hasSmall = tasks.some((task) => suitsSmallPair(common, task.rows.length, fitsOf(task)));
+    const smallBytes = hasSmall ? SmallPair.byteLength(threadGroup, kernels, this.#data) : 0;
+    const own = { ...common, smallBytes };
     const plan: Plan = {
-      ...common,
+      ...own,
       blocks,
       ...storeTasks(arena, tasks),
       threads: threadGroup.size,
-      memories: this.#allocateThreads(arena, threadGroup, common, largest, solvers, cacheBytes),
+      memories: this.#allocateThreads(arena, threadGroup, own, largest, solvers, cacheBytes),
     };
     let done = 0;
     const fit = new Fit();
@@ -250,7 +253,7 @@ export class TaskRunner {
   #allocateThreads(
     arena: Arena,
     threadGroup: ThreadGroup,
-    { kernels, basis }: Pick<Plan, "kernels" | "basis">,
+    { kernels, basis, smallBytes }: Pick<Plan, "kernels" | "basis" | "smallBytes">,
     rows: number,
     wanted: number,
     allCacheBytes: number,
@@ -258,7 +261,7 @@ export class TaskRunner {
     const { allocator } = this.#engine;
     const data = this.#data;
     const { cachedRows, ...needs } = solverNeeds(threadGroup, kernels, data, rows, basis?.size);
-    const stackBytes = needs.stackBytes + SmallPair.byteLength(threadGroup, kernels, data);
+    const stackBytes = needs.stackBytes + smallBytes;
     const stacks = [arena.allocate(stackBytes)];
     while (stacks.length < wanted && allocator.largestFree > stackBytes + 2 * SPARE_BYTES) {
       stacks.push(arena.allocate(stackBytes));

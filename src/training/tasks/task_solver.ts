@@ -17,7 +17,7 @@ import {
   type Sample,
 } from "../formulations.ts";
 import { drawBasis } from "../vector_budget.ts";
-import { SmallPair } from "./small_pair.ts";
+import { SmallPair, suitsSmallPair } from "./small_pair.ts";
 import { type Fit, type FitFacts, type Plan, type TaskFold, writeFacts } from "./task.ts";
 
 /** The first bytes of the cache admit every row, even one that may not be used again. */
@@ -67,7 +67,7 @@ export function taskSolver(
   const cache = { address: memory.cache, bytes: memory.cacheBytes, touched, uses: 1 };
   const stack = new Stack(heap, memory.stack, memory.stackBytes);
   const resources = { threadGroup, stack, data };
-  const smallSpace = stack.allocate(SmallPair.byteLength(threadGroup, plan.kernels, data));
+  const smallSpace = plan.smallBytes && stack.allocate(plan.smallBytes);
   let small: SmallPair | undefined;
   const duplicates = plan.duplicates ? heap.ints(plan.duplicates, data.count) : undefined;
   const chooseSolver = solverChooser({ ...resources, cache }, memory.rows, duplicates);
@@ -82,8 +82,7 @@ export function taskSolver(
       const ids = heap.ints(rows, count);
       const foldOf = foldAddress === 0 ? undefined : heap.ints(foldAddress, count);
       if (
-        plan.svmType === "c_svc" && !plan.basis &&
-        ROUTES.smallPair(count, path.length * folds.length)
+        smallSpace && suitsSmallPair(plan, count, path.length * folds.length)
       ) {
         if (small?.kernel !== plan.kernels[kernel]) {
           const own = new Stack(heap, smallSpace, Infinity);

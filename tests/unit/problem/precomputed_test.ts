@@ -88,7 +88,7 @@ Deno.test("a plain test kernel of the wrong width is refused with both widths", 
       assertThrows(() => model.predict(x), RangeError, `${width} values, but the model has 6`);
     }
     const byIndex = rows.map((row) => Object.fromEntries(row.map((value, k) => [k + 1, value])));
-    assertThrows(() => model.predict(byIndex), RangeError, `${width} values`);
+    assertThrows(() => model.predict(byIndex, { strict: true }), RangeError, `${width} values`);
   }
 });
 

@@ -103,3 +103,24 @@ Deno.test("the whole matrix at once gives the same bits as rows on demand", asyn
     }
   }
 });
+
+Deno.test("a search gives the same scores without saturation, or without small pairs", async () => {
+  const shapes = { saturation: { rows: 200, classes: 3 }, smallPair: { rows: 120, classes: 12 } };
+  for (const route of ["saturation", "smallPair"] as const) {
+    const { x, labels } = synthetic(shapes[route]);
+    const weights = labels.map((_, k) => 1 + k % 3);
+    const work = async () => {
+      const { cells } = await svm.gridSearch(new svm.SvmProblem(labels, x, { weights }), {
+        costs: [0.1, 1, 10, 1e3, 1e4, 1e5],
+        gammas: [1, 8],
+        classWeights: { 2: 3 },
+        tolerance: 1e-7,
+        threads: 1,
+      });
+      return cells.map(({ score }) => score);
+    };
+    const [on, off] = [await withRoute(route, true, work), await withRoute(route, false, work)];
+    assert(on.held > 0, route);
+    assertEquals(on.result, off.result);
+  }
+});

@@ -98,7 +98,7 @@ Deno.test("a table's column is kept or dropped whole, and rows to predict need o
     assertEquals(pipeline.selected, ["shop", "size"]);
     assertEquals(pipeline.featureNames!.length, 5);
     assert(evaluation!.value > 85);
-    assertMatch(await report.toHtml(), /town.*left out/s);
+    assertMatch(await report.toHtml(), /town.*not selected/s);
     const predictor = await loadPredictor(pipeline.toBytes());
     const few = rows.map(({ shop, size }) => ({ shop, size }));
     assertEquals(predictor.predict(few, { strict: true }), pipeline.predict(rows));
