@@ -40,6 +40,11 @@ const JOBS: Job[] = [
     only: "saturation",
   },
   { data: "200 classes", options: { costs: [0.5, 2, 8, 32], gammas: [0.2] }, only: "smallPair" },
+  {
+    data: "abalone_scale",
+    options: { svmType: "epsilon_svr", costs: [1], gammas: [1] },
+    only: "foldStart",
+  },
   { data: "svmguide1.scale", options: { costs: [1, 2, 4, 8, 16, 32, 64, 128, 256], gammas: [8] } },
   { data: "4,000 rows", options: { costs: [0.5, 2, 8, 32, 128, 512, 2048], gammas: [2] } },
   { data: "a9a.t", options: { kernelType: "linear", cost: 10 } },

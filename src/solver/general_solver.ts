@@ -209,8 +209,13 @@ function* begin(
 ): Pausable {
   if (!start) return yield* coldStart(descent, matrix, program, tolerance);
   const products = start.products?.(work.kernel.bytes);
+  const { near } = start;
   if (products) matrix.products.set(products);
-  else yield* matrix.setProducts(coefficientsOf(program, matrix.ids.length));
+  else if (near?.products.precision === work.kernel.bytes) {
+    matrix.products.set(near.products.values);
+    const own = coefficientsOf(program, matrix.ids.length);
+    yield* matrix.addAll(own.map((value, at) => value - near.coefficients[at]));
+  } else yield* matrix.setProducts(coefficientsOf(program, matrix.ids.length));
   const guess = start.guess?.();
   if (guess) yield* moveToward(matrix, program, guess);
 }

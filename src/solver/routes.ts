@@ -56,7 +56,10 @@ export const ROUTES = {
   /** `training/tasks/small_pair.ts`: all folds and costs of a tiny pair of classes, on one block. */
   smallPair: (rows: number, fits: number): boolean => rows <= SMALL_ROWS && fits > 1,
 
-  /** `training/tasks/task_solver.ts`: the solution at a lower cost, scaled up. */
+  /** `training/tasks/warm_start.ts`: the solution of the fold before, with other rows standing in. */
+  foldStart: (sharedRows: number, rows: number): boolean => rows >= 200 && sharedRows >= 0.6 * rows,
+
+  /** `training/tasks/warm_start.ts`: the solution at a lower cost, scaled up. */
   warmStart: (scalesWithCost: boolean, wasOptimal: boolean): boolean =>
     scalesWithCost && wasOptimal,
 

@@ -40,6 +40,8 @@ export interface Products {
 export interface WarmStart {
   /** The products of the program's first values, if they are known in this precision. */
   products?(precision: Precision): Float64Array | undefined;
+  /** Coefficients by row that differ from the first values in few rows, and their products. */
+  near?: { coefficients: Float64Array; products: Products };
   /** Values that may be nearer the solution. They need not be feasible. */
   guess?(): Float64Array | undefined;
 }

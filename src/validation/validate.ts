@@ -21,8 +21,12 @@ import type { Experiment, Fold } from "./experiment.ts";
 import { foldTasksOf, type PairSet } from "./fold_tasks.ts";
 import { type Candidate, Outcome, positiveOf, type Trial, type ValidationPlan } from "./outcome.ts";
 
-/** With fewer tasks than this, each fold becomes a task. It must not depend on the threads. */
+/**
+ * With fewer tasks than this, each fold becomes a task, unless paths are short: their folds gain more
+ * by one cache, and by starting from one another. It must not depend on the threads.
+ */
 const FEW_TASKS = 8;
+const SHORT_PATH = 3;
 /** A task keeps a solution for each of its folds. */
 const MAX_FOLDS_A_TASK = 10;
 /** Up to this many row sets, of so many rows in all, are made once and shared by all kernels. */
@@ -111,7 +115,10 @@ function* validateAtOnce(plan: ValidationPlan, experiment: Experiment, trial: Tr
   const paths = chains.map(({ members }) => members);
   const collector = new Collector(plan, experiment, { ...trial, wanted }, foldTasks, paths);
   if (foldTasks.fitCount === 0) return yield* collector.finish(0, [...wanted]);
-  const isFew = all.length * foldTasks.setCount < FEW_TASKS;
+  const foldsShare = settings.kernelType !== "linear" &&
+    !needsBasis(settings, experiment.problem.length) &&
+    all.every(({ members }) => members.length <= SHORT_PATH);
+  const isFew = !foldsShare && all.length * foldTasks.setCount < FEW_TASKS;
   const { setCount } = foldTasks;
   const mayKeep = setCount <= KEPT_SETS &&
     Math.sqrt(2 * setCount) * experiment.problem.length <= KEPT_ROWS;

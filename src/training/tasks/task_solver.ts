@@ -8,27 +8,21 @@ import { isClassification } from "../../options/svm_types.ts";
 import { solverChooser } from "../../solver/choose_solver.ts";
 import type { Program } from "../../solver/program.ts";
 import { ROUTES } from "../../solver/routes.ts";
-import type { Products, Solution, Solver, WarmStart } from "../../solver/solver.ts";
-import {
-  type Conversion,
-  conversionOf,
-  FORMULATIONS,
-  type Regularization,
-  type Sample,
-} from "../formulations.ts";
+import type { Solution, Solver } from "../../solver/solver.ts";
+import { type Conversion, conversionOf, FORMULATIONS, type Sample } from "../formulations.ts";
 import { drawBasis } from "../vector_budget.ts";
 import { SmallPair, suitsSmallPair } from "./small_pair.ts";
 import { type Fit, type FitFacts, type Plan, type TaskFold, writeFacts } from "./task.ts";
+import {
+  differInCost,
+  type EarlierSolution,
+  foldStart,
+  type Neighbour,
+  warmStart,
+} from "./warm_start.ts";
 
 /** The first bytes of the cache admit every row, even one that may not be used again. */
 const FREE_CACHE_BYTES = 4 << 20;
-
-/** A solution at an earlier point of a path. */
-interface EarlierSolution {
-  point: Regularization;
-  value: Float64Array;
-  products: Products;
-}
 
 type SolvedFit = FitFacts & Pick<Fit, "coefficients" | "decisions">;
 
@@ -38,10 +32,6 @@ function writeFit(fit: SolvedFit, record: Float64Array): void {
   record.set(coefficients, at);
   record.set(decisions, at + coefficients.length);
   record[0] = at + 2 * coefficients.length;
-}
-
-function differInCost(a: Regularization, b: Regularization): boolean {
-  return a.nu === b.nu && a.epsilon === b.epsilon;
 }
 
 /** The variables that the cost holds back. */
@@ -102,6 +92,7 @@ export function taskSolver(
       const earlier = folds.map((): EarlierSolution[] => []);
       // For each fold, a fit that holds for every larger cost too.
       const settled: (SolvedFit | undefined)[] = [];
+      let neighbour: (Neighbour & { point: number }) | undefined;
       for (let turn = 0; turn < path.length * folds.length; turn++) {
         // A point's folds come together, so that its score is soon known. With a basis, a fold's
         // points do, since each fold has its own basis and so its own solver.
@@ -122,7 +113,8 @@ export function taskSolver(
         }
         const sample = sampleOf(ids, boundary, foldOf, folds[fold], targets, weights);
         const program = formulation.program(sample, path[point]);
-        const start = warmStart(program, path[point], earlier[fold]);
+        const start = warmStart(program, path[point], earlier[fold]) ??
+          (neighbour?.point === point ? foldStart(program, neighbour) : undefined);
         const maxIterations = plan.maxIterations ?? Math.max(5e7, 500 * program.value.length);
         const onGap = progressFromGaps(tolerance, onProgress);
         if (!solver || (plan.basis && point === 0)) {
@@ -138,6 +130,15 @@ export function taskSolver(
         if (point + 1 < path.length && ROUTES.warmStart(formulation.scalesWithCost, isOptimal)) {
           const latest = { point: path[point], value: program.value, products: solution.products };
           earlier[fold] = [latest, ...earlier[fold].slice(0, 1)];
+        }
+        if (isOptimal && formulation.saturates && !plan.basis && fold + 1 < folds.length) {
+          const { coefficients, products } = solution;
+          neighbour = {
+            point,
+            column: program.column,
+            coefficients: coefficients.slice(),
+            products,
+          };
         }
         const conversion = conversionOf(plan.svmType, solution, program, sample);
         const fit = toFit(task, point, fold, solution, program, conversion);
@@ -173,45 +174,6 @@ function sampleOf(
     boundary,
     targets,
     weights,
-  };
-}
-
-/**
- * Sets the program's values to the last solution, scaled up to the new cost. That is feasible, and
- * its products scale with it. Free values are piecewise linear in the cost, so the line through two
- * solutions gives a guess at them.
- */
-export function warmStart(
-  { lower, upper, value }: Program,
-  point: Regularization,
-  earlier: readonly EarlierSolution[],
-): WarmStart | undefined {
-  const alike = earlier.filter((own) => differInCost(own.point, point));
-  if (alike.length === 0) return undefined;
-  const [last, before] = alike;
-  const ratio = point.cost / last.point.cost;
-  for (let v = 0; v < value.length; v++) {
-    const old = last.value[v];
-    const bound = old > 0 ? upper[v] : lower[v];
-    // A value on its bound must land on the new bound exactly.
-    value[v] = Math.abs(ratio * old) >= Math.abs(bound) * (1 - 1e-14) ? bound : ratio * old;
-  }
-  const { values, precision } = last.products;
-  return {
-    products: (wanted) => wanted === precision ? values.map((own) => ratio * own) : undefined,
-    guess: () => {
-      if (!ROUTES.extrapolation(alike.length)) return undefined;
-      const step = (point.cost - last.point.cost) / (last.point.cost - before.point.cost);
-      if (!Number.isFinite(step)) return undefined;
-      const guess = value.slice();
-      for (let v = 0; v < guess.length; v++) {
-        const old = last.value[v];
-        if (guess[v] > lower[v] && guess[v] < upper[v]) {
-          guess[v] = old + step * (old - before.value[v]);
-        }
-      }
-      return guess;
-    },
   };
 }
 

@@ -72,6 +72,21 @@ Deno.test("a search gives the same scores without warm starts, or without their 
   }
 });
 
+Deno.test("folds that start from one another reach the same scores, whatever the weights", async () => {
+  const { x, labels, targets } = synthetic({ rows: 400 });
+  const weights = labels.map((_, k) => k % 7 === 0 ? 30 : 1 + k % 3);
+  for (const [y, svmType] of [[labels, "c_svc"], [targets, "epsilon_svr"]] as const) {
+    for (const cost of [0.01, 1, 100]) {
+      const options = { svmType, cost, gamma: 1, tolerance: 1e-7, threads: 1 };
+      const work = async () =>
+        (await svm.crossValidate(new svm.SvmProblem(y, x, { weights }), options)).foldScores;
+      const on = await withRoute("foldStart", true, work);
+      assert(on.held > 0);
+      assertAllClose(on.result, (await withRoute("foldStart", false, work)).result, 1e-5);
+    }
+  }
+});
+
 Deno.test("no guess is extrapolated for a solver that would not use it", async () => {
   const small = search(30, { gammas: [1] });
   const basis = search(200, { gammas: [1], maxVectors: 20 });

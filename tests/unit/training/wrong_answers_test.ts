@@ -2,7 +2,7 @@
 import { assert, assertAlmostEquals, assertEquals, assertMatch, assertThrows } from "@std/assert";
 import * as svm from "../../../mod.ts";
 import { emptyProgram } from "../../../src/solver/program.ts";
-import { warmStart } from "../../../src/training/tasks/task_solver.ts";
+import { warmStart } from "../../../src/training/tasks/warm_start.ts";
 import {
   assertAllClose,
   quietly,
