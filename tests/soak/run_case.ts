@@ -148,7 +148,8 @@ async function checkModel(
   }
   // A chosen cut has moved rho, and may have come with other weights or another nu.
   if (pipeline.toJSON().threshold) return false;
-  const seen = rowsSeenBy(pipeline, own, data, problem);
+  const classWeights = best?.recipe?.includes("+balanced") ? "balanced" : own.classWeights;
+  const seen = rowsSeenBy(pipeline, { ...own, classWeights }, data, problem);
   if (best?.recipe?.includes("log-target")) seen.y = seen.y.map(Math.log);
   if (best?.recipe?.startsWith("laplacian")) options.kernelType = "laplacian";
   const isPrimal = model.isApproximate || (own.kernel === "linear" && maxVectors < Infinity);
