@@ -26,7 +26,6 @@ import { SearchResult } from "../search/search_result.ts";
 import { columnTable } from "../tables/columns/explain.ts";
 import { Dataset } from "../tables/dataset.ts";
 import type { RowsToPredict } from "../tables/rows_to_predict.ts";
-import { keepingRows } from "../training/tasks/loaded_rows.ts";
 import { sharedGroupsFault } from "../validation/fold_options.ts";
 import { hasSkew, warnOfWildCell } from "./column_shapes.ts";
 import { type EasyInput, type EasyOptions, optionsOf, readEasy } from "./easy_input.ts";
@@ -183,8 +182,7 @@ interface EasyRun {
 /** The steps between reading and judging, which the command line takes too. */
 export function tune(input: EasyInput): Promise<EasyRun> {
   const pace = new Pace(input.options, true);
-  const own = { ...input, options: pace.following(input.options) };
-  return pace.during(() => keepingRows(() => tuneAt(pace, own)));
+  return pace.during(() => tuneAt(pace, { ...input, options: pace.following(input.options) }));
 }
 
 async function tuneAt(pace: Pace, input: EasyInput): Promise<EasyRun> {

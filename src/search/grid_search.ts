@@ -8,7 +8,6 @@ import { fitWorkflow, withRecipeFinishers } from "../pipeline/workflow.ts";
 import { checkProblem, snapshot, type SvmProblem } from "../problem/svm_problem.ts";
 import type { ScaleOptions } from "../scaling/ranges.ts";
 import { encodedLike, schemaOf } from "../tables/dataset.ts";
-import { keepingRows } from "../training/tasks/loaded_rows.ts";
 import { type Experiment, holdOut } from "../validation/experiment.ts";
 import { FOLD_OPTIONS, sharedGroupsFault } from "../validation/fold_options.ts";
 import type { HeldOut } from "../validation/outcome.ts";
@@ -37,7 +36,7 @@ function searchAndTrain(
   heldOutSet?: (plan: SearchPlan) => Experiment,
 ): Promise<SearchResult<SvmModel | Pipeline>> {
   const pace = new Pace(options, false);
-  const search = (): Promise<SearchResult<SvmModel | Pipeline>> =>
+  return pace.during(() =>
     withStop(options.signal, async (signal) => {
       const plan = await planSearch(problem, pace.following({ ...options, signal }));
       warnAboutPlan(plan);
@@ -65,8 +64,8 @@ function searchAndTrain(
         plan.steps.length > 0,
         pipeline ?? (() => runBlocking(train())),
       );
-    });
-  return pace.during(() => keepingRows(search));
+    })
+  );
 }
 
 /**

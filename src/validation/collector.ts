@@ -38,6 +38,8 @@ export class Collector {
   readonly #pending: (Pending | undefined)[] = [];
   /** Where the solver's own decision values serve, each data row's position among them. */
   readonly #positionOf?: Int32Array;
+  /** Whether a candidate is reported at once, without the rest of its chain. */
+  readonly #isPrompt: boolean;
   source?: Source;
 
   /** Each of the `paths` has the candidates of one kernel, in the order in which they are trained. */
@@ -53,6 +55,8 @@ export class Collector {
     this.#trial = trial;
     this.#tasks = tasks;
     this.#positive = positiveOf(plan, experiment);
+    this.#isPrompt = !!tasks.directRows ||
+      (!!trial.isHurried && tasks.folds.every(({ labels }) => labels.length <= 2));
     if (tasks.directRows) {
       this.#positionOf = positionsOf(tasks.directRows, experiment.problem.length);
     }
@@ -83,8 +87,7 @@ export class Collector {
     }
     if (--pending.fitsLeft > 0) return;
     // A chain's models share their kernel values, so they wait for one another.
-    const isPrompt = positionOf || (this.#trial.isHurried && labels.length <= 2);
-    if (isPrompt) return this.finish(chain, [candidate]);
+    if (this.#isPrompt) return this.finish(chain, [candidate]);
     const all = this.paths[chain].filter((own) => this.#trial.wanted.has(own));
     if (all.every((own) => this.#pending[own]?.fitsLeft === 0)) return this.finish(chain, all);
   }

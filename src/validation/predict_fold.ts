@@ -8,7 +8,13 @@ import type { Pausable } from "../common/pausable.ts";
 import type { Engine } from "../engine/engine.ts";
 import { Job, type ThreadGroup } from "../engine/kernel/job.ts";
 import type { Kernel } from "../engine/kernel/kernel.ts";
-import { bindKernel, type BoundKernel, PackedRows, padded } from "../engine/kernel/packed_rows.ts";
+import {
+  bindKernel,
+  type BoundKernel,
+  PackedRows,
+  padded,
+  type Precision,
+} from "../engine/kernel/packed_rows.ts";
 import { BATCH_ROWS } from "../engine/kernel/records.ts";
 import type { StoredRows } from "../engine/kernel/stored_rows.ts";
 import type { Arena } from "../engine/memory/heap.ts";
@@ -17,7 +23,7 @@ import { forEachCoefficient, Predictions } from "../model/prediction/decisions.t
 import type { Settings } from "../options/options.ts";
 import type { Classes } from "../problem/classes.ts";
 import type { ModelBuilder } from "../training/model_builder.ts";
-import type { Outcome } from "./outcome.ts";
+import { Outcome } from "./outcome.ts";
 
 /** Rows are predicted in chunks whose buffers take about this much. */
 const CHUNK_BYTES = 16 << 20;
@@ -43,6 +49,8 @@ interface Model
   extends Pick<ModelRecord, "svmType" | "labels" | "svCounts" | "coefficients" | "rho"> {
   vectors: Int32Array;
   outcome: Outcome;
+  /** How far a float32 decision value may err. */
+  error: number;
 }
 
 export function* predictFold(
@@ -64,30 +72,55 @@ export function* predictFold(
     const own = vectors.filter((row) => builder.isVector(row)).length;
     const isContest = labels.length > 2 &&
       COST.term * terms + COST.pair * rho.length > COST.contest * own;
-    const key = isContest
-      ? "contest"
-      : kernel.error * size < MOST_ERROR * settings.tolerance
-      ? "4"
-      : "8";
+    const error = kernel.error * size;
+    const key = isContest ? "contest" : error < MOST_ERROR * settings.tolerance ? "4" : "8";
     if (!groups.has(key)) groups.set(key, []);
-    groups.get(key)!.push({ ...settings, labels, svCounts, coefficients, rho, vectors, outcome });
+    groups.get(key)!.push({
+      ...settings,
+      labels,
+      svCounts,
+      coefficients,
+      rho,
+      vectors,
+      outcome,
+      error,
+    });
     yield;
   }
   const work = kernel.cost * vectors.length * testIds.length;
   const threadGroup = engine.threadGroup(settings.threads, work);
-  for (const [key, models] of groups) {
+  function* run<T>(
+    way: (fold: FoldRows, models: Model[], tools: Tools) => Pausable<T>,
+    rows: FoldRows,
+    models: Model[],
+    bytes: Precision,
+  ): Pausable<T> {
     const arena = engine.arena();
     try {
-      const bound = bindKernel(arena, kernel, key === "4" ? 4 : 8);
-      yield* (key === "contest" ? byContest : bySums)(fold, models, {
+      return yield* way(rows, models, {
         arena,
-        kernel: bound,
+        kernel: bindKernel(arena, kernel, bytes),
         threadGroup,
       });
     } finally {
       arena.release();
     }
   }
+  if (groups.has("contest")) yield* run(byContest, fold, groups.get("contest")!, 8);
+  if (groups.has("8")) yield* run(bySums, fold, groups.get("8")!, 8);
+  const rough = groups.get("4");
+  const doubts = rough ? yield* run(bySums, fold, rough, 4) : [];
+  const again = Int32Array.from(new Set(doubts.flat()));
+  if (again.length === 0) return;
+  const [test, ids] = [fold.test, testIds].map((own) => again.map((k) => own[k]));
+  const exact = rough!.map((model) => ({
+    ...model,
+    outcome: new Outcome(model.outcome.predictions.length, model.outcome.positive),
+  }));
+  yield* run(bySums, { ...fold, test, testIds: ids }, exact.filter((_, k) => doubts[k].length), 8);
+  rough!.forEach(({ outcome }, k) =>
+    outcome.copy(exact[k].outcome, Int32Array.from(doubts[k], (row) => fold.test[row]))
+  );
 }
 
 /** The non-zero coefficients, and a bound on the length of those of any one decision function. */
@@ -112,8 +145,16 @@ interface Tools {
   threadGroup: ThreadGroup;
 }
 
-/** Adds up every decision value. The vectors are the rows of jobs, and the held-out rows their columns. */
-function* bySums({ data, test, testIds }: FoldRows, models: Model[], tools: Tools): Pausable {
+/**
+ * Adds up every decision value. The vectors are the rows of jobs, and the held-out rows their columns.
+ * For each model, returns the rows with a value whose sign float32 leaves in doubt.
+ */
+function* bySums(
+  { data, test, testIds }: FoldRows,
+  models: Model[],
+  tools: Tools,
+): Pausable<number[][]> {
+  const doubts = models.map((): number[] => []);
   const { arena, kernel, threadGroup } = tools;
   const { routines } = threadGroup.thread;
   const [{ vectors, rho: { length: pairs } }] = models;
@@ -145,12 +186,17 @@ function* bySums({ data, test, testIds }: FoldRows, models: Model[], tools: Tool
     for (const [k, model] of models.entries()) {
       const values = sums.subarray(k * pairs * stride, (k + 1) * pairs * stride);
       model.rho.forEach((rho, pair) => {
-        for (let at = pair * stride, end = at + count; at < end; at++) values[at] -= rho;
+        for (let row = 0; row < count; row++) {
+          if (Math.abs(values[pair * stride + row] -= rho) <= model.error) {
+            doubts[k].push(first + row);
+          }
+        }
       });
       model.outcome.add(new Predictions(model, { values, stride, count }), first, test);
       yield;
     }
   }
+  return doubts;
 }
 
 /** With very many classes, finds each row's winner from the decision values of a few of them. */

@@ -38,6 +38,7 @@ const MAX_SCALED_VALUES = 30e6;
 /** With so many rows of so many values, a table for each fold pays. */
 const TURN_ROWS = 500;
 const TURN_VALUES = 50;
+const TURN_KERNELS = 3;
 /** With so few folds, what their steps have learned is kept for later candidates. */
 const KEPT_FOLDS = 20;
 
@@ -48,26 +49,37 @@ export function* validate(plan: ValidationPlan, experiment: Experiment, trial: T
   // The folds' copies are more rows than there really are, which must not call for a basis.
   const isExact = !needsBasis(settings, experiment.problem.length);
   if (isExact) plan = { ...plan, settings: { ...settings, maxVectors: undefined } };
-  const groups = foldGroups(experiment, takesTurns(plan, experiment, trial));
+  const turns = turnsOf(plan, experiment, trial);
+  const groups = foldGroups(experiment, turns !== undefined);
+  const mayKeep = experiment.problem.x.nnz * experiment.folds.length <= MAX_SCALED_VALUES;
   const outcomes = new Map<number, Outcome>();
-  const selects = new Set([...trial.wanted].map((k) => trial.candidates[k].select));
   let done = 0;
-  for (const select of selects) {
-    const wanted = new Set([...trial.wanted].filter((k) => trial.candidates[k].select === select));
-    for (const folds of groups) {
-      const own = yield* withOwnSteps(experiment, folds, steps, { ...settings, select });
-      yield* validateAtOnce(plan, own, {
-        ...trial,
-        wanted,
-        onOutcome(candidate, part): void {
-          const whole = outcomes.get(candidate)?.join(part, folds.map(({ test }) => test)) ?? part;
-          if (folds !== groups.at(-1)) outcomes.set(candidate, whole);
-          else trial.onOutcome(candidate, whole);
-        },
-        onProgress: (share) => trial.onProgress((done + share) / groups.length / selects.size),
-      });
-      done++;
-      yield;
+  for (const select of new Set([...trial.wanted].map((k) => trial.candidates[k].select))) {
+    // The same rows find their table again, if there was room to keep it.
+    const kept = new Map<Fold[], Experiment>();
+    for (const turn of turns ?? [[...trial.wanted]]) {
+      const wanted = new Set(
+        turn.filter((k) => trial.wanted.has(k) && trial.candidates[k].select === select),
+      );
+      const portion = wanted.size / trial.wanted.size / groups.length;
+      for (const folds of wanted.size > 0 ? groups : []) {
+        const own = kept.get(folds) ??
+          (yield* withOwnSteps(experiment, folds, steps, { ...settings, select }));
+        if (turns && mayKeep) kept.set(folds, own);
+        yield* validateAtOnce(plan, own, {
+          ...trial,
+          wanted,
+          onOutcome(candidate, part): void {
+            const whole = outcomes.get(candidate)?.join(part, folds.map(({ test }) => test)) ??
+              part;
+            if (folds !== groups.at(-1)) outcomes.set(candidate, whole);
+            else trial.onOutcome(candidate, whole);
+          },
+          onProgress: (share) => trial.onProgress(done + share * portion),
+        });
+        done += portion;
+        yield;
+      }
     }
   }
 }
@@ -231,15 +243,25 @@ export function chainsOf(settings: Settings, candidates: readonly Candidate[]): 
   return [...chains.values()];
 }
 
-/** Whether folds with steps of their own gain by a table of distances each, and so run one at a time. */
-function takesTurns(
+/**
+ * If folds with steps of their own gain by a table of distances each, they run one at a time, on a
+ * few kernels a turn, so that cells finish all along. Returns the candidates of each turn.
+ */
+function turnsOf(
   { settings }: ValidationPlan,
   { problem: { x } }: Experiment,
   trial: Trial,
-): boolean {
+): number[][] | undefined {
   const kernels = chainsOf(settings, trial.candidates.map((own) => ({ ...own, select: 0 })));
-  return !trial.isHurried && kernels.length > 1 && x.length >= TURN_ROWS &&
-    x.nnz >= TURN_VALUES * x.length;
+  const isWide = x.length >= TURN_ROWS && x.nnz >= TURN_VALUES * x.length;
+  if (trial.isHurried || kernels.length < 2 || !isWide) return undefined;
+  const count = Math.ceil(kernels.length / TURN_KERNELS);
+  return Array.from(
+    { length: count },
+    (_, turn) =>
+      kernels.filter((_, k) => Math.floor(k * count / kernels.length) === turn)
+        .flatMap(({ members }) => members),
+  );
 }
 
 /** The folds in groups whose scaled copies fit in memory together. */

@@ -84,6 +84,12 @@ export function isRadial({ shape }: KernelFunction): boolean {
   return shape === R.GAUSSIAN || shape === R.LAPLACIAN;
 }
 
+/** Whether every program of the kernel is sure to be convex. */
+export function isConvex(kernel: Kernel): boolean {
+  return kernel.method !== R.TABLE && kernel.shape !== R.SIGMOID &&
+    (isRadial(kernel) || isLinear(kernel) || kernel.coef0 >= 0);
+}
+
 /** What a value adds to a row's distance from the origin. */
 export function sizeOf(value: number, isManhattan: boolean): number {
   return isManhattan ? Math.abs(value) : value * value;

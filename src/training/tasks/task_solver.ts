@@ -1,6 +1,7 @@
 /** Turns a task into programs, has them solved, and makes a fit of each solution. @module */
-import { where } from "../../common/arrays.ts";
+import { spreadOf, where } from "../../common/arrays.ts";
 import { pooledDoubles, pooledInts } from "../../common/pool.ts";
+import { isConvex } from "../../engine/kernel/kernel.ts";
 import { Stack } from "../../engine/memory/heap.ts";
 import type { TaskSolver } from "../../engine/threads/batch.ts";
 import type { Thread } from "../../engine/threads/thread.ts";
@@ -23,6 +24,9 @@ import {
 
 /** The first bytes of the cache admit every row, even one that may not be used again. */
 const FREE_CACHE_BYTES = 4 << 20;
+
+/** A tolerance of this share of the targets' deviation leaves no trace of the first values. */
+const TIGHT = 0.01;
 
 type SolvedFit = FitFacts & Pick<Fit, "coefficients" | "decisions">;
 
@@ -131,7 +135,11 @@ export function taskSolver(
           const latest = { point: path[point], value: program.value, products: solution.products };
           earlier[fold] = [latest, ...earlier[fold].slice(0, 1)];
         }
-        if (isOptimal && formulation.saturates && !plan.basis && fold + 1 < folds.length) {
+        // This fold was trained on the next one's held-out rows, so no trace of the start may remain.
+        if (
+          isOptimal && formulation.saturates && !plan.basis && fold + 1 < folds.length &&
+          isConvex(plan.kernels[kernel]) && tolerance <= TIGHT * spreadOf(program.linear)
+        ) {
           const { coefficients, products } = solution;
           neighbour = {
             point,

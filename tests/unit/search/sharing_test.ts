@@ -63,7 +63,8 @@ Deno.test("each cell scores what the folds' own models predict, for few classes 
     const { cells } = await quietly(() =>
       svm.gridSearch(new svm.SvmProblem(labels, x), {
         costs: [0.3, 3, 300, 3000],
-        gammas: [1 / features, 8 / features],
+        // At the largest gamma, float32 has no room for the kernel values of wide rows.
+        gammas: [1 / features, 8 / features, 2],
         tolerance: 1e-8,
         splits,
       })
@@ -79,5 +80,32 @@ Deno.test("each cell scores what the folds' own models predict, for few classes 
       }
       assertEquals(Math.round(score * rows / 100), right, `${[classes, cost, gamma]}`);
     }
+  }
+});
+
+Deno.test("a stopped search whose folds take turns has its finished cells", async () => {
+  const { x, labels } = synthetic({ rows: 520, features: 60 });
+  const controller = new AbortController();
+  const { cells } = await quietly(() =>
+    svm.gridSearch(new svm.SvmProblem(labels, x), {
+      scale: true,
+      costs: [1],
+      signal: controller.signal,
+      onProgress: ({ fraction }) => void (fraction > 0.5 && controller.abort()),
+    })
+  );
+  assert(cells.length >= 3, `${cells.length}`);
+});
+
+Deno.test("a fold with fewer classes costs a timed search no cell", async () => {
+  const { x, labels } = synthetic({ rows: 90, classes: 3 });
+  const all = labels.map((_, k) => k);
+  const [whole, lacking] = [all.slice(30), all.slice(30).filter((k) => labels[k] < 3)]
+    .map((train) => ({ train, test: all.slice(0, 30) }));
+  await withWorker(sharedEngine());
+  for (const splits of [[whole, lacking], [lacking, whole]]) {
+    const options = { splits, gammas: [1], timeLimit: 600 };
+    const { cells } = await quietly(() => svm.gridSearch(new svm.SvmProblem(labels, x), options));
+    assertEquals(cells.length, 11);
   }
 });
