@@ -40,6 +40,7 @@ export const SEARCH_HELP =
   -log2p BEGIN,END,STEP  the exponents of epsilon
   --costs A,B,...        an axis as a list; also --gammas, --nus, --epsilons, --degrees, --coef0s,
                          --selects
+  --blas                 use the system's BLAS, as in train
   --select K             keep the K columns most related to the label, chosen inside each fold
   --recipe RECIPE        use one recipe, as the Best line of "svm easy --preset best" names it
   -v FOLDS               default 5
