@@ -28,6 +28,8 @@ interface Job {
   only?: Route;
 }
 
+const COSTLY_REGRESSION = { svmType: "epsilon_svr", cost: 256, gamma: 2, epsilon: 0.05 } as const;
+
 /** Each route has a job that suits it well, in the order of `ROUTES`. */
 const JOBS: Job[] = [
   { data: "200 classes", options: { gamma: 0.2 } },
@@ -50,10 +52,13 @@ const JOBS: Job[] = [
   { data: "a9a.t", options: { kernelType: "linear", cost: 10 } },
   { data: "news", options: { kernelType: "linear" } },
   { data: "letter.scale", options: { svmType: "one_class", nu: 0.5, gamma: 1 } },
+  { data: "cadata.scale", options: COSTLY_REGRESSION, only: "climb" },
+  { data: "cadata.scale", options: COSTLY_REGRESSION, only: "nearMargin" },
   { data: "fashion.t", options: { cost: 10, gamma: 0.02 } },
   { data: "ijcnn1", options: { cost: 32, gamma: 2 } },
   { data: "4,000 rows", options: { cost: 100, gamma: 0.3 } },
-  { data: "abalone_scale", options: { svmType: "epsilon_svr", cost: 10000, gamma: 1 } },
+  { data: "abalone_scale", options: { svmType: "epsilon_svr", cost: 100_000, gamma: 2 } },
+  { data: "heart_scale", options: { kernelType: "linear", cost: 1000 } },
 ];
 
 const GENERATED: Record<string, () => string> = {

@@ -26,8 +26,24 @@ export interface KeyScans {
   ): number;
 }
 
+/**
+ * Work on one panel of a factor L: eight rows from row `first` on, as f64[column][row]. See
+ * `solver/updated_factor.ts`.
+ */
+export interface PanelRoutines {
+  /** The panel's rows of sides = L⁻¹ sides, for eight right-hand sides that lie as a panel does. */
+  forwardPanel(panel: number, first: number, sides: number): void;
+  /** Takes the panel's rows, each times its own entry of x, off the entries before `first`. */
+  backwardPanel(panel: number, first: number, x: number): void;
+  /**
+   * For each of `count` columns, with its pair of shares (a, b): rest += a * column, and then
+   * column += b * rest.
+   */
+  updatePanel(column: number, count: number, shares: number, rest: number): void;
+}
+
 /** The hot loops, on the records of `records.ts`. SIMD and plain TypeScript both provide them. */
-export interface Routines extends Partial<KeyScans> {
+export interface Routines extends Partial<KeyScans>, Partial<PanelRoutines> {
   /** Prepares a list of rows for use as the rows or the columns of jobs with this kernel. */
   pack(kernel: number, packedRows: number, asColumns: boolean): void;
   /** Does one strip of a job. `scratch` is the calling thread's own. */

@@ -11,6 +11,7 @@
 import type { Pausable } from "../common/pausable.ts";
 import type { Stack } from "../engine/memory/heap.ts";
 import type { KeyScans } from "../engine/routines.ts";
+import type { ActiveSet } from "./active_set.ts";
 import type { KernelMatrix } from "./kernel_matrix.ts";
 import { applyMomentum, type Point } from "./guess.ts";
 import { gapOf, type Group, type Program, restrict } from "./program.ts";
@@ -24,7 +25,7 @@ import { WorkingSet } from "./working_set.ts";
 const ROUND_GAIN = 0.1;
 const LARGE_GAIN = 0.3;
 const SHRUNK_GAIN = 0.0003;
-const FINAL_GAIN = 0.9;
+export const FINAL_GAIN = 0.9;
 
 /** Variables a round. The longer the rows, the more a larger block saves in rounds. */
 const SMALL_WORKING_SET = 240;
@@ -37,12 +38,16 @@ const PART_SHARE = 0.5;
 /** Shrinking waits until active variables <= ACTIVE_A_FREE * free ones. */
 const ACTIVE_A_FREE = 1.5;
 const MAX_STEPS_A_ROUND = 40_000;
+/** A round that a Newton step follows need only free the right variables, not find their values. */
+const STEPS_BEFORE_NEWTON = 400;
 /** Below this share of the gradients' size, a gap is rounding noise. */
 const NOISE = 2 ** -50;
 
 /** The settings and counters of one run of the solver. */
 export interface Descent {
   subproblem: Subproblem;
+  /** The linear kernel has none: each of its rows would take a pass over the data. */
+  activeSet?: ActiveSet;
   stack: Stack;
   scans: KeyScans;
   /** For each depth, the most rows that a part has room for. */
@@ -50,6 +55,10 @@ export interface Descent {
   shrinking: boolean;
   maxIterations: number;
   iterations: number;
+  /** The iterations from which on they count toward the route `activeSet`. */
+  slowFrom: number;
+  /** That route rests up to these iterations. */
+  plainUntil: number;
   /** Hears the gap before each round, a part's too, and returns whether to go on. */
   onGap(gap: number, isPart: boolean): boolean;
 }
@@ -82,17 +91,15 @@ function* runRounds(
   const room = mostInPart(descent, matrix, depth);
   const isLarge = ROUTES.parts(room);
   const size = matrix.ids.length < MEDIUM_FROM_ROWS ? SMALL_WORKING_SET : MEDIUM_WORKING_SET;
-  const workingSet = new WorkingSet(
-    descent.stack,
-    descent.scans,
-    program,
-    isLarge ? LARGE_WORKING_SET : size,
-  );
+  const workingSet = new WorkingSet(descent.stack, descent.scans, program);
   const mayNeedMomentum = !isLarge && ROUTES.momentum(count, size);
   const momentumPeriod = Math.ceil(MOMENTUM_SHARE * count / size);
   let earlier: Point | undefined;
   for (let rounds = 0, hasShrunk = false;; rounds++) {
-    if (mayNeedMomentum && (rounds + 1) % momentumPeriod === 0) {
+    const { activeSet, iterations: before, slowFrom } = descent;
+    const takesNewton = activeSet && before >= descent.plainUntil &&
+      ROUTES.activeSet(workingSet.free, activeSet.capacity, before - slowFrom, matrix.ids.length);
+    if (mayNeedMomentum && !takesNewton && (rounds + 1) % momentumPeriod === 0) {
       const now = { value: program.value.slice(), products: matrix.products.slice() };
       if (earlier && ROUTES.momentum(workingSet.free, size)) {
         yield* applyMomentum(matrix, program, earlier);
@@ -103,15 +110,21 @@ function* runRounds(
     const groups = workingSet.survey(matrix.products);
     const gap = gapOf(groups);
     if (!descent.onGap(gap, depth > 0)) return gap;
-    const before = descent.iterations;
     if (!(gap >= tolerance) || before >= descent.maxIterations || isNoise(groups, gap)) return gap;
+
+    if (takesNewton) {
+      const goal = Math.max(FINAL_GAIN * tolerance, ROUND_GAIN * gap);
+      yield* newtonRound(descent, activeSet, matrix, program, workingSet, groups, goal);
+      if (descent.iterations === before) return gap;
+      continue;
+    }
 
     // A plain round follows each shrunk one, to bring in the variables that were wrongly left out.
     const mayShrink: boolean = descent.shrinking && rounds > 0 && !hasShrunk;
     const worthwhile = isLarge ? room : Math.max(size, Math.floor(ACTIVE_A_FREE * workingSet.free));
     const most = Math.min(worthwhile, Math.max(room, MAX_VARIABLES));
     const active: Int32Array | undefined = mayShrink ? workingSet.active(groups, most) : undefined;
-    const chosen = active ?? workingSet.choose(groups);
+    const chosen = active ?? workingSet.choose(groups, isLarge ? LARGE_WORKING_SET : size);
     const gain = active || chosen.length === count
       ? SHRUNK_GAIN
       : isLarge
@@ -141,19 +154,64 @@ function* solveRound(
   matrix: KernelMatrix,
   program: Program,
   goal: number,
+  mostSteps: number = MAX_STEPS_A_ROUND,
 ): Pausable {
   const { subproblem, maxIterations, iterations } = descent;
   yield* subproblem.loadBlock(matrix);
   const moves = subproblem.optimize(
     program,
     goal,
-    Math.min(maxIterations - iterations, MAX_STEPS_A_ROUND),
+    Math.min(maxIterations - iterations, mostSteps),
   );
   // Steps too small to change a value are no progress.
   if (moves.positions.length === 0) return;
   descent.iterations += moves.steps;
   yield* matrix.addRows(moves.positions, moves.changes);
   yield;
+}
+
+/** A few pairwise steps pick the variables that leave their bounds, and a Newton step moves all free ones. */
+function* newtonRound(
+  descent: Descent,
+  activeSet: ActiveSet,
+  matrix: KernelMatrix,
+  program: Program,
+  workingSet: WorkingSet,
+  groups: Group[],
+  goal: number,
+): Pausable {
+  const { iterations: before, maxIterations } = descent;
+  const chosen = workingSet.choose(groups, SMALL_WORKING_SET);
+  descent.subproblem.loadVariables(program, chosen, matrix.products, groups);
+  const fallInRound = watchObjective(program, matrix.products, chosen);
+  yield* solveRound(descent, matrix, program, goal, STEPS_BEFORE_NEWTON);
+  if (descent.iterations === before || descent.iterations >= maxIterations) return;
+  const pairwise = fallInRound();
+  workingSet.update(chosen);
+  const free = workingSet.listFree();
+  const fallInStep = watchObjective(program, matrix.products, free);
+  const steps = yield* activeSet.improve(matrix, program, free);
+  workingSet.update(free);
+  descent.iterations = Math.min(descent.iterations + steps, maxIterations);
+  if (fallInStep() > pairwise) return;
+  // The pairs are not zigzagging, or the step has failed. They get at least as long as it took.
+  descent.plainUntil = descent.iterations + Math.max(matrix.ids.length, steps);
+}
+
+/** Returns a function that says how far the objective has fallen since, if only `variables` moved. */
+function watchObjective(
+  { column, linear, value }: Program,
+  products: Float64Array,
+  variables: Int32Array,
+): () => number {
+  const values = new Float64Array(variables).map((v) => value[v]);
+  const earlier = new Float64Array(variables).map((v) => products[column[v]]);
+  return () =>
+    variables.reduce(
+      (fall, v, k) =>
+        fall + (values[k] - value[v]) * ((earlier[k] + products[column[v]]) / 2 + linear[v]),
+      0,
+    );
 }
 
 function isNoise(groups: readonly Group[], gap: number): boolean {
@@ -164,7 +222,8 @@ function isNoise(groups: readonly Group[], gap: number): boolean {
   return gap < NOISE * size;
 }
 
-function* descendPart(
+/** Solves the `active` variables, which are sorted, on a matrix of their own. */
+export function* descendPart(
   descent: Descent,
   matrix: KernelMatrix,
   program: Program,

@@ -11,7 +11,9 @@ import type { Precision } from "../engine/kernel/packed_rows.ts";
 import type { StoredRows } from "../engine/kernel/stored_rows.ts";
 import { measure } from "../engine/memory/heap.ts";
 import type { KeyScans } from "../engine/routines.ts";
+import { ActiveSet } from "./active_set.ts";
 import { coldStart } from "./cold_start.ts";
+import { climb } from "./continuation.ts";
 import { descend, type Descent } from "./descent.ts";
 import { moveToward } from "./guess.ts";
 import { KernelMatrix } from "./kernel_matrix.ts";
@@ -53,6 +55,9 @@ const NOISY_ROUNDS = 50;
 /** The most times that a run goes on because gradients computed afresh show a larger gap. */
 const RESTARTS = 3;
 
+/** Up to so many pairwise steps a row are usual, and no sign of a large cost. */
+const SLOW_STEPS = 2;
+
 /** Parts go this many levels down, and take at most this much memory at the first. */
 const MAX_DEPTH = 4;
 const MAX_PART_BYTES = 256 << 20;
@@ -61,7 +66,7 @@ const MAX_PART_BYTES = 256 << 20;
 interface State {
   work: Workspace;
   matrix: KernelMatrix;
-  tools: Pick<Descent, "stack" | "scans" | "subproblem" | "partRows">;
+  tools: Pick<Descent, "stack" | "scans" | "subproblem" | "activeSet" | "partRows">;
 }
 
 /** Its programs share the cached kernel rows. */
@@ -69,6 +74,7 @@ export class GeneralSolver implements Solver {
   readonly #source: MatrixSource;
   readonly #base: number;
   #state?: State;
+  #lastIterations = 0;
 
   constructor(source: MatrixSource) {
     this.#source = source;
@@ -111,13 +117,21 @@ export class GeneralSolver implements Solver {
       const error = this.#state!.work.kernel.bytes === 4 ? 0 : roundingError();
       return gap > NOISE_MARGIN * error || (error < tolerance && ++noisyRounds < NOISY_ROUNDS);
     };
-    const run = { ...settings, iterations: 0, onGap };
+    // A program is taken to be as slow as the one that it starts from.
+    const slowFrom = SLOW_STEPS * ids.length - (start ? this.#lastIterations : 0);
+    const run = { ...settings, iterations: 0, slowFrom, plainUntil: 0, onGap };
     let gap: number | undefined;
     if (this.#state?.work.kernel.bytes !== 8 && ROUTES.float32(program, kernel, tolerance)) {
       const float32 = yield* this.#stateAt(4, program);
       const descent = Object.assign(run, float32.tools);
       yield* begin(descent, float32, program, tolerance, start);
-      gap = yield* this.#descendInFloat32(float32, descent, program, tolerance);
+      gap = yield* this.#descendInFloat32(
+        float32,
+        descent,
+        program,
+        tolerance,
+        settings.costWillRise,
+      );
       start = {};
     }
     if (gap === undefined) {
@@ -126,6 +140,7 @@ export class GeneralSolver implements Solver {
       yield* begin(descent, float64, program, tolerance, start);
       gap = yield* this.#descendInFloat64(float64, descent, program, tolerance, roundingError);
     }
+    this.#lastIterations = run.iterations;
     const stopReason = gap < tolerance && !(roundingError() >= tolerance)
       ? "optimal"
       : run.iterations >= run.maxIterations
@@ -143,6 +158,7 @@ export class GeneralSolver implements Solver {
     run: Descent,
     program: Program,
     tolerance: number,
+    costWillRise: boolean = false,
   ): Pausable<number | undefined> {
     // A linear kernel's products go through a float64 weight vector, and have no such error.
     const kernelError = isLinear(work.kernel) ? 0 : work.kernel.error;
@@ -154,6 +170,8 @@ export class GeneralSolver implements Solver {
     if (error > LARGEST_ERROR * tolerance / 2) {
       error = yield* sampledError(work, matrix, coefficients);
     }
+    // Each higher cost would need refining again, where float64 pays for all its products only once.
+    if (costWillRise && !(error <= LARGEST_ERROR * tolerance)) return undefined;
     // Later changes are small, and so are their errors: from exact products, float32 can go on.
     for (let left = REFINEMENTS; !(error <= LARGEST_ERROR * tolerance); left--) {
       gap = yield* refineProducts(work, matrix, program, error);
@@ -207,7 +225,11 @@ function* begin(
   tolerance: number,
   start?: WarmStart,
 ): Pausable {
-  if (!start) return yield* coldStart(descent, matrix, program, tolerance);
+  if (!start) {
+    yield* coldStart(descent, matrix, program, tolerance);
+    const goal = tolerance * (1 - 2 * ASSUMED_ERROR);
+    return yield* climb(descent, matrix, program, goal, work.kernel.largest);
+  }
   const products = start.products?.(work.kernel.bytes);
   const { near } = start;
   if (products) matrix.products.set(products);
@@ -226,6 +248,7 @@ function newState(work: Workspace, count: number): State {
     stack: work.stack,
     scans: routines.fillKeys ? routines as KeyScans : plainKeyScans(work.stack.heap),
     partRows: partRowsOf(work, count),
+    activeSet: isLinear(work.kernel) ? undefined : new ActiveSet(work, count),
     subproblem: new Subproblem(work, count),
   };
   return { work, tools, matrix: new KernelMatrix(work, count) };

@@ -52,11 +52,14 @@ export class KernelMatrix {
 
   load(ids: Int32Array, region: CacheRegion): this {
     const { kernel } = this.#work;
-    const missesToAdmit = Math.floor(FRESH_MEMORY_COST / kernel.cost / region.uses);
+    const rowBytes = padded(ids.length) * kernel.bytes;
+    // Where not all rows fit, later trainings find few of those that this one kept.
+    const uses = ids.length * rowBytes <= region.bytes ? region.uses : 1;
+    const missesToAdmit = Math.floor(FRESH_MEMORY_COST / kernel.cost / uses);
     this.#isPacked = false;
     this.ids = ids;
     this.products.fill(0);
-    this.cache = new RowCache(region, ids.length, padded(ids.length) * kernel.bytes, missesToAdmit);
+    this.cache = new RowCache(region, ids.length, rowBytes, missesToAdmit);
     return this;
   }
 
@@ -113,8 +116,16 @@ export class KernelMatrix {
     yield* this.addRows(positions, values);
   }
 
-  /** products += coefficients[k] * the row at positions[k], in that order. */
-  *addRows(positions: readonly number[], coefficients: readonly number[]): Pausable {
+  /**
+   * out += coefficients[k] * the row at positions[k], in that order. `out` must lie in the heap. Rows
+   * that will `recur` are cached at once.
+   */
+  *addRows(
+    positions: readonly number[],
+    coefficients: readonly number[],
+    out: Float64Array = this.products,
+    recur: boolean = false,
+  ): Pausable {
     const { threadGroup, job, rows, weights, data, kernel, stack: { heap } } = this.#work;
     if (weights !== 0) {
       heap.doubles(weights, kernel.features).fill(0);
@@ -127,19 +138,19 @@ export class KernelMatrix {
         weights,
         this.#columnsFor(true),
         length,
-        this.products.byteOffset,
+        out.byteOffset,
       );
     }
     for (let from = 0; from < positions.length; from += BATCH_ROWS) {
       if (from > 0) yield;
-      const places = yield* this.#placeRows(positions.slice(from, from + BATCH_ROWS));
+      const places = yield* this.#placeRows(positions.slice(from, from + BATCH_ROWS), recur);
       places.forEach((place, k) => job.addTerm(place, coefficients[from + k]));
-      yield* job.run(threadGroup, rows, this.#columnsFor(rows.count > 0), this.products.byteOffset);
+      yield* job.run(threadGroup, rows, this.#columnsFor(rows.count > 0), out.byteOffset);
     }
   }
 
   /** Where each row is to be found. Those that no cache holds become the rows of the next job. */
-  *#placeRows(positions: readonly number[]): Pausable<number[]> {
+  *#placeRows(positions: readonly number[], recur: boolean): Pausable<number[]> {
     const { job, rows, threadGroup } = this.#work;
     const { cache } = this;
     // Marks the cached rows first, so that admitting one row never evicts another of this batch.
@@ -151,7 +162,7 @@ export class KernelMatrix {
     const places = positions.map((position) => {
       let place = cache.find(position);
       if (place !== 0) return place;
-      place = cache.admit(position);
+      place = cache.admit(position, recur);
       const source = place && this.#parentCache?.find(this.#positions[position]);
       if (source) {
         job.addPick(place, source);

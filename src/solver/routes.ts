@@ -13,6 +13,8 @@ import type { Program } from "./program.ts";
 
 export const SMALL_ROWS = 32;
 export const MOST_NEWTON_FEATURES = 1000;
+/** A pairwise step takes about as long as so many multiplications in `updated_factor.ts`. */
+export const WORK_A_STEP = 4000;
 export const LARGE_WORKING_SET = 4000;
 /** Below so many variables, the general solver is as fast on a linear kernel as its own methods. */
 const LEAST_LINEAR_VARIABLES = 800;
@@ -80,6 +82,17 @@ export const ROUTES = {
   coldStart: ({ value }: Program, partRows: number): boolean =>
     partRows > 0 && value.some((each) => each !== 0),
 
+  /**
+   * `continuation.ts`: after that, a large program goes by way of lower costs, if the first rounds leave
+   * a large share of its rows `unsettled`. Else those costs would have far more support vectors than
+   * its own. Without that share, whether it could pay.
+   */
+  climb: (partRows: number, stages: number, unsettled: number = 1): boolean =>
+    partRows >= LARGE_WORKING_SET && stages >= 2 && unsettled >= 0.3,
+
+  /** The same file: after each of those costs, the variables near its margin are solved as a part. */
+  nearMargin: (near: number, partRows: number): boolean => near <= partRows,
+
   // For the rounds
 
   /** `general_solver.ts`: float32 kernel values, if a typical variable errs by under 2 tolerances. */
@@ -95,6 +108,14 @@ export const ROUTES = {
 
   /** `guess.ts`: failing that, momentum, if more variables are free than a round holds. */
   momentum: (free: number, workingSetSize: number): boolean => free > workingSetSize,
+
+  /**
+   * `active_set.ts`: a Newton step on all free variables after each round, once the steps have cost as
+   * much as two factors. Much longer kernel rows would outweigh the factor, and are left to a part.
+   */
+  activeSet: (free: number, capacity: number, steps: number, rows: number): boolean =>
+    free <= capacity && steps * WORK_A_STEP >= 2 * free ** 3 / 6 &&
+    rows <= Math.max(2 * LARGE_WORKING_SET, 16 * free),
 
   /** `newton.ts`: a Newton step in a subproblem, once pairwise steps have cost as much as one. */
   newtonStep: (free: number, valuesRead: number): boolean => valuesRead >= 0.1 * free ** 3,

@@ -68,12 +68,12 @@ export class RowCache {
   }
 
   /** An address at which the caller must store the row, or 0 if the row is not to be kept. */
-  admit(row: number): number {
+  admit(row: number, recurs: boolean = false): number {
     let slot = this.#used;
     if (slot < this.#capacity) {
       const { touched } = this.#region;
       const end = this.#addressOf(slot + 1);
-      if (end > touched.end && this.#misses[row]++ < this.#missesToAdmit) return 0;
+      if (end > touched.end && !recurs && this.#misses[row]++ < this.#missesToAdmit) return 0;
       touched.end = Math.max(touched.end, end);
       this.#used++;
     } else if ((slot = this.#evict()) < 0) return 0;
@@ -86,14 +86,15 @@ export class RowCache {
 
   /** Room for another cache, until this one is next used. It gives up at most half of its rows. */
   lend(wanted: number): CacheRegion {
-    const { bytes, touched, uses } = this.#region;
+    const { bytes, touched } = this.#region;
     const keep = Math.floor(Math.max(bytes - wanted, bytes / 2) / this.#rowBytes);
     while (this.#used > keep) this.#slotOf[this.#rowOf[--this.#used]] = -1;
     return {
       address: this.#addressOf(this.#used),
       bytes: bytes - this.#used * this.#rowBytes,
       touched,
-      uses,
+      // A part ends within its training.
+      uses: 1,
     };
   }
 

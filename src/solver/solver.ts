@@ -23,6 +23,8 @@ export interface SolverSettings {
   tolerance: number;
   shrinking: boolean;
   maxIterations: number;
+  /** Whether a program with a higher cost will start from this one's solution. */
+  costWillRise?: boolean;
   /** Hears the gap now and then. */
   onGap(gap: number): void;
 }

@@ -42,15 +42,13 @@ export class WorkingSet {
   /** How many variables lie between their bounds. */
   free = 0;
   readonly #program: Program;
-  readonly #size: number;
   readonly #scans: KeyScans;
   readonly #arrays: KeyArrays;
   /** The last round's variables, those that were new in it first. */
   #last: number[] = [];
 
-  constructor(space: Space, scans: KeyScans, program: Program, size: number) {
+  constructor(space: Space, scans: KeyScans, program: Program) {
     this.#program = program;
-    this.#size = size;
     this.#scans = scans;
     this.#arrays = keyArrays(space, program.value.length);
     this.#arrays.columns.set(program.column);
@@ -72,6 +70,16 @@ export class WorkingSet {
       terms[2 * v + 1] = fall;
     }
     this.free = free;
+  }
+
+  /** The variables that lie between their bounds. */
+  listFree(): Int32Array {
+    const { terms } = this.#arrays;
+    const free = new Int32Array(this.free);
+    for (let v = 0, count = 0; count < free.length; v++) {
+      if (terms[2 * v] === -terms[2 * v + 1]) free[count++] = v;
+    }
+    return free;
   }
 
   /**
@@ -120,20 +128,20 @@ export class WorkingSet {
    * The variables that most want to rise and to fall, plus, for up to half of the set, the free
    * ones of the last round: without them the rounds undo each other's work. Sorted.
    */
-  choose(groups: readonly Group[]): Int32Array {
+  choose(groups: readonly Group[], size: number): Int32Array {
     const { riseKeys, fallKeys, terms, listed } = this.#arrays;
     const count = listed.length;
-    if (count <= this.#size) return sequence(count);
+    if (count <= size) return sequence(count);
     const kept = this.#last.filter((v) => terms[2 * v] === -terms[2 * v + 1]).slice(
       0,
-      this.#size / 2,
+      size / 2,
     );
     const chosen: number[] = [];
     for (const v of kept) riseKeys[v] = fallKeys[v] = Infinity;
     let lists = 2 * groups.length;
     for (const group of groups) {
       for (let side = 0; side < 2; side++) {
-        const share = Math.floor((this.#size - kept.length - chosen.length) / lists--);
+        const share = Math.floor((size - kept.length - chosen.length) / lists--);
         if (side === 0) this.#take(riseKeys, group, group.lowest, group.highest, share, chosen);
         else this.#take(fallKeys, group, -group.highest, -group.lowest, share, chosen);
       }

@@ -4,3 +4,4 @@ export { addFloats, finishStrip, untile } from "../../engine/kernel/assembly/ind
 export { optimize } from "./smo";
 export { eliminate } from "./cholesky";
 export { countKeys, fillKeys, listKeys } from "./key_scans";
+export { backwardPanel, forwardPanel, updatePanel } from "./panels";

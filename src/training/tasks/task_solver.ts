@@ -128,7 +128,8 @@ export function taskSolver(
             basis,
           );
         }
-        const settings = { tolerance, shrinking, maxIterations, onGap };
+        const costWillRise = formulation.scalesWithCost && path[point + 1]?.cost > path[point].cost;
+        const settings = { tolerance, shrinking, maxIterations, costWillRise, onGap };
         const solution = yield* solver.solve(program, settings, start);
         const isOptimal = solution.stopReason === "optimal";
         if (point + 1 < path.length && ROUTES.warmStart(formulation.scalesWithCost, isOptimal)) {

@@ -25,6 +25,8 @@ const repeated = {
   x: Array.from({ length: 4 }, () => distinct.x).flat(),
   labels: Array.from({ length: 4 }, () => distinct.labels).flat(),
 };
+const large = synthetic({ rows: 8200, features: 2 });
+const noisy = { x: large.x, labels: large.labels.map((label, row) => row % 7 ? label : 3 - label) };
 const CASES: [Route, { x: number[][]; labels: number[] }, svm.TrainOptions][] = [
   ["small", synthetic({ rows: 30 }), {}],
   ["merging", repeated, {}],
@@ -34,8 +36,11 @@ const CASES: [Route, { x: number[][]; labels: number[] }, svm.TrainOptions][] = 
   }],
   ["coldStart", synthetic({ rows: 1500 }), { svmType: "nu_svc", nu: 0.6 }],
   ["float32", distinct, {}],
-  ["parts", synthetic({ rows: 8200, features: 2 }), {}],
+  ["parts", large, {}],
   ["momentum", synthetic({ rows: 1400, features: 8 }), { cost: 20 }],
+  ["activeSet", synthetic({ rows: 900, features: 4 }), { cost: 10_000 }],
+  ["climb", noisy, { cost: 100 }],
+  ["nearMargin", noisy, { cost: 100 }],
   ["newtonStep", distinct, { cost: 1000 }],
 ];
 
@@ -49,6 +54,48 @@ for (const [route, { x, labels: y }, own] of CASES) {
     assertAlmostEquals(model.objective! / on.result.objective!, 1, 1e-3);
   });
 }
+
+Deno.test("Newton steps on all free variables solve each formulation, on any threads and cache", async () => {
+  const { x, labels, targets } = synthetic({ rows: 700, features: 3 });
+  // Too few repeats to be merged, so the block is singular.
+  for (let row = 0; row < 50; row++) x[row] = x[row + 50];
+  const weights = x.map((_, row) => row % 7 / 3);
+  const cases: svm.TrainOptions[] = [
+    { svmType: "c_svc", cost: 1e5 },
+    { svmType: "c_svc", cost: 1e4, kernelType: "polynomial", degree: 5, coef0: 1 },
+    { svmType: "nu_svc", nu: 0.15, tolerance: 1e-9 },
+    { svmType: "one_class", nu: 0.3, gamma: 8, tolerance: 1e-9 },
+    { svmType: "epsilon_svr", cost: 1000 },
+    { svmType: "nu_svr", cost: 1e5 },
+  ];
+  await withWorker(sharedEngine());
+  for (const own of cases) {
+    const options = { gamma: 1, ...own };
+    const y = String(own.svmType).endsWith("svr") ? targets : labels;
+    const train = (more: svm.TrainOptions) => () =>
+      svm.svmTrain(new svm.SvmProblem(y, x, { weights }), { ...options, ...more });
+    const { result: model, held } = await withRoute("activeSet", true, train({ threads: 1 }));
+    assert(held > 0 && model.converged, JSON.stringify(own));
+    assertOptimal(model, { x, y, weights }, options);
+    assertEquals(`${await quietly(train({ threads: 2, cacheSize: 0.2 }))}`, `${model}`);
+  }
+});
+
+Deno.test("the effort of a training hardly grows with a large cost", () => {
+  const { x, targets } = synthetic({ rows: 1500, features: 5 });
+  const [lower, higher] = [2 ** 12, 2 ** 18].map((cost) =>
+    svm.svmTrain(targets, x, { svmType: "epsilon_svr", gamma: 0.5, cost }).solves[0].iterations
+  );
+  assert(higher < 8 * lower, `${lower} and ${higher}`);
+});
+
+Deno.test("a climb that runs out of iterations does not leave a lower cost's solution", async () => {
+  const { x, targets } = large;
+  const options = { svmType: "epsilon_svr", cost: 1000, maxIterations: 12_000 } as const;
+  const { result, held } = await withRoute("climb", true, () => svm.svmTrain(targets, x, options));
+  // The condition is asked before the first rounds, and after them.
+  assert(held === 2 && !result.converged && result.objective! < 0);
+});
 
 const search = (rows: number, options: svm.SearchOptions) => async () => {
   const { x, targets } = synthetic({ rows });

@@ -48,7 +48,7 @@ Deno.test("SIMD and the plain twin pick the active variables and the worst viola
       const active = groups.flatMap((group) => group.active);
 
       const picks = [engine.thread.routines as KeyScans, plainKeyScans(arena.heap)].map((scans) => {
-        const set = new WorkingSet(arena, scans, program, SIZE);
+        const set = new WorkingSet(arena, scans, program);
         const surveyed = set.survey(products);
         assertEquals(set.free, program.value.filter((value) => value === 1).length);
         surveyed.forEach(({ lowest, highest }, k) =>
@@ -56,7 +56,7 @@ Deno.test("SIMD and the plain twin pick the active variables and the worst viola
         );
         assertEquals(set.active(surveyed, active.length - 1), undefined);
         assertEquals([...set.active(surveyed, active.length)!], active);
-        return [...set.choose(set.survey(products))];
+        return [...set.choose(set.survey(products), SIZE)];
       });
       const [chosen] = picks;
       assertEquals(picks[1], chosen);
