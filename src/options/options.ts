@@ -73,7 +73,7 @@ export interface TrainOptions {
   seed?: number;
   /**
    * `--max-iterations`, for each class pair. Default: 50 million, or 500 a variable if that is
-   * more.
+   * more. At a large cost, a Newton step counts as the pairwise steps that would take as long.
    *
    * From about 800 rows on, the linear kernel first gets near the optimum by Newton steps, or for
    * many features by coordinate descent. Each step or sweep counts as an iteration, but the limit

@@ -126,8 +126,9 @@ export function* climb(
       slack,
     );
   }
-  // If the iterations ran out at a lower cost, its solution is far too large for this one.
-  if (objectiveOf(program, matrix.products) <= plainObjective) return;
+  // A lower cost's solution predicts values that are far too large, even if its objective is lower.
+  const isCutShort = descent.iterations >= maxIterations;
+  if (!isCutShort && objectiveOf(program, matrix.products) <= plainObjective) return;
   program.value.set(plain.value);
   matrix.products.set(plain.products);
 }

@@ -1,5 +1,6 @@
 import { assert, assertAlmostEquals, assertEquals } from "@std/assert";
 import * as svm from "../../../mod.ts";
+import { spreadOf } from "../../../src/common/arrays.ts";
 import { sharedEngine } from "../../../src/engine/shared_engine.ts";
 import { ROUTES } from "../../../src/solver/routes.ts";
 import { assertAllClose, quietly, synthetic, withWorker } from "../../support/data.ts";
@@ -91,10 +92,16 @@ Deno.test("the effort of a training hardly grows with a large cost", () => {
 
 Deno.test("a climb that runs out of iterations does not leave a lower cost's solution", async () => {
   const { x, targets } = large;
-  const options = { svmType: "epsilon_svr", cost: 1000, maxIterations: 12_000 } as const;
-  const { result, held } = await withRoute("climb", true, () => svm.svmTrain(targets, x, options));
-  // The condition is asked before the first rounds, and after them.
-  assert(held === 2 && !result.converged && result.objective! < 0);
+  const variance = spreadOf(Float64Array.from(targets)) ** 2;
+  for (const maxIterations of [12_000, 20_000, 30_000]) {
+    const options = { svmType: "epsilon_svr", cost: 1000, maxIterations } as const;
+    const train = () => svm.svmTrain(targets, x, options);
+    const { result, held } = await withRoute("climb", true, train);
+    // The condition is asked before the first rounds, and after them.
+    assert(held === 2 && !result.converged && result.objective! < 0);
+    const [, mse] = svm.evaluations(targets, result.predict(x));
+    assert(mse < variance, `${mse} after ${maxIterations}, where the mean has ${variance}`);
+  }
 });
 
 const search = (rows: number, options: svm.SearchOptions) => async () => {
