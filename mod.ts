@@ -8,6 +8,7 @@
  * | Predict, save and load | {@linkcode Pipeline}; in a page, `loadPredictor` of `@svmkit/svm/predict` |
  * | Take the steps yourself | {@linkcode readTable}, {@linkcode trainTestSplit}, {@linkcode gridSearch}, {@linkcode modelReport} |
  * | Score one choice of options | {@linkcode crossValidate} |
+ * | Prepare rows, or bring your own kernel | {@linkcode CsrMatrix}, {@linkcode DenseMatrix}, {@linkcode readMatrix}, {@linkcode kernelMatrix} |
  * | Port code from LIBSVM | {@linkcode svmReadProblem}, {@linkcode svmTrain}, {@linkcode svmPredict} |
  *
  * Bad input throws a `TypeError` or `RangeError`, and a fault in a file a {@linkcode FormatError}.
@@ -78,6 +79,11 @@ export type { PredictOptions } from "./src/model/prediction/checks.ts";
 // Matrices and scaling
 export { CsrMatrix } from "./src/matrix/csr_matrix.ts";
 export { DenseMatrix } from "./src/matrix/dense_matrix.ts";
+export type { MatrixOperations } from "./src/matrix/operations.ts";
+import "./src/algebra/methods.ts";
+export { hstack, vstack } from "./src/algebra/rearrange.ts";
+export { kernelMatrix, type KernelOptions } from "./src/algebra/kernel_matrix.ts";
+export { type MatrixFileOptions, readMatrix } from "./src/algebra/matrix_file.ts";
 export type { FloatArray, MatrixOptions, Shape } from "./src/matrix/shape.ts";
 export type { Row } from "./src/matrix/rows.ts";
 export type { Features } from "./src/matrix/features.ts";

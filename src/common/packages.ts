@@ -8,7 +8,7 @@
 import type { contours } from "npm:@types/d3-contour@3.0.6";
 import type { ScaleLinear, scaleLinear } from "npm:@types/d3-scale@4.0.9";
 import type PapaTypes from "npm:@types/papaparse@5.5.3";
-import type * as Fflate from "npm:fflate@0.8.4";
+import type * as Fflate from "npm:fflate@0.8.4/browser";
 import type * as Hyparquet from "npm:hyparquet@1.33.0";
 import type * as ParquetAssemble from "npm:hyparquet@1.33.0/src/assemble.js";
 import type * as ParquetColumn from "npm:hyparquet@1.33.0/src/column.js";
@@ -114,6 +114,10 @@ export function loadParquet(): Promise<Parquet> {
     };
     return Object.assign({ compressors }, ...parts);
   });
+}
+
+export function loadFflate(purpose: string): Promise<typeof Fflate> {
+  return load("fflate", purpose, () => import("npm:fflate@0.8.4/browser"));
 }
 
 export function loadWorkbookReader(): Promise<WorkbookReader> {

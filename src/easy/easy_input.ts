@@ -5,6 +5,7 @@ import { checkCoverage } from "../finishers/residuals.ts";
 import type { Threshold } from "../finishers/threshold.ts";
 import { toPath } from "../io/paths.ts";
 import { checkWritable } from "../io/save.ts";
+import { testRowsFor } from "../model/prediction/kernel_rows.ts";
 import { TRAINING_FLAGS } from "../options/flags.ts";
 import { checkOption } from "../options/options.ts";
 import { isRegression, type SvmTypeName } from "../options/svm_types.ts";
@@ -24,6 +25,7 @@ import { CSV_OPTIONS, SCHEMA_OPTIONS } from "../tables/option_names.ts";
 import { type CsvOptions, readDataset, warnOfUnused } from "../tables/read_table.ts";
 import { isTableRows } from "../tables/reading/record_table.ts";
 import type { RowsToPredict } from "../tables/rows_to_predict.ts";
+import { forKernel } from "../training/prepare.ts";
 import { hasGaps, MANY_CLASSES, warnOfManyClasses } from "../training/warnings.ts";
 import { checkDivision, withoutUnweighted } from "../validation/fold_options.ts";
 import { splitRows } from "../validation/split.ts";
@@ -194,7 +196,8 @@ export async function readEasy(
   }
   const svmType = chooseType(given, others, auto);
   if (others.svmType === undefined) tellOfType(given, svmType);
-  const labelled = given.labelledFor(svmType, others.inlier);
+  const kernelType = checkOption("kernelType", others.kernelType ?? "rbf");
+  const labelled = forKernel(given.labelledFor(svmType, others.inlier), kernelType);
   const problem = isNovelty(labelled, { ...rest, svmType, auto, preset })
     ? forNovelty(labelled)
     : labelled;
@@ -219,7 +222,8 @@ export async function readEasy(
   };
   if (testSize !== undefined) return holdOutRows(input, testSize);
   if (test === undefined) return input;
-  return { ...input, test: await readTest(test, schemaOf(problem), { ...table, keep }) };
+  const chunks = await readTest(test, schemaOf(problem), { ...table, keep });
+  return { ...input, test: chunks.map((rows) => ({ ...rows, x: testRowsFor(problem, rows.x) })) };
 }
 
 /** Says so where the type that the labels suggest may be wrong. */

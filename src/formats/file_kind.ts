@@ -15,6 +15,7 @@ export type FileKind =
   | "grid"
   | "xlsx"
   | "parquet"
+  | "numpy"
   | "binary"
   | "page"
   | ForeignKind;
@@ -34,6 +35,7 @@ const DESCRIPTIONS: Record<FileKind, string> = {
     "a binary file, such as a workbook or a zip, bzip2 or xz archive; unpack it or save it as text",
   xlsx: "an .xlsx table, which needs its label named (--label)",
   parquet: "a Parquet table, which needs its label named (--label)",
+  numpy: "a binary file of NumPy or SciPy, which readMatrix reads in a program",
   page: "a web page",
   opencv:
     "a model file of OpenCV, whose format is not LIBSVM's; train the model again from its data",
@@ -62,7 +64,8 @@ export function kindOfLine(line: string): FileKind | undefined {
   if (text.includes('\0{"__metadata__":{"format":"svmkit')) return "safetensors";
   if (/^PAR1\p{Cc}/u.test(text)) return "parquet";
   if (/^PK\p{Cc}.*(\[Content_Types|xl\/|docProps\/|_rels\/)/su.test(text)) return "xlsx";
-  if (/^(ARROW1|PK\p{Cc}|BZh\d|.7zXZ|%PDF|.NUMPY)|\0/u.test(text)) return "binary";
+  if (/^(.NUMPY|PK\p{Cc}.{26,200}\.npy)/su.test(text)) return "numpy";
+  if (/^(ARROW1|PK\p{Cc}|BZh\d|.7zXZ|%PDF)|\0/u.test(text)) return "binary";
   if (/^(svm_type|solver_type)\s/.test(text)) return "model";
   if (/^[xy]\s*(#.*)?$/.test(text)) return "range";
   if (/^[{[]/.test(text)) return "json";
@@ -112,9 +115,9 @@ export async function sniffTable(input: Input): Promise<[boolean, Input]> {
   return [kind === "table" || isColumn || formatOf(text) !== "csv", again];
 }
 
-/** Whether no reader of this package takes such a file. */
+/** Whether no reader of text or tables takes such a file. */
 export function isNeverRead(kind: FileKind | undefined): boolean {
-  return kind === "binary" || kind === "opencv" || kind === "svmlight" || kind === "arff";
+  return ["binary", "numpy", "opencv", "svmlight", "arff"].includes(kind!);
 }
 
 /** "it looks like a model file, not a data file". */

@@ -1,7 +1,9 @@
 /** Runs asynchronous work so that a signal, or a notebook's Stop button, ends it. @module */
 import { type Pausable, runSliced } from "../common/pausable.ts";
-import { host } from "./host.ts";
 import { notebook } from "../common/summary.ts";
+import { checkOptionNames, show } from "../common/text.ts";
+import { host } from "./host.ts";
+import type { FileOptions } from "./source.ts";
 
 /**
  * Runs `work` with a signal that a notebook's Stop button aborts too. Stop is a SIGINT, which with
@@ -21,6 +23,20 @@ export async function withStop<T>(
   } finally {
     release();
   }
+}
+
+/** `withStop` for the options of a function of files, which may have some `others` too. */
+export function stoppable<T>(
+  options: FileOptions,
+  work: (signal?: AbortSignal) => Promise<T>,
+  others: readonly string[] = [],
+): Promise<T> {
+  // As in `paths.map(svmReadProblem)`, which passes an index.
+  if (typeof options !== "object") return withStop(undefined, work);
+  checkOptionNames(options, [...others, "signal"]);
+  const { signal } = options;
+  if (signal === undefined || signal instanceof AbortSignal) return withStop(signal, work);
+  throw new TypeError(`signal must be an AbortSignal, not ${show(signal)}`);
 }
 
 /** Runs long work so that the event loop stays free and Stop ends it. */

@@ -1,7 +1,8 @@
-import { extent, sequence } from "../common/arrays.ts";
+import { extent } from "../common/arrays.ts";
 import { Displayable, type Summary } from "../common/summary.ts";
 import type { CsrArrays } from "./csr_builder.ts";
 import { DenseMatrix } from "./dense_matrix.ts";
+import type { MatrixOperations } from "./operations.ts";
 import { readRows, type Row } from "./rows.ts";
 import {
   badValue,
@@ -15,13 +16,23 @@ import {
   previewTable,
   type Shape,
   sliceRows,
+  VALID,
 } from "./shape.ts";
 
 /** 8 GiB of float64. */
-const MAX_DENSE_ENTRIES = 2 ** 30;
+export const MAX_DENSE_ENTRIES = 2 ** 30;
 
-/** The options of arrays that are known to be valid, by `firstIndex`. */
-const VALID: readonly MatrixOptions[] = [{ firstIndex: 0 }, { firstIndex: 1 }];
+/** The operations of a sparse matrix. */
+export interface CsrMatrix extends MatrixOperations {
+  /** The product with a vector, which has a value for each column. */
+  dot(vector: ArrayLike<number>): FloatArray;
+  /** The product with a sparse matrix is sparse. It has the other's `firstIndex`. */
+  dot(other: CsrMatrix): CsrMatrix;
+  /** The product with a dense matrix is dense. */
+  dot(other: DenseMatrix): DenseMatrix;
+  /** The product with a matrix has the kind of that matrix. */
+  dot(other: CsrMatrix | DenseMatrix): CsrMatrix | DenseMatrix;
+}
 
 /**
  * A sparse matrix in compressed sparse row form, laid out as SciPy's `csr_matrix`.
@@ -111,19 +122,23 @@ export class CsrMatrix extends Displayable {
     const values = new Float64Array(data.length);
     const indices = new Int32Array(data.length);
     const indptr = new Int32Array(size[0] + 1);
+    // A counting sort by row. Each start moves on to its row's end.
+    const order = new Int32Array(data.length);
+    for (let k = 0; k < data.length; k++) indptr[rows[k] + 1]++;
+    for (let row = 0; row < size[0]; row++) indptr[row + 1] += indptr[row];
+    const ends = indptr.slice();
+    for (let k = 0; k < data.length; k++) order[ends[rows[k]]++] = k;
     let count = 0;
-    let row = -1;
-    for (
-      const k of sequence(data.length).sort((a, b) => rows[a] - rows[b] || columns[a] - columns[b])
-    ) {
-      if (rows[k] !== row || columns[k] !== indices[count - 1]) {
-        row = rows[k];
-        indices[count++] = columns[k];
-        indptr[row + 1]++;
+    for (let row = 0, from = 0; row < size[0]; indptr[++row] = count) {
+      if (from === ends[row]) continue;
+      const own = order.subarray(from, from = ends[row]);
+      for (const k of own.sort((a, b) => columns[a] - columns[b])) {
+        if (count === indptr[row] || columns[k] !== indices[count - 1]) {
+          indices[count++] = columns[k];
+        }
+        values[count - 1] += data[k];
       }
-      values[count - 1] += data[k];
     }
-    for (let r = 0; r < size[0]; r++) indptr[r + 1] += indptr[r];
     return new CsrMatrix(values.subarray(0, count), indices.subarray(0, count), indptr, size);
   }
 

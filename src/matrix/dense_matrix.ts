@@ -1,6 +1,7 @@
 import { sequence } from "../common/arrays.ts";
 import { Displayable, type Summary } from "../common/summary.ts";
 import { CsrMatrix, validMatrix } from "./csr_matrix.ts";
+import type { MatrixOperations } from "./operations.ts";
 import type { Row } from "./rows.ts";
 import {
   badValue,
@@ -14,7 +15,16 @@ import {
   previewTable,
   type Shape,
   sliceRows,
+  VALID,
 } from "./shape.ts";
+
+/** The operations of a dense matrix. */
+export interface DenseMatrix extends MatrixOperations {
+  /** The product with a vector, which has a value for each column. */
+  dot(vector: ArrayLike<number>): FloatArray;
+  /** The product with a matrix. It has the other's `firstIndex`. */
+  dot(other: CsrMatrix | DenseMatrix): DenseMatrix;
+}
 
 /**
  * A matrix stored row after row in one typed array.
@@ -54,7 +64,7 @@ export class DenseMatrix extends Displayable {
         `A ${rows} x ${columns} matrix has ${rows * columns} values, not ${data.length}`,
       );
     }
-    countValues(data, columns);
+    if (options !== VALID[this.firstIndex]) countValues(data, columns);
   }
 
   /**
@@ -136,6 +146,11 @@ export class DenseMatrix extends Displayable {
       tables: [previewTable(this.shape, this.firstIndex, (row, column) => this.get(row, column))],
     };
   }
+}
+
+/** Spares the pass that checks every value, for those that come from checked ones. */
+export function validDense(data: FloatArray, shape: Shape, firstIndex: 0 | 1): DenseMatrix {
+  return new DenseMatrix(data, shape, VALID[firstIndex]);
 }
 
 /** The number of values that are not 0. Refuses one that is not finite. */

@@ -6,6 +6,7 @@ import { CsrMatrix, matrixOf, validMatrix } from "./csr_matrix.ts";
 import { DenseMatrix, sparseOf } from "./dense_matrix.ts";
 import { FeatureSet } from "./feature_set.ts";
 import { isDense, isNode, readRows, type Row } from "./rows.ts";
+import type { Floats } from "./shape.ts";
 
 /** Rows of features in any form that the library takes. */
 export type Features = CsrMatrix | DenseMatrix | readonly Row[];
@@ -54,14 +55,14 @@ export function isManyRows(x: Features | Row): x is Features {
 }
 
 /** The rows of all the matrices, one under the other. */
-export function stackRows(parts: readonly CsrMatrix[]): CsrMatrix {
-  return runBlocking(stackSteps([...parts]));
+export function stackRows(parts: readonly CsrMatrix[], Type?: Floats): CsrMatrix {
+  return runBlocking(stackSteps([...parts], Type));
 }
 
 /** `stackRows` with pauses. It empties `parts`, so that each can be freed once it is copied. */
-export function* stackSteps(parts: CsrMatrix[]): Pausable<CsrMatrix> {
+export function* stackSteps(parts: CsrMatrix[], Type: Floats = Float64Array): Pausable<CsrMatrix> {
   const firstIndex = parts.some((part) => part.firstIndex === 0) ? 0 : 1;
-  const data = new Float64Array(parts.reduce((total, part) => total + part.nnz, 0));
+  const data = new Type(parts.reduce((total, part) => total + part.nnz, 0));
   const indices = new Int32Array(data.length);
   const indptr = new Int32Array(parts.reduce((total, part) => total + part.length, 1));
   let row = 0;

@@ -8,6 +8,8 @@ export type Shape = readonly [rows: number, columns: number];
 /** The arrays that a matrix can use as its values without a copy. */
 export type FloatArray = Float64Array | Float32Array;
 
+export type Floats = Float32ArrayConstructor | Float64ArrayConstructor;
+
 /** Room for values that are copied from `like`, which keeps float32 in half the memory. */
 export function floatsLike(like: FloatArray, length: number): FloatArray {
   return like instanceof Float32Array ? new Float32Array(length) : new Float64Array(length);
@@ -18,6 +20,9 @@ export interface MatrixOptions {
   /** The feature index of column 0. It is 1, but 0 for data that uses index 0. */
   firstIndex?: 0 | 1;
 }
+
+/** The options of arrays that are known to be valid, by `firstIndex`. They spare the checks. */
+export const VALID: readonly MatrixOptions[] = [{ firstIndex: 0 }, { firstIndex: 1 }];
 
 /** Refuses an unknown option. Another matrix may stand for the options, and `map` passes an index. */
 export function checkMatrixOptions(options: MatrixOptions, names: string[] = ["firstIndex"]): void {

@@ -22,6 +22,8 @@ export interface ScoredRows {
   readonly decisionValues: ArrayLike<number>;
   /** Default: the largest label. */
   readonly positiveLabel?: number;
+  /** The name of each label, by its number. */
+  readonly labelNames?: readonly string[];
 }
 
 /** A curve is drawn from scored rows, or from a model and the rows to score. */
@@ -69,7 +71,7 @@ function countsOf(
   [first, problem, options = {}]: CurveArguments,
 ): [counts: ThresholdCounts, className: string] {
   let scored = first as ScoredRows;
-  let nameOf: (label: number) => string = String;
+  let nameOf = (label: number): string => scored.labelNames?.[label] ?? String(label);
   if (problem && "decisionValues" in Object(first)) {
     throw new TypeError("Scored rows take no options. Give their positiveLabel among their fields");
   }

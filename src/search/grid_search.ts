@@ -1,7 +1,7 @@
 import { type Pausable, runBlocking, runSliced } from "../common/pausable.ts";
 import { warn } from "../common/warnings.ts";
 import { withStop } from "../io/stoppable.ts";
-import { toCsr } from "../matrix/features.ts";
+import { testRowsFor } from "../model/prediction/kernel_rows.ts";
 import type { SvmModel } from "../model/svm_model.ts";
 import { type Pipeline, pipelineFrom } from "../pipeline/pipeline.ts";
 import { fitWorkflow, withRecipeFinishers } from "../pipeline/workflow.ts";
@@ -162,6 +162,6 @@ export async function crossValidationSearch(
   return await searchAndTrain(training, options, ({ problem, settings }) => {
     const held = encodedLike(copy, schemaOf(problem));
     const actual = problem.labels.expected(settings.svmType, held) ?? held.y;
-    return holdOut(problem, settings, toCsr(held.x, problem.isKernel), actual);
+    return holdOut(problem, settings, testRowsFor(problem, held.x), actual);
   });
 }

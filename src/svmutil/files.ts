@@ -1,11 +1,10 @@
 /** The svmutil functions that read and write files. @module */
-import { checkOptionNames, show } from "../common/text.ts";
 import { piecesText } from "../formats/byte_writer.ts";
 import { DataParser, dataPieces } from "../formats/data_file.ts";
 import { sniff, sniffTable } from "../formats/file_kind.ts";
 import { saveFileAsync } from "../io/save.ts";
 import { type FileOptions, openSource, type Source } from "../io/source.ts";
-import { withStop } from "../io/stoppable.ts";
+import { stoppable, withStop } from "../io/stoppable.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";
 import type { Features } from "../matrix/features.ts";
 import { ModelParser } from "../model/model_file.ts";
@@ -15,19 +14,6 @@ import { modelOf, recordOf, SvmModel } from "../model/svm_model.ts";
 import { checkSaveOptions, formOf, type SaveOptions } from "../model/write_saved.ts";
 import { SvmProblem } from "../problem/svm_problem.ts";
 import type { CsvOptions } from "../tables/read_table.ts";
-
-/** Runs `work` with the signal of the options, which a notebook's Stop button aborts too. */
-function stoppable<T>(
-  options: FileOptions,
-  work: (signal?: AbortSignal) => Promise<T>,
-): Promise<T> {
-  // As in `paths.map(svmReadProblem)`, which passes an index.
-  if (typeof options !== "object") return withStop(undefined, work);
-  checkOptionNames(options, ["signal"]);
-  const { signal } = options;
-  if (signal === undefined || signal instanceof AbortSignal) return withStop(signal, work);
-  throw new TypeError(`signal must be an AbortSignal, not ${show(signal)}`);
-}
 
 /**
  * Reads a data file in LIBSVM's format. Indices are kept as they are written.

@@ -9,8 +9,10 @@ import type { LabelName } from "../problem/labels.ts";
 import { SvmProblem } from "../problem/svm_problem.ts";
 import type { ScaleOptions } from "../scaling/ranges.ts";
 import type { CellValue } from "./cells/cell_store.ts";
-import { CellReader } from "./cells/cells.ts";
+import { CellReader, LEADING_ZERO, LONG_INTEGER } from "./cells/cells.ts";
 import { checkReadable, DataTable, missingColumn, type TableParts } from "./cells/data_table.ts";
+import type { NumberStyle } from "./cells/formatted_numbers.ts";
+import { isVector } from "./cells/vectors.ts";
 import { chooseColumns } from "./columns/choose_columns.ts";
 import { disorderFault } from "./columns/date_column.ts";
 import { RowDropper, withoutTotalRow } from "./columns/drop_rows.ts";
@@ -93,6 +95,30 @@ export class Dataset extends SvmProblem {
     return new Dataset(y, x, this.schema, this.table.selectRows(rows), this.isKernel);
   }
 
+  /**
+   * The rows as records, with every column of the table, the label's too. A pipeline predicts from
+   * them, and `fromRecords` takes them.
+   *
+   * A missing cell is null. A number keeps its text where that says more: a percentage, a duration,
+   * or a code such as "007". Categories, and the dates of a file, are text too.
+   */
+  toRecords<Row extends object = Record<string, unknown>>(): Row[] {
+    const { columns, kinds = [] } = this.table.parts;
+    const read = this.#recordReader((cell, style) =>
+      style?.sign === "%" || style?.kind === "duration" ||
+      (typeof cell === "string" && (LEADING_ZERO.test(cell) || LONG_INTEGER.test(cell)))
+    );
+    const typed = (cell: CellValue, at: number): unknown => {
+      if (isVector(cell)) return cell.slice();
+      if (kinds[at] === "date" && typeof cell === "number") return new Date(cell);
+      return kinds[at] === "boolean" && /^(true|false)$/.test(`${cell}`) ? cell === "true" : cell;
+    };
+    return Array.from(this.y, (_, row) => {
+      const cells = read(row);
+      return Object.fromEntries(columns.map((name, at) => [name, typed(cells[name], at)])) as Row;
+    });
+  }
+
   /** @internal */
   override asKernel(): Dataset {
     return new Dataset(this.y, this.x, this.schema, this.table, true);
@@ -166,7 +192,15 @@ export class Dataset extends SvmProblem {
 
   /** Gives a row as its cells by column name, with null for a missing one, and its label. */
   protected override rowReader(): (row: number) => [object, string | number] {
-    const { schema, table: { parts }, y } = this;
+    const read = this.#recordReader();
+    return (row) => [read(row), this.labels.nameOf(this.y[row])];
+  }
+
+  /** Gives a row's cells by column name. */
+  #recordReader(
+    staysText?: (cell: CellValue, style?: NumberStyle) => boolean,
+  ): (row: number) => Record<string, CellValue> {
+    const { schema, table: { parts } } = this;
     const reader = new CellReader(parts, schema.notation);
     const [label, positions] = matchColumns(parts, schema);
     const known = new Map<number, Partial<ColumnSchema>>(
@@ -178,7 +212,9 @@ export class Dataset extends SvmProblem {
       const numberAt = numbersIn(reader, at, style);
       return (row: number): CellValue => {
         if (reader.isMissing(row, at)) return null;
-        const value = categories || words || dates ? NaN : numberAt(row);
+        const isText = categories || words || dates ||
+          staysText?.(parts.cells.cell(row, at), style);
+        const value = isText ? NaN : numberAt(row);
         return Number.isNaN(value) ? parts.cells.cell(row, at) : value;
       };
     });
@@ -189,7 +225,7 @@ export class Dataset extends SvmProblem {
       parts.unread?.forEach((at) =>
         Object.defineProperty(cells, parts.columns[at], { get: () => values[at](row) })
       );
-      return [cells, this.labels.nameOf(y[row])];
+      return cells;
     };
   }
 

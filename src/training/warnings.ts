@@ -11,6 +11,7 @@ import { kernelFunction } from "../model/model_record.ts";
 import type { SvmModel } from "../model/svm_model.ts";
 import type { Settings } from "../options/options.ts";
 import { isClassification, isDistanceKernel, isRegression } from "../options/svm_types.ts";
+import { trainingSerials } from "../problem/precomputed.ts";
 import { type SvmProblem, targetsOf } from "../problem/svm_problem.ts";
 import type { StopReason } from "../solver/stop_reason.ts";
 import type { Fit } from "./tasks/task.ts";
@@ -23,6 +24,8 @@ const UNSCALED_DEVIATION = 5;
 const FAR_APART = 30;
 /** From this size of kernel values, the solver is slow and float64 may not hold its gradients. */
 const HUGE_KERNEL = 1e9;
+/** Rounding can leave a row's distance from itself at this share of that from another. */
+const ZERO_DISTANCE = 1e-3;
 export const MANY_CLASSES = 15;
 
 interface Sizes {
@@ -81,6 +84,7 @@ export function warnAboutProblem(
   if (x.nnz === 0 && !isPrecomputed) {
     return warn("No row has a feature, so the model cannot tell rows apart");
   }
+  if (isPrecomputed) warnOfDistances(x);
   const sizes = isPrecomputed || willScale ? undefined : sampleSizes(x);
   const largestAt = (own: Settings): number =>
     largestValue(kernelFunction(own), sizes?.radius ?? x.nnz / x.length);
@@ -89,6 +93,21 @@ export function warnAboutProblem(
     const largest = isPrecomputed ? Infinity : Math.max(largestAt(settings), largestAt(greatest));
     warnOfTargets(targetsOf(problem, settings), largest, { ...settings, cost: greatest.cost });
   }
+}
+
+/** Negated distances are a sound kernel for an SVM, so only values above 0 count against it. */
+function warnOfDistances(x: CsrMatrix): void {
+  const serials = trainingSerials(x);
+  let [own, others] = [0, 0];
+  serials.forEach((serial, row) => {
+    own = Math.max(own, Math.abs(x.get(row, serial)));
+    others += x.get(row, serials.at(row - 1)!) / serials.length;
+  });
+  if (!(own < ZERO_DISTANCE * others)) return;
+  warn(
+    "The precomputed kernel has zeros on its diagonal, so it looks like distances. A kernel is " +
+      "largest where rows are alike. For a DenseMatrix of distances, try map((d) => Math.exp(-gamma * d * d))",
+  );
 }
 
 function warnOfUnusedWeights({ svmType, classWeights }: Settings, y: Float64Array): void {

@@ -1,7 +1,7 @@
 import { sequence } from "../common/arrays.ts";
 import type { Pausable } from "../common/pausable.ts";
 import { foldOfEach } from "../common/random.ts";
-import { type Cell, Displayable, showAs, type Summary } from "../common/summary.ts";
+import { type Cell, Displayable, showAs, type Summary, summaryText } from "../common/summary.ts";
 import { warn } from "../common/warnings.ts";
 import { evaluatorFor } from "../evaluation/choose_evaluator.ts";
 import {
@@ -14,11 +14,17 @@ import { RocAuc } from "../evaluation/ranking.ts";
 import { runStoppable } from "../io/stoppable.ts";
 import { progressReporter } from "../options/options.ts";
 import { toOptions } from "../options/svm_parameter.ts";
+import { isClassification } from "../options/svm_types.ts";
 import { classPairOf } from "../problem/classes.ts";
 import { checkProblem, snapshot, type SvmProblem } from "../problem/svm_problem.ts";
 import { type PipelineOptions, planTraining } from "../steps/plan_training.ts";
 import type { TrainingPlan } from "../steps/step.ts";
-import { NARROW_MARGIN, warnAboutProblem, warnUnconverged } from "../training/warnings.ts";
+import {
+  NARROW_MARGIN,
+  NO_PROBABILITIES,
+  warnAboutProblem,
+  warnUnconverged,
+} from "../training/warnings.ts";
 import { foldsOf } from "./experiment.ts";
 import { checkDivision, type Division, type FoldOptions, type Split } from "./fold_options.ts";
 import { positiveOf, type ValidationPlan } from "./outcome.ts";
@@ -72,6 +78,12 @@ export interface CrossValidation {
   readonly decisionValues: Float64Array;
   /** The evaluator's positive class, by default the largest label. */
   readonly positiveLabel: number;
+  /** The classes, rising; for a one-class model 1 and -1. A regression has none. */
+  readonly labels?: number[];
+  /** The name of each label, by its number, if the labels were text. */
+  readonly labelNames?: string[];
+  /** With `probability`, each row's, in the order of `labels`. A class that its fold lacked has 0. */
+  readonly probabilities?: number[][];
   /** Each row's fold, from 0. */
   readonly foldOf: Int32Array;
   /** The evaluator that has seen all rows. */
@@ -88,6 +100,10 @@ export interface CrossValidation {
 class FoldTable extends Displayable {
   constructor(readonly found: CrossValidation, readonly metric: string) {
     super();
+  }
+
+  override toString(): string {
+    return summaryText(this.summarize());
   }
 
   protected override summarize(): Summary {
@@ -119,6 +135,11 @@ export function planValidation(
   };
 }
 
+function classesOf({ problem, settings: { svmType } }: TrainingPlan): number[] | undefined {
+  if (svmType === "one_class") return [1, -1];
+  return isClassification(svmType) ? [...new Set(problem.y)].sort((a, b) => a - b) : undefined;
+}
+
 export function* crossValidation(plan: ValidationPlan): Pausable<CrossValidation> {
   const { problem, settings, scale, evaluator } = plan;
   warnAboutProblem(problem, settings, scale !== undefined);
@@ -131,12 +152,20 @@ export function* crossValidation(plan: ValidationPlan): Pausable<CrossValidation
   onProgress(1, true);
   const { actual, folds, rows = sequence(actual.length) } = experiment;
   const evaluation = evaluate(evaluator, actual, outcome);
+  const probabilities = plan.classes && Array.from(actual, (_, at) => outcome.probabilities[at]);
+  const isWhole = probabilities?.every((own) => own !== undefined);
+  if (probabilities && !isWhole) warn(`In some folds: ${NO_PROBABILITIES}`);
+  const labels = classesOf(plan);
+  const names = isClassification(settings.svmType) && problem.labels.names;
   const found = {
     rows,
     actual: actual.slice(),
     predictions: outcome.predictions,
     decisionValues: outcome.scores,
     positiveLabel: positiveOf(plan, experiment),
+    ...labels && { labels },
+    ...names && { labelNames: [...names] },
+    ...isWhole && { probabilities },
     foldOf: foldOfEach(folds.map(({ test }) => test), actual.length),
     evaluation,
     score: evaluation.value,
@@ -170,6 +199,9 @@ export async function crossValidate(
   checkProblem(problem, "crossValidate");
   const { evaluator, groups, ordered, splits, ...rest }: CrossValidateOptions = toOptions(options);
   const plan = planTraining(snapshot(problem), rest);
-  const work = crossValidation(planValidation(plan, { evaluator, groups, ordered, splits }));
+  const work = crossValidation({
+    ...planValidation(plan, { evaluator, groups, ordered, splits }),
+    classes: plan.settings.probability ? classesOf(plan) : undefined,
+  });
   return await runStoppable(work, plan.settings.signal);
 }

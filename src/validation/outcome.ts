@@ -14,6 +14,8 @@ import { testedRows } from "./samples.ts";
 export interface ValidationPlan extends TrainingPlan {
   evaluator: EvaluatorClass;
   division: Division;
+  /** If the held-out probabilities are wanted, the classes in their order. */
+  classes?: readonly number[];
 }
 
 /** A value for each parameter that a search can vary. */
@@ -90,6 +92,8 @@ export class Outcome extends ResultLists {
   work = 0;
   hasNarrowMargin = false;
   error?: Error;
+  /** For each position, those of the plan's `classes`. A model with none leaves gaps. */
+  readonly probabilities: number[][] = [];
   /** With one or two classes, the level of each fold's model, by the fold's number. */
   readonly levels = new Map<number | undefined, Level>();
 
@@ -111,8 +115,9 @@ export class Outcome extends ResultLists {
   }
 
   /** Takes the predictions and scores that another has at some positions. */
-  copy({ predictions, scores }: Outcome, positions: Int32Array): void {
+  copy({ predictions, scores, probabilities }: Outcome, positions: Int32Array): void {
     for (const at of positions) {
+      if (probabilities[at]) this.probabilities[at] = probabilities[at];
       this.predictions[at] = predictions[at];
       this.scores[at] = scores[at];
     }

@@ -105,7 +105,7 @@ function* validateAtOnce(plan: ValidationPlan, experiment: Experiment, trial: Tr
   const { settings } = plan;
   const { candidates } = trial;
   const { foldOf } = experiment;
-  if (settings.probability && isClassification(settings.svmType)) {
+  if (plan.classes || (settings.probability && isClassification(settings.svmType))) {
     return yield* validateOneByOne(plan, experiment, trial);
   }
   const foldTasks = foldTasksOf(experiment, settings);
@@ -192,12 +192,15 @@ function* validateOneByOne(plan: ValidationPlan, experiment: Experiment, trial: 
       for (const { train, test, testRows } of folds) {
         const rows = problem.selectRows(train());
         const model = yield* fitModel(rows, settings, onProgress, undefined, random);
-        yield* decideOnce(
-          recordOf(model),
-          testRows(),
-          options,
-          (chunk, from) => outcome.add(chunk, from, test),
-        );
+        const known = settings.svmType === "one_class" ? [1, -1] : model.getLabels();
+        const places = model.isProbabilityModel() && plan.classes?.map((own) => known.indexOf(own));
+        yield* decideOnce(recordOf(model), testRows(), options, (chunk, from) => {
+          outcome.add(chunk, from, test);
+          if (!places) return;
+          chunk.probabilities.forEach((own, k) =>
+            outcome.probabilities[test[from + k]] = places.map((at) => own[at] ?? 0)
+          );
+        });
         const { stopReason = "optimal", iterations = 0, solves } = model;
         const isNarrow = solves.some(({ cost }) => hasNarrowMargin(cost, settings));
         outcome.count(

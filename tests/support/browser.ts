@@ -8,6 +8,7 @@ export const NOTEBOOKS = {
   "2_unbalanced_tuning": [4, 5],
   "3_regression_and_novelty": [3, 0],
   "4_messy_table": [2, 0],
+  "6_matrices_and_kernels": [2, 0],
 };
 
 /** A figure's picture in a notebook. */

@@ -2,25 +2,30 @@
 import { extent } from "../../common/arrays.ts";
 import { warn } from "../../common/warnings.ts";
 import { CsrMatrix } from "../../matrix/csr_matrix.ts";
-import { denseWidthOf, type Features } from "../../matrix/features.ts";
+import { denseWidthOf, type Features, toCsr } from "../../matrix/features.ts";
 import {
   areNumbered,
   checkWidth,
   firstColumn,
   mayBePlain,
   serialsOf,
+  trainingSerials,
   withSerials,
 } from "../../problem/precomputed.ts";
+import type { SvmProblem } from "../../problem/svm_problem.ts";
 import type { ModelRecord } from "../model_record.ts";
 
+/** What is known of the training rows. */
+type Trained = Pick<ModelRecord, "kernelWidth" | "vectors">;
+
 /** How many kernel values a row needs. A LIBSVM file gives only its largest serial number. */
-function neededWidth({ kernelWidth, vectors }: ModelRecord): number {
+function neededWidth({ kernelWidth, vectors }: Trained): number {
   return kernelWidth ?? extent(serialsOf(vectors))[1];
 }
 
 /** Doubts rows with no serial numbers that go on beyond the last training row. */
 function checkNotWider(
-  { kernelWidth = Infinity }: ModelRecord,
+  { kernelWidth = Infinity }: Trained,
   width: number,
   strict?: boolean,
 ): void {
@@ -43,7 +48,7 @@ function shapeFault(width: number, needed: string): string {
  * vector, and a model may be of a part of a numbered matrix. Then only the first values can tell.
  */
 export function predictionRows(
-  model: ModelRecord,
+  model: Trained,
   given: Features,
   x: CsrMatrix,
   strict?: boolean,
@@ -74,6 +79,13 @@ export function predictionRows(
   }
   warn(`${doubt}. It is taken for a serial number`);
   return x;
+}
+
+/** `predictionRows` for any model that will be trained on `training`, so that a fault shows before that. */
+export function testRowsFor(training: SvmProblem, x: CsrMatrix): CsrMatrix {
+  if (!training.isKernel) return x;
+  const kernelWidth = training.origin?.kernelWidth ?? extent(trainingSerials(training.x))[1];
+  return predictionRows({ kernelWidth, vectors: training.x }, x, toCsr(x, true));
 }
 
 /**

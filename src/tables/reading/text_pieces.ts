@@ -133,8 +133,9 @@ function encodingError(
   firstLine: number,
 ): FormatError {
   const isUtf16 = encoding.startsWith("utf-16");
-  if (firstLine === 1 && !isUtf16 && kindOfText(new TextDecoder().decode(bytes)) === "binary") {
-    return new FormatError(name, undefined, wrongKind("binary", "table"));
+  const kind = firstLine === 1 && !isUtf16 && kindOfText(new TextDecoder().decode(bytes));
+  if (kind === "binary" || kind === "numpy") {
+    return new FormatError(name, undefined, wrongKind(kind, "table"));
   }
   const bad = isUtf16 ? -1 : linesOf(bytes).findIndex((line, k) => {
     // A later piece may start inside a character, unless it is UTF-8.
