@@ -28,7 +28,6 @@ const SEARCHES: [string, number[], number[]][] = [
 const TRAININGS = [
   ["abalone_scale", "-s 3 -c 1024 -g 1"],
   ["abalone_scale", "-s 3 -c 16384 -g 1"],
-  ["cadata.scale", "-s 3 -c 256 -g 2 -p 0.05"],
 ];
 
 const SEARCH = `

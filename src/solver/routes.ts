@@ -12,6 +12,8 @@ import type { Kernel } from "../engine/kernel/kernel.ts";
 import type { Program } from "./program.ts";
 
 export const SMALL_ROWS = 32;
+/** At most `BATCH_ROWS`, since one job computes the whole block. */
+export const PAIR_ROWS = 200;
 export const MOST_NEWTON_FEATURES = 1000;
 /** A pairwise step takes about as long as so many multiplications in `updated_factor.ts`. */
 export const WORK_A_STEP = 4000;
@@ -55,8 +57,8 @@ export const ROUTES = {
   /** `training/tasks/task_solver.ts`: with no variable at the cost, a larger one changes nothing. */
   saturation: (bounded: number): boolean => bounded === 0,
 
-  /** `training/tasks/small_pair.ts`: all folds and costs of a tiny pair of classes, on one block. */
-  smallPair: (rows: number, fits: number): boolean => rows <= SMALL_ROWS && fits > 1,
+  /** `training/tasks/small_pair.ts`: all folds and costs of a small pair of classes, on one block. */
+  smallPair: (rows: number, fits: number): boolean => rows <= PAIR_ROWS && fits > 1,
 
   /** `training/tasks/warm_start.ts`: the solution of the fold before, with other rows standing in. */
   foldStart: (sharedRows: number, rows: number): boolean => rows >= 200 && sharedRows >= 0.6 * rows,

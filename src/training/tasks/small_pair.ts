@@ -1,5 +1,5 @@
 /**
- * All folds and costs of a C-SVC on a tiny pair of classes. With hundreds of classes there are
+ * All folds and costs of a C-SVC on a small pair of classes. With hundreds of classes there are
  * millions of such fits, and each takes less time to solve than a program does to set up. So they
  * share one kernel block and one set of arrays, in which a held-out row is a variable with no room.
  * @module
@@ -23,7 +23,7 @@ import {
   survey,
 } from "../../solver/program.ts";
 import { NEGLIGIBLE_ERROR } from "../../solver/rounding.ts";
-import { ROUTES, SMALL_ROWS } from "../../solver/routes.ts";
+import { PAIR_ROWS, ROUTES } from "../../solver/routes.ts";
 import { plainOptimize } from "../../solver/smo.ts";
 import { type Resources, Workspace } from "../../solver/workspace.ts";
 import {
@@ -36,11 +36,11 @@ import {
 } from "./task.ts";
 
 /** A harder program, or a task with more fits, is left to the general way. */
-const MAX_STEPS = 2000;
+const [MAX_STEPS, STEPS_A_ROW] = [2000, 60];
 const MOST_FITS = 256;
 /** Rounding piles up over the steps, to at most about this share of a gradient's largest term. */
 const ROUNDING = 1e-13;
-const STRIDE = 8 * SMALL_ROWS + SCRATCH_SKEW;
+const strideOf = (slots: number): number => 8 * slots + SCRATCH_SKEW;
 
 type Pair = Pick<Task, "boundary" | "foldOf" | "folds" | "path"> & { ids: Int32Array };
 
@@ -61,8 +61,8 @@ export class SmallPair {
   readonly #variables: number;
   /** By the number of slots. A program's `linear` also holds the sign of each row's class. */
   readonly #programs: (Program & { gradient: Float64Array })[] = [];
-  readonly #products = new Float64Array(SMALL_ROWS);
-  readonly #scratch = new Float64Array(SMALL_ROWS);
+  readonly #products = new Float64Array(PAIR_ROWS);
+  readonly #scratch = new Float64Array(PAIR_ROWS);
   #fits?: Float64Array;
   #length = 0;
   #rows = 0;
@@ -71,14 +71,16 @@ export class SmallPair {
     const { stack, data } = resources;
     const { heap } = stack;
     this.kernel = kernel;
-    this.#work = new Workspace(resources, kernel, 8, SMALL_ROWS);
-    this.#columns = new PackedRows(stack, this.#work.kernel, data, SMALL_ROWS, "columns");
+    this.#work = new Workspace(resources, kernel, 8, PAIR_ROWS);
+    this.#columns = new PackedRows(stack, this.#work.kernel, data, PAIR_ROWS, "columns");
     const record = this.#record = stack.allocate(R.SUB_SIZE);
     heap.setWord(record + R.SUB_BYTES, 8);
-    heap.setWord(record + R.SUB_STRIDE, STRIDE);
-    heap.setWord(record + R.SUB_BLOCK, this.#block = stack.allocate(SMALL_ROWS * STRIDE));
-    heap.setWord(record + R.SUB_VARIABLES, this.#variables = stack.allocate(4 * 8 * SMALL_ROWS));
-    heap.setWord(record + R.SUB_WORK, stack.allocate(4 * 8 * SMALL_ROWS));
+    heap.setWord(
+      record + R.SUB_BLOCK,
+      this.#block = stack.allocate(PAIR_ROWS * strideOf(PAIR_ROWS)),
+    );
+    heap.setWord(record + R.SUB_VARIABLES, this.#variables = stack.allocate(4 * 8 * PAIR_ROWS));
+    heap.setWord(record + R.SUB_WORK, stack.allocate(4 * 8 * PAIR_ROWS));
   }
 
   static byteLength(
@@ -115,17 +117,18 @@ export class SmallPair {
     // The slots that only pad repeat the first row.
     for (let slot = 0; slot < slots; slot++) {
       rows.ids[slot] = this.#columns.ids[slot] = ids[slot < ids.length ? slot : 0];
-      job.place(slot, this.#block + slot * STRIDE);
+      job.place(slot, this.#block + slot * strideOf(slots));
     }
     yield* job.run(threadGroup, rows.pack(routines, slots), this.#columns.pack(routines, slots));
+    heap.setWord(this.#record + R.SUB_STRIDE, strideOf(slots));
     heap.setWord(this.#record + R.SUB_COUNT, slots);
     heap.setWord(this.#record + R.SUB_SPLIT, slots);
     heap.setWord(
       this.#record + R.SUB_MAX_STEPS,
-      Math.min(plan.maxIterations ?? MAX_STEPS, MAX_STEPS),
+      Math.min(plan.maxIterations ?? Infinity, Math.max(MAX_STEPS, STEPS_A_ROW * slots)),
     );
     heap.setDouble(this.#record + R.SUB_TOLERANCE, plan.tolerance / 2);
-    this.#fits ??= new Float64Array(MOST_FITS * fitLength(SMALL_ROWS));
+    this.#fits ??= new Float64Array(MOST_FITS * fitLength(PAIR_ROWS));
     this.#length = 0;
     return folds.every((_, fold) => this.#solveFold(task, fold, pair, weights, plan.tolerance));
   }

@@ -13,6 +13,8 @@ const SECOND = "0d2f486";
 const TOLERANCE = 1e-5;
 /** A solver's count of its iterations or its work may be so many times more, or fewer. */
 const EFFORT_FACTOR = 2;
+/** Lines on which the solver takes shortcuts that the releases lack, so its count is lower. */
+const QUICKER = { "-out rings.out": "the folds of a search take fewer iterations" };
 /** The fields that JSON files have gained, which a reader of the others can pass over. */
 const ADDED_FIELDS = ["width", "stopReason", "matchesSpellings", "seen"];
 
@@ -52,7 +54,7 @@ const first = recordingsOf(FIRST);
 const second = recordingsOf(SECOND);
 
 /** Words, spaces and whole numbers must be equal. */
-function isAlike(then: string, now: string) {
+function isAlike(then: string, now: string, isQuicker: boolean) {
   const number = /((?<![\w.])-?\d+(?:\.\d+)?(?:e[-+]?\d+)?(?![\w.]))/;
   const [a, b] = [then.split(number), now.split(number)];
   return a.length === b.length && a.every((piece, k) => {
@@ -61,7 +63,8 @@ function isAlike(then: string, now: string) {
     // The odd pieces are numbers. Equal ones are spelled differently here, as 7 and 007.
     if (k % 2 === 0 || Object.is(x, y)) return false;
     if (/(#iter = |"iterations":|work=)$/.test(a[k - 1])) {
-      return Math.max(x / y, y / x) <= EFFORT_FACTOR;
+      const fewer = isQuicker ? [1, 2 * EFFORT_FACTOR] : [1 / EFFORT_FACTOR, EFFORT_FACTOR];
+      return x / y >= fewer[0] && x / y <= fewer[1];
     }
     const areWhole = Number.isInteger(x) && Number.isInteger(y);
     return areWhole ? x === y : Math.abs(x - y) <= TOLERANCE * Math.max(1, Math.abs(x));
@@ -89,7 +92,9 @@ function assertDoesAs(now: Recording, then: Recording, line: string) {
   }
   const check = (name: string, recorded: string, text: string) => {
     const isSolved = !/^(scale|subset|check) /.test(line);
-    if (!isSolved || !isAlike(recorded, text)) assertEquals(text, recorded, `${line}: ${name}`);
+    if (!isSolved || !isAlike(recorded, text, isIn(QUICKER, line))) {
+      assertEquals(text, recorded, `${line}: ${name}`);
+    }
   };
   check("standard output", then.out, now.out);
   for (const [name, text] of Object.entries(then.files)) {

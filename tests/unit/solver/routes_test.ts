@@ -174,9 +174,14 @@ Deno.test("the whole matrix at once gives the same bits as rows on demand", asyn
 });
 
 Deno.test("a search gives the same scores without saturation, or without small pairs", async () => {
-  const shapes = { saturation: { rows: 200, classes: 3 }, smallPair: { rows: 120, classes: 12 } };
-  for (const route of ["saturation", "smallPair"] as const) {
-    const { x, labels } = synthetic(shapes[route]);
+  const cases = [
+    ["saturation", 200, 3],
+    ["saturation", 450, 3],
+    ["smallPair", 120, 12],
+    ["smallPair", 300, 3],
+  ] as const;
+  for (const [route, rows, classes] of cases) {
+    const { x, labels } = synthetic({ rows, classes });
     const weights = labels.map((_, k) => 1 + k % 3);
     const work = async () => {
       const { cells } = await svm.gridSearch(new svm.SvmProblem(labels, x, { weights }), {
