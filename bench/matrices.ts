@@ -60,7 +60,8 @@ function operationsOn(x: svm.CsrMatrix): Record<string, Work> {
     "min(1)": () => x.min(1),
     "rowNorms": () => x.rowNorms(),
     "normalizeRows": () => x.normalizeRows(),
-    "map": () => x.map(Math.log1p),
+    "map, sqrt": () => x.map(Math.sqrt),
+    "map, log1p": () => x.map(Math.log1p),
     "hstack": () => svm.hstack([x, x]),
     "vstack": () => svm.vstack([x, x]),
   };

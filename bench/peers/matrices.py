@@ -36,7 +36,8 @@ WORKS = {
     "min(1)": lambda: x.min(1),
     "rowNorms": lambda: row_norms(x),
     "normalizeRows": lambda: normalize(x),
-    "map": lambda: x.log1p(),
+    "map, sqrt": lambda: x.sqrt(),
+    "map, log1p": lambda: x.log1p(),
     "hstack": lambda: sp.hstack([x, x], format="csr"),
     "vstack": lambda: sp.vstack([x, x], format="csr"),
 }

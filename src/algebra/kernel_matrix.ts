@@ -74,10 +74,10 @@ export function kernelMatrix(
 ): DenseMatrix {
   // The size is refused before any row is read.
   const shape = [a?.length, b?.length] as const;
-  if (shape.every(Number.isInteger)) checkDenseSize(Float64Array, shape, "The kernel matrix");
-  else {throw new TypeError(
-      "kernelMatrix takes two matrices and a kernel, as in (x, x, { gamma: 1 })",
-    );}
+  if (!shape.every(Number.isInteger)) {
+    throw new TypeError("kernelMatrix takes two matrices and a kernel, as in (x, x, { gamma: 1 })");
+  }
+  checkDenseSize(Float64Array, shape, "The kernel matrix");
   const rows = rowsOf(a);
   const columns = b === a ? rows : rowsOf(b);
   const all = b === a ? rows : stackRows([rows, columns], floatsFor(rows, columns));

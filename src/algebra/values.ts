@@ -35,9 +35,10 @@ export function reduce(
     else findColumnExtremes(x, values, sign);
   } else if (isSum) values = rowSums(x);
   else {
-    values = new Float64Array(x.length).map((_, row) =>
-      extremeOf(x.data, startOf(x, row), startOf(x, row + 1), count, sign)
-    );
+    values = new Float64Array(x.length);
+    for (let row = 0; row < values.length; row++) {
+      values[row] = extremeOf(x.data, startOf(x, row), startOf(x, row + 1), count, sign);
+    }
   }
   for (let k = 0; divisor !== 1 && k < values.length; k++) values[k] /= divisor;
   return x.data instanceof Float32Array ? new Float32Array(values) : values;
@@ -75,7 +76,8 @@ function extremeOf(
   sign: number,
 ): number {
   let best = to - from < count ? 0 : data[from];
-  for (let k = from; k < to; k++) if (sign * data[k] > sign * best) best = data[k];
+  if (sign > 0) { for (let k = from; k < to; k++) if (data[k] > best) best = data[k]; }
+  else for (let k = from; k < to; k++) if (data[k] < best) best = data[k];
   return best;
 }
 
@@ -94,8 +96,13 @@ function findColumnExtremes(x: Matrix, best: FloatArray, sign: number): void {
 
 /** The length of some values as two factors, since their product may be beyond float64. */
 function lengthOf(data: FloatArray, from: number, to: number): [unit: number, length: number] {
-  let squares = 0;
-  for (let k = from; k < to; k++) squares += data[k] * data[k];
+  // Two sums do not wait for each other.
+  let squares = (to - from) % 2 ? data[from] * data[from] : 0, others = 0;
+  for (let k = from + (to - from) % 2; k < to; k += 2) {
+    squares += data[k] * data[k];
+    others += data[k + 1] * data[k + 1];
+  }
+  squares += others;
   if (squares > LEAST_SQUARES && squares < MOST_SQUARES) return [1, Math.sqrt(squares)];
   let unit = squares = 0;
   for (let k = from; k < to; k++) unit = Math.max(unit, Math.abs(data[k]));

@@ -83,8 +83,10 @@ export function keptRows<Row>(
   const { length } = matrix;
   const mask = typeof keep === "function"
     ? Array.from({ length }, (_, row) => !!keep(matrix.row(row), row))
-    : Array.from(keep);
-  if (mask.length === length && mask.every((each) => [true, false, 1, 0].includes(each))) {
+    : keep ?? [];
+  const isAnswer = (row: number): boolean =>
+    mask[row] === !!mask[row] || mask[row] === +!!mask[row];
+  if (mask.length === length && where(length, isAnswer).length === length) {
     return where(length, (row) => !!mask[row]);
   }
   throw new RangeError(

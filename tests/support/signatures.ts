@@ -76,9 +76,10 @@ export async function broken(lines: string[], current: string[]) {
         .join(" ") ?? []
     ),
   );
-  const imports = [...names].map((each) =>
-    each.replace(/^(interface|type) /, "type ").replace(/^(?!type )\w+ /, "")
-  );
+  // A class may have an interface of the same name, which adds methods to it.
+  const imports = [...names].filter((each) =>
+    !(each.startsWith("interface ") && names.has(each.replace("interface", "class")))
+  ).map((each) => each.replace(/^(interface|type) /, "type ").replace(/^(?!type )\w+ /, ""));
   const uses = lines.map(useOf);
   const folder = Deno.makeTempDirSync();
   const [entry, path] = [`${folder}/entry.ts`, `${folder}/uses.ts`];
