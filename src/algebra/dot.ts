@@ -21,6 +21,8 @@ import { transpose } from "./rearrange.ts";
 
 /** If a row of a sparse product has over this share of the columns, a scan is quicker than a sort. */
 const SCAN_SHARE = 1 / 32;
+/** With so few columns, a dense product is not worth a copy of the rows in the engine. */
+const NARROW = 4;
 
 export function dot(a: Matrix, b: Matrix | ArrayLike<number>): Matrix | FloatArray {
   if (!isMatrix(b) && !Array.isArray(b) && !ArrayBuffer.isView(b)) {
@@ -38,7 +40,9 @@ export function dot(a: Matrix, b: Matrix | ArrayLike<number>): Matrix | FloatArr
   if (a instanceof CsrMatrix && b instanceof CsrMatrix) return sparseProduct(a, b);
   const shape = [a.length, b.shape[1]] as const;
   checkDenseSize(floatsFor(a, b), shape, "The product");
-  if (a instanceof CsrMatrix || b instanceof CsrMatrix) return mixedProduct(toCsr(a), b);
+  if (a instanceof CsrMatrix || b instanceof CsrMatrix || shape[1] <= NARROW) {
+    return mixedProduct(toCsr(a), b);
+  }
   const columns = new DenseMatrix(transpose(b).data, [shape[1], b.length], a);
   return new DenseMatrix(kernelMatrix(a, columns, { kernelType: "linear" }).data, shape, b);
 }

@@ -20,8 +20,9 @@ import {
   type TrainOptions,
 } from "../options/options.ts";
 import { toOptions } from "../options/svm_parameter.ts";
+import { SvmProblem } from "../problem/svm_problem.ts";
 import { defaultGamma } from "../training/prepare.ts";
-import { checkDenseSize, denseZeros, floatsFor, shapeText } from "./matrix.ts";
+import { checkDenseSize, denseZeros, floatsFor, isMatrix, shapeText } from "./matrix.ts";
 
 /** A built-in kernel, named and set as in training. The default gamma goes by `b`. */
 export type KernelOptions = Pick<
@@ -54,6 +55,7 @@ const WRITTEN_VALUES = 1 << 22;
  *
  * - A built-in kernel, given as options or flags, runs on all cores.
  * - A function gets two rows as typed arrays, with their zeros written out, and returns a number.
+ *   It must not change them, since each serves many calls.
  * - If `b` is the very object that `a` is, only half is computed, so a function must be symmetric.
  * - Sparse rows may differ in width, as files that are read apart do.
  * - The result is float32 if both matrices are. It may have up to 2³⁰ values.
@@ -77,7 +79,11 @@ export function kernelMatrix(
   if (!shape.every(Number.isInteger)) {
     throw new TypeError("kernelMatrix takes two matrices and a kernel, as in (x, x, { gamma: 1 })");
   }
-  checkDenseSize(Float64Array, shape, "The kernel matrix");
+  if ([a, b].some((given) => given instanceof SvmProblem)) {
+    throw new TypeError("kernelMatrix takes matrices, not problems. Give each one's x");
+  }
+  const Type = isMatrix(a) && isMatrix(b) ? floatsFor(a, b) : Float64Array;
+  checkDenseSize(Type, shape, "The kernel matrix");
   const rows = rowsOf(a);
   const columns = b === a ? rows : rowsOf(b);
   const all = b === a ? rows : stackRows([rows, columns], floatsFor(rows, columns));
@@ -105,7 +111,8 @@ export function kernelMatrix(
   settings.gamma ||= defaultGamma(columns);
   const largest = out.length && runBlocking(fill(out, all, ...shape, settings), settings.signal);
   if (largest <= SURELY_FINITE || out.every(Number.isFinite)) return validDense(out, shape, 1);
-  throw new RangeError("The values overflow. Scale the data, or lower gamma or the degree");
+  const cure = settings.kernelType === "polynomial" ? ", or lower gamma or the degree" : "";
+  throw new RangeError(`The values overflow. Scale the data${cure}`);
 }
 
 /** Dense values are not copied. */

@@ -1,7 +1,7 @@
 /** Matrices in NumPy's .npy files, and in the .npz archives of `scipy.sparse.save_npz`. @module */
 import { sequence } from "../common/arrays.ts";
 import { loadFflate } from "../common/packages.ts";
-import { listed, messageOf, show } from "../common/text.ts";
+import { listed, messageOf, plural, show } from "../common/text.ts";
 import { warn } from "../common/warnings.ts";
 import { FormatError } from "../formats/format_error.ts";
 import { isNpy, type NpyArray, npyPieces, readNpy, readNpyText } from "../formats/npy.ts";
@@ -139,6 +139,14 @@ async function readArchive(
   if (shape[0] > MAX_ROWS) throw new RangeError(`it has more than ${MAX_ROWS} rows, the limit`);
   const format = readNpyText(await bytesOf("format"), name);
   const stored = await read("data");
+  // Only the first format stores something for each row, which bears out their number.
+  if (format !== "csr" && shape[0] > FREE_ROWS + ROWS_A_VALUE * stored.values.length) {
+    throw new RangeError(
+      `it claims ${shape[0]} rows for ${
+        plural(stored.values.length, "value")
+      }. If that is right, save x.tocsr()`,
+    );
+  }
   const lists = new Map<string, FloatArray>();
   for (const key of PLACES.filter((key) => keys.includes(key))) {
     const own = await read(key);
@@ -146,9 +154,11 @@ async function readArchive(
   }
   const x = CsrMatrix.fromTriplets(...tripletsOf(format, stored, lists, shape), shape);
   const data = stored.values instanceof Float32Array ? new Float32Array(x.data) : x.data;
-  firstIndex ??= keys.includes(FIRST_INDEX) ? 0 : 1;
+  firstIndex ??= keys.includes(FIRST_INDEX) && (await read(FIRST_INDEX)).values[0] === 0 ? 0 : 1;
   return new CsrMatrix(data, x.indices, x.indptr, shape, { firstIndex });
 }
+
+const [FREE_ROWS, ROWS_A_VALUE] = [1e6, 100];
 
 /** The arrays in which SciPy's formats say where their values are. */
 const PLACES = ["indices", "indptr", "row", "col", "coords", "offsets"];

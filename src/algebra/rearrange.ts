@@ -29,7 +29,7 @@ export function transpose(x: Matrix): Matrix {
   if (columns > MAX_ROWS) {
     throw new RangeError(
       `The transpose of a ${shapeText(x)} matrix would have more than ${MAX_ROWS} rows, which ` +
-        "is the limit. Drop the empty columns with selectColumns, or for the products of rows " +
+        "is the limit. Drop the empty columns with selectColumns([...new Set(x.indices)]), or for the products of rows " +
         'use kernelMatrix(a, b, { kernelType: "linear" })',
     );
   }
@@ -73,6 +73,12 @@ function columnsIn(given: ArrayLike<number> | ArrayLike<boolean>, x: Matrix): In
   }
   const [, count] = x.shape;
   const list = given as ArrayLike<number | boolean>;
+  // A typed array's `map` makes 0 and 1 of false and true.
+  const mayBeMask = list.length === count &&
+    [Float64Array, Float32Array, Uint8Array].some((Type) => list instanceof Type);
+  if (mayBeMask && Array.from(list).every((each) => each === 0 || each === 1)) {
+    return where(count, (column) => list[column] === 1);
+  }
   if (typeof list[0] !== "boolean") {
     for (let k = 0; k < list.length; k++) checkPosition(list[k] as number, count, "Column");
     return new Int32Array(list as ArrayLike<number>);
@@ -116,7 +122,7 @@ function checkParts(parts: readonly Matrix[], call: string): void {
   if (stray < 0) return;
   throw new TypeError(
     `Part ${stray} of ${call} is ${show(parts[stray])}, not a DenseMatrix or CsrMatrix. ` +
-      "Their fromRows makes one",
+      "Their fromRows makes one, and new DenseMatrix(values, [values.length, 1]) a column",
   );
 }
 

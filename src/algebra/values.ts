@@ -110,7 +110,13 @@ function lengthOf(data: FloatArray, from: number, to: number): [unit: number, le
   return [unit, Math.sqrt(squares)];
 }
 
-export function rowNorms(x: Matrix): FloatArray {
+/** Refuses what NumPy would take for another norm or axis. */
+function checkNoArgument(name: string, given: unknown): void {
+  if (given !== undefined) throw new TypeError(`${name} is Euclidean, and takes no argument`);
+}
+
+export function rowNorms(x: Matrix, stray?: never): FloatArray {
+  checkNoArgument("rowNorms", stray);
   const norms = floatsLike(x.data, x.length);
   for (let row = 0; row < norms.length; row++) {
     const [unit, length] = lengthOf(x.data, startOf(x, row), startOf(x, row + 1));
@@ -119,7 +125,8 @@ export function rowNorms(x: Matrix): FloatArray {
   return norms;
 }
 
-export function normalizeRows(x: Matrix): Matrix {
+export function normalizeRows(x: Matrix, stray?: never): Matrix {
+  checkNoArgument("normalizeRows", stray);
   const data = x.data.slice();
   for (let row = 0; row < x.length; row++) {
     const from = startOf(x, row), to = startOf(x, row + 1);
@@ -150,10 +157,8 @@ export function map(x: Matrix, change: (value: number) => number): Matrix {
     check += 0 * values[k];
   }
   if (check === 0) return withValues(x, values);
-  // The constructors name the first value that is not finite.
-  return x instanceof CsrMatrix
-    ? new CsrMatrix(values, x.indices, x.indptr, shape, x)
-    : new DenseMatrix(values, shape, x);
+  const at = values.findIndex((value) => !Number.isFinite(value));
+  throw new RangeError(`The function turns ${data[at]} into ${values[at]}, not a finite number`);
 }
 
 /** A matrix like `x`, with other values in the same places. They must be finite. */

@@ -93,7 +93,8 @@ export function where(count: number, test: (k: number) => boolean): Int32Array {
 /** A copy of one finite number for each of `rows` rows. */
 export function checkColumn(values: ArrayLike<number>, what: string, rows: number): Float64Array {
   if (!Array.isArray(values) && !ArrayBuffer.isView(values)) {
-    throw new TypeError(`The ${what}s must be an array of numbers, not ${show(values)}`);
+    const hint = "shape" in Object(values) ? ". Of a matrix with one column, give the data" : "";
+    throw new TypeError(`The ${what}s must be an array of numbers, not ${show(values)}${hint}`);
   }
   if (values.length !== rows) {
     throw new RangeError(

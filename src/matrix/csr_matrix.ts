@@ -201,7 +201,7 @@ export class CsrMatrix extends Displayable {
     return validMatrix({ data, indices, indptr, columns, firstIndex });
   }
 
-  /** A copy of the rows at which a mask has true or 1, or which pass a test. */
+  /** A copy of the rows at which a mask has true or 1, or which pass a test. That gets what `row` gives. */
   filterRows(
     keep:
       | ArrayLike<boolean | number>
@@ -210,7 +210,12 @@ export class CsrMatrix extends Displayable {
     return this.selectRows(keptRows(this, keep));
   }
 
-  /** The same matrix with every zero written out. */
+  /** A copy, so that either kind of matrix can be asked for this. */
+  toCsr(): CsrMatrix {
+    return this.slice();
+  }
+
+  /** The same matrix in float64, with every zero written out. */
   toDense(): DenseMatrix {
     const [rows, columns] = this.shape;
     if (rows * columns > MAX_DENSE_ENTRIES) {

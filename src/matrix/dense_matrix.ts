@@ -122,7 +122,13 @@ export class DenseMatrix extends Displayable {
   filterRows(
     keep: ArrayLike<boolean | number> | ((row: FloatArray, position: number) => unknown),
   ): DenseMatrix {
-    return this.selectRows(keptRows(this, keep));
+    const row = (k: number): FloatArray => this.row(k).slice();
+    return this.selectRows(keptRows({ length: this.length, row }, keep));
+  }
+
+  /** A copy, so that either kind of matrix can be asked for this. */
+  toDense(): DenseMatrix {
+    return this.slice();
   }
 
   /** The same matrix without its zeros. */

@@ -119,6 +119,9 @@ export function plotPredictions(
  * ```
  */
 export function plotConfusionMatrix({ labels, counts, report, accuracy }: ConfusionMatrix): Figure {
+  if (!counts) {
+    throw new TypeError("plotConfusionMatrix takes a new ConfusionMatrix(actual, predicted)");
+  }
   const positions = [...sequence(labels.length)];
   const names = labels.map(plain);
   const last = labels.length - 0.5;

@@ -114,7 +114,9 @@ export function serialsOf(x: CsrMatrix): Int32Array {
     if (Number.isInteger(serial) && serial > 0 && serial < 2 ** 31) return serial;
     throw new RangeError(
       `The precomputed kernel has the wrong shape: row ${row} starts with ${serial}, not with a ` +
-        `serial number from 1. ${LAYOUT}`,
+        `serial number from 1, and the ${x.shape.join(" x ")} matrix is not ${
+          x.length === x.shape[1] ? "symmetric" : "square"
+        }. ${LAYOUT}. To split one, first make its problem with { isKernel: true }`,
     );
   });
 }

@@ -11,6 +11,7 @@ import { hashRows } from "../matrix/features.ts";
 import type { ModelRecord } from "../model/model_record.ts";
 import { rowsFor } from "../model/prediction/checks.ts";
 import { type Predictions, ResultLists } from "../model/prediction/decisions.ts";
+import { checkNotWider } from "../model/prediction/kernel_rows.ts";
 import { recordOf, type SvmModel } from "../model/svm_model.ts";
 import { Pipeline } from "../pipeline/pipeline.ts";
 import type { PipelineParts } from "../pipeline/pipeline_file.ts";
@@ -35,11 +36,15 @@ import { curveLabels, type Judged } from "./measures.ts";
 /** Rows with their labels: a file, a problem, or for a pipeline of a table any form of table. */
 export type TestData = Source | SvmProblem | Records | DataFrame | DataTable;
 
-/** Reads rows to predict with the schema of the training data, if that was a table. */
+/**
+ * Reads rows to predict with the schema of the training data, if that was a table. `kernelWidth` is
+ * that of a precomputed kernel.
+ */
 export async function readTest(
   data: Source | SvmProblem | TableRows,
   schema: Schema | undefined,
   reading: PredictionReading,
+  kernelWidth?: number,
 ): Promise<RowsToPredict[]> {
   const { signal } = reading;
   if (!schema && reading.keep) throw new TypeError("Only a table has columns to keep (--keep)");
@@ -52,6 +57,8 @@ export async function readTest(
     }
     const input = openSource(data, signal);
     const [y, x] = await new DataParser(input.name).read(input, signal);
+    // In a file, index 1 is never a serial number.
+    if (x.firstIndex === 1) checkNotWider({ kernelWidth }, x.shape[1], true);
     return [{ x, y, labels: NUMBERS, placeOf: (row) => `row ${row + 1}` }];
   }
   const input = isTableRows(data) ? data : openSource(data, signal);
@@ -80,12 +87,16 @@ export async function openTest(
   // The caller may change its matrix meanwhile.
   const data = given instanceof SvmProblem ? snapshot(given) : given;
   if (model instanceof Pipeline) {
-    return [model.parts, await readTest(data, model.schema, { signal, keep })];
+    const { kernelWidth } = recordOf(model.model);
+    return [model.parts, await readTest(data, model.schema, { signal, keep }, kernelWidth)];
   }
-  recordOf(model);
+  const { kernelWidth } = recordOf(model);
   // A model on its own takes the names of its data.
   const names = data instanceof SvmProblem && { schema: schemaOf(data), labels: data.labels };
-  return [{ model, labels: NUMBERS, ...names }, await readTest(data, undefined, { signal })];
+  return [
+    { model, labels: NUMBERS, ...names },
+    await readTest(data, undefined, { signal }, kernelWidth),
+  ];
 }
 
 /** A model as a report speaks of it. */

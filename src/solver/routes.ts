@@ -13,7 +13,7 @@ import type { Program } from "./program.ts";
 
 export const SMALL_ROWS = 32;
 /** At most `BATCH_ROWS`, since one job computes the whole block. */
-export const PAIR_ROWS = 200;
+const PAIR_ROWS = 200;
 export const MOST_NEWTON_FEATURES = 1000;
 /** A pairwise step takes about as long as so many multiplications in `updated_factor.ts`. */
 export const WORK_A_STEP = 4000;

@@ -1,3 +1,4 @@
+import { sequence } from "../common/arrays.ts";
 import { type Pausable, runBlocking } from "../common/pausable.ts";
 import type { Summary } from "../common/summary.ts";
 import { checkSwitch, listed, show } from "../common/text.ts";
@@ -100,7 +101,8 @@ export class Dataset extends SvmProblem {
    * them, and `fromRecords` takes them.
    *
    * A missing cell is null. A number keeps its text where that says more: a percentage, a duration,
-   * or a code such as "007". Categories, and the dates of a file, are text too.
+   * or a code such as "007". Categories, and the dates of a file, are text too. A column that is not
+   * used, such as an id, stays as it was written, unless all its cells are plain numbers.
    */
   toRecords<Row extends object = Record<string, unknown>>(): Row[] {
     const { columns, kinds = [] } = this.table.parts;
@@ -210,6 +212,15 @@ export class Dataset extends SvmProblem {
     const values = parts.columns.map((_, at) => {
       const { categories, words, dates, style } = known.get(at) ?? {};
       const numberAt = numbersIn(reader, at, style);
+      const cellAt = (row: number): CellValue => parts.cells.cell(row, at);
+      const isPlain = (row: number): boolean =>
+        reader.isMissing(row, at) || `${numberAt(row)}` === `${cellAt(row)}`;
+      if (
+        staysText && !known.has(at) && !parts.unread?.has(at) &&
+        !sequence(this.length).every(isPlain)
+      ) {
+        return (row: number): CellValue => cellAt(row) === "" ? null : cellAt(row);
+      }
       return (row: number): CellValue => {
         if (reader.isMissing(row, at)) return null;
         const isText = categories || words || dates ||

@@ -24,8 +24,8 @@ function neededWidth({ kernelWidth, vectors }: Trained): number {
 }
 
 /** Doubts rows with no serial numbers that go on beyond the last training row. */
-function checkNotWider(
-  { kernelWidth = Infinity }: Trained,
+export function checkNotWider(
+  { kernelWidth = Infinity }: Pick<Trained, "kernelWidth">,
   width: number,
   strict?: boolean,
 ): void {
@@ -54,7 +54,10 @@ export function predictionRows(
   strict?: boolean,
 ): CsrMatrix {
   // A DenseMatrix with no serial numbers may have been given firstIndex 0 for the sake of -t 4.
-  if (!(mayBePlain(given) || denseWidthOf(given)) || x.length === 0) {
+  // In a problem it has become sparse, and then only a fraction shows that it has none.
+  const startsWithValues = (): boolean =>
+    x.shape[1] === (model.kernelWidth ?? x.shape[1]) && !firstColumn(x).every(Number.isInteger);
+  if (!(mayBePlain(given) || denseWidthOf(given) || startsWithValues()) || x.length === 0) {
     // A serial number of 0 is not stored, so these may be rows of a larger, numbered matrix.
     if (!x.indices.includes(0)) checkNotWider(model, x.shape[1] - 1, strict);
     return x;

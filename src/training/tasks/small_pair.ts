@@ -23,7 +23,7 @@ import {
   survey,
 } from "../../solver/program.ts";
 import { NEGLIGIBLE_ERROR } from "../../solver/rounding.ts";
-import { PAIR_ROWS, ROUTES } from "../../solver/routes.ts";
+import { ROUTES } from "../../solver/routes.ts";
 import { plainOptimize } from "../../solver/smo.ts";
 import { type Resources, Workspace } from "../../solver/workspace.ts";
 import {
@@ -61,35 +61,39 @@ export class SmallPair {
   readonly #variables: number;
   /** By the number of slots. A program's `linear` also holds the sign of each row's class. */
   readonly #programs: (Program & { gradient: Float64Array })[] = [];
-  readonly #products = new Float64Array(PAIR_ROWS);
-  readonly #scratch = new Float64Array(PAIR_ROWS);
+  readonly #products: Float64Array;
+  readonly #scratch: Float64Array;
   #fits?: Float64Array;
   #length = 0;
   #rows = 0;
 
-  constructor(resources: Omit<Resources, "cache">, kernel: Kernel) {
+  /** `most` is the number of rows in the largest pair. */
+  constructor(resources: Omit<Resources, "cache">, kernel: Kernel, most: number) {
+    const slots = roundUp(most, R.SUB_PADDING);
+    [this.#products, this.#scratch] = [new Float64Array(slots), new Float64Array(slots)];
     const { stack, data } = resources;
     const { heap } = stack;
     this.kernel = kernel;
-    this.#work = new Workspace(resources, kernel, 8, PAIR_ROWS);
-    this.#columns = new PackedRows(stack, this.#work.kernel, data, PAIR_ROWS, "columns");
+    this.#work = new Workspace(resources, kernel, 8, slots);
+    this.#columns = new PackedRows(stack, this.#work.kernel, data, slots, "columns");
     const record = this.#record = stack.allocate(R.SUB_SIZE);
     heap.setWord(record + R.SUB_BYTES, 8);
     heap.setWord(
       record + R.SUB_BLOCK,
-      this.#block = stack.allocate(PAIR_ROWS * strideOf(PAIR_ROWS)),
+      this.#block = stack.allocate(slots * strideOf(slots)),
     );
-    heap.setWord(record + R.SUB_VARIABLES, this.#variables = stack.allocate(4 * 8 * PAIR_ROWS));
-    heap.setWord(record + R.SUB_WORK, stack.allocate(4 * 8 * PAIR_ROWS));
+    heap.setWord(record + R.SUB_VARIABLES, this.#variables = stack.allocate(4 * 8 * slots));
+    heap.setWord(record + R.SUB_WORK, stack.allocate(4 * 8 * slots));
   }
 
   static byteLength(
     threadGroup: ThreadGroup,
     kernels: readonly Kernel[],
     data: StoredRows,
+    most: number,
   ): number {
     const bytesFor = (kernel: Kernel): number =>
-      measure((stack) => new SmallPair({ threadGroup, stack, data }, kernel));
+      measure((stack) => new SmallPair({ threadGroup, stack, data }, kernel, most));
     return Math.max(...kernels.map(bytesFor));
   }
 
@@ -128,7 +132,7 @@ export class SmallPair {
       Math.min(plan.maxIterations ?? Infinity, Math.max(MAX_STEPS, STEPS_A_ROW * slots)),
     );
     heap.setDouble(this.#record + R.SUB_TOLERANCE, plan.tolerance / 2);
-    this.#fits ??= new Float64Array(MOST_FITS * fitLength(PAIR_ROWS));
+    this.#fits ??= new Float64Array(MOST_FITS * fitLength(this.#products.length));
     this.#length = 0;
     return folds.every((_, fold) => this.#solveFold(task, fold, pair, weights, plan.tolerance));
   }

@@ -147,6 +147,8 @@ export interface Plan {
   memories: ThreadMemory[];
   /** What a `SmallPair` takes of each thread's stack, or 0 if no task suits one. */
   smallBytes: number;
+  /** The rows of the largest task that suits it. */
+  smallRows: number;
 }
 
 /** The single numbers of one training's result. */

@@ -198,7 +198,7 @@ export class TaskRunner {
    */
   *#runBatch(
     arena: Arena,
-    common: Omit<Plan, "foldLists" | "paths" | "tasks" | "threads" | "memories" | "smallBytes">,
+    common: Omit<Plan, "foldLists" | "paths" | "tasks" | "threads" | "memories" | `small${string}`>,
     tasks: readonly Task[],
     batches: number,
     onProgress: (share: number) => void,
@@ -221,9 +221,11 @@ export class TaskRunner {
         ? shareBlocks(arena, tasks, Math.min(spare, this.#engine.allocator.largestFree / 4))
         : [];
     const cacheBytes = this.#cacheBytes - sharedBytes;
-    const hasSmall = tasks.some((task) => suitsSmallPair(common, task.rows.length, fitsOf(task)));
-    const smallBytes = hasSmall ? SmallPair.byteLength(threadGroup, kernels, this.#data) : 0;
-    const own = { ...common, smallBytes };
+    const smallRows = tasks.filter((task) => suitsSmallPair(common, task.rows.length, fitsOf(task)))
+      .reduce((most, { rows }) => Math.max(most, rows.length), 0);
+    const smallBytes = smallRows &&
+      SmallPair.byteLength(threadGroup, kernels, this.#data, smallRows);
+    const own = { ...common, smallBytes, smallRows };
     const plan: Plan = {
       ...own,
       blocks,

@@ -80,7 +80,7 @@ export function taskSolver(
       ) {
         if (small?.kernel !== plan.kernels[kernel]) {
           const own = new Stack(heap, smallSpace, Infinity);
-          small = new SmallPair({ ...resources, stack: own }, plan.kernels[kernel]);
+          small = new SmallPair({ ...resources, stack: own }, plan.kernels[kernel], plan.smallRows);
         }
         const isSolved = yield* small.solve(
           task,

@@ -54,7 +54,7 @@ const first = recordingsOf(FIRST);
 const second = recordingsOf(SECOND);
 
 /** Words, spaces and whole numbers must be equal. */
-function isAlike(then: string, now: string, isQuicker: boolean) {
+function isAlike(then: string, now: string, isQuicker = false) {
   const number = /((?<![\w.])-?\d+(?:\.\d+)?(?:e[-+]?\d+)?(?![\w.]))/;
   const [a, b] = [then.split(number), now.split(number)];
   return a.length === b.length && a.every((piece, k) => {
