@@ -207,7 +207,7 @@ Deno.test("a wrong shape names both shapes, and other faults their cause", () =>
     [() => x.dot([1, NaN, 2]), "Value 1 of the vector is NaN"],
     [() => x.map(Math.exp), "turns 0 into 1"],
     [() => x.map(Math.sqrt), "turns -3 into NaN"],
-    [() => z.map(() => Infinity), "row 0, column 0 is Infinity"],
+    [() => z.map(() => Infinity), "turns 1 into Infinity"],
     [() => x.selectColumns([3]), "Column 3 is outside"],
     [() => x.selectColumns([true]), "mask of 1 does not fit a 2 x 3"],
     [() => x.sum(2 as 0), "The axis is 0"],

@@ -215,8 +215,8 @@ Deno.test("-m caps the cache, and training gives all its memory back", () => {
   const before = engine.thread.heap.byteLength;
   const { x, labels } = synthetic({ rows: 6000, features: 30 });
   onEngine(engine, () => svm.svmTrain(labels, x, "-m 10 --threads 1"));
-  // The whole kernel matrix would take 137 MB.
-  assert(engine.thread.heap.byteLength - before < 22.8 * 2 ** 20);
+  // The whole kernel matrix would take 137 MB. The Newton steps' factor has 12 MB, whatever -m is.
+  assert(engine.thread.heap.byteLength - before < (22.8 + 12) * 2 ** 20);
   assertEquals(engine.allocator.largestFree, free);
 });
 
