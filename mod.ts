@@ -8,6 +8,7 @@
  * | Predict, save and load | {@linkcode Pipeline}; in a page, `loadPredictor` of `@svmkit/svm/predict` |
  * | Take the steps yourself | {@linkcode readTable}, {@linkcode trainTestSplit}, {@linkcode gridSearch}, {@linkcode modelReport} |
  * | Score one choice of options | {@linkcode crossValidate} |
+ * | Ask why, and whether another model or more rows would do better | {@linkcode explain}, {@linkcode plotEffect}, {@linkcode compare}, {@linkcode learningCurve} |
  * | Prepare rows, or bring your own kernel | {@linkcode CsrMatrix}, {@linkcode DenseMatrix}, {@linkcode readMatrix}, {@linkcode kernelMatrix} |
  * | Port code from LIBSVM | {@linkcode svmReadProblem}, {@linkcode svmTrain}, {@linkcode svmPredict} |
  *
@@ -144,11 +145,14 @@ export {
 export { type ClassReport, ConfusionMatrix } from "./src/evaluation/confusion_matrix.ts";
 
 // Choosing parameters
-export {
-  crossValidate,
-  type CrossValidateOptions,
-  type CrossValidation,
-} from "./src/validation/cross_validate.ts";
+export { crossValidate, type CrossValidation } from "./src/validation/cross_validate.ts";
+export type {
+  CompareOptions,
+  CrossValidateOptions,
+  LearnedModel,
+  Learner,
+  LearnerOptions,
+} from "./src/validation/plan_validation.ts";
 export {
   crossValidationSearch,
   gridSearch,
@@ -175,15 +179,27 @@ export type { LinearWeights } from "./src/report/importance.ts";
 export type { WorstRow } from "./src/report/row_findings.ts";
 export type { TriedRecipe } from "./src/report/contents.ts";
 
+// Asking a model why, and whether another is better
+export { explain, type ExplainOptions } from "./src/explore/explain.ts";
+export type { ColumnEffect, Explanation, Explanations } from "./src/explore/explanation.ts";
+export { type Effect, type EffectOptions, plotEffect } from "./src/explore/plot_effect.ts";
+export { compare, type ComparedModel, type Comparison } from "./src/explore/compare.ts";
+export {
+  type LearningCurve,
+  learningCurve,
+  type LearningCurveOptions,
+} from "./src/explore/learning_curve.ts";
+
 // Figures
 export { Figure } from "./src/plot/figure.ts";
 export type { AxisLayout, FigureData, Layout, Trace } from "./src/plot/plotly_types.ts";
 export { plotSearch, type SearchPlotOptions } from "./src/search/plot_search.ts";
 export { plotDecisionRegions, plotRegression } from "./src/plot/plot_model.ts";
 export type { FeatureName } from "./src/plot/subject.ts";
-export { plotConfusionMatrix, plotPredictions } from "./src/plot/plot_results.ts";
+export { plotConfusionMatrix, plotPredictions, plotResiduals } from "./src/plot/plot_results.ts";
 export {
   type CurveArguments,
+  plotCalibration,
   plotPrecisionRecall,
   plotRoc,
   type ScoredRows,

@@ -1,4 +1,4 @@
-import { messageOf, show } from "../common/text.ts";
+import { messageOf, show, speakFlags } from "../common/text.ts";
 import { setWarningHandler } from "../common/warnings.ts";
 import { promiseToExit } from "../engine/threads/spawn.ts";
 import { errorCode } from "../io/paths.ts";
@@ -35,6 +35,7 @@ ${Object.entries(COMMANDS).map(([name, [summary]]) => `  ${name.padEnd(9)}${summ
 /** Runs a command line and returns its exit code. The caller must then exit. */
 export async function main([name, ...words]: string[]): Promise<number> {
   promiseToExit();
+  speakFlags();
   setWarningHandler((message, kind) =>
     notice(`${kind === "note" ? "Note" : "Warning"}: ${message}`)
   );

@@ -83,7 +83,7 @@ export function tableHtml({ header, rows, holdsText }: Table): string {
   }<tbody>${body.join("")}</tbody></table>`;
 }
 
-function summaryHtml({ title, tables }: Summary): string {
+export function summaryHtml({ title, tables }: Summary): string {
   return `<div ${NO_MATH}><strong>${escapeMarkup(title)}</strong>${
     tables.map(tableHtml).join("")
   }</div>`;

@@ -66,3 +66,20 @@ export function checkSwitch(name: string, given: boolean | undefined): void {
   if (given === undefined || typeof given === "boolean") return;
   throw new TypeError(`${name} must be true or false, not ${show(given)}`);
 }
+
+let speaksFlags = false;
+
+/** From now on messages name flags, as the command line needs. Call it before the library loads. */
+export function speakFlags(): void {
+  speaksFlags = true;
+}
+
+/** Words for a program, which sets options, or for the command line. */
+export function optionOr(option: string, flags: string): string {
+  return speaksFlags ? flags : option;
+}
+
+/** What follows an option's name on the command line: its flag. */
+export function flag(flags: string): string {
+  return optionOr("", ` (${flags})`);
+}

@@ -28,6 +28,16 @@ export function setWarningHandler(next?: WarningHandler): WarningHandler | undef
   return previous;
 }
 
+/** Runs work that would only repeat its warnings. It must not be asynchronous. */
+export function silently<T>(work: () => T): T {
+  const previous = setWarningHandler(() => {});
+  try {
+    return work();
+  } finally {
+    setWarningHandler(previous);
+  }
+}
+
 /** Tells the user of something that may be wrong, but did not stop the work. */
 export function warn(message: string): void {
   if (handler) tell(handler, message, "warning");

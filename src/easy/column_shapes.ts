@@ -1,6 +1,6 @@
 /** What plain `easy` notices in its columns, and leaves to the preset: wild values and skew. @module */
 import { sequence } from "../common/arrays.ts";
-import { formatG, show } from "../common/text.ts";
+import { flag, formatG, show } from "../common/text.ts";
 import { warn } from "../common/warnings.ts";
 import { FeatureSet } from "../matrix/feature_set.ts";
 import type { SvmProblem } from "../problem/svm_problem.ts";
@@ -54,7 +54,7 @@ export function warnOfWildCell(problem: SvmProblem, placeOf: (row: number) => st
         `${formatG(least)} and ${
           formatG(most)
         }. The scaling squeezes those together. Correct it, ` +
-        'or give preset "best" (--preset best), whose scaling it cannot move',
+        `or give preset "best"${flag("--preset best")}, whose scaling it cannot move`,
     );
   }
 }

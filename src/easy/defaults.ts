@@ -1,5 +1,6 @@
 /** The kernel, the scaling and the grid that `easy` gives a problem. @module */
 import { extent, sequence } from "../common/arrays.ts";
+import { flag, optionOr } from "../common/text.ts";
 import { checkOption, DEFAULTS } from "../options/options.ts";
 import { isDistanceKernel, isRegression, type SvmTypeName } from "../options/svm_types.ts";
 import { groupClasses } from "../problem/classes.ts";
@@ -27,7 +28,11 @@ export function chooseDefaults(
   );
   const isText = auto && schema?.columns.every(({ words }) => words);
   if (isText && given.kernelType === undefined && !setsGamma) {
-    notes.push("The features are all words, so the kernel is linear (-t 0). For RBF give -t 2");
+    notes.push(
+      `The features are all words, so the kernel is linear${flag("-t 0")}. For RBF ${
+        optionOr('give kernelType "rbf"', "give -t 2")
+      }`,
+    );
     options.kernelType = "linear";
   }
   // Features that were scaled by their kinds have a known size, so a smaller grid covers them.

@@ -2,6 +2,7 @@
 import { sum } from "../common/arrays.ts";
 import { type Pausable, runSliced } from "../common/pausable.ts";
 import { showAs } from "../common/summary.ts";
+import { flag, optionOr } from "../common/text.ts";
 import { note, warn } from "../common/warnings.ts";
 import { evaluatorFor } from "../evaluation/choose_evaluator.ts";
 import { evaluate, type Evaluator, type EvaluatorClass } from "../evaluation/evaluator.ts";
@@ -39,11 +40,13 @@ const SEARCH_SHARE = 0.7;
 const TRAINING_SHARE = 1.2;
 const NO_SEARCH =
   "Every parameter is fixed, so there is no search, and there are no folds. For a " +
-  "score give test rows, or use crossValidate (svm train -v)";
+  `score give test rows, or use crossValidate${optionOr("", " (svm train -v)")}`;
 const BY_VOTE =
   "For lack of time, this report counts the folds' votes, while the pipeline gives the most " +
   "probable class. Give more time, or test rows";
-const AUTO_HINT = ". If an older version or auto: false made it, give auto: false (--auto no)";
+const AUTO_HINT = `. If an older version or auto: false made it, give auto: false${
+  flag("--auto no")
+}`;
 
 /** What {@linkcode easy} made. In a notebook or a console it shows as its report. */
 export interface EasyResult {

@@ -1,5 +1,5 @@
 /** The options of `easy`, and its first step: reading the training and the test rows. @module */
-import { checkOptionNames, checkSwitch, show } from "../common/text.ts";
+import { checkOptionNames, checkSwitch, flag, optionOr, show } from "../common/text.ts";
 import { note } from "../common/warnings.ts";
 import { checkCoverage } from "../finishers/residuals.ts";
 import type { Threshold } from "../finishers/threshold.ts";
@@ -152,7 +152,7 @@ export async function readEasy(
 ): Promise<EasyInput> {
   if (testSize !== undefined && (test !== undefined || others.splits)) {
     const other = others.splits ? "splits" : "test data";
-    throw new TypeError(`testSize (--test-size) holds out rows, so give no ${other} too`);
+    throw new TypeError(`testSize${flag("--test-size")} holds out rows, so give no ${other} too`);
   }
   checkOptionNames(others, [
     ...new Set([
@@ -207,7 +207,9 @@ export async function readEasy(
       throw new TypeError("coverage gives ranges for a regression, not for classes");
     }
   }
-  if (keep && !schemaOf(problem)) throw new TypeError("Only a table has columns to keep (--keep)");
+  if (keep && !schemaOf(problem)) {
+    throw new TypeError(`Only a table has columns to keep${flag("--keep")}`);
+  }
   // The test rows may have columns to keep that these lack.
   const placeInRead = rowsOf(read, test === undefined ? keep : undefined).placeOf!;
   const placeOf = (row: number): string => placeInRead(given.origin?.rows[row] ?? row);
@@ -231,7 +233,9 @@ export async function readEasy(
 function tellOfType({ y, labels }: SvmProblem, svmType: SvmTypeName): void {
   if (svmType === "epsilon_svr") {
     note(
-      "The labels look like measurements, so this is a regression (-s 3). For classes give -s 0",
+      `The labels look like measurements, so this is a regression${flag("-s 3")}. For classes ${
+        optionOr('give svmType "c_svc"', "give -s 0")
+      }`,
     );
   } else if (svmType === "c_svc" && !labels.names) {
     const classes = new Set(y).size;
@@ -249,7 +253,7 @@ function checkPreset(options: EasyOptions): void {
   else if (!preset) return;
   refuseWith(recipe ? "recipe" : "preset", {
     "preset": preset && recipe,
-    "auto: false (--auto no)": !auto,
+    [`auto: false${flag("--auto no")}`]: !auto,
     "results file (-out, -resume)": out || resume,
     "precomputed kernel": checkOption("kernelType", kernelType ?? "rbf") === "precomputed",
   });

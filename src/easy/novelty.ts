@@ -5,7 +5,7 @@
  */
 import { sequence } from "../common/arrays.ts";
 import { runBlocking } from "../common/pausable.ts";
-import { listed, show } from "../common/text.ts";
+import { flag, listed, show } from "../common/text.ts";
 import { note } from "../common/warnings.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";
 import type { KernelTypeName } from "../options/svm_types.ts";
@@ -66,7 +66,7 @@ export function forNovelty(problem: SvmProblem): SvmProblem {
   if (added.length > 0) {
     note(
       `A row is an outlier if it differs in the constant ${namesOf(added)}. ` +
-        "If such a column may change, list it under ignore (--ignore)",
+        `If such a column may change, list it under ignore${flag("--ignore")}`,
     );
   }
   if (dated.length > 0) {

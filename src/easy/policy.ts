@@ -3,6 +3,7 @@
  * each with its reason. It trains nothing and tells nothing.
  * @module
  */
+import { flag, optionOr } from "../common/text.ts";
 import { RocAuc } from "../evaluation/ranking.ts";
 import { isRanking, type Threshold } from "../finishers/threshold.ts";
 import { checkOption } from "../options/options.ts";
@@ -81,7 +82,7 @@ export function chooseWorkflows(problem: SvmProblem, wishes: Wishes): Choices {
   const { svmType, auto = true, preset, threshold, evaluator, classWeights } = wishes;
   if (isNovelty(problem, wishes)) {
     if (threshold !== undefined) {
-      throw new TypeError("With only normal rows, nu (-n) sets the threshold");
+      throw new TypeError(`With only normal rows, nu${flag("-n")} sets the threshold`);
     }
     const [defaults] = chooseDefaults(problem, wishes, false);
     return {
@@ -128,7 +129,9 @@ export function chooseWorkflows(problem: SvmProblem, wishes: Wishes): Choices {
   const { labels } = problem;
   const name = labels.show(pair.rare);
   const advice = `. To train the best point again, add ${
-    wishes.probability ? "--balanced" : "--threshold best"
+    wishes.probability
+      ? optionOr('classWeights "balanced"', "--balanced")
+      : optionOr('threshold "best"', "--threshold best")
   }. To find more of ${name}, set a goal, such as --threshold recall:${
     labels.nameOf(pair.rare)
   }=0.8`;

@@ -6,6 +6,7 @@
 import { sequence } from "../common/arrays.ts";
 import { type Pausable, until } from "../common/pausable.ts";
 import { Random } from "../common/random.ts";
+import { flag } from "../common/text.ts";
 import { decide } from "../model/prediction/predict.ts";
 import { recordOf, type SvmModel } from "../model/svm_model.ts";
 import type { Settings, TrainProgress } from "../options/options.ts";
@@ -76,7 +77,9 @@ export function* trainInTime(
     [model, size] = [larger, next];
   }
   warnAboutModel(model, problem, settings);
-  const advice = wouldGainByBudget(settings) ? ", or try maxVectors (--max-vectors 500)" : "";
+  const advice = wouldGainByBudget(settings)
+    ? `, or try maxVectors${flag("--max-vectors 500")}`
+    : "";
   const shortfall =
     `To end within the time limit, the model was trained on ${size} of the ${all} ` +
     `rows. For all of them give more time${advice}`;

@@ -1,5 +1,5 @@
 import { sequence, sum } from "../common/arrays.ts";
-import { messageOf, show } from "../common/text.ts";
+import { messageOf, optionOr, show } from "../common/text.ts";
 import { type Blas, type Ffi, ffi, openBlas } from "./blas_library.ts";
 import { setBlas } from "./shared_engine.ts";
 
@@ -71,7 +71,7 @@ export async function useBlas(path?: string): Promise<void> {
   if (!deno) {
     throw new Error(
       "Cannot load BLAS: that needs Deno's FFI, which this runtime lacks. " +
-        "Run with Deno, or leave out useBlas and --blas",
+        `Run with Deno, or leave out ${optionOr("useBlas", "useBlas and --blas")}`,
     );
   }
   const paths = path === undefined ? usualPaths(deno.build) : [path];

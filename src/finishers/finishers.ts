@@ -9,6 +9,7 @@ import {
   sum,
 } from "../common/arrays.ts";
 import type { Pausable } from "../common/pausable.ts";
+import { flag } from "../common/text.ts";
 import { warn } from "../common/warnings.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";
 import type { ModelRecord } from "../model/model_record.ts";
@@ -155,8 +156,8 @@ function withCut(
     ? !isDistanceKernel(settings.kernelType) && isFlat(heldOut, settings)
     : isFlat(heldOut, settings) || heldOut.results.hasNarrowMargin;
   const cure = isNovelty
-    ? "the RBF kernel (-t 2)"
-    : 'C-SVC (-s 0) with classWeights "balanced" (--balanced)';
+    ? `the RBF kernel${flag("-t 2")}`
+    : `C-SVC${flag("-s 0")} with classWeights "balanced"${flag("--balanced")}`;
   return {
     record: {
       ...record,
@@ -174,6 +175,6 @@ function withDensityMarks({ record, threshold }: Finished, heldOut: HeldOut): Ch
   const values = pick(heldOut.results.scores, heldOut.tested)
     .map((score) => signOf(record, heldOut) * score - threshold!.shift);
   const marks = densityMarks(values);
-  if (!marks) warn(`${NO_PROBABILITIES}. Raise nu (-n), or give more rows`);
+  if (!marks) warn(`${NO_PROBABILITIES}. Raise nu${flag("-n")}, or give more rows`);
   return { record: { ...record, densityMarks: marks } };
 }

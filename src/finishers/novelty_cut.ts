@@ -1,7 +1,7 @@
 /** The cut of a one-class model that flags a share of normal rows. @module */
 import { extent, pick, sequence, sum } from "../common/arrays.ts";
 import type { Pausable } from "../common/pausable.ts";
-import { formatG } from "../common/text.ts";
+import { flag, formatG } from "../common/text.ts";
 import { hashRows } from "../matrix/features.ts";
 import type { ModelRecord } from "../model/model_record.ts";
 import { predictResults } from "../model/prediction/predict.ts";
@@ -86,7 +86,9 @@ export function shareRule(share: number, isLocal: boolean): CutRule {
         shortfall: most < 1
           ? `${tested.length} rows are too few to set a nu of ${share}, so more new rows than that will be flagged`
           : far > most
-          ? `${far} of ${tested.length} rows are far from all others, so more new rows than a nu of ${share} will be flagged. Raise nu (-n) or lower gamma (-g)`
+          ? `${far} of ${tested.length} rows are far from all others, so more new rows than a nu of ${share} will be flagged. Raise nu${
+            flag("-n")
+          } or lower gamma${flag("-g")}`
           : undefined,
       };
     },

@@ -1,3 +1,4 @@
+import { flag, optionOr } from "../common/text.ts";
 import { type Input, peekInput } from "../io/streams.ts";
 import { decodeText } from "./encoding.ts";
 
@@ -28,21 +29,22 @@ const DESCRIPTIONS: Record<FileKind, string> = {
   model: "a model file",
   safetensors: "a binary model or pipeline, which is to be loaded from its bytes",
   range: "a range file from scaling",
-  json: "a JSON file, such as a pipeline, or records that need their label named (--label)",
+  json: `a JSON file, such as a pipeline, or records that need their label named${flag("--label")}`,
   table: "a CSV or TSV table",
   grid: "the results of a grid search",
   binary:
     "a binary file, such as a workbook or a zip, bzip2 or xz archive; unpack it or save it as text",
-  xlsx: "an .xlsx table, which needs its label named (--label)",
-  parquet: "a Parquet table, which needs its label named (--label)",
+  xlsx: `an .xlsx table, which needs its label named${flag("--label")}`,
+  parquet: `a Parquet table, which needs its label named${flag("--label")}`,
   numpy: "a binary file of NumPy or SciPy, which readMatrix reads in a program",
   page: "a web page",
   opencv:
     "a model file of OpenCV, whose format is not LIBSVM's; train the model again from its data",
   svmlight:
     "a model file of SVMlight, whose format is not LIBSVM's; train the model again from its data",
-  arff:
-    "an ARFF file, as from Weka or OpenML; save it as CSV, and name the column to predict with --label",
+  arff: `an ARFF file, as from Weka or OpenML; save it as CSV, and name the column to predict ${
+    optionOr("as label", "with --label")
+  }`,
 };
 
 /** Which other software's file this is, from the start of its text. */

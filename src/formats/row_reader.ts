@@ -1,4 +1,4 @@
-import { plural, show } from "../common/text.ts";
+import { optionOr, plural, show } from "../common/text.ts";
 import { CsrBuilder } from "../matrix/csr_builder.ts";
 import { type CsrMatrix, validMatrix } from "../matrix/csr_matrix.ts";
 import { MAX_INDEX } from "../matrix/shape.ts";
@@ -8,8 +8,12 @@ import { COLON, CR, LF, lineEnd, type LineParser, textOf, wordsOf } from "./line
 const SPACE = 32;
 const TAB = 9;
 const HASH = 35;
-const TABLE_HINT =
-  "To read it as a table, give --label COLUMN (a name, or a number from 1), or use readCsv";
+const TABLE_HINT = `To read it as a table, ${
+  optionOr(
+    "use readTable or readCsv, with its label",
+    "give --label COLUMN (a name, or a number from 1), or use readCsv",
+  )
+}`;
 
 /**
  * Reads lines of the form `number ... index:value ...`, for data files (one label) and model files

@@ -1,3 +1,4 @@
+import { flag } from "../common/text.ts";
 import { CsrBuilder } from "../matrix/csr_builder.ts";
 import { type CsrMatrix, matrixOf } from "../matrix/csr_matrix.ts";
 import { FeatureSet } from "../matrix/feature_set.ts";
@@ -16,7 +17,7 @@ export interface Hyperplanes {
 export function hyperplanesOf(model: ModelRecord): Hyperplanes {
   if (model.kernelType !== "linear") {
     throw new TypeError(
-      `Only a linear model (-t 0) has w and b; this one's kernel is ${model.kernelType}`,
+      `Only a linear model${flag("-t 0")} has w and b; this one's kernel is ${model.kernelType}`,
     );
   }
   const { data, indices, indptr, firstIndex, shape } = model.vectors;

@@ -1,7 +1,7 @@
 import { sum } from "../common/arrays.ts";
 import { runBlocking } from "../common/pausable.ts";
 import { Displayable, type Summary } from "../common/summary.ts";
-import { checkOptionNames, show } from "../common/text.ts";
+import { checkOptionNames, optionOr, show } from "../common/text.ts";
 import { evaluatorFor, positiveLabelOf } from "../evaluation/choose_evaluator.ts";
 import { evaluate, type Evaluator, type EvaluatorClass } from "../evaluation/evaluator.ts";
 import { piecesText } from "../formats/byte_writer.ts";
@@ -241,7 +241,11 @@ export class SvmModel extends Displayable {
   getSvrProbability(): number {
     const { svmType, probA } = this.#record;
     if (isRegression(svmType) && probA) return probA[0];
-    throw new TypeError("Only a regression model trained with -b 1 has a Laplace scale");
+    throw new TypeError(
+      `Only a regression model ${
+        optionOr("trained with probability", "trained with -b 1")
+      } has a Laplace scale`,
+    );
   }
 
   /** The training row of each support vector, from 1. Empty for a model from a LIBSVM file. */

@@ -1,5 +1,5 @@
 /** Writes a model or a pipeline in each of its forms. @module */
-import { checkSwitch } from "../common/text.ts";
+import { checkSwitch, flag } from "../common/text.ts";
 import { warn } from "../common/warnings.ts";
 import { piecesText } from "../formats/byte_writer.ts";
 import { piecesOf } from "../io/save.ts";
@@ -53,7 +53,9 @@ export function checkSaveOptions(options: SaveOptions): SaveOptions {
 export function checkHasWeights(kernelType: string): void {
   if (kernelType === "linear") return;
   throw new TypeError(
-    `Only a linear model (-t 0) can be saved as weights; this one's kernel is ${kernelType}`,
+    `Only a linear model${
+      flag("-t 0")
+    } can be saved as weights; this one's kernel is ${kernelType}`,
   );
 }
 

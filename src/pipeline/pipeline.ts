@@ -1,6 +1,6 @@
 import { type Pausable, runBlocking } from "../common/pausable.ts";
 import { Displayable, type Summary } from "../common/summary.ts";
-import { checkOptionNames, formatG, listed } from "../common/text.ts";
+import { checkOptionNames, flag, formatG, listed } from "../common/text.ts";
 import { warn } from "../common/warnings.ts";
 import { type Evaluator, withLabelNumber } from "../evaluation/evaluator.ts";
 import type { ChosenThreshold } from "../finishers/threshold.ts";
@@ -89,7 +89,7 @@ export class Pipeline extends Displayable {
     checkProblem(problem, "Pipeline.train");
     const own: PipelineOptions = toOptions(options);
     if (own.folds !== undefined) {
-      throw new TypeError("A pipeline is trained once. For folds (-v) use crossValidate");
+      throw new TypeError(`A pipeline is trained once. For folds${flag("-v")} use crossValidate`);
     }
     const scale = own.scale ?? checkOption("kernelType", own.kernelType ?? "rbf") !== "precomputed";
     // The caller may change its matrix meanwhile. Scaling makes a copy at once.

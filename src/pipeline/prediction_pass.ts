@@ -5,6 +5,7 @@
  */
 import { sum } from "../common/arrays.ts";
 import type { Pausable } from "../common/pausable.ts";
+import { optionOr } from "../common/text.ts";
 import { warn } from "../common/warnings.ts";
 import { RunningScore } from "../evaluation/evaluations.ts";
 import { DataParser } from "../formats/data_file.ts";
@@ -148,7 +149,7 @@ export class LibsvmScorer implements Reader {
       warn(
         "A one-class model predicts 1 for a normal row and -1 for an outlier, but the data has the " +
           `label ${this.#otherLabel}, so the accuracy is misleading. Label the rows 1 and -1, ` +
-          "or train a pipeline with --inlier",
+          `or train a pipeline ${optionOr("with inlier", "with --inlier")}`,
       );
     }
     return this.#score;

@@ -98,18 +98,26 @@ export function* encodeRows(
     const fills = schema.fillsMissing || rows.schema.fillsMissing;
     return yield* encodeTable(rows.table!.parts, schema, fills, strict);
   }
+  const table = yield* tableOf(rows, schema);
+  if (!table) return matrixOf(rows as Features, parts, record, strict);
+  return yield* encodeTable(table, schema!, schema!.fillsMissing, strict);
+}
+
+/** The cells of raw rows, unless they are features. */
+export function* tableOf(
+  rows: RawRows,
+  schema: Schema | undefined,
+): Pausable<TableParts | undefined> {
+  if (isProblem(rows)) return rows.table?.parts;
   const isRecords = schema && Array.isArray(rows) && isRecord(rows[0]);
-  if (!(rows instanceof DataTable) && !isRecords && !isFrame(rows)) {
-    return matrixOf(rows as Features, parts, record, strict);
-  }
+  if (!(rows instanceof DataTable) && !isRecords && !isFrame(rows)) return undefined;
   if (!schema) {
     throw new TypeError(
       "The pipeline was not trained on a table, so it cannot match columns. Give it rows of features",
     );
   }
   if (!expectations.has(schema)) expectations.set(schema, expectationOf({ like: { schema } }, []));
-  const table = yield* partsOf(rows as TableRows, {}, expectations.get(schema)!);
-  return yield* encodeTable(table, schema, schema.fillsMissing, strict);
+  return yield* partsOf(rows as TableRows, {}, expectations.get(schema)!);
 }
 
 function* encodeTable(

@@ -13,12 +13,21 @@ import type { PipelineSteps } from "./pipeline_file.ts";
 const FAR = 2;
 /** The same for a range that may be of sparse values, or of one deviation in an older file. */
 const FAR_IF_UNSURE = 20;
+/**
+ * Among many columns some value is far by chance, and moves the row little. So each of so many
+ * columns calls for one far value, and one that is twice as far counts as four.
+ */
+const COLUMNS_A_FAR_VALUE = 100;
 
 /** The features of a pipeline's scaling, and between which values each is not far. */
 interface Bounds {
   set: FeatureSet;
   low: Float64Array;
   high: Float64Array;
+  /** How far those lie beyond the training range. */
+  room: Float64Array;
+  /** How many far values make a row far. */
+  needed: number;
 }
 
 const known = new WeakMap<PipelineSteps, Bounds>();
@@ -41,6 +50,10 @@ function boundsOf(parts: PipelineSteps, { svmType }: ModelRecord): Bounds {
     set: new FeatureSet(Int32Array.from(features)),
     low: Float64Array.from(least, (value, at) => value - room(at)),
     high: Float64Array.from(greatest, (value, at) => value + room(at)),
+    room: Float64Array.from(least, (_, at) => room(at)),
+    needed:
+      (parts.schema?.columns.reduce((total, own) => total + (own.isVector ? widthOf(own) : 1), 0) ??
+        features.length) / COLUMNS_A_FAR_VALUE,
   };
   known.set(parts, bounds);
   return bounds;
@@ -62,19 +75,26 @@ export class RowWatch {
   /** Takes the next rows, unscaled. `placeOf` names one for the user. */
   add(x: CsrMatrix, placeOf?: (row: number) => string): this {
     if (!this.#bounds) return this;
-    const { set, low, high } = this.#bounds;
+    const { set, low, high, room, needed } = this.#bounds;
     const { data, indices, indptr, firstIndex } = x;
     for (let row = 0; row < x.length; row++) {
-      let isFar = false;
+      let [count, farthest, worst] = [0, 0, -1];
       for (let k = indptr[row]; k < indptr[row + 1]; k++) {
         const value = data[k];
         const at = set.positionOf(indices[k] + firstIndex);
         if (at < 0 && value !== 0) this.#unscalable.add(indices[k] + firstIndex);
         if (at < 0 || (value >= low[at] && value <= high[at])) continue;
-        isFar = true;
-        this.#first ??= { place: placeOf?.(row) ?? `row ${this.#rows + row} (from 0)`, at, value };
+        const distance = 1 + Math.max(low[at] - value, value - high[at]) / room[at];
+        count += distance * distance;
+        if (distance > farthest) [farthest, worst] = [distance, k];
       }
-      if (isFar) this.#farRows++;
+      if (worst < 0 || count < needed) continue;
+      this.#farRows++;
+      this.#first ??= {
+        place: placeOf?.(row) ?? `row ${this.#rows + row} (from 0)`,
+        at: set.positionOf(indices[worst] + firstIndex),
+        value: data[worst],
+      };
     }
     this.#rows += x.length;
     return this;

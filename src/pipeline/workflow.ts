@@ -1,6 +1,6 @@
 /** A workflow is steps, a model and finishers. Fitting them in turn gives a pipeline's parts. @module */
 import { type Pausable, resultOf } from "../common/pausable.ts";
-import { listed, show } from "../common/text.ts";
+import { flag, listed, show } from "../common/text.ts";
 import { note } from "../common/warnings.ts";
 import type { EvaluatorClass } from "../evaluation/evaluator.ts";
 import { type Finished, type Finisher, finishersOf, needsFolds } from "../finishers/finishers.ts";
@@ -11,7 +11,7 @@ import { narrowed } from "../steps/select.ts";
 import { fitSteps, type Staged, stagedOf, type TrainingPlan } from "../steps/step.ts";
 import { schemaOf } from "../tables/dataset.ts";
 import { trainModel } from "../training/train.ts";
-import { type CrossValidateOptions, planValidation } from "../validation/cross_validate.ts";
+import { type CrossValidateOptions, planValidation } from "../validation/plan_validation.ts";
 import { foldsOf } from "../validation/experiment.ts";
 import { type HeldOut, heldOutOf } from "../validation/outcome.ts";
 import { withFewerFolds } from "../validation/samples.ts";
@@ -96,7 +96,9 @@ export function warningsOf(
   return [
     ...warnings,
     "With probabilities each label is the most probable class, whatever the class weights or the " +
-    "evaluator. To favour a rare class, leave out probability (-b 1), or give easy a threshold",
+    `evaluator. To favour a rare class, leave out probability${
+      flag("-b 1")
+    }, or give easy a threshold`,
   ];
 }
 

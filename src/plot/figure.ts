@@ -1,4 +1,5 @@
 import { loadPlotlySource } from "../common/packages.ts";
+import { showAs, type Summary, summaryHtml, summaryText } from "../common/summary.ts";
 import { messageOf, show } from "../common/text.ts";
 import { warn } from "../common/warnings.ts";
 import { toPath } from "../io/paths.ts";
@@ -94,7 +95,7 @@ async function formsOf(figure: Figure): Promise<{ plot: FigureData; svg?: string
 /** A figure in every form that a notebook's front end may want, by MIME type. */
 export async function figureBundle(figure: Figure): Promise<Record<string, unknown>> {
   const { plot, svg } = await formsOf(figure);
-  const text = String(figure);
+  const text = Figure.prototype.toString.call(figure);
   const library = hasSentPlotly ? "" : await plotlyScript();
   hasSentPlotly = true;
   return {
@@ -104,5 +105,30 @@ export async function figureBundle(figure: Figure): Promise<Record<string, unkno
     "text/html": figureHtml(plot, svg ? imageHtml(svg, text) : NO_PICTURE) + library,
     ...svg && { "image/svg+xml": svg },
     "text/plain": text,
+  };
+}
+
+/** Gives a result `plot`, and lets it show as its tables, which in a notebook stand above that figure. */
+export function withDisplay<T extends object>(
+  result: T,
+  summarize: () => Summary,
+  plot: () => Figure,
+): T & { plot(): Figure } {
+  const toString = (): string => summaryText(summarize());
+  const shown = {
+    toString,
+    [Symbol.for("nodejs.util.inspect.custom")]: toString,
+    // Plotly's own form is left out, since a front end that prefers it would drop the tables.
+    async [Symbol.for("Jupyter.display")](): Promise<Record<string, unknown>> {
+      const { "text/html": html, "image/svg+xml": svg } = await figureBundle(plot());
+      return {
+        "text/html": summaryHtml(summarize()) + html,
+        ...svg ? { "image/svg+xml": svg } : {},
+        "text/plain": toString(),
+      };
+    },
+  };
+  return Object.defineProperty(showAs(result, shown), "plot", { value: plot }) as T & {
+    plot(): Figure;
   };
 }

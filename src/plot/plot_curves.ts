@@ -1,10 +1,10 @@
 /** Curves over all thresholds of a score. @module */
-import { checkColumn, extent, pick, sequence, sum } from "../common/arrays.ts";
+import { argmax, checkColumn, extent, pick, sequence, sum } from "../common/arrays.ts";
 import { checkOptionNames, formatG } from "../common/text.ts";
 import { aucOf } from "../evaluation/ranking.ts";
-import type { SvmModel } from "../model/svm_model.ts";
+import { SvmModel } from "../model/svm_model.ts";
 import { isRegression } from "../options/svm_types.ts";
-import type { Pipeline } from "../pipeline/pipeline.ts";
+import { Pipeline } from "../pipeline/pipeline.ts";
 import type { SvmProblem } from "../problem/svm_problem.ts";
 import { Figure } from "./figure.ts";
 import { guide } from "./plot_results.ts";
@@ -24,13 +24,25 @@ export interface ScoredRows {
   readonly positiveLabel?: number;
   /** The name of each label, by its number. */
   readonly labelNames?: readonly string[];
+  /** For a calibration curve, the classes. */
+  readonly labels?: readonly number[];
+  /** Each row's probabilities, in their order. */
+  readonly probabilities?: readonly ArrayLike<number>[];
 }
 
-/** A curve is drawn from scored rows, or from a model and the rows to score. */
+/**
+ * A curve is drawn from scored rows, or from a model and the rows to score. Several of either, by
+ * name, get a curve each, and so do the models of a comparison.
+ */
 export type CurveArguments =
-  | [scored: ScoredRows]
   | [
-    model: SvmModel | Pipeline,
+    scored:
+      | ScoredRows
+      | Readonly<Record<string, ScoredRows>>
+      | { models: readonly { name: string; heldOut: ScoredRows }[] },
+  ]
+  | [
+    model: SvmModel | Pipeline | Readonly<Record<string, SvmModel | Pipeline>>,
     problem: SvmProblem,
     options?: { positiveLabel?: number | string },
   ];
@@ -67,6 +79,50 @@ function thresholdCounts(
   return counts;
 }
 
+/** The arguments for each curve, by its name. A single one has none. */
+function eachCurve([first, ...rest]: CurveArguments): [name: string | undefined, CurveArguments][] {
+  const { models, actual } = Object(first);
+  const isOne = first instanceof SvmModel || first instanceof Pipeline ||
+    typeof first !== "object" ||
+    actual?.length !== undefined || "decisionValues" in Object(first);
+  const named: [string, unknown][] = isOne
+    ? []
+    : Array.isArray(models)
+    ? models.map(({ name, heldOut }) => [name, heldOut])
+    : Object.entries(Object(first));
+  return (named.length > 0 ? named : [[undefined, first] as const])
+    .map(([name, own]) => [name, [own, ...rest] as CurveArguments]);
+}
+
+/** The k-th of several curves. */
+function styled(trace: Trace, name: string, k: number): Trace {
+  const dash = DASHES[Math.floor(k / COLOURS.length) % DASHES.length];
+  return {
+    ...trace,
+    name: plain(name),
+    line: { color: COLOURS[k % COLOURS.length], width: 2, dash },
+  };
+}
+
+/** Draws each curve's figure, and lays the first traces of all over the rest of the first. */
+function overlaid(
+  given: CurveArguments,
+  draw: (own: CurveArguments) => [Figure, subject: string, score: number],
+  measure: string,
+): Figure {
+  const curves = eachCurve(given).map(([name, own]) => [name, ...draw(own)] as const);
+  const [[name, { data, layout }, subject]] = curves;
+  if (name === undefined) return curves[0][1];
+  if (curves.some(([, , own]) => own !== subject)) {
+    throw new RangeError("The curves are of different classes. Score all models on the same rows");
+  }
+  layout.title.subtitle = { text: plain(`${subject}; in brackets, the ${measure}`) };
+  const traces = curves.map(([name, { data: [trace] }, , score], k) =>
+    styled(trace, `${name} (${score.toFixed(3)})`, k)
+  );
+  return new Figure([...traces, data.at(-1)!], layout);
+}
+
 function countsOf(
   [first, problem, options = {}]: CurveArguments,
 ): [counts: ThresholdCounts, className: string] {
@@ -86,6 +142,9 @@ function countsOf(
     const positiveLabel = typeof given === "string" ? subject.problem.labelOf(given) : given;
     scored = { actual: y, decisionValues: subject.results(x, positiveLabel).scores, positiveLabel };
     nameOf = (label) => String(subject.problem.labels.nameOf(label));
+  }
+  if (scored instanceof SvmModel || scored instanceof Pipeline) {
+    throw new TypeError("A model needs rows to score. Give a problem after it");
   }
   const scores = checkColumn(
     scored.decisionValues,
@@ -120,7 +179,8 @@ function shareAxis(title: string): AxisLayout {
 }
 
 /**
- * The ROC curve of one class against the rest.
+ * The ROC curve of one class against the rest. Several models, as in `plotRoc({ linear, rbf }, test)`,
+ * get one each.
  *
  * @example
  * ```ts
@@ -130,7 +190,10 @@ function shareAxis(title: string): AxisLayout {
  * ```
  */
 export function plotRoc(...given: CurveArguments): Figure {
-  return rocFigure([countsOf(given)]);
+  return overlaid(given, (own) => {
+    const [counts, name] = countsOf(own);
+    return [rocFigure([[counts, name]]), `Class ${name}`, counts.area];
+  }, "area under the curve");
 }
 
 /** The ROC curves of some classes, each against the rest. */
@@ -149,13 +212,7 @@ function rocFigure(classes: [counts: ThresholdCounts, name: string][]): Figure {
       each.map((count) => count / each.at(-1)!)
     );
     const own = curve(counts, 0, x, y);
-    if (classes.length === 1) return own;
-    const dash = DASHES[Math.floor(k / COLOURS.length) % DASHES.length];
-    return {
-      ...own,
-      name: plain(name),
-      line: { color: COLOURS[k % COLOURS.length], width: 2, dash },
-    };
+    return classes.length === 1 ? own : styled(own, name, k);
   });
   const [[counts, name]] = classes;
   const subtitle = classes.length > 1
@@ -183,7 +240,17 @@ function rocFigure(classes: [counts: ThresholdCounts, name: string][]): Figure {
  * ```
  */
 export function plotPrecisionRecall(...given: CurveArguments): Figure {
-  return precisionFigure(...countsOf(given));
+  return overlaid(given, (own) => {
+    const [counts, name] = countsOf(own);
+    return [precisionFigure(counts, name), `Class ${name}`, averagePrecision(counts)];
+  }, "average precision");
+}
+
+function averagePrecision({ positives, negatives }: ThresholdCounts): number {
+  const steps = positives.map((count, k) =>
+    (count - (positives[k - 1] ?? 0)) * count / (count + negatives[k])
+  );
+  return sum(steps) / positives.at(-1)!;
 }
 
 /** The same with a mark where the model cuts, which is at a score of 0. */
@@ -201,11 +268,7 @@ function precisionFigure(counts: ThresholdCounts, name: string, marksCut: boolea
   const recall = positives.map((count) => count / positives.at(-1)!);
   const precision = positives.map((count, k) => count / (count + negatives[k]));
   const chance = precision.at(-1)!;
-  const average = precision.reduce(
-    (total, value, k) => total + value * (recall[k] - (recall[k - 1] ?? 0)),
-    0,
-  );
-  const subtitle = `Class ${name}; average precision = ${formatG(average, 4)}`;
+  const subtitle = `Class ${name}; average precision = ${formatG(averagePrecision(counts), 4)}`;
   const data = [
     curve(counts, precision[0], recall, precision),
     guide("chance", [0, 1], [chance, chance]),
@@ -231,8 +294,64 @@ function precisionFigure(counts: ThresholdCounts, name: string, marksCut: boolea
 const MOST_BINS = 10;
 const LEAST_ROWS_A_BIN = 15;
 
+/**
+ * Shows whether probabilities mean what they say: how often a class was the true one, against the
+ * probability that it had. Of two classes that is the positive one; of more, each row's most probable,
+ * unless a model's `positiveLabel` is given. It takes what `plotRoc` takes, with probabilities.
+ *
+ * @example
+ * ```ts
+ * import { crossValidate, plotCalibration, readTable } from "@svmkit/svm";
+ *
+ * const penguins = await readTable("examples/data/penguins.csv", { label: "sex", auto: true });
+ * plotCalibration(await crossValidate(penguins, { scale: true, probability: true }));
+ * ```
+ */
+export function plotCalibration(...given: CurveArguments): Figure {
+  return overlaid(given, ([first, problem, options = {}]) => {
+    checkOptionNames(options, ["positiveLabel"]);
+    const subject = problem && new Subject(first as SvmModel, problem);
+    const scored = first as ScoredRows;
+    const [probabilities, labels, actual] = subject
+      ? [subject.probabilities(), subject.record.labels, subject.problem.y]
+      : [scored.probabilities, scored.labels, scored.actual];
+    if (!probabilities || !labels?.length) {
+      throw new TypeError(
+        "A calibration curve needs a classifier's probabilities: a model and rows, or folds with probability",
+      );
+    }
+    const {
+      positiveLabel: named = labels.length > 2
+        ? undefined
+        : scored.positiveLabel ?? extent(labels)[1],
+    } = options;
+    const label = named === undefined
+      ? named
+      : typeof named === "string"
+      ? subject!.problem.labelOf(named)
+      : named;
+    if (label !== undefined && !labels.includes(label)) {
+      throw new RangeError(`The model has no class ${named}`);
+    }
+    const places = probabilities.map((own) =>
+      label === undefined ? argmax(own) : labels.indexOf(label)
+    );
+    const name = label === undefined
+      ? label
+      : subject?.problem.labels.nameOf(label) ?? scored.labelNames?.[label] ?? label;
+    const words = name === undefined ? "The most probable class" : `Class ${name}`;
+    const figure = calibrationFigure(
+      Float64Array.from(places, (at, row) => probabilities[row][at]),
+      checkColumn(actual, "label", places.length).map((own, row) => +(own === labels[places[row]])),
+      words,
+    );
+    const [{ x, y }] = figure.data;
+    return [figure, words, sum(x.map((chance, k) => Math.abs(chance - y[k]))) / x.length];
+  }, "mean gap");
+}
+
 /** How often something happened, which `hits` says by 1 or 0, against the probability that it had. */
-export function plotCalibration(
+export function calibrationFigure(
   chances: Float64Array,
   hits: Float64Array,
   subject: string,

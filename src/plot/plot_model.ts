@@ -1,4 +1,5 @@
 /** Figures of a model over its data. @module */
+import { pick, where } from "../common/arrays.ts";
 import { checkOptionNames, formatG, plural } from "../common/text.ts";
 import type { SvmModel } from "../model/svm_model.ts";
 import { isRegression } from "../options/svm_types.ts";
@@ -7,7 +8,8 @@ import { NORMAL_OR_OUTLIER } from "../problem/labels.ts";
 import type { SvmProblem } from "../problem/svm_problem.ts";
 import { schemaOf } from "../tables/dataset.ts";
 import { Figure } from "./figure.ts";
-import type { Trace } from "./plotly_types.ts";
+import type { AxisLayout, Trace } from "./plotly_types.ts";
+import type { Component } from "./principal_components.ts";
 import {
   axis,
   classMarker,
@@ -81,8 +83,11 @@ function regionField(scores: Float64Array[], winners: Float64Array, own: number)
 
 /**
  * A classifier's or one-class model's regions over two features, with dashed margins and ringed
- * support vectors. Any other features are held at their means. A pipeline that predicts its most
- * probable class gets no margins.
+ * support vectors. A pipeline that predicts its most probable class gets no margins.
+ *
+ * With more features, it draws the rows on their first two principal components, each as the class
+ * that it is predicted as. To get the regions even so, name two `features`. The others are then held
+ * at their means, where the rows do not lie.
  *
  * @example
  * ```ts
@@ -103,6 +108,7 @@ export function plotDecisionRegions(
   if (isRegression(record.svmType)) {
     throw new TypeError("A regression has no regions. Use plotRegression");
   }
+  if (!options.features && x.shape[1] > 2) return plotProjectedClasses(subject);
   const [across, up] = (options.features ?? [x.firstIndex, x.firstIndex + 1]).map((name) =>
     subject.feature(name)
   );
@@ -111,14 +117,11 @@ export function plotDecisionRegions(
   }
   const ranges = [usualRange(across.values), usualRange(up.values)];
   const [xs, ys] = ranges.map((range) => evenSteps(range, GRID_POINTS));
-  const probes = subject.probes(
-    [across.column, up.column],
-    ys.flatMap((v) => xs.map((u) => [u, v])),
-  );
+  const axes = [{ column: across.column, values: xs }, { column: up.column, values: ys }];
 
   const isOneClass = record.svmType === "one_class";
   const regions = isOneClass ? [1] : record.labels;
-  const { predictions, classScores } = subject.results(probes, regions[0], regions);
+  const { predictions, classScores } = subject.slice(axes, regions[0], regions);
   const labelOf = isOneClass ? subject.results(x).predictions : y;
   const { nameOf } = isOneClass ? NORMAL_OR_OUTLIER : subject.problem.labels;
   const rows = shownRows(y.length);
@@ -176,8 +179,11 @@ export function plotDecisionRegions(
 }
 
 /**
- * A regression's curve along one feature, with its epsilon tube and ringed support vectors. Any
- * other features are held at their means. A model from a LIBSVM file needs `epsilon` to have a tube.
+ * A regression's curve along one feature, with its epsilon tube and ringed support vectors. A model
+ * from a LIBSVM file needs `epsilon` to have a tube.
+ *
+ * With more features, it draws each row's target and prediction over the first principal component.
+ * To get a curve even so, name a `feature`. The others are then held at their means.
  *
  * @example
  * ```ts
@@ -198,12 +204,13 @@ export function plotRegression(
   if (!isRegression(subject.record.svmType)) {
     throw new TypeError("The model is not a regression. Use plotDecisionRegions");
   }
+  if (options.feature === undefined && x.shape[1] > 1) return plotProjectedTargets(subject);
   const { feature = x.firstIndex, epsilon = subject.model.solves[0]?.epsilon } = options;
   const { title, column, values } = subject.feature(feature);
   const range = usualRange(values, 0.02);
   const xs = evenSteps(range, CURVE_POINTS);
   const rows = shownRows(y.length);
-  const fit = [...subject.results(subject.probes([column], xs.map((u) => [u]))).predictions];
+  const fit = [...subject.slice([{ column, values: xs }]).predictions];
   const moved = (by: number): number[] =>
     fit.map((v) => subject.record.logTarget ? v * Math.exp(by) : v + by);
   const tube: Trace[] = epsilon === undefined ? [] : [{
@@ -235,5 +242,62 @@ export function plotRegression(
   return new Figure(
     data,
     layout("Regression fit", subtitle(subject, 1), axis(title, { range }), axis(target)),
+  );
+}
+
+function componentAxis({ values, share }: Component, k: number): AxisLayout {
+  const title = `principal component ${k + 1}, with ${Math.round(100 * share)}% of the variance`;
+  return axis(title, { range: usualRange(values) });
+}
+
+function projectionNote({ problem: { x } }: Subject, view: string): string {
+  return [`${x.shape[1]} features in ${view}`, ...sampleNote(x.length)].join("; ");
+}
+
+function plotProjectedClasses(subject: Subject): Figure {
+  const { record, problem } = subject;
+  const rows = shownRows(problem.length);
+  const components = subject.components(rows, 2);
+  const { predictions } = subject.results(problem.x.selectRows(rows));
+  const isOneClass = record.svmType === "one_class";
+  const { nameOf } = isOneClass ? NORMAL_OR_OUTLIER : problem.labels;
+  const labels = isOneClass ? [1, -1] : record.labels.toSorted((a, b) => a - b);
+  const having = (test: (k: number) => boolean): number[] => [...where(rows.length, test)];
+  const [xs, ys] = components.map(({ values }) => values);
+  const data = labels.map((label, k) =>
+    points(String(nameOf(label)), having((at) => predictions[at] === label), xs, ys, classMarker(k))
+  );
+  const wrong = having((at) => !isOneClass && predictions[at] !== problem.y[rows[at]]);
+  if (wrong.length > 0) {
+    const marker = { symbol: "circle-open", size: 12, color: INK, line: { width: 1 } };
+    data.push({
+      ...points(`wrong (${wrong.length})`, wrong, xs, ys, marker),
+      hoverinfo: "text",
+      text: wrong.map((at) => plain(`really ${nameOf(problem.y[rows[at]])}`)),
+    });
+  }
+  const [xaxis, yaxis] = components.map(componentAxis);
+  const note = projectionNote(subject, "two directions, where no boundary can be drawn");
+  return new Figure(data, layout("Each row's predicted class", note, xaxis, yaxis));
+}
+
+function plotProjectedTargets(subject: Subject): Figure {
+  const { problem } = subject;
+  const rows = shownRows(problem.length);
+  const [component] = subject.components(rows, 1);
+  const { predictions } = subject.results(problem.x.selectRows(rows));
+  const all = [...rows.keys()];
+  const data = [pick(problem.y, rows), predictions].map((values, k) =>
+    points(k ? "predicted" : "actual", all, component.values, values, {
+      ...classMarker(k),
+      size: 5,
+      opacity: 0.7,
+    })
+  );
+  const note = projectionNote(subject, "one direction, where no curve can be drawn");
+  const target = axis(schemaOf(problem)?.label.name ?? "target");
+  return new Figure(
+    data,
+    layout("Each row's prediction", note, componentAxis(component, 0), target),
   );
 }

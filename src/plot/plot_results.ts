@@ -5,7 +5,7 @@ import type { ConfusionMatrix } from "../evaluation/confusion_matrix.ts";
 import { evaluate } from "../evaluation/evaluator.ts";
 import { MeanSquaredError, RSquared } from "../evaluation/regression.ts";
 import { Figure } from "./figure.ts";
-import type { Trace } from "./plotly_types.ts";
+import type { Layout, Trace } from "./plotly_types.ts";
 import { axis, COLOURS, INK, layout, paddedRange, plain, usualRange } from "./style.ts";
 import { sampleNote, shownRows } from "./subject.ts";
 
@@ -52,9 +52,24 @@ function rowPoints(
   return [traces, sampleNote(xs.length)];
 }
 
-/** A regression's errors against its predictions. */
-export function plotResiduals(actual: Float64Array, predictions: Float64Array): Figure {
-  const errors = actual.map((value, row) => value - predictions[row]);
+/**
+ * A regression's errors against its predictions.
+ *
+ * @example
+ * ```ts
+ * import { plotResiduals } from "@svmkit/svm";
+ *
+ * plotResiduals([1, 2, 3], [1.1, 1.8, 3.2]);
+ * ```
+ */
+export function plotResiduals(
+  actual: ArrayLike<number>,
+  predicted: ArrayLike<number | string>,
+): Figure {
+  const predictions = checkColumn(predicted as ArrayLike<number>, "prediction", predicted?.length);
+  const errors = checkColumn(actual, "actual value", predictions.length).map((value, row) =>
+    value - predictions[row]
+  );
   const [across, up] = [usualRange(predictions), usualRange(errors)];
   const [points, notes] = rowPoints(predictions, errors, [across, up]);
   return new Figure(
@@ -178,6 +193,10 @@ const HALF = 0.36;
 export interface Bar {
   name: string;
   value: number;
+  /** Where it starts. Default: 0. */
+  from?: number;
+  /** What is written beside it. */
+  text?: string;
   /** How far its whisker reaches on each side. */
   spread?: number;
 }
@@ -190,12 +209,12 @@ export function plotBars(
   measure: string,
 ): Figure {
   const bars = all.slice(0, MOST_BARS);
-  const outlines = bars.map(({ value }, k): Trace => {
+  const outlines = bars.map(({ value, from = 0 }, k): Trace => {
     const color = COLOURS[value < 0 ? 1 : 0];
     return {
       type: "scatter",
       mode: "lines",
-      x: [0, value, value, 0, 0],
+      x: [0, value, value, 0, 0].map((at) => from + at),
       y: [k - HALF, k - HALF, k + HALF, k + HALF, k - HALF],
       fill: "toself",
       fillcolor: color,
@@ -203,7 +222,9 @@ export function plotBars(
       hoverinfo: "skip",
     };
   });
-  const ends = bars.map(({ value, spread = 0 }) => [value - spread, value + spread]);
+  const ends = bars.map((
+    { value, from = 0, spread = 0 },
+  ) => [from + value - spread, from + value + spread]);
   const whiskers: Trace = {
     type: "scatter",
     mode: "lines",
@@ -211,24 +232,53 @@ export function plotBars(
     y: bars.flatMap((_, k) => [k, k, NaN]),
     line: { color: INK, width: 1.5 },
     hoverinfo: "text",
-    text: bars.flatMap(({ name, value, spread }) =>
+    text: bars.flatMap(({ name, value, spread, text }) =>
       new Array(3).fill(
-        `${plain(name)}: ${formatG(value, 3)}${spread ? ` ± ${formatG(spread, 2)}` : ""}`,
+        `${plain(name)}: ${text ?? formatG(value, 3)}${spread ? ` ± ${formatG(spread, 2)}` : ""}`,
       )
     ),
   };
   const cut = all.length > bars.length ? `; the first ${bars.length} of ${all.length}` : "";
-  const slots = Math.max(bars.length, LEAST_SLOTS);
-  const xaxis = axis(measure, { range: paddedRange([0, ...ends.flat()]) });
+  const starts = bars.map(({ from = 0 }) => from);
+  const [left, right] = paddedRange([...starts, ...ends.flat()]);
+  // A text is centred on its place, which is this far beyond its bar.
+  const room = bars.some(({ text }) => text) ? 0.09 * (right - left) : 0;
+  const annotations = bars.flatMap(({ text }, y) =>
+    text
+      ? {
+        x: Math.max(starts[y], ends[y][1]) + room,
+        y,
+        text: plain(text),
+        showarrow: false,
+        bgcolor: "#ffffff",
+      }
+      : []
+  );
+  const names = bars.map(({ name }) => name);
+  return new Figure([...outlines, whiskers], {
+    ...rowsLayout(names, title, note + cut, measure, [left, right + 1.6 * room]),
+    ...annotations.length > 0 && { annotations },
+  });
+}
+
+/** The layout of a chart with a named row at each y from 0, from the top down. */
+export function rowsLayout(
+  names: readonly string[],
+  title: string,
+  note: string,
+  measure: string,
+  range: [number, number],
+): Layout {
+  const slots = Math.max(names.length, LEAST_SLOTS);
   const yaxis = axis("", {
-    tickvals: bars.map((_, k) => k),
-    ticktext: bars.map(({ name }) => plain(name)),
+    tickvals: names.map((_, k) => k),
+    ticktext: names.map(plain),
     range: [slots - 0.4, -0.6],
     showgrid: false,
   });
-  return new Figure([...outlines, whiskers], {
-    ...layout(title, note + cut, xaxis, yaxis),
+  return {
+    ...layout(title, note, axis(measure, { range }), yaxis),
     height: FRAME_PIXELS + BAR_PIXELS * slots,
     showlegend: false,
-  });
+  };
 }

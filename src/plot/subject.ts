@@ -1,28 +1,30 @@
 /** A model or pipeline together with the rows that it is drawn over. @module */
 import { runBlocking } from "../common/pausable.ts";
 import { listed, show } from "../common/text.ts";
-import { CsrMatrix } from "../matrix/csr_matrix.ts";
+import { CsrBuilder } from "../matrix/csr_builder.ts";
+import { CsrMatrix, matrixOf } from "../matrix/csr_matrix.ts";
 import type { ModelRecord } from "../model/model_record.ts";
-import { rowsFor } from "../model/prediction/checks.ts";
-import type { ResultLists } from "../model/prediction/decisions.ts";
-import { predictResults } from "../model/prediction/predict.ts";
+import { checkClassProbabilities, rowsFor } from "../model/prediction/checks.ts";
+import { ResultLists } from "../model/prediction/decisions.ts";
+import { decide, predictResults, predictRows } from "../model/prediction/predict.ts";
 import { recordOf, type SvmModel } from "../model/svm_model.ts";
 import { Pipeline } from "../pipeline/pipeline.ts";
 import { checkProblem, type SvmProblem } from "../problem/svm_problem.ts";
 import { featureNamesOf } from "../tables/columns/features.ts";
 import { encodedLike, schemaOf } from "../tables/dataset.ts";
+import { type Component, principalComponents } from "./principal_components.ts";
 
 /** A feature's index, from 1, or in a dataset its name. */
 export type FeatureName = number | string;
 
 /** With more rows than this, a figure shows an even sample of them. */
 const MOST_POINTS = 3000;
-/** The limit on points times features in the rows that `probes` builds. */
-const MOST_PROBE_VALUES = 5e7;
+/** The rows of a slice have at most so many values in all, and are made about so many at a time. */
+const [MOST_PROBE_VALUES, PROBE_VALUES] = [4e8, 1e6];
 
-/** Up to MOST_POINTS of the numbers below `count`, evenly spread. */
-export function shownRows(count: number): number[] {
-  const shown = Math.min(count, MOST_POINTS);
+/** Some of the numbers below `count`, evenly spread. */
+export function shownRows(count: number, most: number = MOST_POINTS): number[] {
+  const shown = Math.min(count, most);
   return Array.from({ length: shown }, (_, k) => Math.floor(k * count / shown));
 }
 
@@ -53,9 +55,7 @@ export class Subject {
     const { x } = this.problem;
     const schema = schemaOf(this.problem);
     const names = schema && featureNamesOf(schema);
-    if (this.record.kernelType === "precomputed") {
-      throw new TypeError("A precomputed kernel has no features to draw");
-    }
+    this.#checkHasFeatures();
     const column = typeof wanted === "string"
       ? names?.indexOf(wanted) ?? -1
       : wanted - x.firstIndex;
@@ -70,21 +70,77 @@ export class Subject {
     return { title: names?.[column] ?? `feature ${column + x.firstIndex}`, column, values };
   }
 
-  /** Rows that have the given values in `columns`, and the mean in every other column. */
-  probes(columns: number[], points: number[][]): CsrMatrix {
-    const { x } = this.problem;
+  #checkHasFeatures(): void {
+    if (this.record.kernelType !== "precomputed") return;
+    throw new TypeError("A precomputed kernel has no features to draw");
+  }
+
+  /** The first principal components of some rows, as the model sees them. */
+  components(rows: number[], count: number): Component[] {
+    this.#checkHasFeatures();
+    return principalComponents(this.#scale(this.problem.x.selectRows(rows)), count);
+  }
+
+  /**
+   * As `results`, for rows that have every combination of some values in some columns, the first of
+   * which changes fastest, and the mean in every other column.
+   */
+  slice(
+    axes: { column: number; values: number[] }[],
+    positive: number = 1,
+    classes?: number[],
+  ): ResultLists {
+    const { record, labelsByProbability, problem: { x } } = this;
     const mean = new Map<number, number>();
     x.indices.forEach((column, k) =>
       mean.set(column + x.firstIndex, (mean.get(column + x.firstIndex) ?? 0) + x.data[k] / x.length)
     );
-    if (mean.size * points.length > MOST_PROBE_VALUES) {
+    const count = axes.reduce((total, { values }) => total * values.length, 1);
+    if (mean.size * count > MOST_PROBE_VALUES) {
       throw new RangeError(`The data has ${mean.size} features, too many to draw a slice of`);
     }
-    const features = columns.map((column) => column + x.firstIndex);
-    return CsrMatrix.fromRows(
-      points.map((point) =>
-        new Map([...mean, ...features.map((feature, k) => [feature, point[k]] as const)])
+    // Each feature is scaled on its own, so one row for each step serves all axes.
+    const features = axes.map(({ column }) => column + x.firstIndex);
+    const steps = this.#scale(CsrMatrix.fromRows(
+      axes[0].values.map((_, k) =>
+        new Map([...mean, ...features.map((own, a) => [own, axes[a].values[k]] as const)])
       ),
+      { firstIndex: x.firstIndex, shape: [axes[0].values.length, x.shape[1]] },
+    ));
+    const entries = Object.entries<number>({
+      ...steps.row(0),
+      ...Object.fromEntries(features.map((own) => [own, 0])),
+    })
+      .map(([feature, value]) => ({ feature: +feature, value, axis: features.indexOf(+feature) }))
+      .filter(({ feature }) =>
+        feature - steps.firstIndex >= 0 && feature - steps.firstIndex < steps.shape[1]
+      );
+    const results = new ResultLists(count, positive, classes);
+    const atOnce = Math.ceil(PROBE_VALUES / entries.length);
+    for (let from = 0; from < count; from += atOnce) {
+      const builder = new CsrBuilder();
+      for (let at = from; at < Math.min(count, from + atOnce); at++) {
+        for (const { feature, value, axis } of entries) {
+          const step = axis < 0 ? 0 : Math.floor(at / steps.length ** axis) % steps.length;
+          const own = axis < 0 ? value : steps.get(step, feature - steps.firstIndex);
+          if (own !== 0) builder.add(feature, own);
+        }
+        builder.endRow();
+      }
+      const rows = rowsFor(record, matrixOf(builder.finish(steps.firstIndex)), false);
+      runBlocking(
+        decide(record, rows, { labelsByProbability }, (chunk, at) => results.add(chunk, from + at)),
+      );
+    }
+    return results;
+  }
+
+  /** Each row's probabilities, in the order of the model's labels. */
+  probabilities(): number[][] {
+    const { record, problem: { x } } = this;
+    checkClassProbabilities(record);
+    return runBlocking(
+      predictRows(record, rowsFor(record, this.#scale(x), false), {}, "probabilities"),
     );
   }
 

@@ -1,5 +1,6 @@
 /** A problem's rows by class. @module */
 import { sequence } from "../common/arrays.ts";
+import { optionOr } from "../common/text.ts";
 import type { Settings } from "../options/options.ts";
 import { isClassification, MAX_CLASSES, type SvmTypeName } from "../options/svm_types.ts";
 
@@ -36,7 +37,7 @@ export function groupRows(
 
 /** Refuses labels that cannot be classes. */
 export function checkClassLabels(y: Float64Array): void {
-  const hint = "For regression use -s 3 (epsilon_svr)";
+  const hint = `For regression ${optionOr('use svmType "epsilon_svr"', "use -s 3 (epsilon_svr)")}`;
   const labels = new Set(y);
   for (const label of labels) {
     if (label === (label | 0)) continue;

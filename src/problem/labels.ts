@@ -3,7 +3,7 @@
  * the user, or shows one, goes through the problem's or the pipeline's `Labels`.
  * @module
  */
-import { listed, parseDecimal, show } from "../common/text.ts";
+import { flag, listed, parseDecimal, show } from "../common/text.ts";
 import type { SvmTypeName } from "../options/svm_types.ts";
 
 /** A label as the user writes it. */
@@ -128,7 +128,7 @@ export class Labels {
   inlierFault(y: Float64Array): string {
     return `A one-class model predicts 1 or -1, but the labels are ${this.#list(y)}. ` +
       "Label the rows 1 and -1, or give a pipeline or crossValidate the label of the normal " +
-      "rows as inlier (--inlier)";
+      `rows as inlier${flag("--inlier")}`;
   }
 
   #areSigns(y: Float64Array): boolean {

@@ -1,6 +1,6 @@
 import { checkColumn, extent, pick, sequence, where } from "../common/arrays.ts";
 import { type Cell, Displayable, type Summary } from "../common/summary.ts";
-import { checkOptionNames, formatG, show } from "../common/text.ts";
+import { checkOptionNames, flag, formatG, show } from "../common/text.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";
 import { checkFeatureList, type Features, selectFeatures, toCsr } from "../matrix/features.ts";
 import type { SvmTypeName } from "../options/svm_types.ts";
@@ -199,7 +199,7 @@ export class SvmProblem extends Displayable {
   labelledFor(svmType: SvmTypeName, named?: LabelName): SvmProblem {
     if (svmType !== "one_class") {
       if (named === undefined) return this;
-      throw new TypeError("inlier is for a one-class model (-s 2)");
+      throw new TypeError(`inlier is for a one-class model${flag("-s 2")}`);
     }
     const { facts } = this.labels;
     if (facts.inlier !== undefined && `${named ?? facts.inlier}` === `${facts.inlier}`) return this;

@@ -1,6 +1,6 @@
 /** What a report holds, and the words and tables that its text and its page share. @module */
 import type { Cell, Table } from "../common/summary.ts";
-import { formatG, plural, show } from "../common/text.ts";
+import { flag, formatG, plural, show } from "../common/text.ts";
 import type { ConfusionMatrix } from "../evaluation/confusion_matrix.ts";
 import type { EvaluatorClass } from "../evaluation/evaluator.ts";
 import { MeanAbsoluteError, MeanSquaredError } from "../evaluation/regression.ts";
@@ -158,7 +158,9 @@ export function searchNote(contents: ReportContents): string[] {
   const { text, sample } = folds!;
   return [
     `The search chose ${point} (${score} in ${text}${sample ? ` of ${sample[0]} rows` : ""}).`,
-    ...isSkewed ? ['Some columns are skewed, so preset "best" (--preset best) may do better.'] : [],
+    ...isSkewed
+      ? [`Some columns are skewed, so preset "best"${flag("--preset best")} may do better.`]
+      : [],
   ];
 }
 
@@ -197,7 +199,7 @@ export function cautions(contents: ReportContents): string[] {
       "The intervals are widened, since the folds share training rows.",
       hasUnlabelledTest
         ? "The test rows were predicted, but not judged, since they lack the label."
-        : "To judge on other rows, give test rows or testSize (--test-size).",
+        : `To judge on other rows, give test rows or testSize${flag("--test-size")}.`,
     ],
   ];
 }

@@ -6,9 +6,7 @@ import { evaluatorFor, positiveLabelOf } from "../evaluation/choose_evaluator.ts
 import { evaluate, type EvaluatorClass, evaluatorName } from "../evaluation/evaluator.ts";
 import { RSquared } from "../evaluation/regression.ts";
 import { runStoppable } from "../io/stoppable.ts";
-import { CsrBuilder } from "../matrix/csr_builder.ts";
-import { type CsrMatrix, matrixOf } from "../matrix/csr_matrix.ts";
-import { FeatureSet } from "../matrix/feature_set.ts";
+import type { CsrMatrix } from "../matrix/csr_matrix.ts";
 import { checkPredictOptions } from "../model/prediction/checks.ts";
 import { predictResults } from "../model/prediction/predict.ts";
 import { recordOf, type SvmModel } from "../model/svm_model.ts";
@@ -16,10 +14,11 @@ import { progressReporter, type TrainProgress } from "../options/options.ts";
 import { isRegression } from "../options/svm_types.ts";
 import type { Pipeline } from "../pipeline/pipeline.ts";
 import { RowWatch } from "../pipeline/row_watch.ts";
-import { widthOf } from "../tables/columns/features.ts";
 import { drawRows } from "../validation/split.ts";
+import { columnsOf } from "./column_terms.ts";
 import { type ColumnImportance, Importance } from "./importance.ts";
 import { leadOf } from "./measures.ts";
+import { shufflerOf } from "./shuffler.ts";
 import { Judge, type NamedModel, openTest, type TestData } from "./test_rows.ts";
 
 export const DEFAULT_REPEATS = 5;
@@ -40,48 +39,6 @@ export interface ImportanceOptions {
   signal?: AbortSignal;
   /** Called about ten times a second. */
   onProgress?: (progress: TrainProgress) => void;
-}
-
-/** The features that one of the user's columns became: the indices from `first` up to `end`. */
-interface ColumnFeatures {
-  name: string;
-  first: number;
-  end: number;
-}
-
-/** A table's columns, or else each feature that some row has. */
-export function columnsOf({ schema }: NamedModel, x: CsrMatrix): ColumnFeatures[] {
-  if (!schema) {
-    const { features } = FeatureSet.of(x);
-    return Array.from(features, (first) => ({ name: `feature ${first}`, first, end: first + 1 }));
-  }
-  let end = 1;
-  return schema.columns.map((column) => ({
-    name: column.name,
-    first: end,
-    end: end += widthOf(column),
-  }));
-}
-
-/**
- * The rows, each with the column's features of row `donors[row]`. Encoding and scaling treat each
- * column on its own, so this equals shuffling the cells of the table.
- */
-function withShuffled(x: CsrMatrix, { first, end }: ColumnFeatures, donors: Int32Array): CsrMatrix {
-  const { data, indices, indptr, firstIndex } = x;
-  const builder = new CsrBuilder();
-  const copy = (row: number, from: number, to: number): void => {
-    for (let k = indptr[row]; k < indptr[row + 1] && indices[k] + firstIndex < to; k++) {
-      if (indices[k] + firstIndex >= from) builder.add(indices[k] + firstIndex, data[k]);
-    }
-  };
-  donors.forEach((donor, row) => {
-    copy(row, 0, first);
-    copy(donor, first, end);
-    copy(row, end, Infinity);
-    builder.endRow();
-  });
-  return matrixOf(builder.finish(firstIndex, x.shape[1] - 1 + firstIndex));
 }
 
 /** The work of `permutationImportance`, on rows that are ready. */
@@ -117,17 +74,12 @@ export function* importanceOf(
   const columns = columnsOf(named, x);
   const report = progressReporter(options.onProgress);
   const features: ColumnImportance[] = [];
+  const shuffler = yield* shufflerOf(named, x, columns.length, positive, threads);
   for (const column of columns) {
     const losses = new Float64Array(repeats);
+    const resultsOf = shuffler(column);
     for (const [k, donors] of shuffles.entries()) {
-      const shuffled = withShuffled(x, column, donors);
-      const results = yield* predictResults(
-        record,
-        shuffled,
-        { threads, labelsByProbability },
-        positive,
-      );
-      losses[k] = leadOf(Class, actual, whole, results);
+      losses[k] = leadOf(Class, actual, whole, yield* resultsOf(donors));
       report((features.length + k / repeats) / columns.length);
       yield;
     }

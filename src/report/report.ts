@@ -16,12 +16,8 @@ import {
   type LinearWeights,
   weightsOf,
 } from "./importance.ts";
-import {
-  columnsOf,
-  DEFAULT_REPEATS,
-  importanceOf,
-  type ImportanceOptions,
-} from "./permutation_importance.ts";
+import { columnsOf } from "./column_terms.ts";
+import { DEFAULT_REPEATS, importanceOf, type ImportanceOptions } from "./permutation_importance.ts";
 import { reportHtml, reportPage } from "./report_html.ts";
 import { reportText } from "./report_text.ts";
 import type { WorstRow } from "./row_findings.ts";

@@ -10,7 +10,7 @@ import { modelFacts } from "../model/model_summary.ts";
 import { isRegression } from "../options/svm_types.ts";
 import type { Figure } from "../plot/figure.ts";
 import { imageHtml } from "../plot/html.ts";
-import { plotCalibration, plotClassRocs, plotCutPrecision } from "../plot/plot_curves.ts";
+import { calibrationFigure, plotClassRocs, plotCutPrecision } from "../plot/plot_curves.ts";
 import {
   plotBars,
   plotConfusionMatrix,
@@ -102,7 +102,7 @@ function resultParts({ named, judged, confusion, areas }: ReportContents): Part[
       ]
       : [],
     ...!chances ? [] : [
-      plotCalibration(
+      calibrationFigure(
         chances.values,
         actual!.map((own, row) => +(own === (chances.label ?? predictions[row]))),
         chances.label === undefined ? "The predicted class" : `Class ${nameOf(chances.label)}`,

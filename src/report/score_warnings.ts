@@ -1,5 +1,5 @@
 /** Words a report's warnings about its scores, and picks the remedy for each. @module */
-import { listed, show } from "../common/text.ts";
+import { flag, listed, optionOr, show } from "../common/text.ts";
 import { BalancedAccuracy, OverallAccuracy } from "../evaluation/classification.ts";
 import type { ConfusionMatrix } from "../evaluation/confusion_matrix.ts";
 import type { EvaluatorClass } from "../evaluation/evaluator.ts";
@@ -47,7 +47,9 @@ export function copiesWarning(
   ];
 }
 
-const FOR_RARE_CLASSES = 'classWeights "balanced" (--balanced) with --evaluator balanced-accuracy';
+const FOR_RARE_CLASSES = `classWeights "balanced"${flag("--balanced")} ${
+  optionOr("with the evaluator BalancedAccuracy", "with --evaluator balanced-accuracy")
+}`;
 const FOR_WEAK_FEATURES = "more rows, or columns that say more about the label";
 
 export function trivialWarning(
@@ -70,20 +72,24 @@ export function trivialWarning(
   const fact = `The model is ${isOwn ? own : byClass} than always predicting ${rival} (${
     shortName(score.name)
   } ${formatScore(score, score.value)} against ${formatScore(score, score.trivial)})`;
-  if (wasHurried) return [`${fact}. The search was cut short, so try more time (--time-limit)`];
+  if (wasHurried) {
+    return [`${fact}. The search was cut short, so try more time${flag("--time-limit")}`];
+  }
   const untuned = isUntuned ? "scaled features and a search of the parameters (easy), " : "";
   if (isRegression(svmType)) return [`${fact}. Try ${untuned}${FOR_WEAK_FEATURES}`];
   if (svmType === "one_class" && threshold) {
-    return [`${fact}. Try other columns, or another gamma (-g)`];
+    return [`${fact}. Try other columns, or another gamma${flag("-g")}`];
   }
   if (threshold) return [`${fact}. Try ${FOR_WEAK_FEATURES}`];
   if (byClass === "better") {
     return [
       `${fact}, though it does tell the classes apart. If each class matters, judge it by ` +
-      "--evaluator balanced-accuracy",
+      optionOr("the evaluator BalancedAccuracy", "--evaluator balanced-accuracy"),
     ];
   }
-  if (svmType === "one_class") return [`${fact}. Try another nu (-n) or gamma (-g)`];
+  if (svmType === "one_class") {
+    return [`${fact}. Try another nu${flag("-n")} or gamma${flag("-g")}`];
+  }
   const { value: accuracy, trivial: commonest } = scoreOf(OverallAccuracy);
   const balanced = scoreOf(BalancedAccuracy);
   // Weights help where one class is large, and the others pay for that.
@@ -108,13 +114,20 @@ export function missedClassWarning(
   );
   if (missed.length === 0) return [];
   const names = listed(missed.map(({ label, support }) => `${show(label)} (${support} rows)`), 5);
-  const evaluator = missed.length === 1 ? `f1:${missed[0].label}` : "macro-f1";
+  const [{ label }] = missed;
+  const evaluator = missed.length === 1
+    ? optionOr(`the evaluator ClassF1(${show(label)})`, `--evaluator f1:${label}`)
+    : optionOr("the evaluator MacroF1", "--evaluator macro-f1");
+  const goal = optionOr(
+    `threshold: { label: ${show(label)}, recall: 0.8 }`,
+    `--threshold recall:${label}=0.8`,
+  );
   const remedy = record.labels.length === 2 && (threshold || !isBalanced)
-    ? `a threshold in easy, such as --threshold recall:${missed[0].label}=0.8${
-      threshold ? "" : `, or ${FOR_RARE_CLASSES}`
-    }`
+    ? `a threshold in easy, such as ${goal}${threshold ? "" : `, or ${FOR_RARE_CLASSES}`}`
     : isBalanced
-    ? `--evaluator ${evaluator}, or more rows of the rare classes`
-    : `classWeights "balanced" (--balanced), and --evaluator ${evaluator} or balanced-accuracy`;
+    ? `${evaluator}, or more rows of the rare classes`
+    : `classWeights "balanced"${flag("--balanced")}, and ${evaluator} or ${
+      optionOr("BalancedAccuracy", "balanced-accuracy")
+    }`;
   return [`The model never predicts ${names}. Try ${remedy}`];
 }

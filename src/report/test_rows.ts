@@ -1,6 +1,6 @@
 /** The rows that a model is judged on, from any form of data, and its results on them. @module */
 import { extent } from "../common/arrays.ts";
-import { show } from "../common/text.ts";
+import { flag, show } from "../common/text.ts";
 import { positiveLabelOf } from "../evaluation/choose_evaluator.ts";
 import type { EvaluatorClass } from "../evaluation/evaluator.ts";
 import { ClassRocAuc, RocAuc } from "../evaluation/ranking.ts";
@@ -47,7 +47,9 @@ export async function readTest(
   kernelWidth?: number,
 ): Promise<RowsToPredict[]> {
   const { signal } = reading;
-  if (!schema && reading.keep) throw new TypeError("Only a table has columns to keep (--keep)");
+  if (!schema && reading.keep) {
+    throw new TypeError(`Only a table has columns to keep${flag("--keep")}`);
+  }
   if (data instanceof SvmProblem) return [rowsOf(encodedLike(data, schema), reading.keep)];
   if (!schema) {
     if (isTableRows(data)) {
@@ -86,17 +88,18 @@ export async function openTest(
 ): Promise<[PipelineParts, RowsToPredict[]]> {
   // The caller may change its matrix meanwhile.
   const data = given instanceof SvmProblem ? snapshot(given) : given;
-  if (model instanceof Pipeline) {
-    const { kernelWidth } = recordOf(model.model);
-    return [model.parts, await readTest(data, model.schema, { signal, keep }, kernelWidth)];
-  }
-  const { kernelWidth } = recordOf(model);
-  // A model on its own takes the names of its data.
+  const parts = partsFor(model, data);
+  const own = model instanceof Pipeline ? { schema: model.schema, keep } : {};
+  const { kernelWidth } = recordOf(parts.model);
+  return [parts, await readTest(data, own.schema, { signal, keep: own.keep }, kernelWidth)];
+}
+
+/** A model on its own takes the names of its data. */
+export function partsFor(model: SvmModel | Pipeline, data: unknown): PipelineParts {
+  if (model instanceof Pipeline) return model.parts;
+  recordOf(model);
   const names = data instanceof SvmProblem && { schema: schemaOf(data), labels: data.labels };
-  return [
-    { model, labels: NUMBERS, ...names },
-    await readTest(data, undefined, { signal }, kernelWidth),
-  ];
+  return { model, labels: NUMBERS, ...names };
 }
 
 /** A model as a report speaks of it. */

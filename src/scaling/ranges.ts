@@ -1,6 +1,6 @@
 /** Finds each feature's range and maps it to a common one, as `svm-scale` does. @module */
 import { sum } from "../common/arrays.ts";
-import { checkOptionNames, listed, plural, show } from "../common/text.ts";
+import { checkOptionNames, flag, listed, optionOr, plural, show } from "../common/text.ts";
 import { warn } from "../common/warnings.ts";
 import { CsrBuilder } from "../matrix/csr_builder.ts";
 import { type CsrMatrix, matrixOf } from "../matrix/csr_matrix.ts";
@@ -199,8 +199,10 @@ export function warnIfConstant({ min, max }: Ranges, rows: number): void {
   if (min.some((least, at) => least < max[at])) return;
   warn(
     `Every column is constant in the ${plural(rows, "row")} to scale, so all values become 0. ` +
-      "Scale new rows with the ranges of the training data: save them with -s and give them " +
-      "with -r, or pass that data's csrFindScaleParam to csrScale",
+      `Scale new rows with the ranges of the training data: ${
+        optionOr("", "save them with -s and give them ")
+      }` +
+      `${optionOr("pass", "with -r, or pass")} that data's csrFindScaleParam to csrScale`,
   );
 }
 
@@ -260,7 +262,7 @@ export class FeatureMapper {
     if (warnsOfDensity && x.length > 1 && after > DENSER * x.nnz) {
       warn(
         `Scaling makes this sparse data dense: about ${after} values in place of ${x.nnz}. ` +
-          "If the features are not negative, use lower = 0 (-l 0) to keep it sparse",
+          `If the features are not negative, use lower = 0${flag("-l 0")} to keep it sparse`,
       );
     }
     return this;

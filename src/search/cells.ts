@@ -1,6 +1,6 @@
 /** The cells of a search, the best of them, and how far it has come. @module */
 import { extent } from "../common/arrays.ts";
-import { formatG } from "../common/text.ts";
+import { formatG, optionOr } from "../common/text.ts";
 import { warn } from "../common/warnings.ts";
 import type { Evaluator } from "../evaluation/evaluator.ts";
 import { ALL_RULES } from "../options/options.ts";
@@ -143,18 +143,21 @@ export function risesToEdge({ axes, cells, best }: SearchScores, name: Axis["nam
   return false;
 }
 
-/** The flag for an axis that goes on from its `end` value, as it came there from the one `before`. */
+/** The option for an axis that goes on from its `end` value, as it came there from the one `before`. */
 function flagBeyond({ name, values }: Axis, end: number, before: number): string | undefined {
   const steps = [-1, 0, 1, 2, 3];
   const exponents = values.map(Math.log2);
   if (isLogarithmic(name) && exponents.every(Number.isInteger)) {
     const step = Math.log2(end / before);
-    return `-log2${name[0]} ${Math.log2(before)},${Math.log2(end) + 3 * step},${step}`;
+    const range = [Math.log2(before), Math.log2(end) + 3 * step, step];
+    return optionOr(`log2${name[0]}: [${range.join(", ")}]`, `-log2${name[0]} ${range}`);
   }
   const isRatio = name !== "degree" && name !== "coef0" && end > 0 && before > 0;
   const wider = steps.map((k) => isRatio ? end * (end / before) ** k : end + k * (end - before))
     .filter((value) => ALL_RULES[name].accept(value) !== undefined);
-  return wider.length > 2 ? `--${name}s ${wider.map((value) => formatG(value, 3))}` : undefined;
+  const texts = wider.map((value) => formatG(value, 3));
+  if (wider.length < 3) return undefined;
+  return optionOr(`${name}s: [${texts.map(Number).join(", ")}]`, `--${name}s ${texts}`);
 }
 
 /** The advice to widen the grid, if the scores still rise toward an edge. */
@@ -184,12 +187,28 @@ function edgeAdvice(scores: SearchScores): string | undefined {
   }
   if (edges.length === 0) return undefined;
   return `The best point lies on the grid's edge (${edges.join("; ")}). A wider range may do ` +
-    `better, such as ${flags.join(" ")}`;
+    `better, such as ${flags.join(optionOr(", ", " "))}`;
 }
 
-/** Warns of scores that rise toward the edge, and of cells that have no sound score. */
+/** Whether several cells have a score, and all that were scored on the same rows have the same. */
+export function allTie({ cells }: Pick<SearchScores, "cells">): boolean {
+  const scored = cells.filter(({ score }) => !Number.isNaN(score));
+  const bySize = new Map(scored.map(({ rows, score }) => [rows, score]));
+  return scored.length > bySize.size &&
+    scored.every(({ rows, score }) => score === bySize.get(rows));
+}
+
+/** Warns of scores that all tie or rise toward the edge, and of cells that have no sound score. */
 export function warnAboutScores(scores: SearchScores): void {
   const { cells } = scores;
+  if (allTie(scores)) {
+    warn(
+      `All cells tie at ${
+        formatG(scores.best.score)
+      }, so none is best, and the model has the smallest ` +
+        "values. Unless that score is perfect, scale the data or try another grid or evaluator",
+    );
+  }
   const advice = edgeAdvice(scores);
   if (advice) warn(advice);
   const failed = cells.filter(({ status }) => status === "failed");

@@ -3,7 +3,7 @@
  * grid.py skips, says what was searched, so that results of different searches are never mixed.
  * @module
  */
-import { parseDecimal, show } from "../common/text.ts";
+import { flag, parseDecimal, show } from "../common/text.ts";
 import { decodeText } from "../formats/encoding.ts";
 import { kindOfLine, wrongKind } from "../formats/file_kind.ts";
 import { FormatError } from "../formats/format_error.ts";
@@ -169,7 +169,7 @@ export function checkSameSearch(
       file.name,
       undefined,
       `it was made with another strategy (${theirs}) than ${other} (${strategy ?? "full"}). ` +
-        `To resume it, give that strategy (--strategy ${theirs})`,
+        `To resume it, give that strategy${flag(`--strategy ${theirs}`)}`,
     );
   }
   // grid.py knows only accuracy.

@@ -1,5 +1,5 @@
 /** The clock of a long call: it says how far the work is, and when a time limit cannot be kept. @module */
-import { plural } from "../common/text.ts";
+import { flag, plural } from "../common/text.ts";
 import { note, warn } from "../common/warnings.ts";
 import { checkCallbacks } from "../options/options.ts";
 import { keepingRows } from "../training/tasks/loaded_rows.ts";
@@ -81,7 +81,7 @@ export class Pace {
     this.#nextNote = seconds + Math.min(seconds, NOTE_SECONDS[1]);
     const bound = limit < Infinity
       ? `timeLimit is ${limit} s`
-      : "To bound the time, give timeLimit (--time-limit) in seconds";
+      : `To bound the time, give timeLimit${flag("--time-limit")} in seconds`;
     note(`${Math.round(seconds)} s so far. ${this.doing}. ${bound}`);
   }
 }

@@ -4,7 +4,7 @@ import { Figure } from "../plot/figure.ts";
 import type { AxisLayout, Trace } from "../plot/plotly_types.ts";
 import { axis, COLOURS, INK, layout, paddedRange, plain } from "../plot/style.ts";
 import { type Axis, type AxisName, coordinate, isLogarithmic, keyOf } from "./axes.ts";
-import type { ScoredPoint, SearchCell, SearchScores } from "./cells.ts";
+import { allTie, type ScoredPoint, type SearchCell, type SearchScores } from "./cells.ts";
 
 const LEVELS = 9;
 const MOST_TICKS = 12;
@@ -76,6 +76,7 @@ export function plotSearch(
   const having = (status: SearchCell["status"]): SearchCell[] =>
     cells.filter((cell) => cell.status === status);
   const { fate, verdict } = allCells.find((cell) => keyOf(all, cell) === keyOf(all, best)) ?? {};
+  const isTie = allTie({ cells: allCells });
   const data = [
     second
       ? contourTrace(first, second, cells, surfaceBest, metric + onRows(surfaceRows))
@@ -104,16 +105,16 @@ export function plotSearch(
         line: { width: 0.8 + 0.3 * k },
       })
     ),
-    ...markers("best", [{ ...best, verdict }], {
+    ...markers(isTie ? "used" : "best", [{ ...best, verdict }], {
       size: 15,
       symbol: "star",
       color: COLOURS[5],
       line: { color: "#ffffff", width: 1.2 },
     }),
   ];
-  const subtitle = `Best: ${formatG(best.score)}${onRows(best.rows)} at ${
-    describe(best).join(", ")
-  }`;
+  const subtitle = isTie
+    ? `All cells tie at ${formatG(best.score)}`
+    : `Best: ${formatG(best.score)}${onRows(best.rows)} at ${describe(best).join(", ")}`;
   const title = fate === "won" && later.length > 0 ? `${metric}. The star ${verdict}` : metric;
   const figure = new Figure(
     data,

@@ -1,6 +1,6 @@
 /** Runs a search's plan: by its strategy, within its time, and with its plot and results file. @module */
 import { type Pausable, runSliced } from "../common/pausable.ts";
-import { plural } from "../common/text.ts";
+import { flag, plural } from "../common/text.ts";
 import { type SlowHint, warn, watchPace } from "../common/warnings.ts";
 import { type Experiment, foldsOf } from "../validation/experiment.ts";
 import { growingSamples } from "../validation/samples.ts";
@@ -16,7 +16,10 @@ import { Tally } from "./tally.ts";
 const HALVING_HINT: SlowHint = {
   watchedSeconds: 5,
   longSeconds: 120,
-  text: 'This search will take minutes. With strategy "halving" (--strategy halving) it usually ' +
+  text:
+    `This search will take minutes. With strategy "halving"${
+      flag("--strategy halving")
+    } it usually ` +
     "finds as good a point in a small part of the time",
 };
 

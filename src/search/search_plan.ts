@@ -14,7 +14,7 @@ import { keptShare } from "../steps/select.ts";
 import type { TrainingPlan } from "../steps/step.ts";
 import type { Prepared } from "../training/prepare.ts";
 import { warnAboutProblem } from "../training/warnings.ts";
-import { type CrossValidateOptions, planValidation } from "../validation/cross_validate.ts";
+import { type CrossValidateOptions, planValidation } from "../validation/plan_validation.ts";
 import { type Division, FOLD_OPTIONS, withoutUnweighted } from "../validation/fold_options.ts";
 import type { ValidationPlan } from "../validation/outcome.ts";
 import {

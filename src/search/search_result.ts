@@ -4,7 +4,7 @@ import type { SvmModel } from "../model/svm_model.ts";
 import type { Pipeline } from "../pipeline/pipeline.ts";
 import { type Figure, figureBundle } from "../plot/figure.ts";
 import type { Axis } from "./axes.ts";
-import type { ScoredPoint, SearchCell, SearchScores } from "./cells.ts";
+import { allTie, type ScoredPoint, type SearchCell, type SearchScores } from "./cells.ts";
 import { plotSearch, type SearchPlotOptions } from "./plot_search.ts";
 
 /**
@@ -86,7 +86,12 @@ export class SearchResult<Model extends SvmModel | Pipeline = SvmModel> implemen
       ...this.aborted ? ["stopped early"] : [],
     ];
     const summary: Summary = {
-      title: [`Best of ${this.cells.length} cells`, ...notes].join("; "),
+      title: [
+        allTie(this)
+          ? `All ${this.cells.length} cells tie, so the smallest values are used`
+          : `Best of ${this.cells.length} cells`,
+        ...notes,
+      ].join("; "),
       tables: [{ rows: [[this.metric, this.best.score], ...rows] }],
     };
     return summaryText(summary);

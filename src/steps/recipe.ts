@@ -1,6 +1,6 @@
 /** A recipe: a kernel, with what is done to the features and the target before it. @module */
 import { spreadOf } from "../common/arrays.ts";
-import { show } from "../common/text.ts";
+import { flag, show } from "../common/text.ts";
 import { checkOption, type Settings, type TrainOptions } from "../options/options.ts";
 import {
   isDistanceKernel,
@@ -106,7 +106,7 @@ export function recipeSettings(
     );
   }
   if (isBalanced && settings.svmType !== "c_svc") {
-    throw new RangeError("The recipe's balanced weights need C-SVC (-s 0)");
+    throw new RangeError(`The recipe's balanced weights need C-SVC${flag("-s 0")}`);
   }
   if (!hasTargets) return isBalanced ? { ...settings, classWeights: "balanced" } : settings;
   const unit = 2 ** targetPower(problem, { logTarget });

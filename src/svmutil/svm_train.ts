@@ -7,7 +7,8 @@ import { toSettings, type TrainArguments } from "../options/svm_parameter.ts";
 import { snapshot, SvmProblem } from "../problem/svm_problem.ts";
 import { prepare } from "../training/prepare.ts";
 import { trainPlainly } from "../training/train.ts";
-import { crossValidation, planValidation } from "../validation/cross_validate.ts";
+import { crossValidation } from "../validation/cross_validate.ts";
+import { planValidation } from "../validation/plan_validation.ts";
 
 /** Options that ask for cross-validation, as far as their type shows it. */
 export type FoldArguments = `${string}-v ${string}` | (TrainOptions & { folds: number });

@@ -1,7 +1,7 @@
 import { sequence } from "../common/arrays.ts";
 import { type Pausable, runBlocking } from "../common/pausable.ts";
 import type { Summary } from "../common/summary.ts";
-import { checkSwitch, listed, show } from "../common/text.ts";
+import { checkSwitch, flag, listed, optionOr, show } from "../common/text.ts";
 import { FormatError } from "../formats/format_error.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";
 import { checkFeatureList, selectFeatures } from "../matrix/features.ts";
@@ -145,19 +145,19 @@ export class Dataset extends SvmProblem {
     if (svmType === "one_class") return own;
     if (!hasLabel(this.schema)) {
       throw new TypeError(
-        "Only a one-class model (-s 2) needs no label. Name the column to predict",
+        `Only a one-class model${flag("-s 2")} needs no label. Name the column to predict`,
       );
     }
     if (isRegression(svmType)) return withTargets(this);
     const row = this.y.findIndex((label) => !Number.isInteger(label));
     if (row < 0) return withLongCodes(this);
     throw new RangeError(
-      `The label of row ${row} is ${
-        this.y[row]
-      }, which is not an integer. For regression use -s 3 ` +
+      `The label of row ${row} is ${this.y[row]}, which is not an integer. For regression ${
+        optionOr("use svmType ", "use -s 3 ")
+      }` +
         `(epsilon_svr). If the labels are codes of classes, list ${
           show(this.schema.label.name)
-        } under text (--text)`,
+        } under text${flag("--text")}`,
     );
   }
 

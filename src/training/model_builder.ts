@@ -1,5 +1,6 @@
 /** Joins the solutions of the class pairs into one model. @module */
 import { concatenate, extent } from "../common/arrays.ts";
+import { optionOr } from "../common/text.ts";
 import { CsrMatrix } from "../matrix/csr_matrix.ts";
 import type { SolveReport } from "../model/model_json.ts";
 import { type ModelRecord, pairIndex } from "../model/model_record.ts";
@@ -15,7 +16,9 @@ import type { Fit } from "./tasks/task.ts";
 export function fitError(fit: Fit, { svmType }: Settings): RangeError | undefined {
   if (Number.isFinite(fit.rho + fit.objective)) return undefined;
   const cause = svmType === "nu_svc" && Math.abs(fit.equivalent) === Infinity
-    ? "the classes overlap so much that nu-SVC finds no margin. Raise nu, or use -s 0"
+    ? `the classes overlap so much that nu-SVC finds no margin. Raise nu, or ${
+      optionOr('use svmType "c_svc"', "use -s 0")
+    }`
     : "the kernel values overflowed. Scale the data, or lower gamma, the degree or the cost";
   return new RangeError(`Training gave a model that is not finite: ${cause}`);
 }

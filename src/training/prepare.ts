@@ -1,5 +1,6 @@
 /** The first step of every training, validation and search. @module */
 import { sum } from "../common/arrays.ts";
+import { optionOr } from "../common/text.ts";
 import { warn } from "../common/warnings.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";
 import type { Settings } from "../options/options.ts";
@@ -39,7 +40,11 @@ export function prepare(given: SvmProblem, checked: Settings, preparation?: Prep
   if (kernelType === "precomputed") {
     if (scale) throw new TypeError("A precomputed kernel cannot be scaled");
   } else if (problem.isKernel) {
-    throw new TypeError("The problem holds a precomputed kernel (isKernel), so train it with -t 4");
+    throw new TypeError(
+      `The problem holds a precomputed kernel (isKernel), so train it ${
+        optionOr('with kernelType "precomputed"', "with -t 4")
+      }`,
+    );
   }
   if (isRegression(svmType) && problem.labels.names) {
     warn(

@@ -1,6 +1,7 @@
 /** Training within `maxVectors`: what it suits, and which rows form the basis. @module */
 import { concatenate, sum } from "../common/arrays.ts";
 import { Random } from "../common/random.ts";
+import { flag } from "../common/text.ts";
 import { type SlowHint, watchPace } from "../common/warnings.ts";
 import type { Settings } from "../options/options.ts";
 import { isClassification } from "../options/svm_types.ts";
@@ -13,8 +14,9 @@ const MANY_ROWS = 50_000;
 const BUDGET_HINT: SlowHint = {
   watchedSeconds: 30,
   longSeconds: 300,
-  text:
-    "This training may take many minutes. With maxVectors (--max-vectors 1000) it gives an approximate model in a small part of the time",
+  text: `This training may take many minutes. With maxVectors${
+    flag("--max-vectors 1000")
+  } it gives an approximate model in a small part of the time`,
 };
 
 /** The basis rows that each class may have, which every pair of classes shares. */
@@ -62,7 +64,9 @@ export function checkBudget(settings: Settings, y: Float64Array): void {
   const refused = misfitOf(settings);
   if (refused) {
     throw new TypeError(
-      `maxVectors (--max-vectors) cannot be used with ${refused}. It is for classification and regression, with the linear, polynomial, RBF or Laplacian kernel`,
+      `maxVectors${
+        flag("--max-vectors")
+      } cannot be used with ${refused}. It is for classification and regression, with the linear, polynomial, RBF or Laplacian kernel`,
     );
   }
   const classes = isClassification(svmType) ? new Set(y).size : 1;
@@ -71,7 +75,9 @@ export function checkBudget(settings: Settings, y: Float64Array): void {
     : [classes, "class"];
   if (maxVectors < least) {
     throw new RangeError(
-      `maxVectors (--max-vectors) must be at least ${least} here, one for each ${each}, not ${maxVectors}`,
+      `maxVectors${
+        flag("--max-vectors")
+      } must be at least ${least} here, one for each ${each}, not ${maxVectors}`,
     );
   }
 }

@@ -3,7 +3,7 @@
  * @module
  */
 import { extent, spreadOf } from "../common/arrays.ts";
-import { formatG, listed, plural } from "../common/text.ts";
+import { flag, formatG, listed, optionOr, plural } from "../common/text.ts";
 import { warn } from "../common/warnings.ts";
 import { largestValue } from "../engine/kernel/kernel.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";
@@ -26,6 +26,8 @@ const FAR_APART = 30;
 const HUGE_KERNEL = 1e9;
 /** Rounding can leave a row's distance from itself at this share of that from another. */
 const ZERO_DISTANCE = 1e-3;
+/** A regression's best cost is seldom so many times the deviation of its targets. */
+const COST_REACH = 1e4;
 export const MANY_CLASSES = 15;
 
 interface Sizes {
@@ -91,7 +93,7 @@ export function warnAboutProblem(
   if (sizes) warnOfUnscaled(sizes, largestAt(settings), settings);
   if (isRegression(settings.svmType)) {
     const largest = isPrecomputed ? Infinity : Math.max(largestAt(settings), largestAt(greatest));
-    warnOfTargets(targetsOf(problem, settings), largest, { ...settings, cost: greatest.cost });
+    warnOfTargets(targetsOf(problem, settings), largest, settings, greatest.cost);
   }
 }
 
@@ -130,12 +132,19 @@ export function hasGaps(labels: Float64Array): boolean {
 
 export function warnOfManyClasses(classes: number): void {
   warn(
-    `The labels are taken for ${classes} classes. If they are quantities, give -s 3 for a regression`,
+    `The labels are taken for ${classes} classes. If they are quantities, ${
+      optionOr('give svmType "epsilon_svr"', "give -s 3")
+    } for a regression`,
   );
 }
 
 function warnOfUnscaled(sizes: Sizes, largest: number, { kernelType, gamma }: Settings): void {
-  const cure = "Scale the data (--scale, or csrScale or a Pipeline in a program)";
+  const cure = `Scale the data (${
+    optionOr(
+      "scale: true, a Pipeline or csrScale",
+      "--scale, or csrScale or a Pipeline in a program",
+    )
+  })`;
   if (largest > HUGE_KERNEL) {
     const others = kernelType === "polynomial" ? ", or lower gamma or the degree" : "";
     return warn(
@@ -154,36 +163,57 @@ function warnOfUnscaled(sizes: Sizes, largest: number, { kernelType, gamma }: Se
   }
 }
 
-/** The cost, the tube and the tolerance are all in the targets' unit. */
-function warnOfTargets(y: Float64Array, largest: number, settings: Settings): void {
-  const { svmType, cost, epsilon, tolerance } = settings;
+/** The cost, the tube and the tolerance are all in the targets' unit. A search's costs go up to `cost`. */
+function warnOfTargets(y: Float64Array, largest: number, settings: Settings, cost: number): void {
+  const { svmType, cost: leastCost, epsilon, tolerance } = settings;
   const spread = spreadOf(y);
   if (!(spread > 0) || extent(y)[0] === extent(y)[1]) return;
   const size = `targets with a standard deviation of ${formatG(spread, 2)}`;
   const suggest = (share: number): string => formatG(Number((share * spread).toPrecision(1)));
   if (svmType === "epsilon_svr" && epsilon > spread) {
     warn(
-      `The tube (-p ${formatG(epsilon)}) is too wide for ${size}, so the model learns little or ` +
-        `nothing. Try -p ${suggest(0.1)} -e ${suggest(0.001)}, or scale the targets`,
+      `The tube (${optionOr("epsilon", "-p")} ${
+        formatG(epsilon)
+      }) is too wide for ${size}, so the model learns little or ` +
+        `nothing. Try ${optionOr("epsilon", "-p")} ${suggest(0.1)} ${
+          optionOr("and tolerance", "-e")
+        } ${suggest(0.001)}, or scale the targets`,
     );
   } else if (tolerance > spread / 2) {
     warn(
-      `The tolerance (-e ${formatG(tolerance)}) is too coarse for ${size}. Try -e ${
-        suggest(0.001)
-      }`,
+      `The tolerance (${optionOr("", "-e ")}${formatG(tolerance)}) is too coarse for ${size}. Try ${
+        optionOr("tolerance", "-e")
+      } ${suggest(0.001)}`,
+    );
+  }
+  if (leastCost < cost && (cost * largest < spread || leastCost > COST_REACH * spread)) {
+    const range = [-3, 7].map((power) =>
+      power + Math.round(Math.log2(spread / Math.min(1, largest || 1)))
+    );
+    return warn(
+      `The costs, from ${formatG(leastCost)} to ${
+        formatG(cost)
+      }, do not suit ${size}: a cost is in their ` +
+        `unit. Try ${optionOr(`log2c: [${range.join(", ")}, 2]`, `-log2c ${range},2`)}, or easy`,
     );
   }
   // No prediction can lie further from the offset than cost * rows * largest.
   if (cost * largest * Math.max(y.length / 10, 30) < spread) {
     warn(
-      `The cost (-c ${formatG(cost)}) is too small for ${size}, so the model predicts nearly one ` +
-        `value. Try -c ${suggest(1 / Math.min(1, largest || 1))} or more, or scale the targets`,
+      `The cost (${optionOr("", "-c ")}${
+        formatG(cost)
+      }) is too small for ${size}, so the model predicts nearly one ` +
+        `value. Try ${optionOr("cost", "-c")} ${
+          suggest(1 / Math.min(1, largest || 1))
+        } or more, or scale the targets`,
     );
   }
 }
 
 export const NARROW_MARGIN =
-  "nu-SVC found a margin narrower than the tolerance, so the result is unreliable. Raise nu or lower -e";
+  `nu-SVC found a margin narrower than the tolerance, so the result is unreliable. Raise nu or ${
+    optionOr("lower the tolerance", "lower -e")
+  }`;
 
 /** `cost` is the equivalent cost of a nu-SVC solution, which is 1 over its margin. */
 export function hasNarrowMargin(
@@ -199,9 +229,9 @@ export function warnUnconverged(reason: StopReason, count: number = 1, total: nu
   const where = total > 1 ? ` in ${count} of ${plural(total, "training")}` : "";
   const cause = reason === "precision"
     ? "it reached the limit of precision, so the result may be far from optimal. " +
-      "Scale the data (--scale), lower the cost, or raise the tolerance"
+      `Scale the data${flag("--scale")}, lower the cost, or raise the tolerance`
     : "it reached the iteration limit. The result is usable but not optimal. " +
-      "Scale the data (--scale), lower the cost, or raise maxIterations or the tolerance";
+      `Scale the data${flag("--scale")}, lower the cost, or raise maxIterations or the tolerance`;
   warn(`The solver stopped before it converged${where}: ${cause}`);
 }
 
@@ -214,7 +244,9 @@ export function warnOfOutlierShare({ decisions }: Fit, { svmType, nu }: Settings
     `The model takes ${
       formatG(100 * share, 3)
     }% of its own training rows for outliers, though nu ` +
-      `is ${nu}: they lie on its boundary, within the tolerance. Raise nu (-n), or lower gamma or -e`,
+      `is ${nu}: they lie on its boundary, within the tolerance. Raise nu${flag("-n")}, or lower ${
+        optionOr("gamma or the tolerance", "gamma or -e")
+      }`,
   );
 }
 

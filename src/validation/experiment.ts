@@ -2,7 +2,7 @@
 import { concatenate, extent, pick, sequence } from "../common/arrays.ts";
 import { foldOfEach, foldShare, Random, randomFolds } from "../common/random.ts";
 import { listed, plural } from "../common/text.ts";
-import { warn } from "../common/warnings.ts";
+import { silently, warn } from "../common/warnings.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";
 import type { Settings } from "../options/options.ts";
 import { isClassification } from "../options/svm_types.ts";
@@ -59,9 +59,10 @@ function stratifiedFolds(y: Float64Array, folds: number, random: Random): Int32A
 
 /** Cross-validation with the folds that `division` asks for, else with those of `svm-train -v`. */
 export function kFold(problem: SvmProblem, settings: Settings, division: Division): Experiment {
-  const { groupOf, ordered, splits } = division;
+  const { groupOf, ordered, splits, repeats = 1 } = division;
   const wanted = settings.folds ?? DEFAULT_FOLDS;
   if (problem.length < 2) throw new RangeError("Cross-validation needs at least 2 rows");
+  if (repeats > 1) return repeated(problem, settings, repeats, groupOf);
   if (splits) {
     const experiment = ofSplits(problem, settings, splits);
     const { rows } = experiment;
@@ -72,6 +73,25 @@ export function kFold(problem: SvmProblem, settings: Settings, division: Divisio
   return groupOf
     ? byGroup(problem, settings, wanted, groupOf)
     : atRandom(problem, settings, wanted);
+}
+
+/** The folds of the seed, and those of the seeds after it. */
+function repeated(
+  problem: SvmProblem,
+  settings: Settings,
+  repeats: number,
+  groupOf: Int32Array | undefined,
+): Experiment {
+  const splits = Array.from({ length: repeats }, (_, k) => {
+    const seed = ((settings.seed || 1) - 1 + k) % 0x7fffffff + 1;
+    const draw = (): Experiment => kFold(problem, { ...settings, seed }, { groupOf });
+    return (k > 0 ? silently(draw) : draw()).folds.map(({ train, test }) => ({
+      train: train(),
+      test,
+    }));
+  });
+  const experiment = ofSplits(problem, settings, splits.flat());
+  return { ...experiment, groupOf: experiment.rows!.map((row) => groupOf?.[row] ?? row) };
 }
 
 function atRandom(problem: SvmProblem, settings: Settings, wanted: number): Experiment {
@@ -158,7 +178,7 @@ function ofParts(problem: SvmProblem, settings: Settings, parts: Int32Array[]): 
 }
 
 /** A row has a position in `actual` for each split that tests it. The rows keep their order. */
-function ofSplits(problem: SvmProblem, settings: Settings, splits: SplitRows[]): Experiment {
+export function ofSplits(problem: SvmProblem, settings: Settings, splits: SplitRows[]): Experiment {
   const rows = concatenate(splits.map(({ test }) => test)).sort();
   const next = new Int32Array(problem.length);
   for (let at = rows.length - 1; at >= 0; at--) next[rows[at]] = at;

@@ -35,18 +35,35 @@ export interface Division {
   groupOf?: Int32Array;
   ordered?: boolean;
   splits?: SplitRows[];
+  repeats?: number;
 }
+
+const MOST_REPEATS = 100;
 
 export function checkDivision(
   problem: SvmProblem,
-  { groups, ordered, splits, folds }: FoldOptions & { folds?: number },
+  { groups, ordered, splits, folds, repeats = 1 }: FoldOptions & {
+    folds?: number;
+    repeats?: number;
+  },
 ): Division {
+  if (!(Number.isInteger(repeats) && repeats >= 1 && repeats <= MOST_REPEATS)) {
+    throw new RangeError(
+      `repeats must be a whole number from 1 to ${MOST_REPEATS}, not ${show(repeats)}`,
+    );
+  }
+  if (repeats > 1 && (ordered || splits)) {
+    throw new TypeError(
+      `The folds of ${splits ? "splits" : "ordered"} are always the same, so give no repeats`,
+    );
+  }
   checkSwitch("ordered", ordered);
   if (splits === undefined) {
     const fault = ordered && problem.disorder();
     if (fault) warn(`ordered takes the rows to be oldest first, but ${fault}. Sort the rows`);
     const keys = groups ?? problem.groups;
-    return { groupOf: keys === undefined ? keys : numberGroups(keys, problem.length), ordered };
+    const groupOf = keys === undefined ? keys : numberGroups(keys, problem.length);
+    return { groupOf, ordered, ...repeats > 1 && { repeats } };
   }
   if (groups !== undefined || ordered || folds !== undefined) {
     throw new TypeError("splits are the folds themselves, so give no folds, groups or ordered");
@@ -80,9 +97,13 @@ export function withoutUnweighted<Options extends FoldOptions & Pick<TrainOption
 }
 
 /** "5 ordered folds by group". */
-export function describeFolds(count: number, { groupOf, ordered, splits }: Division): string {
+export function describeFolds(
+  count: number,
+  { groupOf, ordered, splits, repeats }: Division,
+): string {
   const kind = splits ? "given " : ordered ? "ordered " : "";
-  return plural(count, `${kind}fold`) + (groupOf ? " by group" : "");
+  return (repeats ? `${repeats} times ` : "") + plural(count / (repeats ?? 1), `${kind}fold`) +
+    (groupOf ? " by group" : "");
 }
 
 function isList(value: unknown): boolean {

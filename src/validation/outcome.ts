@@ -2,7 +2,7 @@
 import { concatenate } from "../common/arrays.ts";
 import { positiveLabelOf } from "../evaluation/choose_evaluator.ts";
 import type { EvaluatorClass } from "../evaluation/evaluator.ts";
-import { ResultLists } from "../model/prediction/decisions.ts";
+import { type Predictions, ResultLists } from "../model/prediction/decisions.ts";
 import type { Settings } from "../options/options.ts";
 import { type StopReason, worseReason } from "../solver/stop_reason.ts";
 import type { TrainingPlan } from "../steps/step.ts";
@@ -99,6 +99,20 @@ export class Outcome extends ResultLists {
 
   static failed(error: Error): Outcome {
     return Object.assign(new Outcome(0, NaN), { error });
+  }
+
+  get hasProbabilities(): boolean {
+    const { probabilities, predictions } = this;
+    return probabilities.length > 0 && predictions.every((_, at) => probabilities[at]);
+  }
+
+  /** As `add`. `places` has the position among the model's own of each class that gets a probability. */
+  addChunk(chunk: Predictions, from: number, test: Int32Array, places?: number[] | false): void {
+    this.add(chunk, from, test);
+    if (!places) return;
+    chunk.probabilities.forEach((own, k) =>
+      this.probabilities[test[from + k]] = places.map((at) => own[at] ?? 0)
+    );
   }
 
   /** Takes in how one training on so many rows went. */

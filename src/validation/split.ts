@@ -1,6 +1,6 @@
 import { concatenate, extent, sequence, sum } from "../common/arrays.ts";
 import { Random } from "../common/random.ts";
-import { checkOptionNames, plural, show } from "../common/text.ts";
+import { checkOptionNames, optionOr, plural, show } from "../common/text.ts";
 import { groupClasses, looksContinuous } from "../problem/classes.ts";
 import { checkProblem, type SvmProblem } from "../problem/svm_problem.ts";
 import { checkDivision, type Division, type SplitRows } from "./fold_options.ts";
@@ -59,7 +59,9 @@ export function drawRows(
     throw new RangeError(
       `${
         plural(size, "row")
-      } cannot hold one of each of the ${groups.length} classes. For regression, draw at random (-s 1)`,
+      } cannot hold one of each of the ${groups.length} classes. For regression, draw at random${
+        optionOr(", with stratify: false", " (-s 1)")
+      }`,
     );
   }
   const shares = apportion(groups.map((rows) => rows.length), size, least);

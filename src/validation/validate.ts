@@ -194,13 +194,12 @@ function* validateOneByOne(plan: ValidationPlan, experiment: Experiment, trial: 
         const model = yield* fitModel(rows, settings, onProgress, undefined, random);
         const known = settings.svmType === "one_class" ? [1, -1] : model.getLabels();
         const places = model.isProbabilityModel() && plan.classes?.map((own) => known.indexOf(own));
-        yield* decideOnce(recordOf(model), testRows(), options, (chunk, from) => {
-          outcome.add(chunk, from, test);
-          if (!places) return;
-          chunk.probabilities.forEach((own, k) =>
-            outcome.probabilities[test[from + k]] = places.map((at) => own[at] ?? 0)
-          );
-        });
+        yield* decideOnce(
+          recordOf(model),
+          testRows(),
+          options,
+          (chunk, from) => outcome.addChunk(chunk, from, test, places),
+        );
         const { stopReason = "optimal", iterations = 0, solves } = model;
         const isNarrow = solves.some(({ cost }) => hasNarrowMargin(cost, settings));
         outcome.count(

@@ -9,6 +9,7 @@ export const NOTEBOOKS = {
   "3_regression_and_novelty": [3, 0],
   "4_messy_table": [2, 0],
   "6_matrices_and_kernels": [2, 0],
+  "7_four_questions": [9, 0],
 };
 
 /** A figure's picture in a notebook. */

@@ -61,7 +61,8 @@ export async function run(words: string[]): Promise<void> {
   const problem = await readData(data, args, undefined, settings.svmType === "one_class");
   const isPipeline = "schema" in problem || Object.values(steps).some((own) => own !== undefined);
   if (validates) {
-    const { crossValidation, planValidation } = await import("../../validation/cross_validate.ts");
+    const { crossValidation } = await import("../../validation/cross_validate.ts");
+    const { planValidation } = await import("../../validation/plan_validation.ts");
     const { planTraining } = await import("../../steps/plan_training.ts");
     const plan = isPipeline
       ? planTraining(problem, { ...options, ...steps })

@@ -1,5 +1,5 @@
 /** What is checked before a prediction: its options, its rows, and what the model can give. @module */
-import { checkOptionNames, checkSwitch } from "../../common/text.ts";
+import { checkOptionNames, checkSwitch, optionOr } from "../../common/text.ts";
 import { warn } from "../../common/warnings.ts";
 import type { CsrMatrix } from "../../matrix/csr_matrix.ts";
 import { denseWidthOf, type Features, toCsr } from "../../matrix/features.ts";
@@ -30,7 +30,7 @@ export interface PredictOptions {
    * Any other blank cell is still filled in. A value that lies beyond the training range by twice that
    * range's length still only gets a warning, and from a one-class model none. Where scaling
    * starts at 0, a feature may be sparse and its range little known, so it can take 20 times that
-   * length. Unknown words beside known ones never warn.
+   * length. Rows of over 100 columns need more such values, or farther ones. Unknown words beside known ones never warn.
    */
   strict?: boolean;
 }
@@ -82,7 +82,11 @@ export function hasProbabilities(model: ModelRecord): boolean {
 
 export function checkHasProbabilities(model: ModelRecord): void {
   if (hasProbabilities(model)) return;
-  throw new TypeError("The model has no probability data. Train it with -b 1, or predict without");
+  throw new TypeError(
+    `The model has no probability data. Train it ${
+      optionOr("with probability: true", "with -b 1")
+    }, or predict without`,
+  );
 }
 
 export function checkClassProbabilities(model: ModelRecord): void {

@@ -13,7 +13,7 @@ import { element, type Frame, label, pathOf, type Point, strokeOf, textWidth } f
 import { drawColourBar, drawContour, drawHeatmap } from "./fields.ts";
 
 const LEGEND_ROW = 20;
-const WIDEST_TICK = 150;
+const WIDEST_TICK = 230;
 const WIDEST_LEGEND_NAME = 220;
 
 interface Ticks {

@@ -1,6 +1,6 @@
 /** What a table's cells hold. @module */
 import type { Pausable } from "../../common/pausable.ts";
-import { parseDecimal, show } from "../../common/text.ts";
+import { flag, parseDecimal, show } from "../../common/text.ts";
 import type { CellStore, CellValue, DecimalMark } from "./cell_store.ts";
 import type { TableParts } from "./data_table.ts";
 import { missingTexts, type Notation } from "./notation.ts";
@@ -20,7 +20,9 @@ export const QUOTED_SIGN: RegExp = /^'[-+][\d.]*'$/;
 /** The title of a row that sums up the others. */
 export const TOTAL: RegExp = /^(grand |sub)?(totals?|sum|mean|average)\b/i;
 export const TOTAL_ADVICE = ": it looks like the title of a total row. Remove that row";
-export const VECTOR_ADVICE = ". If the column holds vectors, list it under vectors (--vectors)";
+export const VECTOR_ADVICE = `. If the column holds vectors, list it under vectors${
+  flag("--vectors")
+}`;
 /** Long work on a table pauses after about so many cells. */
 const CELLS_A_STEP = 1 << 14;
 
@@ -101,23 +103,35 @@ export function numberAdvice(
   if (TOTAL.test(text)) return TOTAL_ADVICE;
   if (isVector(cell) || wordsOfList(text)) return VECTOR_ADVICE;
   if (/^\d+\.\d+\.\d{2}(\d\d)?$/.test(text)) {
-    return ": it looks like a date. List the column under ignore (--ignore) or dates (--dates)";
+    return `: it looks like a date. List the column under ignore${flag("--ignore")} or dates${
+      flag("--dates")
+    }`;
   }
   if (decimal !== "," && !Number.isNaN(numberOf(text, ","))) {
-    return ": it has a decimal comma or a thousands separator. For a decimal comma set decimal (--decimal ,)";
+    return `: it has a decimal comma or a thousands separator. For a decimal comma set decimal${
+      flag("--decimal ,")
+    }`;
   }
   if (decimal === "," && text.includes(".")) {
-    return ": it has a point, but the file has decimal commas, or the training file had. For a decimal point set decimal (--decimal .)";
+    return `: it has a point, but the file has decimal commas, or the training file had. For a decimal point set decimal${
+      flag("--decimal .")
+    }`;
   }
   if (FORMATTED_NUMBER.test(text) || WITH_UNIT.test(text)) {
     if (sign) return `: the column's numbers are in ${show(sign)}. Write it as they are written`;
     if (text.endsWith("-")) {
-      return ": its minus comes last. Write the minus first, or list the column under text (--text)";
+      return `: its minus comes last. Write the minus first, or list the column under text${
+        flag("--text")
+      }`;
     }
-    return ": write it without separators, units, currency or percent signs, or list the column under text (--text)";
+    return `: write it without separators, units, currency or percent signs, or list the column under text${
+      flag("--text")
+    }`;
   }
-  return ". Mend it, or list the column under text (--text) or ignore (--ignore). If it stands for " +
-    "a missing value, list it under missingValues (--na)";
+  return `. Mend it, or list the column under text${flag("--text")} or ignore${
+    flag("--ignore")
+  }. If it stands for ` +
+    `a missing value, list it under missingValues${flag("--na")}`;
 }
 
 /** A cell as a category or a label's name. */
@@ -136,5 +150,5 @@ export function markerHint(cell: CellValue): string {
   return `. If ${
     show(cell)
   } is a value, list only the texts that do stand for a missing one under ` +
-    'missingValues (--na), or none (--na "")';
+    `missingValues${flag("--na")}, or none${flag('--na ""')}`;
 }

@@ -1,5 +1,5 @@
 /** How a table writes its cells, and how that passes from the training table to others. @module */
-import { show } from "../../common/text.ts";
+import { flag, show } from "../../common/text.ts";
 import { warn } from "../../common/warnings.ts";
 import { isObject, isString, listOf } from "../../formats/json_file.ts";
 import type { DecimalMark } from "./cell_store.ts";
@@ -46,7 +46,9 @@ export function checkMissingValues(given: readonly string[] | undefined): string
 
 export function checkDateOrder(given: DateOrder | undefined): DateOrder | undefined {
   if (given === undefined || DATE_ORDERS.includes(given)) return given;
-  throw new RangeError(`dateOrder (--date-order) must be dmy, mdy or ymd, not ${show(given)}`);
+  throw new RangeError(
+    `dateOrder${flag("--date-order")} must be dmy, mdy or ymd, not ${show(given)}`,
+  );
 }
 
 /** The texts that stand for a missing value: those given for a table, else those of training. */

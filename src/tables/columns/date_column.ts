@@ -1,7 +1,7 @@
 /** A date column becomes a trend, plus month, weekday and hour where those vary. @module */
 import { extent } from "../../common/arrays.ts";
 import { type Pausable, runBlocking } from "../../common/pausable.ts";
-import { show } from "../../common/text.ts";
+import { flag, show } from "../../common/text.ts";
 import { warn } from "../../common/warnings.ts";
 import { CellReader, TOTAL, TOTAL_ADVICE } from "../cells/cells.ts";
 import type { TableParts } from "../cells/data_table.ts";
@@ -21,7 +21,7 @@ import { matchColumns } from "./match_columns.ts";
 import type { ColumnSchema, Schema } from "./schema.ts";
 import { countTexts } from "./text_column.ts";
 
-const ORDER_HINT = "set dateOrder (--date-order dmy, mdy or ymd)";
+const ORDER_HINT = `set dateOrder${flag("--date-order dmy, mdy or ymd")}`;
 /** A date that does not start with its year, or whose year has two digits. */
 const NEEDS_ORDER = /^(\p{L}+\.?,? )?\d\d?([-/.]) ?\d\d?\2 ?\d/u;
 
@@ -64,7 +64,9 @@ function warnOfDays({ table }: CellReader, position: number, texts: readonly str
     `${table.name}: in the column ${show(table.columns[position])}, ${
       show(texts[0])
     } is read as a month ` +
-      "and a year. If the number is a day, add the year, or list the column under text (--text)",
+      `and a year. If the number is a day, add the year, or list the column under text${
+        flag("--text")
+      }`,
   );
 }
 
@@ -223,8 +225,9 @@ export function dateEncoder(
       if (!Number.isNaN(time)) return writeDate(time, parts, put);
       faults.add(table, row, position, () => {
         if (!isDateText(text, style.months)) {
-          const advice =
-            ". Mend it, or list it under missingValues (--na), or the column under text (--text) or ignore (--ignore)";
+          const advice = `. Mend it, or list it under missingValues${
+            flag("--na")
+          }, or the column under text${flag("--text")} or ignore${flag("--ignore")}`;
           return [`${show(text)} is not a date`, TOTAL.test(text) ? TOTAL_ADVICE : advice];
         }
         const fault = order

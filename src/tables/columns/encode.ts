@@ -1,6 +1,6 @@
 /** Applies a schema to a table. @module */
 import type { Pausable } from "../../common/pausable.ts";
-import { show } from "../../common/text.ts";
+import { flag, show } from "../../common/text.ts";
 import { MAX_VALUES } from "../../matrix/csr_builder.ts";
 import { CsrMatrix } from "../../matrix/csr_matrix.ts";
 import { MAX_CLASSES } from "../../options/svm_types.ts";
@@ -19,7 +19,7 @@ import { respell, textEncoder } from "./text_column.ts";
 import { vectorEncoder } from "./vector_column.ts";
 import { BLANK_TEXT, CELL_COST, wordEncoder } from "./word_column.ts";
 
-const MISSING_HINT = 'Set missing to "drop" or "mean" (--missing drop, --missing mean)';
+const MISSING_HINT = `Set missing to "drop" or "mean"${flag("--missing drop, --missing mean")}`;
 
 /** Encodes one table, or its chunks one after another. The caller raises the `faults`. */
 export class Encoder {

@@ -1,6 +1,6 @@
 /** Tells people what became of each column. @module */
 import type { Table } from "../../common/summary.ts";
-import { formatG, listed, plural, show } from "../../common/text.ts";
+import { flag, formatG, listed, optionOr, plural, show } from "../../common/text.ts";
 import { note, warn } from "../../common/warnings.ts";
 import type { Ranges } from "../../scaling/ranges.ts";
 import { CellReader } from "../cells/cells.ts";
@@ -59,24 +59,28 @@ export function tellChoices(
   for (const column of leftOut.filter(({ unreadable }) => unreadable)) {
     warn(
       `${table.name}: ${show(column.name)} ${whyLeftOut(column)}, so it is left out. Write such ` +
-        "cells plainly, or list them under missingValues (--na)",
+        `cells plainly, or list them under missingValues${flag("--na")}`,
     );
   }
   const ids = leftOut.filter(({ reason, unreadable }) => reason === "id" && !unreadable);
   const others = leftOut.filter(({ reason }) => reason !== "id");
-  add("left out as ids", names(ids), "To keep one, list it under --features");
+  add(
+    "left out as ids",
+    names(ids),
+    `To keep one, list it ${optionOr("under features", "under --features")}`,
+  );
   add("left out", others.map(({ name, reason }) => `${show(name)} (${LEFT_OUT[reason]})`));
   add(
     "dates",
     guessed.flatMap(({ name, dates }) => dates ? `${show(name)} (${dates.parts.join(", ")})` : []),
-    "--text makes categories instead",
+    `${optionOr("text makes", "--text makes")} categories instead`,
   );
   add(
     "free text",
     guessed.flatMap(({ name, words }) =>
       words ? `${show(name)} (${plural(words.vocabulary.length, "word")})` : []
     ),
-    "--text makes categories instead",
+    `${optionOr("text makes", "--text makes")} categories instead`,
   );
   add(
     "vectors",
@@ -90,24 +94,41 @@ export function tellChoices(
       if (style?.kind) return `${show(name)} (${STYLES[style.kind]})`;
       return style ? `${show(name)} (decimal ${style.decimal === "." ? "point" : "comma"})` : [];
     }),
-    "See --decimal and --text",
+    `See ${optionOr("decimal and text", "--decimal and --text")}`,
   );
-  add("categories, though they hold numbers", names(guessed.filter(holdsNumbers)), "See --ignore");
-  add("rare categories pooled", names(guessed.filter(({ pooled }) => pooled)), "--text keeps all");
+  add(
+    "categories, though they hold numbers",
+    names(guessed.filter(holdsNumbers)),
+    optionOr("See ignore", "See --ignore"),
+  );
+  add(
+    "rare categories pooled",
+    names(guessed.filter(({ pooled }) => pooled)),
+    `${optionOr("text keeps", "--text keeps")} all`,
+  );
   const marked = columns.filter(({ hasMissingCategory }) => hasMissingCategory);
-  add("missing is a category", names(marked), "See --missing and --na");
+  add(
+    "missing is a category",
+    names(marked),
+    `See ${optionOr("missing and missingValues", "--missing and --na")}`,
+  );
   if (options.missing === undefined) {
     const means = columns.filter((each) => !each.hasMissingCategory && !each.words);
     add(
       "missing cells get the mean",
       names(means.filter(({ name }) => filled.has(name))),
-      "--missing drop drops their rows",
+      `${optionOr('missing: "drop" drops', "--missing drop drops")} their rows`,
     );
   }
   if (lines.length === 0) return;
   if (!auto) return warn(`${table.name}: ${lines.join("; ")}`);
   note(
-    [`${table.name}: the columns were read by auto (--auto no turns it off)`, ...lines].join(
+    [
+      `${table.name}: the columns were read by auto (${
+        optionOr("auto: false turns", "--auto no turns")
+      } it off)`,
+      ...lines,
+    ].join(
       "\n  ",
     ),
   );

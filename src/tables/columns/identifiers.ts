@@ -1,7 +1,7 @@
 /** Tells whole numbers that only identify rows from those that measure something. @module */
 import { sum } from "../../common/arrays.ts";
 import type { Pausable } from "../../common/pausable.ts";
-import { show } from "../../common/text.ts";
+import { flag, show } from "../../common/text.ts";
 import { warn } from "../../common/warnings.ts";
 import type { CellValue } from "../cells/cell_store.ts";
 import type { CellReader } from "../cells/cells.ts";
@@ -84,7 +84,9 @@ export function* identifierKind(
   if (!((yield* explainedShare(reader, label, rows, binOf)) > needed)) return "id";
   warn(
     `${reader.table.name}: ${show(columns[position])} has no value twice, like a row number, but ` +
-      "it tells the label, so it is kept. If it only counts the rows, list it under ignore (--ignore)",
+      `it tells the label, so it is kept. If it only counts the rows, list it under ignore${
+        flag("--ignore")
+      }`,
   );
   return undefined;
 }

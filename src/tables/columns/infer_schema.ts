@@ -1,6 +1,6 @@
 /** Learns from a training table what each of its columns holds. @module */
 import type { Pausable } from "../../common/pausable.ts";
-import { listed, show } from "../../common/text.ts";
+import { flag, listed, show } from "../../common/text.ts";
 import { warn } from "../../common/warnings.ts";
 import { FormatError } from "../../formats/format_error.ts";
 import { MAX_CLASSES } from "../../options/svm_types.ts";
@@ -40,7 +40,7 @@ export function* inferSchema(
   if (columns.length === 0) {
     const reasons = leftOut.map((column) => `${show(column.name)} ${whyLeftOut(column)}`);
     const reason = `no column is left to learn from: ${listed(reasons, 30)}`;
-    throw new FormatError(table.name, undefined, `${reason}. See features (--features)`);
+    throw new FormatError(table.name, undefined, `${reason}. See features${flag("--features")}`);
   }
   const notation = notationOf(reader);
   // Cloned, since a sliced string keeps the whole block of text that it came from in memory.
@@ -94,7 +94,7 @@ function* describeFeatures(
       `${table.name}: the numbers in ${
         listed(ids)
       } look like ids, which a model can only learn by ` +
-        "heart. List them under ignore (--ignore), or set auto (--auto)",
+        `heart. List them under ignore${flag("--ignore")}, or set auto${flag("--auto")}`,
     );
   }
   return [columns, leftOut.sort((a, b) => a.position - b.position)];
@@ -174,7 +174,9 @@ function warnOfTwins({ table, decimal }: CellReader, position: number, counts: T
     if (!(number % 1) || byNumber.get(number) === cell) continue;
     return warn(
       `${table.name}: the labels ${show(cell)} and ${show(byNumber.get(number))} are one number. ` +
-        `If they are two classes, list ${show(table.columns[position])} under text (--text)`,
+        `If they are two classes, list ${show(table.columns[position])} under text${
+          flag("--text")
+        }`,
     );
   }
 }

@@ -1,7 +1,7 @@
 /** Warns of target leakage: a column that nearly equals the label. @module */
 import { sum } from "../../common/arrays.ts";
 import type { Pausable } from "../../common/pausable.ts";
-import { listed, show } from "../../common/text.ts";
+import { flag, listed, show } from "../../common/text.ts";
 import { warn } from "../../common/warnings.ts";
 import { Moments } from "../../evaluation/evaluations.ts";
 import type { CellValue } from "../cells/cell_store.ts";
@@ -53,7 +53,9 @@ export function* warnOfLeaks(table: TableParts, schema: Schema, y: Float64Array)
   if (leaks.length === 0) return;
   warn(
     `${table.name}: the label ${show(schema.label.name)} is all but equal to ${listed(leaks)}. ` +
-      "If that is not known when you predict, the scores are flattering: list it under ignore (--ignore)",
+      `If that is not known when you predict, the scores are flattering: list it under ignore${
+        flag("--ignore")
+      }`,
   );
 }
 

@@ -1,7 +1,7 @@
 /** A text column has a 0/1 feature for each category. @module */
 import { sum } from "../../common/arrays.ts";
 import type { Pausable } from "../../common/pausable.ts";
-import { listed, show } from "../../common/text.ts";
+import { flag, listed, show } from "../../common/text.ts";
 import { warn } from "../../common/warnings.ts";
 import type { CellValue } from "../cells/cell_store.ts";
 import { type CellReader, looseText, textOf } from "../cells/cells.ts";
@@ -50,7 +50,9 @@ export function describeText(
   const where = `${table.name}: the column ${show(name)}`;
   if (counts.size > MAX_CATEGORIES) {
     throw new RangeError(
-      `${where} has more different texts than the limit of ${MAX_CATEGORIES}. List it under ignore (--ignore)`,
+      `${where} has more different texts than the limit of ${MAX_CATEGORIES}. List it under ignore${
+        flag("--ignore")
+      }`,
     );
   }
   const texts = new Map<string, number>();
@@ -95,7 +97,9 @@ function warnOfCategories(
   if (categories.length > Math.max(10, rows / 2)) {
     const effect = isLabel
       ? "a class"
-      : "a feature. If it holds identifiers, dates or numbers with units, mend it or list it under ignore (--ignore)";
+      : `a feature. If it holds identifiers, dates or numbers with units, mend it or list it under ignore${
+        flag("--ignore")
+      }`;
     warn(
       `${where} has ${categories.length} different texts in ${rows} rows, such as ${
         show(categories[0])

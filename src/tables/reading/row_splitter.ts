@@ -1,6 +1,6 @@
 /** Splits text into rows and cells. A stray quote is read as text. @module */
 import type { Papa, Parsed } from "../../common/packages.ts";
-import { show } from "../../common/text.ts";
+import { flag, show } from "../../common/text.ts";
 import { warn } from "../../common/warnings.ts";
 import { FormatError } from "../../formats/format_error.ts";
 import type { CellValue } from "../cells/cell_store.ts";
@@ -147,7 +147,9 @@ export class RowSplitter {
     if (!this.#warnedOfQuotes) {
       warn(
         `${this.#name}: line ${this.#line} has a quote that is not closed, or not doubled, so such ` +
-          "quotes are read as text. If the file uses no quoting, set quotes to false (--quotes no)",
+          `quotes are read as text. If the file uses no quoting, set quotes to false${
+            flag("--quotes no")
+          }`,
       );
     }
     this.#warnedOfQuotes = true;

@@ -1,5 +1,6 @@
 /** Finds where a table starts among a file's rows, and whether it has a header. @module */
 import { commonest } from "../../common/arrays.ts";
+import { flag } from "../../common/text.ts";
 import { looksNumeric } from "../cells/cells.ts";
 import { looseName } from "../cells/data_table.ts";
 import type { Expectation } from "./expectation.ts";
@@ -12,8 +13,10 @@ export interface TableStart {
   warning?: string;
 }
 
-const AS_HEADER = "is taken for the header. If it is data, set header to false (--header no)";
-const AS_DATA = "is taken for data. If it is the header, set header to true (--header yes)";
+const AS_HEADER = `is taken for the header. If it is data, set header to false${
+  flag("--header no")
+}`;
+const AS_DATA = `is taken for data. If it is the header, set header to true${flag("--header yes")}`;
 
 function filled(row: readonly string[]): string[] {
   return row.filter((cell) => cell !== "");

@@ -1,4 +1,5 @@
 /** The text of a file of any size and encoding, a piece at a time. @module */
+import { flag } from "../../common/text.ts";
 import { warn } from "../../common/warnings.ts";
 import { type Decoder, decoderFor, sniffEncoding } from "../../formats/encoding.ts";
 import { kindOfText, wrongKind } from "../../formats/file_kind.ts";
@@ -105,7 +106,11 @@ function guessingDecoder(name: string, otherEncoding: string | undefined): Decod
     if (found === "utf-8" || (found === "ascii" && !otherEncoding)) {
       const readAs = `and is read as ${otherEncoding ?? "Windows-1252"}`;
       const how = found === "utf-8" ? ` in some lines, ${readAs} there` : `, ${readAs}`;
-      warn(`${name} is not UTF-8${how}. If its text looks wrong, set the encoding (--encoding)`);
+      warn(
+        `${name} is not UTF-8${how}. If its text looks wrong, set the encoding${
+          flag("--encoding")
+        }`,
+      );
     }
     found = found === "ascii" || found === "other" ? "other" : "mixture";
     if (found === "other") return other(bytes, isLast);
@@ -145,6 +150,8 @@ function encodingError(
   return new FormatError(
     name,
     bad < 0 ? undefined : firstLine + bad,
-    `it has bytes that are not ${encoding}. Set the encoding (--encoding) that it was saved in`,
+    `it has bytes that are not ${encoding}. Set the encoding${
+      flag("--encoding")
+    } that it was saved in`,
   );
 }

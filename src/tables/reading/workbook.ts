@@ -1,6 +1,6 @@
 /** Reads one sheet of an .xlsx workbook as rows of cells. @module */
 import { loadWorkbookReader, type WorkbookReader } from "../../common/packages.ts";
-import { listed, messageOf, show } from "../../common/text.ts";
+import { flag, listed, messageOf, show } from "../../common/text.ts";
 import { note, warn } from "../../common/warnings.ts";
 import { wrongKind } from "../../formats/file_kind.ts";
 import { FormatError } from "../../formats/format_error.ts";
@@ -97,7 +97,9 @@ async function cellsOf(
   );
   if (wanted === undefined && others.length > 0) {
     note(
-      `${name}: the sheet ${show(names[at])} is read. For ${listed(others)} set sheet (--sheet)`,
+      `${name}: the sheet ${show(names[at])} is read. For ${listed(others)} set sheet${
+        flag("--sheet")
+      }`,
     );
   }
   const { path } = sheets[at];

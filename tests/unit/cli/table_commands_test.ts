@@ -70,7 +70,7 @@ Deno.test("searches and cross-validation score a one-class model by its inlier",
   );
   const grid = { ...fixed, gammas: [0.1] };
   assertEquals((await svm.gridSearch(mixed, { ...grid, inlier: "ok" })).best.score, score);
-  assertStringIncludes((await withWarnings(() => svm.gridSearch(mixed, grid)))[1], "--inlier");
+  assertStringIncludes((await withWarnings(() => svm.gridSearch(mixed, grid)))[1], "as inlier");
 });
 
 testInFolder(

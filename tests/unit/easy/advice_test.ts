@@ -11,16 +11,16 @@ import * as svm from "../../../mod.ts";
 import { quietly, synthetic, uniform, withWarnings } from "../../support/data.ts";
 import { binary } from "../../support/search.ts";
 
-Deno.test("the advice to widen a grid names flags that work, and that go beyond its edge", async () => {
+Deno.test("the advice to widen a grid names options that work, and that go beyond its edge", async () => {
   const warningsOf = async (options: svm.SearchOptions) =>
     (await withWarnings(() => svm.gridSearch(binary, options)))[1];
-  const [, flags] = /such as (.*)/.exec(await warningsOf({ log2c: [-9, -3, 2], gamma: 0.5 }))!;
-  assertEquals(flags, "-log2c -5,3,2");
-  const { axes } = await quietly(() => svm.gridSearch(binary, `${flags} -g 0.5`));
+  const [, advice] = /such as (.*)/.exec(await warningsOf({ log2c: [-9, -3, 2], gamma: 0.5 }))!;
+  assertEquals(advice, "log2c: [-5, 3, 2]");
+  const { axes } = await quietly(() => svm.gridSearch(binary, { log2c: [-5, 3, 2], gamma: 0.5 }));
   assertEquals(axes, [{ name: "cost", values: [1 / 32, 1 / 8, 1 / 2, 2, 8] }]);
   assertMatch(
     await warningsOf({ costs: [0.001, 0.01, 0.1], gamma: 0.5 }),
-    /such as --costs 0.01,0.1,1,10,100$/,
+    /such as costs: \[0.01, 0.1, 1, 10, 100\]$/,
   );
 });
 
@@ -35,7 +35,7 @@ Deno.test("the advice on a regression's cost is for a larger one, and heeds the 
   const [, single] = await withWarnings(() =>
     svm.svmTrain(problem, { ...options, cost: 2048, gamma: 0.005 })
   );
-  assert(Number(/Try -c (\S+) or more/.exec(single)![1]) > 2048);
+  assert(Number(/Try cost (\S+) or more/.exec(single)![1]) > 2048);
 });
 
 Deno.test("a search takes a string of options", async () => {

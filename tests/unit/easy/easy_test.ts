@@ -74,7 +74,7 @@ Deno.test("a one-class model is scored by its inlier: the only label, or the one
   }
   const mixed = await svm.readCsv(table(normal, ["ok", "fraud"]), { label: "y" });
   const [{ report }, warnings] = await withWarnings(() => svm.easy(mixed, options));
-  assertStringIncludes(warnings, "inlier (--inlier)");
+  assertStringIncludes(warnings, "as inlier");
   assertEquals(report!.scores.map(({ name }) => name), ["Flagged as outliers (%)"]);
   // Labels that are numbers are then compared with 1 and -1 as they are, as LIBSVM does.
   const numbers = new svm.SvmProblem(normal.map((_, k) => 1 + k % 2), normal);

@@ -108,7 +108,7 @@ Deno.test("a preset or a recipe refuses what it cannot honour", async () => {
     [{ recipe: "rbf+logs" }, "is no recipe"],
     [{ recipe: "linear+weights:1:1" }, "is no recipe"],
     [{ preset: "best", recipe: "rbf" }, "give no preset"],
-    [{ preset: "best", auto: false }, "--auto no"],
+    [{ preset: "best", auto: false }, "auto: false"],
     [{ preset: "best", resume: "cells.out" }, "results file"],
     [{ preset: "best", svmType: 2 }, "one-class"],
     [{ recipe: "rbf+balanced" }, "need C-SVC"],
@@ -136,5 +136,5 @@ Deno.test("plain easy grows its own grid but no given one, and points to the pre
   assert(given.search.cells.every(({ gamma }) => gamma <= 4));
   assert(!`${given.report}`.includes("preset"));
   const { report } = await quietly(() => svm.easy(houses(6, 100), { label: "y" }));
-  assertStringIncludes(`${report}`, "--preset best");
+  assertStringIncludes(`${report}`, 'preset "best"');
 });

@@ -130,9 +130,9 @@ Deno.test("an unseen spelling stands for the one known value that it resembles",
 
 Deno.test("a class named NA gets the advice that keeps it", async () => {
   const text = labelled(["EU", "NA"]);
-  await assertRejects(() => svm.readCsv(text, { label: "y" }), svm.FormatError, '--na ""');
+  await assertRejects(() => svm.readCsv(text, { label: "y" }), svm.FormatError, "missingValues");
   const [, warning] = await withWarnings(() => svm.readCsv(text, { label: "y", missing: "drop" }));
-  assertStringIncludes(warning, '--na ""');
+  assertStringIncludes(warning, "missingValues");
   const pipeline = await trained(text, { label: "y", missingValues: [""] });
   assertEquals(pipeline.evaluateDataset(await svm.readCsv(text, { like: pipeline })).value, 100);
 });

@@ -4,7 +4,7 @@ import { run, succeed } from "../../support/process.ts";
 
 /** A folder may import those after it. docs/architecture.md draws the same order. */
 const ORDER = (
-  "cli demo easy report search svmutil algebra plot pipeline finishers validation steps tables training " +
+  "cli demo explore easy report search svmutil algebra plot pipeline finishers validation steps tables training " +
   "model problem scaling " +
   "evaluation options solver engine formats matrix io common"
 ).split(" ");

@@ -105,7 +105,7 @@ Deno.test("a model that is no use gets a warning that says what to try", async (
     constant,
     "no better than always predicting the commonest class, -1 (Accuracy 95.0% against 95.0%)",
   );
-  assertStringIncludes(constant, "(--balanced) with --evaluator balanced-accuracy");
+  assertStringIncludes(constant, 'classWeights "balanced" with the evaluator BalancedAccuracy');
   assertStringIncludes(constant, "never predicts 1 (5 rows)");
   // A recall of 1 by crying wolf.
   const wolf = await warningsOf(SIGN, rare, rare.map(() => 1), { evaluator: svm.ClassRecall(1) });

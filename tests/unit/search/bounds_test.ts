@@ -54,7 +54,7 @@ Deno.test("a long call says how far it is and names timeLimit, unless it is to b
     return notes.filter((text) => text.includes("s so far")).join("\n");
   };
   for (const call of [svm.easy, svm.gridSearch]) {
-    assertMatch(await notesOf(call, {}), /Searching: about \d+% done.*timeLimit \(--time-limit\)/);
+    assertMatch(await notesOf(call, {}), /Searching: about \d+% done.*timeLimit in seconds/);
     assertEquals(await notesOf(call, { quiet: true }), "");
   }
   assertEquals(await notesOf(svm.easy, { onProgress: () => {} }), "");

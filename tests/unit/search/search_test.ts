@@ -2,6 +2,7 @@ import {
   assert,
   assertAlmostEquals,
   assertEquals,
+  assertMatch,
   assertRejects,
   assertStringIncludes,
 } from "@std/assert";
@@ -92,7 +93,7 @@ Deno.test("a tie goes to the smaller C, and only a rise toward the edge gets a w
     svm.crossValidationSearch(easy, easy, { costs: [8, 2, 4], gammas: [1] })
   );
   assertEquals(best, { cost: 2, gamma: 1, score: 100 });
-  assertEquals(warnings, "");
+  assertMatch(warnings, /^All cells tie at 100[^\n]*$/);
   // At a cost near 0 the model predicts its larger class, and at 1 it separates the two.
   const uneven = new svm.SvmProblem([1, 1, 1, -1], [[1], [1.1], [1.2], [-1]]);
   const advice = async (costs: number[]) =>

@@ -166,7 +166,7 @@ Deno.test("bad input gets an error that names the cause", () => {
     [() => train(Y, [{ 1: 2 }, { 4: "5" }]), 'row 1, feature 4 is "5"'],
     [() => train(Y, [{ age: 2 }, { age: 3 }]), 'the key "age"'],
     [() => train([1, "a"], X), 'label of row 1 is "a"'],
-    [() => train([1, 0.5], X), "not an integer. For regression use -s 3"],
+    [() => train([1, 0.5], X), 'not an integer. For regression use svmType "epsilon_svr"'],
     [
       () => train([1, -1, -1, -1, -1], four, "-s 1"),
       "Cannot train with nu = 0.5: classes 1 and -1 have 1 and 4 rows, so nu can be at most 0.4",

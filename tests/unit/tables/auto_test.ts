@@ -36,7 +36,7 @@ Deno.test("missing numbers get the mean, missing text is a category, and useless
     "mark=(missing)",
   ]);
   assertEquals(rowsOf(data), [[1, 0, 1, 0, 1, 0], [3, 0, 0, 1, 0, 1], [5, 1, 0, 0, 0, 1]]);
-  for (const part of ['"blank" (empty)', '"same" (constant)', 'mean: "n"', "--auto no"]) {
+  for (const part of ['"blank" (empty)', '"same" (constant)', 'mean: "n"', "auto: false"]) {
     assertStringIncludes(told, part);
   }
   const shown = Deno.inspect(data);
@@ -141,7 +141,7 @@ Deno.test("a date becomes a trend and the parts that vary, and survives JSON", a
   for (const rows of [later, JSON.parse(JSON.stringify(later)) as object[]]) {
     assertEquals(pipeline.predictDetails(rows).map(({ label }) => label), [true, false]);
   }
-  assertThrows(() => pipeline.predict({ at: "03/04/2022" }), svm.FormatError, "--date-order");
+  assertThrows(() => pipeline.predict({ at: "03/04/2022" }), svm.FormatError, "dateOrder");
   assertEquals(trained.toJSON().version, 2);
   const partsOf = async (cells: unknown[]) =>
     (await auto(beside(cells)))[0].schema.columns[0].dates?.parts;

@@ -307,7 +307,7 @@ Deno.test("a column of vectors is the same from lists, typed arrays and text", a
       );
     }
   }
-  await assertRejects(() => read(VECTORS, { auto: false }), TypeError, "vectors (--vectors)");
+  await assertRejects(() => read(VECTORS, { auto: false }), TypeError, "under vectors");
   assertStringIncludes((await read(times(30, (k) => times(k % 4, Number))))[1], "a list or object");
 });
 

@@ -200,12 +200,12 @@ Deno.test("settings that do not suit the data get a warning that names the cure"
   const sides = line.map(([a]) => a > 0 ? 1 : -1);
   const wide = line.map(([a], k) => [a, 977 * (k * 37 % 60)]);
   const cases: [number[], number[][], svm.TrainOptions, RegExp][] = [
-    [wave(2e5), line, { svmType: 3 }, /cost \(-c 1\) is too small/],
-    [wave(2e5), line, { svmType: 4, kernelType: 0 }, /cost \(-c 1\) is too small/],
-    [wave(0.002), line, { svmType: 3, cost: 100 }, /tube \(-p 0.1\) is too wide/],
-    [wave(0.0002), line, { svmType: 4 }, /tolerance \(-e 0.001\) is too coarse/],
-    [line.map((_, k) => 1000 + 17 * k), line, {}, /60 classes.*-s 3/],
-    [sides, wide, {}, /unscaled.*--scale/],
+    [wave(2e5), line, { svmType: 3 }, /cost \(1\) is too small/],
+    [wave(2e5), line, { svmType: 4, kernelType: 0 }, /cost \(1\) is too small/],
+    [wave(0.002), line, { svmType: 3, cost: 100 }, /tube \(epsilon 0.1\) is too wide/],
+    [wave(0.0002), line, { svmType: 4 }, /tolerance \(0.001\) is too coarse/],
+    [line.map((_, k) => 1000 + 17 * k), line, {}, /60 classes.*epsilon_svr/],
+    [sides, wide, {}, /unscaled.*scale: true/],
     [
       sides,
       line.map(([a]) => [4 * a]),
