@@ -47,7 +47,7 @@ export interface Predictor {
   predict(rows: RawRows, options?: Pick<PredictorOptions, "strict">): (string | number)[];
   /** The label or value of one record or row. */
   predict(row: RawRow, options?: Pick<PredictorOptions, "strict">): string | number;
-  /** Each row's label, its probabilities if the model has any, its score, and any range. */
+  /** Each row's label, its probabilities if the model has any, its score, and any range or candidates. */
   predictDetails(rows: RawRows, options?: PredictorOptions): PredictionDetails[];
   /** The details of one record or row. */
   predictDetails(row: RawRow, options?: PredictorOptions): PredictionDetails;

@@ -8,7 +8,7 @@ import { notice } from "./terminal.ts";
 const MARK = "\0";
 
 /** These flags take yes or no, and alone they mean yes. */
-const SWITCHES = ["--auto"];
+const SWITCHES = ["--auto", "--ngrams"];
 
 /** A mistake in the command line, after which the way to the help is shown. */
 export class UsageError extends Error {}

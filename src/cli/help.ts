@@ -40,6 +40,7 @@ export const TABLE_HELP =
   --text A,B           columns to one-hot encode although they hold numbers
   --dates A,B          columns of dates or times
   --words A,B          columns of free text
+  --ngrams             give free text its pairs of words and runs of letters too
   --vectors A,B        columns whose cells are lists of numbers, such as embeddings
   --sheet NAME         the sheet of a workbook, by name or number from 1; default: the first
   --date-order ORDER   dmy, mdy or ymd, for dates such as 01/02/2024

@@ -36,6 +36,7 @@ export const FEATURE_FLAGS: string[] = [
   "text",
   "dates",
   "words",
+  "ngrams",
   "vectors",
 ].map(
   (name) => `--${name}`,
@@ -53,6 +54,7 @@ export function tableOptions(args: Arguments): CsvOptions {
     text: args.list("--text"),
     dates: args.list("--dates"),
     words: args.list("--words"),
+    ngrams: args.yesOrNo("--ngrams"),
     vectors: args.list("--vectors"),
     sheet: args.text("--sheet"),
     missingValues: args.list("--na"),
@@ -144,13 +146,14 @@ export function checkOutputs(
   }
 }
 
-export const STEP_FLAGS = ["select", "recipe", "inlier"];
+export const STEP_FLAGS = ["select", "multiclass", "recipe", "inlier"];
 
 export function stepOptions(
   args: Arguments,
-): Pick<PipelineOptions, "select" | "recipe" | "inlier"> {
+): Pick<PipelineOptions, "select" | "multiclass" | "recipe" | "inlier"> {
   return {
     select: args.number("--select"),
+    multiclass: args.text("--multiclass") as PipelineOptions["multiclass"],
     recipe: args.text("--recipe"),
     inlier: args.text("--inlier"),
   };

@@ -42,6 +42,7 @@ export const SEARCH_HELP =
                          --selects
   --blas                 use the system's BLAS, as in train
   --select K             keep the K columns most related to the label, chosen inside each fold
+  --multiclass WAY       one_vs_one, the default, or one_vs_rest
   --recipe RECIPE        use one recipe, as the Best line of "svm easy --preset best" names it
   -v FOLDS               default 5
 ${FOLD_HELP}

@@ -125,3 +125,13 @@ export function evenSample(items: Int32Array, most: number): Int32Array {
   const size = Math.min(most, items.length);
   return sequence(size).map((k) => items[Math.floor(k * items.length / size)]);
 }
+
+/** The items that have each key, in the order in which the keys appear. Node 20 lacks `Map.groupBy`. */
+export function groupBy<T, Key>(items: Iterable<T>, keyOf: (item: T) => Key): Map<Key, T[]> {
+  const groups = new Map<Key, T[]>();
+  for (const item of items) {
+    const key = keyOf(item);
+    if (!groups.get(key)?.push(item)) groups.set(key, [item]);
+  }
+  return groups;
+}

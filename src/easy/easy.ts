@@ -6,7 +6,7 @@ import { flag, optionOr } from "../common/text.ts";
 import { note, warn } from "../common/warnings.ts";
 import { evaluatorFor } from "../evaluation/choose_evaluator.ts";
 import { evaluate, type Evaluator, type EvaluatorClass } from "../evaluation/evaluator.ts";
-import { finishersOf, LEVEL_ROWS } from "../finishers/finishers.ts";
+import { finishersOf, LEVEL_ROWS, sharpening } from "../finishers/finishers.ts";
 import { withStop } from "../io/stoppable.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";
 import { selectFeatures } from "../matrix/features.ts";
@@ -25,19 +25,21 @@ import { Pace } from "../search/pace.ts";
 import type { Flags } from "../search/search_plan.ts";
 import { SearchResult } from "../search/search_result.ts";
 import { columnTable } from "../tables/columns/explain.ts";
-import { Dataset } from "../tables/dataset.ts";
+import { Dataset, schemaOf } from "../tables/dataset.ts";
 import type { RowsToPredict } from "../tables/rows_to_predict.ts";
 import { sharedGroupsFault } from "../validation/fold_options.ts";
 import { hasSkew, warnOfWildCell } from "./column_shapes.ts";
 import { type EasyInput, type EasyOptions, optionsOf, readEasy } from "./easy_input.ts";
 import { foldResults, noveltyScores } from "./fold_results.ts";
-import { chooseWorkflows } from "./policy.ts";
+import { chooseWorkflows, MANY_CLASSES } from "./policy.ts";
 import { trainInTime } from "./train_in_time.ts";
 import { tryWorkflows, type Winner } from "./try_workflows.ts";
 
 /** By these shares of `timeLimit` the search has ended, and the model has predicted the test rows. */
 const SEARCH_SHARE = 0.7;
 const TRAINING_SHARE = 1.2;
+/** The probabilities are checked on about so many held-out rows. */
+const SHARPENING_ROWS = 1500;
 const NO_SEARCH =
   "Every parameter is fixed, so there is no search, and there are no folds. For a " +
   `score give test rows, or use crossValidate${optionOr("", " (svm train -v)")}`;
@@ -115,7 +117,8 @@ export interface EasyResult {
  * - **The values of nu**, for nu-SVC with a class so rare that none of the usual ones is feasible.
  *
  * Probabilities are fitted for the winner alone. Each label is then the most probable class, unless
- * you give a `threshold`.
+ * you give a `threshold`. With six classes or more, pairs give probabilities that are too low, so
+ * they are raised to the power that suits the held-out rows.
  *
  * After ten seconds it says now and then how far it is, as a note, unless you give `quiet`,
  * `onProgress` or `showPlot`.
@@ -189,9 +192,9 @@ export function tune(input: EasyInput): Promise<EasyRun> {
 }
 
 async function tuneAt(pace: Pace, input: EasyInput): Promise<EasyRun> {
-  const { problem, options, auto, preset, threshold } = input;
+  const { problem, options, auto, preset, threshold, ngrams } = input;
   const { signal } = options;
-  const choices = chooseWorkflows(problem, { ...options, auto, preset, threshold });
+  const choices = chooseWorkflows(problem, { ...options, auto, preset, threshold, ngrams });
   const [{ recipe, share }] = choices.workflows;
   choices.notes.forEach((text) => note(text));
   if (auto && choices.defaults.scale && !recipe && !share) warnOfWildCell(problem, input.placeOf);
@@ -217,9 +220,11 @@ async function tuneAt(pace: Pace, input: EasyInput): Promise<EasyRun> {
     pipeline,
   );
   const evaluator = evaluatorFor(options.svmType, options.evaluator, problem);
-  const test = input.test?.map((rows) =>
-    selected && parts.schema ? { ...rows, x: selectFeatures(rows.x, selected) } : rows
-  );
+  const test = input.test?.map((rows) => {
+    const x = plan.recipe?.ngrams ? rows.featuresBy?.(schemaOf(plan.problem)!) : rows.x;
+    if (!x) throw new TypeError("With n-grams the test rows must be a table, with their texts");
+    return { ...rows, x: selected && parts.schema ? selectFeatures(x, selected) : x };
+  });
   const judge = test && new Judge(parts, test, evaluator);
   const leak = judge?.fault ? undefined : sharedGroupsFault(problem.groups, judge?.rows.groups);
   if (leak) warnings.unshift(leak);
@@ -235,19 +240,24 @@ function* trainWinner(
   pace: Pace,
 ): Pausable<FittedWorkflow> {
   const { plan, goals, scores: { best } } = winner;
-  const { svmType, probability } = plan.settings;
+  const { svmType, probability, multiclass } = plan.settings;
   const finishers = winner.heldOut ? finishersOf(plan, goals) : [];
   const warnings: string[] = [];
   pace.doing = "Predicting held-out rows";
-  const isJudgedOnFolds = winner.heldOut && (test.length === 0 || !test.every(({ y }) => y));
-  // The search of many classes has counted votes, but the pipeline will give the most probable class.
-  if (
-    isJudgedOnFolds && goals.auto && probability && isClassification(svmType) && !finishers.length
-  ) {
-    if (winner.timedOut) warnings.push(BY_VOTE);
-    else yield* (winner.heldOut = winner.heldOut!.with({ probability })).at(best);
+  const classes = isClassification(svmType) ? new Set(plan.problem.y).size : 0;
+  if (winner.heldOut && goals.auto && probability && classes > 2) {
+    const isByPairs = multiclass !== "one_vs_rest";
+    // The search of pairs has counted votes, but the pipeline will give the most probable class.
+    const judgesAgain = isByPairs && (test.length === 0 || !test.every(({ y }) => y));
+    const chances = winner.heldOut.withProbabilities(judgesAgain ? Infinity : SHARPENING_ROWS);
+    // A model's own folds are drawn at random, which flatters it where rows are in groups or in order.
+    const { groupOf, ordered } = plan.division;
+    const mayBeOff = isByPairs ? classes >= MANY_CLASSES : groupOf || ordered;
+    if (mayBeOff && !winner.timedOut) finishers.push(sharpening(() => chances.at(best)));
+    if (judgesAgain && winner.timedOut) warnings.push(BY_VOTE);
+    else if (judgesAgain) yield* (winner.heldOut = chances).at(best);
   }
-  const alignedRows = finishers.length > 0 && !isRegression(svmType)
+  const alignedRows = goals.rule || (probability && classes === 2)
     ? Math.min(LEVEL_ROWS, plan.problem.length)
     : 0;
   const testRows = sum(test.map(({ x }) => x.length)) + alignedRows;

@@ -1,7 +1,7 @@
 /** The options of `easy`, and its first step: reading the training and the test rows. @module */
 import { checkOptionNames, checkSwitch, flag, optionOr, show } from "../common/text.ts";
 import { note } from "../common/warnings.ts";
-import { checkCoverage } from "../finishers/residuals.ts";
+import { checkCoverage } from "../finishers/conformal.ts";
 import type { Threshold } from "../finishers/threshold.ts";
 import { toPath } from "../io/paths.ts";
 import { checkWritable } from "../io/save.ts";
@@ -50,7 +50,7 @@ export interface EasyOptions extends Omit<SearchOptions, "shard">, Omit<CsvOptio
    */
   timeLimit?: number;
   /**
-   * "best" compares up to six recipes on the same folds, and takes about three times as long. It
+   * "best" compares several recipes on the same folds, and takes about three times as long. It
    * tries:
    *
    * - the RBF and the Laplacian kernel, unless you give a kernel or all features are words;
@@ -58,6 +58,9 @@ export interface EasyOptions extends Omit<SearchOptions, "shard">, Omit<CsvOptio
    * - `+log-target`, for a positive target with a skew above 0.5;
    * - `+balanced`, always, if one of two classes has under 12% of the rows and you give no
    *   evaluator or class weights;
+   * - `+ngrams` for free text, unless you give `ngrams`;
+   * - `+one-vs-rest` for free text in three classes or more, and for any six or more, unless you give
+   *   `multiclass`;
    * - `+weights`, with up to 2,000 features, unless you give `scale` or another kernel than RBF.
    *
    * Every recipe scores its grid on about 1,500 rows, or up to 4,000 where a class is rare. The
@@ -79,9 +82,9 @@ export interface EasyOptions extends Omit<SearchOptions, "shard">, Omit<CsvOptio
    */
   threshold?: Threshold;
   /**
-   * For a regression, have the report say how many test rows the ranges of this coverage held.
+   * Have the report say how many test rows the ranges or the candidates of this coverage held.
    *
-   * If every parameter is fixed, there are folds, and so ranges, only with this option.
+   * If every parameter is fixed, there are folds, and so ranges or candidates, only with this option.
    */
   coverage?: number;
   /** The columns by which the report names its worst rows. Default: their lines. */
@@ -134,7 +137,8 @@ function areOptions(
 }
 
 /** What `easy` has read. */
-export interface EasyInput extends Pick<EasyOptions, "threshold" | "coverage" | "preset"> {
+export interface EasyInput
+  extends Pick<EasyOptions, "threshold" | "coverage" | "preset" | "ngrams"> {
   /** The rows to train on, with labels that suit the type of model. */
   problem: SvmProblem;
   /** The options that are left for the search, with the type, and the groups of those rows. */
@@ -202,9 +206,11 @@ export async function readEasy(
     ? forNovelty(labelled)
     : labelled;
   if (coverage !== undefined) {
-    checkCoverage(coverage, problem.length);
-    if (!isRegression(svmType)) {
-      throw new TypeError("coverage gives ranges for a regression, not for classes");
+    checkCoverage(coverage, problem.length, isRegression(svmType) ? 2 : 1);
+    if (svmType === "one_class") {
+      throw new TypeError(
+        "coverage is for a regression or a classifier, not for a one-class model",
+      );
     }
   }
   if (keep && !schemaOf(problem)) {
@@ -216,6 +222,7 @@ export async function readEasy(
   const input = {
     problem,
     options: { ...rest, svmType },
+    ngrams: table.ngrams,
     auto,
     preset,
     threshold,

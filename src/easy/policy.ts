@@ -7,7 +7,12 @@ import { flag, optionOr } from "../common/text.ts";
 import { RocAuc } from "../evaluation/ranking.ts";
 import { isRanking, type Threshold } from "../finishers/threshold.ts";
 import { checkOption } from "../options/options.ts";
-import { isDistanceKernel, isRegression, type SvmTypeName } from "../options/svm_types.ts";
+import {
+  isDistanceKernel,
+  isRegression,
+  type KernelTypeName,
+  type SvmTypeName,
+} from "../options/svm_types.ts";
 import { classPairOf } from "../problem/classes.ts";
 import type { SvmProblem } from "../problem/svm_problem.ts";
 import { isSkewed } from "../scaling/robust.ts";
@@ -15,6 +20,7 @@ import { AXIS_OPTIONS } from "../search/axes.ts";
 import type { SearchOptions } from "../search/search_plan.ts";
 import { checkRecipe, type Recipe } from "../steps/recipe.ts";
 import { MOST_FEATURES, numericFeatures } from "../steps/scaling.ts";
+import { schemaOf } from "../tables/dataset.ts";
 import { areQuantities } from "../tables/label_kind.ts";
 import { chooseDefaults } from "./defaults.ts";
 import { DEFAULT_SHARE, noveltyGamma, noveltyScaling, solverNu } from "./novelty.ts";
@@ -25,6 +31,8 @@ const RARE_SHARE = 0.12;
 const MINORITY_SHARE = 1 / 3;
 /** A target with more skew than this is tried as its logarithm too. */
 const SKEWED_TARGET = 0.5;
+/** From so many classes on, pairs may be a poor way to tell them apart. */
+export const MANY_CLASSES = 6;
 
 /** The user's options, with the type settled. */
 export interface Wishes extends SearchOptions {
@@ -32,6 +40,7 @@ export interface Wishes extends SearchOptions {
   auto?: boolean;
   preset?: "best";
   threshold?: Threshold;
+  ngrams?: boolean;
 }
 
 /** One workflow to try. */
@@ -78,6 +87,13 @@ export function isNovelty(problem: SvmProblem, wishes: Wishes): boolean {
     !problem.labels.expected(svmType, problem)?.includes(-1);
 }
 
+/** The kernel of the first workflow. */
+export function chooseKernel(problem: SvmProblem, wishes: Wishes): KernelTypeName {
+  const { defaults, workflows: [{ recipe }] } = chooseWorkflows(problem, wishes);
+  const given = defaults.kernelType ?? wishes.kernelType ?? "rbf";
+  return recipe?.kernelType ?? checkOption("kernelType", given);
+}
+
 export function chooseWorkflows(problem: SvmProblem, wishes: Wishes): Choices {
   const { svmType, auto = true, preset, threshold, evaluator, classWeights } = wishes;
   if (isNovelty(problem, wishes)) {
@@ -117,6 +133,13 @@ export function chooseWorkflows(problem: SvmProblem, wishes: Wishes): Choices {
     const recipes = presetRecipes(problem, wishes, { kernelType, isBalanced });
     return choices(...recipes.map((each) => ({ ...first, ...each })));
   }
+  if (auto && !threshold && textVariants(problem, wishes).length > 1) {
+    notes.push(
+      `For free text, preset "best"${
+        flag("--preset best")
+      } often does better, above all with typos`,
+    );
+  }
   if (!pair || !auto) return choices(first);
   if (ranks) {
     if (mayWeigh || svmType !== "c_svc" || classWeights === "balanced") return choices(first);
@@ -146,12 +169,27 @@ export function chooseWorkflows(problem: SvmProblem, wishes: Wishes): Choices {
   });
 }
 
+/** The ways to read any free text and to split its classes that the user has left open, the likeliest first. */
+function textVariants(
+  problem: SvmProblem,
+  { svmType, multiclass, ngrams }: Wishes,
+): Pick<Recipe, "ngrams" | "isOneVsRest">[] {
+  const texts = schemaOf(problem)?.columns.flatMap(({ words }) => words ?? []) ?? [];
+  if (texts.length === 0 || svmType === "one_class") return [{}];
+  const mayAdd = ngrams === undefined && texts.some(({ runs }) => runs === undefined);
+  const maySplit = multiclass === undefined && svmType === "c_svc" && new Set(problem.y).size > 2;
+  return (maySplit ? [true, false] : [false]).flatMap((isOneVsRest) =>
+    (mayAdd ? [true, false] : [false]).map((ngrams) => ({ ngrams, isOneVsRest }))
+  );
+}
+
 /** The likeliest recipe comes first, in case the time runs out. */
 function presetRecipes(
   problem: SvmProblem,
-  { svmType, scale, kernelType: given }: Wishes,
+  wishes: Wishes,
   base: Recipe,
 ): Pick<Choice, "reason" | "recipe" | "takes">[] {
+  const { svmType, scale, kernelType: given, multiclass } = wishes;
   const mayScale = scale === undefined || scale === true;
   const numbers = mayScale && numericFeatures(problem).length > 0 ? "log" : undefined;
   const usual: Recipe = { ...base, numbers };
@@ -162,8 +200,17 @@ function presetRecipes(
   const targets = problem.y.toSorted();
   const hasTail = isRegression(svmType) && targets[0] > 0 && isSkewed(targets, SKEWED_TARGET);
   const weighs = "Some columns may matter more than others";
-  const all: [unknown, string, Recipe, Choice["takes"]?][] = [
-    [true, "The likeliest recipe", usual],
+  const variants = textVariants(problem, wishes);
+  const hasMany = variants.length === 1 && multiclass === undefined && svmType === "c_svc" &&
+    new Set(problem.y).size >= MANY_CLASSES;
+  type Entry = [suits: unknown, reason: string, Recipe, Choice["takes"]?];
+  const all: Entry[] = [
+    ...variants.map((own, k): Entry => [
+      true,
+      k > 0 ? "The text may need less" : "The likeliest recipe",
+      { ...usual, ...own },
+    ]),
+    [hasMany, "The classes are many", { ...usual, isOneVsRest: true }],
     [hasTail, "The target is positive and skewed", { ...usual, logTarget: true }],
     [mayVary, "The Laplacian kernel can follow a sudden change", laplacian, "target"],
     [numbers, "Logarithms may not help", base, "target"],

@@ -67,7 +67,7 @@ export async function tryWorkflows(
     if (isUnweighted) chosen.classWeights = options.classWeights;
     const grid = choice === first && !isUnweighted
       ? base
-      : planGrid(base.problem, options, chosen, base.division);
+      : planGrid(problem, options, chosen, base.division);
     const grows = auto ? openAxes(options) : [];
     return {
       ...base,

@@ -1,5 +1,5 @@
 /** What `explain` gives, and its tables and figures. @module */
-import { quantileOf, sum } from "../common/arrays.ts";
+import { groupBy, quantileOf, sum } from "../common/arrays.ts";
 import type { Summary } from "../common/summary.ts";
 import { formatG, plural } from "../common/text.ts";
 import { Figure, withDisplay } from "../plot/figure.ts";
@@ -133,10 +133,7 @@ export function shownExplanation(facts: Facts, target: string): Explanation {
 }
 
 export function shownExplanations(all: Explanation[]): Explanations {
-  const byColumn = new Map<string, ColumnEffect[]>();
-  for (const each of all.flatMap(({ effects }) => effects)) {
-    if (!byColumn.get(each.column)?.push(each)) byColumn.set(each.column, [each]);
-  }
+  const byColumn = groupBy(all.flatMap(({ effects }) => effects), ({ column }) => column);
   const columns = Array.from(byColumn, ([column, own]) => ({
     column,
     effect: sum(own.map(({ effect }) => Math.abs(effect))) / all.length,

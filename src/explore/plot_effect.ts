@@ -1,4 +1,4 @@
-import { extent, pick, quantileOf, sequence, sum, where } from "../common/arrays.ts";
+import { extent, groupBy, pick, quantileOf, sequence, sum, where } from "../common/arrays.ts";
 import type { Pausable } from "../common/pausable.ts";
 import type { Summary } from "../common/summary.ts";
 import { listed, plural, show } from "../common/text.ts";
@@ -123,7 +123,7 @@ function settingsOf(
   }
   const { x } = rows;
   if (categories) {
-    const donors = Map.groupBy(sequence(x.length), (row) => {
+    const donors = groupBy(sequence(x.length), (row) => {
       const [from, to] = cellOf(x, row, column);
       return to === from + 1 && x.data[from] === 1 ? x.indices[from] + x.firstIndex : 0;
     });

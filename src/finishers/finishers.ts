@@ -1,4 +1,4 @@
-/** Finishers are fitted after the model, on what its folds predicted: a cut, probabilities, ranges. @module */
+/** Finishers are fitted after the model, on what its folds predicted: a cut, probabilities, ranges, candidates. @module */
 import {
   concatenate,
   evenSample,
@@ -15,20 +15,22 @@ import type { CsrMatrix } from "../matrix/csr_matrix.ts";
 import type { ModelRecord } from "../model/model_record.ts";
 import { predictResults } from "../model/prediction/predict.ts";
 import type { Settings } from "../options/options.ts";
-import { isDistanceKernel, isRegression } from "../options/svm_types.ts";
+import { isClassification, isDistanceKernel, isRegression } from "../options/svm_types.ts";
 import { classPairOf } from "../problem/classes.ts";
 import type { TrainingPlan } from "../steps/step.ts";
-import { densityMarks, fitSigmoid } from "../training/calibration.ts";
+import { densityMarks, fitSharpness, fitSigmoid } from "../training/calibration.ts";
 import { NO_PROBABILITIES } from "../training/warnings.ts";
 import type { HeldOut } from "../validation/outcome.ts";
 import { alignSums } from "./novelty_cut.ts";
-import { type Residuals, residualsOf } from "./residuals.ts";
+import { type Deficits, deficitsOf, type Residuals, residualsOf } from "./conformal.ts";
 import type { ChosenThreshold, CutRule } from "./threshold.ts";
 
 /** A final model's level is measured on at most so many rows. */
 export const LEVEL_ROWS = 3000;
 /** Scores that vary by less than so many times the solver's tolerance are mostly its rounding. */
 const FLAT = 10;
+/** Chance alone gains this much log-likelihood in about 1 of 600 fits of one parameter. */
+const CLEAR_GAIN = 5;
 
 /** A model, the rows that it was trained on as it sees them, and what finishers have added. */
 export interface Finished {
@@ -36,6 +38,7 @@ export interface Finished {
   x: CsrMatrix;
   threshold?: ChosenThreshold;
   residuals?: Residuals;
+  deficits?: Deficits;
 }
 
 export interface Finisher {
@@ -71,7 +74,9 @@ export function finishersOf(
   }
   const isNovelty = rule && svmType === "one_class";
   const calibrates = probability && auto && !!(isNovelty || classPairOf(problem.y, svmType));
-  if (!rule && !calibrates) return [];
+  const candidates = isClassification(svmType) && (auto || coverage !== undefined) &&
+    { subject: coverage === undefined ? undefined : "candidates rest", fit: withDeficits };
+  if (!rule && !calibrates) return candidates ? [candidates] : [];
   const align: Finisher["fit"] = (model, heldOut) =>
     isNovelty && isDistanceKernel(kernelType)
       ? alignSums(model.record, heldOut, settings, scale?.watched)
@@ -81,12 +86,44 @@ export function finishersOf(
     calibrates && !isNovelty && { subject: "probabilities rest", calibrates, fit: withSigmoid },
     rule && { subject: "threshold rests", fit: (...given) => withCut(...given, rule, settings) },
     calibrates && isNovelty && { calibrates, fit: withDensityMarks },
+    candidates,
   ];
   return finishers.filter((finisher) => !!finisher);
 }
 
 function withRanges(_: Finished, { experiment: { actual }, results, tested }: HeldOut): Changes {
   return { residuals: residualsOf(pick(actual, tested), pick(results.predictions, tested)) };
+}
+
+function withDeficits({ record, threshold }: Finished, heldOut: HeldOut): Changes {
+  const { experiment: { actual }, results: { truth, scores }, tested, positive } = heldOut;
+  const cut = signOf(record, heldOut) * (threshold?.shift ?? 0);
+  const leads = truth?.leads ??
+    scores.map((score, at) => actual[at] === positive ? score - cut : cut - score);
+  return { deficits: deficitsOf(pick(leads, tested)) };
+}
+
+/**
+ * Mends probabilities that are clearly too low or too high, and keeps their order. LIBSVM's are too low
+ * where classes are many, since each pair leaves its loser a little. `chances` has held-out
+ * probabilities, in the order of the rising labels.
+ */
+export function sharpening(chances: () => Pausable<HeldOut>): Finisher {
+  return {
+    *fit({ record }): Pausable<Changes | void> {
+      const { experiment: { actual }, results: { probabilities }, tested } = yield* chances();
+      const labels = record.labels.toSorted((a, b) => a - b);
+      const rows = [...evenSample(tested, LEVEL_ROWS)].flatMap((at) => {
+        const own = labels.indexOf(actual[at]);
+        if (!(probabilities[at]?.[own] > 0)) return [];
+        const known = probabilities[at].filter((share, k) => k !== own && share > 0);
+        return { values: [probabilities[at][own], ...known].map(Math.log), own: 0, weight: 1 };
+      });
+      const [factor, gain] = yield* fitSharpness(rows);
+      const sharpness = factor * (record.sharpness ?? 1);
+      if (gain > CLEAR_GAIN) return { record: { ...record, sharpness } };
+    },
+  };
 }
 
 /**

@@ -2,7 +2,7 @@ import { flag } from "../common/text.ts";
 import { CsrBuilder } from "../matrix/csr_builder.ts";
 import { type CsrMatrix, matrixOf } from "../matrix/csr_matrix.ts";
 import { FeatureSet } from "../matrix/feature_set.ts";
-import { classCount, type ModelRecord, pairIndex } from "./model_record.ts";
+import { coefficientCount, type ModelRecord, pairIndex } from "./model_record.ts";
 import { forEachCoefficient } from "./prediction/decisions.ts";
 
 /** The decision functions of a linear model: value k of a row x is `w.row(k) . x + b[k]`. */
@@ -44,16 +44,21 @@ export function hyperplanesOf(model: ModelRecord): Hyperplanes {
 
 /**
  * The same linear model with one support vector for each class pair: the pair's w, with coefficient
- * 1, listed under the pair's first class.
+ * 1, listed under the pair's first class. One-vs-rest has one for each class.
  */
 export function withOneVectorEach(model: ModelRecord): ModelRecord {
-  const width = classCount(model) - 1;
+  const width = coefficientCount(model);
   const coefficients = new Float64Array(model.rho.length * width);
+  const vectors = hyperplanesOf(model).w;
+  if (model.isOneVsRest) {
+    for (let own = 0; own < width; own++) coefficients[own * width + own] = 1;
+    return { ...model, svCounts: model.svCounts.map(() => 1), coefficients, vectors };
+  }
   for (let first = 0; first < width; first++) {
     for (let second = first + 1; second <= width; second++) {
       coefficients[pairIndex(first, second, width + 1) * width + second - 1] = 1;
     }
   }
   const svCounts = model.svCounts.map((_, first) => width - first);
-  return { ...model, svCounts, coefficients, vectors: hyperplanesOf(model).w };
+  return { ...model, svCounts, coefficients, vectors };
 }

@@ -2,7 +2,7 @@
  * The binary form of a model or pipeline. The tensor "description" is its JSON in UTF-8, whose
  * LIBSVM text stops at the line "SV". The other tensors hold what would follow that line:
  *
- * - "coefficients", [vectors, classes - 1];
+ * - "coefficients", [vectors, classes - 1], or for one-vs-rest [vectors, classes];
  * - "vectors", [vectors, columns], or else the CSR arrays "vectors.data", ".indices" and ".indptr";
  * - "vectors.layout": the columns, the feature index of the first, and 1 if zeros count as stored.
  * @module
@@ -23,7 +23,7 @@ import { sparseOf } from "../matrix/dense_matrix.ts";
 import { checkShape, floatsLike } from "../matrix/shape.ts";
 import { type ModelBody, ModelParser } from "./model_file.ts";
 import type { SavedModel } from "./model_json.ts";
-import { classCount, type ModelRecord } from "./model_record.ts";
+import { coefficientCount, type ModelRecord } from "./model_record.ts";
 
 const FORMAT = "svmkit";
 const VERSION = "1";
@@ -34,7 +34,7 @@ const ENTRY_BYTES = 70;
 export function binaryPieces(record: ModelRecord, description: object): Iterable<Uint8Array> {
   const { vectors, coefficients } = record;
   const { shape, firstIndex, nnz } = vectors;
-  const width = Math.max(1, classCount(record) - 1);
+  const width = Math.max(1, coefficientCount(record));
   const isFull = nnz === shape[0] * shape[1];
   const tensors = new Map([
     ["description", narrowest(new TextEncoder().encode(JSON.stringify(description)))],

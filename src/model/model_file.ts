@@ -18,7 +18,13 @@ import {
   MAX_CLASSES,
   SVM_TYPES,
 } from "../options/svm_types.ts";
-import { classCount, DENSITY_MARKS, extensionsOf, type ModelRecord } from "./model_record.ts";
+import {
+  classCount,
+  coefficientCount,
+  DENSITY_MARKS,
+  extensionsOf,
+  type ModelRecord,
+} from "./model_record.ts";
 
 const SPACE = 32;
 
@@ -113,6 +119,7 @@ export class ModelParser extends LineParser<ModelRecord> {
     }
     const extensions = this.#lines.get("not_for_libsvm")?.values as string[] | undefined ?? [];
     if (extensions.includes("log_target")) header.logTarget = true;
+    if (extensions.includes("one_vs_rest") && isClassification(svmType)) header.isOneVsRest = true;
     const unknown = extensions.find((word) => !extensionsOf(header).includes(word));
     if (unknown) {
       throw this.error(`it needs ${show(unknown)}, which this release lacks. Upgrade the package`);
@@ -122,7 +129,7 @@ export class ModelParser extends LineParser<ModelRecord> {
     if (classes < 1 || classes > MAX_CLASSES) {
       throw this.error(`"nr_class ${classes}" is outside the limits of 1 to ${MAX_CLASSES}`);
     }
-    const pairs = classes * (classes - 1) / 2;
+    const pairs = header.isOneVsRest ? classes : classes * (classes - 1) / 2;
     const optional = (key: string, count: number): number[] | undefined =>
       this.#lines.has(key) ? this.#numbers(key, count) : undefined;
     if (pairs > 0) header.rho = this.#numbers("rho", pairs);
@@ -141,7 +148,7 @@ export class ModelParser extends LineParser<ModelRecord> {
     this.#body = {
       header,
       total,
-      reader: new RowReader(this, "coefficient", Math.max(1, classes - 1)),
+      reader: new RowReader(this, "coefficient", Math.max(1, coefficientCount(header))),
     };
   }
 
@@ -187,8 +194,9 @@ export class ModelParser extends LineParser<ModelRecord> {
       throw new FormatError(this.name, this.#lines.get("total_sv")!.line, reason);
     }
     if (reader.unsortedLines.length > 0) warn(unsortedWarning(this.name, reader.unsortedLines));
-    const [coefficients, vectors] = this.#bodyFrom?.(total, Math.max(1, classCount(header) - 1)) ??
-      reader.take();
+    const [coefficients, vectors] =
+      this.#bodyFrom?.(total, Math.max(1, coefficientCount(header))) ??
+        reader.take();
     for (let row = 0; row < total && header.kernelType === "precomputed"; row++) {
       const serial = vectors.firstIndex === 0 ? vectors.get(row, 0) : 0;
       if (Number.isInteger(serial) && serial > 0) continue;
@@ -253,7 +261,7 @@ export function* modelPieces(model: ModelRecord): Generator<Uint8Array> {
   yield* headerPieces(model);
   const { vectors, coefficients } = model;
   const writer = new ByteWriter();
-  const width = Math.max(1, classCount(model) - 1);
+  const width = Math.max(1, coefficientCount(model));
   for (let row = 0; row < vectors.length; row++) {
     writer.number(coefficients[row * width]);
     for (let k = 1; k < width; k++) writer.text(" ").number(coefficients[row * width + k]);

@@ -48,8 +48,8 @@ export interface TrainingFacts {
 export interface ModelJson {
   /** Names the kind of file. */
   format: "svmkit-model";
-  /** The format's version: 2 if the model has what LIBSVM lacks. */
-  version: 1 | 2;
+  /** The format's version: 2 if the model has what LIBSVM lacks, 3 for one-vs-rest or `sharpness`. */
+  version: 1 | 2 | 3;
   /** The text of a LIBSVM model file. */
   libsvm: string;
   /** The training rows behind the support vectors, from 1. Empty if they are not known. */
@@ -62,6 +62,8 @@ export interface ModelJson {
   kernelWidth?: number;
   /** Present if `maxVectors` made the model approximate. */
   isApproximate?: boolean;
+  /** The power to which the probabilities are raised; for one-vs-rest, the slope of their softmax. */
+  sharpness?: number;
 }
 
 /** The start of the field `libsvm`. Inside a JSON string these quotes would be escaped. */
@@ -77,16 +79,17 @@ export interface SavedModel {
 
 /** `libsvm` is as much of the model's text as the form keeps in its JSON. */
 export function modelToJson(record: ModelRecord, facts: TrainingFacts, libsvm: string): ModelJson {
-  const { width, kernelWidth, isApproximate } = record;
+  const { width, kernelWidth, isApproximate, isOneVsRest, sharpness } = record;
   return {
     format: "svmkit-model",
-    version: extensionsOf(record).length > 0 ? 2 : 1,
+    version: isOneVsRest || sharpness ? 3 : extensionsOf(record).length > 0 ? 2 : 1,
     libsvm,
     svIndices: [...facts.svIndices],
     solves: Array.from(facts.solves, (solve) => ({ ...solve })),
     ...width && { width },
     ...kernelWidth && { kernelWidth },
     ...isApproximate && { isApproximate },
+    ...sharpness && { sharpness },
   };
 }
 
@@ -96,12 +99,13 @@ function isSolveReport(value: unknown): value is SolveReport {
 }
 
 export function modelFromJson({ fields, parseModel }: SavedModel): [ModelRecord, TrainingFacts] {
-  fields.expect("svmkit-model", 2);
+  fields.expect("svmkit-model", 3);
   const text = fields.get("libsvm", isString);
   const record = parseModel?.(text) ?? new ModelParser(fields.name).parse(text);
   record.width = fields.optional("width", isCount);
   record.kernelWidth = fields.optional("kernelWidth", isCount);
   record.isApproximate = fields.optional("isApproximate", isBoolean);
+  if (record.isOneVsRest || record.probB) record.sharpness = fields.optional("sharpness", isNumber);
   const svIndices = fields.get("svIndices", listOf(isCount));
   return [
     record,

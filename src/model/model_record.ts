@@ -15,7 +15,8 @@ export const DENSITY_MARKS = 10;
 
 /**
  * What a model file holds. With k classes there are k (k - 1) / 2 decision functions, for the pairs
- * (0, 1), (0, 2), ..., (1, 2), ...; regression and one-class models count as k = 2.
+ * (0, 1), (0, 2), ..., (1, 2), ...; regression and one-class models count as k = 2. A one-vs-rest
+ * model has one for each class.
  * @internal
  */
 export interface ModelRecord extends KernelSettings {
@@ -29,7 +30,7 @@ export interface ModelRecord extends KernelSettings {
   probA?: number[];
   probB?: number[];
   densityMarks?: number[];
-  /** [vector][k - 1]: a vector's coefficients against each other class, in order. */
+  /** [vector][k - 1]: its coefficients against each other class, in order; or one-vs-rest's k. */
   coefficients: Float64Array;
   vectors: CsrMatrix;
   /** The columns of the training data. LIBSVM's files do not record it. */
@@ -40,21 +41,42 @@ export interface ModelRecord extends KernelSettings {
   isApproximate?: boolean;
   /** Whether a regression's decision value is the logarithm of its prediction. */
   logTarget?: boolean;
+  /** Whether each decision function sets one class against all others. The largest value wins. */
+  isOneVsRest?: boolean;
+  /**
+   * A class's probability is in proportion to exp(sharpness * z), where z is its decision value in a
+   * one-vs-rest model, and else the logarithm of LIBSVM's probability. LIBSVM's files do not record it.
+   */
+  sharpness?: number;
 }
 
 /** What a model has that LIBSVM lacks, as its file names it. */
 export function extensionsOf(
-  { kernelType, logTarget }: Pick<ModelRecord, "kernelType" | "logTarget">,
+  { kernelType, logTarget, isOneVsRest }: Pick<
+    ModelRecord,
+    "kernelType" | "logTarget" | "isOneVsRest"
+  >,
 ): string[] {
   return [
     ...kernelType === "laplacian" ? ["laplacian_kernel"] : [],
     ...logTarget ? ["log_target"] : [],
+    ...isOneVsRest ? ["one_vs_rest"] : [],
   ];
 }
 
 export function classCount({ svmType, labels }: Pick<ModelRecord, "svmType" | "labels">): number {
   return isClassification(svmType) ? labels.length : 2;
 }
+
+/** How many coefficients a vector has. */
+export function coefficientCount(
+  model: Pick<ModelRecord, "svmType" | "labels" | "isOneVsRest">,
+): number {
+  return classCount(model) - (model.isOneVsRest ? 0 : 1);
+}
+
+/** What stands for the other classes in a name. */
+export const REST = "the rest";
 
 /** The position of the classes (a, b), with a < b, among the pairs (0, 1), (0, 2), ..., (1, 2), ... */
 export function pairIndex(a: number, b: number, count: number): number {

@@ -29,6 +29,7 @@ export function modelFacts(
   let vectors = String(model.vectors.length);
   if (isClassification(model.svmType)) {
     facts.push(["classes", listed(model.labels.map(nameOf))]);
+    if (model.isOneVsRest) facts.push(["multiclass", "one-vs-rest"]);
     vectors += ` (${listed(model.svCounts)})`;
   }
   facts.push(["support vectors", vectors], [

@@ -24,7 +24,7 @@ import {
   type SolveReport,
   type TrainingFacts,
 } from "./model_json.ts";
-import { classCount, type ModelRecord } from "./model_record.ts";
+import { classCount, coefficientCount, type ModelRecord } from "./model_record.ts";
 import { modelFacts } from "./model_summary.ts";
 import { ownBytes, parseSaved } from "./parse_saved.ts";
 import {
@@ -73,7 +73,7 @@ export function recordOf(model: SvmModel): ModelRecord {
  * were; a {@linkcode Pipeline} does that for you.
  *
  * Decision values are for the class pairs (0, 1), (0, 2), ..., (1, 2), ... of `getLabels()`, and a
- * positive one favours the pair's first class. They are computed in float64. `predict` saves time
+ * positive one favours the pair's first class. A one-vs-rest model has one for each class. They are computed in float64. `predict` saves time
  * with float32 on many rows, but its labels are always those that float64 gives.
  *
  * `predict` needs memory for a chunk of rows at a time. `predictValues` returns a value for every
@@ -124,6 +124,11 @@ export class SvmModel extends Displayable {
   /** Whether `maxVectors` made the model approximate. A LIBSVM file has no place for that. */
   get isApproximate(): boolean {
     return this.#record.isApproximate ?? false;
+  }
+
+  /** How its classes were split into problems of two. With only two, it is "one_vs_one". */
+  get multiclass(): "one_vs_one" | "one_vs_rest" {
+    return this.#record.isOneVsRest ? "one_vs_rest" : "one_vs_one";
   }
 
   /** How the training of each decision function went. Empty for a model from a LIBSVM file. */
@@ -263,10 +268,10 @@ export class SvmModel extends Displayable {
     return hasProbabilities(this.#record);
   }
 
-  /** For each support vector, its coefficients against each of the other classes. */
+  /** For each support vector, its coefficients against each other class; for one-vs-rest, in each class's function. */
   getSvCoef(): number[][] {
     const { coefficients } = this.#record;
-    const width = this.getNrClass() - 1;
+    const width = coefficientCount(this.#record);
     return Array.from(
       { length: this.getNrSv() },
       (_, k) => [...coefficients.subarray(k * width, (k + 1) * width)],

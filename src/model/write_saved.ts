@@ -8,19 +8,24 @@ import { withOneVectorEach } from "./hyperplanes.ts";
 import { binaryPieces } from "./model_binary.ts";
 import { headerPieces, modelPieces } from "./model_file.ts";
 import { MODEL_TEXT, type ModelJson, modelToJson, type TrainingFacts } from "./model_json.ts";
-import type { ModelRecord } from "./model_record.ts";
+import { coefficientCount, type ModelRecord } from "./model_record.ts";
 import { checkPredictOptions } from "./prediction/checks.ts";
 
 /** The options of saving a model or a pipeline. */
 export interface SaveOptions extends FileOptions {
   /**
-   * For a linear model, save one vector of weights for each decision function in place of the
-   * support vectors. It predicts the same, up to rounding. Default: false.
+   * For a linear model, make the file small, to ship it. It gets one vector of weights for each
+   * decision function in place of the support vectors, unless those take less room, and no record of
+   * the training. It predicts the same, up to rounding, which for one-vs-rest is that of float32.
+   * Default: false.
    */
   weightsOnly?: boolean;
 }
 
 export type Form = "libsvm" | "json" | "binary";
+
+/** No number takes more bytes in any form. */
+const MOST_BYTES = 25;
 
 /** The endings of formats that are not written here. */
 const FOREIGN_ENDING =
@@ -67,13 +72,37 @@ export function savedPieces(
   { weightsOnly }: SaveOptions,
   wrap: (model: ModelJson) => object = (model) => model,
 ): Iterable<Uint8Array> {
-  if (weightsOnly) {
-    checkHasWeights(record.kernelType);
-    [record, facts] = [withOneVectorEach(record), { ...facts, svIndices: [] }];
+  if (form === "libsvm" && record.isOneVsRest) {
+    throw new TypeError(
+      "LIBSVM's format cannot hold a one-vs-rest model. Save it with a name that ends in .json or .safetensors",
+    );
   }
-  if (form === "libsvm") return modelPieces(record);
-  if (form === "json") return jsonPieces(record, wrap(modelToJson(record, facts, "")));
-  return binaryPieces(record, wrap(modelToJson(record, facts, piecesText(headerPieces(record)))));
+  const fileOf = (own: ModelRecord): Iterable<Uint8Array> => {
+    if (form === "libsvm") return modelPieces(own);
+    if (form === "json") return jsonPieces(own, wrap(modelToJson(own, facts, "")));
+    return binaryPieces(own, wrap(modelToJson(own, facts, piecesText(headerPieces(own)))));
+  };
+  if (!weightsOnly) return fileOf(record);
+  checkHasWeights(record.kernelType);
+  facts = { svIndices: [], solves: [] };
+  const { rho, coefficients, vectors } = record;
+  // The weights of many classes have so many coefficients that they are not worth computing.
+  if (
+    rho.length * coefficientCount(record) > MOST_BYTES * (coefficients.length + 2 * vectors.nnz)
+  ) {
+    return fileOf(record);
+  }
+  const weights = withOneVectorEach(record);
+  if (record.isOneVsRest) weights.vectors.data.set(Float32Array.from(weights.vectors.data));
+  const bytes = byteCount(fileOf(weights));
+  return fileOf(byteCount(fileOf(record), bytes) < bytes ? record : weights);
+}
+
+/** It stops counting once there are `enough`. */
+function byteCount(pieces: Iterable<Uint8Array>, enough: number = Infinity): number {
+  let count = 0;
+  for (const { length } of pieces) if ((count += length) >= enough) break;
+  return count;
 }
 
 /** The JSON with the model's text put in, which may be too long for one string, and a line feed. */

@@ -125,6 +125,8 @@ export interface Settings extends KernelSettings {
   maxVectors?: number;
   /** A regression fits the logarithm of its targets, in which `epsilon` then is. Only a recipe sets it. */
   logTarget?: boolean;
+  /** How more than two classes become problems of two. Only a pipeline sets it. */
+  multiclass?: "one_vs_one" | "one_vs_rest";
   /** The columns that the step of that name keeps. */
   select?: number;
   signal?: AbortSignal;
@@ -190,7 +192,15 @@ export const RULES = {
 } satisfies Record<string, Rule>;
 
 /** With those of the options that only a pipeline has, which svmutil's functions do not take. */
-export const ALL_RULES = { ...RULES, select: whole("--select", 1) };
+export const ALL_RULES = {
+  ...RULES,
+  select: whole("--select", 1),
+  multiclass: {
+    flag: "--multiclass",
+    range: '"one_vs_one" or "one_vs_rest"',
+    accept: (value: unknown): unknown => ["one_vs_one", "one_vs_rest"].find((own) => own === value),
+  },
+};
 
 export type RuleName = keyof typeof RULES;
 

@@ -1,6 +1,6 @@
 /** All that a pipeline can say of a row. @module */
 import { extent } from "../common/arrays.ts";
-import { rangeFinder } from "../finishers/residuals.ts";
+import { candidateFinder, rangeFinder } from "../finishers/conformal.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";
 import type { ModelRecord } from "../model/model_record.ts";
 import { hasProbabilities, type PredictOptions } from "../model/prediction/checks.ts";
@@ -22,11 +22,14 @@ export interface PredictionDetails {
   /**
    * The decision value. With two classes it is positive for the larger label, or the name that sorts
    * last, and so ranks the rows. With more, it is the least of the predicted class's values against
-   * the others. A one-class model's is positive for a normal row, and a regression's is its value.
+   * the others, or for one-vs-rest that class's own value, which is low for a row that is like no
+   * class. A one-class model's is positive for a normal row, and a regression's is its value.
    *
    * Where the label is the most probable class, its sign may differ from that of the score.
    */
   score: number;
+  /** With `coverage`, the classes that it may be: the label, and then the others, most likely first. */
+  candidates?: PredictionDetails["label"][];
   /** With `coverage`, the lower end of the range in which the true value lies. */
   low?: number;
   /** Its upper end. */
@@ -47,24 +50,31 @@ export interface DetailOptions extends PredictOptions {
    * The ranges are conformal: they come from the folds' errors, with no assumption about their
    * shape. Their width follows the size of the errors near the predicted value, and they stay at or
    * above 0 if all labels did.
+   *
+   * For a classifier from `easy`, adds `candidates`, which hold the true class in about this share of
+   * such rows, or more if the label alone does. That is a mean over all rows, and a rare class may be
+   * held less often. One candidate means that the model is sure.
    */
   coverage?: number;
 }
 
 /** Makes the function that gives the details of a chunk of predictions, for the rows of `x` from `from`. */
 export function detailer(
-  { labels, residuals, schema }: PipelineSteps,
+  { labels, residuals, deficits, schema }: PipelineSteps,
   record: ModelRecord,
   coverage: number | undefined,
 ): (chunk: Predictions, x: CsrMatrix, from: number) => PredictionDetails[] {
-  const rangeOf = coverage === undefined ? undefined : rangeFinder(residuals, coverage);
   const { svmType, labels: classes } = record;
   const hasClasses = isClassification(svmType);
+  const isAsked = coverage !== undefined;
+  const rangeOf = isAsked && !hasClasses ? rangeFinder(residuals, coverage) : undefined;
+  const candidatesOf = isAsked && hasClasses && candidateFinder(deficits, record, coverage);
   const names = hasClasses ? classes.map(labels.nameOf) : [1, -1].map(NORMAL_OR_OUTLIER.nameOf);
   const givesProbabilities = hasProbabilities(record) && !isRegression(svmType);
   let next = 0;
   const texts = (schema?.columns ?? []).flatMap((column) => {
-    const first = next;
+    const { runs = 0 } = column.words ?? {};
+    const first = next + (column.kept?.filter((at) => at < runs).length ?? runs);
     next += widthOf(column);
     return column.words
       ? { name: column.name, first, end: column.hasNewFeature ? next - 1 : next }
@@ -72,9 +82,10 @@ export function detailer(
   });
   return (chunk, { indices, indptr }, from) => {
     const scores = new Map<number, Float64Array>();
+    const tops = record.isOneVsRest ? chunk.values.map((own) => Math.max(...own)) : undefined;
     return chunk.labels.map((label, row) => {
       const toward = !hasClasses ? 1 : classes.length === 2 ? extent(classes)[1] : label;
-      if (!scores.has(toward)) scores.set(toward, chunk.scoresFor(toward, false));
+      if (!tops && !scores.has(toward)) scores.set(toward, chunk.scoresFor(toward, false));
       const own = givesProbabilities && chunk.probabilities[row].map((each, k) => [names[k], each]);
       const range = rangeOf?.(label);
       const unknownTexts = texts.filter(({ first, end }) =>
@@ -85,7 +96,8 @@ export function detailer(
       return {
         label: hasClasses ? labels.typed(label) : label,
         ...own && { probabilities: Object.fromEntries(own) },
-        score: scores.get(toward)![row],
+        score: (tops ?? scores.get(toward)!)[row],
+        ...candidatesOf && { candidates: candidatesOf(chunk, row).map((own) => labels.typed(own)) },
         ...range && { low: range[0], high: range[1] },
         ...unknownTexts.length > 0 && { unknownTexts },
       };

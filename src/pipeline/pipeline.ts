@@ -194,7 +194,7 @@ export class Pipeline extends Displayable {
     return isMany ? labels : labels[0];
   }
 
-  /** Each raw row's label, its probabilities by name if the model has any, its score, and any range. */
+  /** Each raw row's label, its probabilities by name if the model has any, its score, and any range or candidates. */
   predictDetails(rows: RawRows, options?: DetailOptions): PredictionDetails[];
   /** The details of one record or row. */
   predictDetails(row: RawRow, options?: DetailOptions): PredictionDetails;

@@ -1,6 +1,6 @@
 /** A pipeline's parts, and their JSON. @module */
 import { plural, show } from "../common/text.ts";
-import { isResiduals, type Residuals } from "../finishers/residuals.ts";
+import { type Deficits, isDeficits, isResiduals, type Residuals } from "../finishers/conformal.ts";
 import type { ChosenThreshold } from "../finishers/threshold.ts";
 import {
   isBoolean,
@@ -63,6 +63,8 @@ export interface PipelineJson {
   labelsByProbability?: boolean;
   /** A regression's errors, from which ranges come. */
   residuals?: Residuals;
+  /** A classifier's errors, from which candidates come. */
+  deficits?: Deficits;
   /** The model, which works on scaled features. */
   model: ModelJson;
 }
@@ -71,10 +73,12 @@ export interface PipelineJson {
  * What a pipeline has around its model.
  * @internal
  */
-export interface PipelineSteps
-  extends
-    FittedSteps,
-    Pick<PipelineJson, "threshold" | "labelsByVote" | "labelsByProbability" | "residuals"> {
+export interface PipelineSteps extends
+  FittedSteps,
+  Pick<
+    PipelineJson,
+    "threshold" | "labelsByVote" | "labelsByProbability" | "residuals" | "deficits"
+  > {
   schema?: Schema;
   width?: number;
   labels: Labels;
@@ -117,7 +121,7 @@ function isThreshold(value: unknown): value is ChosenThreshold {
 /** The JSON shares its arrays with `parts`. */
 export function pipelineToJson(parts: PipelineSteps, model: ModelJson): PipelineJson {
   const { schema, selected, weights, width, labels, threshold, residuals } = parts;
-  const { labelsByVote, labelsByProbability } = parts;
+  const { labelsByVote, labelsByProbability, deficits } = parts;
   const { logOffsets: bends, ...ranges } = parts.scaling ?? {};
   const scaling = parts.scaling && {
     ...ranges as Ranges,
@@ -128,10 +132,10 @@ export function pipelineToJson(parts: PipelineSteps, model: ModelJson): Pipeline
   const needsThird = threshold || labelsByVote || residuals || bends || weights ||
     model.version > 1;
   const version = Math.max(
-    labelsByProbability || selected ? 4 : needsThird ? 3 : 1,
+    labelsByProbability || selected || model.version > 2 ? 4 : needsThird ? 3 : 1,
     schema ? versionOf(schema) : (inlier ?? 1) === 1 ? 1 : 2,
   ) as PipelineJson["version"];
-  const answers = { threshold, labelsByVote, labelsByProbability, residuals };
+  const answers = { threshold, labelsByVote, labelsByProbability, residuals, deficits };
   const optional = Object.entries({ selected, width, inlier, ...answers });
   const known = Object.fromEntries(optional.filter(([, value]) => value !== undefined));
   return { format: "svmkit-pipeline", version, schema, scaling, ...known, model };
@@ -164,6 +168,7 @@ export function pipelineFromJson({ fields, parseModel }: SavedModel): PipelineCo
     labelsByVote: fields.optional("labelsByVote", isBoolean),
     labelsByProbability: fields.optional("labelsByProbability", isBoolean),
     residuals: structuredClone(fields.optional("residuals", isResiduals)),
+    deficits: structuredClone(fields.optional("deficits", isDeficits)),
     labels: schema ? labelsOf(schema) : new Labels({ inlier: fields.optional("inlier", isNumber) }),
   };
   const misfit = misfitOf(steps, record);

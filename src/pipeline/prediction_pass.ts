@@ -30,7 +30,7 @@ export interface PassOptions {
   probability?: boolean;
   /** Write the decision values. */
   values?: boolean;
-  /** Write the range that holds this share of a regression's true values. */
+  /** Write the range or the candidates that hold this share of the true values. */
   coverage?: number;
   strict?: boolean;
   threads?: number;
@@ -73,7 +73,7 @@ export class PredictionPass {
     const { x, y } = chunk;
     const parts = this.#parts;
     const { onProgress, ...given } = this.#options;
-    const forLabels = !given.probability && !given.values &&
+    const forLabels = !given.probability && !given.values && given.coverage === undefined &&
       !this.#readers.some((each) => each.readsScores);
     const options = { ...given, forLabels, inPieces: true, firstRow: this.#rowsDone };
     this.#watch.add(x, chunk.placeOf);

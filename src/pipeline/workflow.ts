@@ -58,7 +58,7 @@ export function fitWorkflow(
       finished = { ...finished, ...changes };
       if (warning) warnings.push(warning);
     }
-    const { record, threshold, residuals } = finished;
+    const { record, threshold, residuals, deficits } = finished;
     if (record !== recordOf(model)) {
       model = new SvmModel(record, { svIndices: model.getSvIndices(), solves: model.solves });
     }
@@ -80,6 +80,7 @@ export function fitWorkflow(
       model,
       threshold,
       residuals,
+      deficits,
     };
     if (record.probB && threshold) parts.labelsByVote = true;
     else if (record.probB && !workflow.asLibsvm) parts.labelsByProbability = true;

@@ -8,6 +8,8 @@ import { isClassification, MAX_CLASSES, type SvmTypeName } from "../options/svm_
 export interface Classes {
   labels: number[];
   rows: Int32Array[];
+  /** Whether each is set against all others. Two classes have only the one problem. */
+  isOneVsRest?: boolean;
 }
 
 /** Groups the given rows, keeping their order within a class. */
@@ -32,7 +34,10 @@ export function groupRows(
   rows: Int32Array,
 ): Classes {
   const used = weights ? rows.filter((row) => weights[row] > 0) : rows;
-  return isClassification(settings.svmType) ? groupClasses(y, used) : { labels: [], rows: [used] };
+  if (!isClassification(settings.svmType)) return { labels: [], rows: [used] };
+  const classes = groupClasses(y, used);
+  const isOneVsRest = settings.multiclass === "one_vs_rest" && classes.labels.length > 2;
+  return { ...classes, isOneVsRest };
 }
 
 /** Refuses labels that cannot be classes. */

@@ -119,7 +119,13 @@ export function decisionNotes({ named: { threshold }, ranges }: ReportContents):
   return [
     ...threshold ? [`The threshold was set on held-out rows, for ${threshold.goal}.`] : [],
     ...ranges
-      ? [`The ranges for ${percent(ranges.coverage)} held ${percent(ranges.held)} of the rows.`]
+      ? [
+        `The ${ranges.candidates ? "candidates" : "ranges"} for ${percent(ranges.coverage)} held ${
+          percent(ranges.held)
+        } of the rows${
+          ranges.candidates ? `, and were ${ranges.candidates.toFixed(2)} in the mean` : ""
+        }.`,
+      ]
       : [],
   ];
 }

@@ -8,8 +8,14 @@ import { ConfusionMatrix } from "../evaluation/confusion_matrix.ts";
 import { evaluate, type EvaluatorClass, splitUnit } from "../evaluation/evaluator.ts";
 import { aucOf, RocAuc } from "../evaluation/ranking.ts";
 import { MeanAbsoluteError, MeanSquaredError } from "../evaluation/regression.ts";
-import { rangeFinder } from "../finishers/residuals.ts";
-import { isRegression, MAX_CLASSES, type SvmTypeName } from "../options/svm_types.ts";
+import { candidateFinder, rangeFinder } from "../finishers/conformal.ts";
+import { decide } from "../model/prediction/predict.ts";
+import {
+  isClassification,
+  isRegression,
+  MAX_CLASSES,
+  type SvmTypeName,
+} from "../options/svm_types.ts";
 import {
   bootstrap,
   type Interval,
@@ -66,8 +72,8 @@ export interface Findings {
   /** The rows that are copies of training rows, and the chosen score without them. */
   copies?: { count: number; scoreWithout: number };
   worstRows: WorstRow[];
-  /** With `coverage`, the share that was asked for, and the share of the rows that their ranges held. */
-  ranges?: { coverage: number; held: number };
+  /** With `coverage`, the share that was asked for, and the share of the rows that their ranges or candidates held. */
+  ranges?: { coverage: number; held: number; candidates?: number };
   warnings: string[];
 }
 
@@ -202,21 +208,37 @@ export function* findingsOf(tested: Tested, options: FindingOptions): Pausable<F
     units: { kind, count: unitOf ? new Set(unitOf).size : all.length },
     copies,
     worstRows: worstRows(tested),
-    ranges: actual && features && coverage !== undefined ? heldBy(tested, coverage) : undefined,
+    ranges: actual && features && coverage !== undefined
+      ? yield* heldBy(tested, coverage)
+      : undefined,
     warnings,
   };
 }
 
-function heldBy(
-  { named, judged: { actual, predictions } }: Tested,
+function* heldBy(
+  { named, judged: { actual, predictions }, features }: Tested,
   coverage: number,
-): Findings["ranges"] {
-  const rangeOf = rangeFinder(named.residuals, coverage);
-  const inside = actual!.filter((value, row) => {
-    const [low, high] = rangeOf(predictions[row]);
-    return value >= low && value <= high;
+): Pausable<Findings["ranges"]> {
+  const { record, residuals, deficits, labelsByProbability } = named;
+  const { length } = actual!;
+  if (!isClassification(record.svmType)) {
+    const rangeOf = rangeFinder(residuals, coverage);
+    const inside = actual!.filter((value, row) => {
+      const [low, high] = rangeOf(predictions[row]);
+      return value >= low && value <= high;
+    });
+    return { coverage, held: inside.length / length };
+  }
+  const candidatesOf = candidateFinder(deficits, record, coverage);
+  let [held, count] = [0, 0];
+  yield* decide(record, features!(), { labelsByProbability }, (chunk, from) => {
+    for (let row = 0; row < chunk.count; row++) {
+      const own = candidatesOf(chunk, row);
+      held += +own.includes(actual![from + row]);
+      count += own.length;
+    }
   });
-  return { coverage, held: inside.length / actual!.length };
+  return { coverage, held: held / length, candidates: count / length };
 }
 
 /** The least and the most that a score can be, as far as that is known. */

@@ -2,6 +2,7 @@
 import { extent } from "../common/arrays.ts";
 import { summaryText } from "../common/summary.ts";
 import { formatG, plural } from "../common/text.ts";
+import { REST } from "../model/model_record.ts";
 import { isClassification } from "../options/svm_types.ts";
 import { type Figure, figureBundle } from "../plot/figure.ts";
 import { plotBars } from "../plot/plot_results.ts";
@@ -111,7 +112,7 @@ export class Importance implements ImportanceJson {
 
 /** One decision function of a linear model: its value is `offset` plus each feature times its weight. */
 export interface LinearWeights {
-  /** The class that a positive value favours, and the other. A regression has none. */
+  /** The class that a positive value favours, and the other, or "the rest". A regression has none. */
   classes?: [positive: string | number, negative: string | number];
   /** What is added to the sum. */
   offset: number;
@@ -126,7 +127,9 @@ export function weightsOf(
   if (record.kernelType !== "linear") return undefined;
   const { w, b } = model.getHyperplanes();
   const names = schema && featureNamesOf(schema);
-  const pairs = isClassification(record.svmType)
+  const pairs = record.isOneVsRest
+    ? record.labels.map((label) => [label])
+    : isClassification(record.svmType)
     ? record.labels.flatMap((first, k, all) => all.slice(k + 1).map((second) => [first, second]))
     : [record.svmType === "one_class" ? [1, -1] : undefined];
   return pairs.map((pair, k) => {
@@ -138,7 +141,13 @@ export function weightsOf(
       weight: sign * weight,
     }));
     return {
-      ...pair && { classes: [nameOf(positive), nameOf(negative)] as LinearWeights["classes"] },
+      ...pair &&
+        {
+          classes: [
+            nameOf(positive),
+            pair.length > 1 ? nameOf(negative) : REST,
+          ] as LinearWeights["classes"],
+        },
       offset: sign * b[k],
       features: features.sort((a, b) => Math.abs(b.weight) - Math.abs(a.weight)),
     };

@@ -27,7 +27,7 @@ export interface ReportOptions {
   ordered?: boolean;
   /** The columns by which the worst rows are named. Default: their lines. */
   keep?: readonly ColumnName[];
-  /** For a regression from `easy`, also say how many rows the ranges of this coverage held. */
+  /** For a model from `easy`, also say how many rows the ranges or candidates of this coverage held. */
   coverage?: number;
   /** For the intervals and importances. Default: 1. */
   seed?: number;

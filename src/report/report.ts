@@ -66,7 +66,7 @@ export interface ReportJson {
   copies?: { count: number; scoreWithout: number };
   /** The rows that the model got most wrong. */
   worstRows?: WorstRow[];
-  /** With `coverage`, that share, and the share of the rows that their ranges held. */
+  /** With `coverage`, that share, and the share of the rows that their ranges or candidates held. */
   ranges?: { coverage: number; held: number };
   /** What is wrong with the model, and what to try. */
   warnings: string[];

@@ -25,6 +25,7 @@ import { Dataset, encodedLike, schemaOf } from "../tables/dataset.ts";
 import type { DataFrame } from "../tables/reading/frames.ts";
 import { isTableRows, type Records, type TableRows } from "../tables/reading/record_table.ts";
 import {
+  featuresOf,
   joinChunks,
   type PredictionReading,
   readTableChunks,
@@ -77,7 +78,8 @@ export function rowsOf(problem: SvmProblem, keep?: readonly ColumnName[]): RowsT
   const placeOf = problem instanceof Dataset
     ? rowNamer(problem.table.parts, keep)
     : (row: number): string => `row ${row} (from 0)`;
-  return { x, y: labels.facts.isAbsent ? undefined : y, labels, groups, placeOf };
+  const featuresBy = problem instanceof Dataset ? featuresOf(problem.table.parts) : undefined;
+  return { x, y: labels.facts.isAbsent ? undefined : y, labels, groups, placeOf, featuresBy };
 }
 
 /** What `modelReport` and `permutationImportance` make of their first two arguments. */

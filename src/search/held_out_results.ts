@@ -1,10 +1,10 @@
 /** What a search's folds predicted, kept for the finishers and for a report. @module */
 import { type Pausable, until } from "../common/pausable.ts";
-import type { Settings } from "../options/options.ts";
 import { favoursRare } from "../problem/sample.ts";
 import type { Experiment } from "../validation/experiment.ts";
 import { describeFolds } from "../validation/fold_options.ts";
 import { type HeldOut, heldOutOf, type Outcome } from "../validation/outcome.ts";
+import { classesOf } from "../validation/plan_validation.ts";
 import { growingSamples } from "../validation/samples.ts";
 import { validateOne } from "../validation/validate.ts";
 import { keyOf } from "./axes.ts";
@@ -54,14 +54,18 @@ export class HeldOutResults {
       this.#samples.get(point.rows) ?? this.#whole;
   }
 
-  /** The same folds with other settings, and with no results yet. */
-  with(changes: Partial<Settings>): HeldOutResults {
+  /** The same with probabilities, and no results yet, on the last folds that hold out `enough` rows. */
+  withProbabilities(enough: number = Infinity): HeldOutResults {
     const plan = this.#plan;
+    const fewer = (experiment: Experiment): Experiment => {
+      const { folds } = experiment;
+      return { ...experiment, folds: folds.slice(-Math.ceil(enough / folds[0].test.length)) };
+    };
     const own = new HeldOutResults(
-      { ...plan, settings: { ...plan.settings, ...changes } },
-      this.#whole,
+      { ...plan, settings: { ...plan.settings, probability: true }, classes: classesOf(plan) },
+      fewer(this.#whole),
     );
-    for (const sample of this.#samples.values()) own.addSample(sample);
+    for (const sample of this.#samples.values()) own.addSample(fewer(sample));
     return own;
   }
 

@@ -15,9 +15,10 @@ export function identify(
   axes: readonly Axis[],
 ): Omit<Identity, "evaluator"> {
   const { y, x, weights, labels } = experiment.problem;
-  const { scale, sharesSteps, settings: { select } } = plan;
+  const { scale, sharesSteps, settings: { select, multiclass } } = plan;
   const steps = (scale && !sharesSteps ? ` scale ${JSON.stringify(scale)}` : "") +
-    (select ? ` --select ${select}` : "");
+    (select ? ` --select ${select}` : "") +
+    (multiclass === "one_vs_rest" ? ` --multiclass ${multiclass}` : "");
   return {
     data: `${y.length} rows, checksum ${checksum([y, x, weights])}`,
     folds: foldsText(plan, experiment),

@@ -1,8 +1,10 @@
 /** From the options of a pipeline to its settings and steps. @module */
 import { checkOptionNames } from "../common/text.ts";
 import { checkOption, checkOptions, OPTION_NAMES, type TrainOptions } from "../options/options.ts";
+import { isClassification } from "../options/svm_types.ts";
 import type { SvmProblem } from "../problem/svm_problem.ts";
 import type { ScaleOptions } from "../scaling/ranges.ts";
+import { withNgrams } from "../tables/dataset.ts";
 import { areQuantities } from "../tables/label_kind.ts";
 import { prepare } from "../training/prepare.ts";
 import { weightsStep } from "./feature_weights.ts";
@@ -27,6 +29,17 @@ export interface PipelineOptions extends TrainOptions {
    */
   select?: number;
   /**
+   * How more than two classes become problems of two. "one_vs_one", the default, trains every pair
+   * as LIBSVM does. "one_vs_rest" trains each class against all others, and the largest decision
+   * value wins. With many classes and the linear kernel, that is smaller, faster to predict with,
+   * and on text often more accurate.
+   *
+   * - Each row has its own class's weight in every problem.
+   * - Probabilities are a softmax of the decision values, whose slope is fitted on held-out rows.
+   * - LIBSVM's format cannot hold such a model, so save it as JSON or in the binary form.
+   */
+  multiclass?: "one_vs_one" | "one_vs_rest";
+  /**
    * A kernel and some steps, as in "laplacian+log+weights:8:0.25". A preset's `search.best.recipe`,
    * with its cost and gamma, gives that model and its score again. Without `svmType`, the labels
    * decide between classes and a regression, as in `easy`.
@@ -41,6 +54,7 @@ export interface PipelineOptions extends TrainOptions {
    * - `+balanced` takes balanced class weights, and scores two classes by the AUC. The final model
    *   gets the most accurate threshold, or with `probability` gives the most probable class. The
    *   predictions of folds have no such threshold.
+   * - `+ngrams` reads free text as the option `ngrams` does, and `+one-vs-rest` sets `multiclass`.
    * - `+weights:COST:GAMMA` multiplies each feature by the typical slope of a first RBF model,
    *   inside each fold.
    */
@@ -52,7 +66,7 @@ export interface PipelineOptions extends TrainOptions {
   inlier?: string | number;
 }
 
-export const STEP_OPTIONS = ["scale", "select", "recipe", "inlier"];
+export const STEP_OPTIONS = ["scale", "select", "multiclass", "recipe", "inlier"];
 
 /** `selects` has the values that a search will give `select`. */
 export function planTraining(
@@ -61,13 +75,22 @@ export function planTraining(
   selects?: ArrayLike<number>,
 ): TrainingPlan {
   checkOptionNames(options, [...OPTION_NAMES, ...STEP_OPTIONS]);
-  const { scale, select, recipe: text, inlier, ...given } = options;
+  const { scale, select, multiclass, recipe: text, inlier, ...given } = options;
   const recipe = text === undefined ? undefined : checkRecipe(text, options);
   if (recipe) {
     given.kernelType = recipe.kernelType;
     given.svmType ??= areQuantities(problem, true) ? "epsilon_svr" : "c_svc";
   }
-  let plan = prepare(problem, checkOptions(given), { scale: scale ?? !!recipe, inlier });
+  const checked = checkOptions(given);
+  if (multiclass !== undefined) checked.multiclass = checkOption("multiclass", multiclass);
+  if (recipe?.isOneVsRest) checked.multiclass = "one_vs_rest";
+  if (checked.multiclass === "one_vs_rest" && !isClassification(checked.svmType)) {
+    throw new TypeError(
+      `One-vs-rest is for classes, not for a model of the type ${checked.svmType}`,
+    );
+  }
+  if (recipe?.ngrams) problem = withNgrams(problem);
+  let plan = prepare(problem, checked, { scale: scale ?? !!recipe, inlier });
   if (recipe) plan.settings = recipeSettings(plan, recipe, given);
   if (recipe?.numbers) plan.scale = robustScaling(plan, recipe.numbers === "log");
   const counts = (select !== undefined || selects) &&

@@ -18,6 +18,9 @@ export interface Recipe {
   logTarget?: boolean;
   /** Balanced class weights, a search by the AUC, and then a threshold. */
   isBalanced?: boolean;
+  /** Free text gets pairs of words and runs of letters. */
+  ngrams?: boolean;
+  isOneVsRest?: boolean;
   /** The cost and gamma of a first RBF model, whose slopes weigh the features. */
   weights?: [cost: number, gamma: number];
 }
@@ -27,17 +30,19 @@ const TUBE = 1 / 32;
 const TOLERANCE = 0.001;
 /** As in "laplacian+log+log-target+weights:8:0.25". */
 export function recipeText(
-  { kernelType, numbers, logTarget, isBalanced, weights }: Recipe,
+  { kernelType, numbers, logTarget, isBalanced, ngrams, isOneVsRest, weights }: Recipe,
 ): string {
   const parts = [kernelType, numbers, logTarget && "log-target", isBalanced && "balanced"];
+  parts.push(ngrams && "ngrams", isOneVsRest && "one-vs-rest");
   return [...parts, weights && `weights:${weights.join(":")}`].filter(Boolean).join("+");
 }
 
 function parseRecipe(text: string): Recipe {
-  const [, kernel, numbers, logTarget, balanced, cost, gamma] =
-    /^(\w+)(?:\+(robust|log))?(\+log-target)?(\+balanced)?(?:\+weights:([^:]+):([^:]+))?$/.exec(
-      text,
-    ) ?? [];
+  const [, kernel, numbers, logTarget, balanced, ngrams, oneVsRest, cost, gamma] =
+    /^(\w+)(?:\+(robust|log))?(\+log-target)?(\+balanced)?(\+ngrams)?(\+one-vs-rest)?(?:\+weights:([^:]+):([^:]+))?$/
+      .exec(
+        text,
+      ) ?? [];
   const kernelType = KERNEL_TYPES.find((name) => name === kernel);
   const weights: Recipe["weights"] = cost ? [Number(cost), Number(gamma)] : undefined;
   if (
@@ -49,7 +54,7 @@ function parseRecipe(text: string): Recipe {
       `${
         show(text)
       } is no recipe. One is a kernel, and then in this order any of +robust or +log, ` +
-        '+log-target, +balanced, and for rbf or laplacian +weights:COST:GAMMA, as in "rbf+log". ' +
+        '+log-target, +balanced, +ngrams, +one-vs-rest, and for rbf or laplacian +weights:COST:GAMMA, as in "rbf+log". ' +
         "A preset finds one",
     );
   }
@@ -58,6 +63,8 @@ function parseRecipe(text: string): Recipe {
     numbers: numbers as Recipe["numbers"],
     logTarget: !!logTarget,
     isBalanced: !!balanced,
+    ngrams: !!ngrams,
+    isOneVsRest: !!oneVsRest,
     weights,
   };
 }
@@ -65,13 +72,17 @@ function parseRecipe(text: string): Recipe {
 /** Reads a recipe, and refuses options that it cannot go with. */
 export function checkRecipe(
   text: string,
-  { kernelType, scale }: Pick<TrainOptions, "kernelType"> & Preparation,
+  { kernelType, scale, multiclass }:
+    & Pick<TrainOptions, "kernelType">
+    & Pick<Settings, "multiclass">
+    & Preparation,
 ): Recipe {
   const recipe = parseRecipe(text);
   const given = checkOption("kernelType", kernelType ?? recipe.kernelType);
   refuseWith("recipe", {
     "precomputed kernel": recipe.kernelType === "precomputed",
     "other kernel": given !== recipe.kernelType,
+    "other multiclass": recipe.isOneVsRest && multiclass === "one_vs_one",
     "scale": (recipe.numbers || recipe.weights) && scale !== undefined && scale !== true,
   });
   return recipe;

@@ -1,10 +1,10 @@
 /** The lines of a file of predictions: a label, then any probabilities and decision values. @module */
 import { formatG } from "../common/text.ts";
-import { rangeFinder } from "../finishers/residuals.ts";
+import { candidateFinder, rangeFinder } from "../finishers/conformal.ts";
 import { ByteWriter } from "../formats/byte_writer.ts";
 import type { Predictions } from "../model/prediction/decisions.ts";
 import { recordOf } from "../model/svm_model.ts";
-import { isRegression } from "../options/svm_types.ts";
+import { isClassification, isRegression } from "../options/svm_types.ts";
 import type { PipelineParts } from "../pipeline/pipeline_file.ts";
 import { type PassOptions, PredictionPass, type Reader } from "../pipeline/prediction_pass.ts";
 import { type LabelName, NORMAL_OR_OUTLIER } from "../problem/labels.ts";
@@ -36,6 +36,7 @@ class PredictionWriter implements Reader {
   readonly #hasProbabilities: boolean;
   readonly #hasValues: boolean;
   readonly #rangeOf?: (prediction: number) => number[];
+  readonly #candidatesOf?: (chunk: Predictions, row: number) => LabelName[];
   readonly #writer = new ByteWriter();
   #table?: TableLines;
   #isStarted = false;
@@ -43,14 +44,19 @@ class PredictionWriter implements Reader {
   #line = 0;
 
   constructor(
-    { model, labels, residuals }: PipelineParts,
+    { model, labels, residuals, deficits }: PipelineParts,
     { probability = false, values = false, coverage }: PassOptions,
   ) {
-    if (coverage !== undefined) this.#rangeOf = rangeFinder(residuals, coverage);
     const record = recordOf(model);
+    if (coverage !== undefined && isClassification(record.svmType)) {
+      const find = candidateFinder(deficits, record, coverage);
+      this.#candidatesOf = (chunk, row) => find(chunk, row).map(labels.nameOf);
+    } else if (coverage !== undefined) this.#rangeOf = rangeFinder(residuals, coverage);
     const names = record.labels.map(labels.nameOf);
     const pairs = (): string[] =>
-      names.flatMap((a, k) => names.slice(k + 1).map((b) => `${a}/${b}`));
+      names.flatMap((a, k) =>
+        (record.isOneVsRest ? ["rest"] : names.slice(k + 1)).map((b) => `${a}/${b}`)
+      );
     // A regression has no probabilities by row.
     this.#hasProbabilities = probability && !isRegression(record.svmType);
     this.#hasValues = values;
@@ -62,6 +68,7 @@ class PredictionWriter implements Reader {
         : [1, -1].map(NORMAL_OR_OUTLIER.nameOf),
       ...!values ? [] : names.length > 1 ? pairs() : ["value"],
       ...this.#rangeOf ? ["low", "high"] : [],
+      ...this.#candidatesOf ? ["candidates"] : [],
     ];
     this.#classes = new Map(record.labels.map((label, k) => [label, names[k]]));
     this.#labelTitle = probability && names.length > 0 ? "labels" : "label";
@@ -115,6 +122,8 @@ class PredictionWriter implements Reader {
       for (const p of probabilities?.[row] ?? NONE) writer.text(separator).text(formatG(p));
       for (const value of values?.[row] ?? NONE) writer.text(separator).number(value);
       for (const end of this.#rangeOf?.(number) ?? NONE) writer.text(separator).number(end);
+      const candidates = this.#candidatesOf?.(chunk, row).join("|");
+      if (candidates) writer.text(separator).unicode(table?.format([candidates]) ?? candidates);
       writer.text("\n");
     });
     if (table && this.#row === table.places.length) this.#writeDropped(table.starts.length);

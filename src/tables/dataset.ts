@@ -26,7 +26,7 @@ import {
   withWholeVectors,
   withWordsUnscaled,
 } from "./columns/features.ts";
-import { classesOf, inferSchema } from "./columns/infer_schema.ts";
+import { classesOf, describeNgrams, inferSchema } from "./columns/infer_schema.ts";
 import { warnOfLeaks } from "./columns/leaks.ts";
 import { groupKeys, matchColumns, warnAboutGroups } from "./columns/match_columns.ts";
 import { numbersIn } from "./columns/number_column.ts";
@@ -358,6 +358,27 @@ export function encodedLike(problem: SvmProblem, schema: Schema | undefined): Sv
     problem.schema.fillsMissing ? { missing: "mean" } : {},
     schema,
   );
+}
+
+/** A preset asks for the same n-grams several times. */
+const ngramsOf = new WeakMap<DataTable, [from: Schema, Dataset]>();
+
+/** The same rows, as if they had been read with `ngrams`. */
+export function withNgrams(problem: SvmProblem): Dataset {
+  if (!(problem instanceof Dataset && problem.schema.columns.some(({ words }) => words))) {
+    throw new TypeError("The recipe's n-grams need a table that has a column of free text");
+  }
+  const { y, table, schema } = problem;
+  const known = ngramsOf.get(table);
+  if (known?.[0] === schema) return known[1];
+  const [, positions] = matchColumns(table.parts, schema);
+  const placed = schema.columns.map((column, k) => ({ ...column, position: positions[k] }));
+  const found = runBlocking(describeNgrams(new CellReader(table.parts, schema.notation), placed));
+  if (found.every((column, k) => column === placed[k])) return problem;
+  const columns = found.map((column, k) => ({ ...column, position: schema.columns[k].position }));
+  const own = { ...schema, columns };
+  const x = runBlocking(new Encoder(own).features(table.parts, true));
+  return ngramsOf.set(table, [schema, new Dataset(y, x, own, table)]).get(table)![1];
 }
 
 export function schemaOf(problem: SvmProblem): Schema | undefined {

@@ -14,6 +14,7 @@ export const COLUMN_OPTIONS: readonly string[] = [
   "text",
   "dates",
   "words",
+  "ngrams",
   "vectors",
   "missing",
 ];
@@ -40,5 +41,6 @@ export const SCHEMA_OPTIONS: readonly string[] = [
   "text",
   "dates",
   "words",
+  "ngrams",
   "vectors",
 ];

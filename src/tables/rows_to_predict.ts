@@ -38,6 +38,8 @@ export interface RowsToPredict {
   groups?: string[];
   /** Names a row for the user, as in "line 12". */
   placeOf?(row: number): string;
+  /** For a table, its features by a schema that has the same columns. */
+  featuresBy?(schema: Schema): CsrMatrix;
   /** For a table, whose output is CSV. */
   lines?: TableLines;
 }
@@ -121,7 +123,8 @@ export async function* readTableChunks(
     const labels = labelsOf(labelEncoder.extendedSchema);
     const groups = groupKeys(table, schema);
     const placeOf = rowNamer(table, options.keep);
-    yield { x, y, labels, groups, placeOf, lines: { ...lineStarts, places, format: formatCells } };
+    const lines = { ...lineStarts, places, format: formatCells };
+    yield { x, y, labels, groups, placeOf, lines, featuresBy: featuresOf(table) };
     counts.read += whole.cells.length;
     counts.kept += table.cells.length;
     counts.empty = whole.emptyRows ?? 0;
@@ -140,6 +143,11 @@ export async function* readTableChunks(
     );
   }
   labelEncoder.warnings.tell(name);
+}
+
+/** Any faults and warnings were told when the table was first encoded. */
+export function featuresOf(table: TableParts): RowsToPredict["featuresBy"] {
+  return (schema) => runBlocking(new Encoder(schema).features(table, true));
 }
 
 function startsOf(

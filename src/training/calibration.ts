@@ -1,6 +1,9 @@
+import { sum } from "../common/arrays.ts";
+import type { Pausable } from "../common/pausable.ts";
 import { pooledDoubles } from "../common/pool.ts";
 import { foldOfEach, type Random, randomFolds } from "../common/random.ts";
 import { DENSITY_MARKS } from "../model/model_record.ts";
+import { softmax } from "../model/prediction/decisions.ts";
 import { isRegression, type SvmTypeName } from "../options/svm_types.ts";
 import type { NuLimit } from "./class_pairs.ts";
 
@@ -58,7 +61,7 @@ export class Calibration {
 
   limitNu(limit: NuLimit, labels: number[]): void {
     for (const sizes of this.#sizes) {
-      limit.add(labels, sizes, "in a fold of the probability estimates, ");
+      limit.add({ labels }, sizes, "in a fold of the probability estimates, ");
     }
   }
 
@@ -164,6 +167,47 @@ function crossEntropy(
     bendBB += bend;
   }
   return { loss, slopeA, slopeB, bendAA, bendAB, bendBB };
+}
+
+/** A held-out row's value for each class, and the position of its true class. */
+export interface ScoredRow {
+  values: number[];
+  own: number;
+  weight: number;
+}
+
+/** The exponents of 2 between which a sharpness is sought. */
+const SHARPNESS_RANGE = [-10, 30];
+const BISECTIONS = 20;
+
+/**
+ * The s for which probabilities in proportion to exp(s * value) are likeliest (Guo and others 2017),
+ * and the log-likelihood that it gains over 1. As for the sigmoid, the targets are drawn in from 0 and
+ * 1, so s is finite even if no row is wrong. The loss is convex in s.
+ */
+export function* fitSharpness(
+  rows: readonly ScoredRow[],
+): Pausable<[sharpness: number, gain: number]> {
+  if (rows.length === 0) return [1, 0];
+  const doubt = 1 / (rows.length + 2);
+  let [low, high] = SHARPNESS_RANGE;
+  for (let left = BISECTIONS; left > 0; left--) {
+    const middle = (low + high) / 2;
+    let slope = 0;
+    for (const [k, { values, own, weight }] of rows.entries()) {
+      const expected = sum(softmax(values, 2 ** middle).map((share, at) => share * values[at]));
+      slope += weight *
+        (expected - (1 - doubt) * values[own] - doubt * sum(values) / values.length);
+      if (k % 256 === 0) yield;
+    }
+    if (slope > 0) high = middle;
+    else low = middle;
+  }
+  const sharpness = Number((2 ** ((low + high) / 2)).toPrecision(5));
+  const gains = rows.map(({ values, own }) =>
+    Math.log(softmax(values, sharpness)[own] / softmax(values, 1)[own])
+  );
+  return [sharpness, sum(gains)];
 }
 
 /**

@@ -22,18 +22,25 @@ export class NuLimit {
 
   constructor(readonly names: Labels) {}
 
-  /** Takes in all pairs of these classes. `where` says in which fold they stand. */
-  add(labels: readonly number[], sizes: readonly number[], where: string = ""): void {
+  /** Takes in all problems of these classes. `where` says in which fold they stand. */
+  add(
+    { labels, isOneVsRest }: Omit<Classes, "rows">,
+    sizes: readonly number[],
+    where: string = "",
+  ): void {
     if (labels.length < 2) return;
     const small = sizes.indexOf(Math.min(...sizes));
     const large = sizes.lastIndexOf(Math.max(...sizes));
-    const limit = 2 * sizes[small] / (sizes[small] + sizes[large]);
+    const others = isOneVsRest ? sum(sizes) - sizes[small] : sizes[large];
+    const limit = 2 * sizes[small] / (sizes[small] + others);
     if (limit >= this.#limit) return;
-    const [a, b] = [small, large].sort((p, q) => p - q);
+    const [a, b] = isOneVsRest || small < large ? [small, large] : [large, small];
+    const [first, second] = [a, b].map((k) => this.names.show(labels[k]));
+    const sides = isOneVsRest ? `class ${first} and the rest` : `classes ${first} and ${second}`;
     this.#limit = limit;
-    this.#reason =
-      `${where}classes ${this.names.show(labels[a])} and ${this.names.show(labels[b])} have ` +
-      `${formatG(sizes[a], 9)} and ${formatG(sizes[b], 9)} rows`;
+    this.#reason = `${where}${sides} have ${formatG(sizes[a], 9)} and ${
+      formatG(isOneVsRest ? others : sizes[b], 9)
+    } rows`;
   }
 
   allows(nu: number): boolean {
@@ -61,8 +68,8 @@ export interface PairRows {
 }
 
 /** The number of decision functions. With no labels there is one. */
-export function pairCount({ labels: { length } }: Pick<Classes, "labels">): number {
-  return length === 0 ? 1 : length * (length - 1) / 2;
+export function functionCount({ labels: { length }, isOneVsRest }: Classes): number {
+  return length === 0 ? 1 : isOneVsRest ? length : length * (length - 1) / 2;
 }
 
 /** The rows of each decision function, in the order of a model's. */

@@ -9,9 +9,9 @@ import type { Solution } from "../solver/solver.ts";
 
 /** The rows of one training, as columns of a kernel matrix that may have more. */
 export interface Sample {
-  /** The columns that take part, rising. */
+  /** The columns that take part. */
   columns: Int32Array;
-  /** In classification, the columns before this one are of the first class. */
+  /** In classification, so many of those, at the start, are of the first class. */
   boundary: number;
   /** By column. */
   targets: Float64Array;
@@ -51,7 +51,7 @@ function twoClasses({ columns, boundary, weights }: Sample, cost: number): Progr
   const program = emptyProgram(columns.length);
   program.column.set(columns);
   for (let v = 0; v < columns.length; v++) {
-    if (columns[v] < boundary) program.upper[v] = cost * weights[columns[v]];
+    if (v < boundary) program.upper[v] = cost * weights[columns[v]];
     else program.lower[v] = -cost * weights[columns[v]];
   }
   return program;

@@ -9,7 +9,7 @@ import { isClassification } from "../options/svm_types.ts";
 import type { Classes } from "../problem/classes.ts";
 import { serialsOf } from "../problem/precomputed.ts";
 import { STOP_REASONS } from "../solver/stop_reason.ts";
-import { pairCount, type PairRows } from "./class_pairs.ts";
+import { functionCount, type PairRows } from "./class_pairs.ts";
 import type { Fit } from "./tasks/task.ts";
 
 /** The error for a fit that is not a usable model, if it is not. */
@@ -26,7 +26,7 @@ export function fitError(fit: Fit, { svmType }: Settings): RangeError | undefine
 /** Collects the fits of a model's decision functions, in any order. */
 export class ModelBuilder {
   readonly #classes: Classes;
-  /** The coefficients that a vector has: one against each other class. */
+  /** The coefficients that a vector has: one against each other class, or one for each class. */
   readonly #width: number;
   readonly rho: number[];
   /** For each data row, one more than its place among the vectors as they came, or 0. */
@@ -37,8 +37,9 @@ export class ModelBuilder {
   /** The support vectors lie among the rows of `classes`, which are numbered below `rows`. */
   constructor(classes: Classes, rows: number) {
     this.#classes = classes;
-    this.#width = classes.labels.length > 0 ? classes.labels.length - 1 : 1;
-    this.rho = new Array<number>(pairCount(classes)).fill(NaN);
+    const { labels: { length }, isOneVsRest } = classes;
+    this.#width = length === 0 ? 1 : isOneVsRest ? length : length - 1;
+    this.rho = new Array<number>(functionCount(classes)).fill(NaN);
     this.#places = new Int32Array(rows);
   }
 
@@ -56,6 +57,17 @@ export class ModelBuilder {
     const pair = pairIndex(Math.min(first, second), Math.max(first, second), this.#width + 1);
     this.rho[pair] = sign * fit.rho;
     return pair;
+  }
+
+  /** Takes a fit of the class at position `own` against the rest. */
+  addRest(rows: Int32Array, own: number, fit: Fit): void {
+    for (let k = 0; k < rows.length; k++) {
+      const coefficient = fit.coefficientAt(k);
+      if (coefficient === 0) continue;
+      const at = this.#placeOf(rows[k]) * this.#width + own;
+      this.#coefficients[at] = coefficient;
+    }
+    this.rho[own] = fit.rho;
   }
 
   isVector(row: number): boolean {
@@ -90,7 +102,7 @@ export class ModelBuilder {
   /** Returns the model, and the row of `x` that each of its vectors came from. */
   finish(x: CsrMatrix, settings: Settings): { record: ModelRecord; rows: Int32Array } {
     const { svmType, kernelType, degree, gamma, coef0, logTarget } = settings;
-    const { labels, rows: groups } = this.#classes;
+    const { labels, rows: groups, isOneVsRest } = this.#classes;
     const support = groups.map((group) => group.filter((row) => this.isVector(row)));
     const rows = concatenate(support);
     const coefficients = this.coefficientsOf(rows);
@@ -101,9 +113,9 @@ export class ModelBuilder {
       : x.selectRows(rows);
     const kernel = { kernelType, degree, gamma, coef0, ...logTarget && { logTarget } };
     const size = serials ? { kernelWidth: extent(serials)[1] } : { width: x.shape[1] };
-    const { rho } = this;
+    const classes = { labels, svCounts, ...isOneVsRest && { isOneVsRest } };
     return {
-      record: { svmType, ...kernel, ...size, labels, svCounts, rho, coefficients, vectors },
+      record: { svmType, ...kernel, ...size, ...classes, rho: this.rho, coefficients, vectors },
       rows,
     };
   }

@@ -1,5 +1,5 @@
-/** Trains a model: a task for each class pair, whose fits are joined. @module */
-import { pick, sequence } from "../common/arrays.ts";
+/** Trains a model: a task for each class pair, or for some classes against the rest, whose fits are joined. @module */
+import { concatenate, pick, sequence } from "../common/arrays.ts";
 import type { Pausable } from "../common/pausable.ts";
 import { Random } from "../common/random.ts";
 import { withOneVectorEach } from "../model/hyperplanes.ts";
@@ -10,8 +10,9 @@ import { isClassification } from "../options/svm_types.ts";
 import { classSizes, groupRows } from "../problem/classes.ts";
 import { type SvmProblem, targetsOf } from "../problem/svm_problem.ts";
 import { Calibration, CALIBRATION_FOLDS } from "./calibration.ts";
-import { classFactors, NuLimit, pairCount, pairRows } from "./class_pairs.ts";
+import { classFactors, functionCount, NuLimit, pairRows } from "./class_pairs.ts";
 import { fitError, ModelBuilder, SolveLog } from "./model_builder.ts";
+import { RestCalibration, restTrainings } from "./one_vs_rest.ts";
 import { prepare } from "./prepare.ts";
 import type { Fit, Task, TaskFold } from "./tasks/task.ts";
 import { TaskRunner } from "./tasks/task_runner.ts";
@@ -52,17 +53,45 @@ export function* fitModel(
 ): Pausable<SvmModel> {
   const { svmType, cost, nu, epsilon } = settings;
   const classes = groupRows(problem, settings, sequence(problem.length));
-  const { labels } = classes;
+  const { labels, isOneVsRest } = classes;
   const sizes = classSizes(classes, problem.weights);
   const factors = classFactors(settings, labels, sizes);
   const path = [{ cost, nu, epsilon }];
   const builder = new ModelBuilder(classes, problem.length);
-  const solves = new SolveLog(pairCount(classes), settings);
+  const solves = new SolveLog(functionCount(classes), settings);
   const calibrated: (number[] | undefined)[] = new Array(settings.probability ? solves.length : 0);
   const limit = new NuLimit(problem.labels);
-  if (svmType === "nu_svc") limit.add(labels, sizes);
+  if (svmType === "nu_svc") limit.add(classes, sizes);
+  const restCalibration = isOneVsRest && settings.probability
+    ? new RestCalibration(
+      problem,
+      classes,
+      factors,
+      random,
+      svmType === "nu_svc" ? limit : undefined,
+    )
+    : undefined;
 
-  function* tasks(): Generator<Task> {
+  function* restTasks(): Generator<Task> {
+    const error = limit.errorFor(nu);
+    if (error) throw error;
+    const rows = concatenate(classes.rows);
+    const whole = { heldOut: -1, weights: factors, trains: (): boolean => true };
+    const { foldOf, folds: inner = [] } = restCalibration ?? {};
+    for (const folds of restTrainings(classes, [whole, ...inner], settings)) {
+      const receive = (fit: Fit): void => {
+        const error = fitError(fit, settings);
+        if (error) throw error;
+        const { fold, rest } = folds[fit.fold];
+        if (fold > 0) return restCalibration!.receive(fold - 1, rest!.own, fit);
+        builder.addRest(rows, rest!.own, fit);
+        solves.set(rest!.own, fit, factors.every((factor) => factor === factors[0]));
+      };
+      yield { rows, boundary: rows.length, foldOf, kernel: 0, folds, path, receive };
+    }
+  }
+
+  function* pairTasks(): Generator<Task> {
     for (const pair of pairRows(classes)) {
       const { first, second, rows, boundary } = pair;
       const weights: [number, number] = [factors[first] ?? 1, factors[second] ?? 1];
@@ -97,14 +126,17 @@ export function* fitModel(
   const runner = new TaskRunner(problem, settings);
   try {
     const kernels = yield* runner.load([kernelFunction(settings)]);
-    const fitsAPair = settings.probability && svmType !== "one_class" ? 1 + CALIBRATION_FOLDS : 1;
-    yield* runner.run(kernels, tasks(), solves.length * fitsAPair, onProgress);
+    const inner = restCalibration?.folds.length ??
+      (settings.probability && svmType !== "one_class" ? CALIBRATION_FOLDS : 0);
+    const tasks = isOneVsRest ? restTasks() : pairTasks();
+    yield* runner.run(kernels, tasks, solves.length * (1 + inner), onProgress);
   } finally {
     runner.close();
   }
 
   const { record, rows } = builder.finish(problem.x, settings);
-  if (settings.probability) {
+  if (restCalibration) record.sharpness = yield* restCalibration.sharpness();
+  else if (settings.probability) {
     if (svmType === "one_class") record.densityMarks = calibrated[0];
     else record.probA = calibrated.map((each) => each![0]);
     if (isClassification(svmType)) record.probB = calibrated.map((each) => each![1]);

@@ -1,5 +1,5 @@
 /** Training within `maxVectors`: what it suits, and which rows form the basis. @module */
-import { concatenate, sum } from "../common/arrays.ts";
+import { concatenate, groupBy, sum } from "../common/arrays.ts";
 import { Random } from "../common/random.ts";
 import { flag } from "../common/text.ts";
 import { type SlowHint, watchPace } from "../common/warnings.ts";
@@ -59,7 +59,7 @@ export function withBudgetHint(
 
 /** Throws if `maxVectors` cannot be met. */
 export function checkBudget(settings: Settings, y: Float64Array): void {
-  const { maxVectors, svmType, kernelType } = settings;
+  const { maxVectors, svmType, kernelType, multiclass } = settings;
   if (maxVectors === undefined) return;
   const refused = misfitOf(settings);
   if (refused) {
@@ -70,7 +70,7 @@ export function checkBudget(settings: Settings, y: Float64Array): void {
     );
   }
   const classes = isClassification(svmType) ? new Set(y).size : 1;
-  const [least, each] = kernelType === "linear"
+  const [least, each] = kernelType === "linear" && (multiclass !== "one_vs_rest" || classes < 3)
     ? [classes * (classes - 1) / 2, "pair of classes"]
     : [classes, "class"];
   if (maxVectors < least) {
@@ -90,18 +90,26 @@ export function needsBasis({ maxVectors, kernelType }: Settings, rows: number): 
 /**
  * Shares the budget evenly, since a small class has about as many support vectors as a large one.
  */
-export function planBasis({ maxVectors, svmType, seed }: Settings, y: Float64Array): BasisPlan {
+export function planBasis(
+  { maxVectors, svmType, seed, multiclass }: Settings,
+  y: Float64Array,
+): BasisPlan {
   const sizes = new Map<number, number>();
   for (const label of isClassification(svmType) ? y : y.map(() => 0)) {
     sizes.set(label, (sizes.get(label) ?? 0) + 1);
   }
-  const most = LARGEST_BASIS / Math.min(2, sizes.size);
+  const together = multiclass === "one_vs_rest" ? sizes.size : Math.min(2, sizes.size);
+  const most = Math.floor(LARGEST_BASIS / together);
   const shares: BasisPlan["shares"] = {};
   let left = maxVectors!;
   [...sizes].sort((a, b) => a[1] - b[1]).forEach(([label, size], k) => {
     left -= shares[label] = Math.min(size, most, Math.floor(left / (sizes.size - k)));
   });
-  return { shares, size: sum(Object.values(shares).sort((a, b) => b - a).slice(0, 2)), seed };
+  return {
+    shares,
+    size: sum(Object.values(shares).sort((a, b) => b - a).slice(0, together)),
+    seed,
+  };
 }
 
 /**
@@ -109,14 +117,11 @@ export function planBasis({ maxVectors, svmType, seed }: Settings, y: Float64Arr
  */
 export function drawBasis(
   { shares, seed }: BasisPlan,
-  { columns, boundary, targets }: Sample,
+  { columns, targets }: Sample,
   hasClasses: boolean,
 ): Int32Array {
   const classes = hasClasses
-    ? [
-      columns.filter((column) => column < boundary),
-      columns.filter((column) => column >= boundary),
-    ]
+    ? Array.from(groupBy(columns, (at) => targets[at]).values(), (own) => Int32Array.from(own))
     : [columns.slice()];
   return concatenate(
     classes.map((own) =>

@@ -9,7 +9,7 @@ import type { Fit } from "../training/tasks/task.ts";
 import { hasNarrowMargin } from "../training/warnings.ts";
 import type { Experiment } from "./experiment.ts";
 import type { FoldTasks, PairSet } from "./fold_tasks.ts";
-import { Outcome, positiveOf, type Trial, type ValidationPlan } from "./outcome.ts";
+import { type Outcome, outcomeFor, type Trial, type ValidationPlan } from "./outcome.ts";
 import { type FoldRows, predictFold } from "./predict_fold.ts";
 
 interface Pending {
@@ -18,6 +18,8 @@ interface Pending {
   fitsLeft: number;
   /** By fold. */
   builders: ModelBuilder[];
+  /** By fold, one-vs-rest's decision values as [class][held-out row], where the solver's own serve. */
+  values: Float64Array[];
   /** By fold, whether any fit differs from that of the candidate before in the chain. */
   isNew: boolean[];
 }
@@ -33,7 +35,7 @@ export class Collector {
   readonly #experiment: Experiment;
   readonly #trial: Trial;
   readonly #tasks: FoldTasks;
-  readonly #positive: number;
+  readonly #blank: Outcome;
   /** By candidate. */
   readonly #pending: (Pending | undefined)[] = [];
   /** Where the solver's own decision values serve, each data row's position among them. */
@@ -54,7 +56,7 @@ export class Collector {
     this.#experiment = experiment;
     this.#trial = trial;
     this.#tasks = tasks;
-    this.#positive = positiveOf(plan, experiment);
+    this.#blank = outcomeFor(plan, experiment);
     this.#isPrompt = !!tasks.directRows ||
       (!!trial.isHurried && tasks.folds.every(({ labels }) => labels.length <= 2));
     if (tasks.directRows) {
@@ -62,8 +64,9 @@ export class Collector {
     }
   }
 
-  /** Takes a fit of a chain's candidate. Returns the work that is left once it was the last. */
-  add(chain: number, candidate: number, fold: number, set: PairSet, fit: Fit): Pausable | void {
+  /** Takes a candidate's fit for a set's k-th training. Returns the work that is left once it was the last. */
+  add(chain: number, candidate: number, set: PairSet, k: number, fit: Fit): Pausable | void {
+    const [fold, { rest }] = [set.folds[k], set.trainings[k]];
     const { settings } = this.#plan;
     const pending = this.#pendingOf(candidate);
     const { outcome } = pending;
@@ -71,20 +74,27 @@ export class Collector {
     outcome.error ??= fitError(fit, settings);
     outcome.count(fit, set.rows.length, hasNarrowMargin(fit.equivalent, settings));
     const { labels, positions } = this.#tasks.folds[fold];
-    if (labels.length === 2 || settings.svmType === "one_class") {
+    const { test } = this.#experiment.folds[fold];
+    if ((labels.length === 2 && !rest) || settings.svmType === "one_class") {
       this.#addLevel(outcome, fold, set, fit);
     }
-    if (positionOf) {
-      const { test } = this.#experiment.folds[fold];
-      const values = pick(fit.decisions, test.map((row) => positionOf[row]));
+    const values = positionOf && pick(fit.decisions, test.map((row) => positionOf[row]));
+    if (rest) {
+      const own = positions.get(set.labels[rest.own])!;
+      if (!values) this.#builderOf(pending, fold).addRest(set.rows, own, fit);
+      else {
+        pending.values[fold] ??= new Float64Array(labels.length * test.length);
+        pending.values[fold].set(values, own * test.length);
+      }
+    } else if (values) {
       const model = { ...settings, labels: set.labels };
       outcome.add(new Predictions(model, { values, stride: 0, count: test.length }), 0, test);
     } else {
       // A fold may have met its classes in another order than the whole data, which decides ties.
       const first = positions.get(set.labels[0]) ?? 0;
       this.#builderOf(pending, fold).add(set, first, positions.get(set.labels[1]) ?? 1, fit);
-      pending.isNew[fold] ||= !fit.isRepeat;
     }
+    pending.isNew[fold] ||= !fit.isRepeat;
     if (--pending.fitsLeft > 0) return;
     // A chain's models share their kernel values, so they wait for one another.
     if (this.#isPrompt) return this.finish(chain, [candidate]);
@@ -97,7 +107,7 @@ export class Collector {
     const { test, number } = folds[fold];
     const trained = where(rows.length, (k) => !foldOf || foldOf[rows[k]] !== foldOf[test[0]]);
     const values = pick(fit.decisions, trained);
-    const sign = (labels[0] ?? 1) === this.#positive ? 1 : -1;
+    const sign = (labels[0] ?? 1) === this.#blank.positive ? 1 : -1;
     const [mean, spread] = [sign * sum(values) / values.length, spreadOf(values)];
     levels.set(number, { mean, spread, rho: fit.rho, total: sum(fit.coefficients) });
   }
@@ -107,7 +117,15 @@ export class Collector {
     const all = candidates.map((candidate) => this.#pendingOf(candidate));
     const sound = all.filter(({ outcome }) => !outcome.error);
     for (const [fold, { test }] of this.#experiment.folds.entries()) {
-      const hasFunctions = this.#tasks.folds[fold].labels.length !== 1;
+      const { labels, isOneVsRest } = this.#tasks.folds[fold];
+      for (const { outcome, values: { [fold]: values } } of sound) {
+        if (!values) continue;
+        const model = { svmType: this.#plan.settings.svmType, labels, isOneVsRest };
+        const decisions = { values, stride: test.length, count: test.length };
+        outcome.add(new Predictions(model, decisions), 0, test);
+        yield;
+      }
+      const hasFunctions = labels.length !== 1;
       if (test.length === 0 || (this.#positionOf && hasFunctions)) continue;
       // A repeat copies the candidate before it in the path, which must therefore be here.
       const mayRepeat = hasFunctions && sound.length === this.paths[chain].length;
@@ -129,7 +147,8 @@ export class Collector {
     const kernel = this.source?.kernels[chain];
     // A linear model is quicker by its weights, and a precomputed kernel need not be symmetric.
     if (
-      kernel && testIds && classes.labels.length !== 1 && !isLinear(kernel) && !problem.isKernel
+      kernel && testIds && classes.labels.length !== 1 && !classes.isOneVsRest &&
+      !isLinear(kernel) && !problem.isKernel
     ) {
       const own = models.map((each) => ({ ...each, builder: this.#builderOf(each, fold) }));
       const { data, engine } = this.source!;
@@ -156,9 +175,10 @@ export class Collector {
   #pendingOf(candidate: number): Pending {
     return this.#pending[candidate] ??= {
       candidate,
-      outcome: new Outcome(this.#experiment.actual.length, this.#positive),
+      outcome: this.#blank.blank(),
       fitsLeft: this.#tasks.fitCount,
       builders: [],
+      values: [],
       isNew: [],
     };
   }

@@ -5,11 +5,12 @@ import { isClassification } from "../options/svm_types.ts";
 import { type Classes, classSizes, groupRows } from "../problem/classes.ts";
 import {
   classFactors,
+  functionCount,
   NuLimit,
-  pairCount,
   type PairRows,
   pairRows,
 } from "../training/class_pairs.ts";
+import { restTrainings } from "../training/one_vs_rest.ts";
 import type { TaskFold } from "../training/tasks/task.ts";
 import type { Experiment } from "./experiment.ts";
 
@@ -29,13 +30,13 @@ export interface PairSet extends PairRows {
 
 export interface FoldTasks {
   folds: FoldClasses[];
-  /** Makes the sets one at a time, since many classes have very many. */
-  sets(): Generator<PairSet>;
+  /** Makes the sets for a trial of so many kernels one at a time, since many classes have very many. */
+  sets(kernels: number): Generator<PairSet>;
   setCount: number;
   /** The trainings that one candidate takes. */
   fitCount: number;
   nuLimit: NuLimit;
-  /** The rows of the one set, if the solver's own decision values cover the held-out rows. */
+  /** The rows of every set, if the solver's own decision values cover the held-out rows. */
   directRows?: Int32Array;
 }
 
@@ -53,8 +54,9 @@ export function foldTasksOf({ problem, folds, foldOf }: Experiment, settings: Se
       );
     }
     const sizes = classSizes(classes, problem.weights);
+    const isOneVsRest = (shared ?? classes).isOneVsRest && labels.length > 1;
     if (settings.svmType === "nu_svc") {
-      nuLimit.add(labels, sizes, fold.number ? `in fold ${fold.number}, ` : "");
+      nuLimit.add({ labels, isOneVsRest }, sizes, fold.number ? `in fold ${fold.number}, ` : "");
     }
     const rows = !shared
       ? classes.rows
@@ -62,7 +64,7 @@ export function foldTasksOf({ problem, folds, foldOf }: Experiment, settings: Se
       ? labels.map((label) => shared.rows[shared.labels.indexOf(label)])
       : shared.rows;
     const positions = new Map(labels.map((label, position) => [label, position]));
-    return { labels, rows, positions, factors: classFactors(settings, labels, sizes) };
+    return { labels, rows, isOneVsRest, positions, factors: classFactors(settings, labels, sizes) };
   });
   const used = folds.flatMap(({ test }, fold) => test.length > 0 ? [fold] : []);
 
@@ -71,7 +73,25 @@ export function foldTasksOf({ problem, folds, foldOf }: Experiment, settings: Se
     weights: [first, second],
   });
 
-  function* setsOf(classes: Classes, members: number[]): Generator<PairSet> {
+  function* restSets(classes: Classes, members: number[], kernels: number): Generator<PairSet> {
+    const { labels } = classes;
+    const rows = concatenate(classes.rows);
+    const own = members.map((fold) => {
+      const { positions, factors, isOneVsRest } = plans[fold];
+      return {
+        ...trainingOf(fold),
+        weights: labels.map((label) => factors[positions.get(label)!] ?? 1),
+        trains: (k: number): boolean => !!isOneVsRest && positions.has(labels[k]),
+      };
+    });
+    for (const trainings of restTrainings(classes, own, settings, kernels)) {
+      const folds = trainings.map(({ fold }) => members[fold]);
+      yield { first: 0, second: 1, rows, boundary: rows.length, labels, folds, trainings };
+    }
+  }
+
+  function* setsOf(classes: Classes, members: number[], kernels: number): Generator<PairSet> {
+    if (classes.isOneVsRest) return yield* restSets(classes, members, kernels);
     // Tasks that share a list also share its place in their plan.
     const usual = members.map((fold) => trainingOf(fold));
     const isUsual = classes.labels.map((label) =>
@@ -94,16 +114,18 @@ export function foldTasksOf({ problem, folds, foldOf }: Experiment, settings: Se
     }
   }
 
-  const fitCount = sum(used.map((fold) => pairCount(plans[fold])));
+  const fitCount = sum(used.map((fold) => functionCount(plans[fold])));
   return {
     folds: plans,
-    *sets(): Generator<PairSet> {
-      if (shared) return yield* setsOf(shared, used);
-      for (const fold of used) yield* setsOf(plans[fold], [fold]);
+    *sets(kernels): Generator<PairSet> {
+      if (shared) return yield* setsOf(shared, used, kernels);
+      for (const fold of used) yield* setsOf(plans[fold], [fold], kernels * used.length);
     },
-    setCount: shared ? pairCount(shared) : fitCount,
+    setCount: shared ? functionCount(shared) : fitCount,
     fitCount,
     nuLimit,
-    directRows: shared && shared.labels.length <= 2 ? concatenate(shared.rows) : undefined,
+    directRows: shared && (shared.labels.length <= 2 || shared.isOneVsRest)
+      ? concatenate(shared.rows)
+      : undefined,
   };
 }

@@ -4,6 +4,7 @@ import { positiveLabelOf } from "../evaluation/choose_evaluator.ts";
 import type { EvaluatorClass } from "../evaluation/evaluator.ts";
 import { type Predictions, ResultLists } from "../model/prediction/decisions.ts";
 import type { Settings } from "../options/options.ts";
+import { isClassification } from "../options/svm_types.ts";
 import { type StopReason, worseReason } from "../solver/stop_reason.ts";
 import type { TrainingPlan } from "../steps/step.ts";
 import type { Experiment } from "./experiment.ts";
@@ -82,6 +83,13 @@ export function heldOutOf(plan: ValidationPlan, experiment: Experiment, results:
   return { experiment, results, rivals: [], tested: testedRows(experiment), positive };
 }
 
+/** An empty outcome for an experiment. */
+export function outcomeFor(plan: ValidationPlan, experiment: Experiment): Outcome {
+  const { actual } = experiment;
+  const hasMany = isClassification(plan.settings.svmType) && new Set(plan.problem.y).size > 2;
+  return new Outcome(actual.length, positiveOf(plan, experiment), hasMany ? actual : undefined);
+}
+
 /** A step of the solver costs about as much as so many kernel values. */
 const STEP_WORK = 300;
 
@@ -97,13 +105,33 @@ export class Outcome extends ResultLists {
   /** With one or two classes, the level of each fold's model, by the fold's number. */
   readonly levels = new Map<number | undefined, Level>();
 
+  /** With more than two classes, the true labels, and at each position the lead of its true class. */
+  readonly truth?: { actual: Float64Array; leads: Float64Array };
+
+  constructor(count: number, positive: number, actual?: Float64Array) {
+    super(count, positive);
+    this.truth = actual && { actual, leads: new Float64Array(count) };
+  }
+
   static failed(error: Error): Outcome {
     return Object.assign(new Outcome(0, NaN), { error });
+  }
+
+  override add(chunk: Predictions, from: number, test: Int32Array): void {
+    super.add(chunk, from, test);
+    if (!this.truth) return;
+    const { actual, leads } = this.truth;
+    chunk.leadsOf((k) => actual[test[from + k]]).forEach((lead, k) => leads[test[from + k]] = lead);
   }
 
   get hasProbabilities(): boolean {
     const { probabilities, predictions } = this;
     return probabilities.length > 0 && predictions.every((_, at) => probabilities[at]);
+  }
+
+  /** An empty one for the same experiment. */
+  blank(): Outcome {
+    return new Outcome(this.predictions.length, this.positive, this.truth?.actual);
   }
 
   /** As `add`. `places` has the position among the model's own of each class that gets a probability. */
@@ -129,11 +157,12 @@ export class Outcome extends ResultLists {
   }
 
   /** Takes the predictions and scores that another has at some positions. */
-  copy({ predictions, scores, probabilities }: Outcome, positions: Int32Array): void {
+  copy({ predictions, scores, probabilities, truth }: Outcome, positions: Int32Array): void {
     for (const at of positions) {
       if (probabilities[at]) this.probabilities[at] = probabilities[at];
       this.predictions[at] = predictions[at];
       this.scores[at] = scores[at];
+      if (truth) this.truth!.leads[at] = truth.leads[at];
     }
   }
 

@@ -23,7 +23,7 @@ import { forEachCoefficient, Predictions } from "../model/prediction/decisions.t
 import type { Settings } from "../options/options.ts";
 import type { Classes } from "../problem/classes.ts";
 import type { ModelBuilder } from "../training/model_builder.ts";
-import { Outcome } from "./outcome.ts";
+import type { Outcome } from "./outcome.ts";
 
 /** Rows are predicted in chunks whose buffers take about this much. */
 const CHUNK_BYTES = 16 << 20;
@@ -115,7 +115,7 @@ export function* predictFold(
   const [test, ids] = [fold.test, testIds].map((own) => again.map((k) => own[k]));
   const exact = rough!.map((model) => ({
     ...model,
-    outcome: new Outcome(model.outcome.predictions.length, model.outcome.positive),
+    outcome: model.outcome.blank(),
   }));
   yield* run(bySums, { ...fold, test, testIds: ids }, exact.filter((_, k) => doubts[k].length), 8);
   rough!.forEach(({ outcome }, k) =>
@@ -228,6 +228,8 @@ function* byContest({ data, test, testIds }: FoldRows, models: Model[], tools: T
         const at = test[first + row];
         outcome.scores[at] = contests[k].open(values, positive);
         outcome.predictions[at] = labels[winners[row] = contests[k].winner(values, winners[row])];
+        const { truth } = outcome;
+        if (truth) truth.leads[at] = contests[k].leadOf(values, labels.indexOf(truth.actual[at]));
         if (row % 16 === 0) yield;
       }
     }
@@ -244,6 +246,7 @@ class Contest {
   readonly #ends: Int32Array;
   readonly #losses: Int32Array;
   readonly #isPlayed: Uint8Array;
+  readonly #leads: Float64Array;
   readonly #sums: Float64Array;
 
   constructor(model: Model) {
@@ -253,6 +256,7 @@ class Contest {
     this.#ends = Int32Array.from(model.svCounts, (count) => end += count);
     this.#losses = new Int32Array(length);
     this.#isPlayed = new Uint8Array(length);
+    this.#leads = new Float64Array(length);
     this.#sums = new Float64Array(length);
   }
 
@@ -273,6 +277,11 @@ class Contest {
       if (this.#isPlayed[best]) return best;
       this.#play(values, best);
     }
+  }
+
+  /** As `Predictions.leadsOf` gives it. */
+  leadOf(values: Float64Array, own: number): number {
+    return own < 0 ? -Infinity : this.#isPlayed[own] ? this.#leads[own] : this.#play(values, own);
   }
 
   /** Plays a class's matches, and returns the least of its decision values. */
@@ -301,6 +310,6 @@ class Contest {
       if (!isPlayed[other]) losses[value > 0 === isFirst ? other : own]++;
     }
     isPlayed[own] = 1;
-    return least;
+    return this.#leads[own] = least;
   }
 }

@@ -19,7 +19,7 @@ import {
   warnUnconverged,
 } from "../training/warnings.ts";
 import { type Experiment, foldsOf } from "./experiment.ts";
-import { Outcome, positiveOf, type ValidationPlan } from "./outcome.ts";
+import { type Outcome, outcomeFor, type ValidationPlan } from "./outcome.ts";
 import { classesOf, type LearnedModel, type PlannedLearner } from "./plan_validation.ts";
 import { validateOne } from "./validate.ts";
 
@@ -47,7 +47,7 @@ export async function resample(
     return await runSliced(outcomeOf(learner, folds, onProgress, isAside), signal);
   }
   const { problem, division: { groupOf, ordered } } = plan;
-  const outcome = new Outcome(folds.actual.length, positiveOf(plan, folds));
+  const outcome = outcomeFor(plan, folds);
   let hasScores = true;
   for (const [k, { train, test, testIds }] of folds.folds.entries()) {
     const rows = train().toSorted();

@@ -19,7 +19,7 @@ import { hasNarrowMargin } from "../training/warnings.ts";
 import { Collector } from "./collector.ts";
 import type { Experiment, Fold } from "./experiment.ts";
 import { foldTasksOf, type PairSet } from "./fold_tasks.ts";
-import { type Candidate, Outcome, positiveOf, type Trial, type ValidationPlan } from "./outcome.ts";
+import { type Candidate, Outcome, outcomeFor, type Trial, type ValidationPlan } from "./outcome.ts";
 
 /**
  * With fewer tasks than this, each fold becomes a task, unless paths are short: their folds gain more
@@ -105,7 +105,10 @@ function* validateAtOnce(plan: ValidationPlan, experiment: Experiment, trial: Tr
   const { settings } = plan;
   const { candidates } = trial;
   const { foldOf } = experiment;
-  if (plan.classes || (settings.probability && isClassification(settings.svmType))) {
+  // One-vs-rest gives the same labels with probabilities as without.
+  const isByProbability = settings.probability && isClassification(settings.svmType) &&
+    !(settings.multiclass === "one_vs_rest" && new Set(experiment.problem.y).size > 2);
+  if (plan.classes || isByProbability) {
     return yield* validateOneByOne(plan, experiment, trial);
   }
   const foldTasks = foldTasksOf(experiment, settings);
@@ -135,7 +138,7 @@ function* validateAtOnce(plan: ValidationPlan, experiment: Experiment, trial: Tr
   const mayKeep = setCount <= KEPT_SETS &&
     Math.sqrt(2 * setCount) * experiment.problem.length <= KEPT_ROWS;
   const withFolds = function* (): Generator<PairSet & Pick<Task, "foldOf">> {
-    for (const set of foldTasks.sets()) {
+    for (const set of foldTasks.sets(all.length)) {
       yield Object.assign(set, { foldOf: foldOf && set.rows.map((row) => foldOf[row]) });
     }
   };
@@ -152,11 +155,15 @@ function* validateAtOnce(plan: ValidationPlan, experiment: Experiment, trial: Tr
       for (const set of keptSets ?? withFolds()) {
         const { rows, boundary, foldOf, trainings } = set;
         const splits = isFew && rows.length < LARGE_SET;
-        const size = splits ? Math.ceil(trainings.length / MAX_FOLDS_A_TASK) : MAX_FOLDS_A_TASK;
+        const size = trainings[0]?.rest
+          ? trainings.length
+          : splits
+          ? Math.ceil(trainings.length / MAX_FOLDS_A_TASK)
+          : MAX_FOLDS_A_TASK;
         for (let first = 0; first < trainings.length; first += size) {
           const receive = (fit: Fit): Pausable | void => {
             if (!isWanted[fit.point]) return;
-            return collector.add(kernel, members[fit.point], set.folds[first + fit.fold], set, fit);
+            return collector.add(kernel, members[fit.point], set, first + fit.fold, fit);
           };
           const folds = size < trainings.length ? trainings.slice(first, first + size) : trainings;
           yield { rows, boundary, foldOf, kernel, folds, path, receive };
@@ -179,13 +186,13 @@ function* validateAtOnce(plan: ValidationPlan, experiment: Experiment, trial: Tr
 
 /** With probabilities a classifier predicts its likeliest class, so each fold needs a whole model. */
 function* validateOneByOne(plan: ValidationPlan, experiment: Experiment, trial: Trial): Pausable {
-  const { problem, folds, actual } = experiment;
+  const { problem, folds } = experiment;
   let done = 0;
   const onProgress = (share: number): void =>
     trial.onProgress((done + share) / (trial.wanted.size * folds.length));
   for (const candidate of trial.wanted) {
     const settings = { ...plan.settings, ...trial.candidates[candidate] };
-    const outcome = new Outcome(actual.length, positiveOf(plan, experiment));
+    const outcome = outcomeFor(plan, experiment);
     const random = experiment.random();
     const options = { threads: settings.threads, probability: true };
     try {

@@ -3,11 +3,11 @@ import { formatG, show } from "../../common/text.ts";
 import { warn } from "../../common/warnings.ts";
 import { reportEasy, tune } from "../../easy/easy.ts";
 import { type EasyOptions, readEasy } from "../../easy/easy_input.ts";
+import { chooseKernel } from "../../easy/policy.ts";
 import { useBlas } from "../../engine/use_blas.ts";
 import type { Threshold } from "../../finishers/threshold.ts";
 import { host } from "../../io/host.ts";
 import { checkHasWeights } from "../../model/write_saved.ts";
-import { checkOptions } from "../../options/options.ts";
 import { isRegression } from "../../options/svm_types.ts";
 import { LibsvmScorer, PredictionPass } from "../../pipeline/prediction_pass.ts";
 import { predictionPieces } from "../../svmutil/prediction_lines.ts";
@@ -45,19 +45,19 @@ the scores. For a table or a regression, it fits the default grid below to the d
 it reads plain numbers and categories, searches the full grid, and prints only LIBSVM's lines. With
 -s 2 and no known outliers, -n is the share of normal rows to flag; default 0.05.
 
-  --preset best          compare recipes (logarithms, two kernels, feature weights) for the best
-                         model; takes a few times as long
+  --preset best          compare recipes (logarithms, two kernels, feature weights, n-grams,
+                         one-vs-rest) for the best model; takes a few times as long
   --test-size SIZE       test on this share of TRAIN, or this many rows, in place of a TEST
   --report FILE          save the full report as .html, .json or .txt; - prints the short one
   --model FILE           where to save the pipeline; default TRAIN.pipeline.json. One that ends in
                          .safetensors is binary: smaller, and quicker to load
-  --weights-only         for -t 0, save the weights in place of the support vectors
+  --weights-only         for a linear model, save a small file to ship
   --output FILE          where to save the predictions; default TEST.predict
   --keep A,B             write a header there, and copy these columns of TEST; the report names
                          its worst rows by them
   --threshold GOAL       for two classes, choose the cut: recall:LABEL=0.9, precision:LABEL=0.8,
                          miss-cost:LABEL=10 (a miss costs ten false alarms), or best (by --evaluator)
-  --coverage SHARE       for a regression, also write a range that holds this share of true values
+  --coverage SHARE       also write the range or the candidates that hold this share of true values
   -b 1                   fit probability estimates, and write them there too
   -out FILE              also save the search's cells, as "svm grid" does
   -resume FILE           keep the cells in such a file, and compute the rest
@@ -108,7 +108,6 @@ export async function run(words: string[]): Promise<number> {
   const reportFile = reportPath(args);
   const save = filePath(args, "--model", outputName(data, ".pipeline.json"));
   const weightsOnly = args.has("--weights-only");
-  if (weightsOnly) checkHasWeights(checkOptions({ kernelType: training.kernelType }).kernelType);
   const out = filePath(args, "-out");
   const predictionsPath = test && (args.text("--output") ?? outputName(test, ".predict"));
   const plots = plotPaths(args);
@@ -151,6 +150,7 @@ export async function run(words: string[]): Promise<number> {
       const input = await readEasy(data, { ...options, signal });
       // An evaluator's class is named as the labels are, so these wait for the data.
       const search = { ...input.options, ...searchOptions(args, input.problem, training.quiet) };
+      if (weightsOnly) checkHasWeights(chooseKernel(input.problem, { ...search, auto }));
       const run = await tune({ ...input, options: search });
       if (reportFile !== undefined && !run.winner.heldOut && (!run.judge || run.judge.fault)) {
         throw new UsageError(

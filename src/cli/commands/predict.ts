@@ -30,8 +30,9 @@ Writes a prediction for each row to OUTPUT, or to standard output; the score the
 standard error. MODEL is a model file or a pipeline.
 
   -b 0|1       also write probability estimates; default 0
-  --values     also write the decision values, under a line that names the class pairs
-  --coverage S also write low and high, a range that holds the share S of a regression's true values
+  --values     also write the decision values, under a line that names their classes
+  --coverage S also write what holds the share S of the true values: a regression's low and high,
+               or a classifier's candidates, with | between them
   --strict     refuse a category or feature that training never saw, in place of a warning
   -q           print no score
   --threads N  default: all cores

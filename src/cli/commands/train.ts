@@ -24,15 +24,16 @@ import { notice, output, print, progressBar, write } from "../terminal.ts";
 export const HELP = `Usage: svm train [options] DATA [MODEL]
 
 Trains a model and saves it, by default as NAME.model in the current folder.
-For a table, --scale, --select, --recipe or --inlier the file is a pipeline (JSON), which
-"svm predict" takes too.
+For a table, --scale, --select, --multiclass, --recipe or --inlier the file is a pipeline (JSON),
+which "svm predict" takes too.
 A MODEL that ends in .safetensors is binary: smaller, and quicker to load.
 
 ${TRAINING_HELP}
   --scale             scale the features, and save the scaling with the model
   --select K          keep the K columns most related to the label
+  --multiclass WAY    one_vs_one, the default, or one_vs_rest
   --recipe RECIPE     use a recipe, as the Best line of "svm easy --preset best" names it
-  --weights-only      for -t 0, save the weights in place of the support vectors
+  --weights-only      for -t 0, save a small file to ship
   --inlier LABEL      for -s 2, the label of the normal rows, by which a pipeline is scored
   --ordered           for -v, train on the earlier rows and test on the next block
   --splits FILE       cross-validate on the folds in a JSON file, as for "svm grid"
@@ -57,7 +58,7 @@ export async function run(words: string[]): Promise<void> {
   if (!validates) checkOutputs([path], [data]);
   else if (named) notice(`Note: ${named} is not written, since cross-validation makes no model`);
   const weightsOnly = args.has("--weights-only");
-  if (weightsOnly) checkHasWeights(settings.kernelType);
+  if (weightsOnly && !steps.recipe?.startsWith("linear")) checkHasWeights(settings.kernelType);
   const problem = await readData(data, args, undefined, settings.svmType === "one_class");
   const isPipeline = "schema" in problem || Object.values(steps).some((own) => own !== undefined);
   if (validates) {

@@ -77,7 +77,7 @@ export function rowsFor(
 }
 
 export function hasProbabilities(model: ModelRecord): boolean {
-  return (model.probA ?? model.densityMarks) !== undefined;
+  return (model.probA ?? model.densityMarks ?? model.sharpness) !== undefined;
 }
 
 export function checkHasProbabilities(model: ModelRecord): void {

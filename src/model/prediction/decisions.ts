@@ -14,7 +14,14 @@ export interface Decisions {
 /** The fields of a model that turn decision values into labels and probabilities. */
 type DecisionRule = Pick<
   ModelRecord,
-  "svmType" | "labels" | "probA" | "probB" | "densityMarks" | "logTarget"
+  | "svmType"
+  | "labels"
+  | "probA"
+  | "probB"
+  | "densityMarks"
+  | "logTarget"
+  | "isOneVsRest"
+  | "sharpness"
 >;
 
 /** Whether a classifier predicts its likeliest class, which may not win the vote. */
@@ -30,7 +37,7 @@ export interface LabelRule {
  * function after the other.
  */
 export function forEachCoefficient(
-  model: Pick<ModelRecord, "svmType" | "labels" | "svCounts" | "coefficients"> & {
+  model: Pick<ModelRecord, "svmType" | "labels" | "svCounts" | "coefficients" | "isOneVsRest"> & {
     vectors: { length: number };
   },
   visit: (vector: number, pair: number, coefficient: number) => void,
@@ -39,6 +46,15 @@ export function forEachCoefficient(
 ): void {
   const { coefficients } = model;
   const classes = classCount(model);
+  if (model.isOneVsRest) {
+    for (let own = 0; own < classes; own++) {
+      for (let vector = from; vector < to; vector++) {
+        const coefficient = coefficients[vector * classes + own];
+        if (coefficient !== 0) visit(vector, own, coefficient);
+      }
+    }
+    return;
+  }
   const counts = isClassification(model.svmType) ? model.svCounts : [to, 0];
   let end = 0;
   const edges = [0, ...counts.map((count) => end += count)].map((edge) =>
@@ -78,13 +94,14 @@ export class Predictions {
     this.#decisions = decisions;
     this.#scoresByOdds = !!rule.labelsByProbability;
     this.#byProbability = (this.#scoresByOdds || !!rule.probability) &&
-      isClassification(model.svmType);
+      isClassification(model.svmType) && !model.isOneVsRest;
   }
 
   /** Each row's label or value. */
   get labels(): number[] {
-    return this.#labels ??= this.#byProbability
-      ? this.probabilities.map((row) => this.#model.labels[argmax(row)])
+    const { labels, isOneVsRest } = this.#model;
+    return this.#labels ??= this.#byProbability || isOneVsRest
+      ? (isOneVsRest ? this.values : this.probabilities).map((row) => labels[argmax(row)])
       : votesOf(this.#model, this.#decisions);
   }
 
@@ -99,24 +116,28 @@ export class Predictions {
 
   /** Each row's probabilities: by label, [normal, outlier], or [] for a regression. */
   get probabilities(): number[][] {
-    const { svmType, probA, probB, labels, densityMarks } = this.#model;
+    const { svmType, probA, probB, labels, densityMarks, isOneVsRest, sharpness } = this.#model;
     return this.#probabilities ??= Array.from({ length: this.count }, (_, row) => {
       if (isRegression(svmType)) return [];
       const values = this.#valuesOf(row);
-      if (!densityMarks) return classProbabilities(values, probA!, probB!, labels.length);
-      const normal = normalProbability(values[0], densityMarks);
-      return [normal, 1 - normal];
+      if (isOneVsRest) return softmax(values, sharpness!);
+      if (densityMarks) {
+        const normal = normalProbability(values[0], densityMarks);
+        return [normal, 1 - normal];
+      }
+      const own = classProbabilities(values, probA!, probB!, labels.length);
+      return sharpness ? softmax(own.map(Math.log), sharpness) : own;
     });
   }
 
   /**
-   * For each row, one number that is higher for the class `positive`: the least of its decision
-   * values, or of its log odds, against the other classes. A model that does not know the class
+   * For each row, one number that is higher for the class `positive`: its lead, or the least of its
+   * log odds against the other classes. A model that does not know the class
    * gives -1.
    */
   scoresFor(positive: number, byOdds: boolean = this.#scoresByOdds): Float64Array {
     const { svmType, labels, probA, probB } = this.#model;
-    const { values, stride, count } = this.#decisions;
+    const { values, count } = this.#decisions;
     if (this.#model.logTarget) return Float64Array.from(this.labels);
     if (!isClassification(svmType)) {
       const sign = svmType === "one_class" && positive === -1 ? -1 : 1;
@@ -134,25 +155,41 @@ export class Predictions {
         return Math.log(all[own] / Math.max(...all.filter((_, k) => k !== own)));
       });
     }
-    scores.fill(Infinity);
+    for (let row = 0; row < count; row++) scores[row] = this.leadOf(own, row);
+    return scores;
+  }
+
+  /** The least decision value of the class at position `own` against any other. */
+  leadOf(own: number, row: number): number {
+    const { values, stride } = this.#decisions;
+    const { labels: { length: classes }, isOneVsRest } = this.#model;
+    let least = Infinity;
     for (let other = 0; other < classes; other++) {
       if (other === own) continue;
-      const at = stride * pairIndex(Math.min(own, other), Math.max(own, other), classes);
-      const sign = own < other ? 1 : -1;
-      for (let row = 0; row < count; row++) {
-        scores[row] = Math.min(scores[row], sign * values[at + row]);
-      }
+      const value = isOneVsRest
+        ? values[own * stride + row] - values[other * stride + row]
+        : own < other
+        ? values[stride * pairIndex(own, other, classes) + row]
+        : -values[stride * pairIndex(other, own, classes) + row];
+      least = Math.min(least, value);
     }
-    return scores;
+    return least;
+  }
+
+  /** Each row's lead for its own one of some labels. A class that the model lacks trails without end. */
+  leadsOf(labelOf: (row: number) => number): Float64Array {
+    return new Float64Array(this.count).map((_, row) => {
+      const own = this.#model.labels.indexOf(labelOf(row));
+      return own < 0 ? -Infinity : this.leadOf(own, row);
+    });
   }
 
   #valuesOf(row: number): number[] {
     const { values, stride } = this.#decisions;
     const classes = classCount(this.#model);
+    const functions = this.#model.isOneVsRest ? classes : classes * (classes - 1) / 2;
     const own: number[] = [];
-    for (let pair = 0; pair < classes * (classes - 1) / 2; pair++) {
-      own.push(values[pair * stride + row]);
-    }
+    for (let k = 0; k < functions; k++) own.push(values[k * stride + row]);
     return own;
   }
 }
@@ -219,6 +256,14 @@ function votesOf(
     }
   }
   return predictions;
+}
+
+/** Shares in proportion to exp(slope * value). */
+export function softmax(values: readonly number[], slope: number): number[] {
+  const top = values[argmax(values)];
+  const powers = values.map((value) => Math.exp(slope * (value - top)));
+  const total = sum(powers);
+  return powers.map((power) => power / total);
 }
 
 /** A pairwise probability stays this far from 0 and 1. */

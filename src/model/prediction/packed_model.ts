@@ -302,11 +302,11 @@ export class PackedModel {
   }
 }
 
-function suitsFloat32({ svmType, labels, rho }: ModelRecord, kernel: Kernel): boolean {
-  const hasLabels = !isRegression(svmType) && rho.length > 0;
+function suitsFloat32({ svmType, labels, rho, isOneVsRest }: ModelRecord, kernel: Kernel): boolean {
+  const hasVotes = !isRegression(svmType) && rho.length > 0 && !isOneVsRest;
   const gains = !isLinear(kernel) && kernel.method !== TABLE && kernel.method !== MERGE &&
     labels.length <= FLOAT32_CLASSES_A_NANOSECOND * kernel.cost;
-  return hasLabels && gains && kernel.error < 1e-3 * kernel.largest;
+  return hasVotes && gains && kernel.error < 1e-3 * kernel.largest;
 }
 
 /** Room for `outputs` sums for each of `count` rows. */

@@ -27,6 +27,11 @@ export class Categories {
     return indexes.get(texts)!;
   }
 
+  /** The position of exactly this text. */
+  positionOf(text: string): number | undefined {
+    return this.#codes.get(text);
+  }
+
   /** The position of the cell's text. */
   find(cell: CellValue): number | undefined {
     const code = this.#codes.get(cell as string) ?? this.#codes.get(textOf(cell));

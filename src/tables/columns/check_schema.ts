@@ -33,7 +33,9 @@ function isMonths(months: unknown): boolean {
 
 function isWords(words: unknown): boolean {
   return isObject(words) && listOf(isString)(words.vocabulary) && listOf(isNumber)(words.weights) &&
-    words.weights.length === words.vocabulary.length && words.weights.every((weight) => weight > 0);
+    words.weights.length === words.vocabulary.length &&
+    words.weights.every((weight) => weight > 0) &&
+    isCount(words.runs ?? 0);
 }
 
 function isColumn(value: unknown): value is ColumnSchema {

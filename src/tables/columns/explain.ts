@@ -77,9 +77,7 @@ export function tellChoices(
   );
   add(
     "free text",
-    guessed.flatMap(({ name, words }) =>
-      words ? `${show(name)} (${plural(words.vocabulary.length, "word")})` : []
-    ),
+    guessed.flatMap(({ name, words }) => words ? `${show(name)} (${termCount(words)})` : []),
     `${optionOr("text makes", "--text makes")} categories instead`,
   );
   add(
@@ -138,7 +136,7 @@ export function tellChoices(
 function treatmentOf(column: ColumnSchema): [kind: string, done: string[]] {
   const { categories, pooled, dates, words, style } = column;
   if (dates) return ["date", dates.parts];
-  if (words) return ["words", [`TF-IDF of ${plural(words.vocabulary.length, "word")}`]];
+  if (words) return ["words", [`TF-IDF of ${termCount(words)}`]];
   if (column.isVector) return ["vector", [`${column.means.length} numbers, scaled as a whole`]];
   if (style?.kind) return ["number", [STYLES[style.kind]]];
   if (!categories) {
@@ -239,4 +237,8 @@ export function schemaTable(schema: Schema, steps: Treatment = {}): Table {
   const more = described.length - SHOWN_COLUMNS;
   if (more > 0) rows.push([`and ${more} more`, "", ""]);
   return { header: ["column", "kind", "what was done"], rows, holdsText: true };
+}
+
+function termCount({ vocabulary: { length }, runs }: NonNullable<ColumnSchema["words"]>): string {
+  return runs === undefined ? plural(length, "word") : `${length} words and n-grams`;
 }

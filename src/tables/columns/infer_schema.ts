@@ -1,6 +1,6 @@
 /** Learns from a training table what each of its columns holds. @module */
 import type { Pausable } from "../../common/pausable.ts";
-import { flag, listed, show } from "../../common/text.ts";
+import { checkSwitch, flag, listed, show } from "../../common/text.ts";
 import { warn } from "../../common/warnings.ts";
 import { FormatError } from "../../formats/format_error.ts";
 import { MAX_CLASSES } from "../../options/svm_types.ts";
@@ -36,7 +36,16 @@ export function* inferSchema(
   const vectors = chosen.features.filter((position) => kinds.get(position) === "vectors");
   checkReadable(table, [chosen.label, group ?? -1, ...chosen.features], vectors);
   const label = yield* describeLabel(reader, chosen, auto);
-  const [columns, leftOut] = yield* describeFeatures(reader, { ...chosen, kinds }, options);
+  const [plain, leftOut] = yield* describeFeatures(reader, { ...chosen, kinds }, options);
+  checkSwitch("ngrams", options.ngrams);
+  const columns = options.ngrams ? yield* describeNgrams(reader, plain) : plain;
+  if (options.ngrams && !columns.some(({ words }) => words)) {
+    warn(
+      `${table.name}: ngrams has no effect, since no column is free text. List one under words${
+        flag("--words")
+      }`,
+    );
+  }
   if (columns.length === 0) {
     const reasons = leftOut.map((column) => `${show(column.name)} ${whyLeftOut(column)}`);
     const reason = `no column is left to learn from: ${listed(reasons, 30)}`;
@@ -56,6 +65,19 @@ export function* inferSchema(
     ...leftOut.length > 0 && { leftOut },
     ...group !== undefined && { group: { name: table.columns[group], position: group } },
   });
+}
+
+/** The columns, with n-grams for those of free text. One whose words were picked stays as it is. */
+export function* describeNgrams(
+  reader: CellReader,
+  columns: readonly ColumnSchema[],
+): Pausable<ColumnSchema[]> {
+  const all = [...columns];
+  for (const [k, { words, kept, position }] of columns.entries()) {
+    if (!words || kept || words.runs !== undefined) continue;
+    all[k] = { ...columns[k], words: (yield* describeWords(reader, position, true)).words };
+  }
+  return all;
 }
 
 function* describeFeatures(

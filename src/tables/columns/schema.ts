@@ -30,8 +30,11 @@ export interface ColumnSchema {
   dates?: { parts: DatePart[] } & DateStyle;
   /** Whether each cell is a list of numbers, with a feature for each. */
   isVector?: boolean;
-  /** For free text, its words, sorted, and the inverse document frequency of each. */
-  words?: { vocabulary: string[]; weights: number[] };
+  /**
+   * For free text, its words, sorted, and the inverse document frequency of each. With `ngrams` there
+   * are pairs of words among them, and the first `runs` are runs of letters.
+   */
+  words?: { vocabulary: string[]; weights: number[]; runs?: number };
   /** The mean of each of its features in the training rows. Free text has none. */
   means: number[];
   /** After `selectFeatures`, the positions of the column's features that remain, rising. */
@@ -114,6 +117,12 @@ export interface ColumnOptions {
   dates?: readonly ColumnName[];
   /** Columns of free text, which become the TF-IDF of their words. */
   words?: readonly ColumnName[];
+  /**
+   * Give each column of free text its pairs of words and its runs of 2 to 4 letters too, so that word
+   * order counts and a typo does little harm. Of each kind, the 20,000 that most rows have are kept,
+   * if two rows have them. In a script with no spaces, each character counts as a word.
+   */
+  ngrams?: boolean;
   /** Columns whose cells are lists of numbers of one length, such as embeddings. */
   vectors?: readonly ColumnName[];
   /**
@@ -126,7 +135,9 @@ export interface ColumnOptions {
 /** The lowest version of the file format that can hold a schema. */
 export function versionOf(schema: Schema): 1 | 2 | 3 | 4 {
   const { notation = {}, label, columns, labelCodes, inlier = 1 } = schema;
-  if (columns.some(({ hasNewFeature }) => hasNewFeature)) return 4;
+  if (columns.some(({ hasNewFeature, words }) => hasNewFeature || words?.runs !== undefined)) {
+    return 4;
+  }
   const needsThird = label.style?.kind ||
     columns.some(({ isVector, style, dates }) =>
       isVector || style?.kind || dates?.months || dates?.zones

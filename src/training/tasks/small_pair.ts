@@ -32,6 +32,7 @@ import {
   type Plan,
   recordLength,
   type Task,
+  type TaskFold,
   writeFacts,
 } from "./task.ts";
 
@@ -47,9 +48,11 @@ type Pair = Pick<Task, "boundary" | "foldOf" | "folds" | "path"> & { ids: Int32A
 export function suitsSmallPair(
   { svmType, basis }: Pick<Plan, "svmType" | "basis">,
   rows: number,
-  fits: number,
+  points: number,
+  folds: readonly TaskFold[],
 ): boolean {
-  return svmType === "c_svc" && !basis && ROUTES.smallPair(rows, fits);
+  return svmType === "c_svc" && !basis && !folds[0]?.rest &&
+    ROUTES.smallPair(rows, points * folds.length);
 }
 
 export class SmallPair {

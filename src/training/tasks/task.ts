@@ -17,15 +17,19 @@ import type { BasisPlan } from "../vector_budget.ts";
 export interface TaskFold {
   /** The fold to leave out, or -1. */
   heldOut: number;
-  /** The weights of the first and the second class. */
-  weights: [number, number];
+  /** The weight of each of the task's classes. */
+  weights: readonly number[];
+  /** For one-vs-rest, the position of the one class, and where each class's rows end. */
+  rest?: { own: number; ends: readonly number[] };
 }
 
-/** Trainings that share one kernel matrix: every fold at every point of a path, point by point. */
+/** Trainings that share one kernel matrix: every fold at every point of a path, point by point.
+ * One-vs-rest takes its classes in turn, so the folds of each stand together.
+ */
 export interface Task {
   /** The rows of two classes, or all rows. */
   rows: Int32Array;
-  /** How many rows, at the start, are of the first class. */
+  /** How many rows, at the start, are of the first class; all, unless they are of two. */
   boundary: number;
   /** Each row's fold, if any is left out. */
   foldOf?: Int32Array;

@@ -213,7 +213,9 @@ export class TaskRunner {
       this.#engine.threadCount,
       this.#engine.threadsWorth(HARD_FACTOR * work * batches),
     );
-    const solvers = largest >= LARGE_SET ? 1 : Math.min(threadGroup.size, tasks.length, likely);
+    // A linear kernel has no cache, and each of one-vs-rest's many trainings has all rows.
+    const sharesOne = largest >= LARGE_SET && !(tasks[0].folds[0]?.rest && kernels.every(isLinear));
+    const solvers = sharesOne ? 1 : Math.min(threadGroup.size, tasks.length, likely);
     // Shared blocks serve only solvers whose caches hold a whole float32 matrix, and a part of it.
     const spare = this.#cacheBytes - solvers * usefulCacheBytes(largest) / 2;
     const [blocks, sharedBytes = 0] =
@@ -221,7 +223,9 @@ export class TaskRunner {
         ? shareBlocks(arena, tasks, Math.min(spare, this.#engine.allocator.largestFree / 4))
         : [];
     const cacheBytes = this.#cacheBytes - sharedBytes;
-    const smallRows = tasks.filter((task) => suitsSmallPair(common, task.rows.length, fitsOf(task)))
+    const smallRows = tasks.filter(({ rows, path, folds }) =>
+      suitsSmallPair(common, rows.length, path.length, folds)
+    )
       .reduce((most, { rows }) => Math.max(most, rows.length), 0);
     const smallBytes = smallRows &&
       SmallPair.byteLength(threadGroup, kernels, this.#data, smallRows);

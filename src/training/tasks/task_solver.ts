@@ -76,7 +76,7 @@ export function taskSolver(
       const ids = heap.ints(rows, count);
       const foldOf = foldAddress === 0 ? undefined : heap.ints(foldAddress, count);
       if (
-        smallSpace && suitsSmallPair(plan, count, path.length * folds.length)
+        smallSpace && suitsSmallPair(plan, count, path.length, folds)
       ) {
         if (small?.kernel !== plan.kernels[kernel]) {
           const own = new Stack(heap, smallSpace, Infinity);
@@ -93,15 +93,12 @@ export function taskSolver(
       cache.uses = path.length * folds.length;
       let solver: Solver | undefined;
       // For each fold, its last two solutions, the later first.
-      const earlier = folds.map((): EarlierSolution[] => []);
+      let earlier: EarlierSolution[][] = [];
       // For each fold, a fit that holds for every larger cost too.
-      const settled: (SolvedFit | undefined)[] = [];
+      let settled: (SolvedFit | undefined)[] = [];
       let neighbour: (Neighbour & { point: number }) | undefined;
-      for (let turn = 0; turn < path.length * folds.length; turn++) {
-        // A point's folds come together, so that its score is soon known. With a basis, a fold's
-        // points do, since each fold has its own basis and so its own solver.
-        const point = plan.basis ? turn % path.length : Math.floor(turn / folds.length);
-        const fold = plan.basis ? Math.floor(turn / path.length) : turn % folds.length;
+      for (const [point, fold, isFirst] of turnsOf(path.length, folds, !!plan.basis)) {
+        if (isFirst) [earlier, settled, neighbour] = [[], [], undefined];
         const known = point > 0 && differInCost(path[point - 1], path[point]) && settled[fold];
         if (known) {
           const equivalent = known.equivalent * path[point - 1].cost / path[point].cost;
@@ -117,7 +114,7 @@ export function taskSolver(
         }
         const sample = sampleOf(ids, boundary, foldOf, folds[fold], targets, weights);
         const program = formulation.program(sample, path[point]);
-        const start = warmStart(program, path[point], earlier[fold]) ??
+        const start = warmStart(program, path[point], earlier[fold] ??= []) ??
           (neighbour?.point === point ? foldStart(program, neighbour) : undefined);
         const maxIterations = plan.maxIterations ?? Math.max(5e7, 500 * program.value.length);
         const onGap = progressFromGaps(tolerance, onProgress);
@@ -160,11 +157,32 @@ export function taskSolver(
   };
 }
 
+/**
+ * The order of a task's trainings. A point's folds come together, so that its score is soon known.
+ * With a basis, a fold's points do, since each fold has its own basis and so its own solver.
+ * `isFirst` marks a new pair of sides, which has no use for earlier solutions.
+ */
+function* turnsOf(
+  points: number,
+  folds: readonly TaskFold[],
+  hasBasis: boolean,
+): Generator<[point: number, fold: number, isFirst: boolean]> {
+  for (let first = 0, count = 1; first < folds.length; first += count) {
+    for (count = 1; first + count < folds.length; count++) {
+      if (folds[first + count].rest?.own !== folds[first].rest?.own) break;
+    }
+    for (let turn = 0; turn < points * count; turn++) {
+      const point = hasBasis ? turn % points : Math.floor(turn / count);
+      yield [point, first + (hasBasis ? Math.floor(turn / points) : turn % count), turn === 0];
+    }
+  }
+}
+
 function sampleOf(
   ids: Int32Array,
   boundary: number,
   foldOf: Int32Array | undefined,
-  { heldOut, weights: factors }: TaskFold,
+  { heldOut, weights: factors, rest }: TaskFold,
   allTargets: Float64Array,
   allWeights: Float64Array,
 ): Sample {
@@ -172,15 +190,21 @@ function sampleOf(
   const columns = pooledInts(count);
   const targets = pooledDoubles(count);
   const weights = pooledDoubles(count);
+  const { own, ends } = rest ?? { own: 0, ends: [boundary, count] };
   let used = 0;
-  for (let column = 0; column < count; column++) {
-    targets[column] = allTargets[ids[column]];
-    weights[column] = allWeights[ids[column]] * factors[column < boundary ? 0 : 1];
-    if (weights[column] > 0 && foldOf?.[column] !== heldOut) columns[used++] = column;
-  }
+  const addClass = (k: number): number => {
+    for (let column = k > 0 ? ends[k - 1] : 0; column < ends[k]; column++) {
+      targets[column] = allTargets[ids[column]];
+      weights[column] = allWeights[ids[column]] * factors[k];
+      if (weights[column] > 0 && foldOf?.[column] !== heldOut) columns[used++] = column;
+    }
+    return used;
+  };
+  const firsts = addClass(own);
+  for (let k = 0; k < ends.length; k++) if (k !== own) addClass(k);
   return {
     columns: used < count ? columns.subarray(0, used) : columns,
-    boundary,
+    boundary: firsts,
     targets,
     weights,
   };
