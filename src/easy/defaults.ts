@@ -15,7 +15,7 @@ import { schemaOf } from "../tables/dataset.ts";
 /** The options that suit the problem where the `given` ones leave them open, and what to tell of that. */
 export function chooseDefaults(
   problem: SvmProblem,
-  given: SearchOptions & { svmType: SvmTypeName },
+  given: SearchOptions & { svmType: SvmTypeName; preset?: "best" },
   auto: boolean,
 ): [SearchOptions, notes: string[]] {
   const isPrecomputed = checkOption("kernelType", given.kernelType ?? "rbf") === "precomputed";
@@ -45,7 +45,9 @@ export function chooseDefaults(
     options.log2g = [middle + 4, middle - 8, -2];
   }
   const costs: Log2Range | undefined = isText && kernelType === "linear"
-    ? [-3, 5, 1]
+    ? (given.preset && new Set(problem.y).size > 2 && !isRegression(given.svmType)
+      ? [-1, 3, 1]
+      : [-3, 5, 1])
     : isSized
     ? [-3, 11, 2]
     : undefined;

@@ -178,9 +178,11 @@ function textVariants(
   if (texts.length === 0 || svmType === "one_class") return [{}];
   const mayAdd = ngrams === undefined && texts.some(({ runs }) => runs === undefined);
   const maySplit = multiclass === undefined && svmType === "c_svc" && new Set(problem.y).size > 2;
-  return (maySplit ? [true, false] : [false]).flatMap((isOneVsRest) =>
-    (mayAdd ? [true, false] : [false]).map((ngrams) => ({ ngrams, isOneVsRest }))
-  );
+  return [
+    ...mayAdd ? [{ ngrams: true, isOneVsRest: maySplit }] : [],
+    ...maySplit ? [{ isOneVsRest: true }] : [],
+    {},
+  ];
 }
 
 /** The likeliest recipe comes first, in case the time runs out. */

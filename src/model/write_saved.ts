@@ -1,9 +1,11 @@
 /** Writes a model or a pipeline in each of its forms. @module */
+import { extent, norm } from "../common/arrays.ts";
 import { checkSwitch, flag } from "../common/text.ts";
 import { warn } from "../common/warnings.ts";
 import { piecesText } from "../formats/byte_writer.ts";
 import { piecesOf } from "../io/save.ts";
 import type { FileOptions } from "../io/source.ts";
+import type { CsrMatrix } from "../matrix/csr_matrix.ts";
 import { withOneVectorEach } from "./hyperplanes.ts";
 import { binaryPieces } from "./model_binary.ts";
 import { headerPieces, modelPieces } from "./model_file.ts";
@@ -16,7 +18,8 @@ export interface SaveOptions extends FileOptions {
   /**
    * For a linear model, make the file small, to ship it. It gets one vector of weights for each
    * decision function in place of the support vectors, unless those take less room, and no record of
-   * the training. It predicts the same, up to rounding, which for one-vs-rest is that of float32.
+   * the training. It predicts the same, up to rounding. One-vs-rest's weights get as few as 16 bits,
+   * if that can move no support vector's decision value by more than 0.02.
    * Default: false.
    */
   weightsOnly?: boolean;
@@ -26,6 +29,8 @@ export type Form = "libsvm" | "json" | "binary";
 
 /** No number takes more bytes in any form. */
 const MOST_BYTES = 25;
+/** How far rounded weights may move a decision value, where the margin is 1. */
+const MOST_SHIFT = 0.02;
 
 /** The endings of formats that are not written here. */
 const FOREIGN_ENDING =
@@ -93,9 +98,24 @@ export function savedPieces(
     return fileOf(record);
   }
   const weights = withOneVectorEach(record);
-  if (record.isOneVsRest) weights.vectors.data.set(Float32Array.from(weights.vectors.data));
+  if (record.isOneVsRest) roundWeights(weights.vectors, vectors);
   const bytes = byteCount(fileOf(weights));
   return fileOf(byteCount(fileOf(record), bytes) < bytes ? record : weights);
+}
+
+/** Rounds in place to float16 or float32. With a relative error e, w . x moves by at most e |w| |x|. */
+function roundWeights(w: CsrMatrix, vectors: CsrMatrix): void {
+  const longest = ({ data, indptr, length }: CsrMatrix): number =>
+    extent(Array.from({ length }, (_, k) => norm(Float64Array.from(data.subarray(indptr[k], indptr[k + 1])))))[1];
+  const [most, size] = [longest(w), longest(vectors)];
+  // Float16 also has a least step, and ends at 65,504.
+  const halfError = 2 ** -11 * most + 2 ** -25 * Math.sqrt(w.shape[1]);
+  if (halfError * size <= MOST_SHIFT && most < 6e4) {
+    w.data.set(w.data.map((value) => {
+      const step = 2 ** (Math.max(-14, Math.floor(Math.log2(Math.abs(value)))) - 10);
+      return Math.round(value / step) * step;
+    }));
+  } else if (2 ** -24 * most * size <= MOST_SHIFT) w.data.set(Float32Array.from(w.data));
 }
 
 /** It stops counting once there are `enough`. */

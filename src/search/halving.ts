@@ -6,8 +6,9 @@
  */
 import type { Pausable } from "../common/pausable.ts";
 import type { Settings } from "../options/options.ts";
-import { firstSampleSize } from "../problem/sample.ts";
+import { firstSampleSize, strataOf } from "../problem/sample.ts";
 import type { SvmProblem } from "../problem/svm_problem.ts";
+import type { TrainingPlan } from "../steps/step.ts";
 import type { Experiment } from "../validation/experiment.ts";
 import { sampleExperiment, withFewerFolds } from "../validation/samples.ts";
 import { type Axis, AXIS_NAMES, type AxisName, type SearchPoint } from "./axes.ts";
@@ -24,6 +25,7 @@ export const WORSE = 2.5;
 const WORK_WEIGHT = 0.5;
 /** How often in a stage the leader may move on to a neighbour. */
 const MOST_MOVES = 4;
+const CROWDED_CLASSES = 20;
 
 /** A cell that has a score, beside the leader of its stage. */
 export interface Standing {
@@ -50,6 +52,11 @@ export function stageSizes(
   );
 }
 
+/** Whether a recipe has so many classes that none needs many rows for the recipes to be told apart. */
+export function isCrowded({ recipe, problem, settings }: TrainingPlan): boolean {
+  return !!recipe && strataOf(problem.y, settings).length >= CROWDED_CLASSES;
+}
+
 /** The cells of one sample. */
 class Stage {
   readonly experiment: Experiment;
@@ -57,9 +64,12 @@ class Stage {
   readonly #scorer: CellScorer;
 
   constructor(scorer: CellScorer, size: number) {
-    const { experiment, plan: { settings } } = scorer;
+    const { experiment, plan } = scorer;
+    const { settings } = plan;
     const sample = sampleExperiment(experiment, size, settings);
-    this.experiment = settings.folds === undefined ? withFewerFolds(sample, settings) : sample;
+    this.experiment = settings.folds === undefined
+      ? withFewerFolds(sample, settings, isCrowded(plan))
+      : sample;
     this.#scorer = scorer;
   }
 

@@ -8,25 +8,26 @@ import type { Evaluator } from "../evaluation/evaluator.ts";
 import { firstSampleSize, strataOf } from "../problem/sample.ts";
 import { type Experiment, foldsOf } from "../validation/experiment.ts";
 import { CellScorer, differenceError } from "./cell_scorer.ts";
-import { stageSizes, stagesOf, type Standing, WORSE } from "./halving.ts";
+import { isCrowded, stageSizes, stagesOf, type Standing, WORSE } from "./halving.ts";
 import type { Strategy } from "./search.ts";
 import type { SearchPlan } from "./search_plan.ts";
 
 /** The first sample has so many rows, or up to the second number to hold RARE_ROWS of each class. */
 const FIRST_ROWS = [1500, 4000];
 const RARE_ROWS = 80;
-/** The plans that go on to the second sample, and to each later one. */
+/** The plans that go on to the second sample, and to each later one; with many classes, one fewer. */
 const PLACES = [3, 2];
 
 /** Gives a plan once those before it have had their first sample. They come in order, the best first. */
 export type Entry = (standings: readonly CellScorer[]) => SearchPlan | undefined;
 
 /** The rows of each sample. */
-export function raceSizes({ problem, settings, strategy }: SearchPlan): number[] {
+export function raceSizes(plan: SearchPlan): number[] {
+  const { problem, settings, strategy } = plan;
   const rarest = Math.min(...strataOf(problem.y, settings).map(({ length }) => length));
   const first = Math.max(
     FIRST_ROWS[0],
-    Math.min(FIRST_ROWS[1], Math.round(RARE_ROWS * problem.length / rarest)),
+    isCrowded(plan) ? 0 : Math.min(FIRST_ROWS[1], Math.round(RARE_ROWS * problem.length / rarest)),
     firstSampleSize(problem, settings),
   );
   return strategy === "full" ? [problem.length] : stageSizes(problem, settings, first);
@@ -70,7 +71,7 @@ export function race(entries: readonly Entry[], folds: Experiment, sizes: number
         return own && own.cell.rows === best!.cell.rows &&
           !(Math.abs(own.cell.score - best!.cell.score) >
             WORSE * differenceError(own.evidence, best!.evidence));
-      }).slice(0, PLACES[stage - 1] ?? PLACES.at(-1));
+      }).slice(0, (PLACES[stage - 1] ?? PLACES.at(-1)) - +isCrowded(first.plan));
       for (const [k, scorer] of field.entries()) {
         yield* advance(scorer, stage + k / field.length, 1 / field.length);
       }

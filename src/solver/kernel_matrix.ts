@@ -127,7 +127,7 @@ export class KernelMatrix {
     recur: boolean = false,
   ): Pausable {
     const { threadGroup, job, rows, weights, data, kernel, stack: { heap } } = this.#work;
-    if (weights !== 0) {
+    if (weights !== 0 && positions.length > 0) {
       heap.doubles(weights, kernel.features).fill(0);
       positions.forEach((at, k) =>
         addStoredRow(heap, data, this.ids[at], coefficients[k], weights)

@@ -54,7 +54,8 @@ export interface PipelineOptions extends TrainOptions {
    * - `+balanced` takes balanced class weights, and scores two classes by the AUC. The final model
    *   gets the most accurate threshold, or with `probability` gives the most probable class. The
    *   predictions of folds have no such threshold.
-   * - `+ngrams` reads free text as the option `ngrams` does, and `+one-vs-rest` sets `multiclass`.
+   * - `+ngrams` reads free text as the option `ngrams` does, and `+one-vs-rest` sets `multiclass`,
+   *   and for the linear kernel a default tolerance of 0.05.
    * - `+weights:COST:GAMMA` multiplies each feature by the typical slope of a first RBF model,
    *   inside each fold.
    */

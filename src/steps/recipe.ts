@@ -28,6 +28,9 @@ export interface Recipe {
 /** The tube and the tolerance, in deviations of the target. */
 const TUBE = 1 / 32;
 const TOLERANCE = 0.001;
+/** A linear one-vs-rest model then takes half the time, and hardly a label changes. */
+const REST_TOLERANCE = 0.05;
+
 /** As in "laplacian+log+log-target+weights:8:0.25". */
 export function recipeText(
   { kernelType, numbers, logTarget, isBalanced, ngrams, isOneVsRest, weights }: Recipe,
@@ -102,7 +105,7 @@ export function targetPower(problem: SvmProblem, settings: Pick<Settings, "logTa
 /** The settings that a recipe asks for. A regression keeps the tube and tolerance that are `given`. */
 export function recipeSettings(
   { problem, settings }: Prepared,
-  { logTarget, isBalanced }: Recipe,
+  { kernelType, logTarget, isBalanced, isOneVsRest }: Recipe,
   given: TrainOptions,
 ): Settings {
   const hasTargets = isRegression(settings.svmType);
@@ -118,6 +121,9 @@ export function recipeSettings(
   }
   if (isBalanced && settings.svmType !== "c_svc") {
     throw new RangeError(`The recipe's balanced weights need C-SVC${flag("-s 0")}`);
+  }
+  if (isOneVsRest && kernelType === "linear" && given.tolerance === undefined) {
+    settings = { ...settings, tolerance: REST_TOLERANCE };
   }
   if (!hasTargets) return isBalanced ? { ...settings, classWeights: "balanced" } : settings;
   const unit = 2 ** targetPower(problem, { logTarget });

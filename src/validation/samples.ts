@@ -9,6 +9,8 @@ const GROWTH = 3;
 /** Folds are left out once so many rows are held out, and so many of each class. */
 const ENOUGH_TEST_ROWS = 5000;
 const ENOUGH_OF_A_CLASS = 100;
+/** Where no one class counts for much, so many rows in all do. */
+const ENOUGH_IF_CROWDED = 1500;
 
 /** The experiment with `size` of its training rows. Each row stays in its fold. */
 export function sampleExperiment(whole: Experiment, size: number, settings: Settings): Experiment {
@@ -83,14 +85,18 @@ export function testedRows({ folds }: Experiment): Int32Array {
 }
 
 /** The experiment with only as many of its last folds as it takes to hold out enough rows. */
-export function withFewerFolds(experiment: Experiment, settings: Settings): Experiment {
+export function withFewerFolds(
+  experiment: Experiment,
+  settings: Settings,
+  isCrowded: boolean = false,
+): Experiment {
   const { folds, actual, needsEveryFold } = experiment;
   if (needsEveryFold) return experiment;
   const rarest = strataOf(actual, settings).reduce(
     (least, rows) => Math.min(least, rows.length),
     Infinity,
   );
-  const share = Math.max(
+  const share = isCrowded ? ENOUGH_IF_CROWDED / testedRows(experiment).length : Math.max(
     ENOUGH_TEST_ROWS / testedRows(experiment).length,
     ENOUGH_OF_A_CLASS / rarest,
   );

@@ -23,6 +23,8 @@ const SHRUNK_GAIN = 0.1;
 const OVERSHOOT = 1.4;
 /** A variable held on a bound is left out if |gradient| > MARGIN * the last sweep's worst violation. */
 const MARGIN = 0.2;
+/** It is left out for good if |gradient| > FAR * the gap of a whole sweep. */
+const FAR = 1;
 /** The limit on the visits, in whole sweeps. Beyond it the general solver is faster. */
 const MOST_SWEEPS = 300;
 const VISITS_BETWEEN_PAUSES = 4096;
@@ -36,6 +38,8 @@ export interface Sweeps {
   visits: number;
   maxVisits: number;
   onGap(gap: number): void;
+  /** Whether another solver checks all variables afterwards, so that far ones can be left for good. */
+  isChecked?: boolean;
 }
 
 /** The state before the first sweep. */
@@ -57,7 +61,7 @@ export function* guessByCoordinates(
 ): Pausable<[values: Float64Array, steps: number]> {
   const value = program.value.slice();
   for (let v = 0; v < value.length; v++) if (value[v] !== 0) rows.add(program.column[v], value[v]);
-  const sweeps = newSweeps(Infinity, onGap);
+  const sweeps = { ...newSweeps(Infinity, onGap), isChecked: true };
   yield* descendByCoordinates(rows, { ...program, value }, sweeps, tolerance / 2);
   return [value, Math.ceil(sweeps.visits / value.length)];
 }
@@ -80,7 +84,9 @@ export function* descendByCoordinates(
   for (let v = 0; v < value.length; v++) penalty += curvatures[v] = rows.squaredLength(column[v]);
   penalty = PENALTY * penalty / value.length || 1;
   const random = new Random();
-  let active = value.length, goal = 0;
+  const slacks = new Float64Array(value.length);
+  // The first `whole` of `order` are in play, and the first `active` of those are being visited.
+  let whole = value.length, active = whole, goal = 0;
   let worst = 0, margin = Infinity;
 
   /** Visits `order` from `from` on. Returns the end of those that stay in it. */
@@ -89,7 +95,7 @@ export function* descendByCoordinates(
       const v = order[at], group = v < split ? 0 : 1, old = value[v];
       const g = rows.dot(column[v]) + linear[v] - levels[group] + penalty * excesses[group];
       const isHeld = g > 0 ? old === lower[v] : old === upper[v];
-      if (isHeld && Math.abs(g) > margin) continue;
+      if (isHeld && (slacks[v] = Math.abs(g)) > margin) continue;
       order[at] = order[kept];
       order[kept++] = v;
       if (isHeld) continue;
@@ -106,7 +112,7 @@ export function* descendByCoordinates(
 
   const lastVisit = Math.min(sweeps.maxVisits, sweeps.visits + MOST_SWEEPS * value.length);
   for (let shrunkSweeps = 0, stride = 1; sweeps.visits < lastVisit; shrunkSweeps++) {
-    const wasWhole = active === value.length;
+    const wasWhole = active === whole;
     random.shuffle(order.subarray(0, active));
     let kept = worst = 0;
     for (let from = 0; from < active; from += VISITS_BETWEEN_PAUSES) {
@@ -128,8 +134,13 @@ export function* descendByCoordinates(
       shrunkSweeps = 0;
       if (!(gap >= tolerance)) return;
       goal = Math.max(0.7 * tolerance, SHRUNK_GAIN * gap);
+      if (sweeps.isChecked && !areAllHeld) {
+        const near = order.subarray(kept, whole).filter((v) => slacks[v] <= FAR * gap);
+        order.set(near, kept);
+        whole = kept + near.length;
+      }
     }
-    if (gap < goal || areAllHeld) active = value.length;
+    if (gap < goal || areAllHeld) active = whole;
     else if (isFewEnough(active = kept, shrunkSweeps)) return;
     margin = MARGIN * worst;
   }

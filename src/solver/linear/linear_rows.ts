@@ -1,4 +1,5 @@
 /** The rows x_v of a linear program, with its weights w = sum_v value_v x_v. @module */
+import type { StoredRows } from "../../engine/kernel/stored_rows.ts";
 import type { Space } from "../../engine/memory/heap.ts";
 import type { Routines } from "../../engine/routines.ts";
 import type { MatrixSource } from "../workspace.ts";
@@ -13,6 +14,9 @@ export interface LinearRows {
   squaredLength(column: number): number;
 }
 
+/** By stored row, or 0 if not yet known. One-vs-rest and searches solve many programs on the same rows. */
+const squaredLengths = new WeakMap<StoredRows, Float64Array>();
+
 /** The rows `ids` of stored data. */
 export class SparseRows implements LinearRows {
   readonly weights: Float64Array;
@@ -23,9 +27,14 @@ export class SparseRows implements LinearRows {
   readonly ends: Int32Array;
   /** No row's squared length is larger. */
   readonly largest: number;
+  readonly #ids: Int32Array;
+  readonly #squaredLengths: Float64Array;
 
   constructor({ stack: { heap }, data, ids, kernel: { features, largest } }: MatrixSource) {
     this.largest = largest;
+    this.#ids = ids;
+    this.#squaredLengths = squaredLengths.get(data) ?? new Float64Array(data.count);
+    squaredLengths.set(data, this.#squaredLengths);
     const indptr = heap.ints(data.indptr, data.count + 1);
     this.weights = new Float64Array(features);
     this.indices = heap.ints(data.indices, data.nnz);
@@ -55,9 +64,10 @@ export class SparseRows implements LinearRows {
   }
 
   squaredLength(column: number): number {
-    let total = 0;
+    let total = this.#squaredLengths[this.#ids[column]];
+    if (total > 0) return total;
     for (let k = this.starts[column]; k < this.ends[column]; k++) total += this.values[k] ** 2;
-    return total;
+    return this.#squaredLengths[this.#ids[column]] = total;
   }
 }
 

@@ -82,28 +82,30 @@ export function wordEncoder(
     write: (row, put) => {
       const text = String(cells.cell(row, position));
       const terms = termsOf(text, hasNgrams);
-      const codes = Int32Array.from(terms, (term) => known.positionOf(term) ?? size);
+      const codes = new Int32Array(terms.map((term) => known.positionOf(term) ?? size));
       const unknown = hasNewFeature ? terms.filter((_, k) => codes[k] === size) : [];
-      const found: [code: number, value: number][] = [];
+      const [found, values]: number[][] = [[], []];
       codes.sort();
       for (let k = 0, end = 0; codes[k] < size; k = end) {
         while (codes[end] === codes[k]) end++;
-        found.push([codes[k], (1 + Math.log(end - k)) * weights[codes[k]]]);
+        found.push(codes[k]);
+        values.push((1 + Math.log(end - k)) * weights[codes[k]]);
       }
-      if (!(found.at(-1)?.[0]! >= runs)) warnings.add("unknownText", show(`${name}=${text}`));
+      if (!(found.at(-1)! >= runs)) warnings.add("unknownText", show(`${name}=${text}`));
       if (hasNewFeature) {
         let squares = 0;
         for (const { length } of groupBy(unknown, (term) => term).values()) {
           squares += ((1 + Math.log(length)) * newWeight) ** 2;
         }
         // Signs alone, such as "-", count as an empty text.
-        found.push([size, terms.length > 0 ? Math.sqrt(squares) : BLANK_TEXT]);
+        values.push(terms.length > 0 ? Math.sqrt(squares) : BLANK_TEXT);
+        found.push(size);
       }
       const squares = [0, 0];
-      for (const [code, value] of found) squares[+(code < runs)] += value * value;
+      values.forEach((value, k) => squares[+(found[k] < runs)] += value * value);
       const shares = runs > 0 ? [1 - RUN_SHARE, RUN_SHARE] : [1, 1];
       const lengths = squares.map((own, k) => Math.sqrt(own / shares[k]));
-      for (const [code, value] of found) put(code, value / lengths[+(code < runs)]);
+      found.forEach((code, k) => put(code, values[k] / lengths[+(code < runs)]));
     },
   };
 }
