@@ -38,14 +38,33 @@ export function silently<T>(work: () => T): T {
   }
 }
 
+let repeating = 0;
+const told = new Set<string>();
+
+/** Runs work that trains many times. Meanwhile, a message that differs from an earlier one only in its numbers is dropped. */
+export async function tellingOnce<T>(work: () => Promise<T>): Promise<T> {
+  repeating++;
+  try {
+    return await work();
+  } finally {
+    if (--repeating === 0) told.clear();
+  }
+}
+
+function isRepeat(message: string): boolean {
+  return repeating > 0 && told.size === told.add(message.replace(/[\d.,e+-]+/g, "")).size;
+}
+
 /** Tells the user of something that may be wrong, but did not stop the work. */
 export function warn(message: string): void {
+  if (isRepeat(message)) return;
   if (handler) tell(handler, message, "warning");
   else console.warn(`Warning: ${message}`);
 }
 
 /** Tells the user what was chosen for them. */
 export function note(message: string): void {
+  if (isRepeat(message)) return;
   if (handler) tell(handler, message, "note");
   // A notebook shows standard error in red. In a script, standard output is the program's own.
   else console[notebook() ? "info" : "warn"](`Note: ${message}`);

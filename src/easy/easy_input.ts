@@ -261,7 +261,7 @@ function checkPreset(options: EasyOptions): void {
   refuseWith(recipe ? "recipe" : "preset", {
     "preset": preset && recipe,
     [`auto: false${flag("--auto no")}`]: !auto,
-    "results file (-out, -resume)": out || resume,
+    [`results file (${optionOr("out, resume", "-out, -resume")})`]: out || resume,
     "precomputed kernel": checkOption("kernelType", kernelType ?? "rbf") === "precomputed",
   });
 }

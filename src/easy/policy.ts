@@ -155,9 +155,12 @@ export function chooseWorkflows(problem: SvmProblem, wishes: Wishes): Choices {
     wishes.probability
       ? optionOr('classWeights "balanced"', "--balanced")
       : optionOr('threshold "best"', "--threshold best")
-  }. To find more of ${name}, set a goal, such as --threshold recall:${
-    labels.nameOf(pair.rare)
-  }=0.8`;
+  }. To find more of ${name}, set a goal, such as ${
+    optionOr(
+      `threshold: { label: ${name}, recall: 0.8 }`,
+      `--threshold recall:${labels.nameOf(pair.rare)}=0.8`,
+    )
+  }`;
   return choices(first, {
     reason: `No model clearly beats never predicting ${name}, so the search goes by how well the ` +
       `rows are ranked (ROC AUC)${mayWeigh ? ", with balanced weights" : ""}${

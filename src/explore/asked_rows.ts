@@ -18,6 +18,7 @@ import { dateText } from "../tables/reading/values.ts";
 
 /** A model on its own takes the names of `rows`. */
 export function modelToAsk(model: SvmModel | Pipeline, rows: unknown): NamedModel {
+  if ("pipeline" in Object(model)) throw new TypeError("Give the pipeline of this result");
   const named = namedModel(partsFor(model, rows));
   if (named.record.kernelType !== "precomputed") return named;
   throw new TypeError(

@@ -1,7 +1,6 @@
 import type { Summary } from "../common/summary.ts";
 import { listed, messageOf, show } from "../common/text.ts";
 import { evaluatorName, splitUnit } from "../evaluation/evaluator.ts";
-import { withStop } from "../io/stoppable.ts";
 import { progressReporter } from "../options/options.ts";
 import { Figure, withDisplay } from "../plot/figure.ts";
 import { guide, rowsLayout } from "../plot/plot_results.ts";
@@ -13,7 +12,7 @@ import { type CrossValidation, validationOf } from "../validation/cross_validate
 import { kFold } from "../validation/experiment.ts";
 import { describeFolds } from "../validation/fold_options.ts";
 import { type CompareOptions, type Learner, planLearners } from "../validation/plan_validation.ts";
-import { resample } from "../validation/resample.ts";
+import { resample, resampling } from "../validation/resample.ts";
 import { leadWithReach } from "./lead.ts";
 
 /** How one learner did in a comparison. */
@@ -66,7 +65,7 @@ export async function compare<Problem extends SvmProblem>(
   learners: Readonly<Record<string, Learner<Problem>>>,
   options: CompareOptions = {},
 ): Promise<Comparison> {
-  checkProblem(problem, "compare");
+  checkProblem(problem);
   const names = Array.isArray(learners) ? [] : Object.keys(Object(learners));
   if (typeof learners !== "object" || names.length < 2) {
     throw new TypeError(
@@ -78,7 +77,7 @@ export async function compare<Problem extends SvmProblem>(
   const report = progressReporter(options.onProgress);
   report(0);
   const found: { name: string; heldOut: CrossValidation }[] = [];
-  await withStop(options.signal, async (signal) => {
+  await resampling(options.signal, async (signal) => {
     for (const [k, name] of names.entries()) {
       const onShare = (share: number): void => report((k + share) / names.length);
       const outcome = await resample(planned[k], plan, folds, onShare, signal).catch((error) => {
@@ -110,7 +109,10 @@ function shown(metric: string, models: ComparedModel[], folds: string): Comparis
   const [best, ...others] = models;
   const isWorse = ({ interval: [low] }: ComparedModel): boolean => low > 0;
   const [worse, alike] = [true, false].map((wanted) =>
-    listed(others.filter((each) => isWorse(each) === wanted).map(({ name }) => name))
+    listed(others.filter((each) => isWorse(each) === wanted).map(({ name }) => name)).replace(
+      /, (?=[^,]*$)(?!.* more$)/,
+      " and ",
+    )
   );
   const verdict = `${best.name} ${
     [...worse ? [`is better than ${worse}`] : [], ...alike ? [`cannot be told from ${alike}`] : []]

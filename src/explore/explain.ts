@@ -1,11 +1,11 @@
-import { extent, sum } from "../common/arrays.ts";
+import { extent, groupBy, sum } from "../common/arrays.ts";
 import type { Pausable } from "../common/pausable.ts";
 import { checkSwitch } from "../common/text.ts";
 import { runStoppable } from "../io/stoppable.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";
 import { stackRows } from "../matrix/features.ts";
 import { withOneVectorEach } from "../model/hyperplanes.ts";
-import { type ModelRecord, pairIndex } from "../model/model_record.ts";
+import { type ModelRecord, pairIndex, REST } from "../model/model_record.ts";
 import { checkPredictOptions, type PredictOptions } from "../model/prediction/checks.ts";
 import { forEachCoefficient } from "../model/prediction/decisions.ts";
 import { decide } from "../model/prediction/predict.ts";
@@ -15,6 +15,7 @@ import { isClassification } from "../options/svm_types.ts";
 import type { Pipeline } from "../pipeline/pipeline.ts";
 import { asManyRows, type RawRow, type RawRows } from "../pipeline/raw_rows.ts";
 import { RowWatch } from "../pipeline/row_watch.ts";
+import { SvmProblem } from "../problem/svm_problem.ts";
 import { type ColumnFeatures, columnsOf } from "../report/column_terms.ts";
 import { Z_95 } from "../report/intervals.ts";
 import type { NamedModel } from "../report/test_rows.ts";
@@ -37,7 +38,8 @@ export interface ExplainOptions extends Omit<PredictOptions, "strict"> {
   background: RawRows;
   /**
    * The class to set the predicted one against. Default: the runner-up, which also serves for a row
-   * that is predicted as this class. Of two classes, the other one is always set against it.
+   * that is predicted as this class. Of two classes, the other one is always set against it. A
+   * one-vs-rest model's default is the rest.
    */
   against?: string | number;
   /** For a linear model, give each word of a row's texts an effect, and one for the absent words. */
@@ -46,13 +48,14 @@ export interface ExplainOptions extends Omit<PredictOptions, "strict"> {
   seed?: number;
 }
 
-/** What is explained for a row: the decision function `pair`, times `sign`. */
+/** What is explained for a row: the decision function `pair`, less any other, times `sign`. */
 interface Question {
   pair: number;
+  less?: number;
   sign: number;
   value: number;
   prediction: number;
-  classes?: [number, number];
+  classes?: [number, number?];
 }
 
 /**
@@ -90,6 +93,9 @@ export async function explain(
   options: ExplainOptions,
 ): Promise<Explanations | Explanation> {
   const names = ["background", "against", "words", "seed", "threads", "signal", "onProgress"];
+  if (options && ("length" in options || options instanceof SvmProblem)) {
+    throw new TypeError("Give the rows to compare with as { background: rows }");
+  }
   checkPredictOptions(options ?? {}, names);
   const named = modelToAsk(model, options?.background);
   if (!options?.background) {
@@ -125,13 +131,14 @@ function* explanationsOf(
   });
 
   const folded = record.kernelType === "linear" ? withOneVectorEach(record) : record;
-  const target = schema?.label.name || "target";
+  const target = schema?.label.name || "the answer";
   const all = new Array<Explanation>(x.length);
   let done = 0;
-  for (const pair of new Set(questions.map(({ pair }) => pair))) {
-    const own = questions.flatMap((question, row) => question.pair === pair ? row : []);
+  const keyOf = (row: number): string => `${questions[row].pair} ${questions[row].less}`;
+  for (const own of groupBy(questions.keys(), keyOf).values()) {
+    const { pair, less } = questions[own[0]];
     const shares = yield* shapleyValues(
-      kernelSumOf(folded, pair),
+      kernelSumOf(folded, pair, less),
       parts.flat(),
       x.selectRows(own),
       background,
@@ -143,8 +150,9 @@ function* explanationsOf(
       const { sign, value, prediction, classes } = questions[row];
       all[row] = shownExplanation({
         prediction: classes ? nameOf(prediction) : prediction,
-        ...classes && { classes: [nameOf(classes[0]), nameOf(classes[1])] },
-        base: sign * bases[pair],
+        ...classes &&
+          { classes: [nameOf(classes[0]), classes[1] === undefined ? REST : nameOf(classes[1])] },
+        base: sign * (bases[pair] - (less === undefined ? 0 : bases[less])),
         value,
         effects: effectsOf(shares[k], sign, rows, row, columns, parts),
         isExact: !shares[k].variances,
@@ -217,6 +225,19 @@ function* questionsOf(
       }
       const larger = rival < 0 ? extent(labels)[1] : labels[1 - rival];
       const own = labels.indexOf(labels.length === 2 ? larger : prediction);
+      if (record.isOneVsRest) {
+        const less = rival < 0 || rival === own ? undefined : rival;
+        const value = values[own] - (less === undefined ? 0 : values[less]);
+        questions.push({
+          pair: own,
+          less,
+          sign: 1,
+          value,
+          prediction,
+          classes: [prediction, labels[less!]],
+        });
+        continue;
+      }
       const options = labels.flatMap((label, other): Question[] => {
         if (other === own || (rival >= 0 && rival !== own && other !== rival)) return [];
         const pair = pairIndex(Math.min(own, other), Math.max(own, other), labels.length);
@@ -236,12 +257,12 @@ function* questionsOf(
 }
 
 /** A decision function with only the vectors that it uses. */
-function kernelSumOf(record: ModelRecord, wanted: number): KernelSum {
+function kernelSumOf(record: ModelRecord, wanted: number, less?: number): KernelSum {
   const [vectors, coefficients]: number[][] = [[], []];
   forEachCoefficient(record, (vector, pair, coefficient) => {
-    if (pair !== wanted) return;
+    if (pair !== wanted && pair !== less) return;
     vectors.push(vector);
-    coefficients.push(coefficient);
+    coefficients.push(pair === less ? -coefficient : coefficient);
   });
   return {
     kernel: record,

@@ -2,6 +2,7 @@
 import { groupBy, quantileOf, sum } from "../common/arrays.ts";
 import type { Summary } from "../common/summary.ts";
 import { formatG, plural } from "../common/text.ts";
+import { REST } from "../model/model_record.ts";
 import { Figure, withDisplay } from "../plot/figure.ts";
 import { type Bar, guide, plotBars, rowsLayout } from "../plot/plot_results.ts";
 import type { Trace } from "../plot/plotly_types.ts";
@@ -94,9 +95,15 @@ export function shownExplanation(facts: Facts, target: string): Explanation {
   const { prediction, classes, base, value, effects, isLogarithmic, isExact } = facts;
   const shown = isLogarithmic ? Math.exp : (own: number): number => own;
   const measure = classes ? `score of ${classes[0]} against ${classes[1]}` : target;
-  const title = `Why ${classes ? prediction : formatNumber(shown(value))}?`;
+  const title = `Why is ${target} ${classes ? prediction : formatNumber(shown(value))}?`;
+  // Probabilities have a cut of their own, and so does a tie of votes.
+  const isAgainst = classes && prediction !== classes[+(value <= 0)] && classes[1] !== REST;
   const summarize = (): Summary => ({
-    title: [`${title} The ${measure}`, ...caveatOf(facts)].join("; "),
+    title: [
+      classes ? `${title} The ${measure}` : title,
+      ...caveatOf(facts),
+      ...isAgainst ? ["it is a close call, which the score alone would turn"] : [],
+    ].join("; "),
     tables: [{
       header: ["column", "cell", isLogarithmic ? "factor" : "effect", ...isExact ? [] : ["±"]],
       rows: [
@@ -119,7 +126,11 @@ export function shownExplanation(facts: Facts, target: string): Explanation {
       const spread = error && shown(end + error) - to;
       return { name, from, value: to - from, spread, text: effectText(effect, isLogarithmic) };
     });
-    const note = isLogarithmic ? "each column multiplies the prediction" : "what each column adds";
+    const note = classes
+      ? `a bar to the right favours ${classes[0]}, and one to the left ${classes[1]}`
+      : isLogarithmic
+      ? "each column multiplies the prediction"
+      : "what each column adds";
     const figure = plotBars(bars, title, sentence([note, ...isExact ? [] : ["sampled"]]), measure);
     const lines = [base, value].map(shown).map((at, k) =>
       guide(`${k ? "this row" : "base"}: ${formatNumber(at)}`, [at, at], figure.layout.yaxis.range!)
@@ -190,7 +201,7 @@ export function shownExplanations(all: Explanation[]): Explanations {
 
 /** A row of points for each column, coloured by the third of the column's numbers that the cell lies in. */
 function swarm(columns: ColumnEffect[][], isLogarithmic: boolean): Trace[] {
-  const kinds = { "not a number": 6, "low value": 0, middle: 2, "high value": 5 };
+  const kinds = { "category or text": 6, "low value": 0, middle: 2, "high value": 5 };
   const traces = Object.entries(kinds).map(([name, colour]) => ({
     type: "scatter",
     mode: "markers",

@@ -2,19 +2,22 @@ import { concatenate, evenSample, pick, sum } from "../common/arrays.ts";
 import type { Summary } from "../common/summary.ts";
 import { show } from "../common/text.ts";
 import { evaluate, evaluatorName, type Results } from "../evaluation/evaluator.ts";
-import { withStop } from "../io/stoppable.ts";
 import { progressReporter } from "../options/options.ts";
-import { toOptions } from "../options/svm_parameter.ts";
 import { isClassification } from "../options/svm_types.ts";
 import { Figure, withDisplay } from "../plot/figure.ts";
 import type { Trace } from "../plot/plotly_types.ts";
 import { axis, COLOURS, layout } from "../plot/style.ts";
 import { checkProblem, type SvmProblem } from "../problem/svm_problem.ts";
 import { formatNumber } from "../report/measures.ts";
+import { areQuantities } from "../tables/label_kind.ts";
 import { kFold, ofSplits } from "../validation/experiment.ts";
 import type { ValidationPlan } from "../validation/outcome.ts";
-import { type LearnerOptions, planLearners } from "../validation/plan_validation.ts";
-import { resample } from "../validation/resample.ts";
+import {
+  type LearnerOptions,
+  learnerOptions,
+  planLearners,
+} from "../validation/plan_validation.ts";
+import { resample, resampling } from "../validation/resample.ts";
 import { drawGroups, drawRows } from "../validation/split.ts";
 import { leadWithReach } from "./lead.ts";
 
@@ -67,7 +70,9 @@ export async function learningCurve<Problem extends SvmProblem>(
   options: LearningCurveOptions<Problem> | string = {},
 ): Promise<LearningCurve> {
   checkProblem(problem, "learningCurve");
-  const { sizes, ...rest }: LearningCurveOptions<Problem> = toOptions(options);
+  const { sizes, ...rest }: LearningCurveOptions<Problem> = learnerOptions(options);
+  // As with a learner, the labels decide between classes and a regression.
+  if (!rest.learner && areQuantities(problem, true)) rest.svmType ??= "epsilon_svr";
   const [plan, [learner]] = planLearners(problem, rest);
   const whole = kFold(plan.problem, plan.settings, plan.division);
   const trainings = whole.folds.map(({ train }) => train().toSorted());
@@ -80,7 +85,7 @@ export async function learningCurve<Problem extends SvmProblem>(
   report(0);
   const points: LearningCurve["points"] = [];
   const heldOut: Results[] = [];
-  await withStop(rest.signal, async (signal) => {
+  await resampling(rest.signal, async (signal) => {
     for (const [k, share] of shares.entries()) {
       const splits = trainings.map((all, fold) => {
         const train = someOf(plan, all, share);
@@ -114,12 +119,21 @@ export async function learningCurve<Problem extends SvmProblem>(
     }
   });
   report(1, true);
+  if (points.length < 2) {
+    throw new RangeError(
+      "The groups are so few that every size has the same rows, so there is no curve",
+    );
+  }
   const last = points.at(-1)!.rows;
   const earlier = Math.max(0, points.findLastIndex(({ rows }) => rows <= EARLIER_SHARE * last));
   const [gain, reach] = leadWithReach(plan, whole, heldOut.at(-1)!, heldOut[earlier]);
   const isRising = gain > reach;
-  const verdict =
-    `${isRising ? "Still improving, so more rows should help" : "No clear gain from more rows"}: ` +
+  const finding = isRising
+    ? `Still improving, so more than ${last} rows should help`
+    : gain > reach / 3
+    ? "Perhaps still improving, but the rows are too few to tell"
+    : "No clear gain from more rows";
+  const verdict = `${finding}: ` +
     `from ${points[earlier].rows} to ${last} rows the held-out score got ` +
     `${gain < 0 ? "worse" : "better"} by ${formatNumber(Math.abs(gain))} ± ${formatNumber(reach)}`;
   return shown({ metric: evaluatorName(plan.evaluator), points, isRising, verdict });

@@ -82,6 +82,11 @@ export async function plotEffect(
   column: string | number,
   options: EffectOptions = {},
 ): Promise<Effect> {
+  if (!["string", "number"].includes(typeof column)) {
+    throw new TypeError(
+      'Give the rows and then a column, as in plotEffect(pipeline, training, "age")',
+    );
+  }
   checkPredictOptions(options, ["positiveLabel", "seed", "threads", "signal", "onProgress"]);
   const named = modelToAsk(model, data);
   const rows = new AskedRows(asManyRows(data)[0], named, "The table");
@@ -165,6 +170,8 @@ function* effectOf(
   const { record, labelsByProbability, schema, model } = named;
   const { labels, svmType } = record;
   const [column, k] = findColumn(named, rows.x, wanted);
+  // A date's first feature is its trend. Each row keeps its own hour, weekday and month.
+  const changed = schema?.columns[k].dates ? { ...column, end: column.first + 1 } : column;
   const settings = settingsOf(named, rows, column, k);
   if (settings.length === 0) throw new RangeError(`No row has a known ${show(column.name)}`);
   const classes = positiveLabel !== undefined
@@ -180,7 +187,7 @@ function* effectOf(
   // [class][setting][row]
   const answers = classes.map(() => settings.map(() => new Float64Array(sample.length)));
   for (let at = 0; at < settings.length; at++) {
-    const x = withShuffled(donors, column, new Int32Array(sample.length).fill(sample.length + at));
+    const x = withShuffled(donors, changed, new Int32Array(sample.length).fill(sample.length + at));
     yield* decide(
       record,
       x,
@@ -208,18 +215,26 @@ function* effectOf(
     : `predicted ${schema?.label.name || "value"}`;
   const points = settings.map(({ value }, at) => ({ value, mean: means[c][at] }));
   const title = `Effect of ${column.name}`;
-  const note = `The mean of ${plural(sample.length, "row")}, each given every value` +
+  const { categories, dates } = schema?.columns[k] ?? {};
+  const tried = dates
+    ? "moved along the trend alone"
+    : settings.length < (categories?.length ?? 0)
+    ? `given the ${settings.length} commonest of ${categories!.length} values`
+    : "given every value";
+  const middle = sum(means[c]) / settings.length;
+  const note = `The mean of ${plural(sample.length, "row")}, each ${tried}` +
     (classes.length > 1 ? "; the class that changes most" : "");
   const figure = settings[0].place === undefined
     ? plotBars(
       points.map(({ value, mean }) => ({
         name: `${value}`,
-        value: mean,
+        from: middle,
+        value: mean - middle,
         text: formatNumber(mean),
       })),
       title,
       note,
-      measure,
+      `${measure}, from the mean of these`,
     )
     : new Figure(
       curves(settings.map(({ place }) => place!), means[c], answers[c]),

@@ -126,6 +126,7 @@ export function* shapleyValues(
     }));
     for (let other = 0; other < background.length; other++) {
       const theirs = others.keysOf(other);
+      const theirSums = isProduct ? terms.of(background, other, ALL_FEATURES) : undefined;
       for (const { row, keys, sums, random, shares } of rows) {
         const differences: Difference[] = [];
         for (const column of new Set([...keys.keys(), ...theirs.keys()])) {
@@ -133,7 +134,7 @@ export function* shapleyValues(
           if (a === b) continue;
           differences.push([column, own.get(row, column, a), others.get(other, column, b)]);
         }
-        if (isProduct) yield* addIntegrals(shares, differences, sums, weights, terms);
+        if (theirSums) yield* addIntegrals(shares, differences, [sums, theirSums], weights, terms);
         else if (isDrawn) {
           yield* addDrawn(shares, differences, sums, weights, terms, orders, random);
         } else {
@@ -160,13 +161,17 @@ function dot(u: Float64Array, v: Float64Array): number {
 function* addIntegrals(
   { effects }: Shares,
   differences: readonly Difference[],
-  sums: Float64Array,
+  sums: [own: Float64Array, other: Float64Array],
   weights: Float64Array,
   terms: ColumnTerms,
 ): Pausable {
   const { count } = terms;
-  const [common, gaps] = [sums.slice(), new Float64Array(count)];
-  for (const [, own, other] of differences) measure(common, gaps, own, other.factors);
+  // Either row's sums give those of the equal columns, but a wild cell would leave only its rounding.
+  const side = +(sums[1][0] < sums[0][0]);
+  const [common, gaps] = [sums[side].slice(), new Float64Array(count)];
+  for (const [, ...cells] of differences) {
+    measure(common, gaps, cells[side], cells[1 - side].factors);
+  }
   terms.values(common, common);
   for (let i = 0; i < count; i++) common[i] *= weights[i];
   for (const [u, weight] of legendreNodes(nodeCount(extent(gaps)[1] / 2, differences.length))) {

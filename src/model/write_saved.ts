@@ -106,7 +106,10 @@ export function savedPieces(
 /** Rounds in place to float16 or float32. With a relative error e, w . x moves by at most e |w| |x|. */
 function roundWeights(w: CsrMatrix, vectors: CsrMatrix): void {
   const longest = ({ data, indptr, length }: CsrMatrix): number =>
-    extent(Array.from({ length }, (_, k) => norm(Float64Array.from(data.subarray(indptr[k], indptr[k + 1])))))[1];
+    extent(
+      Array.from({ length }, (_, k) =>
+        norm(Float64Array.from(data.subarray(indptr[k], indptr[k + 1])))),
+    )[1];
   const [most, size] = [longest(w), longest(vectors)];
   // Float16 also has a least step, and ends at 65,504.
   const halfError = 2 ** -11 * most + 2 ** -25 * Math.sqrt(w.shape[1]);

@@ -1,5 +1,5 @@
 /** The training options in one table of flags and ranges; defaults; progress calls. @module */
-import { checkOptionNames, show } from "../common/text.ts";
+import { checkOptionNames, optionOr, show } from "../common/text.ts";
 import {
   KERNEL_TYPES,
   type KernelSettings,
@@ -286,7 +286,9 @@ function checkClassWeights(given: ClassWeights): Pick<Settings, "classWeights" |
     }
     if (!Number.isFinite(weight) || weight <= 0) {
       throw new RangeError(
-        `The weight of class ${label} (-w) must be above 0, not ${show(weight)}`,
+        `The weight of class ${label} (${optionOr("classWeights", "-w")}) must be above 0, not ${
+          show(weight)
+        }`,
       );
     }
     if (isInteger) classWeights.set(Number(label), weight);

@@ -123,14 +123,21 @@ function overlaid(
   return new Figure([...traces, data.at(-1)!], layout);
 }
 
+function checkScored(first: unknown, second: unknown): void {
+  if (first instanceof Promise) throw new TypeError("A curve needs scores. Is an await missing?");
+  if (!second || !("decisionValues" in Object(first))) return;
+  throw new TypeError(
+    "Scored rows take no options, since their scores are of one class. For folds, choose it with an " +
+      'evaluator such as ClassRocAuc("name")',
+  );
+}
+
 function countsOf(
   [first, problem, options = {}]: CurveArguments,
 ): [counts: ThresholdCounts, className: string] {
   let scored = first as ScoredRows;
   let nameOf = (label: number): string => scored.labelNames?.[label] ?? String(label);
-  if (problem && "decisionValues" in Object(first)) {
-    throw new TypeError("Scored rows take no options. Give their positiveLabel among their fields");
-  }
+  checkScored(first, problem);
   if (problem) {
     checkOptionNames(options, ["positiveLabel"]);
     const subject = new Subject(first as SvmModel, problem);
@@ -153,6 +160,9 @@ function countsOf(
   );
   const actual = checkColumn(scored.actual, "label", scores.length);
   const { positiveLabel = extent(actual)[1] } = scored;
+  if ("foldOf" in scored && !scored.labels) {
+    throw new TypeError("A regression has no classes. Use plotResiduals");
+  }
   const counts = thresholdCounts(actual, scores, positiveLabel);
   if (counts.positives.at(-1) && counts.negatives.at(-1)) return [counts, nameOf(positiveLabel)];
   throw new RangeError(
@@ -310,6 +320,7 @@ const LEAST_ROWS_A_BIN = 15;
 export function plotCalibration(...given: CurveArguments): Figure {
   return overlaid(given, ([first, problem, options = {}]) => {
     checkOptionNames(options, ["positiveLabel"]);
+    checkScored(first, problem);
     const subject = problem && new Subject(first as SvmModel, problem);
     const scored = first as ScoredRows;
     const [probabilities, labels, actual] = subject
@@ -377,7 +388,7 @@ export function calibrationFigure(
       "Calibration",
       `${subject}; each point is about ${Math.round(count / length)} rows`,
       shareAxis("probability"),
-      shareAxis("share that was right"),
+      shareAxis("share in which it was the true class"),
     ),
   );
 }

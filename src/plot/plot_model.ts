@@ -246,7 +246,7 @@ export function plotRegression(
 }
 
 function componentAxis({ values, share }: Component, k: number): AxisLayout {
-  const title = `principal component ${k + 1}, with ${Math.round(100 * share)}% of the variance`;
+  const title = `component ${k + 1}: ${Math.round(100 * share)}% of the variance`;
   return axis(title, { range: usualRange(values) });
 }
 

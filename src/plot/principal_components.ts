@@ -53,11 +53,13 @@ export function principalComponents(x: CsrMatrix, count: number): Component[] {
     let direction: Float64Array = means.map(() => random.next() / 2 ** 31);
     for (let step = 0; step < Math.min(MOST_STEPS, 10 + MOST_VALUES / data.length); step++) {
       let next = timesRows(along(direction));
+      const whole = norm(next);
       for (const earlier of found) {
         const overlap = sum(next.map((value, at) => value * earlier[at]));
         next = next.map((value, at) => value - overlap * earlier[at]);
       }
-      const size = norm(next) || 1;
+      // What is left of data with no further direction is rounding.
+      const size = norm(next) > SETTLED * whole ? norm(next) : Infinity;
       const moved = norm(next.map((value, at) => value / size - direction[at]));
       direction = next.map((value) => value / size);
       if (moved < SETTLED) break;

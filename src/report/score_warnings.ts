@@ -73,7 +73,11 @@ export function trivialWarning(
     shortName(score.name)
   } ${formatScore(score, score.value)} against ${formatScore(score, score.trivial)})`;
   if (wasHurried) {
-    return [`${fact}. The search was cut short, so try more time${flag("--time-limit")}`];
+    return [
+      `${fact}. The search was cut short, so try more time (${
+        optionOr("timeLimit", "--time-limit")
+      })`,
+    ];
   }
   const untuned = isUntuned ? "scaled features and a search of the parameters (easy), " : "";
   if (isRegression(svmType)) return [`${fact}. Try ${untuned}${FOR_WEAK_FEATURES}`];

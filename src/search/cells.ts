@@ -201,12 +201,17 @@ export function allTie({ cells }: Pick<SearchScores, "cells">): boolean {
 /** Warns of scores that all tie or rise toward the edge, and of cells that have no sound score. */
 export function warnAboutScores(scores: SearchScores): void {
   const { cells } = scores;
+  const isPerfect = scores.best.score === (scores.metric.includes("%") ? 100 : 1);
   if (allTie(scores)) {
     warn(
       `All cells tie at ${
         formatG(scores.best.score)
       }, so none is best, and the model has the smallest ` +
-        "values. Unless that score is perfect, scale the data or try another grid or evaluator",
+        `values${
+          isPerfect
+            ? ""
+            : ". Try scaled data, fewer columns by select, or another grid or evaluator"
+        }`,
     );
   }
   const advice = edgeAdvice(scores);

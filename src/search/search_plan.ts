@@ -1,6 +1,6 @@
 /** The options of a search, and the plan that they are checked into. @module */
 import { extent } from "../common/arrays.ts";
-import { checkOptionNames, show } from "../common/text.ts";
+import { checkOptionNames, optionOr, show } from "../common/text.ts";
 import { warn } from "../common/warnings.ts";
 import type { Source } from "../io/source.ts";
 import { parseFlags, splitFlags, TRAINING_FLAGS } from "../options/flags.ts";
@@ -193,7 +193,11 @@ export async function planSearch(
   const [problem, options] = withoutUnweighted(checkProblem(all), allOptions);
   const { out, resume, shard, showPlot, onProgress, timeLimit = Infinity } = options;
   const grid = planGrid(snapshot(problem), options, chosen);
-  if (grid.recipe) refuseWith("recipe", { "results file (-out, -resume)": out || resume });
+  if (grid.recipe) {
+    refuseWith("recipe", {
+      [`results file (${optionOr("out, resume", "-out, -resume")})`]: out || resume,
+    });
+  }
   if (typeof resume === "boolean") throw new TypeError("resume must be the results file to resume");
   const earlier = resume === undefined ? undefined : await readGrid(resume);
   const hasBegun = earlier?.header || earlier?.cells.length;

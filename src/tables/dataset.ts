@@ -153,11 +153,11 @@ export class Dataset extends SvmProblem {
     if (row < 0) return withLongCodes(this);
     throw new RangeError(
       `The label of row ${row} is ${this.y[row]}, which is not an integer. For regression ${
-        optionOr("use svmType ", "use -s 3 ")
+        optionOr('use svmType "epsilon_svr"', "use -s 3 (epsilon_svr)")
       }` +
-        `(epsilon_svr). If the labels are codes of classes, list ${
-          show(this.schema.label.name)
-        } under text${flag("--text")}`,
+        `. If the labels are codes of classes, list ${show(this.schema.label.name)} under text${
+          flag("--text")
+        }`,
     );
   }
 

@@ -229,9 +229,13 @@ export function warnUnconverged(reason: StopReason, count: number = 1, total: nu
   const where = total > 1 ? ` in ${count} of ${plural(total, "training")}` : "";
   const cause = reason === "precision"
     ? "it reached the limit of precision, so the result may be far from optimal. " +
-      `Scale the data${flag("--scale")}, lower the cost, or raise the tolerance`
+      `Scale the data (${
+        optionOr("scale: true", "--scale")
+      }), lower the cost, or raise the tolerance`
     : "it reached the iteration limit. The result is usable but not optimal. " +
-      `Scale the data${flag("--scale")}, lower the cost, or raise maxIterations or the tolerance`;
+      `Scale the data (${
+        optionOr("scale: true", "--scale")
+      }), lower the cost, or raise maxIterations or the tolerance`;
   warn(`The solver stopped before it converged${where}: ${cause}`);
 }
 

@@ -3,15 +3,13 @@ import type { Pausable } from "../common/pausable.ts";
 import { foldOfEach } from "../common/random.ts";
 import { type Cell, Displayable, showAs, type Summary, summaryText } from "../common/summary.ts";
 import { evaluate, type Evaluator, evaluatorName } from "../evaluation/evaluator.ts";
-import { withStop } from "../io/stoppable.ts";
 import { progressReporter } from "../options/options.ts";
-import { toOptions } from "../options/svm_parameter.ts";
 import { isClassification } from "../options/svm_types.ts";
 import { checkProblem, type SvmProblem } from "../problem/svm_problem.ts";
 import { type Experiment, kFold } from "./experiment.ts";
 import type { Outcome, ValidationPlan } from "./outcome.ts";
-import { classesOf, type LearnerOptions, planLearners } from "./plan_validation.ts";
-import { outcomeOf, resample } from "./resample.ts";
+import { classesOf, type LearnerOptions, learnerOptions, planLearners } from "./plan_validation.ts";
+import { outcomeOf, resample, resampling } from "./resample.ts";
 
 const LISTED_FOLDS = 10;
 
@@ -133,11 +131,11 @@ export async function crossValidate<Problem extends SvmProblem>(
   options: LearnerOptions<Problem> | string = {},
 ): Promise<CrossValidation> {
   checkProblem(problem, "crossValidate");
-  const [plan, [learner]] = planLearners<Problem>(problem, toOptions(options));
+  const [plan, [learner]] = planLearners<Problem>(problem, learnerOptions(options));
   const folds = kFold(plan.problem, plan.settings, plan.division);
   const report = progressReporter(plan.settings.onProgress);
   report(0);
-  const outcome = await withStop(
+  const outcome = await resampling(
     plan.settings.signal,
     (signal) => resample(learner, plan, folds, report, signal),
   );

@@ -5,12 +5,12 @@ import { evaluatorFor } from "../evaluation/choose_evaluator.ts";
 import type { EvaluatorClass } from "../evaluation/evaluator.ts";
 import { RocAuc } from "../evaluation/ranking.ts";
 import type { SvmModel } from "../model/svm_model.ts";
-import { checkOption } from "../options/options.ts";
+import { checkOption, OPTION_NAMES } from "../options/options.ts";
 import { toOptions } from "../options/svm_parameter.ts";
 import { isClassification, isRegression, type SvmTypeName } from "../options/svm_types.ts";
 import { classPairOf } from "../problem/classes.ts";
 import { snapshot, type SvmProblem } from "../problem/svm_problem.ts";
-import { type PipelineOptions, planTraining } from "../steps/plan_training.ts";
+import { type PipelineOptions, planTraining, STEP_OPTIONS } from "../steps/plan_training.ts";
 import type { TrainingPlan } from "../steps/step.ts";
 import { areQuantities } from "../tables/label_kind.ts";
 import {
@@ -153,6 +153,16 @@ export function planValidation(
   };
 }
 
+/** The options of a call that takes a learner, which may stand alone in their place. */
+export function learnerOptions<Options>(given: Options | string): Options {
+  const isLearner = typeof given === "function" || isTrained(given);
+  return (isLearner ? { learner: given } : toOptions(given as string)) as Options;
+}
+
+function isTrained(learner: unknown): boolean {
+  return ["predict", "pipeline", "then"].some((key) => key in Object(learner));
+}
+
 /** The classes, rising. A regression has none. */
 export function classesOf({ problem, settings: { svmType } }: TrainingPlan): number[] | undefined {
   if (svmType === "one_class") return [1, -1];
@@ -182,6 +192,13 @@ export function planLearners<Problem extends SvmProblem>(
   try {
     checkOptionNames(named ? options : shared, SHARED_OPTIONS);
   } catch (error) {
+    if (
+      ![...OPTION_NAMES, ...STEP_OPTIONS].some((key) =>
+        key in rest && !SHARED_OPTIONS.includes(key)
+      )
+    ) {
+      throw error;
+    }
     throw new TypeError(`${messageOf(error)}. Those of training belong to a learner`);
   }
   const learners = Object.entries(named ?? { learner }).map(([name, own]) =>
@@ -198,12 +215,20 @@ export function planLearners<Problem extends SvmProblem>(
     );
   }
   const [svmType = areQuantities(problem, true) ? "epsilon_svr" : "c_svc"] = types;
+  const ownOptions = learners.filter((own) => typeof own !== "function");
+  const inliers = new Set([rest, ...ownOptions].flatMap(({ inlier }) => inlier ?? []));
+  if (inliers.size > 1) throw new TypeError("The learners must have the same inlier");
   const common = {
     svmType,
+    inlier: [...inliers][0],
     ...problem.isKernel && { kernelType: "precomputed" as const },
     ...rest,
   };
-  const plan = planValidation(planTraining(problem, common), shared);
+  // A single learner's recipe chooses the evaluator, as it does among the options.
+  const plan = planValidation(
+    planTraining(problem, { ...common, ...!named && ownOptions[0] }),
+    shared,
+  );
   return [
     plan,
     learners.map((own) =>
@@ -225,15 +250,28 @@ function checkLearner<Problem extends SvmProblem>(
   learner: Learner<Problem> | undefined,
 ): Exclude<Learner<Problem>, string> {
   if (typeof learner === "function") return learner;
-  const isTrained = ["predict", "pipeline", "then"].some((key) => key in Object(learner));
-  if (isTrained || !learner && learner !== "" || !["string", "object"].includes(typeof learner)) {
+  if (
+    isTrained(learner) || !learner && learner !== "" ||
+    !["string", "object"].includes(typeof learner)
+  ) {
     throw new TypeError(
       `${show(name)} must be training options, or a function from training rows to a model, not ${
-        isTrained ? "a model that is already trained" : show(learner)
+        isTrained(learner) ? "a model that is already trained" : show(learner)
       }`,
     );
   }
   const options: PipelineOptions = toOptions(learner);
+  const stray = Object.keys(options).find((key) =>
+    ![...OPTION_NAMES, ...STEP_OPTIONS].includes(key)
+  );
+  if (stray) {
+    throw new TypeError(
+      `${show(name)} has ${
+        show(stray)
+      }, which is no option of training. For those of easy or of a search, ` +
+        "give a function, as in async (rows) => (await easy(rows, options)).pipeline",
+    );
+  }
   if (options.folds === undefined) return options;
   throw new TypeError(
     `The folds are the same for all learners, so ${show(name)} cannot have its own`,

@@ -2,9 +2,10 @@
 import { extent, pick } from "../common/arrays.ts";
 import { type Pausable, runSliced } from "../common/pausable.ts";
 import { plural, show } from "../common/text.ts";
-import { warn } from "../common/warnings.ts";
+import { tellingOnce, warn } from "../common/warnings.ts";
 import { newEvaluator } from "../evaluation/evaluator.ts";
 import { RocAuc } from "../evaluation/ranking.ts";
+import { withStop } from "../io/stoppable.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";
 import { rowsFor } from "../model/prediction/checks.ts";
 import type { LabelRule } from "../model/prediction/decisions.ts";
@@ -74,6 +75,14 @@ export async function resample(
   return outcome;
 }
 
+/** Runs calls of `resample`, which the notebook's Stop button ends too. Each warning is told once. */
+export function resampling<T>(
+  signal: AbortSignal | undefined,
+  work: (signal: AbortSignal | undefined) => Promise<T>,
+): Promise<T> {
+  return tellingOnce(() => withStop(signal, work));
+}
+
 /** The outcome of a learner that is a set of options. All its folds are solved together. */
 export function* outcomeOf(
   plan: ValidationPlan,
@@ -128,6 +137,13 @@ function* addOwn(
   if ([isRegression, isClassification].some((test) => test(record.svmType) !== test(svmType))) {
     throw new TypeError(
       `The model is of the type ${record.svmType}, but the folds are for ${svmType}. Give its svmType beside the learner`,
+    );
+  }
+  if (given instanceof SvmModel && (record.width ?? x.shape[1]) !== x.shape[1]) {
+    throw new TypeError(
+      `The model was trained on ${record.width} features, but the rows have ${
+        x.shape[1]
+      }. Return a Pipeline, which picks its own`,
     );
   }
   const labels = given.getLabels().map((name) => numberOf(plan, name));

@@ -1,6 +1,6 @@
 /** What a table's cells hold. @module */
 import type { Pausable } from "../../common/pausable.ts";
-import { flag, parseDecimal, show } from "../../common/text.ts";
+import { flag, optionOr, parseDecimal, show } from "../../common/text.ts";
 import type { CellStore, CellValue, DecimalMark } from "./cell_store.ts";
 import type { TableParts } from "./data_table.ts";
 import { missingTexts, type Notation } from "./notation.ts";
@@ -109,12 +109,12 @@ export function numberAdvice(
   }
   if (decimal !== "," && !Number.isNaN(numberOf(text, ","))) {
     return `: it has a decimal comma or a thousands separator. For a decimal comma set decimal${
-      flag("--decimal ,")
+      optionOr(' to ","', " (--decimal ,)")
     }`;
   }
   if (decimal === "," && text.includes(".")) {
     return `: it has a point, but the file has decimal commas, or the training file had. For a decimal point set decimal${
-      flag("--decimal .")
+      optionOr(' to "."', " (--decimal .)")
     }`;
   }
   if (FORMATTED_NUMBER.test(text) || WITH_UNIT.test(text)) {

@@ -1,6 +1,6 @@
 import { sequence } from "../../common/arrays.ts";
 import { Displayable, type Summary } from "../../common/summary.ts";
-import { flag, listed, show } from "../../common/text.ts";
+import { listed, optionOr, show } from "../../common/text.ts";
 import { FormatError } from "../../formats/format_error.ts";
 import { checkPosition } from "../../matrix/shape.ts";
 import { type CellStore, type CellValue, CellView } from "./cell_store.ts";
@@ -199,7 +199,7 @@ export function missingColumn(
   const present = hasHeader
     ? `Its columns are ${listed(columns.map(show), 30)}`
     : `No header was found${
-      flag("--header yes")
+      optionOr(" (header: true says there is one)", " (--header yes)")
     }, so its ${columns.length} columns are numbered from 1`;
   const absent = listed(wanted.map(show), 100);
   return new FormatError(name, undefined, `there is no column ${absent}. ${present}`);

@@ -1,7 +1,7 @@
 /** A date column becomes a trend, plus month, weekday and hour where those vary. @module */
 import { extent } from "../../common/arrays.ts";
 import { type Pausable, runBlocking } from "../../common/pausable.ts";
-import { flag, show } from "../../common/text.ts";
+import { flag, optionOr, show } from "../../common/text.ts";
 import { warn } from "../../common/warnings.ts";
 import { CellReader, TOTAL, TOTAL_ADVICE } from "../cells/cells.ts";
 import type { TableParts } from "../cells/data_table.ts";
@@ -21,7 +21,9 @@ import { matchColumns } from "./match_columns.ts";
 import type { ColumnSchema, Schema } from "./schema.ts";
 import { countTexts } from "./text_column.ts";
 
-const ORDER_HINT = `set dateOrder${flag("--date-order dmy, mdy or ymd")}`;
+const ORDER_HINT = `set dateOrder${
+  optionOr(' to "dmy", "mdy" or "ymd"', " (--date-order dmy, mdy or ymd)")
+}`;
 /** A date that does not start with its year, or whose year has two digits. */
 const NEEDS_ORDER = /^(\p{L}+\.?,? )?\d\d?([-/.]) ?\d\d?\2 ?\d/u;
 

@@ -73,12 +73,12 @@ export function tellChoices(
   add(
     "dates",
     guessed.flatMap(({ name, dates }) => dates ? `${show(name)} (${dates.parts.join(", ")})` : []),
-    `${optionOr("text makes", "--text makes")} categories instead`,
+    `${optionOr("The option text makes", "--text makes")} categories instead`,
   );
   add(
     "free text",
     guessed.flatMap(({ name, words }) => words ? `${show(name)} (${termCount(words)})` : []),
-    `${optionOr("text makes", "--text makes")} categories instead`,
+    `${optionOr("The option text makes", "--text makes")} categories instead`,
   );
   add(
     "vectors",
@@ -92,23 +92,23 @@ export function tellChoices(
       if (style?.kind) return `${show(name)} (${STYLES[style.kind]})`;
       return style ? `${show(name)} (decimal ${style.decimal === "." ? "point" : "comma"})` : [];
     }),
-    `See ${optionOr("decimal and text", "--decimal and --text")}`,
+    `See ${optionOr("the options decimal and text", "--decimal and --text")}`,
   );
   add(
     "categories, though they hold numbers",
     names(guessed.filter(holdsNumbers)),
-    optionOr("See ignore", "See --ignore"),
+    optionOr("See the option ignore", "See --ignore"),
   );
   add(
     "rare categories pooled",
     names(guessed.filter(({ pooled }) => pooled)),
-    `${optionOr("text keeps", "--text keeps")} all`,
+    `${optionOr("The option text keeps", "--text keeps")} all`,
   );
   const marked = columns.filter(({ hasMissingCategory }) => hasMissingCategory);
   add(
     "missing is a category",
     names(marked),
-    `See ${optionOr("missing and missingValues", "--missing and --na")}`,
+    `See ${optionOr("the options missing and missingValues", "--missing and --na")}`,
   );
   if (options.missing === undefined) {
     const means = columns.filter((each) => !each.hasMissingCategory && !each.words);

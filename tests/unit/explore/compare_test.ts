@@ -215,7 +215,7 @@ Deno.test("a learning curve's scores are those of its models, and it tells a ris
   const hard = await svm.learningCurve(board, { gamma: 200, cost: 10 });
   const easy = await svm.learningCurve(twins(1, 1000, [2]), "-t 0");
   assertEquals([hard.isRising, easy.isRising], [true, false]);
-  assertStringIncludes(`${hard}`, "more rows should help");
+  assertStringIncludes(`${hard}`, "more than 800 rows should help");
 });
 
 Deno.test("a learner that never ends is stopped, and faults name their cause", async () => {
@@ -255,4 +255,21 @@ Deno.test("a learner that never ends is stopped, and faults name their cause", a
     svm.crossValidate(penguins, { learner: constant("male"), evaluator: svm.RocAuc })
   );
   assertStringIncludes(warned, "predictDetails");
+});
+
+Deno.test("a learner stands alone, keeps its inlier, and is refused if it saw other columns", async () => {
+  const train = (rows: svm.Dataset) => svm.Pipeline.train(rows);
+  const { score } = await svm.crossValidate(penguins, { scale: true });
+  assertEquals((await svm.crossValidate(penguins, train as never)).score, score);
+  const novelty = { svmType: 2, scale: true, nu: 0.1, inlier: "male" };
+  assertEquals(
+    (await svm.crossValidate(penguins, { learner: novelty })).score,
+    (await svm.crossValidate(penguins, novelty)).score,
+  );
+  const learner = (rows: svm.Dataset) => svm.svmTrain(rows.selectFeatures(["bill_depth_mm"]));
+  await assertRejects(() => svm.crossValidate(penguins, { learner }), TypeError, "Pipeline");
+  const [, told] = await withWarnings(() =>
+    svm.crossValidate(penguins, { learner: (rows) => svm.svmTrain(rows) })
+  );
+  assertEquals(told.match(/unscaled/g)?.length, 1);
 });

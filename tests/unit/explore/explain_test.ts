@@ -216,7 +216,7 @@ Deno.test("plotEffect gives the mean prediction with the column's cell replaced"
   ) {
     const data = await read(label);
     const pipeline = await quietly(() => svm.Pipeline.train(data, options));
-    for (const column of ["size", "colour", "day"]) {
+    for (const column of ["size", "colour"]) {
       const { points, measure } = await svm.plotEffect(pipeline, data, column);
       assertEquals(measure, label === "price" ? "predicted price" : "probability of dear");
       assert(points.length >= 3);
@@ -234,6 +234,29 @@ Deno.test("plotEffect gives the mean prediction with the column's cell replaced"
     await assertRejects(() => svm.plotEffect(pipeline, data, "note"), TypeError, "explain");
     await assertRejects(() => svm.plotEffect(pipeline, data, "sise"), RangeError, "size, colour");
   }
+});
+
+Deno.test("a date's effect is its trend, and each row keeps its weekday", async () => {
+  // Sales rise by 1 in 100 days, and by 10 at weekends. Day 0 is a Wednesday.
+  const records = Array.from({ length: 700 }, (_, k) => ({
+    day: new Date(Date.UTC(2020, 0, 1 + k)).toISOString().slice(0, 10),
+    sales: k / 100 + ([3, 4].includes(k % 7) ? 10 : 0),
+  }));
+  const data = await quietly(() => svm.fromRecords(records, { label: "sales", auto: true }));
+  const pipeline = await svm.Pipeline.train(data, { svmType: 3, kernelType: 0, epsilon: 0.01 });
+  const { points } = await svm.plotEffect(pipeline, data, "day");
+  for (const { value, mean } of points) {
+    const days = (Date.parse(`${value}`) - Date.parse(`${points[0].value}`)) / 864e5;
+    assertAlmostEquals(mean - points[0].mean, days / 100, 0.1);
+  }
+});
+
+Deno.test("the effects of a row with a wild cell still add up", async () => {
+  const penguins = await quietly(() => svm.readTable(PENGUINS, { label: "sex", auto: true }));
+  const pipeline = await svm.Pipeline.train(penguins);
+  const bird = { ...penguins.toRecords()[0], body_mass_g: 4e11 };
+  const why = await quietly(() => svm.explain(pipeline, bird, { background: penguins }));
+  assertAlmostEquals(why.effects.reduce((all, { effect }) => all + effect, why.base), why.value, 1e-9);
 });
 
 Deno.test("results show as a table and a picture, in which the user's text stays text", async () => {

@@ -29,7 +29,7 @@ Deno.test("more than two features are drawn on their principal components, as th
   assertEquals(data.map(({ name, x }) => [name, x.length]), [["0", 4], ["1", 4], ["wrong (1)", 1]]);
   assertAllClose(data[0].x.map(Math.abs), [3, 3, 1, 1], 1e-5);
   assertAllClose(data[1].y.map(Math.abs), [1, 1, 1, 1], 1e-5);
-  assertEquals(layout.xaxis.title!.text, "principal component 1, with 83% of the variance");
+  assertEquals(layout.xaxis.title!.text, "component 1: 83% of the variance");
 
   const regression = svm.svmTrain(plane.map(([u, v]) => u + v), x, "-s 3");
   const [actual, predicted] = svm.plotRegression(regression, new svm.SvmProblem(y, x)).data;
