@@ -119,9 +119,9 @@ export function sharpening(chances: () => Pausable<HeldOut>): Finisher {
         const known = probabilities[at].filter((share, k) => k !== own && share > 0);
         return { values: [probabilities[at][own], ...known].map(Math.log), own: 0, weight: 1 };
       });
-      const [factor, gain] = yield* fitSharpness(rows);
+      const [factor, after, before] = yield* fitSharpness(rows);
       const sharpness = factor * (record.sharpness ?? 1);
-      if (gain > CLEAR_GAIN) return { record: { ...record, sharpness } };
+      if (after - before > CLEAR_GAIN) return { record: { ...record, sharpness } };
     },
   };
 }

@@ -64,6 +64,8 @@ export interface ModelJson {
   isApproximate?: boolean;
   /** The power to which the probabilities are raised; for one-vs-rest, the slope of their softmax. */
   sharpness?: number;
+  /** For one-vs-rest, the share of that slope that holds above a decision value of -1/2. */
+  damping?: number;
 }
 
 /** The start of the field `libsvm`. Inside a JSON string these quotes would be escaped. */
@@ -79,7 +81,7 @@ export interface SavedModel {
 
 /** `libsvm` is as much of the model's text as the form keeps in its JSON. */
 export function modelToJson(record: ModelRecord, facts: TrainingFacts, libsvm: string): ModelJson {
-  const { width, kernelWidth, isApproximate, isOneVsRest, sharpness } = record;
+  const { width, kernelWidth, isApproximate, isOneVsRest, sharpness, damping } = record;
   return {
     format: "svmkit-model",
     version: isOneVsRest || sharpness ? 3 : extensionsOf(record).length > 0 ? 2 : 1,
@@ -90,6 +92,7 @@ export function modelToJson(record: ModelRecord, facts: TrainingFacts, libsvm: s
     ...kernelWidth && { kernelWidth },
     ...isApproximate && { isApproximate },
     ...sharpness && { sharpness },
+    ...damping && { damping },
   };
 }
 
@@ -106,6 +109,7 @@ export function modelFromJson({ fields, parseModel }: SavedModel): [ModelRecord,
   record.kernelWidth = fields.optional("kernelWidth", isCount);
   record.isApproximate = fields.optional("isApproximate", isBoolean);
   if (record.isOneVsRest || record.probB) record.sharpness = fields.optional("sharpness", isNumber);
+  record.damping = fields.optional("damping", isNumber);
   const svIndices = fields.get("svIndices", listOf(isCount));
   return [
     record,

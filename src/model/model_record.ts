@@ -44,10 +44,12 @@ export interface ModelRecord extends KernelSettings {
   /** Whether each decision function sets one class against all others. The largest value wins. */
   isOneVsRest?: boolean;
   /**
-   * A class's probability is in proportion to exp(sharpness * z), where z is its decision value in a
+   * A class's probability is in proportion to exp(sharpness * z), where z is its damped decision value in a
    * one-vs-rest model, and else the logarithm of LIBSVM's probability. LIBSVM's files do not record it.
    */
   sharpness?: number;
+  /** See `damped` in `prediction/decisions.ts`. Default: 1. */
+  damping?: number;
 }
 
 /** What a model has that LIBSVM lacks, as its file names it. */

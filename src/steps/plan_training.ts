@@ -35,7 +35,7 @@ export interface PipelineOptions extends TrainOptions {
    * and on text often more accurate.
    *
    * - Each row has its own class's weight in every problem.
-   * - Probabilities are a softmax of the decision values, whose slope is fitted on held-out rows.
+   * - Probabilities are a softmax of the decision values, whose slopes are fitted on held-out rows.
    * - LIBSVM's format cannot hold such a model, so save it as JSON or in the binary form.
    */
   multiclass?: "one_vs_one" | "one_vs_rest";

@@ -178,17 +178,17 @@ export interface ScoredRow {
 
 /** The exponents of 2 between which a sharpness is sought. */
 const SHARPNESS_RANGE = [-10, 30];
-const BISECTIONS = 20;
+const BISECTIONS = 14;
 
 /**
  * The s for which probabilities in proportion to exp(s * value) are likeliest (Guo and others 2017),
- * and the log-likelihood that it gains over 1. As for the sigmoid, the targets are drawn in from 0 and
+ * with the log-likelihood there and at 1. As for the sigmoid, the targets are drawn in from 0 and
  * 1, so s is finite even if no row is wrong. The loss is convex in s.
  */
 export function* fitSharpness(
   rows: readonly ScoredRow[],
-): Pausable<[sharpness: number, gain: number]> {
-  if (rows.length === 0) return [1, 0];
+): Pausable<[sharpness: number, likelihood: number, atOne: number]> {
+  if (rows.length === 0) return [1, 0, 0];
   const doubt = 1 / (rows.length + 2);
   let [low, high] = SHARPNESS_RANGE;
   for (let left = BISECTIONS; left > 0; left--) {
@@ -203,11 +203,10 @@ export function* fitSharpness(
     if (slope > 0) high = middle;
     else low = middle;
   }
-  const sharpness = Number((2 ** ((low + high) / 2)).toPrecision(5));
-  const gains = rows.map(({ values, own }) =>
-    Math.log(softmax(values, sharpness)[own] / softmax(values, 1)[own])
-  );
-  return [sharpness, sum(gains)];
+  const sharpness = Number((2 ** ((low + high) / 2)).toPrecision(4));
+  const likelihoodAt = (slope: number): number =>
+    sum(rows.map(({ values, own, weight }) => weight * Math.log(softmax(values, slope)[own])));
+  return [sharpness, likelihoodAt(sharpness), likelihoodAt(1)];
 }
 
 /**

@@ -6,6 +6,8 @@
 import { concatenate, groupBy, sum } from "../common/arrays.ts";
 import type { Pausable } from "../common/pausable.ts";
 import { foldOfEach, type Random, randomFolds } from "../common/random.ts";
+import type { ModelRecord } from "../model/model_record.ts";
+import { damped } from "../model/prediction/decisions.ts";
 import type { Settings } from "../options/options.ts";
 import { type Classes, classSizes } from "../problem/classes.ts";
 import type { SvmProblem } from "../problem/svm_problem.ts";
@@ -16,8 +18,9 @@ import { LARGE_SET } from "./tasks/task_runner.ts";
 
 /** Each task computes the kernel values anew, so there are only about so many for all kernels. */
 const TASKS = 4;
-/** The one slope of the probabilities is known well enough from so many held-out rows. */
+/** The two numbers of the probabilities are known well enough from so many held-out rows. */
 const ENOUGH_ROWS = 2000;
+const DAMPINGS = [1, 0.5, 0.25, 0.12, 0.06, 0.03];
 
 /** What one fold trains on. */
 export interface RestFold extends Omit<TaskFold, "rest"> {
@@ -100,7 +103,16 @@ export class RestCalibration {
     for (const [at, { values }] of this.#heldOut[k]) values[own] = decisions[at];
   }
 
-  *sharpness(): Pausable<number> {
-    return (yield* fitSharpness(this.#heldOut.flat().map(([, row]) => row)))[0];
+  /** It damps more and more, while that makes the held-out classes likelier. */
+  *parameters(): Pausable<Pick<ModelRecord, "sharpness" | "damping">> {
+    let best = { sharpness: 1, damping: 1, likelihood: -Infinity };
+    for (const damping of DAMPINGS) {
+      const [sharpness, likelihood] = yield* fitSharpness(
+        this.#heldOut.flat().map(([, row]) => ({ ...row, values: damped(row.values, damping) })),
+      );
+      if (damping < 1 && !(likelihood > best.likelihood)) break;
+      best = { sharpness, damping, likelihood };
+    }
+    return { sharpness: best.sharpness, damping: best.damping };
   }
 }

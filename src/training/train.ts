@@ -135,7 +135,7 @@ export function* fitModel(
   }
 
   const { record, rows } = builder.finish(problem.x, settings);
-  if (restCalibration) record.sharpness = yield* restCalibration.sharpness();
+  if (restCalibration) Object.assign(record, yield* restCalibration.parameters());
   else if (settings.probability) {
     if (svmType === "one_class") record.densityMarks = calibrated[0];
     else record.probA = calibrated.map((each) => each![0]);

@@ -44,6 +44,14 @@ function recordsOf({ rows }: Case, x: number[][]) {
   });
 }
 
+/** A word for each of a row's first values that are not 0. */
+function textOf(row: number[]) {
+  const words = row.flatMap((value, k) =>
+    value ? `w${k}${"abcde"[Math.round(2 + 2 * value)]}` : []
+  );
+  return ["so", ...words.slice(0, 6)].join(" ");
+}
+
 export function dataOf(own: Case) {
   const random = uniform(own.seed);
   const count = rowCount(own.size, random);
@@ -95,7 +103,9 @@ export function dataOf(own: Case) {
   };
   if (own.source !== "libsvm") {
     const isCsv = own.source === "table";
-    const records = isCsv ? recordsOf(own, x) : x.map((v) => ({ v }));
+    const records = isCsv
+      ? recordsOf(own, x)
+      : x.map((v) => ({ v: own.source === "ngrams" ? textOf(v) : v }));
     const rows = records.map((record, k) => ({
       ...record,
       y: hasNames ? CLASS_NAMES[y[k]] : y[k],

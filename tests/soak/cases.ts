@@ -22,12 +22,13 @@ export const FACTORS = {
   rowWeights: [false, true],
   classWeights: ["none", "given", "balanced"],
   scale: [false, true],
-  source: ["libsvm", "table", "vectors"],
+  source: ["libsvm", "table", "vectors", "ngrams"],
   timeLimit: ["none", "ample", "tiny"],
-  // What easy decides: a threshold, a cut for novelty or ranges, as the type allows; and a recipe.
+  // What easy decides: a threshold, a cut for novelty, ranges or candidates, as the type allows; and a recipe.
   decision: [false, true],
   preset: [false, true],
   select: [false, true],
+  oneVsRest: [false, true],
 } as const;
 
 type Factors = typeof FACTORS;
@@ -45,7 +46,9 @@ const EXCLUDED: ((draft: Draft) => unknown)[] = [
   ({ call = "easy", folds, decision, preset }) =>
     (decision || preset) && (call !== "easy" || folds === "none"),
   ({ select, kernel, svmType }) => select && (kernel === "precomputed" || svmType === "one_class"),
-  ({ decision, classes }) => decision && classes === "three",
+  ({ oneVsRest, classes = "three", svmType = "c_svc" }) =>
+    oneVsRest && (classes !== "three" || !svmType.endsWith("svc")),
+  ({ source, size }) => source === "ngrams" && size! > 4000,
   ({ preset, kernel, svmType, size }) =>
     preset && (kernel === "precomputed" || svmType === "one_class" || size! > 3200),
   ({ kernel, size }) => kernel === "precomputed" && size! > 1249,

@@ -25,10 +25,14 @@ interface Ending {
   refusal?: string;
 }
 
+function readingOf({ source }: Case) {
+  const texts = source === "ngrams" && { words: ["v"], ngrams: true };
+  return { label: "y", ...source === "vectors" && { vectors: ["v"] }, ...texts };
+}
+
 async function problemOf(own: Case, { y, weights, text, table }: CaseData) {
   if (table) return new svm.SvmProblem(y, table, { weights, isKernel: true });
-  const vectors = own.source === "vectors" ? ["v"] : undefined;
-  if (own.source !== "libsvm") return await svm.readTable(text!, { label: "y", vectors });
+  if (own.source !== "libsvm") return await svm.readTable(text!, readingOf(own));
   return new svm.SvmProblem(...await svm.svmReadProblem(text!), { weights });
 }
 
@@ -38,7 +42,7 @@ function easyOptions(own: Case, { options }: CaseData): svm.EasyOptions {
   const preset = own.preset ? { preset: "best" as const, kernelType } : {};
   if (!own.decision) return preset;
   if (own.svmType === "one_class") return { nus: undefined, nu: options.nu };
-  if (own.svmType.endsWith("svr")) return { ...preset, coverage: 0.5 };
+  if (own.svmType.endsWith("svr") || own.classes === "three") return { ...preset, coverage: 0.5 };
   const label = own.source === "libsvm" ? 1 : "ash";
   const goals = ["best", { label, recall: 0.8 }, { label, missCost: 3 }] as const;
   return { ...preset, threshold: goals[own.seed % 3] };
@@ -50,7 +54,13 @@ async function call(
   problem: svm.SvmProblem,
   run: { threads: number; signal?: AbortSignal },
 ): Promise<Ending> {
-  const options = { ...data.options, ...run, scale: own.scale, select: own.select ? 3 : undefined };
+  const options = {
+    ...data.options,
+    ...run,
+    scale: own.scale,
+    select: own.select ? 3 : undefined,
+    multiclass: own.oneVsRest ? "one_vs_rest" as const : undefined,
+  };
   if (own.call === "train") {
     const pipeline = await svm.Pipeline.train(problem, options);
     return { pipeline, converged: pipeline.model.converged };
@@ -69,7 +79,7 @@ async function call(
   const search = own.call !== "easy"
     ? await svm.gridSearch(problem, { ...all, strategy: own.call })
     : own.source !== "libsvm"
-    ? (await svm.easy(data.text!, { ...all, ...easyOptions(own, data), label: "y" })).search
+    ? (await svm.easy(data.text!, { ...all, ...easyOptions(own, data), ...readingOf(own) })).search
     : (await svm.easy(problem, { ...all, ...easyOptions(own, data) })).search;
   if (search.aborted) throw run.signal!.reason;
   const { pipeline, best, cells } = search;
@@ -126,7 +136,8 @@ async function checkModel(
   const fromBytes = svm.Pipeline.fromBytes(pipeline.toBytes());
   assertEquals(fromBytes.predictDetails(rows), pipeline.predictDetails(rows));
   const predictor = await loadPredictor(pipeline.toBytes());
-  assertEquals(predictor.predictDetails(rows), pipeline.predictDetails(rows));
+  const asked = { coverage: own.decision && own.svmType !== "one_class" ? 0.5 : undefined };
+  assertEquals(predictor.predictDetails(rows, asked), pipeline.predictDetails(rows, asked));
   const fromText = svm.SvmModel.fromString(model.toString());
   assertAllClose(fromText.predictValues(pipeline.transform(rows)).flat(), values.flat(), 0);
   if (!own.svmType.endsWith("svr")) {

@@ -18,16 +18,23 @@ function* functionsOf(model: svm.SvmModel, { x, y, weights }: Rows, options: svm
   const labels = model.getLabels();
   const all = model.getSvCoef();
   const vectorOf = new Map(model.getSvIndices().map((index, k) => [index - 1, k]));
-  const pairs = labels.flatMap((_, i) => labels.map((_, j) => [i, j]).slice(i + 1));
+  const isRest = model.multiclass === "one_vs_rest";
+  const pairs = labels.flatMap((_, i) =>
+    isRest ? [[i, i]] : labels.map((_, j) => [i, j]).slice(i + 1)
+  );
   for (const [at, [i, j]] of (labels.length > 0 ? pairs : [[0, 1]]).entries()) {
     const isFirst = (row: number) => labels.length === 0 || y[row] === labels[i];
-    const rows = [...y.keys()].filter((k) => weights[k] > 0 && (isFirst(k) || y[k] === labels[j]));
+    const rows = [...y.keys()].filter((k) =>
+      weights[k] > 0 && (isRest || isFirst(k) || y[k] === labels[j])
+    );
     yield {
       at,
       x: rows.map((row) => x[row]),
       y: rows.map((row) => isRegression(options) ? y[row] : isFirst(row) ? 1 : -1),
       weights: rows.map((row) => weights[row]),
-      coefficients: rows.map((row) => all[vectorOf.get(row)!]?.[isFirst(row) ? j - 1 : i] ?? 0),
+      coefficients: rows.map((row) =>
+        all[vectorOf.get(row)!]?.[isFirst(row) && !isRest ? j - 1 : i] ?? 0
+      ),
     };
   }
 }

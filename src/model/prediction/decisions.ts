@@ -22,6 +22,7 @@ type DecisionRule = Pick<
   | "logTarget"
   | "isOneVsRest"
   | "sharpness"
+  | "damping"
 >;
 
 /** Whether a classifier predicts its likeliest class, which may not win the vote. */
@@ -116,11 +117,12 @@ export class Predictions {
 
   /** Each row's probabilities: by label, [normal, outlier], or [] for a regression. */
   get probabilities(): number[][] {
-    const { svmType, probA, probB, labels, densityMarks, isOneVsRest, sharpness } = this.#model;
+    const { svmType, probA, probB, labels, densityMarks, isOneVsRest, sharpness, damping } =
+      this.#model;
     return this.#probabilities ??= Array.from({ length: this.count }, (_, row) => {
       if (isRegression(svmType)) return [];
       const values = this.#valuesOf(row);
-      if (isOneVsRest) return softmax(values, sharpness!);
+      if (isOneVsRest) return softmax(damped(values, damping), sharpness!);
       if (densityMarks) {
         const normal = normalProbability(values[0], densityMarks);
         return [normal, 1 - normal];
@@ -256,6 +258,14 @@ function votesOf(
     }
   }
   return predictions;
+}
+
+/**
+ * The hinge piles the values of the wrong classes up near -1, so a step there says more than one near
+ * the boundary. The part of each value above -1/2 is therefore multiplied by `damping`.
+ */
+export function damped(values: readonly number[], damping: number = 1): number[] {
+  return values.map((value) => value + (damping - 1) * Math.max(0, value + 0.5));
 }
 
 /** Shares in proportion to exp(slope * value). */

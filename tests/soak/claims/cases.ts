@@ -18,6 +18,7 @@ export interface ClaimCase {
   rareWeight?: number;
   coverage?: number;
   preset?: boolean;
+  oneVsRest?: boolean;
   probability?: boolean;
   groups?: boolean;
   /** Whether it is run again with wild rows of weight 0. Only a problem has weights. */
@@ -67,9 +68,11 @@ function drawCase(random: () => number): ClaimCase {
   };
   if (task === "regression") return { ...supervised, coverage: pick([0.5, 0.8, 0.9]) };
   const classifier = { ...supervised, probability: sometimes(0.5) };
-  if (task !== "two") return classifier;
+  const coverage = pick([0.8, 0.95]);
+  if (task !== "two") return { ...classifier, coverage, oneVsRest: sometimes(0.5) };
   return {
     ...classifier,
+    coverage,
     // Near one in six the classes are not yet balanced by weights, and a flat model is tempting.
     share: pick([0.03, 0.08, 0.14, 0.17, 0.2, 0.3, 0.5]),
     threshold: pick([undefined, undefined, "best", { recall: 0.8 }, { recall: 0.5 }, {

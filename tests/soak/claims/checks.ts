@@ -115,6 +115,13 @@ function* checkProbabilities({ own, report, fresh }: Evidence): Generator<Compar
   };
 }
 
+function* checkCandidates({ own, report, fresh }: Evidence): Generator<Comparison> {
+  if (own.coverage === undefined) return;
+  const held = meanOf(fresh.map(({ candidates, actual }) => candidates!.includes(actual)));
+  const claimed = { value: own.coverage, count: unitsOf(own, report.rows) };
+  yield atLeast("the candidates' coverage", claimed, held);
+}
+
 function* checkRegression({ own, report, fresh }: Evidence): Generator<Comparison> {
   const count = unitsOf(own, report.rows);
   for (
@@ -146,5 +153,10 @@ export function compareClaims(evidence: Evidence): Comparison[] {
   const { task } = evidence.own;
   if (task === "regression") return [...checkRegression(evidence)];
   if (task === "novelty") return [...checkNovelty(evidence)];
-  return [...checkLabels(evidence), ...checkGoal(evidence), ...checkProbabilities(evidence)];
+  return [
+    ...checkLabels(evidence),
+    ...checkGoal(evidence),
+    ...checkProbabilities(evidence),
+    ...checkCandidates(evidence),
+  ];
 }

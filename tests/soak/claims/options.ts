@@ -22,6 +22,7 @@ export function optionsOf(own: ClaimCase, rows: Row[]): svm.EasyOptions {
     ...kernel !== "rbf" && { kernelType: kernel },
     ...kernel === "polynomial" && { coef0: 1 },
     ...own.preset && { preset: "best" },
+    ...own.oneVsRest && { multiclass: "one_vs_rest" },
     ...own.groups && { groups: rows.map(({ group }) => group) },
     threshold: typeof threshold === "object" ? { label: shown(own, 1), ...threshold } : threshold,
     ...own.rareWeight && { classWeights: { [shown(own, 1)]: own.rareWeight } },

@@ -67,7 +67,7 @@ Deno.test("where no cell beats the trivial model, easy goes by the AUC", async (
     svm.easy(twoClasses(4, 800, 20, 1), { label: "y", test })
   );
   assertEquals(search.metric, "ROC AUC");
-  assertStringIncludes(warnings, "--threshold recall:yes");
+  assertStringIncludes(warnings, 'threshold: { label: "yes", recall');
   // The best possible is the normal distribution at 1 / sqrt(2), which is 0.76.
   assertAlmostEquals(report!.scores.find(({ name }) => name === "ROC AUC")!.value, 0.76, 0.05);
 });

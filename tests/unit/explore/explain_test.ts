@@ -256,7 +256,11 @@ Deno.test("the effects of a row with a wild cell still add up", async () => {
   const pipeline = await svm.Pipeline.train(penguins);
   const bird = { ...penguins.toRecords()[0], body_mass_g: 4e11 };
   const why = await quietly(() => svm.explain(pipeline, bird, { background: penguins }));
-  assertAlmostEquals(why.effects.reduce((all, { effect }) => all + effect, why.base), why.value, 1e-9);
+  assertAlmostEquals(
+    why.effects.reduce((all, { effect }) => all + effect, why.base),
+    why.value,
+    1e-9,
+  );
 });
 
 Deno.test("results show as a table and a picture, in which the user's text stays text", async () => {

@@ -41,6 +41,11 @@ const CASES: Record<string, Partial<ClaimCase>[]> = {
     { task: "regression", rows: 4200, signal: "weak", kernel: "linear", coverage: 0.8 },
     { task: "regression", rows: 500, signal: "curved", kernel: "polynomial", coverage: 0.5 },
   ],
+  "candidates hold their share, and one-vs-rest's probabilities their means": [
+    { share: 0.3, signal: "weak", kernel: "linear", coverage: 0.95, threshold: { recall: 0.8 } },
+    { task: "several", rows: 600, signal: "weak", coverage: 0.95 },
+    { task: "several", kernel: "linear", coverage: 0.8, oneVsRest: true, probability: true },
+  ],
   "novelty flags the share nu": [{ ...OWN_TABLE, task: "novelty", share: 0.05 }],
   "rows of weight 0 change nothing": [
     {

@@ -16,7 +16,7 @@ const EFFORT_FACTOR = 2;
 /** Lines on which the solver takes shortcuts that the releases lack, so its count is lower. */
 const QUICKER = { "-out rings.out": "the folds of a search take fewer iterations" };
 /** The fields that JSON files have gained, which a reader of the others can pass over. */
-const ADDED_FIELDS = ["width", "stopReason", "matchesSpellings", "seen"];
+const ADDED_FIELDS = ["width", "stopReason", "matchesSpellings", "seen", "deficits"];
 
 /** Parts of the lines on which the releases differ, each with the reason why the second holds. */
 const CHOSEN = {
