@@ -57,6 +57,7 @@ export function tableOptions(args: Arguments): CsvOptions {
     ngrams: args.yesOrNo("--ngrams"),
     vectors: args.list("--vectors"),
     sheet: args.text("--sheet"),
+    range: args.text("--range"),
     missingValues: args.list("--na"),
     header: args.yesOrNo("--header"),
     delimiter: delimiter === "tab" || delimiter === "\\t" ? "\t" : delimiter,

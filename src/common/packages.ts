@@ -10,11 +10,9 @@ import type { ScaleLinear, scaleLinear } from "npm:@types/d3-scale@4.0.9";
 import type PapaTypes from "npm:@types/papaparse@5.5.3";
 import type * as Fflate from "npm:fflate@0.8.4/browser";
 import type * as Hyparquet from "npm:hyparquet@1.33.0";
-import type * as ParquetAssemble from "npm:hyparquet@1.33.0/src/assemble.js";
 import type * as ParquetColumn from "npm:hyparquet@1.33.0/src/column.js";
 import type * as ParquetConvert from "npm:hyparquet@1.33.0/src/convert.js";
 import type * as ParquetPage from "npm:hyparquet@1.33.0/src/datapage.js";
-import type * as ParquetSchema from "npm:hyparquet@1.33.0/src/schema.js";
 import { messageOf } from "./text.ts";
 
 export type Papa = typeof PapaTypes;
@@ -29,16 +27,23 @@ export type ParquetPageHeader = ReturnType<Parquet["parquetHeader"]>;
 /** hyparquet, with its parts that read a page, and the decompressors. */
 export type Parquet =
   & typeof Hyparquet
-  & typeof ParquetAssemble
   & typeof ParquetColumn
   & typeof ParquetConvert
   & typeof ParquetPage
-  & typeof ParquetSchema
   & { compressors: Hyparquet.Compressors };
 
-/** The parts of fflate and read-excel-file that are used. */
-export interface WorkbookReader extends Pick<typeof Fflate, "unzipSync" | "zipSync"> {
-  readSheet(file: ArrayBuffer, sheet: number): Promise<unknown[][]>;
+/** The part of saxen that is used. It has no types of its own. */
+export interface Saxen {
+  Parser: new () => {
+    on(
+      event: "openTag",
+      call: (name: string, read: () => Record<string, string> | false) => void,
+    ): void;
+    on(event: "closeTag" | "text" | "cdata", call: (text: string) => void): void;
+    on(event: "error", call: (error: Error) => void): void;
+    write(xml: string): void;
+    end(): void;
+  };
 }
 
 /** The parts of d3 that are used. */
@@ -95,11 +100,9 @@ export function loadParquet(): Promise<Parquet> {
     const [{ compressors: all, decompressZstd }, ...parts] = await Promise.all([
       import("npm:hyparquet-compressors@1.1.2"),
       import("npm:hyparquet@1.33.0"),
-      import("npm:hyparquet@1.33.0/src/assemble.js"),
       import("npm:hyparquet@1.33.0/src/column.js"),
       import("npm:hyparquet@1.33.0/src/convert.js"),
       import("npm:hyparquet@1.33.0/src/datapage.js"),
-      import("npm:hyparquet@1.33.0/src/schema.js"),
     ]);
     const zlib = builtinModule("node:zlib") as Zlib | undefined;
     const compressors: Hyparquet.Compressors = {
@@ -120,14 +123,12 @@ export function loadFflate(purpose: string): Promise<typeof Fflate> {
   return load("fflate", purpose, () => import("npm:fflate@0.8.4/browser"));
 }
 
-export function loadWorkbookReader(): Promise<WorkbookReader> {
-  return load("read-excel-file", "reading .xlsx", async () => {
-    const [{ unzipSync, zipSync }, { readSheet }] = await Promise.all([
-      import("npm:fflate@0.8.4/browser"),
-      import("npm:read-excel-file@9.3.17/universal"),
-    ]);
-    return { unzipSync, zipSync, readSheet };
-  });
+export function loadSaxen(): Promise<Saxen> {
+  return load(
+    "saxen",
+    "reading .xlsx",
+    async () => await import("npm:saxen@11.2.0") as unknown as Saxen,
+  );
 }
 
 export function loadD3(): Promise<D3> {

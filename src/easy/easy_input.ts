@@ -232,7 +232,12 @@ export async function readEasy(
   if (testSize !== undefined) return holdOutRows(input, testSize);
   if (test === undefined) return input;
   const kernelWidth = problem.isKernel ? problem.x.shape[1] - 1 : undefined;
-  const chunks = await readTest(test, schemaOf(problem), { ...table, keep }, kernelWidth);
+  const chunks = await readTest(
+    test,
+    schemaOf(problem),
+    { ...table, range: undefined, keep },
+    kernelWidth,
+  );
   return { ...input, test: chunks.map((rows) => ({ ...rows, x: testRowsFor(problem, rows.x) })) };
 }
 

@@ -16,7 +16,7 @@ import type { NumberStyle } from "./cells/formatted_numbers.ts";
 import { isVector } from "./cells/vectors.ts";
 import { chooseColumns } from "./columns/choose_columns.ts";
 import { disorderFault } from "./columns/date_column.ts";
-import { RowDropper, withoutTotalRow } from "./columns/drop_rows.ts";
+import { RowDropper } from "./columns/drop_rows.ts";
 import { Encoder } from "./columns/encode.ts";
 import { columnTable, tellChoices } from "./columns/explain.ts";
 import {
@@ -37,6 +37,7 @@ import {
   labelsOf,
   type Schema,
 } from "./columns/schema.ts";
+import { withoutTotalRows } from "./columns/total_rows.ts";
 import type { FaultHandler } from "./reading/table_builder.ts";
 
 /**
@@ -315,7 +316,7 @@ export function* datasetSteps(
 ): Pausable<Dataset> {
   const missing = checkMissingPolicy(options, like);
   if (given.cells.length === 0) throw new FormatError(given.name, undefined, "it has no rows");
-  let table = like ? given : yield* withoutTotalRow(given, options.auto === true);
+  let table = like ? given : yield* withoutTotalRows(given, options.auto === true);
   const chosen = like ? undefined : chooseColumns(table, options);
   const [label, features] = chosen
     ? [chosen.label, chosen.features]

@@ -28,6 +28,8 @@ export function expectationOf(
     const [isVector, isText] = [among(vectors), among(text, words)];
     return {
       names: given,
+      named: [label, group, options.features, text, words, options.dates, vectors].flat()
+        .filter((name) => typeof name === "string"),
       isComplete: false,
       isUnused: (name, number) =>
         (ignored.has(name) || ignored.has(number)) && !isNeeded(name, number),
@@ -39,6 +41,7 @@ export function expectationOf(
   const isNeeded = among([schema.label.name, schema.group?.name, label], only);
   return {
     names: [...schema.hasHeader ? columnNamesOf(schema) : [], ...given],
+    named: [...columnNamesOf(schema), ...given],
     isComplete: true,
     notation: schema.notation,
     features,

@@ -29,6 +29,7 @@ export const FORMAT_OPTIONS: readonly string[] = [
   "quotes",
   "dateOrder",
   "sheet",
+  "range",
 ];
 
 /** The options that describe a training file. */

@@ -50,7 +50,8 @@ and the label may be absent.
   --label COLUMN       the column of true labels, if it has another name than in training
   --missing drop|mean  give a row with a missing cell an empty line, or fill in the training mean
   --na X,Y  --header yes|no  --delimiter CHAR  --decimal .|,  --encoding NAME
-  --quotes yes|no  --date-order dmy|mdy|ymd  --sheet NAME   as for "svm train"`;
+  --quotes yes|no  --date-order dmy|mdy|ymd  --sheet NAME  --range RANGE
+                       as for "svm train"`;
 
 export async function run(words: string[]): Promise<number> {
   const args = new Arguments(words, {

@@ -18,7 +18,7 @@ export const LONG_INTEGER: RegExp = /^-?\d{16,}$/;
 /** A quoted signed number, such as '-1'. Its first apostrophe is a quote, not a formula escape. */
 export const QUOTED_SIGN: RegExp = /^'[-+][\d.]*'$/;
 /** The title of a row that sums up the others. */
-export const TOTAL: RegExp = /^(grand |sub)?(totals?|sum|mean|average)\b/i;
+export const TOTAL: RegExp = /^(grand |sub[- ]?)?(totals?|sum|mean|average)\b|\b(sub)?total$/i;
 export const TOTAL_ADVICE = ": it looks like the title of a total row. Remove that row";
 export const VECTOR_ADVICE = `. If the column holds vectors, list it under vectors${
   flag("--vectors")
@@ -42,8 +42,8 @@ export class CellReader {
     const texts = missingTexts(table.notation, training);
     this.#missingTexts = new Set(texts);
     this.#missingNumbers = texts.filter((text) => !LEADING_ZERO.test(text))
-      .map((text) => numberOf(text, text.includes(".") ? "." : this.decimal))
-      .filter(Number.isFinite);
+      .map((text) => infinityOf(text) ?? numberOf(text, text.includes(".") ? "." : this.decimal))
+      .filter((value) => !Number.isNaN(value));
   }
 
   isMissing(row: number, column: number): boolean {
@@ -51,9 +51,9 @@ export class CellReader {
     const value = this.#cells.quickNumber(row, column, this.decimal);
     if (!Number.isNaN(value)) return numbers.length > 0 && numbers.includes(value);
     const cell = this.#cells.cell(row, column);
-    if (typeof cell !== "string") return cell === null;
+    if (typeof cell !== "string") return cell === null || numbers.includes(cell as number);
     return this.#missingTexts.has(cell) || (numbers.length > 0 && !LEADING_ZERO.test(cell) &&
-      numbers.includes(numberOf(cell, this.decimal)));
+      numbers.includes(infinityOf(cell) ?? numberOf(cell, this.decimal)));
   }
 
   /** The cell's number, or NaN. */
@@ -90,7 +90,11 @@ export function looksNumeric(cell: CellValue): boolean {
   if (typeof cell !== "string") return typeof cell === "number";
   return !Number.isNaN(numberOf(cell.replace(",", "."), ".")) || FORMATTED_NUMBER.test(cell) ||
     WITH_UNIT.test(cell) ||
-    /^[-+]?inf(inity)?$/i.test(cell);
+    infinityOf(cell) !== undefined;
+}
+
+export function infinityOf(text: string): number | undefined {
+  if (/^[-+]?inf(inity)?$/i.test(text)) return text[0] === "-" ? -Infinity : Infinity;
 }
 
 /** The advice after "is not a finite number". `sign` is the column's currency or unit. */
@@ -139,9 +143,9 @@ export function textOf(cell: CellValue): string {
   return isVector(cell) ? `[${cell.join(", ")}]` : String(cell).normalize("NFC");
 }
 
-/** A text without what varies between spellings of one value: case, spaces and a final point. */
+/** A text without what varies between spellings of one value: case, spaces, underscores and a final point. */
 export function looseText(text: string): string {
-  return text.normalize("NFKC").toLowerCase().replace(/[\s\p{C}]|\.$/gu, "");
+  return text.normalize("NFKC").toLowerCase().replace(/[\s\p{C}_]|\.$/gu, "");
 }
 
 /** What to add to a message on a missing cell whose text might be meant as a value, such as NA. */

@@ -24,6 +24,8 @@ export interface TableParts {
   cells: CellStore;
   /** Only a CSV file has one. */
   delimiter?: string;
+  /** Whether it is a sheet, in which a percentage is only a way to show a stored share. */
+  isSheet?: boolean;
   /** Whether the columns have names but no order, as the keys of records. */
   isKeyed?: boolean;
   decimal: DecimalEvidence;
@@ -39,6 +41,8 @@ export interface TableParts {
   unreadable?: ReadonlyMap<number, string>;
   /** The same for columns with lists of numbers, which can be used only as vectors. */
   lists?: ReadonlyMap<number, string>;
+  /** The columns whose cells were lists of texts. */
+  tags?: ReadonlySet<number>;
   /** The columns that nothing needs. Their values are touched only if the user asks for them. */
   unread?: ReadonlySet<number>;
 }

@@ -14,6 +14,7 @@ export interface NumberStyle {
 }
 
 const MAX_LENGTH = 50;
+const MOST_UNITS = 4;
 /** Captures: sign, leading currency, sign, digits, and a trailing %, currency or unit. */
 const PARTS =
   /^([-+]?)([A-Z]{0,2}\p{Sc}|[A-Z]{3}(?=\s))?\s?([-+]?)([.,]?\d(?:[\d.,'’\s]*\d)?)\s?(%|\p{Sc}|(?!st$|nd$|rd$|th$)[a-zµ°][\p{L}/²³]{0,7}|(?<=\s)\p{L}{1,8})?$/u;
@@ -25,6 +26,20 @@ const POWERS: Record<string, number> = { k: 3, m: 6, b: 9, t: 12 };
 const TIME_PART =
   /(\d+(?:[.,]\d+)?)\s?(w(?:eeks?|ks?)?|d(?:ays?)?|h(?:ours?|rs?)?|ms|m(?:inutes?|ins?)?|s(?:econds?|ecs?)?)(?![a-z])[.,]?\s*(?:and )?/g;
 const SECONDS: Record<string, number> = { w: 604800, d: 86400, h: 3600, m: 60, s: 1, ms: 0.001 };
+
+/** The units that convert into one another, in grams, metres and litres. */
+const UNITS: Record<string, number>[] = [
+  { mg: 1e-3, g: 1, kg: 1e3, oz: 28.349523125, lb: 453.59237, lbs: 453.59237 },
+  { mm: 1e-3, cm: 0.01, m: 1, km: 1e3, in: 0.0254, ft: 0.3048, mi: 1609.344 },
+  { ml: 1e-3, mL: 1e-3, cl: 0.01, dl: 0.1, l: 1, L: 1 },
+];
+
+/** How many of the unit `to` make one of `from`, or NaN. */
+function factorOf(from: string | undefined, to: string | undefined): number {
+  if (from === to) return 1;
+  const sizes = UNITS.find((own) => Object.hasOwn(own, from!));
+  return sizes ? sizes[from!] / sizes[to!] : NaN;
+}
 
 interface Parts {
   isNegative: boolean;
@@ -76,14 +91,16 @@ function durationOf(cell: string): [seconds: number, units: string[]] | undefine
   return [sum(parts) - 2 * negative, units];
 }
 
-/** The number that a text has in a style, or NaN. The style's sign may be absent. */
+/** The number that a text has in a style, or NaN. The style's sign may be absent, or another unit of its kind. */
 export function formattedNumber(cell: string, { decimal, sign, kind }: NumberStyle): number {
   if (kind === "duration") return durationOf(cell)?.[0] ?? NaN;
   const multiplier = kind === "compact" ? MULTIPLIER.exec(cell) : null;
   const parts = partsOf(multiplier ? cell.replace(MULTIPLIER, "") : cell);
-  if (!parts || (parts.sign ?? sign) !== sign) return NaN;
+  if (!parts) return NaN;
   const power = multiplier ? POWERS[multiplier[1][0].toLowerCase()] : 0;
-  return (parts.isNegative ? -1 : 1) * valueOf(parts.digits, decimal, power);
+  const value = (parts.isNegative ? -1 : 1) * valueOf(parts.digits, decimal, power);
+  const factor = factorOf(parts.sign ?? sign, sign);
+  return factor === 1 ? value : Number((factor * value).toPrecision(15));
 }
 
 /**
@@ -124,6 +141,12 @@ export function isAmount(cell: string): boolean {
   return !Number.isNaN(valueOf(parts.digits, ".")) || !Number.isNaN(valueOf(parts.digits, ","));
 }
 
+/** The units of some texts, if all of those are numbers with one, and there are few. */
+export function unitsOf(cells: readonly string[]): string[] {
+  const signs = new Set(cells.map((cell) => partsOf(cell)?.sign));
+  return signs.size <= MOST_UNITS && [...signs].every(isUnit) ? [...signs] as string[] : [];
+}
+
 function isUnit(sign: string | undefined): boolean {
   return sign !== undefined && !/%|\p{Sc}/u.test(sign);
 }
@@ -143,8 +166,10 @@ export function findStyle(cells: readonly string[], usual: DecimalMark): NumberS
     if (Number.isNaN(valueOf(parts.digits, usual))) lead--;
     if (Number.isNaN(valueOf(parts.digits, other))) lead++;
   }
-  // A suffix is a unit only if every number has it.
-  const [sign] = [...signs].filter(([each]) => each && (!isUnit(each) || signs.size === 1))
+  // A suffix is a unit only if every number has it, or one that converts into it.
+  const fitsAll = (unit: string): boolean =>
+    [...signs.keys()].every((own) => factorOf(own, unit) > 0);
+  const [sign] = [...signs].filter(([each]) => each && (!isUnit(each) || fitsAll(each)))
     .sort((a, b) => b[1] - a[1])[0] ?? [];
   return { decimal: lead < 0 ? other : usual, ...sign && { sign } };
 }

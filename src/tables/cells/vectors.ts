@@ -4,8 +4,11 @@ import { commonest } from "../../common/arrays.ts";
 /** It may be the user's own array, so it is never changed. */
 export type Vector = readonly number[] | Float32Array | Float64Array;
 
-/** As JSON, pgvector, Postgres and NumPy start and end one. */
-const LIST = /^(?:array\()?[[{]\s*(?=[-+.\d]|np\.float)([^[\]{}]*)[\]}](?:,\s*dtype=\w+)?\)?$/;
+/** As JSON, pgvector, Postgres, NumPy, PyTorch and TensorFlow start and end one, alone or as a batch of one. */
+const LIST =
+  /^(?:(?:\w+\.)?(?:array|tensor)\(\s*)?(?:\[\s*)?[[{]\s*(?=[-+.\d]|np\.float)([^[\]{}]*)[\]}](?:\s*\])?(?:,\s*\w+=[^[\]]*)?\)?$/i;
+/** With no brackets, and one separator throughout, so that no decimal comma is taken for one. */
+const BARE_LIST = /^[-+.\de]+(?:(?:,\s*[-+.\de]+)+|(?:;\s*[-+.\de]+)+|(?:\s+[-+.\de]+)+)$/i;
 
 /** Python's tuple. The space tells it from an accountant's (1,001.50). */
 const TUPLE = /^\(([-+.\de]+, [-+.,\de\s]+)\)$/;
@@ -45,13 +48,15 @@ const SURE_LENGTH = 8;
 /** So few different texts are categories, such as the intervals "[0, 10]" and "[10, 20]". */
 const FEW_TEXTS = 10;
 
-export function vectorOf(cell: unknown): Vector | undefined {
-  return isVector(cell) ? cell : typeof cell === "string" ? parseVector(cell) : undefined;
+/** Only in a column that `isKnown` to hold vectors can a list do without brackets. */
+export function vectorOf(cell: unknown, isKnown: boolean = true): Vector | undefined {
+  if (typeof cell !== "string") return isVector(cell) ? cell : undefined;
+  return parseVector(isKnown && BARE_LIST.test(cell) ? `[${cell.replaceAll(";", ",")}]` : cell);
 }
 
 /** Whether most of some cells are lists of numbers of one length. The others are then errors. */
 export function areVectors(sample: readonly unknown[]): boolean {
-  const lengths = sample.map((cell) => vectorOf(cell)?.length ?? 0);
+  const lengths = sample.map((cell) => vectorOf(cell, false)?.length ?? 0);
   const usual = commonest(lengths);
   const share = lengths.filter((length) => length === usual).length / lengths.length;
   if (usual >= SURE_LENGTH) return share > 0.5;

@@ -63,6 +63,10 @@ export function chooseColumns(table: TableParts, options: ColumnOptions): Chosen
       kinds.set(position, kind);
     }
   }
+  for (const position of table.tags ?? []) {
+    if (position === label) throw severalLabels();
+    if (!kinds.has(position)) kinds.set(position, "words");
+  }
   const wanted = options.features && requireColumns(table, options.features);
   if (wanted?.includes(label)) {
     throw new TypeError(`The label ${show(columns[label])} cannot be one of the features too`);
@@ -88,6 +92,11 @@ export function chooseColumns(table: TableParts, options: ColumnOptions): Chosen
     for (let row = 0; !isNested && row < cells.length; row++) {
       if (!reader.isMissing(row, position)) return true;
     }
+    // An object that is null in some records is no column beside its fields.
+    if (
+      columns.some((other) => other.startsWith(`${columns[position]}.`)) && table.isKeyed &&
+      !isNested
+    ) return false;
     leftOut.push({ name: columns[position], position, reason: isNested ? "nested" : "empty" });
     return false;
   });

@@ -1,9 +1,9 @@
 /** Decides whether a column holds numbers, dates, categories, free text or ids. @module */
 import { sum } from "../../common/arrays.ts";
 import type { Pausable } from "../../common/pausable.ts";
-import { show } from "../../common/text.ts";
+import { listed, show } from "../../common/text.ts";
 import { warn } from "../../common/warnings.ts";
-import { type CellReader, numberOf } from "../cells/cells.ts";
+import { type CellReader, infinityOf, numberOf } from "../cells/cells.ts";
 import { dateOfNumber, looksLikeDate } from "../cells/dates.ts";
 import {
   findStyle,
@@ -12,6 +12,7 @@ import {
   isAmount,
   looksLikeNumber,
   type NumberStyle,
+  unitsOf,
 } from "../cells/formatted_numbers.ts";
 import type { MonthNames } from "../cells/month_names.ts";
 import { areDates, describeDates, findMonths, isDateText } from "./date_column.ts";
@@ -85,6 +86,15 @@ export function* chooseKind(
   const counts = first.size > SAMPLE_TEXTS ? yield* countTexts(reader, position) : first;
   const numbers = yield* describeAsNumbers(reader, position, counts);
   if (numbers) return numbers;
+  const units = unitsOf(sample);
+  if (units.length > 1 && counts.size > 10) {
+    warn(
+      `${reader.table.name}: ${show(name)} has numbers in ${
+        listed(units.map(show))
+      }, which cannot ` +
+        "be converted, so it is not read as numbers. Write them in one unit",
+    );
+  }
 
   const counted = sum([...counts.values()]);
   const words = sum(sample.map(countWords)) / sample.length;
@@ -174,7 +184,7 @@ function* describeInStyle(
     const isPlain = !Number.isNaN(numberOf(cell, reader.decimal));
     const isGrade = counts.size <= MOST_GRADES && /^\d+-$/.test(text);
     const fits = !isPlain && !isGrade && !Number.isNaN(formattedNumber(text, style));
-    const isNumber = isPlain || fits || isAmount(text) || /^[-+]?inf(inity)?$/i.test(text);
+    const isNumber = isPlain || fits || isAmount(text) || !!infinityOf(text);
     const side = isNumber && !isGrade ? numbers : words;
     side.cells += count;
     side.different++;

@@ -15,6 +15,7 @@ import {
   zoneOf,
 } from "../cells/dates.ts";
 import { eachLanguage, type MonthNames, wordsOfDate } from "../cells/month_names.ts";
+import { formattedNumber } from "../cells/formatted_numbers.ts";
 import type { ColumnContext, ColumnEncoder } from "./column_encoder.ts";
 import { DATE_PARTS, type DatePart, writeDate } from "./date_parts.ts";
 import { matchColumns } from "./match_columns.ts";
@@ -222,6 +223,10 @@ export function dateEncoder(
       let time = timeAt(row);
       if (Number.isNaN(time) && timeInShownOrder) time = timeInShownOrder(row);
       const text = String(table.cells.cell(row, position));
+      // A pipeline of an earlier release took a sheet's durations of under a day for times.
+      if (Number.isNaN(time) && table.isSheet && /^\d+m [\d.]+s$/.test(text)) {
+        time = 1000 * formattedNumber(text, { decimal: ".", kind: "duration" });
+      }
       const [zone, isKnown] = zoneOf(text) ?? [];
       if (zone && !(isKnown && style.zones)) warnings.add(isKnown ? "newZone" : "zone", show(zone));
       if (!Number.isNaN(time)) return writeDate(time, parts, put);

@@ -24,6 +24,8 @@ export interface CellOptions extends TextOptions {
   delimiter?: string;
   /** A delimiter to try first when `delimiter` is not given. */
   likelyDelimiter?: string;
+  /** The lines above this one are passed over, whatever they hold. */
+  firstLine?: number;
   /** As in `CsvFormat`. */
   quotes?: boolean;
   /** Whether a line is one column's name, such as "body mass", and must not be split at spaces. */
@@ -42,9 +44,12 @@ export async function* readCells(input: Input, options: CellOptions): AsyncGener
     const declared = /^"?sep=(.)"?(?=\n)/.exec(head);
     head = head.slice(declared?.[0].length ?? 0);
     const delimiter = options.delimiter || declared?.[1] || detectDelimiter(papa, head, options);
-    return new RowSplitter(papa, input.name, delimiter, options.quotes);
+    return new RowSplitter(papa, input.name, delimiter, options.quotes, options.firstLine);
   };
-  for await (const text of textPieces(input, options)) {
+  let above = (options.firstLine ?? 1) - 1;
+  for await (let text of textPieces(input, options)) {
+    for (; above > 0 && text.includes("\n"); above--) text = text.slice(text.indexOf("\n") + 1);
+    if (above > 0) continue;
     if (splitter) yield* splitter.splitAll(text);
     else {
       head += text;

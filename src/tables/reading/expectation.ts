@@ -15,6 +15,8 @@ export interface Expectation {
   features?: readonly string[];
   /** That table's label, which a record may lack. */
   label?: string;
+  /** The columns that the options or the training table name, as they are spelled there. */
+  named: readonly string[];
   /** The columns that nothing needs. */
   isUnused: ColumnTest;
   /** The columns whose lists of numbers are wanted as vectors, and not as text. */

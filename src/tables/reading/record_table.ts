@@ -1,6 +1,6 @@
 /** Makes a table of values that have types: of records, or of a frame's or a file's columns. @module */
 import type { Pausable } from "../../common/pausable.ts";
-import { messageOf, show } from "../../common/text.ts";
+import { flag, messageOf, show } from "../../common/text.ts";
 import { FormatError } from "../../formats/format_error.ts";
 import type { CellValue } from "../cells/cell_store.ts";
 import { VECTOR_ADVICE } from "../cells/cells.ts";
@@ -25,6 +25,9 @@ import { type Columns, contentsOf, type DataFrame, isFrame, valueIn } from "./fr
 import { dateText, plainValue, tagOf, toCell } from "./values.ts";
 
 const ROWS_A_STEP = 256;
+/** A table of more cells than this is refused if under this share of them have a value. */
+const [MOST_SPARSE_CELLS, LEAST_SHARE] = [5e7, 0.01];
+const MOST_DEPTH = 10;
 
 /** Objects with a property for each column, as JSON gives. */
 export type Records = Iterable<object>;
@@ -76,11 +79,15 @@ export class ValueTable {
   readonly #notation: Notation;
   readonly #expected: Expectation;
   readonly #isFile: boolean;
+  /** Whether a name such as "a.b" is expected. */
+  readonly #namesFields: boolean;
   readonly #positions = new Map<string, number>();
   readonly #absent = new Set<string>();
   readonly #kinds: (ValueKind | undefined)[] = [];
   readonly #unreadable = new Map<number, string>();
   readonly #lists = new Map<number, string>();
+  readonly #tags = new Set<number>();
+  #values = 0;
   readonly #unread = new Set<number>();
   readonly #decimal: DecimalEvidence;
   /** The keys of the last record, and their columns. */
@@ -100,6 +107,7 @@ export class ValueTable {
     this.#notation = notation;
     this.#expected = expected;
     this.#isFile = first !== undefined;
+    this.#namesFields = expected.named.some((name) => name.includes("."));
     this.#decimal = new DecimalEvidence(notation.decimal);
   }
 
@@ -150,8 +158,15 @@ export class ValueTable {
   #put(row: number, column: number, key: string, given: unknown): void {
     let value = plainValue(given);
     if (this.#isFile && value instanceof Date) value = dateText(value);
+    if (Array.isArray(value) && this.#holdsTags(column, key, value)) {
+      this.#tags.add(column);
+      value = value.filter((tag) => tag !== null).join(", ");
+    } else if (Array.isArray(value) && value.length === 0 && !this.#wantsVector(column, key)) {
+      return;
+    }
     let cell = toCell(value);
     if (cell === null) return;
+    this.#values++;
     if (cell === undefined || isVector(cell)) {
       const reasons = cell ? this.#lists : this.#unreadable;
       if (!reasons.has(column)) {
@@ -171,7 +186,39 @@ export class ValueTable {
     this.cells.set(row, column, cell);
   }
 
+  /** In a file all that is nested is read, unless it is unused. In memory, only what is named. */
+  #isWanted(key: string): boolean {
+    const { named, isUnused } = this.#expected;
+    if (this.#isFile && !isUnused(key, this.#positions.get(key)! + 1)) return true;
+    return named.some((name) => name === key || name.startsWith(`${key}.`));
+  }
+
+  #holdsTags(column: number, key: string, list: unknown[]): boolean {
+    return typeof list.find((tag) => tag !== null) === "string" && !this.#lists.has(column) &&
+      list.every((tag) => typeof tag === "string" || tag === null) && this.#isWanted(key);
+  }
+
+  #wantsVector(column: number, key: string): boolean {
+    const { isComplete, mayHoldVectors } = this.#expected;
+    return this.#lists.has(column) || (isComplete && mayHoldVectors(key, column + 1)) ||
+      !this.#isWanted(key);
+  }
+
+  /** A record's entries, with the fields of its objects under names such as "a.b". */
+  #flattened(record: object, prefix: string = "", depth: number = 0): [string, unknown][] {
+    return Object.keys(record).flatMap((own): [string, unknown][] => {
+      const [key, value] = [prefix + own, valueIn(record, own)];
+      if (isObject(value) && depth < MOST_DEPTH && this.#isWanted(key)) {
+        return this.#flattened(value, `${key}.`, depth + 1);
+      }
+      return [[key, value]];
+    });
+  }
+
   addRecord(record: object, line?: number): void {
+    if (this.#isFile ? Object.values(record).some(isObject) : this.#namesFields) {
+      record = Object.fromEntries(this.#flattened(record));
+    }
     const keys = Object.keys(record);
     const last = this.#keys;
     if (!this.#columns || keys.length !== last.length || keys.some((key, k) => key !== last[k])) {
@@ -187,6 +234,18 @@ export class ValueTable {
       } else this.#records[row] ??= [record, this.#keyOf];
     });
     this.cells.endRow(line);
+    const cells = this.length * (this.width - this.#unread.size);
+    if (cells < MOST_SPARSE_CELLS || this.#values > LEAST_SHARE * cells) return;
+    throw new FormatError(
+      this.#name,
+      line,
+      `its first ${this.length} records have ${this.width} different keys, such as ${
+        show([...this.#positions.keys()].at(-1))
+      }, ` +
+        `and hardly share them. Give each record the same keys, or list an object that has them under ignore${
+          flag("--ignore")
+        }`,
+    );
   }
 
   *addColumns({ names, length, read }: Columns): Pausable {
@@ -236,9 +295,14 @@ export class ValueTable {
       kinds: this.#kinds,
       unreadable: this.#unreadable,
       lists: this.#lists,
+      tags: this.#tags,
       unread: this.#unread,
     };
   }
+}
+
+function isObject(value: unknown): value is object {
+  return value?.constructor === Object;
 }
 
 function cellOf(value: unknown): CellValue {

@@ -43,12 +43,19 @@ export class RowSplitter {
   #width = 0;
   /** The text of the unfinished row, and the line that it starts on. */
   #pending = "";
-  #line = 1;
+  #line: number;
   /** An unfinished row is tried again once it has doubled, so that a long one takes linear time. */
   #retryLength = 0;
   #emptyRows = 0;
 
-  constructor(papa: Papa, name: string, delimiter: string, quotes: boolean | undefined) {
+  constructor(
+    papa: Papa,
+    name: string,
+    delimiter: string,
+    quotes: boolean | undefined,
+    line: number = 1,
+  ) {
+    this.#line = line;
     this.#parser = new papa.Parser({ delimiter, newline: "\n" });
     this.#name = name;
     this.#delimiter = delimiter;

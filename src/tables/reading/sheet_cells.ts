@@ -1,103 +1,70 @@
-/** What a sheet's cells mean, where read-excel-file gives only their stored values. @module */
-import { DAY } from "../cells/dates.ts";
-import type { CellValue } from "../cells/cell_store.ts";
+/** What a sheet's cell means, by its stored type and its number format (ECMA-376, 18.8.30 and 18.18.11). @module */
+import { DAY, parseDate } from "../cells/dates.ts";
 import { dateText, durationText } from "./values.ts";
 
-/** A time with no date counts from a spreadsheet's day 0, and a duration may run on for a year. */
-const DAY_ZERO = Date.UTC(1899, 11, 30);
-const LONGEST_DURATION = 365 * DAY;
-const CELL = /<(?:\w+:)?(?:row [^>]*?\br="(\d+)"|c ([^>]*?\br="([A-Z]+)(\d+)"[^>]*)(?<!\/)>)/g;
-/** A formula, with the text of its stored result if it has one. */
-const FORMULA = /<(?:\w+:)?f(?: [^>]*)?(?:\/>|>[^<]*<\/(?:\w+:)?f>)(?:<(?:\w+:)?v>([^<]+))?/g;
+/** What a number format says that its number is. */
+export type NumberKind = "date" | "time" | "duration" | "percent" | undefined;
 
-/** The attributes of each element with this tag. */
-export function elementsOf(text: string, tag: string): Record<string, string>[] {
-  const entities: Record<string, string> = { amp: "&", lt: "<", gt: ">", quot: '"', apos: "'" };
-  const unescaped = (value: string): string =>
-    value.replace(
-      /&(?:#(\d{1,5})|(\w+));/g,
-      (all, code, name) => code ? String.fromCodePoint(+code) : entities[name] ?? all,
-    );
-  return Array.from(
-    text.matchAll(new RegExp(`<(?:\\w+:)?${tag}\\s[^<]*`, "g")),
-    ([element]) =>
-      Object.fromEntries(
-        Array.from(
-          element.matchAll(/\s(?:\w+:)?(\w+)="([^"]*)"/g),
-          ([, key, value]) => [key, unescaped(value)],
-        ),
-      ),
-  );
+/** The formats that a file need not spell out. From 27 on they are those of East Asia and Thailand. */
+const BUILT_IN: [NumberKind, RegExp][] = [
+  ["percent", /^(9|10|67|68)$/],
+  ["duration", /^(46|79)$/],
+  ["time", /^(1[89]|2[01]|3[23]|4[57]|7[568]|80)$/],
+  ["date", /^(1[4-7]|22|2[7-9]|3[014-6]|5[0-8]|7[1-47]|81)$/],
+];
+/** In a format: quoted text, an escaped character, padding, filling, and brackets that are no unit of time. */
+const LITERALS = /"[^"]*"|[\\_*].|\[(?!(?:h+|m+|s+)\])[^\]]*\]|general/gi;
+/** Day 0 of each system. That of 1900 counts a 29 February that never was, as its day 60. */
+const [ZERO_1900, ZERO_1904] = [Date.UTC(1899, 11, 30), Date.UTC(1904, 0, 1)];
+const LEAP_DAY = 60;
+/** The serial number of the year 10000. */
+const LAST_DAY = 2958466;
+/** A value that is shown as a time of day but lies beyond one is a duration up to this many days, and else a date. */
+const LONGEST_TIME = 365;
+
+export function kindOfFormat(id: string, code: string | undefined): NumberKind {
+  if (code === undefined) return BUILT_IN.find(([, ids]) => ids.test(id))?.[0];
+  const [shown] = code.replace(LITERALS, "").split(";");
+  if (shown.includes("%")) return "percent";
+  if (shown.includes("[")) return "duration";
+  // Digits' places make it a number, unless they are those of seconds.
+  if (/[0#?]/.test(shown.replace(/s[.,]0+/i, "s"))) return undefined;
+  if (/[dy]|m{3}/i.test(shown)) return "date";
+  return /[hs]/i.test(shown) ? "time" : /m/i.test(shown) ? "date" : undefined;
 }
 
-/** A column's position from 0, by its letters. */
-function columnOf(letters: string): number {
-  return [...letters].reduce((k, letter) => 26 * k + letter.charCodeAt(0) - 64, 0) - 1;
+function timeText(time: number): string {
+  return new Date(time).toISOString().slice(11, -1);
 }
 
-/** The rows times the columns up to the last cell with a value. The package makes them all. */
-export function extentOf(sheet: string): number {
-  let [rows, columns] = [0, 1];
-  for (const [, row, , letters = "", own] of sheet.matchAll(CELL)) {
-    rows = Math.max(rows, +(row ?? own));
-    columns = Math.max(columns, columnOf(letters) + 1);
-  }
-  return rows * columns;
-}
-
-/** Whether it has formulas, and each lacks a result or has 0, as when a program wrote the file. */
-export function isUncalculated(sheet: string): boolean {
-  let count = 0;
-  for (const [, result = "0"] of sheet.matchAll(FORMULA)) {
-    if (result !== "0") return false;
-    count++;
-  }
-  return count > 0;
-}
-
-/** The numbers of the styles that show a percentage. 9 and 10 are built in. */
-function percentStyles(styles: string): Set<string> {
-  const formats = elementsOf(styles, "numFmt")
-    .filter(({ formatCode = "" }) => formatCode.replace(/"[^"]*"|\\./g, "").includes("%"));
-  const ids = new Set(["9", "10", ...formats.map(({ numFmtId }) => numFmtId)]);
-  const ofCells = elementsOf(styles.split(/cellXfs/)[1] ?? "", "xf");
-  return new Set(ofCells.flatMap(({ numFmtId }, k) => ids.has(numFmtId) ? `${k}` : []));
-}
-
-/**
- * Turns a sheet's values, in place, into the cells that its CSV file would have: a percentage with its
- * sign, dates and durations as text, and the value of cells that are merged downward in each row.
- */
-export function toCells(rows: unknown[][], sheet: string, styles: string): CellValue[][] {
-  const percent = percentStyles(styles);
-  for (const [, , attributes, letters, line] of percent.size > 0 ? sheet.matchAll(CELL) : []) {
-    if (!letters || !percent.has(/\bs="(\d+)"/.exec(attributes)?.[1] ?? "0")) continue;
-    const [row, column] = [rows[+line - 1], columnOf(letters)];
-    if (typeof row?.[column] === "number") {
-      row[column] = `${Number((100 * row[column]).toPrecision(15))}%`;
-    }
-  }
-  for (const { ref = "" } of elementsOf(sheet, "mergeCell")) {
-    const [, letters, top, bottom] = /^([A-Z]+)(\d+):\1(\d+)$/.exec(ref) ?? [];
-    const own = letters ? rows.slice(+top - 1, +bottom) : [];
-    for (const row of own) row[columnOf(letters)] = own[0][columnOf(letters)];
-  }
+/** A stored number as the sheet's CSV file would have it: a percentage with its sign, dates and durations as text. */
+export function numberCell(value: number, kind: NumberKind, is1904: boolean): string | number {
+  if (kind === "percent") return `${Number((100 * value).toPrecision(15))}%`;
+  if (!kind || !(Math.abs(value) < LAST_DAY)) return value;
   // Days as a float64 are a little off.
-  const timeOf = (date: Date): number => Math.round(date.getTime() / 10) * 10;
-  const spanOf = (value: unknown): number => value instanceof Date ? timeOf(value) - DAY_ZERO : NaN;
-  rows[0]?.forEach((_, column) => {
-    const spans = rows.map((row) => spanOf(row[column])).filter((span) => !Number.isNaN(span));
-    const areDurations = spans.some((span) => span >= DAY) &&
-      spans.every((span) => span < LONGEST_DURATION);
-    for (const row of rows) {
-      const value = row[column];
-      const span = spanOf(value);
-      if (!(value instanceof Date)) {
-        row[column] = typeof value === "number" ? value : String(value ?? "");
-      } else if (areDurations) row[column] = durationText(span / 1000);
-      else if (span >= 0 && span < DAY) row[column] = new Date(span).toISOString().slice(11, -1);
-      else row[column] = dateText(new Date(timeOf(value)));
-    }
-  });
-  return rows as CellValue[][];
+  const span = Math.round(value * DAY / 10) * 10;
+  const isOfDay = span >= 0 && span < DAY;
+  if (kind === "duration" || (kind === "time" && !isOfDay && value < LONGEST_TIME)) {
+    return durationText(span / 1000);
+  }
+  if (isOfDay && (kind === "time" || !is1904)) return timeText(span);
+  const zero = is1904 ? ZERO_1904 : ZERO_1900 + (value > 0 && value < LEAP_DAY ? DAY : 0);
+  return dateText(new Date(zero + span))!;
+}
+
+/** A cell of the type "d", which has ISO 8601's text of a date, a time or a duration. */
+export function isoCell(text: string): string {
+  const time = parseDate(text.replace(/^T/, ""));
+  if (Number.isNaN(time)) return text;
+  return /^\d{4}/.test(text) ? dateText(new Date(time))! : timeText(time);
+}
+
+/** A stored text, in which _x000D_ stands for a character that XML cannot hold. */
+export function textCell(text: string): string {
+  const plain = text.replace(
+    /_x([\da-f]{4})_/gi,
+    (_, code) => String.fromCharCode(parseInt(code, 16)),
+  );
+  // A slice of a long text would keep all of that in memory, and this copy does not.
+  return ` ${plain}`.trim();
 }

@@ -1,6 +1,6 @@
 /** Makes a table of a file's rows: finds its header and its width, and checks each row. @module */
 import { sequence } from "../../common/arrays.ts";
-import { listed, plural, show } from "../../common/text.ts";
+import { flag, listed, plural, show } from "../../common/text.ts";
 import { note, warn } from "../../common/warnings.ts";
 import { FormatError } from "../../formats/format_error.ts";
 import { MAX_ROWS } from "../../matrix/csr_builder.ts";
@@ -32,16 +32,18 @@ export interface ReadOptions {
   report?: FaultHandler;
   /** Keep the column of row names too. */
   keepsAll?: boolean;
+  /** The table starts in the first row. */
+  hasNoTitle?: boolean;
 }
 
 /** Checks the rows under a header, and collects them. */
 export class TableBuilder {
   /** The position of the first row of data in the top batch. */
   readonly first: number;
-  /** The number of cells in a row, with any blank columns. */
-  readonly width: number;
+  /** The number of cells in a row, with any blank columns. A sheet may get wider further down. */
+  width: number;
   hasVectors = false;
-  readonly #base: Pick<TableParts, "name" | "hasHeader" | "decimal" | "notation">;
+  readonly #base: Pick<TableParts, "name" | "hasHeader" | "decimal" | "notation" | "isSheet">;
   readonly #delimiter: string | undefined;
   readonly #header: string[] | undefined;
   readonly #reading: ReadOptions;
@@ -78,16 +80,32 @@ export class TableBuilder {
     const { expected } = reading;
     const missing = this.#missing = missingTexts(notation, expected.notation);
     const sample = top.rows.slice(0, SAMPLE_ROWS);
-    const { first, header, warning } = findStart(sample, top.hashed, hasHeader, expected, missing);
+    const { first, header, headerRows = +!!header, warning } = findStart(
+      sample,
+      top.hashed,
+      hasHeader,
+      expected,
+      missing,
+      reading.hasNoTitle,
+    );
     if (first >= top.rows.length) throw new FormatError(name, undefined, "it has no rows");
-    const topRow = header ? first - 1 : first;
+    const topRow = first - headerRows;
     this.#topLine = top.lines[topRow];
-    this.#emptyAbove = top.emptyBefore[topRow];
+    this.#emptyAbove = top.emptyBefore[header && top.values ? first : topRow];
     this.#skipped = top.lines.slice(0, topRow);
+    if (headerRows > 1) {
+      note(`${name}: lines ${this.#topLine} and ${top.lines[first - 1]} together are the header`);
+    }
     if (warning) warn(`${name}: line ${this.#topLine} ${warning}`);
 
     const decimal = new DecimalEvidence(notation.decimal);
-    this.#base = { name, hasHeader: header !== undefined, decimal, notation };
+    this.#base = {
+      name,
+      hasHeader: header !== undefined,
+      decimal,
+      notation,
+      isSheet: !!top.values,
+    };
     this.#delimiter = top.delimiter;
     this.#header = header;
     this.#reading = reading;
@@ -151,6 +169,7 @@ export class TableBuilder {
       ? [rows[k].join(" ")]
       : rows[k];
     const { name, decimal } = this.#base;
+    while (values && this.width < row.length) this.#blank.push(this.width++);
     const needed = this.#needed;
     const fits = row.length >= needed &&
       (row.length <= this.width || row.slice(this.width).every((cell) => cell === ""));
@@ -164,11 +183,17 @@ export class TableBuilder {
     if (!fits) {
       const cause = row.length > needed
         ? ". Is there a decimal comma, or a delimiter in a cell without quotes?"
+        : row.length === 1
+        ? `. If the table ends above it, set range to ${this.#rangeUpTo(line)}`
         : "";
       return this.#fault(row, line, `has ${plural(row.length, "cell")}, not ${needed}${cause}`);
     }
     if (this.#header?.every((cell, at) => cell === row[at] && !looksNumeric(cell))) {
-      return this.#fault(row, line, "repeats the header");
+      return this.#fault(
+        row,
+        line,
+        `repeats the header. If another table starts there, set range to ${this.#rangeUpTo(line)}`,
+      );
     }
     if (this.#blank.some((k) => row[k])) this.#noteValues((k) => row[k]);
     const cells: CellValue[] = values?.[k] ?? row;
@@ -180,6 +205,11 @@ export class TableBuilder {
       this.hasVectors = true;
     }
     this.#cells.add(cells, line, this.#position - 1);
+  }
+
+  #rangeUpTo(line: number): string {
+    const range = `${this.#topLine}:${line - 1}`;
+    return `"${range}"${flag(`--range ${range}`)}`;
   }
 
   #fault(row: string[], line: number, reason: string): void {
@@ -251,7 +281,7 @@ export class TableBuilder {
 }
 
 /** A name that comes again gets _2, then _3, and so on. */
-function withSuffixes(names: readonly string[]): string[] {
+export function withSuffixes(names: readonly string[]): string[] {
   const taken = new Set(names);
   const counts = new Map<string, number>();
   return names.map((name) => {

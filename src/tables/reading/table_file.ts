@@ -17,6 +17,7 @@ import { readParquet } from "./parquet.ts";
 import { ValueTable } from "./record_table.ts";
 import type { SplitRows } from "./row_splitter.ts";
 import { type ReadOptions, SAMPLE_ROWS, TableBuilder } from "./table_builder.ts";
+import { checkRange, cutToRange, type TableRange } from "./table_range.ts";
 import { readSheetRows } from "./workbook.ts";
 
 /** Header detection samples SAMPLE_ROWS rows, or stops at this many cells once it has 10 rows. */
@@ -65,8 +66,14 @@ export interface CsvFormat {
   quotes?: boolean;
   /** The order of day, month and year in dates such as 01/02/2024. */
   dateOrder?: DateOrder;
-  /** The sheet of a workbook, by its name or its number from 1. Default: the first that is not hidden. */
+  /** The sheet of a workbook, by its name or its number from 1. Default: the first that is not hidden, unless it is a cover. */
   sheet?: string | number;
+  /**
+   * Where the table lies in a sheet or a CSV file: lines, as in "3:80", cells, as in "B3:F80", or only
+   * a start, as in "3" or "B3". Its first row is the header, unless `header` is false. It holds for one
+   * file, so a pipeline does not keep it, and `easy` does not apply it to its test rows.
+   */
+  range?: string | number;
   /** Stops the reading. */
   signal?: AbortSignal;
 }
@@ -108,6 +115,10 @@ export async function* readChunks(
   const notation = checkFormat(format);
   const [kind, { chunks, size }] = await sniffFormat(given);
   if (sheet !== undefined && kind !== "xlsx") warn(`${name} is no workbook, so it has no sheets`);
+  const range = format.range === undefined ? undefined : checkRange(format.range);
+  if (range && (kind === "json" || kind === "parquet")) {
+    throw new TypeError(`range is for a CSV file or a workbook, and ${name} is neither`);
+  }
   let bytes = 0;
   async function* counted(): AsyncGenerator<Uint8Array> {
     for await (const chunk of chunks) {
@@ -134,20 +145,33 @@ export async function* readChunks(
   if (kind === "json") return yield* tablesOfRecords(readRecords(input, text), reading);
   if (kind === "parquet") {
     const table = nextTable(reading);
-    await runSliced(table.addColumns(await readParquet(input)), signal);
+    await runSliced(table.addColumns(await readParquet(input, options.expected)), signal);
     return yield lastTable(table, name);
   }
   const known = new Set(names.map(looseName));
   const batches = kind === "xlsx"
-    ? paced(readSheetRows(input, sheet, training?.sheet), signal)
+    ? paced(readSheetRows(input, sheet, options.expected), signal)
     : readCells(input, {
       ...text,
       delimiter: format.delimiter,
+      firstLine: range?.top,
       quotes: notation.quotes ?? training?.quotes,
       likelyDelimiter: training?.delimiter,
       isName: (line) => known.has(looseName(line)),
     });
-  yield* tablesOfRows(batches, format.header, reading);
+  const hasHeader = format.header ?? (range && true);
+  yield* tablesOfRows(within(batches, range), hasHeader, { ...reading, hasNoTitle: !!range });
+}
+
+async function* within(
+  batches: AsyncIterable<SplitRows | void>,
+  range: TableRange | undefined,
+): AsyncGenerator<SplitRows> {
+  for await (const batch of batches) {
+    if (!batch) continue;
+    yield range ? cutToRange(batch, range) : batch;
+    if (range && batch.lines.at(-1)! >= range.bottom) return;
+  }
 }
 
 async function* tablesOfRows(

@@ -9,6 +9,8 @@ export interface TableStart {
   /** The position of the first row of data. */
   first: number;
   header?: string[];
+  /** Default: 1 if there is a header. */
+  headerRows?: number;
   /** Set if it is unclear whether the top row is a header or data. */
   warning?: string;
 }
@@ -17,6 +19,9 @@ const AS_HEADER = `is taken for the header. If it is data, set header to false${
   flag("--header no")
 }`;
 const AS_DATA = `is taken for data. If it is the header, set header to true${flag("--header yes")}`;
+
+/** A header of two rows is looked for among so many, and judged by so many under it. */
+const [MOST_TITLES, BODY_ROWS] = [10, 20];
 
 function filled(row: readonly string[]): string[] {
   return row.filter((cell) => cell !== "");
@@ -41,6 +46,7 @@ export function findStart(
   hasHeader: boolean | undefined,
   expected: Expectation,
   missing: readonly string[],
+  hasNoTitle: boolean = false,
 ): TableStart {
   const width = commonest(rows.map((row) => row.findLastIndex((cell) => cell !== "") + 1));
   const isData = (row: string[]): boolean =>
@@ -53,6 +59,8 @@ export function findStart(
   };
   const headerAt = (at: number, warning?: string): TableStart => {
     const row = rows[at];
+    const joined = joinedHeader(rows, at, missing);
+    if (joined && !hashed.has(row)) return { first: at + 2, header: joined, headerRows: 2 };
     const header = hashed.has(row) && !isOwnHash(row, expected) ? uncommented(row, width) : row;
     // R's write.table gives the column of row names no cell in the header.
     return {
@@ -62,12 +70,14 @@ export function findStart(
     };
   };
 
-  const named = hasHeader === false ? -1 : rowWithNames(rows, expected, width);
+  if (hasNoTitle) return hasHeader && rows.length > 0 ? headerAt(0) : { first: 0 };
+  const named = hasHeader === false ? -1 : rowWithNames(rows, expected, width, missing);
   // A match below a row of data is just a cell that equals a column's name.
   if (named >= 0 && !rows.slice(0, named).some(isData)) return headerAt(named);
   const top = Math.max(0, rows.findIndex((row) => !isTitle(row)));
   if (rows.length === 0) return { first: 0 };
-  if (hasHeader) return headerAt(top);
+  const hasTwoRows = !rows[top].some(looksNumeric) && !!joinedHeader(rows, top, missing);
+  if (hasHeader ?? hasTwoRows) return headerAt(top);
   const [isHeader, isSure] = hasHeader === false
     ? [false, true]
     : guessHeader(uncommented(rows[top], width), rows.slice(top + 1), missing);
@@ -86,9 +96,14 @@ export function findStart(
  * only if nearly all names match or, where the names are not complete, one is too large to be a
  * column's number.
  */
-function rowWithNames(rows: string[][], { names, isComplete }: Expectation, width: number): number {
+function rowWithNames(
+  rows: string[][],
+  { names, isComplete }: Expectation,
+  width: number,
+  missing: readonly string[],
+): number {
   const wanted = new Set(names.map(looseName));
-  const hits = rows.map((row) => {
+  const hitsIn = (row: string[]): number => {
     const found = filled(row).length < width / 2
       ? []
       : uncommented(row, width).filter((cell) => wanted.has(looseName(cell)));
@@ -96,9 +111,46 @@ function rowWithNames(rows: string[][], { names, isComplete }: Expectation, widt
       ? new Set(found).size >= Math.max(1, wanted.size - 1)
       : Number(found[0]) > width;
     return found.some((cell) => !looksNumeric(cell)) || isWhole ? found.length : 0;
-  });
+  };
+  const hits = rows.map(hitsIn);
+  // Two rows together win only where neither has as many names alone.
+  for (let at = 0; at < Math.min(rows.length, MOST_TITLES); at++) {
+    const both = hitsIn(joinedHeader(rows, at, missing) ?? [""]);
+    if (both > hits[at + 1]) hits[at] = Math.max(hits[at], both);
+  }
   const most = Math.max(0, ...hits);
   return most > 0 ? hits.indexOf(most) : -1;
+}
+
+/**
+ * The names of a header whose second row follows row `at`, if one does: a row with no number, and with
+ * words over at least two columns of numbers. A name above spans the gaps
+ * to its right. Where the first row has a name for every column, the second has only their units.
+ */
+function joinedHeader(
+  rows: string[][],
+  at: number,
+  missing: readonly string[],
+): string[] | undefined {
+  const [upper, lower] = [rows[at], rows[at + 1] ?? []];
+  if (lower.length !== upper.length || filled(upper).length < 2 || lower.some(looksNumeric)) return;
+  const body = rows.slice(at + 2, at + 2 + BODY_ROWS);
+  const numeric = [...upper.keys()].filter((k) => {
+    const cells = body.map((row) => row[k] ?? "").filter((cell) => !missing.includes(cell));
+    return cells.length > 1 && cells.every(looksNumeric);
+  });
+  const words = numeric.filter((k) =>
+    !missing.includes(lower[k]) && /[\p{L}%\p{Sc}]/u.test(lower[k])
+  );
+  const isComplete = upper.every((name, k) => name || !lower[k]) &&
+    new Set(filled(upper)).size === filled(upper).length;
+  if (words.length < 2 || numeric.some((k) => lower[k] && !words.includes(k))) return;
+  if (isComplete) return upper;
+  let span = "";
+  return upper.map((name, k) => {
+    span = name || span;
+    return !lower[k] || lower[k] === name ? name : `${span} ${lower[k]}`.trim();
+  });
 }
 
 function guessHeader(

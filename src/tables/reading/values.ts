@@ -65,7 +65,7 @@ export function toCell(value: unknown): CellValue | undefined {
   if (value instanceof Float32Array || value instanceof Float64Array) return value;
   if (!Array.isArray(value) && !(ArrayBuffer.isView(value) && "length" in value)) return undefined;
   const list = value as readonly number[];
-  if (Array.isArray(list) && typeof list[0] !== "bigint") {
+  if (Array.isArray(list) && typeof list.find((entry) => entry !== null) !== "bigint") {
     return list.every((entry) => typeof entry === "number" || entry === null) ? list : undefined;
   }
   return Array.from(list, (entry) => typeof entry === "bigint" ? Number(entry) : entry);

@@ -1,160 +1,231 @@
-/** Reads one sheet of an .xlsx workbook as rows of cells. @module */
-import { loadWorkbookReader, type WorkbookReader } from "../../common/packages.ts";
-import { flag, listed, messageOf, show } from "../../common/text.ts";
-import { note, warn } from "../../common/warnings.ts";
+/** Finds the parts of an .xlsx workbook by their relationships, and the sheet that holds the table. @module */
+import { flag, listed, show } from "../../common/text.ts";
+import { note } from "../../common/warnings.ts";
 import { wrongKind } from "../../formats/file_kind.ts";
 import { FormatError } from "../../formats/format_error.ts";
-import { crc32 } from "../../io/crc32.ts";
-import type { Input } from "../../io/streams.ts";
+import { type Attributes, visitXml } from "../../formats/xml.ts";
+import { zipEntries, type ZipEntry } from "../../formats/zip.ts";
 import { readWhole } from "../../io/source.ts";
-import type { CellValue } from "../cells/cell_store.ts";
+import type { Input } from "../../io/streams.ts";
+import { looksNumeric } from "../cells/cells.ts";
+import { looseName } from "../cells/data_table.ts";
+import type { Expectation } from "./expectation.ts";
 import type { SplitRows } from "./row_splitter.ts";
-import { elementsOf, extentOf, isUncalculated, toCells } from "./sheet_cells.ts";
+import { kindOfFormat, type NumberKind, textCell } from "./sheet_cells.ts";
+import { type Book, findMerges, SheetRows, StringReader } from "./sheet_rows.ts";
 
-/** The limits on the parts that are read, unpacked, and on a sheet's rows times its columns. */
-const MAX_BYTES = 500e6;
-const MAX_CELLS = 5e7;
-/** Enough for the entries of some 50,000 files. */
-const DIRECTORY_BYTES = 1 << 22;
-const ROWS_A_BATCH = 1000;
-
-type Files = Record<string, Uint8Array>;
+/** The limits on a sheet, unpacked, and on any other part, which is held in memory. */
+const MAX_SHEET_BYTES = 4e9;
+const MAX_PART_BYTES = 500e6;
 
 interface Sheet {
   name: string;
-  /** Its file in the archive. */
-  path: string;
+  /** A chart or a dialogue has none. */
+  entry?: ZipEntry;
   isHidden: boolean;
 }
 
-function textOf(file: Uint8Array | undefined): string {
-  return new TextDecoder().decode(file);
+interface Relationship {
+  id?: string;
+  /** The last word of its type, such as "styles". */
+  type: string;
+  path: string;
 }
 
-/** Each file's checksum, from the directory at the archive's end. fflate does not look at them. */
-function checksumsOf(archive: Uint8Array): Map<string, number> {
-  const view = new DataView(archive.buffer, archive.byteOffset, archive.length);
-  const sums = new Map<string, number>();
-  // An entry has its mark at 0, the checksum at 16, the name's length at 28, and the name at 46.
-  for (let at = Math.max(0, archive.length - DIRECTORY_BYTES); at + 46 < archive.length; at++) {
-    if (view.getUint32(at) !== 0x504b0102) continue;
-    const name = archive.subarray(at + 46, at + 46 + view.getUint16(at + 28, true));
-    sums.set(new TextDecoder().decode(name), view.getInt32(at + 16, true));
+/** An archive of XML files, whose names are matched whatever their case and their slashes. */
+class Package {
+  readonly #entries: Map<string, ZipEntry>;
+
+  constructor(readonly name: string, bytes: Uint8Array) {
+    this.#entries = new Map(
+      Array.from(zipEntries(bytes, name), ([path, entry]) => [pathOf(path), entry]),
+    );
   }
-  return sums;
-}
 
-function sheetsOf(files: Files): Sheet[] {
-  const relations = elementsOf(textOf(files["xl/_rels/workbook.xml.rels"]), "Relationship");
-  return elementsOf(textOf(files["xl/workbook.xml"]), "sheet").map((
-    { name, id, state = "visible" },
-  ) => ({
-    name,
-    path: relations.find(({ Id }) => Id === id)?.Target.replace(/^(\/xl\/)?/, "xl/") ?? "",
-    isHidden: state !== "visible",
-  }));
-}
+  refusal(reason: string): FormatError {
+    return new FormatError(this.name, undefined, reason);
+  }
 
-/** The cells of the `wanted` sheet, else of the `usual` one if it is there, else of the first in sight. */
-async function cellsOf(
-  { unzipSync, zipSync, readSheet }: WorkbookReader,
-  name: string,
-  bytes: Uint8Array,
-  wanted: string | number | undefined,
-  usual: string | undefined,
-): Promise<CellValue[][]> {
-  const refusal = (reason: string): FormatError => new FormatError(name, undefined, reason);
-  let total = 0;
-  const unpack = (isWanted: (path: string) => boolean): Files =>
-    unzipSync(bytes, {
-      // No file is unpacked beyond the size that it declares.
-      filter: ({ name, originalSize }) => {
-        if (!isWanted(name)) return false;
-        if ((total += originalSize) <= MAX_BYTES) return true;
-        throw refusal("it unpacks to more than 500 MB, which is the limit");
-      },
+  entry(path: string | undefined, most: number = MAX_PART_BYTES): ZipEntry | undefined {
+    const entry = this.#entries.get(path ?? "");
+    if (!entry || entry.size <= most) return entry;
+    throw this.refusal(`a part unpacks to more than ${most / 1e6} MB, which is the limit`);
+  }
+
+  readonly visit: Book["visit"] = (entry, visitor) =>
+    visitXml(
+      entry.chunks(),
+      visitor,
+      (reason) => this.refusal(`the workbook is damaged: ${reason}`),
+    );
+
+  /** A part that is not there has no elements. */
+  async *elements(
+    path: string | undefined,
+    open: (name: string, attribute: Attributes) => void,
+    close?: (name: string) => void,
+    text?: (text: string) => void,
+  ): AsyncGenerator<void> {
+    const entry = this.entry(path);
+    if (entry) yield* this.visit(entry, { open, close, text });
+  }
+
+  /** Those of the part at `path`, or for "" of the package. */
+  async relationships(path: string): Promise<Relationship[]> {
+    const found: Relationship[] = [];
+    const own = path.replace(/[^/]*$/, "_rels/$&.rels");
+    const elements = this.elements(own, (name, attribute) => {
+      if (name !== "Relationship") return;
+      const type = attribute("Type")?.split("/").at(-1) ?? "";
+      found.push({ id: attribute("Id"), type, path: pathOf(attribute("Target") ?? "", path) });
     });
-  const files = unpack((path) =>
-    /^xl\/(_rels\/)?[^/]+\.(xml|rels)$/.test(path) && !path.includes("calcChain")
-  );
-  const sheets = sheetsOf(files);
-  if (sheets.length === 0) throw refusal(wrongKind("binary", "table"));
-  const names = sheets.map((sheet) => sheet.name);
-  wanted ??= names.find((each) => each.toLowerCase() === usual?.toLowerCase());
-  const named = names.findIndex((each) => each.toLowerCase() === `${wanted}`.toLowerCase());
-  const at = wanted === undefined
-    ? Math.max(0, sheets.findIndex(({ isHidden }) => !isHidden))
-    : typeof wanted === "number" || named < 0
-    ? Number(wanted) - 1
-    : named;
-  if (!sheets[at]) {
-    throw refusal(
-      `there is no sheet ${show(wanted)}. Its sheets are ${listed(names.map(show), 30)}`,
-    );
+    for await (const _ of elements);
+    return found;
   }
-  const others = sheets.filter(({ isHidden }, k) => k !== at && !isHidden).map(({ name }) =>
-    show(name)
-  );
-  if (wanted === undefined && others.length > 0) {
-    note(
-      `${name}: the sheet ${show(names[at])} is read. For ${listed(others)} set sheet${
-        flag("--sheet")
-      }`,
-    );
-  }
-  const { path } = sheets[at];
-  Object.assign(files, unpack((each) => each === path));
-  const sums = checksumsOf(bytes);
-  const altered = Object.keys(files).find((each) => crc32(files[each]) !== sums.get(each));
-  if (altered) throw new Error(`the checksum of ${altered} is wrong`);
-  const sheet = textOf(files[path]);
-  if (extentOf(sheet) > MAX_CELLS) {
-    throw refusal(`the sheet spans more than ${MAX_CELLS} cells, which is the limit`);
-  }
-  // Given the file itself, the package would unpack all of it, with no limit.
-  const values = await readSheet(zipSync(files, { level: 0 }).buffer as ArrayBuffer, at + 1);
-  if (isUncalculated(sheet)) {
-    warn(
-      `${name}: its formulas were never calculated, or all give 0, so they count as missing or as 0. ` +
-        "Open the workbook in a spreadsheet, recalculate it and save it",
-    );
-  }
-  return toCells(values, sheet, textOf(files["xl/styles.xml"]));
 }
 
-/** The rows that are not empty, in batches. A row's line is its number in the sheet. */
+/** A part's name in one spelling. It may be relative to the part `from`. */
+function pathOf(target: string, from: string = ""): string {
+  const steps = /^[\\/]/.test(target) ? [] : from.split("/").slice(0, -1);
+  for (const step of target.toLowerCase().replaceAll("%20", " ").split(/[\\/]/)) {
+    if (step === "..") steps.pop();
+    else if (step && step !== ".") steps.push(step);
+  }
+  return steps.join("/");
+}
+
+/** Reads all but the sheets' cells, with pauses. */
+async function* openBook(parts: Package): AsyncGenerator<void, [Book, Sheet[]]> {
+  const pathIn = (all: Relationship[], wanted: string, usual: string): string =>
+    all.find(({ type, path }) => type === wanted && parts.entry(path))?.path ?? usual;
+  const path = pathIn(await parts.relationships(""), "officeDocument", "xl/workbook.xml");
+  if (path.endsWith(".bin")) {
+    throw parts.refusal("it is a binary workbook (.xlsb). Save it as .xlsx");
+  }
+  const related = await parts.relationships(path);
+  const sheets: Sheet[] = [];
+  let is1904 = false;
+  yield* parts.elements(path, (name, attribute) => {
+    if (name === "workbookPr") is1904 ||= /^(1|true)$/.test(attribute("date1904") ?? "");
+    if (name !== "sheet") return;
+    const own = related.find(({ id }) => id === attribute("id"));
+    const hasCells = !/^(chart|dialog)sheet$/.test(own?.type ?? "");
+    const entry = hasCells ? parts.entry(own?.path, MAX_SHEET_BYTES) : undefined;
+    const isHidden = (attribute("state") ?? "visible") !== "visible";
+    sheets.push({ name: textCell(attribute("name") ?? ""), entry, isHidden });
+  });
+
+  const strings: string[] = [];
+  const reader = new StringReader();
+  yield* parts.elements(
+    pathIn(related, "sharedStrings", "xl/sharedstrings.xml"),
+    (name) => reader.open(name),
+    (name) => name === "si" ? strings.push(textCell(reader.take())) : reader.close(name),
+    (text) => reader.add(text),
+  );
+  if (sheets.length === 0) throw parts.refusal(wrongKind("binary", "table"));
+
+  const codes = new Map<string | undefined, string | undefined>();
+  const kinds: NumberKind[] = [];
+  let list = "";
+  yield* parts.elements(pathIn(related, "styles", "xl/styles.xml"), (name, attribute) => {
+    const id = attribute("numFmtId") ?? "0";
+    if (/^(numFmts|cellStyleXfs|cellXfs|dxfs)$/.test(name)) list = name;
+    else if (name === "numFmt" && list === "numFmts") codes.set(id, attribute("formatCode"));
+    else if (name === "xf" && list === "cellXfs") kinds.push(kindOfFormat(id, codes.get(id)));
+  });
+  return [{ name: parts.name, strings, kinds, is1904, visit: parts.visit }, sheets];
+}
+
+/** A sheet's first rows. */
+async function* topOf(book: Book, { entry }: Sheet): AsyncGenerator<void, string[][]> {
+  for await (const { rows } of new SheetRows(book).read(entry!)) {
+    if (rows.length > 0) return rows;
+    yield;
+  }
+  return [];
+}
+
+/**
+ * The first sheet in sight, unless it is a cover: one that lacks the expected names, or has only words
+ * where a longer sheet with those names has numbers.
+ */
+async function* likeliestSheet(
+  book: Book,
+  sheets: Sheet[],
+  { names }: Expectation,
+): AsyncGenerator<void, Sheet> {
+  const wanted = new Set(names.map(looseName));
+  let best = { sheet: sheets[0], hits: -1, rows: 0, hasNumbers: false };
+  for (const sheet of sheets.length > 1 ? sheets : []) {
+    const top = yield* topOf(book, sheet);
+    const hitsIn = (row: string[]): number =>
+      new Set(row.map(looseName).filter((own) => wanted.has(own))).size;
+    const hits = Math.max(-1, ...top.map(hitsIn));
+    const hasNumbers = top.some((row) => row.some(looksNumeric));
+    const isRicher = hits > 0 && !best.hasNumbers && hasNumbers && top.length > 2 * best.rows;
+    if (hits > best.hits || (hits === best.hits && isRicher)) {
+      best = { sheet, hits, rows: top.length, hasNumbers };
+    }
+    if (best.hits === wanted.size && (best.hasNumbers || wanted.size === 0)) break;
+  }
+  return best.sheet;
+}
+
+/** The `wanted` sheet, else that of the training table if it is there, else the likeliest. */
+async function* chooseSheet(
+  book: Book,
+  sheets: Sheet[],
+  wanted: string | number | undefined,
+  expected: Expectation,
+): AsyncGenerator<void, ZipEntry> {
+  const refusal = (reason: string): FormatError => new FormatError(book.name, undefined, reason);
+  const named = (name: unknown): Sheet | undefined =>
+    typeof name === "string"
+      ? sheets.find((each) => each.name.toLowerCase() === name.trim().toLowerCase())
+      : undefined;
+  const namesOf = (some: Sheet[]): string => listed(some.map(({ name }) => show(name)), 30);
+  let sheet = wanted === undefined
+    ? named(expected.notation?.sheet)
+    : named(wanted) ?? sheets[Number(wanted) - 1];
+  if (!sheet && wanted !== undefined) {
+    throw refusal(`there is no sheet ${show(wanted)}. Its sheets are ${namesOf(sheets)}`);
+  }
+  if (!sheet) {
+    const visible = sheets.filter(({ entry, isHidden }) => entry && !isHidden);
+    sheet = yield* likeliestSheet(
+      book,
+      visible.length > 0 ? visible : sheets.slice(0, 1),
+      expected,
+    );
+    const others = visible.filter((each) => each !== sheet);
+    if (others.length > 0) {
+      note(
+        `${book.name}: the sheet ${show(sheet.name)} is read. For ${namesOf(others)} set sheet${
+          flag("--sheet")
+        }`,
+      );
+    }
+  }
+  if (sheet.entry) return sheet.entry;
+  throw refusal(
+    `the sheet ${show(sheet.name)} has no cells; it may be a chart. Its sheets are ${
+      namesOf(sheets)
+    }`,
+  );
+}
+
+/** The rows of one sheet, in batches. An empty batch only marks a pause. */
 export async function* readSheetRows(
   input: Input,
-  sheet?: string | number,
-  usual?: string,
-): AsyncGenerator<SplitRows> {
-  const [reader, bytes] = await Promise.all([loadWorkbookReader(), readWhole(input)]);
-  const all = await cellsOf(reader, input.name, bytes, sheet, usual).catch((error) => {
-    if (error instanceof FormatError) throw error;
-    const reason = `the workbook is damaged or cut off (${messageOf(error)})`;
-    throw new FormatError(input.name, undefined, reason);
-  });
-  let emptyRows = 0;
-  for (let from = 0; from === 0 || from < all.length; from += ROWS_A_BATCH) {
-    const batch: SplitRows = {
-      rows: [],
-      values: [],
-      lines: [],
-      emptyBefore: [],
-      hashed: new Set(),
-    };
-    all.slice(from, from + ROWS_A_BATCH).forEach((values, k) => {
-      const row = values.map((cell) => String(cell ?? ""));
-      if (row.every((text) => text === "")) return void emptyRows++;
-      // A sheet has no quotes to protect a row, so only a cell on its own can be a comment.
-      if (row[0].startsWith("#") && row.length > 1 && !row.slice(1).some(Boolean)) {
-        batch.hashed.add(row);
-      }
-      batch.rows.push(row);
-      batch.values!.push(values);
-      batch.lines.push(from + k + 1);
-      batch.emptyBefore.push(emptyRows);
-    });
-    yield batch;
-  }
+  wanted: string | number | undefined,
+  expected: Expectation,
+): AsyncGenerator<SplitRows | void> {
+  const [book, sheets] = yield* openBook(new Package(input.name, await readWhole(input)));
+  const entry = yield* chooseSheet(book, sheets, wanted, expected);
+  const merges = new Map();
+  yield* findMerges(entry, merges);
+  const rows = new SheetRows(book, merges);
+  yield* rows.read(entry);
+  rows.tell();
 }

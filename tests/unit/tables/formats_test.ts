@@ -1,9 +1,10 @@
 // JSON, Parquet and .xlsx, against the same table as CSV.
 import { assert, assertEquals, assertRejects, assertStringIncludes } from "@std/assert";
 import * as svm from "../../../mod.ts";
-import { loadWorkbookReader } from "../../../src/common/packages.ts";
+import { loadFflate } from "../../../src/common/packages.ts";
 import { quietly, ROOT, uniform, withWarnings } from "../../support/data.ts";
 import { testInFolder } from "../../support/process.ts";
+import { workbook } from "../../support/workbook.ts";
 
 const at = (ending: string) => `${ROOT}tests/fixtures/formats/sales.${ending}`;
 const OTHERS = ["jsonl", "json", "parquet", "zstd.parquet", "xlsx"];
@@ -66,12 +67,13 @@ Deno.test("a sheet is chosen by name or number, and the others are named", async
 Deno.test("a file that unpacks past a limit is refused", async () => {
   const vast = `${ROOT}tests/fixtures/formats/vast.parquet`;
   await assertRejects(() => svm.readTable(vast), svm.FormatError, "the limit");
-  await assertRejects(
-    () => svm.readTable(at("xlsx"), { sheet: "far" }),
-    svm.FormatError,
-    "the limit",
+  const tall = Array.from(
+    { length: 12_300 },
+    (_, row) => `<row><c r="${row ? "A" : "XFD"}"><v>1</v></c></row>`,
   );
-  const { zipSync } = await loadWorkbookReader();
+  const wide = await workbook({ wide: tall.join("") });
+  await assertRejects(() => svm.readTable(wide), svm.FormatError, "the limit");
+  const { zipSync } = await loadFflate("a test");
   const archive = zipSync({
     "xl/sharedStrings.xml": new Uint8Array(1e6).map(((random) => () => 256 * random())(uniform(1))),
   });
