@@ -107,7 +107,7 @@ export type { DatePart } from "./src/tables/columns/date_parts.ts";
 export type { DataFrame } from "./src/tables/reading/frames.ts";
 export type { DetailOptions, PredictionDetails } from "./src/pipeline/details.ts";
 export type { ChosenThreshold } from "./src/finishers/threshold.ts";
-export type { Residuals } from "./src/finishers/conformal.ts";
+export type { Deficits, Residuals } from "./src/finishers/conformal.ts";
 export type { Records } from "./src/tables/reading/record_table.ts";
 export { type ColumnName, DataTable } from "./src/tables/cells/data_table.ts";
 export { Dataset } from "./src/tables/dataset.ts";

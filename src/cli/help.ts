@@ -42,7 +42,7 @@ export const TABLE_HELP =
   --words A,B          columns of free text
   --ngrams             give free text its pairs of words and runs of letters too
   --vectors A,B        columns whose cells are lists of numbers, such as embeddings
-  --sheet NAME         the sheet of a workbook, by name or number from 1; default: the first
+  --sheet NAME         the sheet of a workbook, by name or number from 1; default: the table's
   --range RANGE        the lines or cells of the table, header first, as 3:80, B3:F80 or B3
   --date-order ORDER   dmy, mdy or ymd, for dates such as 01/02/2024
   --quotes yes|no      no reads every quote as text; yes refuses one that is not CSV quoting

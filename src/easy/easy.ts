@@ -46,6 +46,10 @@ const NO_SEARCH =
 const BY_VOTE =
   "For lack of time, this report counts the folds' votes, while the pipeline gives the most " +
   "probable class. Give more time, or test rows";
+const NOT_MENDED = "Pairs of so many classes may give probabilities that are too low, and only a " +
+  `whole search can mend them. Allow one, or give multiclass "one_vs_rest"${
+    flag("--multiclass one_vs_rest")
+  }`;
 const AUTO_HINT = `. If an older version or auto: false made it, give auto: false${
   flag("--auto no")
 }`;
@@ -118,7 +122,7 @@ export interface EasyResult {
  *
  * Probabilities are fitted for the winner alone. Each label is then the most probable class, unless
  * you give a `threshold`. With six classes or more, pairs give probabilities that are too low, so
- * they are raised to the power that suits the held-out rows.
+ * they are raised to the power that suits the search's held-out rows.
  *
  * After ten seconds it says now and then how far it is, as a note, unless you give `quiet`,
  * `onProgress` or `showPlot`.
@@ -245,14 +249,18 @@ function* trainWinner(
   const warnings: string[] = [];
   pace.doing = "Predicting held-out rows";
   const classes = isClassification(svmType) ? new Set(plan.problem.y).size : 0;
+  const isByPairs = multiclass !== "one_vs_rest";
+  const hasManyPairs = isByPairs && classes >= MANY_CLASSES;
+  if (goals.auto && probability && hasManyPairs && (!winner.heldOut || winner.timedOut)) {
+    warnings.push(NOT_MENDED);
+  }
   if (winner.heldOut && goals.auto && probability && classes > 2) {
-    const isByPairs = multiclass !== "one_vs_rest";
     // The search of pairs has counted votes, but the pipeline will give the most probable class.
     const judgesAgain = isByPairs && (test.length === 0 || !test.every(({ y }) => y));
     const chances = winner.heldOut.withProbabilities(judgesAgain ? Infinity : SHARPENING_ROWS);
     // A model's own folds are drawn at random, which flatters it where rows are in groups or in order.
     const { groupOf, ordered } = plan.division;
-    const mayBeOff = isByPairs ? classes >= MANY_CLASSES : groupOf || ordered;
+    const mayBeOff = isByPairs ? hasManyPairs : groupOf || ordered;
     if (mayBeOff && !winner.timedOut) finishers.push(sharpening(() => chances.at(best)));
     if (judgesAgain && winner.timedOut) warnings.push(BY_VOTE);
     else if (judgesAgain) yield* (winner.heldOut = chances).at(best);

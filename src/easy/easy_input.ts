@@ -219,10 +219,12 @@ export async function readEasy(
   // The test rows may have columns to keep that these lack.
   const placeInRead = rowsOf(read, test === undefined ? keep : undefined).placeOf!;
   const placeOf = (row: number): string => placeInRead(given.origin?.rows[row] ?? row);
+  // Whoever has encoded the rows may give the pipeline more of those features.
+  const isEncoded = data instanceof SvmProblem || (test instanceof SvmProblem && !schemaOf(test));
   const input = {
     problem,
     options: { ...rest, svmType },
-    ngrams: table.ngrams,
+    ngrams: !isEncoded && table.ngrams,
     auto,
     preset,
     threshold,
@@ -237,7 +239,14 @@ export async function readEasy(
     schemaOf(problem),
     { ...table, range: undefined, keep },
     kernelWidth,
-  );
+  ).catch((error) => {
+    if (/set range/.test(error?.message)) {
+      error.message += `. Here that holds for the training rows, so give it to ${
+        optionOr("readTable", "svm predict")
+      }`;
+    }
+    throw error;
+  });
   return { ...input, test: chunks.map((rows) => ({ ...rows, x: testRowsFor(problem, rows.x) })) };
 }
 

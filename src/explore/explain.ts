@@ -20,6 +20,7 @@ import { type ColumnFeatures, columnsOf } from "../report/column_terms.ts";
 import { Z_95 } from "../report/intervals.ts";
 import type { NamedModel } from "../report/test_rows.ts";
 import { featureNamesOf } from "../tables/columns/features.ts";
+import { byWords } from "../tables/columns/word_column.ts";
 import { AskedRows, classPosition, drawSome, modelToAsk } from "./asked_rows.ts";
 import {
   type ColumnEffect,
@@ -154,7 +155,7 @@ function* explanationsOf(
           { classes: [nameOf(classes[0]), classes[1] === undefined ? REST : nameOf(classes[1])] },
         base: sign * (bases[pair] - (less === undefined ? 0 : bases[less])),
         value,
-        effects: effectsOf(shares[k], sign, rows, row, columns, parts),
+        effects: effectsOf(shares[k], sign, rows, row, columns, parts, schema),
         isExact: !shares[k].variances,
         isLogarithmic: !!record.logTarget,
       }, target);
@@ -189,6 +190,7 @@ function effectsOf(
   row: number,
   columns: readonly ColumnFeatures[],
   parts: readonly ColumnFeatures[][],
+  schema: NamedModel["schema"],
 ): ColumnEffect[] {
   let end = 0;
   return columns.flatMap((column, k): ColumnEffect[] => {
@@ -197,11 +199,13 @@ function effectsOf(
       const error = variances && { error: Z_95 * Math.sqrt(variances[end - 1]) };
       return [{ column: column.name, effect: own[0], cell: rows.cell(row, k, column), ...error }];
     }
-    const present = parts[k].flatMap(({ name, first }, at) =>
-      rows.number(row, first) === 0 ? [] : { column: name, effect: own[at] }
+    const terms = parts[k].flatMap(({ name, first }, at): [string, number][] =>
+      rows.number(row, first) === 0 ? [] : [[name.slice(column.name.length + 1), own[at]]]
     );
-    const effect = sum(own) - sum(present.map(({ effect }) => effect));
-    return [...present, { column: `${column.name}:(absent words)`, effect }];
+    const hasNgrams = schema!.columns[k].words!.runs !== undefined;
+    const present = [...hasNgrams ? byWords(`${rows.cell(row, k, column)}`, terms) : terms];
+    present.push(["(absent words)", sum(own) - sum(present.map(([, effect]) => effect))]);
+    return present.map(([word, effect]) => ({ column: `${column.name}:${word}`, effect }));
   });
 }
 

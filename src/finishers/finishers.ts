@@ -2,6 +2,7 @@
 import {
   concatenate,
   evenSample,
+  norm,
   pick,
   positionsOf,
   sequence,
@@ -13,7 +14,7 @@ import { flag } from "../common/text.ts";
 import { warn } from "../common/warnings.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";
 import type { ModelRecord } from "../model/model_record.ts";
-import { predictResults } from "../model/prediction/predict.ts";
+import { decide, predictResults } from "../model/prediction/predict.ts";
 import type { Settings } from "../options/options.ts";
 import { isClassification, isDistanceKernel, isRegression } from "../options/svm_types.ts";
 import { classPairOf } from "../problem/classes.ts";
@@ -27,6 +28,8 @@ import type { ChosenThreshold, CutRule } from "./threshold.ts";
 
 /** A final model's level is measured on at most so many rows. */
 export const LEVEL_ROWS = 3000;
+/** The size of its leads is measured on at most so many. */
+const SIZING_ROWS = 200;
 /** Scores that vary by less than so many times the solver's tolerance are mostly its rounding. */
 const FLAT = 10;
 /** Chance alone gains this much log-likelihood in about 1 of 600 fits of one parameter. */
@@ -95,12 +98,26 @@ function withRanges(_: Finished, { experiment: { actual }, results, tested }: He
   return { residuals: residualsOf(pick(actual, tested), pick(results.predictions, tested)) };
 }
 
-function withDeficits({ record, threshold }: Finished, heldOut: HeldOut): Changes {
-  const { experiment: { actual }, results: { truth, scores }, tested, positive } = heldOut;
+function* withDeficits({ record, threshold, x }: Finished, heldOut: HeldOut): Pausable<Changes> {
+  const { experiment: { actual, problem, sampled }, results, tested, positive } = heldOut;
   const cut = signOf(record, heldOut) * (threshold?.shift ?? 0);
-  const leads = truth?.leads ??
-    scores.map((score, at) => actual[at] === positive ? score - cut : cut - score);
-  return { deficits: deficitsOf(pick(leads, tested)) };
+  const all = results.truth?.leads ??
+    results.scores.map((score, at) => actual[at] === positive ? score - cut : cut - score);
+  const leads = pick(all, tested);
+  if (!sampled) return { deficits: deficitsOf(leads) };
+  // At one cost, a model of more rows has larger values, and so larger deficits.
+  const rows = evenSample(sequence(problem.length), SIZING_ROWS);
+  const final: number[] = [];
+  yield* decide(record, x.selectRows(pick(sampled, rows)), {}, (chunk) => {
+    final.push(...chunk.leadsOf((k) => problem.y[rows[final.length + k]]));
+  });
+  const [from, to] = [[...leads], final].map((own) => {
+    const known = own.filter(Number.isFinite);
+    return norm(Float64Array.from(known)) / Math.sqrt(known.length);
+  });
+  return {
+    deficits: deficitsOf(leads.map((lead) => lead * (to > from && from > 0 ? to / from : 1))),
+  };
 }
 
 /**

@@ -91,16 +91,25 @@ export function savedPieces(
   checkHasWeights(record.kernelType);
   facts = { svIndices: [], solves: [] };
   const { rho, coefficients, vectors } = record;
+  const withRows = (): Iterable<Uint8Array> => {
+    warn(
+      "The weights would take more room than the support vectors, so the file keeps those training " +
+        `rows. For a file with none, train with multiclass "one_vs_rest"${
+          flag("--multiclass one_vs_rest")
+        }`,
+    );
+    return fileOf(record);
+  };
   // The weights of many classes have so many coefficients that they are not worth computing.
   if (
     rho.length * coefficientCount(record) > MOST_BYTES * (coefficients.length + 2 * vectors.nnz)
   ) {
-    return fileOf(record);
+    return withRows();
   }
   const weights = withOneVectorEach(record);
   if (record.isOneVsRest) roundWeights(weights.vectors, vectors);
   const bytes = byteCount(fileOf(weights));
-  return fileOf(byteCount(fileOf(record), bytes) < bytes ? record : weights);
+  return byteCount(fileOf(record), bytes) < bytes ? withRows() : fileOf(weights);
 }
 
 /** Rounds in place to float16 or float32. With a relative error e, w . x moves by at most e |w| |x|. */

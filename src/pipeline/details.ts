@@ -8,6 +8,7 @@ import type { Predictions } from "../model/prediction/decisions.ts";
 import { isClassification, isRegression } from "../options/svm_types.ts";
 import { NORMAL_OR_OUTLIER } from "../problem/labels.ts";
 import { widthOf } from "../tables/columns/features.ts";
+import { isTelling } from "../tables/columns/word_column.ts";
 import type { PipelineSteps } from "./pipeline_file.ts";
 
 /** What `predictDetails` gives for one row. */
@@ -73,12 +74,13 @@ export function detailer(
   const givesProbabilities = hasProbabilities(record) && !isRegression(svmType);
   let next = 0;
   const texts = (schema?.columns ?? []).flatMap((column) => {
-    const { runs = 0 } = column.words ?? {};
-    const first = next + (column.kept?.filter((at) => at < runs).length ?? runs);
+    const { name, words, kept } = column;
+    const first = next;
     next += widthOf(column);
-    return column.words
-      ? { name: column.name, first, end: column.hasNewFeature ? next - 1 : next }
-      : [];
+    const end = column.hasNewFeature ? next - 1 : next;
+    const tells = (at: number): boolean =>
+      at >= first && at < end && isTelling(words!.vocabulary[kept?.[at - first] ?? at - first]);
+    return words ? { name, tells } : [];
   });
   return (chunk, { indices, indptr }, from) => {
     const scores = new Map<number, Float64Array>();
@@ -88,10 +90,8 @@ export function detailer(
       if (!tops && !scores.has(toward)) scores.set(toward, chunk.scoresFor(toward, false));
       const own = givesProbabilities && chunk.probabilities[row].map((each, k) => [names[k], each]);
       const range = rangeOf?.(label);
-      const unknownTexts = texts.filter(({ first, end }) =>
-        !indices.subarray(indptr[from + row], indptr[from + row + 1]).some((at) =>
-          at >= first && at < end
-        )
+      const unknownTexts = texts.filter(({ tells }) =>
+        !indices.subarray(indptr[from + row], indptr[from + row + 1]).some(tells)
       ).map(({ name }) => name);
       return {
         label: hasClasses ? labels.typed(label) : label,

@@ -79,7 +79,10 @@ export function asManyRows(given: RawRows | RawRow): [RawRows, isMany: boolean] 
   }
   if (isTableRows(given)) return [listOf(given as Iterable<object>), true];
   if (isRecord(given)) return [[given], false];
-  throw new TypeError(`Expected a record, a row, or many of them, not ${cureFor(given)}`);
+  const cure = typeof given === "string"
+    ? ". A text to predict goes into a record, by its column"
+    : "";
+  throw new TypeError(`Expected a record, a row, or many of them, not ${cureFor(given)}${cure}`);
 }
 
 /** Made once for a schema, since a service predicts one record at a time. */

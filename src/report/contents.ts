@@ -123,7 +123,9 @@ export function decisionNotes({ named: { threshold }, ranges }: ReportContents):
         `The ${ranges.candidates ? "candidates" : "ranges"} for ${percent(ranges.coverage)} held ${
           percent(ranges.held)
         } of the rows${
-          ranges.candidates ? `, and were ${ranges.candidates.toFixed(2)} in the mean` : ""
+          ranges.candidates
+            ? `, with ${ranges.candidates.toFixed(2)} candidates for a row on average`
+            : ""
         }.`,
       ]
       : [],

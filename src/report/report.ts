@@ -67,7 +67,11 @@ export interface ReportJson {
   /** The rows that the model got most wrong. */
   worstRows?: WorstRow[];
   /** With `coverage`, that share, and the share of the rows that their ranges or candidates held. */
-  ranges?: { coverage: number; held: number };
+  ranges?: {
+    coverage: number;
+    held: number; /** Their mean number for a row. */
+    candidates?: number;
+  };
   /** What is wrong with the model, and what to try. */
   warnings: string[];
   /** In a saved file, the importance of the columns. */

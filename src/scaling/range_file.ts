@@ -17,7 +17,7 @@ const COLUMNS_MARK = "# svmkit-columns ";
  * and quotes this line, which tells the user to upgrade.
  */
 const VERSION_LINE = /^format version (\d+): /;
-const LATEST_VERSION = 3;
+const LATEST_VERSION = 4;
 
 export interface RangeFile {
   x: Ranges;

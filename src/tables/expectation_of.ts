@@ -26,10 +26,11 @@ export function expectationOf(
     // A loose match might be another column, which would then lose its checks.
     const ignored = new Set(Array.isArray(ignore) ? ignore : []);
     const [isVector, isText] = [among(vectors), among(text, words)];
+    const named = [label, group, options.features, text, words, options.dates, vectors].flat();
     return {
       names: given,
-      named: [label, group, options.features, text, words, options.dates, vectors].flat()
-        .filter((name) => typeof name === "string"),
+      named: named.filter((name) => typeof name === "string"),
+      usesNumbers: [...named, ...ignored].some((name) => /^\d+$/.test(`${name}`)),
       isComplete: false,
       isUnused: (name, number) =>
         (ignored.has(name) || ignored.has(number)) && !isNeeded(name, number),

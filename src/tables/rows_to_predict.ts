@@ -17,6 +17,7 @@ import { widthOf } from "./columns/features.ts";
 import { groupKeys, matchColumns } from "./columns/match_columns.ts";
 import { labelsOf, type Schema } from "./columns/schema.ts";
 import { checkMissingPolicy } from "./dataset.ts";
+import { withoutTotalRows } from "./columns/total_rows.ts";
 import { expectationOf } from "./expectation_of.ts";
 import type { CsvOptions } from "./read_table.ts";
 import { formatCells } from "./reading/csv_file.ts";
@@ -98,6 +99,8 @@ export async function* readTableChunks(
     name = whole.name;
     if (whole.cells.length === 0) break;
     const [label, features] = matchColumns(whole, schema, options.label ?? undefined);
+    // Each row gets its line in the output, so a total is only pointed out.
+    if (label >= 0 && counts.read === 0) runBlocking(withoutTotalRows(whole, false));
     const lineStarts = startsOf(whole, options.keep);
     const table = missing === "drop"
       ? runBlocking(dropper.drop(new CellReader(whole, schema.notation), features))
@@ -138,7 +141,9 @@ export async function* readTableChunks(
   dropper.tell(name);
   if (counts.unlabelled > 0 && counts.unlabelled < counts.kept) {
     warn(
-      `${name}: ${counts.unlabelled} rows have no ${show(labelName)}, so the predictions are not ` +
+      `${name}: ${plural(counts.unlabelled, "row has", "rows have")} no ${
+        show(labelName)
+      }, so the predictions are not ` +
         `scored${markerHint(marker)}`,
     );
   }

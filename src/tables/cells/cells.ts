@@ -18,7 +18,8 @@ export const LONG_INTEGER: RegExp = /^-?\d{16,}$/;
 /** A quoted signed number, such as '-1'. Its first apostrophe is a quote, not a formula escape. */
 export const QUOTED_SIGN: RegExp = /^'[-+][\d.]*'$/;
 /** The title of a row that sums up the others. */
-export const TOTAL: RegExp = /^(grand |sub[- ]?)?(totals?|sum|mean|average)\b|\b(sub)?total$/i;
+export const TOTAL: RegExp =
+  /^(grand |sub[- ]?)?(totals?|sum|mean|average)\b|\b(sub)?total$|^(summe|gesamt|totaal|totale)|ergebnis$|^[合小総]計/i;
 export const TOTAL_ADVICE = ": it looks like the title of a total row. Remove that row";
 export const VECTOR_ADVICE = `. If the column holds vectors, list it under vectors${
   flag("--vectors")
@@ -145,7 +146,7 @@ export function textOf(cell: CellValue): string {
 
 /** A text without what varies between spellings of one value: case, spaces, underscores and a final point. */
 export function looseText(text: string): string {
-  return text.normalize("NFKC").toLowerCase().replace(/[\s\p{C}_]|\.$/gu, "");
+  return text.normalize("NFKC").toLowerCase().replace(/[\s\p{C}]|(?<!\d)_|_(?!\d)|\.$/gu, "");
 }
 
 /** What to add to a message on a missing cell whose text might be meant as a value, such as NA. */

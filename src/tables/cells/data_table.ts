@@ -24,8 +24,8 @@ export interface TableParts {
   cells: CellStore;
   /** Only a CSV file has one. */
   delimiter?: string;
-  /** Whether it is a sheet, in which a percentage is only a way to show a stored share. */
-  isSheet?: boolean;
+  /** Only a sheet has it: whether its workbook shows any stored shares as percentages. */
+  sheet?: { showsShares: boolean };
   /** Whether the columns have names but no order, as the keys of records. */
   isKeyed?: boolean;
   decimal: DecimalEvidence;

@@ -11,6 +11,8 @@ export interface NumberStyle {
   sign?: string;
   /** With "compact", 1.5K is 1500 and 2M is 2000000. With "duration", 1h 5m is 3900 seconds. */
   kind?: "compact" | "duration";
+  /** Whether the percentages were a sheet's shares. In a sheet, a bare 0.3 is then 30%. */
+  isShare?: true;
 }
 
 const MAX_LENGTH = 50;

@@ -176,6 +176,7 @@ function* describeInStyle(
 ): Pausable<ColumnSchema | undefined> {
   const { columns, notation } = reader.table;
   const style: NumberStyle = { ...found, decimal: notation.decimal ?? found.decimal };
+  if (style.sign === "%" && reader.table.sheet?.showsShares) style.isShare = true;
   const numbers = { cells: 0, different: 0 };
   const words = { cells: 0, different: 0 };
   let isFormatted = false;

@@ -224,7 +224,7 @@ export function dateEncoder(
       if (Number.isNaN(time) && timeInShownOrder) time = timeInShownOrder(row);
       const text = String(table.cells.cell(row, position));
       // A pipeline of an earlier release took a sheet's durations of under a day for times.
-      if (Number.isNaN(time) && table.isSheet && /^\d+m [\d.]+s$/.test(text)) {
+      if (Number.isNaN(time) && table.sheet && /^\d+m [\d.]+s$/.test(text)) {
         time = 1000 * formattedNumber(text, { decimal: ".", kind: "duration" });
       }
       const [zone, isKnown] = zoneOf(text) ?? [];

@@ -6,6 +6,9 @@ import { formattedNumber, type NumberStyle } from "../cells/formatted_numbers.ts
 import type { ColumnContext, ColumnEncoder } from "./column_encoder.ts";
 import type { ColumnSchema } from "./schema.ts";
 
+/** Bare numbers with a larger mean were no shares, so a later percentage is not taken for one. */
+const MOST_SHARE = 2;
+
 /** What one pass over a column shows. */
 export interface NumberSurvey {
   /** `present` cells are not missing, and `count` of them are numbers. */
@@ -17,12 +20,11 @@ export interface NumberSurvey {
   areWhole: boolean;
 }
 
-/** Gives each row's number, or NaN. With `hasShares`, a bare 0.3 among percentages is 30%. */
+/** Gives each row's number, or NaN. */
 export function numbersIn(
   reader: CellReader,
   position: number,
   style?: NumberStyle,
-  hasShares: boolean = !!reader.table.isSheet,
 ): (row: number) => number {
   if (!style) return (row) => reader.number(row, position);
   const { cells, notation } = reader.table;
@@ -32,7 +34,7 @@ export function numbersIn(
     const value = typeof cell === "string" ? formattedNumber(cell, own) : NaN;
     if (!Number.isNaN(value)) return value;
     const plain = reader.number(row, position);
-    if (hasShares && style.sign === "%" && typeof cell === "number") {
+    if (style.isShare && reader.table.sheet && typeof cell === "number") {
       return Number((100 * plain).toPrecision(15));
     }
     // A bare number among durations could be in any unit.
@@ -79,15 +81,15 @@ export function checkedNumbers(
   { reader, position, faults }: ColumnContext,
   style: NumberStyle | undefined,
   allowsThousands: boolean | undefined,
-  hasShares?: boolean,
+  mayBeShares: boolean = true,
 ): (row: number) => number {
   const { table, decimal } = reader;
-  const numberAt = numbersIn(reader, position, style, hasShares);
+  const numberAt = numbersIn(reader, position, style);
   return (row) => {
     let value = numberAt(row);
     if (!Number.isNaN(value)) return value || 0;
     const cell = table.cells.cell(row, position);
-    if (table.isSheet && !style && `${cell}`.endsWith("%")) {
+    if (mayBeShares && table.sheet?.showsShares && !style && `${cell}`.endsWith("%")) {
       value = parseDecimal(`${cell}`.replace("%", "e-2"));
     } else if (allowsThousands && !style) {
       value = formattedNumber(String(cell), { decimal: decimal ?? "." });
@@ -113,15 +115,8 @@ export function numberEncoder(
   const { table: { cells }, decimal } = reader;
   /** Up to this size, a bare number among percentages is likely a share of 1. */
   const share = style?.sign === "%" ? Math.max(1, Math.abs(mean) / 10) : 0;
-  // A sheet stores shares, unless training was on text and these bare numbers are as large as its were.
-  let [bare, size] = [0, 0];
-  for (let row = 0; share && reader.table.isSheet && row < cells.length; row++) {
-    const cell = cells.cell(row, position);
-    if (typeof cell === "number") [bare, size] = [bare + 1, size + Math.abs(cell)];
-    else if (`${cell}`.endsWith("%")) size = -Infinity;
-  }
-  const hasShares = !!reader.table.isSheet && size <= share * bare;
-  const numberAt = checkedNumbers(context, style, allowsThousands, hasShares);
+  const hasShares = style?.isShare && reader.table.sheet;
+  const numberAt = checkedNumbers(context, style, allowsThousands, Math.abs(mean) <= MOST_SHARE);
   return {
     count: (row) => cells.quickNumber(row, position, decimal) === 0 ? 0 : 1,
     write: (row, put) => {

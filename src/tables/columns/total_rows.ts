@@ -17,8 +17,9 @@ const [TITLE_COLUMNS, LAST_ROWS] = [3, 5];
 /** Numbers are checked in so many columns, and against runs of up to so many parts. */
 const [MOST_COLUMNS, MOST_PARTS] = [8, 30];
 const MEAN = /mean|average/i;
+const SURE_TITLE = /total:?$/i;
 
-/** A row that may sum up others. Only the last can do without a title. */
+/** A row that may sum up others. Only the last can do without a known title. */
 interface Suspect {
   row: number;
   column: number;
@@ -35,20 +36,18 @@ export function* withoutTotalRows(table: TableParts, drops: boolean): Pausable<T
   const last = cells.length - 1;
   const reader = new CellReader(table);
   const suspects = yield* suspectsIn(reader);
-  let checked = 0;
-  for (let column = 0; column < columns.length && checked < MOST_COLUMNS; column++) {
-    if (!table.unread?.has(column)) checked += +(yield* checkSums(reader, column, suspects));
+  let totals = yield* provenAmong(reader, suspects);
+  // A suspect that proves to be a plain row belongs in the sums of the others.
+  for (const isLikely of [(title: string) => title, (title: string) => SURE_TITLE.test(title)]) {
+    const kept = suspects.filter(({ row, title }) =>
+      totals.has(row) || (title && (row === last || isLikely(title)))
+    );
+    if (kept.length < suspects.length && kept.length > totals.size) {
+      totals = new Set([...totals, ...yield* provenAmong(reader, kept)]);
+    }
   }
-  const isSum = ({ row, title, numbers, sums }: Suspect): boolean =>
-    // One of a row's numbers may well lie near a mean by chance.
-    sums >= (!title ? 2 : row < last && MEAN.test(title) ? Math.max(1, numbers / 2) : 1);
-  // A title that recurs may be a category, so each of its rows must be a sum.
-  const kinds = [...groupBy(suspects, ({ column, title }) => `${column} ${title}`).values()];
-  const isProven = (own: Suspect[]): boolean =>
-    own.every(isSum) && own.some(({ proofs }) => proofs > 0);
-  const totals = new Set(kinds.filter(isProven).flat().map(({ row }) => row));
-  const doubted = kinds.find((own) =>
-    own[0].title && !(drops && isProven(own)) &&
+  const doubted = kindsOf(suspects).find((own) =>
+    own[0].title && !(drops && totals.has(own[0].row)) &&
     (own.length === 1 && own[0].row > last - LAST_ROWS ||
       /^(grand |sub[- ]?)total/i.test(own[0].title))
   )?.at(-1);
@@ -72,6 +71,31 @@ export function* withoutTotalRows(table: TableParts, drops: boolean): Pausable<T
   return withRows(table, where(cells.length, (row) => !totals.has(row)));
 }
 
+function kindsOf(suspects: Suspect[]): Suspect[][] {
+  return [...groupBy(suspects, ({ column, title }) => `${column} ${title}`).values()];
+}
+
+/** The rows of the suspects that do sum up others. */
+function* provenAmong(reader: CellReader, given: Suspect[]): Pausable<Set<number>> {
+  const { cells, columns, unread } = reader.table;
+  const suspects = given.map((own) => ({ ...own }));
+  let checked = 0;
+  for (let column = 0; column < columns.length && checked < MOST_COLUMNS; column++) {
+    if (!unread?.has(column)) checked += +(yield* checkSums(reader, column, suspects));
+  }
+  const rows = new Set(suspects.filter(({ sums }) => sums > 0).map(({ row }) => row));
+  const isSum = ({ row, title, numbers, sums }: Suspect): boolean => {
+    if (!title) return sums >= Math.max(2, numbers / 2);
+    if (row === cells.length - 1 || !MEAN.test(title)) return sums > 0;
+    // A plain row may well lie near the mean, so one that is not the last must stand by a total.
+    return sums > 0 && sums >= numbers / 2 && (rows.has(row - 1) || rows.has(row + 1));
+  };
+  // A title that recurs may be a category, so each of its rows must be a sum.
+  const isProven = (own: Suspect[]): boolean =>
+    own.every(isSum) && own.some(({ title, proofs, sums }) => proofs > 0 || (title && sums > 1));
+  return new Set(kindsOf(suspects).filter(isProven).flat().map(({ row }) => row));
+}
+
 function* suspectsIn(reader: CellReader): Pausable<Suspect[]> {
   const { table: { cells, columns, unread }, decimal } = reader;
   const last = cells.length - 1;
@@ -85,9 +109,7 @@ function* suspectsIn(reader: CellReader): Pausable<Suspect[]> {
       if (typeof title !== "string" || title.length >= 30 || !TOTAL.test(title)) continue;
       return void suspects.push({ row, column, title, ...counts });
     }
-    if (row === last && (unread?.has(0) || reader.isMissing(row, 0))) {
-      suspects.push({ row, column: 0, ...counts });
-    }
+    if (row === last) suspects.push({ row, column: 0, ...counts });
   });
   // Where every other row is one, the title is a category.
   const titles = groupBy(suspects, ({ title }) => title);
@@ -109,7 +131,10 @@ function* checkSums(reader: CellReader, column: number, suspects: Suspect[]): Pa
   yield* reader.eachRow(10, (row) => {
     if (row === suspects[edges.length - 1]?.row) return void edges.push([...running]);
     const value = reader.isMissing(row, column) ? NaN : numberAt(row);
-    if (!Number.isNaN(value)) [value, 1, +(value !== 0)].forEach((own, k) => running[k] += own);
+    if (Number.isNaN(value)) return;
+    running[0] += value;
+    running[1]++;
+    if (value !== 0) running[2]++;
   });
   edges.push(running);
   for (const [k, suspect] of suspects.entries()) {

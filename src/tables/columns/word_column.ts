@@ -91,7 +91,9 @@ export function wordEncoder(
         found.push(codes[k]);
         values.push((1 + Math.log(end - k)) * weights[codes[k]]);
       }
-      if (!(found.at(-1)! >= runs)) warnings.add("unknownText", show(`${name}=${text}`));
+      if (!found.some((code) => isTelling(vocabulary[code]))) {
+        warnings.add("unknownText", show(`${name}=${text}`));
+      }
       if (hasNewFeature) {
         let squares = 0;
         for (const { length } of groupBy(unknown, (term) => term).values()) {
@@ -108,6 +110,11 @@ export function wordEncoder(
       found.forEach((code, k) => put(code, values[k] / lengths[+(code < runs)]));
     },
   };
+}
+
+/** Whether a text that has this term counts as known. Any text has some of the short runs. */
+export function isTelling(term: string): boolean {
+  return !isRun(term) || term.length > RUN_LENGTHS[1];
 }
 
 function isRun(term: string): boolean {
@@ -160,6 +167,35 @@ export function wordsOf(text: string, split: (run: string) => string[] = segment
   if (!UNSPACED.test(plain)) return runs.filter(isShort);
   return runs.flatMap((run) => UNSPACED.test(run) ? split(run) : run)
     .filter((word) => isShort(word) || (split !== segmentsOf && UNSPACED.test(word)));
+}
+
+/** Shares out what each n-gram of a text weighs among the words that it has letters of. */
+export function byWords(text: string, terms: Iterable<[string, number]>): Map<string, number> {
+  const spaced = wordsOf(text, (run) => [run]);
+  const joined = `_${spaced.join("_")}_`;
+  const owners = [
+    "",
+    ...spaced.flatMap((run) => [
+      ...(UNSPACED.test(run) ? segmentsOf(run) : [run]).flatMap((word) =>
+        word.split("").fill(word)
+      ),
+      "",
+    ]),
+  ];
+  const totals = new Map<string, number>();
+  for (const [term, weight] of terms) {
+    const pieces = isRun(term)
+      ? [term.slice(1)]
+      : term.split(" ").map((word) => joined.includes(`_${word}_`) ? `_${word}_` : word);
+    const letters: string[] = [];
+    for (const piece of pieces) {
+      for (let at = -1; (at = joined.indexOf(piece, at + 1)) >= 0;) {
+        letters.push(...owners.slice(at, at + piece.length).filter(Boolean));
+      }
+    }
+    for (const word of letters) totals.set(word, (totals.get(word) ?? 0) + weight / letters.length);
+  }
+  return totals;
 }
 
 /** An upper bound on the number of terms, which for ASCII allocates nothing. */

@@ -9,6 +9,7 @@ import type { CellValue } from "../cells/cell_store.ts";
 import { QUOTED_SIGN, textOf } from "../cells/cells.ts";
 import { isVector } from "../cells/vectors.ts";
 import { FORMULA, RowSplitter, type SplitRows } from "./row_splitter.ts";
+import type { TableRange } from "./table_range.ts";
 import { countLines, type TextOptions, textPieces } from "./text_pieces.ts";
 
 /** In order of preference: a comma may also be a decimal mark. */
@@ -24,8 +25,8 @@ export interface CellOptions extends TextOptions {
   delimiter?: string;
   /** A delimiter to try first when `delimiter` is not given. */
   likelyDelimiter?: string;
-  /** The lines above this one are passed over, whatever they hold. */
-  firstLine?: number;
+  /** The lines above it are passed over, and those under it do not show the delimiter. */
+  range?: TableRange;
   /** As in `CsvFormat`. */
   quotes?: boolean;
   /** Whether a line is one column's name, such as "body mass", and must not be split at spaces. */
@@ -38,15 +39,18 @@ export async function* readCells(input: Input, options: CellOptions): AsyncGener
   let splitter: RowSplitter | undefined;
   let head = "";
   let headLines = 0;
+  const { top = 1, bottom = Infinity } = options.range ?? {};
   const start = (): RowSplitter => {
     checkKind(input.name, head);
     // Excel's way to name the delimiter.
     const declared = /^"?sep=(.)"?(?=\n)/.exec(head);
     head = head.slice(declared?.[0].length ?? 0);
-    const delimiter = options.delimiter || declared?.[1] || detectDelimiter(papa, head, options);
-    return new RowSplitter(papa, input.name, delimiter, options.quotes, options.firstLine);
+    const lines = head.split("\n");
+    const own = lines.length > bottom - top ? `${lines.slice(0, bottom - top).join("\n")}\n` : head;
+    const delimiter = options.delimiter || declared?.[1] || detectDelimiter(papa, own, options);
+    return new RowSplitter(papa, input.name, delimiter, options.quotes, top);
   };
-  let above = (options.firstLine ?? 1) - 1;
+  let above = top - 1;
   for await (let text of textPieces(input, options)) {
     for (; above > 0 && text.includes("\n"); above--) text = text.slice(text.indexOf("\n") + 1);
     if (above > 0) continue;

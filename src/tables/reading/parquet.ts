@@ -36,7 +36,7 @@ interface Pandas {
   /** The columns that hold an index with no name. */
   unnamed: Set<string>;
   /** Named indices that count by even steps, and are not stored. */
-  ranges: { name: string; start: number; step: number }[];
+  ranges: { name: string; start: number; stop: number; step: number }[];
 }
 
 /** One column of the table. */
@@ -109,7 +109,10 @@ export async function readParquet(input: Input, expected: Expectation): Promise<
   const columns: Column[] = [];
   let lastOwner: ParquetField | undefined;
   for (const [leaf, path] of leaves.entries()) {
-    const [owner, isPlain] = ownerOf(path, (name) => expected.isUnused(name, 0) && !isNamed(name));
+    const [owner, isPlain] = ownerOf(
+      path,
+      (name) => (expected.usesNumbers || expected.isUnused(name, 0)) && !isNamed(name),
+    );
     const name = owner.path.join(".");
     if (owner === lastOwner) continue;
     lastOwner = owner;
@@ -119,7 +122,11 @@ export async function readParquet(input: Input, expected: Expectation): Promise<
       );
     } else columns.push({ name, read: isPlain ? () => read(leaf, name) : refuseObjects });
   }
-  for (const { name, start, step } of pandas.ranges) {
+  for (const { name, start, stop, step } of pandas.ranges) {
+    // Rows that were cut from a table keep its notes.
+    if (Math.ceil((stop - start) / step) !== length || columns.some((own) => own.name === name)) {
+      continue;
+    }
     columns.push({ name, read: () => Array.from({ length }, (_, row) => start + row * step) });
   }
   const names = withSuffixes(columns.map(({ name }) => name));

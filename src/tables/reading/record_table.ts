@@ -79,8 +79,8 @@ export class ValueTable {
   readonly #notation: Notation;
   readonly #expected: Expectation;
   readonly #isFile: boolean;
-  /** Whether a name such as "a.b" is expected. */
-  readonly #namesFields: boolean;
+  /** The "a" of each expected name such as "a.b". */
+  readonly #owners: string[];
   readonly #positions = new Map<string, number>();
   readonly #absent = new Set<string>();
   readonly #kinds: (ValueKind | undefined)[] = [];
@@ -107,7 +107,7 @@ export class ValueTable {
     this.#notation = notation;
     this.#expected = expected;
     this.#isFile = first !== undefined;
-    this.#namesFields = expected.named.some((name) => name.includes("."));
+    this.#owners = expected.named.flatMap((name) => /^[^.]+(?=\.)/.exec(name) ?? []);
     this.#decimal = new DecimalEvidence(notation.decimal);
   }
 
@@ -188,13 +188,16 @@ export class ValueTable {
 
   /** In a file all that is nested is read, unless it is unused. In memory, only what is named. */
   #isWanted(key: string): boolean {
-    const { named, isUnused } = this.#expected;
-    if (this.#isFile && !isUnused(key, this.#positions.get(key)! + 1)) return true;
+    const { named, isUnused, usesNumbers } = this.#expected;
+    if (this.#isFile && !usesNumbers && !isUnused(key, 0)) return true;
     return named.some((name) => name === key || name.startsWith(`${key}.`));
   }
 
   #holdsTags(column: number, key: string, list: unknown[]): boolean {
-    return typeof list.find((tag) => tag !== null) === "string" && !this.#lists.has(column) &&
+    const first = list.find((tag) => tag !== null);
+    return typeof first === "string" &&
+      (this.#tags.has(column) || !list.some((tag) => /^-?\d*\.\d+$/.test(`${tag}`))) &&
+      !this.#lists.has(column) &&
       list.every((tag) => typeof tag === "string" || tag === null) && this.#isWanted(key);
   }
 
@@ -216,7 +219,11 @@ export class ValueTable {
   }
 
   addRecord(record: object, line?: number): void {
-    if (this.#isFile ? Object.values(record).some(isObject) : this.#namesFields) {
+    if (
+      this.#isFile
+        ? Object.values(record).some(isObject)
+        : this.#owners.some((key) => key in record)
+    ) {
       record = Object.fromEntries(this.#flattened(record));
     }
     const keys = Object.keys(record);

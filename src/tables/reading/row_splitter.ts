@@ -4,6 +4,7 @@ import { flag, show } from "../../common/text.ts";
 import { warn } from "../../common/warnings.ts";
 import { FormatError } from "../../formats/format_error.ts";
 import type { CellValue } from "../cells/cell_store.ts";
+import type { TableParts } from "../cells/data_table.ts";
 import { QUOTED_SIGN } from "../cells/cells.ts";
 import { countLines } from "./text_pieces.ts";
 
@@ -26,6 +27,7 @@ export interface SplitRows {
   delimiter?: string;
   /** A sheet's rows again, with its numbers as numbers. */
   values?: CellValue[][];
+  sheet?: TableParts["sheet"];
 }
 
 /** Takes text in pieces that may end anywhere, and gives the rows that are complete. */

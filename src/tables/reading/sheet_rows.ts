@@ -226,6 +226,7 @@ export class SheetRows {
     return {
       rows,
       values,
+      sheet: { showsShares: this.#book.kinds.includes("percent") },
       lines: done.map(([line]) => line),
       emptyBefore: done.map(([line]) => line - ++this.#given),
       hashed: new Set(hashed),

@@ -43,7 +43,7 @@ export class TableBuilder {
   /** The number of cells in a row, with any blank columns. A sheet may get wider further down. */
   width: number;
   hasVectors = false;
-  readonly #base: Pick<TableParts, "name" | "hasHeader" | "decimal" | "notation" | "isSheet">;
+  readonly #base: Pick<TableParts, "name" | "hasHeader" | "decimal" | "notation" | "sheet">;
   readonly #delimiter: string | undefined;
   readonly #header: string[] | undefined;
   readonly #reading: ReadOptions;
@@ -94,7 +94,7 @@ export class TableBuilder {
     this.#emptyAbove = top.emptyBefore[header && top.values ? first : topRow];
     this.#skipped = top.lines.slice(0, topRow);
     if (headerRows > 1) {
-      note(`${name}: lines ${this.#topLine} and ${top.lines[first - 1]} together are the header`);
+      note(`${name}: lines ${this.#topLine} to ${top.lines[first - 1]} together are the header`);
     }
     if (warning) warn(`${name}: line ${this.#topLine} ${warning}`);
 
@@ -104,7 +104,7 @@ export class TableBuilder {
       hasHeader: header !== undefined,
       decimal,
       notation,
-      isSheet: !!top.values,
+      sheet: top.sheet,
     };
     this.#delimiter = top.delimiter;
     this.#header = header;

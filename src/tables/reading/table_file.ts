@@ -154,7 +154,7 @@ export async function* readChunks(
     : readCells(input, {
       ...text,
       delimiter: format.delimiter,
-      firstLine: range?.top,
+      range,
       quotes: notation.quotes ?? training?.quotes,
       likelyDelimiter: training?.delimiter,
       isName: (line) => known.has(looseName(line)),
@@ -170,7 +170,8 @@ async function* within(
   for await (const batch of batches) {
     if (!batch) continue;
     yield range ? cutToRange(batch, range) : batch;
-    if (range && batch.lines.at(-1)! >= range.bottom) return;
+    // A sheet has its notes at the end.
+    if (range && !batch.sheet && batch.lines.at(-1)! >= range.bottom) return;
   }
 }
 
@@ -248,6 +249,7 @@ async function* withSampleFirst(batches: AsyncIterable<SplitRows>): AsyncGenerat
     emptyBefore: parts.flatMap((part) => part.emptyBefore),
     hashed: new Set(parts.flatMap((part) => [...part.hashed])),
     delimiter: parts[0].delimiter,
+    sheet: parts[0].sheet,
     values: parts[0].values && parts.flatMap((part) => part.values!),
   });
   for await (const batch of batches) {

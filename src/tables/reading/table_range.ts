@@ -39,7 +39,7 @@ export function checkRange(given: string | number): TableRange {
       flag("--range")
     } must be lines, as in "3:80", cells, as in "B3:F80", or a start, as in "B3", not ${
       show(given)
-    }`,
+    }${`${given}`.includes("!") ? `. The sheet goes under sheet${flag("--sheet")}` : ""}`,
   );
 }
 
@@ -51,7 +51,7 @@ export function cutToRange(batch: SplitRows, { top, bottom, left, right }: Table
   );
   const rows = kept.map((k) => cut(batch.rows[k]));
   return {
-    delimiter: batch.delimiter,
+    ...batch,
     rows,
     values: batch.values && kept.map((k) => cut(batch.values![k])),
     lines: kept.map((k) => batch.lines[k]),

@@ -23,6 +23,9 @@ const AS_DATA = `is taken for data. If it is the header, set header to true${fla
 /** A header of two rows is looked for among so many, and judged by so many under it. */
 const [MOST_TITLES, BODY_ROWS] = [10, 20];
 
+const UNIT =
+  /^[[(].*[\])]$|[%°²³/\p{Sc}]|^([kcmµn]?([mgslwvnja]|wh|pa|hz|bar|cal|mol)|h|t|in|ft|lbs?|oz|min|sec|ppm|rpm|mph|eur|usd|gbp|pcs|(year|month|week|day|hour|minute|second)s?)$/iu;
+
 function filled(row: readonly string[]): string[] {
   return row.filter((cell) => cell !== "");
 }
@@ -60,7 +63,14 @@ export function findStart(
   const headerAt = (at: number, warning?: string): TableStart => {
     const row = rows[at];
     const joined = joinedHeader(rows, at, missing);
-    if (joined && !hashed.has(row)) return { first: at + 2, header: joined, headerRows: 2 };
+    if (joined && !hashed.has(row)) {
+      // pandas puts the names of its index on a third row.
+      const third = rows[at + 2];
+      const isNames = third.every((cell, k) => !cell || !(joined[k] || looksNumeric(cell)));
+      const header = isNames ? joined.map((name, k) => name || third[k] || "") : joined;
+      const headerRows = isNames ? 3 : 2;
+      return { first: at + headerRows, header, headerRows };
+    }
     const header = hashed.has(row) && !isOwnHash(row, expected) ? uncommented(row, width) : row;
     // R's write.table gives the column of row names no cell in the header.
     return {
@@ -76,8 +86,11 @@ export function findStart(
   if (named >= 0 && !rows.slice(0, named).some(isData)) return headerAt(named);
   const top = Math.max(0, rows.findIndex((row) => !isTitle(row)));
   if (rows.length === 0) return { first: 0 };
-  const hasTwoRows = !rows[top].some(looksNumeric) && !!joinedHeader(rows, top, missing);
-  if (hasHeader ?? hasTwoRows) return headerAt(top);
+  const upper = [top - 1, top].find((at) =>
+    at >= 0 && !isData(rows[at]) && joinedHeader(rows, at, missing) &&
+    (at === top || leansOn(rows[at], rows[top]))
+  );
+  if (hasHeader ?? upper !== undefined) return headerAt(upper ?? top);
   const [isHeader, isSure] = hasHeader === false
     ? [false, true]
     : guessHeader(uncommented(rows[top], width), rows.slice(top + 1), missing);
@@ -113,19 +126,21 @@ function rowWithNames(
     return found.some((cell) => !looksNumeric(cell)) || isWhole ? found.length : 0;
   };
   const hits = rows.map(hitsIn);
-  // Two rows together win only where neither has as many names alone.
+  // Two rows together win where they have more names. A table that was trained on keeps its own.
   for (let at = 0; at < Math.min(rows.length, MOST_TITLES); at++) {
     const both = hitsIn(joinedHeader(rows, at, missing) ?? [""]);
-    if (both > hits[at + 1]) hits[at] = Math.max(hits[at], both);
+    const winsTie = both > 0 && !isComplete && leansOn(rows[at], rows[at + 1]);
+    if (both + +winsTie > hits[at + 1]) hits[at] = Math.max(hits[at], both);
   }
   const most = Math.max(0, ...hits);
   return most > 0 ? hits.indexOf(most) : -1;
 }
 
 /**
- * The names of a header whose second row follows row `at`, if one does: a row with no number, and with
- * words over at least two columns of numbers. A name above spans the gaps
- * to its right. Where the first row has a name for every column, the second has only their units.
+ * The names of a header whose second row follows row `at`, if one does: a row that is like none under
+ * it, with no number, and with words over at least two columns of numbers. Where the first row names
+ * every column, those must be units. Else they must repeat or leave gaps, and a name that repeats gets
+ * the one that spans it.
  */
 function joinedHeader(
   rows: string[][],
@@ -135,6 +150,7 @@ function joinedHeader(
   const [upper, lower] = [rows[at], rows[at + 1] ?? []];
   if (lower.length !== upper.length || filled(upper).length < 2 || lower.some(looksNumeric)) return;
   const body = rows.slice(at + 2, at + 2 + BODY_ROWS);
+  if (lower.some((cell, k) => cell && body.some((row) => row[k] === cell))) return;
   const numeric = [...upper.keys()].filter((k) => {
     const cells = body.map((row) => row[k] ?? "").filter((cell) => !missing.includes(cell));
     return cells.length > 1 && cells.every(looksNumeric);
@@ -142,15 +158,24 @@ function joinedHeader(
   const words = numeric.filter((k) =>
     !missing.includes(lower[k]) && /[\p{L}%\p{Sc}]/u.test(lower[k])
   );
-  const isComplete = upper.every((name, k) => name || !lower[k]) &&
-    new Set(filled(upper)).size === filled(upper).length;
   if (words.length < 2 || numeric.some((k) => lower[k] && !words.includes(k))) return;
-  if (isComplete) return upper;
+  if (words.every((k) => lower[k] === upper[k])) return;
+  const repeats = (row: string[], k: number): boolean =>
+    row.indexOf(row[k]) !== row.lastIndexOf(row[k]);
+  if (upper.every((name, k) => name ? !repeats(upper, k) : !lower[k])) {
+    return 2 * words.filter((k) => UNIT.test(lower[k])).length >= words.length ? upper : undefined;
+  }
+  if (!leansOn(upper, lower) && !words.some((k) => repeats(lower, k))) return;
   let span = "";
   return upper.map((name, k) => {
     span = name || span;
-    return !lower[k] || lower[k] === name ? name : `${span} ${lower[k]}`.trim();
+    return !lower[k] ? name : repeats(lower, k) ? `${span} ${lower[k]}`.trim() : lower[k];
   });
+}
+
+/** Whether a row leaves some column's name to the row above, as a cell that is merged down does. */
+function leansOn(upper: string[], lower: string[]): boolean {
+  return upper.some((name, k) => name && (!lower[k] || lower[k] === name));
 }
 
 function guessHeader(

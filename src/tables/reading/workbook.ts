@@ -18,6 +18,9 @@ import { type Book, findMerges, SheetRows, StringReader } from "./sheet_rows.ts"
 const MAX_SHEET_BYTES = 4e9;
 const MAX_PART_BYTES = 500e6;
 
+/** A sheet of words with fewer rows is no table to train on. */
+const FEW_ROWS = 10;
+
 interface Sheet {
   name: string;
   /** A chart or a dialogue has none. */
@@ -147,27 +150,29 @@ async function* topOf(book: Book, { entry }: Sheet): AsyncGenerator<void, string
 }
 
 /**
- * The first sheet in sight, unless it is a cover: one that lacks the expected names, or has only words
- * where a longer sheet with those names has numbers.
+ * The first sheet in sight, unless it is a cover: one that lacks the expected names, or that only
+ * mentions them, in a list of words, where a longer sheet has them over numbers.
  */
 async function* likeliestSheet(
   book: Book,
   sheets: Sheet[],
-  { names }: Expectation,
+  { names, features }: Expectation,
 ): AsyncGenerator<void, Sheet> {
-  const wanted = new Set(names.map(looseName));
-  let best = { sheet: sheets[0], hits: -1, rows: 0, hasNumbers: false };
+  // Rows to predict need no label.
+  const wanted = new Set(names.filter((own) => features?.includes(own) ?? true).map(looseName));
+  let best = { sheet: sheets[0], hits: -1, rows: 0, isList: false };
   for (const sheet of sheets.length > 1 ? sheets : []) {
     const top = yield* topOf(book, sheet);
-    const hitsIn = (row: string[]): number =>
-      new Set(row.map(looseName).filter((own) => wanted.has(own))).size;
-    const hits = Math.max(-1, ...top.map(hitsIn));
+    const all = top.map((row) => new Set(row.map(looseName).filter((own) => wanted.has(own))).size);
+    const hits = Math.max(-1, ...all);
     const hasNumbers = top.some((row) => row.some(looksNumeric));
-    const isRicher = hits > 0 && !best.hasNumbers && hasNumbers && top.length > 2 * best.rows;
+    const header = top.findIndex((row) => row.filter(Boolean).length > 1);
+    const isList = hits > 0 && !hasNumbers && (all[header] < hits || top.length < FEW_ROWS);
+    const isRicher = best.isList && hasNumbers && top.length > 2 * best.rows;
     if (hits > best.hits || (hits === best.hits && isRicher)) {
-      best = { sheet, hits, rows: top.length, hasNumbers };
+      best = { sheet, hits, rows: top.length, isList };
     }
-    if (best.hits === wanted.size && (best.hasNumbers || wanted.size === 0)) break;
+    if (best.hits === wanted.size && (features || !best.isList)) break;
   }
   return best.sheet;
 }

@@ -2,11 +2,12 @@
 import { assert, assertAlmostEquals, assertEquals, assertStringIncludes } from "@std/assert";
 import * as svm from "../../../mod.ts";
 import { loadPredictor } from "../../../src/predict.ts";
-import { quietly, withWarnings } from "../../support/data.ts";
+import { quietly, ROOT, withWarnings } from "../../support/data.ts";
 import { testInFolder } from "../../support/process.ts";
 import { shortTexts } from "../../support/texts.ts";
 
 const label = "intent";
+const MESSAGES = `${ROOT}examples/data/messages.csv`;
 const shareOf = (tests: boolean[]) => tests.filter(Boolean).length / tests.length;
 
 function featuresOf(training: string[], text: string) {
@@ -97,8 +98,59 @@ Deno.test("texts of no class score low, and one with no known word says so", asy
   );
   const area = shareOf(inside.flatMap((a) => outside.map((b) => a.score > b.score)));
   assert(area > 0.75, `${area}`);
-  const nonsense = await quietly(() => pipeline.predictDetails({ text: rows[0].text.slice(0, 5) }));
-  assertEquals(nonsense.unknownTexts, ["text"]);
+  const unknownIn = (text: string) => quietly(() => pipeline.predictDetails({ text }).unknownTexts);
+  assertEquals(await unknownIn("qqxzj wwvvk"), ["text"]);
+  assertEquals(await unknownIn(`${rows[0].text.split(" ")[0]}qq`), undefined);
+});
+
+Deno.test("the preset leaves a dataset's features as they are, so that encoded rows still fit", () =>
+  quietly(async () => {
+    const data = await svm.readTable(MESSAGES, { label, auto: true });
+    const test = new svm.SvmProblem(data.y, data.x);
+    for (const from of [data, MESSAGES]) {
+      const { pipeline } = await svm.easy(from, { label, preset: "best", test });
+      assertEquals(pipeline.featureNames, data.featureNames);
+    }
+  }));
+
+Deno.test("n-grams are explained by the words that they come from", () =>
+  quietly(async () => {
+    const data = await svm.readTable(MESSAGES, { label, auto: true, ngrams: true });
+    const pipeline = await svm.Pipeline.train(data, {
+      kernelType: "linear",
+      multiclass: "one_vs_rest",
+    });
+    const options = { background: data, words: true };
+    const { effects, base, value } = await svm.explain(pipeline, { text: "My pasword!" }, options);
+    const byName = Object.fromEntries(
+      effects.map(({ column, effect }) => [column.slice(5), effect]),
+    );
+    assertEquals(Object.keys(byName).sort(), ["(absent words)", "my", "pasword"]);
+    assert(byName.pasword > Math.abs(byName.my));
+    assertAlmostEquals(effects.reduce((all, { effect }) => all + effect, base), value, 1e-9);
+  }));
+
+Deno.test("probabilities that are not mended, and rows that stay in a small file, get a warning", async () => {
+  const options = { label, cost: 1, probability: true };
+  const [{ pipeline }, told] = await withWarnings(() => svm.easy(MESSAGES, options));
+  assertStringIncludes(told, "too low");
+  const [, said] = await withWarnings(() => pipeline.toBytes({ weightsOnly: true }));
+  assertStringIncludes(said, "keeps those training rows");
+  const [{ model }, none] = await withWarnings(async () => {
+    const own = (await svm.easy(MESSAGES, { ...options, multiclass: "one_vs_rest" })).pipeline;
+    return svm.Pipeline.fromBytes(own.toBytes({ weightsOnly: true }));
+  });
+  assert(!/too low|training rows/.test(none), none);
+  const weights = model.getSV().flatMap((row) => Object.values(row));
+  assertEquals([model.getSV().length, weights.map(Math.f16round)], [6, weights]);
+});
+
+testInFolder("a range file of version 4 has n-grams", async (folder) => {
+  folder.write("a.csv", "text,y\nred fox,1\nred fox runs,2\nowl,1\n");
+  const written = await folder.ok("scale --label y --words text --ngrams -s r a.csv");
+  for (const range of ["r", `${ROOT}tests/fixtures/v4/texts.range`]) {
+    assertEquals(await folder.ok(`scale -r ${range} a.csv`), written);
+  }
 });
 
 testInFolder("the command line takes it all", async (folder) => {

@@ -140,6 +140,10 @@ Deno.test("times, durations, percentages, merged cells and an index are read as 
   ]);
   for (const ending of ["parquet", "xlsx"]) {
     const [{ schema, x }] = await read(ending);
+    // Only a sheet knows that its percentages are stored as shares.
+    const { style } = schema.columns.find(({ name }) => name === "share")!;
+    assertEquals(style!.isShare, ending === "xlsx" || undefined);
+    delete style!.isShare;
     assertEquals([schema, [...x]], [expected.schema, [...expected.x]], ending);
   }
   const [, said] = await withWarnings(() =>

@@ -38,6 +38,11 @@ Deno.test("totals, subtotals and averages are left out wherever they stand", asy
     ],
     [...north, totalOf("North Total", north), ...south, totalOf("South Total", south)],
     [totalOf("Total"), ...ROWS],
+    [...ROWS, totalOf("All")],
+    [...north, totalOf("North Ergebnis", north), ...south, totalOf("South Ergebnis", south)],
+    [0, 2, 4, 6, 8, 10].flatMap((
+      at,
+    ) => [...ROWS.slice(at, at + 2), totalOf(`G${at} Total`, ROWS.slice(at, at + 2))]),
   ];
   for (const rows of layouts) {
     const [data, said] = await read(csv([HEADER, ...rows]));
@@ -53,6 +58,44 @@ Deno.test("a category that is called Total or Average stays", async () => {
     assertEquals([data.y.length, said.includes("total row")], [12, false]);
   }
 });
+
+Deno.test("a row that only looks like a total stays, and counts in the true one", async () => {
+  const films = ROWS.map((
+    row,
+    k,
+  ) => [k === 4 ? "Total Recall" : k % 3 ? row[0] : "Average", ...row.slice(1)]);
+  assertEquals(
+    [...(await read(csv([HEADER, ...films, totalOf("Total")])))[0].y],
+    ROWS.map((row) => row[2]),
+  );
+  const years = ROWS.map((_, k) => [k === 6 ? "Mean Girls" : "Film", 1998 + k, k % 2]);
+  assertEquals((await read(csv([HEADER, ...years])))[0].y.length, 12);
+});
+
+testInFolder("a total among the rows to predict is pointed out", async (folder) => {
+  folder.write("a.csv", csv([HEADER, ...ROWS, totalOf("Total")]));
+  const { err } = await folder.svm("easy --label y -c 1 -g 1 -p 1 a.csv a.csv");
+  assertStringIncludes(err, "remove it");
+});
+
+Deno.test("a first row of words is no row of units", async () => {
+  const table = await svm.readTable("kids,cars\nnone,none\n1,2\n3,1\n", { header: true });
+  assertEquals(table.length, 3);
+  await assertRejects(
+    () => read(csv([HEADER, ["North", "unknown", "unknown"], ...ROWS])),
+    Error,
+    "unknown",
+  );
+});
+
+Deno.test("where percentages were text, a sheet's bare number is a percentage too", () =>
+  quietly(async () => {
+    const book = await workbook({ s: [["x", "y"], ["2%", 0], ["40%", 1], [10, 0], ["80%", 1]] });
+    assertEquals(columnOf((await read(book))[0]), [2, 40, 10, 80]);
+    const [like] = await read("x,y\n2,0\n88,1\n");
+    const shown = await workbook({ s: [["x", "y"], [[0.8, "0%"], 1]] });
+    await assertRejects(() => svm.readTable(shown, { like }), Error, '"80%"');
+  }));
 
 Deno.test("a sheet's share is one value, whether or not it is shown as a percentage", () =>
   quietly(async () => {
@@ -112,6 +155,24 @@ Deno.test("two rows of a header are joined, and a row of units is passed over", 
   const [data] = await read(spanned);
   assertEquals([data.featureNames, data.y.length], [names, 12]);
   assertEquals((await quietly(() => svm.readTable(spanned))).columns, [...names, "y"]);
+  const wide = csv([
+    ["Spring", "", "", "Fall", "", "", "y"],
+    [..."HWDHWD", ""],
+    ...body.map((row) => [1, 2, ...row]),
+  ]);
+  assertEquals((await quietly(() => svm.readTable(wide))).columns.slice(2, 4), [
+    "Spring D",
+    "Fall H",
+  ]);
+  const pandas = csv([["", "a", "a", "y", "y"], ["", "mean", "max", "mean", "max"], [
+    "shop",
+    "",
+    "",
+    "",
+    "",
+  ], ...body.map((row) => row.toReversed())]);
+  const table = await quietly(() => svm.readTable(pandas));
+  assertEquals([table.columns, table.length], [["shop", "a mean", "a max", "y mean", "y max"], 12]);
   const [withUnits] = await read(
     csv([["a", "b", "c", "d", "y"], ["cm", "kg", "%", "m", ""], ...body]),
   );

@@ -79,6 +79,30 @@ Deno.test("the table is found behind a chart or a cover, in any part, and above 
   assertEquals(await rowsOf(styled), [["1"], [4]]);
 });
 
+Deno.test("a first sheet that serves is read, though a later one has more", () =>
+  quietly(async () => {
+    const like = await svm.readTable(await workbook({ data: PLAIN }), { label: "y" });
+    const pipeline = await svm.Pipeline.train(like);
+    const both = await workbook({ fresh: [["a", "b"], [1, 2]], history: PLAIN });
+    const { predictions } = await svm.easy(like, { test: both, cost: 1, gamma: 1 });
+    assertEquals(predictions, [pipeline.predict({ a: 1, b: 2 })]);
+    const texts = [
+      ["text", "y"],
+      ...Array.from({ length: 12 }, (_, k) => ["ab"[k % 2], "pq"[k % 2]]),
+    ];
+    const log = [["y", "count"], ...Array.from({ length: 40 }, (_, k) => ["p", k])];
+    assertEquals(
+      (await svm.readTable(await workbook({ texts, log }), { label: "y" })).y.length,
+      12,
+    );
+  }));
+
+Deno.test("where columns are given by number, an object counts as one", async () => {
+  const text = [1, 2, 3].map((k) => `{"m":{"u":${k},"v":1},"a":${k},"y":${k % 2}}\n`).join("");
+  const data = await svm.readTable(text, { label: 3, ignore: [1] });
+  assertEquals([data.featureNames, [...data.y]], [["a"], [1, 0, 1]]);
+});
+
 Deno.test("a header may be merged down over two rows, and hidden rows get a note", async () => {
   const merges = ["A", "B", "C"].map((own) => `<mergeCell ref="${own}1:${own}2"/>`).join("");
   const book = await workbook({ s: [PLAIN[0], [null, null, null], ...PLAIN.slice(1)] }, {
