@@ -1,24 +1,28 @@
 /// <reference lib="dom" />
 // Predicts in the page, as the user types or picks. In your project, import "@svmkit/svm/predict".
 import { loadPredictor } from "../../src/predict.ts";
-import { embed } from "./embed.ts";
+import { answer } from "./answer.ts";
 
-const predictor = await loadPredictor(fetch("birds.safetensors"));
 const species = document.querySelector("input")!;
 const phase = document.querySelector("select")!;
+const headline = document.querySelector("output")!;
 
-const { categories = [] } = predictor.schema!.columns.find(({ name }) => name === "phase")!;
-phase.append(...categories.map((name) => new Option(name)));
+try {
+  const predictor = await loadPredictor(fetch("birds.safetensors"));
+  const { categories = [] } = predictor.schema!.columns.find(({ name }) => name === "phase")!;
+  phase.append(...categories.map((name) => new Option(name)));
 
-function show(): void {
-  const record = { species: embed(species.value), phase: phase.value };
-  const { label, probabilities } = predictor.predictDetails(record);
-  document.querySelector("output")!.value = String(label);
-  for (const meter of document.querySelectorAll("meter")) {
-    meter.value = probabilities![meter.id];
-    meter.nextElementSibling!.textContent = `${Math.round(100 * meter.value)}%`;
-  }
+  const show = (): void => {
+    const details = answer(predictor, species.value, phase.value);
+    // The label is the most probable class, so it has the longest bar.
+    headline.value = details ? `Probably ${details.label}` : "I cannot tell";
+    for (const meter of document.querySelectorAll("meter")) {
+      meter.value = details?.probabilities?.[meter.id] ?? 0;
+      meter.nextElementSibling!.textContent = details ? `${Math.round(100 * meter.value)}%` : "";
+    }
+  };
+  addEventListener("input", show);
+  show();
+} catch (error) {
+  headline.value = `The model did not load. ${(error as Error).message}`;
 }
-
-addEventListener("input", show);
-show();

@@ -1,10 +1,11 @@
 // Serves the page, and predicts for other programs. The one argument is the port.
 //   curl http://127.0.0.1:8000/predict -d '{"species": "Mallard", "phase": "Climb"}'
 import { loadPredictor } from "../../src/predict.ts";
-import { embed } from "./embed.ts";
+import { answer } from "./answer.ts";
 
 const model = await Deno.readFile("dist/ship/birds.safetensors");
 const predictor = await loadPredictor(model);
+const PHASES = predictor.schema!.columns.find(({ name }) => name === "phase")!.categories!;
 const FILES = new Map<string, [body: Uint8Array<ArrayBuffer>, type: string]>([
   ["/", [await Deno.readFile(new URL("index.html", import.meta.url)), "text/html"]],
   ["/page.js", [await Deno.readFile("dist/ship/page.js"), "text/javascript"]],
@@ -16,12 +17,13 @@ const POLICY = "script-src 'self' 'wasm-unsafe-eval'";
 async function predict(request: Request): Promise<Response> {
   try {
     const { species, phase } = Object(await request.json());
-    if (typeof species !== "string" || typeof phase !== "string" || species.trim() === "") {
+    if (typeof species !== "string" || typeof phase !== "string") {
       throw new TypeError('Send { "species": TEXT, "phase": TEXT }');
     }
-    // With strict, a phase that training never saw is an error.
-    const record = { species: embed(species), phase };
-    return Response.json(predictor.predictDetails(record, { strict: true }));
+    if (!PHASES.includes(phase)) throw new RangeError(`The phases are ${PHASES.join(", ")}`);
+    const details = answer(predictor, species, phase);
+    if (!details) throw new RangeError("I cannot tell: that is like no bird's name that I know");
+    return Response.json(details);
   } catch (error) {
     return Response.json({ error: (error as Error).message }, { status: 400 });
   }

@@ -48,7 +48,7 @@ export function fit(body: string): Fit {
 
 function trainOn({ points, options }: FitRequest): Omit<Fit, "warnings"> {
   const flags = parseFlags(options);
-  const { svmType, kernelType, folds } = checkOptions(flags);
+  const { svmType, kernelType, folds, tolerance } = checkOptions(flags);
   const regression = isRegression(svmType);
   if (kernelType === "precomputed") {
     throw new RangeError("The demo has no precomputed kernel (-t 4)");
@@ -93,19 +93,27 @@ function trainOn({ points, options }: FitRequest): Omit<Fit, "warnings"> {
     Math.max(label, 0)
   ).join("");
   const isOneClass = svmType === "one_class";
-  const errors = predictions.filter((label, k) => label !== (isOneClass ? 1 : y[k])).length;
+  // The solver leaves the points on the boundary a little to either side of it.
+  const errors = isOneClass
+    ? model.predictValues(x).filter(([value]) => value < -tolerance).length
+    : predictions.filter((label, k) => label !== y[k]).length;
   return {
     ...result(`${plural(errors, isOneClass ? "outlier" : "training error")} out of`),
     regions,
   };
 }
 
-/** The points as a data file, in the form that the options train on. */
-export function savePoints(body: string): string {
+/** The points as a data file, in the form that the options train on, unless that would lose classes. */
+export function savePoints(body: string): { text: string; note: string } {
   const { points, options } = readRequest(body);
-  return svmFormatProblem(
-    ...asProblem(points, isRegression(checkOptions(parseFlags(options)).svmType)),
-  );
+  const regression = isRegression(checkOptions(parseFlags(options)).svmType);
+  const hasClasses = points.some(({ label }) => label !== points[0].label);
+  return {
+    text: svmFormatProblem(...asProblem(points, regression && !hasClasses)),
+    note: regression && hasClasses
+      ? "The points have several classes, so they are saved with those, not as a regression."
+      : "",
+  };
 }
 
 /** The points of a data file: two features and up to three classes, or one feature and a target. */

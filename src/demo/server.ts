@@ -13,7 +13,7 @@ const POLICY =
 
 const ROUTES: Record<string, (body: Uint8Array) => unknown> = {
   "/fit": (body) => fit(new TextDecoder().decode(body)),
-  "/save": (body) => ({ text: savePoints(new TextDecoder().decode(body)) }),
+  "/save": (body) => savePoints(new TextDecoder().decode(body)),
   "/load": loadPoints,
 };
 

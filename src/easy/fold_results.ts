@@ -66,10 +66,11 @@ function* chosenByOthers(
   { plan: { evaluator, settings: { svmType } }, goals: { rule } }: Winner,
   heldOut: HeldOut,
   rivals: Kept[],
-): Pausable<Results> {
+): Pausable<Results & Pick<Judged, "leads">> {
   const { experiment: { folds, actual }, results: best, positive } = heldOut;
   const predictions = new Float64Array(actual.length);
   const scores = new Float64Array(actual.length);
+  const leads = best.truth && new Float64Array(actual.length);
   const negative = svmType === "one_class"
     ? -positive
     : actual.find((label) => label !== positive)!;
@@ -91,16 +92,17 @@ function* chosenByOthers(
       const score = results.scores[at] - cut;
       predictions[at] = !rule ? results.predictions[at] : score > 0 ? positive : negative;
       scores[at] = score * (Number.isFinite(factor) ? factor : 1);
+      if (leads) leads[at] = results.truth!.leads[at] * (Number.isFinite(factor) ? factor : 1);
     }
     yield;
   }
-  return { predictions, scores };
+  return { predictions, scores, leads };
 }
 
 function judgedOf(
   { problem, settings: { svmType, kernelType } }: SearchPlan,
   { experiment, tested, positive }: HeldOut,
-  results: Results,
+  results: Results & Pick<Judged, "leads">,
 ): Judged {
   const { groupOf } = experiment;
   const isLabelled = !problem.labels.facts.isAbsent && problem.labels.expected(svmType, problem);
@@ -115,6 +117,7 @@ function judgedOf(
     actual,
     predictions: pick(results.predictions, tested),
     scores,
+    leads: results.leads && pick(results.leads, tested),
     classScores: new Map(hasCurve ? [[label, scores.map((score) => sign * score)]] : []),
     groupOf: groupOf && tested.map((at) => groupOf[at]),
     isCopy: isCopy && Uint8Array.from(tested, (at) => isCopy[at]),

@@ -26,10 +26,15 @@ function toBase64(bytes: Uint8Array): string {
   return btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));
 }
 
+export function svgUrl(svg: string): string {
+  return `data:image/svg+xml;base64,${toBase64(new TextEncoder().encode(svg))}`;
+}
+
 /** The SVG as an `<img>`, since an untrusted notebook strips `<svg>` from its outputs. */
 export function imageHtml(svg: string, description: string): string {
-  const source = `data:image/svg+xml;base64,${toBase64(new TextEncoder().encode(svg))}`;
-  return `<img alt="${escapeMarkup(description)}" style="max-width:100%;margin:0" src="${source}">`;
+  return `<img alt="${escapeMarkup(description)}" style="max-width:100%;margin:0" src="${
+    svgUrl(svg)
+  }">`;
 }
 
 /**

@@ -1,12 +1,14 @@
 /** What a report holds, and the words and tables that its text and its page share. @module */
 import type { Cell, Table } from "../common/summary.ts";
-import { flag, formatG, plural, show } from "../common/text.ts";
+import { flag, formatG, listed, plural, show } from "../common/text.ts";
 import type { ConfusionMatrix } from "../evaluation/confusion_matrix.ts";
 import type { EvaluatorClass } from "../evaluation/evaluator.ts";
 import { MeanAbsoluteError, MeanSquaredError } from "../evaluation/regression.ts";
 import { isRegression } from "../options/svm_types.ts";
 import type { SearchScores } from "../search/cells.ts";
 import type { Folds } from "../search/held_out_results.ts";
+import { parseRecipe, type Recipe } from "../steps/recipe.ts";
+import { featureNamesOf } from "../tables/columns/features.ts";
 import type { Findings } from "./findings.ts";
 import { formatNumber, formatScore, isUnbounded, RMSE, shortName } from "./measures.ts";
 import type { Tested } from "./test_rows.ts";
@@ -61,8 +63,9 @@ export function titleOf(contents: ReportContents): string {
 }
 
 export function scoreTable({ scores, measures, trivialAnswer, named }: ReportContents): Table {
-  const rival = isRegression(named.record.svmType)
-    ? "the mean"
+  const hasTargets = isRegression(named.record.svmType);
+  const rival = hasTargets
+    ? "the same"
     : `${typeof trivialAnswer === "number" ? "class " : ""}${show(trivialAnswer)}`;
   const width = trivialAnswer === undefined ? 3 : 4;
   const rows = scores.map(({ name, value, interval, trivial }, k) => [
@@ -70,7 +73,7 @@ export function scoreTable({ scores, measures, trivialAnswer, named }: ReportCon
     formatScore(measures[k], value),
     interval?.map((end) => formatScore(measures[k], end)).join(" to ") ?? "-",
     formatScore(measures[k], trivial) +
-    (measures[k].evaluator === MeanAbsoluteError ? " (median)" : ""),
+    (!hasTargets ? "" : measures[k].evaluator === MeanAbsoluteError ? " (median)" : " (mean)"),
   ]);
   return {
     header: ["", "model", "95% interval", `always ${rival}`].slice(0, width),
@@ -153,6 +156,29 @@ export function recipeTable(contents: ReportContents): Table[] {
   return [{ header: ["recipes tried", searchScore(contents, 0)[0], "on rows", ""], rows }];
 }
 
+/** What a recipe did, in words. */
+function recipeNote(recipe: Recipe, { named: { schema, scaling } }: ReportContents): string {
+  const names = schema && featureNamesOf(schema);
+  const logged = [...scaling?.features ?? []].filter((_, at) =>
+    (scaling!.logOffsets?.[at] ?? 0) > 0
+  )
+    .map((feature) => names ? show(names[feature - 1]) : `feature ${feature}`);
+  const deeds = [
+    `uses the ${recipe.kernelType} kernel`,
+    recipe.numbers && "scales numbers so that wild values count less",
+    recipe.numbers === "log" &&
+    (logged.length > 0
+      ? `takes the logarithm of ${listed(logged, 10)}`
+      : "takes no column's logarithm, since none is skewed"),
+    recipe.logTarget && "learns the target's logarithm",
+    recipe.isBalanced && "weighs the classes alike and sets a threshold",
+    recipe.ngrams && "adds pairs of words and runs of letters to free text",
+    recipe.isOneVsRest && "sets each class against the rest",
+    recipe.weights && "weighs each feature by how much a first model used it",
+  ];
+  return `That recipe ${deeds.filter(Boolean).join("; ")}.`;
+}
+
 /** The point that the search chose, and its score by name. */
 export function searchNote(contents: ReportContents): string[] {
   const { search, folds, isSkewed } = contents;
@@ -166,6 +192,7 @@ export function searchNote(contents: ReportContents): string[] {
   const { text, sample } = folds!;
   return [
     `The search chose ${point} (${score} in ${text}${sample ? ` of ${sample[0]} rows` : ""}).`,
+    ...best.recipe ? [recipeNote(parseRecipe(best.recipe), contents)] : [],
     ...isSkewed
       ? [`Some columns are skewed, so preset "best"${flag("--preset best")} may do better.`]
       : [],

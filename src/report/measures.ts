@@ -27,6 +27,8 @@ export interface Judged extends Results {
   actual: Float64Array | undefined;
   /** For some classes, each row's score for that class. */
   classScores: Map<number, Float64Array>;
+  /** With more than two classes, how far each row's true class leads its strongest rival. */
+  leads?: Float64Array;
   /** Each row's group, numbered from 0. */
   groupOf?: Int32Array;
   /** For each row, 1 if a row that the model was trained on has the same features. */

@@ -218,10 +218,7 @@ export class ModelReport {
 
   /** One page with all tables and figures. It needs no network and runs no script. */
   async toHtml(): Promise<string> {
-    return reportPage(
-      this.#contents,
-      await reportHtml(this.#contents, await this.#findImportance()),
-    );
+    return await reportPage(this.#contents, await this.#findImportance());
   }
 
   /** Saves it as .html, .json or .txt, by the path's ending. */

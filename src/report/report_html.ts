@@ -8,8 +8,8 @@ import { messageOf, show } from "../common/text.ts";
 import { warn } from "../common/warnings.ts";
 import { modelFacts } from "../model/model_summary.ts";
 import { isRegression } from "../options/svm_types.ts";
-import type { Figure } from "../plot/figure.ts";
-import { imageHtml } from "../plot/html.ts";
+import { Figure } from "../plot/figure.ts";
+import { imageHtml, svgUrl } from "../plot/html.ts";
 import { calibrationFigure, plotClassRocs, plotCutPrecision } from "../plot/plot_curves.ts";
 import {
   plotBars,
@@ -17,7 +17,7 @@ import {
   plotPredictions,
   plotResiduals,
 } from "../plot/plot_results.ts";
-import { FONT } from "../plot/style.ts";
+import { FONT, HEIGHT } from "../plot/style.ts";
 import { plotSearch } from "../search/plot_search.ts";
 import { schemaTable } from "../tables/columns/explain.ts";
 import {
@@ -40,6 +40,10 @@ const RARE_SHARE = 0.3;
 /** A model of more classes than have so many pairs gets no plots of its weights. */
 const WEIGHT_PLOTS = 6;
 
+/** On such a screen, a page shows figures that are drawn for this width. */
+const [PHONE, PHONE_WIDTH] = ["(max-width: 600px)", 360];
+const PHONE_COUNTS = 7;
+
 const PAGE_STYLE = `
 body { font: 15px/1.5 ${FONT}; color: #222; background: #fff; max-width: 760px; margin: 32px auto; padding: 0 16px; overflow-wrap: break-word }
 h2 { font-size: 24px; line-height: 1.25 }
@@ -47,7 +51,13 @@ h3 { font-size: 18px; margin: 32px 0 8px; padding-bottom: 4px; border-bottom: 1p
 table { border-collapse: collapse; display: block; overflow-x: auto; font-variant-numeric: tabular-nums }
 thead th { border-bottom: 1px solid #999 }
 tbody th { font-weight: normal }
-tbody tr:nth-child(even) { background: #f4f4f4 }`;
+tbody tr:nth-child(even) { background: #f4f4f4 }
+@media ${PHONE} {
+  table { font-size: 13px }
+  th, td { padding: 2px 4px !important }
+  tbody th, td[style*=left] { overflow-wrap: anywhere; min-width: 4em }
+  tbody th:has(+ td[style*=left]) { min-width: 9em }
+}`;
 
 /** A paragraph, a table or a figure. */
 type Part = string | Table | Figure;
@@ -144,11 +154,29 @@ function modelParts(contents: ReportContents): Part[] {
   ];
 }
 
-async function partHtml(part: Part): Promise<string> {
+/** The texts on a surface, or on a large table of counts, would overlap there, and its scale still serves. */
+function forPhone({ data, layout }: Figure): Figure {
+  const isCrowded = data.some(({ type, x, z }) =>
+    z && (type === "contour" || x.length > PHONE_COUNTS)
+  );
+  const height = (layout.height ?? HEIGHT) + 40;
+  return new Figure(data, {
+    ...layout,
+    width: PHONE_WIDTH,
+    height,
+    ...isCrowded && { annotations: [] },
+  });
+}
+
+async function partHtml(part: Part, isPage: boolean): Promise<string> {
   if (typeof part === "string") return `<p>${escapeMarkup(part)}</p>`;
   if ("rows" in part) return tableHtml(part);
   try {
-    return `<p>${imageHtml(await part.toSvg(), String(part))}</p>`;
+    const image = imageHtml(await part.toSvg(), String(part));
+    if (!isPage) return `<p>${image}</p>`;
+    return `<p><picture><source media="${PHONE}" srcset="${
+      svgUrl(await forPhone(part).toSvg())
+    }">${image}</picture></p>`;
   } catch (error) {
     // The pictures need packages that may not be there, and the figures in the tables do not.
     warn(`The report lacks the picture ${show(String(part))}. ${messageOf(error)}`);
@@ -160,6 +188,7 @@ async function partHtml(part: Part): Promise<string> {
 export async function reportHtml(
   contents: ReportContents,
   importance: Importance | string,
+  isPage: boolean = false,
 ): Promise<string> {
   const { schema, record } = contents.named;
   const { columns = schema && schemaTable(schema, contents.named) } = contents;
@@ -178,15 +207,18 @@ export async function reportHtml(
   const pieces = [`<h2>${escapeMarkup(titleOf(contents))}</h2>`, ...warnings];
   for (const [title, parts] of sections) {
     if (parts.length > 0) pieces.push(`<h3>${title}</h3>`);
-    for (const part of parts) pieces.push(await partHtml(part));
+    for (const part of parts) pieces.push(await partHtml(part, isPage));
   }
   // A notebook would else take the text between two dollar signs for TeX.
   const open = `<div ${NO_MATH} style="max-width:760px">`;
   return [open, ...pieces, "</div>"].join("\n");
 }
 
-/** A whole page around what `reportHtml` gave. */
-export function reportPage(contents: ReportContents, body: string): string {
+/** The report as a whole page. */
+export async function reportPage(
+  contents: ReportContents,
+  importance: Importance | string,
+): Promise<string> {
   return `<!doctype html>
 <html lang="en">
 <meta charset="utf-8">
@@ -197,7 +229,7 @@ export function reportPage(contents: ReportContents, body: string): string {
 <style>${PAGE_STYLE}
 </style>
 <body>
-${body}
+${await reportHtml(contents, importance, true)}
 </body>
 </html>
 `;

@@ -20,14 +20,13 @@ export interface WorstRow {
 }
 
 export function worstRows({ named: { record, labels }, judged, placeOf }: Tested): WorstRow[] {
-  const { actual, predictions, scores, classScores } = judged;
+  const { actual, predictions, scores, leads } = judged;
   const hasTargets = isRegression(record.svmType);
   const badness = predictions.map((prediction, row) => {
     if (actual ? prediction === actual[row] : prediction > 0) return -Infinity;
     if (hasTargets) return Math.abs(prediction - actual![row]);
-    return record.labels.length > 2
-      ? -(classScores.get(actual![row])?.[row] ?? 0)
-      : Math.abs(scores[row]);
+    // A class that the model lacks has no lead, and says nothing of its confidence.
+    return !leads ? Math.abs(scores[row]) : Number.isFinite(leads[row]) ? -leads[row] : 0;
   });
   const shown = (label: number): string | number => hasTargets ? label : labels.nameOf(label);
   const wrong = where(badness.length, (row) => badness[row] > -Infinity);

@@ -154,6 +154,7 @@ export class Judge implements Reader, Tested {
       actual,
       groupOf: keys === undefined ? keys : numberGroups(keys, x.length),
     });
+    if (actual && classes.length > 2) this.judged.leads = new Float64Array(x.length);
     if (actual && classes.length > 1 && parts.model.isProbabilityModel()) {
       const [label] = classes.length === 2 ? curveLabels(actual, svmType) : [];
       const own = classes.includes(label) ? label : undefined;
@@ -188,6 +189,7 @@ export class Judge implements Reader, Tested {
   read(chunk: Predictions): void {
     const { judged } = this;
     judged.add(chunk, this.#done);
+    judged.leads?.set(chunk.leadsOf((row) => judged.actual![this.#done + row]), this.#done);
     if (judged.chances) {
       const { label, values } = judged.chances;
       const at = this.named.record.labels.indexOf(label!);

@@ -1,12 +1,13 @@
-import { extent } from "../common/arrays.ts";
 import { checkOptionNames, formatG, show } from "../common/text.ts";
+import { MeanSquaredError } from "../evaluation/regression.ts";
+import { evaluatorName } from "../evaluation/evaluator.ts";
 import { Figure } from "../plot/figure.ts";
 import type { AxisLayout, Trace } from "../plot/plotly_types.ts";
 import { axis, COLOURS, INK, layout, paddedRange, plain } from "../plot/style.ts";
 import { type Axis, type AxisName, coordinate, isLogarithmic, keyOf } from "./axes.ts";
 import { allTie, type ScoredPoint, type SearchCell, type SearchScores } from "./cells.ts";
+import { levelLabels, surfaceTrace } from "./surface.ts";
 
-const LEVELS = 9;
 const MOST_TICKS = 12;
 
 /** The options of {@linkcode plotSearch}. */
@@ -19,6 +20,7 @@ export interface SearchPlotOptions {
  * The scores of a search: a contour plot of two axes, or a line plot of one. The levels span at
  * most the better half of the cells, so one colour covers all that is worse. For a halving search
  * the surface is that of the first sample alone, and rings mark the cells that went on to more rows.
+ * A mean squared error is drawn as its root, which has the target's unit.
  *
  * @example
  * ```ts
@@ -45,9 +47,12 @@ export function plotSearch(
   const surfaceBest = later.length > 0 || surfaceRows !== best.rows
     ? leaderOf(cells) ?? best
     : best;
+  const isSquared = metric === evaluatorName(MeanSquaredError);
+  const measure = isSquared ? "Root mean squared error" : metric;
+  const scoreOf = ({ score }: ScoredPoint): number => isSquared ? Math.sqrt(score) : score;
   const place = (
     point: ScoredPoint,
-  ): [number, number] => [at(first, point), second ? at(second, point) : point.score];
+  ): [number, number] => [at(first, point), second ? at(second, point) : scoreOf(point)];
   const describe = (point: ScoredPoint): string[] =>
     all.map(({ name }) => `${name === "cost" ? "C" : name} = ${formatG(point[name]!)}`);
   const markers = (
@@ -75,17 +80,32 @@ export function plotSearch(
     }];
   const having = (status: SearchCell["status"]): SearchCell[] =>
     cells.filter((cell) => cell.status === status);
-  const { fate, verdict } = allCells.find((cell) => keyOf(all, cell) === keyOf(all, best)) ?? {};
+  const { verdict } = allCells.find((cell) => keyOf(all, cell) === keyOf(all, best)) ?? {};
   const isTie = allTie({ cells: allCells });
-  const data = [
+  const [x, y] = second ? [first, second].map(sortedCoordinates) : [[], []];
+  const scores = new Map(cells.map((cell) => [`${place(cell)}`, scoreOf(cell)]));
+  const z = y.map((v) =>
+    x.map((u) => scores.get(`${u},${v}`) ?? NaN).map((own) => Number.isFinite(own) ? own : null)
+  );
+  const holes = x.flatMap((u) => y.flatMap((v) => scores.has(`${u},${v}`) ? [] : [[u, v]]));
+  const data: Trace[] = [
     second
-      ? contourTrace(first, second, cells, surfaceBest, metric + onRows(surfaceRows))
-      : lineTrace(first, cells),
-    ...markers(surfaceRows ? `${surfaceRows} rows` : "evaluated", having("ok"), {
+      ? surfaceTrace(x, y, z, scoreOf(surfaceBest), measure + onRows(surfaceRows))
+      : lineTrace(cells.map(place)),
+    ...markers(surfaceRows ? `scored${onRows(surfaceRows)}` : "evaluated", having("ok"), {
       size: second ? 4 : 7,
       color: second ? "#ffffff" : COLOURS[0],
       line: { color: INK, width: 0.6 },
     }),
+    ...holes.length === 0 ? [] : [{
+      type: "scatter",
+      mode: "markers",
+      name: `not scored${onRows(surfaceRows)}`,
+      x: holes.map(([u]) => u),
+      y: holes.map(([, v]) => v),
+      marker: { size: 7, symbol: "square-open", color: "#999999" },
+      hoverinfo: "skip",
+    }],
     ...markers("not converged", having("unconverged"), {
       size: 8,
       symbol: "triangle-up",
@@ -98,7 +118,7 @@ export function plotSearch(
       color: "#777777",
     }),
     ...later.flatMap((stage, k) =>
-      markers(`${stage[0].rows} rows`, stage, {
+      markers(`then${onRows(stage[0].rows)}`, stage, {
         size: second ? 11 + 6 * k : 9,
         symbol: second ? "circle-open" : "circle",
         color: second ? INK : COLOURS[1 + k % 4],
@@ -112,36 +132,25 @@ export function plotSearch(
       line: { color: "#ffffff", width: 1.2 },
     }),
   ];
+  const score = formatG(scoreOf(best), isSquared ? 4 : 6) +
+    (isSquared ? ` (MSE ${formatG(best.score, 4)})` : "");
   const subtitle = isTie
-    ? `All cells tie at ${formatG(best.score)}`
-    : `Best: ${formatG(best.score)}${onRows(best.rows)} at ${describe(best).join(", ")}`;
-  const title = fate === "won" && later.length > 0 ? `${metric}. The star ${verdict}` : metric;
+    ? `All cells tie at ${score}`
+    : `Best: ${score}${onRows(best.rows)} at ${describe(best).join(", ")}`;
+  const title = second && later.length > 0
+    ? `${measure}; the colours are${onRows(surfaceRows)}`
+    : measure;
   const figure = new Figure(
     data,
     layout(
       title,
       subtitle,
       searchAxis(first, shown, !second),
-      second ? searchAxis(second, shown, false) : axis(metric),
+      second ? searchAxis(second, shown, false) : axis(measure),
     ),
   );
-  if (second && later.length > 0) {
-    figure.layout.annotations = later.at(-1)!.filter(({ score }) => Number.isFinite(score)).map(
-      (cell) => {
-        const [x, y] = place(cell);
-        const isTop = y === sortedCoordinates(second).at(-1);
-        const text = formatG(cell.score, 4);
-        return {
-          x,
-          y,
-          text,
-          showarrow: false,
-          yshift: (isTop ? -1 : 1) * (14 + 3 * later.length),
-          bgcolor: "#ffffff",
-        };
-      },
-    );
-  }
+  const large = [best, ...later.flat(), ...cells.filter(({ status }) => status !== "ok")];
+  if (second) figure.layout.annotations = levelLabels(data[0], large.map(place));
   return figure;
 }
 
@@ -205,9 +214,9 @@ function searchAxis(own: Axis, cells: readonly SearchCell[], showgrid: boolean):
   });
 }
 
-function lineTrace(own: Axis, cells: readonly SearchCell[]): Trace {
-  const sorted = [...cells].sort((a, b) => at(own, a) - at(own, b));
-  const [x, y] = [sorted.map((cell) => at(own, cell)), sorted.map(({ score }) => score)];
+function lineTrace(points: [number, number][]): Trace {
+  points.sort((a, b) => a[0] - b[0]);
+  const [x, y] = [0, 1].map((k) => points.map((point) => point[k]));
   return {
     type: "scatter",
     mode: "lines",
@@ -217,73 +226,4 @@ function lineTrace(own: Axis, cells: readonly SearchCell[]): Trace {
     showlegend: false,
     hoverinfo: "skip",
   };
-}
-
-function contourTrace(
-  first: Axis,
-  second: Axis,
-  cells: readonly SearchCell[],
-  best: ScoredPoint,
-  metric: string,
-): Trace {
-  const [x, y] = [first, second].map(sortedCoordinates);
-  const scores = new Map(
-    cells.filter(({ score }) => Number.isFinite(score)).map((
-      cell,
-    ) => [`${at(first, cell)} ${at(second, cell)}`, cell.score]),
-  );
-  const values = [...scores.values()];
-  const [least, most] = extent(values);
-  const lowerIsBetter = best.score - least < most - best.score;
-  const top = lowerIsBetter ? Math.min(least, best.score) : Math.max(most, best.score);
-  return {
-    type: "contour",
-    x,
-    y,
-    z: y.map((v) => x.map((u) => scores.get(`${u} ${v}`) ?? null)),
-    autocontour: false,
-    contours: {
-      ...levelsNear(values.length > 0 ? top : NaN, values),
-      coloring: "fill",
-      showlabels: true,
-      labelfont: { size: 11, color: INK },
-    },
-    line: { color: "rgba(0,0,0,0.45)", width: 0.5, smoothing: 0 },
-    // Viridis without its darkest part, on which the labels could not be read.
-    colorscale: [[0, "#7b8cc0"], [0.25, "#3fa6ae"], [0.5, "#3fbc73"], [0.75, "#9fda3a"], [
-      1,
-      "#fde725",
-    ]],
-    reversescale: lowerIsBetter,
-    colorbar: { title: { text: plain(metric), side: "right" }, thickness: 16, outlinewidth: 0 },
-    connectgaps: false,
-    hoverinfo: "skip",
-    showlegend: false,
-  };
-}
-
-/** Round levels from about the median score to just short of the best. */
-function levelsNear(
-  best: number,
-  scores: readonly number[],
-): { start: number; end: number; size: number } {
-  if (!Number.isFinite(best)) return { start: 0, end: 1, size: 1 };
-  const sign = scores.some((score) => score > best) ? -1 : 1;
-  const shortfalls = scores.map((score) => Math.abs(best - score)).sort((a, b) => a - b);
-  // Cells that tie with the best are passed over.
-  const shortfallAt = (share: number): number | undefined =>
-    shortfalls.slice(Math.floor(share * shortfalls.length)).find((value) =>
-      value > 1e-9 * Math.abs(best)
-    );
-  // The median may be far worse than the best quarter, so cap the span at 3 times that one's.
-  const span = Math.min(
-    shortfallAt(0.5) ?? Infinity,
-    3 * (shortfallAt(0.25) ?? (Math.abs(best) / 100 || 1)),
-  );
-  const power = 10 ** Math.floor(Math.log10(span / LEVELS));
-  const size = power * [1, 2, 2.5, 5, 10].find((factor) => factor * power >= span / LEVELS)!;
-  const last = Math.ceil(sign * best / size - 1e-6) - 1;
-  const first = Math.min(last - 1, Math.ceil((sign * best - span) / size));
-  const [start, end] = extent([first, last].map((k) => Number((sign * k * size).toPrecision(12))));
-  return { start, end, size };
 }

@@ -40,7 +40,7 @@ export function recipeText(
   return [...parts, weights && `weights:${weights.join(":")}`].filter(Boolean).join("+");
 }
 
-function parseRecipe(text: string): Recipe {
+export function parseRecipe(text: string): Recipe {
   const [, kernel, numbers, logTarget, balanced, ngrams, oneVsRest, cost, gamma] =
     /^(\w+)(?:\+(robust|log))?(\+log-target)?(\+balanced)?(\+ngrams)?(\+one-vs-rest)?(?:\+weights:([^:]+):([^:]+))?$/
       .exec(

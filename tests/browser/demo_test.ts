@@ -132,3 +132,36 @@ testDemo("the server refuses other sites and malformed requests", async (page) =
     await status(" ".repeat(2e6)),
   ], [200, 403, 400, 413]);
 });
+
+testDemo(
+  "a regression's save keeps the classes, and every kernel has its name",
+  async (page, settled) => {
+    await page.selectOption("#preset", "Ring around a cluster");
+    await page.fill("#options", "-s 3 -t 5");
+    await settled();
+    assertEquals(await page.locator("#kernelType option:checked").textContent(), "Laplacian");
+    const [download] = await Promise.all([page.waitForEvent("download"), page.click("#save")]);
+    const lines = Deno.readTextFileSync(await download.path()).trim().split("\n");
+    assertEquals(new Set(lines.map((line) => line.split(" ")[0])), new Set(["1", "2"]));
+    assertStringIncludes(await settled(), "several classes");
+  },
+);
+
+testDemo("points on a one-class boundary are no outliers", async (page, settled) => {
+  await page.selectOption("#preset", "Ring around a cluster");
+  // Only a point at the bound can lie outside, and nu times 80 points is under one.
+  await page.fill("#options", "-s 2 -n 0.01 -g 30");
+  assertMatch(await settled(), /^0 outliers out of 80/);
+});
+
+testDemo("on a low screen, the plane and its messages are in sight", async (page, settled) => {
+  await page.fill("#options", "-c -1");
+  await settled();
+  await page.evaluate("scrollTo(0, 0)");
+  const boxes = await Promise.all(
+    ["#plane", "#summary", "#message"].map((id) => page.locator(id).boundingBox()),
+  );
+  boxes.forEach((box, k) =>
+    assert(box!.height > 0 && box!.y + box!.height <= (boxes[k + 1]?.y ?? 650))
+  );
+}, { viewport: { width: 1366, height: 650 } });

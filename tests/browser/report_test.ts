@@ -1,5 +1,5 @@
 // A report as a page, and in a notebook that is not trusted.
-import { assertEquals, assertStringIncludes } from "@std/assert";
+import { assert, assertEquals, assertStringIncludes } from "@std/assert";
 import type { Page } from "playwright-core";
 import * as svm from "../../mod.ts";
 import { withPage } from "../support/browser.ts";
@@ -50,3 +50,64 @@ testInFolder("an untrusted notebook shows a report's tables and pictures", async
     });
   }
 });
+
+testInFolder(
+  "on a phone, a report's tables fit and its figures' text keeps its size",
+  async ({ at }) => {
+    const options = { label: "body_mass_g", preset: "best", testSize: 0.3 } as const;
+    const { report } = await quietly(() => svm.easy(`${ROOT}examples/data/penguins.csv`, options));
+    await report.save(at("r.html"));
+    await withPage(
+      `file://${at("r.html")}`,
+      { viewport: { width: 390, height: 800 } },
+      async (page) => {
+        await page.waitForFunction(
+          "[...document.images].every((image) => image.naturalHeight > 100)",
+        );
+        const overflows = "[document.documentElement, ...document.querySelectorAll('table')]" +
+          ".filter((own) => own.scrollWidth > own.clientWidth).length";
+        assertEquals(await page.evaluate(overflows), 0);
+        const { x, width } = (await page.getByText("won", { exact: true }).boundingBox())!;
+        assert(x + width <= 390);
+        const scales = await page.evaluate<number[]>(
+          "[...document.images].map((own) => own.width / own.naturalWidth)",
+        );
+        assert(scales.length >= 4 && scales.every((scale) => scale > 0.95), `${scales}`);
+      },
+    );
+  },
+);
+
+testInFolder(
+  "no mark of a search's figure covers a label, in Plotly or in the picture",
+  async ({ at }) => {
+    const { search } = await quietly(() =>
+      svm.easy(`${ROOT}examples/data/penguins.csv`, { label: "sex" })
+    );
+    const forms = [
+      ["f.html", ".annotation-text", ".scatterlayer .point"],
+      ["f.svg", "svg svg text", "svg svg g > *"],
+    ];
+    for (const [name, ...selectors] of forms) {
+      await search.plot().save(at(name));
+      await withPage(`file://${at(name)}`, {}, async (page) => {
+        await page.locator(selectors[0]).first().waitFor();
+        const [labels, marks] = await Promise.all(
+          selectors.map(async (own) =>
+            await Promise.all(
+              (await page.locator(own).all()).map(async (each) => (await each.boundingBox())!),
+            )
+          ),
+        );
+        assert(labels.length >= 3 && marks.length > 50);
+        const covered = labels.filter((a) =>
+          marks.some((b) =>
+            a.x < b.x + b.width && b.x < a.x + a.width && a.y < b.y + b.height &&
+            b.y < a.y + a.height
+          )
+        );
+        assertEquals(covered, []);
+      });
+    }
+  },
+);

@@ -1,6 +1,6 @@
 // examples/ship, from the table to the page and the server.
 import { assert, assertEquals, assertStringIncludes } from "@std/assert";
-import { embed } from "../../examples/ship/embed.ts";
+import { recordOf } from "../../examples/ship/answer.ts";
 import { Pipeline } from "../../mod.ts";
 import { withPage } from "../support/browser.ts";
 import { ROOT } from "../support/data.ts";
@@ -14,7 +14,7 @@ testInFolder("the example's page and server give its pipeline's answers", async 
   await deno(`run --no-prompt -RW ${SHIP}/train.ts`);
   await deno(`bundle --minify --platform browser -o dist/ship/page.js ${SHIP}/page.ts`);
   const pipeline = await Pipeline.load(folder.at("dist/ship/birds.safetensors"));
-  const sparrow = pipeline.predictDetails({ species: embed("House sparrow"), phase: "Climb" });
+  const sparrow = pipeline.predictDetails(recordOf("House sparrow", "Climb"));
   assertEquals(sparrow.label, "Small");
 
   /** Types and picks, and returns what the page has warned of. */
@@ -29,9 +29,16 @@ testInFolder("the example's page and server give its pipeline's answers", async 
       await page.getByText("Probably Large").waitFor();
       await page.locator("input").fill("House sparrow");
       await page.locator("select").selectOption("Climb");
-      assertEquals(await page.locator("output").textContent(), "Small");
+      assertEquals(await page.locator("output").textContent(), "Probably Small");
       const shown = Number(await page.locator("#Small").getAttribute("value"));
       assert(Math.abs(shown - sparrow.probabilities!.Small) < 1e-9);
+      for (const name of ["gull", "hawk", "dove", "small owl", "sparow", "goose"]) {
+        await page.locator("input").fill(name);
+        const longest = await page.evaluate(
+          "[...document.querySelectorAll('meter')].sort((a, b) => b.value - a.value)[0].id",
+        );
+        assertEquals(await page.locator("output").textContent(), `Probably ${longest}`, name);
+      }
       assertEquals(page.workers(), []);
     });
     return warnings.join("\n");
@@ -48,11 +55,25 @@ testInFolder("the example's page and server give its pipeline's answers", async 
   try {
     const url = await firstMatch(server.stderr, /http:\S+\//);
     assertEquals(await tryPage(url), "");
+    await withPage(url, {}, async (page) => {
+      await page.getByText("Probably Large").waitFor();
+      for (const text of ["", "qwxz vbnm"]) {
+        await page.locator("input").fill(text);
+        assertEquals(await page.locator("output").textContent(), "I cannot tell");
+      }
+      await page.route("**/birds.safetensors", (route) => route.fulfill({ status: 404 }));
+      await page.reload();
+      await page.getByText("The model did not load").waitFor();
+    });
     const post = async (body: string) => {
       const response = await fetch(`${url}predict`, { method: "POST", body });
       return [response.status, await response.json()];
     };
     assertEquals(await post('{"species": "House sparrow", "phase": "Climb"}'), [200, sparrow]);
+    for (const species of ["", "qwxz vbnm"]) {
+      const [, { error }] = await post(JSON.stringify({ species, phase: "Climb" }));
+      assertStringIncludes(error, "I cannot tell");
+    }
     for (
       const body of ["", "{", "null", '{"species": 1}', '{"species": "Gull", "phase": "Orbit"}']
     ) {

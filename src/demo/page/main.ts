@@ -148,7 +148,9 @@ async function load(): Promise<void> {
 
 async function save(): Promise<void> {
   try {
-    const href = URL.createObjectURL(new Blob([(await post<{ text: string }>("/save")).text]));
+    const saved = await post<{ text: string; note: string }>("/save");
+    if (saved.note) showMessage(saved.note);
+    const href = URL.createObjectURL(new Blob([saved.text]));
     Object.assign(document.createElement("a"), { href, download: "points.txt" }).click();
   } catch (error) {
     showMessage(messageOf(error));

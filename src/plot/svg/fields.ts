@@ -170,10 +170,11 @@ function levelLabels(
 
 /**
  * A bar to the right of the plot: a band for each colour of a contour plot, a ramp for a heat map.
+ * It has `room` pixels, with its texts.
  */
-export function drawColourBar(trace: Trace, frame: Frame): string {
+export function drawColourBar(trace: Trace, frame: Frame, room: number): string {
   const { top, height } = frame;
-  const x = frame.left + frame.width + 16;
+  const x = frame.left + frame.width + room / 8;
   const ramp = rampOf(trace, frame);
   const levels = trace.type === "contour" ? levelsOf(trace) : undefined;
   const count = levels ? levels.length + 1 : 40;
@@ -191,11 +192,15 @@ export function drawColourBar(trace: Trace, frame: Frame): string {
   const scale = frame.d3.scaleLinear(valueRange(trace), [top + height, top]);
   const ticks = levels?.map((level, k) => [level, top + height * (1 - (k + 1) / count)]) ??
     scale.ticks(5).map((value) => [value, scale(value)]);
-  const texts = ticks.map(([value, y]) =>
-    label(formatG(value), x + 21, y + 4, { "text-anchor": "start", "font-size": 12 })
+  const names = levels && trace.colorbar?.ticktext as string[] | undefined;
+  const texts = ticks.map(([value, y], k) =>
+    label(names?.length === ticks.length ? names[k] : formatG(value), x + 21, y + 4, {
+      "text-anchor": "start",
+      "font-size": 12,
+    })
   );
   const title = label(trace.colorbar?.title?.text ?? "", 0, 0, {
-    transform: `translate(${x + 88} ${top + height / 2}) rotate(-90)`,
+    transform: `translate(${frame.left + frame.width + room - 10} ${top + height / 2}) rotate(-90)`,
   }, height);
   return bands.join("") + texts.join("") + title;
 }

@@ -15,19 +15,37 @@ import { drawColourBar, drawContour, drawHeatmap } from "./fields.ts";
 const LEGEND_ROW = 20;
 const WIDEST_TICK = 230;
 const WIDEST_LEGEND_NAME = 220;
+/** A figure of less width gives its titles all of that, and its ticks and its colour bar less. */
+const NARROW = 480;
+const TITLE_ROW = 19;
+/** Names under the plot that have less room than this stand upright, in so much height. */
+const [LEAST_ROOM, UPRIGHT] = [60, 72];
 
 interface Ticks {
   range: [number, number];
   marks: [value: number, text: string][];
 }
 
-function ticksOf(d3: D3, { range, tickvals, ticktext }: AxisLayout, values: number[]): Ticks {
+function ticksOf(
+  d3: D3,
+  { range, tickvals, ticktext }: AxisLayout,
+  values: number[],
+  count: number,
+): Ticks {
   range ??= paddedRange(values.filter(Number.isFinite));
-  const at = tickvals ?? d3.scaleLinear(range, [0, 1]).ticks(7);
+  const at = tickvals ?? d3.scaleLinear(range, [0, 1]).ticks(count);
   return {
     range,
     marks: at.map((value, k) => [value, String(ticktext?.[k] ?? formatG(value, 10))]),
   };
+}
+
+/** A label's text in at most three lines of about `room` pixels. */
+function wrapped(text: string, room: number): string[] {
+  const most = Math.max(1, Math.floor(room / textWidth("x")));
+  const lines =
+    shownText(text).match(new RegExp(`\\S.{0,${most - 1}}(?=\\s|$)|\\S{1,${most}}`, "gu")) ?? [""];
+  return lines.length > 3 ? [lines[0], lines[1], `${lines[2]}…`] : lines;
 }
 
 function colourOf(index: number): string {
@@ -38,18 +56,34 @@ export async function renderSvg(figure: FigureData): Promise<string> {
   const { data, layout } = await withColourStops(figure);
   const d3 = await loadD3();
   const { width = WIDTH, height = HEIGHT, xaxis = {}, yaxis = {}, title = {}, font } = layout;
-  const xTicks = ticksOf(d3, xaxis, data.flatMap((trace) => [...trace.x ?? []]));
-  const yTicks = ticksOf(d3, yaxis, data.flatMap((trace) => [...trace.y ?? []]));
+  const isNarrow = width < NARROW;
+  const xTicks = ticksOf(d3, xaxis, data.flatMap((trace) => [...trace.x ?? []]), isNarrow ? 4 : 7);
+  const yTicks = ticksOf(d3, yaxis, data.flatMap((trace) => [...trace.y ?? []]), 7);
   const scaled = data.find((trace) => trace.z && trace.showscale !== false);
-  const left = 44 +
-    Math.min(WIDEST_TICK, Math.max(20, ...yTicks.marks.map(([, text]) => textWidth(text))));
-  const top = 68;
+  const widest = Math.min(WIDEST_TICK, (scaled && isNarrow ? 0.2 : 0.36) * width);
+  const left = (isNarrow && !yaxis.title?.text ? 14 : 44) +
+    Math.min(widest, Math.max(20, ...yTicks.marks.map(([, text]) => textWidth(text))));
+  const start = isNarrow ? 8 : left;
+  const titles = wrapped(title.text ?? "", (width - start) / 1.35);
+  const subtitles = wrapped(title.subtitle?.text ?? "", width - start - 8);
+  const top = 68 + TITLE_ROW * (titles.length + subtitles.length - 2);
   const legend = layout.showlegend === false
     ? { rows: 0, markup: "" }
-    : drawLegend(data, width - left - 16);
+    : drawLegend(data, width - start - 16);
+  const right = !scaled
+    ? isNarrow ? 14 : 24
+    : !isNarrow
+    ? 116
+    : scaled.type === "heatmap"
+    ? 76
+    : 100;
+  const room = (width - left - right) / xTicks.marks.length;
+  const isUpright = !!xaxis.ticktext && room < LEAST_ROOM &&
+    xTicks.marks.some(([, text]) => textWidth(text) > room);
+  const under = isUpright ? UPRIGHT - 12 : 0;
   const size = {
-    width: width - left - (scaled ? 116 : 24),
-    height: height - top - 56 - legend.rows * LEGEND_ROW,
+    width: width - left - right,
+    height: height - top - 56 - under - legend.rows * LEGEND_ROW,
   };
   const frame: Frame = {
     d3,
@@ -67,13 +101,18 @@ export async function renderSvg(figure: FigureData): Promise<string> {
   const notes = (layout.annotations ?? []).map(({ x, y, text, font, yshift = 0, bgcolor }) => {
     const halo = typeof bgcolor === "string" &&
       { stroke: bgcolor, "stroke-width": 5, "stroke-linejoin": "round", "paint-order": "stroke" };
-    return label(text, frame.x(x), frame.y(y) + 4 - Number(yshift), { fill: font?.color, ...halo });
+    const { size } = (font ?? {}) as { size?: number };
+    return label(text, frame.x(x), frame.y(y) + 4 - Number(yshift), {
+      fill: font?.color,
+      "font-size": size,
+      ...halo,
+    });
   });
   const content = [
     element("title", {}, escapeMarkup(shownText(title.text ?? "Figure"))),
     element("rect", { width, height, fill: layout.paper_bgcolor ?? "#ffffff" }),
     element("rect", { ...box, fill: frame.background }),
-    drawTicks(frame, xTicks, yTicks, xaxis, yaxis),
+    drawTicks(frame, xTicks, yTicks, xaxis, yaxis, widest, isUpright),
     // A nested <svg> clips without a clipPath, whose id would clash between figures on one page.
     element("svg", {
       ...box,
@@ -81,27 +120,26 @@ export async function renderSvg(figure: FigureData): Promise<string> {
       overflow: "hidden",
     }, traces + notes.join("")),
     element("rect", { ...box, fill: "none", stroke: "#999999" }),
-    label(
-      title.text ?? "",
-      left,
-      28,
-      { "text-anchor": "start", "font-size": 18 },
-      (width - left) / 1.35,
+    ...[...titles, ...subtitles].map((text, k) =>
+      element("text", {
+        x: start,
+        y: (k < titles.length ? 28 : 31) + TITLE_ROW * k,
+        "font-size": k < titles.length ? 18 : undefined,
+      }, escapeMarkup(text))
     ),
-    label(title.subtitle?.text ?? "", left, 50, { "text-anchor": "start" }, 1.1 * (width - left)),
     label(
       xaxis.title?.text ?? "",
-      left + size.width / 2,
-      bottom + 42,
+      isNarrow ? width / 2 : left + size.width / 2,
+      bottom + under + 42,
       { "font-size": 14 },
-      size.width,
+      isNarrow ? width : size.width,
     ),
     label(yaxis.title?.text ?? "", 0, 0, {
       "font-size": 14,
       transform: `translate(22 ${top + size.height / 2}) rotate(-90)`,
     }, size.height),
-    scaled ? drawColourBar(scaled, frame) : "",
-    element("g", { transform: `translate(${left} ${bottom + 62})` }, legend.markup),
+    scaled ? drawColourBar(scaled, frame, right) : "",
+    element("g", { transform: `translate(${start} ${bottom + under + 62})` }, legend.markup),
   ];
   return element("svg", {
     xmlns: "http://www.w3.org/2000/svg",
@@ -133,22 +171,34 @@ function drawTicks(
   yTicks: Ticks,
   xaxis: AxisLayout,
   yaxis: AxisLayout,
+  widest: number,
+  isUpright: boolean,
 ): string {
   const { left, top, width, height } = frame;
   const bottom = top + height;
   const line = (d: string, stroke: string): string => element("path", { d, stroke });
-  const across = xTicks.marks.map(([value, text]) => {
+  // Of numbers that would touch, only every second or third is written.
+  const longest = Math.max(0, ...xTicks.marks.map(([, text]) => textWidth(text)));
+  const every = xaxis.ticktext ? 1 : Math.ceil((longest + 4) * xTicks.marks.length / width);
+  const across = xTicks.marks.map(([value, text], k) => {
     const x = frame.x(value).toFixed(1);
     const room = xaxis.ticktext ? width / xTicks.marks.length : Infinity;
     return (xaxis.showgrid === false ? "" : line(`M${x} ${top}v${height}`, GRID)) +
       line(`M${x} ${bottom}v5`, "#999999") +
-      label(text, Number(x), bottom + 20, {}, room);
+      (isUpright
+        ? label(text, 0, 4, {
+          "text-anchor": "end",
+          transform: `translate(${x} ${bottom + 8}) rotate(-90)`,
+        }, UPRIGHT)
+        : k % every
+        ? ""
+        : label(text, Number(x), bottom + 20, {}, room));
   });
   const down = yTicks.marks.map(([value, text]) => {
     const y = frame.y(value).toFixed(1);
     return (yaxis.showgrid === false ? "" : line(`M${left} ${y}h${width}`, GRID)) +
       line(`M${left} ${y}h-5`, "#999999") +
-      label(text, left - 9, Number(y) + 4, { "text-anchor": "end" }, WIDEST_TICK);
+      label(text, left - 9, Number(y) + 4, { "text-anchor": "end" }, widest);
   });
   return [...across, ...down].join("");
 }

@@ -48,8 +48,15 @@ Deno.test("the contour has the true scores, levels near the best, and gaps for f
   ]);
   assert(
     contours!.start > 95.5 && contours!.end < 97 &&
-      (contours!.end - contours!.start) / contours!.size >= 4 && contours!.showlabels,
+      (contours!.end - contours!.start) / contours!.size >= 4,
   );
+  assertEquals((colorbar!.ticktext as string[])[0], `≤ ${contours!.start}`);
+  // Right of the first column the score is linear within each square, so a label's place gives its level.
+  const labels = figure.layout.annotations!.filter(({ x }) => x > 1);
+  assert(labels.length >= 3);
+  for (const { x, y, text } of labels) {
+    assertAllClose([97 - Math.abs(x - 3) / 4 - Math.abs(y - 1) / 2], [+text], 1e-9);
+  }
   assertEquals([
     trace(figure, "best").x,
     trace(figure, "best").y,
@@ -67,6 +74,22 @@ Deno.test("levels follow the best score when lower is better, and a flat grid st
   for (const value of [0, 100]) {
     assert(!(await svm.plotSearch(scores(() => value)).toSvg()).includes("NaN"));
   }
+});
+
+Deno.test("a squared error is drawn as its root, and a cell that was not scored is named", () => {
+  const all = scores((c, g) => (2 + c + g) ** 2, Math.min);
+  const cells = all.cells.filter(({ cost, gamma }) => cost * gamma < 128).map((cell) => ({
+    ...cell,
+    rows: 80,
+  }));
+  const figure = svm.plotSearch({ ...all, cells, metric: "Mean squared error" });
+  assertEquals([figure.data[0].z![0], figure.layout.title.text], [
+    [2, 3, 4, 5, 6],
+    "Root mean squared error",
+  ]);
+  assertStringIncludes(figure.layout.title.subtitle!.text!, "Best: 2 (MSE 4)");
+  const { x, y } = trace(figure, "not scored on 80 rows");
+  assertEquals([x, y], [[4], [3]]);
 });
 
 Deno.test("one axis gives a line through the best point's row", () => {

@@ -8,6 +8,7 @@ import { filesIn, namedIn, type Recording, RELEASES, runIn } from "../../support
 
 const FIRST = "2abf2a7";
 const SECOND = "0d2f486";
+const THIRD = "e7aa962";
 
 /** A fraction that a solver computes may differ by this much, times its size if that is above 1. */
 const TOLERANCE = 1e-5;
@@ -41,6 +42,11 @@ const RESTORED = {
 const RECHOSEN = {
   "--output - --model null curve curve.t": "the best cost lay on the grid's edge, so it grows",
   "--model orders.json": "a few weeks of dates have no month features",
+};
+/** Lines whose pipeline the third release fitted wrongly. All else that they print and write is the same. */
+const REFITTED = {
+  "--model cut.json": "the folds' cut was not put on the final model's scale",
+  "--model novel.json": "a category that training never saw could pass as normal",
 };
 
 const isIn = (table: Record<string, string>, line: string) =>
@@ -99,6 +105,7 @@ function assertDoesAs(now: Recording, then: Recording, line: string) {
   check("standard output", then.out, now.out);
   for (const [name, text] of Object.entries(then.files)) {
     if (name.endsWith(".json")) {
+      if (isIn(REFITTED, line)) continue;
       const json = JSON.parse(text);
       check(name, unfolded(json), unfolded(withoutAdded(JSON.parse(now.files[name]), json)));
     } else check(name, text, now.files[name]);
@@ -132,6 +139,9 @@ async function replayAll(release: string, cases: [line: string, expected: Record
   }));
   assert(faults.length === 0, faults.join("\n"));
 }
+
+Deno.test(`commands do what they did in ${THIRD}`, () =>
+  replayAll(THIRD, Object.entries(recordingsOf(THIRD))));
 
 Deno.test(`commands do what they did in ${SECOND}`, () =>
   replayAll(
@@ -188,7 +198,7 @@ Deno.test("a replay tells a solver's last digits from a change", () => {
 });
 
 // The replays predict with these files and resume from them.
-for (const release of [FIRST, SECOND]) {
+for (const release of [FIRST, SECOND, THIRD]) {
   testInFolder(`the models, pipelines and results of ${release} open whole`, async (folder) => {
     for (const [name, text] of Object.entries(filesIn(`${RELEASES}/${release}`))) {
       const path = `${RELEASES}/${release}/${name}`;
