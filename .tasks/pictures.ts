@@ -157,6 +157,10 @@ svm.setWarningHandler(() => {});
 await drawReport((await svm.easy(PENGUINS, { label: "species", testSize: 0.25 })).report);
 await (await svm.easy(PENGUINS, { label: "sex", testSize: 0.25 })).search.plot()
   .save(`${folder}/contour.svg`);
+await (await svm.gridSearch(
+  new svm.SvmProblem(...await svm.svmReadProblem("examples/data/wine.scale")),
+))
+  .plot().save(`${folder}/search.svg`);
 await drawBoundaries();
 await drawFolds();
 await drawSpeed();

@@ -8,6 +8,8 @@ const LEVELS = 9;
 /** About the surface's size in pixels, and the room that a label needs around its centre. */
 const SIZE = [480, 330];
 const ROOM = [24, 13];
+/** Where a square of the grid spans more levels than this, their lines cannot be told apart. */
+const CLIFF = 10;
 
 type Point = [x: number, y: number];
 
@@ -92,7 +94,7 @@ export function levelLabels(surface: Trace, marks: readonly Point[]): Layout["an
 }
 
 /** Points on a level's line, which within each square of the grid is straight. */
-function spotsOn({ x, y, z }: Trace, level: number): Point[] {
+function spotsOn({ x, y, z, contours }: Trace, level: number): Point[] {
   const corners = [[0, 0], [1, 0], [1, 1], [0, 1]];
   return x.slice(1).flatMap((_, column) =>
     y.slice(1).flatMap((_, row) => {
@@ -104,7 +106,9 @@ function spotsOn({ x, y, z }: Trace, level: number): Point[] {
         const share = (level - from[2]) / (to[2] - from[2]);
         return share > 0 && share < 1 ? [from.map((own, at) => own + share * (to[at] - own))] : [];
       });
-      if (ends.length !== 2 || square.some((corner) => Number.isNaN(corner[2]))) return [];
+      const [low, high] = extent(square.map((corner) => corner[2]));
+      const hasGap = square.some((corner) => Number.isNaN(corner[2]));
+      if (ends.length !== 2 || hasGap || high - low > CLIFF * contours!.size) return [];
       return [0.5, 0.25, 0.75].map((share) =>
         [0, 1].map((at) => ends[0][at] + share * (ends[1][at] - ends[0][at])) as Point
       );

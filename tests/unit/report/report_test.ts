@@ -212,7 +212,8 @@ testInFolder(
     for (const ending of ["html", "json", "txt"]) await report.save(folder.at(`r.${ending}`));
     const page = folder.read("r.html");
     const pictures = [...page.matchAll(/base64,([^"]*)/g)].map(([, data]) => atob(data));
-    assertEquals(pictures.length, 5);
+    // Each is drawn for a phone too.
+    assertEquals(pictures.length, 2 * 5);
     for (const markup of [page, ...pictures]) assert(!/<script|<img src=x/.test(markup));
     assert(!page.includes("://") && page.includes("&#60;img src=x"));
     assert(!folder.read("r.txt").includes("\x1b"));
