@@ -15,7 +15,10 @@ try {
   const show = (): void => {
     const details = answer(predictor, species.value, phase.value);
     // The label is the most probable class, so it has the longest bar.
-    headline.value = details ? `Probably ${details.label}` : "I cannot tell";
+    const isLikely = details && details.probabilities![`${details.label}`] > 0.6;
+    headline.value = details
+      ? `${isLikely ? "Probably" : "Perhaps"} ${details.label}`
+      : "I cannot tell";
     for (const meter of document.querySelectorAll("meter")) {
       meter.value = details?.probabilities?.[meter.id] ?? 0;
       meter.nextElementSibling!.textContent = details ? `${Math.round(100 * meter.value)}%` : "";

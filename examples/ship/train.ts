@@ -16,7 +16,7 @@ const records = rows.filter((row) => !cell(row, "Wildlife Species").startsWith("
 const { pipeline, report } = await easy(records, {
   label: "size",
   words: ["name"],
-  ngrams: true,
+  kernelType: "linear",
   probability: true,
   testSize: 0.2,
 });

@@ -174,7 +174,10 @@ function recipeNote(recipe: Recipe, { named: { schema, scaling } }: ReportConten
     recipe.isBalanced && "weighs the classes alike and sets a threshold",
     recipe.ngrams && "adds pairs of words and runs of letters to free text",
     recipe.isOneVsRest && "sets each class against the rest",
-    recipe.weights && "weighs each feature by how much a first model used it",
+    recipe.weights &&
+    `weighs each feature by how much a first model used it, whose cost and gamma were ${
+      recipe.weights.join(" and ")
+    }`,
   ];
   return `That recipe ${deeds.filter(Boolean).join("; ")}.`;
 }

@@ -69,7 +69,8 @@ export interface ReportJson {
   /** With `coverage`, that share, and the share of the rows that their ranges or candidates held. */
   ranges?: {
     coverage: number;
-    held: number; /** Their mean number for a row. */
+    held: number;
+    /** The mean number of candidates for a row. */
     candidates?: number;
   };
   /** What is wrong with the model, and what to try. */

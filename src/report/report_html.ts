@@ -50,13 +50,15 @@ h2 { font-size: 24px; line-height: 1.25 }
 h3 { font-size: 18px; margin: 32px 0 8px; padding-bottom: 4px; border-bottom: 1px solid #ccc; break-after: avoid }
 table { border-collapse: collapse; display: block; overflow-x: auto; font-variant-numeric: tabular-nums }
 thead th { border-bottom: 1px solid #999 }
-tbody th { font-weight: normal }
+tbody th { font-weight: normal; overflow-wrap: anywhere; min-width: 9em }
 tbody tr:nth-child(even) { background: #f4f4f4 }
 @media ${PHONE} {
   table { font-size: 13px }
   th, td { padding: 2px 4px !important }
-  tbody th, td[style*=left] { overflow-wrap: anywhere; min-width: 4em }
-  tbody th:has(+ td[style*=left]) { min-width: 9em }
+  tbody th { min-width: 5em }
+  tbody th:has(+ td[style*=left]) { min-width: 7em }
+  td[style*=right] { overflow-wrap: anywhere; min-width: 3.4em }
+  td[style*=left]:last-child { overflow-wrap: anywhere; min-width: 7.5em }
 }`;
 
 /** A paragraph, a table or a figure. */
@@ -67,8 +69,10 @@ function scoreParts(contents: ReportContents): Part[] {
   const key = isRegression(record.svmType)
     ? "The mean absolute error is the typical miss, and the root mean squared error counts large " +
       "misses more. R² is 0 for always answering the mean, and 1 for no error."
-    : "Balanced accuracy counts a small class as much as a large one. ROC AUC says how well the " +
-      "rows are ranked, wherever the cut lies: 0.5 is guessing, and 1 is perfect.";
+    : "Balanced accuracy counts a small class as much as a large one." +
+      (contents.scores.some(({ name }) => name.includes("AUC"))
+        ? " ROC AUC says how well the rows are ranked, wherever the cut lies: 0.5 is guessing, and 1 is perfect."
+        : "");
   return [
     scoreTable(contents),
     ...decisionNotes(contents),

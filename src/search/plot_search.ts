@@ -70,7 +70,7 @@ export function plotSearch(
       hoverinfo: "text",
       text: points.map((point) =>
         [
-          point.message ?? `${metric} = ${formatG(point.score)}${onRows(point.rows)}`,
+          point.message ?? `${measure} = ${formatG(scoreOf(point))}${onRows(point.rows)}`,
           ...describe(point),
           ...point.verdict ? [point.verdict] : [],
         ].map(plain)

@@ -74,7 +74,9 @@ export function levelLabels(surface: Trace, marks: readonly Point[]): Layout["an
       (least, [a, b]) => Math.min(least, Math.max(across * Math.abs(u - a), up * Math.abs(v - b))),
       Infinity,
     );
-  const grid = x.flatMap((u) => y.map((v): Point => [u, v]));
+  // A fine grid leaves no room between its points, so there a label lies over them.
+  const isFine = SIZE[1] / (y.length - 1) < 2 * ROOM[1];
+  const grid = isFine ? [] : x.flatMap((u) => y.map((v): Point => [u, v]));
   const taken = [...marks];
   return stepsOf(contours!).flatMap((level) => {
     const clearance = (spot: Point): number =>

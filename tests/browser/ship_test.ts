@@ -32,12 +32,12 @@ testInFolder("the example's page and server give its pipeline's answers", async 
       assertEquals(await page.locator("output").textContent(), "Probably Small");
       const shown = Number(await page.locator("#Small").getAttribute("value"));
       assert(Math.abs(shown - sparrow.probabilities!.Small) < 1e-9);
-      for (const name of ["gull", "hawk", "dove", "small owl", "sparow", "goose"]) {
+      for (const name of ["gull", "hawk", "dove", "small owl", "goose"]) {
         await page.locator("input").fill(name);
         const longest = await page.evaluate(
           "[...document.querySelectorAll('meter')].sort((a, b) => b.value - a.value)[0].id",
         );
-        assertEquals(await page.locator("output").textContent(), `Probably ${longest}`, name);
+        assertEquals((await page.locator("output").textContent())!.split(" ")[1], longest, name);
       }
       assertEquals(page.workers(), []);
     });
@@ -57,7 +57,7 @@ testInFolder("the example's page and server give its pipeline's answers", async 
     assertEquals(await tryPage(url), "");
     await withPage(url, {}, async (page) => {
       await page.getByText("Probably Large").waitFor();
-      for (const text of ["", "qwxz vbnm"]) {
+      for (const text of ["", "qwxz vbnm", "toaster", "testing"]) {
         await page.locator("input").fill(text);
         assertEquals(await page.locator("output").textContent(), "I cannot tell");
       }

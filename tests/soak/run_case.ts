@@ -20,6 +20,8 @@ interface Ending {
   pipeline?: svm.Pipeline;
   /** The options of its model that a search chose. */
   best?: Partial<svm.ScoredPoint>;
+  /** Whether easy fell back on the AUC, which comes with balanced weights unless others are given. */
+  isByRank?: boolean;
   scores?: unknown;
   converged?: boolean;
   refusal?: string;
@@ -84,7 +86,14 @@ async function call(
   if (search.aborted) throw run.signal!.reason;
   const { pipeline, best, cells } = search;
   const converged = cells.every(({ status }) => status !== "unconverged");
-  return { pipeline, best, scores: cells, converged: converged && pipeline.model.converged };
+  const isByRank = own.call === "easy" && search.metric.includes("AUC");
+  return {
+    pipeline,
+    best,
+    isByRank,
+    scores: cells,
+    converged: converged && pipeline.model.converged,
+  };
 }
 
 function refusalOf(error: Error): Ending {
@@ -118,7 +127,7 @@ function rowsSeenBy(pipeline: svm.Pipeline, own: Case, data: CaseData, problem: 
 
 /** Returns whether it could check that the model is optimal. */
 async function checkModel(
-  { pipeline, best }: Ending,
+  { pipeline, best, isByRank }: Ending,
   own: Case,
   data: CaseData,
   problem: svm.SvmProblem,
@@ -159,7 +168,9 @@ async function checkModel(
   }
   // A chosen cut has moved rho, and may have come with other weights or another nu.
   if (pipeline.toJSON().threshold) return false;
-  const classWeights = best?.recipe?.includes("+balanced") ? "balanced" : own.classWeights;
+  const isBalanced = best?.recipe?.includes("+balanced") ||
+    (isByRank && own.svmType === "c_svc" && own.classWeights === "none");
+  const classWeights = isBalanced ? "balanced" : own.classWeights;
   const seen = rowsSeenBy(pipeline, { ...own, classWeights }, data, problem);
   if (best?.recipe?.includes("log-target")) seen.y = seen.y.map(Math.log);
   if (best?.recipe?.startsWith("laplacian")) options.kernelType = "laplacian";

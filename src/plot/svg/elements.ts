@@ -39,9 +39,12 @@ export function label(
 ): string {
   const characters = [...shownText(text)];
   const most = Math.floor(room / textWidth("x"));
-  const shown = characters.length > most
-    ? `${characters.slice(0, Math.max(1, most - 1)).join("")}…`
-    : characters.join("");
+  // Long names tend to differ at their ends, so the middle goes.
+  const tail = Math.max(0, Math.floor((most - 1) / 2));
+  if (characters.length > most) {
+    characters.splice(Math.max(1, most - 1 - tail), characters.length - Math.max(1, most - 1), "…");
+  }
+  const shown = characters.join("");
   return element("text", { x, y, "text-anchor": "middle", ...attributes }, escapeMarkup(shown));
 }
 

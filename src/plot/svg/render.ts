@@ -18,6 +18,9 @@ const WIDEST_LEGEND_NAME = 220;
 /** A figure of less width gives its titles all of that, and its ticks and its colour bar less. */
 const NARROW = 480;
 const TITLE_ROW = 19;
+/** The room for a colour bar with its texts. */
+const BAR = 116;
+const NARROW_BAR: Record<string, number> = { heatmap: 76, contour: 100 };
 /** Names under the plot that have less room than this stand upright, in so much height. */
 const [LEAST_ROOM, UPRIGHT] = [60, 72];
 
@@ -70,13 +73,7 @@ export async function renderSvg(figure: FigureData): Promise<string> {
   const legend = layout.showlegend === false
     ? { rows: 0, markup: "" }
     : drawLegend(data, width - start - 16);
-  const right = !scaled
-    ? isNarrow ? 14 : 24
-    : !isNarrow
-    ? 116
-    : scaled.type === "heatmap"
-    ? 76
-    : 100;
+  const right = !scaled ? 24 : isNarrow ? NARROW_BAR[scaled.type] ?? BAR : BAR;
   const room = (width - left - right) / xTicks.marks.length;
   const isUpright = !!xaxis.ticktext && room < LEAST_ROOM &&
     xTicks.marks.some(([, text]) => textWidth(text) > room);

@@ -19,7 +19,7 @@ export const LONG_INTEGER: RegExp = /^-?\d{16,}$/;
 export const QUOTED_SIGN: RegExp = /^'[-+][\d.]*'$/;
 /** The title of a row that sums up the others. */
 export const TOTAL: RegExp =
-  /^(grand |sub[- ]?)?(totals?|sum|mean|average)\b|\b(sub)?total$|^(summe|gesamt|totaal|totale)|ergebnis$|^[合小総]計/i;
+  /^(grand |sub[- ]?)?(totals?|sum|mean|average)\b|\b(sub)?total$|^(summe|gesamt(summe)?|totaal|totale)\b|ergebnis$|^[合小総]計/i;
 export const TOTAL_ADVICE = ": it looks like the title of a total row. Remove that row";
 export const VECTOR_ADVICE = `. If the column holds vectors, list it under vectors${
   flag("--vectors")

@@ -24,8 +24,8 @@ export interface TableParts {
   cells: CellStore;
   /** Only a CSV file has one. */
   delimiter?: string;
-  /** Only a sheet has it: whether its workbook shows any stored shares as percentages. */
-  sheet?: { showsShares: boolean };
+  /** Only a sheet has it: whether a column, by its number in the file, shows stored shares as percentages. */
+  sheet?: { showsShares(number: number): boolean };
   /** Whether the columns have names but no order, as the keys of records. */
   isKeyed?: boolean;
   decimal: DecimalEvidence;
@@ -117,6 +117,10 @@ export class DataTable extends Displayable {
 
 function previewOf(cell: CellValue): string | number {
   return isVector(cell) ? `[${cell.length} numbers]` : cell ?? "";
+}
+
+export function showsShares({ sheet, numbers }: TableParts, column: number): boolean {
+  return !!sheet?.showsShares(numbers?.[column] ?? column + 1);
 }
 
 export function withRows(table: TableParts, rows: Int32Array): TableParts {

@@ -4,6 +4,7 @@ import type { Pausable } from "../../common/pausable.ts";
 import { listed, show } from "../../common/text.ts";
 import { warn } from "../../common/warnings.ts";
 import { type CellReader, infinityOf, numberOf } from "../cells/cells.ts";
+import { showsShares } from "../cells/data_table.ts";
 import { dateOfNumber, looksLikeDate } from "../cells/dates.ts";
 import {
   findStyle,
@@ -176,7 +177,7 @@ function* describeInStyle(
 ): Pausable<ColumnSchema | undefined> {
   const { columns, notation } = reader.table;
   const style: NumberStyle = { ...found, decimal: notation.decimal ?? found.decimal };
-  if (style.sign === "%" && reader.table.sheet?.showsShares) style.isShare = true;
+  if (style.sign === "%" && showsShares(reader.table, position)) style.isShare = true;
   const numbers = { cells: 0, different: 0 };
   const words = { cells: 0, different: 0 };
   let isFormatted = false;

@@ -2,6 +2,7 @@
 import type { Pausable } from "../../common/pausable.ts";
 import { parseDecimal, show } from "../../common/text.ts";
 import { type CellReader, numberAdvice } from "../cells/cells.ts";
+import { showsShares } from "../cells/data_table.ts";
 import { formattedNumber, type NumberStyle } from "../cells/formatted_numbers.ts";
 import type { ColumnContext, ColumnEncoder } from "./column_encoder.ts";
 import type { ColumnSchema } from "./schema.ts";
@@ -89,7 +90,7 @@ export function checkedNumbers(
     let value = numberAt(row);
     if (!Number.isNaN(value)) return value || 0;
     const cell = table.cells.cell(row, position);
-    if (mayBeShares && table.sheet?.showsShares && !style && `${cell}`.endsWith("%")) {
+    if (mayBeShares && showsShares(table, position) && !style && `${cell}`.endsWith("%")) {
       value = parseDecimal(`${cell}`.replace("%", "e-2"));
     } else if (allowsThousands && !style) {
       value = formattedNumber(String(cell), { decimal: decimal ?? "." });

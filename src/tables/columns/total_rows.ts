@@ -109,7 +109,13 @@ function* suspectsIn(reader: CellReader): Pausable<Suspect[]> {
       if (typeof title !== "string" || title.length >= 30 || !TOTAL.test(title)) continue;
       return void suspects.push({ row, column, title, ...counts });
     }
-    if (row === last) suspects.push({ row, column: 0, ...counts });
+    if (row !== last) return;
+    // A last row may do without a known title, but not start as the one above it does.
+    const isApart = (): boolean =>
+      reader.isMissing(row, 0) ||
+      (Number.isNaN(reader.number(row, 0)) && row > LAST_ROWS &&
+        cells.cell(row, 0) !== cells.cell(row - 1, 0));
+    if (unread?.has(0) || isApart()) suspects.push({ row, column: 0, ...counts });
   });
   // Where every other row is one, the title is a category.
   const titles = groupBy(suspects, ({ title }) => title);

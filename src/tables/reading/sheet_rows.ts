@@ -99,6 +99,8 @@ export class SheetRows {
   /** The rows with a value, those of them that are hidden, the formulas, and those of them with a result. */
   readonly #counts = { rows: 0, hidden: 0, formulas: 0, results: 0 };
   #given = 0;
+  /** The columns that have a number which is shown as a percentage. */
+  readonly #shares = new Set<number>();
 
   constructor(book: Book, merges: ReadonlyMap<number, Merge[]> = new Map()) {
     this.#book = book;
@@ -186,6 +188,7 @@ export class SheetRows {
       case "inlineStr":
         return textCell(text);
     }
+    if (this.#kind === "percent") this.#shares.add(this.#column);
     return Number.isNaN(+text) ? textCell(text) : numberCell(+text, this.#kind, is1904);
   }
 
@@ -226,7 +229,7 @@ export class SheetRows {
     return {
       rows,
       values,
-      sheet: { showsShares: this.#book.kinds.includes("percent") },
+      sheet: { showsShares: (number) => this.#shares.has(number - 1) },
       lines: done.map(([line]) => line),
       emptyBefore: done.map(([line]) => line - ++this.#given),
       hashed: new Set(hashed),

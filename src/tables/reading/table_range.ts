@@ -51,7 +51,8 @@ export function cutToRange(batch: SplitRows, { top, bottom, left, right }: Table
   );
   const rows = kept.map((k) => cut(batch.rows[k]));
   return {
-    ...batch,
+    delimiter: batch.delimiter,
+    sheet: batch.sheet && { showsShares: (number) => batch.sheet!.showsShares(number + left) },
     rows,
     values: batch.values && kept.map((k) => cut(batch.values![k])),
     lines: kept.map((k) => batch.lines[k]),

@@ -173,9 +173,9 @@ function joinedHeader(
   });
 }
 
-/** Whether a row leaves some column's name to the row above, as a cell that is merged down does. */
+/** Whether a row leaves some column's name to the row above. A first column may just be an index. */
 function leansOn(upper: string[], lower: string[]): boolean {
-  return upper.some((name, k) => name && (!lower[k] || lower[k] === name));
+  return upper.some((name, k) => name && (lower[k] === name || (k > 0 && !lower[k])));
 }
 
 function guessHeader(

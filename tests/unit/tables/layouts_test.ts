@@ -68,6 +68,8 @@ Deno.test("a row that only looks like a total stays, and counts in the true one"
     [...(await read(csv([HEADER, ...films, totalOf("Total")])))[0].y],
     ROWS.map((row) => row[2]),
   );
+  const doubling = ROWS.map((_, k) => [2 ** k, 8 * 2 ** k, k % 2]);
+  assertEquals((await read(csv([HEADER, ...doubling])))[0].y.length, 12);
   const years = ROWS.map((_, k) => [k === 6 ? "Mean Girls" : "Film", 1998 + k, k % 2]);
   assertEquals((await read(csv([HEADER, ...years])))[0].y.length, 12);
 });
@@ -90,7 +92,9 @@ Deno.test("a first row of words is no row of units", async () => {
 
 Deno.test("where percentages were text, a sheet's bare number is a percentage too", () =>
   quietly(async () => {
-    const book = await workbook({ s: [["x", "y"], ["2%", 0], ["40%", 1], [10, 0], ["80%", 1]] });
+    const book = await workbook({
+      s: [["x", "y"], ["2%", [0, "0%"]], ["40%", [1, "0%"]], [10, [0, "0%"]], ["80%", [1, "0%"]]],
+    });
     assertEquals(columnOf((await read(book))[0]), [2, 40, 10, 80]);
     const [like] = await read("x,y\n2,0\n88,1\n");
     const shown = await workbook({ s: [["x", "y"], [[0.8, "0%"], 1]] });
@@ -173,6 +177,12 @@ Deno.test("two rows of a header are joined, and a row of units is passed over", 
   ], ...body.map((row) => row.toReversed())]);
   const table = await quietly(() => svm.readTable(pandas));
   assertEquals([table.columns, table.length], [["shop", "a mean", "a max", "y mean", "y max"], 12]);
+  const titled = csv([
+    ["Exported by", "Ann", "", ""],
+    ["", "b", "c", "y"],
+    ...body.map((row, k) => [k, row[0], row[1], k % 2]),
+  ]);
+  assertEquals((await read(titled))[0].featureNames, ["b", "c"]);
   const [withUnits] = await read(
     csv([["a", "b", "c", "d", "y"], ["cm", "kg", "%", "m", ""], ...body]),
   );
