@@ -69,7 +69,7 @@ Deno.test("a file that unpacks past a limit is refused", async () => {
   await assertRejects(() => svm.readTable(vast), svm.FormatError, "the limit");
   const tall = Array.from(
     { length: 12_300 },
-    (_, row) => `<row><c r="${row ? "A" : "XFD"}"><v>1</v></c></row>`,
+    (_, row) => `<row><c r="${row < 12_299 ? "A" : "XFD"}"><v>1</v></c></row>`,
   );
   const wide = await workbook({ wide: tall.join("") });
   await assertRejects(() => svm.readTable(wide), svm.FormatError, "the limit");

@@ -95,7 +95,7 @@ testInFolder("every form keeps it, but LIBSVM's is refused with the cure", async
   const { weights }: svm.ReportJson = JSON.parse(folder.read("report.json"));
   assertEquals(
     weights!.map(({ classes }) => classes),
-    pipeline.getLabels().map((own) => [own, "the rest"]),
+    pipeline.getLabels().map((own): [string | number, string] => [own, "the rest"]),
   );
 });
 
