@@ -82,7 +82,7 @@ testInFolder(
   },
 );
 
-for (const [name, [figures, inReports]] of Object.entries(NOTEBOOKS)) {
+for (const [name, [figures, inReports, bars]] of Object.entries(NOTEBOOKS)) {
   testInFolder(`${name} runs in the real kernel, and its export draws`, async (folder) => {
     const path = `${ROOT}notebooks/${name}.ipynb`;
     const exported = async (file: string, ...flags: string[]) =>
@@ -100,19 +100,20 @@ for (const [name, [figures, inReports]] of Object.entries(NOTEBOOKS)) {
     assertEquals(folder.read("fresh.html").split('data-svmkit="plotly.js"').length, 2);
     await withPage(fresh, {}, async (page) => {
       await assertInteractive(page, figures, inReports);
-      assert(await page.locator(CONTOUR).count() > 0);
+      // Only the notebook of questions draws no search.
+      assertEquals(await page.locator(CONTOUR).count() > 0, name !== "7_four_questions");
     });
     await withPage(
       fresh,
       { javaScriptEnabled: false },
-      (page) => assertPictures(page, figures, inReports),
+      (page) => assertPictures(page, figures, inReports, bars),
     );
     // As committed it has no plotly.js, so its outputs keep their pictures.
     assert(Deno.statSync(path).size < 1e6);
     await withPage(
       await exported("committed.html"),
       {},
-      (page) => assertPictures(page, figures, inReports),
+      (page) => assertPictures(page, figures, inReports, bars),
     );
   });
 }

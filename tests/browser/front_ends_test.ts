@@ -42,24 +42,24 @@ async function inLab(page: Page, action: string) {
 testInFolder("the classic Notebook shows every figure of an untrusted notebook", async (folder) => {
   copyNotebooks(folder);
   await using server = await serveJupyter(folder);
-  for (const [name, [figures, inReports]] of Object.entries(NOTEBOOKS)) {
+  for (const [name, [figures, inReports, bars]] of Object.entries(NOTEBOOKS)) {
     await withPage(server.classicUrl(`notebooks/${name}.ipynb`), TALL, async (page) => {
       await page.waitForFunction("window.Jupyter?.notebook?._fully_loaded");
       assertEquals(await page.evaluate("Jupyter.notebook.trusted"), false);
-      await assertPictures(page, figures, inReports);
+      await assertPictures(page, figures, inReports, bars);
       await screenshot(page, `classic_untrusted_${name}`);
     });
   }
 });
 
-for (const [name, [figures, inReports]] of Object.entries(NOTEBOOKS)) {
+for (const [name, [figures, inReports, bars]] of Object.entries(NOTEBOOKS)) {
   testInFolder(
     `JupyterLab shows ${name} untrusted, after Run All, and reloaded`,
     async (folder) => {
       copyNotebooks(folder);
       await using server = await serveJupyter(folder);
       await withPage(server.labUrl(`notebooks/${name}.ipynb`), TALL, async (page) => {
-        await assertPictures(page, figures, inReports);
+        await assertPictures(page, figures, inReports, bars);
         assertEquals(await page.locator(".jp-OutputArea script").count(), 0);
         await screenshot(page, `lab_untrusted_${name}`);
 

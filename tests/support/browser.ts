@@ -2,14 +2,14 @@ import { assertEquals } from "@std/assert";
 import { type BrowserContextOptions, chromium, type Page } from "playwright-core";
 import { succeed, until } from "./process.ts";
 
-/** How many figures each notebook has, and how many pictures in the reports that follow them. */
-export const NOTEBOOKS = {
+/** How many figures each notebook has, and how many pictures in the reports that follow them. `bars` are the figures with a row for each name. */
+export const NOTEBOOKS: Record<string, [figures: number, inReports: number, bars?: number[]]> = {
   "1_quick_start": [2, 0],
   "2_unbalanced_tuning": [4, 5],
   "3_regression_and_novelty": [3, 0],
   "4_messy_table": [2, 0],
   "6_matrices_and_kernels": [2, 0],
-  "7_four_questions": [9, 0],
+  "7_four_questions": [9, 0, [0, 1, 3, 4]],
 };
 
 /** A figure's picture in a notebook. */
@@ -26,14 +26,21 @@ export async function assertInteractive(page: Page, figures: number, inReports =
 }
 
 /** Waits for so many pictures. One that is broken or stripped has no height. */
-export async function assertPictures(page: Page, figures: number, inReports = 0) {
+export async function assertPictures(
+  page: Page,
+  figures: number,
+  inReports = 0,
+  bars: number[] = [],
+) {
   const all = figures + inReports;
   const pictures = page.locator(PICTURE);
   await pictures.nth(all - 1).waitFor();
   assertEquals([await pictures.count(), await page.locator(PLOT).count()], [all, 0]);
   for (const [k, picture] of (await pictures.all()).entries()) {
-    // A report's bars are only as high as its columns need.
-    await until(async () => (await picture.boundingBox())!.height > (k < figures ? 300 : 150));
+    // Bars, which reports have too, are only as high as their names need.
+    await until(async () =>
+      (await picture.boundingBox())!.height > (k < figures && !bars.includes(k) ? 300 : 150)
+    );
   }
 }
 
