@@ -67,7 +67,8 @@ export {
   SvmType,
   type TrainArguments,
 } from "./src/options/svm_parameter.ts";
-export type { ClassWeights, TrainOptions, TrainProgress } from "./src/options/options.ts";
+export type { TrainProgress } from "./src/common/progress.ts";
+export type { ClassWeights, TrainOptions } from "./src/options/options.ts";
 export type { KernelTypeName, SvmTypeName } from "./src/options/svm_types.ts";
 export { genSvmNodeArray, type NodeOptions, SvmNode } from "./src/problem/svm_node.ts";
 export { type EvaluateOptions, SvmModel } from "./src/model/svm_model.ts";

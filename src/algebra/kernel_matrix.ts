@@ -13,12 +13,8 @@ import { FeatureSet } from "../matrix/feature_set.ts";
 import { denseWidthOf, type Features, stackRows, toCsr } from "../matrix/features.ts";
 import type { FloatArray } from "../matrix/shape.ts";
 import { kernelFunction } from "../model/model_record.ts";
-import {
-  checkOptions,
-  progressReporter,
-  type Settings,
-  type TrainOptions,
-} from "../options/options.ts";
+import { progressReporter } from "../common/progress.ts";
+import { checkOptions, type Settings, type TrainOptions } from "../options/options.ts";
 import { toOptions } from "../options/svm_parameter.ts";
 import { SvmProblem } from "../problem/svm_problem.ts";
 import { defaultGamma } from "../training/prepare.ts";

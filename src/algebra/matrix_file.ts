@@ -23,6 +23,7 @@ import {
 } from "../matrix/shape.ts";
 import { checkDenseSize, floatsFor, type Matrix } from "./matrix.ts";
 import { transpose } from "./rearrange.ts";
+import { fromTriplets } from "./triplets.ts";
 
 /** The options of {@linkcode readMatrix}. */
 export interface MatrixFileOptions extends FileOptions, MatrixOptions {
@@ -152,7 +153,7 @@ async function readArchive(
     const own = await read(key);
     lists.set(key, own.shape.length === 2 ? inRowOrder(own) : own.values);
   }
-  const x = CsrMatrix.fromTriplets(...tripletsOf(format, stored, lists, shape), shape);
+  const x = fromTriplets(...tripletsOf(format, stored, lists, shape), shape);
   const data = stored.values instanceof Float32Array ? new Float32Array(x.data) : x.data;
   firstIndex ??= keys.includes(FIRST_INDEX) && (await read(FIRST_INDEX)).values[0] === 0 ? 0 : 1;
   return new CsrMatrix(data, x.indices, x.indptr, shape, { firstIndex });

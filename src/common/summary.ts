@@ -32,22 +32,34 @@ export interface Summary {
 }
 
 /**
- * Shows itself as compact tables: text in a console, HTML in a notebook.
+ * Shows itself as compact tables, once `addDisplays` has been called.
  * @internal
  */
 export abstract class Displayable {
   /** The tables to show. */
-  protected abstract summarize(): Summary;
-
-  /** The console form, in Deno and in Node. */
-  [Symbol.for("nodejs.util.inspect.custom")](): string {
-    return summaryText(this.summarize());
+  protected summarize(): Summary {
+    return { title: this.constructor.name, tables: [] };
   }
+}
 
-  /** The notebook form. */
-  [Symbol.for("Jupyter.display")](): Record<string, string> {
-    const summary = this.summarize();
-    return { "text/html": summaryHtml(summary), "text/plain": summaryText(summary) };
+/**
+ * Gives every `Displayable` its text for a console, in Deno and in Node, and its HTML for a notebook.
+ * As methods of the class, they would be in the predictor's bundle, which shows nothing.
+ */
+export function addDisplays(): void {
+  const forms: Record<string, (summary: Summary) => unknown> = {
+    "nodejs.util.inspect.custom": summaryText,
+    "Jupyter.display": (own) => ({ "text/html": summaryHtml(own), "text/plain": summaryText(own) }),
+  };
+  for (const [key, form] of Object.entries(forms)) {
+    const value = function (this: { summarize(): Summary }): unknown {
+      return form(this.summarize());
+    };
+    Object.defineProperty(Displayable.prototype, Symbol.for(key), {
+      value,
+      writable: true,
+      configurable: true,
+    });
   }
 }
 

@@ -11,7 +11,7 @@ import { withStop } from "../io/stoppable.ts";
 import type { CsrMatrix } from "../matrix/csr_matrix.ts";
 import { selectFeatures } from "../matrix/features.ts";
 import type { SvmModel } from "../model/svm_model.ts";
-import type { TrainProgress } from "../options/options.ts";
+import type { TrainProgress } from "../common/progress.ts";
 import { isClassification, isRegression } from "../options/svm_types.ts";
 import { Pipeline } from "../pipeline/pipeline.ts";
 import { PredictionPass } from "../pipeline/prediction_pass.ts";

@@ -14,7 +14,6 @@ export class Engine {
   readonly backend: Backend;
   readonly allocator: Allocator;
   readonly thread: Thread;
-  readonly hasFloat32 = true;
   /** The bytes that running trainings have said they may need. */
   promisedBytes = 0;
   readonly #module?: WebAssembly.Module;

@@ -7,7 +7,6 @@ import { Arena } from "./memory/heap.ts";
 /** What prediction needs of an engine. `Engine` has it too. */
 export interface KernelEngine {
   readonly thread: StripRunner;
-  readonly hasFloat32: boolean;
   arena(): Arena;
   threadGroup(threads: number | undefined, work: number): ThreadGroup;
 }
@@ -27,7 +26,6 @@ export function lightEngine(): KernelEngine {
   };
   return {
     thread,
-    hasFloat32: false,
     arena: () => new Arena(allocator),
     threadGroup: () => ({ thread, size: 1 }),
   };

@@ -1,7 +1,7 @@
 import type { Summary } from "../common/summary.ts";
 import { listed, messageOf, show } from "../common/text.ts";
 import { evaluatorName, splitUnit } from "../evaluation/evaluator.ts";
-import { progressReporter } from "../options/options.ts";
+import { progressReporter } from "../common/progress.ts";
 import { Figure, withDisplay } from "../plot/figure.ts";
 import { guide, rowsLayout } from "../plot/plot_results.ts";
 import type { Trace } from "../plot/plotly_types.ts";

@@ -10,7 +10,7 @@ import { checkPredictOptions, type PredictOptions } from "../model/prediction/ch
 import { forEachCoefficient } from "../model/prediction/decisions.ts";
 import { decide } from "../model/prediction/predict.ts";
 import type { SvmModel } from "../model/svm_model.ts";
-import { progressReporter } from "../options/options.ts";
+import { progressReporter } from "../common/progress.ts";
 import { isClassification } from "../options/svm_types.ts";
 import type { Pipeline } from "../pipeline/pipeline.ts";
 import { asManyRows, type RawRow, type RawRows } from "../pipeline/raw_rows.ts";

@@ -2,7 +2,7 @@ import { concatenate, evenSample, pick, sum } from "../common/arrays.ts";
 import type { Summary } from "../common/summary.ts";
 import { show } from "../common/text.ts";
 import { evaluate, evaluatorName, type Results } from "../evaluation/evaluator.ts";
-import { progressReporter } from "../options/options.ts";
+import { progressReporter } from "../common/progress.ts";
 import { isClassification } from "../options/svm_types.ts";
 import { Figure, withDisplay } from "../plot/figure.ts";
 import type { Trace } from "../plot/plotly_types.ts";

@@ -1,5 +1,4 @@
-import { extent } from "../common/arrays.ts";
-import { Displayable, type Summary } from "../common/summary.ts";
+import { Displayable } from "../common/summary.ts";
 import type { CsrArrays } from "./csr_builder.ts";
 import { DenseMatrix } from "./dense_matrix.ts";
 import type { MatrixOperations } from "./operations.ts";
@@ -13,7 +12,6 @@ import {
   floatsLike,
   keptRows,
   type MatrixOptions,
-  previewTable,
   type Shape,
   sliceRows,
   VALID,
@@ -100,47 +98,12 @@ export class CsrMatrix extends Displayable {
   }
 
   /** Puts `data[k]` at `rows[k]`, `columns[k]`. Entries at one position are added, as in SciPy. */
-  static fromTriplets(
+  declare static fromTriplets: (
     data: ArrayLike<number>,
     rows: ArrayLike<number>,
     columns: ArrayLike<number>,
     shape?: Shape,
-  ): CsrMatrix {
-    if (rows.length !== data.length || columns.length !== data.length) {
-      throw new RangeError(
-        `The triplets differ in length: ${data.length} values, ${rows.length} rows ` +
-          `and ${columns.length} columns`,
-      );
-    }
-    const fit = (at: ArrayLike<number>): number => Math.max(0, Math.floor(extent(at)[1]) + 1);
-    const size = checkShape(shape ?? [fit(rows), fit(columns)], {});
-    for (let k = 0; k < data.length; k++) {
-      checkPosition(rows[k], size[0], "Row");
-      checkPosition(columns[k], size[1], "Column");
-      if (!Number.isFinite(data[k])) throw badValue(data[k], rows[k], `column ${columns[k]}`);
-    }
-    const values = new Float64Array(data.length);
-    const indices = new Int32Array(data.length);
-    const indptr = new Int32Array(size[0] + 1);
-    // A counting sort by row. Each start moves on to its row's end.
-    const order = new Int32Array(data.length);
-    for (let k = 0; k < data.length; k++) indptr[rows[k] + 1]++;
-    for (let row = 0; row < size[0]; row++) indptr[row + 1] += indptr[row];
-    const ends = indptr.slice();
-    for (let k = 0; k < data.length; k++) order[ends[rows[k]]++] = k;
-    let count = 0;
-    for (let row = 0, from = 0; row < size[0]; indptr[++row] = count) {
-      if (from === ends[row]) continue;
-      const own = order.subarray(from, from = ends[row]);
-      for (const k of own.sort((a, b) => columns[a] - columns[b])) {
-        if (count === indptr[row] || columns[k] !== indices[count - 1]) {
-          indices[count++] = columns[k];
-        }
-        values[count - 1] += data[k];
-      }
-    }
-    return new CsrMatrix(values.subarray(0, count), indices.subarray(0, count), indptr, size);
-  }
+  ) => CsrMatrix;
 
   /** The number of rows. */
   get length(): number {
@@ -227,14 +190,6 @@ export class CsrMatrix extends Displayable {
   /** The rows, each as `{ featureIndex: value }`. */
   *[Symbol.iterator](): IterableIterator<Record<number, number>> {
     for (let row = 0; row < this.length; row++) yield this.row(row);
-  }
-
-  /** The size and the top left corner. */
-  protected override summarize(): Summary {
-    return {
-      title: `CsrMatrix ${this.shape.join(" x ")}, ${this.nnz} stored values`,
-      tables: [previewTable(this.shape, this.firstIndex, (row, column) => this.get(row, column))],
-    };
   }
 }
 

@@ -1,5 +1,5 @@
 import { sequence } from "../common/arrays.ts";
-import { Displayable, type Summary } from "../common/summary.ts";
+import { Displayable } from "../common/summary.ts";
 import { CsrMatrix, validMatrix } from "./csr_matrix.ts";
 import type { MatrixOperations } from "./operations.ts";
 import type { Row } from "./rows.ts";
@@ -12,7 +12,6 @@ import {
   floatsLike,
   keptRows,
   type MatrixOptions,
-  previewTable,
   type Shape,
   sliceRows,
   VALID,
@@ -79,14 +78,12 @@ export class DenseMatrix extends Displayable {
   }
 
   /** Puts `data[k]` at `rows[k]`, `columns[k]`. Entries at one position are added. */
-  static fromTriplets(
+  declare static fromTriplets: (
     data: ArrayLike<number>,
     rows: ArrayLike<number>,
     columns: ArrayLike<number>,
     shape?: Shape,
-  ): DenseMatrix {
-    return CsrMatrix.fromTriplets(data, rows, columns, shape).toDense();
-  }
+  ) => DenseMatrix;
 
   /** The number of rows. */
   get length(): number {
@@ -143,14 +140,6 @@ export class DenseMatrix extends Displayable {
   /** The rows, each as a view of `data`. */
   *[Symbol.iterator](): IterableIterator<FloatArray> {
     for (let row = 0; row < this.length; row++) yield this.row(row);
-  }
-
-  /** The size and the top left corner. */
-  protected override summarize(): Summary {
-    return {
-      title: `DenseMatrix ${this.shape.join(" x ")}`,
-      tables: [previewTable(this.shape, this.firstIndex, (row, column) => this.get(row, column))],
-    };
   }
 }
 

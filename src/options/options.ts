@@ -1,4 +1,5 @@
 /** The training options in one table of flags and ranges; defaults; progress calls. @module */
+import type { TrainProgress } from "../common/progress.ts";
 import { checkOptionNames, optionOr, show } from "../common/text.ts";
 import {
   KERNEL_TYPES,
@@ -17,14 +18,6 @@ export type ClassWeights =
   | Readonly<Record<string, number>>
   | ReadonlyMap<number | string, number>
   | "balanced";
-
-/** How far a training has come. */
-export interface TrainProgress {
-  /** An estimate from 0 to 1 that never falls. */
-  fraction: number;
-  /** The seconds since the start. */
-  seconds: number;
-}
 
 /** The options of training, with the flags of `svm-train` that they stand for. */
 export interface TrainOptions {
@@ -302,26 +295,4 @@ export function givenWeights(
   { classWeights, namedWeights }: Settings,
 ): [number | string, number][] {
   return classWeights === "balanced" ? [] : [...classWeights, ...namedWeights ?? []];
-}
-
-const INTERVAL_MS = 100;
-
-/**
- * Throttles estimates of the share done to one `onProgress` call every INTERVAL_MS, with a fraction
- * that never falls, and is 1 only in the final call.
- */
-export function progressReporter(
-  onProgress: ((progress: TrainProgress) => void) | undefined,
-): (share: number, isFinal?: boolean) => void {
-  if (!onProgress) return () => {};
-  const start = performance.now();
-  let fraction = 0;
-  let lastCall = -Infinity;
-  return (share, isFinal = false) => {
-    const now = performance.now();
-    fraction = isFinal ? 1 : Math.max(fraction, Math.min(share, 0.99));
-    if (!isFinal && now - lastCall < INTERVAL_MS) return;
-    lastCall = now;
-    onProgress({ fraction, seconds: (now - start) / 1000 });
-  };
 }

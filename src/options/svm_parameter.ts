@@ -1,5 +1,6 @@
 import { Displayable, type Summary } from "../common/summary.ts";
 import { formatFlags, parseFlags } from "./flags.ts";
+import type { TrainProgress } from "../common/progress.ts";
 import {
   checkOptions,
   type ClassWeights,
@@ -10,7 +11,6 @@ import {
   RULES,
   type Settings,
   type TrainOptions,
-  type TrainProgress,
 } from "./options.ts";
 import { KERNEL_TYPES, type KernelTypeName, SVM_TYPES, type SvmTypeName } from "./svm_types.ts";
 

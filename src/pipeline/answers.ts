@@ -5,7 +5,7 @@ import type { ModelRecord } from "../model/model_record.ts";
 import { type PredictOptions, rowsFor } from "../model/prediction/checks.ts";
 import type { Predictions } from "../model/prediction/decisions.ts";
 import type { ChunkVisitor, DecideOptions } from "../model/prediction/packed_model.ts";
-import { progressReporter } from "../options/options.ts";
+import { progressReporter } from "../common/progress.ts";
 import { mapperOf } from "../steps/mapper.ts";
 import type { PipelineSteps } from "./pipeline_file.ts";
 import { encodeRows, type RawRows } from "./raw_rows.ts";

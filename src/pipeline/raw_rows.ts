@@ -22,7 +22,7 @@ import { Encoder } from "../tables/columns/encode.ts";
 import { featureCount, featureNamesOf } from "../tables/columns/features.ts";
 import type { Schema } from "../tables/columns/schema.ts";
 import type { Dataset } from "../tables/dataset.ts";
-import { expectationOf } from "../tables/expectation_of.ts";
+import { expectationLike } from "../tables/expectation_of.ts";
 import type { Expectation } from "../tables/reading/expectation.ts";
 import { type DataFrame, isFrame } from "../tables/reading/frames.ts";
 import {
@@ -119,7 +119,7 @@ export function* tableOf(
       "The pipeline was not trained on a table, so it cannot match columns. Give it rows of features",
     );
   }
-  if (!expectations.has(schema)) expectations.set(schema, expectationOf({ like: { schema } }, []));
+  if (!expectations.has(schema)) expectations.set(schema, expectationLike(schema, undefined, []));
   return yield* partsOf(rows as TableRows, {}, expectations.get(schema)!);
 }
 

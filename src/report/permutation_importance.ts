@@ -10,7 +10,7 @@ import type { CsrMatrix } from "../matrix/csr_matrix.ts";
 import { checkPredictOptions } from "../model/prediction/checks.ts";
 import { predictResults } from "../model/prediction/predict.ts";
 import { recordOf, type SvmModel } from "../model/svm_model.ts";
-import { progressReporter, type TrainProgress } from "../options/options.ts";
+import { progressReporter, type TrainProgress } from "../common/progress.ts";
 import { isRegression } from "../options/svm_types.ts";
 import type { Pipeline } from "../pipeline/pipeline.ts";
 import { RowWatch } from "../pipeline/row_watch.ts";

@@ -20,23 +20,30 @@ export function expectationOf(
   const { label, group, like, auto, ignore, vectors, text, words } = options;
   const schema = like?.schema;
   if (Array.isArray(label)) throw severalLabels();
+  if (schema) return expectationLike(schema, label, only);
+  const isNeeded = among([label, group]);
+  // A loose match might be another column, which would then lose its checks.
+  const ignored = new Set(Array.isArray(ignore) ? ignore : []);
+  const [isVector, isText] = [among(vectors), among(text, words)];
+  const named = [label, group, options.features, text, words, options.dates, vectors].flat();
+  return {
+    names: typeof label === "string" ? [label] : [],
+    named: named.filter((name) => typeof name === "string"),
+    usesNumbers: [...named, ...ignored].some((name) => /^\d+$/.test(`${name}`)),
+    isComplete: false,
+    isUnused: (name, number) =>
+      (ignored.has(name) || ignored.has(number)) && !isNeeded(name, number),
+    mayHoldVectors: (...column) => isVector(...column) || (auto === true && !isText(...column)),
+  };
+}
+
+/** The same for a table like that of a schema. */
+export function expectationLike(
+  schema: Schema,
+  label?: ColumnName | null,
+  only?: readonly ColumnName[],
+): Expectation {
   const given = typeof label === "string" ? [label] : [];
-  if (!schema) {
-    const isNeeded = among([label, group]);
-    // A loose match might be another column, which would then lose its checks.
-    const ignored = new Set(Array.isArray(ignore) ? ignore : []);
-    const [isVector, isText] = [among(vectors), among(text, words)];
-    const named = [label, group, options.features, text, words, options.dates, vectors].flat();
-    return {
-      names: given,
-      named: named.filter((name) => typeof name === "string"),
-      usesNumbers: [...named, ...ignored].some((name) => /^\d+$/.test(`${name}`)),
-      isComplete: false,
-      isUnused: (name, number) =>
-        (ignored.has(name) || ignored.has(number)) && !isNeeded(name, number),
-      mayHoldVectors: (...column) => isVector(...column) || (auto === true && !isText(...column)),
-    };
-  }
   const features = schema.columns.map(({ name }) => name);
   const exact = new Set(features);
   const isNeeded = among([schema.label.name, schema.group?.name, label], only);

@@ -3,7 +3,7 @@ import type { Pausable } from "../common/pausable.ts";
 import { foldOfEach } from "../common/random.ts";
 import { type Cell, Displayable, showAs, type Summary, summaryText } from "../common/summary.ts";
 import { evaluate, type Evaluator, evaluatorName } from "../evaluation/evaluator.ts";
-import { progressReporter } from "../options/options.ts";
+import { progressReporter } from "../common/progress.ts";
 import { isClassification } from "../options/svm_types.ts";
 import { checkProblem, type SvmProblem } from "../problem/svm_problem.ts";
 import { type Experiment, kFold } from "./experiment.ts";

@@ -10,15 +10,31 @@
  * @module
  */
 import { sum, where } from "../../common/arrays.ts";
-import { isRadial, type Kernel, largestValue, sizeOf } from "../../engine/kernel/kernel.ts";
-import { DENSE, DIFFERENCE, LAPLACIAN, SIGMOID } from "../../engine/kernel/records.ts";
+import {
+  isLinear,
+  isRadial,
+  type Kernel,
+  largestValue,
+  sizeOf,
+} from "../../engine/kernel/kernel.ts";
+import {
+  DENSE,
+  DIFFERENCE,
+  LAPLACIAN,
+  MERGE,
+  SIGMOID,
+  TABLE,
+} from "../../engine/kernel/records.ts";
 import type { StoredRows } from "../../engine/kernel/stored_rows.ts";
 import type { Heap } from "../../engine/memory/heap.ts";
+import { isRegression } from "../../options/svm_types.ts";
 import { classCount, type ModelRecord } from "../model_record.ts";
 import { type Decisions, forEachCoefficient } from "./decisions.ts";
 
 /** Dense rows are summed in runs of so many features. Longer runs leave more rows in doubt. */
-export const RUN_FEATURES = 128;
+const RUN_FEATURES = 128;
+/** With more classes than so many times a kernel value's nanoseconds, the time goes to summing. */
+const FLOAT32_CLASSES_A_NANOSECOND = 40;
 
 const ROUNDING = 2 ** -24;
 /** The roundings outside the sum: of the inputs, and in the kernel's exp, tanh or power. */
@@ -48,6 +64,16 @@ function lengthsOf(heap: Heap, rows: StoredRows, { data, features, shape }: Kern
 
 /** The error of one model's float32 decision values. */
 export class ErrorBound {
+  static readonly runFeatures = RUN_FEATURES;
+
+  /** Whether float32 saves time on a model, and leaves few of its labels in doubt. */
+  static suits({ svmType, labels, rho, isOneVsRest }: ModelRecord, kernel: Kernel): boolean {
+    const hasVotes = !isRegression(svmType) && rho.length > 0 && !isOneVsRest;
+    const gains = !isLinear(kernel) && kernel.method !== TABLE && kernel.method !== MERGE &&
+      labels.length <= FLOAT32_CLASSES_A_NANOSECOND * kernel.cost;
+    return hasVotes && gains && kernel.error < 1e-3 * kernel.largest;
+  }
+
   readonly #heap: Heap;
   readonly #kernel: Kernel;
   readonly #rho: readonly number[];

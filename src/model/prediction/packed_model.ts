@@ -1,20 +1,13 @@
 import { extent, roundUp, sequence } from "../../common/arrays.ts";
 import type { Pausable } from "../../common/pausable.ts";
 import type { ThreadGroup } from "../../engine/kernel/job.ts";
-import {
-  isLinear,
-  type Kernel,
-  planKernel,
-  profileRows,
-  tableKernel,
-} from "../../engine/kernel/kernel.ts";
+import { isLinear, planKernel, profileRows, tableKernel } from "../../engine/kernel/kernel.ts";
 import { bindKernel, type BoundKernel, PackedRows } from "../../engine/kernel/packed_rows.ts";
 import {
   COLUMN_PADDING,
   INVERTED,
   LAPLACIAN,
   MERGE,
-  TABLE,
   TILE_BYTES,
 } from "../../engine/kernel/records.ts";
 import {
@@ -28,11 +21,10 @@ import type { KernelEngine } from "../../engine/light_engine.ts";
 import type { Arena } from "../../engine/memory/heap.ts";
 import type { CsrMatrix } from "../../matrix/csr_matrix.ts";
 import { FeatureSet } from "../../matrix/feature_set.ts";
-import { isRegression } from "../../options/svm_types.ts";
 import { checkKernelWidth, forEachKernelRow, serialsOf } from "../../problem/precomputed.ts";
 import { kernelFunction, type ModelRecord } from "../model_record.ts";
 import { type Decisions, type LabelRule, Predictions } from "./decisions.ts";
-import { ErrorBound, RUN_FEATURES } from "./error_bound.ts";
+import type { ErrorBound } from "./error_bound.ts";
 import { VectorBatches, WeightVectors } from "./sums.ts";
 
 /** Rows are predicted in chunks whose buffers take about this much. */
@@ -45,14 +37,9 @@ const TILE_COLUMNS = TILE_BYTES / 8;
 /** A linear model becomes weight vectors while they take at most this much. */
 const MAX_WEIGHT_BYTES = 128 << 20;
 
-/**
- * Float32 is used from this many rows and estimated nanoseconds, and only while classes <=
- * FLOAT32_CLASSES_A_NANOSECOND * the nanoseconds of a kernel value. With more classes, the time
- * goes to summing and not to the kernel.
- */
+/** Float32 is used from this many rows and estimated nanoseconds. */
 const LEAST_FLOAT32_ROWS = 64;
 const LEAST_FLOAT32_WORK = 5e6;
-const FLOAT32_CLASSES_A_NANOSECOND = 40;
 /** If a larger share of a chunk must be redone in float64, the model stops using float32. */
 const MOST_REPEATED = 0.35;
 
@@ -89,9 +76,12 @@ export class PackedModel {
   #single?: { stored: StoredRows; columns: PackedRows; sums: Float64Array };
   #exact?: VectorBatches;
   #float32?: { batches: VectorBatches; bound: ErrorBound };
+  readonly #Bound?: typeof ErrorBound;
   #suitsFloat32 = false;
 
-  constructor(engine: KernelEngine, model: ModelRecord) {
+  /** Without `Bound` it computes in float64 alone, and a bundle needs none of that class. */
+  constructor(engine: KernelEngine, model: ModelRecord, Bound?: typeof ErrorBound) {
+    this.#Bound = Bound;
     this.engine = engine;
     this.arena = engine.arena();
     this.#rho = model.rho;
@@ -137,7 +127,7 @@ export class PackedModel {
     const hasWeights = isLinear(kernel) && 8 * functions * width <= MAX_WEIGHT_BYTES;
     if (hasWeights) this.#linear = new WeightVectors(arena, this.#kernel, model, stored);
     this.#vectors = stored;
-    this.#suitsFloat32 = this.engine.hasFloat32 && suitsFloat32(model, kernel);
+    this.#suitsFloat32 = !!this.#Bound?.suits(model, kernel);
   }
 
   #batchesOf(model: ModelRecord, kernel: BoundKernel): VectorBatches {
@@ -213,9 +203,9 @@ export class PackedModel {
     const { batches, bound } = this.#float32 ??= {
       batches: this.#batchesOf(
         model,
-        bindKernel(this.arena, { ...this.#kernel, runFeatures: RUN_FEATURES }, 4),
+        bindKernel(this.arena, { ...this.#kernel, runFeatures: this.#Bound!.runFeatures }, 4),
       ),
-      bound: new ErrorBound(arena.heap, this.#kernel, model, this.#vectors),
+      bound: new this.#Bound!(arena.heap, this.#kernel, model, this.#vectors),
     };
     const columns = new PackedRows(arena, batches.kernel, stored, count, "columns");
     const sums = newSums(arena, 2 * this.#rho.length, count);
@@ -300,13 +290,6 @@ export class PackedModel {
     }
     return decisions;
   }
-}
-
-function suitsFloat32({ svmType, labels, rho, isOneVsRest }: ModelRecord, kernel: Kernel): boolean {
-  const hasVotes = !isRegression(svmType) && rho.length > 0 && !isOneVsRest;
-  const gains = !isLinear(kernel) && kernel.method !== TABLE && kernel.method !== MERGE &&
-    labels.length <= FLOAT32_CLASSES_A_NANOSECOND * kernel.cost;
-  return hasVotes && gains && kernel.error < 1e-3 * kernel.largest;
 }
 
 /** Room for `outputs` sums for each of `count` rows. */

@@ -9,6 +9,7 @@ import { type Pausable, waitForOthers } from "../../common/pausable.ts";
 import { onEngineClosed, sharedEngine } from "../../engine/shared_engine.ts";
 import type { CsrMatrix } from "../../matrix/csr_matrix.ts";
 import type { ModelRecord } from "../model_record.ts";
+import { ErrorBound } from "./error_bound.ts";
 import { type ChunkVisitor, type DecideOptions, PackedModel } from "./packed_model.ts";
 
 const NEW_MODELS = 32;
@@ -51,7 +52,7 @@ function open(entry: Entry, model: ModelRecord): PackedModel {
   });
   engine.allocator.makeRoom = closeAll;
   onEngineClosed(closeAll);
-  entry.packed = new PackedModel(engine, model);
+  entry.packed = new PackedModel(engine, model, ErrorBound);
   (entry.isProven ? proven : fresh).add(entry);
   return entry.packed;
 }
@@ -86,7 +87,7 @@ export function* decideOnce(
   options: DecideOptions,
   visit: ChunkVisitor,
 ): Pausable {
-  const packed = new PackedModel(sharedEngine(), model);
+  const packed = new PackedModel(sharedEngine(), model, ErrorBound);
   try {
     yield* packed.decide(model, x, options, visit);
   } finally {

@@ -1,7 +1,7 @@
 /** Predicts rows on the process's engine, a chunk at a time. @module */
 import type { Pausable } from "../../common/pausable.ts";
 import type { CsrMatrix } from "../../matrix/csr_matrix.ts";
-import { progressReporter } from "../../options/options.ts";
+import { progressReporter } from "../../common/progress.ts";
 import type { ModelRecord } from "../model_record.ts";
 import type { PredictOptions } from "./checks.ts";
 import { type LabelRule, type Predictions, ResultLists } from "./decisions.ts";
