@@ -6,8 +6,10 @@
 import { concatenate, groupBy, sum } from "../common/arrays.ts";
 import type { Pausable } from "../common/pausable.ts";
 import { foldOfEach, type Random, randomFolds } from "../common/random.ts";
+import { flag } from "../common/text.ts";
+import { warn } from "../common/warnings.ts";
 import type { ModelRecord } from "../model/model_record.ts";
-import { damped } from "../model/prediction/decisions.ts";
+import { damped, softmax } from "../model/prediction/decisions.ts";
 import type { Settings } from "../options/options.ts";
 import { type Classes, classSizes } from "../problem/classes.ts";
 import type { SvmProblem } from "../problem/svm_problem.ts";
@@ -21,6 +23,11 @@ const TASKS = 4;
 /** The two numbers of the probabilities are known well enough from so many held-out rows. */
 const ENOUGH_ROWS = 2000;
 const DAMPINGS = [1, 0.5, 0.25, 0.12, 0.06, 0.03];
+const LEAST_MISS = 0.02;
+const SHARES_MISSED = "One-vs-rest's probabilities do not match the classes' shares, as where " +
+  `classes are uneven and hard to tell apart. For true ones, give multiclass "one_vs_one"${
+    flag("--multiclass one_vs_one")
+  }`;
 
 /** What one fold trains on. */
 export interface RestFold extends Omit<TaskFold, "rest"> {
@@ -113,6 +120,24 @@ export class RestCalibration {
       if (damping < 1 && !(likelihood > best.likelihood)) break;
       best = { sharpness, damping, likelihood };
     }
+    if (this.#missesShares(best.sharpness, best.damping)) warn(SHARES_MISSED);
     return { sharpness: best.sharpness, damping: best.damping };
+  }
+
+  /** Whether some class's mean probability is clearly not its share. The softmax has no offsets to mend that. */
+  #missesShares(sharpness: number, damping: number): boolean {
+    const rows = this.#heldOut.flat().map(([, row]) => row);
+    const total = sum(rows.map(({ weight }) => weight));
+    const [shares, means] = [0, 1].map(() => new Float64Array(rows[0]?.values.length));
+    for (const { values, own, weight } of rows) {
+      shares[own] += weight / total;
+      softmax(damped(values, damping), sharpness).forEach((chance, k) =>
+        means[k] += chance * weight / total
+      );
+    }
+    return means.some((mean, k) =>
+      Math.abs(mean - shares[k]) >
+        Math.max(LEAST_MISS, 3 * Math.sqrt(mean * (1 - mean) / rows.length))
+    );
   }
 }

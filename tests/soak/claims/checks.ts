@@ -94,9 +94,10 @@ function* checkGoal(evidence: Evidence): Generator<Comparison> {
   if (right.count > 0 && claimed.count > 0) yield atLeast("the precision", claimed, right);
 }
 
-function* checkProbabilities({ own, report, fresh }: Evidence): Generator<Comparison> {
+function* checkProbabilities({ own, report, warnings, fresh }: Evidence): Generator<Comparison> {
   if (!own.probability) return;
-  for (const name of new Set(fresh.map(({ actual }) => actual))) {
+  const isWarned = /do not match the classes' shares/.test(warnings);
+  for (const name of isWarned ? [] : new Set(fresh.map(({ actual }) => actual))) {
     // A sigmoid is fitted so that its mean is the class's share of the held-out rows.
     const { value } = meanOf(fresh.map(({ probabilities }) => probabilities![name] ?? 0));
     yield near(

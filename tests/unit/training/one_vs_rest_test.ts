@@ -2,7 +2,14 @@
 import { assert, assertAlmostEquals, assertEquals, assertRejects } from "@std/assert";
 import * as svm from "../../../mod.ts";
 import { loadPredictor } from "../../../src/predict.ts";
-import { assertAllClose, quietly, ROOT, synthetic } from "../../support/data.ts";
+import {
+  assertAllClose,
+  quietly,
+  ROOT,
+  synthetic,
+  uniform,
+  withWarnings,
+} from "../../support/data.ts";
 import { testInFolder } from "../../support/process.ts";
 
 const { x, labels: y } = synthetic({ rows: 150, classes: 4 });
@@ -170,4 +177,21 @@ Deno.test("a one-vs-rest pipeline of version 4 computes what its file says", asy
   assertAlmostEquals(probabilities!.tea, 1 / total, 1e-9);
   const binary = await svm.Pipeline.load(path.replace("pipeline.json", "safetensors"));
   assertEquals(binary.predictValues(row), pipeline.predictValues(row));
+});
+
+Deno.test("probabilities that miss the classes' shares get a warning, whose advice mends them", async () => {
+  const random = uniform(4);
+  const y = Array.from(
+    { length: 900 },
+    (_, k) => k % 20 === 0 ? 1 : k % 20 < 8 ? 2 : k % 20 < 14 ? 3 : 4,
+  );
+  const problem = new svm.SvmProblem(y, y.map(() => [random(), random()]));
+  for (const multiclass of ["one_vs_rest", "one_vs_one"] as const) {
+    const options = { multiclass, probability: true, kernelType: "linear" } as const;
+    const [{ model }, said] = await withWarnings(() => svm.Pipeline.train(problem, options));
+    const at = model.getLabels().indexOf(1);
+    const mean = model.predictProbability(problem.x).reduce((all, own) => all + own[at], 0) / 900;
+    const isOff = multiclass === "one_vs_rest";
+    assertEquals([Math.abs(mean - 0.05) > 0.02, said.includes("classes' shares")], [isOff, isOff]);
+  }
 });
