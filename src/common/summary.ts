@@ -118,7 +118,7 @@ export function notebook(): Broadcast | undefined {
 /** Lets a plain object show itself as `shown` does, in a console and in a notebook. */
 export function showAs<T extends object>(target: T, shown: object): T {
   for (const key of ["nodejs.util.inspect.custom", "Jupyter.display"].map(Symbol.for)) {
-    Object.defineProperty(target, key, { value: Reflect.get(shown, key).bind(shown) });
+    Object.defineProperty(target, key, { value: () => Reflect.get(shown, key).call(shown) });
   }
   return Object.defineProperty(target, "toString", { value: () => String(shown) });
 }
