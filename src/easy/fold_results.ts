@@ -87,12 +87,13 @@ function* chosenByOthers(
     }).reduce((a, b) => beats(b.cell, b.evaluation, a.cell, a.evaluation) ? b : a);
     const cut = rule?.cutOf({ ...heldOut, results, tested: others }).cut ?? 0;
     // Decision values grow with the cost, and one curve needs them on one scale.
-    const factor = isRegression(svmType) ? 1 : spreadOf(best.scores) / spreadOf(results.scores);
+    const ratio = isRegression(svmType) ? 1 : spreadOf(best.scores) / spreadOf(results.scores);
+    const factor = Number.isFinite(ratio) ? ratio : 1;
     for (const at of own) {
       const score = results.scores[at] - cut;
       predictions[at] = !rule ? results.predictions[at] : score > 0 ? positive : negative;
-      scores[at] = score * (Number.isFinite(factor) ? factor : 1);
-      if (leads) leads[at] = results.truth!.leads[at] * (Number.isFinite(factor) ? factor : 1);
+      scores[at] = score * factor;
+      if (leads) leads[at] = results.truth!.leads[at] * factor;
     }
     yield;
   }

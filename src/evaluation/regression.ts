@@ -2,6 +2,9 @@
 import { Moments } from "./evaluations.ts";
 import { Metric } from "./evaluator.ts";
 
+/** The name under which reports and figures show the root of a mean squared error. */
+export const RMSE = "Root mean squared error";
+
 /**
  * An evaluator over the errors and spreads of targets and predictions.
  * @internal

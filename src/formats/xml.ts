@@ -1,5 +1,6 @@
 /** Reads XML piece by piece. Names lose their namespace's prefix. @module */
 import { loadSaxen } from "../common/packages.ts";
+import { sniffEncoding } from "./encoding.ts";
 
 /** Gives an element's attribute. It serves only during the call of `open`. */
 export type Attributes = (name: string) => string | undefined;
@@ -32,13 +33,11 @@ function localName(name: string): string {
   return name.slice(name.indexOf(":") + 1);
 }
 
-/** The text of some bytes in UTF-8, or in UTF-16 if a byte-order mark says so. */
+/** The text of some bytes in UTF-8, or in UTF-16 if their start shows that. */
 export async function* xmlTexts(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<string> {
   let decoder: TextDecoder | undefined;
   for await (const chunk of chunks) {
-    decoder ??= new TextDecoder(
-      chunk[0] === 255 ? "utf-16le" : chunk[0] === 254 ? "utf-16be" : "utf-8",
-    );
+    decoder ??= new TextDecoder(sniffEncoding(chunk).encoding);
     yield decoder.decode(chunk, { stream: true });
   }
 }

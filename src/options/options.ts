@@ -1,4 +1,4 @@
-/** The training options in one table of flags and ranges; defaults; progress calls. @module */
+/** The training options in one table of flags and ranges, and their defaults. @module */
 import type { TrainProgress } from "../common/progress.ts";
 import { checkOptionNames, optionOr, show } from "../common/text.ts";
 import {

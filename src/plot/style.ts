@@ -4,6 +4,7 @@ import type { AxisLayout, Layout, Trace } from "./plotly_types.ts";
 
 export const WIDTH = 720;
 export const HEIGHT = 500;
+const MAX_LEVELS = 200;
 export const INK = "#222222";
 export const GRID = "#e6e6e6";
 export const FONT = "system-ui, 'Segoe UI', Helvetica, Arial, sans-serif";
@@ -74,6 +75,14 @@ export function usualRange(values: ArrayLike<number>, share?: number): [number, 
 /** `count` values from one end of a range to the other. */
 export function evenSteps([from, to]: [number, number], count: number): number[] {
   return Array.from({ length: count }, (_, k) => from + (to - from) * k / (count - 1));
+}
+
+/** The levels of a contour plot, up to MAX_LEVELS of them. */
+export function contourLevels({ start, end, size }: NonNullable<Trace["contours"]>): number[] {
+  return Array.from(
+    { length: Math.min(MAX_LEVELS, Math.floor((end - start) / size + 1.001)) },
+    (_, k) => start + k * size,
+  );
 }
 
 export function axis(title: string, rest: AxisLayout = {}): AxisLayout {

@@ -3,14 +3,14 @@ import type { Cell, Table } from "../common/summary.ts";
 import { flag, formatG, listed, plural, show } from "../common/text.ts";
 import type { ConfusionMatrix } from "../evaluation/confusion_matrix.ts";
 import type { EvaluatorClass } from "../evaluation/evaluator.ts";
-import { MeanAbsoluteError, MeanSquaredError } from "../evaluation/regression.ts";
+import { MeanAbsoluteError, MeanSquaredError, RMSE } from "../evaluation/regression.ts";
 import { isRegression } from "../options/svm_types.ts";
 import type { SearchScores } from "../search/cells.ts";
 import type { Folds } from "../search/held_out_results.ts";
 import { parseRecipe, type Recipe } from "../steps/recipe.ts";
 import { featureNamesOf } from "../tables/columns/features.ts";
 import type { Findings } from "./findings.ts";
-import { formatNumber, formatScore, isUnbounded, RMSE, shortName } from "./measures.ts";
+import { formatNumber, formatScore, isUnbounded, shortName } from "./measures.ts";
 import type { Tested } from "./test_rows.ts";
 
 /** With fewer groups or blocks than this, the bootstrap understates the spread. */

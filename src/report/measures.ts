@@ -14,6 +14,7 @@ import { aucOf, RocAuc } from "../evaluation/ranking.ts";
 import {
   MeanAbsoluteError,
   MeanSquaredError,
+  RMSE,
   RSquared,
   SquaredCorrelation,
 } from "../evaluation/regression.ts";
@@ -52,7 +53,6 @@ export interface Measure {
   isUnbounded?: boolean;
 }
 
-export const RMSE = "Root mean squared error";
 const FLAGGED = "Flagged as outliers (%)";
 
 /** With more classes than this, a report has no ROC curves. */

@@ -1,5 +1,5 @@
 import { checkOptionNames, formatG, show } from "../common/text.ts";
-import { MeanSquaredError } from "../evaluation/regression.ts";
+import { MeanSquaredError, RMSE } from "../evaluation/regression.ts";
 import { evaluatorName } from "../evaluation/evaluator.ts";
 import { Figure } from "../plot/figure.ts";
 import type { AxisLayout, Trace } from "../plot/plotly_types.ts";
@@ -48,7 +48,7 @@ export function plotSearch(
     ? leaderOf(cells) ?? best
     : best;
   const isSquared = metric === evaluatorName(MeanSquaredError);
-  const measure = isSquared ? "Root mean squared error" : metric;
+  const measure = isSquared ? RMSE : metric;
   const scoreOf = ({ score }: ScoredPoint): number => isSquared ? Math.sqrt(score) : score;
   const place = (
     point: ScoredPoint,

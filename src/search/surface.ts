@@ -1,8 +1,8 @@
 /** The coloured surface of a search's figure: its levels, their labels and its scale. @module */
-import { extent } from "../common/arrays.ts";
+import { argmax, extent } from "../common/arrays.ts";
 import { formatG } from "../common/text.ts";
 import type { Layout, Trace } from "../plot/plotly_types.ts";
-import { INK, plain } from "../plot/style.ts";
+import { contourLevels, INK, plain } from "../plot/style.ts";
 
 const LEVELS = 9;
 /** About the surface's size in pixels, and the room that a label needs around its centre. */
@@ -26,7 +26,7 @@ export function surfaceTrace(
   const lowerIsBetter = best - least < most - best;
   const top = lowerIsBetter ? Math.min(least, best) : Math.max(most, best);
   const contours = levelsNear(values.length > 0 ? top : NaN, values);
-  const tickvals = stepsOf(contours);
+  const tickvals = contourLevels(contours);
   const ticktext = tickvals.map((level) => formatG(level));
   // One colour stands for all that is worse than the last level.
   if (lowerIsBetter) ticktext.push(`≥ ${ticktext.pop()}`);
@@ -58,10 +58,6 @@ export function surfaceTrace(
   };
 }
 
-function stepsOf({ start, end, size }: NonNullable<Trace["contours"]>): number[] {
-  return Array.from({ length: Math.round((end - start) / size) + 1 }, (_, k) => start + k * size);
-}
-
 /**
  * A label for each level that has room for one, clear of the grid's points, of the `marks`, which
  * are larger, and of the other labels. Plotly's own labels would know of none of those.
@@ -78,7 +74,7 @@ export function levelLabels(surface: Trace, marks: readonly Point[]): Layout["an
   const isFine = SIZE[1] / (y.length - 1) < 2 * ROOM[1];
   const grid = isFine ? [] : x.flatMap((u) => y.map((v): Point => [u, v]));
   const taken = [...marks];
-  return stepsOf(contours!).flatMap((level) => {
+  return contourLevels(contours!).flatMap((level) => {
     const clearance = (spot: Point): number =>
       Math.min(
         gapTo(grid, spot) / 0.7,
@@ -86,9 +82,11 @@ export function levelLabels(surface: Trace, marks: readonly Point[]): Layout["an
         ...[x[0], x.at(-1)!].map((edge) => across * Math.abs(spot[0] - edge)),
         ...[y[0], y.at(-1)!].map((edge) => up * Math.abs(spot[1] - edge)),
       );
-    const [spot] = spotsOn(surface, level).filter((own) => clearance(own) >= 1)
-      .sort((a, b) => clearance(b) - clearance(a));
-    if (!spot) return [];
+    const spots = spotsOn(surface, level);
+    const clearances = spots.map(clearance);
+    const freest = argmax(clearances);
+    if (!(clearances[freest] >= 1)) return [];
+    const spot = spots[freest];
     taken.push(spot);
     const look = { showarrow: false, font: { color: INK, size: 11 }, bgcolor: "#ffffff" };
     return { x: spot[0], y: spot[1], text: formatG(level), ...look };

@@ -9,6 +9,10 @@ function among(...lists: (readonly (ColumnName | null | undefined)[] | undefined
   return (name, number) => names.has(looseName(name)) || names.has(`${number}`);
 }
 
+function namedOf(named: string[]): Pick<Expectation, "named" | "owners"> {
+  return { named, owners: named.flatMap((name) => /^[^.]+(?=\.)/.exec(name) ?? []) };
+}
+
 /**
  * What the options say about the table's columns. `only` is for a table that is just predicted, and
  * has the columns that are needed besides the schema's.
@@ -28,7 +32,7 @@ export function expectationOf(
   const named = [label, group, options.features, text, words, options.dates, vectors].flat();
   return {
     names: typeof label === "string" ? [label] : [],
-    named: named.filter((name) => typeof name === "string"),
+    ...namedOf(named.filter((name) => typeof name === "string")),
     usesNumbers: [...named, ...ignored].some((name) => /^\d+$/.test(`${name}`)),
     isComplete: false,
     isUnused: (name, number) =>
@@ -49,7 +53,7 @@ export function expectationLike(
   const isNeeded = among([schema.label.name, schema.group?.name, label], only);
   return {
     names: [...schema.hasHeader ? columnNamesOf(schema) : [], ...given],
-    named: [...columnNamesOf(schema), ...given],
+    ...namedOf([...columnNamesOf(schema), ...given]),
     isComplete: true,
     notation: schema.notation,
     features,

@@ -112,32 +112,32 @@ export class RestCalibration {
 
   /** It damps more and more, while that makes the held-out classes likelier. */
   *parameters(): Pausable<Pick<ModelRecord, "sharpness" | "damping">> {
+    const rows = this.#heldOut.flat().map(([, row]) => row);
     let best = { sharpness: 1, damping: 1, likelihood: -Infinity };
     for (const damping of DAMPINGS) {
       const [sharpness, likelihood] = yield* fitSharpness(
-        this.#heldOut.flat().map(([, row]) => ({ ...row, values: damped(row.values, damping) })),
+        rows.map((row) => ({ ...row, values: damped(row.values, damping) })),
       );
       if (damping < 1 && !(likelihood > best.likelihood)) break;
       best = { sharpness, damping, likelihood };
     }
-    if (this.#missesShares(best.sharpness, best.damping)) warn(SHARES_MISSED);
+    if (missesShares(rows, best.sharpness, best.damping)) warn(SHARES_MISSED);
     return { sharpness: best.sharpness, damping: best.damping };
   }
+}
 
-  /** Whether some class's mean probability is clearly not its share. The softmax has no offsets to mend that. */
-  #missesShares(sharpness: number, damping: number): boolean {
-    const rows = this.#heldOut.flat().map(([, row]) => row);
-    const total = sum(rows.map(({ weight }) => weight));
-    const [shares, means] = [0, 1].map(() => new Float64Array(rows[0]?.values.length));
-    for (const { values, own, weight } of rows) {
-      shares[own] += weight / total;
-      softmax(damped(values, damping), sharpness).forEach((chance, k) =>
-        means[k] += chance * weight / total
-      );
-    }
-    return means.some((mean, k) =>
-      Math.abs(mean - shares[k]) >
-        Math.max(LEAST_MISS, 3 * Math.sqrt(mean * (1 - mean) / rows.length))
+/** Whether some class's mean probability is clearly not its share. The softmax has no offsets to mend that. */
+function missesShares(rows: readonly ScoredRow[], sharpness: number, damping: number): boolean {
+  const total = sum(rows.map(({ weight }) => weight));
+  const [shares, means] = [0, 1].map(() => new Float64Array(rows[0]?.values.length));
+  for (const { values, own, weight } of rows) {
+    shares[own] += weight / total;
+    softmax(damped(values, damping), sharpness).forEach((chance, k) =>
+      means[k] += chance * weight / total
     );
   }
+  return means.some((mean, k) =>
+    Math.abs(mean - shares[k]) >
+      Math.max(LEAST_MISS, 3 * Math.sqrt(mean * (1 - mean) / rows.length))
+  );
 }

@@ -3,10 +3,9 @@ import { extent } from "../../common/arrays.ts";
 import { formatG } from "../../common/text.ts";
 import type { Stops } from "../colour_scales.ts";
 import type { Trace } from "../plotly_types.ts";
-import { evenSteps, INK } from "../style.ts";
+import { contourLevels, evenSteps, INK } from "../style.ts";
 import { element, type Frame, label, pathOf, type Point, strokeOf } from "./elements.ts";
 
-const MAX_LEVELS = 200;
 /** The least distance, in pixels, between two labels of levels. */
 const LABEL_SPACING = 46;
 
@@ -26,11 +25,7 @@ function valueRange({ z = [], zmin, zmax }: Trace): [number, number] {
 
 function levelsOf(trace: Trace): number[] {
   if (!trace.contours?.size) return evenSteps(valueRange(trace), 10).slice(1, -1);
-  const { start, end, size } = trace.contours;
-  return Array.from(
-    { length: Math.min(MAX_LEVELS, Math.floor((end - start) / size + 1.001)) },
-    (_, k) => start + k * size,
-  );
+  return contourLevels(trace.contours);
 }
 
 /** The rectangle around each value: half way to its neighbours. */

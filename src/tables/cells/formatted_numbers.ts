@@ -43,6 +43,11 @@ function factorOf(from: string | undefined, to: string | undefined): number {
   return sizes ? sizes[from!] / sizes[to!] : NaN;
 }
 
+/** A value times a factor, without the last digits that the product's rounding adds. */
+export function inUnit(value: number, factor: number): number {
+  return Number((factor * value).toPrecision(15));
+}
+
 interface Parts {
   isNegative: boolean;
   digits: string;
@@ -102,7 +107,7 @@ export function formattedNumber(cell: string, { decimal, sign, kind }: NumberSty
   const power = multiplier ? POWERS[multiplier[1][0].toLowerCase()] : 0;
   const value = (parts.isNegative ? -1 : 1) * valueOf(parts.digits, decimal, power);
   const factor = factorOf(parts.sign ?? sign, sign);
-  return factor === 1 ? value : Number((factor * value).toPrecision(15));
+  return factor === 1 ? value : inUnit(value, factor);
 }
 
 /**

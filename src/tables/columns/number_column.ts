@@ -3,7 +3,7 @@ import type { Pausable } from "../../common/pausable.ts";
 import { parseDecimal, show } from "../../common/text.ts";
 import { type CellReader, numberAdvice } from "../cells/cells.ts";
 import { showsShares } from "../cells/data_table.ts";
-import { formattedNumber, type NumberStyle } from "../cells/formatted_numbers.ts";
+import { formattedNumber, inUnit, type NumberStyle } from "../cells/formatted_numbers.ts";
 import type { ColumnContext, ColumnEncoder } from "./column_encoder.ts";
 import type { ColumnSchema } from "./schema.ts";
 
@@ -36,7 +36,7 @@ export function numbersIn(
     if (!Number.isNaN(value)) return value;
     const plain = reader.number(row, position);
     if (style.isShare && reader.table.sheet && typeof cell === "number") {
-      return Number((100 * plain).toPrecision(15));
+      return inUnit(plain, 100);
     }
     // A bare number among durations could be in any unit.
     return style.kind === "duration" && plain !== 0 ? NaN : plain;

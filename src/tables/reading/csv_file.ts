@@ -45,8 +45,7 @@ export async function* readCells(input: Input, options: CellOptions): AsyncGener
     // Excel's way to name the delimiter.
     const declared = /^"?sep=(.)"?(?=\n)/.exec(head);
     head = head.slice(declared?.[0].length ?? 0);
-    const lines = head.split("\n");
-    const own = lines.length > bottom - top ? `${lines.slice(0, bottom - top).join("\n")}\n` : head;
+    const own = headLines < bottom - top ? head : `${head.split("\n", bottom - top).join("\n")}\n`;
     const delimiter = options.delimiter || declared?.[1] || detectDelimiter(papa, own, options);
     return new RowSplitter(papa, input.name, delimiter, options.quotes, top);
   };

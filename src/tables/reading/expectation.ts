@@ -17,6 +17,8 @@ export interface Expectation {
   label?: string;
   /** The columns that the options or the training table name, as they are spelled there. */
   named: readonly string[];
+  /** The "a" of each of those that is like "a.b". */
+  owners: readonly string[];
   /** Whether an option counts the columns, so that an object that is not named must stay one. */
   usesNumbers?: boolean;
   /** The columns that nothing needs. */

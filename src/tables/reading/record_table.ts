@@ -79,8 +79,6 @@ export class ValueTable {
   readonly #notation: Notation;
   readonly #expected: Expectation;
   readonly #isFile: boolean;
-  /** The "a" of each expected name such as "a.b". */
-  readonly #owners: string[];
   readonly #positions = new Map<string, number>();
   readonly #absent = new Set<string>();
   readonly #kinds: (ValueKind | undefined)[] = [];
@@ -107,7 +105,6 @@ export class ValueTable {
     this.#notation = notation;
     this.#expected = expected;
     this.#isFile = first !== undefined;
-    this.#owners = expected.named.flatMap((name) => /^[^.]+(?=\.)/.exec(name) ?? []);
     this.#decimal = new DecimalEvidence(notation.decimal);
   }
 
@@ -211,7 +208,7 @@ export class ValueTable {
   #flattened(record: object, prefix: string = "", depth: number = 0): [string, unknown][] {
     return Object.keys(record).flatMap((own): [string, unknown][] => {
       const [key, value] = [prefix + own, valueIn(record, own)];
-      if (isObject(value) && depth < MOST_DEPTH && this.#isWanted(key)) {
+      if (isPlainObject(value) && depth < MOST_DEPTH && this.#isWanted(key)) {
         return this.#flattened(value, `${key}.`, depth + 1);
       }
       return [[key, value]];
@@ -221,8 +218,8 @@ export class ValueTable {
   addRecord(record: object, line?: number): void {
     if (
       this.#isFile
-        ? Object.values(record).some(isObject)
-        : this.#owners.some((key) => key in record)
+        ? Object.values(record).some(isPlainObject)
+        : this.#expected.owners.some((key) => key in record)
     ) {
       record = Object.fromEntries(this.#flattened(record));
     }
@@ -308,7 +305,7 @@ export class ValueTable {
   }
 }
 
-function isObject(value: unknown): value is object {
+function isPlainObject(value: unknown): value is object {
   return value?.constructor === Object;
 }
 

@@ -1,5 +1,6 @@
 /** What a sheet's cell means, by its stored type and its number format (ECMA-376, 18.8.30 and 18.18.11). @module */
 import { DAY, parseDate } from "../cells/dates.ts";
+import { inUnit } from "../cells/formatted_numbers.ts";
 import { dateText, durationText } from "./values.ts";
 
 /** What a number format says that its number is. */
@@ -39,7 +40,7 @@ function timeText(time: number): string {
 
 /** A stored number as the sheet's CSV file would have it: a percentage with its sign, dates and durations as text. */
 export function numberCell(value: number, kind: NumberKind, is1904: boolean): string | number {
-  if (kind === "percent") return `${Number((100 * value).toPrecision(15))}%`;
+  if (kind === "percent") return `${inUnit(value, 100)}%`;
   if (!kind || !(Math.abs(value) < LAST_DAY)) return value;
   // Days as a float64 are a little off.
   const span = Math.round(value * DAY / 10) * 10;
