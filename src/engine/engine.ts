@@ -75,6 +75,7 @@ export class Engine {
     this.#mayStartWorkers = false;
     Atomics.store(this.thread.control, C.CLOSED, 1);
     this.thread.signal();
+    this.thread.awaitOutOfBlas();
   }
 
   /** Whether a worker has failed. Its memory may still be written to, so the engine is spent. */

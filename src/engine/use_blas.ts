@@ -1,7 +1,7 @@
 import { sequence, sum } from "../common/arrays.ts";
 import { messageOf, optionOr, show } from "../common/text.ts";
 import { type Blas, type Ffi, ffi, openBlas } from "./blas_library.ts";
-import { setBlas } from "./shared_engine.ts";
+import { closeWorkers, setBlas } from "./shared_engine.ts";
 
 /** Where the library may be. Whole paths come first, since only they can have a permission. */
 function usualPaths({ os, arch }: Ffi["build"]): string[] {
@@ -73,6 +73,10 @@ export async function useBlas(path?: string): Promise<void> {
       "Cannot load BLAS: that needs Deno's FFI, which this runtime lacks. " +
         `Run with Deno, or leave out ${optionOr("useBlas", "useBlas and --blas")}`,
     );
+  }
+  // Before the process ends, the workers must have left the library.
+  for (const event of ["unload", "error", "unhandledrejection"]) {
+    addEventListener(event, closeWorkers);
   }
   const paths = path === undefined ? usualPaths(deno.build) : [path];
   // Where some are allowed, the others must not cause a prompt.

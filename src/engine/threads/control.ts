@@ -20,6 +20,8 @@ export const IDLE = 4;
 export const STOPPED = 5;
 /** 1 once the workers are told to exit. The main thread finishes what they leave. */
 export const CLOSED = 6;
+/** The number of threads that may be inside the BLAS library. */
+export const IN_BLAS = 7;
 
 /** The address of the batch of tasks on offer, or 0. */
 export const BATCH = 16;

@@ -10,6 +10,8 @@ const POLL_MS = 0.3;
 const NAP_MS = 20;
 /** After this many naps in which no other thread has done anything, one of them has died. */
 const SILENT_NAPS = 500;
+/** A worker that stays in BLAS for longer has died there. */
+const LONGEST_STRIP_MS = 2000;
 /** A worker whose main thread can be terminated leaves after so long without a sign of it. */
 export const ORPHAN_MS = 2000;
 
@@ -98,10 +100,27 @@ export class Thread implements StripRunner {
   }
 
   #runStrip(job: number, strip: number): void {
-    const { blas, heap, routines } = this;
-    const isDone = blas && runBlasStrip(blas, heap, routines, job, strip, this.#scratch);
-    if (!isDone) routines.runStrip(job, strip, this.#scratch);
+    const isDone = this.blas && this.#runWithBlas(this.blas, job, strip);
+    if (!isDone) this.routines.runStrip(job, strip, this.#scratch);
     this.beat();
+  }
+
+  /** A worker that is dismissed stays out of the library, since the process may be about to end. */
+  #runWithBlas(blas: Blas, job: number, strip: number): boolean {
+    const { control, heap, routines } = this;
+    Atomics.add(control, C.IN_BLAS, 1);
+    try {
+      if (this.index > 0 && Atomics.load(control, C.CLOSED)) return false;
+      return runBlasStrip(blas, heap, routines, job, strip, this.#scratch);
+    } finally {
+      Atomics.sub(control, C.IN_BLAS, 1);
+    }
+  }
+
+  /** OpenBLAS frees its buffers as the process ends, and a thread that is still inside it crashes that. */
+  awaitOutOfBlas(): void {
+    const end = performance.now() + LONGEST_STRIP_MS;
+    while (Atomics.load(this.control, C.IN_BLAS) > 0 && performance.now() < end);
   }
 
   /** Shows the other threads that this one is alive. */
